@@ -1,0 +1,6 @@
+// Stage 3, a thread to a bitmap word. A cell is a tile that one leaf touches; the prefix sum of
+// these counts numbers the cells by leaf, then strip, then column, with no sorting.
+
+fn run(index: u32) {
+    bins[params.ranks + index] = countOneBits(bins[params.bitmap + index]);
+}

@@ -1,0 +1,18 @@
+//! Points, curved paths and snapping. Knows nothing of scenes, masks or files.
+
+mod arc;
+mod bezier;
+mod bounds;
+mod curve;
+mod flatten;
+mod path;
+mod snap;
+
+pub(crate) use arc::EllipticArc;
+pub(crate) use bounds::Bounds;
+pub use curve::Curve;
+pub(crate) use curve::Segment;
+pub(crate) use flatten::Projection;
+pub(crate) use path::Side;
+pub use path::{FillRule, Path};
+pub(crate) use snap::{COORDINATE_LIMIT, Edge, SUBPIXEL_BITS, in_range, push_clipped, snap};

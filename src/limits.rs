@@ -1,0 +1,37 @@
+//! The largest inputs that are accepted. Passing one is an [`ErrorKind::Limit`] error.
+//!
+//! A later release may raise these, and will not lower them.
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Pixels along one side of an image.
+pub const IMAGE_SIDE: u64 = 4_000_000;
+/// Pixels along one side of a printer's display.
+pub const DISPLAY_SIDE: u64 = 65_535;
+/// Layers in a print job.
+pub const LAYERS: u64 = 100_000;
+/// Triangles in a mesh file, with 3MF components expanded.
+pub const TRIANGLES: u64 = 100_000_000;
+/// Vertices in a shape, with curves flattened.
+pub const VERTICES: u64 = 50_000_000;
+/// Levels of parentheses in an expression.
+pub const EXPRESSION_NESTING: u64 = 20_000;
+/// Levels of WKT and GeoJSON collections, and of 3MF components.
+pub const NESTING: u64 = 50;
+/// Levels of SVG elements, counting those reached through `use`.
+pub const SVG_NESTING: u64 = 512;
+/// Elements in an SVG, with every `use` expanded.
+pub const SVG_ELEMENTS: u64 = 1_000_000;
+/// Bytes that a 3MF's model parts unpack to.
+pub const UNPACKED_MODEL_BYTES: u64 = 4 << 30;
+/// Bytes that anything else unpacks to: an `.svgz`, a layer, or one XML tag or CSV record.
+pub const UNPACKED_BYTES: u64 = 256 << 20;
+
+/// Refuses a count past its limit, naming both.
+pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
+    if count <= limit { Ok(()) } else { Err(passed(limit, what)) }
+}
+
+pub(crate) fn passed(limit: u64, what: &str) -> Error {
+    Error::new(ErrorKind::Limit, format!("past the limit of {limit} {what}"))
+}

@@ -1,0 +1,94 @@
+//! Mirroring and turning masks, pixel for pixel.
+
+use super::{Mask, Step, row};
+
+impl Mask {
+    /// The mask with its columns reversed.
+    pub(crate) fn mirrored_x(&self) -> Self {
+        let mut mirrored = Self::clear(self.width, self.height);
+        mirrored.reserve(self.rows.len(), self.steps.len());
+        for (y, row) in self.lit_rows() {
+            let (first, last) = (row.steps[0], row.steps[row.steps.len() - 1]);
+            mirrored.steps.extend((last.value() != 0).then(|| Step::new(0, last.value())));
+            mirrored.steps.extend(
+                row.steps
+                    .windows(2)
+                    .rev()
+                    .map(|pair| Step::new(self.width - pair[1].x(), pair[0].value())),
+            );
+            mirrored.push_row(y, (first.x() > 0).then(|| Step::new(self.width - first.x(), 0)));
+        }
+        mirrored
+    }
+
+    /// The mask with its rows reversed.
+    pub(crate) fn mirrored_y(&self) -> Self {
+        let mut mirrored = Self::clear(self.width, self.height);
+        for (y, row) in self.lit_rows().rev() {
+            mirrored.push_row(self.height - 1 - y, row.steps.iter().copied());
+        }
+        mirrored
+    }
+
+    /// The mask with rows and columns exchanged.
+    pub(crate) fn transposed(&self) -> Self {
+        // Each pixel that differs from the one above it is a step of its column.
+        let mut changes: Vec<(u32, Step)> = Vec::new();
+        let mut compare = |y: u32, rows: [&[Step]; 2]| {
+            let (mut start, mut held) = (0, [0; 2]);
+            let mut close = |end: u32, next: [u8; 2]| {
+                if held[0] != held[1] && y < self.height {
+                    changes.extend((start..end).map(|x| (x, Step::new(y, held[1]))));
+                }
+                (start, held) = (end, next);
+            };
+            row::for_each_change(rows, &mut close);
+            close(self.width, [0; 2]);
+        };
+        let (mut next_y, mut above) = (0, &[][..]);
+        for (y, row) in self.lit_rows() {
+            if y != next_y {
+                compare(next_y, [std::mem::take(&mut above), &[]]);
+            }
+            compare(y, [above, row.steps]);
+            (next_y, above) = (y + 1, row.steps);
+        }
+        compare(next_y, [above, &[]]);
+
+        let mut transposed = Self::clear(self.height, self.width);
+        let mut cursors = vec![0; self.width as usize];
+        changes.iter().for_each(|&(x, _)| cursors[x as usize] += 1);
+        let mut end = 0;
+        for (x, cursor) in (0..).zip(&mut cursors).filter(|(_, count)| **count > 0) {
+            end += std::mem::replace(cursor, end);
+            transposed.rows.push((x, end));
+        }
+        transposed.steps = vec![Step::new(0, 0); end];
+        for (x, step) in changes {
+            transposed.steps[cursors[x as usize]] = step;
+            cursors[x as usize] += 1;
+        }
+        transposed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use image::imageops::{flip_horizontal, flip_vertical, rotate90};
+
+    #[test]
+    fn runs_turn_as_pixels_do() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..500 {
+            let lit = rng.u8(..);
+            let image = image::GrayImage::from_fn(rng.u32(1..9), rng.u32(1..9), |_, _| {
+                [if rng.u8(..) < lit { rng.u8(254..) } else { 0 }].into()
+            });
+            let mask = |image: &image::GrayImage| Mask::from_image(image).unwrap();
+            assert_eq!(mask(&image).mirrored_x(), mask(&flip_horizontal(&image)));
+            assert_eq!(mask(&image).mirrored_y(), mask(&flip_vertical(&image)));
+            assert_eq!(mask(&image).transposed(), mask(&flip_horizontal(&rotate90(&image))));
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The `auto` backend: starts on the CPU, and on a long job tries a graphics card against it.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Gpu, Sweep};
+use crate::error::Result;
+use crate::mask::Mask;
+use crate::scene::Region;
+
+/// Starting a device and compiling the shaders is not repaid by a shorter job than this.
+const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
+/// Batches that both backends render. The first also compiles the shaders, and is not timed.
+const TRIALS: u32 = 4;
+
+#[derive(Default)]
+enum Stage {
+    /// No adapter has been looked for.
+    #[default]
+    Undecided,
+    /// One worker is opening a device or running a trial; the others carry on with the CPU.
+    Busy,
+    Trial(Trial),
+    Gpu(Arc<Gpu>),
+    Cpu,
+}
+
+struct Trial {
+    gpu: Arc<Gpu>,
+    done: u32,
+    cpu_time: Duration,
+    gpu_time: Duration,
+}
+
+#[derive(Default)]
+pub(super) struct Auto {
+    stage: Mutex<Stage>,
+    notes: Mutex<Vec<String>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Auto {
+    /// The device in use, if one won.
+    pub fn gpu(&self) -> Option<Arc<Gpu>> {
+        match &*lock(&self.stage) {
+            Stage::Gpu(gpu) => Some(Arc::clone(gpu)),
+            _ => None,
+        }
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        lock(&self.notes).clone()
+    }
+
+    /// Renders a batch, and says whether the GPU did. Each worker has about `batches_left` to go.
+    pub fn render(
+        &self,
+        sweep: &mut Sweep,
+        regions: &[Region<'_>],
+        batches_left: f64,
+        open: impl FnOnce() -> Result<Option<Gpu>>,
+    ) -> (Vec<Mask>, bool) {
+        if let Some(gpu) = self.gpu() {
+            match gpu.render_tiled(regions) {
+                Ok(masks) => return (masks, true),
+                Err(error) => self.give_up(&error),
+            }
+        }
+        let started = Instant::now();
+        let masks: Vec<Mask> = regions.iter().map(|&region| sweep.render(region)).collect();
+        let cpu_time = started.elapsed();
+        let stage = {
+            let mut stage = lock(&self.stage);
+            match *stage {
+                Stage::Undecided if cpu_time.mul_f64(batches_left) >= WORTH_A_DEVICE => {}
+                Stage::Trial(_) => {}
+                _ => return (masks, false),
+            }
+            std::mem::replace(&mut *stage, Stage::Busy)
+        };
+        let next = match stage {
+            Stage::Trial(trial) => trial.extend(regions, &masks, cpu_time),
+            _ => open().map(|gpu| {
+                gpu.map_or(Stage::Cpu, |gpu| {
+                    Stage::Trial(Trial {
+                        gpu: Arc::new(gpu),
+                        done: 0,
+                        cpu_time: Duration::ZERO,
+                        gpu_time: Duration::ZERO,
+                    })
+                })
+            }),
+        };
+        match next {
+            Ok(next) => *lock(&self.stage) = next,
+            Err(error) => self.give_up(&error),
+        }
+        (masks, false)
+    }
+
+    fn give_up(&self, error: &crate::Error) {
+        if !matches!(std::mem::replace(&mut *lock(&self.stage), Stage::Cpu), Stage::Cpu) {
+            lock(&self.notes).push(format!("finished on the CPU, because the GPU failed: {error}"));
+        }
+    }
+}
+
+impl Trial {
+    fn extend(
+        mut self,
+        regions: &[Region<'_>],
+        expected: &[Mask],
+        cpu_time: Duration,
+    ) -> Result<Stage> {
+        let started = Instant::now();
+        if self.gpu.render_tiled(regions)? != expected {
+            return Err(crate::Error::gpu(format!(
+                "{} gave a wrong mask in its trial",
+                self.gpu.adapter
+            )));
+        }
+        if self.done > 0 {
+            self.gpu_time += started.elapsed();
+            self.cpu_time += cpu_time;
+        }
+        self.done += 1;
+        Ok(match self.done {
+            ..TRIALS => Stage::Trial(self),
+            _ if self.gpu_time < self.cpu_time => Stage::Gpu(self.gpu),
+            _ => Stage::Cpu,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{FillRule, Path, Scene, Shape, Size};
+
+    fn triangle() -> Scene {
+        Shape::new(Path::new().ring([[0.0, 0.0], [9.0, 1.0], [4.0, 7.0]]), FillRule::NonZero)
+            .scene(Size::Width(300), None)
+            .unwrap()
+    }
+
+    #[test]
+    fn a_short_job_opens_no_device() {
+        let scene = triangle();
+        let (_, on_gpu) = Auto::default().render(
+            &mut Sweep::default(),
+            &[scene.region(scene.window)],
+            0.0,
+            || panic!("opened a device"),
+        );
+        assert!(!on_gpu);
+    }
+
+    #[test]
+    fn a_long_job_tries_both_and_keeps_the_faster() {
+        let scene = triangle();
+        let regions = [scene.region(scene.window)];
+        let auto = Auto::default();
+        auto.render(&mut Sweep::default(), &regions, 1e9, || Gpu::open(None).map(Some));
+        let Stage::Trial(Trial { gpu, .. }) = std::mem::take(&mut *lock(&auto.stage)) else {
+            panic!("no trial: {:?}", auto.notes())
+        };
+        let expected = [Sweep::default().render(regions[0])];
+        for (cpu_time, gpu_wins) in [(Duration::from_secs(3600), true), (Duration::ZERO, false)] {
+            let trial = Trial {
+                gpu: Arc::clone(&gpu),
+                done: TRIALS - 1,
+                cpu_time: Duration::ZERO,
+                gpu_time: Duration::ZERO,
+            };
+            assert_eq!(
+                matches!(trial.extend(&regions, &expected, cpu_time).unwrap(), Stage::Gpu(_)),
+                gpu_wins
+            );
+        }
+    }
+
+    #[test]
+    fn a_lost_device_is_an_error_and_auto_finishes_on_the_cpu() {
+        let (scene, gpu) = (triangle(), Arc::new(Gpu::open(None).unwrap()));
+        let auto = Auto { stage: Mutex::new(Stage::Gpu(Arc::clone(&gpu))), ..Auto::default() };
+        let render = || {
+            auto.render(&mut Sweep::default(), &[scene.region(scene.window)], 1e9, || {
+                panic!("opened a second device")
+            })
+        };
+        let (before, on_gpu) = render();
+        assert!(on_gpu);
+        gpu.lose_device();
+        assert_eq!(render(), (before, false));
+        assert!(auto.notes()[0].starts_with("finished on the CPU"), "{:?}", auto.notes());
+        assert_eq!(
+            gpu.render_direct(scene.region(scene.window)).unwrap_err().kind(),
+            crate::ErrorKind::Gpu
+        );
+    }
+}

@@ -1,0 +1,81 @@
+//! One operand's edges, and the boxes that let a region skip most of them.
+
+use std::sync::OnceLock;
+
+use crate::error::{Error, Result};
+use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule};
+
+const EDGES_PER_CHUNK: usize = 32;
+
+/// A box in snapped coordinates, with both ends included.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extent {
+    pub min: [i32; 2],
+    pub max: [i32; 2],
+}
+
+impl Extent {
+    pub const EMPTY: Self = Self { min: [i32::MAX; 2], max: [i32::MIN; 2] };
+
+    pub fn of(edges: &[Edge]) -> Self {
+        edges.iter().fold(Self::EMPTY, |extent, edge| {
+            let point = |p: [i32; 2]| Self { min: p, max: p };
+            extent.union(point(edge.from).union(point(edge.to)))
+        })
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: [0, 1].map(|axis| self.min[axis].min(other.min[axis])),
+            max: [0, 1].map(|axis| self.max[axis].max(other.max[axis])),
+        }
+    }
+}
+
+/// Directed edges in any order, with a fill rule.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) fill: FillRule,
+    /// Known to be closed rings, which leave everything to their right outside.
+    pub(crate) closed: bool,
+    extents: OnceLock<(Extent, Vec<Extent>)>,
+}
+
+impl Operand {
+    /// Takes each edge as `[from, to]`, in 1/256 pixel with y down. Coordinates must be smaller
+    /// than 2^30 in size.
+    pub fn new(edges: impl IntoIterator<Item = [[i32; 2]; 2]>, fill: FillRule) -> Result<Self> {
+        let edges: Vec<Edge> = edges.into_iter().map(|[from, to]| Edge { from, to }).collect();
+        check_coordinates(bytemuck::cast_slice(&edges))?;
+        Ok(Self::snapped(edges, fill, false))
+    }
+
+    pub(crate) fn snapped(edges: Vec<Edge>, fill: FillRule, closed: bool) -> Self {
+        Self { edges, fill, closed, extents: OnceLock::new() }
+    }
+
+    fn extents(&self) -> &(Extent, Vec<Extent>) {
+        self.extents.get_or_init(|| {
+            let chunks: Vec<Extent> = self.edges.chunks(EDGES_PER_CHUNK).map(Extent::of).collect();
+            (chunks.iter().copied().fold(Extent::EMPTY, Extent::union), chunks)
+        })
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        self.extents().0
+    }
+
+    pub(crate) fn chunks(&self) -> impl Iterator<Item = (&[Edge], &Extent)> {
+        self.edges.chunks(EDGES_PER_CHUNK).zip(&self.extents().1)
+    }
+}
+
+pub(crate) fn check_coordinates(coordinates: &[i32]) -> Result<()> {
+    match coordinates.iter().find(|c| c.unsigned_abs() > COORDINATE_LIMIT as u32) {
+        Some(bad) => {
+            Err(Error::usage(format!("the coordinate {bad} is not smaller than 2^30 in size")))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,189 @@
+//! A rectangle of a scene: the unit of work of every backend.
+
+use std::ops::Range;
+
+use super::circuit::Circuit;
+use super::{Boundary, Extent, Scene};
+use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule, SUBPIXEL_BITS};
+
+/// One edge left of every image, which makes the whole plane inside.
+static PLANE: [Edge; 1] =
+    [Edge { from: [-COORDINATE_LIMIT; 2], to: [-COORDINATE_LIMIT, COORDINATE_LIMIT] }];
+
+/// A rectangle of pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rect {
+    pub x: u32,
+    pub y: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Rect {
+    /// Some of its rows, counted from its top.
+    pub fn rows(self, rows: Range<u32>) -> Self {
+        Self { y: self.y + rows.start, height: rows.len() as u32, ..self }
+    }
+
+    /// Some of its columns, counted from its left.
+    pub fn columns(self, columns: Range<u32>) -> Self {
+        Self { x: self.x + columns.start, width: columns.len() as u32, ..self }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Region<'a> {
+    pub scene: &'a Scene,
+    pub rect: Rect,
+}
+
+/// Where a region's samples are, in snapped coordinates.
+#[derive(Clone, Copy)]
+pub(crate) struct Lattice {
+    /// The top left sample.
+    pub origin: [i32; 2],
+    /// Samples are `1 << pitch_bits` apart.
+    pub pitch_bits: u32,
+    /// Columns and rows.
+    pub count: [u32; 2],
+}
+
+impl Lattice {
+    /// The first column (axis 0) or row (axis 1) at or past a coordinate; at most their count.
+    #[inline]
+    pub fn first_from(&self, axis: usize, coordinate: i32) -> u32 {
+        let distance = i64::from(coordinate) - i64::from(self.origin[axis]);
+        (-(-distance >> self.pitch_bits)).clamp(0, self.count[axis].into()) as u32
+    }
+
+    /// The columns or rows within an extent.
+    pub fn within(&self, axis: usize, extent: &Extent) -> Range<u32> {
+        self.first_from(axis, extent.min[axis])
+            ..self.first_from(axis, extent.max[axis].saturating_add(1))
+    }
+
+    #[inline]
+    pub fn coordinate(&self, axis: usize, index: u32) -> i32 {
+        self.origin[axis] + (index << self.pitch_bits) as i32
+    }
+}
+
+/// The part of a scene that can affect one region.
+pub(crate) struct Selection<'a> {
+    pub terms: Vec<SelectedTerm>,
+    pub chunks: Vec<&'a [Edge]>,
+    pub circuit: Circuit,
+}
+
+impl Selection<'_> {
+    pub fn extent(&self) -> Extent {
+        self.terms.iter().fold(Extent::EMPTY, |extent, term| extent.union(term.extent))
+    }
+}
+
+pub(crate) struct SelectedTerm {
+    pub chunks: Range<usize>,
+    pub extent: Extent,
+    pub fill: FillRule,
+    pub input: u32,
+}
+
+impl<'a> Region<'a> {
+    pub fn lattice(&self) -> Lattice {
+        let pitch_bits = self.scene.pixel_bits - self.scene.sample_bits;
+        Lattice {
+            origin: [self.rect.x, self.rect.y]
+                .map(|pixel| (pixel << self.scene.pixel_bits) as i32 + (1 << (pitch_bits - 1))),
+            pitch_bits,
+            count: [self.rect.width, self.rect.height]
+                .map(|pixels| pixels << self.scene.sample_bits),
+        }
+    }
+
+    /// The boundary rules to render under: the scene's own, or the two that classes compare.
+    pub fn rules(&self) -> &'a [Boundary] {
+        if self.scene.classes {
+            &[Boundary::Include, Boundary::Exclude]
+        } else {
+            std::slice::from_ref(&self.scene.boundary)
+        }
+    }
+
+    pub fn select(&self) -> Selection<'a> {
+        let lattice = self.lattice();
+        let [right, bottom] = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
+        let matters = |extent: &Extent| {
+            extent.min[0] <= right && extent.min[1] <= bottom && extent.max[1] >= lattice.origin[1]
+        };
+        let (mut terms, mut chunks, mut present) = (Vec::new(), Vec::new(), Vec::new());
+        for term in &self.scene.plan.terms {
+            let (first_chunk, mut extent, mut fill) =
+                (chunks.len(), Extent::EMPTY, FillRule::EvenOdd);
+            match term.operand.map(|index| &self.scene.operands[index]) {
+                None => {
+                    chunks.push(&PLANE[..]);
+                    extent = Extent::of(&PLANE);
+                }
+                Some(operand) if !matters(&operand.extent()) => {}
+                Some(operand) if operand.closed && operand.extent().max[0] < lattice.origin[0] => {}
+                Some(operand) => {
+                    fill = operand.fill;
+                    for (edges, chunk) in operand.chunks().filter(|(_, chunk)| matters(chunk)) {
+                        chunks.push(edges);
+                        extent = extent.union(*chunk);
+                    }
+                }
+            }
+            if chunks.len() > first_chunk {
+                if present.last() != Some(&term.input) {
+                    present.push(term.input);
+                }
+                terms.push(SelectedTerm {
+                    chunks: first_chunk..chunks.len(),
+                    extent,
+                    fill,
+                    input: present.len() as u32 - 1,
+                });
+            }
+        }
+        Selection { terms, chunks, circuit: self.scene.plan.circuit.pruned(&present) }
+    }
+}
+
+impl Scene {
+    pub(crate) fn region(&self, rect: Rect) -> Region<'_> {
+        Region { scene: self, rect }
+    }
+
+    /// The height of the bands that the window is rendered in: a power of two that depends on
+    /// the scene alone, so that files are the same on every backend and thread count.
+    pub(crate) fn band_height(&self) -> u32 {
+        const CROSSINGS_PER_BAND: u64 = 1 << 16;
+        const PIXELS_PER_BAND: u64 = 1 << 28;
+        let lattice = self.region(self.window).lattice();
+        let (mut crossings, mut chunks) = (1, 0);
+        for operand in self.plan.terms.iter().filter_map(|term| Some(&self.operands[term.operand?]))
+        {
+            let rows = |edge: &Edge| {
+                lattice.first_from(1, edge.from[1]).abs_diff(lattice.first_from(1, edge.to[1]))
+            };
+            crossings += operand.edges.iter().map(|edge| u64::from(rows(edge))).sum::<u64>();
+            chunks += operand.chunks().count() as u64;
+        }
+        // Each band looks at every chunk, so its own work must outweigh that.
+        let by_outline =
+            u64::from(self.window.height) * CROSSINGS_PER_BAND.max(4 * chunks) / crossings;
+        let by_area = PIXELS_PER_BAND / u64::from(self.window.width);
+        1 << by_outline.min(by_area).clamp(1 << (5 - self.sample_bits), 1 << 16).ilog2()
+    }
+
+    /// The same scene with each sample as a pixel of its own.
+    pub(crate) fn sample_by_sample(mut self) -> Self {
+        let Rect { x, y, width, height } = self.window;
+        let [x, y, width, height] = [x, y, width, height].map(|pixels| pixels << self.sample_bits);
+        self.window = Rect { x, y, width, height };
+        self.size = self.size.map(|pixels| pixels << self.sample_bits);
+        (self.pixel_bits, self.sample_bits) = (SUBPIXEL_BITS - self.sample_bits, 0);
+        self
+    }
+}

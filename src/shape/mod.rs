@@ -1,0 +1,144 @@
+//! Shapes: paths in source units, combined by an expression, before any scale is chosen.
+
+mod convert;
+mod view;
+
+use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
+
+use glam::{DAffine2, DVec2};
+
+pub use view::Size;
+
+use crate::error::Result;
+use crate::geometry::{Bounds, FillRule, Path};
+use crate::limits;
+use crate::scene::{Expr, Op, boolean_operators};
+
+/// The sheet that a drawing is on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Page {
+    pub bounds: Bounds,
+    pub units_per_inch: DVec2,
+}
+
+/// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
+///
+/// No outline of the result is ever computed, so no input is too degenerate. A shape has y up
+/// unless it came from an SVG or went through [`with_y_down`](Self::with_y_down); a combination
+/// takes the direction of its first part.
+///
+/// ```
+/// use boolmask::{FillRule, Path, Rasterizer, Shape, Size};
+///
+/// let square = |a: f64, b: f64| Shape::new(Path::new().ring([[a, a], [b, a], [b, b], [a, b]]), FillRule::EvenOdd);
+/// let scene = (square(0.0, 10.0) - square(5.0, 10.0)).scene(Size::Width(10), None)?;
+/// assert_eq!(Rasterizer::default().render(&scene)?.area(), 75.0);
+/// # Ok::<(), boolmask::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Shape {
+    pub(crate) paths: Vec<(Path, FillRule)>,
+    pub(crate) expr: Expr,
+    pub(crate) page: Option<Page>,
+    pub(crate) y_down: bool,
+}
+
+impl Default for Shape {
+    /// The shape that covers nothing.
+    fn default() -> Self {
+        Self::union_of(Vec::new())
+    }
+}
+
+impl Shape {
+    /// The inside of a path.
+    pub fn new(path: Path, fill: FillRule) -> Self {
+        Self::union_of(vec![(path, fill)])
+    }
+
+    /// The expression with `shapes[i]` as its operand `i`.
+    pub fn combine(expr: &Expr, shapes: Vec<Self>) -> Result<Self> {
+        expr.check_operands(shapes.len())?;
+        let vertices: Vec<u64> = shapes.iter().map(|shape| shape.vertex_count() as u64).collect();
+        limits::check(
+            expr.operands().map(|index| vertices[index]).sum(),
+            limits::VERTICES,
+            "vertices, counting each use of an operand",
+        )?;
+        let mut combined =
+            Self { y_down: shapes.first().is_some_and(|first| first.y_down), ..Self::default() };
+        let parts: Vec<Expr> = shapes.into_iter().map(|shape| combined.absorb(shape)).collect();
+        Ok(Self { expr: expr.substituted(&parts), ..combined })
+    }
+
+    /// Gives every path this fill rule.
+    pub fn with_fill_rule(mut self, fill: FillRule) -> Self {
+        self.paths.iter_mut().for_each(|path| path.1 = fill);
+        self
+    }
+
+    /// Chooses whether the least y is at the top of an image, or at its bottom.
+    pub fn with_y_down(self, y_down: bool) -> Self {
+        Self { y_down, ..self }
+    }
+
+    /// Whether the least y is at the top of an image.
+    pub fn is_y_down(&self) -> bool {
+        self.y_down
+    }
+
+    /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point.
+    pub fn bounds(&self) -> Option<[f64; 4]> {
+        Some(self.path_bounds()).filter(|bounds| !bounds.is_empty()).map(Bounds::to_array)
+    }
+
+    pub(crate) fn union_of(paths: Vec<(Path, FillRule)>) -> Self {
+        Self { expr: Expr::union_of(0..paths.len()), paths, page: None, y_down: false }
+    }
+
+    pub(crate) fn path_bounds(&self) -> Bounds {
+        self.paths.iter().map(|(path, _)| path.bounds()).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    pub(crate) fn vertex_count(&self) -> usize {
+        self.paths.iter().map(|(path, _)| path.vertex_count()).sum()
+    }
+
+    pub(crate) fn join(mut self, op: Op, other: Self) -> Self {
+        if self.paths.is_empty() && self.page.is_none() {
+            self.y_down = other.y_down;
+        }
+        let right = self.absorb(other);
+        Self { expr: self.expr.join(op, right), ..self }
+    }
+
+    /// Takes over another shape's paths, and returns its expression over them. Two pages are
+    /// laid on each other at their top left corners, at true size, in the units of the first.
+    fn absorb(&mut self, mut other: Self) -> Expr {
+        if let (Some(own), Some(theirs)) = (&mut self.page, other.page) {
+            let scale = own.units_per_inch / theirs.units_per_inch;
+            let map = DAffine2::from_scale_angle_translation(
+                scale,
+                0.0,
+                own.bounds.min - theirs.bounds.min * scale,
+            );
+            other.paths.iter_mut().for_each(|(path, _)| path.transform(&map));
+            own.bounds = own.bounds.with(map.transform_point2(theirs.bounds.max));
+        }
+        self.page = self.page.or(other.page);
+        let expr = other.expr.shifted(self.paths.len());
+        self.paths.append(&mut other.paths);
+        expr
+    }
+}
+
+boolean_operators!(Shape);
+
+impl Not for Shape {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { expr: !self.expr, ..self }
+    }
+}

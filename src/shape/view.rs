@@ -1,0 +1,100 @@
+//! Laying a grid of pixels over a shape.
+
+use glam::DVec2;
+
+use super::Shape;
+use crate::error::{Error, Result};
+use crate::geometry::{Bounds, Projection};
+use crate::limits;
+use crate::scene::{Operand, Scene, check_size};
+
+/// How many pixels an image has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Size {
+    /// Width and height. The bounds fill the image exactly, so pixels need not be square.
+    Exact(u32, u32),
+    /// The width, with the whole height that makes pixels most nearly square.
+    Width(u32),
+    /// The longer side, with the other chosen as for `Width`.
+    LongerSide(u32),
+    /// Pixels to the inch, for a shape with a physical size: one read from an SVG. The image
+    /// starts at the top left of the bounds, and is rounded up to whole pixels.
+    Dpi(f64),
+    /// The side of a pixel in source units, placed as for `Dpi`.
+    Pixel(f64),
+}
+
+impl Shape {
+    /// Flattens and snaps the shape for an image of `bounds`, which are `[xmin, ymin, xmax, ymax]`
+    /// in source units. Without them the image shows the SVG page, or else all the paths.
+    pub fn scene(&self, size: Size, bounds: Option<[f64; 4]>) -> Result<Scene> {
+        let bounds = self.view_bounds(bounds)?;
+        let (image_size, scale) = self.grid(size, bounds.size())?;
+        let projection = Projection {
+            origin: DVec2::new(bounds.min.x, if self.y_down { bounds.min.y } else { bounds.max.y }),
+            scale: DVec2::new(scale.x, if self.y_down { scale.y } else { -scale.y }),
+            image_size: image_size.map(f64::from).into(),
+        };
+        let mut room = limits::VERTICES as usize;
+        let operands = self.paths.iter().map(|(path, fill)| {
+            let edges = projection.flatten(path, room)?;
+            room -= edges.len();
+            Ok(Operand::snapped(edges, *fill, true))
+        });
+        let mut scene =
+            Scene::new(image_size, operands.collect::<Result<_>>()?, self.expr.clone())?;
+        scene.projection = Some(projection);
+        scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());
+        Ok(scene)
+    }
+
+    fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
+        let has_area =
+            |bounds: &Bounds| bounds.magnitude() <= 1e100 && bounds.size().cmpgt(DVec2::ZERO).all();
+        if let Some([xmin, ymin, xmax, ymax]) = given {
+            let bounds = Bounds { min: DVec2::new(xmin, ymin), max: DVec2::new(xmax, ymax) };
+            return Some(bounds).filter(has_area).ok_or_else(|| Error::usage(format!("the bounds {xmin},{ymin},{xmax},{ymax} must be finite, with XMIN below XMAX and YMIN below YMAX")));
+        }
+        self.paths.iter().try_for_each(|(path, _)| path.check_finite())?;
+        let bounds = self.page.map_or_else(|| self.path_bounds(), |page| page.bounds);
+        Some(bounds).filter(has_area).ok_or_else(|| {
+            Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")
+        })
+    }
+
+    /// The image's size, and its pixels per source unit.
+    fn grid(&self, size: Size, extent: DVec2) -> Result<([u32; 2], DVec2)> {
+        let units_per_inch = self.page.map(|page| page.units_per_inch);
+        let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
+        let in_proportion = |pixels: u32, side: f64| {
+            let least = f64::from(pixels.min(1));
+            (true_extent / side * f64::from(pixels)).round().max(DVec2::splat(least))
+        };
+        let positive = |value: f64, name: &str| {
+            if value > 0.0 && value.is_finite() {
+                Ok(value)
+            } else {
+                Err(Error::usage(format!("the {name} is {value}; it must be above zero")))
+            }
+        };
+        let fitted = |pixels: DVec2| (pixels, pixels / extent);
+        // An SVG's page comes in single precision, whose last bit must not add a pixel.
+        let slack = if self.page.is_some() { 2e-7 } else { 1e-12 };
+        let scaled =
+            |scale: DVec2| ((extent * scale * (1.0 - slack)).ceil().max(DVec2::ONE), scale);
+        let (pixels, scale) = match size {
+            Size::Exact(width, height) => fitted(DVec2::new(width.into(), height.into())),
+            Size::Width(width) => fitted(in_proportion(width, true_extent.x)),
+            Size::LongerSide(pixels) => fitted(in_proportion(pixels, true_extent.max_element())),
+            Size::Pixel(side) => scaled(DVec2::splat(positive(side, "pixel size")?.recip())),
+            Size::Dpi(dpi) => {
+                let units = units_per_inch.ok_or_else(|| Error::usage("only an SVG has a physical size for `--dpi`; use `--pixel-size` or `--width`"))?;
+                scaled(positive(dpi, "dpi")? / units)
+            }
+        };
+        let pixels = pixels.to_array().map(|side| side as u32);
+        check_size(pixels)?;
+        Ok((pixels, scale))
+    }
+}
