@@ -71,6 +71,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn followed_by(mut self, hint: &str) -> Self {
+        self.message += hint;
+        self
+    }
+
     /// Says where in the file it happened, such as `line 3`.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.message = format!("{place}: {}", self.message);

@@ -1,14 +1,53 @@
+//! Exact boolean masks of polygons and meshes, on the GPU or the CPU.
+//!
+//! boolmask never builds the outline of a boolean result. It asks which operands contain each
+//! sample, in integers, and evaluates the expression on those bits. No input is too degenerate,
+//! and every backend gives the same bytes.
+//!
+//! ```
+//! use boolmask::{Rasterizer, Shape, Size};
+//!
+//! let square: Shape = "POLYGON ((0 0, 8 0, 8 8, 0 8))".parse()?;
+//! let disc = Shape::from(kurbo::Circle::new((8.0, 8.0), 4.0));
+//! let scene = (square - disc).scene(Size::Width(1200), None)?.with_aa(4)?;
+//! let mask = Rasterizer::default().render(&scene)?;
+//! assert_eq!((mask.get(100, 1100), mask.get(790, 410)), (255, 0));
+//! # Ok::<(), boolmask::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | render a boolean | [`Shape`] → [`Scene`] → [`Rasterizer`] → [`Mask`], or [`Export`] for a file |
+//! | slice meshes for a resin printer | [`slice::Job`] |
+//! | ask where points are | [`locate::Locator`] |
+//! | look into a file | [`inspect::Inspector`], [`slice::PrintFile`] |
+//! | measure a GPU | [`bench::Bench`] |
+//!
+//! The library never prints or exits. Results carry their warnings as text to show to the user.
+
+pub mod bench;
+mod chart;
 mod error;
+mod export;
+mod formats;
 mod geometry;
+pub mod inspect;
 pub mod limits;
+pub mod locate;
 mod mask;
+mod mesh;
 mod pipeline;
+mod printer;
 mod raster;
 mod scene;
 mod sets;
 mod shape;
+pub mod slice;
 
 pub use error::{Error, ErrorKind, Result};
+pub use export::{Export, ImageFormat};
+pub use formats::output::discard_unfinished_outputs;
+pub use formats::shape::Ink;
 pub use geometry::{Curve, FillRule, Path};
 pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};

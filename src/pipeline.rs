@@ -1,8 +1,8 @@
 //! Parallel work whose results are consumed in order, with a bounded number in flight.
 
 use std::ops::ControlFlow;
-use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -14,6 +14,11 @@ pub(crate) fn report(progress: Progress<'_>, done: u32, total: u32) -> Result<()
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
     }
+}
+
+/// Locks data that stays sound even if a holder has panicked.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs `work` on each item on `workers` threads, and gives the results to `sink` in order, on

@@ -160,7 +160,7 @@ impl Survey {
         if !supported.contains(&false) {
             return;
         }
-        let mut found: Vec<Option<(Mass, [u32; 4], [u32; 2])>> = vec![None; supported.len()];
+        let mut found = vec![None; supported.len()];
         for stretch in
             footprint.lit.stretches.iter().filter(|stretch| !supported[stretch.region as usize])
         {

@@ -11,6 +11,7 @@ mod tone;
 pub(crate) use coverage::Coverage;
 pub(crate) use islands::Footprint;
 pub use islands::{Cavity, Island, Survey};
+pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
 pub use tone::Tone;
@@ -193,7 +194,9 @@ impl Mask {
 
     /// The rows that are not all clear, with their y.
     #[inline]
-    pub(crate) fn lit_rows(&self) -> impl DoubleEndedIterator<Item = (u32, Row<'_>)> {
+    pub(crate) fn lit_rows(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (u32, Row<'_>)> + ExactSizeIterator {
         (0..self.rows.len()).map(|index| {
             (self.rows[index].0, Row { steps: self.steps_of(index), width: self.width })
         })
@@ -208,10 +211,10 @@ impl Mask {
     }
 
     /// Calls `emit(value, length)` for the whole image as one stream, in which runs cross row
-    /// ends and each row follows `padding` clear pixels. No length is zero.
+    /// ends. Each row lies `padding` into `stride` pixels, the rest clear. No length is zero.
     #[inline]
-    pub(crate) fn stream(&self, padding: u32, mut emit: impl FnMut(u8, u64)) {
-        let stride = u64::from(self.width + padding);
+    pub(crate) fn stream(&self, padding: u32, stride: u32, mut emit: impl FnMut(u8, u64)) {
+        let stride = u64::from(stride);
         let mut position = 0;
         for (y, row) in self.lit_rows() {
             let (start, mut value) = (u64::from(y) * stride + u64::from(padding), 0);
@@ -230,6 +233,21 @@ impl Mask {
         if position < stride * u64::from(self.height) {
             emit(0, stride * u64::from(self.height) - position);
         }
+    }
+
+    /// A copy of some rows.
+    pub(crate) fn rows_between(&self, rows: std::ops::Range<u32>) -> Self {
+        let mut part = Self::clear(self.width, rows.len() as u32);
+        let [first, end] =
+            [rows.start, rows.end].map(|y| self.rows.partition_point(|row| row.0 < y));
+        (first..end).for_each(|index| {
+            part.push_row(self.rows[index].0 - rows.start, self.steps_of(index).iter().copied())
+        });
+        part
+    }
+
+    pub(crate) fn step_count(&self) -> usize {
+        self.steps.len()
     }
 
     /// Extends the mask downwards by another of its width.

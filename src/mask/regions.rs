@@ -124,9 +124,13 @@ impl Regions {
     /// The mask of the regions that share no pixel with `other`.
     pub fn those_clear_of(&self, other: &Mask) -> Mask {
         let touches = self.touching(&Self::lit(other));
+        self.mask_of(|region| !touches[region as usize])
+    }
+
+    fn mask_of(&self, wanted: impl Fn(u32) -> bool) -> Mask {
         let mut mask = Mask::clear(self.size[0], self.size[1]);
         for row in self.stretches.chunk_by(|a, b| a.y == b.y) {
-            for stretch in row.iter().filter(|stretch| !touches[stretch.region as usize]) {
+            for stretch in row.iter().filter(|stretch| wanted(stretch.region)) {
                 mask.step_to(stretch.start, 255);
                 mask.step_to(stretch.end, 0);
             }
@@ -134,4 +138,14 @@ impl Regions {
         }
         mask
     }
+}
+
+/// The lit region of a mask that holds a pixel.
+pub(crate) fn region_at(mask: &Mask, [x, y]: [u32; 2]) -> Mask {
+    let regions = Regions::lit(mask);
+    let holder = regions
+        .stretches
+        .iter()
+        .find(|stretch| stretch.y == y && (stretch.start..stretch.end).contains(&x));
+    regions.mask_of(|region| holder.is_some_and(|holder| holder.region == region))
 }

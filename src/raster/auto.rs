@@ -1,28 +1,35 @@
 //! The `auto` backend: starts on the CPU, and on a long job tries a graphics card against it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{Gpu, Sweep};
 use crate::error::Result;
 use crate::mask::Mask;
+use crate::pipeline::lock;
 use crate::scene::Region;
 
 /// Starting a device and compiling the shaders is not repaid by a shorter job than this.
 const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
+/// A job's length is judged only after this much work, since one batch's time is noisy.
+const LEAST_EVIDENCE: Duration = Duration::from_millis(100);
 /// Batches that both backends render. The first also compiles the shaders, and is not timed.
 const TRIALS: u32 = 4;
 
-#[derive(Default)]
 enum Stage {
-    /// No adapter has been looked for.
-    #[default]
-    Undecided,
+    /// No adapter has been looked for. Holds the time and the number of the batches so far.
+    Undecided(Duration, u32),
     /// One worker is opening a device or running a trial; the others carry on with the CPU.
     Busy,
     Trial(Trial),
     Gpu(Arc<Gpu>),
     Cpu,
+}
+
+impl Default for Stage {
+    fn default() -> Self {
+        Self::Undecided(Duration::ZERO, 0)
+    }
 }
 
 struct Trial {
@@ -38,10 +45,6 @@ pub(super) struct Auto {
     notes: Mutex<Vec<String>>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Auto {
     /// The device in use, if one won.
     pub fn gpu(&self) -> Option<Arc<Gpu>> {
@@ -49,6 +52,10 @@ impl Auto {
             Stage::Gpu(gpu) => Some(Arc::clone(gpu)),
             _ => None,
         }
+    }
+
+    pub fn involves_gpu(&self) -> bool {
+        !matches!(*lock(&self.stage), Stage::Undecided(..) | Stage::Cpu)
     }
 
     pub fn notes(&self) -> Vec<String> {
@@ -74,8 +81,15 @@ impl Auto {
         let cpu_time = started.elapsed();
         let stage = {
             let mut stage = lock(&self.stage);
-            match *stage {
-                Stage::Undecided if cpu_time.mul_f64(batches_left) >= WORTH_A_DEVICE => {}
+            match &mut *stage {
+                Stage::Undecided(time, batches) => {
+                    (*time, *batches) = (*time + cpu_time, batches.saturating_add(1));
+                    if *time < LEAST_EVIDENCE
+                        || time.mul_f64(batches_left / f64::from(*batches)) < WORTH_A_DEVICE
+                    {
+                        return (masks, false);
+                    }
+                }
                 Stage::Trial(_) => {}
                 _ => return (masks, false),
             }
@@ -162,7 +176,8 @@ mod tests {
     fn a_long_job_tries_both_and_keeps_the_faster() {
         let scene = triangle();
         let regions = [scene.region(scene.window)];
-        let auto = Auto::default();
+        let auto =
+            Auto { stage: Mutex::new(Stage::Undecided(LEAST_EVIDENCE, 1)), ..Auto::default() };
         auto.render(&mut Sweep::default(), &regions, 1e9, || Gpu::open(None).map(Some));
         let Stage::Trial(Trial { gpu, .. }) = std::mem::take(&mut *lock(&auto.stage)) else {
             panic!("no trial: {:?}", auto.notes())

@@ -7,6 +7,7 @@ mod reference;
 mod verify;
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -55,8 +56,8 @@ impl fmt::Display for Backend {
 
 enum Engine {
     Auto(Auto, Option<String>),
-    Tiled(Gpu),
-    Direct(Gpu),
+    Tiled(Arc<Gpu>),
+    Direct(Arc<Gpu>),
     Cpu,
     Reference,
 }
@@ -104,14 +105,14 @@ impl Rasterizer {
         }
         Ok(Self::with_engine(match backend {
             Backend::Auto => Engine::Auto(Auto::default(), adapter.map(str::to_owned)),
-            Backend::Gpu => Engine::Tiled(Gpu::open(adapter)?),
-            Backend::GpuDirect => Engine::Direct(Gpu::open(adapter)?),
+            Backend::Gpu => Engine::Tiled(Gpu::open(adapter)?.into()),
+            Backend::GpuDirect => Engine::Direct(Gpu::open(adapter)?.into()),
             Backend::Cpu => Engine::Cpu,
             Backend::Reference => Engine::Reference,
         }))
     }
 
-    pub(crate) fn on_device(backend: Backend, gpu: Gpu) -> Self {
+    pub(crate) fn on_device(backend: Backend, gpu: Arc<Gpu>) -> Self {
         Self::with_engine(if backend == Backend::GpuDirect {
             Engine::Direct(gpu)
         } else {
@@ -169,7 +170,7 @@ impl Rasterizer {
         self.for_each_band(
             scene,
             scene.band_height(),
-            |_: &mut (), band| Ok(band),
+            |band| band,
             |band| {
                 mask.append(&band);
                 Ok::<_, Error>(())
@@ -200,7 +201,7 @@ impl Rasterizer {
         self.for_each_band(
             scene,
             scene.band_height(),
-            |_: &mut (), band| Ok(band),
+            |band| band,
             |band| {
                 top += band.height();
                 (0..band.height()).try_for_each(|y| visit(top - band.height() + y, band.row(y)))
@@ -209,11 +210,11 @@ impl Rasterizer {
     }
 
     /// Renders the scene in bands, encodes each on its worker, and consumes them in order.
-    pub(crate) fn for_each_band<State: Default, Encoded: Send, E: From<Error>>(
+    pub(crate) fn for_each_band<Encoded: Send, E: From<Error>>(
         &self,
         scene: &Scene,
         band_height: u32,
-        encode: impl Fn(&mut State, Mask) -> Result<Encoded> + Sync,
+        encode: impl Fn(Mask) -> Encoded + Sync,
         mut sink: impl FnMut(Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
         let window = scene.window;
@@ -223,15 +224,14 @@ impl Rasterizer {
             .collect();
         let mut rest = &bands[..];
         let batches = std::iter::from_fn(|| {
-            let size = if self.backend() == Backend::Gpu { BANDS_PER_GPU_BATCH } else { 1 };
+            let size = if self.wants_batches() { BANDS_PER_GPU_BATCH } else { 1 };
             let batch = rest.split_off(..size.min(rest.len())).filter(|batch| !batch.is_empty())?;
             Some((batch, rest.len() as f64 / size as f64))
         });
-        let work = |(sweep, state): &mut (Sweep, State),
-                    (batch, batches_left): (&[Region<'_>], f64)| {
+        let work = |sweep: &mut Sweep, (batch, batches_left): (&[Region<'_>], f64)| {
             let masks =
                 self.render_batch(sweep, batch, batches_left).map_err(|(_, error)| error)?;
-            masks.into_iter().map(|mask| encode(state, mask)).collect::<Result<Vec<Encoded>>>()
+            Ok(masks.into_iter().map(&encode).collect::<Vec<Encoded>>())
         };
         pipeline::in_order(self.workers(), batches.take(bands.len()), work, |encoded| {
             encoded.into_iter().try_for_each(&mut sink)
@@ -241,6 +241,14 @@ impl Rasterizer {
     /// A GPU gets a spare worker, which uploads or encodes while the others wait for the device.
     pub(crate) fn workers(&self) -> usize {
         self.threads + usize::from(self.device().is_some() && self.threads > 1)
+    }
+
+    /// Whether regions are better given many at a time. The CPU keeps one in its cache.
+    pub(crate) fn wants_batches(&self) -> bool {
+        match &self.engine {
+            Engine::Auto(auto, _) => auto.involves_gpu(),
+            engine => matches!(engine, Engine::Tiled(_)),
+        }
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -316,8 +324,10 @@ mod tests {
 
     #[test]
     fn work_too_big_for_a_buffer_is_split_both_ways() {
-        let small =
-            Rasterizer::on_device(Backend::Gpu, Gpu::open(None).unwrap().with_buffer_words(12_000));
+        let small = Rasterizer::on_device(
+            Backend::Gpu,
+            Gpu::open(None).unwrap().with_buffer_words(12_000).into(),
+        );
         assert_eq!(
             small.render(&scribble(40)).unwrap(),
             Rasterizer::new(Backend::Reference).unwrap().render(&scribble(40)).unwrap()
@@ -327,8 +337,10 @@ mod tests {
 
     #[test]
     fn work_that_cannot_be_split_is_an_error() {
-        let small =
-            Rasterizer::on_device(Backend::Gpu, Gpu::open(None).unwrap().with_buffer_words(2000));
+        let small = Rasterizer::on_device(
+            Backend::Gpu,
+            Gpu::open(None).unwrap().with_buffer_words(2000).into(),
+        );
         assert_eq!(small.render(&scribble(2000)).unwrap_err().kind(), ErrorKind::Gpu);
     }
 }

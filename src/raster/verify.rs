@@ -3,7 +3,7 @@
 use super::{Sweep, reference};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mask::Mask;
-use crate::scene::{Extent, Operand, Region};
+use crate::scene::Region;
 
 const SAMPLED_ROWS: u32 = 2;
 
@@ -19,7 +19,7 @@ pub(super) fn against_cpu(
 /// Checks a few rows, drawn from those that edges reach.
 pub(super) fn against_reference(region: Region<'_>, mask: &Mask) -> Result<()> {
     let scene = region.scene;
-    let extent = scene.operands.iter().map(Operand::extent).fold(Extent::EMPTY, Extent::union);
+    let extent = scene.extent();
     let samples = region.lattice().within(1, &extent);
     let rows = if samples.is_empty() {
         0..region.rect.height

@@ -55,11 +55,6 @@ impl Expr {
         Self { postfix: vec![Token::Operand(index)] }
     }
 
-    /// Whether the operand with this index appears.
-    pub fn uses(&self, index: usize) -> bool {
-        self.postfix.contains(&Token::Operand(index))
-    }
-
     pub(crate) fn nothing() -> Self {
         Self { postfix: vec![Token::Nothing] }
     }
@@ -97,7 +92,8 @@ impl Expr {
         Self { postfix: expanded.copied().collect() }
     }
 
-    pub(crate) fn operands(&self) -> impl Iterator<Item = usize> {
+    /// The index of each operand as it appears, from left to right.
+    pub fn operands(&self) -> impl Iterator<Item = usize> {
         self.postfix.iter().filter_map(|token| match token {
             Token::Operand(index) => Some(*index),
             _ => None,

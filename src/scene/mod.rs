@@ -61,6 +61,7 @@ pub struct Scene {
     pub(crate) classes: bool,
     /// Where the image lies in its source, if it has one.
     pub(crate) projection: Option<Projection>,
+    pub(crate) epsg: Option<u16>,
     pub(crate) pixels_per_inch: Option<[f64; 2]>,
 }
 
@@ -83,6 +84,7 @@ impl Scene {
             boundary: Boundary::default(),
             classes: false,
             projection: None,
+            epsg: None,
             pixels_per_inch: None,
         })
     }

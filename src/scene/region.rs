@@ -151,6 +151,10 @@ impl<'a> Region<'a> {
 }
 
 impl Scene {
+    pub(crate) fn extent(&self) -> Extent {
+        self.operands.iter().map(|operand| operand.extent()).fold(Extent::EMPTY, Extent::union)
+    }
+
     pub(crate) fn region(&self, rect: Rect) -> Region<'_> {
         Region { scene: self, rect }
     }

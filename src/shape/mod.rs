@@ -42,6 +42,9 @@ pub struct Shape {
     pub(crate) expr: Expr,
     pub(crate) page: Option<Page>,
     pub(crate) y_down: bool,
+    /// The EPSG code of the coordinates, where the source gives one.
+    pub(crate) epsg: Option<u16>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Default for Shape {
@@ -93,8 +96,20 @@ impl Shape {
         Some(self.path_bounds()).filter(|bounds| !bounds.is_empty()).map(Bounds::to_array)
     }
 
+    /// What reading or combining left out or assumed. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     pub(crate) fn union_of(paths: Vec<(Path, FillRule)>) -> Self {
-        Self { expr: Expr::union_of(0..paths.len()), paths, page: None, y_down: false }
+        Self {
+            expr: Expr::union_of(0..paths.len()),
+            paths,
+            page: None,
+            y_down: false,
+            epsg: None,
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn path_bounds(&self) -> Bounds {
@@ -126,7 +141,21 @@ impl Shape {
             other.paths.iter_mut().for_each(|(path, _)| path.transform(&map));
             own.bounds = own.bounds.with(map.transform_point2(theirs.bounds.max));
         }
-        self.page = self.page.or(other.page);
+        if self.y_down != other.y_down && !other.paths.is_empty() {
+            self.warnings.push(
+                "shapes with y up and y down are mixed; all are drawn the way of the first"
+                    .to_owned(),
+            );
+        }
+        if let (Some(own), Some(theirs)) = (self.epsg, other.epsg)
+            && own != theirs
+        {
+            self.warnings.push(format!(
+                "shapes in EPSG:{own} and EPSG:{theirs} are mixed, and nothing is reprojected"
+            ));
+        }
+        self.warnings.append(&mut other.warnings);
+        (self.page, self.epsg) = (self.page.or(other.page), self.epsg.or(other.epsg));
         let expr = other.expr.shifted(self.paths.len());
         self.paths.append(&mut other.paths);
         expr

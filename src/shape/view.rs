@@ -44,7 +44,7 @@ impl Shape {
         });
         let mut scene =
             Scene::new(image_size, operands.collect::<Result<_>>()?, self.expr.clone())?;
-        scene.projection = Some(projection);
+        (scene.projection, scene.epsg) = (Some(projection), self.epsg);
         scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());
         Ok(scene)
     }

@@ -26,11 +26,7 @@ pub struct Adapter {
 impl Adapter {
     /// The adapters of this machine, the most promising first.
     pub fn all() -> Vec<Self> {
-        enumerate(wgpu::Backends::PRIMARY)
-            .into_iter()
-            .chain(enumerate(wgpu::Backends::GL))
-            .map(|found| found.0)
-            .collect()
+        all().map(|found| found.0).collect()
     }
 
     pub(crate) fn find(query: &str) -> Result<Self> {
@@ -51,6 +47,11 @@ impl fmt::Display for Adapter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} [{}{}]", self.name, self.api, if self.software { ", software" } else { "" })
     }
+}
+
+/// GL's driver is loaded only if the iterator gets that far.
+pub(super) fn all() -> impl Iterator<Item = (Adapter, wgpu::Adapter)> {
+    [wgpu::Backends::PRIMARY, wgpu::Backends::GL].into_iter().flat_map(enumerate)
 }
 
 pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter)> {
@@ -84,7 +85,7 @@ pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter
 /// The best adapter that matches `query`: hardware before software, and GL last.
 pub(super) fn choose(query: Option<&str>) -> Result<(Adapter, wgpu::Adapter)> {
     let (mut software, mut others) = (None, Vec::new());
-    for found in [wgpu::Backends::PRIMARY, wgpu::Backends::GL].into_iter().flat_map(enumerate) {
+    for found in all() {
         if !found.0.matches(query.unwrap_or_default()) {
             others.push(found.0.to_string());
         } else if found.0.software {

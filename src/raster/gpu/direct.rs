@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::geometry::Edge;
 use crate::mask::{Coverage, Mask};
 use crate::raster::merge_rules;
-use crate::scene::{Boundary, Extent, Operand, Region, Scene, Token};
+use crate::scene::{Boundary, Operand, Region, Scene, Token};
 
 /// Keeps a submission well below the seconds after which systems reset a device.
 pub(super) const TESTS_PER_SUBMISSION: usize = 1 << 27;
@@ -98,8 +98,7 @@ impl Gpu {
         program: &[Edge],
     ) -> Result<Mask> {
         let (scene, lattice) = (region.scene, region.lattice());
-        let mut extent =
-            scene.operands.iter().map(Operand::extent).fold(Extent::EMPTY, Extent::union);
+        let mut extent = scene.extent();
         if !scene.operands.iter().all(is_balanced) {
             extent.max[0] = i32::MAX;
         }

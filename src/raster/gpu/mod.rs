@@ -9,7 +9,7 @@ mod layout;
 mod points;
 mod tiled;
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 pub use adapter::Adapter;
@@ -17,6 +17,7 @@ use kernel::Kernel;
 use lane::Lane;
 
 use crate::error::{Error, Result};
+use crate::pipeline::lock;
 
 /// What has passed between host and device.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,18 +51,14 @@ pub(crate) struct Gpu {
     traffic: Mutex<Traffic>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Gpu {
     pub fn open(query: Option<&str>) -> Result<Self> {
         Self::start(adapter::choose(query)?, false)
     }
 
-    /// Also asks for timestamp queries, where the adapter has them.
-    pub fn open_timed(query: &str) -> Result<Self> {
-        Self::start(adapter::choose(Some(query))?, true)
+    /// Every adapter that matches, with timestamp queries where it has them.
+    pub fn open_each_timed(query: &str) -> impl Iterator<Item = Result<Self>> {
+        adapter::all().filter(|found| found.0.matches(query)).map(|found| Self::start(found, true))
     }
 
     /// The best hardware adapter, if there is one. Unless asked for by name, GL is left out:

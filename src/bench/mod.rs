@@ -1,0 +1,123 @@
+//! Measures adapters and backends on workloads that need no files.
+//!
+//! Every mask is checked against the CPU's, and a wrong one fails the run. Workloads are seeded
+//! and versioned, so results with one [`Results::workload_version`] can be compared.
+
+mod measure;
+mod results;
+mod workloads;
+
+pub use results::{Measurement, Results};
+
+use crate::error::{Error, Result, suggestion};
+use crate::raster::{Adapter, Backend, Gpu, Rasterizer};
+
+/// What to measure. Start from the default, then set its fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bench {
+    /// Only the adapters that match, as for [`Rasterizer::on_adapter`]. The default is all.
+    pub adapter: Option<String>,
+    /// The backends. The default is `cpu`, `gpu` and `gpu-direct`.
+    pub backends: Vec<Backend>,
+    /// Only the workloads with this name or in this family, such as `hao`. The default is all.
+    pub workload: Option<String>,
+    /// Timed runs of each, after one to warm up. The default is 5.
+    pub repeats: u32,
+    /// Runs the brute-force backends on workloads that take them a minute on a software adapter.
+    pub full: bool,
+}
+
+impl Default for Bench {
+    fn default() -> Self {
+        Self {
+            adapter: None,
+            backends: vec![Backend::Cpu, Backend::Gpu, Backend::GpuDirect],
+            workload: None,
+            repeats: 5,
+            full: false,
+        }
+    }
+}
+
+impl Bench {
+    /// The version of the workloads that [`run`](Self::run) measures.
+    pub fn workload_version() -> u32 {
+        workloads::VERSION
+    }
+
+    /// Runs the benchmark, calling `each` with every measurement as it is made.
+    pub fn run(&self, mut each: impl FnMut(&Measurement)) -> Result<Results> {
+        if self.repeats == 0 {
+            return Err(Error::usage("repeats is 0; it must be at least 1"));
+        }
+        let mut workloads = workloads::all()?;
+        if let Some(wanted) = &self.workload {
+            let hint = suggestion(wanted, workloads.iter().map(|workload| workload.name.as_str()));
+            workloads.retain(|workload| {
+                workload.name == *wanted || workload.name.starts_with(&format!("{wanted}-"))
+            });
+            if workloads.is_empty() {
+                return Err(Error::usage(format!("no workload is named `{wanted}`{hint}")));
+            }
+        }
+        let mut results = Results::new(workloads::VERSION);
+        let rasterizers = self.rasterizers(&mut results.warnings)?;
+        let cpu = Rasterizer::new(Backend::Cpu)?;
+        let expected =
+            workloads.iter().map(|workload| workload.masks(&cpu)).collect::<Result<Vec<_>>>()?;
+        for rasterizer in &rasterizers {
+            let is_brute_force =
+                matches!(rasterizer.backend(), Backend::GpuDirect | Backend::Reference);
+            let on_hardware = rasterizer.adapter().is_some_and(|adapter| !adapter.software);
+            let most_tests =
+                if self.full { 3e10 } else { 3e8 } * if on_hardware { 100.0 } else { 1.0 };
+            for (workload, expected) in workloads.iter().zip(&expected) {
+                if is_brute_force && workload.edge_tests().is_none_or(|tests| tests > most_tests) {
+                    results.skipped.push(format!(
+                        "{} on {}",
+                        workload.name,
+                        results::describe(rasterizer.backend(), rasterizer.adapter().as_ref())
+                    ));
+                    continue;
+                }
+                let measurement = measure::measure(workload, rasterizer, expected, self.repeats)?;
+                each(&measurement);
+                results.measurements.push(measurement);
+            }
+        }
+        Ok(results)
+    }
+
+    fn rasterizers(&self, warnings: &mut Vec<String>) -> Result<Vec<Rasterizer>> {
+        let (on_device, on_host): (Vec<Backend>, Vec<Backend>) = self
+            .backends
+            .iter()
+            .partition(|backend| matches!(backend, Backend::Gpu | Backend::GpuDirect));
+        let mut rasterizers =
+            on_host.into_iter().map(Rasterizer::new).collect::<Result<Vec<_>>>()?;
+        if on_device.is_empty() {
+            return Ok(rasterizers);
+        }
+        match Adapter::find(self.adapter.as_deref().unwrap_or_default()) {
+            Err(error) if self.adapter.is_some() || rasterizers.is_empty() => return Err(error),
+            Err(error) => warnings.push(format!("only the CPU is measured: {error}")),
+            Ok(_) => {}
+        }
+        for gpu in Gpu::open_each_timed(self.adapter.as_deref().unwrap_or_default()) {
+            let gpu = std::sync::Arc::new(gpu?);
+            if gpu.adapter.software {
+                warnings.push(format!(
+                    "{} runs on the CPU: its times say nothing about a graphics card",
+                    gpu.adapter
+                ));
+            }
+            rasterizers.extend(
+                on_device
+                    .iter()
+                    .map(|&backend| Rasterizer::on_device(backend, std::sync::Arc::clone(&gpu))),
+            );
+        }
+        Ok(rasterizers)
+    }
+}

@@ -1,0 +1,162 @@
+//! The workloads. Any change to what they compute must raise [`VERSION`]; a test pins their masks.
+
+use crate::error::{Error, Result};
+use crate::geometry::{FillRule, Path};
+use crate::mask::Mask;
+use crate::raster::Rasterizer;
+use crate::scene::Scene;
+use crate::shape::{Shape, Size};
+use crate::slice::{Job, Mesh, Printer};
+
+pub(super) const VERSION: u32 = 1;
+
+pub(super) struct Workload {
+    pub name: String,
+    work: Work,
+}
+
+enum Work {
+    Image(Box<Scene>),
+    Print(Box<Job>),
+}
+
+/// SplitMix64, kept here so that no crate's update can change a workload.
+struct Random(u64);
+
+impl Random {
+    /// From 0 to 1.
+    fn next(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+/// A unit vector a part of the way round. It uses no sine, whose last bit differs between systems.
+fn direction(turns: f64) -> [f64; 2] {
+    let wave = |turns: f64| (4.0 * turns.fract() - 2.0).abs() - 1.0;
+    let [x, y] = [wave(turns), wave(turns + 0.75)];
+    [x, y].map(|part| part / (x * x + y * y).sqrt())
+}
+
+/// A simple polygon whose radius jumps at random between a half and the whole of `radius`.
+fn star(random: &mut Random, vertices: u32, centre: [f64; 2], radius: f64) -> Shape {
+    let vertex = |index| {
+        let (towards, reach) = (
+            direction(f64::from(index) / f64::from(vertices)),
+            radius * (0.5 + 0.5 * random.next()),
+        );
+        [0, 1].map(|axis| centre[axis] + towards[axis] * reach)
+    };
+    Shape::new(Path::new().ring((0..vertices).map(vertex)), FillRule::EvenOdd)
+}
+
+fn two_stars(vertices: u32, [width, height]: [u32; 2]) -> Result<Scene> {
+    let mut random = Random(vertices.into());
+    let shape = star(&mut random, vertices, [0.4, 0.375], 0.37)
+        ^ star(&mut random, vertices, [0.6, 0.375], 0.37);
+    shape.scene(Size::Exact(width, height), Some([0.0, 0.0, 1.0, 0.75]))
+}
+
+fn many_operands(count: u32) -> Result<Scene> {
+    let mut random = Random(1);
+    let shape = (0..count).fold(Shape::default(), |below, index| {
+        let centre = [random.next(), random.next()];
+        let small = star(&mut random, 6, centre, 0.008);
+        if index % 3 == 2 { below - small } else { below | small }
+    });
+    shape.scene(Size::Exact(2048, 2048), Some([0.0, 0.0, 1.0, 1.0]))
+}
+
+fn crowded_tile(edges: u32) -> Result<Scene> {
+    let mut random = Random(2);
+    Shape::new(
+        Path::new().ring((0..edges).map(|_| [random.next(), random.next()])),
+        FillRule::NonZero,
+    )
+    .scene(Size::Exact(32, 32), None)
+}
+
+/// A torus standing on its rim.
+fn torus_job() -> Result<Job> {
+    let (around, across) = (400, 60);
+    let point = |i: u32, j: u32| {
+        let ([x, z], [outward, y]) = (
+            direction(f64::from(i) / f64::from(around)),
+            direction(f64::from(j) / f64::from(across)),
+        );
+        [x * (14.0 + 6.0 * outward), 6.0 * y, z * (14.0 + 6.0 * outward)]
+    };
+    let quads = (0..around).flat_map(|i| {
+        (0..across)
+            .map(move |j| [point(i, j), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)])
+    });
+    let mesh = Mesh::new(quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))?;
+    Ok(Job::new(
+        Printer { aa: 4, layer_height: 0.1, ..Printer::new([11_520, 5120], [218.88, 122.88]) },
+        vec![mesh],
+    ))
+}
+
+pub(super) fn all() -> Result<Vec<Workload>> {
+    let image = |name: String, scene: Result<Scene>| {
+        Ok(Workload { name, work: Work::Image(Box::new(scene?)) })
+    };
+    let by_vertices = [522, 1020, 2023, 4000, 6021]
+        .map(|vertices| image(format!("hao-{vertices}"), two_stars(vertices, [1024, 768])));
+    let by_resolution = [256, 1024, 4096, 16_384]
+        .map(|width| image(format!("resolution-{width}"), two_stars(100, [width, width * 3 / 4])));
+    let others = [
+        image("operands-10000".to_owned(), many_operands(10_000)),
+        image("crowded-100000".to_owned(), crowded_tile(100_000)),
+        torus_job().map(|job| Workload {
+            name: "slice-torus".to_owned(),
+            work: Work::Print(Box::new(job)),
+        }),
+    ];
+    by_vertices.into_iter().chain(by_resolution).chain(others).collect()
+}
+
+impl Workload {
+    pub fn masks(&self, rasterizer: &Rasterizer) -> Result<Vec<Mask>> {
+        let mut masks = Vec::new();
+        match &self.work {
+            Work::Image(scene) => masks.push(rasterizer.render(scene)?),
+            Work::Print(job) => drop(job.for_each_layer(rasterizer, |_, mask| {
+                masks.push(mask);
+                Ok::<(), Error>(())
+            })?),
+        }
+        Ok(masks)
+    }
+
+    /// The samples of the bounding box times the edges: what the plain kernel does.
+    pub fn edge_tests(&self) -> Option<f64> {
+        let Work::Image(scene) = &self.work else { return None };
+        let (lattice, edges) = (
+            scene.region(scene.window).lattice(),
+            scene.operands.iter().map(|operand| operand.edges.len()).sum::<usize>(),
+        );
+        Some(
+            [0, 1]
+                .map(|axis| lattice.within(axis, &scene.extent()).len() as f64)
+                .iter()
+                .product::<f64>()
+                * edges as f64,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn workloads_are_those_of_their_version() {
+        let sum = |workload: &Workload| {
+            workload.masks(&Rasterizer::default()).unwrap().iter().map(Mask::grey_sum).sum::<u64>()
+        };
+        assert_eq!((VERSION, all().unwrap().iter().map(sum).sum::<u64>()), (1, 0));
+    }
+}

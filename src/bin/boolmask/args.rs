@@ -1,0 +1,123 @@
+//! Arguments that several subcommands share.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use boolmask::{Backend, FillRule, Ink, Rasterizer, Shape};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::terminal::Failure;
+
+/// Parses one of some words into its value.
+pub fn choice<T: Copy + Send + Sync + 'static>(
+    words: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words.iter().map(|word| word.0)).try_map(|typed| {
+        words
+            .iter()
+            .find(|word| word.0.eq_ignore_ascii_case(&typed))
+            .map(|word| word.1)
+            .ok_or("not a choice")
+    })
+}
+
+pub fn backend() -> impl TypedValueParser<Value = Backend> {
+    choice(&[
+        ("auto", Backend::Auto),
+        ("gpu", Backend::Gpu),
+        ("gpu-direct", Backend::GpuDirect),
+        ("cpu", Backend::Cpu),
+        ("reference", Backend::Reference),
+    ])
+}
+
+pub fn aa() -> impl TypedValueParser<Value = u32> {
+    choice(&[("1", 1), ("2", 2), ("4", 4), ("8", 8), ("16", 16)])
+}
+
+fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> Option<[T; N]> {
+    text.split(separators)
+        .map(|part| part.trim().parse().ok())
+        .collect::<Option<Vec<T>>>()?
+        .try_into()
+        .ok()
+}
+
+/// `WxH`.
+pub fn pair<T: FromStr>(text: &str) -> Result<[T; 2], &'static str> {
+    numbers(text, &['x', 'X', '×']).ok_or("expected a width and a height, as in 1920x1080")
+}
+
+/// `A,B,C`.
+pub fn list<T: FromStr, const N: usize>(text: &str) -> Result<[T; N], String> {
+    numbers(text, &[',']).ok_or_else(|| format!("expected {N} numbers with commas between them"))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Backend")]
+pub struct BackendArgs {
+    /// What computes the masks; all give the same bytes
+    #[arg(long, default_value = "auto", value_parser = backend())]
+    backend: Backend,
+    /// Words from the name of an adapter, or its API; see `boolmask devices`
+    #[arg(long, value_name = "NAME")]
+    adapter: Option<String>,
+    /// Check the masks against an independent backend as they are made
+    #[arg(long)]
+    pub verify: bool,
+}
+
+impl BackendArgs {
+    pub fn open(&self) -> boolmask::Result<Rasterizer> {
+        let rasterizer = match &self.adapter {
+            Some(adapter) => Rasterizer::on_adapter(self.backend, adapter),
+            None => Rasterizer::new(self.backend),
+        };
+        Ok(rasterizer?.with_verification(self.verify))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ShapeArgs {
+    /// The fill rule of every polygon [default: even-odd, or an SVG's own]
+    #[arg(long, value_name = "RULE", value_parser = choice(&[("even-odd", FillRule::EvenOdd), ("nonzero", FillRule::NonZero)]))]
+    fill_rule: Option<FillRule>,
+    /// Which paint of an SVG counts; with `dark`, light paint erases
+    #[arg(long, default_value = "all", value_parser = choice(&[("all", Ink::All), ("dark", Ink::Dark)]))]
+    ink: Ink,
+}
+
+impl ShapeArgs {
+    pub fn open(&self, path: &Path) -> boolmask::Result<Shape> {
+        Ok(self
+            .fill_rule
+            .into_iter()
+            .fold(Shape::open_with_ink(path, self.ink)?, Shape::with_fill_rule))
+    }
+}
+
+/// Refuses an output that is one of the inputs, by whatever name.
+pub fn protect<'a>(
+    inputs: impl IntoIterator<Item = &'a Path>,
+    output: &Path,
+) -> Result<(), Failure> {
+    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let target = resolve(output);
+    // A folder's layers are named by five digits.
+    let is_layer = |input: &Path| {
+        input.parent() == target.as_deref()
+            && input.extension().is_some_and(|kind| kind == "png")
+            && input.file_stem().is_some_and(|stem| stem.len() == 5)
+    };
+    if inputs
+        .into_iter()
+        .filter_map(resolve)
+        .any(|input| Some(&input) == target.as_ref() || is_layer(&input))
+    {
+        return Err(Failure::usage(format!(
+            "{}: this would overwrite an input or another output; choose another name",
+            output.display()
+        )));
+    }
+    Ok(())
+}

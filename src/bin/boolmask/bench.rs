@@ -1,0 +1,118 @@
+//! `boolmask bench`.
+
+use std::path::PathBuf;
+
+use boolmask::Backend;
+use boolmask::bench::{Bench, Measurement, Results};
+use serde_json::json;
+
+use crate::args::{self, protect};
+use crate::terminal::{Failure, Terminal, print, print_json, warn};
+
+/// Measure this machine's adapters and backends, checking every result
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  boolmask bench
+  boolmask bench --json > before.json
+  boolmask bench --compare before.json --plot times.svg
+  boolmask bench --adapter vulkan --workload hao-6021 --full")]
+pub struct Args {
+    /// Only the adapters with these words in their name or API
+    #[arg(long, value_name = "NAME")]
+    adapter: Option<String>,
+    /// Only this backend; repeatable [default: cpu, gpu and gpu-direct]
+    #[arg(long, value_parser = args::backend())]
+    backend: Vec<Backend>,
+    /// Only this workload or family: hao, resolution, operands, crowded or slice
+    #[arg(long, value_name = "NAME")]
+    workload: Option<String>,
+    /// Timed runs of each, after one to warm up
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    repeats: u32,
+    /// Also run gpu-direct where it is slow, which can take many minutes
+    #[arg(long)]
+    full: bool,
+    /// Show how many times faster each result is than in an earlier --json
+    #[arg(long, value_name = "OLD.json")]
+    compare: Option<PathBuf>,
+    /// Write a chart
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+const HEADING: &str =
+    "  workload           median ms  spread   upload   kernel  readback   Mpixel/s   Gtests/s";
+
+fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
+    let shown =
+        |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
+    let Measurement { workload, median_ms, min_ms, max_ms, .. } = measurement;
+    let [upload, kernel, readback] =
+        [measurement.upload_ms, measurement.kernel_ms, measurement.readback_ms].map(shown);
+    let clock = if measurement.kernel_ms.is_some() && !measurement.kernel_from_timestamps {
+        '*'
+    } else {
+        ' '
+    };
+    let (pixels, tests) = (
+        measurement.pixels_per_second / 1e6,
+        shown(measurement.edge_tests_per_second.map(|tests| tests / 1e9)),
+    );
+    let (spread, speedup) = (
+        100.0 * (max_ms - min_ms) / median_ms,
+        speedup.map_or_else(String::new, |speedup| format!("  {speedup:.2}x the old speed")),
+    );
+    format!(
+        "  {workload:<18}{median_ms:>10.2}{spread:>7.0}%{upload:>9}{kernel:>9}{clock}{readback:>9}{pixels:>11.1}{tests:>11}{speedup}"
+    )
+}
+
+pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
+    args.plot.iter().try_for_each(|plot| protect(args.compare.as_deref(), plot))?;
+    let old = args.compare.as_ref().map(Results::open).transpose()?;
+    if let Some(old) = old.as_ref().filter(|old| old.workload_version != Bench::workload_version())
+    {
+        return Err(Failure::other(format!(
+            "the old results are of workloads version {}, and these are version {}; measure again",
+            old.workload_version,
+            Bench::workload_version()
+        )));
+    }
+    let mut bench = Bench::default();
+    (bench.adapter, bench.workload, bench.repeats, bench.full) =
+        (args.adapter, args.workload, args.repeats, args.full);
+    if !args.backend.is_empty() {
+        bench.backends = args.backend;
+    }
+    let speedup =
+        |new: &Measurement| Some(old.as_ref()?.counterpart(new)?.median_ms / new.median_ms);
+    let mut printed = Ok(());
+    let mut show = |line: String| match terminal.json {
+        true => terminal.note(line),
+        false => printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| print(line)),
+    };
+    let mut device = String::new();
+    let results = bench.run(|measurement| {
+        if std::mem::replace(&mut device, measurement.device()) != device {
+            show(format!("{device}\n{HEADING}"));
+        }
+        show(row(measurement, speedup(measurement)));
+    })?;
+    show("\nEvery mask equalled the CPU's. Spread is (longest - shortest) / median. Upload, kernel and readback are ms summed over\nthe workers; * marks a kernel time by the wall clock. Gtests/s counts the edge tests that gpu-direct needs.".to_owned());
+    printed?;
+    if !results.skipped.is_empty() {
+        terminal.note(format!(
+            "Left out {} that would be slow by brute force; `--full` runs more of them.",
+            results.skipped.len()
+        ));
+    }
+    warn(&results.warnings);
+    args.plot.iter().try_for_each(|plot| results.save_chart(plot))?;
+    let mut summary = json!(results);
+    if old.is_some() {
+        results.measurements.iter().enumerate().for_each(|(index, measurement)| {
+            summary["measurements"][index]["speedup"] = json!(speedup(measurement))
+        });
+    }
+    if terminal.json { print_json(&summary) } else { Ok(()) }
+}

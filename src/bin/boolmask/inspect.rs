@@ -1,0 +1,137 @@
+//! `boolmask inspect`.
+
+use std::path::PathBuf;
+
+use boolmask::inspect::{Inspection, Inspector, MeshReport, PrintReport, ShapeReport};
+
+use crate::args::protect;
+use crate::terminal::{Failure, Terminal, print, print_json, warn};
+
+/// Say what a printer file, a mesh or a shape holds, and what is wrong with it
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  boolmask inspect model.stl
+  boolmask inspect model.goo --islands --strict
+  boolmask inspect model.ctb --extract layers/")]
+pub struct Args {
+    /// The file, or a folder of PNG layers
+    file: PathBuf,
+    /// Write a printer file's layers into this folder, as PNGs
+    #[arg(long, value_name = "DIR")]
+    extract: Option<PathBuf>,
+    /// Look for regions with nothing under them, and closed cavities
+    #[arg(long)]
+    islands: bool,
+    /// Fail if there is any warning
+    #[arg(long)]
+    strict: bool,
+}
+
+type Facts = Vec<(&'static str, Option<String>)>;
+
+fn joined(values: &[f64], separator: &str) -> String {
+    values
+        .iter()
+        .map(|value| ((value * 1e6).round() / 1e6).to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
+}
+
+fn print_facts(report: &PrintReport) -> Facts {
+    let info = &report.info;
+    vec![
+        ("format", Some(info.format.clone())),
+        ("printer", Some(info.printer.clone()).filter(|name| !name.is_empty())),
+        (
+            "resolution",
+            Some(format!(
+                "{}x{}{}",
+                info.resolution[0],
+                info.resolution[1],
+                if info.portrait { ", portrait" } else { "" }
+            )),
+        ),
+        ("display", info.display_mm.map(|size| format!("{} mm", joined(&size, " x ")))),
+        ("mirror", info.mirror.map(|mirror| format!("{mirror:?}").to_lowercase())),
+        (
+            "layers",
+            Some(format!("{}, all decoded with every checksum and pixel count right", info.layers)),
+        ),
+        ("layer height", info.layer_height_mm.map(|height| format!("{height} mm"))),
+        ("exposure", info.exposure_s.map(|seconds| format!("{seconds} s"))),
+        (
+            "bottom",
+            info.bottom_layers
+                .zip(info.bottom_exposure_s)
+                .map(|(layers, seconds)| format!("{layers} layers of {seconds} s")),
+        ),
+        ("print time", info.print_time_s.map(|seconds| format!("{:.0} min", seconds / 60.0))),
+        ("volume", report.volume_ml.map(|volume| format!("{volume:.3} ml"))),
+        ("islands", report.islands.as_ref().map(|islands| islands.len().to_string())),
+        ("cavities", report.cavities.as_ref().map(|cavities| cavities.len().to_string())),
+    ]
+}
+
+fn mesh_facts(report: &MeshReport) -> Facts {
+    let faults: Vec<String> = report
+        .faults
+        .iter()
+        .map(|entry| format!("{:?}: {}", entry.fault, entry.count).to_lowercase())
+        .collect();
+    vec![
+        ("triangles", Some(report.triangles.to_string())),
+        ("size", Some(format!("{} mm", joined(&report.size_mm, " x ")))),
+        (
+            "volume",
+            Some(report.volume_mm3.map_or_else(
+                || "unknown, since it has holes".to_owned(),
+                |volume| format!("{} mm³", joined(&[volume], "")),
+            )),
+        ),
+        (
+            "surface",
+            Some(format!(
+                "{}{}",
+                if report.closed { "closed" } else { "open" },
+                if report.inside_out { ", inside out" } else { "" }
+            )),
+        ),
+        ("faults", Some(if faults.is_empty() { "none".to_owned() } else { faults.join(", ") })),
+    ]
+}
+
+fn shape_facts(report: &ShapeReport) -> Facts {
+    vec![
+        ("paths", Some(report.paths.to_string())),
+        ("vertices", Some(report.vertices.to_string())),
+        ("bounds", report.bounds.map(|bounds| joined(&bounds, ","))),
+        ("page", report.page.map(|page| joined(&page, ","))),
+        ("coordinates", report.epsg.map(|code| format!("EPSG:{code}"))),
+    ]
+}
+
+pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
+    args.extract.iter().try_for_each(|folder| protect([args.file.as_path()], folder))?;
+    let mut inspector = Inspector::default();
+    (inspector.islands, inspector.extract) = (args.islands, args.extract);
+    let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
+    let facts = match &inspection {
+        _ if terminal.json => print_json(&inspection).map(|()| Facts::new())?,
+        Inspection::Print(report) => print_facts(report),
+        Inspection::Mesh(report) => mesh_facts(report),
+        Inspection::Shape(report) => shape_facts(report),
+        _ => Facts::new(),
+    };
+    facts
+        .into_iter()
+        .filter_map(|(name, value)| Some(format!("{name:<13} {}", value?)))
+        .try_for_each(print)?;
+    warn(inspection.warnings());
+    if args.strict && !inspection.warnings().is_empty() {
+        return Err(Failure::other(format!(
+            "{}: refused by `--strict`, for the warnings above",
+            args.file.display()
+        )));
+    }
+    Ok(())
+}

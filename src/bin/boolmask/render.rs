@@ -1,0 +1,206 @@
+//! `boolmask render`.
+
+use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use boolmask::{Boundary, Export, Expr, ImageFormat, Scene, Shape, Size};
+use rayon::prelude::*;
+use serde_json::json;
+
+use crate::args::{self, BackendArgs, ShapeArgs, choice, list, pair, protect};
+use crate::terminal::{Failure, Terminal, warn};
+
+type Join = fn(Expr, Expr) -> Expr;
+
+const OPERATIONS: &[(&str, Join)] = &[
+    ("union", |a, b| a | b),
+    ("intersection", |a, b| a & b),
+    ("difference", |a, b| a - b),
+    ("xor", |a, b| a ^ b),
+];
+const DEFAULT_SIDE: u32 = 1024;
+
+/// Render a boolean of SVG, GeoJSON and WKT shapes to an image of any size
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Examples:
+  boolmask render land.geojson lakes.geojson --op difference --width 16384 --aa 4 -o land.png
+  boolmask render pad=pads.svg via=vias.svg cut=slots.svg --expr '(pad | via) - cut' --dpi 2400 -o film.tif
+  boolmask render logo.svg --ink dark --width 100000 --one-bit -o logo.png
+  boolmask render coast.wkt --bounds -10,50,2,60 --size 1200x1000 --format pgm -o - | gzip > coast.pgm.gz"
+)]
+pub struct Args {
+    /// The operands; they are a, b, c... z, aa, ab... unless named
+    #[arg(required = true, value_name = "[NAME=]FILE")]
+    files: Vec<OsString>,
+    /// A .png, .tif, .pgm or .pbm file, or - for stdout
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The operation, folded from left to right
+    #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
+    op: Join,
+    /// Any expression of the operands, with | & - ^ ! and parentheses
+    #[arg(long, conflicts_with = "op", allow_hyphen_values = true)]
+    expr: Option<String>,
+    /// Exchange set and clear
+    #[arg(long)]
+    invert: bool,
+    #[command(flatten)]
+    shape: ShapeArgs,
+    /// What a sample exactly on an edge counts as
+    #[arg(long, value_name = "RULE", default_value = "half-open", value_parser = choice(&[("half-open", Boundary::HalfOpen), ("include", Boundary::Include), ("exclude", Boundary::Exclude)]))]
+    boundary: Boundary,
+    /// Write 0 outside, 255 inside, and 128 where include and exclude differ
+    #[arg(long, conflicts_with = "boundary")]
+    classes: bool,
+
+    /// The image's pixels; the bounds fill it [default: 1024 on the longer side]
+    #[arg(long, value_name = "WxH", value_parser = pair::<u32>, group = "pixels", help_heading = "Image")]
+    size: Option<[u32; 2]>,
+    /// The image's width; the height follows from the bounds
+    #[arg(long, value_name = "W", group = "pixels", help_heading = "Image")]
+    width: Option<u32>,
+    /// Pixels to the inch, for an SVG
+    #[arg(long, value_name = "N", group = "pixels", help_heading = "Image")]
+    dpi: Option<f64>,
+    /// The side of a pixel, in source units
+    #[arg(long, value_name = "S", group = "pixels", help_heading = "Image")]
+    pixel_size: Option<f64>,
+    /// What to show, in source units [default: the SVG page, else the bounding box]
+    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", value_parser = list::<f64, 4>, allow_hyphen_values = true, help_heading = "Image")]
+    bounds: Option<[f64; 4]>,
+    /// Just these pixels of the full image
+    #[arg(long, value_name = "X,Y,W,H", value_parser = list::<u32, 4>, help_heading = "Image")]
+    window: Option<[u32; 4]>,
+    /// Anti-alias with N x N samples in each pixel
+    #[arg(long, value_name = "N", default_value = "1", value_parser = args::aa(), help_heading = "Image")]
+    aa: u32,
+    /// Write a PNG or TIFF with 1 bit a pixel
+    #[arg(long, help_heading = "Image")]
+    one_bit: bool,
+    /// The format [default: by the extension, or png for stdout]
+    #[arg(long, value_parser = choice(&[("png", ImageFormat::Png), ("tif", ImageFormat::Tiff), ("pgm", ImageFormat::Pgm), ("pbm", ImageFormat::Pbm)]), help_heading = "Image")]
+    format: Option<ImageFormat>,
+
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+/// `a` to `z`, then `aa`, as a spreadsheet names its columns.
+fn letters(index: usize) -> String {
+    let prefix = if index < 26 { String::new() } else { letters(index / 26 - 1) };
+    format!("{prefix}{}", char::from(b'a' + (index % 26) as u8))
+}
+
+/// An operand's name and file. A file that exists is never split, whatever its name holds.
+fn operand(index: usize, argument: &OsStr) -> (String, PathBuf) {
+    let is_name =
+        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    match argument.to_str().and_then(|text| text.split_once('=')) {
+        Some((name, file)) if is_name(name) && !Path::new(argument).exists() => {
+            (name.to_owned(), file.into())
+        }
+        _ => (letters(index), argument.into()),
+    }
+}
+
+impl Args {
+    fn expression(&self, names: &[String], warnings: &mut Vec<String>) -> Result<Expr, Failure> {
+        let Some(text) = &self.expr else {
+            return Ok((1..names.len()).map(Expr::operand).fold(Expr::operand(0), self.op));
+        };
+        let mut seen = HashSet::new();
+        if let Some(twice) = names.iter().find(|name| !seen.insert(*name)) {
+            return Err(Failure::usage(format!(
+                "two operands are named `{twice}`; give each a name of its own, as NAME=FILE"
+            )));
+        }
+        let expr = Expr::parse(text, names)?;
+        let used: HashSet<usize> = expr.operands().collect();
+        warnings.extend(
+            (0..names.len())
+                .filter(|index| !used.contains(index))
+                .map(|index| format!("the expression does not use `{}`", names[index])),
+        );
+        Ok(expr)
+    }
+
+    fn scene(&self, shape: &Shape) -> boolmask::Result<Scene> {
+        let size = self
+            .size
+            .map(|[width, height]| Size::Exact(width, height))
+            .or(self.width.map(Size::Width));
+        let size = size
+            .or(self.dpi.map(Size::Dpi))
+            .or(self.pixel_size.map(Size::Pixel))
+            .unwrap_or(Size::LongerSide(DEFAULT_SIDE));
+        let scene = shape.scene(size, self.bounds)?.with_aa(self.aa)?.with_boundary(self.boundary);
+        self.window
+            .into_iter()
+            .try_fold(if self.classes { scene.with_classes() } else { scene }, Scene::with_window)
+    }
+}
+
+pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
+    let (started, to_stdout) = (Instant::now(), args.output == Path::new("-"));
+    if to_stdout && (terminal.json || std::io::stdout().is_terminal()) {
+        return Err(Failure::usage(
+            "`-o -` needs stdout for the image alone: pipe it somewhere, and leave out `--json`",
+        ));
+    }
+    let format = args
+        .format
+        .or(to_stdout.then_some(ImageFormat::Png))
+        .map_or_else(|| ImageFormat::from_path(&args.output), Ok)?;
+    let (names, files): (Vec<String>, Vec<PathBuf>) =
+        args.files.iter().enumerate().map(|(index, argument)| operand(index, argument)).unzip();
+    protect(files.iter().map(PathBuf::as_path), &args.output)?;
+    let mut warnings = Vec::new();
+    let expr = args.expression(&names, &mut warnings)?;
+    let shapes: Vec<boolmask::Result<Shape>> =
+        files.par_iter().map(|file| args.shape.open(file)).collect();
+    let shape = Shape::combine(
+        &if args.invert { !expr } else { expr },
+        shapes.into_iter().collect::<Result<_, _>>()?,
+    )?;
+    warnings.extend_from_slice(shape.warnings());
+    warn(&warnings);
+    let scene = args.scene(&shape).map_err(|error| Failure::about(files[0].display(), error))?;
+    drop(shape);
+
+    let rasterizer = args.backend.open()?;
+    let export = Export::new(&scene, format)
+        .with_one_bit(args.one_bit)
+        .with_progress(terminal.progress("rows"));
+    let area = match to_stdout {
+        true => export
+            .write_to(std::io::BufWriter::new(std::io::stdout().lock()), &rasterizer)
+            .map_err(|error| Failure::about("standard output", error))?,
+        false => export.save(&args.output, &rasterizer)?,
+    };
+    warn(&rasterizer.warnings());
+    warnings.extend(rasterizer.warnings());
+    let ([width, height], bounds) = (scene.size(), scene.bounds());
+    let coverage = area / (f64::from(width) * f64::from(height));
+    let summary = json!({
+        "output": args.output.to_string_lossy(),
+        "width": width,
+        "height": height,
+        "aa": args.aa,
+        "bounds": bounds,
+        "covered_pixels": area,
+        "covered_area": bounds.map(|[left, low, right, high]| coverage * (right - left) * (high - low)),
+        "warnings": warnings,
+    });
+    terminal.finish(
+        &format!("{}: {width}x{height}, {:.2}% covered", args.output.display(), 100.0 * coverage),
+        summary,
+        &rasterizer,
+        args.backend.verify,
+        started,
+    )
+}

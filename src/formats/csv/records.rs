@@ -1,0 +1,132 @@
+//! Records and their fields, as raw bytes.
+
+use std::io::{BufRead, BufReader, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Result};
+use crate::formats::text;
+use crate::limits;
+
+/// In the order in which they are tried. A comma comes late, since it may be a decimal mark.
+pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
+
+pub(super) struct Record {
+    /// Without its line ending.
+    pub text: Vec<u8>,
+    pub line: u64,
+}
+
+pub(super) struct Records<'a> {
+    reader: Box<dyn BufRead + 'a>,
+    line: u64,
+    after_return: bool,
+}
+
+/// Follows quotes, which are special only at the start of a field.
+#[derive(Clone, Copy, PartialEq)]
+enum Quoting {
+    FieldStart,
+    Plain,
+    Inside,
+    JustClosed,
+}
+
+impl Quoting {
+    #[inline]
+    fn after(self, byte: u8, is_separator: bool) -> Self {
+        match (self, byte) {
+            (Self::Inside, b'"') => Self::JustClosed,
+            (Self::Inside, _) | (Self::FieldStart | Self::JustClosed, b'"') => Self::Inside,
+            _ if is_separator => Self::FieldStart,
+            (Self::FieldStart, b' ') => Self::FieldStart,
+            _ => Self::Plain,
+        }
+    }
+}
+
+impl<'a> Records<'a> {
+    pub fn new(mut reader: impl Read + 'a) -> Result<Self> {
+        let mut head = Vec::new();
+        reader.by_ref().take(256).read_to_end(&mut head)?;
+        if text::is_utf32(&head) || head.starts_with(b"PK\x03\x04") {
+            return Err(Error::input("this is a workbook or UTF-32; save it as CSV in UTF-8"));
+        }
+        let encoding =
+            text::marked_encoding(&head).filter(|&encoding| encoding != encoding_rs::UTF_8);
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(std::io::Cursor::new(head).chain(reader));
+        Ok(Self {
+            reader: Box::new(BufReader::with_capacity(1 << 16, decoded)),
+            line: 1,
+            after_return: false,
+        })
+    }
+
+    /// The next record that is not blank. Until the separator is known, any but a space counts.
+    pub fn next(&mut self, separator: Option<u8>) -> Result<Option<Record>> {
+        let is_separator = |byte: u8| {
+            separator.map_or_else(|| SEPARATORS[..4].contains(&byte), |separator| byte == separator)
+        };
+        let (mut record, mut quoting) =
+            (Record { text: Vec::new(), line: self.line }, Quoting::FieldStart);
+        loop {
+            let buffer = self.reader.fill_buf()?;
+            let at_end = buffer.is_empty();
+            let ending = buffer.iter().position(|&byte| {
+                self.line += u64::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
+                self.after_return = byte == b'\r';
+                quoting = quoting.after(byte, is_separator(byte));
+                quoting != Quoting::Inside && (byte == b'\n' || byte == b'\r')
+            });
+            record.text.extend_from_slice(&buffer[..ending.unwrap_or(buffer.len())]);
+            let taken = ending.map_or(buffer.len(), |ending| ending + 1);
+            self.reader.consume(taken);
+            if at_end && quoting == Quoting::Inside {
+                return Err(Error::input(format!("line {}: a quote is never closed", record.line)));
+            }
+            limits::check(
+                record.text.len() as u64,
+                limits::UNPACKED_BYTES,
+                "bytes in one record; a quote may be left open",
+            )?;
+            if ending.is_some() || at_end {
+                if !record
+                    .text
+                    .iter()
+                    .all(|byte| SEPARATORS.contains(byte) || b"\"\x1a\0".contains(byte))
+                {
+                    return Ok(Some(record));
+                }
+                if at_end {
+                    return Ok(None);
+                }
+                record.text.clear();
+                (record.line, quoting) = (self.line, Quoting::FieldStart);
+            }
+        }
+    }
+}
+
+/// A record's fields, with their quotes. Several spaces are one separator.
+pub(super) fn fields(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    let mut quoting = Quoting::FieldStart;
+    let fields = text.split(move |&byte| {
+        quoting = quoting.after(byte, byte == separator);
+        quoting != Quoting::Inside && byte == separator
+    });
+    fields.filter(move |field| separator != b' ' || !field.is_empty())
+}
+
+/// A field's text, less the quotes and spaces around it.
+pub(super) fn cell(field: &[u8]) -> std::borrow::Cow<'_, str> {
+    let field = field.trim_ascii();
+    let bare = field.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(field);
+    std::str::from_utf8(bare).map_or_else(
+        |_| encoding_rs::WINDOWS_1252.decode(bare).0.trim().to_owned().into(),
+        |text| text.trim().into(),
+    )
+}

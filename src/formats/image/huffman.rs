@@ -1,0 +1,109 @@
+//! Huffman codes and the bit stream of deflate.
+
+const LONGEST_CODE: u32 = 15;
+
+/// Bits as they go into the stream, the first lowest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Code {
+    pub bits: u32,
+    pub length: u32,
+}
+
+impl Code {
+    /// The canonical code with this number, which deflate sends from its highest bit.
+    pub fn canonical(number: u32, length: u32) -> Self {
+        Self { bits: number.reverse_bits() >> (32 - length), length }
+    }
+
+    #[inline]
+    pub fn then(self, bits: u32, length: u32) -> Self {
+        Self { bits: self.bits | bits << self.length, length: self.length + length }
+    }
+}
+
+/// Codes for symbols with these counts, of which at least two are not zero.
+pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
+    let mut used: Vec<(u64, usize)> =
+        counts.iter().copied().zip(0..).filter(|symbol| symbol.0 > 0).collect();
+    used.sort_unstable();
+    let mut weights: Vec<u64> = used.iter().map(|symbol| symbol.0).collect();
+    let lengths = loop {
+        let lengths = depths(&weights);
+        if lengths.iter().all(|&length| length <= LONGEST_CODE) {
+            break lengths;
+        }
+        weights.iter_mut().for_each(|weight| *weight = *weight / 2 + 1);
+    };
+    let mut by_length: Vec<(u32, usize)> =
+        lengths.into_iter().zip(used.iter().map(|symbol| symbol.1)).collect();
+    by_length.sort_unstable();
+    let (mut codes, mut number, mut previous) = ([Code::default(); N], 0, 0);
+    for (length, symbol) in by_length {
+        number <<= length - std::mem::replace(&mut previous, length);
+        codes[symbol] = Code::canonical(number, length);
+        number += 1;
+    }
+    codes
+}
+
+/// The depth of each of the rising weights in their Huffman tree.
+fn depths(leaves: &[u64]) -> Vec<u32> {
+    let count = leaves.len();
+    let (mut weights, mut parents) = (leaves.to_vec(), vec![0; 2 * count - 1]);
+    // Joined nodes come out in rising order too, so the least is at the head of one of two queues.
+    let (mut leaf, mut joined) = (0, count);
+    for node in count..2 * count - 1 {
+        let mut sum = 0;
+        for _ in 0..2 {
+            let head = if leaf < count && (joined == node || weights[leaf] <= weights[joined]) {
+                &mut leaf
+            } else {
+                &mut joined
+            };
+            (parents[*head], sum) = (node, sum + weights[*head]);
+            *head += 1;
+        }
+        weights.push(sum);
+    }
+    let mut depths = vec![0; 2 * count - 1];
+    (0..2 * count - 2).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    depths.truncate(count);
+    depths
+}
+
+/// Writes bits into room that is made beforehand.
+pub(super) struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    position: usize,
+    pending: u64,
+    pending_length: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    /// `bytes` must be 8 longer than what is written.
+    pub fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, position: 0, pending: 0, pending_length: 0 }
+    }
+
+    /// Takes up to 56 bits.
+    #[inline]
+    pub fn put(&mut self, bits: u64, length: u32) {
+        self.pending |= bits << self.pending_length;
+        self.pending_length += length;
+        self.bytes[self.position..][..8].copy_from_slice(&self.pending.to_le_bytes());
+        self.position += self.pending_length as usize / 8;
+        self.pending >>= self.pending_length & !7;
+        self.pending_length %= 8;
+    }
+
+    #[inline]
+    pub fn put_code(&mut self, code: Code) {
+        self.put(code.bits.into(), code.length);
+    }
+
+    /// Pads to a whole byte, and returns the number written.
+    pub fn align(&mut self) -> usize {
+        self.put(0, (8 - self.pending_length) % 8);
+        self.position
+    }
+}

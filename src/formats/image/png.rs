@@ -1,0 +1,152 @@
+//! Grey PNG.
+
+use std::io::{self, Cursor, Write};
+
+use super::byte_runs;
+use super::deflate::{Block, Checksum, ZLIB_HEADER};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::mask::Mask;
+
+/// The keyword of the text chunk in which a layer describes its job.
+const NOTE_KEYWORD: &str = "boolmask";
+
+/// A band of rows as a whole chunk.
+pub(crate) struct Band {
+    chunk: Vec<u8>,
+    checksum: Checksum,
+}
+
+/// Makes a chunk from what `fill` appends.
+fn chunk<T>(kind: &[u8; 4], fill: impl FnOnce(&mut Vec<u8>) -> T) -> (Vec<u8>, T) {
+    let mut chunk = [[0; 4], *kind].concat();
+    let result = fill(&mut chunk);
+    let length = chunk.len() as u32 - 8;
+    chunk[..4].copy_from_slice(&length.to_be_bytes());
+    chunk.extend(crc32fast::hash(&chunk[4..]).to_be_bytes());
+    (chunk, result)
+}
+
+fn write_chunk(out: &mut impl Write, kind: &[u8; 4], parts: &[&[u8]]) -> io::Result<()> {
+    out.write_all(&chunk(kind, |chunk| chunk.extend(parts.concat())).0)
+}
+
+impl Band {
+    pub fn of(mask: &Mask, one_bit: bool) -> Self {
+        let mut block = Block::with_capacity(mask.step_count() + 1);
+        // Each row's filter byte is 0, so black runs carry on through it.
+        byte_runs(mask, one_bit, 1, |byte, count| block.push(byte, count));
+        let (chunk, checksum) = chunk(b"IDAT", |chunk| block.write(chunk));
+        Self { chunk, checksum }
+    }
+}
+
+pub(crate) struct Writer<W> {
+    out: W,
+    checksum: Checksum,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(
+        mut out: W,
+        [width, height]: [u32; 2],
+        one_bit: bool,
+        pixels_per_inch: Option<[f64; 2]>,
+        note: Option<&str>,
+    ) -> io::Result<Self> {
+        out.write_all(b"\x89PNG\r\n\x1a\n")?;
+        write_chunk(
+            &mut out,
+            b"IHDR",
+            &[
+                &width.to_be_bytes(),
+                &height.to_be_bytes(),
+                &[if one_bit { 1 } else { 8 }, 0, 0, 0, 0],
+            ],
+        )?;
+        let per_metre =
+            pixels_per_inch.map(|density| density.map(|per_inch| (per_inch / 0.0254).round()));
+        if let Some([x, y]) = per_metre.filter(|density| {
+            density.iter().all(|value| (1.0..=f64::from(i32::MAX)).contains(value))
+        }) {
+            write_chunk(
+                &mut out,
+                b"pHYs",
+                &[&(x as u32).to_be_bytes(), &(y as u32).to_be_bytes(), &[1]],
+            )?;
+        }
+        if let Some(note) = note {
+            write_chunk(&mut out, b"tEXt", &[NOTE_KEYWORD.as_bytes(), &[0], note.as_bytes()])?;
+        }
+        write_chunk(&mut out, b"IDAT", &[&ZLIB_HEADER])?;
+        Ok(Self { out, checksum: Checksum::default() })
+    }
+
+    pub fn push(&mut self, band: &Band) -> io::Result<()> {
+        self.checksum.append(band.checksum);
+        self.out.write_all(&band.chunk)
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        write_chunk(&mut self.out, b"IDAT", &[&self.checksum.trailer()])?;
+        write_chunk(&mut self.out, b"IEND", &[])?;
+        Ok(self.out)
+    }
+}
+
+/// A whole mask as an 8-bit PNG.
+pub(crate) fn encode(
+    mask: &Mask,
+    pixels_per_inch: Option<[f64; 2]>,
+    note: Option<&str>,
+) -> Result<Vec<u8>> {
+    let band = Band::of(mask, false);
+    let mut writer = Writer::new(
+        Vec::with_capacity(band.chunk.len() + 256),
+        [mask.width(), mask.height()],
+        false,
+        pixels_per_inch,
+        note,
+    )?;
+    writer.push(&band)?;
+    Ok(writer.finish()?)
+}
+
+pub(crate) fn encode_colour(image: &image::RgbImage) -> Result<Vec<u8>> {
+    let mut bytes = Cursor::new(Vec::new());
+    image.write_to(&mut bytes, image::ImageFormat::Png).map_err(io::Error::other)?;
+    Ok(bytes.into_inner())
+}
+
+/// Reads a layer row by row, with its note if it has one.
+pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
+    let damaged = |error: png::DecodingError| Error::input(format!("the PNG is damaged: {error}"));
+    let mut decoder = png::Decoder::new(Cursor::new(bytes));
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
+    limits::check(width.max(height).into(), limits::DISPLAY_SIDE, "pixels along a display")?;
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    if reader.info().interlaced {
+        return Err(Error::input("the PNG is interlaced, which no printer takes"));
+    }
+    let note = reader
+        .info()
+        .uncompressed_latin1_text
+        .iter()
+        .find(|text| text.keyword == NOTE_KEYWORD)
+        .map(|text| text.text.clone());
+    let (mut mask, channels) = (Mask::clear(width, height), reader.output_color_type().0.samples());
+    for y in 0..height {
+        let row = reader
+            .next_row()
+            .map_err(damaged)?
+            .ok_or_else(|| Error::input("the PNG is truncated"))?;
+        match channels {
+            1 => mask.push_pixels(y, row.data()),
+            _ => mask
+                .push_pixels(y, &row.data().iter().copied().step_by(channels).collect::<Vec<u8>>()),
+        }
+    }
+    reader.finish().map_err(damaged)?;
+    Ok((mask, note))
+}

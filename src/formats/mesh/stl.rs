@@ -1,0 +1,182 @@
+//! STL, binary and text. Written by hand because crates refuse the faults that real files have.
+
+use std::io::{Read, Seek, SeekFrom};
+use std::sync::Mutex;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result, counted};
+use crate::formats::{Source, text};
+use crate::limits;
+use crate::mesh::{Faces, Measures, Mesh};
+use crate::pipeline::lock;
+
+const HEADER_BYTES: u64 = 84;
+const FACE_BYTES: usize = 50;
+const FACES_PER_READ: usize = 1 << 12;
+
+fn stated_count(source: &Source) -> Option<u64> {
+    Some(u32::from_le_bytes(*source.head.get(80..)?.first_chunk()?).into())
+}
+
+/// Whether the file is exactly as long as its face count says, whatever its first word.
+pub(super) fn fits_its_count(source: &Source) -> bool {
+    stated_count(source)
+        .is_some_and(|count| HEADER_BYTES + count * FACE_BYTES as u64 == source.length)
+}
+
+pub(super) fn read_binary(source: Source) -> Result<Mesh> {
+    let stated = stated_count(&source).ok_or_else(|| {
+        Error::input(
+            "the file is truncated, or no mesh: it is shorter than the header of a binary STL",
+        )
+    })?;
+    let (present, spare_bytes) = (
+        (source.length - HEADER_BYTES) / FACE_BYTES as u64,
+        (source.length - HEADER_BYTES) % FACE_BYTES as u64,
+    );
+    let truncated = || {
+        Error::input(format!(
+            "the file is truncated, or no mesh: as a binary STL it should hold {stated} triangles, and holds {present}"
+        ))
+    };
+    if stated > present && (spare_bytes > 0 || present == 0) {
+        return Err(truncated());
+    }
+    limits::check(present, limits::TRIANGLES, "triangles")?;
+    let mut faces = read_faces(source, present as usize)?;
+    let mut measures = Measures::of(&faces);
+    let mut used = present;
+    if stated > present && !measures.is_closed() && stated != u64::from(u32::MAX) {
+        return Err(truncated());
+    }
+    if 0 < stated && stated < present {
+        let [head, rest] = [0..stated as usize, stated as usize..present as usize]
+            .map(|range| Measures::of_range(&faces, range));
+        if !continues(&head, &rest, spare_bytes) {
+            (measures, used) = (head, stated);
+        }
+    }
+    if let Faces::Single(faces) = &mut faces {
+        faces.truncate(used as usize);
+    }
+    let mut warnings = Vec::new();
+    if used != stated {
+        warnings
+            .push(format!("the header counts {stated} triangles; the {used} in the file are used"));
+    }
+    let ignored = (present - used) as usize * FACE_BYTES + spare_bytes as usize;
+    if ignored > 0 {
+        warnings.push(format!("ignored {} after the last triangle", counted(ignored, "byte")));
+    }
+    Mesh::measured(measures, faces, warnings)
+}
+
+/// Whether what follows the counted faces is more of them, and not trailing bytes.
+fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
+    let whole = head.plus(*rest);
+    let has_extent = rest.block.size().max_element() > 1e-9 * head.block.size().max_element();
+    let is_nearby = whole.block.size().max_element() < 1e3 * head.block.size().max_element();
+    rest.volume.is_finite() && has_extent && (whole.is_closed() || (spare_bytes == 0 && is_nearby))
+}
+
+fn read_faces(source: Source, count: usize) -> Result<Faces> {
+    let mut faces = vec![[[0.0; 3]; 3]; count];
+    let file = Mutex::new(source.file);
+    faces.par_chunks_mut(FACES_PER_READ).enumerate().try_for_each_init(
+        Vec::new,
+        |bytes, (chunk, faces)| {
+            bytes.resize(faces.len() * FACE_BYTES, 0);
+            {
+                let mut file = lock(&file);
+                file.seek(SeekFrom::Start(
+                    HEADER_BYTES + (chunk * FACES_PER_READ * FACE_BYTES) as u64,
+                ))?;
+                file.read_exact(bytes)?;
+            }
+            for (face, record) in faces.iter_mut().zip(bytes.as_chunks::<FACE_BYTES>().0) {
+                // The normal comes first, and is often wrong: the order of the corners decides.
+                for (value, bytes) in
+                    face.as_flattened_mut().iter_mut().zip(record[12..48].as_chunks().0)
+                {
+                    *value = f32::from_le_bytes(*bytes);
+                }
+            }
+            Ok::<(), Error>(())
+        },
+    )?;
+    Ok(Faces::Single(faces))
+}
+
+pub(super) fn read_text(text: &str) -> Result<Mesh> {
+    let mut reader = TextReader::default();
+    for (line, number) in text.lines().zip(1u64..) {
+        reader.read_line(line).map_err(|error| error.at(format!("line {number}")))?;
+    }
+    if reader.facet_start.is_some() {
+        return Err(Error::input("the file is truncated: it ends inside a facet"));
+    }
+    let mut mesh = Mesh::from_faces(Faces::unshared(reader.vertices), Vec::new())?;
+    if reader.awaits_end {
+        if mesh.diagnose().1.is_none() {
+            return Err(Error::input(
+                "the file seems truncated: it has no `endsolid`, and its surface is open; if it is whole, add that line",
+            ));
+        }
+        mesh.warnings.push(
+            "there is no `endsolid`; the surface is closed, so the file is taken as whole"
+                .to_owned(),
+        );
+    }
+    Ok(mesh)
+}
+
+#[derive(Default)]
+struct TextReader {
+    vertices: Vec<DVec3>,
+    facet_start: Option<usize>,
+    awaits_end: bool,
+}
+
+impl TextReader {
+    fn read_line(&mut self, line: &str) -> Result<()> {
+        let mut words = line.split_whitespace();
+        // A name runs to the end of its line, unless the whole solid is on that line.
+        let mut in_name = false;
+        while let Some(word) = words.next() {
+            let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
+            if in_name {
+                in_name = !(is("facet") && line.to_ascii_lowercase().contains("endfacet"));
+            }
+            if in_name {
+                continue;
+            } else if is("vertex") {
+                let mut next = || text::coordinate(words.next().unwrap_or_default());
+                self.facet_start.get_or_insert(self.vertices.len());
+                self.vertices.push(DVec3::new(next()?, next()?, next()?));
+                limits::check(
+                    self.vertices.len() as u64,
+                    3 * limits::TRIANGLES,
+                    "corners of triangles",
+                )?;
+            } else if is("endloop") || is("endfacet") || is("facet") || is("endsolid") {
+                self.end_facet()?;
+                (self.awaits_end, in_name) = (!is("endsolid"), is("endsolid"));
+                self.facet_start = is("facet").then_some(self.vertices.len());
+            } else if is("solid") {
+                in_name = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn end_facet(&mut self) -> Result<()> {
+        match self.facet_start.map(|start| self.vertices.len() - start) {
+            None | Some(3) => Ok(()),
+            Some(count) => {
+                Err(Error::input(format!("a facet has {count} vertices, where STL has 3")))
+            }
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! One model part of a 3MF package, read as a stream of XML.
+
+use std::collections::HashMap;
+use std::io::{BufReader, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use glam::{DAffine3, DVec3};
+use quick_xml::events::{BytesStart, Event};
+
+use crate::error::{Error, Result};
+use crate::formats::text::{self, quoted};
+use crate::limits;
+
+/// Extensions that may be required: we follow the first, and the second only colours a model.
+const UNDERSTOOD: [&str; 3] = [
+    "/3dmanufacturing/production/2015/06",
+    "/3dmanufacturing/material/2015/02",
+    "/3dmanufacturing/core/2015/02",
+];
+/// Elements of other extensions that would change the solid.
+const SOLID_ELEMENTS: [&str; 4] = ["beamlattice", "booleanshape", "displacementmesh", "levelset"];
+
+/// A use of an object, by a component or a build item.
+#[derive(Clone)]
+pub(super) struct Reference {
+    pub part: Option<String>,
+    pub id: String,
+    pub transform: DAffine3,
+}
+
+#[derive(Default)]
+pub(super) struct Object {
+    pub vertices: Vec<DVec3>,
+    pub corners: Vec<[u32; 3]>,
+    pub components: Vec<Reference>,
+    /// Of the type `other`, which slicers give to their modifiers.
+    pub is_helper: bool,
+}
+
+/// Lengths are in millimetres.
+#[derive(Default)]
+pub(super) struct Part {
+    pub objects: HashMap<String, Object>,
+    pub items: Vec<Reference>,
+    pub millimetres_per_unit: f64,
+    pub warnings: Vec<String>,
+    current: Option<(String, Object)>,
+    triangles: u64,
+}
+
+/// Calls `visit` with each element's start, and with `None` at the end of each `object`.
+/// `budget` is the number of bytes that may still be unpacked.
+pub(super) fn walk_xml(
+    reader: impl Read,
+    budget: &mut u64,
+    mut visit: impl FnMut(Option<&BytesStart<'_>>) -> Result<()>,
+) -> Result<()> {
+    let decoded = DecodeReaderBytesBuilder::new().strip_bom(true).build(reader);
+    let mut xml =
+        quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, decoded.take(0)));
+    let (mut buffer, mut depth) = (Vec::new(), 0u64);
+    loop {
+        buffer.clear();
+        xml.get_mut().get_mut().set_limit(limits::UNPACKED_BYTES);
+        let event = xml.read_event_into(&mut buffer);
+        if xml.get_ref().get_ref().limit() == 0 {
+            return Err(limits::passed(
+                limits::UNPACKED_BYTES,
+                "unpacked bytes in one XML tag or text",
+            ));
+        }
+        if xml.buffer_position() > *budget {
+            return Err(limits::passed(
+                limits::UNPACKED_MODEL_BYTES,
+                "unpacked bytes of 3MF models",
+            ));
+        }
+        match event.map_err(|error| Error::input(format!("the XML is malformed: {error}")))? {
+            Event::Start(element) => {
+                depth += 1;
+                limits::check(depth, limits::NESTING, "levels of XML elements")?;
+                visit(Some(&element))?;
+            }
+            Event::Empty(element) => visit(Some(&element))?,
+            Event::End(element) => {
+                depth = depth.saturating_sub(1);
+                if element.local_name().into_inner() == "object" {
+                    visit(None)?;
+                }
+            }
+            Event::Eof if depth > 0 => return Err(Error::input("the XML is truncated")),
+            Event::Eof => break,
+            _ => {}
+        }
+    }
+    *budget -= xml.buffer_position();
+    Ok(())
+}
+
+/// The values of the named attributes, each empty if absent. Only `path` may have a prefix.
+pub(super) fn attributes<'a, const N: usize>(
+    element: &'a BytesStart<'_>,
+    names: [&str; N],
+) -> Result<[std::borrow::Cow<'a, str>; N]> {
+    let mut values = [const { std::borrow::Cow::Borrowed("") }; N];
+    for attribute in element.attributes().with_checks(false) {
+        let attribute =
+            attribute.map_err(|error| Error::input(format!("the XML is malformed: {error}")))?;
+        let key = if attribute.key.0.ends_with(":path") { "path" } else { attribute.key.0 };
+        if let Some(index) = names.iter().position(|&name| name == key) {
+            values[index] = if attribute.value.contains('&') {
+                attribute
+                    .normalized_value(quick_xml::XmlVersion::Explicit1_0)
+                    .unwrap_or(attribute.value)
+            } else {
+                attribute.value
+            };
+        }
+    }
+    Ok(values)
+}
+
+impl Part {
+    /// A part that names no unit has `default_unit`, in millimetres.
+    pub fn read(reader: impl Read, default_unit: f64, budget: &mut u64) -> Result<Self> {
+        let mut part = Self { millimetres_per_unit: default_unit, ..Self::default() };
+        walk_xml(reader, budget, |element| match element {
+            Some(element) => part.start(element),
+            None => {
+                part.objects.extend(part.current.take());
+                Ok(())
+            }
+        })?;
+        Ok(part)
+    }
+
+    fn start(&mut self, element: &BytesStart<'_>) -> Result<()> {
+        match (element.local_name().into_inner(), &mut self.current) {
+            ("vertex", Some((_, object))) => {
+                let [x, y, z] = attributes(element, ["x", "y", "z"])?
+                    .map(|value| text::coordinate(value.trim()));
+                object.vertices.push(DVec3::new(x?, y?, z?) * self.millimetres_per_unit);
+            }
+            ("triangle", Some((id, object))) => {
+                let [a, b, c] = attributes(element, ["v1", "v2", "v3"])?.map(|value| {
+                    let index = value
+                        .trim()
+                        .parse()
+                        .ok()
+                        .filter(|&index: &u32| (index as usize) < object.vertices.len());
+                    index.ok_or_else(|| {
+                        Error::input(format!(
+                            "a triangle of object {} uses vertex {}, and there are {}",
+                            quoted(id),
+                            quoted(&value),
+                            object.vertices.len()
+                        ))
+                    })
+                });
+                object.corners.push([a?, b?, c?]);
+                self.triangles += 1;
+                limits::check(self.triangles, limits::TRIANGLES, "triangles")?;
+            }
+            ("component", Some((_, object))) => {
+                object.components.push(reference(element, self.millimetres_per_unit)?)
+            }
+            ("object", _) => {
+                let [id, kind] = attributes(element, ["id", "type"])?;
+                self.current = Some((
+                    id.trim().to_owned(),
+                    Object { is_helper: kind == "other", ..Object::default() },
+                ));
+            }
+            ("item", _) if attributes(element, ["printable"])?[0] == "0" => {
+                self.warnings.push("an item marked as not printable is left out".to_owned())
+            }
+            ("item", _) => self.items.push(reference(element, self.millimetres_per_unit)?),
+            ("model", _) => self.read_root(element)?,
+            (name, _) if SOLID_ELEMENTS.contains(&name) => self
+                .warnings
+                .push(format!("a `{name}` is left out: its 3MF extension is not supported")),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn read_root(&mut self, element: &BytesStart<'_>) -> Result<()> {
+        let [unit, required] = attributes(element, ["unit", "requiredextensions"])?;
+        for prefix in required.split_whitespace() {
+            let [namespace] = attributes(element, [&format!("xmlns:{prefix}")])?;
+            if !UNDERSTOOD.iter().any(|known| namespace.ends_with(known)) {
+                let name = namespace
+                    .rsplit('/')
+                    .find(|word| word.contains(char::is_alphabetic))
+                    .unwrap_or(prefix);
+                let name = if name == "beamlattice" { "beam lattice" } else { name };
+                return Err(Error::input(format!(
+                    "it requires the 3MF {name} extension ({namespace}), which is not supported; export it as a plain mesh"
+                )));
+            }
+        }
+        self.millimetres_per_unit = match unit.trim().to_lowercase().as_str() {
+            "" => self.millimetres_per_unit,
+            "micron" => 0.001,
+            "millimeter" => 1.0,
+            "centimeter" => 10.0,
+            "inch" => 25.4,
+            "foot" => 304.8,
+            "meter" => 1000.0,
+            _ => return Err(Error::input(format!("{} is not a 3MF unit", quoted(&unit)))),
+        };
+        Ok(())
+    }
+}
+
+fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Reference> {
+    let [id, part, numbers] = attributes(element, ["objectid", "path", "transform"])?;
+    let numbers = numbers.split_whitespace().map(text::coordinate).collect::<Result<Vec<f64>>>()?;
+    let mut transform = match numbers.len() {
+        0 => DAffine3::IDENTITY,
+        12 => DAffine3::from_cols_slice(&numbers),
+        count => {
+            return Err(Error::input(format!("a transform has {count} numbers, where 3MF has 12")));
+        }
+    };
+    transform.translation *= millimetres_per_unit;
+    Ok(Reference {
+        part: (!part.is_empty()).then(|| part.into_owned()),
+        id: id.trim().to_owned(),
+        transform,
+    })
+}

@@ -1,0 +1,195 @@
+//! Outputs that appear whole or not at all: written under a temporary name, then renamed.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::error::{Error, InFile, Result};
+use crate::pipeline::lock;
+
+/// The temporary files and folders that exist. It is held while any is made, added to or renamed.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Deletes the temporary files of all outputs being written, then calls `exit`, during which no
+/// output can start or finish.
+///
+/// This is for a program's Ctrl-C handler, with `exit` ending the process. An output that fails
+/// or is cancelled cleans up by itself.
+pub fn discard_unfinished_outputs<T>(exit: impl FnOnce() -> T) -> T {
+    let mut unfinished = lock(&UNFINISHED);
+    unfinished.drain(..).for_each(|path| remove(&path));
+    exit()
+}
+
+fn remove(path: &Path) {
+    // There is nobody to tell if even this fails.
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+}
+
+/// A temporary name, whose file or folder is removed unless it has been renamed.
+struct Temporary(PathBuf);
+
+impl Temporary {
+    fn create<T>(
+        folder: &Path,
+        make: impl FnMut(&Path) -> std::io::Result<T>,
+    ) -> Result<(Self, T)> {
+        let mut unfinished = lock(&UNFINISHED);
+        let folder = std::path::absolute(if folder.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            folder
+        })?;
+        if !folder.is_dir() {
+            return Err(Error::from(std::io::Error::new(
+                std::io::ErrorKind::NotFound,
+                "its folder does not exist",
+            )));
+        }
+        let named = tempfile::Builder::new()
+            .prefix(".boolmask-")
+            .disable_cleanup(true)
+            .make_in(folder, make)?;
+        let path = named.path().to_owned();
+        unfinished.push(path.clone());
+        Ok((Self(path), named.into_parts().0))
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let mut unfinished = lock(&UNFINISHED);
+        remove(&self.0);
+        unfinished.retain(|path| *path != self.0);
+    }
+}
+
+pub(crate) struct StagedFile {
+    writer: BufWriter<File>,
+    temporary: Temporary,
+    destination: PathBuf,
+}
+
+impl StagedFile {
+    pub fn create(path: &Path) -> Result<Self> {
+        // A link is written through, and a device is never replaced by a file.
+        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let older = fs::metadata(&destination).ok();
+        if older.as_ref().is_some_and(|older| !older.is_file()) {
+            return Err(Error::input("this is a folder or a device; name a file to write"));
+        }
+        let (temporary, file) =
+            Temporary::create(destination.parent().unwrap_or(Path::new("")), |path| {
+                File::create_new(path)
+            })?;
+        if let Some(older) = older {
+            // Some file systems have no permissions to keep.
+            let _ = file.set_permissions(older.permissions());
+        }
+        Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), temporary, destination })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        drop(self.writer.into_inner().map_err(std::io::IntoInnerError::into_error)?);
+        let _unfinished = lock(&UNFINISHED);
+        Ok(fs::rename(&self.temporary.0, &self.destination)?)
+    }
+
+    pub fn write_whole(mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes)?;
+        self.commit()
+    }
+}
+
+impl Write for StagedFile {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+impl Seek for StagedFile {
+    fn seek(&mut self, to: SeekFrom) -> std::io::Result<u64> {
+        self.writer.seek(to)
+    }
+}
+
+pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    StagedFile::create(path).and_then(|file| file.write_whole(bytes)).in_file(path)
+}
+
+pub(crate) fn layer_name(index: u32) -> String {
+    format!("{index:05}.png")
+}
+
+/// The index in a name that [`layer_name`] could have made.
+pub(crate) fn layer_index(name: &str) -> Option<u32> {
+    name.strip_suffix(".png")?
+        .parse()
+        .ok()
+        .filter(|&index| name.len() == 9 && layer_name(index) == name)
+}
+
+/// A folder of layers. Other files in it are left alone.
+pub(crate) struct StagedFolder {
+    temporary: Temporary,
+    destination: PathBuf,
+    layers: Vec<u32>,
+}
+
+impl StagedFolder {
+    pub fn create(path: &Path) -> Result<Self> {
+        let destination: PathBuf = std::path::absolute(path)?.components().collect();
+        let nearest =
+            destination.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(&destination);
+        if !nearest.is_dir() {
+            return Err(Error::input("a file is in the way of this folder; choose another name"));
+        }
+        Ok(Self {
+            temporary: Temporary::create(nearest, |path| fs::create_dir(path))?.0,
+            destination,
+            layers: Vec::new(),
+        })
+    }
+
+    pub fn push(&mut self, index: u32, png: &[u8]) -> Result<()> {
+        let _unfinished = lock(&UNFINISHED);
+        self.layers.push(index);
+        Ok(fs::write(self.temporary.0.join(layer_name(index)), png)?)
+    }
+
+    /// Moves the layers in, and deletes older ones for which `is_stale` holds.
+    pub fn commit(self, is_stale: impl Fn(u32) -> bool) -> Result<()> {
+        let _unfinished = lock(&UNFINISHED);
+        if !self.destination.exists() {
+            fs::create_dir_all(self.destination.parent().unwrap_or(&self.destination))?;
+            // Another process with other layers of the job may make the folder first.
+            if fs::rename(&self.temporary.0, &self.destination).is_ok() {
+                return Ok(());
+            }
+        }
+        let mut stale = Vec::new();
+        for entry in fs::read_dir(&self.destination)? {
+            let entry = entry?;
+            let Some(index) = entry.file_name().to_str().and_then(layer_index) else { continue };
+            match (entry.file_type()?.is_dir(), self.layers.binary_search(&index).is_ok()) {
+                (true, true) => {
+                    return Err(Error::input(format!(
+                        "a folder named {} is in the way of that layer",
+                        layer_name(index)
+                    )));
+                }
+                (false, false) if is_stale(index) => stale.push(entry.path()),
+                _ => {}
+            }
+        }
+        for name in self.layers.iter().copied().map(layer_name) {
+            fs::rename(self.temporary.0.join(&name), self.destination.join(&name))?;
+        }
+        Ok(stale.into_iter().try_for_each(fs::remove_file)?)
+    }
+}

@@ -1,0 +1,198 @@
+//! Elegoo's GOO V3.0, which is also Phrozen's `.prz`. It is big-endian.
+
+use std::path::Path;
+
+use super::bytes::{self, RunBuffer, for_each_run, pack_565, take};
+use super::read::{Canvas, Codec, FileReader};
+use super::{Contents, HeadLast, Header, Place, PrintInfo, Totals, Writer};
+use crate::error::{Error, Result};
+use crate::mask::Mask;
+use crate::printer::Mirror;
+
+type Packer = bytes::Packer<true>;
+
+pub(super) const MAGIC: &[u8] = b"\x07\0\0\0DLP\0";
+const HEADER_BYTES: usize = 195_477;
+const RECORD_BYTES: usize = 70;
+const DELIMITER: &[u8] = b"\r\n";
+const RUNS_MARK: u8 = 0x55;
+const FULL_POWER: u16 = 255;
+
+fn checksum(runs: &[u8]) -> u8 {
+    !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
+}
+
+pub(crate) struct Goo(HeadLast);
+
+impl Writer for Goo {
+    type Layer = Vec<u8>;
+
+    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+        HeadLast::create(path, HEADER_BYTES).map(Self)
+    }
+
+    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Vec<u8>> {
+        let (printer, z) = (header.printer, header.top_of(index));
+        let [lift, lift_speed] = printer.lift_of(index);
+        let mut record = Packer::default();
+        record.shorts([0]).floats([z, z, printer.exposure_of(index), 0.0, 0.0, 0.0, printer.wait]);
+        record.floats([lift, lift_speed, 0.0, 0.0, lift, printer.retract_speed, 0.0, 0.0]);
+        record.shorts([FULL_POWER]).bytes(DELIMITER).words([0]).bytes(&[RUNS_MARK]);
+
+        let mut runs = RunBuffer::new(&record.0, mask, 5);
+        for_each_run(mask, (1 << 28) - 1, |value, length| {
+            let is_grey = value.wrapping_add(1) > 1;
+            let more_bytes = ((length | 1).ilog2() + 4) / 8;
+            let lead = (if is_grey { 0x40 } else { u32::from(value) & 0xc0 })
+                | more_bytes << 4
+                | length & 15;
+            let head = std::hint::select_unpredictable(is_grey, lead << 8 | u32::from(value), lead);
+            runs.put(
+                u64::from(head) << (8 * more_bytes) | u64::from(length >> 4),
+                1 + u32::from(is_grey) + more_bytes,
+            );
+        });
+        let mut layer = runs.finish();
+        layer.push(checksum(&layer[RECORD_BYTES + 1..]));
+        let length = u32::try_from(layer.len() - RECORD_BYTES)
+            .map_err(|_| crate::limits::passed(u32::MAX.into(), "bytes in a GOO layer"))?;
+        layer[RECORD_BYTES - 4..RECORD_BYTES].copy_from_slice(&length.to_be_bytes());
+        layer.extend(DELIMITER);
+        Ok(layer)
+    }
+
+    fn push(&mut self, _: &Header<'_>, _: u32, layer: Vec<u8>) -> Result<()> {
+        self.0.append(&layer)
+    }
+
+    fn finish(mut self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
+        const USES_WAITS: u8 = 1;
+        const FOLLOWS_HEADER: u8 = 0;
+        const EIGHT_BIT_GREYS: u8 = 1;
+        let printer = header.printer;
+        let mut head = Packer::default();
+        head.bytes(b"V3.0").bytes(MAGIC).text("boolmask", 32).text(env!("CARGO_PKG_VERSION"), 24);
+        head.text(&header.date.strftime("%Y-%m-%d %H:%M:%S").to_string(), 24);
+        head.text(&printer.name, 32).text(&printer.name, 32).text("", 32).shorts([
+            printer.aa as u16,
+            0,
+            0,
+        ]);
+        for side in [116, 290] {
+            head.shorts(
+                (totals.picture)().fitted(side, side).pixels().map(|pixel| pack_565(pixel.0)),
+            )
+            .bytes(DELIMITER);
+        }
+        head.words([header.layer_count()])
+            .shorts(header.resolution().map(|side| side as u16))
+            .bytes(&printer.mirror.axes().map(u8::from));
+        head.floats(header.build_volume())
+            .floats([printer.layer_height, printer.exposure])
+            .bytes(&[USES_WAITS]);
+        head.floats([0.0, 0.0, 0.0, printer.wait, 0.0, 0.0, printer.wait, printer.bottom_exposure])
+            .words([header.bottom_layers()]);
+        head.floats([
+            printer.bottom_lift_distance,
+            printer.bottom_lift_speed,
+            printer.lift_distance,
+            printer.lift_speed,
+        ]);
+        head.floats([
+            printer.bottom_lift_distance,
+            printer.retract_speed,
+            printer.lift_distance,
+            printer.retract_speed,
+        ])
+        .floats([0.0; 8]);
+        head.shorts([FULL_POWER; 2]).bytes(&[FOLLOWS_HEADER]).words([header.print_time()]);
+        head.floats([1000.0 * totals.millilitres, totals.grams(), 0.0])
+            .text("$", 8)
+            .words([HEADER_BYTES as u32]);
+        head.bytes(&[EIGHT_BIT_GREYS]).shorts([header.transition_layers() as u16]);
+        self.0.append(&[&[0; 3], MAGIC].concat())?;
+        self.0.finish(&head.0)
+    }
+}
+
+pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
+    let version = file.fields::<true>(0, 4)?.text(0, 4);
+    if version != "V3.0" {
+        return Err(Error::input(format!("this is GOO {version}, and only V3.0 can be read")));
+    }
+    let head = file.fields::<true>(0, HEADER_BYTES)?;
+    let info = PrintInfo {
+        printer: head.text(92, 32),
+        display_mm: Some([head.float(195_320), head.float(195_324)]),
+        layer_height_mm: Some(head.float(195_332)),
+        mirror: Some(Mirror::from_axes(head.0[195_318] != 0, head.0[195_319] != 0)),
+        exposure_s: Some(head.float(195_336)),
+        bottom_exposure_s: Some(head.float(195_369)),
+        bottom_layers: Some(head.word(195_373)),
+        print_time_s: Some(head.word(195_446).into()),
+        ..PrintInfo::new(
+            "GOO V3.0",
+            [head.word(195_314) >> 16, head.word(195_314) & 0xffff],
+            head.word(195_310),
+        )?
+    };
+    let (mut places, mut offset) = (Vec::new(), u64::from(head.word(195_470)));
+    for _ in 0..info.layers {
+        let length = file.fields::<true>(offset, RECORD_BYTES)?.word(RECORD_BYTES - 4) as usize
+            + DELIMITER.len();
+        places.push(Place::Bytes(offset + RECORD_BYTES as u64, length));
+        offset += (RECORD_BYTES + length) as u64;
+    }
+    if !file.bytes(offset, 3 + MAGIC.len())?.ends_with(MAGIC) {
+        return Err(Error::input("the file is damaged: its ending is not where its layers end"));
+    }
+    Ok(Contents { info, places, codec: Codec::Goo { four_bit: head.0[195_474] == 0 } })
+}
+
+pub(super) fn decode(data: &[u8], four_bit: bool, canvas: &mut Canvas) -> Result<()> {
+    let Some([RUNS_MARK, runs @ .., stored]) = data.strip_suffix(DELIMITER) else {
+        return Err(Error::input("its record is damaged"));
+    };
+    if checksum(runs) != *stored {
+        return Err(Error::input(format!(
+            "its checksum is {stored}, and its data sums to {}",
+            checksum(runs)
+        )));
+    }
+    let (mut runs, mut value) = (runs, 0u8);
+    while let Some(&lead) = runs.split_off_first() {
+        let (nibble, more_bytes) = (lead & 15, usize::from(lead >> 4 & 3));
+        value = match lead >> 6 {
+            0 => 0,
+            1 => take(&mut runs, 1)? as u8,
+            2 if lead & 0x20 == 0 => value.wrapping_add(nibble),
+            2 => value.wrapping_sub(nibble),
+            _ => 255,
+        };
+        let length = match lead >> 4 {
+            0b1000 | 0b1010 => 1,
+            0b1001 | 0b1011 => take(&mut runs, 1)?,
+            _ => take(&mut runs, more_bytes)? << 4 | u32::from(nibble),
+        };
+        canvas.run(if four_bit { (value & 15) * 17 } else { value }, length)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_relative_to_the_last_are_read() {
+        let runs = [0x01, 0x41, 0x80, 0xb2, 0x03, 0x85, 0xc1];
+        let mut canvas = Canvas::new([7, 1]);
+        decode(
+            &[&[RUNS_MARK], &runs[..], &[checksum(&runs)], DELIMITER].concat(),
+            false,
+            &mut canvas,
+        )
+        .unwrap();
+        assert_eq!(*canvas.finish().unwrap().to_image(), [0, 128, 126, 126, 126, 131, 255]);
+    }
+}

@@ -1,0 +1,150 @@
+//! Plain PNG layers, in a zip or a folder.
+
+use std::io::Write;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
+
+use super::read::Codec;
+use super::{Contents, Header, Place, PrintInfo, Totals, Writer};
+use crate::error::{Error, Result};
+use crate::formats::image::png;
+use crate::formats::output::{StagedFile, StagedFolder, layer_name};
+use crate::formats::zip_error;
+use crate::mask::Mask;
+use crate::printer::Mirror;
+
+/// A layer is mostly one code over and over, so even the quickest level shrinks it manyfold.
+const ZIP_LEVEL: i64 = 2;
+
+/// What each PNG says of its job, since nothing else in the folder does.
+#[derive(Serialize, Deserialize)]
+struct Note {
+    display_mm: [f64; 2],
+    layer_height_mm: f64,
+    mirror: Mirror,
+    portrait: bool,
+}
+
+fn encode_layer(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    let printer = header.printer;
+    let note = Note {
+        display_mm: printer.as_stored(printer.display),
+        layer_height_mm: printer.layer_height,
+        mirror: printer.mirror,
+        portrait: printer.portrait,
+    };
+    let pixels_per_inch = printer.as_stored(printer.pixel_size()).map(|side| 25.4 / side);
+    png::encode(mask, Some(pixels_per_inch), serde_json::to_string(&note).ok().as_deref())
+}
+
+/// A compressed zip member, which any thread can make.
+pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<PreparedZipFile> {
+    let time = jiff::tz::Offset::UTC.to_datetime(header.date);
+    let [month, day, hour, minute, second] =
+        [time.month(), time.day(), time.hour(), time.minute(), time.second()]
+            .map(|part| part as u8);
+    // A zip knows no date before 1980, which is its default.
+    let date =
+        zip::DateTime::from_date_and_time(time.year() as u16, month, day, hour, minute, second)
+            .unwrap_or_default();
+    let options = SimpleFileOptions::DEFAULT
+        .compression_method(zip::CompressionMethod::Deflated)
+        .compression_level(Some(ZIP_LEVEL));
+    let mut builder = ZipFileBuilder::new(
+        name,
+        options.last_modified_time(date).system(zip::System::Unix).unix_permissions(0o644),
+    )
+    .map_err(zip_error)?;
+    builder.write_all(bytes)?;
+    builder.finish().map_err(zip_error)
+}
+
+pub(crate) struct Zip(zip::ZipWriter<StagedFile>);
+
+impl Writer for Zip {
+    type Layer = PreparedZipFile;
+    const HAS_PICTURE: bool = false;
+
+    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+        Ok(Self(zip::ZipWriter::new(StagedFile::create(path)?)))
+    }
+
+    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<PreparedZipFile> {
+        member(header, &layer_name(index), &encode_layer(header, mask)?)
+    }
+
+    fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
+        self.0.add_prepared_file(layer).map_err(zip_error)
+    }
+
+    fn finish(self, _: &Header<'_>, _: &Totals<'_>) -> Result<()> {
+        self.0.finish().map_err(zip_error)?.commit()
+    }
+}
+
+pub(crate) struct Folder(StagedFolder);
+
+impl Writer for Folder {
+    type Layer = Vec<u8>;
+    const HAS_PICTURE: bool = false;
+
+    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+        StagedFolder::create(path).map(Self)
+    }
+
+    fn encode(header: &Header<'_>, _: u32, mask: &Mask) -> Result<Vec<u8>> {
+        encode_layer(header, mask)
+    }
+
+    fn push(&mut self, _: &Header<'_>, index: u32, layer: Vec<u8>) -> Result<()> {
+        self.0.push(index, &layer)
+    }
+
+    /// Layers of the job that are not in this piece stay, since another piece may have made them.
+    fn finish(self, header: &Header<'_>, _: &Totals<'_>) -> Result<()> {
+        self.0.commit(|index| index >= header.job_layers)
+    }
+}
+
+/// Puts numbered layers in order, and returns the first number. A gap is an error.
+pub(super) fn in_order(mut numbered: Vec<(u32, Place)>) -> Result<(u32, Vec<Place>)> {
+    numbered.sort_by_key(|layer| layer.0);
+    let first = numbered.first().ok_or_else(|| Error::input("it holds no numbered PNG layers"))?.0;
+    if let Some(pair) = numbered.windows(2).find(|pair| pair[1].0 - pair[0].0 != 1) {
+        return Err(Error::input(format!(
+            "layer {} is followed by layer {}",
+            pair[0].0, pair[1].0
+        )));
+    }
+    crate::limits::check(
+        u64::from(first) + numbered.len() as u64,
+        crate::limits::LAYERS,
+        "layers",
+    )?;
+    Ok((first, numbered.into_iter().map(|layer| layer.1).collect()))
+}
+
+pub(super) fn read(
+    format: &str,
+    numbered: Vec<(u32, Place)>,
+    fetch: impl FnOnce(&Place) -> Result<Vec<u8>>,
+) -> Result<Contents> {
+    let (first_layer, places) = in_order(numbered)?;
+    let (first, note) = png::decode(&fetch(&places[0])?)?;
+    let mut info = PrintInfo {
+        first_layer,
+        ..PrintInfo::new(format, [first.width(), first.height()], places.len() as u32)?
+    };
+    if let Some(note) = note.and_then(|note| serde_json::from_str::<Note>(&note).ok()) {
+        info = PrintInfo {
+            display_mm: Some(note.display_mm),
+            layer_height_mm: Some(note.layer_height_mm),
+            mirror: Some(note.mirror),
+            portrait: note.portrait,
+            ..info
+        };
+    }
+    Ok(Contents { info, places, codec: Codec::Png })
+}

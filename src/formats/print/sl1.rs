@@ -1,0 +1,167 @@
+//! Prusa's SL1 and SL1S: a zip of PNG layers and two lists of settings.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use zip::write::PreparedZipFile;
+
+use super::layers::{self, Zip, member};
+use super::read::Codec;
+use super::{Contents, Format, Header, Place, PrintInfo, Totals, Writer};
+use crate::error::{Error, Result};
+use crate::formats::image::png;
+use crate::formats::output::layer_name;
+use crate::formats::text;
+use crate::mask::Mask;
+use crate::printer::Mirror;
+
+/// The printer gives this many layers the first exposure, whatever the file says.
+pub(super) const BOTTOM_LAYERS: u32 = 3;
+/// The prefix of the layers' names. It is fixed, so that a file does not depend on its own name.
+const JOB_NAME: &str = "boolmask";
+
+pub(crate) struct Sl1(Zip);
+
+fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
+    entries
+        .iter()
+        .flat_map(|(key, value)| {
+            format!("{key} = {}\n", value.to_string().replace(char::is_control, " ")).into_bytes()
+        })
+        .collect()
+}
+
+impl Writer for Sl1 {
+    type Layer = PreparedZipFile;
+
+    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+        Zip::create(path, header).map(Self)
+    }
+
+    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<PreparedZipFile> {
+        member(header, &format!("{JOB_NAME}{}", layer_name(index)), &png::encode(mask, None, None)?)
+    }
+
+    fn push(&mut self, header: &Header<'_>, index: u32, layer: PreparedZipFile) -> Result<()> {
+        self.0.push(header, index, layer)
+    }
+
+    fn finish(mut self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
+        let Format::Sl1 { model } = header.format else {
+            unreachable!("the writer is chosen by the format")
+        };
+        let printer = header.printer;
+        let faded =
+            header.transition_layers() + header.bottom_layers().saturating_sub(BOTTOM_LAYERS);
+        let config = ini(&[
+            ("action", &"print"),
+            ("expTime", &printer.exposure),
+            ("expTimeFirst", &printer.bottom_exposure),
+            ("expUserProfile", &0),
+            ("fileCreationTimestamp", &header.date.strftime("%Y-%m-%d at %H:%M:%S UTC")),
+            ("hollow", &0),
+            ("jobDir", &JOB_NAME),
+            ("layerHeight", &printer.layer_height),
+            ("layerHeightFirst", &printer.layer_height),
+            ("materialName", &"Generic resin"),
+            ("numFade", &faded),
+            ("numFast", &header.layer_count()),
+            ("numSlow", &0),
+            ("printProfile", &"boolmask"),
+            ("printTime", &header.print_time()),
+            ("printerModel", &model),
+            ("printerProfile", &printer.name),
+            ("printerVariant", &"default"),
+            ("prusaSlicerVersion", &concat!("boolmask-", env!("CARGO_PKG_VERSION"))),
+            ("usedMaterial", &format!("{:.6}", totals.millilitres)),
+        ]);
+        let [mirror_x, mirror_y] = printer.mirror.axes().map(u8::from);
+        let slicer = ini(&[
+            ("display_height", &printer.display[1]),
+            ("display_mirror_x", &mirror_x),
+            ("display_mirror_y", &mirror_y),
+            ("display_orientation", &if printer.portrait { "portrait" } else { "landscape" }),
+            ("display_pixels_x", &printer.resolution[0]),
+            ("display_pixels_y", &printer.resolution[1]),
+            ("display_width", &printer.display[0]),
+            ("exposure_time", &printer.exposure),
+            ("faded_layers", &faded),
+            ("gamma_correction", &u8::from(printer.aa > 1)),
+            ("initial_exposure_time", &printer.bottom_exposure),
+            ("initial_layer_height", &printer.layer_height),
+            ("layer_height", &printer.layer_height),
+            ("max_print_height", &header.build_volume()[2]),
+            ("printer_model", &model),
+            ("printer_settings_id", &printer.name),
+            ("printer_technology", &"SLA"),
+        ]);
+        let mut extras =
+            vec![("config.ini".to_owned(), config), ("prusaslicer.ini".to_owned(), slicer)];
+        for (width, height) in [(400, 400), (800, 480)] {
+            extras.push((
+                format!("thumbnail/thumbnail{width}x{height}.png"),
+                png::encode_colour(&(totals.picture)().fitted(width, height))?,
+            ));
+        }
+        for (name, bytes) in extras {
+            self.0.push(header, 0, member(header, &name, &bytes)?)?;
+        }
+        self.0.finish(header, totals)
+    }
+}
+
+/// Takes the archive's member names in order, of which one is `config.ini`.
+pub(super) fn read(
+    names: &[String],
+    mut fetch: impl FnMut(&Place) -> Result<Vec<u8>>,
+) -> Result<Contents> {
+    let mut settings = HashMap::new();
+    for index in (0..names.len())
+        .filter(|&index| ["config.ini", "prusaslicer.ini"].contains(&names[index].as_str()))
+    {
+        let bytes = fetch(&Place::Member(index))?;
+        let text = text::decode(&bytes);
+        settings.extend(text.lines().filter_map(|line| line.split_once('=')).map(
+            |(key, value)| (key.trim().to_owned(), value.trim().replace(char::is_control, " ")),
+        ));
+    }
+    let word = |key: &str| settings.get(key).map_or("", String::as_str);
+    let number = |key: &str| word(key).parse::<f64>().ok();
+    let numbered = names.iter().enumerate().filter_map(|(index, name)| {
+        Some((
+            name.strip_prefix(word("jobDir"))?.strip_suffix(".png")?.parse().ok()?,
+            Place::Member(index),
+        ))
+    });
+    let (first_layer, places) = layers::in_order(numbered.collect())?;
+    let stated = number("numFast").unwrap_or(0.0) + number("numSlow").unwrap_or(0.0);
+    if stated != places.len() as f64 {
+        return Err(Error::input(format!(
+            "config.ini counts {stated} layers, and the archive holds {}",
+            places.len()
+        )));
+    }
+    let first = png::decode(&fetch(&places[0])?)?.0;
+    let portrait = word("display_orientation") == "portrait";
+    let info = PrintInfo {
+        first_layer,
+        printer: word("printerModel").to_owned(),
+        display_mm: number("display_width")
+            .zip(number("display_height"))
+            .map(|(x, y)| if portrait { [y, x] } else { [x, y] }),
+        layer_height_mm: number("layerHeight"),
+        mirror: number("display_mirror_x")
+            .map(|x| Mirror::from_axes(x != 0.0, word("display_mirror_y") == "1")),
+        portrait,
+        exposure_s: number("expTime"),
+        bottom_exposure_s: number("expTimeFirst"),
+        bottom_layers: Some(BOTTOM_LAYERS),
+        print_time_s: number("printTime"),
+        ..PrintInfo::new(
+            if word("printerModel") == "SL1S" { "SL1S" } else { "SL1" },
+            [first.width(), first.height()],
+            places.len() as u32,
+        )?
+    };
+    Ok(Contents { info, places, codec: Codec::Png })
+}

@@ -1,0 +1,287 @@
+//! GeoJSON, read in one pass through serde. The geojson crate refuses other letter cases, and
+//! allocates for every position.
+
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::Geometries;
+use crate::error::{Error, Result};
+use crate::formats::text::quoted;
+use crate::geometry::Path;
+use crate::limits;
+use crate::shape::Shape;
+
+const WGS_84: u16 = 4326;
+
+#[derive(Default)]
+struct Reader {
+    found: Geometries,
+    /// The value of a `crs` member, which GeoJSON had until 2016.
+    crs: Option<serde_json::Value>,
+    /// The failure behind serde's, which has room only for a message.
+    failure: Option<Error>,
+}
+
+impl Reader {
+    fn fail<E: de::Error>(&mut self, error: Error) -> E {
+        self.failure = Some(error);
+        E::custom("")
+    }
+}
+
+pub(super) fn read(text: &str) -> Result<Shape> {
+    // A sequence of texts may put a record separator before each.
+    let spaced = text.contains('\u{1e}').then(|| text.replace('\u{1e}', " "));
+    let text = spaced.as_deref().unwrap_or(text);
+    let (mut reader, mut json) = (Reader::default(), serde_json::Deserializer::from_str(text));
+    while json.end().is_err() {
+        if let Err(error) = (Object { reader: &mut reader, depth: 0 }).deserialize(&mut json) {
+            let place = format!("line {}, column {}", error.line(), error.column());
+            return Err(reader.failure.unwrap_or_else(|| explain(text, &error)).at(place));
+        }
+    }
+    let mut shape = reader.found.into_shape();
+    shape.epsg = match reader.crs.as_ref().and_then(|crs| crs.pointer("/properties/name")?.as_str())
+    {
+        Some(name) if name.ends_with("CRS84") => Some(WGS_84),
+        Some(name) => name
+            .rsplit([':', '/'])
+            .next()
+            .and_then(|code| code.parse().ok())
+            .filter(|_| name.to_uppercase().contains("EPSG")),
+        // The standard says degrees, but files of plain coordinates are common.
+        None => shape
+            .bounds()
+            .filter(|[west, south, east, north]| {
+                west.min(-east) >= -360.5 && south.min(-north) >= -90.5
+            })
+            .map(|_| WGS_84),
+    };
+    Ok(shape)
+}
+
+fn explain(text: &str, error: &serde_json::Error) -> Error {
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let here = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
+    match () {
+        () if error.is_eof() => {
+            Error::input("the file is truncated: it ends in the middle of the JSON")
+        }
+        () if here.starts_with("NaN") || here.starts_with("Inf") => {
+            Error::input("a number is NaN or infinite; each must be finite")
+        }
+        () if cause.contains("recursion") => limits::passed(limits::NESTING, "levels of nesting"),
+        () => Error::input(format!(
+            "this is not valid GeoJSON: {}",
+            cause.chars().take(160).collect::<String>()
+        )),
+    }
+}
+
+/// A feature, a geometry, a collection, an array of them, or null.
+struct Object<'a> {
+    reader: &'a mut Reader,
+    /// Arrays and objects around it.
+    depth: u64,
+}
+
+impl<'de> DeserializeSeed<'de> for Object<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+        // A level of collections is an object and an array, inside a collection of features.
+        if self.depth > 2 * limits::NESTING + 3 {
+            return Err(self.reader.fail(limits::passed(limits::NESTING, "levels of nesting")));
+        }
+        json.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Object<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a geometry, a feature or a collection")
+    }
+
+    fn visit_unit<E>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
+        while items
+            .next_element_seed(Object { reader: self.reader, depth: self.depth + 1 })?
+            .is_some()
+        {}
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
+        let (mut kind, mut coordinates, mut has_children) = (None::<String>, None, false);
+        while let Some(mut key) = members.next_key::<String>()? {
+            key.make_ascii_lowercase();
+            match key.trim() {
+                "type" => kind = Some(members.next_value()?),
+                "coordinates" => {
+                    let mut arrays = Arrays::default();
+                    coordinates = Some((members.next_value_seed(Nested(&mut arrays))?, arrays));
+                }
+                "features" | "geometries" | "geometry" => {
+                    has_children = true;
+                    members
+                        .next_value_seed(Object { reader: self.reader, depth: self.depth + 1 })?;
+                }
+                "crs" => self.reader.crs = Some(members.next_value()?),
+                _ => drop(members.next_value::<IgnoredAny>()?),
+            }
+        }
+        add_geometry(&mut self.reader.found, kind.as_deref(), coordinates, has_children)
+            .map_err(|error| self.reader.fail(error))
+    }
+}
+
+fn add_geometry(
+    found: &mut Geometries,
+    kind: Option<&str>,
+    coordinates: Option<(Level, Arrays)>,
+    has_children: bool,
+) -> Result<()> {
+    let kind =
+        kind.ok_or_else(|| Error::input("an object has no `type`, so this is not GeoJSON"))?;
+    let wanted = match kind.trim().to_ascii_lowercase().as_str() {
+        "feature" => return Ok(()),
+        "featurecollection" | "geometrycollection" if has_children => return Ok(()),
+        "featurecollection" | "geometrycollection" => {
+            return Err(Error::input(format!("a {kind} has no `features` or `geometries`")));
+        }
+        "point" => (1, false),
+        "multipoint" => (2, false),
+        "linestring" => (2, true),
+        "multilinestring" => (3, true),
+        "polygon" => (3, false),
+        "multipolygon" => (4, false),
+        "topology" => return Err(Error::input("this is TopoJSON; convert it to GeoJSON")),
+        _ => return Err(Error::input(format!("{} is not a GeoJSON type", quoted(kind)))),
+    };
+    let (level, arrays) =
+        coordinates.ok_or_else(|| Error::input(format!("a {kind} has no `coordinates`")))?;
+    match (level, wanted) {
+        (Level::Empty, _) => {}
+        (Level::Array(depth), (1 | 2, false)) if depth == wanted.0 => {
+            found.points += arrays.positions.len()
+        }
+        (Level::Array(depth), (_, true)) if depth == wanted.0 => {
+            found.lines += arrays.ring_ends.len()
+        }
+        (Level::Array(depth), _) if depth == wanted.0 => {
+            let (mut ring, mut position) = (0, 0);
+            for end in arrays.polygon_ends {
+                let ends = &arrays.ring_ends[std::mem::replace(&mut ring, end)..end];
+                found.add_polygon(ends.iter().fold(Path::new(), |path, &end| {
+                    path.ring(
+                        arrays.positions[std::mem::replace(&mut position, end)..end]
+                            .iter()
+                            .copied(),
+                    )
+                }))?;
+            }
+        }
+        _ => {
+            return Err(Error::input(format!(
+                "the coordinates of a {kind} must be arrays nested {} deep",
+                wanted.0
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Coordinates, which may come before their type, flattened.
+#[derive(Default)]
+struct Arrays {
+    positions: Vec<[f64; 2]>,
+    ring_ends: Vec<usize>,
+    polygon_ends: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Level {
+    Number(f64),
+    /// Null, or an array with no number in it.
+    Empty,
+    /// Arrays nested this deep: 1 is a position.
+    Array(u32),
+}
+
+struct Nested<'a>(&'a mut Arrays);
+
+impl<'de> DeserializeSeed<'de> for Nested<'_> {
+    type Value = Level;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Level, D::Error> {
+        json.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Nested<'_> {
+    type Value = Level;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("numbers or arrays of them")
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Level, E> {
+        Ok(Level::Number(number))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Level, E> {
+        Ok(Level::Number(number as f64))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Level, E> {
+        Ok(Level::Number(number as f64))
+    }
+
+    fn visit_unit<E>(self) -> Result<Level, E> {
+        Ok(Level::Empty)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Level, A::Error> {
+        let (mut inner, mut has_gap) = (None, false);
+        while let Some(item) = items.next_element_seed(Nested(self.0))? {
+            match item {
+                Level::Number(x) if inner.is_none() && !has_gap => {
+                    let Some(Level::Number(y)) = items.next_element_seed(Nested(self.0))? else {
+                        return Err(de::Error::custom("a position needs two numbers"));
+                    };
+                    // Z and M, which may be null.
+                    while items.next_element::<Option<f64>>()?.is_some() {}
+                    self.0.positions.push([x, y]);
+                    return Ok(Level::Array(1));
+                }
+                Level::Empty => has_gap = true,
+                Level::Array(depth) if *inner.get_or_insert(depth) == depth => {}
+                _ => {
+                    return Err(de::Error::custom(
+                        "coordinates mix numbers, nulls and arrays, or arrays of different depths",
+                    ));
+                }
+            }
+        }
+        match inner {
+            Some(1) if has_gap => {
+                return Err(de::Error::custom(
+                    "a position is null or empty, as a NaN is often written",
+                ));
+            }
+            Some(1) => self.0.ring_ends.push(self.0.positions.len()),
+            Some(2) => self.0.polygon_ends.push(self.0.ring_ends.len()),
+            _ => {}
+        }
+        Ok(inner.map_or(Level::Empty, |depth| Level::Array(depth + 1)))
+    }
+}

@@ -1,0 +1,201 @@
+//! usvg's paths, with their arcs made true again.
+//!
+//! usvg replaces arcs by cubics, up to 0.027% of the radius off: 14 pixels on a circle 100,000
+//! wide. A cubic that an author wrote must stay as it is, even if it imitates an arc, so the path
+//! data is read once more to tell the two apart. Any other cubic comes from a circle, an ellipse or
+//! a rounded rectangle, and is part of a quarter ellipse.
+
+use std::f64::consts::FRAC_PI_2;
+
+use glam::DVec2;
+use rustc_hash::FxHashMap;
+use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser};
+use usvg::roxmltree::Document;
+use usvg::tiny_skia_path::{self, PathSegment as Piece};
+
+use crate::formats::text::widen;
+use crate::geometry::{EllipticArc, Path, Segment};
+
+/// The tolerance with which usvg and svgtypes make cubics of an arc.
+const THEIR_TOLERANCE: f64 = 0.1;
+
+/// One step of an outline, from wherever the last ended.
+#[derive(Clone, Copy)]
+pub(super) enum Stride {
+    Move(DVec2),
+    Line(DVec2),
+    Quadratic([DVec2; 2]),
+    Cubic([DVec2; 3]),
+    Arc(EllipticArc, DVec2),
+    Close(DVec2),
+}
+
+pub(super) fn to_path(strides: &[Stride]) -> Path {
+    strides.iter().fold(Path::new(), |path, stride| match *stride {
+        Stride::Move(point) => path.move_to(point.into()),
+        Stride::Line(end) | Stride::Close(end) => path.line_to(end.into()),
+        Stride::Quadratic(points) => path.bezier_to(&points.map(Into::into)),
+        Stride::Cubic(points) => path.bezier_to(&points.map(Into::into)),
+        Stride::Arc(arc, end) => path.segment_to(Segment::Arc(arc), end),
+    })
+}
+
+/// The cubics in a document's path data, each with the arc that it stands for, if any.
+pub(super) struct Originals(FxHashMap<[u32; 6], Option<EllipticArc>>);
+
+fn key(coordinates: [f64; 6]) -> [u32; 6] {
+    coordinates.map(|value| (value as f32).to_bits())
+}
+
+impl Originals {
+    pub fn of(document: &Document<'_>, warnings: &mut Vec<String>) -> Self {
+        let (mut originals, mut first_fault) = (Self(FxHashMap::default()), None);
+        for (node, data) in
+            document.descendants().filter_map(|node| Some((node, node.attribute("d")?)))
+        {
+            for segment in SimplifyingPathParser::from(data) {
+                match segment {
+                    Ok(SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y }) => {
+                        drop(originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default())
+                    }
+                    Ok(_) => {}
+                    Err(_) => {
+                        first_fault = first_fault
+                            .or(Some(node).filter(|node| node.tag_name().name() == "path"))
+                    }
+                }
+            }
+            if data.contains(['a', 'A']) {
+                originals.add_arcs(data);
+            }
+        }
+        let line = first_fault.map(|node| document.text_pos_at(node.range().start).row);
+        warnings.extend(line.map(|line| {
+            format!("line {line}: a path's data is malformed, and it is drawn only up to the fault")
+        }));
+        originals
+    }
+
+    fn add_arcs(&mut self, data: &str) {
+        let (mut from, mut start) = (kurbo::Point::ZERO, kurbo::Point::ZERO);
+        for segment in PathParser::from(data).map_while(Result::ok) {
+            let base = if segment.is_abs() { kurbo::Point::ZERO } else { from };
+            let to = match segment {
+                PathSegment::HorizontalLineTo { x, .. } => kurbo::Point::new(base.x + x, from.y),
+                PathSegment::VerticalLineTo { y, .. } => kurbo::Point::new(from.x, base.y + y),
+                PathSegment::ClosePath { .. } => start,
+                PathSegment::MoveTo { x, y, .. }
+                | PathSegment::LineTo { x, y, .. }
+                | PathSegment::CurveTo { x, y, .. }
+                | PathSegment::SmoothCurveTo { x, y, .. }
+                | PathSegment::Quadratic { x, y, .. }
+                | PathSegment::SmoothQuadratic { x, y, .. }
+                | PathSegment::EllipticalArc { x, y, .. } => base + (x, y),
+            };
+            if let PathSegment::EllipticalArc { rx, ry, x_axis_rotation, large_arc, sweep, .. } =
+                segment
+                && let Some(arc) = kurbo::Arc::from_svg_arc(&kurbo::SvgArc {
+                    from,
+                    to,
+                    radii: (rx, ry).into(),
+                    x_rotation: x_axis_rotation.to_radians(),
+                    large_arc,
+                    sweep,
+                })
+            {
+                self.add_arc(arc);
+            }
+            from = to;
+            if let PathSegment::MoveTo { .. } = segment {
+                start = to;
+            }
+        }
+    }
+
+    fn add_arc(&mut self, arc: kurbo::Arc) {
+        let mut keys = Vec::new();
+        arc.to_cubic_beziers(THEIR_TOLERANCE, |a, b, end| {
+            keys.push(key([a.x, a.y, b.x, b.y, end.x, end.y]))
+        });
+        let step = arc.sweep_angle / keys.len() as f64;
+        let radial = |angle: f64| {
+            DVec2::from_angle(arc.x_rotation)
+                .rotate(DVec2::from_angle(angle) * DVec2::new(arc.radii.x, arc.radii.y))
+        };
+        for (key, index) in keys.into_iter().zip(0u32..) {
+            let angle = arc.start_angle + step * f64::from(index);
+            let start = DVec2::new(arc.center.x, arc.center.y) + radial(angle);
+            self.0.insert(
+                key,
+                Some(EllipticArc {
+                    start,
+                    along: radial(angle + FRAC_PI_2) * step.signum(),
+                    inward: -radial(angle),
+                    sweep: step.abs(),
+                }),
+            );
+        }
+    }
+
+    /// The strides of a path. A glyph's cubics are its font's own.
+    pub fn strides(&self, path: &tiny_skia_path::Path, is_glyph: bool) -> Vec<Stride> {
+        let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
+        let (mut strides, mut start, mut current) = (Vec::new(), DVec2::ZERO, DVec2::ZERO);
+        // Where the quarter ellipse being gathered began, its first heading, and its first stride.
+        let mut quarter = None;
+        for piece in path.segments() {
+            let (stride, end) = match piece {
+                Piece::MoveTo(end) => {
+                    start = point(end);
+                    (Stride::Move(start), start)
+                }
+                Piece::LineTo(end) => (Stride::Line(point(end)), point(end)),
+                Piece::QuadTo(a, end) => (Stride::Quadratic([a, end].map(point)), point(end)),
+                Piece::Close => (Stride::Close(start), start),
+                Piece::CubicTo(a, b, end) => {
+                    let points = [a, b, end].map(point);
+                    let arc =
+                        match self.0.get(&[a.x, a.y, b.x, b.y, end.x, end.y].map(f32::to_bits)) {
+                            _ if is_glyph => None,
+                            Some(&original) => original,
+                            None => {
+                                let (from, heading, first) = *quarter.get_or_insert((
+                                    current,
+                                    points[0] - current,
+                                    strides.len(),
+                                ));
+                                quarter_ellipse(from, heading, points).inspect(|_| {
+                                    strides.truncate(first);
+                                    quarter = None;
+                                })
+                            }
+                        };
+                    (
+                        arc.map_or(Stride::Cubic(points), |arc| Stride::Arc(arc, points[2])),
+                        points[2],
+                    )
+                }
+            };
+            quarter = quarter.filter(|_| matches!(stride, Stride::Cubic(_)));
+            strides.push(stride);
+            current = end;
+        }
+        strides
+    }
+}
+
+/// The upright quarter ellipse from `from`, if the cubic `last` completes one.
+fn quarter_ellipse(from: DVec2, heading: DVec2, last: [DVec2; 3]) -> Option<EllipticArc> {
+    let rounding = 3e-7 * from.abs().max(last[2].abs()).max_element();
+    let (chord, arrival) = (last[2] - from, (last[2] - last[1]).abs());
+    let axis = if heading.x.abs() > heading.y.abs() { DVec2::X } else { DVec2::Y };
+    let turns_square = heading.perp_dot(axis).abs() <= rounding
+        && arrival.dot(axis) <= rounding
+        && arrival.max_element() > rounding;
+    turns_square.then(|| EllipticArc {
+        start: from,
+        along: chord * axis,
+        inward: chord - chord * axis,
+        sweep: FRAC_PI_2,
+    })
+}

@@ -1,0 +1,275 @@
+//! Well-known text, with the curves of SQL/MM. Written by hand because the wkt crate has no arcs.
+
+use super::Geometries;
+use crate::error::{Error, Result, suggestion};
+use crate::formats::text::{self, quoted};
+use crate::geometry::Path;
+use crate::limits;
+use crate::shape::Shape;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Point,
+    MultiPoint,
+    Line,
+    Arcs,
+    Compound,
+    MultiLine,
+    Polygon,
+    MultiPolygon,
+    Collection,
+}
+
+const KINDS: [(&str, Kind); 16] = [
+    ("POINT", Kind::Point),
+    ("MULTIPOINT", Kind::MultiPoint),
+    ("LINESTRING", Kind::Line),
+    ("LINEARRING", Kind::Line),
+    ("CIRCULARSTRING", Kind::Arcs),
+    ("COMPOUNDCURVE", Kind::Compound),
+    ("MULTILINESTRING", Kind::MultiLine),
+    ("MULTICURVE", Kind::MultiLine),
+    ("POLYGON", Kind::Polygon),
+    ("CURVEPOLYGON", Kind::Polygon),
+    ("TRIANGLE", Kind::Polygon),
+    ("MULTIPOLYGON", Kind::MultiPolygon),
+    ("MULTISURFACE", Kind::MultiPolygon),
+    ("POLYHEDRALSURFACE", Kind::MultiPolygon),
+    ("TIN", Kind::MultiPolygon),
+    ("GEOMETRYCOLLECTION", Kind::Collection),
+];
+
+struct Parser<'a> {
+    rest: &'a str,
+    found: Geometries,
+    saw_bare_curve: bool,
+}
+
+pub(super) fn read(text: &str) -> Result<Shape> {
+    let mut parser = Parser { rest: text, found: Geometries::default(), saw_bare_curve: false };
+    if let Err(error) = parser.file() {
+        return Err(error
+            .at(text::line_at(text, (text.len() - parser.rest.len()).min(text.trim_end().len()))));
+    }
+    let mut shape = parser.found.into_shape();
+    shape.warnings.extend(parser.saw_bare_curve.then(|| {
+        "a CIRCULARSTRING or COMPOUNDCURVE is a line; put it in CURVEPOLYGON(...) to fill it"
+            .to_owned()
+    }));
+    Ok(shape)
+}
+
+pub(super) fn starts_with_keyword(text: &str) -> bool {
+    let mut lines = text
+        .lines()
+        .map(|line| line.trim_start_matches([' ', '\t', '"', '\'']).to_ascii_uppercase());
+    let first = lines.find(|line| line.starts_with(char::is_alphabetic)).unwrap_or_default();
+    first.starts_with("SRID") || KINDS.iter().any(|kind| first.starts_with(kind.0))
+}
+
+impl<'a> Parser<'a> {
+    fn eat(&mut self, symbol: char) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// The next keyword or number, not yet taken.
+    fn peek(&mut self) -> &'a str {
+        self.rest = self.rest.trim_start();
+        let end = self.rest.find(|c: char| {
+            c.is_whitespace() || matches!(c, '(' | ')' | ',' | ';' | '=' | '"' | '\'')
+        });
+        &self.rest[..end.unwrap_or(self.rest.len())]
+    }
+
+    fn word(&mut self) -> &'a str {
+        let word = self.peek();
+        self.rest = &self.rest[word.len()..];
+        word
+    }
+
+    fn eat_word(&mut self, keyword: &str) -> bool {
+        self.peek().eq_ignore_ascii_case(keyword) && !self.word().is_empty()
+    }
+
+    fn unexpected(&mut self, wanted: &str) -> Error {
+        match self.rest.split_whitespace().next() {
+            Some(found) => Error::input(format!("expected {wanted}, and found {}", quoted(found))),
+            None => Error::input(format!("the file is truncated: expected {wanted}")),
+        }
+    }
+
+    fn file(&mut self) -> Result<()> {
+        let mut geometries = 0;
+        loop {
+            // Exports from a table put a separator or quotes around each geometry.
+            while [';', ',', '"', '\''].into_iter().any(|separator| self.eat(separator)) {}
+            if self.rest.is_empty() {
+                return if geometries > 0 {
+                    Ok(())
+                } else {
+                    Err(Error::input("there is no geometry in it"))
+                };
+            }
+            if self.rest.starts_with('#') || self.rest.starts_with("--") {
+                self.rest = self.rest.split_once('\n').map_or("", |parts| parts.1);
+                continue;
+            }
+            if self.eat_word("SRID") {
+                let code = self
+                    .eat('=')
+                    .then(|| self.word().parse::<i64>().ok())
+                    .flatten()
+                    .ok_or_else(|| Error::input("expected `SRID=` and a number"))?;
+                let code = u16::try_from(code).ok().filter(|&code| code > 0);
+                if self.found.epsg.is_some_and(|earlier| code.is_some_and(|code| code != earlier)) {
+                    return Err(Error::input(
+                        "its geometries have different SRIDs; reproject them to one",
+                    ));
+                }
+                self.found.epsg = self.found.epsg.or(code);
+                continue;
+            }
+            self.geometry(None, 0)?;
+            geometries += 1;
+        }
+    }
+
+    /// A keyword with its Z or M. Inside a collection of one kind it may be left out.
+    fn kind(&mut self, implied: Option<Kind>) -> Result<Kind> {
+        let word = self.peek().to_ascii_uppercase();
+        if let Some(kind) = implied.filter(|_| word.is_empty() || word == "EMPTY") {
+            return Ok(kind);
+        }
+        let name = word.strip_suffix('M').unwrap_or(&word);
+        let name = name.strip_suffix('Z').unwrap_or(name);
+        let Some(&(_, kind)) = KINDS.iter().find(|known| known.0 == name) else {
+            let hint = suggestion(&word, KINDS.map(|known| known.0));
+            return Err(self
+                .unexpected(if implied.is_some() {
+                    "`(`"
+                } else {
+                    "SVG, GeoJSON or a WKT geometry such as POLYGON"
+                })
+                .followed_by(&hint));
+        };
+        self.word();
+        ["ZM", "Z", "M"].into_iter().for_each(|dimensions| _ = self.eat_word(dimensions));
+        Ok(kind)
+    }
+
+    fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        if self.eat_word("EMPTY") {
+            return Ok(());
+        }
+        if !self.eat('(') {
+            return Err(self.unexpected("`(` or EMPTY"));
+        }
+        loop {
+            item(self)?;
+            if self.eat(')') {
+                return Ok(());
+            }
+            if !self.eat(',') {
+                return Err(self.unexpected("`,` or `)`"));
+            }
+        }
+    }
+
+    fn geometry(&mut self, implied: Option<Kind>, depth: u64) -> Result<()> {
+        limits::check(depth, limits::NESTING, "levels of nesting")?;
+        let kind = self.kind(implied)?;
+        let members = |implied| move |parser: &mut Self| parser.geometry(implied, depth + 1);
+        match kind {
+            Kind::Point => self.found.points += self.positions()?.len(),
+            Kind::MultiPoint => self.list(|parser| {
+                let is_bare =
+                    !parser.peek().is_empty() && !parser.peek().eq_ignore_ascii_case("EMPTY");
+                parser.found.points +=
+                    if is_bare { parser.position().map(|_| 1)? } else { parser.positions()?.len() };
+                Ok(())
+            })?,
+            Kind::Line | Kind::Arcs | Kind::Compound => {
+                self.saw_bare_curve |= kind != Kind::Line;
+                self.found.lines += self.curve(kind, Path::new(), true)?.vertex_count().min(1);
+            }
+            Kind::Polygon => {
+                let mut path = Path::new();
+                self.list(|parser| {
+                    let kind = parser.kind(Some(Kind::Line))?;
+                    path = parser.curve(kind, std::mem::take(&mut path), true)?;
+                    Ok(())
+                })?;
+                self.found.add_polygon(path)?;
+            }
+            Kind::MultiLine => self.list(members(Some(Kind::Line)))?,
+            Kind::MultiPolygon => self.list(members(Some(Kind::Polygon)))?,
+            Kind::Collection => self.list(members(None))?,
+        }
+        Ok(())
+    }
+
+    fn curve(&mut self, kind: Kind, mut path: Path, starts_ring: bool) -> Result<Path> {
+        if kind == Kind::Compound && starts_ring {
+            let before = path.vertex_count();
+            self.list(|parser| {
+                let (kind, is_first) =
+                    (parser.kind(Some(Kind::Line))?, path.vertex_count() == before);
+                if kind == Kind::Compound {
+                    return Err(Error::input("a COMPOUNDCURVE cannot hold another"));
+                }
+                path = parser.curve(kind, std::mem::take(&mut path), is_first)?;
+                Ok(())
+            })?;
+            return Ok(path);
+        }
+        if kind != Kind::Line && kind != Kind::Arcs {
+            return Err(Error::input(
+                "a ring must be a list of positions, a CIRCULARSTRING or a COMPOUNDCURVE",
+            ));
+        }
+        let positions = self.positions()?;
+        let Some((&first, rest)) = positions.split_first() else { return Ok(path) };
+        path = if starts_ring { path.move_to(first) } else { path.line_to(first) };
+        match (kind, rest.as_chunks()) {
+            (Kind::Line, _) => Ok(rest.iter().copied().fold(path, Path::line_to)),
+            (_, (arcs @ [_, ..], [])) => {
+                Ok(arcs.iter().fold(path, |path, &[via, end]| path.arc_to(via, end)))
+            }
+            _ => Err(Error::input(format!(
+                "a CIRCULARSTRING has {} positions; it needs an odd number, from 3",
+                positions.len()
+            ))),
+        }
+    }
+
+    fn positions(&mut self) -> Result<Vec<[f64; 2]>> {
+        let (mut positions, mut dimensions) = (Vec::new(), None);
+        self.list(|parser| {
+            let (position, count) = parser.position()?;
+            if *dimensions.get_or_insert(count) != count {
+                return Err(Error::input("positions have different numbers of coordinates; a comma may be missing or spare"));
+            }
+            positions.push(position);
+            limits::check(positions.len() as u64, limits::VERTICES, "vertices")
+        })?;
+        Ok(positions)
+    }
+
+    /// A position, and how many numbers it had.
+    fn position(&mut self) -> Result<([f64; 2], usize)> {
+        let mut position = [0.0; 2];
+        for coordinate in &mut position {
+            if self.peek().is_empty() {
+                return Err(self.unexpected("a number (a position is `x y`, with decimal points)"));
+            }
+            *coordinate = text::coordinate(self.word())?;
+        }
+        let mut count = 2;
+        while count < 4 && fast_float2::parse::<f64, _>(self.peek()).is_ok() {
+            self.word();
+            count += 1;
+        }
+        Ok((position, count))
+    }
+}

@@ -1,0 +1,102 @@
+//! Text as people save it. Every text format is decoded here.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// The encoding that a byte order mark names, or UTF-16 if the zero bytes look like it.
+pub(super) fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let units = head[..head.len().min(256)].as_chunks::<2>().0;
+    let mostly = |low: usize| {
+        4 * units.iter().filter(|unit| unit[low] != 0 && unit[1 - low] == 0).count()
+            > 3 * units.len()
+    };
+    Encoding::for_bom(head)
+        .map(|found| found.0)
+        .or(mostly(0).then_some(UTF_16LE))
+        .or(mostly(1).then_some(UTF_16BE))
+}
+
+pub(super) fn is_utf32(head: &[u8]) -> bool {
+    head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff")
+}
+
+/// Decodes text, and ends its lines with `\n` or `\r\n`. What is not Unicode is taken for
+/// Windows-1252, which at worst garbles a name: keywords and numbers are ASCII.
+pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let text = if is_utf32(bytes) {
+        let unit = if bytes[0] == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
+        bytes.as_chunks().0[1..]
+            .iter()
+            .map(|&bytes| char::from_u32(unit(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
+    } else if let Some(encoding) = marked_encoding(bytes) {
+        encoding.decode(bytes).0
+    } else {
+        std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::Borrowed)
+    };
+    let has_bare_return =
+        text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
+    let text = if has_bare_return {
+        Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
+    } else {
+        text
+    };
+    // Joined files have marks in the middle, and old tools end a file with Ctrl-Z or zeros.
+    let is_padding = |c: char| c == '\0' || c == '\u{1a}';
+    if text.contains('\u{feff}') || text.ends_with(is_padding) {
+        Cow::Owned(text.trim_end_matches(is_padding).replace('\u{feff}', ""))
+    } else {
+        text
+    }
+}
+
+/// Whether the start of a file reads as text.
+pub(super) fn is_text(head: &[u8]) -> bool {
+    let text = decode(head);
+    !text.is_empty() && !text.chars().any(|c| c < ' ' && !"\t\n\r\x0c\x1e".contains(c))
+}
+
+/// `line 3` for a byte offset.
+pub(super) fn line_at(text: &str, offset: usize) -> String {
+    format!("line {}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
+}
+
+/// A word from a file, made fit for a message.
+pub(super) fn quoted(word: &str) -> String {
+    let shown: String = word
+        .chars()
+        .take(40)
+        .map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c })
+        .collect();
+    format!("`{shown}`")
+}
+
+/// A finite coordinate.
+pub(super) fn coordinate(word: &str) -> Result<f64> {
+    match fast_float2::parse::<f64, _>(word) {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(value) => {
+            Err(Error::input(format!("a coordinate is {value}; each must be a finite number")))
+        }
+        Err(_) if word.is_empty() => {
+            Err(Error::input("a coordinate is missing; the file may be truncated"))
+        }
+        Err(_) if word.contains(',') => Err(Error::input(format!(
+            "{} is not a number; use a decimal point, not a comma",
+            quoted(word)
+        ))),
+        Err(_) => Err(Error::input(format!("{} is not a number", quoted(word)))),
+    }
+}
+
+/// The double nearest to the shortest decimal of a single: most likely the number that was typed.
+pub(super) fn widen(single: f32) -> f64 {
+    if single.fract() == 0.0 {
+        single.into()
+    } else {
+        single.to_string().parse().unwrap_or(single.into())
+    }
+}

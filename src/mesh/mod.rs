@@ -1,0 +1,265 @@
+//! Triangle meshes: their measures, their faults and their repair.
+
+mod picture;
+mod repair;
+mod weld;
+
+use std::path::PathBuf;
+
+use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
+
+pub(crate) use picture::Picture;
+pub use repair::Fault;
+pub(crate) use repair::Repair;
+
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// Faces are shared among threads in chunks of this fixed size, so sums do not depend on how many.
+pub(crate) const FACES_PER_TASK: usize = 1 << 14;
+
+pub(crate) type Triangle = [DVec3; 3];
+
+#[derive(Clone, Debug)]
+pub(crate) enum Faces {
+    /// As a binary STL has them, which keeps a scan of millions of faces small.
+    Single(Vec<[[f32; 3]; 3]>),
+    Indexed {
+        vertices: Vec<DVec3>,
+        corners: Vec<[u32; 3]>,
+    },
+}
+
+impl Faces {
+    pub fn unshared(vertices: Vec<DVec3>) -> Self {
+        let corners = (0..vertices.len() as u32 / 3)
+            .map(|face| [3 * face, 3 * face + 1, 3 * face + 2])
+            .collect();
+        Self::Indexed { vertices, corners }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Single(faces) => faces.len(),
+            Self::Indexed { corners, .. } => corners.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Triangle {
+        match self {
+            Self::Single(faces) => {
+                let widen = |[x, y, z]: [f32; 3]| DVec3::new(x.into(), y.into(), z.into());
+                let [a, b, c] = faces[index];
+                [widen(a), widen(b), widen(c)]
+            }
+            Self::Indexed { vertices, corners } => {
+                let [a, b, c] = corners[index];
+                [vertices[a as usize], vertices[b as usize], vertices[c as usize]]
+            }
+        }
+    }
+
+    /// Runs `work` on ranges of the faces in parallel, and gives the results in order.
+    pub fn in_tasks<T: Send>(&self, work: impl Fn(std::ops::Range<usize>) -> T + Sync) -> Vec<T> {
+        let tasks = 0..self.len().div_ceil(FACES_PER_TASK);
+        tasks
+            .into_par_iter()
+            .map(|task| work(task * FACES_PER_TASK..self.len().min((task + 1) * FACES_PER_TASK)))
+            .collect()
+    }
+}
+
+/// An axis-aligned box in space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Block {
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
+    #[inline]
+    pub fn of([a, b, c]: Triangle) -> Self {
+        Self { min: a.min(b).min(c), max: a.max(b).max(c) }
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    /// A box that holds this one after a transform: the least, if that has no rotation.
+    pub fn transformed(self, map: &DAffine3) -> Self {
+        let corner = |bits: u8| {
+            DVec3::from(std::array::from_fn(|axis| {
+                if bits >> axis & 1 == 0 { self.min[axis] } else { self.max[axis] }
+            }))
+        };
+        (0..8)
+            .map(|bits| Self::of([map.transform_point3(corner(bits)); 3]))
+            .fold(Self::EMPTY, Self::union)
+    }
+}
+
+/// What one pass over the faces tells.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measures {
+    pub block: Block,
+    /// Negative if the mesh is inside out. It is not finite if any coordinate is not.
+    pub volume: f64,
+    /// A sum of hashes of the directed edges, in which opposite ones cancel.
+    imbalance: u64,
+}
+
+impl Measures {
+    const EMPTY: Self = Self { block: Block::EMPTY, volume: 0.0, imbalance: 0 };
+
+    pub fn of(faces: &Faces) -> Self {
+        faces
+            .in_tasks(|range| Self::of_range(faces, range))
+            .into_iter()
+            .fold(Self::EMPTY, Self::plus)
+    }
+
+    pub fn of_range(faces: &Faces, range: std::ops::Range<usize>) -> Self {
+        // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
+        let apex = if range.is_empty() { DVec3::ZERO } else { faces.get(0)[0] };
+        let mut sum = Self::EMPTY;
+        for index in range {
+            let [a, b, c] = faces.get(index);
+            let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
+            sum.volume += (a - apex).dot((b - a).cross(c - a));
+            sum.imbalance = sum
+                .imbalance
+                .wrapping_add(edge_hash(p, q))
+                .wrapping_add(edge_hash(q, r))
+                .wrapping_add(edge_hash(r, p));
+            // A face that is one point is padding, and must not move the model.
+            if p != q || q != r {
+                sum.block = sum.block.union(Block::of([a, b, c]));
+            }
+        }
+        Self { volume: sum.volume / 6.0, ..sum }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            block: self.block.union(other.block),
+            volume: self.volume + other.volume,
+            imbalance: self.imbalance.wrapping_add(other.imbalance),
+        }
+    }
+
+    /// Whether every edge has an opposite.
+    pub fn is_closed(&self) -> bool {
+        self.imbalance == 0
+    }
+}
+
+#[inline]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd6e8_feb8_6659_fd93);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// The bits of a point, with -0 as 0.
+#[inline]
+fn point_bits(point: DVec3) -> [u64; 3] {
+    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits(), (point.z + 0.0).to_bits()]
+}
+
+#[inline]
+fn point_hash(point: DVec3) -> u64 {
+    let [x, y, z] = point_bits(point);
+    mix(mix(x, y), z)
+}
+
+#[inline]
+fn edge_hash(from: u64, to: u64) -> u64 {
+    from.wrapping_mul(to.rotate_left(32)).wrapping_sub(to.wrapping_mul(from.rotate_left(32)))
+}
+
+/// Triangles in millimetres, with z up. It may be cracked, holed, overlapping or inside out.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) faces: Faces,
+    pub(crate) measures: Measures,
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Mesh {
+    /// Takes each triangle's corners, counter-clockwise as seen from outside.
+    pub fn new(triangles: impl IntoIterator<Item = [[f64; 3]; 3]>) -> Result<Self> {
+        Self::from_faces(
+            Faces::unshared(triangles.into_iter().flatten().map(DVec3::from).collect()),
+            Vec::new(),
+        )
+    }
+
+    pub(crate) fn from_faces(faces: Faces, warnings: Vec<String>) -> Result<Self> {
+        Self::measured(Measures::of(&faces), faces, warnings)
+    }
+
+    pub(crate) fn measured(
+        measures: Measures,
+        faces: Faces,
+        warnings: Vec<String>,
+    ) -> Result<Self> {
+        limits::check(faces.len() as u64, limits::TRIANGLES, "triangles")?;
+        if !measures.volume.is_finite() || measures.block.size().max_element() > 1e30 {
+            let is_bad = |v: &f64| v.is_nan() || v.abs() > 1e29;
+            let bad = (0..faces.len()).find_map(|index| {
+                Some((index, faces.get(index).iter().flat_map(DVec3::to_array).find(is_bad)?))
+            });
+            let (index, value) = bad.unwrap_or((0, f64::NAN));
+            return Err(Error::input(format!(
+                "triangle {} has the coordinate {value:e}; export the model again",
+                index + 1
+            )));
+        }
+        if measures.block.min.x > measures.block.max.x {
+            return Err(Error::input("the mesh has no triangles"));
+        }
+        Ok(Self { faces, measures, path: None, warnings })
+    }
+
+    /// The number of triangles.
+    pub fn triangle_count(&self) -> usize {
+        self.faces.len()
+    }
+
+    /// The least and the greatest corner of the bounding box.
+    pub fn bounds(&self) -> [[f64; 3]; 2] {
+        [self.measures.block.min.into(), self.measures.block.max.into()]
+    }
+
+    /// What reading the file left out or assumed. A job's summary repeats these.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The box around the mesh after a transform.
+    pub(crate) fn block_after(&self, map: &DAffine3) -> Block {
+        let is_upright =
+            map.matrix3.to_cols_array().iter().filter(|&&entry| entry != 0.0).count() == 3;
+        if is_upright {
+            return self.measures.block.transformed(map);
+        }
+        let blocks = self.faces.in_tasks(|range| {
+            let faces =
+                range.map(|index| self.faces.get(index)).filter(|[a, b, c]| a != b || b != c);
+            faces
+                .map(|face| Block::of(face.map(|p| map.transform_point3(p))))
+                .fold(Block::EMPTY, Block::union)
+        });
+        blocks.into_iter().fold(Block::EMPTY, Block::union)
+    }
+}

@@ -1,0 +1,104 @@
+//! Gives faces shared vertices: first equal ones, then those that rounding has left just apart.
+
+use glam::DVec3;
+use rayon::slice::ParallelSliceMut;
+use rustc_hash::FxHashMap;
+
+use super::{Faces, point_bits};
+
+/// The widest crack that is welded, as a part of the mesh's diagonal.
+const WIDEST_CRACK: f64 = 1e-4;
+
+/// One side of one face. Those on the same edge sort together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct HalfEdge {
+    /// The lower vertex first.
+    pub ends: [u32; 2],
+    pub face: u32,
+    pub rises: bool,
+}
+
+pub(super) struct Welded {
+    pub vertices: Vec<DVec3>,
+    pub corners: Vec<[u32; 3]>,
+}
+
+/// The half-edges on each edge.
+pub(super) fn edges(half_edges: &[HalfEdge]) -> impl Iterator<Item = &[HalfEdge]> {
+    half_edges.chunk_by(|a, b| a.ends == b.ends)
+}
+
+fn is_proper(&[a, b, c]: &[u32; 3]) -> bool {
+    a != b && b != c && c != a
+}
+
+impl Welded {
+    pub fn exactly(faces: &Faces) -> Self {
+        let (mut vertices, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut number = |point: DVec3| {
+            *numbers.entry(point_bits(point)).or_insert_with(|| {
+                vertices.push(point);
+                vertices.len() as u32 - 1
+            })
+        };
+        let corners = (0..faces.len())
+            .map(|index| faces.get(index).map(&mut number))
+            .filter(is_proper)
+            .collect();
+        Self { vertices, corners }
+    }
+
+    pub fn half_edges(&self) -> Vec<HalfEdge> {
+        let sides = self.corners.iter().zip(0..).flat_map(|(&[a, b, c], face)| {
+            [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge {
+                ends: [from.min(to), from.max(to)],
+                face,
+                rises: from < to,
+            })
+        });
+        let mut sides: Vec<HalfEdge> = sides.collect();
+        sides.par_sort_unstable();
+        sides
+    }
+
+    /// Merges near vertices on open edges, and returns the faces that this changed. A vertex
+    /// moves by at most a quarter of its shortest open edge, so fine detail is never collapsed.
+    pub fn close_cracks(&mut self, half_edges: &[HalfEdge], diagonal: f64) -> Vec<[u32; 3]> {
+        let widest = WIDEST_CRACK * diagonal;
+        let mut reach = vec![f64::INFINITY; self.vertices.len()];
+        for edge in edges(half_edges).filter(|edge| edge.len() % 2 == 1) {
+            let [a, b] = edge[0].ends.map(|end| end as usize);
+            let allowed = (0.25 * self.vertices[a].distance(self.vertices[b])).min(widest);
+            (reach[a], reach[b]) = (reach[a].min(allowed), reach[b].min(allowed));
+        }
+        let mut targets: Vec<u32> = (0..self.vertices.len() as u32).collect();
+        let mut cells: FxHashMap<[i64; 3], Vec<u32>> = FxHashMap::default();
+        let cell = |point: DVec3| (point / (2.0 * widest)).floor().to_array().map(|c| c as i64);
+        for (vertex, &point) in
+            self.vertices.iter().enumerate().filter(|(vertex, _)| reach[*vertex].is_finite())
+        {
+            let [low, high] = [point - reach[vertex], point + reach[vertex]].map(cell);
+            let near = (low[0]..=high[0]).flat_map(|x| {
+                (low[1]..=high[1]).flat_map(move |y| (low[2]..=high[2]).map(move |z| [x, y, z]))
+            });
+            // Only the latest of a crowded cell are tried, which keeps the search linear.
+            let mut others = near
+                .filter_map(|key| cells.get(&key))
+                .flat_map(|others| others.iter().rev().take(64));
+            match others.find(|&&other| {
+                point.distance(self.vertices[other as usize])
+                    <= reach[vertex].min(reach[other as usize])
+            }) {
+                Some(&other) => targets[vertex] = other,
+                None => cells.entry(cell(point)).or_default().push(vertex as u32),
+            }
+        }
+        let mut changed = Vec::new();
+        for face in &mut self.corners {
+            let before = std::mem::replace(face, face.map(|corner| targets[corner as usize]));
+            changed.extend((before != *face).then_some(before));
+        }
+        self.corners.retain(is_proper);
+        changed
+    }
+}

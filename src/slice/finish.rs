@@ -1,0 +1,65 @@
+//! What is done to a layer's mask after the backend: offsets, then greys.
+
+use crate::error::Result;
+use crate::mask::{Mask, Tone};
+use crate::printer::Printer;
+
+pub(super) struct Finish<'a> {
+    printer: &'a Printer,
+    sample_size: [f64; 2],
+    tone: Option<Tone>,
+}
+
+impl<'a> Finish<'a> {
+    pub fn new(printer: &'a Printer, warnings: &mut Vec<String>) -> Result<Self> {
+        let sample_size = printer.pixel_size().map(|side| side / f64::from(printer.aa));
+        let coarsest = sample_size[0].max(sample_size[1]);
+        for (name, distance) in
+            [("xy offset", printer.xy_offset), ("elephant foot", printer.elephant_foot)]
+        {
+            if distance != 0.0 && distance.abs() * (1.0 + 1e-9) < coarsest {
+                warnings.push(format!("the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, and may not show; raise `--aa`"));
+            }
+        }
+        if printer.elephant_foot > 0.0 && printer.bottom_layers == 0 {
+            warnings.push(
+                "the elephant foot inset has no bottom layer to act on; set `--bottom-layers`"
+                    .to_owned(),
+            );
+        }
+        let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
+        if has_tone && printer.aa == 1 {
+            warnings
+                .push("gamma and the lowest grey have no grey to act on; set `--aa`".to_owned());
+        }
+        Ok(Self {
+            printer,
+            sample_size,
+            tone: has_tone.then(|| Tone::new(printer.gamma, printer.min_grey)).transpose()?,
+        })
+    }
+
+    fn foot_inset(&self, layer: u32) -> f64 {
+        let bottom = self.printer.bottom_layers;
+        self.printer.elephant_foot * f64::from(bottom.saturating_sub(layer))
+            / f64::from(bottom.max(1))
+    }
+
+    /// Whether a layer must come with each sample as a pixel, as may those above it.
+    pub fn needs_samples(&self, layer: u32) -> bool {
+        self.printer.xy_offset != 0.0 || self.foot_inset(layer) > 0.0
+    }
+
+    pub fn apply(&self, layer: u32, mut mask: Mask, as_samples: bool) -> Result<Mask> {
+        if self.printer.xy_offset != 0.0 {
+            mask = mask.offset(self.printer.xy_offset, self.sample_size)?;
+        }
+        if self.foot_inset(layer) > 0.0 {
+            mask = mask.inset_sparing_thin_parts(self.foot_inset(layer), self.sample_size)?;
+        }
+        if as_samples {
+            mask = mask.resolved(self.printer.aa.ilog2());
+        }
+        Ok(self.tone.as_ref().map(|tone| mask.toned(tone)).unwrap_or(mask))
+    }
+}

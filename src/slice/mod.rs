@@ -1,0 +1,32 @@
+//! From meshes to a resin printer's file.
+//!
+//! Each triangle that spans a layer's plane gives one directed edge, and each mesh is one nonzero
+//! operand, so no contour is ever traced. Layers stream to the file a batch at a time.
+//!
+//! ```
+//! use boolmask::Rasterizer;
+//! use boolmask::slice::{Job, Mesh, PrintFile, Printer};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let output = folder.path().join("letter.goo");
+//! let job = Job::new(Printer::named("elegoo-saturn-4")?, vec![Mesh::open("examples/data/mirror-test.stl")?]);
+//! let summary = job.save(&output, &Rasterizer::default())?;
+//! assert_eq!(PrintFile::open(&output)?.info().layers, summary.layers);
+//! # Ok::<(), boolmask::Error>(())
+//! ```
+
+mod bridge;
+mod cut;
+mod finish;
+mod job;
+mod placement;
+mod report;
+mod slicer;
+mod summary;
+
+pub use crate::formats::print::{PrintFile, PrintInfo};
+pub use crate::mesh::{Fault, Mesh};
+pub use crate::printer::{Mirror, Printer};
+pub use job::Job;
+pub(crate) use summary::{LayerSet, survey_warnings};
+pub use summary::{Mended, Summary};
