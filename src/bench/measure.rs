@@ -17,9 +17,10 @@ pub(super) fn measure(
 ) -> Result<Measurement> {
     let run = || {
         let started = Instant::now();
-        let masks = workload.masks(rasterizer)?;
+        let (mut remaining, mut is_right) = (expected.iter(), true);
+        workload.run(rasterizer, |mask| is_right &= remaining.next() == Some(&mask))?;
         let time = started.elapsed();
-        if masks != expected {
+        if !is_right || remaining.len() > 0 {
             let place = describe(rasterizer.backend(), rasterizer.adapter().as_ref());
             return Err(Error::new(
                 ErrorKind::Mismatch,
@@ -54,10 +55,27 @@ pub(super) fn measure(
             milliseconds(if is_timed(&traffic) { traffic.kernel } else { traffic.wait })
         }),
         kernel_from_timestamps: traffic.as_ref().is_some_and(is_timed),
+        wait_ms: traffic.map(|traffic| milliseconds(traffic.wait)),
         readback_ms: traffic.map(|traffic| milliseconds(traffic.readback)),
         bytes_read: traffic.map(|traffic| traffic.bytes_read),
         submissions: traffic.map(|traffic| traffic.submissions),
         pixels_per_second: pixels / median.as_secs_f64(),
         edge_tests_per_second: workload.edge_tests().map(|tests| tests / median.as_secs_f64()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_mask_fails_the_run() {
+        let (workloads, rasterizer) =
+            (super::super::workloads::all().unwrap(), Rasterizer::default());
+        let of_another = workloads[1].masks(&rasterizer).unwrap();
+        assert_eq!(
+            measure(&workloads[0], &rasterizer, &of_another, 1).unwrap_err().kind(),
+            ErrorKind::Mismatch
+        );
+    }
 }

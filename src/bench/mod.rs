@@ -22,6 +22,8 @@ pub struct Bench {
     pub backends: Vec<Backend>,
     /// Only the workloads with this name or in this family, such as `hao`. The default is all.
     pub workload: Option<String>,
+    /// A mesh to slice in place of the workloads, at 11520x5120 with `aa` 4 and 0.05 mm layers.
+    pub model: Option<std::path::PathBuf>,
     /// Timed runs of each, after one to warm up. The default is 5.
     pub repeats: u32,
     /// Runs the brute-force backends on workloads that take them a minute on a software adapter.
@@ -34,6 +36,7 @@ impl Default for Bench {
             adapter: None,
             backends: vec![Backend::Cpu, Backend::Gpu, Backend::GpuDirect],
             workload: None,
+            model: None,
             repeats: 5,
             full: false,
         }
@@ -51,7 +54,10 @@ impl Bench {
         if self.repeats == 0 {
             return Err(Error::usage("repeats is 0; it must be at least 1"));
         }
-        let mut workloads = workloads::all()?;
+        let mut workloads = match &self.model {
+            Some(path) => vec![workloads::Workload::of_model(path)?],
+            None => workloads::all()?,
+        };
         if let Some(wanted) = &self.workload {
             let hint = suggestion(wanted, workloads.iter().map(|workload| workload.name.as_str()));
             workloads.retain(|workload| {
@@ -71,7 +77,7 @@ impl Bench {
                 matches!(rasterizer.backend(), Backend::GpuDirect | Backend::Reference);
             let on_hardware = rasterizer.adapter().is_some_and(|adapter| !adapter.software);
             let most_tests =
-                if self.full { 3e10 } else { 3e8 } * if on_hardware { 100.0 } else { 1.0 };
+                if self.full { 3e10 } else { 1.2e8 } * if on_hardware { 100.0 } else { 1.0 };
             for (workload, expected) in workloads.iter().zip(&expected) {
                 if is_brute_force && workload.edge_tests().is_none_or(|tests| tests > most_tests) {
                     results.skipped.push(format!(

@@ -26,7 +26,7 @@ pub struct Measurement {
     pub adapter: Option<Adapter>,
     /// The number of timed runs.
     pub repeats: u32,
-    /// The median time, from the scene or mesh to masks in memory.
+    /// The median time, from the scene or mesh to checked masks in memory.
     pub median_ms: f64,
     /// The shortest time.
     pub min_ms: f64,
@@ -38,6 +38,8 @@ pub struct Measurement {
     pub kernel_ms: Option<f64>,
     /// Whether that is by the device's timestamps. If not, it is the wait for the device.
     pub kernel_from_timestamps: bool,
+    /// From each submission to having its results, the kernels included.
+    pub wait_ms: Option<f64>,
     /// Copying the results out of mapped memory.
     pub readback_ms: Option<f64>,
     /// The bytes brought back from the device.

@@ -93,10 +93,14 @@ fn torus_job() -> Result<Job> {
             .map(move |j| [point(i, j), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)])
     });
     let mesh = Mesh::new(quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))?;
-    Ok(Job::new(
-        Printer { aa: 4, layer_height: 0.1, ..Printer::new([11_520, 5120], [218.88, 122.88]) },
+    Ok(job(mesh, 0.1))
+}
+
+fn job(mesh: Mesh, layer_height: f64) -> Job {
+    Job::new(
+        Printer { aa: 4, layer_height, ..Printer::new([11_520, 5120], [218.88, 122.88]) },
         vec![mesh],
-    ))
+    )
 }
 
 pub(super) fn all() -> Result<Vec<Workload>> {
@@ -119,15 +123,23 @@ pub(super) fn all() -> Result<Vec<Workload>> {
 }
 
 impl Workload {
+    pub fn of_model(path: &std::path::Path) -> Result<Self> {
+        let name = format!("slice-{}", path.file_name().unwrap_or_default().to_string_lossy());
+        Ok(Self { name, work: Work::Print(Box::new(job(Mesh::open(path)?, 0.05))) })
+    }
+
+    pub fn run(&self, rasterizer: &Rasterizer, mut visit: impl FnMut(Mask)) -> Result<()> {
+        match &self.work {
+            Work::Image(scene) => rasterizer.render(scene).map(visit),
+            Work::Print(job) => job
+                .for_each_layer(rasterizer, |_, mask| Ok::<_, Error>(mask).map(&mut visit))
+                .map(drop),
+        }
+    }
+
     pub fn masks(&self, rasterizer: &Rasterizer) -> Result<Vec<Mask>> {
         let mut masks = Vec::new();
-        match &self.work {
-            Work::Image(scene) => masks.push(rasterizer.render(scene)?),
-            Work::Print(job) => drop(job.for_each_layer(rasterizer, |_, mask| {
-                masks.push(mask);
-                Ok::<(), Error>(())
-            })?),
-        }
+        self.run(rasterizer, |mask| masks.push(mask))?;
         Ok(masks)
     }
 
@@ -157,6 +169,6 @@ mod tests {
         let sum = |workload: &Workload| {
             workload.masks(&Rasterizer::default()).unwrap().iter().map(Mask::grey_sum).sum::<u64>()
         };
-        assert_eq!((VERSION, all().unwrap().iter().map(sum).sum::<u64>()), (1, 0));
+        assert_eq!((VERSION, all().unwrap().iter().map(sum).sum::<u64>()), (1, 72_914_915_245));
     }
 }

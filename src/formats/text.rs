@@ -1,13 +1,14 @@
 //! Text as people save it. Every text format is decoded here.
 
 use std::borrow::Cow;
+use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
 /// The encoding that a byte order mark names, or UTF-16 if the zero bytes look like it.
-pub(super) fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
+fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let units = head[..head.len().min(256)].as_chunks::<2>().0;
     let mostly = |low: usize| {
         4 * units.iter().filter(|unit| unit[low] != 0 && unit[1 - low] == 0).count()
@@ -19,7 +20,25 @@ pub(super) fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
         .or(mostly(1).then_some(UTF_16BE))
 }
 
-pub(super) fn is_utf32(head: &[u8]) -> bool {
+/// Decodes a stream. UTF-16 becomes UTF-8, a mark is dropped, and other bytes pass as they are.
+pub(super) fn decoding<'a>(mut reader: impl Read + 'a) -> Result<impl Read + 'a> {
+    let mut head = Vec::new();
+    reader.by_ref().take(256).read_to_end(&mut head)?;
+    if is_utf32(&head) || head.starts_with(b"PK\x03\x04") {
+        return Err(Error::input(
+            "this is a workbook, an archive or UTF-32; save it as text in UTF-8",
+        ));
+    }
+    let encoding = marked_encoding(&head).filter(|&encoding| encoding != encoding_rs::UTF_8);
+    let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+    Ok(builder
+        .encoding(encoding)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(std::io::Cursor::new(head).chain(reader)))
+}
+
+fn is_utf32(head: &[u8]) -> bool {
     head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff")
 }
 

@@ -2,14 +2,11 @@
 
 use glam::DVec2;
 
+use super::path::Side;
 use super::{Bounds, Edge, Path, Segment, push_clipped};
-use crate::error::{Error, Result};
-use crate::limits;
 
 /// In pixels. Snapping moves a point by up to 0.71/256, so the two together stay within 1/256.
 const FLATNESS: f64 = 0.25 / 256.0;
-/// Past this the parameter of a curve has no bits left to halve.
-const DEEPEST_SPLIT: u32 = 52;
 
 /// The map from source units to an image.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,51 +24,83 @@ impl Projection {
         (point - self.origin) * self.scale
     }
 
-    /// The edges of a path, which may add `room` more of them to its scene.
-    pub fn flatten(&self, path: &Path, room: usize) -> Result<Vec<Edge>> {
-        path.check_finite()?;
-        if self.scale.abs().max_element() > 1e50 {
-            return Err(Error::usage(
-                "the bounds are too small: a pixel must span at least 1e-50 units",
-            ));
-        }
-        let mut edges = Vec::with_capacity(path.vertex_count());
+    /// How many edges a path flattens to, found without making them.
+    pub fn edge_count(&self, path: &Path) -> u64 {
+        let mut count = 0u64;
         path.for_each_side(|side| {
-            let ends = [self.to_image(side.from), self.to_image(side.to)];
-            match side.curve {
-                None => push_clipped(ends[0], ends[1], &mut edges),
-                Some(curve) if edges.len() <= room => {
-                    let sag = curve.max_acceleration() * self.scale.abs().max_element() / 8.0;
-                    self.split(curve, [0.0, 1.0], ends, sag, 0, &mut edges);
-                }
-                Some(_) => {}
-            }
+            count = count.saturating_add(self.piece_of(&side).map_or(1, |piece| self.count(piece)))
         });
-        if edges.len() > room {
-            return Err(limits::passed(limits::VERTICES, "vertices, with curves flattened"));
-        }
-        Ok(edges)
+        count
     }
 
-    /// Halves a piece of a curve, which lies within `sag` of its chord, until it is flat or
-    /// clear of the image. A deep zoom thus flattens only what it shows.
-    fn split(
-        &self,
-        curve: &Segment,
-        t: [f64; 2],
-        ends: [DVec2; 2],
-        sag: f64,
-        depth: u32,
-        edges: &mut Vec<Edge>,
-    ) {
-        let reach = Bounds::between(ends[0], ends[1]).grown(sag + 1.0);
-        let shows = reach.meets(Bounds::between(DVec2::ZERO, self.image_size));
-        if sag <= FLATNESS || !shows || depth == DEEPEST_SPLIT {
-            return push_clipped(ends[0], ends[1], edges);
+    pub fn flatten(&self, path: &Path) -> Vec<Edge> {
+        let mut edges = Vec::with_capacity(path.vertex_count());
+        path.for_each_side(|side| match self.piece_of(&side) {
+            Some(piece) => self.emit(piece, &mut edges),
+            None => push_clipped(self.to_image(side.from), self.to_image(side.to), &mut edges),
+        });
+        edges
+    }
+
+    #[inline]
+    fn piece_of<'a>(&self, side: &Side<'a>) -> Option<Piece<'a>> {
+        let curve = side.curve?;
+        let sag = curve.max_acceleration() * self.scale.abs().max_element() / 8.0;
+        Some(Piece {
+            curve,
+            t: [0.0, 1.0],
+            ends: [self.to_image(side.from), self.to_image(side.to)],
+            sag,
+        })
+    }
+
+    fn image(&self) -> Bounds {
+        Bounds::between(DVec2::ZERO, self.image_size)
+    }
+
+    /// `None` once a piece is flat or clear of the image, so a deep zoom flattens only what it shows.
+    fn halves<'a>(&self, piece: Piece<'a>) -> Option<[Piece<'a>; 2]> {
+        let Piece { curve, t, ends, sag } = piece;
+        if sag <= FLATNESS || !piece.reach().meets(self.image()) || t[1] - t[0] <= f64::EPSILON {
+            return None;
         }
         let half = 0.5 * (t[0] + t[1]);
         let middle = self.to_image(curve.point(half));
-        self.split(curve, [t[0], half], [ends[0], middle], sag / 4.0, depth + 1, edges);
-        self.split(curve, [half, t[1]], [middle, ends[1]], sag / 4.0, depth + 1, edges);
+        Some(
+            [([t[0], half], [ends[0], middle]), ([half, t[1]], [middle, ends[1]])]
+                .map(|(t, ends)| Piece { curve, t, ends, sag: sag / 4.0 }),
+        )
+    }
+
+    fn emit(&self, piece: Piece<'_>, edges: &mut Vec<Edge>) {
+        match self.halves(piece) {
+            Some(halves) => halves.into_iter().for_each(|half| self.emit(half, edges)),
+            None => push_clipped(piece.ends[0], piece.ends[1], edges),
+        }
+    }
+
+    fn count(&self, piece: Piece<'_>) -> u64 {
+        // A piece in or about the image is halved evenly, and each halving quarters its sag.
+        if piece.sag <= self.image_size.min_element()
+            && self.image().grown(2.0 * piece.sag + 2.0).covers(piece.reach())
+        {
+            return ((piece.sag / FLATNESS).sqrt().ceil() as u64).next_power_of_two();
+        }
+        self.halves(piece).map_or(1, |halves| halves.into_iter().map(|half| self.count(half)).sum())
+    }
+}
+
+/// A part of a curve, in pixels, that lies within `sag` of its chord.
+#[derive(Clone, Copy)]
+struct Piece<'a> {
+    curve: &'a Segment,
+    t: [f64; 2],
+    ends: [DVec2; 2],
+    sag: f64,
+}
+
+impl Piece<'_> {
+    fn reach(&self) -> Bounds {
+        Bounds::between(self.ends[0], self.ends[1]).grown(self.sag + 1.0)
     }
 }

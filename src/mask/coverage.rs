@@ -27,7 +27,7 @@ impl Coverage {
     }
 
     /// Adds a row of samples that switches between clear and set at each of the rising `toggles`.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, sample_row: u32, toggles: &[u32], mask: &mut Mask) {
         if self.sample_bits == 0 {
             return mask.push_toggles(sample_row, toggles);

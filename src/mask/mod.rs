@@ -205,33 +205,38 @@ impl Mask {
     pub(crate) fn grey_sum(&self) -> u64 {
         let mut sum = 0;
         for (_, row) in self.lit_rows() {
-            row.for_each_lit(|start, end, value| sum += u64::from(end - start) * u64::from(value));
+            // Each step changes the rest of its row by the same amount, which needs no branch.
+            let mut before = 0;
+            for step in row.steps {
+                let value = i64::from(step.value());
+                sum += (value - std::mem::replace(&mut before, value))
+                    * i64::from(self.width - step.x());
+            }
         }
-        sum
+        sum as u64
     }
 
     /// Calls `emit(value, length)` for the whole image as one stream, in which runs cross row
     /// ends. Each row lies `padding` into `stride` pixels, the rest clear. No length is zero.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stream(&self, padding: u32, stride: u32, mut emit: impl FnMut(u8, u64)) {
         let stride = u64::from(stride);
-        let mut position = 0;
-        for (y, row) in self.lit_rows() {
-            let (start, mut value) = (u64::from(y) * stride + u64::from(padding), 0);
-            for step in row.steps {
+        let (mut position, mut value) = (0, 0);
+        // One call site, so that an encoder is inlined into this loop.
+        let closing = [Step::new(0, 0)];
+        let last = [(self.height, Row { steps: &closing, width: self.width })];
+        for (y, row) in self.lit_rows().chain(last) {
+            let start =
+                u64::from(y) * stride + if y < self.height { u64::from(padding) } else { 0 };
+            let ends_lit = row.steps.last().is_some_and(|step| step.value() != 0);
+            for index in 0..row.steps.len() + usize::from(ends_lit) {
+                let step = row.steps.get(index).copied().unwrap_or(Step::new(self.width, 0));
                 let next = start + u64::from(step.x());
                 if next > position {
                     emit(value, next - position);
                 }
                 (position, value) = (next, step.value());
             }
-            if value != 0 {
-                let end = start + u64::from(self.width);
-                emit(value, end - std::mem::replace(&mut position, end));
-            }
-        }
-        if position < stride * u64::from(self.height) {
-            emit(0, stride * u64::from(self.height) - position);
         }
     }
 

@@ -53,8 +53,7 @@ impl Mesh {
     pub(crate) fn repair(&self) -> Option<Repair> {
         let size = self.measures.block.size();
         // A mesh with every face given both ways is closed too, but encloses nothing.
-        if self.measures.is_closed() && self.measures.volume.abs() > 1e-12 * size.element_product()
-        {
+        if self.measures.is_closed() && self.measures.volume.abs() > 1e-6 * size.element_product() {
             return None;
         }
         let mut mesh = Welded::exactly(&self.faces);
@@ -67,7 +66,7 @@ impl Mesh {
         if !duplicated.is_empty() {
             half_edges = mesh.half_edges();
         }
-        let patches = Patches::find(&mesh, &half_edges);
+        let patches = Patches::find(&mesh, &half_edges, &duplicated);
         let flips = patches.flips();
         let mut flipped = Vec::new();
         for (face, _) in mesh.corners.iter_mut().zip(&flips).filter(|(_, flip)| **flip) {
@@ -105,6 +104,11 @@ fn triangle(mesh: &Welded, face: [u32; 3]) -> Triangle {
     face.map(|corner| mesh.vertices[corner as usize])
 }
 
+/// The same face, starting from its least corner.
+fn from_least([a, b, c]: [u32; 3]) -> [u32; 3] {
+    [a, b, c].min([b, c, a]).min([c, a, b])
+}
+
 /// Removes the extra copies of faces, and returns them. Where two closed shells share faces, both
 /// copies are needed; such a patch is told by the even number of faces on the edges around it.
 fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]> {
@@ -115,8 +119,10 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
     let mut by_corners: Vec<([u32; 3], u32)> =
         mesh.corners.iter().copied().map(sorted).zip(0..).collect();
     by_corners.par_sort_unstable();
-    let mut is_extra = vec![false; mesh.corners.len()];
+    let (mut is_extra, mut is_alone) =
+        (vec![false; mesh.corners.len()], vec![false; mesh.corners.len()]);
     for copies in by_corners.chunk_by(|a, b| a.0 == b.0) {
+        is_alone[copies[0].1 as usize] = copies.len() == 1;
         copies[1..].iter().for_each(|copy| is_extra[copy.1 as usize] = true);
     }
     let mut patches = DisjointSets::new(is_extra.len());
@@ -133,7 +139,7 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
         for &face in &extras {
             patches.join(face, extras[0]);
         }
-        if extras.len() % 2 == 1 {
+        if extras.len() % 2 == 1 && edge.iter().any(|side| is_alone[side.face as usize]) {
             rim_votes.push((extras[0], if edge.len() % 2 == 1 { 1 } else { -1 }));
         }
     }
@@ -179,7 +185,9 @@ struct Patches {
 }
 
 impl Patches {
-    fn find(mesh: &Welded, half_edges: &[HalfEdge]) -> Self {
+    fn find(mesh: &Welded, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
+        let reversed: FxHashSet<[u32; 3]> =
+            removed.iter().map(|&[a, b, c]| from_least([a, c, b])).collect();
         // Member 2f is face f as it is, and 2f + 1 is that face turned over.
         let mut sides = DisjointSets::new(2 * mesh.corners.len());
         for edge in edges(half_edges) {
@@ -200,7 +208,14 @@ impl Patches {
             found.faces.push((patch, turned));
             let ([a, b, c], sums) = (triangle(mesh, corners), &mut found.patches[patch as usize]);
             let normal = (b - a).cross(c - a) * if turned { -1.0 } else { 1.0 };
-            sums.areas[usize::from(turned)] += normal.length();
+            // A face that was given both ways has no say in which way is out.
+            let against = if reversed.contains(&from_least(corners)) {
+                0.5
+            } else {
+                f64::from(u8::from(turned))
+            };
+            sums.areas[0] += (1.0 - against) * normal.length();
+            sums.areas[1] += against * normal.length();
             sums.normal += normal;
             sums.volume += normal.dot(a - triangle(mesh, mesh.corners[first])[0]);
         }

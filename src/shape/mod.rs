@@ -112,6 +112,10 @@ impl Shape {
         }
     }
 
+    pub(crate) fn check_finite(&self) -> Result<()> {
+        self.paths.iter().try_for_each(|(path, _)| path.check_finite())
+    }
+
     pub(crate) fn path_bounds(&self) -> Bounds {
         self.paths.iter().map(|(path, _)| path.bounds()).fold(Bounds::EMPTY, Bounds::union)
     }

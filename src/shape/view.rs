@@ -29,6 +29,7 @@ impl Shape {
     /// Flattens and snaps the shape for an image of `bounds`, which are `[xmin, ymin, xmax, ymax]`
     /// in source units. Without them the image shows the SVG page, or else all the paths.
     pub fn scene(&self, size: Size, bounds: Option<[f64; 4]>) -> Result<Scene> {
+        self.check_finite()?;
         let bounds = self.view_bounds(bounds)?;
         let (image_size, scale) = self.grid(size, bounds.size())?;
         let projection = Projection {
@@ -36,14 +37,22 @@ impl Shape {
             scale: DVec2::new(scale.x, if self.y_down { scale.y } else { -scale.y }),
             image_size: image_size.map(f64::from).into(),
         };
-        let mut room = limits::VERTICES as usize;
-        let operands = self.paths.iter().map(|(path, fill)| {
-            let edges = projection.flatten(path, room)?;
-            room -= edges.len();
-            Ok(Operand::snapped(edges, *fill, true))
-        });
-        let mut scene =
-            Scene::new(image_size, operands.collect::<Result<_>>()?, self.expr.clone())?;
+        if scale.max_element() > 1e50 {
+            return Err(Error::usage(
+                "the bounds are too small: a pixel must span at least 1e-50 units",
+            ));
+        }
+        let edges = self
+            .paths
+            .iter()
+            .map(|(path, _)| projection.edge_count(path))
+            .fold(0, u64::saturating_add);
+        limits::check(edges, limits::VERTICES, "vertices, with curves flattened; lower the size")?;
+        let operands = self
+            .paths
+            .iter()
+            .map(|(path, fill)| Operand::snapped(projection.flatten(path), *fill, true));
+        let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
         (scene.projection, scene.epsg) = (Some(projection), self.epsg);
         scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());
         Ok(scene)
@@ -56,7 +65,6 @@ impl Shape {
             let bounds = Bounds { min: DVec2::new(xmin, ymin), max: DVec2::new(xmax, ymax) };
             return Some(bounds).filter(has_area).ok_or_else(|| Error::usage(format!("the bounds {xmin},{ymin},{xmax},{ymax} must be finite, with XMIN below XMAX and YMIN below YMAX")));
         }
-        self.paths.iter().try_for_each(|(path, _)| path.check_finite())?;
         let bounds = self.page.map_or_else(|| self.path_bounds(), |page| page.bounds);
         Some(bounds).filter(has_area).ok_or_else(|| {
             Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")

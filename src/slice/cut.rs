@@ -81,19 +81,28 @@ impl<'a> Cutter<'a> {
             ..self.planes.count_below(heights.max_element())
     }
 
-    #[inline]
-    fn place(&self, face: usize) -> Placed {
-        let [a, b, c] = self.faces.get(face);
-        let place = |point| self.to_image(self.map.transform_point3(point));
-        let corners = [place(a), place(b), place(c)];
-        // Ranks need no branch, where a sort would mispredict on most faces.
-        let [ab, ac, bc] =
-            [corners[0].z > corners[1].z, corners[0].z > corners[2].z, corners[1].z > corners[2].z]
-                .map(usize::from);
-        let mut sorted = corners;
-        (sorted[ab + ac], sorted[1 - ab + bc], sorted[2 - ac - bc]) =
-            (corners[0], corners[1], corners[2]);
-        Placed { corners: sorted, reversed: (ab + ac + bc) % 2 == 1 }
+    #[inline(always)]
+    fn place(&self, face: &Triangle) -> Placed {
+        // By which of the pairs ab, ac and bc are out of order. A sort would mispredict on most faces.
+        const ORDERS: [[u8; 3]; 8] = [
+            [0, 1, 2],
+            [1, 0, 2],
+            [0, 1, 2],
+            [1, 2, 0],
+            [0, 2, 1],
+            [0, 1, 2],
+            [2, 0, 1],
+            [2, 1, 0],
+        ];
+        let [a, b, c] = [self.height(face[0]), self.height(face[1]), self.height(face[2])];
+        let [low, middle, high] =
+            ORDERS[usize::from(a > b) | usize::from(a > c) << 1 | usize::from(b > c) << 2];
+        let place =
+            |corner: u8| self.to_image(self.map.transform_point3(face[usize::from(corner)]));
+        Placed {
+            corners: [place(low), place(middle), place(high)],
+            reversed: (a > b) ^ (a > c) ^ (b > c),
+        }
     }
 
     /// A sampled estimate of the work of all layers, in rows crossed by edges.
@@ -102,7 +111,7 @@ impl<'a> Cutter<'a> {
         let stride = (self.faces.len() / 2048) | 1;
         let work_of = |face| {
             let (spanned, [low, middle, high]) =
-                (self.layers_of(self.faces.get(face)), self.place(face).corners);
+                (self.layers_of(self.faces.get(face)), self.place(&self.faces.get(face)).corners);
             let count = spanned.end.min(layers.end).saturating_sub(spanned.start.max(layers.start));
             let widest = (low.lerp(high, (middle.z - low.z) / (high.z - low.z)).y - middle.y)
                 .abs()
@@ -113,29 +122,53 @@ impl<'a> Cutter<'a> {
     }
 
     /// Adds the faces' edges to the sections, which are those of `layers`.
-    pub fn cut(&self, faces: &[Span], layers: Range<u32>, sections: &mut [Section]) {
-        for span in faces {
-            let Placed { corners: [low, middle, high], reversed } = self.place(span.face as usize);
-            // Both faces on a mesh edge cut it from its lower end with one slope, and so agree.
-            let slope = |from: DVec3, to: DVec3| (from, (to - from).truncate() / (to.z - from.z));
-            let (long, short) = (slope(low, high), [slope(low, middle), slope(middle, high)]);
-            let spanned =
-                self.planes.count_below(low.z).max(layers.start)..span.end.min(layers.end);
-            for (layer, section) in
-                spanned.clone().zip(&mut sections[(spanned.start - layers.start) as usize..])
-            {
-                let z = self.planes.z(layer);
-                let at = |(start, slope): (DVec3, DVec2)| start.truncate() + slope * (z - start.z);
-                let ends = [at(long), at(short[usize::from(middle.z <= z)])];
-                let (from, to) = (ends[usize::from(reversed)], ends[usize::from(!reversed)]);
-                if self.is_outlying {
-                    push_clipped(from, to, &mut section.edges);
-                } else {
-                    section.edges.push(Edge { from: snap(from), to: snap(to) });
-                }
-                if let Some(&hole) = self.holes.get(span.face as usize) {
-                    section.holes.resize(section.edges.len(), hole);
-                }
+    pub fn cut(&self, spans: &[Span], layers: Range<u32>, sections: &mut [Section]) {
+        // A batch's faces lie far apart in memory. Fetched together, their cache misses overlap.
+        let mut faces = [Triangle::default(); 64];
+        for spans in spans.chunks(faces.len()) {
+            spans
+                .iter()
+                .zip(&mut faces)
+                .for_each(|(span, face)| *face = self.faces.get(span.face as usize));
+            spans
+                .iter()
+                .zip(&faces)
+                .for_each(|(span, face)| self.cut_face(span, face, &layers, sections));
+        }
+    }
+
+    #[inline(always)]
+    fn cut_face(
+        &self,
+        span: &Span,
+        face: &Triangle,
+        layers: &Range<u32>,
+        sections: &mut [Section],
+    ) {
+        let Placed { corners: [low, middle, high], reversed } = self.place(face);
+        // Both faces on a mesh edge cut it from its lower end with one slope, and so agree.
+        let slope = |from: DVec3, to: DVec3| {
+            (from.truncate(), (to - from).truncate() / (to.z - from.z), from.z)
+        };
+        let (long, short) = (slope(low, high), [slope(low, middle), slope(middle, high)]);
+        let spanned = self.planes.count_below(low.z).max(layers.start)..span.end.min(layers.end);
+        let hole = self.holes.get(span.face as usize);
+        for (layer, section) in
+            spanned.clone().zip(&mut sections[(spanned.start - layers.start) as usize..])
+        {
+            let z = self.planes.z(layer);
+            let at = |(start, slope, start_z): (DVec2, DVec2, f64)| start + slope * (z - start_z);
+            let (a, b) = (at(long), at(short[usize::from(middle.z <= z)]));
+            if self.is_outlying {
+                let [from, to] = if reversed { [b, a] } else { [a, b] };
+                push_clipped(from, to, &mut section.edges);
+            } else {
+                let [a, b]: [u64; 2] = bytemuck::cast([snap(a), snap(b)]);
+                let swap = (a ^ b) * u64::from(reversed);
+                section.edges.push(bytemuck::cast([a ^ swap, b ^ swap]));
+            }
+            if let Some(&hole) = hole {
+                section.holes.resize(section.edges.len(), hole);
             }
         }
     }

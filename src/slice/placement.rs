@@ -27,7 +27,7 @@ impl Planes {
     #[inline]
     pub fn count_below(self, z: f64) -> u32 {
         // The estimate is the right count or one less, and the plane itself decides.
-        let estimate = (z * self.per_millimetre).clamp(0.0, 1e9) as i32 as u32;
+        let estimate = ((z * self.per_millimetre) as i32).max(0) as u32;
         estimate + u32::from(self.z(estimate) < z)
     }
 }

@@ -65,3 +65,96 @@ pub fn art(mask: &Mask) -> String {
         .collect::<Vec<_>>()
         .join(" ")
 }
+
+/// A scratch folder.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> std::path::PathBuf {
+        std::fs::write(self.path(name), bytes).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn names(&self, below: &str) -> Vec<String> {
+        let mut names: Vec<String> = std::fs::read_dir(self.path(below))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+}
+
+pub fn sample(name: &str) -> String {
+    format!("{}/examples/data/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+#[track_caller]
+pub fn assert_fails<T>(result: boolmask::Result<T>, cause: &str) {
+    let message = result
+        .err()
+        .unwrap_or_else(|| panic!("no error, where `{cause}` was expected"))
+        .to_string();
+    assert!(message.contains(cause), "`{cause}` is not in: {message}");
+}
+
+#[track_caller]
+pub fn assert_warns(warnings: &[String], about: &str) {
+    assert!(
+        warnings.iter().any(|warning| warning.contains(about)),
+        "`{about}` is not in: {warnings:?}"
+    );
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
+}
+
+/// The same text as Windows, old Macs and editors save it.
+pub fn savings(text: &str) -> Vec<Vec<u8>> {
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let marked = format!("\u{feff}{text}");
+    let plain = [
+        text.to_owned(),
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
+        format!("\n\n{}", text.replace('\n', "\n\n")),
+        marked.clone(),
+    ];
+    plain
+        .map(String::into_bytes)
+        .into_iter()
+        .chain([
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+        ])
+        .collect()
+}
+
+pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default().compression_level(Some(1)))
+            .unwrap();
+        std::io::Write::write_all(&mut archive, bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}

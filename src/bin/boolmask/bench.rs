@@ -26,6 +26,9 @@ pub struct Args {
     /// Only this workload or family: hao, resolution, operands, crowded or slice
     #[arg(long, value_name = "NAME")]
     workload: Option<String>,
+    /// Slice this mesh instead, at 11520x5120 with --aa 4
+    #[arg(long, value_name = "FILE", conflicts_with = "workload")]
+    model: Option<PathBuf>,
     /// Timed runs of each, after one to warm up
     #[arg(long, value_name = "N", default_value_t = 5)]
     repeats: u32,
@@ -68,7 +71,9 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
-    args.plot.iter().try_for_each(|plot| protect(args.compare.as_deref(), plot))?;
+    args.plot.iter().try_for_each(|plot| {
+        protect(args.compare.iter().chain(&args.model).map(PathBuf::as_path), plot)
+    })?;
     let old = args.compare.as_ref().map(Results::open).transpose()?;
     if let Some(old) = old.as_ref().filter(|old| old.workload_version != Bench::workload_version())
     {
@@ -81,6 +86,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     let mut bench = Bench::default();
     (bench.adapter, bench.workload, bench.repeats, bench.full) =
         (args.adapter, args.workload, args.repeats, args.full);
+    bench.model = args.model;
     if !args.backend.is_empty() {
         bench.backends = args.backend;
     }

@@ -2,8 +2,6 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
 use crate::error::{Error, Result};
 use crate::formats::text;
 use crate::limits;
@@ -46,19 +44,8 @@ impl Quoting {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(mut reader: impl Read + 'a) -> Result<Self> {
-        let mut head = Vec::new();
-        reader.by_ref().take(256).read_to_end(&mut head)?;
-        if text::is_utf32(&head) || head.starts_with(b"PK\x03\x04") {
-            return Err(Error::input("this is a workbook or UTF-32; save it as CSV in UTF-8"));
-        }
-        let encoding =
-            text::marked_encoding(&head).filter(|&encoding| encoding != encoding_rs::UTF_8);
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(encoding)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(std::io::Cursor::new(head).chain(reader));
+    pub fn new(reader: impl Read + 'a) -> Result<Self> {
+        let decoded = text::decoding(reader)?;
         Ok(Self {
             reader: Box::new(BufReader::with_capacity(1 << 16, decoded)),
             line: 1,

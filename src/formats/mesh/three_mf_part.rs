@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::io::{BufReader, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use glam::{DAffine3, DVec3};
 use quick_xml::events::{BytesStart, Event};
 
@@ -55,7 +54,7 @@ pub(super) fn walk_xml(
     budget: &mut u64,
     mut visit: impl FnMut(Option<&BytesStart<'_>>) -> Result<()>,
 ) -> Result<()> {
-    let decoded = DecodeReaderBytesBuilder::new().strip_bom(true).build(reader);
+    let decoded = text::decoding(reader)?;
     let mut xml =
         quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, decoded.take(0)));
     let (mut buffer, mut depth) = (Vec::new(), 0u64);

@@ -79,14 +79,17 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
 }
 
 /// Calls `put(value, length)` for a layer as one stream, with runs no longer than `longest`.
-#[inline]
+#[inline(always)]
 pub(super) fn for_each_run(mask: &crate::mask::Mask, longest: u32, mut put: impl FnMut(u8, u32)) {
     mask.stream(0, mask.width(), |value, mut length| {
-        while length > longest.into() {
-            put(value, longest);
-            length -= u64::from(longest);
+        loop {
+            let taken = length.min(longest.into());
+            put(value, taken as u32);
+            length -= taken;
+            if length == 0 {
+                break;
+            }
         }
-        put(value, length as u32);
     });
 }
 
@@ -105,10 +108,10 @@ impl RunBuffer {
         Self { bytes, length: prefix.len() }
     }
 
-    /// Appends the lowest `count` bytes of `code`, the highest of them first.
+    /// Appends the highest `count` bytes of `code`.
     #[inline]
     pub fn put(&mut self, code: u64, count: u32) {
-        self.bytes[self.length..][..8].copy_from_slice(&(code << (64 - 8 * count)).to_be_bytes());
+        self.bytes[self.length..][..8].copy_from_slice(&code.to_be_bytes());
         self.length += count as usize;
     }
 

@@ -89,9 +89,9 @@ impl Writer for Ctb {
             let marked =
                 u64::from(length) | u64::from(0xffu8 << 1 << (8 - count)) << (8 * count - 8);
             if length == 1 {
-                runs.put(grey, 1)
+                runs.put(grey << 56, 1)
             } else {
-                runs.put((grey | 0x80) << (8 * count) | marked, count + 1)
+                runs.put((grey | 0x80) << 56 | marked << (56 - 8 * count), count + 1)
             }
         });
         let mut runs = runs.finish();

@@ -18,6 +18,17 @@ const DELIMITER: &[u8] = b"\r\n";
 const RUNS_MARK: u8 = 0x55;
 const FULL_POWER: u16 = 255;
 
+/// For each grey, a run's first bytes at the top of a word, and their number at the bottom.
+const HEADS: [u32; 256] = {
+    let (mut heads, mut grey) = ([1; 256], 1);
+    while grey < 255 {
+        heads[grey] = 0x40 << 24 | (grey as u32) << 16 | 2;
+        grey += 1;
+    }
+    heads[255] = 0xc0 << 24 | 1;
+    heads
+};
+
 fn checksum(runs: &[u8]) -> u8 {
     !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
 }
@@ -41,16 +52,14 @@ impl Writer for Goo {
 
         let mut runs = RunBuffer::new(&record.0, mask, 5);
         for_each_run(mask, (1 << 28) - 1, |value, length| {
-            let is_grey = value.wrapping_add(1) > 1;
-            let more_bytes = ((length | 1).ilog2() + 4) / 8;
-            let lead = (if is_grey { 0x40 } else { u32::from(value) & 0xc0 })
-                | more_bytes << 4
-                | length & 15;
-            let head = std::hint::select_unpredictable(is_grey, lead << 8 | u32::from(value), lead);
-            runs.put(
-                u64::from(head) << (8 * more_bytes) | u64::from(length >> 4),
-                1 + u32::from(is_grey) + more_bytes,
-            );
+            let head = HEADS[usize::from(value)];
+            let more_bytes = u32::from(length >= 1 << 4)
+                + u32::from(length >= 1 << 12)
+                + u32::from(length >= 1 << 20);
+            let head_bytes = head & 3;
+            let lead = head & !3 | (more_bytes << 4 | length & 15) << 24;
+            let count = head_bytes + more_bytes;
+            runs.put(u64::from(lead) << 32 | u64::from(length >> 4) << (64 - 8 * count), count);
         });
         let mut layer = runs.finish();
         layer.push(checksum(&layer[RECORD_BYTES + 1..]));

@@ -16,7 +16,7 @@ use crate::mask::Mask;
 use crate::printer::Mirror;
 
 /// A layer is mostly one code over and over, so even the quickest level shrinks it manyfold.
-const ZIP_LEVEL: i64 = 2;
+const ZIP_LEVEL: i64 = 1;
 
 /// What each PNG says of its job, since nothing else in the folder does.
 #[derive(Serialize, Deserialize)]

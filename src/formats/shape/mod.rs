@@ -60,7 +60,7 @@ impl Shape {
             Some('{' | '[' | '\u{1e}') => geojson::read(&text),
             Some(_) => wkt::read(&text),
         }?;
-        shape.paths.iter().try_for_each(|(path, _)| path.check_finite())?;
+        shape.check_finite()?;
         Ok(shape)
     }
 }

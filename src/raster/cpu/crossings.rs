@@ -207,6 +207,7 @@ impl Crossings {
 
     fn cross(&mut self, strip: Range<u32>) {
         let (columns, top, events) = (self.columns, self.rows.start, &mut self.events[..]);
+        let last_x = (columns << self.pitch_bits) as i32;
         for line in &self.lines {
             let rows = line.first_row.max(strip.start)..line.end_row.min(strip.end);
             if rows.is_empty() {
@@ -217,10 +218,29 @@ impl Crossings {
             let down = i64::from(line.down);
             let numerator =
                 -(-line.scaled_x(rows.start, self.pitch_bits) >> self.pitch_bits) + down - 1;
+            let cursors = &mut self.cursors[(rows.start - top) as usize..(rows.end - top) as usize];
+            let is_within = |x: i32| 0 <= x && x <= last_x;
+            if is_within(line.x)
+                && is_within(line.x + line.across)
+                && down < 1 << 16
+                && numerator < 1 << 31
+            {
+                // A short line in the image carries its remainder as a 32-bit fraction instead. Each of
+                // its under 2^12 steps errs upwards by at most 2^-31, and 1 / down would be needed
+                // to reach the next column.
+                let (mut place, step) =
+                    ((numerator << 32) / down + 1, (i64::from(line.across) << 32) / down + 1);
+                for cursor in cursors {
+                    let index = std::mem::replace(cursor, *cursor + 1);
+                    events[index as usize] =
+                        Event(place as u64 & !0xffff_ffff | u64::from(line.tag));
+                    place += step;
+                }
+                continue;
+            }
             let (mut column, mut remainder) = floor_divide(numerator, down);
             let (step, step_remainder) = floor_divide(line.across.into(), down);
-            for cursor in &mut self.cursors[(rows.start - top) as usize..(rows.end - top) as usize]
-            {
+            for cursor in cursors {
                 events[*cursor as usize] = Event::new(column, columns, line.tag);
                 *cursor += 1;
                 remainder += step_remainder;

@@ -69,7 +69,7 @@ impl FontResolver for Fonts {
                     .insert(format!("the font {} is not installed; {outcome}", quoted(name)));
             }
             _ if key.is_none() => {
-                drop(lock(&self.warnings).insert(format!("no font is installed; {outcome}")))
+                lock(&self.warnings).extend([format!("no font is installed; {outcome}")])
             }
             _ => {}
         }

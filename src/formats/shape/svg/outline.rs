@@ -56,7 +56,7 @@ impl Originals {
             for segment in SimplifyingPathParser::from(data) {
                 match segment {
                     Ok(SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y }) => {
-                        drop(originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default())
+                        originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default();
                     }
                     Ok(_) => {}
                     Err(_) => {
