@@ -90,10 +90,18 @@ impl Printer {
     /// Reads a profile from a TOML file; see [`from_toml`](Self::from_toml).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Source::open(path)
-            .and_then(Source::read_all)
-            .and_then(|bytes| Self::from_toml(&text::decode(&bytes)))
-            .in_file(path)
+        let parse = |bytes: Vec<u8>| {
+            // The printer's name is kept, so a code page must not be guessed.
+            let printer = Self::from_toml(&text::decode(&bytes));
+            if text::is_unicode(&bytes)
+                || printer.as_ref().is_ok_and(|printer| printer.name.is_ascii())
+            {
+                printer
+            } else {
+                Err(Error::input("the profile is in an old code page; save it as UTF-8"))
+            }
+        };
+        Source::open(path).and_then(Source::read_all).and_then(parse).in_file(path)
     }
 }
 

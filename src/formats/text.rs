@@ -38,6 +38,10 @@ pub(super) fn decoding<'a>(mut reader: impl Read + 'a) -> Result<impl Read + 'a>
         .build(std::io::Cursor::new(head).chain(reader)))
 }
 
+pub(super) fn is_unicode(bytes: &[u8]) -> bool {
+    is_utf32(bytes) || marked_encoding(bytes).is_some() || std::str::from_utf8(bytes).is_ok()
+}
+
 fn is_utf32(head: &[u8]) -> bool {
     head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff")
 }

@@ -26,6 +26,9 @@ impl Projection {
 
     /// How many edges a path flattens to, found without making them.
     pub fn edge_count(&self, path: &Path) -> u64 {
+        if path.is_straight() {
+            return path.vertex_count() as u64;
+        }
         let mut count = 0u64;
         path.for_each_side(|side| {
             count = count.saturating_add(self.piece_of(&side).map_or(1, |piece| self.count(piece)))

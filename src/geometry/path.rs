@@ -50,6 +50,8 @@ pub struct Path {
     ring_starts: Vec<usize>,
     /// The curved sides, each by the point it ends on, in order.
     curves: Vec<(usize, Segment)>,
+    /// Whether it outlines a stroke, which only the nonzero rule fills rightly.
+    pub(crate) is_stroke: bool,
 }
 
 /// One side of a ring. A curve's ends are these points exactly, whatever it evaluates to.
@@ -123,8 +125,16 @@ impl Path {
         self.line_to(end.into())
     }
 
+    pub(crate) fn into_stroke(self) -> Self {
+        Self { is_stroke: true, ..self }
+    }
+
     pub(crate) fn current(&self) -> Option<DVec2> {
         self.points.last().copied()
+    }
+
+    pub(crate) fn is_straight(&self) -> bool {
+        self.curves.is_empty()
     }
 
     pub(crate) fn vertex_count(&self) -> usize {
@@ -161,7 +171,14 @@ impl Path {
 
     pub(crate) fn check_finite(&self) -> Result<()> {
         let bends = self.curves.iter().map(|(_, curve)| curve.max_acceleration());
-        let mut numbers = self.points.iter().flat_map(DVec2::to_array).chain(bends);
+        let is_sound = |point: &&DVec2| point.abs().cmple(DVec2::splat(LARGEST_COORDINATE)).all();
+        let mut numbers = self
+            .points
+            .iter()
+            .find(|point| !is_sound(point))
+            .into_iter()
+            .flat_map(DVec2::to_array)
+            .chain(bends);
         match numbers.find(|v| v.is_nan() || v.abs() > LARGEST_COORDINATE) {
             Some(bad) => Err(Error::input(format!(
                 "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} of zero"

@@ -1,5 +1,7 @@
 //! Triangle meshes: their measures, their faults and their repair.
 
+mod measures;
+mod patches;
 mod picture;
 mod repair;
 mod weld;
@@ -9,9 +11,10 @@ use std::path::PathBuf;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
+pub(crate) use measures::{Measures, mix};
 pub(crate) use picture::Picture;
 pub use repair::Fault;
-pub(crate) use repair::Repair;
+pub(crate) use repair::{CRACK_WIDTH, Repair};
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -91,6 +94,14 @@ impl Block {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub fn covers(self, other: Self) -> bool {
+        self.min.cmple(other.min).all() && other.max.cmple(self.max).all()
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.min.cmplt(other.max).all() && other.min.cmplt(self.max).all()
+    }
+
     pub fn size(self) -> DVec3 {
         self.max - self.min
     }
@@ -106,84 +117,6 @@ impl Block {
             .map(|bits| Self::of([map.transform_point3(corner(bits)); 3]))
             .fold(Self::EMPTY, Self::union)
     }
-}
-
-/// What one pass over the faces tells.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Measures {
-    pub block: Block,
-    /// Negative if the mesh is inside out. It is not finite if any coordinate is not.
-    pub volume: f64,
-    /// A sum of hashes of the directed edges, in which opposite ones cancel.
-    imbalance: u64,
-}
-
-impl Measures {
-    const EMPTY: Self = Self { block: Block::EMPTY, volume: 0.0, imbalance: 0 };
-
-    pub fn of(faces: &Faces) -> Self {
-        faces
-            .in_tasks(|range| Self::of_range(faces, range))
-            .into_iter()
-            .fold(Self::EMPTY, Self::plus)
-    }
-
-    pub fn of_range(faces: &Faces, range: std::ops::Range<usize>) -> Self {
-        // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
-        let apex = if range.is_empty() { DVec3::ZERO } else { faces.get(0)[0] };
-        let mut sum = Self::EMPTY;
-        for index in range {
-            let [a, b, c] = faces.get(index);
-            let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
-            sum.volume += (a - apex).dot((b - a).cross(c - a));
-            sum.imbalance = sum
-                .imbalance
-                .wrapping_add(edge_hash(p, q))
-                .wrapping_add(edge_hash(q, r))
-                .wrapping_add(edge_hash(r, p));
-            // A face that is one point is padding, and must not move the model.
-            if p != q || q != r {
-                sum.block = sum.block.union(Block::of([a, b, c]));
-            }
-        }
-        Self { volume: sum.volume / 6.0, ..sum }
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        Self {
-            block: self.block.union(other.block),
-            volume: self.volume + other.volume,
-            imbalance: self.imbalance.wrapping_add(other.imbalance),
-        }
-    }
-
-    /// Whether every edge has an opposite.
-    pub fn is_closed(&self) -> bool {
-        self.imbalance == 0
-    }
-}
-
-#[inline]
-pub(crate) fn mix(a: u64, b: u64) -> u64 {
-    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd6e8_feb8_6659_fd93);
-    product as u64 ^ (product >> 64) as u64
-}
-
-/// The bits of a point, with -0 as 0.
-#[inline]
-fn point_bits(point: DVec3) -> [u64; 3] {
-    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits(), (point.z + 0.0).to_bits()]
-}
-
-#[inline]
-fn point_hash(point: DVec3) -> u64 {
-    let [x, y, z] = point_bits(point);
-    mix(mix(x, y), z)
-}
-
-#[inline]
-fn edge_hash(from: u64, to: u64) -> u64 {
-    from.wrapping_mul(to.rotate_left(32)).wrapping_sub(to.wrapping_mul(from.rotate_left(32)))
 }
 
 /// Triangles in millimetres, with z up. It may be cracked, holed, overlapping or inside out.

@@ -3,14 +3,17 @@
 //! Holes are only found and numbered here. Each layer closes its own gaps, where a straight line is
 //! the evident answer, and uses the numbers to tell which loose ends belong together.
 
-use glam::DVec3;
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+use super::patches::Patches;
 use super::weld::{HalfEdge, Welded, edges};
 use super::{Faces, Measures, Mesh, Triangle};
 use crate::sets::DisjointSets;
+
+/// In millimetres. A narrower gap is a crack, whatever it is between.
+pub(crate) const CRACK_WIDTH: f64 = 0.02;
 
 /// A kind of fault in a mesh. All are mended when it is sliced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -50,15 +53,17 @@ pub(crate) struct Repair {
 
 impl Mesh {
     /// The repaired mesh, or `None` if it is sound, which one pass has already told.
-    pub(crate) fn repair(&self) -> Option<Repair> {
+    /// `scale` is the printed millimetres to its unit.
+    pub(crate) fn repair(&self, scale: f64) -> Option<Repair> {
         let size = self.measures.block.size();
-        // A mesh with every face given both ways is closed too, but encloses nothing.
-        if self.measures.is_closed() && self.measures.volume.abs() > 1e-6 * size.element_product() {
+        if self.measures.is_closed() && !self.measures.may_repeat {
             return None;
         }
         let mut mesh = Welded::exactly(&self.faces);
         let mut half_edges = mesh.half_edges();
-        let cracked = mesh.close_cracks(&half_edges, size.length());
+        // Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
+        let widest = (CRACK_WIDTH / scale).clamp(1e-4 * size.length(), 2e-3 * size.length());
+        let cracked = mesh.close_cracks(&half_edges, widest);
         if !cracked.is_empty() {
             half_edges = mesh.half_edges();
         }
@@ -79,7 +84,7 @@ impl Mesh {
         let mended = mended.into_iter().filter(|(_, faces)| !faces.is_empty());
         let mended = mended
             .map(|(fault, faces)| {
-                (fault, faces.into_iter().map(|face| triangle(&mesh, face)).collect())
+                (fault, faces.into_iter().map(|face| mesh.triangle(face)).collect())
             })
             .collect();
         Some(Repair {
@@ -92,21 +97,14 @@ impl Mesh {
 
     /// Each fault with its count, and the signed volume after repair if there is no hole.
     pub(crate) fn diagnose(&self) -> (Vec<(Fault, usize)>, Option<f64>) {
-        let Some(repair) = self.repair() else { return (Vec::new(), Some(self.measures.volume)) };
+        let Some(repair) = self.repair(1.0) else {
+            return (Vec::new(), Some(self.measures.volume));
+        };
         let holes = (repair.hole_count > 0).then_some((Fault::Hole, repair.hole_count));
         let faults =
             repair.mended.iter().map(|(fault, faces)| (*fault, faces.len())).chain(holes).collect();
         (faults, holes.is_none().then(|| Measures::of(&repair.faces).volume))
     }
-}
-
-fn triangle(mesh: &Welded, face: [u32; 3]) -> Triangle {
-    face.map(|corner| mesh.vertices[corner as usize])
-}
-
-/// The same face, starting from its least corner.
-fn from_least([a, b, c]: [u32; 3]) -> [u32; 3] {
-    [a, b, c].min([b, c, a]).min([c, a, b])
 }
 
 /// Removes the extra copies of faces, and returns them. Where two closed shells share faces, both
@@ -151,94 +149,6 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
     mesh.corners.extract_if(.., |_| faces.next().is_some_and(&mut is_spare)).collect()
 }
 
-/// Sums over a patch, with each face turned to agree with the first.
-#[derive(Clone, Copy, Default)]
-struct Patch {
-    /// The area of the faces that already agree with the first, and of those that do not.
-    areas: [f64; 2],
-    normal: DVec3,
-    volume: f64,
-}
-
-impl Patch {
-    fn area(&self) -> f64 {
-        self.areas[0] + self.areas[1]
-    }
-
-    /// Whether it is too flat to enclose anything.
-    fn is_sheet(&self) -> bool {
-        self.normal.length() > 0.99 * self.area()
-    }
-
-    /// Whether most of it is turned against its first face, if the majority is clear.
-    fn vote(&self) -> Option<bool> {
-        (self.areas[0].min(self.areas[1]) < 0.3 * self.area())
-            .then_some(self.areas[1] > self.areas[0])
-    }
-}
-
-/// Faces joined through the edges that exactly two of them share.
-struct Patches {
-    patches: Vec<Patch>,
-    /// For each face, its patch and whether it is turned against that patch's first face.
-    faces: Vec<(u32, bool)>,
-}
-
-impl Patches {
-    fn find(mesh: &Welded, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
-        let reversed: FxHashSet<[u32; 3]> =
-            removed.iter().map(|&[a, b, c]| from_least([a, c, b])).collect();
-        // Member 2f is face f as it is, and 2f + 1 is that face turned over.
-        let mut sides = DisjointSets::new(2 * mesh.corners.len());
-        for edge in edges(half_edges) {
-            if let [a, b] = edge {
-                let agreeing = 2 * b.face + u32::from(a.rises == b.rises);
-                if sides.find(2 * a.face) != sides.find(agreeing ^ 1) {
-                    sides.join(2 * a.face, agreeing);
-                    sides.join(2 * a.face + 1, agreeing ^ 1);
-                }
-            }
-        }
-        let mut found = Self { patches: Vec::new(), faces: Vec::with_capacity(mesh.corners.len()) };
-        for (&corners, face) in mesh.corners.iter().zip(0..) {
-            let root = sides.find(2 * face);
-            let (first, turned) = (root as usize / 2, root % 2 == 1);
-            let patch = found.faces.get(first).map_or(found.patches.len() as u32, |first| first.0);
-            found.patches.resize(found.patches.len().max(patch as usize + 1), Patch::default());
-            found.faces.push((patch, turned));
-            let ([a, b, c], sums) = (triangle(mesh, corners), &mut found.patches[patch as usize]);
-            let normal = (b - a).cross(c - a) * if turned { -1.0 } else { 1.0 };
-            // A face that was given both ways has no say in which way is out.
-            let against = if reversed.contains(&from_least(corners)) {
-                0.5
-            } else {
-                f64::from(u8::from(turned))
-            };
-            sums.areas[0] += (1.0 - against) * normal.length();
-            sums.areas[1] += against * normal.length();
-            sums.normal += normal;
-            sums.volume += normal.dot(a - triangle(mesh, mesh.corners[first])[0]);
-        }
-        found
-    }
-
-    /// For each face, whether to turn it over. A patch follows its clear majority; one with none
-    /// is taken for a solid, and faces the way that the rest of the mesh does.
-    fn flips(&self) -> Vec<bool> {
-        let settled_volume: f64 = self
-            .patches
-            .iter()
-            .filter_map(|patch| Some(if patch.vote()? { -patch.volume } else { patch.volume }))
-            .sum();
-        let is_turned =
-            |patch: &Patch| patch.vote().unwrap_or((patch.volume < 0.0) != (settled_volume < 0.0));
-        self.faces
-            .iter()
-            .map(|&(patch, turned)| turned != is_turned(&self.patches[patch as usize]))
-            .collect()
-    }
-}
-
 /// Numbers the connected rims of unmatched edges, and counts them. A sheet's faces get no
 /// number: closing a sheet on itself would only erase it.
 fn number_holes(
@@ -262,9 +172,7 @@ fn number_holes(
     for side in unmatched.into_iter().flatten() {
         let rim = rims.find(side.ends[0]);
         distinct.insert(rim);
-        holes[side.face as usize] =
-            (!patches.patches[patches.faces[side.face as usize].0 as usize].is_sheet())
-                .then_some(rim);
+        holes[side.face as usize] = (!patches.is_in_sheet(side.face)).then_some(rim);
     }
     (holes, distinct.len())
 }

@@ -4,10 +4,8 @@ use glam::DVec3;
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
-use super::{Faces, point_bits};
-
-/// The widest crack that is welded, as a part of the mesh's diagonal.
-const WIDEST_CRACK: f64 = 1e-4;
+use super::measures::point_bits;
+use super::{Faces, Triangle};
 
 /// One side of one face. Those on the same edge sort together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,6 +46,10 @@ impl Welded {
         Self { vertices, corners }
     }
 
+    pub fn triangle(&self, face: [u32; 3]) -> Triangle {
+        face.map(|corner| self.vertices[corner as usize])
+    }
+
     pub fn half_edges(&self) -> Vec<HalfEdge> {
         let sides = self.corners.iter().zip(0..).flat_map(|(&[a, b, c], face)| {
             [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge {
@@ -63,8 +65,7 @@ impl Welded {
 
     /// Merges near vertices on open edges, and returns the faces that this changed. A vertex
     /// moves by at most a quarter of its shortest open edge, so fine detail is never collapsed.
-    pub fn close_cracks(&mut self, half_edges: &[HalfEdge], diagonal: f64) -> Vec<[u32; 3]> {
-        let widest = WIDEST_CRACK * diagonal;
+    pub fn close_cracks(&mut self, half_edges: &[HalfEdge], widest: f64) -> Vec<[u32; 3]> {
         let mut reach = vec![f64::INFINITY; self.vertices.len()];
         for edge in edges(half_edges).filter(|edge| edge.len() % 2 == 1) {
             let [a, b] = edge[0].ends.map(|end| end as usize);

@@ -144,7 +144,7 @@ impl Printer {
             lift_distance: 7.0,
             lift_speed: 70.0,
             bottom_lift_distance: 7.0,
-            bottom_lift_speed: 60.0,
+            bottom_lift_speed: 70.0,
             retract_speed: 150.0,
             scale: [1.0; 3],
             xy_offset: 0.0,
@@ -189,6 +189,14 @@ impl Printer {
             if let Some(value) = values.iter().find(|value| !(least..=most).contains(*value)) {
                 return Err(Error::usage(format!(
                     "{key} is {value}; it must be from {least} to {most}"
+                )));
+            }
+        }
+        // A tilting vat's token speeds would make any real lift take hours.
+        for [distance, speed] in [self.lift_of(0), self.lift_of(u32::MAX)] {
+            if distance > 5.0 * speed.min(self.retract_speed) {
+                return Err(Error::usage(format!(
+                    "a lift of {distance} mm would take over five minutes at these speeds, which are in mm/min"
                 )));
             }
         }

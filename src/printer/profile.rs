@@ -108,6 +108,11 @@ impl Printer {
     fn from_table(mut given: Table) -> Result<Self> {
         match given.remove("version") {
             None | Some(Value::Integer(1..=VERSION)) => {}
+            Some(other) if !other.is_integer() => {
+                return Err(Error::input(format!(
+                    "`version = {other}`: expected a whole number, with no quotes"
+                )));
+            }
             Some(other) => {
                 return Err(Error::input(format!(
                     "the profile is version {other}, and this boolmask reads version {VERSION}; upgrade boolmask"

@@ -61,6 +61,7 @@ pub struct Scene {
     pub(crate) classes: bool,
     /// Where the image lies in its source, if it has one.
     pub(crate) projection: Option<Projection>,
+    pub(crate) warnings: Vec<String>,
     pub(crate) epsg: Option<u16>,
     pub(crate) pixels_per_inch: Option<[f64; 2]>,
 }
@@ -85,6 +86,7 @@ impl Scene {
             classes: false,
             projection: None,
             epsg: None,
+            warnings: Vec::new(),
             pixels_per_inch: None,
         })
     }
@@ -118,6 +120,11 @@ impl Scene {
             )));
         }
         Ok(Self { window: Rect { x, y, width, height }, ..self })
+    }
+
+    /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The `[width, height]` of the mask: that of the window, if there is one.

@@ -55,6 +55,12 @@ impl Operand {
         Self { edges, fill, closed, extents: OnceLock::new() }
     }
 
+    /// Finds the boxes now, while the edges are in the cache.
+    pub(crate) fn indexed(self) -> Self {
+        self.extents();
+        self
+    }
+
     fn extents(&self) -> &(Extent, Vec<Extent>) {
         self.extents.get_or_init(|| {
             let chunks: Vec<Extent> = self.edges.chunks(EDGES_PER_CHUNK).map(Extent::of).collect();

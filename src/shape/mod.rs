@@ -19,6 +19,8 @@ use crate::scene::{Expr, Op, boolean_operators};
 pub(crate) struct Page {
     pub bounds: Bounds,
     pub units_per_inch: DVec2,
+    /// How far out any path's own origin is, which its coordinates' rounding grows with.
+    pub farthest_origin: f64,
 }
 
 /// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
@@ -75,9 +77,9 @@ impl Shape {
         Ok(Self { expr: expr.substituted(&parts), ..combined })
     }
 
-    /// Gives every path this fill rule.
+    /// Gives every filled path this fill rule. An SVG's strokes have none to change.
     pub fn with_fill_rule(mut self, fill: FillRule) -> Self {
-        self.paths.iter_mut().for_each(|path| path.1 = fill);
+        self.paths.iter_mut().filter(|path| !path.0.is_stroke).for_each(|path| path.1 = fill);
         self
     }
 
@@ -143,6 +145,9 @@ impl Shape {
                 own.bounds.min - theirs.bounds.min * scale,
             );
             other.paths.iter_mut().for_each(|(path, _)| path.transform(&map));
+            own.farthest_origin = own.farthest_origin.max(
+                theirs.farthest_origin * scale.max_element() + map.translation.abs().max_element(),
+            );
             own.bounds = own.bounds.with(map.transform_point2(theirs.bounds.max));
         }
         if self.y_down != other.y_down && !other.paths.is_empty() {

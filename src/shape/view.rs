@@ -1,8 +1,9 @@
 //! Laying a grid of pixels over a shape.
 
 use glam::DVec2;
+use rayon::prelude::*;
 
-use super::Shape;
+use super::{Page, Shape};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Projection};
 use crate::limits;
@@ -50,11 +51,19 @@ impl Shape {
         limits::check(edges, limits::VERTICES, "vertices, with curves flattened; lower the size")?;
         let operands = self
             .paths
-            .iter()
-            .map(|(path, fill)| Operand::snapped(projection.flatten(path), *fill, true));
+            .par_iter()
+            .map(|(path, fill)| Operand::snapped(projection.flatten(path), *fill, true).indexed());
         let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
         (scene.projection, scene.epsg) = (Some(projection), self.epsg);
         scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());
+        let rounding = |page: Page| {
+            0.5 * f64::from(f32::EPSILON)
+                * (bounds.magnitude() + page.farthest_origin)
+                * scale.max_element()
+        };
+        if let Some(pixels) = self.page.map(rounding).filter(|&pixels| pixels > 0.1) {
+            scene.warnings.push(format!("SVG keeps only about 7 digits of a coordinate, which here may move an edge by {pixels:.1} pixels; WKT and GeoJSON keep all"));
+        }
         Ok(scene)
     }
 

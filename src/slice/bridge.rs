@@ -12,10 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::cut::Section;
 use crate::geometry::{Edge, SUBPIXEL_BITS};
-use crate::mesh::mix;
+use crate::mesh::{CRACK_WIDTH, mix};
 
-/// In millimetres. A narrower gap is a crack, whichever rims it is between.
-const CRACK_WIDTH: f64 = 0.02;
 /// How many times dearer a bridge between different rims is.
 const STRANGER_COST: f64 = 100.0;
 

@@ -91,6 +91,7 @@ impl Job {
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Summary> {
         let (path, mut warnings) = (path.as_ref(), Vec::new());
+        self.printer.check()?;
         let format = Format::choose(path, &self.printer, &mut warnings).in_file(path)?;
         let date = jiff::Timestamp::from_second(self.date).ok().filter(|_| self.date >= 0);
         let date = date.ok_or_else(|| {
@@ -104,6 +105,8 @@ impl Job {
                 job_layers: job.slicer.placement.layer_count,
                 date,
             };
+if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
+   job.warnings.push("this file is a piece of a job that does not start at the plate: do not print it alone".to_owned()); }
             let write = match format {
                 Format::Goo => Prepared::write::<Goo>,
                 Format::Sl1 { .. } => Prepared::write::<Sl1>,
@@ -145,7 +148,7 @@ impl Job {
         &self,
         rasterizer: &Rasterizer,
         mut warnings: Vec<String>,
-        then: impl FnOnce(&Prepared<'_>) -> Result<Summary, E>,
+        then: impl FnOnce(&mut Prepared<'_>) -> Result<Summary, E>,
     ) -> Result<Summary, E> {
         self.printer.check()?;
         warnings.extend(self.meshes().flat_map(|mesh| mesh.warnings.clone()));
@@ -160,9 +163,12 @@ impl Job {
             ))
             .into());
         }
-        let repairs: Vec<Option<Repair>> = self.meshes().map(Mesh::repair).collect();
+        let repairs: Vec<Option<Repair>> = self
+            .meshes()
+            .map(|mesh| mesh.repair(self.printer.scale.into_iter().fold(0.0, f64::max)))
+            .collect();
         let slicer = Slicer::new(self, &placement, &repairs, &mut warnings)?;
-        then(&Prepared {
+        then(&mut Prepared {
             slicer,
             repairs: &repairs,
             rasterizer,

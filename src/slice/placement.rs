@@ -93,6 +93,15 @@ impl Placement {
         };
         placement.check_fit(job)?;
         placement.check_height(job, warnings)?;
+        for cutter in
+            job.subtract.iter().filter(|cutter| !cutter.block_after(&placement.map).meets(block))
+        {
+            let name = cutter
+                .path
+                .as_ref()
+                .map_or_else(|| "a mesh".to_owned(), |path| path.display().to_string());
+            warnings.push(format!("{name} is subtracted, but does not reach the models; export them in the same coordinates"));
+        }
         Ok(placement)
     }
 

@@ -61,7 +61,15 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
             r#"{"type":"GeometryCollection","geometries":["#.repeat(100_000).into_bytes(),
             "limit of 50 levels",
         ),
-        (format!(r#"{{"coordinates":{}"#, "[".repeat(100_000)).into_bytes(), "limit of 50 levels"),
+        (
+            format!(
+                r#"{{"type":"Point","coordinates":{}{}}}"#,
+                "[".repeat(100_000),
+                "]".repeat(100_000)
+            )
+            .into_bytes(),
+            "limit of 50 levels",
+        ),
         (svg("<g>".repeat(100_000)), "limit of 512 levels"),
         (
             svg(format!("<rect id='0' width='1' height='1'/>{}", uses(30, 10))),

@@ -149,3 +149,50 @@ fn strict_refuses_a_mended_mesh_and_an_empty_layer() {
     }
     assert!(folder.names("").is_empty());
 }
+
+#[test]
+fn closed_shells_that_are_doubled_or_given_both_ways_are_mended() {
+    let (outer, cavity, other) = (
+        cube([2.0, 2.0, 0.0], 10.0),
+        inside_out(cube([4.0, 4.0, 2.0], 5.0)),
+        cube([20.0, 2.0, 0.0], 10.0),
+    );
+    let sound = [outer.clone(), cavity.clone(), other.clone()].concat();
+    for extra in [outer, cavity, inside_out(other)] {
+        let (masks, summary) = layers(&job([sound.clone(), extra].concat()));
+        assert!(masks == layers(&job(sound.clone())).0 && faults(&summary)[0] == Fault::Duplicate);
+    }
+}
+
+#[test]
+fn large_flipped_walls_neither_fill_a_cavity_nor_cut_one() {
+    let (body, pocket) = (
+        cuboid([1.0, 1.0, 0.0], [30.0, 12.0, 14.0]),
+        inside_out(cuboid([4.0, 4.0, 2.0], [24.0, 8.0, 12.0])),
+    );
+    let (plate, pillar) =
+        (cuboid([1.0, 14.0, 2.0], [30.0, 29.0, 3.0]), cuboid([5.0, 18.0, 0.0], [9.0, 22.0, 9.0]));
+    let sound = [body, pocket, plate, pillar].concat();
+    for flipped in [16..18, 32..36, 4..8] {
+        let broken = [
+            &sound[..flipped.start],
+            &inside_out(sound[flipped.clone()].to_vec()),
+            &sound[flipped.end..],
+        ]
+        .concat();
+        assert!(layers(&job(broken.clone())).0 == layers(&job(sound.clone())).0, "{flipped:?}");
+        assert!(layers(&job(inside_out(broken))).0 == layers(&job(sound.clone())).0, "{flipped:?}");
+    }
+}
+
+#[test]
+fn cracked_cubes_with_facing_holes_stay_apart() {
+    let (mut rng, left, right) =
+        (Rng::with_seed(23), cube([2.0, 5.0, 0.0], 10.0), cube([17.0, 5.0, 0.0], 10.0));
+    let holed = [&left[..2], &left[4..], &right[2..]].concat();
+    let cracked = holed
+        .iter()
+        .map(|face| face.map(|corner| corner.map(|c| c + 0.01 * (rng.f64() - 0.5))))
+        .collect();
+    assert!(layers(&job(cracked)).0.iter().all(|mask| mask.area() == 20_000.0));
+}

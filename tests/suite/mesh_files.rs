@@ -196,3 +196,27 @@ fn three_mf_faults_are_named() {
     assert_fails(open(package(&model("", &cube, item)[..900])), "XML");
     assert_fails(open(&package(&model("", &cube, item))[..200]), "truncated");
 }
+
+#[test]
+fn a_slicers_modifiers_are_not_printed_and_its_notes_are_named() {
+    let root = model("", &object(1, &two_cubes()), r#"<item objectid="1"/>"#);
+    let volume = |first, last, kind| {
+        format!(
+            r#"<volume firstid="{first}" lastid="{last}"><metadata type="volume" key="volume_type" value="{kind}"/></volume>"#
+        )
+    };
+    let settings = format!(
+        r#"<config><object id="1">{}{}</object></config>"#,
+        volume(0, 11, "ModelPart"),
+        volume(12, 23, "SupportBlocker")
+    );
+    let mesh = open(zipped(&[
+        ("3D/3dmodel.model", root.as_bytes()),
+        ("Metadata/Slic3r_PE_model.config", settings.as_bytes()),
+        ("Metadata/Slic3r_PE_sla_drain_holes.txt", b"1"),
+    ]))
+    .unwrap();
+    assert_warns(mesh.warnings(), "`SupportBlocker` is left out");
+    assert_warns(mesh.warnings(), "drain holes");
+    assert_eq!(millimetres_cubed(mesh), 64.0);
+}

@@ -251,6 +251,8 @@ fn profiles_round_trip_and_suggest() {
     assert_fails(with("exposure = 2,5"), "line 3");
     assert_fails(with("mirror = \"z\""), "`mirror = \"z\"`");
     assert_fails(with("scale = [1, 1, 1, 1]"), "expected 3 numbers");
+    assert_fails(with("lift_speed = 0.05"), "five minutes");
+    assert_fails(Printer::open(folder.write("p.toml", b"name = '\xd1\xe5'")), "save it as UTF-8");
     assert_fails(with("version = 2"), "upgrade");
     assert_fails(Printer::from_toml("name = \"x\""), "no `resolution`");
 }

@@ -58,6 +58,7 @@ fn what_is_ambiguous_names_the_line_and_the_cause() {
     for (table, cause) in [
         ("\n1,2,3\n", "line 2: there is no header, and 3 columns hold numbers"),
         ("north,east\n1,2\n", "line 1: no column is named x and y"),
+        ("lat_deg,lon_deg\n# May\n1,20,\n", "line 1: no column is named x and y"),
         ("x,y,lon,lat\n1,2,3,4\n", "line 1: columns 1 and 3 could both be x"),
         ("x,y\n1,5,0,5\n", "line 2: it has more than the table's 2 fields"),
         (

@@ -171,6 +171,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     warn(&warnings);
     let scene = args.scene(&shape).map_err(|error| Failure::about(files[0].display(), error))?;
     drop(shape);
+    warn(scene.warnings());
+    warnings.extend_from_slice(scene.warnings());
 
     let rasterizer = args.backend.open()?;
     let export = Export::new(&scene, format)

@@ -146,11 +146,15 @@ impl Layout {
                 damaged.line
             )));
         }
-        let is_header = |record: &&Record| {
-            fields(&record.text, separator).filter(|field| !cell(field).is_empty()).count() >= 2
-                && width(record, separator) == width(row, separator)
+        let filled = |record: &Record| {
+            fields(&record.text, separator).filter(|field| !cell(field).is_empty()).count()
         };
-        let header = records[..first].last().filter(is_header);
+        // Anything that could be a header is one, since dropping it as a title could swap the axes.
+        let is_header = |record: &Record| {
+            filled(record) >= 2 && (separator != b' ' || filled(record) == filled(row))
+        };
+        let header_index = records[..first].iter().rposition(is_header);
+        let header = header_index.map(|index| &records[index]);
         let mut columns = [0; 2];
         for axis in 0..2 {
             let named = header
@@ -180,16 +184,18 @@ impl Layout {
         }
         Self {
             separator,
-            first_record: first - usize::from(header.is_some()),
+            first_record: header_index.unwrap_or(first),
             has_header: header.is_some(),
             columns,
-            width: width(row, separator),
+            width: width(header.unwrap_or(row), separator),
         }
         .checked()
     }
 
     fn checked(self) -> Result<Self> {
-        if self.columns[0] == self.columns[1] {
+        if self.columns.iter().any(|&column| column >= self.width) {
+            Err(Error::input("the header has fewer columns than the rows"))
+        } else if self.columns[0] == self.columns[1] {
             Err(Error::usage("x and y are the same column; give both `--x` and `--y`"))
         } else {
             Ok(self)

@@ -4,6 +4,7 @@ mod obj;
 mod stl;
 mod three_mf;
 mod three_mf_part;
+mod three_mf_slicers;
 
 use std::path::Path;
 

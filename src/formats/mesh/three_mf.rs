@@ -7,23 +7,12 @@ use glam::{DAffine3, DVec3};
 use zip::ZipArchive;
 
 use super::three_mf_part::{Object, Part, Reference, attributes, walk_xml};
+use super::three_mf_slicers::{Helpers, SETTINGS, UNAPPLIED};
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
-use crate::formats::{Source, read_limited, zip_error};
+use crate::formats::{Source, zip_error};
 use crate::limits;
 use crate::mesh::{Faces, Mesh};
-
-/// Where slicers note the parts of an object that are not solid, and their words for those.
-const SLICER_SETTINGS: [&str; 2] =
-    ["metadata/model_settings.config", "metadata/slic3r_pe_model.config"];
-const NOT_SOLID: [&str; 6] = [
-    "negative_part",
-    "modifier_part",
-    "NegativeVolume",
-    "ParameterModifier",
-    "SupportBlocker",
-    "SupportEnforcer",
-];
 
 /// An object with its references resolved.
 struct Node {
@@ -40,6 +29,7 @@ struct Package {
     parts: HashMap<String, Part>,
     root_unit: f64,
     budget: u64,
+    helpers: Helpers,
     nodes: Vec<Node>,
     /// Each object's node, by part and id; `None` while its components are being resolved.
     resolved: HashMap<(String, String), Option<usize>>,
@@ -73,11 +63,13 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
         parts: HashMap::new(),
         root_unit: 1.0,
         budget: limits::UNPACKED_MODEL_BYTES,
+        helpers: Helpers::default(),
         nodes: Vec::new(),
         resolved: HashMap::new(),
         warnings: Vec::new(),
     };
     let root = package.root_name()?;
+    package.read_slicer_notes()?;
     let part = package.part(&root)?;
     let (items, unit) = (std::mem::take(&mut part.items), part.millimetres_per_unit);
     package.root_unit = unit;
@@ -87,7 +79,7 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
     let build = package.add_node(Object { components: items, ..Object::default() }, &root, 0)?;
     let (mut vertices, mut corners) = (Vec::new(), Vec::new());
     package.expand(build, DAffine3::IDENTITY, &mut vertices, &mut corners);
-    package.warn_of_slicer_parts()?;
+
     package.warnings.sort();
     package.warnings.dedup();
     Mesh::from_faces(Faces::Indexed { vertices, corners }, package.warnings)
@@ -159,6 +151,14 @@ impl Package {
             self.warnings.push(format!("object {} has the type `other`, as a slicer's modifier or negative part does, and is left out", quoted(&key.1)));
             object = Object::default();
         }
+        if let Some(ranges) = self.helpers.triangles.get(&key.1) {
+            let mut indices = 0..;
+            object.corners.retain(|_| {
+                indices
+                    .next()
+                    .is_some_and(|index| !ranges.iter().any(|range| range.contains(&index)))
+            });
+        }
         self.resolved.insert(key.clone(), None);
         let node = self.add_node(object, &key.0, depth + 1)?;
         self.resolved.insert(key, Some(node));
@@ -202,14 +202,19 @@ impl Package {
         }
     }
 
-    fn warn_of_slicer_parts(&mut self) -> Result<()> {
-        for &index in SLICER_SETTINGS.iter().filter_map(|name| self.members.get(*name)) {
-            let settings = read_limited(self.archive.by_index(index).map_err(zip_error)?)?;
-            let settings = String::from_utf8_lossy(&settings);
-            if let Some(kind) = NOT_SOLID.iter().find(|kind| settings.contains(*kind)) {
-                self.warnings.push(format!("a slicer marked a part as `{kind}`, which is not applied; export the parts apart and use `--subtract`"));
-            }
+    fn read_slicer_notes(&mut self) -> Result<()> {
+        for &index in SETTINGS.iter().filter_map(|name| self.members.get(*name)) {
+            self.helpers
+                .read(self.archive.by_index(index).map_err(zip_error)?, &mut self.budget)
+                .map_err(|error| error.at("the slicer's settings"))?;
         }
+        self.warnings.append(&mut self.helpers.warnings);
+        self.warnings.extend(
+            UNAPPLIED
+                .iter()
+                .filter(|note| self.members.contains_key(note.0))
+                .map(|note| note.1.to_owned()),
+        );
         Ok(())
     }
 }

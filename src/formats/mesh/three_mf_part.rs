@@ -10,10 +10,11 @@ use crate::error::{Error, Result};
 use crate::formats::text::{self, quoted};
 use crate::limits;
 
-/// Extensions that may be required: we follow the first, and the second only colours a model.
-const UNDERSTOOD: [&str; 3] = [
+/// Extensions that may be required: we follow the first, and the others leave the solid as it is.
+const UNDERSTOOD: [&str; 4] = [
     "/3dmanufacturing/production/2015/06",
     "/3dmanufacturing/material/2015/02",
+    "/3dmanufacturing/trianglesets/2021/07",
     "/3dmanufacturing/core/2015/02",
 ];
 /// Elements of other extensions that would change the solid.
@@ -165,6 +166,9 @@ impl Part {
             }
             ("object", _) => {
                 let [id, kind] = attributes(element, ["id", "type"])?;
+                if kind == "support" || kind == "surface" {
+                    self.warnings.push(format!("a `{kind}` object has no thickness in 3MF; only what it encloses is printed"));
+                }
                 self.current = Some((
                     id.trim().to_owned(),
                     Object { is_helper: kind == "other", ..Object::default() },

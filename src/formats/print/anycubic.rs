@@ -150,13 +150,12 @@ impl Writer for Anycubic {
         head.floats([header.bottom_layers().into()])
             .floats(lifts[1])
             .floats([retract, totals.millilitres]);
-        head.words([printer.aa])
+        head.words([if printer.aa == 1 { 1 } else { 16 }])
             .words(header.resolution())
             .floats([totals.grams(), 0.0])
             .text("$", 4);
-        // The header has no place for a bottom lift, so the layers' own values must be followed.
-        let per_layer = lifts[0] != lifts[1] || printer.transition_layers > 0;
-        head.words([per_layer.into(), header.print_time(), header.transition_layers(), 0])
+        // Some firmware gives layers no light when told to follow their own values, so it is not.
+        head.words([0, header.print_time(), header.transition_layers(), 0])
             .words(is_516.then_some(0));
 
         let [width, height] = PREVIEW_SIZE;

@@ -75,6 +75,12 @@ impl Format {
             ));
         }
         let [across, down] = printer.pixel_size();
+        let has_own_bottom_lift = printer.lift_of(0) != printer.lift_of(u32::MAX);
+        if matches!(format, Self::Anycubic { .. }) && has_own_bottom_lift {
+            warnings.push(
+                "an Anycubic printer lifts the bottom layers as it does the others".to_owned(),
+            );
+        }
         match format {
             Self::Anycubic { .. } if (across / down - 1.0).abs() > 1e-3 => warnings.push(
                 "an Anycubic file records one pixel size, and these pixels are not square"
@@ -82,6 +88,15 @@ impl Format {
             ),
             Self::Sl1 { .. } if printer.layer_height < 0.01 => {
                 return Err(Error::usage("an SL1 printer takes no layer thinner than 0.01 mm"));
+            }
+            Self::Sl1 { .. }
+                if printer.bottom_layers + printer.transition_layers
+                    > sl1::BOTTOM_LAYERS + sl1::MOST_FADED =>
+            {
+                return Err(Error::usage(format!(
+                    "an SL1 printer fades over at most {} layers",
+                    sl1::MOST_FADED
+                )));
             }
             Self::Sl1 { .. } if printer.bottom_layers != sl1::BOTTOM_LAYERS => {
                 warnings.push(format!(

@@ -17,6 +17,7 @@ use crate::printer::Mirror;
 
 /// The printer gives this many layers the first exposure, whatever the file says.
 pub(super) const BOTTOM_LAYERS: u32 = 3;
+pub(super) const MOST_FADED: u32 = 200;
 /// The prefix of the layers' names. It is fixed, so that a file does not depend on its own name.
 const JOB_NAME: &str = "boolmask";
 

@@ -53,15 +53,21 @@ impl Shape {
             .starts_with(GZIP_MAGIC)
             .then(|| read_limited(flate2::read::GzDecoder::new(bytes)))
             .transpose()?;
-        let text = text::decode(unpacked.as_deref().unwrap_or(bytes));
+        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        let text = text::decode(bytes);
         let shape = match text.trim_start().chars().next() {
             None => Err(Error::input("the file is empty")),
             Some('<') => svg::read(&text, ink),
             Some('{' | '[' | '\u{1e}') => geojson::read(&text),
             Some(_) => wkt::read(&text),
-        }?;
-        shape.check_finite()?;
-        Ok(shape)
+        };
+        // The second byte of a character in some code pages is a backslash or a bracket.
+        let hint = if text::is_unicode(bytes) {
+            ""
+        } else {
+            "; the file is not UTF-8, and saving it as that may help"
+        };
+        shape.map_err(|error| error.followed_by(hint))
     }
 }
 
@@ -96,6 +102,7 @@ struct Geometries {
 
 impl Geometries {
     fn add_polygon(&mut self, path: Path) -> Result<()> {
+        path.check_finite()?;
         self.vertices += path.vertex_count() as u64;
         self.polygons.push((path, FillRule::EvenOdd));
         limits::check(self.vertices, limits::VERTICES, "vertices")

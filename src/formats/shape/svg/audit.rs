@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use quick_xml::events::Event;
 use usvg::roxmltree::{Document, Node, NodeId};
 
+use super::style;
 use crate::error::{Error, Result, counted};
 use crate::formats::text::quoted;
 use crate::limits;
@@ -94,7 +95,6 @@ impl<'a, 'input> Expansion<'a, 'input> {
 /// The first attribute of a shape that does not parse, and that usvg so ignores.
 fn malformed<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let is_bad = |name: &str, value: &str| match name {
-        "transform" => value.trim() != "none" && value.parse::<svgtypes::Transform>().is_err(),
         "points" => svgtypes::NumberListParser::from(value)
             .try_fold(0, |count, number| number.map(|_| count + 1))
             .map_or(true, |count| count % 2 == 1),
@@ -150,6 +150,16 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
             ),
             _ => {}
         }
+        let is_shape = SHAPES.contains(&node.tag_name().name());
+        let css =
+            if node.tag_name().name() == "style" { node.text() } else { node.attribute("style") };
+        style::unsupported_css(css.unwrap_or_default(), is_shape).for_each(&mut note);
+        let properties = node
+            .attributes()
+            .filter(|attribute| attribute.namespace().is_none() && attribute.name() != "style");
+        properties
+            .filter_map(|attribute| style::unsupported(attribute.name(), attribute.value()))
+            .for_each(&mut note);
         if let Some(name) = malformed(node) {
             note(format!("a malformed `{name}` is ignored, in whole or in part"));
         }

@@ -1,10 +1,12 @@
 //! SVG through usvg. Coordinates are the document's own user units, those of its `viewBox`.
 
 mod audit;
+mod folds;
 mod fonts;
 mod outline;
 mod paint;
 mod stroke;
+mod style;
 
 use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
@@ -87,7 +89,12 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         warnings,
     );
     let shape = painter.paint(root.0, root.1)?;
-    Ok(Shape { page: Some(page), y_down: true, ..shape })
+    shape.check_finite()?;
+    Ok(Shape {
+        page: Some(Page { farthest_origin: painter.farthest_origin, ..page }),
+        y_down: true,
+        ..shape
+    })
 }
 
 fn is_near(a: DAffine2, b: DAffine2) -> bool {
@@ -130,7 +137,11 @@ fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
     let shown = if is_stretched { extent } else { size / scale };
     let min = corner - (shown - extent) * anchor;
     (
-        Page { bounds: Bounds { min, max: min + shown }, units_per_inch: PIXELS_PER_INCH / scale },
+        Page {
+            bounds: Bounds { min, max: min + shown },
+            units_per_inch: PIXELS_PER_INCH / scale,
+            farthest_origin: 0.0,
+        },
         DAffine2::from_scale_angle_translation(scale, 0.0, -min * scale),
     )
 }

@@ -26,6 +26,7 @@ pub(super) struct Painter {
     page: Bounds,
     paths: Vec<(Path, FillRule)>,
     vertices: u64,
+    pub farthest_origin: f64,
     /// Whether dark paint has been seen, and whether light paint has.
     tones: [bool; 2],
     in_text: bool,
@@ -51,6 +52,7 @@ impl Painter {
             page,
             paths: Vec::new(),
             vertices: 0,
+            farthest_origin: 0.0,
             tones: [false; 2],
             in_text: false,
             in_clip: false,
@@ -159,13 +161,15 @@ impl Painter {
                     .then_some("`miter-clip` joins are drawn as `miter`"),
             );
             let magnification = map.matrix2.x_axis.length().max(map.matrix2.y_axis.length());
-            let outline = stroke::outline(
+            let parts = stroke::outline(
                 &strides,
                 stroke,
                 STROKE_TOLERANCE * self.page.size().max_element() / magnification,
                 limits::VERTICES - self.vertices,
             )?;
-            coats.push(self.coat(outline, FillRule::NonZero, stroke.paint(), map)?);
+            for part in parts.into_iter().filter(|part| part.vertex_count() > 0) {
+                coats.push(self.coat(part, FillRule::NonZero, stroke.paint(), map)?);
+            }
         }
         if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
             coats[first..].reverse();
@@ -190,6 +194,7 @@ impl Painter {
         self.vertices += path.vertex_count() as u64;
         limits::check(self.vertices, limits::VERTICES, "vertices")?;
         path.transform(&map);
+        self.farthest_origin = self.farthest_origin.max(map.translation.abs().max_element());
         self.paths.push((path, rule));
         let is_light = !self.in_clip && self.is_light(paint);
         self.tones[usize::from(is_light)] |= !self.in_clip;

@@ -3,6 +3,7 @@
 use glam::DVec2;
 use kurbo::{BezPath, Cap, Join, PathEl, Shape as _};
 
+use super::folds;
 use super::outline::Stride;
 use crate::error::Result;
 use crate::formats::text::widen;
@@ -17,13 +18,14 @@ fn from_kurbo(point: kurbo::Point) -> DVec2 {
     DVec2::new(point.x, point.y)
 }
 
-/// The outline of a stroke, for the nonzero rule, within `tolerance`.
+/// Two paths for the nonzero rule whose union is the stroke, within `tolerance`. The second is
+/// empty unless the stroke is wider than its curves.
 pub(super) fn outline(
     strides: &[Stride],
     stroke: &usvg::Stroke,
     tolerance: f64,
     room: u64,
-) -> Result<Path> {
+) -> Result<[Path; 2]> {
     let centre_line = centre_line(strides, tolerance);
     let dashes: Vec<f64> =
         stroke.dasharray().unwrap_or_default().iter().copied().map(widen).collect();
@@ -63,7 +65,7 @@ pub(super) fn outline(
         tolerance,
     );
     let mut start = DVec2::ZERO;
-    Ok(outline.iter().fold(Path::new(), |path, element| match element {
+    let outline = outline.iter().fold(Path::new(), |path, element| match element {
         PathEl::MoveTo(point) => {
             start = from_kurbo(point);
             path.move_to(start.into())
@@ -79,7 +81,12 @@ pub(super) fn outline(
             None => path.bezier_to(&[a, b, end].map(|p| [p.x, p.y])),
         },
         PathEl::ClosePath => path.line_to(start.into()),
-    }))
+    });
+    Ok([
+        folds::pivot_joins(outline, &dashed, &style),
+        folds::past_centres(&dashed, 0.5 * style.width),
+    ]
+    .map(Path::into_stroke))
 }
 
 fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {
