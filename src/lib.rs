@@ -53,3 +53,7 @@ pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};
 pub use scene::{Boundary, Expr, Operand, Scene};
 pub use shape::{Shape, Size};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;
