@@ -67,7 +67,11 @@ def against_prusa(args: argparse.Namespace, out: Path) -> None:
             f" --center {width / 2},{height / 2}"
         )
         ours = [args.boolmask, "slice", knot, "--aa", "4", *flags]
-        a, b = race([ours, [*PRUSA.split(), *display.split(), knot]], out, min(args.repeats, 3))
+        a, b = race(
+            [ours, [*PRUSA.split(), *display.split(), knot]],
+            out,
+            args.repeats if work == "SL1S" else 1,
+        )
         sizes = f"files of {a.written / 1e6:.1f} and {b.written / 1e6:.1f} MB"
         versus(f"knot to {work}, `--aa 4`", "PrusaSlicer", a.seconds, b.seconds, sizes)
 

@@ -46,7 +46,7 @@ pub struct PrintReport {
     pub info: PrintInfo,
     /// The resin in its layers, if it records their size.
     pub volume_ml: Option<f64>,
-    /// The layers with no lit pixel.
+    /// The layers with no lit pixel, apart from any at the very top.
     pub empty_layers: Vec<Range<u32>>,
     /// The islands, if they were looked for, with any recorded mirroring undone.
     pub islands: Option<Vec<Island>>,
@@ -209,6 +209,7 @@ impl Inspector {
             .map(|(path, folder)| folder.commit(|index| index >= layers.end).in_file(path))
             .transpose()?;
 
+        let empty = empty.below_top(layers.end);
         let mut warnings: Vec<String> = empty
             .as_empty_layers()
             .into_iter()

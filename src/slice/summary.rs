@@ -46,7 +46,7 @@ pub struct Summary {
     pub print_time_s: f64,
     /// The faults that were mended in those layers.
     pub mended: Vec<Mended>,
-    /// The layers with no lit pixel.
+    /// The layers with no lit pixel, apart from any at the job's very top.
     pub empty_layers: Vec<Range<u32>>,
     /// The islands, if they were looked for.
     pub islands: Option<Vec<Island>>,
@@ -71,6 +71,13 @@ impl LayerSet {
 
     pub fn count(&self) -> usize {
         self.0.iter().map(ExactSizeIterator::len).sum()
+    }
+
+    /// Without the layers that reach up to `top`. Empty ones there, as at a sharp tip, do no harm.
+    pub fn below_top(&self, top: u32) -> Self {
+        Self(
+            self.0.iter().filter(|layers| layers.end < top || layers.start == 0).cloned().collect(),
+        )
     }
 
     /// The warning for these as the empty layers.
@@ -251,7 +258,8 @@ impl Tally {
             (self.erased.count() > 0)
                 .then(|| format!("the inset removes the whole of {}", self.erased)),
         );
-        findings.extend(self.empty.as_empty_layers());
+        let empty = self.empty.below_top(slicer.placement.layer_count);
+        findings.extend(empty.as_empty_layers());
         findings.extend(self.survey.iter().flat_map(survey_warnings));
         let verdict = if self.empty.count() == slicer.placement.layer_count as usize {
             let cause = if self.erased.count() > 0 {
@@ -278,7 +286,7 @@ impl Tally {
             volume_ml: self.areas.iter().sum::<f64>() * job.printer.layer_height / 1000.0,
             print_time_s: job.printer.print_time(self.layers.clone()).round(),
             mended,
-            empty_layers: self.empty.0.clone(),
+            empty_layers: empty.0,
             islands: self.survey.as_ref().map(|survey| survey.islands().to_vec()),
             cavities: self.survey.as_ref().map(|survey| survey.cavities().to_vec()),
             warnings: [warnings, findings].concat(),

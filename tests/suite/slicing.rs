@@ -212,7 +212,8 @@ fn a_floating_cube_and_a_hanging_tip_are_islands() {
 
 #[test]
 fn a_cone_on_its_base_reports_nothing() {
-    let summary = layers(&surveyed(lathe([20.0, 15.0], &[[9.0, 0.0], [0.3, 15.0]], 64))).1;
+    let (masks, summary) = layers(&surveyed(lathe([20.0, 15.0], &[[9.0, 0.0], [0.0, 14.76]], 64)));
+    assert_eq!(masks[29].area(), 0.0, "the tip is too fine for a pixel, which does no harm");
     assert_eq!(
         (summary.islands, summary.cavities, summary.warnings),
         (Some(vec![]), Some(vec![]), vec![])
