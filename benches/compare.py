@@ -107,7 +107,7 @@ def against_gdal(args: argparse.Namespace, out: Path) -> None:
         [*ours, "-o", "x.png"],
         [args.peers, "overlay", land, lakes, "x.png"],
     ]
-    a, b, c, d = race(commands, out, 2 * args.repeats + 1)
+    a, b, c, d = race(commands, out, 4 * args.repeats + 1)
     versus("land minus lakes to TIFF", "gdal_rasterize", a.seconds, b.seconds, "")
     versus("land minus lakes to PNG", "i_overlay, tiny-skia, png", c.seconds, d.seconds, "")
 

@@ -14,7 +14,7 @@ fn main() -> boolmask::Result<()> {
             [left + 88.0 + 72.0 * sin, 74.0 + 72.0 * cos]
         };
         let star = Shape::new(Path::new().ring((0..5).map(corner)), FillRule::NonZero);
-        picture = picture | operation(star, kurbo::Circle::new((left + 132.0, 66.0), 48.0).into());
+        picture = picture | operation(star, kurbo::Circle::new((left + 130.0, 60.0), 51.0).into());
     }
     let scene = picture.scene(Size::Width(800), Some([0.0, 0.0, 800.0, 160.0]))?.with_aa(16)?;
     let path = std::env::args().nth(1).unwrap_or_else(|| "operations.png".to_owned());

@@ -26,7 +26,8 @@ pub struct Bench {
     pub model: Option<std::path::PathBuf>,
     /// Timed runs of each, after one to warm up. The default is 5.
     pub repeats: u32,
-    /// Runs the brute-force backends on workloads that take them a minute on a software adapter.
+    /// Gives the brute-force backends more than two timed runs, and workloads that take them a
+    /// minute on a software adapter.
     pub full: bool,
 }
 
@@ -87,7 +88,9 @@ impl Bench {
                     ));
                     continue;
                 }
-                let measurement = measure::measure(workload, rasterizer, expected, self.repeats)?;
+                let repeats =
+                    if is_brute_force && !self.full { self.repeats.min(2) } else { self.repeats };
+                let measurement = measure::measure(workload, rasterizer, expected, repeats)?;
                 each(&measurement);
                 results.measurements.push(measurement);
             }

@@ -70,6 +70,7 @@ impl Path {
     /// Adds a ring of straight sides.
     pub fn ring(mut self, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let mut points = points.into_iter();
+        self.points.reserve(points.size_hint().0);
         if let Some(first) = points.next() {
             self = self.move_to(first);
             self.points.extend(points.map(DVec2::from));

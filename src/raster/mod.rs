@@ -22,7 +22,7 @@ use crate::pipeline;
 use crate::scene::{Region, Scene};
 
 /// A round trip to a device costs more than a band does, so bands go several at a time.
-const BANDS_PER_GPU_BATCH: usize = 8;
+const BANDS_PER_GPU_BATCH: usize = 16;
 
 /// A way to compute masks. All give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

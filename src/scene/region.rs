@@ -162,7 +162,7 @@ impl Scene {
     /// The height of the bands that the window is rendered in: a power of two that depends on
     /// the scene alone, so that files are the same on every backend and thread count.
     pub(crate) fn band_height(&self) -> u32 {
-        const CROSSINGS_PER_BAND: u64 = 1 << 16;
+        const CROSSINGS_PER_BAND: u64 = 1 << 14;
         const PIXELS_PER_BAND: u64 = 1 << 28;
         let lattice = self.region(self.window).lattice();
         let (mut crossings, mut chunks) = (1, 0);

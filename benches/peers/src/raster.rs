@@ -5,7 +5,7 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use serde_json::{Value, json};
 
-use crate::{Polygons, Result, median_ms, read_polygons};
+use crate::{Polygons, Result, race_ms, read_polygons};
 
 fn bounds(polygons: &Polygons) -> [f64; 4] {
     let points = polygons.iter().flatten().flatten();
@@ -63,10 +63,18 @@ pub fn buffer(path: &str) -> Result<Value> {
             (vec![0; (SIDE * SIDE) as usize], tiny_skia::Mask::new(SIDE, SIDE).ok_or("no mask")?);
         let render =
             || rasterizer.render(&shape.scene(Size::Exact(SIDE, SIDE), None)?.with_aa(aa)?);
-        times[format!("aa{aa}")] = json!({
-            "boolmask": median_ms(|| render().map(|mask| mask.paint(&mut ours))),
-            "tiny-skia": median_ms(|| theirs.fill_path(&outline, tiny_skia::FillRule::EvenOdd, aa > 1, tiny_skia::Transform::identity())),
-        });
+        let [boolmask, tiny_skia] = race_ms(
+            || render().map(|mask| mask.paint(&mut ours)),
+            || {
+                theirs.fill_path(
+                    &outline,
+                    tiny_skia::FillRule::EvenOdd,
+                    aa > 1,
+                    tiny_skia::Transform::identity(),
+                )
+            },
+        );
+        times[format!("aa{aa}")] = json!({ "boolmask": boolmask, "tiny-skia": tiny_skia });
         check_area(render()?.area(), theirs.data().iter().copied())?;
     }
     Ok(times)

@@ -170,7 +170,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     warnings.extend_from_slice(shape.warnings());
     warn(&warnings);
     let scene = args.scene(&shape).map_err(|error| Failure::about(files[0].display(), error))?;
-    drop(shape);
+    // Freeing many paths takes a few percent of a short job, and nothing waits for it.
+    rayon::spawn(move || drop(shape));
     warn(scene.warnings());
     warnings.extend_from_slice(scene.warnings());
 

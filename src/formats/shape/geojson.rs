@@ -17,6 +17,8 @@ const WGS_84: u16 = 4326;
 #[derive(Default)]
 struct Reader {
     found: Geometries,
+    /// The last geometry's arrays, whose room the next one takes.
+    spare: Arrays,
     /// The value of a `crs` member, which GeoJSON had until 2016.
     crs: Option<serde_json::Value>,
     /// The failure behind serde's, which has room only for a message.
@@ -126,7 +128,8 @@ impl<'de> Visitor<'de> for Object<'_> {
             match key.trim() {
                 "type" => kind = Some(members.next_value()?),
                 "coordinates" => {
-                    let mut arrays = Arrays::default();
+                    let mut arrays = std::mem::take(&mut self.reader.spare);
+                    arrays.clear();
                     coordinates = Some((members.next_value_seed(Nested(&mut arrays))?, arrays));
                 }
                 "features" | "geometries" | "geometry" => {
@@ -138,15 +141,19 @@ impl<'de> Visitor<'de> for Object<'_> {
                 _ => drop(members.next_value::<IgnoredAny>()?),
             }
         }
-        add_geometry(&mut self.reader.found, kind.as_deref(), coordinates, has_children)
-            .map_err(|error| self.reader.fail(error))
+        add_geometry(&mut self.reader.found, kind.as_deref(), coordinates.as_ref(), has_children)
+            .map_err(|error| self.reader.fail(error))?;
+        if let Some((_, arrays)) = coordinates {
+            self.reader.spare = arrays;
+        }
+        Ok(())
     }
 }
 
 fn add_geometry(
     found: &mut Geometries,
     kind: Option<&str>,
-    coordinates: Option<(Level, Arrays)>,
+    coordinates: Option<&(Level, Arrays)>,
     has_children: bool,
 ) -> Result<()> {
     let kind =
@@ -168,7 +175,7 @@ fn add_geometry(
     };
     let (level, arrays) =
         coordinates.ok_or_else(|| Error::input(format!("a {kind} has no `coordinates`")))?;
-    match (level, wanted) {
+    match (*level, wanted) {
         (Level::Empty, _) => {}
         (Level::Array(depth), (1 | 2, false)) if depth == wanted.0 => {
             found.points += arrays.positions.len()
@@ -178,7 +185,7 @@ fn add_geometry(
         }
         (Level::Array(depth), _) if depth == wanted.0 => {
             let (mut ring, mut position) = (0, 0);
-            for end in arrays.polygon_ends {
+            for &end in &arrays.polygon_ends {
                 let ends = &arrays.ring_ends[std::mem::replace(&mut ring, end)..end];
                 found.add_polygon(ends.iter().fold(Path::new(), |path, &end| {
                     path.ring(
@@ -205,6 +212,14 @@ struct Arrays {
     positions: Vec<[f64; 2]>,
     ring_ends: Vec<usize>,
     polygon_ends: Vec<usize>,
+}
+
+impl Arrays {
+    fn clear(&mut self) {
+        self.positions.clear();
+        self.ring_ends.clear();
+        self.polygon_ends.clear();
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -30,7 +30,7 @@ pub(super) struct Evaluator {
     terms_inside: usize,
     rule: Boundary,
     columns: u32,
-    /// Whether the mask is simply that of the only term.
+    /// Whether the mask is simply the union of the terms, by their winding numbers alone.
     is_plain: bool,
 }
 
@@ -58,7 +58,7 @@ impl Evaluator {
             inside: false,
             input: term.input,
         });
-        let is_plain = selection.terms.len() == 1
+        let is_plain = selection.circuit.gates.len() == 1
             && rule == Boundary::HalfOpen
             && selection.circuit.evaluate(&[0]);
         Self { terms: terms.collect(), inputs, gates, terms_inside: 0, rule, columns, is_plain }
@@ -70,12 +70,25 @@ impl Evaluator {
         if buffer.len() < events.len() {
             buffer.resize(events.len(), 0);
         }
-        let count = if self.is_plain {
+        let count = if self.is_plain && self.terms.len() == 1 {
             let (mut winding, winding_bits) = (0, self.terms[0].winding_bits);
             record(events, self.columns, buffer, |event| {
                 winding += event.change();
                 winding & winding_bits != 0
             })
+        } else if self.is_plain {
+            let (terms, mut inside) = (&mut self.terms[..], 0);
+            let count = record(events, self.columns, buffer, |event| {
+                let term = &mut terms[event.term()];
+                inside -= i32::from(term.winding & term.winding_bits != 0);
+                term.winding += event.change();
+                inside += i32::from(term.winding & term.winding_bits != 0);
+                inside > 0
+            });
+            if inside > 0 {
+                events.iter().for_each(|event| terms[event.term()].winding = 0);
+            }
+            count
         } else {
             let count = record(events, self.columns, buffer, |event| self.apply(event));
             self.reset(events);
