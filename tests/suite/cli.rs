@@ -52,7 +52,7 @@ fn the_commands_of_the_readme_run() {
     let commands = include_str!("../../README.md").lines().filter_map(|line| {
         line.strip_prefix("cargo run --release -- ").or(line.strip_prefix("boolmask "))
     });
-    assert!(commands.map(|line| succeeds(&folder, line)).count() >= 6);
+    assert!(commands.inspect(|line| drop(succeeds(&folder, line))).count() >= 6);
 }
 
 #[test]
