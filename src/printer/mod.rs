@@ -158,11 +158,7 @@ impl Printer {
     /// Fails on the first value out of range, naming it.
     pub fn check(&self) -> Result<()> {
         crate::scene::check_size(self.resolution)?;
-        limits::check(
-            self.resolution[0].max(self.resolution[1]).into(),
-            limits::DISPLAY_SIDE,
-            "pixels along a display",
-        )?;
+        limits::check_display(self.resolution)?;
         crate::scene::sample_bits(self.aa)?;
         Tone::new(self.gamma, self.min_grey)?;
         let ranges: [(&str, &[f64], f64, f64); 13] = [
@@ -235,13 +231,15 @@ impl Printer {
         const TILT_SECONDS: f64 = 4.0;
         let time_of = |layer| {
             let [distance, speed] = self.lift_of(layer);
-            let motion = if distance < 0.1 {
-                TILT_SECONDS
-            } else {
-                60.0 * (distance / speed + distance / self.retract_speed)
-            };
+            let motion =
+                if distance < 0.1 { TILT_SECONDS } else { self.travel_time([distance, speed]) };
             self.exposure_of(layer) + self.wait + motion
         };
         layers.map(time_of).sum()
+    }
+
+    /// Seconds to lift and come back down.
+    pub(crate) fn travel_time(&self, [distance, speed]: [f64; 2]) -> f64 {
+        60.0 * (distance / speed + distance / self.retract_speed)
     }
 }

@@ -124,7 +124,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
-    limits::check(width.max(height).into(), limits::DISPLAY_SIDE, "pixels along a display")?;
+    limits::check_display([width, height])?;
     let mut reader = decoder.read_info().map_err(damaged)?;
     if reader.info().interlaced {
         return Err(Error::input("the PNG is interlaced, which no printer takes"));

@@ -58,13 +58,9 @@ fn machine_name(header: &Header<'_>) -> Vec<u8> {
 }
 
 /// The format has only a light-off time, which the lift counts towards.
-fn light_off(header: &Header<'_>, [distance, speed]: [f64; 2]) -> f64 {
+fn light_off(header: &Header<'_>, lift: [f64; 2]) -> f64 {
     let printer = header.printer;
-    if printer.wait > 0.0 {
-        printer.wait + 60.0 * (distance / speed + distance / printer.retract_speed)
-    } else {
-        0.0
-    }
+    if printer.wait > 0.0 { printer.wait + printer.travel_time(lift) } else { 0.0 }
 }
 
 pub(crate) struct Ctb {

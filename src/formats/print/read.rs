@@ -59,11 +59,7 @@ impl PrintInfo {
         layers: u32,
     ) -> Result<Self> {
         limits::check(layers.into(), limits::LAYERS, "layers")?;
-        limits::check(
-            resolution[0].max(resolution[1]).into(),
-            limits::DISPLAY_SIDE,
-            "pixels along a display",
-        )?;
+        limits::check_display(resolution)?;
         if resolution.contains(&0) {
             return Err(Error::input("the file is damaged: its layers have no pixels"));
         }

@@ -61,13 +61,14 @@ impl Shape {
             Some('{' | '[' | '\u{1e}') => geojson::read(&text),
             Some(_) => wkt::read(&text),
         };
-        // The second byte of a character in some code pages is a backslash or a bracket.
-        let hint = if text::is_unicode(bytes) {
-            ""
-        } else {
-            "; the file is not UTF-8, and saving it as that may help"
-        };
-        shape.map_err(|error| error.followed_by(hint))
+        shape.map_err(|error| {
+            // The second byte of a character in some code pages is a backslash or a bracket.
+            if text::is_unicode(bytes) {
+                error
+            } else {
+                error.followed_by("; the file is not UTF-8, and saving it as that may help")
+            }
+        })
     }
 }
 
