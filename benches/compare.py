@@ -16,8 +16,8 @@ import shapely
 import skia
 
 from timing import Command, duration, race, row, versus
+from workloads import PLATE
 
-PLATE = ["--resolution", "11520x5120", "--display", "218.88x122.88"]
 PRUSA = (
     "prusa-slicer --export-sla --printer-technology SLA --no-supports-enable --no-pad-enable"
     " --layer-height 0.05 --initial-layer-height 0.05 --max-print-height 200 -o x.sl1s"

@@ -8,16 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from timing import Command, duration, race, row
-
-PLATE = ["--resolution", "11520x5120", "--display", "218.88x122.88"]
-FACE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+from workloads import FACE, PLATE, stl_header
 
 
 def stack(mesh: Path, copies: int, height: float, path: Path) -> Path:
     """Writes copies of a binary STL, one above the other."""
     faces = np.fromfile(mesh, FACE, offset=84)
     with path.open("wb") as file:
-        file.write(bytes(80) + (copies * len(faces)).to_bytes(4, "little"))
+        file.write(stl_header(copies * len(faces)))
         for _ in range(copies):
             faces.tofile(file)
             faces["corners"][..., 2] += height
