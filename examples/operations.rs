@@ -16,8 +16,12 @@ fn main() -> boolmask::Result<()> {
         let star = Shape::new(Path::new().ring((0..5).map(corner)), FillRule::NonZero);
         picture = picture | operation(star, kurbo::Circle::new((left + 130.0, 60.0), 51.0).into());
     }
-    let scene = picture.scene(Size::Width(800), Some([0.0, 0.0, 800.0, 160.0]))?.with_aa(16)?;
-    let path = std::env::args().nth(1).unwrap_or_else(|| "operations.png".to_owned());
+    let scene = picture
+        .scene(Size::Width(800), Some([0.0, 0.0, 800.0, 160.0]))?
+        .with_aa(16)?;
+    let path = std::env::args()
+        .nth(1)
+        .unwrap_or_else(|| "operations.png".to_owned());
     Export::new(&scene, ImageFormat::Png).save(path, &Rasterizer::default())?;
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Small SVG charts.
 
 const WIDTH: f64 = 960.0;
-const COLOURS: [&str; 8] =
-    ["#2a6fbb", "#d9822b", "#3a9a5c", "#b5453c", "#7d5ba6", "#2b9aa8", "#8a6d3b", "#6b7280"];
+const COLOURS: [&str; 8] = [
+    "#2a6fbb", "#d9822b", "#3a9a5c", "#b5453c", "#7d5ba6", "#2b9aa8", "#8a6d3b", "#6b7280",
+];
 
 /// Text that stays text in HTML and SVG.
 pub(crate) fn escape(text: &str) -> String {
@@ -18,7 +19,10 @@ fn document(height: f64, body: &str) -> String {
 }
 
 fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", escape(text))
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n",
+        escape(text)
+    )
 }
 
 fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2]) -> String {
@@ -29,8 +33,11 @@ fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2]) -> String {
 fn ticks(low: f64, high: f64, finest: f64) -> impl Iterator<Item = f64> {
     let rough = ((high - low) / 6.0).max(finest);
     let decade = 10f64.powf(rough.log10().floor());
-    let step =
-        [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= rough).unwrap_or(10.0) * decade;
+    let step = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|step| step * decade >= rough)
+        .unwrap_or(10.0)
+        * decade;
     ((low / step).ceil() as i64..=(high / step) as i64)
         .map(move |count| (count as f64 * step * 1e6).round() / 1e6)
 }
@@ -71,8 +78,10 @@ pub(crate) fn area_under(points: &[[f64; 2]], x_name: &str, y_name: &str) -> Str
 
 /// A row for each name, with a dot for each series' time on a logarithmic axis.
 pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<f64>>)]) -> String {
-    let milliseconds =
-        || rows.iter().flat_map(|row| row.1.iter().flatten().map(|time| time.max(1e-3).log10()));
+    let milliseconds = || {
+        rows.iter()
+            .flat_map(|row| row.1.iter().flatten().map(|time| time.max(1e-3).log10()))
+    };
     let (low, high) = (
         milliseconds().fold(0.0, f64::min).floor(),
         milliseconds().fold(1.0, f64::max).ceil().min(12.0),
@@ -94,7 +103,12 @@ pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<
     for exponent in low as i32..=high as i32 {
         let x = x_of(exponent.into());
         body += &(rule([x, top], [x, bottom])
-            + &label(x, bottom + 18.0, "middle", &format!("{} ms", 10f64.powi(exponent))));
+            + &label(
+                x,
+                bottom + 18.0,
+                "middle",
+                &format!("{} ms", 10f64.powi(exponent)),
+            ));
     }
     for (position, (name, times)) in rows.iter().enumerate() {
         let y = top + 22.0 * (position as f64 + 0.5);

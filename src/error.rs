@@ -50,7 +50,12 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), path: None, source: None }
+        Self {
+            kind,
+            message: message.into(),
+            path: None,
+            source: None,
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -111,7 +116,10 @@ impl From<io::Error> for Error {
             _ => "",
         };
         let message = format!("{source}{hint}");
-        Self { source: Some(source), ..Self::new(ErrorKind::Io, message) }
+        Self {
+            source: Some(source),
+            ..Self::new(ErrorKind::Io, message)
+        }
     }
 }
 
@@ -130,7 +138,11 @@ impl<T, E: Into<Error>> InFile<T> for Result<T, E> {
 pub(crate) fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let typed = typed.to_lowercase();
     let likeness = |word: &str| {
-        let part = if typed.len() > 2 && word.contains(&typed) { 0.5 } else { 0.0 };
+        let part = if typed.len() > 2 && word.contains(&typed) {
+            0.5
+        } else {
+            0.0
+        };
         strsim::normalized_damerau_levenshtein(&typed, &word.to_lowercase()) + part
     };
     known

@@ -35,8 +35,10 @@ impl ImageFormat {
             "tif" | "tiff" => Ok(Self::Tiff),
             "pgm" => Ok(Self::Pgm),
             "pbm" => Ok(Self::Pbm),
-            _ => Err(Error::usage("the name must end in .png, .tif, .pgm or .pbm")
-                .in_file(path.as_ref())),
+            _ => Err(
+                Error::usage("the name must end in .png, .tif, .pgm or .pbm")
+                    .in_file(path.as_ref()),
+            ),
         }
     }
 }
@@ -82,12 +84,18 @@ impl<'a> Export<'a> {
 
     /// Writes a PNG or TIFF with 1 bit a pixel. The scene must then have no greys.
     pub fn with_one_bit(self, one_bit: bool) -> Self {
-        Self { one_bit: one_bit || self.format == ImageFormat::Pbm, ..self }
+        Self {
+            one_bit: one_bit || self.format == ImageFormat::Pbm,
+            ..self
+        }
     }
 
     /// Calls `progress(rows done, rows)` after each band. `Break` cancels the export.
     pub fn with_progress(self, progress: impl FnMut(u32, u32) -> ControlFlow<()> + 'a) -> Self {
-        Self { progress: Box::new(progress), ..self }
+        Self {
+            progress: Box::new(progress),
+            ..self
+        }
     }
 
     /// Writes a file, which appears whole or not at all. Returns the covered area in pixels.
@@ -99,7 +107,8 @@ impl<'a> Export<'a> {
             ImageFormat::Tiff => self.write_tiff(&mut file, rasterizer),
             _ => self.write_to(&mut file, rasterizer),
         };
-        area.and_then(|area| file.commit().map(|()| area)).in_file(path)
+        area.and_then(|area| file.commit().map(|()| area))
+            .in_file(path)
     }
 
     /// Writes to a stream, and returns the covered area in pixels. A TIFF goes through a
@@ -157,8 +166,10 @@ impl<'a> Export<'a> {
 
     fn write_tiff(&mut self, out: impl Write + Seek, rasterizer: &Rasterizer) -> Result<f64> {
         let scene = self.scene;
-        let y_up =
-            scene.projection.filter(|projection| projection.scale.y < 0.0).zip(scene.bounds());
+        let y_up = scene
+            .projection
+            .filter(|projection| projection.scale.y < 0.0)
+            .zip(scene.bounds());
         let georeference = y_up.map(|(projection, [left, _, _, top])| tiff::Georeference {
             top_left: [left, top],
             pixel_size: projection.scale.abs().recip().into(),

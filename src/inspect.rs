@@ -139,7 +139,9 @@ impl Inspector {
     ) -> Result<Inspection> {
         let path = path.as_ref();
         if let Some(file) = PrintFile::recognise(path)? {
-            return Ok(Inspection::Print(Box::new(self.print_report(&file, &mut progress)?)));
+            return Ok(Inspection::Print(Box::new(
+                self.print_report(&file, &mut progress)?,
+            )));
         }
         let inspection = match looks_like_shape(path).in_file(path)? {
             true => Inspection::Shape(shape_report(Shape::open(path)?)),
@@ -159,7 +161,11 @@ impl Inspector {
         let mut folder = self
             .extract
             .as_deref()
-            .map(|path| StagedFolder::create(path).in_file(path).map(|folder| (path, folder)))
+            .map(|path| {
+                StagedFolder::create(path)
+                    .in_file(path)
+                    .map(|folder| (path, folder))
+            })
             .transpose()?;
         let pixel_size = info
             .display_mm
@@ -167,17 +173,25 @@ impl Inspector {
         let voxel = pixel_size
             .zip(info.layer_height_mm)
             .map(|([x, y], z)| if info.portrait { [y, x, z] } else { [x, y, z] });
-        let mut survey =
-            self.islands.then(|| Survey::starting_at(info.first_layer, voxel.unwrap_or([1.0; 3])));
-        let (mut empty, mut grey_sum, layers) =
-            (LayerSet::default(), 0u128, info.first_layer..info.first_layer + info.layers);
+        let mut survey = self
+            .islands
+            .then(|| Survey::starting_at(info.first_layer, voxel.unwrap_or([1.0; 3])));
+        let (mut empty, mut grey_sum, layers) = (
+            LayerSet::default(),
+            0u128,
+            info.first_layer..info.first_layer + info.layers,
+        );
         let work = |(): &mut (), index: u32| {
             let mask = file.layer(index)?;
             let image = self
                 .extract
                 .as_ref()
                 .map(|_| {
-                    png::encode(&mask, pixel_size.map(|size| size.map(|side| 25.4 / side)), None)
+                    png::encode(
+                        &mask,
+                        pixel_size.map(|size| size.map(|side| 25.4 / side)),
+                        None,
+                    )
                 })
                 .transpose()?;
             Ok((
@@ -185,7 +199,12 @@ impl Inspector {
                 mask.grey_sum(),
                 image,
                 self.islands.then(|| {
-                    Footprint::of(&info.mirror.unwrap_or_default().to_plate(info.portrait, mask))
+                    Footprint::of(
+                        &info
+                            .mirror
+                            .unwrap_or_default()
+                            .to_plate(info.portrait, mask),
+                    )
                 }),
             ))
         };
@@ -242,7 +261,10 @@ fn mesh_report(mesh: Mesh) -> MeshReport {
         closed: mesh.measures.is_closed(),
         inside_out: volume.is_some_and(|volume| volume < 0.0),
         warnings: mesh.warnings.into_iter().chain(described).collect(),
-        faults: faults.into_iter().map(|(fault, count)| FaultCount { fault, count }).collect(),
+        faults: faults
+            .into_iter()
+            .map(|(fault, count)| FaultCount { fault, count })
+            .collect(),
     }
 }
 

@@ -29,13 +29,24 @@ pub const UNPACKED_BYTES: u64 = 256 << 20;
 
 /// Refuses a count past its limit, naming both.
 pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
-    if count <= limit { Ok(()) } else { Err(passed(limit, what)) }
+    if count <= limit {
+        Ok(())
+    } else {
+        Err(passed(limit, what))
+    }
 }
 
 pub(crate) fn check_display([width, height]: [u32; 2]) -> Result<()> {
-    check(width.max(height).into(), DISPLAY_SIDE, "pixels along a display")
+    check(
+        width.max(height).into(),
+        DISPLAY_SIDE,
+        "pixels along a display",
+    )
 }
 
 pub(crate) fn passed(limit: u64, what: &str) -> Error {
-    Error::new(ErrorKind::Limit, format!("past the limit of {limit} {what}"))
+    Error::new(
+        ErrorKind::Limit,
+        format!("past the limit of {limit} {what}"),
+    )
 }

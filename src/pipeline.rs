@@ -31,7 +31,9 @@ pub(crate) fn in_order<Item, State: Default, Done: Send, E: From<Error>>(
 ) -> Result<(), E> {
     if workers <= 1 || items.size_hint().1.is_some_and(|most| most <= 1) {
         let mut state = State::default();
-        return items.into_iter().try_for_each(|item| sink(work(&mut state, item)?));
+        return items
+            .into_iter()
+            .try_for_each(|item| sink(work(&mut state, item)?));
     }
     // A worker queues an empty slot as it takes an item, so slots are in item order, and a full
     // queue holds the workers back.
@@ -93,7 +95,13 @@ mod tests {
 
     #[test]
     fn an_error_stops_endless_work() {
-        let work = |_: &mut (), item| if item == 7 { Err(Error::input("seven")) } else { Ok(()) };
+        let work = |_: &mut (), item| {
+            if item == 7 {
+                Err(Error::input("seven"))
+            } else {
+                Ok(())
+            }
+        };
         let error: Error = in_order(3, 0u64.., work, Ok).unwrap_err();
         assert_eq!(error.to_string(), "seven");
     }

@@ -15,7 +15,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(&bytes).unwrap();
-    let Ok(print) = PrintFile::open(file.path()) else { return };
+    let Ok(print) = PrintFile::open(file.path()) else {
+        return;
+    };
     for index in 0..print.info().layers.min(4) {
         let _ = print.layer(print.info().first_layer + index);
     }

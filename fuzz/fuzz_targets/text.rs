@@ -6,8 +6,10 @@ use boolmask::slice::Printer;
 use boolmask::{Expr, Shape};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let (locator, text) =
-        (Locator::new(&Shape::default()).unwrap(), String::from_utf8_lossy(bytes));
+    let (locator, text) = (
+        Locator::new(&Shape::default()).unwrap(),
+        String::from_utf8_lossy(bytes),
+    );
     for columns in [[None, None], [Some("a"), Some("2")]] {
         let _ = locator.locate_csv(bytes, std::io::sink(), columns);
     }

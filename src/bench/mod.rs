@@ -60,23 +60,34 @@ impl Bench {
             None => workloads::all()?,
         };
         if let Some(wanted) = &self.workload {
-            let hint = suggestion(wanted, workloads.iter().map(|workload| workload.name.as_str()));
+            let hint = suggestion(
+                wanted,
+                workloads.iter().map(|workload| workload.name.as_str()),
+            );
             workloads.retain(|workload| {
                 workload.name == *wanted || workload.name.starts_with(&format!("{wanted}-"))
             });
             if workloads.is_empty() {
-                return Err(Error::usage(format!("no workload is named `{wanted}`{hint}")));
+                return Err(Error::usage(format!(
+                    "no workload is named `{wanted}`{hint}"
+                )));
             }
         }
         let mut results = Results::new(workloads::VERSION);
         let rasterizers = self.rasterizers(&mut results.warnings)?;
         let cpu = Rasterizer::new(Backend::Cpu)?;
-        let expected =
-            workloads.iter().map(|workload| workload.masks(&cpu)).collect::<Result<Vec<_>>>()?;
+        let expected = workloads
+            .iter()
+            .map(|workload| workload.masks(&cpu))
+            .collect::<Result<Vec<_>>>()?;
         for rasterizer in &rasterizers {
-            let is_brute_force =
-                matches!(rasterizer.backend(), Backend::GpuDirect | Backend::Reference);
-            let on_hardware = rasterizer.adapter().is_some_and(|adapter| !adapter.software);
+            let is_brute_force = matches!(
+                rasterizer.backend(),
+                Backend::GpuDirect | Backend::Reference
+            );
+            let on_hardware = rasterizer
+                .adapter()
+                .is_some_and(|adapter| !adapter.software);
             let most_tests =
                 if self.full { 3e10 } else { 1.2e8 } * if on_hardware { 100.0 } else { 1.0 };
             for (workload, expected) in workloads.iter().zip(&expected) {
@@ -88,8 +99,11 @@ impl Bench {
                     ));
                     continue;
                 }
-                let repeats =
-                    if is_brute_force && !self.full { self.repeats.min(2) } else { self.repeats };
+                let repeats = if is_brute_force && !self.full {
+                    self.repeats.min(2)
+                } else {
+                    self.repeats
+                };
                 let measurement = measure::measure(workload, rasterizer, expected, repeats)?;
                 each(&measurement);
                 results.measurements.push(measurement);
@@ -103,8 +117,10 @@ impl Bench {
             .backends
             .iter()
             .partition(|backend| matches!(backend, Backend::Gpu | Backend::GpuDirect));
-        let mut rasterizers =
-            on_host.into_iter().map(Rasterizer::new).collect::<Result<Vec<_>>>()?;
+        let mut rasterizers = on_host
+            .into_iter()
+            .map(Rasterizer::new)
+            .collect::<Result<Vec<_>>>()?;
         if on_device.is_empty() {
             return Ok(rasterizers);
         }

@@ -54,7 +54,10 @@ pub struct Measurement {
 }
 
 pub(super) fn describe(backend: Backend, adapter: Option<&Adapter>) -> String {
-    adapter.map_or_else(|| backend.to_string(), |adapter| format!("{backend}, {adapter}"))
+    adapter.map_or_else(
+        || backend.to_string(),
+        |adapter| format!("{backend}, {adapter}"),
+    )
 }
 
 impl Measurement {
@@ -86,8 +89,10 @@ pub struct Results {
 
 impl Results {
     pub(super) fn new(workload_version: u32) -> Self {
-        let (boolmask_version, threads) =
-            (env!("CARGO_PKG_VERSION").to_owned(), rayon::current_num_threads());
+        let (boolmask_version, threads) = (
+            env!("CARGO_PKG_VERSION").to_owned(),
+            rayon::current_num_threads(),
+        );
         Self {
             format_version: FORMAT_VERSION,
             workload_version,
@@ -115,7 +120,9 @@ impl Results {
             }
             serde_json::from_str(&text).map_err(unreadable)
         };
-        read_text(path.as_ref()).and_then(read).in_file(path.as_ref())
+        read_text(path.as_ref())
+            .and_then(read)
+            .in_file(path.as_ref())
     }
 
     /// The measurement here to compare another with: of the same workload and backend, on the same
@@ -155,12 +162,17 @@ impl Results {
             let times = devices.iter().map(time).collect();
             (workload, times)
         };
-        let rows: Vec<_> =
-            distinct(|measurement| measurement.workload.clone()).into_iter().map(row).collect();
+        let rows: Vec<_> = distinct(|measurement| measurement.workload.clone())
+            .into_iter()
+            .map(row)
+            .collect();
         let title = format!(
             "boolmask bench, workloads version {}: median time, less is better",
             self.workload_version
         );
-        output::save(path.as_ref(), chart::times(&title, &devices, &rows).as_bytes())
+        output::save(
+            path.as_ref(),
+            chart::times(&title, &devices, &rows).as_bytes(),
+        )
     }
 }

@@ -49,7 +49,10 @@ fn star(random: &mut Random, vertices: u32, centre: [f64; 2], radius: f64) -> Sh
         );
         [0, 1].map(|axis| centre[axis] + towards[axis] * reach)
     };
-    Shape::new(Path::new().ring((0..vertices).map(vertex)), FillRule::EvenOdd)
+    Shape::new(
+        Path::new().ring((0..vertices).map(vertex)),
+        FillRule::EvenOdd,
+    )
 }
 
 fn two_stars(vertices: u32, [width, height]: [u32; 2]) -> Result<Scene> {
@@ -64,7 +67,11 @@ fn many_operands(count: u32) -> Result<Scene> {
     let shape = (0..count).fold(Shape::default(), |below, index| {
         let centre = [random.next(), random.next()];
         let small = star(&mut random, 6, centre, 0.008);
-        if index % 3 == 2 { below - small } else { below | small }
+        if index % 3 == 2 {
+            below - small
+        } else {
+            below | small
+        }
     });
     shape.scene(Size::Exact(2048, 2048), Some([0.0, 0.0, 1.0, 1.0]))
 }
@@ -86,11 +93,21 @@ fn torus_job() -> Result<Job> {
             direction(f64::from(i) / f64::from(around)),
             direction(f64::from(j) / f64::from(across)),
         );
-        [x * (14.0 + 6.0 * outward), 6.0 * y, z * (14.0 + 6.0 * outward)]
+        [
+            x * (14.0 + 6.0 * outward),
+            6.0 * y,
+            z * (14.0 + 6.0 * outward),
+        ]
     };
     let quads = (0..around).flat_map(|i| {
-        (0..across)
-            .map(move |j| [point(i, j), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)])
+        (0..across).map(move |j| {
+            [
+                point(i, j),
+                point(i + 1, j),
+                point(i + 1, j + 1),
+                point(i, j + 1),
+            ]
+        })
     });
     let mesh = Mesh::new(quads.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]))?;
     Ok(job(mesh, 0.1))
@@ -98,19 +115,30 @@ fn torus_job() -> Result<Job> {
 
 fn job(mesh: Mesh, layer_height: f64) -> Job {
     Job::new(
-        Printer { aa: 4, layer_height, ..Printer::new([11_520, 5120], [218.88, 122.88]) },
+        Printer {
+            aa: 4,
+            layer_height,
+            ..Printer::new([11_520, 5120], [218.88, 122.88])
+        },
         vec![mesh],
     )
 }
 
 pub(super) fn all() -> Result<Vec<Workload>> {
     let image = |name: String, scene: Result<Scene>| {
-        Ok(Workload { name, work: Work::Image(Box::new(scene?)) })
+        Ok(Workload {
+            name,
+            work: Work::Image(Box::new(scene?)),
+        })
     };
     let by_vertices = [522, 1020, 2023, 4000, 6021]
         .map(|vertices| image(format!("hao-{vertices}"), two_stars(vertices, [1024, 768])));
-    let by_resolution = [256, 1024, 4096, 16_384]
-        .map(|width| image(format!("resolution-{width}"), two_stars(100, [width, width * 3 / 4])));
+    let by_resolution = [256, 1024, 4096, 16_384].map(|width| {
+        image(
+            format!("resolution-{width}"),
+            two_stars(100, [width, width * 3 / 4]),
+        )
+    });
     let others = [
         image("operands-10000".to_owned(), many_operands(10_000)),
         image("crowded-100000".to_owned(), crowded_tile(100_000)),
@@ -119,13 +147,23 @@ pub(super) fn all() -> Result<Vec<Workload>> {
             work: Work::Print(Box::new(job)),
         }),
     ];
-    by_vertices.into_iter().chain(by_resolution).chain(others).collect()
+    by_vertices
+        .into_iter()
+        .chain(by_resolution)
+        .chain(others)
+        .collect()
 }
 
 impl Workload {
     pub fn of_model(path: &std::path::Path) -> Result<Self> {
-        let name = format!("slice-{}", path.file_name().unwrap_or_default().to_string_lossy());
-        Ok(Self { name, work: Work::Print(Box::new(job(Mesh::open(path)?, 0.05))) })
+        let name = format!(
+            "slice-{}",
+            path.file_name().unwrap_or_default().to_string_lossy()
+        );
+        Ok(Self {
+            name,
+            work: Work::Print(Box::new(job(Mesh::open(path)?, 0.05))),
+        })
     }
 
     pub fn run(&self, rasterizer: &Rasterizer, mut visit: impl FnMut(Mask)) -> Result<()> {
@@ -145,10 +183,16 @@ impl Workload {
 
     /// The samples of the bounding box times the edges: what the plain kernel does.
     pub fn edge_tests(&self) -> Option<f64> {
-        let Work::Image(scene) = &self.work else { return None };
+        let Work::Image(scene) = &self.work else {
+            return None;
+        };
         let (lattice, edges) = (
             scene.region(scene.window).lattice(),
-            scene.operands.iter().map(|operand| operand.edges.len()).sum::<usize>(),
+            scene
+                .operands
+                .iter()
+                .map(|operand| operand.edges.len())
+                .sum::<usize>(),
         );
         Some(
             [0, 1]
@@ -167,8 +211,16 @@ mod tests {
     #[test]
     fn workloads_are_those_of_their_version() {
         let sum = |workload: &Workload| {
-            workload.masks(&Rasterizer::default()).unwrap().iter().map(Mask::grey_sum).sum::<u64>()
+            workload
+                .masks(&Rasterizer::default())
+                .unwrap()
+                .iter()
+                .map(Mask::grey_sum)
+                .sum::<u64>()
         };
-        assert_eq!((VERSION, all().unwrap().iter().map(sum).sum::<u64>()), (1, 72_914_915_245));
+        assert_eq!(
+            (VERSION, all().unwrap().iter().map(sum).sum::<u64>()),
+            (1, 72_914_915_245)
+        );
     }
 }

@@ -47,7 +47,11 @@ impl Source {
         if head.is_empty() {
             return Err(Error::input("the file is empty"));
         }
-        Ok(Self { length: file.metadata()?.len(), file, head })
+        Ok(Self {
+            length: file.metadata()?.len(),
+            file,
+            head,
+        })
     }
 
     pub fn is_zip(&self) -> bool {
@@ -64,16 +68,22 @@ impl Source {
 /// Reads something that is being unpacked, whatever size it claims.
 fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(limits::UNPACKED_BYTES + 1).read_to_end(&mut bytes).map_err(|error| {
-        Error::input(format!("the packed data is damaged or truncated: {error}"))
-    })?;
+    reader
+        .take(limits::UNPACKED_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| {
+            Error::input(format!("the packed data is damaged or truncated: {error}"))
+        })?;
     limits::check(bytes.len() as u64, limits::UNPACKED_BYTES, "unpacked bytes")?;
     Ok(bytes)
 }
 
 /// A path's extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// Not a `From`, which would make the zip crate's version a part of our interface.
@@ -94,14 +104,21 @@ impl Printer {
             // The printer's name is kept, so a code page must not be guessed.
             let printer = Self::from_toml(&text::decode(&bytes));
             if text::is_unicode(&bytes)
-                || printer.as_ref().is_ok_and(|printer| printer.name.is_ascii())
+                || printer
+                    .as_ref()
+                    .is_ok_and(|printer| printer.name.is_ascii())
             {
                 printer
             } else {
-                Err(Error::input("the profile is in an old code page; save it as UTF-8"))
+                Err(Error::input(
+                    "the profile is in an old code page; save it as UTF-8",
+                ))
             }
         };
-        Source::open(path).and_then(Source::read_all).and_then(parse).in_file(path)
+        Source::open(path)
+            .and_then(Source::read_all)
+            .and_then(parse)
+            .in_file(path)
     }
 }
 

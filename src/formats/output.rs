@@ -77,7 +77,9 @@ impl StagedFile {
         let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let older = fs::metadata(&destination).ok();
         if older.as_ref().is_some_and(|older| !older.is_file()) {
-            return Err(Error::input("this is a folder or a device; name a file to write"));
+            return Err(Error::input(
+                "this is a folder or a device; name a file to write",
+            ));
         }
         let (temporary, file) =
             Temporary::create(destination.parent().unwrap_or(Path::new("")), |path| {
@@ -87,11 +89,19 @@ impl StagedFile {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(older.permissions());
         }
-        Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), temporary, destination })
+        Ok(Self {
+            writer: BufWriter::with_capacity(1 << 16, file),
+            temporary,
+            destination,
+        })
     }
 
     pub fn commit(self) -> Result<()> {
-        drop(self.writer.into_inner().map_err(std::io::IntoInnerError::into_error)?);
+        drop(
+            self.writer
+                .into_inner()
+                .map_err(std::io::IntoInnerError::into_error)?,
+        );
         let _unfinished = lock(&UNFINISHED);
         Ok(fs::rename(&self.temporary.0, &self.destination)?)
     }
@@ -119,7 +129,9 @@ impl Seek for StagedFile {
 }
 
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    StagedFile::create(path).and_then(|file| file.write_whole(bytes)).in_file(path)
+    StagedFile::create(path)
+        .and_then(|file| file.write_whole(bytes))
+        .in_file(path)
 }
 
 pub(crate) fn layer_name(index: u32) -> String {
@@ -144,10 +156,14 @@ pub(crate) struct StagedFolder {
 impl StagedFolder {
     pub fn create(path: &Path) -> Result<Self> {
         let destination: PathBuf = std::path::absolute(path)?.components().collect();
-        let nearest =
-            destination.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(&destination);
+        let nearest = destination
+            .ancestors()
+            .find(|ancestor| ancestor.exists())
+            .unwrap_or(&destination);
         if !nearest.is_dir() {
-            return Err(Error::input("a file is in the way of this folder; choose another name"));
+            return Err(Error::input(
+                "a file is in the way of this folder; choose another name",
+            ));
         }
         Ok(Self {
             temporary: Temporary::create(nearest, |path| fs::create_dir(path))?.0,
@@ -175,8 +191,13 @@ impl StagedFolder {
         let mut stale = Vec::new();
         for entry in fs::read_dir(&self.destination)? {
             let entry = entry?;
-            let Some(index) = entry.file_name().to_str().and_then(layer_index) else { continue };
-            match (entry.file_type()?.is_dir(), self.layers.binary_search(&index).is_ok()) {
+            let Some(index) = entry.file_name().to_str().and_then(layer_index) else {
+                continue;
+            };
+            match (
+                entry.file_type()?.is_dir(),
+                self.layers.binary_search(&index).is_ok(),
+            ) {
                 (true, true) => {
                     return Err(Error::input(format!(
                         "a folder named {} is in the way of that layer",

@@ -11,7 +11,10 @@ use crate::error::{Error, Result};
 fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let units = head[..head.len().min(256)].as_chunks::<2>().0;
     let mostly = |low: usize| {
-        4 * units.iter().filter(|unit| unit[low] != 0 && unit[1 - low] == 0).count()
+        4 * units
+            .iter()
+            .filter(|unit| unit[low] != 0 && unit[1 - low] == 0)
+            .count()
             > 3 * units.len()
     };
     Encoding::for_bom(head)
@@ -50,7 +53,11 @@ fn is_utf32(head: &[u8]) -> bool {
 /// Windows-1252, which at worst garbles a name: keywords and numbers are ASCII.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let text = if is_utf32(bytes) {
-        let unit = if bytes[0] == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
+        let unit = if bytes[0] == 0 {
+            u32::from_be_bytes
+        } else {
+            u32::from_le_bytes
+        };
         bytes.as_chunks().0[1..]
             .iter()
             .map(|&bytes| char::from_u32(unit(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER))
@@ -60,8 +67,9 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     } else {
         std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::Borrowed)
     };
-    let has_bare_return =
-        text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
+    let has_bare_return = text
+        .match_indices('\r')
+        .any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n'));
     let text = if has_bare_return {
         Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
     } else {
@@ -79,12 +87,22 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// Whether the start of a file reads as text.
 pub(super) fn is_text(head: &[u8]) -> bool {
     let text = decode(head);
-    !text.is_empty() && !text.chars().any(|c| c < ' ' && !"\t\n\r\x0c\x1e".contains(c))
+    !text.is_empty()
+        && !text
+            .chars()
+            .any(|c| c < ' ' && !"\t\n\r\x0c\x1e".contains(c))
 }
 
 /// `line 3` for a byte offset.
 pub(super) fn line_at(text: &str, offset: usize) -> String {
-    format!("line {}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
+    format!(
+        "line {}",
+        text.bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count()
+            + 1
+    )
 }
 
 /// A word from a file, made fit for a message.
@@ -92,7 +110,13 @@ pub(super) fn quoted(word: &str) -> String {
     let shown: String = word
         .chars()
         .take(40)
-        .map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c })
+        .map(|c| {
+            if c.is_control() {
+                char::REPLACEMENT_CHARACTER
+            } else {
+                c
+            }
+        })
         .collect();
     format!("`{shown}`")
 }
@@ -101,12 +125,12 @@ pub(super) fn quoted(word: &str) -> String {
 pub(super) fn coordinate(word: &str) -> Result<f64> {
     match fast_float2::parse::<f64, _>(word) {
         Ok(value) if value.is_finite() => Ok(value),
-        Ok(value) => {
-            Err(Error::input(format!("a coordinate is {value}; each must be a finite number")))
-        }
-        Err(_) if word.is_empty() => {
-            Err(Error::input("a coordinate is missing; the file may be truncated"))
-        }
+        Ok(value) => Err(Error::input(format!(
+            "a coordinate is {value}; each must be a finite number"
+        ))),
+        Err(_) if word.is_empty() => Err(Error::input(
+            "a coordinate is missing; the file may be truncated",
+        )),
         Err(_) if word.contains(',') => Err(Error::input(format!(
             "{} is not a number; use a decimal point, not a comma",
             quoted(word)

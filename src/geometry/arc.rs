@@ -21,7 +21,12 @@ impl EllipticArc {
     pub fn on_chord(start: DVec2, end: DVec2, turn: f64) -> Self {
         let half = 0.5 * turn;
         let along = DVec2::from_angle(-half).rotate(end - start) / (2.0 * half.abs().sin());
-        Self { start, along, inward: along.perp() * turn.signum(), sweep: turn.abs() }
+        Self {
+            start,
+            along,
+            inward: along.perp() * turn.signum(),
+            sweep: turn.abs(),
+        }
     }
 
     /// The circular arc through three points, or `None` if they are in line.
@@ -68,7 +73,9 @@ impl EllipticArc {
     /// The parameters at which coordinate `axis` changes direction.
     pub fn turns(&self, axis: usize) -> Vec<f64> {
         let first = (-self.along[axis] / self.inward[axis]).atan();
-        (0..3).map(|k| (first + f64::from(k) * PI) / self.sweep).collect()
+        (0..3)
+            .map(|k| (first + f64::from(k) * PI) / self.sweep)
+            .collect()
     }
 
     pub fn transformed(&self, map: &DAffine2) -> Self {

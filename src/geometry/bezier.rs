@@ -22,7 +22,10 @@ pub(super) fn point(controls: &[DVec2], t: f64) -> DVec2 {
 
 fn derivative(controls: &[DVec2]) -> Vec<DVec2> {
     let degree = controls.len().saturating_sub(1) as f64;
-    controls.windows(2).map(|pair| (pair[1] - pair[0]) * degree).collect()
+    controls
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]) * degree)
+        .collect()
 }
 
 /// A Bézier lies in the hull of its control points, and so does its second derivative.
@@ -37,14 +40,25 @@ pub(super) fn turns(controls: &[DVec2], axis: usize) -> Vec<f64> {
     let mut slopes = vec![derivative(controls)];
     while let Some(last) = slopes.last().filter(|slope| changes_sign(slope, axis)) {
         // Only signs matter, and the factor of the degree would overflow for a high one.
-        slopes.push(last.windows(2).map(|pair| (pair[1] - pair[0]) * 0.5).collect());
+        slopes.push(
+            last.windows(2)
+                .map(|pair| (pair[1] - pair[0]) * 0.5)
+                .collect(),
+        );
     }
     // Each derivative is monotone between the roots of the next, so it has one root at most there.
-    slopes.iter().rev().skip(1).fold(Vec::new(), |inner, slope| {
-        let value = |t: f64| point(slope, t)[axis];
-        let fences: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
-        fences.windows(2).filter_map(|span| root(value, span[0], span[1])).collect()
-    })
+    slopes
+        .iter()
+        .rev()
+        .skip(1)
+        .fold(Vec::new(), |inner, slope| {
+            let value = |t: f64| point(slope, t)[axis];
+            let fences: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
+            fences
+                .windows(2)
+                .filter_map(|span| root(value, span[0], span[1]))
+                .collect()
+        })
 }
 
 fn changes_sign(controls: &[DVec2], axis: usize) -> bool {
@@ -58,7 +72,11 @@ fn root(value: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> 
     }
     for _ in 0..52 {
         let middle = 0.5 * (low + high);
-        *(if (value(middle) < 0.0) == negative { &mut low } else { &mut high }) = middle;
+        *(if (value(middle) < 0.0) == negative {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     Some(high)
 }

@@ -83,9 +83,9 @@ impl Segment {
 
     pub fn transform(&mut self, map: &DAffine2) {
         match self {
-            Self::Bezier(controls) => {
-                controls.iter_mut().for_each(|p| *p = map.transform_point2(*p))
-            }
+            Self::Bezier(controls) => controls
+                .iter_mut()
+                .for_each(|p| *p = map.transform_point2(*p)),
             Self::Arc(arc) => *arc = arc.transformed(map),
             Self::Custom(_, own) => *own = *map * *own,
         }

@@ -63,15 +63,28 @@ impl Projection {
 
     /// `None` once a piece is flat or clear of the image, so a deep zoom flattens only what it shows.
     fn halves<'a>(&self, piece: Piece<'a>) -> Option<[Piece<'a>; 2]> {
-        let Piece { curve, t, ends, sag } = piece;
+        let Piece {
+            curve,
+            t,
+            ends,
+            sag,
+        } = piece;
         if sag <= FLATNESS || !piece.reach().meets(self.image()) || t[1] - t[0] <= f64::EPSILON {
             return None;
         }
         let half = 0.5 * (t[0] + t[1]);
         let middle = self.to_image(curve.point(half));
         Some(
-            [([t[0], half], [ends[0], middle]), ([half, t[1]], [middle, ends[1]])]
-                .map(|(t, ends)| Piece { curve, t, ends, sag: sag / 4.0 }),
+            [
+                ([t[0], half], [ends[0], middle]),
+                ([half, t[1]], [middle, ends[1]]),
+            ]
+            .map(|(t, ends)| Piece {
+                curve,
+                t,
+                ends,
+                sag: sag / 4.0,
+            }),
         )
     }
 
@@ -85,11 +98,16 @@ impl Projection {
     fn count(&self, piece: Piece<'_>) -> u64 {
         // A piece in or about the image is halved evenly, and each halving quarters its sag.
         if piece.sag <= self.image_size.min_element()
-            && self.image().grown(2.0 * piece.sag + 2.0).covers(piece.reach())
+            && self
+                .image()
+                .grown(2.0 * piece.sag + 2.0)
+                .covers(piece.reach())
         {
             return ((piece.sag / FLATNESS).sqrt().ceil() as u64).next_power_of_two();
         }
-        self.halves(piece).map_or(1, |halves| halves.into_iter().map(|half| self.count(half)).sum())
+        self.halves(piece).map_or(1, |halves| {
+            halves.into_iter().map(|half| self.count(half)).sum()
+        })
     }
 }
 

@@ -94,9 +94,13 @@ impl Path {
 
     /// Adds a Bézier of any degree: its control points after the current one, then its end.
     pub fn bezier_to(self, points: &[[f64; 2]]) -> Self {
-        let Some(&end) = points.last() else { return self };
+        let Some(&end) = points.last() else {
+            return self;
+        };
         let rest = points.iter().map(|&p| DVec2::from(p));
-        let controls = [self.current().unwrap_or(points[0].into())].into_iter().chain(rest);
+        let controls = [self.current().unwrap_or(points[0].into())]
+            .into_iter()
+            .chain(rest);
         self.segment_to(Segment::Bezier(controls.collect()), end.into())
     }
 
@@ -105,7 +109,10 @@ impl Path {
     /// Points in line give straight sides. If `end` is the current point, the arc is the whole
     /// circle that has `via` opposite it, turning from x towards y.
     pub fn arc_to(self, via: [f64; 2], end: [f64; 2]) -> Self {
-        match self.current().and_then(|start| EllipticArc::through(start, via.into(), end.into())) {
+        match self
+            .current()
+            .and_then(|start| EllipticArc::through(start, via.into(), end.into()))
+        {
             Some(arc) => self.segment_to(Segment::Arc(arc), end.into()),
             None => self.line_to(via).line_to(end),
         }
@@ -114,8 +121,10 @@ impl Path {
     /// Adds a curve of your own, after a line to its start.
     pub fn curve(self, curve: impl Curve) -> Self {
         let (start, end) = (curve.point(0.0), curve.point(1.0));
-        self.line_to(start)
-            .segment_to(Segment::Custom(Arc::new(curve), DAffine2::IDENTITY), end.into())
+        self.line_to(start).segment_to(
+            Segment::Custom(Arc::new(curve), DAffine2::IDENTITY),
+            end.into(),
+        )
     }
 
     pub(crate) fn segment_to(mut self, segment: Segment, end: DVec2) -> Self {
@@ -127,7 +136,10 @@ impl Path {
     }
 
     pub(crate) fn into_stroke(self) -> Self {
-        Self { is_stroke: true, ..self }
+        Self {
+            is_stroke: true,
+            ..self
+        }
     }
 
     pub(crate) fn current(&self) -> Option<DVec2> {
@@ -149,9 +161,15 @@ impl Path {
         let mut start = 0;
         for end in self.ring_starts.iter().copied().chain([self.points.len()]) {
             for index in start + 1..=end {
-                let curve = curves.next_if(|(at, _)| *at == index).map(|(_, curve)| curve);
+                let curve = curves
+                    .next_if(|(at, _)| *at == index)
+                    .map(|(_, curve)| curve);
                 let to = self.points[if index == end { start } else { index }];
-                visit(Side { from: self.points[index - 1], to, curve });
+                visit(Side {
+                    from: self.points[index - 1],
+                    to,
+                    curve,
+                });
             }
             start = end;
         }
@@ -162,16 +180,27 @@ impl Path {
             .curves
             .iter()
             .flat_map(|(_, curve)| curve.turns().into_iter().map(|t| curve.point(t)));
-        self.points.iter().copied().chain(extremes).fold(Bounds::EMPTY, Bounds::with)
+        self.points
+            .iter()
+            .copied()
+            .chain(extremes)
+            .fold(Bounds::EMPTY, Bounds::with)
     }
 
     pub(crate) fn transform(&mut self, map: &DAffine2) {
-        self.points.iter_mut().for_each(|p| *p = map.transform_point2(*p));
-        self.curves.iter_mut().for_each(|(_, curve)| curve.transform(map));
+        self.points
+            .iter_mut()
+            .for_each(|p| *p = map.transform_point2(*p));
+        self.curves
+            .iter_mut()
+            .for_each(|(_, curve)| curve.transform(map));
     }
 
     pub(crate) fn check_finite(&self) -> Result<()> {
-        let bends = self.curves.iter().map(|(_, curve)| curve.max_acceleration());
+        let bends = self
+            .curves
+            .iter()
+            .map(|(_, curve)| curve.max_acceleration());
         let is_sound = |point: &&DVec2| point.abs().cmple(DVec2::splat(LARGEST_COORDINATE)).all();
         let mut numbers = self
             .points

@@ -41,7 +41,10 @@ pub(crate) fn in_range(pixels: DVec2) -> bool {
 #[inline]
 pub(crate) fn push_clipped(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     if in_range(from) && in_range(to) {
-        edges.push(Edge { from: snap(from), to: snap(to) });
+        edges.push(Edge {
+            from: snap(from),
+            to: snap(to),
+        });
     } else {
         push_outlying(from, to, edges);
     }
@@ -73,7 +76,10 @@ fn push_outlying(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
         points.reverse();
     }
     points.dedup();
-    edges.extend(points.windows(2).map(|pair| Edge { from: pair[0], to: pair[1] }));
+    edges.extend(points.windows(2).map(|pair| Edge {
+        from: pair[0],
+        to: pair[1],
+    }));
 }
 
 /// The cross product to full relative precision, however much its two terms cancel.
@@ -92,14 +98,21 @@ mod tests {
         for _ in 0..100_000 {
             let tie = f64::from(rng.i32(-5000..5000)) / 512.0;
             let point = DVec2::new(tie, (rng.f64() * 2.0 - 1.0) * PIXEL_LIMIT);
-            assert_eq!(snap(point), point.to_array().map(|v| (v * 256.0 + 0.5).floor() as i32));
+            assert_eq!(
+                snap(point),
+                point.to_array().map(|v| (v * 256.0 + 0.5).floor() as i32)
+            );
         }
     }
 
     #[test]
     fn a_huge_diagonal_still_passes_through_the_origin() {
         let mut edges = Vec::new();
-        push_clipped(DVec2::new(3e30, 1.5e30), DVec2::new(-1e25, -0.5e25), &mut edges);
+        push_clipped(
+            DVec2::new(3e30, 1.5e30),
+            DVec2::new(-1e25, -0.5e25),
+            &mut edges,
+        );
         assert!(edges.windows(2).all(|pair| pair[0].to == pair[1].from));
         let half = COORDINATE_LIMIT / 2;
         assert!(

@@ -74,7 +74,8 @@ impl Grid {
             grid.touch(piece, pieces.reach(piece), |row| ends[row] += 1);
         }
         let mut total = 0;
-        ends.iter_mut().for_each(|end| total += std::mem::replace(end, total));
+        ends.iter_mut()
+            .for_each(|end| total += std::mem::replace(end, total));
         grid.entries = vec![0; total];
         for (piece, index) in pieces.all.iter().zip(0..) {
             for row in grid.rows_of(pieces.reach(piece)) {
@@ -98,15 +99,22 @@ impl Grid {
 
     /// Marks the cells that a piece may pass through, and calls `each_row` for its rows.
     fn touch(&self, piece: &Piece, reach: Bounds, mut each_row: impl FnMut(usize)) {
-        let (rows, [low, high]) =
-            (self.rows_of(reach), [reach.min, reach.max].map(|corner| self.in_cells(corner)));
-        let (from, delta) =
-            (self.in_cells(piece.from), self.in_cells(piece.to) - self.in_cells(piece.from));
+        let (rows, [low, high]) = (
+            self.rows_of(reach),
+            [reach.min, reach.max].map(|corner| self.in_cells(corner)),
+        );
+        let (from, delta) = (
+            self.in_cells(piece.from),
+            self.in_cells(piece.to) - self.in_cells(piece.from),
+        );
         let follows_line = piece.is_straight() && rows.len() > 2;
         for row in rows {
             let x_at = |y: usize| from.x + (y as f64 - from.y) * delta.x / delta.y;
             let [left, right] = match follows_line.then(|| [x_at(row), x_at(row + 1)]) {
-                Some([a, b]) => [(a.min(b) - MARGIN).max(low.x), (a.max(b) + MARGIN).min(high.x)],
+                Some([a, b]) => [
+                    (a.min(b) - MARGIN).max(low.x),
+                    (a.max(b) + MARGIN).min(high.x),
+                ],
                 None => [low.x, high.x],
             };
             (cell_index(left, self.columns)..=cell_index(right, self.columns))
@@ -158,7 +166,10 @@ impl Grid {
             return None;
         }
         let place = self.in_cells(point);
-        let (row, column) = (cell_index(place.y, self.rows), cell_index(place.x, self.columns));
+        let (row, column) = (
+            cell_index(place.y, self.rows),
+            cell_index(place.x, self.columns),
+        );
         let cells = &self.cells[row * self.columns..][..self.columns];
         let state = cells[column].load(Relaxed);
         if state >= OUTSIDE {
@@ -169,7 +180,11 @@ impl Grid {
             // Threads that race here store the same answer.
             let (is_unknown, answer) = (
                 |cell: &&AtomicU8| cell.load(Relaxed) == UNKNOWN,
-                if location == Location::Inside { INSIDE } else { OUTSIDE },
+                if location == Location::Inside {
+                    INSIDE
+                } else {
+                    OUTSIDE
+                },
             );
             cells[column..]
                 .iter()

@@ -93,7 +93,9 @@ impl Locator {
         let (pieces, plan) = (Pieces::of(shape), Plan::new(shape.expr.clone()));
         let (mut inputs, mut plane) = (vec![Vec::new(); shape.paths.len()], Vec::new());
         for term in &plan.terms {
-            term.operand.map_or(&mut plane, |path| &mut inputs[path]).push(term.input);
+            term.operand
+                .map_or(&mut plane, |path| &mut inputs[path])
+                .push(term.input);
         }
         let beyond = Location::off_boundary(plan.circuit.evaluate(&plane));
         Ok(Self {
@@ -111,20 +113,28 @@ impl Locator {
     #[inline]
     pub fn locate(&self, point: [f64; 2]) -> Location {
         let point = DVec2::from(point);
-        self.grid.locate(point, |row| self.cast_ray(point, row)).unwrap_or(self.beyond)
+        self.grid
+            .locate(point, |row| self.cast_ray(point, row))
+            .unwrap_or(self.beyond)
     }
 
     /// Where each point is, worked out on rayon's threads.
     pub fn locate_all(&self, points: &[[f64; 2]]) -> Vec<Location> {
-        points.par_iter().with_min_len(4096).map(|&point| self.locate(point)).collect()
+        points
+            .par_iter()
+            .with_min_len(4096)
+            .map(|&point| self.locate(point))
+            .collect()
     }
 
     fn cast_ray(&self, point: DVec2, row: usize) -> Location {
         // The inputs that are set if outlines count as outside, and those that outlines add.
         let (mut strictly, mut touched) = (self.plane.clone(), Vec::new());
         for (path, pieces) in self.grid.paths_around(row, point.x) {
-            let crossing =
-                |&index: &u32| self.pieces.crossing(&self.pieces.all[index as usize], point);
+            let crossing = |&index: &u32| {
+                self.pieces
+                    .crossing(&self.pieces.all[index as usize], point)
+            };
             match Location::of(pieces.iter().map(crossing).sum(), self.fills[path]) {
                 Location::Outside => {}
                 Location::Inside => strictly.extend(&self.inputs[path]),

@@ -42,7 +42,10 @@ impl Piece {
 
 impl Pieces {
     pub fn of(shape: &Shape) -> Self {
-        let mut pieces = Self { all: Vec::with_capacity(shape.vertex_count()), bends: Vec::new() };
+        let mut pieces = Self {
+            all: Vec::with_capacity(shape.vertex_count()),
+            bends: Vec::new(),
+        };
         for ((outline, _), path) in shape.paths.iter().zip(0..) {
             outline.for_each_side(|side| {
                 let Some(curve) = side.curve else {
@@ -54,8 +57,11 @@ impl Pieces {
                     });
                 };
                 let turns = curve.turns().into_iter().map(|t| (t, curve.point(t)));
-                let stops: Vec<(f64, DVec2)> =
-                    [(0.0, side.from)].into_iter().chain(turns).chain([(1.0, side.to)]).collect();
+                let stops: Vec<(f64, DVec2)> = [(0.0, side.from)]
+                    .into_iter()
+                    .chain(turns)
+                    .chain([(1.0, side.to)])
+                    .collect();
                 let tolerance = CURVE_TOLERANCE
                     * stops
                         .iter()
@@ -82,8 +88,11 @@ impl Pieces {
     /// Everywhere that a point could be on a piece.
     #[inline]
     pub fn reach(&self, piece: &Piece) -> Bounds {
-        Bounds::between(piece.from, piece.to)
-            .grown(self.bends.get(piece.bend as usize).map_or(0.0, |bend| bend.tolerance))
+        Bounds::between(piece.from, piece.to).grown(
+            self.bends
+                .get(piece.bend as usize)
+                .map_or(0.0, |bend| bend.tolerance),
+        )
     }
 
     /// The piece's direction if it crosses the point's row left of the point, else 0; or `None` if
@@ -102,7 +111,11 @@ impl Pieces {
                     robust::orient2d(from, to, point_xy),
                     direction([piece.from, piece.to], point),
                 );
-                (side != 0.0).then_some(if (side < 0.0) == (direction > 0) { direction } else { 0 })
+                (side != 0.0).then_some(if (side < 0.0) == (direction > 0) {
+                    direction
+                } else {
+                    0
+                })
             }
         }
     }

@@ -44,14 +44,20 @@ impl Locator {
                 .try_for_each(|part| output.write_all(part))
         };
         let (mut counts, mut header) = (
-            Counts { warnings: std::mem::take(&mut table.warnings), ..Counts::default() },
+            Counts {
+                warnings: std::mem::take(&mut table.warnings),
+                ..Counts::default()
+            },
             table.header.take(),
         );
         loop {
             let rows = std::iter::from_fn(|| table.next().transpose())
                 .take(ROWS_PER_BATCH)
                 .collect::<Result<Vec<_>>>()?;
-            header.take().map(|header| write(&header, "location")).transpose()?;
+            header
+                .take()
+                .map(|header| write(&header, "location"))
+                .transpose()?;
             if rows.is_empty() {
                 output.flush()?;
                 return Ok(counts);

@@ -22,7 +22,8 @@ impl Coverage {
         if sample_bits > 0 {
             self.changes.resize(width as usize + 2, 0);
             self.touched.resize(self.changes.len().div_ceil(64), 0);
-            self.touched_words.resize(self.touched.len().div_ceil(64), 0);
+            self.touched_words
+                .resize(self.touched.len().div_ceil(64), 0);
         }
     }
 
@@ -38,7 +39,10 @@ impl Coverage {
         }
         let (aa, mut sign) = (1 << self.sample_bits, 1);
         for &column in toggles {
-            let (x, before) = ((column >> self.sample_bits) as usize, column as i32 & (aa - 1));
+            let (x, before) = (
+                (column >> self.sample_bits) as usize,
+                column as i32 & (aa - 1),
+            );
             self.changes[x] += sign * (aa - before);
             self.changes[x + 1] += sign * before;
             self.touched[x / 64] |= 1 << (x % 64);

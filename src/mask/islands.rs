@@ -53,7 +53,11 @@ pub(crate) struct Footprint {
 impl Footprint {
     pub fn of(mask: &Mask) -> Self {
         let lit = Regions::lit(mask);
-        Self { holes: lit.holes(), lit, height: mask.height }
+        Self {
+            holes: lit.holes(),
+            lit,
+            height: mask.height,
+        }
     }
 }
 
@@ -64,8 +68,10 @@ struct Mass([f64; 3]);
 impl Mass {
     fn of(stretch: &Stretch, height: u32) -> Self {
         let length = f64::from(stretch.end - stretch.start);
-        let centre =
-            [0.5 * f64::from(stretch.start + stretch.end), f64::from(height - stretch.y) - 0.5];
+        let centre = [
+            0.5 * f64::from(stretch.start + stretch.end),
+            f64::from(height - stretch.y) - 0.5,
+        ];
         Self([length, length * centre[0], length * centre[1]])
     }
 
@@ -161,10 +167,18 @@ impl Survey {
             return;
         }
         let mut found = vec![None; supported.len()];
-        for stretch in
-            footprint.lit.stretches.iter().filter(|stretch| !supported[stretch.region as usize])
+        for stretch in footprint
+            .lit
+            .stretches
+            .iter()
+            .filter(|stretch| !supported[stretch.region as usize])
         {
-            let &Stretch { y, start, end, region } = stretch;
+            let &Stretch {
+                y,
+                start,
+                end,
+                region,
+            } = stretch;
             let (mass, extent, _) = found[region as usize].get_or_insert((
                 Mass::default(),
                 [start, y, end, y],
@@ -176,7 +190,14 @@ impl Survey {
         for (mass, extent, seed) in found.into_iter().flatten() {
             let [x_mm, y_mm] = self.centroid(mass);
             let area_mm2 = mass.0[0] * self.voxel[0] * self.voxel[1];
-            self.islands.push(Island { layer: self.layer, x_mm, y_mm, area_mm2, extent, seed });
+            self.islands.push(Island {
+                layer: self.layer,
+                x_mm,
+                y_mm,
+                area_mm2,
+                extent,
+                seed,
+            });
         }
     }
 
@@ -186,10 +207,16 @@ impl Survey {
         let mut spaces = std::mem::take(&mut self.spaces);
         spaces.resize(
             old + holes.count,
-            Space { mass: Mass::default(), first_layer: self.layer, leaks: self.below.is_none() },
+            Space {
+                mass: Mass::default(),
+                first_layer: self.layer,
+                leaks: self.below.is_none(),
+            },
         );
         for stretch in &holes.stretches {
-            spaces[old + stretch.region as usize].mass.add(Mass::of(stretch, footprint.height));
+            spaces[old + stretch.region as usize]
+                .mass
+                .add(Mass::of(stretch, footprint.height));
         }
         let mut sets = DisjointSets::new(spaces.len());
         if let Some(below) = &self.below {
@@ -213,10 +240,11 @@ impl Survey {
         self.space_of_hole.clear();
         for hole in old..spaces.len() {
             let root = sets.find(hole as u32) as usize;
-            self.space_of_hole.push(*carried[root].get_or_insert_with(|| {
-                self.spaces.push(spaces[root]);
-                self.spaces.len() as u32 - 1
-            }));
+            self.space_of_hole
+                .push(*carried[root].get_or_insert_with(|| {
+                    self.spaces.push(spaces[root]);
+                    self.spaces.len() as u32 - 1
+                }));
         }
         for (member, space) in spaces[..old].iter().enumerate() {
             if sets.find(member as u32) as usize == member
@@ -244,7 +272,9 @@ fn leaking(holes: &Regions, neighbour: &Footprint) -> impl Iterator<Item = usize
         uncovered[stretch.region as usize] += u64::from(stretch.end - stretch.start);
     }
     for cover in [&neighbour.lit, &neighbour.holes] {
-        holes.for_each_overlap(cover, |hole, _, pixels| uncovered[hole] -= u64::from(pixels));
+        holes.for_each_overlap(cover, |hole, _, pixels| {
+            uncovered[hole] -= u64::from(pixels)
+        });
     }
     (0..uncovered.len()).filter(move |&hole| uncovered[hole] > 0)
 }

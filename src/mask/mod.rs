@@ -46,7 +46,10 @@ impl Mask {
     pub fn get(&self, x: u32, y: u32) -> u8 {
         let steps = self.row(y).steps;
         let before = &steps[..steps.partition_point(|step| step.x() <= x)];
-        before.last().filter(|_| x < self.width).map_or(0, |step| step.value())
+        before
+            .last()
+            .filter(|_| x < self.width)
+            .map_or(0, |step| step.value())
     }
 
     /// One row; a clear one below the mask.
@@ -55,7 +58,10 @@ impl Mask {
             .rows
             .binary_search_by_key(&y, |row| row.0)
             .map_or(&[][..], |index| self.steps_of(index));
-        Row { steps, width: self.width }
+        Row {
+            steps,
+            width: self.width,
+        }
     }
 
     /// The covered area in pixels, with a grey pixel counting in part.
@@ -78,7 +84,11 @@ impl Mask {
     /// If `pixels` has another length.
     pub fn paint(&self, pixels: &mut [u8]) {
         let width = self.width as usize;
-        assert_eq!(pixels.len(), width * self.height as usize, "one byte for each pixel");
+        assert_eq!(
+            pixels.len(),
+            width * self.height as usize,
+            "one byte for each pixel"
+        );
         for (y, row) in self.lit_rows() {
             let pixels = &mut pixels[y as usize * width..][..width];
             row.for_each_lit(|start, end, value| pixels[start as usize..end as usize].fill(value));
@@ -91,7 +101,11 @@ impl Mask {
         if width == 0 || height == 0 {
             return Err(Error::usage("the image has no pixels"));
         }
-        limits::check(width.max(height).into(), limits::IMAGE_SIDE, "pixels a side")?;
+        limits::check(
+            width.max(height).into(),
+            limits::IMAGE_SIDE,
+            "pixels a side",
+        )?;
         let mut mask = Self::clear(width, height);
         for (y, pixels) in (0..height).zip(image.chunks(width as usize)) {
             mask.push_pixels(y, pixels);
@@ -100,7 +114,12 @@ impl Mask {
     }
 
     pub(crate) fn clear(width: u32, height: u32) -> Self {
-        Self { width, height, rows: Vec::new(), steps: Vec::new() }
+        Self {
+            width,
+            height,
+            rows: Vec::new(),
+            steps: Vec::new(),
+        }
     }
 
     pub(crate) fn is_clear(&self) -> bool {
@@ -152,7 +171,11 @@ impl Mask {
         const BLOCK: usize = 32;
         let mut value = 0;
         for (block, start) in pixels.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-            if block.iter().fold(0, |differences, pixel| differences | (pixel ^ value)) == 0 {
+            if block
+                .iter()
+                .fold(0, |differences, pixel| differences | (pixel ^ value))
+                == 0
+            {
                 continue;
             }
             for (x, &pixel) in (start..).zip(block) {
@@ -198,7 +221,13 @@ impl Mask {
         &self,
     ) -> impl DoubleEndedIterator<Item = (u32, Row<'_>)> + ExactSizeIterator {
         (0..self.rows.len()).map(|index| {
-            (self.rows[index].0, Row { steps: self.steps_of(index), width: self.width })
+            (
+                self.rows[index].0,
+                Row {
+                    steps: self.steps_of(index),
+                    width: self.width,
+                },
+            )
         })
     }
 
@@ -224,13 +253,27 @@ impl Mask {
         let (mut position, mut value) = (0, 0);
         // One call site, so that an encoder is inlined into this loop.
         let closing = [Step::new(0, 0)];
-        let last = [(self.height, Row { steps: &closing, width: self.width })];
+        let last = [(
+            self.height,
+            Row {
+                steps: &closing,
+                width: self.width,
+            },
+        )];
         for (y, row) in self.lit_rows().chain(last) {
-            let start =
-                u64::from(y) * stride + if y < self.height { u64::from(padding) } else { 0 };
+            let start = u64::from(y) * stride
+                + if y < self.height {
+                    u64::from(padding)
+                } else {
+                    0
+                };
             let ends_lit = row.steps.last().is_some_and(|step| step.value() != 0);
             for index in 0..row.steps.len() + usize::from(ends_lit) {
-                let step = row.steps.get(index).copied().unwrap_or(Step::new(self.width, 0));
+                let step = row
+                    .steps
+                    .get(index)
+                    .copied()
+                    .unwrap_or(Step::new(self.width, 0));
                 let next = start + u64::from(step.x());
                 if next > position {
                     emit(value, next - position);
@@ -246,7 +289,10 @@ impl Mask {
         let [first, end] =
             [rows.start, rows.end].map(|y| self.rows.partition_point(|row| row.0 < y));
         (first..end).for_each(|index| {
-            part.push_row(self.rows[index].0 - rows.start, self.steps_of(index).iter().copied())
+            part.push_row(
+                self.rows[index].0 - rows.start,
+                self.steps_of(index).iter().copied(),
+            )
         });
         part
     }
@@ -258,7 +304,8 @@ impl Mask {
     /// Extends the mask downwards by another of its width.
     pub(crate) fn append(&mut self, below: &Self) {
         let (top, base) = (self.height, self.steps.len());
-        self.rows.extend(below.rows.iter().map(|&(y, end)| (top + y, base + end)));
+        self.rows
+            .extend(below.rows.iter().map(|&(y, end)| (top + y, base + end)));
         self.steps.extend_from_slice(&below.steps);
         self.height += below.height;
     }
@@ -267,12 +314,16 @@ impl Mask {
     fn paired_rows<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (u32, [&'a [Step]; 2])> {
         let mut sides = [self, other].map(|mask| mask.lit_rows().peekable());
         std::iter::from_fn(move || {
-            let y = sides.iter_mut().filter_map(|side| Some(side.peek()?.0)).min()?;
+            let y = sides
+                .iter_mut()
+                .filter_map(|side| Some(side.peek()?.0))
+                .min()?;
             Some((
                 y,
-                sides
-                    .each_mut()
-                    .map(|side| side.next_if(|row| row.0 == y).map_or(&[][..], |row| row.1.steps)),
+                sides.each_mut().map(|side| {
+                    side.next_if(|row| row.0 == y)
+                        .map_or(&[][..], |row| row.1.steps)
+                }),
             ))
         })
     }
@@ -283,7 +334,9 @@ impl Mask {
         for (y, [left_steps, right_steps]) in self.paired_rows(right) {
             joined.steps.extend_from_slice(left_steps);
             joined.step_to(self.width, 0);
-            right_steps.iter().for_each(|step| joined.step_to(self.width + step.x(), step.value()));
+            right_steps
+                .iter()
+                .for_each(|step| joined.step_to(self.width + step.x(), step.value()));
             joined.end_row(y);
         }
         joined
@@ -306,6 +359,11 @@ impl Mask {
         }
         let differences = self.combine(other, |a, b| a ^ b);
         // Masks that differ only in form have broken the invariant, which is a fault too.
-        Some(differences.lit_rows().next().map_or([0, 0], |(y, row)| [row.steps[0].x(), y]))
+        Some(
+            differences
+                .lit_rows()
+                .next()
+                .map_or([0, 0], |(y, row)| [row.steps[0].x(), y]),
+        )
     }
 }

@@ -40,7 +40,11 @@ impl Ribbons {
 
     #[inline]
     fn push(&mut self, start: i32, end: i32) {
-        while self.above.get(self.free).is_some_and(|above| above.1 < start) {
+        while self
+            .above
+            .get(self.free)
+            .is_some_and(|above| above.1 < start)
+        {
             self.free += 1;
         }
         let ribbon = match self.above.get(self.free) {
@@ -49,7 +53,10 @@ impl Ribbons {
                 ribbon
             }
             _ => {
-                self.all.push(Ribbon { top: self.y, ends: Vec::with_capacity(64) });
+                self.all.push(Ribbon {
+                    top: self.y,
+                    ends: Vec::with_capacity(64),
+                });
                 self.all.len() - 1
             }
         };
@@ -73,7 +80,11 @@ impl Ribbons {
             grown.resize(ribbon.ends.len() + 2 * radius, [f32::INFINITY; 2]);
             for (shift, &sideways) in reach.iter().enumerate() {
                 for (least, &end) in grown[shift..].as_flattened_mut().iter_mut().zip(ends) {
-                    *least = if end - sideways < *least { end - sideways } else { *least };
+                    *least = if end - sideways < *least {
+                        end - sideways
+                    } else {
+                        *least
+                    };
                 }
             }
             std::mem::swap(&mut ribbon.ends, &mut grown);
@@ -83,7 +94,9 @@ impl Ribbons {
         let mut waiting = self.all.iter().peekable();
         let (mut active, mut stretches): (Vec<&Ribbon>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
         for y in rows {
-            active.extend(std::iter::from_fn(|| waiting.next_if(|ribbon| ribbon.top <= y)));
+            active.extend(std::iter::from_fn(|| {
+                waiting.next_if(|ribbon| ribbon.top <= y)
+            }));
             stretches.clear();
             active.retain(|ribbon| {
                 let ends = ribbon.ends.get((y - ribbon.top) as usize);
@@ -116,20 +129,22 @@ impl Mask {
     pub fn inset_sparing_thin_parts(&self, distance: f64, pixel_size: [f64; 2]) -> Result<Self> {
         check_distance(4.0 * distance, pixel_size)?;
         if distance < 0.0 {
-            return Err(Error::usage(format!("the inset is {distance}; it must not be negative")));
+            return Err(Error::usage(format!(
+                "the inset is {distance}; it must not be negative"
+            )));
         }
         let offset = |mask: &Self, distance: f64| mask.offset_by(distance, pixel_size);
         let slack = 2.0 * pixel_size[0].max(pixel_size[1]);
         let core = offset(self, -2.0 * distance);
         // A square corner is 2.83 insets from the core, and is not a thin part.
-        let thin =
-            self.combine(
-                &offset(&core, 3.0 * distance + slack),
-                |lit, near| if near == 0 { lit } else { 0 },
-            );
+        let thin = self.combine(&offset(&core, 3.0 * distance + slack), |lit, near| {
+            if near == 0 { lit } else { 0 }
+        });
         let spared = self.combine(&offset(&thin, 2.0 * distance + 2.0 * slack), u8::min);
         let coreless = Regions::lit(self).those_clear_of(&core);
-        let kept = offset(self, -distance).combine(&spared, u8::max).combine(&coreless, u8::max);
+        let kept = offset(self, -distance)
+            .combine(&spared, u8::max)
+            .combine(&coreless, u8::max);
         Ok(kept.mapped(|grey| if grey == 0 { 0 } else { 255 }))
     }
 
@@ -165,7 +180,9 @@ impl Mask {
         };
         ribbons.grow(&reach, rows, |y, stretches| {
             toggles.clear();
-            let Some(&[first_start, mut reached]) = stretches.first() else { return };
+            let Some(&[first_start, mut reached]) = stretches.first() else {
+                return;
+            };
             if distance >= 0.0 {
                 toggles.push(first_start.max(0) as u32);
             }
@@ -202,8 +219,11 @@ fn disc(radius: f64, [across, down]: [f64; 2], height: u32) -> Vec<f32> {
     let rows = ((radius / down) as i32).min(height as i32);
     (-rows..=rows)
         .map(|row| {
-            ((radius.powi(2) - (f64::from(row) * down).powi(2)).max(0.0).sqrt() / across).floor()
-                as f32
+            ((radius.powi(2) - (f64::from(row) * down).powi(2))
+                .max(0.0)
+                .sqrt()
+                / across)
+                .floor() as f32
         })
         .collect()
 }

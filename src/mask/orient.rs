@@ -9,14 +9,19 @@ impl Mask {
         mirrored.reserve(self.rows.len(), self.steps.len());
         for (y, row) in self.lit_rows() {
             let (first, last) = (row.steps[0], row.steps[row.steps.len() - 1]);
-            mirrored.steps.extend((last.value() != 0).then(|| Step::new(0, last.value())));
+            mirrored
+                .steps
+                .extend((last.value() != 0).then(|| Step::new(0, last.value())));
             mirrored.steps.extend(
                 row.steps
                     .windows(2)
                     .rev()
                     .map(|pair| Step::new(self.width - pair[1].x(), pair[0].value())),
             );
-            mirrored.push_row(y, (first.x() > 0).then(|| Step::new(self.width - first.x(), 0)));
+            mirrored.push_row(
+                y,
+                (first.x() > 0).then(|| Step::new(self.width - first.x(), 0)),
+            );
         }
         mirrored
     }
@@ -88,7 +93,10 @@ mod tests {
             let mask = |image: &image::GrayImage| Mask::from_image(image).unwrap();
             assert_eq!(mask(&image).mirrored_x(), mask(&flip_horizontal(&image)));
             assert_eq!(mask(&image).mirrored_y(), mask(&flip_vertical(&image)));
-            assert_eq!(mask(&image).transposed(), mask(&flip_horizontal(&rotate90(&image))));
+            assert_eq!(
+                mask(&image).transposed(),
+                mask(&flip_horizontal(&rotate90(&image)))
+            );
         }
     }
 }

@@ -29,7 +29,14 @@ impl Regions {
     pub fn lit(mask: &Mask) -> Self {
         let mut stretches = Vec::with_capacity(mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
-            row.for_each_stretch(|start, end| stretches.push(Stretch { y, start, end, region: 0 }));
+            row.for_each_stretch(|start, end| {
+                stretches.push(Stretch {
+                    y,
+                    start,
+                    end,
+                    region: 0,
+                })
+            });
         }
         Self::label(stretches, 1, [mask.width, mask.height])
     }
@@ -38,7 +45,10 @@ impl Regions {
     pub fn holes(&self) -> Self {
         let mut gaps = Vec::new();
         if self.has_loop {
-            let between = self.stretches.windows(2).filter(|pair| pair[0].y == pair[1].y);
+            let between = self
+                .stretches
+                .windows(2)
+                .filter(|pair| pair[0].y == pair[1].y);
             gaps.extend(between.map(|pair| Stretch {
                 start: pair[0].end,
                 end: pair[1].start,
@@ -48,8 +58,19 @@ impl Regions {
         let mut gaps = Self::label(gaps, 0, self.size);
         // A gap is open if the row above or below does not span it.
         let mut open = vec![false; gaps.count];
-        let mut spans = vec![0..0; if gaps.count == 0 { 0 } else { self.size[1] as usize + 2 }];
-        for row in self.stretches.chunk_by(|a, b| a.y == b.y).filter(|_| gaps.count > 0) {
+        let mut spans = vec![
+            0..0;
+            if gaps.count == 0 {
+                0
+            } else {
+                self.size[1] as usize + 2
+            }
+        ];
+        for row in self
+            .stretches
+            .chunk_by(|a, b| a.y == b.y)
+            .filter(|_| gaps.count > 0)
+        {
             spans[row[0].y as usize + 1] = row[0].start..row[row.len() - 1].end;
         }
         for gap in &gaps.stretches {
@@ -86,8 +107,15 @@ impl Regions {
             stretches[index].region = region.unwrap_or_else(|| sets.add());
         }
         let (numbers, count) = sets.numbered();
-        stretches.iter_mut().for_each(|stretch| stretch.region = numbers[stretch.region as usize]);
-        Self { stretches, count, has_loop, size }
+        stretches
+            .iter_mut()
+            .for_each(|stretch| stretch.region = numbers[stretch.region as usize]);
+        Self {
+            stretches,
+            count,
+            has_loop,
+            size,
+        }
     }
 
     /// Calls `visit(own region, other region, pixels)` for each overlap of two stretches.
@@ -101,7 +129,11 @@ impl Regions {
                     a.end.min(b.end) - a.start.max(b.start),
                 );
             }
-            if (a.y, a.end) <= (b.y, b.end) { own = own_rest } else { others = other_rest }
+            if (a.y, a.end) <= (b.y, b.end) {
+                own = own_rest
+            } else {
+                others = other_rest
+            }
         }
     }
 
@@ -114,8 +146,9 @@ impl Regions {
                 // Most regions are settled by their first stretch, so search instead of walking.
                 rest = &rest
                     [rest.partition_point(|other| (other.y, other.end) <= (own.y, own.start))..];
-                touches[own.region as usize] =
-                    rest.first().is_some_and(|other| other.y == own.y && other.start < own.end);
+                touches[own.region as usize] = rest
+                    .first()
+                    .is_some_and(|other| other.y == own.y && other.start < own.end);
             }
         }
         touches

@@ -44,7 +44,9 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     /// The runs from left to right. They cover the whole row, and neighbours differ in grey.
     pub fn runs(self) -> impl Iterator<Item = Run> + 'a {
-        let starts = [Step::new(0, 0)].into_iter().chain(self.steps.iter().copied());
+        let starts = [Step::new(0, 0)]
+            .into_iter()
+            .chain(self.steps.iter().copied());
         let ends = self.steps.iter().map(|step| step.x()).chain([self.width]);
         let runs = starts.zip(ends).map(|(step, end)| Run {
             start: step.x(),
@@ -57,10 +59,17 @@ impl<'a> Row<'a> {
     /// Calls `visit(start, end, value)` for each run that is not clear.
     #[inline]
     pub(crate) fn for_each_lit(self, mut visit: impl FnMut(u32, u32, u8)) {
-        for (index, step) in self.steps.iter().enumerate().filter(|(_, step)| step.value() != 0) {
+        for (index, step) in self
+            .steps
+            .iter()
+            .enumerate()
+            .filter(|(_, step)| step.value() != 0)
+        {
             visit(
                 step.x(),
-                self.steps.get(index + 1).map_or(self.width, |next| next.x()),
+                self.steps
+                    .get(index + 1)
+                    .map_or(self.width, |next| next.x()),
                 step.value(),
             );
         }
@@ -87,7 +96,11 @@ impl<'a> Row<'a> {
 #[inline]
 pub(super) fn for_each_change(mut rows: [&[Step]; 2], mut visit: impl FnMut(u32, [u8; 2])) {
     let mut values = [0; 2];
-    while let Some(x) = rows.iter().filter_map(|steps| Some(steps.first()?.x())).min() {
+    while let Some(x) = rows
+        .iter()
+        .filter_map(|steps| Some(steps.first()?.x()))
+        .min()
+    {
         for (steps, value) in rows.iter_mut().zip(&mut values) {
             if let [first, rest @ ..] = *steps
                 && first.x() == x

@@ -12,7 +12,9 @@ impl Tone {
     /// rounded. A `gamma` above 1 brightens; it may be from 0.1 to 10.
     pub fn new(gamma: f64, lowest: u8) -> Result<Self> {
         if !(0.1..=10.0).contains(&gamma) {
-            return Err(Error::usage(format!("gamma is {gamma}; it must be from 0.1 to 10")));
+            return Err(Error::usage(format!(
+                "gamma is {gamma}; it must be from 0.1 to 10"
+            )));
         }
         let lowest = f64::from(lowest);
         Ok(Self(std::array::from_fn(|grey| match grey {
@@ -34,7 +36,9 @@ impl Mask {
     pub(crate) fn mapped(&self, map: impl Fn(u8) -> u8) -> Self {
         let mut mapped = Self::clear(self.width, self.height);
         for (y, row) in self.lit_rows() {
-            row.steps.iter().for_each(|step| mapped.step_to(step.x(), map(step.value())));
+            row.steps
+                .iter()
+                .for_each(|step| mapped.step_to(step.x(), map(step.value())));
             mapped.end_row(y);
         }
         mapped

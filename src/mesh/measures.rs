@@ -23,12 +23,20 @@ pub(crate) struct Measures {
 }
 
 impl Measures {
-    const EMPTY: Self = Self { block: Block::EMPTY, volume: 0.0, imbalance: 0, may_repeat: false };
+    const EMPTY: Self = Self {
+        block: Block::EMPTY,
+        volume: 0.0,
+        imbalance: 0,
+        may_repeat: false,
+    };
 
     pub fn of(faces: &Faces) -> Self {
         let tasks = faces.in_tasks(|range| {
             let mut hashes = Vec::with_capacity(range.len());
-            (Self::summing(faces, range, |hash| hashes.push(hash)), grouped(&hashes))
+            (
+                Self::summing(faces, range, |hash| hashes.push(hash)),
+                grouped(&hashes),
+            )
         });
         let repeats_in = |seen: &mut FxHashSet<u64>, group: usize| {
             seen.clear();
@@ -41,17 +49,30 @@ impl Measures {
             .into_par_iter()
             .map_init(FxHashSet::default, repeats_in)
             .any(|repeats| repeats);
-        Self { may_repeat, ..tasks.iter().map(|task| task.0).fold(Self::EMPTY, Self::plus) }
+        Self {
+            may_repeat,
+            ..tasks
+                .iter()
+                .map(|task| task.0)
+                .fold(Self::EMPTY, Self::plus)
+        }
     }
 
     /// The measures of some faces, which are not compared with each other.
     pub fn of_range(faces: &Faces, range: Range<usize>) -> Self {
-        Self { may_repeat: true, ..Self::summing(faces, range, |_| {}) }
+        Self {
+            may_repeat: true,
+            ..Self::summing(faces, range, |_| {})
+        }
     }
 
     fn summing(faces: &Faces, range: Range<usize>, mut note_face: impl FnMut(u64)) -> Self {
         // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
-        let apex = if range.is_empty() { DVec3::ZERO } else { faces.get(0)[0] };
+        let apex = if range.is_empty() {
+            DVec3::ZERO
+        } else {
+            faces.get(0)[0]
+        };
         let mut sum = Self::EMPTY;
         for index in range {
             let [a, b, c] = faces.get(index);
@@ -70,7 +91,10 @@ impl Measures {
                 note_face(p.wrapping_add(q).wrapping_add(r));
             }
         }
-        Self { volume: sum.volume / 6.0, ..sum }
+        Self {
+            volume: sum.volume / 6.0,
+            ..sum
+        }
     }
 
     pub fn plus(self, other: Self) -> Self {
@@ -91,7 +115,9 @@ impl Measures {
 /// The hashes group by group, and where each group starts.
 fn grouped(hashes: &[u64]) -> (Vec<u64>, [usize; GROUPS + 2]) {
     let (mut sorted, mut starts) = (vec![0; hashes.len()], [0; GROUPS + 2]);
-    hashes.iter().for_each(|&hash| starts[hash as usize % GROUPS + 2] += 1);
+    hashes
+        .iter()
+        .for_each(|&hash| starts[hash as usize % GROUPS + 2] += 1);
     (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
     for &hash in hashes {
         let place = &mut starts[hash as usize % GROUPS + 1];
@@ -110,7 +136,11 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
 /// The bits of a point, with -0 as 0.
 #[inline]
 pub(super) fn point_bits(point: DVec3) -> [u64; 3] {
-    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits(), (point.z + 0.0).to_bits()]
+    [
+        (point.x + 0.0).to_bits(),
+        (point.y + 0.0).to_bits(),
+        (point.z + 0.0).to_bits(),
+    ]
 }
 
 #[inline]
@@ -121,5 +151,6 @@ fn point_hash(point: DVec3) -> u64 {
 
 #[inline]
 fn edge_hash(from: u64, to: u64) -> u64 {
-    from.wrapping_mul(to.rotate_left(32)).wrapping_sub(to.wrapping_mul(from.rotate_left(32)))
+    from.wrapping_mul(to.rotate_left(32))
+        .wrapping_sub(to.wrapping_mul(from.rotate_left(32)))
 }

@@ -59,7 +59,11 @@ impl Faces {
             }
             Self::Indexed { vertices, corners } => {
                 let [a, b, c] = corners[index];
-                [vertices[a as usize], vertices[b as usize], vertices[c as usize]]
+                [
+                    vertices[a as usize],
+                    vertices[b as usize],
+                    vertices[c as usize],
+                ]
             }
         }
     }
@@ -82,16 +86,25 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+    pub const EMPTY: Self = Self {
+        min: DVec3::INFINITY,
+        max: DVec3::NEG_INFINITY,
+    };
 
     #[inline]
     pub fn of([a, b, c]: Triangle) -> Self {
-        Self { min: a.min(b).min(c), max: a.max(b).max(c) }
+        Self {
+            min: a.min(b).min(c),
+            max: a.max(b).max(c),
+        }
     }
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        Self {
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+        }
     }
 
     pub fn covers(self, other: Self) -> bool {
@@ -110,7 +123,11 @@ impl Block {
     pub fn transformed(self, map: &DAffine3) -> Self {
         let corner = |bits: u8| {
             DVec3::from(std::array::from_fn(|axis| {
-                if bits >> axis & 1 == 0 { self.min[axis] } else { self.max[axis] }
+                if bits >> axis & 1 == 0 {
+                    self.min[axis]
+                } else {
+                    self.max[axis]
+                }
             }))
         };
         (0..8)
@@ -150,7 +167,14 @@ impl Mesh {
         if !measures.volume.is_finite() || measures.block.size().max_element() > 1e30 {
             let is_bad = |v: &f64| v.is_nan() || v.abs() > 1e29;
             let bad = (0..faces.len()).find_map(|index| {
-                Some((index, faces.get(index).iter().flat_map(DVec3::to_array).find(is_bad)?))
+                Some((
+                    index,
+                    faces
+                        .get(index)
+                        .iter()
+                        .flat_map(DVec3::to_array)
+                        .find(is_bad)?,
+                ))
             });
             let (index, value) = bad.unwrap_or((0, f64::NAN));
             return Err(Error::input(format!(
@@ -161,7 +185,12 @@ impl Mesh {
         if measures.block.min.x > measures.block.max.x {
             return Err(Error::input("the mesh has no triangles"));
         }
-        Ok(Self { faces, measures, path: None, warnings })
+        Ok(Self {
+            faces,
+            measures,
+            path: None,
+            warnings,
+        })
     }
 
     /// The number of triangles.
@@ -171,7 +200,10 @@ impl Mesh {
 
     /// The least and the greatest corner of the bounding box.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        [self.measures.block.min.into(), self.measures.block.max.into()]
+        [
+            self.measures.block.min.into(),
+            self.measures.block.max.into(),
+        ]
     }
 
     /// What reading the file left out or assumed. A job's summary repeats these.
@@ -181,14 +213,20 @@ impl Mesh {
 
     /// The box around the mesh after a transform.
     pub(crate) fn block_after(&self, map: &DAffine3) -> Block {
-        let is_upright =
-            map.matrix3.to_cols_array().iter().filter(|&&entry| entry != 0.0).count() == 3;
+        let is_upright = map
+            .matrix3
+            .to_cols_array()
+            .iter()
+            .filter(|&&entry| entry != 0.0)
+            .count()
+            == 3;
         if is_upright {
             return self.measures.block.transformed(map);
         }
         let blocks = self.faces.in_tasks(|range| {
-            let faces =
-                range.map(|index| self.faces.get(index)).filter(|[a, b, c]| a != b || b != c);
+            let faces = range
+                .map(|index| self.faces.get(index))
+                .filter(|[a, b, c]| a != b || b != c);
             faces
                 .map(|face| Block::of(face.map(|p| map.transform_point3(p))))
                 .fold(Block::EMPTY, Block::union)

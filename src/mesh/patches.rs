@@ -55,8 +55,10 @@ pub(super) struct Patches {
 
 impl Patches {
     pub fn find(mesh: &Welded, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
-        let reversed: FxHashSet<[u32; 3]> =
-            removed.iter().map(|&[a, b, c]| from_least([a, c, b])).collect();
+        let reversed: FxHashSet<[u32; 3]> = removed
+            .iter()
+            .map(|&[a, b, c]| from_least([a, c, b]))
+            .collect();
         // Member 2f is face f as it is, and 2f + 1 is that face turned over.
         let mut sides = DisjointSets::new(2 * mesh.corners.len());
         for edge in edges(half_edges) {
@@ -68,14 +70,25 @@ impl Patches {
                 }
             }
         }
-        let mut found = Self { patches: Vec::new(), faces: Vec::with_capacity(mesh.corners.len()) };
+        let mut found = Self {
+            patches: Vec::new(),
+            faces: Vec::with_capacity(mesh.corners.len()),
+        };
         for (&corners, face) in mesh.corners.iter().zip(0..) {
             let root = sides.find(2 * face);
             let (first, turned) = (root as usize / 2, root % 2 == 1);
-            let patch = found.faces.get(first).map_or(found.patches.len() as u32, |first| first.0);
+            let patch = found
+                .faces
+                .get(first)
+                .map_or(found.patches.len() as u32, |first| first.0);
             found.patches.resize(
                 found.patches.len().max(patch as usize + 1),
-                Patch { areas: [0.0; 2], normal: DVec3::ZERO, volume: 0.0, block: Block::EMPTY },
+                Patch {
+                    areas: [0.0; 2],
+                    normal: DVec3::ZERO,
+                    volume: 0.0,
+                    block: Block::EMPTY,
+                },
             );
             found.faces.push((patch, turned));
             let ([a, b, c], sums) = (mesh.triangle(corners), &mut found.patches[patch as usize]);
@@ -106,7 +119,10 @@ impl Patches {
     pub fn flips(&self) -> Vec<bool> {
         let mut largest: Vec<&Patch> = self.patches.iter().collect();
         largest.sort_by(|a, b| {
-            b.block.size().element_product().total_cmp(&a.block.size().element_product())
+            b.block
+                .size()
+                .element_product()
+                .total_cmp(&a.block.size().element_product())
         });
         largest.truncate(ENCLOSURES_TRIED);
         let is_enclosed = |patch: &Patch| {
@@ -119,7 +135,15 @@ impl Patches {
                 .patches
                 .iter()
                 .filter(|patch| patch.dissent() <= dissent && !is_enclosed(patch));
-            outer.map(|patch| if patch.majority() { -patch.volume } else { patch.volume }).sum()
+            outer
+                .map(|patch| {
+                    if patch.majority() {
+                        -patch.volume
+                    } else {
+                        patch.volume
+                    }
+                })
+                .sum()
         };
         let inside_out = [0.0, 0.3]
             .map(volume_of_those_within)
@@ -130,9 +154,16 @@ impl Patches {
             let may_be_no_solid = is_enclosed(patch) || patch.openness() > 0.3;
             let follows_majority =
                 patch.dissent() == 0.0 || (may_be_no_solid && patch.dissent() < 0.49);
-            if follows_majority { patch.majority() } else { (patch.volume < 0.0) != inside_out }
+            if follows_majority {
+                patch.majority()
+            } else {
+                (patch.volume < 0.0) != inside_out
+            }
         };
         let turns: Vec<bool> = self.patches.iter().map(is_turned).collect();
-        self.faces.iter().map(|&(patch, turned)| turned != turns[patch as usize]).collect()
+        self.faces
+            .iter()
+            .map(|&(patch, turned)| turned != turns[patch as usize])
+            .collect()
     }
 }

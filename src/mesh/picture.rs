@@ -30,7 +30,9 @@ impl Picture {
         let scale = 0.98 * SIDE as f64 / seen.size().truncate().max_element();
         let shift = DVec3::splat(SIDE as f64 / 2.0) - 0.5 * scale * (seen.min + seen.max);
         let view = DAffine3::from_mat3_translation(turn * scale, shift) * *placement;
-        let mut canvas = Canvas { pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE] };
+        let mut canvas = Canvas {
+            pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
+        };
         for faces in meshes {
             for index in 0..faces.len() {
                 let [a, b, c] = faces.get(index);
@@ -41,12 +43,14 @@ impl Picture {
                 ]);
             }
         }
-        Self(RgbImage::from_fn(SIDE as u32, SIDE as u32, |x, y| {
-            match canvas.pixels[y as usize * SIDE + x as usize] {
+        Self(RgbImage::from_fn(
+            SIDE as u32,
+            SIDE as u32,
+            |x, y| match canvas.pixels[y as usize * SIDE + x as usize] {
                 (f32::NEG_INFINITY, _) => Rgb(BACKGROUND),
                 (_, light) => Rgb(RESIN.map(|channel| (channel * f64::from(light)) as u8)),
-            }
-        }))
+            },
+        ))
     }
 
     /// The picture in the middle of an image of another size.
@@ -89,7 +93,11 @@ impl Canvas {
         corners.sort_unstable_by(|a, b| a.y.total_cmp(&b.y));
         let [top, middle, bottom] = corners;
         let slope = |from: DVec3, to: DVec3| (to.x - from.x) / (to.y - from.y);
-        let (long, upper, lower) = (slope(top, bottom), slope(top, middle), slope(middle, bottom));
+        let (long, upper, lower) = (
+            slope(top, bottom),
+            slope(top, middle),
+            slope(middle, bottom),
+        );
         let tilt = -normal.truncate() / normal.z;
         for row in rows {
             let y = f64::from(row) + 0.5;

@@ -74,21 +74,35 @@ impl Mesh {
         let patches = Patches::find(&mesh, &half_edges, &duplicated);
         let flips = patches.flips();
         let mut flipped = Vec::new();
-        for (face, _) in mesh.corners.iter_mut().zip(&flips).filter(|(_, flip)| **flip) {
+        for (face, _) in mesh
+            .corners
+            .iter_mut()
+            .zip(&flips)
+            .filter(|(_, flip)| **flip)
+        {
             face.reverse();
             flipped.push(*face);
         }
         let (holes, hole_count) = number_holes(&mesh, &half_edges, &flips, &patches);
-        let mended =
-            [(Fault::Crack, cracked), (Fault::Duplicate, duplicated), (Fault::Flipped, flipped)];
+        let mended = [
+            (Fault::Crack, cracked),
+            (Fault::Duplicate, duplicated),
+            (Fault::Flipped, flipped),
+        ];
         let mended = mended.into_iter().filter(|(_, faces)| !faces.is_empty());
         let mended = mended
             .map(|(fault, faces)| {
-                (fault, faces.into_iter().map(|face| mesh.triangle(face)).collect())
+                (
+                    fault,
+                    faces.into_iter().map(|face| mesh.triangle(face)).collect(),
+                )
             })
             .collect();
         Some(Repair {
-            faces: Faces::Indexed { vertices: mesh.vertices, corners: mesh.corners },
+            faces: Faces::Indexed {
+                vertices: mesh.vertices,
+                corners: mesh.corners,
+            },
             mended,
             hole_count,
             holes,
@@ -101,9 +115,16 @@ impl Mesh {
             return (Vec::new(), Some(self.measures.volume));
         };
         let holes = (repair.hole_count > 0).then_some((Fault::Hole, repair.hole_count));
-        let faults =
-            repair.mended.iter().map(|(fault, faces)| (*fault, faces.len())).chain(holes).collect();
-        (faults, holes.is_none().then(|| Measures::of(&repair.faces).volume))
+        let faults = repair
+            .mended
+            .iter()
+            .map(|(fault, faces)| (*fault, faces.len()))
+            .chain(holes)
+            .collect();
+        (
+            faults,
+            holes.is_none().then(|| Measures::of(&repair.faces).volume),
+        )
     }
 }
 
@@ -117,11 +138,15 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
     let mut by_corners: Vec<([u32; 3], u32)> =
         mesh.corners.iter().copied().map(sorted).zip(0..).collect();
     by_corners.par_sort_unstable();
-    let (mut is_extra, mut is_alone) =
-        (vec![false; mesh.corners.len()], vec![false; mesh.corners.len()]);
+    let (mut is_extra, mut is_alone) = (
+        vec![false; mesh.corners.len()],
+        vec![false; mesh.corners.len()],
+    );
     for copies in by_corners.chunk_by(|a, b| a.0 == b.0) {
         is_alone[copies[0].1 as usize] = copies.len() == 1;
-        copies[1..].iter().for_each(|copy| is_extra[copy.1 as usize] = true);
+        copies[1..]
+            .iter()
+            .for_each(|copy| is_extra[copy.1 as usize] = true);
     }
     let mut patches = DisjointSets::new(is_extra.len());
     let extras = |edge: &[HalfEdge]| {
@@ -131,8 +156,9 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
             .collect::<Vec<u32>>()
     };
     let mut rim_votes = Vec::new();
-    for (edge, extras) in
-        edges(half_edges).map(|edge| (edge, extras(edge))).filter(|(_, extras)| !extras.is_empty())
+    for (edge, extras) in edges(half_edges)
+        .map(|edge| (edge, extras(edge)))
+        .filter(|(_, extras)| !extras.is_empty())
     {
         for &face in &extras {
             patches.join(face, extras[0]);
@@ -142,11 +168,15 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
         }
     }
     let mut votes = vec![0i64; is_extra.len()];
-    rim_votes.into_iter().for_each(|(face, vote)| votes[patches.find(face) as usize] += vote);
+    rim_votes
+        .into_iter()
+        .for_each(|(face, vote)| votes[patches.find(face) as usize] += vote);
     let mut faces = 0..;
     let mut is_spare =
         |face: u32| is_extra[face as usize] && votes[patches.find(face) as usize] >= 0;
-    mesh.corners.extract_if(.., |_| faces.next().is_some_and(&mut is_spare)).collect()
+    mesh.corners
+        .extract_if(.., |_| faces.next().is_some_and(&mut is_spare))
+        .collect()
 }
 
 /// Numbers the connected rims of unmatched edges, and counts them. A sheet's faces get no
@@ -158,7 +188,11 @@ fn number_holes(
     patches: &Patches,
 ) -> (Vec<Option<u32>>, usize) {
     let is_unmatched = |edge: &&[HalfEdge]| {
-        2 * edge.iter().filter(|side| side.rises != flips[side.face as usize]).count() != edge.len()
+        2 * edge
+            .iter()
+            .filter(|side| side.rises != flips[side.face as usize])
+            .count()
+            != edge.len()
     };
     let unmatched: Vec<&[HalfEdge]> = edges(half_edges).filter(is_unmatched).collect();
     if unmatched.is_empty() {

@@ -74,9 +74,17 @@ impl Welded {
         }
         let mut targets: Vec<u32> = (0..self.vertices.len() as u32).collect();
         let mut cells: FxHashMap<[i64; 3], Vec<u32>> = FxHashMap::default();
-        let cell = |point: DVec3| (point / (2.0 * widest)).floor().to_array().map(|c| c as i64);
-        for (vertex, &point) in
-            self.vertices.iter().enumerate().filter(|(vertex, _)| reach[*vertex].is_finite())
+        let cell = |point: DVec3| {
+            (point / (2.0 * widest))
+                .floor()
+                .to_array()
+                .map(|c| c as i64)
+        };
+        for (vertex, &point) in self
+            .vertices
+            .iter()
+            .enumerate()
+            .filter(|(vertex, _)| reach[*vertex].is_finite())
         {
             let [low, high] = [point - reach[vertex], point + reach[vertex]].map(cell);
             let near = (low[0]..=high[0]).flat_map(|x| {

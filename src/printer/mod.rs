@@ -29,7 +29,10 @@ impl Mirror {
     }
 
     pub(crate) fn axes(self) -> [bool; 2] {
-        [matches!(self, Self::X | Self::Xy), matches!(self, Self::Y | Self::Xy)]
+        [
+            matches!(self, Self::X | Self::Xy),
+            matches!(self, Self::Y | Self::Xy),
+        ]
     }
 
     fn apply(self, mask: Mask) -> Mask {
@@ -40,12 +43,20 @@ impl Mirror {
 
     /// From the plate as seen from above to the image that a file holds.
     pub(crate) fn to_stored(self, portrait: bool, plate: Mask) -> Mask {
-        self.apply(if portrait { plate.transposed().mirrored_y() } else { plate })
+        self.apply(if portrait {
+            plate.transposed().mirrored_y()
+        } else {
+            plate
+        })
     }
 
     pub(crate) fn to_plate(self, portrait: bool, stored: Mask) -> Mask {
         let upright = self.apply(stored);
-        if portrait { upright.mirrored_y().transposed() } else { upright }
+        if portrait {
+            upright.mirrored_y().transposed()
+        } else {
+            upright
+        }
     }
 }
 
@@ -168,9 +179,19 @@ impl Printer {
             ("exposure", &[self.exposure], 0.01, 3600.0),
             ("bottom_exposure", &[self.bottom_exposure], 0.01, 3600.0),
             ("bottom_layers", &[self.bottom_layers.into()], 0.0, 10_000.0),
-            ("transition_layers", &[self.transition_layers.into()], 0.0, 10_000.0),
+            (
+                "transition_layers",
+                &[self.transition_layers.into()],
+                0.0,
+                10_000.0,
+            ),
             ("wait", &[self.wait], 0.0, 3600.0),
-            ("a lift distance", &[self.lift_distance, self.bottom_lift_distance], 0.0, 100.0),
+            (
+                "a lift distance",
+                &[self.lift_distance, self.bottom_lift_distance],
+                0.0,
+                100.0,
+            ),
             (
                 "a lift or retract speed",
                 &[self.lift_speed, self.bottom_lift_speed, self.retract_speed],
@@ -231,8 +252,11 @@ impl Printer {
         const TILT_SECONDS: f64 = 4.0;
         let time_of = |layer| {
             let [distance, speed] = self.lift_of(layer);
-            let motion =
-                if distance < 0.1 { TILT_SECONDS } else { self.travel_time([distance, speed]) };
+            let motion = if distance < 0.1 {
+                TILT_SECONDS
+            } else {
+                self.travel_time([distance, speed])
+            };
             self.exposure_of(layer) + self.wait + motion
         };
         layers.map(time_of).sum()

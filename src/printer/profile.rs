@@ -11,19 +11,31 @@ const VERSION: i64 = 1;
 const KEYS: &[(&str, &str)] = &[
     ("name", "as written into print files"),
     ("format", "the extension that the printer takes"),
-    ("format_version", "Anycubic only: 1, 515 or 516; 0 goes by the extension"),
+    (
+        "format_version",
+        "Anycubic only: 1, 515 or 516; 0 goes by the extension",
+    ),
     ("encrypted_ctb", "true if it takes no plain .ctb"),
     ("resolution", "pixels along x and y"),
     ("display", "mm along x and y"),
     ("max_height", "mm; 0 if unknown"),
-    ("mirror", "none, x, y or xy: confirm it with a lettered test print"),
-    ("portrait", "true if layers are stored turned a quarter turn"),
+    (
+        "mirror",
+        "none, x, y or xy: confirm it with a lettered test print",
+    ),
+    (
+        "portrait",
+        "true if layers are stored turned a quarter turn",
+    ),
     ("layer_height", "mm"),
     ("aa", "1, 2, 4, 8 or 16"),
     ("exposure", "s: set this for your resin"),
     ("bottom_exposure", "s: set this for your resin"),
     ("bottom_layers", "how many get the bottom exposure"),
-    ("transition_layers", "how many more fade to the normal exposure"),
+    (
+        "transition_layers",
+        "how many more fade to the normal exposure",
+    ),
     ("wait", "s before each exposure"),
     ("lift_distance", "mm"),
     ("lift_speed", "mm/min"),
@@ -32,14 +44,19 @@ const KEYS: &[(&str, &str)] = &[
     ("retract_speed", "mm/min"),
     ("scale", "shrinkage compensation along x, y and z"),
     ("xy_offset", "mm outwards; negative for inwards"),
-    ("elephant_foot", "mm inwards, fading out over the bottom layers"),
+    (
+        "elephant_foot",
+        "mm inwards, fading out over the bottom layers",
+    ),
     ("gamma", "above 1 brightens grey pixels"),
     ("min_grey", "the lowest grey, 0 to 255"),
     ("islands", "true to look for islands and closed cavities"),
 ];
 
 fn catalogue() -> Table {
-    include_str!("printers.toml").parse().expect("the built-in profiles are valid")
+    include_str!("printers.toml")
+        .parse()
+        .expect("the built-in profiles are valid")
 }
 
 impl Printer {
@@ -73,7 +90,9 @@ impl Printer {
     /// Reads a profile. Only `resolution` and `display` are required; an unknown key is an error.
     pub fn from_toml(text: &str) -> Result<Self> {
         let table = text.parse().map_err(|error: toml::de::Error| {
-            let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+            let before = text
+                .get(..error.span().map_or(0, |span| span.start))
+                .unwrap_or_default();
             Error::input(format!(
                 "line {}: {}",
                 before.matches('\n').count() + 1,
@@ -89,13 +108,20 @@ impl Printer {
         let line = |(key, comment): &(&str, &str)| {
             format!("{:<34} # {comment}\n", format!("{key} = {}", table[*key]))
         };
-        format!("version = {VERSION}\n{}", KEYS.iter().map(line).collect::<String>())
+        format!(
+            "version = {VERSION}\n{}",
+            KEYS.iter().map(line).collect::<String>()
+        )
     }
 
     /// Each key with its value and its comment.
     pub(crate) fn settings(&self) -> Vec<[String; 3]> {
         let table = self.to_table();
-        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let plain = |value: &Value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned)
+        };
         KEYS.iter()
             .map(|&(key, comment)| [key.to_owned(), plain(&table[key]), comment.to_owned()])
             .collect()
@@ -141,14 +167,17 @@ impl Printer {
                 Error::input(format!("`{key} = {value}`: {}", error.message().trim()))
             })?;
         }
-        if let Some(missing) =
-            ["resolution", "display"].iter().find(|key| !given.contains_key(**key))
+        if let Some(missing) = ["resolution", "display"]
+            .iter()
+            .find(|key| !given.contains_key(**key))
         {
             return Err(Error::input(format!(
                 "the profile has no `{missing}`; start from `boolmask printers NAME`"
             )));
         }
-        printer.check().map_err(|error| Error::input(error.to_string()))?;
+        printer
+            .check()
+            .map_err(|error| Error::input(error.to_string()))?;
         Ok(printer)
     }
 }
@@ -159,6 +188,9 @@ mod tests {
 
     #[test]
     fn every_field_is_written() {
-        assert_eq!(Printer::new([1, 1], [1.0, 1.0]).to_table().len(), KEYS.len());
+        assert_eq!(
+            Printer::new([1, 1], [1.0, 1.0]).to_table().len(),
+            KEYS.len()
+        );
     }
 }

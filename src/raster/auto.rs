@@ -116,8 +116,13 @@ impl Auto {
     }
 
     fn give_up(&self, error: &crate::Error) {
-        if !matches!(std::mem::replace(&mut *lock(&self.stage), Stage::Cpu), Stage::Cpu) {
-            lock(&self.notes).push(format!("finished on the CPU, because the GPU failed: {error}"));
+        if !matches!(
+            std::mem::replace(&mut *lock(&self.stage), Stage::Cpu),
+            Stage::Cpu
+        ) {
+            lock(&self.notes).push(format!(
+                "finished on the CPU, because the GPU failed: {error}"
+            ));
         }
     }
 }
@@ -155,9 +160,12 @@ mod tests {
     use crate::{FillRule, Path, Scene, Shape, Size};
 
     fn triangle() -> Scene {
-        Shape::new(Path::new().ring([[0.0, 0.0], [9.0, 1.0], [4.0, 7.0]]), FillRule::NonZero)
-            .scene(Size::Width(300), None)
-            .unwrap()
+        Shape::new(
+            Path::new().ring([[0.0, 0.0], [9.0, 1.0], [4.0, 7.0]]),
+            FillRule::NonZero,
+        )
+        .scene(Size::Width(300), None)
+        .unwrap()
     }
 
     #[test]
@@ -176,9 +184,13 @@ mod tests {
     fn a_long_job_tries_both_and_keeps_the_faster() {
         let scene = triangle();
         let regions = [scene.region(scene.window)];
-        let auto =
-            Auto { stage: Mutex::new(Stage::Undecided(LEAST_EVIDENCE, 1)), ..Auto::default() };
-        auto.render(&mut Sweep::default(), &regions, 1e9, || Gpu::open(None).map(Some));
+        let auto = Auto {
+            stage: Mutex::new(Stage::Undecided(LEAST_EVIDENCE, 1)),
+            ..Auto::default()
+        };
+        auto.render(&mut Sweep::default(), &regions, 1e9, || {
+            Gpu::open(None).map(Some)
+        });
         let Stage::Trial(Trial { gpu, .. }) = std::mem::take(&mut *lock(&auto.stage)) else {
             panic!("no trial: {:?}", auto.notes())
         };
@@ -191,7 +203,10 @@ mod tests {
                 gpu_time: Duration::ZERO,
             };
             assert_eq!(
-                matches!(trial.extend(&regions, &expected, cpu_time).unwrap(), Stage::Gpu(_)),
+                matches!(
+                    trial.extend(&regions, &expected, cpu_time).unwrap(),
+                    Stage::Gpu(_)
+                ),
                 gpu_wins
             );
         }
@@ -200,19 +215,31 @@ mod tests {
     #[test]
     fn a_lost_device_is_an_error_and_auto_finishes_on_the_cpu() {
         let (scene, gpu) = (triangle(), Arc::new(Gpu::open(None).unwrap()));
-        let auto = Auto { stage: Mutex::new(Stage::Gpu(Arc::clone(&gpu))), ..Auto::default() };
+        let auto = Auto {
+            stage: Mutex::new(Stage::Gpu(Arc::clone(&gpu))),
+            ..Auto::default()
+        };
         let render = || {
-            auto.render(&mut Sweep::default(), &[scene.region(scene.window)], 1e9, || {
-                panic!("opened a second device")
-            })
+            auto.render(
+                &mut Sweep::default(),
+                &[scene.region(scene.window)],
+                1e9,
+                || panic!("opened a second device"),
+            )
         };
         let (before, on_gpu) = render();
         assert!(on_gpu);
         gpu.lose_device();
         assert_eq!(render(), (before, false));
-        assert!(auto.notes()[0].starts_with("finished on the CPU"), "{:?}", auto.notes());
+        assert!(
+            auto.notes()[0].starts_with("finished on the CPU"),
+            "{:?}",
+            auto.notes()
+        );
         assert_eq!(
-            gpu.render_direct(scene.region(scene.window)).unwrap_err().kind(),
+            gpu.render_direct(scene.region(scene.window))
+                .unwrap_err()
+                .kind(),
             crate::ErrorKind::Gpu
         );
     }

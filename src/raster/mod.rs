@@ -121,13 +121,20 @@ impl Rasterizer {
     }
 
     fn with_engine(engine: Engine) -> Self {
-        Self { engine, threads: rayon::current_num_threads(), verifies: false }
+        Self {
+            engine,
+            threads: rayon::current_num_threads(),
+            verifies: false,
+        }
     }
 
     /// Sets the number of worker threads. The default, which 0 keeps, is that of rayon's pool.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
-        Self { threads: if threads == 0 { self.threads } else { threads }, ..self }
+        Self {
+            threads: if threads == 0 { self.threads } else { threads },
+            ..self
+        }
     }
 
     /// Checks each mask as it is made: the CPU's against the reference on sampled rows, any
@@ -224,13 +231,20 @@ impl Rasterizer {
             .collect();
         let mut rest = &bands[..];
         let batches = std::iter::from_fn(|| {
-            let size = if self.wants_batches() { BANDS_PER_GPU_BATCH } else { 1 };
-            let batch = rest.split_off(..size.min(rest.len())).filter(|batch| !batch.is_empty())?;
+            let size = if self.wants_batches() {
+                BANDS_PER_GPU_BATCH
+            } else {
+                1
+            };
+            let batch = rest
+                .split_off(..size.min(rest.len()))
+                .filter(|batch| !batch.is_empty())?;
             Some((batch, rest.len() as f64 / size as f64))
         });
         let work = |sweep: &mut Sweep, (batch, batches_left): (&[Region<'_>], f64)| {
-            let masks =
-                self.render_batch(sweep, batch, batches_left).map_err(|(_, error)| error)?;
+            let masks = self
+                .render_batch(sweep, batch, batches_left)
+                .map_err(|(_, error)| error)?;
             Ok(masks.into_iter().map(&encode).collect::<Vec<Encoded>>())
         };
         pipeline::in_order(self.workers(), batches.take(bands.len()), work, |encoded| {
@@ -279,15 +293,25 @@ impl Rasterizer {
                 (Ok(masks), if on_gpu { Backend::Gpu } else { Backend::Cpu })
             }
             Engine::Tiled(gpu) => (gpu.render_tiled(regions), Backend::Gpu),
-            Engine::Direct(gpu) => {
-                (each.map(|region| gpu.render_direct(region)).collect(), Backend::GpuDirect)
-            }
-            Engine::Cpu => (Ok(each.map(|region| sweep.render(region)).collect()), Backend::Cpu),
-            Engine::Reference => (Ok(each.map(reference::render).collect()), Backend::Reference),
+            Engine::Direct(gpu) => (
+                each.map(|region| gpu.render_direct(region)).collect(),
+                Backend::GpuDirect,
+            ),
+            Engine::Cpu => (
+                Ok(each.map(|region| sweep.render(region)).collect()),
+                Backend::Cpu,
+            ),
+            Engine::Reference => (
+                Ok(each.map(reference::render).collect()),
+                Backend::Reference,
+            ),
         };
         let masks: Vec<Mask> = masks.map_err(|error| (None, error))?;
-        for (index, (&region, mask)) in
-            regions.iter().zip(&masks).enumerate().filter(|_| self.verifies)
+        for (index, (&region, mask)) in regions
+            .iter()
+            .zip(&masks)
+            .enumerate()
+            .filter(|_| self.verifies)
         {
             let outcome = match backend {
                 Backend::Cpu => verify::against_reference(region, mask),
@@ -303,7 +327,9 @@ impl Rasterizer {
 fn merge_rules(masks: impl Iterator<Item = Mask>) -> Mask {
     let classes =
         |with: Mask, without: Mask| with.combine(&without, |a, b| if a == b { a } else { 128 });
-    masks.reduce(classes).expect("a region has at least one rule")
+    masks
+        .reduce(classes)
+        .expect("a region has at least one rule")
 }
 
 #[cfg(test)]
@@ -319,7 +345,11 @@ mod tests {
                 FillRule::NonZero,
             )
         };
-        (!ring() ^ ring()).scene(Size::Exact(700, 90), None).unwrap().with_aa(2).unwrap()
+        (!ring() ^ ring())
+            .scene(Size::Exact(700, 90), None)
+            .unwrap()
+            .with_aa(2)
+            .unwrap()
     }
 
     #[test]
@@ -330,7 +360,10 @@ mod tests {
         );
         assert_eq!(
             small.render(&scribble(40)).unwrap(),
-            Rasterizer::new(Backend::Reference).unwrap().render(&scribble(40)).unwrap()
+            Rasterizer::new(Backend::Reference)
+                .unwrap()
+                .render(&scribble(40))
+                .unwrap()
         );
         assert!(small.device().unwrap().take_traffic().submissions > 50);
     }
@@ -341,6 +374,9 @@ mod tests {
             Backend::Gpu,
             Gpu::open(None).unwrap().with_buffer_words(2000).into(),
         );
-        assert_eq!(small.render(&scribble(2000)).unwrap_err().kind(), ErrorKind::Gpu);
+        assert_eq!(
+            small.render(&scribble(2000)).unwrap_err().kind(),
+            ErrorKind::Gpu
+        );
     }
 }

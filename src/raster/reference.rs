@@ -10,8 +10,12 @@ pub(super) fn render(region: Region<'_>) -> Mask {
     for row in 0..rect.height {
         let greys = |rule| grey_row(scene, rule, rect.x..rect.x + rect.width, rect.y + row);
         let pixels = if scene.classes {
-            let pairs = greys(Boundary::Include).into_iter().zip(greys(Boundary::Exclude));
-            pairs.map(|(with, without)| if with == without { with } else { 128 }).collect()
+            let pairs = greys(Boundary::Include)
+                .into_iter()
+                .zip(greys(Boundary::Exclude));
+            pairs
+                .map(|(with, without)| if with == without { with } else { 128 })
+                .collect()
         } else {
             greys(scene.boundary)
         };
@@ -35,8 +39,10 @@ fn grey_row(scene: &Scene, rule: Boundary, columns: std::ops::Range<u32>, row: u
             .operands
             .iter()
             .map(|operand| operand.edges.iter().filter(reaches).collect::<Vec<_>>());
-        let in_row: Vec<(usize, Vec<&Edge>)> =
-            operands.enumerate().filter(|(_, edges)| !edges.is_empty()).collect();
+        let in_row: Vec<(usize, Vec<&Edge>)> = operands
+            .enumerate()
+            .filter(|(_, edges)| !edges.is_empty())
+            .collect();
         let mut bits = vec![false; scene.operands.len()];
         let mut set = scene.plan.expr.evaluate(|_| false);
         for (column, count) in columns.clone().zip(&mut counts) {
@@ -53,7 +59,10 @@ fn grey_row(scene: &Scene, rule: Boundary, columns: std::ops::Range<u32>, row: u
             }
         }
     }
-    counts.into_iter().map(|count| ((255 * count + aa * aa / 2) / (aa * aa)) as u8).collect()
+    counts
+        .into_iter()
+        .map(|count| ((255 * count + aa * aa / 2) / (aa * aa)) as u8)
+        .collect()
 }
 
 fn contains(edges: &[&Edge], fill: FillRule, rule: Boundary, x: i64, y: i64) -> bool {

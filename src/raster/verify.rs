@@ -29,7 +29,10 @@ pub(super) fn against_reference(region: Region<'_>, mask: &Mask) -> Result<()> {
     let mut rng = fastrand::Rng::with_seed(mask.grey_sum() ^ u64::from(region.rect.y));
     (0..SAMPLED_ROWS).try_for_each(|_| {
         let y = rng.u32(rows.clone());
-        let row = Region { rect: region.rect.rows(y..y + 1), ..region };
+        let row = Region {
+            rect: region.rect.rows(y..y + 1),
+            ..region
+        };
         let mut ours = Mask::clear(mask.width(), 1);
         ours.push_row(0, mask.row(y).steps.iter().copied());
         compare(row, &ours, "cpu", &reference::render(row), "reference")
@@ -43,7 +46,9 @@ fn compare(
     theirs: &Mask,
     their_name: &str,
 ) -> Result<()> {
-    let Some([x, y]) = ours.first_difference(theirs) else { return Ok(()) };
+    let Some([x, y]) = ours.first_difference(theirs) else {
+        return Ok(());
+    };
     let (our_value, their_value) = (ours.get(x, y), theirs.get(x, y));
     let (x, y) = (region.rect.x + x, region.rect.y + y);
     let message = format!(
@@ -68,11 +73,23 @@ mod tests {
             [if x == 5 { 7 } else { 255 }].into()
         }))
         .unwrap();
-        let error = against_cpu(&mut Sweep::default(), scene.region(scene.window), &wrong, "gpu")
-            .unwrap_err();
-        assert!(error.to_string().contains("(5, 0): `gpu` gives 7 and `cpu` gives 255"), "{error}");
+        let error = against_cpu(
+            &mut Sweep::default(),
+            scene.region(scene.window),
+            &wrong,
+            "gpu",
+        )
+        .unwrap_err();
+        assert!(
+            error
+                .to_string()
+                .contains("(5, 0): `gpu` gives 7 and `cpu` gives 255"),
+            "{error}"
+        );
         assert_eq!(
-            against_reference(scene.region(scene.window), &wrong).unwrap_err().kind(),
+            against_reference(scene.region(scene.window), &wrong)
+                .unwrap_err()
+                .kind(),
             ErrorKind::Mismatch
         );
     }

@@ -14,7 +14,11 @@ const FLIP: State = 1;
 /// `outer` applied after `inner`.
 #[inline]
 pub(crate) fn compose(inner: State, outer: State) -> State {
-    if outer & KEEP == 0 { outer } else { inner ^ (outer & FLIP) }
+    if outer & KEEP == 0 {
+        outer
+    } else {
+        inner ^ (outer & FLIP)
+    }
 }
 
 /// What a gate does to its state before passing it up: a table with two bits for each state.
@@ -77,13 +81,23 @@ impl Circuit {
     }
 
     pub fn push_input(&mut self, input: u32) -> u32 {
-        self.push(Gate { children: None, first_input: input, map: Map::IDENTITY, idle: 0 })
+        self.push(Gate {
+            children: None,
+            first_input: input,
+            map: Map::IDENTITY,
+            idle: 0,
+        })
     }
 
     pub fn push_pair(&mut self, inner: u32, outer: u32) -> u32 {
         let idle = compose(self.gate(inner).idle, self.gate(outer).idle);
         let first_input = self.gate(inner).first_input;
-        self.push(Gate { children: Some([inner, outer]), first_input, map: Map::IDENTITY, idle })
+        self.push(Gate {
+            children: Some([inner, outer]),
+            first_input,
+            map: Map::IDENTITY,
+            idle,
+        })
     }
 
     fn push(&mut self, gate: Gate) -> u32 {
@@ -99,7 +113,8 @@ impl Circuit {
 
     /// The result when exactly the sorted inputs in `set` are set.
     pub fn evaluate(&self, set: &[u32]) -> bool {
-        self.root().is_some_and(|root| self.state(root, set) & FLIP != 0)
+        self.root()
+            .is_some_and(|root| self.state(root, set) & FLIP != 0)
     }
 
     fn state(&self, index: u32, set: &[u32]) -> State {
@@ -109,7 +124,8 @@ impl Circuit {
             None => gate.map.apply(FLIP),
             Some([inner, outer]) => {
                 let (low, high) = self.divide(set, outer);
-                gate.map.apply(compose(self.state(inner, low), self.state(outer, high)))
+                gate.map
+                    .apply(compose(self.state(inner, low), self.state(outer, high)))
             }
         }
     }

@@ -52,15 +52,21 @@ pub struct Expr {
 impl Expr {
     /// The operand with this index.
     pub fn operand(index: usize) -> Self {
-        Self { postfix: vec![Token::Operand(index)] }
+        Self {
+            postfix: vec![Token::Operand(index)],
+        }
     }
 
     pub(crate) fn nothing() -> Self {
-        Self { postfix: vec![Token::Nothing] }
+        Self {
+            postfix: vec![Token::Nothing],
+        }
     }
 
     pub(crate) fn union_of(operands: std::ops::Range<usize>) -> Self {
-        operands.map(Self::operand).fold(Self::nothing(), BitOr::bitor)
+        operands
+            .map(Self::operand)
+            .fold(Self::nothing(), BitOr::bitor)
     }
 
     pub(crate) fn postfix(&self) -> &[Token] {
@@ -89,7 +95,9 @@ impl Expr {
             Token::Operand(index) => &parts[*index].postfix[..],
             other => std::slice::from_ref(other),
         });
-        Self { postfix: expanded.copied().collect() }
+        Self {
+            postfix: expanded.copied().collect(),
+        }
     }
 
     /// The index of each operand as it appears, from left to right.

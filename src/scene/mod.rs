@@ -79,7 +79,12 @@ impl Scene {
             operands,
             plan,
             size,
-            window: Rect { x: 0, y: 0, width: size[0], height: size[1] },
+            window: Rect {
+                x: 0,
+                y: 0,
+                width: size[0],
+                height: size[1],
+            },
             pixel_bits: SUBPIXEL_BITS,
             sample_bits: 0,
             boundary: Boundary::default(),
@@ -93,7 +98,10 @@ impl Scene {
 
     /// Takes `aa` x `aa` samples in each pixel: 1, 2, 4, 8 or 16.
     pub fn with_aa(self, aa: u32) -> Result<Self> {
-        Ok(Self { sample_bits: sample_bits(aa)?, ..self })
+        Ok(Self {
+            sample_bits: sample_bits(aa)?,
+            ..self
+        })
     }
 
     /// Sets the rule for samples exactly on an edge.
@@ -106,7 +114,10 @@ impl Scene {
     /// and their common value elsewhere.
     #[must_use]
     pub fn with_classes(self) -> Self {
-        Self { classes: true, ..self }
+        Self {
+            classes: true,
+            ..self
+        }
     }
 
     /// Renders only the pixels `[x, y, width, height]` of the full image.
@@ -119,7 +130,15 @@ impl Scene {
                 "the window {x},{y},{width},{height} reaches outside the {full_width}x{full_height} image"
             )));
         }
-        Ok(Self { window: Rect { x, y, width, height }, ..self })
+        Ok(Self {
+            window: Rect {
+                x,
+                y,
+                width,
+                height,
+            },
+            ..self
+        })
     }
 
     /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to the user.
@@ -134,7 +153,12 @@ impl Scene {
 
     /// The mask's `[xmin, ymin, xmax, ymax]` in source units, if the scene came from a shape.
     pub fn bounds(&self) -> Option<[f64; 4]> {
-        let Rect { x, y, width, height } = self.window;
+        let Rect {
+            x,
+            y,
+            width,
+            height,
+        } = self.window;
         let projection = self.projection?;
         let corner = |x: u32, y: u32| {
             projection.origin + glam::DVec2::new(x.into(), y.into()) / projection.scale
@@ -148,14 +172,22 @@ impl Scene {
 
 pub(crate) fn check_size([width, height]: [u32; 2]) -> Result<()> {
     if width == 0 || height == 0 {
-        return Err(Error::usage(format!("the size {width}x{height} has a side of zero pixels")));
+        return Err(Error::usage(format!(
+            "the size {width}x{height} has a side of zero pixels"
+        )));
     }
-    limits::check(width.max(height).into(), limits::IMAGE_SIDE, "pixels a side")
+    limits::check(
+        width.max(height).into(),
+        limits::IMAGE_SIDE,
+        "pixels a side",
+    )
 }
 
 pub(crate) fn sample_bits(aa: u32) -> Result<u32> {
     match aa {
         1 | 2 | 4 | 8 | 16 => Ok(aa.ilog2()),
-        _ => Err(Error::usage(format!("aa is {aa}; it must be 1, 2, 4, 8 or 16"))),
+        _ => Err(Error::usage(format!(
+            "aa is {aa}; it must be 1, 2, 4, 8 or 16"
+        ))),
     }
 }

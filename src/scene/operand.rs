@@ -15,7 +15,10 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    pub const EMPTY: Self = Self { min: [i32::MAX; 2], max: [i32::MIN; 2] };
+    pub const EMPTY: Self = Self {
+        min: [i32::MAX; 2],
+        max: [i32::MIN; 2],
+    };
 
     pub fn of(edges: &[Edge]) -> Self {
         edges.iter().fold(Self::EMPTY, |extent, edge| {
@@ -46,13 +49,21 @@ impl Operand {
     /// Takes each edge as `[from, to]`, in 1/256 pixel with y down. Coordinates must be smaller
     /// than 2^30 in size.
     pub fn new(edges: impl IntoIterator<Item = [[i32; 2]; 2]>, fill: FillRule) -> Result<Self> {
-        let edges: Vec<Edge> = edges.into_iter().map(|[from, to]| Edge { from, to }).collect();
+        let edges: Vec<Edge> = edges
+            .into_iter()
+            .map(|[from, to]| Edge { from, to })
+            .collect();
         check_coordinates(bytemuck::cast_slice(&edges))?;
         Ok(Self::snapped(edges, fill, false))
     }
 
     pub(crate) fn snapped(edges: Vec<Edge>, fill: FillRule, closed: bool) -> Self {
-        Self { edges, fill, closed, extents: OnceLock::new() }
+        Self {
+            edges,
+            fill,
+            closed,
+            extents: OnceLock::new(),
+        }
     }
 
     /// Finds the boxes now, while the edges are in the cache.
@@ -64,7 +75,10 @@ impl Operand {
     fn extents(&self) -> &(Extent, Vec<Extent>) {
         self.extents.get_or_init(|| {
             let chunks: Vec<Extent> = self.edges.chunks(EDGES_PER_CHUNK).map(Extent::of).collect();
-            (chunks.iter().copied().fold(Extent::EMPTY, Extent::union), chunks)
+            (
+                chunks.iter().copied().fold(Extent::EMPTY, Extent::union),
+                chunks,
+            )
         })
     }
 
@@ -78,10 +92,13 @@ impl Operand {
 }
 
 pub(crate) fn check_coordinates(coordinates: &[i32]) -> Result<()> {
-    match coordinates.iter().find(|c| c.unsigned_abs() > COORDINATE_LIMIT as u32) {
-        Some(bad) => {
-            Err(Error::usage(format!("the coordinate {bad} is not smaller than 2^30 in size")))
-        }
+    match coordinates
+        .iter()
+        .find(|c| c.unsigned_abs() > COORDINATE_LIMIT as u32)
+    {
+        Some(bad) => Err(Error::usage(format!(
+            "the coordinate {bad} is not smaller than 2^30 in size"
+        ))),
         None => Ok(()),
     }
 }

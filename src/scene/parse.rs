@@ -42,11 +42,17 @@ impl Expr {
                     pending.push(Pending::Open { column });
                 }
                 (first, true) if is_name(&first) => {
-                    let name: String =
-                        characters[column..].iter().copied().take_while(is_name).collect();
+                    let name: String = characters[column..]
+                        .iter()
+                        .copied()
+                        .take_while(is_name)
+                        .collect();
                     let Some(&index) = indices.get(name.as_str()) else {
                         let hint = suggestion(&name, names.iter().map(AsRef::as_ref));
-                        return Err(fault(column, &format!("no operand is named `{name}`{hint}")));
+                        return Err(fault(
+                            column,
+                            &format!("no operand is named `{name}`{hint}"),
+                        ));
                     };
                     postfix.push(Token::Operand(index));
                     column += name.chars().count() - 1;
@@ -55,7 +61,9 @@ impl Expr {
                 (_, true) => return Err(fault(column, "expected a name, `!` or `(`")),
                 (')', false) => {
                     unwind(&mut pending, &mut postfix, 0);
-                    pending.pop().ok_or_else(|| fault(column, "this `)` closes nothing"))?;
+                    pending
+                        .pop()
+                        .ok_or_else(|| fault(column, "this `)` closes nothing"))?;
                     depth -= 1;
                 }
                 (symbol, false) => {
@@ -102,5 +110,8 @@ fn syntax_error(characters: &[char], column: usize, cause: &str) -> Error {
         .map(|&c| if c.is_whitespace() { ' ' } else { c })
         .collect();
     let indent = " ".repeat(column - start);
-    Error::usage(format!("expression, column {}: {cause}\n  {shown}\n  {indent}^", column + 1))
+    Error::usage(format!(
+        "expression, column {}: {cause}\n  {shown}\n  {indent}^",
+        column + 1
+    ))
 }

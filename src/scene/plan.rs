@@ -54,11 +54,17 @@ impl Tree {
             op.apply((bits & 2 != 0) ^ not_left, (bits & 1 != 0) ^ not_right) ^ not
         });
         let (Some(left), Some(right)) = (left, right) else {
-            return (left.filter(|_| table[2]).or(right.filter(|_| table[1])), not);
+            return (
+                left.filter(|_| table[2]).or(right.filter(|_| table[1])),
+                not,
+            );
         };
         let weight = self.weights[left] + self.weights[right];
-        let (heavy, light) =
-            if self.weights[left] >= self.weights[right] { (left, right) } else { (right, left) };
+        let (heavy, light) = if self.weights[left] >= self.weights[right] {
+            (left, right)
+        } else {
+            (right, left)
+        };
         if table == [false, true, true, true]
             && let Ok([Node::Union(many), Node::Union(few)]) =
                 self.nodes.get_disjoint_mut([heavy, light])
@@ -67,7 +73,11 @@ impl Tree {
             self.weights[heavy] = weight;
             return (Some(heavy), not);
         }
-        let table = if heavy == left { table } else { [table[0], table[2], table[1], table[3]] };
+        let table = if heavy == left {
+            table
+        } else {
+            [table[0], table[2], table[1], table[3]]
+        };
         (self.push(Node::Binary(table, [heavy, light]), weight), not)
     }
 }
@@ -83,9 +93,16 @@ impl Plan {
         );
         if complemented {
             let plane = leaf(None);
-            root = tree.borrow_mut().join(Op::Difference, (plane, false), (root, false)).0;
+            root = tree
+                .borrow_mut()
+                .join(Op::Difference, (plane, false), (root, false))
+                .0;
         }
-        let mut plan = Self { expr, terms: Vec::new(), circuit: Circuit::default() };
+        let mut plan = Self {
+            expr,
+            terms: Vec::new(),
+            circuit: Circuit::default(),
+        };
         if let Some(root) = root {
             plan.compile(&tree.into_inner(), root);
         }
@@ -107,7 +124,8 @@ impl Plan {
             && let Node::Union(operands) = &tree.nodes[node]
         {
             let input = self.terms.last().map_or(0, |term| term.input + 1);
-            self.terms.extend(operands.iter().map(|&operand| Term { operand, input }));
+            self.terms
+                .extend(operands.iter().map(|&operand| Term { operand, input }));
             return self.circuit.push_input(input);
         }
         chain.push((node, Map::IDENTITY));
@@ -175,7 +193,10 @@ mod tests {
                     .iter()
                     .map(|input| present.binary_search(input).unwrap() as u32)
                     .collect();
-                assert_eq!(plan.circuit.pruned(&present).evaluate(&renumbered), expected);
+                assert_eq!(
+                    plan.circuit.pruned(&present).evaluate(&renumbered),
+                    expected
+                );
             }
         }
     }
@@ -188,7 +209,8 @@ mod tests {
         let mut depths: Vec<u32> = Vec::new();
         for gate in &Plan::new(chain).circuit.gates {
             depths.push(
-                gate.children.map_or(0, |[a, b]| 1 + depths[a as usize].max(depths[b as usize])),
+                gate.children
+                    .map_or(0, |[a, b]| 1 + depths[a as usize].max(depths[b as usize])),
             );
         }
         assert!(depths[depths.len() - 1] <= 18);

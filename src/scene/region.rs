@@ -7,8 +7,10 @@ use super::{Boundary, Extent, Scene};
 use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule, SUBPIXEL_BITS};
 
 /// One edge left of every image, which makes the whole plane inside.
-static PLANE: [Edge; 1] =
-    [Edge { from: [-COORDINATE_LIMIT; 2], to: [-COORDINATE_LIMIT, COORDINATE_LIMIT] }];
+static PLANE: [Edge; 1] = [Edge {
+    from: [-COORDINATE_LIMIT; 2],
+    to: [-COORDINATE_LIMIT, COORDINATE_LIMIT],
+}];
 
 /// A rectangle of pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,12 +24,20 @@ pub(crate) struct Rect {
 impl Rect {
     /// Some of its rows, counted from its top.
     pub fn rows(self, rows: Range<u32>) -> Self {
-        Self { y: self.y + rows.start, height: rows.len() as u32, ..self }
+        Self {
+            y: self.y + rows.start,
+            height: rows.len() as u32,
+            ..self
+        }
     }
 
     /// Some of its columns, counted from its left.
     pub fn columns(self, columns: Range<u32>) -> Self {
-        Self { x: self.x + columns.start, width: columns.len() as u32, ..self }
+        Self {
+            x: self.x + columns.start,
+            width: columns.len() as u32,
+            ..self
+        }
     }
 }
 
@@ -77,7 +87,9 @@ pub(crate) struct Selection<'a> {
 
 impl Selection<'_> {
     pub fn extent(&self) -> Extent {
-        self.terms.iter().fold(Extent::EMPTY, |extent, term| extent.union(term.extent))
+        self.terms
+            .iter()
+            .fold(Extent::EMPTY, |extent, term| extent.union(term.extent))
     }
 }
 
@@ -146,13 +158,20 @@ impl<'a> Region<'a> {
                 });
             }
         }
-        Selection { terms, chunks, circuit: self.scene.plan.circuit.pruned(&present) }
+        Selection {
+            terms,
+            chunks,
+            circuit: self.scene.plan.circuit.pruned(&present),
+        }
     }
 }
 
 impl Scene {
     pub(crate) fn extent(&self) -> Extent {
-        self.operands.iter().map(|operand| operand.extent()).fold(Extent::EMPTY, Extent::union)
+        self.operands
+            .iter()
+            .map(|operand| operand.extent())
+            .fold(Extent::EMPTY, Extent::union)
     }
 
     pub(crate) fn region(&self, rect: Rect) -> Region<'_> {
@@ -166,26 +185,49 @@ impl Scene {
         const PIXELS_PER_BAND: u64 = 1 << 28;
         let lattice = self.region(self.window).lattice();
         let (mut crossings, mut chunks) = (1, 0);
-        for operand in self.plan.terms.iter().filter_map(|term| Some(&self.operands[term.operand?]))
+        for operand in self
+            .plan
+            .terms
+            .iter()
+            .filter_map(|term| Some(&self.operands[term.operand?]))
         {
             let rows = |edge: &Edge| {
-                lattice.first_from(1, edge.from[1]).abs_diff(lattice.first_from(1, edge.to[1]))
+                lattice
+                    .first_from(1, edge.from[1])
+                    .abs_diff(lattice.first_from(1, edge.to[1]))
             };
-            crossings += operand.edges.iter().map(|edge| u64::from(rows(edge))).sum::<u64>();
+            crossings += operand
+                .edges
+                .iter()
+                .map(|edge| u64::from(rows(edge)))
+                .sum::<u64>();
             chunks += operand.chunks().count() as u64;
         }
         // Each band looks at every chunk, so its own work must outweigh that.
         let by_outline =
             u64::from(self.window.height) * CROSSINGS_PER_BAND.max(4 * chunks) / crossings;
         let by_area = PIXELS_PER_BAND / u64::from(self.window.width);
-        1 << by_outline.min(by_area).clamp(1 << (5 - self.sample_bits), 1 << 16).ilog2()
+        1 << by_outline
+            .min(by_area)
+            .clamp(1 << (5 - self.sample_bits), 1 << 16)
+            .ilog2()
     }
 
     /// The same scene with each sample as a pixel of its own.
     pub(crate) fn sample_by_sample(mut self) -> Self {
-        let Rect { x, y, width, height } = self.window;
+        let Rect {
+            x,
+            y,
+            width,
+            height,
+        } = self.window;
         let [x, y, width, height] = [x, y, width, height].map(|pixels| pixels << self.sample_bits);
-        self.window = Rect { x, y, width, height };
+        self.window = Rect {
+            x,
+            y,
+            width,
+            height,
+        };
         self.size = self.size.map(|pixels| pixels << self.sample_bits);
         (self.pixel_bits, self.sample_bits) = (SUBPIXEL_BITS - self.sample_bits, 0);
         self

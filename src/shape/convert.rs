@@ -11,7 +11,9 @@ use crate::geometry::{EllipticArc, FillRule, Path, Segment};
 fn polygon_path(polygon: &geo_types::Polygon) -> (Path, FillRule) {
     let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
     (
-        rings.fold(Path::new(), |path, ring| path.ring(ring.coords().map(|c| [c.x, c.y]))),
+        rings.fold(Path::new(), |path, ring| {
+            path.ring(ring.coords().map(|c| [c.x, c.y]))
+        }),
         FillRule::EvenOdd,
     )
 }
@@ -51,9 +53,9 @@ impl From<&geo_types::Geometry> for Shape {
             Geometry::MultiPolygon(polygons) => polygons.into(),
             Geometry::Rect(rect) => rect.into(),
             Geometry::Triangle(triangle) => triangle.into(),
-            Geometry::GeometryCollection(parts) => {
-                parts.iter().fold(Self::default(), |union, part| union | part.into())
-            }
+            Geometry::GeometryCollection(parts) => parts
+                .iter()
+                .fold(Self::default(), |union, part| union | part.into()),
             _ => Self::default(),
         }
     }
@@ -63,16 +65,17 @@ impl From<&kurbo::BezPath> for Path {
     fn from(path: &kurbo::BezPath) -> Self {
         let xy = |point: kurbo::Point| [point.x, point.y];
         let mut start = [0.0; 2];
-        path.iter().fold(Self::new(), |path, element| match element {
-            PathEl::MoveTo(point) => {
-                start = xy(point);
-                path.move_to(start)
-            }
-            PathEl::LineTo(end) => path.line_to(xy(end)),
-            PathEl::QuadTo(a, end) => path.bezier_to(&[a, end].map(xy)),
-            PathEl::CurveTo(a, b, end) => path.bezier_to(&[a, b, end].map(xy)),
-            PathEl::ClosePath => path.line_to(start),
-        })
+        path.iter()
+            .fold(Self::new(), |path, element| match element {
+                PathEl::MoveTo(point) => {
+                    start = xy(point);
+                    path.move_to(start)
+                }
+                PathEl::LineTo(end) => path.line_to(xy(end)),
+                PathEl::QuadTo(a, end) => path.bezier_to(&[a, end].map(xy)),
+                PathEl::CurveTo(a, b, end) => path.bezier_to(&[a, b, end].map(xy)),
+                PathEl::ClosePath => path.line_to(start),
+            })
     }
 }
 
@@ -111,9 +114,10 @@ impl From<&kurbo::RoundedRect> for Shape {
                 DVec2::from(corner) - heading * radius,
                 DVec2::from(corner) + heading.perp() * radius,
             );
-            path = path
-                .line_to(start.into())
-                .segment_to(Segment::Arc(EllipticArc::on_chord(start, end, TAU / 4.0)), end);
+            path = path.line_to(start.into()).segment_to(
+                Segment::Arc(EllipticArc::on_chord(start, end, TAU / 4.0)),
+                end,
+            );
             heading = heading.perp();
         }
         Self::new(path, FillRule::NonZero)
@@ -124,7 +128,9 @@ impl From<&kurbo::Ellipse> for Shape {
     /// A true ellipse, with no Béziers.
     fn from(ellipse: &kurbo::Ellipse) -> Self {
         let (centre, (radii, rotation)) = (ellipse.center(), ellipse.radii_and_rotation());
-        let mut path = Path::new().move_to([1.0, 0.0]).arc_to([-1.0, 0.0], [1.0, 0.0]);
+        let mut path = Path::new()
+            .move_to([1.0, 0.0])
+            .arc_to([-1.0, 0.0], [1.0, 0.0]);
         path.transform(&DAffine2::from_scale_angle_translation(
             DVec2::new(radii.x, radii.y),
             rotation,
@@ -139,7 +145,9 @@ impl From<&kurbo::Circle> for Shape {
     fn from(&kurbo::Circle { center, radius }: &kurbo::Circle) -> Self {
         let start = [center.x + radius, center.y];
         Self::new(
-            Path::new().move_to(start).arc_to([center.x - radius, center.y], start),
+            Path::new()
+                .move_to(start)
+                .arc_to([center.x - radius, center.y], start),
             FillRule::NonZero,
         )
     }

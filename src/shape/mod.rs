@@ -65,21 +65,35 @@ impl Shape {
     /// The expression with `shapes[i]` as its operand `i`.
     pub fn combine(expr: &Expr, shapes: Vec<Self>) -> Result<Self> {
         expr.check_operands(shapes.len())?;
-        let vertices: Vec<u64> = shapes.iter().map(|shape| shape.vertex_count() as u64).collect();
+        let vertices: Vec<u64> = shapes
+            .iter()
+            .map(|shape| shape.vertex_count() as u64)
+            .collect();
         limits::check(
             expr.operands().map(|index| vertices[index]).sum(),
             limits::VERTICES,
             "vertices, counting each use of an operand",
         )?;
-        let mut combined =
-            Self { y_down: shapes.first().is_some_and(|first| first.y_down), ..Self::default() };
-        let parts: Vec<Expr> = shapes.into_iter().map(|shape| combined.absorb(shape)).collect();
-        Ok(Self { expr: expr.substituted(&parts), ..combined })
+        let mut combined = Self {
+            y_down: shapes.first().is_some_and(|first| first.y_down),
+            ..Self::default()
+        };
+        let parts: Vec<Expr> = shapes
+            .into_iter()
+            .map(|shape| combined.absorb(shape))
+            .collect();
+        Ok(Self {
+            expr: expr.substituted(&parts),
+            ..combined
+        })
     }
 
     /// Gives every filled path this fill rule. An SVG's strokes have none to change.
     pub fn with_fill_rule(mut self, fill: FillRule) -> Self {
-        self.paths.iter_mut().filter(|path| !path.0.is_stroke).for_each(|path| path.1 = fill);
+        self.paths
+            .iter_mut()
+            .filter(|path| !path.0.is_stroke)
+            .for_each(|path| path.1 = fill);
         self
     }
 
@@ -95,7 +109,9 @@ impl Shape {
 
     /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point.
     pub fn bounds(&self) -> Option<[f64; 4]> {
-        Some(self.path_bounds()).filter(|bounds| !bounds.is_empty()).map(Bounds::to_array)
+        Some(self.path_bounds())
+            .filter(|bounds| !bounds.is_empty())
+            .map(Bounds::to_array)
     }
 
     /// What reading or combining left out or assumed. Show these to the user.
@@ -115,11 +131,16 @@ impl Shape {
     }
 
     pub(crate) fn check_finite(&self) -> Result<()> {
-        self.paths.iter().try_for_each(|(path, _)| path.check_finite())
+        self.paths
+            .iter()
+            .try_for_each(|(path, _)| path.check_finite())
     }
 
     pub(crate) fn path_bounds(&self) -> Bounds {
-        self.paths.iter().map(|(path, _)| path.bounds()).fold(Bounds::EMPTY, Bounds::union)
+        self.paths
+            .iter()
+            .map(|(path, _)| path.bounds())
+            .fold(Bounds::EMPTY, Bounds::union)
     }
 
     pub(crate) fn vertex_count(&self) -> usize {
@@ -131,7 +152,10 @@ impl Shape {
             self.y_down = other.y_down;
         }
         let right = self.absorb(other);
-        Self { expr: self.expr.join(op, right), ..self }
+        Self {
+            expr: self.expr.join(op, right),
+            ..self
+        }
     }
 
     /// Takes over another shape's paths, and returns its expression over them. Two pages are
@@ -144,7 +168,10 @@ impl Shape {
                 0.0,
                 own.bounds.min - theirs.bounds.min * scale,
             );
-            other.paths.iter_mut().for_each(|(path, _)| path.transform(&map));
+            other
+                .paths
+                .iter_mut()
+                .for_each(|(path, _)| path.transform(&map));
             own.farthest_origin = own.farthest_origin.max(
                 theirs.farthest_origin * scale.max_element() + map.translation.abs().max_element(),
             );
@@ -177,6 +204,9 @@ impl Not for Shape {
     type Output = Self;
 
     fn not(self) -> Self {
-        Self { expr: !self.expr, ..self }
+        Self {
+            expr: !self.expr,
+            ..self
+        }
     }
 }

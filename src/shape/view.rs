@@ -34,7 +34,14 @@ impl Shape {
         let bounds = self.view_bounds(bounds)?;
         let (image_size, scale) = self.grid(size, bounds.size())?;
         let projection = Projection {
-            origin: DVec2::new(bounds.min.x, if self.y_down { bounds.min.y } else { bounds.max.y }),
+            origin: DVec2::new(
+                bounds.min.x,
+                if self.y_down {
+                    bounds.min.y
+                } else {
+                    bounds.max.y
+                },
+            ),
             scale: DVec2::new(scale.x, if self.y_down { scale.y } else { -scale.y }),
             image_size: image_size.map(f64::from).into(),
         };
@@ -48,7 +55,11 @@ impl Shape {
             .iter()
             .map(|(path, _)| projection.edge_count(path))
             .fold(0, u64::saturating_add);
-        limits::check(edges, limits::VERTICES, "vertices, with curves flattened; lower the size")?;
+        limits::check(
+            edges,
+            limits::VERTICES,
+            "vertices, with curves flattened; lower the size",
+        )?;
         let operands = self
             .paths
             .par_iter()
@@ -71,10 +82,15 @@ impl Shape {
         let has_area =
             |bounds: &Bounds| bounds.magnitude() <= 1e100 && bounds.size().cmpgt(DVec2::ZERO).all();
         if let Some([xmin, ymin, xmax, ymax]) = given {
-            let bounds = Bounds { min: DVec2::new(xmin, ymin), max: DVec2::new(xmax, ymax) };
+            let bounds = Bounds {
+                min: DVec2::new(xmin, ymin),
+                max: DVec2::new(xmax, ymax),
+            };
             return Some(bounds).filter(has_area).ok_or_else(|| Error::usage(format!("the bounds {xmin},{ymin},{xmax},{ymax} must be finite, with XMIN below XMAX and YMIN below YMAX")));
         }
-        let bounds = self.page.map_or_else(|| self.path_bounds(), |page| page.bounds);
+        let bounds = self
+            .page
+            .map_or_else(|| self.path_bounds(), |page| page.bounds);
         Some(bounds).filter(has_area).ok_or_else(|| {
             Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")
         })
@@ -86,20 +102,28 @@ impl Shape {
         let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
         let in_proportion = |pixels: u32, side: f64| {
             let least = f64::from(pixels.min(1));
-            (true_extent / side * f64::from(pixels)).round().max(DVec2::splat(least))
+            (true_extent / side * f64::from(pixels))
+                .round()
+                .max(DVec2::splat(least))
         };
         let positive = |value: f64, name: &str| {
             if value > 0.0 && value.is_finite() {
                 Ok(value)
             } else {
-                Err(Error::usage(format!("the {name} is {value}; it must be above zero")))
+                Err(Error::usage(format!(
+                    "the {name} is {value}; it must be above zero"
+                )))
             }
         };
         let fitted = |pixels: DVec2| (pixels, pixels / extent);
         // An SVG's page comes in single precision, whose last bit must not add a pixel.
         let slack = if self.page.is_some() { 2e-7 } else { 1e-12 };
-        let scaled =
-            |scale: DVec2| ((extent * scale * (1.0 - slack)).ceil().max(DVec2::ONE), scale);
+        let scaled = |scale: DVec2| {
+            (
+                (extent * scale * (1.0 - slack)).ceil().max(DVec2::ONE),
+                scale,
+            )
+        };
         let (pixels, scale) = match size {
             Size::Exact(width, height) => fitted(DVec2::new(width.into(), height.into())),
             Size::Width(width) => fitted(in_proportion(width, true_extent.x)),

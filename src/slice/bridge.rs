@@ -33,32 +33,42 @@ impl LooseEnd {
     fn cost(&self, other: &Self) -> f64 {
         let distance = self.millimetres.distance(other.millimetres);
         let is_kin = distance <= CRACK_WIDTH || (self.hole.is_some() && self.hole == other.hole);
-        if is_kin { distance } else { distance * STRANGER_COST }
+        if is_kin {
+            distance
+        } else {
+            distance * STRANGER_COST
+        }
     }
 }
 
 /// Closes a section, and says whether it was open.
 pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) -> bool {
     let hash = |[x, y]: [i32; 2]| mix(mix(x as u64, y as u64), 0);
-    if section
-        .edges
-        .iter()
-        .fold(0u64, |sum, edge| sum.wrapping_add(hash(edge.from)).wrapping_sub(hash(edge.to)))
-        == 0
+    if section.edges.iter().fold(0u64, |sum, edge| {
+        sum.wrapping_add(hash(edge.from))
+            .wrapping_sub(hash(edge.to))
+    }) == 0
     {
         return false;
     }
-    let (ends, starts) =
-        loose_ends(section, DVec2::from(pixel_size) / f64::from(1 << SUBPIXEL_BITS));
+    let (ends, starts) = loose_ends(
+        section,
+        DVec2::from(pixel_size) / f64::from(1 << SUBPIXEL_BITS),
+    );
     let mut free: BTreeSet<(i64, usize)> = starts.iter().map(LooseEnd::rank).zip(0..).collect();
     let offer = |free: &BTreeSet<_>, end: usize| {
         cheapest(&ends[end], &starts, free)
             .map(|(cost, start)| Reverse((cost.to_bits(), end, start)))
     };
-    let mut offers: BinaryHeap<_> = (0..ends.len()).filter_map(|end| offer(&free, end)).collect();
+    let mut offers: BinaryHeap<_> = (0..ends.len())
+        .filter_map(|end| offer(&free, end))
+        .collect();
     while let Some(Reverse((_, end, start))) = offers.pop() {
         if free.remove(&(starts[start].rank(), start)) {
-            section.edges.push(Edge { from: ends[end].snapped, to: starts[start].snapped });
+            section.edges.push(Edge {
+                from: ends[end].snapped,
+                to: starts[start].snapped,
+            });
         } else {
             offers.extend(offer(&free, end));
         }
@@ -75,12 +85,18 @@ fn loose_ends(section: &Section, unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd>) 
             *balance = (balance.0 + change, balance.1.max(hole));
         }
     }
-    let mut unbalanced: Vec<_> = balances.into_iter().filter(|entry| entry.1.0 != 0).collect();
+    let mut unbalanced: Vec<_> = balances
+        .into_iter()
+        .filter(|entry| entry.1.0 != 0)
+        .collect();
     unbalanced.sort_unstable();
     let (mut ends, mut starts) = (Vec::new(), Vec::new());
     for (snapped, (balance, hole)) in unbalanced {
-        let loose =
-            LooseEnd { snapped, millimetres: DVec2::from(snapped.map(f64::from)) * unit, hole };
+        let loose = LooseEnd {
+            snapped,
+            millimetres: DVec2::from(snapped.map(f64::from)) * unit,
+            hole,
+        };
         let list = if balance > 0 { &mut ends } else { &mut starts };
         list.extend(std::iter::repeat_n(loose, balance.unsigned_abs() as usize));
     }
@@ -94,8 +110,10 @@ fn cheapest(
     free: &BTreeSet<(i64, usize)>,
 ) -> Option<(f64, usize)> {
     let rank = end.rank();
-    let mut sides: [Box<dyn Iterator<Item = &(i64, usize)>>; 2] =
-        [Box::new(free.range((rank, 0)..)), Box::new(free.range(..(rank, 0)).rev())];
+    let mut sides: [Box<dyn Iterator<Item = &(i64, usize)>>; 2] = [
+        Box::new(free.range((rank, 0)..)),
+        Box::new(free.range(..(rank, 0)).rev()),
+    ];
     let (mut best, mut searching) = (None, true);
     while std::mem::take(&mut searching) {
         for &(other, start) in sides.iter_mut().filter_map(Iterator::next) {

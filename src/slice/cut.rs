@@ -94,7 +94,11 @@ impl<'a> Cutter<'a> {
             [2, 0, 1],
             [2, 1, 0],
         ];
-        let [a, b, c] = [self.height(face[0]), self.height(face[1]), self.height(face[2])];
+        let [a, b, c] = [
+            self.height(face[0]),
+            self.height(face[1]),
+            self.height(face[2]),
+        ];
         let [low, middle, high] =
             ORDERS[usize::from(a > b) | usize::from(a > c) << 1 | usize::from(b > c) << 2];
         let place =
@@ -110,15 +114,24 @@ impl<'a> Cutter<'a> {
         const ROWS_AN_EDGE_COSTS: f64 = 8.0;
         let stride = (self.faces.len() / 2048) | 1;
         let work_of = |face| {
-            let (spanned, [low, middle, high]) =
-                (self.layers_of(self.faces.get(face)), self.place(&self.faces.get(face)).corners);
-            let count = spanned.end.min(layers.end).saturating_sub(spanned.start.max(layers.start));
+            let (spanned, [low, middle, high]) = (
+                self.layers_of(self.faces.get(face)),
+                self.place(&self.faces.get(face)).corners,
+            );
+            let count = spanned
+                .end
+                .min(layers.end)
+                .saturating_sub(spanned.start.max(layers.start));
             let widest = (low.lerp(high, (middle.z - low.z) / (high.z - low.z)).y - middle.y)
                 .abs()
                 .min(65_535.0);
             f64::from(count) * (ROWS_AN_EDGE_COSTS + 0.5 * widest * f64::from(aa))
         };
-        (0..self.faces.len()).step_by(stride).map(work_of).sum::<f64>() * stride as f64
+        (0..self.faces.len())
+            .step_by(stride)
+            .map(work_of)
+            .sum::<f64>()
+            * stride as f64
     }
 
     /// Adds the faces' edges to the sections, which are those of `layers`.
@@ -145,16 +158,24 @@ impl<'a> Cutter<'a> {
         layers: &Range<u32>,
         sections: &mut [Section],
     ) {
-        let Placed { corners: [low, middle, high], reversed } = self.place(face);
+        let Placed {
+            corners: [low, middle, high],
+            reversed,
+        } = self.place(face);
         // Both faces on a mesh edge cut it from its lower end with one slope, and so agree.
         let slope = |from: DVec3, to: DVec3| {
-            (from.truncate(), (to - from).truncate() / (to.z - from.z), from.z)
+            (
+                from.truncate(),
+                (to - from).truncate() / (to.z - from.z),
+                from.z,
+            )
         };
         let (long, short) = (slope(low, high), [slope(low, middle), slope(middle, high)]);
         let spanned = self.planes.count_below(low.z).max(layers.start)..span.end.min(layers.end);
         let hole = self.holes.get(span.face as usize);
-        for (layer, section) in
-            spanned.clone().zip(&mut sections[(spanned.start - layers.start) as usize..])
+        for (layer, section) in spanned
+            .clone()
+            .zip(&mut sections[(spanned.start - layers.start) as usize..])
         {
             let z = self.planes.z(layer);
             let at = |(start, slope, start_z): (DVec2, DVec2, f64)| start + slope * (z - start_z);
@@ -198,13 +219,19 @@ impl Schedule {
                 if first < end {
                     spans.push((
                         (first - layers.start) / batch_layers,
-                        Span { face: face as u32, end },
+                        Span {
+                            face: face as u32,
+                            end,
+                        },
                     ));
                 }
             }
             latest_first(&spans)
         });
-        Self { waiting, active: Vec::new() }
+        Self {
+            waiting,
+            active: Vec::new(),
+        }
     }
 
     /// The faces of the next batch, which has this index and first layer.
@@ -216,7 +243,8 @@ impl Schedule {
             .filter(|waiting| waiting.last().is_some_and(|next| next.0 == batch))
         {
             let due = waiting.partition_point(|entry| entry.0 > batch);
-            self.active.extend(waiting.drain(due..).map(|entry| entry.1));
+            self.active
+                .extend(waiting.drain(due..).map(|entry| entry.1));
         }
         self.active.clone()
     }
@@ -224,11 +252,13 @@ impl Schedule {
 
 /// A counting sort by batch, which keeps the faces of each in memory order.
 fn latest_first(spans: &[(u32, Span)]) -> Vec<(u32, Span)> {
-    let (first, last) = spans
-        .iter()
-        .fold((u32::MAX, 0), |(first, last), span| (first.min(span.0), last.max(span.0)));
+    let (first, last) = spans.iter().fold((u32::MAX, 0), |(first, last), span| {
+        (first.min(span.0), last.max(span.0))
+    });
     let mut places = vec![0; last.saturating_sub(first) as usize + 2];
-    spans.iter().for_each(|span| places[(last - span.0) as usize + 1] += 1);
+    spans
+        .iter()
+        .for_each(|span| places[(last - span.0) as usize + 1] += 1);
     (1..places.len()).for_each(|index| places[index] += places[index - 1]);
     let mut sorted = vec![Default::default(); spans.len()];
     for span in spans {

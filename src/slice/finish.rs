@@ -12,11 +12,14 @@ pub(super) struct Finish<'a> {
 
 impl<'a> Finish<'a> {
     pub fn new(printer: &'a Printer, warnings: &mut Vec<String>) -> Result<Self> {
-        let sample_size = printer.pixel_size().map(|side| side / f64::from(printer.aa));
+        let sample_size = printer
+            .pixel_size()
+            .map(|side| side / f64::from(printer.aa));
         let coarsest = sample_size[0].max(sample_size[1]);
-        for (name, distance) in
-            [("xy offset", printer.xy_offset), ("elephant foot", printer.elephant_foot)]
-        {
+        for (name, distance) in [
+            ("xy offset", printer.xy_offset),
+            ("elephant foot", printer.elephant_foot),
+        ] {
             if distance != 0.0 && distance.abs() * (1.0 + 1e-9) < coarsest {
                 warnings.push(format!("the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, and may not show; raise `--aa`"));
             }
@@ -35,7 +38,9 @@ impl<'a> Finish<'a> {
         Ok(Self {
             printer,
             sample_size,
-            tone: has_tone.then(|| Tone::new(printer.gamma, printer.min_grey)).transpose()?,
+            tone: has_tone
+                .then(|| Tone::new(printer.gamma, printer.min_grey))
+                .transpose()?,
         })
     }
 
@@ -60,6 +65,10 @@ impl<'a> Finish<'a> {
         if as_samples {
             mask = mask.resolved(self.printer.aa.ilog2());
         }
-        Ok(self.tone.as_ref().map(|tone| mask.toned(tone)).unwrap_or(mask))
+        Ok(self
+            .tone
+            .as_ref()
+            .map(|tone| mask.toned(tone))
+            .unwrap_or(mask))
     }
 }

@@ -93,9 +93,14 @@ impl Job {
         let (path, mut warnings) = (path.as_ref(), Vec::new());
         self.printer.check()?;
         let format = Format::choose(path, &self.printer, &mut warnings).in_file(path)?;
-        let date = jiff::Timestamp::from_second(self.date).ok().filter(|_| self.date >= 0);
+        let date = jiff::Timestamp::from_second(self.date)
+            .ok()
+            .filter(|_| self.date >= 0);
         let date = date.ok_or_else(|| {
-            Error::usage(format!("the date {} is not between 1970 and 9999", self.date))
+            Error::usage(format!(
+                "the date {} is not between 1970 and 9999",
+                self.date
+            ))
         })?;
         self.prepare(rasterizer, warnings, |job| {
             let header = Header {
@@ -126,17 +131,25 @@ if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
         rasterizer: &Rasterizer,
         visit: impl FnMut(u32, Mask) -> Result<(), E>,
     ) -> Result<Summary, E> {
-        self.prepare(rasterizer, Vec::new(), |job| job.run(|_, mask| Ok(mask), visit))
+        self.prepare(rasterizer, Vec::new(), |job| {
+            job.run(|_, mask| Ok(mask), visit)
+        })
     }
 
     pub(super) fn meshes(&self) -> impl Iterator<Item = &Mesh> {
-        self.models.iter().chain(&self.subtract).chain(&self.intersect)
+        self.models
+            .iter()
+            .chain(&self.subtract)
+            .chain(&self.intersect)
     }
 
     fn blame_model(&self, error: Error) -> Error {
         match self.models.first().and_then(|model| model.path.as_deref()) {
             Some(path)
-                if !matches!(error.kind(), crate::ErrorKind::Usage | crate::ErrorKind::Strict) =>
+                if !matches!(
+                    error.kind(),
+                    crate::ErrorKind::Usage | crate::ErrorKind::Strict
+                ) =>
             {
                 error.in_file(path)
             }
@@ -206,11 +219,21 @@ impl Prepared<'_> {
             let encode = |index, mask: Mask| W::encode(header, index, &mask).in_file(path);
             self.run(encode, |index, layer| {
                 writer.push(header, index, layer).in_file(path)?;
-                pipeline::report(progress, index + 1 - self.layers.start, self.layers.len() as u32)
+                pipeline::report(
+                    progress,
+                    index + 1 - self.layers.start,
+                    self.layers.len() as u32,
+                )
             })
         })?;
         writer
-            .finish(header, &Totals { millilitres: summary.volume_ml, picture: &|| self.picture() })
+            .finish(
+                header,
+                &Totals {
+                    millilitres: summary.volume_ml,
+                    picture: &|| self.picture(),
+                },
+            )
             .in_file(path)?;
         Ok(summary)
     }
@@ -224,7 +247,11 @@ impl Prepared<'_> {
         let report = job
             .report
             .as_deref()
-            .map(|path| StagedFile::create(path).in_file(path).map(|file| (path, file)))
+            .map(|path| {
+                StagedFile::create(path)
+                    .in_file(path)
+                    .map(|file| (path, file))
+            })
             .transpose()?;
         let surveys = printer.islands || report.is_some();
         // The first layer of a piece rests on the last of the piece before.

@@ -46,16 +46,27 @@ fn rotation(degrees: [f64; 3]) -> DMat3 {
     (0..3).fold(DMat3::IDENTITY, |so_far, axis| {
         let turn = DMat3::from_axis_angle(DVec3::AXES[axis], (degrees[axis] % 360.0).to_radians());
         let exact = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
-        (if degrees[axis] % 90.0 == 0.0 { exact } else { turn }) * so_far
+        (if degrees[axis] % 90.0 == 0.0 {
+            exact
+        } else {
+            turn
+        }) * so_far
     })
 }
 
 fn dimensions(size: &[f64]) -> String {
     let shown = |side: &f64| {
-        if *side < 1.0 { (side * 1e6).round() / 1e6 } else { (side * 100.0).round() / 100.0 }
-            .to_string()
+        if *side < 1.0 {
+            (side * 1e6).round() / 1e6
+        } else {
+            (side * 100.0).round() / 100.0
+        }
+        .to_string()
     };
-    format!("{} mm", size.iter().map(shown).collect::<Vec<_>>().join(" x "))
+    format!(
+        "{} mm",
+        size.iter().map(shown).collect::<Vec<_>>().join(" x ")
+    )
 }
 
 impl Placement {
@@ -64,8 +75,15 @@ impl Placement {
         if job.models.is_empty() {
             return Err(Error::usage("the job has no model"));
         }
-        if !job.rotate.iter().chain(&job.translate).all(|value| value.abs() < 1e12) {
-            return Err(Error::usage("a rotation or translation must be three finite numbers"));
+        if !job
+            .rotate
+            .iter()
+            .chain(&job.translate)
+            .all(|value| value.abs() < 1e12)
+        {
+            return Err(Error::usage(
+                "a rotation or translation must be three finite numbers",
+            ));
         }
         let turned =
             DAffine3::from_mat3(DMat3::from_diagonal(printer.scale.into()) * rotation(job.rotate));
@@ -80,21 +98,35 @@ impl Placement {
             0.5 * printer.display[1] - centre.y,
             -block.min.z,
         );
-        let shift =
-            DVec3::from(job.translate) + if job.keep_position { DVec3::ZERO } else { centring };
-        let block = Block { min: block.min + shift, max: block.max + shift };
-        let planes =
-            Planes { height: printer.layer_height, per_millimetre: printer.layer_height.recip() };
+        let shift = DVec3::from(job.translate)
+            + if job.keep_position {
+                DVec3::ZERO
+            } else {
+                centring
+            };
+        let block = Block {
+            min: block.min + shift,
+            max: block.max + shift,
+        };
+        let planes = Planes {
+            height: printer.layer_height,
+            per_millimetre: printer.layer_height.recip(),
+        };
         let placement = Self {
-            map: DAffine3 { translation: shift, ..turned },
+            map: DAffine3 {
+                translation: shift,
+                ..turned
+            },
             block,
             planes,
             layer_count: planes.count_below(block.max.z),
         };
         placement.check_fit(job)?;
         placement.check_height(job, warnings)?;
-        for cutter in
-            job.subtract.iter().filter(|cutter| !cutter.block_after(&placement.map).meets(block))
+        for cutter in job
+            .subtract
+            .iter()
+            .filter(|cutter| !cutter.block_after(&placement.map).meets(block))
         {
             let name = cutter
                 .path
@@ -111,7 +143,11 @@ impl Placement {
         let room = DVec3::new(
             printer.display[0],
             printer.display[1],
-            if has_height { printer.max_height } else { f64::INFINITY },
+            if has_height {
+                printer.max_height
+            } else {
+                f64::INFINITY
+            },
         );
         let margin = DVec3::new(1.0, 1.0, 0.0) * printer.xy_offset.max(0.0);
         let (low, high) = (self.block.min - margin, self.block.max + margin);
@@ -143,7 +179,9 @@ impl Placement {
                 (scale * digits).floor() / digits
             )
         };
-        Err(Error::input(format!("it does not fit the plate: {sizes}; {advice}")))
+        Err(Error::input(format!(
+            "it does not fit the plate: {sizes}; {advice}"
+        )))
     }
 
     fn check_height(&self, job: &Job, warnings: &mut Vec<String>) -> Result<()> {
@@ -183,7 +221,10 @@ mod tests {
     #[test]
     fn a_vertex_on_a_plane_is_below_it() {
         for height in [0.05, 0.03, 0.01, 1.0 / 3.0, 2.0] {
-            let planes = Planes { height, per_millimetre: height.recip() };
+            let planes = Planes {
+                height,
+                per_millimetre: height.recip(),
+            };
             for layer in 0..100_000 {
                 let z = planes.z(layer);
                 assert_eq!(

@@ -35,13 +35,25 @@ fn embedded(image: &RgbImage, alt: &str) -> Result<String> {
 
 fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
     let row = |cells: [String; N]| {
-        format!("<tr>{}</tr>\n", cells.map(|cell| format!("<td>{}</td>", escape(&cell))).concat())
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .map(|cell| format!("<td>{}</td>", escape(&cell)))
+                .concat()
+        )
     };
-    format!("<table>\n{}</table>", rows.into_iter().map(row).collect::<String>())
+    format!(
+        "<table>\n{}</table>",
+        rows.into_iter().map(row).collect::<String>()
+    )
 }
 
 fn or_none(html: String, is_empty: bool) -> String {
-    if is_empty { "<p>None.</p>".to_owned() } else { html }
+    if is_empty {
+        "<p>None.</p>".to_owned()
+    } else {
+        html
+    }
 }
 
 impl Report<'_> {
@@ -65,7 +77,11 @@ impl Report<'_> {
             .collect();
         Ok(format!(
             include_str!("report.html"),
-            title = escape(&if names.is_empty() { "Print".to_owned() } else { names.join(", ") }),
+            title = escape(&if names.is_empty() {
+                "Print".to_owned()
+            } else {
+                names.join(", ")
+            }),
             picture = embedded(&self.picture.fitted(400, 400), "The model")?,
             facts = self.facts(),
             warnings = or_none(format!("<ul>\n{warnings}</ul>"), warnings.is_empty()),
@@ -78,15 +94,30 @@ impl Report<'_> {
 
     fn facts(&self) -> String {
         let summary = self.summary;
-        let ([x, y, z], minutes) = (summary.size_mm, (summary.print_time_s / 60.0).round() as u64);
+        let ([x, y, z], minutes) = (
+            summary.size_mm,
+            (summary.print_time_s / 60.0).round() as u64,
+        );
         let facts = [
             ("Printer", self.slicer.job.printer.name.clone()),
             ("Size", format!("{x:.2} × {y:.2} × {z:.2} mm")),
-            ("Layers", format!("{} of {} mm", summary.layers, summary.layer_height_mm)),
+            (
+                "Layers",
+                format!("{} of {} mm", summary.layers, summary.layer_height_mm),
+            ),
             ("Resin", format!("{:.2} ml", summary.volume_ml)),
-            ("Time", format!("about {} h {} min", minutes / 60, minutes % 60)),
-            ("Islands", summary.islands.as_ref().map_or(0, Vec::len).to_string()),
-            ("Closed cavities", summary.cavities.as_ref().map_or(0, Vec::len).to_string()),
+            (
+                "Time",
+                format!("about {} h {} min", minutes / 60, minutes % 60),
+            ),
+            (
+                "Islands",
+                summary.islands.as_ref().map_or(0, Vec::len).to_string(),
+            ),
+            (
+                "Closed cavities",
+                summary.cavities.as_ref().map_or(0, Vec::len).to_string(),
+            ),
         ];
         table(facts.map(|(name, value)| [name.to_owned(), value]))
     }
@@ -103,12 +134,22 @@ impl Report<'_> {
         let placement = [
             ["subtract", &files(&job.subtract), ""],
             ["intersect", &files(&job.intersect), ""],
-            ["rotate", &format!("{:?}", job.rotate), "degrees about x, y and z"],
+            [
+                "rotate",
+                &format!("{:?}", job.rotate),
+                "degrees about x, y and z",
+            ],
             ["translate", &format!("{:?}", job.translate), "mm"],
             ["keep_position", &job.keep_position.to_string(), ""],
         ]
         .map(|row| row.map(str::to_owned));
-        table(job.printer.settings().into_iter().chain(placement).filter(|row| !row[1].is_empty()))
+        table(
+            job.printer
+                .settings()
+                .into_iter()
+                .chain(placement)
+                .filter(|row| !row[1].is_empty()),
+        )
     }
 
     fn cavities(&self) -> String {
@@ -122,7 +163,12 @@ impl Report<'_> {
             ]
         });
         or_none(
-            format!("<p>{} of {}, largest first.</p>\n{}", rows.len(), cavities.len(), table(rows)),
+            format!(
+                "<p>{} of {}, largest first.</p>\n{}",
+                rows.len(),
+                cavities.len(),
+                table(rows)
+            ),
             cavities.is_empty(),
         )
     }
@@ -136,7 +182,13 @@ impl Report<'_> {
             islands.len()
         );
         for island in islands.iter().take(ISLANDS_SHOWN) {
-            let Island { layer, x_mm, y_mm, area_mm2, .. } = island;
+            let Island {
+                layer,
+                x_mm,
+                y_mm,
+                area_mm2,
+                ..
+            } = island;
             let (image, width) = self.close_up(island)?;
             let image = embedded(&image, "An island")?;
             html += &format!(
@@ -160,8 +212,10 @@ impl Report<'_> {
             },
         )?;
         let marked = region_at(&layers[1], island.seed);
-        let ([left, top, right, bottom], [across, down]) =
-            (island.extent.map(f64::from), self.slicer.job.printer.pixel_size());
+        let ([left, top, right, bottom], [across, down]) = (
+            island.extent.map(f64::from),
+            self.slicer.job.printer.pixel_size(),
+        );
         let reach = ((right - left) * across).max((bottom - top) * down);
         let width = (2.0 * reach).max(80.0 * across.max(down));
         let image = RgbImage::from_fn(CLOSE_UP_SIDE, CLOSE_UP_SIDE, |column, row| {

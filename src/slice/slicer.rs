@@ -59,9 +59,9 @@ impl<'a> Slicer<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let cutter = |(mesh, repair): (&'a Mesh, &'a Option<Repair>)| {
-            let (faces, holes) = repair
-                .as_ref()
-                .map_or((&mesh.faces, &[][..]), |repair| (&repair.faces, &repair.holes));
+            let (faces, holes) = repair.as_ref().map_or((&mesh.faces, &[][..]), |repair| {
+                (&repair.faces, &repair.holes)
+            });
             Cutter::new(faces, holes, mesh.measures.block, placement, &job.printer)
         };
         let cutters: Vec<Cutter<'a>> = job.meshes().zip(repairs).map(cutter).collect();
@@ -88,8 +88,11 @@ impl<'a> Slicer<'a> {
         encode: impl Fn(u32, Mask) -> Result<Encoded> + Sync,
         mut sink: impl FnMut(Notes, Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
-        let work: f64 =
-            self.cutters.iter().map(|cutter| cutter.work(&layers, self.job.printer.aa)).sum();
+        let work: f64 = self
+            .cutters
+            .iter()
+            .map(|cutter| cutter.work(&layers, self.job.printer.aa))
+            .sum();
         let batch_layers = (WORK_PER_BATCH * layers.len() as f64 / (work + 1.0))
             .clamp(1.0, MOST_LAYERS_PER_BATCH) as u32;
         let mut schedules: Vec<Schedule> = self
@@ -98,18 +101,23 @@ impl<'a> Slicer<'a> {
             .map(|cutter| Schedule::new(cutter, &layers, batch_layers))
             .collect();
         let batches =
-            layers.clone().step_by(batch_layers as usize).zip(0..).map(|(first, index)| Batch {
-                layers: first..layers.end.min(first + batch_layers),
-                faces: schedules
-                    .iter_mut()
-                    .map(|schedule| schedule.advance(index, first))
-                    .collect(),
-                layers_left: layers.end - first,
-            });
+            layers
+                .clone()
+                .step_by(batch_layers as usize)
+                .zip(0..)
+                .map(|(first, index)| Batch {
+                    layers: first..layers.end.min(first + batch_layers),
+                    faces: schedules
+                        .iter_mut()
+                        .map(|schedule| schedule.advance(index, first))
+                        .collect(),
+                    layers_left: layers.end - first,
+                });
         let work =
             |worker: &mut Worker, batch: Batch| self.slice(worker, &batch, rasterizer, &encode);
         pipeline::in_order(rasterizer.workers(), batches, work, |done| {
-            done.into_iter().try_for_each(|(notes, encoded)| sink(notes, encoded))
+            done.into_iter()
+                .try_for_each(|(notes, encoded)| sink(notes, encoded))
         })
     }
 
@@ -121,14 +129,21 @@ impl<'a> Slicer<'a> {
         encode: impl Fn(u32, Mask) -> Result<Encoded>,
     ) -> Result<Vec<(Notes, Encoded)>> {
         worker.sections.resize_with(self.cutters.len(), Vec::new);
-        for ((cutter, faces), sections) in
-            self.cutters.iter().zip(&batch.faces).zip(&mut worker.sections)
+        for ((cutter, faces), sections) in self
+            .cutters
+            .iter()
+            .zip(&batch.faces)
+            .zip(&mut worker.sections)
         {
             sections.resize_with(batch.layers.len(), Section::default);
             cutter.cut(faces, batch.layers.clone(), sections);
         }
         let as_samples = self.finish.needs_samples(batch.layers.start);
-        let group_size = if rasterizer.wants_batches() { batch.layers.len() } else { 1 };
+        let group_size = if rasterizer.wants_batches() {
+            batch.layers.len()
+        } else {
+            1
+        };
         let mut done = Vec::with_capacity(batch.layers.len());
         for first in (0..batch.layers.len()).step_by(group_size) {
             let group = first..first + group_size;
@@ -136,7 +151,10 @@ impl<'a> Slicer<'a> {
                 .clone()
                 .map(|position| self.scene(&mut worker.sections, position, as_samples));
             let (scenes, bridged): (Vec<Scene>, Vec<Vec<usize>>) = built.collect::<Result<_>>()?;
-            let regions: Vec<_> = scenes.iter().map(|scene| scene.region(scene.window)).collect();
+            let regions: Vec<_> = scenes
+                .iter()
+                .map(|scene| scene.region(scene.window))
+                .collect();
             let first_layer = batch.layers.start + first as u32;
             let masks = rasterizer.render_batch(
                 &mut worker.sweep,
@@ -144,13 +162,20 @@ impl<'a> Slicer<'a> {
                 f64::from(batch.layers_left) / group_size as f64,
             );
             let masks = masks.map_err(|(position, error)| {
-                error.at(format!("layer {}", first_layer + position.unwrap_or(0) as u32))
+                error.at(format!(
+                    "layer {}",
+                    first_layer + position.unwrap_or(0) as u32
+                ))
             })?;
             for ((mask, bridged), index) in masks.into_iter().zip(bridged).zip(first_layer..) {
                 let was_lit = !mask.is_clear();
                 let mask = self.finish.apply(index, mask, as_samples)?;
                 done.push((
-                    Notes { index, bridged, erased_by_inset: was_lit && mask.is_clear() },
+                    Notes {
+                        index,
+                        bridged,
+                        erased_by_inset: was_lit && mask.is_clear(),
+                    },
                     encode(index, mask)?,
                 ));
             }
@@ -188,6 +213,13 @@ impl<'a> Slicer<'a> {
         }
         let scene = Scene::planned(printer.resolution, operands, Arc::clone(&self.plan))?
             .with_aa(printer.aa)?;
-        Ok((if as_samples { scene.sample_by_sample() } else { scene }, bridged))
+        Ok((
+            if as_samples {
+                scene.sample_by_sample()
+            } else {
+                scene
+            },
+            bridged,
+        ))
     }
 }

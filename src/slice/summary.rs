@@ -76,7 +76,11 @@ impl LayerSet {
     /// Without the layers that reach up to `top`. Empty ones there, as at a sharp tip, do no harm.
     pub fn below_top(&self, top: u32) -> Self {
         Self(
-            self.0.iter().filter(|layers| layers.end < top || layers.start == 0).cloned().collect(),
+            self.0
+                .iter()
+                .filter(|layers| layers.end < top || layers.start == 0)
+                .cloned()
+                .collect(),
         )
     }
 
@@ -101,12 +105,22 @@ impl fmt::Display for LayerSet {
                 format!("{}-{}", layers.start, layers.end - 1)
             }
         };
-        let list = self.0.iter().take(SHOWN).map(show).collect::<Vec<_>>().join(", ");
+        let list = self
+            .0
+            .iter()
+            .take(SHOWN)
+            .map(show)
+            .collect::<Vec<_>>()
+            .join(", ");
         write!(
             f,
             "{} {list}{}",
             if self.count() == 1 { "layer" } else { "layers" },
-            if self.0.len() > SHOWN { " and more" } else { "" }
+            if self.0.len() > SHOWN {
+                " and more"
+            } else {
+                ""
+            }
         )
     }
 }
@@ -124,7 +138,12 @@ pub(crate) fn survey_warnings(survey: &Survey) -> Vec<String> {
         sorted.sort_by(|a, b| size(b).total_cmp(&size(a)));
         let more = (all.len() > SHOWN)
             .then(|| format!("{} {plural} in all; `--json` lists each", all.len()));
-        sorted.into_iter().take(SHOWN).map(describe).chain(more).collect()
+        sorted
+            .into_iter()
+            .take(SHOWN)
+            .map(describe)
+            .chain(more)
+            .collect()
     }
     let island = |i: &Island| {
         format!(
@@ -139,8 +158,18 @@ pub(crate) fn survey_warnings(survey: &Survey) -> Vec<String> {
         )
     };
     [
-        largest(survey.islands(), "islands", |island| island.area_mm2, island),
-        largest(survey.cavities(), "cavities", |cavity| cavity.volume_mm3, cavity),
+        largest(
+            survey.islands(),
+            "islands",
+            |island| island.area_mm2,
+            island,
+        ),
+        largest(
+            survey.cavities(),
+            "cavities",
+            |cavity| cavity.volume_mm3,
+            cavity,
+        ),
     ]
     .concat()
 }
@@ -153,7 +182,10 @@ pub(super) struct Measured {
 
 impl Measured {
     pub fn of(mask: &Mask, surveys: bool) -> Self {
-        Self { grey_sum: mask.grey_sum(), footprint: surveys.then(|| Footprint::of(mask)) }
+        Self {
+            grey_sum: mask.grey_sum(),
+            footprint: surveys.then(|| Footprint::of(mask)),
+        }
     }
 }
 
@@ -193,8 +225,12 @@ impl Tally {
             return;
         }
         let layer = notes.index..notes.index + 1;
-        self.areas.push(measured.grey_sum as f64 / 255.0 * self.pixel_area);
-        notes.bridged.iter().for_each(|&mesh| self.bridged[mesh].add(layer.clone()));
+        self.areas
+            .push(measured.grey_sum as f64 / 255.0 * self.pixel_area);
+        notes
+            .bridged
+            .iter()
+            .for_each(|&mesh| self.bridged[mesh].add(layer.clone()));
         if notes.erased_by_inset {
             self.erased.add(layer.clone());
         }
@@ -207,13 +243,15 @@ impl Tally {
         let mut mended = Vec::new();
         for (index, (mesh, repair)) in slicer.job.meshes().zip(repairs).enumerate() {
             let Some(repair) = repair else { continue };
-            let file = mesh
-                .path
-                .as_ref()
-                .map_or_else(|| format!("mesh {}", index + 1), |path| path.display().to_string());
+            let file = mesh.path.as_ref().map_or_else(
+                || format!("mesh {}", index + 1),
+                |path| path.display().to_string(),
+            );
             for (fault, faces) in &repair.mended {
-                let mut spans: Vec<Range<u32>> =
-                    faces.iter().map(|&face| slicer.cutters[index].layers_of(face)).collect();
+                let mut spans: Vec<Range<u32>> = faces
+                    .iter()
+                    .map(|&face| slicer.cutters[index].layers_of(face))
+                    .collect();
                 spans.sort_unstable_by_key(|span| span.start);
                 let mut layers = LayerSet::default();
                 spans.into_iter().for_each(|span| {
@@ -288,7 +326,10 @@ impl Tally {
             mended,
             empty_layers: empty.0,
             islands: self.survey.as_ref().map(|survey| survey.islands().to_vec()),
-            cavities: self.survey.as_ref().map(|survey| survey.cavities().to_vec()),
+            cavities: self
+                .survey
+                .as_ref()
+                .map(|survey| survey.cavities().to_vec()),
             warnings: [warnings, findings].concat(),
         };
         (summary, verdict)

@@ -30,7 +30,9 @@ fn masks_match_gdal_rasterize_away_from_edges() {
             .arg(folder.path("theirs.raw")));
         let (theirs, scene) = (
             folder.read("theirs.raw"),
-            shape.scene(Size::Exact(width, height), Some(bounds)).unwrap(),
+            shape
+                .scene(Size::Exact(width, height), Some(bounds))
+                .unwrap(),
         );
         let ours = CPU.render(&scene).unwrap();
         TILED
@@ -52,7 +54,9 @@ fn masks_match_gdal_rasterize_away_from_edges() {
         {
             let centre = [x, y].map(|c| f64::from(c) + 0.5);
             assert!(
-                sides.iter().any(|&side| distance(centre, side) <= 1.0 / 256.0),
+                sides
+                    .iter()
+                    .any(|&side| distance(centre, side) <= 1.0 / 256.0),
                 "{path:?} at ({x}, {y})"
             );
         }
@@ -62,9 +66,16 @@ fn masks_match_gdal_rasterize_away_from_edges() {
 
 #[test]
 fn gdal_opens_our_tiff_in_the_right_place() {
-    let (folder, land) = (Folder::new(), Shape::open(data("geojson/ne_50m_land.geojson")).unwrap());
-    let scene = land.scene(Size::Pixel(0.05), Some([-30.0, 20.0, 50.0, 70.0])).unwrap();
-    Export::new(&scene, ImageFormat::Tiff).save(folder.path("x.tif"), &CPU).unwrap();
+    let (folder, land) = (
+        Folder::new(),
+        Shape::open(data("geojson/ne_50m_land.geojson")).unwrap(),
+    );
+    let scene = land
+        .scene(Size::Pixel(0.05), Some([-30.0, 20.0, 50.0, 70.0]))
+        .unwrap();
+    Export::new(&scene, ImageFormat::Tiff)
+        .save(folder.path("x.tif"), &CPU)
+        .unwrap();
     let at = |place: [&str; 2]| {
         run(Command::new("gdallocationinfo")
             .args(["-valonly", "-wgs84"])
@@ -82,11 +93,22 @@ fn gdal_opens_our_tiff_in_the_right_place() {
 fn the_countries_have_no_seam() {
     let countries = Shape::open(data("geojson/ne_110m_admin_0_countries.geojson")).unwrap();
     // Inland Africa, Europe and South America, each crossed by several borders.
-    for bounds in [[14.0, -15.0, 33.0, 22.0], [3.0, 46.5, 28.0, 51.0], [-69.0, -30.0, -52.0, 3.0]] {
+    for bounds in [
+        [14.0, -15.0, 33.0, 22.0],
+        [3.0, 46.5, 28.0, 51.0],
+        [-69.0, -30.0, -52.0, 3.0],
+    ] {
         for (rasterizer, aa) in tuned().flat_map(|rasterizer| [(rasterizer, 1), (rasterizer, 16)]) {
-            let scene =
-                countries.scene(Size::Exact(900, 900), Some(bounds)).unwrap().with_aa(aa).unwrap();
-            assert_eq!(rasterizer.render(&scene).unwrap().area(), 810_000.0, "{bounds:?}");
+            let scene = countries
+                .scene(Size::Exact(900, 900), Some(bounds))
+                .unwrap()
+                .with_aa(aa)
+                .unwrap();
+            assert_eq!(
+                rasterizer.render(&scene).unwrap().area(),
+                810_000.0,
+                "{bounds:?}"
+            );
         }
     }
 }
@@ -96,10 +118,21 @@ fn a_zoom_of_a_billion_onto_a_coastline_is_right() {
     let path = data("geojson/canada.geojson");
     let (canada, outline) = (Shape::open(&path).unwrap(), outline(&path));
     let (locator, reach) = (Locator::new(&canada).unwrap(), 88.0 / 1e9 / 2.0);
-    for (index, [a, b]) in sides(&outline).filter(|[a, b]| a != b).step_by(4001).enumerate() {
-        let [x, y] = if index % 2 == 0 { a } else { [0, 1].map(|axis| 0.5 * (a[axis] + b[axis])) };
+    for (index, [a, b]) in sides(&outline)
+        .filter(|[a, b]| a != b)
+        .step_by(4001)
+        .enumerate()
+    {
+        let [x, y] = if index % 2 == 0 {
+            a
+        } else {
+            [0, 1].map(|axis| 0.5 * (a[axis] + b[axis]))
+        };
         let bounds @ [left, low, right, high] = [x - reach, y - reach, x + reach, y + reach];
-        let mask = agreed(&canada.scene(Size::Exact(12, 12), Some(bounds)).unwrap(), index);
+        let mask = agreed(
+            &canada.scene(Size::Exact(12, 12), Some(bounds)).unwrap(),
+            index,
+        );
         let fine = CPU
             .render(&canada.scene(Size::Exact(500, 500), Some(bounds)).unwrap())
             .unwrap()

@@ -6,19 +6,23 @@ use boolmask::slice::{Job, Mesh, PrintFile, Printer};
 use crate::common::*;
 use crate::*;
 
-const REFUSED: [(&str, &str); 2] =
-    [("empty.stl", "no triangles"), ("beam_lattice_pyramid.3mf", "beam lattice extension")];
+const REFUSED: [(&str, &str); 2] = [
+    ("empty.stl", "no triangles"),
+    ("beam_lattice_pyramid.3mf", "beam lattice extension"),
+];
 
 /// The volume of an OBJ of triangles whose shells overlap, from the lengths of upright rays in it.
 fn volume_by_rays(path: &Path, [low, high]: [[f64; 3]; 2]) -> f64 {
     const RAYS: u32 = 200;
     let text = std::fs::read_to_string(path).unwrap();
     let numbers = |key| {
-        text.lines().filter_map(move |line| line.strip_prefix(key)).map(|rest| {
-            rest.split_whitespace()
-                .map(|word| word.split('/').next().unwrap().parse().unwrap())
-                .collect::<Vec<f64>>()
-        })
+        text.lines()
+            .filter_map(move |line| line.strip_prefix(key))
+            .map(|rest| {
+                rest.split_whitespace()
+                    .map(|word| word.split('/').next().unwrap().parse().unwrap())
+                    .collect::<Vec<f64>>()
+            })
     };
     let vertices: Vec<_> = numbers("v ").collect();
     let faces: Vec<_> = numbers("f ")
@@ -41,7 +45,11 @@ fn volume_by_rays(path: &Path, [low, high]: [[f64; 3]; 2]) -> f64 {
         hits.windows(2)
             .map(|pair| {
                 winding += pair[0].1;
-                if winding == 0.0 { 0.0 } else { pair[1].0 - pair[0].0 }
+                if winding == 0.0 {
+                    0.0
+                } else {
+                    pair[1].0 - pair[0].0
+                }
             })
             .sum::<f64>()
     };
@@ -62,8 +70,10 @@ fn every_mesh_slices_or_is_refused_for_its_reason() {
             panic!("{name}")
         };
         // Each axis is stretched to 50 mm, so thin parts get their share of layers.
-        let mut job =
-            Job::new(Printer::new([1200, 1200], [60.0, 60.0]), vec![Mesh::open(&path).unwrap()]);
+        let mut job = Job::new(
+            Printer::new([1200, 1200], [60.0, 60.0]),
+            vec![Mesh::open(&path).unwrap()],
+        );
         (job.printer.scale, job.printer.aa) = (report.size_mm.map(|side| 50.0 / side), 2);
         let summary = job.for_each_layer(&CPU, |_, mask| {
             assert!(
@@ -85,7 +95,11 @@ fn every_mesh_slices_or_is_refused_for_its_reason() {
             1000.0 * summary.volume_ml / job.printer.scale.iter().product::<f64>() / own
         });
         println!("{name}: {ratio:?} {:?}", report.faults);
-        off.extend(ratio.filter(|ratio| (ratio - 1.0).abs() > 0.005).map(|_| name.to_owned()));
+        off.extend(
+            ratio
+                .filter(|ratio| (ratio - 1.0).abs() > 0.005)
+                .map(|_| name.to_owned()),
+        );
     }
     assert!(off.is_empty(), "{off:?}");
 }
@@ -101,7 +115,9 @@ fn the_torus_is_the_same_file_on_both_tuned_backends() {
     );
     job.printer.scale = [20.0; 3];
     let mut files = tuned().map(|rasterizer| {
-        job.save(folder.path("x.goo"), rasterizer).map(|_| folder.read("x.goo")).unwrap()
+        job.save(folder.path("x.goo"), rasterizer)
+            .map(|_| folder.read("x.goo"))
+            .unwrap()
     });
     let first = files.next().unwrap();
     assert!(files.all(|file| file == first));
@@ -109,8 +125,9 @@ fn the_torus_is_the_same_file_on_both_tuned_backends() {
 
 #[test]
 fn chituboxs_file_decodes_whole() {
-    let Inspection::Print(report) =
-        Inspector::default().inspect(data("printer-files/stairs.ctb")).unwrap()
+    let Inspection::Print(report) = Inspector::default()
+        .inspect(data("printer-files/stairs.ctb"))
+        .unwrap()
     else {
         panic!()
     };
@@ -145,7 +162,10 @@ fn sl1s_layers_match_prusaslicers() {
         .args(options.split_whitespace())
         .arg(folder.path("theirs.sl1s"))
         .arg(&part));
-    let mut job = Job::new(Printer::named("prusa-sl1s").unwrap(), vec![Mesh::open(&part).unwrap()]);
+    let mut job = Job::new(
+        Printer::named("prusa-sl1s").unwrap(),
+        vec![Mesh::open(&part).unwrap()],
+    );
     (job.keep_position, job.printer.aa) = (true, 8);
     job.save(folder.path("ours.sl1s"), &CPU).unwrap();
     let [ours, theirs] =
@@ -162,7 +182,11 @@ fn sl1s_layers_match_prusaslicers() {
     assert_eq!(facts(&ours), facts(&theirs));
     let difference = |layer| {
         let [a, b] = [&ours, &theirs].map(|file| file.layer(layer).unwrap().to_image());
-        a.iter().zip(b.iter()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+        a.iter()
+            .zip(b.iter())
+            .map(|(a, b)| a.abs_diff(*b))
+            .max()
+            .unwrap()
     };
     let worst = (0..60).map(difference).max().unwrap();
     println!("greys differ by at most {worst}");

@@ -32,24 +32,35 @@ fn all_160_cases_agree_for_every_operation() {
         let case = json(&file);
         let shape = |rings: &[Vec<[f64; 2]>], fill| {
             Shape::new(
-                rings.iter().fold(Path::new(), |path, ring| path.ring(ring.iter().copied())),
+                rings
+                    .iter()
+                    .fold(Path::new(), |path, ring| path.ring(ring.iter().copied())),
                 fill,
             )
             .with_y_down(true)
         };
         let (subject, clip) = (rings(&case["subjPaths"]), rings(&case["clipPaths"]));
-        let fill = if case["fillRule"] == 1 { FillRule::NonZero } else { FillRule::EvenOdd };
+        let fill = if case["fillRule"] == 1 {
+            FillRule::NonZero
+        } else {
+            FillRule::EvenOdd
+        };
         let (a, b) = (|| shape(&subject, fill), || shape(&clip, fill));
         let [left, top, right, bottom] = (a() | b()).bounds().unwrap_or_default();
         let bounds = [left - 2.0, top - 2.0, right + 2.0, bottom + 2.0];
         let scene = |shape: Shape| shape.scene(Size::Exact(SIDE, SIDE), Some(bounds)).unwrap();
-        let original =
-            PLACEHOLDERS.iter().find(|entry| file.ends_with(format!("test_{}.json", entry.0)));
+        let original = PLACEHOLDERS
+            .iter()
+            .find(|entry| file.ends_with(format!("test_{}.json", entry.0)));
         for (name, ours, rule) in [
             ("union", a() | b(), OverlayRule::Union),
             ("intersect", a() & b(), OverlayRule::Intersect),
             ("difference", a() - b(), OverlayRule::Difference),
-            ("inverseDifference", b() - a(), OverlayRule::InverseDifference),
+            (
+                "inverseDifference",
+                b() - a(),
+                OverlayRule::InverseDifference,
+            ),
             ("xor", a() ^ b(), OverlayRule::Xor),
         ] {
             let (ours, mut outline) = (agreed(&scene(ours), (&file, name)), rings(&case[name][0]));
@@ -62,7 +73,9 @@ fn all_160_cases_agree_for_every_operation() {
                 outline = subject.overlay(&clip, rule, TheirFill::NonZero).concat();
             }
             assert!(case[name].is_array(), "{file:?} has no {name}");
-            let theirs = REFERENCE.render(&scene(shape(&outline, FillRule::EvenOdd))).unwrap();
+            let theirs = REFERENCE
+                .render(&scene(shape(&outline, FillRule::EvenOdd)))
+                .unwrap();
             for (x, y) in (0..SIDE * SIDE)
                 .map(|index| (index % SIDE, index / SIDE))
                 .filter(|&(x, y)| ours.get(x, y) != theirs.get(x, y))

@@ -27,7 +27,10 @@ fn awkward_operand(rng: &mut Rng, size: [u32; 2], aa: u32) -> Operand {
     for _ in 0..rng.usize(..4) {
         let mut ring: Vec<[i32; 2]> = vec![[coordinate(rng, 0), coordinate(rng, 1)]];
         for _ in 0..rng.usize(..9) {
-            let (last, fresh) = (ring[ring.len() - 1], [coordinate(rng, 0), coordinate(rng, 1)]);
+            let (last, fresh) = (
+                ring[ring.len() - 1],
+                [coordinate(rng, 0), coordinate(rng, 1)],
+            );
             ring.push(match rng.u8(..9) {
                 0 => last,
                 1 | 2 => [fresh[0], last[1]],
@@ -39,14 +42,25 @@ fn awkward_operand(rng: &mut Rng, size: [u32; 2], aa: u32) -> Operand {
                 _ => fresh,
             });
         }
-        let copies = if rng.u8(..8) == 0 { rng.usize(2..80) } else { 1 };
+        let copies = if rng.u8(..8) == 0 {
+            rng.usize(2..80)
+        } else {
+            1
+        };
         edges.extend(ring_edges(&ring).repeat(copies));
     }
     if rng.u8(..6) == 0 {
         for depth in 0..rng.i32(0..40) {
-            let ([left, top], [right, bottom]) =
-                ([depth * half_pitch; 2], size.map(|side| side as i32 * 256 - depth * half_pitch));
-            edges.extend(ring_edges(&[[left, top], [right, top], [right, bottom], [left, bottom]]));
+            let ([left, top], [right, bottom]) = (
+                [depth * half_pitch; 2],
+                size.map(|side| side as i32 * 256 - depth * half_pitch),
+            );
+            edges.extend(ring_edges(&[
+                [left, top],
+                [right, top],
+                [right, bottom],
+                [left, bottom],
+            ]));
         }
     }
     rng.shuffle(&mut edges);
@@ -69,8 +83,10 @@ fn random_expr(rng: &mut Rng, operands: usize, leaves: usize) -> Expr {
         Expr::operand(rng.usize(..operands))
     } else {
         let split = rng.usize(1..leaves);
-        let (left, right) =
-            (random_expr(rng, operands, split), random_expr(rng, operands, leaves - split));
+        let (left, right) = (
+            random_expr(rng, operands, split),
+            random_expr(rng, operands, leaves - split),
+        );
         join(rng, left, right)
     };
     if rng.u8(..7) == 0 { !expr } else { expr }
@@ -82,10 +98,20 @@ fn degenerate_scenes_give_the_same_bytes() {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let aa = 1 << (seed % 5);
-        let size = [[1, 1], [27, 51], [32, 32], [33, 1], [1, 65], [70, 9], [5, 4]][rng.usize(..7)];
+        let size = [
+            [1, 1],
+            [27, 51],
+            [32, 32],
+            [33, 1],
+            [1, 65],
+            [70, 9],
+            [5, 4],
+        ][rng.usize(..7)];
         let size = size.map(|side: u32| if aa > 4 { side.div_ceil(3) } else { side });
         let count = rng.usize(1..6);
-        let operands = (0..count).map(|_| awkward_operand(&mut rng, size, aa)).collect();
+        let operands = (0..count)
+            .map(|_| awkward_operand(&mut rng, size, aa))
+            .collect();
         let leaves = rng.usize(1..2 * count);
         let mut scene = Scene::new(size, operands, random_expr(&mut rng, count, leaves))
             .unwrap()
@@ -105,7 +131,10 @@ fn degenerate_scenes_give_the_same_bytes() {
         mixed +=
             usize::from(0.0 < mask.area() && mask.area() < f64::from(mask.width() * mask.height()));
     }
-    assert!(mixed > 200, "only {mixed} scenes had both set and clear samples");
+    assert!(
+        mixed > 200,
+        "only {mixed} scenes had both set and clear samples"
+    );
 }
 
 #[test]
@@ -150,10 +179,19 @@ fn very_wide_and_very_tall_images_are_right() {
         ([1, 2_200_000], Boundary::HalfOpen),
     ] {
         let [right, bottom] = size.map(|side| side as i32 * 256);
-        let ring = [[128, 128], [right - 1128, 128], [right, bottom], [right / 3, bottom - 700]];
-        let scene = Scene::new(size, vec![operand(&[&ring], FillRule::NonZero)], !Expr::operand(0))
-            .unwrap()
-            .with_boundary(rule);
+        let ring = [
+            [128, 128],
+            [right - 1128, 128],
+            [right, bottom],
+            [right / 3, bottom - 700],
+        ];
+        let scene = Scene::new(
+            size,
+            vec![operand(&[&ring], FillRule::NonZero)],
+            !Expr::operand(0),
+        )
+        .unwrap()
+        .with_boundary(rule);
         agreed(&scene, size);
     }
 }
@@ -161,8 +199,9 @@ fn very_wide_and_very_tall_images_are_right() {
 #[test]
 fn two_hundred_thousand_edges_through_one_tile() {
     let mut rng = Rng::with_seed(6);
-    let ring: Vec<[i32; 2]> =
-        (0..200_000).map(|_| [rng.i32(0..128) * 32, rng.i32(0..128) * 32]).collect();
+    let ring: Vec<[i32; 2]> = (0..200_000)
+        .map(|_| [rng.i32(0..128) * 32, rng.i32(0..128) * 32])
+        .collect();
     for (fill, rule) in [
         (FillRule::EvenOdd, Boundary::HalfOpen),
         (FillRule::NonZero, Boundary::HalfOpen),
@@ -180,14 +219,23 @@ fn two_hundred_thousand_edges_through_one_tile() {
 fn a_winding_number_past_sixteen_bits_is_not_zero() {
     let square = [[300, 300], [900, 300], [900, 900], [300, 900]];
     let stack = Operand::new(ring_edges(&square).repeat(65_536), FillRule::NonZero).unwrap();
-    assert_eq!(agreed(&Scene::new([5, 5], vec![stack], Expr::operand(0)).unwrap(), ()).area(), 9.0);
+    assert_eq!(
+        agreed(
+            &Scene::new([5, 5], vec![stack], Expr::operand(0)).unwrap(),
+            ()
+        )
+        .area(),
+        9.0
+    );
 }
 
 #[test]
 fn an_image_bigger_than_a_storage_binding() {
     let side = 11_700 * 256;
-    let triangle =
-        operand(&[&[[-9, 70], [side, side / 3], [side / 5, side + 99]]], FillRule::NonZero);
+    let triangle = operand(
+        &[&[[-9, 70], [side, side / 3], [side / 5, side + 99]]],
+        FillRule::NonZero,
+    );
     let scene = Scene::new([11_700; 2], vec![triangle], Expr::operand(0)).unwrap();
     assert!(agreed(&scene, ()).area() > 5e7);
 }
@@ -197,7 +245,10 @@ fn ten_thousand_operands_in_one_chain() {
     let mut rng = Rng::with_seed(7);
     let triangle = |_| {
         let centre = [rng.i32(0..600 * 256), rng.i32(0..40 * 256)];
-        operand(&[&[0; 3].map(|_| centre.map(|c| c + rng.i32(-1500..1500)))], FillRule::EvenOdd)
+        operand(
+            &[&[0; 3].map(|_| centre.map(|c| c + rng.i32(-1500..1500)))],
+            FillRule::EvenOdd,
+        )
     };
     let operands: Vec<Operand> = (0..10_000).map(triangle).collect();
     let chain = (1..10_000).fold(Expr::operand(0), |chain, index| match rng.u8(..4) {
@@ -207,7 +258,10 @@ fn ten_thousand_operands_in_one_chain() {
         _ => Expr::operand(index) | chain,
     });
     let scene = Scene::new([600, 40], operands, chain).unwrap();
-    agreed(&scene.clone().with_window([300, 10, 40, 20]).unwrap(), "window");
+    agreed(
+        &scene.clone().with_window([300, 10, 40, 20]).unwrap(),
+        "window",
+    );
     let expected = REFERENCE.render(&scene).unwrap();
     tuned().for_each(|rasterizer| {
         assert_same(&rasterizer.render(&scene).unwrap(), &expected, rasterizer)
@@ -219,7 +273,9 @@ fn many_bands_agree_on_any_thread_count_and_verify() {
     let mut rng = Rng::with_seed(8);
     let mut scribble = |fill| {
         operand(
-            &[&(0..900).map(|_| [rng.i32(0..150_000), rng.i32(0..150_000)]).collect::<Vec<_>>()],
+            &[&(0..900)
+                .map(|_| [rng.i32(0..150_000), rng.i32(0..150_000)])
+                .collect::<Vec<_>>()],
             fill,
         )
     };
@@ -238,9 +294,15 @@ fn many_bands_agree_on_any_thread_count_and_verify() {
         .render(&scene)
         .unwrap();
     for (backend, threads) in [(Backend::Auto, 5), (Backend::Gpu, 1), (Backend::Gpu, 4)] {
-        let rasterizer =
-            Rasterizer::new(backend).unwrap().with_threads(threads).with_verification(true);
-        assert_same(&rasterizer.render(&scene).unwrap(), &expected, (backend, threads));
+        let rasterizer = Rasterizer::new(backend)
+            .unwrap()
+            .with_threads(threads)
+            .with_verification(true);
+        assert_same(
+            &rasterizer.render(&scene).unwrap(),
+            &expected,
+            (backend, threads),
+        );
     }
     let mut rows = 0;
     CPU.for_each_row(&scene, |y, row| {

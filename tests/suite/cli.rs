@@ -12,21 +12,34 @@ pub const SMALL_PLATE: &str = "--resolution 400x300 --display 40x30";
 /// Splits at spaces outside single quotes, and finds the samples.
 fn words(line: &str) -> Vec<String> {
     let words = line.split('\'').enumerate().flat_map(|(index, part)| {
-        if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+        if index % 2 == 1 {
+            vec![part]
+        } else {
+            part.split_whitespace().collect()
+        }
     });
-    words.map(|word| word.replace("examples/data/", &sample(""))).collect()
+    words
+        .map(|word| word.replace("examples/data/", &sample("")))
+        .collect()
 }
 
 pub fn command(folder: &Folder, line: &str) -> Command {
     let mut command = Command::new(BINARY);
-    command.args(words(line)).current_dir(folder.path("")).env_remove("SOURCE_DATE_EPOCH");
+    command
+        .args(words(line))
+        .current_dir(folder.path(""))
+        .env_remove("SOURCE_DATE_EPOCH");
     command
 }
 
 #[track_caller]
 pub fn succeeds(folder: &Folder, line: &str) -> Vec<u8> {
     let output = command(folder, line).output().unwrap();
-    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     output.stdout
 }
 
@@ -50,19 +63,40 @@ fn json(folder: &Folder, line: &str) -> Value {
 fn the_commands_of_the_readme_run() {
     let folder = Folder::new();
     let commands = include_str!("../../README.md").lines().filter_map(|line| {
-        line.strip_prefix("cargo run --release -- ").or(line.strip_prefix("boolmask "))
+        line.strip_prefix("cargo run --release -- ")
+            .or(line.strip_prefix("boolmask "))
     });
-    assert!(commands.inspect(|line| drop(succeeds(&folder, line))).count() >= 6);
+    assert!(
+        commands
+            .inspect(|line| drop(succeeds(&folder, line)))
+            .count()
+            >= 6
+    );
 }
 
 #[test]
 fn every_help_ends_with_examples() {
     let folder = Folder::new();
-    for subcommand in
-        ["", "slice", "render", "locate", "inspect", "printers", "devices", "bench", "completions"]
-    {
+    for subcommand in [
+        "",
+        "slice",
+        "render",
+        "locate",
+        "inspect",
+        "printers",
+        "devices",
+        "bench",
+        "completions",
+    ] {
         let help = String::from_utf8(succeeds(&folder, &format!("{subcommand} --help"))).unwrap();
-        assert!(help.trim_end().rsplit("\n\n").next().unwrap().starts_with("Examples:"), "{help}");
+        assert!(
+            help.trim_end()
+                .rsplit("\n\n")
+                .next()
+                .unwrap()
+                .starts_with("Examples:"),
+            "{help}"
+        );
     }
     assert!(
         String::from_utf8(succeeds(&folder, "completions bash"))
@@ -76,7 +110,10 @@ fn render_gives_the_same_file_on_every_backend() {
     let folder = Folder::new();
     let line = "render examples/data/plate.wkt cut=examples/data/slots.geojson --expr '!(a - cut)' --invert --width 200 --aa 2 --bounds -10,-5,90,45 --verify";
     let summary = json(&folder, &format!("{line} -o auto.png"));
-    assert_eq!((&summary["backend"], &summary["height"]), (&"cpu".into(), &100.into()));
+    assert_eq!(
+        (&summary["backend"], &summary["height"]),
+        (&"cpu".into(), &100.into())
+    );
     assert_near(
         summary["covered_area"].as_f64().unwrap(),
         2400.0 + 136.0 * std::f64::consts::PI - 112.0 - 192.0,
@@ -108,16 +145,27 @@ fn flags_override_an_edited_profile() {
     );
     let line = "slice examples/data/mirror-test.stl --printer mine.toml --xy-offset -0.07 --layer-height 0.1 --translate -5,0,0 -o x.goo";
     let summary = json(&folder, line);
-    assert_eq!((&summary["layers"], &summary["islands"]), (&30.into(), &Value::Array(vec![])));
+    assert_eq!(
+        (&summary["layers"], &summary["islands"]),
+        (&30.into(), &Value::Array(vec![]))
+    );
     assert_near(
         summary["volume_ml"].as_f64().unwrap(),
         0.924 - 0.07 * (92.0 + 64.0) * 1.5 / 1000.0,
         0.001,
     );
-    assert_eq!(json(&folder, "inspect x.goo --extract out")["exposure_s"], 3.25);
+    assert_eq!(
+        json(&folder, "inspect x.goo --extract out")["exposure_s"],
+        3.25
+    );
     assert_eq!(folder.names("out").len(), 30);
     assert!(
-        command(&folder, line).env("SOURCE_DATE_EPOCH", "86400").output().unwrap().status.success()
+        command(&folder, line)
+            .env("SOURCE_DATE_EPOCH", "86400")
+            .output()
+            .unwrap()
+            .status
+            .success()
     );
     assert!(folder.read("x.goo")[68..].starts_with(b"1970-01-02 00:00:00"));
 }
@@ -127,20 +175,37 @@ fn inspect_locate_and_devices_answer_in_json() {
     let folder = Folder::new();
     let mesh = json(&folder, "inspect examples/data/mirror-test.stl");
     assert_near(mesh["volume_mm3"].as_f64().unwrap(), 924.0, 1e-9);
-    assert_eq!(json(&folder, "inspect examples/data/plate.wkt")["kind"], "shape");
-    let counts = json(&folder, "locate examples/data/plate.wkt examples/data/probes.csv");
+    assert_eq!(
+        json(&folder, "inspect examples/data/plate.wkt")["kind"],
+        "shape"
+    );
+    let counts = json(
+        &folder,
+        "locate examples/data/plate.wkt examples/data/probes.csv",
+    );
     assert_eq!(
         ["inside", "outside", "boundary"].map(|key| counts[key].as_u64().unwrap()),
         [1, 2, 1]
     );
-    assert!(json(&folder, "devices")["adapters"].as_array().unwrap().len() >= APIS.len());
+    assert!(
+        json(&folder, "devices")["adapters"]
+            .as_array()
+            .unwrap()
+            .len()
+            >= APIS.len()
+    );
 }
 
 #[test]
 fn bench_stores_compares_and_plots() {
     let folder = Folder::new();
-    folder
-        .write("old.json", succeeds(&folder, "bench --workload resolution-256 --repeats 1 --json"));
+    folder.write(
+        "old.json",
+        succeeds(
+            &folder,
+            "bench --workload resolution-256 --repeats 1 --json",
+        ),
+    );
     let results = json(
         &folder,
         "bench --workload resolution-256 --repeats 1 --compare old.json --plot chart.svg",
@@ -157,11 +222,15 @@ fn bench_stores_compares_and_plots() {
             && measurements[1]["bytes_read"].as_u64().unwrap() < 256 * 192
     );
     assert!(
-        usvg::Tree::from_data(&folder.read("chart.svg"), &Default::default(), &Default::default())
-            .unwrap()
-            .root()
-            .children()
-            .len()
+        usvg::Tree::from_data(
+            &folder.read("chart.svg"),
+            &Default::default(),
+            &Default::default()
+        )
+        .unwrap()
+        .root()
+        .children()
+        .len()
             > measurements.len()
     );
     folder.write(
@@ -171,7 +240,9 @@ fn bench_stores_compares_and_plots() {
             .replace("\"workload_version\": 1", "\"workload_version\": 0"),
     );
     assert_refused(
-        command(&folder, "bench --compare other.json").output().unwrap(),
+        command(&folder, "bench --compare other.json")
+            .output()
+            .unwrap(),
         1,
         "version 0",
     );
@@ -184,29 +255,84 @@ fn bad_input_is_one_line_and_wrong_usage_exits_2() {
     folder.write("nan.wkt", "POLYGON ((0 0, 1 nan, 1 1))");
     let slice = format!("slice examples/data/mirror-test.stl {SMALL_PLATE} -o x.goo");
     for (line, code, cause) in [
-        (format!("slice missing.stl {SMALL_PLATE} -o x.goo"), 1, "missing.stl: "),
-        (format!("slice empty.stl {SMALL_PLATE} -o x.goo"), 1, "empty.stl: the file is empty"),
-        (format!("{slice} --scale 9"), 1, "mirror-test.stl: it does not fit"),
+        (
+            format!("slice missing.stl {SMALL_PLATE} -o x.goo"),
+            1,
+            "missing.stl: ",
+        ),
+        (
+            format!("slice empty.stl {SMALL_PLATE} -o x.goo"),
+            1,
+            "empty.stl: the file is empty",
+        ),
+        (
+            format!("{slice} --scale 9"),
+            1,
+            "mirror-test.stl: it does not fit",
+        ),
         (format!("{slice} --gamma 0"), 2, "gamma is 0"),
-        (format!("{slice} --elephant-foot -1"), 2, "elephant_foot is -1"),
-        (format!("{slice} --layer-height nan"), 2, "layer_height is NaN"),
-        (format!("{slice} --printer saturn-4"), 2, "did you mean `elegoo-saturn-4`"),
-        (format!("{slice} --backend gpu --adapter nonesuch"), 1, "no adapter matches"),
-        ("slice examples/data/mirror-test.stl -o x.goo".to_owned(), 2, "--printer"),
-        ("render nan.wkt -o x.png".to_owned(), 1, "nan.wkt: line 1: a coordinate is NaN"),
-        ("render examples/data/plate.wkt --size 0x5 -o x.png".to_owned(), 2, "zero pixels"),
+        (
+            format!("{slice} --elephant-foot -1"),
+            2,
+            "elephant_foot is -1",
+        ),
+        (
+            format!("{slice} --layer-height nan"),
+            2,
+            "layer_height is NaN",
+        ),
+        (
+            format!("{slice} --printer saturn-4"),
+            2,
+            "did you mean `elegoo-saturn-4`",
+        ),
+        (
+            format!("{slice} --backend gpu --adapter nonesuch"),
+            1,
+            "no adapter matches",
+        ),
+        (
+            "slice examples/data/mirror-test.stl -o x.goo".to_owned(),
+            2,
+            "--printer",
+        ),
+        (
+            "render nan.wkt -o x.png".to_owned(),
+            1,
+            "nan.wkt: line 1: a coordinate is NaN",
+        ),
+        (
+            "render examples/data/plate.wkt --size 0x5 -o x.png".to_owned(),
+            2,
+            "zero pixels",
+        ),
         (
             "render examples/data/plate.wkt --width 5000000 -o x.png".to_owned(),
             1,
             "limit of 4000000",
         ),
-        ("render examples/data/plate.wkt -o x.jpg".to_owned(), 2, "x.jpg: "),
-        ("render examples/data/plate.wkt -o nowhere/x.png".to_owned(), 1, "folder does not exist"),
-        ("locate examples/data/plate.wkt empty.stl".to_owned(), 1, "empty.stl: the file is empty"),
+        (
+            "render examples/data/plate.wkt -o x.jpg".to_owned(),
+            2,
+            "x.jpg: ",
+        ),
+        (
+            "render examples/data/plate.wkt -o nowhere/x.png".to_owned(),
+            1,
+            "folder does not exist",
+        ),
+        (
+            "locate examples/data/plate.wkt empty.stl".to_owned(),
+            1,
+            "empty.stl: the file is empty",
+        ),
     ] {
         let output = command(&folder, &line).output().unwrap();
         assert_eq!(
-            (output.stdout.len(), String::from_utf8_lossy(&output.stderr).lines().count()),
+            (
+                output.stdout.len(),
+                String::from_utf8_lossy(&output.stderr).lines().count()
+            ),
             (0, 1),
             "{line}"
         );
@@ -220,10 +346,13 @@ fn bad_input_is_one_line_and_wrong_usage_exits_2() {
 fn with_no_adapter_auto_works_and_gpu_says_how_to_get_one() {
     let folder = Folder::new();
     let run = |backend: &str| {
-        command(&folder, &format!("render examples/data/plate.wkt --backend {backend} -o x.png"))
-            .env("WGPU_BACKEND", "metal")
-            .output()
-            .unwrap()
+        command(
+            &folder,
+            &format!("render examples/data/plate.wkt --backend {backend} -o x.png"),
+        )
+        .env("WGPU_BACKEND", "metal")
+        .output()
+        .unwrap()
     };
     assert_refused(run("gpu"), 1, "mesa-vulkan-drivers");
     assert!(run("auto").status.success());

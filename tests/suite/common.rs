@@ -9,7 +9,11 @@ pub static TILED: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backe
 pub static DIRECT: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backend::GpuDirect));
 
 /// Linux must have both adapters. Elsewhere the one that the system prefers is tested.
-pub const APIS: &[&str] = if cfg!(target_os = "linux") { &["vulkan", "gl"] } else { &[""] };
+pub const APIS: &[&str] = if cfg!(target_os = "linux") {
+    &["vulkan", "gl"]
+} else {
+    &[""]
+};
 
 fn on_each_api(backend: Backend) -> Vec<Rasterizer> {
     let open = |api| {
@@ -24,7 +28,11 @@ pub fn tuned() -> impl Iterator<Item = &'static Rasterizer> {
 }
 
 pub fn assert_same(ours: &Mask, expected: &Mask, context: impl std::fmt::Debug) {
-    assert_eq!((ours.width(), ours.height()), (expected.width(), expected.height()), "{context:?}");
+    assert_eq!(
+        (ours.width(), ours.height()),
+        (expected.width(), expected.height()),
+        "{context:?}"
+    );
     for y in 0..ours.height() {
         assert!(
             ours.row(y) == expected.row(y),
@@ -40,13 +48,19 @@ pub fn assert_same(ours: &Mask, expected: &Mask, context: impl std::fmt::Debug) 
 pub fn agreed(scene: &Scene, context: impl std::fmt::Debug) -> Mask {
     let expected = REFERENCE.render(scene).unwrap();
     for rasterizer in tuned().chain(DIRECT.iter()) {
-        assert_same(&rasterizer.render(scene).unwrap(), &expected, (&context, rasterizer));
+        assert_same(
+            &rasterizer.render(scene).unwrap(),
+            &expected,
+            (&context, rasterizer),
+        );
     }
     expected
 }
 
 pub fn ring_edges(ring: &[[i32; 2]]) -> Vec<[[i32; 2]; 2]> {
-    (0..ring.len()).map(|index| [ring[index], ring[(index + 1) % ring.len()]]).collect()
+    (0..ring.len())
+        .map(|index| [ring[index], ring[(index + 1) % ring.len()]])
+        .collect()
 }
 
 pub fn operand(rings: &[&[[i32; 2]]], fill: FillRule) -> Operand {
@@ -152,7 +166,10 @@ pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, bytes) in members {
         archive
-            .start_file(*name, zip::write::SimpleFileOptions::default().compression_level(Some(1)))
+            .start_file(
+                *name,
+                zip::write::SimpleFileOptions::default().compression_level(Some(1)),
+            )
             .unwrap();
         std::io::Write::write_all(&mut archive, bytes).unwrap();
     }

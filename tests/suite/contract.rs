@@ -7,7 +7,10 @@ use crate::common::*;
 
 /// A ring through the centres of the given pixels.
 fn centres(pixels: &[[i32; 2]]) -> Vec<[i32; 2]> {
-    pixels.iter().map(|pixel| pixel.map(|c| c * 256 + 128)).collect()
+    pixels
+        .iter()
+        .map(|pixel| pixel.map(|c| c * 256 + 128))
+        .collect()
 }
 
 fn single(size: [u32; 2], rings: &[&[[i32; 2]]], fill: FillRule) -> Scene {
@@ -16,12 +19,29 @@ fn single(size: [u32; 2], rings: &[&[[i32; 2]]], fill: FillRule) -> Scene {
 
 #[test]
 fn boundary_rules_on_a_diamond_and_a_square() {
-    let diamond = single([5, 5], &[&centres(&[[2, 0], [4, 2], [2, 4], [0, 2]])], FillRule::EvenOdd);
-    let square = single([4, 4], &[&centres(&[[0, 0], [2, 0], [2, 2], [0, 2]])], FillRule::NonZero);
+    let diamond = single(
+        [5, 5],
+        &[&centres(&[[2, 0], [4, 2], [2, 4], [0, 2]])],
+        FillRule::EvenOdd,
+    );
+    let square = single(
+        [4, 4],
+        &[&centres(&[[0, 0], [2, 0], [2, 2], [0, 2]])],
+        FillRule::NonZero,
+    );
     for (rule, expected) in [
-        (Boundary::HalfOpen, ["..... .##.. ####. .##.. .....", "##.. ##.. .... ...."]),
-        (Boundary::Include, ["..#.. .###. ##### .###. ..#..", "###. ###. ###. ...."]),
-        (Boundary::Exclude, ["..... ..#.. .###. ..#.. .....", ".... .#.. .... ...."]),
+        (
+            Boundary::HalfOpen,
+            ["..... .##.. ####. .##.. .....", "##.. ##.. .... ...."],
+        ),
+        (
+            Boundary::Include,
+            ["..#.. .###. ##### .###. ..#..", "###. ###. ###. ...."],
+        ),
+        (
+            Boundary::Exclude,
+            ["..... ..#.. .###. ..#.. .....", ".... .#.. .... ...."],
+        ),
     ] {
         assert_eq!(
             [&diamond, &square].map(|scene| art(&agreed(&scene.clone().with_boundary(rule), rule))),
@@ -29,13 +49,18 @@ fn boundary_rules_on_a_diamond_and_a_square() {
         );
     }
     let classes = agreed(&diamond.with_classes(), ());
-    assert_eq!((art(&classes).as_str(), classes.get(2, 0)), ("..+.. .+#+. +###+ .+#+. ..+..", 128));
+    assert_eq!(
+        (art(&classes).as_str(), classes.get(2, 0)),
+        ("..+.. .+#+. +###+ .+#+. ..+..", 128)
+    );
 }
 
 #[test]
 fn fill_rules_on_nested_rings() {
-    let (outer, mut inner) =
-        (centres(&[[0, 0], [3, 0], [3, 3], [0, 3]]), centres(&[[1, 1], [2, 1], [2, 2], [1, 2]]));
+    let (outer, mut inner) = (
+        centres(&[[0, 0], [3, 0], [3, 3], [0, 3]]),
+        centres(&[[1, 1], [2, 1], [2, 2], [1, 2]]),
+    );
     let draw =
         |inner: &[[i32; 2]], fill| art(&agreed(&single([3, 3], &[&outer, inner], fill), fill));
     assert_eq!(draw(&inner, FillRule::EvenOdd), "### #.# ###");
@@ -96,7 +121,11 @@ fn a_syntax_error_points_at_its_column() {
 
 #[test]
 fn greys_count_samples() {
-    let left_part = single([1, 1], &[&[[0, 0], [100, 0], [100, 256], [0, 256]]], FillRule::NonZero);
+    let left_part = single(
+        [1, 1],
+        &[&[[0, 0], [100, 0], [100, 256], [0, 256]]],
+        FillRule::NonZero,
+    );
     // Sample columns left of 100/256: none of 1, 1 of 2, 2 of 4, 3 of 8, 6 of 16.
     assert_eq!(
         [1, 2, 4, 8, 16].map(|aa| agreed(&left_part.clone().with_aa(aa).unwrap(), aa).get(0, 0)),
@@ -111,7 +140,12 @@ fn vertices_snap_half_up_and_pixels_need_not_be_square() {
             Path::new().ring([[left, 0.0], [2.0, 0.0], [2.0, 10.0], [left, 10.0]]),
             FillRule::EvenOdd,
         );
-        art(&agreed(&shape.scene(Size::Exact(2, 2), Some([0.0, 0.0, 2.0, 20.0])).unwrap(), left))
+        art(&agreed(
+            &shape
+                .scene(Size::Exact(2, 2), Some([0.0, 0.0, 2.0, 20.0]))
+                .unwrap(),
+            left,
+        ))
     };
     assert_eq!(strip(128.49 / 256.0), ".. ##");
     assert_eq!(strip(128.5 / 256.0), ".. .#");
@@ -121,23 +155,31 @@ fn vertices_snap_half_up_and_pixels_need_not_be_square() {
 fn reversing_a_ring_changes_nothing() {
     let mut rng = Rng::with_seed(9);
     for round in 0..60 {
-        let mut ring: Vec<[i32; 2]> =
-            (0..9).map(|_| [rng.i32(0..24) * 128, rng.i32(0..24) * 128]).collect();
+        let mut ring: Vec<[i32; 2]> = (0..9)
+            .map(|_| [rng.i32(0..24) * 128, rng.i32(0..24) * 128])
+            .collect();
         let (fill, rule) = (
             [FillRule::EvenOdd, FillRule::NonZero][round % 2],
             [Boundary::HalfOpen, Boundary::Include, Boundary::Exclude][round % 3],
         );
-        let forward =
-            REFERENCE.render(&single([12, 12], &[&ring], fill).with_boundary(rule)).unwrap();
+        let forward = REFERENCE
+            .render(&single([12, 12], &[&ring], fill).with_boundary(rule))
+            .unwrap();
         ring.reverse();
-        assert_eq!(agreed(&single([12, 12], &[&ring], fill).with_boundary(rule), round), forward);
+        assert_eq!(
+            agreed(&single([12, 12], &[&ring], fill).with_boundary(rule), round),
+            forward
+        );
     }
 }
 
 #[test]
 fn a_triangulation_covers_each_sample_once_and_leaves_no_seam() {
     let mut rng = Rng::with_seed(10);
-    let mut triangles = vec![[[0, 0], [2048, 0], [2048, 2048]], [[0, 0], [2048, 2048], [0, 2048]]];
+    let mut triangles = vec![
+        [[0, 0], [2048, 0], [2048, 2048]],
+        [[0, 0], [2048, 2048], [0, 2048]],
+    ];
     while triangles.len() < 60 {
         // Points on a grid of 1/32 pixel are often samples, at every `aa`.
         let point = [0; 2]
@@ -155,10 +197,18 @@ fn a_triangulation_covers_each_sample_once_and_leaves_no_seam() {
         let [a, b, c] = triangles.swap_remove(holder);
         triangles.extend([[a, b, point], [b, c, point], [c, a, point]]);
     }
-    let operands: Vec<Operand> =
-        triangles.iter().map(|triangle| operand(&[triangle], FillRule::NonZero)).collect();
+    let operands: Vec<Operand> = triangles
+        .iter()
+        .map(|triangle| operand(&[triangle], FillRule::NonZero))
+        .collect();
     let render = |expr: Expr, aa| -> Mask {
-        agreed(&Scene::new([8, 8], operands.clone(), expr).unwrap().with_aa(aa).unwrap(), aa)
+        agreed(
+            &Scene::new([8, 8], operands.clone(), expr)
+                .unwrap()
+                .with_aa(aa)
+                .unwrap(),
+            aa,
+        )
     };
     let union = |count: usize| (0..count).map(Expr::operand).reduce(|a, b| a | b).unwrap();
     for aa in [1, 2, 4, 8, 16] {
@@ -169,7 +219,10 @@ fn a_triangulation_covers_each_sample_once_and_leaves_no_seam() {
             .unwrap();
         assert_eq!(
             CPU.render(
-                &Scene::new([8, 8], operands.clone(), overlaps).unwrap().with_aa(aa).unwrap()
+                &Scene::new([8, 8], operands.clone(), overlaps)
+                    .unwrap()
+                    .with_aa(aa)
+                    .unwrap()
             )
             .unwrap()
             .area(),

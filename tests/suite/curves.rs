@@ -28,7 +28,12 @@ fn santoss_worked_example() {
 #[test]
 fn a_point_on_an_arcs_chord_is_inside_in_both_directions() {
     for [a, b] in [[[-1.0, 0.0], [1.0, 0.0]], [[1.0, 0.0], [-1.0, 0.0]]] {
-        let region = locator(Path::new().move_to(a).arc_to([0.0, 1.0], b).line_to([0.0, -1.0]));
+        let region = locator(
+            Path::new()
+                .move_to(a)
+                .arc_to([0.0, 1.0], b)
+                .line_to([0.0, -1.0]),
+        );
         assert_eq!(
             [[0.0, 0.0], [0.7, 0.0], [0.6, 0.8], [1.5, 0.0]].map(|point| region.locate(point)),
             [Inside, Inside, Boundary, Outside]
@@ -41,9 +46,15 @@ fn tangent_rays_inflections_and_ends_on_the_ray() {
     let frame = || Path::new().ring([[-9.0, -9.0], [9.0, -9.0], [9.0, 9.0], [-9.0, 9.0]]);
     let holed = |path: Path| Locator::new(&Shape::new(path, FillRule::EvenOdd)).unwrap();
     let circle = holed(frame().move_to([-2.0, 0.0]).arc_to([2.0, 0.0], [-2.0, 0.0]));
-    for y in [-2.0, 0.0, 2.0f64].into_iter().flat_map(|y| [y.next_down(), y, y.next_up()]) {
+    for y in [-2.0, 0.0, 2.0f64]
+        .into_iter()
+        .flat_map(|y| [y.next_down(), y, y.next_up()])
+    {
         assert_eq!([-3.0, 2.01].map(|x| circle.locate([x, y])), [Inside; 2]);
-        assert_eq!(circle.locate([1e-4, y]), if y.abs() < 1.0 { Outside } else { Inside });
+        assert_eq!(
+            circle.locate([1e-4, y]),
+            if y.abs() < 1.0 { Outside } else { Inside }
+        );
     }
     assert_eq!(
         [2.0 - 1e-10, 2.0 + 1e-12, 2.0 + 1e-10].map(|y| circle.locate([0.0, y])),
@@ -68,8 +79,15 @@ fn tangent_rays_inflections_and_ends_on_the_ray() {
 
 #[test]
 fn a_nearly_straight_arc_keeps_its_precision() {
-    let sliver = locator(Path::new().move_to([0.0, 0.0]).arc_to([1.0, 1e-9], [2.0, 0.0]));
-    assert_eq!([0.74e-9, 0.76e-9].map(|y| sliver.locate([0.5, y])), [Inside, Outside]);
+    let sliver = locator(
+        Path::new()
+            .move_to([0.0, 0.0])
+            .arc_to([1.0, 1e-9], [2.0, 0.0]),
+    );
+    assert_eq!(
+        [0.74e-9, 0.76e-9].map(|y| sliver.locate([0.5, y])),
+        [Inside, Outside]
+    );
 }
 
 /// Checks every sample, except those with the outline within `margin` pixels.
@@ -79,7 +97,9 @@ pub fn assert_mask_is_the_analytic_answer(
     side: u32,
     margin: f64,
 ) -> f64 {
-    let mask = CPU.render(&shape.scene(Size::Exact(side, side), Some(bounds)).unwrap()).unwrap();
+    let mask = CPU
+        .render(&shape.scene(Size::Exact(side, side), Some(bounds)).unwrap())
+        .unwrap();
     let (locator, [left, low, right, high]) = (Locator::new(shape).unwrap(), bounds);
     let is_inside = |x: f64, y: f64| {
         locator.locate([
@@ -108,8 +128,9 @@ fn random_curved_regions_render_as_they_locate() {
     for round in 0..60 {
         let mut path = Path::new().move_to([0.5, 0.5]);
         for _ in 0..5 {
-            let points: Vec<[f64; 2]> =
-                (0..rng.usize(1..10)).map(|_| [rng.f64(), rng.f64()]).collect();
+            let points: Vec<[f64; 2]> = (0..rng.usize(1..10))
+                .map(|_| [rng.f64(), rng.f64()])
+                .collect();
             path = if points.len() > 6 && rng.bool() {
                 path.arc_to(points[0], points[1])
             } else {

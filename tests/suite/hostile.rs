@@ -24,7 +24,10 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
     let uses = |levels: u32, copies| {
         (1..levels)
             .map(|id| {
-                format!("<g id='{id}'>{}</g>", format!("<use href='#{}'/>", id - 1).repeat(copies))
+                format!(
+                    "<g id='{id}'>{}</g>",
+                    format!("<use href='#{}'/>", id - 1).repeat(copies)
+                )
             })
             .collect::<String>()
     };
@@ -44,9 +47,16 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
     let spaces = vec![b' '; 270 << 20];
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packed.write_all(&spaces).unwrap();
-    job(cube([0.0; 3], 4.0)).save(folder.path("x.goo"), &CPU).unwrap();
+    job(cube([0.0; 3], 4.0))
+        .save(folder.path("x.goo"), &CPU)
+        .unwrap();
     let goo = |at: usize| {
-        [&folder.read("x.goo")[..at], &[0xff; 4], &folder.read("x.goo")[at + 4..]].concat()
+        [
+            &folder.read("x.goo")[..at],
+            &[0xff; 4],
+            &folder.read("x.goo")[at + 4..],
+        ]
+        .concat()
     };
     let run = |line: &str| {
         crate::outputs::limited(
@@ -56,9 +66,14 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         )
     };
     for (bytes, cause) in [
-        ("GEOMETRYCOLLECTION(".repeat(100_000).into_bytes(), "limit of 50 levels"),
         (
-            r#"{"type":"GeometryCollection","geometries":["#.repeat(100_000).into_bytes(),
+            "GEOMETRYCOLLECTION(".repeat(100_000).into_bytes(),
+            "limit of 50 levels",
+        ),
+        (
+            r#"{"type":"GeometryCollection","geometries":["#
+                .repeat(100_000)
+                .into_bytes(),
             "limit of 50 levels",
         ),
         (
@@ -72,19 +87,31 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         ),
         (svg("<g>".repeat(100_000)), "limit of 512 levels"),
         (
-            svg(format!("<rect id='0' width='1' height='1'/>{}", uses(30, 10))),
+            svg(format!(
+                "<rect id='0' width='1' height='1'/>{}",
+                uses(30, 10)
+            )),
             "limit of 1000000 SVG elements",
         ),
         (
-            svg(format!("<rect id='0' width='1' height='1'/>{}", uses(400, 1))),
+            svg(format!(
+                "<rect id='0' width='1' height='1'/>{}",
+                uses(400, 1)
+            )),
             "limit of 512 levels",
         ),
         (
             svg("<path d='M0 0H1e6' stroke='red' stroke-dasharray='1e-4'/>".to_owned()),
             "limit of 50000000 vertices",
         ),
-        (packed.finish().unwrap(), "limit of 268435456 unpacked bytes"),
-        (zipped(&[("3D/3dmodel.model", &spaces)]), "limit of 268435456 unpacked bytes"),
+        (
+            packed.finish().unwrap(),
+            "limit of 268435456 unpacked bytes",
+        ),
+        (
+            zipped(&[("3D/3dmodel.model", &spaces)]),
+            "limit of 268435456 unpacked bytes",
+        ),
         (components(30, 10), "limit of 100000000 triangles"),
         (components(5000, 1), "limit of 50 levels"),
         ([&[0; 80][..], &[0xfe; 4], &[1; 77]].concat(), "truncated"),
@@ -94,7 +121,10 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         folder.write("input", bytes);
         assert_refused(run("inspect input"), 1, cause);
     }
-    std::fs::File::create(folder.path("huge.stl")).unwrap().set_len(84 + 50 * 100_000_001).unwrap();
+    std::fs::File::create(folder.path("huge.stl"))
+        .unwrap()
+        .set_len(84 + 50 * 100_000_001)
+        .unwrap();
     assert_refused(run("inspect huge.stl"), 1, "limit of 100000000 triangles");
     assert_refused(
         run(&format!(
@@ -109,11 +139,17 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         "limit of 65535 pixels",
     );
     assert_refused(
-        run(&format!("render examples/data/plate.wkt --expr {}a -o y.png", "(".repeat(30_000))),
+        run(&format!(
+            "render examples/data/plate.wkt --expr {}a -o y.png",
+            "(".repeat(30_000)
+        )),
         1,
         "limit of 20000 levels",
     );
-    folder.write("arcs.wkt", "CURVEPOLYGON (CIRCULARSTRING (0 0, 9 9, 0 0))\n".repeat(5000));
+    folder.write(
+        "arcs.wkt",
+        "CURVEPOLYGON (CIRCULARSTRING (0 0, 9 9, 0 0))\n".repeat(5000),
+    );
     assert_refused(
         run("render arcs.wkt --width 4000000 -o y.png"),
         1,
@@ -139,11 +175,17 @@ fn nesting_up_to_the_limits_works() {
             nested("<g opacity='0.9'>", "<path d='M0 0H1V1'/>", "</g>", 510)
         ),
     ] {
-        assert_eq!(text.parse::<Shape>().unwrap().bounds(), Some([0.0, 0.0, 1.0, 1.0]));
+        assert_eq!(
+            text.parse::<Shape>().unwrap().bounds(),
+            Some([0.0, 0.0, 1.0, 1.0])
+        );
     }
     let expr = Expr::parse(&nested("a - (", "a", ")", 20_000), &["a"]).unwrap();
     let square = Shape::combine(&expr, vec![kurbo::Rect::new(0.0, 0.0, 1.0, 1.0).into()]).unwrap();
-    assert_eq!(agreed(&square.scene(Size::Width(2), None).unwrap(), ()).area(), 4.0);
+    assert_eq!(
+        agreed(&square.scene(Size::Width(2), None).unwrap(), ()).area(),
+        4.0
+    );
 }
 
 fn mutate(rng: &mut Rng, sound: &[u8]) -> Vec<u8> {
@@ -163,13 +205,22 @@ fn mutate(rng: &mut Rng, sound: &[u8]) -> Vec<u8> {
     for _ in 0..rng.usize(1..4) {
         // The fields of a printer file are at its two ends, around its previews.
         let reach = rng.usize(..bytes.len().clamp(1, 1200));
-        let at = if rng.bool() { reach } else { bytes.len().saturating_sub(reach) };
-        let (end, token) =
-            ((at + rng.usize(..5)).min(bytes.len()), TOKENS[rng.usize(..TOKENS.len())]);
+        let at = if rng.bool() {
+            reach
+        } else {
+            bytes.len().saturating_sub(reach)
+        };
+        let (end, token) = (
+            (at + rng.usize(..5)).min(bytes.len()),
+            TOKENS[rng.usize(..TOKENS.len())],
+        );
         match rng.u8(..8) {
             0 => bytes.truncate(at),
             1 | 2 => drop(bytes.splice(at..end, token.iter().copied())),
-            3..6 => bytes[at..end].iter_mut().zip(token).for_each(|(byte, new)| *byte = *new),
+            3..6 => bytes[at..end]
+                .iter_mut()
+                .zip(token)
+                .for_each(|(byte, new)| *byte = *new),
             _ => bytes[at..end].fill(rng.u8(..)),
         }
     }
@@ -193,8 +244,10 @@ fn damaged_files_give_an_error_or_a_result() {
         job(solid.clone()).save(folder.path(name), &CPU).unwrap();
         seeds.push(folder.read(name));
     }
-    let (locator, mut inspector) =
-        (Locator::new(&Shape::open(sample("plate.wkt")).unwrap()).unwrap(), Inspector::default());
+    let (locator, mut inspector) = (
+        Locator::new(&Shape::open(sample("plate.wkt")).unwrap()).unwrap(),
+        Inspector::default(),
+    );
     for seed in &seeds {
         let mut accepted = 0;
         inspector.islands = seed.len() > 50_000;
@@ -203,7 +256,11 @@ fn damaged_files_give_an_error_or_a_result() {
             let text = String::from_utf8_lossy(&bytes);
             let path = folder.write(
                 "input",
-                if seed.starts_with(b"<model") { package(&text) } else { bytes.clone() },
+                if seed.starts_with(b"<model") {
+                    package(&text)
+                } else {
+                    bytes.clone()
+                },
             );
             let outcomes = [
                 inspector.inspect(&path).is_ok(),
@@ -216,7 +273,9 @@ fn damaged_files_give_an_error_or_a_result() {
                 Printer::open(&path).is_ok(),
                 Expr::parse(&text, &["a", "b"]).is_ok(),
                 seed.len() < 5000
-                    && locator.locate_csv(&bytes[..], std::io::sink(), [None; 2]).is_ok(),
+                    && locator
+                        .locate_csv(&bytes[..], std::io::sink(), [None; 2])
+                        .is_ok(),
             ];
             accepted += usize::from(outcomes.contains(&true));
         }

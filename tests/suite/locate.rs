@@ -25,24 +25,29 @@ fn oracle(rings: &[Ring], point: [i32; 2]) -> Option<i32> {
         ((i128::from(end[1]) - i128::from(point[1])) << 40)
             - (i128::from(end[0]) - i128::from(point[0]))
     };
-    let crossing =
-        |[a, b]: [[i32; 2]; 2]| {
-            let [p, q] = [a, b]
-                .map(|end| [0, 1].map(|axis| i128::from(end[axis]) - i128::from(point[axis])));
-            let turn = (p[0] * q[1] - p[1] * q[0]).signum();
-            (!holds(a, b, point)).then_some(
-                if side(a).signum() == -turn && side(b).signum() == turn { turn as i32 } else { 0 },
-            )
-        };
-    rings.iter().flat_map(|ring| ring_edges(ring)).map(crossing).sum()
+    let crossing = |[a, b]: [[i32; 2]; 2]| {
+        let [p, q] =
+            [a, b].map(|end| [0, 1].map(|axis| i128::from(end[axis]) - i128::from(point[axis])));
+        let turn = (p[0] * q[1] - p[1] * q[0]).signum();
+        (!holds(a, b, point)).then_some(if side(a).signum() == -turn && side(b).signum() == turn {
+            turn as i32
+        } else {
+            0
+        })
+    };
+    rings
+        .iter()
+        .flat_map(|ring| ring_edges(ring))
+        .map(crossing)
+        .sum()
 }
 
 /// The even-odd answers, after checking every form under both rules against the oracle.
 fn located(rings: &[Ring], points: &[[i32; 2]]) -> Vec<Location> {
     let polygon = Polygon::new(rings).unwrap();
-    let path = rings
-        .iter()
-        .fold(Path::new(), |path, ring| path.ring(ring.iter().map(|point| point.map(f64::from))));
+    let path = rings.iter().fold(Path::new(), |path, ring| {
+        path.ring(ring.iter().map(|point| point.map(f64::from)))
+    });
     let locators = [FillRule::EvenOdd, FillRule::NonZero]
         .map(|fill| (fill, Locator::new(&Shape::new(path.clone(), fill)).unwrap()));
     let locate = |&point: &[i32; 2]| {
@@ -70,8 +75,10 @@ fn located(rings: &[Ring], points: &[[i32; 2]]) -> Vec<Location> {
             [expected(FillRule::EvenOdd); 2],
             "{rings:?} {point:?}"
         );
-        assert!(winding.is_none_or(|winding| polygon.winding_number(point) == winding
-            && polygon.crossing_number(point) as i32 % 2 == winding.abs() % 2));
+        assert!(
+            winding.is_none_or(|winding| polygon.winding_number(point) == winding
+                && polygon.crossing_number(point) as i32 % 2 == winding.abs() % 2)
+        );
         expected(FillRule::EvenOdd)
     };
     points.iter().map(locate).collect()
@@ -79,15 +86,23 @@ fn located(rings: &[Ring], points: &[[i32; 2]]) -> Vec<Location> {
 
 #[test]
 fn every_small_segment_is_right_in_every_form_and_all_26_codes_occur() {
-    let points: Ring = (0..121).map(|index| [index / 11 - 5, index % 11 - 5]).collect();
+    let points: Ring = (0..121)
+        .map(|index| [index / 11 - 5, index % 11 - 5])
+        .collect();
     let mut codes = BTreeSet::new();
-    for (&a, &b) in points.iter().flat_map(|a| points.iter().map(move |b| (a, b))) {
+    for (&a, &b) in points
+        .iter()
+        .flat_map(|a| points.iter().map(move |b| (a, b)))
+    {
         let code = hao_case(a, b, [0, 0]);
         // Small integers make this quotient's sign exact.
         let crosses = (a[1] > 0) != (b[1] > 0)
             && f64::from(a[0] * b[1] - b[0] * a[1]) / f64::from(b[1] - a[1]) > 0.0;
         assert_eq!(
-            (matches!(code, 3 | 4 | 9 | 10), matches!(code, 1 | 2 | 16..=21)),
+            (
+                matches!(code, 3 | 4 | 9 | 10),
+                matches!(code, 1 | 2 | 16..=21)
+            ),
             (crosses, holds(a, b, [0, 0])),
             "{a:?} {b:?}"
         );
@@ -104,7 +119,10 @@ fn every_small_segment_is_right_in_every_form_and_all_26_codes_occur() {
         ([-1, 0], [-2, 0]),
         ([-2, 0], [-1, 0]),
     ];
-    assert_eq!(level.map(|(a, b)| hao_case(a, b, [0, 0])), [1, 2, 5, 6, 22, 23]);
+    assert_eq!(
+        level.map(|(a, b)| hao_case(a, b, [0, 0])),
+        [1, 2, 5, 6, 22, 23]
+    );
 }
 
 #[test]
@@ -130,13 +148,21 @@ fn the_properties_of_haos_table_hold_either_way_round() {
             [[1, 4], [4, 1], [4, 4]],
             [Inside, Outside, Boundary],
         ),
-        (vec![square(0, 12), square(2, 10)], [[1, 2], [6, 6], [2, 5]], [Inside, Outside, Boundary]),
+        (
+            vec![square(0, 12), square(2, 10)],
+            [[1, 2], [6, 6], [2, 5]],
+            [Inside, Outside, Boundary],
+        ),
         (
             vec![square(0, 12), square(2, 10), square(4, 8)],
             [[6, 6], [3, 4], [8, 8]],
             [Inside, Outside, Boundary],
         ),
-        (vec![keyhole], [[10, 6], [6, 6], [2, 6]], [Inside, Outside, Boundary]),
+        (
+            vec![keyhole],
+            [[10, 6], [6, 6], [2, 6]],
+            [Inside, Outside, Boundary],
+        ),
     ] {
         assert_eq!(located(&rings, &points), expected);
         rings[0].reverse();
@@ -147,8 +173,11 @@ fn the_properties_of_haos_table_hold_either_way_round() {
 #[test]
 fn random_polygons_up_to_the_limit_agree_with_the_gpu_too() {
     let mut rng = Rng::with_seed(17);
-    for (round, unit) in
-        [1, 100_000_000 / 8, ((1 << 30) - 1) / 8].into_iter().cycle().take(30).enumerate()
+    for (round, unit) in [1, 100_000_000 / 8, ((1 << 30) - 1) / 8]
+        .into_iter()
+        .cycle()
+        .take(30)
+        .enumerate()
     {
         let point = |rng: &mut Rng| [0; 2].map(|_| rng.i32(-8..=8) * unit);
         let rings: Vec<Ring> = (0..3)
@@ -179,36 +208,63 @@ fn random_polygons_up_to_the_limit_agree_with_the_gpu_too() {
 #[test]
 fn a_large_batch_on_the_gpu_is_split() {
     let mut rng = Rng::with_seed(18);
-    let mut points =
-        |count| (0..count).map(|_| [rng.i32(0..9000), rng.i32(0..9000)]).collect::<Ring>();
+    let mut points = |count| {
+        (0..count)
+            .map(|_| [rng.i32(0..9000), rng.i32(0..9000)])
+            .collect::<Ring>()
+    };
     let (polygon, points) = (Polygon::new([points(2100)]).unwrap(), points(70_000));
-    let expected: Vec<Location> =
-        points.iter().map(|&point| polygon.vectorised(point, FillRule::NonZero)).collect();
-    assert!(polygon.locate_on_gpu(&points, FillRule::NonZero, &TILED[0]).unwrap() == expected);
+    let expected: Vec<Location> = points
+        .iter()
+        .map(|&point| polygon.vectorised(point, FillRule::NonZero))
+        .collect();
+    assert!(
+        polygon
+            .locate_on_gpu(&points, FillRule::NonZero, &TILED[0])
+            .unwrap()
+            == expected
+    );
 }
 
 #[test]
 fn monotone_and_convex_rings_agree_with_the_full_test() {
     let mut rng = Rng::with_seed(19);
-    let grid: Ring = (0..196).map(|index| [index / 14 - 1, index % 14 - 1]).collect();
+    let grid: Ring = (0..196)
+        .map(|index| [index / 14 - 1, index % 14 - 1])
+        .collect();
     for round in 0..300 {
         let mut chain = || {
-            let mut chain: Ring =
-                (0..rng.usize(1..8)).map(|_| [rng.i32(0..12), rng.i32(0..12)]).collect();
+            let mut chain: Ring = (0..rng.usize(1..8))
+                .map(|_| [rng.i32(0..12), rng.i32(0..12)])
+                .collect();
             chain.sort_by_key(|point| point[round % 2]);
             chain
         };
-        let mut ring: Ring = chain().into_iter().chain(chain().into_iter().rev()).collect();
+        let mut ring: Ring = chain()
+            .into_iter()
+            .chain(chain().into_iter().rev())
+            .collect();
         let turn = rng.usize(..ring.len());
         ring.rotate_left(turn);
         let monotone = Monotone::new(&ring).unwrap();
         assert_eq!(
-            grid.iter().map(|&point| monotone.locate(point)).collect::<Vec<_>>(),
+            grid.iter()
+                .map(|&point| monotone.locate(point))
+                .collect::<Vec<_>>(),
             located(&[ring], &grid)
         );
     }
     assert_fails(
-        Monotone::new(&[[0, 0], [4, 1], [8, 0], [7, 4], [8, 8], [4, 7], [0, 8], [1, 4]]),
+        Monotone::new(&[
+            [0, 0],
+            [4, 1],
+            [8, 0],
+            [7, 4],
+            [8, 8],
+            [4, 7],
+            [0, 8],
+            [1, 4],
+        ]),
         "not monotone",
     );
 }
@@ -265,8 +321,9 @@ fn combinations_are_on_the_boundary_where_the_classes_say() {
                     .with_classes(),
             )
             .unwrap();
-        let centres: Vec<[f64; 2]> =
-            (0..256).map(|index| [index % 16, index / 16].map(|c| f64::from(c) + 0.5)).collect();
+        let centres: Vec<[f64; 2]> = (0..256)
+            .map(|index| [index % 16, index / 16].map(|c| f64::from(c) + 0.5))
+            .collect();
         let classes = Locator::new(&shape)
             .unwrap()
             .locate_all(&centres)

@@ -18,14 +18,21 @@ fn offsets_equal_a_brute_force_distance_transform() {
             let in_disc = discs
                 .iter()
                 .any(|disc| (x as i32 - disc[0]).pow(2) + (y as i32 - disc[1]).pow(2) < disc[2]);
-            [if in_disc ^ (rng.u8(..) < noise) { rng.u8(1..) } else { 0 }].into()
+            [if in_disc ^ (rng.u8(..) < noise) {
+                rng.u8(1..)
+            } else {
+                0
+            }]
+            .into()
         });
         let (pixel, distance) = (
             [[1.0, 1.0], [0.8, 1.3], [2.0, 0.7]][rng.usize(..3)],
             [12.0 * rng.f64() - 6.0, f64::from(rng.i32(-5..6))][round % 2],
         );
         let is_lit = |x: i32, y: i32| {
-            image.get_pixel_checked(x as u32, y as u32).is_some_and(|pixel| pixel[0] > 0)
+            image
+                .get_pixel_checked(x as u32, y as u32)
+                .is_some_and(|pixel| pixel[0] > 0)
         };
         let expected = GrayImage::from_fn(width as u32, height as u32, |x, y| {
             let near = (-9..=9).flat_map(|dx| (-9..=9).map(move |dy| (dx, dy)));
@@ -35,17 +42,26 @@ fn offsets_equal_a_brute_force_distance_transform() {
                         <= distance.abs() + 1e-10
                 })
                 .map(|(dx, dy)| is_lit(x as i32 + dx, y as i32 + dy));
-            [255 * u8::from(if distance < 0.0 { near.all(|lit| lit) } else { near.any(|lit| lit) })]
-                .into()
+            [255 * u8::from(if distance < 0.0 {
+                near.all(|lit| lit)
+            } else {
+                near.any(|lit| lit)
+            })]
+            .into()
         });
         assert_same(
-            &Mask::from_image(&image).unwrap().offset(distance, pixel).unwrap(),
+            &Mask::from_image(&image)
+                .unwrap()
+                .offset(distance, pixel)
+                .unwrap(),
             &Mask::from_image(&expected).unwrap(),
             round,
         );
     }
     assert_fails(
-        Mask::from_image(&GrayImage::new(1, 1)).unwrap().offset(f64::NAN, [1.0; 2]),
+        Mask::from_image(&GrayImage::new(1, 1))
+            .unwrap()
+            .offset(f64::NAN, [1.0; 2]),
         "an offset needs",
     );
 }
@@ -72,8 +88,17 @@ fn flood(
 #[test]
 fn islands_and_cavities_equal_a_flood_fill() {
     let (mut rng, mut found) = (Rng::with_seed(16), [0, 0]);
-    let around: Vec<[i32; 3]> = (0..9).map(|index| [0, index / 3 - 1, index % 3 - 1]).collect();
-    let faces = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]];
+    let around: Vec<[i32; 3]> = (0..9)
+        .map(|index| [0, index / 3 - 1, index % 3 - 1])
+        .collect();
+    let faces = [
+        [1, 0, 0],
+        [-1, 0, 0],
+        [0, 1, 0],
+        [0, -1, 0],
+        [0, 0, 1],
+        [0, 0, -1],
+    ];
     for _ in 0..300 {
         let (side, density) = (rng.i32(1..12), rng.u8(..));
         let stack: Vec<GrayImage> = (0..side)
@@ -84,7 +109,9 @@ fn islands_and_cavities_equal_a_flood_fill() {
             })
             .collect();
         let mut survey = Survey::new([2.0, 3.0, 5.0]);
-        stack.iter().for_each(|image| survey.push(&Mask::from_image(image).unwrap()));
+        stack
+            .iter()
+            .for_each(|image| survey.push(&Mask::from_image(image).unwrap()));
 
         let is_lit = |[z, y, x]: [i32; 3]| stack[z as usize].get_pixel(x as u32, y as u32)[0] > 0;
         let (lit, clear) = (0..side.pow(3))
@@ -92,7 +119,10 @@ fn islands_and_cavities_equal_a_flood_fill() {
             .partition(|&cell| is_lit(cell));
         let describe = |region: &Vec<[i32; 3]>, unit: f64| {
             let mean = |axis: usize| {
-                region.iter().map(|cell| f64::from(cell[axis]) + 0.5).sum::<f64>()
+                region
+                    .iter()
+                    .map(|cell| f64::from(cell[axis]) + 0.5)
+                    .sum::<f64>()
                     / region.len() as f64
             };
             let last = region.iter().map(|cell| cell[0]).max().unwrap();
@@ -105,28 +135,45 @@ fn islands_and_cavities_equal_a_flood_fill() {
             ]
         };
         let sorted = |rows: &mut dyn Iterator<Item = [f64; 5]>| {
-            let mut rows: Vec<[i64; 5]> =
-                rows.map(|row| row.map(|value| (value * 1013.1).round() as i64)).collect();
+            let mut rows: Vec<[i64; 5]> = rows
+                .map(|row| row.map(|value| (value * 1013.1).round() as i64))
+                .collect();
             rows.sort_unstable();
             rows
         };
-        let islands = flood(lit, &around)
-            .into_iter()
-            .filter(|region| region.iter().all(|&[z, y, x]| z > 0 && !is_lit([z - 1, y, x])));
+        let islands = flood(lit, &around).into_iter().filter(|region| {
+            region
+                .iter()
+                .all(|&[z, y, x]| z > 0 && !is_lit([z - 1, y, x]))
+        });
         let ours = &mut survey
             .islands()
             .iter()
             .map(|i| [i.layer.into(), i.layer.into(), i.area_mm2, i.x_mm, i.y_mm]);
-        assert_eq!(sorted(ours), sorted(&mut islands.map(|region| describe(&region, 6.0))));
+        assert_eq!(
+            sorted(ours),
+            sorted(&mut islands.map(|region| describe(&region, 6.0)))
+        );
         let cavities = flood(clear, &faces)
             .into_iter()
             .filter(|region| region.as_flattened().iter().all(|&c| 0 < c && c < side - 1));
-        let ours = &mut survey
-            .cavities()
-            .iter()
-            .map(|c| [c.first_layer.into(), c.last_layer.into(), c.volume_mm3, c.x_mm, c.y_mm]);
-        assert_eq!(sorted(ours), sorted(&mut cavities.map(|region| describe(&region, 30.0))));
-        found = [found[0] + survey.islands().len(), found[1] + survey.cavities().len()];
+        let ours = &mut survey.cavities().iter().map(|c| {
+            [
+                c.first_layer.into(),
+                c.last_layer.into(),
+                c.volume_mm3,
+                c.x_mm,
+                c.y_mm,
+            ]
+        });
+        assert_eq!(
+            sorted(ours),
+            sorted(&mut cavities.map(|region| describe(&region, 30.0)))
+        );
+        found = [
+            found[0] + survey.islands().len(),
+            found[1] + survey.cavities().len(),
+        ];
     }
     assert!(found[0] > 500 && found[1] > 500, "{found:?}");
 }

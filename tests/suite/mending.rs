@@ -13,8 +13,11 @@ fn faults(summary: &boolmask::slice::Summary) -> Vec<Fault> {
 #[test]
 fn two_cubes_with_any_wall_missing_flipped_or_doubled_give_two_squares() {
     for (gap, sideways) in [(10.0, 0.0), (0.5, 0.0), (2.0, 3.0), (0.0, 0.0)] {
-        let sound =
-            [cube([2.0, 5.0, 0.0], 10.0), cube([12.0 + gap, 5.0 + sideways, 0.0], 10.0)].concat();
+        let sound = [
+            cube([2.0, 5.0, 0.0], 10.0),
+            cube([12.0 + gap, 5.0 + sideways, 0.0], 10.0),
+        ]
+        .concat();
         let (expected, summary) = layers(&job(sound.clone()));
         assert!(summary.mended.is_empty() && expected.iter().all(|mask| mask.area() == 20_000.0));
         for (wall, faces) in (0..12).flat_map(|wall| [(wall, 1), (wall, 2)]) {
@@ -67,19 +70,32 @@ fn shells_merge_or_make_cavities_whichever_way_the_mesh_faces() {
     ]
     .concat();
     let (masks, summary) = layers(&job(solid.clone()));
-    assert_eq!((masks[0].area(), masks[5].area(), summary.warnings), (15_000.0, 14_600.0, vec![]));
+    assert_eq!(
+        (masks[0].area(), masks[5].area(), summary.warnings),
+        (15_000.0, 14_600.0, vec![])
+    );
     assert!(layers(&job(inside_out(solid))).0 == masks);
 }
 
 #[test]
 fn flipped_and_doubled_patches_of_a_hollow_ball_are_mended_exactly() {
     let mut rng = Rng::with_seed(12);
-    let sound =
-        [sphere([20.0, 15.0, 8.0], 8.0), inside_out(sphere([20.0, 15.0, 8.0], 5.0))].concat();
+    let sound = [
+        sphere([20.0, 15.0, 8.0], 8.0),
+        inside_out(sphere([20.0, 15.0, 8.0], 5.0)),
+    ]
+    .concat();
     let mut broken = Triangles::new();
     for &[a, b, c] in &sound {
         let copies = if a[0] > 22.0 && a[2] > 8.0 { 2 } else { 1 };
-        broken.extend(vec![if rng.u8(..8) == 0 { [a, c, b] } else { [a, b, c] }; copies]);
+        broken.extend(vec![
+            if rng.u8(..8) == 0 {
+                [a, c, b]
+            } else {
+                [a, b, c]
+            };
+            copies
+        ]);
     }
     rng.shuffle(&mut broken);
     let (masks, summary) = agreed_layers(&job(broken));
@@ -91,7 +107,11 @@ fn flipped_and_doubled_patches_of_a_hollow_ball_are_mended_exactly() {
 fn a_mesh_wound_at_random_or_given_both_ways_is_solid() {
     let (mut rng, sound) = (
         Rng::with_seed(13),
-        [sphere([12.0, 15.0, 8.0], 8.0), sphere([20.0, 15.0, 8.0], 8.0)].concat(),
+        [
+            sphere([12.0, 15.0, 8.0], 8.0),
+            sphere([20.0, 15.0, 8.0], 8.0),
+        ]
+        .concat(),
     );
     let expected = layers(&job(sound.clone())).0;
     assert!(
@@ -110,7 +130,11 @@ fn a_mesh_wound_at_random_or_given_both_ways_is_solid() {
 #[test]
 fn cracks_and_scattered_holes_leave_the_part_and_nothing_else() {
     let mut rng = Rng::with_seed(14);
-    let sound = [sphere([9.0, 15.0, 8.0], 8.0), sphere([30.0, 15.0, 8.0], 8.0)].concat();
+    let sound = [
+        sphere([9.0, 15.0, 8.0], 8.0),
+        sphere([30.0, 15.0, 8.0], 8.0),
+    ]
+    .concat();
     let expected = layers(&job(sound.clone())).0;
     for (jitter, missing) in [(1e-5, 0), (5e-3, 0), (0.03, 0), (0.0, 20), (1e-5, 20)] {
         let mut broken: Triangles = sound
@@ -139,8 +163,14 @@ fn cracks_and_scattered_holes_leave_the_part_and_nothing_else() {
 fn strict_refuses_a_mended_mesh_and_an_empty_layer() {
     let folder = Folder::new();
     for (triangles, cause) in [
-        (cube([0.0; 3], 5.0)[2..].to_vec(), "mended 1 hole on layers 0-9"),
-        ([cube([0.0; 3], 5.0), cube([0.0, 0.0, 6.0], 5.0)].concat(), "2 empty layers"),
+        (
+            cube([0.0; 3], 5.0)[2..].to_vec(),
+            "mended 1 hole on layers 0-9",
+        ),
+        (
+            [cube([0.0; 3], 5.0), cube([0.0, 0.0, 6.0], 5.0)].concat(),
+            "2 empty layers",
+        ),
     ] {
         let mut job = job(triangles);
         assert_warns(&layers(&job).1.warnings, cause);
@@ -170,8 +200,10 @@ fn large_flipped_walls_neither_fill_a_cavity_nor_cut_one() {
         cuboid([1.0, 1.0, 0.0], [30.0, 12.0, 14.0]),
         inside_out(cuboid([4.0, 4.0, 2.0], [24.0, 8.0, 12.0])),
     );
-    let (plate, pillar) =
-        (cuboid([1.0, 14.0, 2.0], [30.0, 29.0, 3.0]), cuboid([5.0, 18.0, 0.0], [9.0, 22.0, 9.0]));
+    let (plate, pillar) = (
+        cuboid([1.0, 14.0, 2.0], [30.0, 29.0, 3.0]),
+        cuboid([5.0, 18.0, 0.0], [9.0, 22.0, 9.0]),
+    );
     let sound = [body, pocket, plate, pillar].concat();
     for flipped in [16..18, 32..36, 4..8] {
         let broken = [
@@ -180,19 +212,33 @@ fn large_flipped_walls_neither_fill_a_cavity_nor_cut_one() {
             &sound[flipped.end..],
         ]
         .concat();
-        assert!(layers(&job(broken.clone())).0 == layers(&job(sound.clone())).0, "{flipped:?}");
-        assert!(layers(&job(inside_out(broken))).0 == layers(&job(sound.clone())).0, "{flipped:?}");
+        assert!(
+            layers(&job(broken.clone())).0 == layers(&job(sound.clone())).0,
+            "{flipped:?}"
+        );
+        assert!(
+            layers(&job(inside_out(broken))).0 == layers(&job(sound.clone())).0,
+            "{flipped:?}"
+        );
     }
 }
 
 #[test]
 fn cracked_cubes_with_facing_holes_stay_apart() {
-    let (mut rng, left, right) =
-        (Rng::with_seed(23), cube([2.0, 5.0, 0.0], 10.0), cube([17.0, 5.0, 0.0], 10.0));
+    let (mut rng, left, right) = (
+        Rng::with_seed(23),
+        cube([2.0, 5.0, 0.0], 10.0),
+        cube([17.0, 5.0, 0.0], 10.0),
+    );
     let holed = [&left[..2], &left[4..], &right[2..]].concat();
     let cracked = holed
         .iter()
         .map(|face| face.map(|corner| corner.map(|c| c + 0.01 * (rng.f64() - 0.5))))
         .collect();
-    assert!(layers(&job(cracked)).0.iter().all(|mask| mask.area() == 20_000.0));
+    assert!(
+        layers(&job(cracked))
+            .0
+            .iter()
+            .all(|mask| mask.area() == 20_000.0)
+    );
 }

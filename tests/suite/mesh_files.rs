@@ -51,7 +51,13 @@ fn binary_stl_with_its_usual_faults() {
     assert_fails(open(b""), "modèle-模型: the file is empty");
     assert_fails(open(binary_stl(&vec![])), "no triangles");
     assert_fails(
-        open(binary_stl(&[two_cubes(), vec![[[0.0; 3], [1.0, f64::NAN, 0.0], [2.0; 3]]]].concat())),
+        open(binary_stl(
+            &[
+                two_cubes(),
+                vec![[[0.0; 3], [1.0, f64::NAN, 0.0], [2.0; 3]]],
+            ]
+            .concat(),
+        )),
         "triangle 25 has the coordinate NaN",
     );
 }
@@ -67,14 +73,20 @@ fn text_stl_as_it_is_saved() {
         text.replace("part", "деталь"),
         several,
     ];
-    for bytes in savings(&text).into_iter().chain(others.map(String::into_bytes)) {
+    for bytes in savings(&text)
+        .into_iter()
+        .chain(others.map(String::into_bytes))
+    {
         assert_eq!(millimetres_cubed(open(bytes).unwrap()), 72.0);
     }
     assert_fails(
         open(text.replacen("vertex 0e0 0 0", "vertex 0 NaN 0", 1)),
         "line 4: a coordinate is NaN",
     );
-    assert_fails(open(text.replacen("vertex 0e0 0 0", "vertex 0,5 0 0", 1)), "decimal point");
+    assert_fails(
+        open(text.replacen("vertex 0e0 0 0", "vertex 0,5 0 0", 1)),
+        "decimal point",
+    );
     assert_fails(open(text.replacen("vertex 0e0 0 0", "", 1)), "2 vertices");
     let facet_end = text.match_indices("endfacet\n").nth(6).unwrap().0;
     for length in [facet_end - 20, facet_end + 9] {
@@ -85,7 +97,17 @@ fn text_stl_as_it_is_saved() {
 #[test]
 fn obj_with_concave_faces_and_negative_indices() {
     // A U with a corner in line, whose fan from the first corner would leave the shape.
-    let outline = [[0, 0], [3, 0], [6, 0], [6, 6], [4, 6], [4, 2], [2, 2], [2, 6], [0, 6]];
+    let outline = [
+        [0, 0],
+        [3, 0],
+        [6, 0],
+        [6, 6],
+        [4, 6],
+        [4, 2],
+        [2, 2],
+        [2, 6],
+        [0, 6],
+    ];
     let mut text = "# Ünïcode\nmtllib missing.mtl\n".to_owned();
     text.extend(
         [0, 3]
@@ -94,16 +116,19 @@ fn obj_with_concave_faces_and_negative_indices() {
     );
     text += "vn 0 0 1\nf 9 8 7 6 5 4 3 2 1\nf -9//1 -8//1 -7//1 -6 -5 -4 -3 -2 -1 # top\n";
     text.extend((1..=9).map(|a| format!("f {a}/1 {}/1 {}/1 {}/1\n", a % 9 + 1, a % 9 + 10, a + 9)));
-    for bytes in savings(&text)
-        .into_iter()
-        .chain([text.to_uppercase().into_bytes(), text.replace(" 5 4 ", " 5 \\\n 4 ").into_bytes()])
-    {
+    for bytes in savings(&text).into_iter().chain([
+        text.to_uppercase().into_bytes(),
+        text.replace(" 5 4 ", " 5 \\\n 4 ").into_bytes(),
+    ]) {
         let mut job = job_of(open(bytes).unwrap());
         assert_eq!(millimetres_cubed(job.models[0].clone()), 84.0);
         (job.rotate, job.keep_position, job.strict) = ([90.0, 0.0, 0.0], false, true);
         assert_eq!(layers(&job).0[8].area(), 1200.0);
     }
-    assert_fails(open(format!("{text}f 1 2 99\n")), "line 33: a face uses vertex 99");
+    assert_fails(
+        open(format!("{text}f 1 2 99\n")),
+        "line 33: a face uses vertex 99",
+    );
     assert_fails(open(format!("{text}f 1 2 -99\n")), "line 33");
     assert_fails(open("just some notes\n"), "not an STL, OBJ or 3MF");
 }
@@ -116,7 +141,12 @@ pub fn object(id: u32, triangles: &Triangles) -> String {
         .collect();
     let faces: String = (0..triangles.len())
         .map(|face| {
-            format!(r#"<triangle v1="{}" v2="{}" v3="{}"/>"#, 3 * face, 3 * face + 1, 3 * face + 2)
+            format!(
+                r#"<triangle v1="{}" v2="{}" v3="{}"/>"#,
+                3 * face,
+                3 * face + 1,
+                3 * face + 2
+            )
         })
         .collect();
     format!(
@@ -144,7 +174,9 @@ fn three_mf_units_scale_translations_too() {
     );
     for bytes in savings(&root) {
         assert_eq!(
-            open(zipped(&[("3D/3dmodel.model", &bytes)])).unwrap().bounds(),
+            open(zipped(&[("3D/3dmodel.model", &bytes)]))
+                .unwrap()
+                .bounds(),
             [[10.0, 20.0, 0.0], [20.0, 25.0, 5.0]]
         );
     }
@@ -179,7 +211,10 @@ fn three_mf_parts_components_and_mirrors() {
 fn three_mf_faults_are_named() {
     let (cube, item) = (object(1, &cube([0.0; 3], 4.0)), r#"<item objectid="1"/>"#);
     let slice = r#"xmlns:s="http://schemas.microsoft.com/3dmanufacturing/slice/2015/07" requiredextensions="s""#;
-    assert_fails(open(package(&model(slice, &cube, item))), "3MF slice extension");
+    assert_fails(
+        open(package(&model(slice, &cube, item))),
+        "3MF slice extension",
+    );
     assert_fails(
         open(package(&model(
             "",
@@ -188,9 +223,16 @@ fn three_mf_faults_are_named() {
         ))),
         "cycle",
     );
-    assert_fails(open(package(&model("", &cube, r#"<item objectid="7"/>"#))), "object `7`");
     assert_fails(
-        open(package(&model("", &cube.replace("v3=\"35\"", "v3=\"36\""), item))),
+        open(package(&model("", &cube, r#"<item objectid="7"/>"#))),
+        "object `7`",
+    );
+    assert_fails(
+        open(package(&model(
+            "",
+            &cube.replace("v3=\"35\"", "v3=\"36\""),
+            item,
+        ))),
         "vertex `36`",
     );
     assert_fails(open(package(&model("", &cube, item)[..900])), "XML");

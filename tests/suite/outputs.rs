@@ -19,7 +19,11 @@ fn an_input_is_never_overwritten() {
         format!("slice model.zip {SMALL_PLATE} -o x.goo --report model.zip"),
         "render shape.png -o shape.png".to_owned(),
     ] {
-        assert_refused(command(&folder, &line).output().unwrap(), 2, "overwrite an input");
+        assert_refused(
+            command(&folder, &line).output().unwrap(),
+            2,
+            "overwrite an input",
+        );
     }
     assert!(folder.read("model.zip") == model);
 }
@@ -27,7 +31,10 @@ fn an_input_is_never_overwritten() {
 #[test]
 fn a_folder_loses_its_stale_layers_and_nothing_else() {
     let folder = Folder::new();
-    succeeds(&folder, &format!("{MODEL} {SMALL_PLATE} --layer-height 0.5 -o deep/out/"));
+    succeeds(
+        &folder,
+        &format!("{MODEL} {SMALL_PLATE} --layer-height 0.5 -o deep/out/"),
+    );
     for name in ["notes.txt", "7.png", "000009.png"] {
         folder.write(&format!("deep/out/{name}"), "mine");
     }
@@ -39,7 +46,14 @@ fn a_folder_loses_its_stale_layers_and_nothing_else() {
     }
     assert_eq!(
         folder.names("deep/out"),
-        ["00000.png", "000009.png", "00001.png", "00002.png", "7.png", "notes.txt"]
+        [
+            "00000.png",
+            "000009.png",
+            "00001.png",
+            "00002.png",
+            "7.png",
+            "notes.txt"
+        ]
     );
 }
 
@@ -55,19 +69,36 @@ fn extracting_takes_no_name_from_the_archive() {
         ]),
     );
     succeeds(&folder, "inspect x.sl1 --extract out");
-    assert_eq!([folder.names(""), folder.names("out")].concat(), ["out", "x.sl1", "00000.png"]);
+    assert_eq!(
+        [folder.names(""), folder.names("out")].concat(),
+        ["out", "x.sl1", "00000.png"]
+    );
 }
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let mut child = command(&Folder::new(), "")
-        .args(["render", &sample("plate.wkt"), "--width", "20000", "--format", "pgm", "-o", "-"])
+        .args([
+            "render",
+            &sample("plate.wkt"),
+            "--width",
+            "20000",
+            "--format",
+            "pgm",
+            "-o",
+            "-",
+        ])
         .current_dir(sample(""))
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 2])
+        .unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(1), vec![]));
 }
@@ -102,14 +133,25 @@ mod unix {
             ("render examples/data/plate.wkt --width 9000", "x.tif"),
         ] {
             folder.write(name, "old");
-            let output =
-                limited(&folder, "trap '' XFSZ; ulimit -f 20", &format!("{line} -o {name}"));
-            assert_eq!(String::from_utf8_lossy(&output.stderr).lines().count(), 1, "{output:?}");
+            let output = limited(
+                &folder,
+                "trap '' XFSZ; ulimit -f 20",
+                &format!("{line} -o {name}"),
+            );
+            assert_eq!(
+                String::from_utf8_lossy(&output.stderr).lines().count(),
+                1,
+                "{output:?}"
+            );
             assert_refused(output, 1, name);
             assert_eq!(folder.read(name), b"old");
         }
         assert_refused(
-            limited(&folder, "trap '' XFSZ; ulimit -f 20", &format!("{slice} -o layers/")),
+            limited(
+                &folder,
+                "trap '' XFSZ; ulimit -f 20",
+                &format!("{slice} -o layers/"),
+            ),
             1,
             "layers",
         );
@@ -122,7 +164,12 @@ mod unix {
         folder.write("shape.wkt", "POLYGON ((0 0, 1 0, 1 1))");
         // A copy made by another process: one written here could still be open in a forked test.
         assert!(
-            Command::new("cp").arg(BINARY).arg(folder.path("boolmask")).status().unwrap().success()
+            Command::new("cp")
+                .arg(BINARY)
+                .arg(folder.path("boolmask"))
+                .status()
+                .unwrap()
+                .success()
         );
         let set_mode = |mode| {
             std::fs::set_permissions(folder.path(""), std::fs::Permissions::from_mode(mode))
@@ -164,7 +211,11 @@ mod unix {
                     .success()
             );
             assert_eq!(
-                (child.wait().unwrap().code(), folder.names(""), folder.read("x.goo")),
+                (
+                    child.wait().unwrap().code(),
+                    folder.names(""),
+                    folder.read("x.goo")
+                ),
                 (Some(130), vec!["x.goo".to_owned()], b"old".to_vec())
             );
         }
@@ -180,7 +231,11 @@ mod unix {
             folder.path("link.png").is_symlink() && folder.read("real.png").starts_with(b"\x89PNG")
         );
         assert_refused(
-            limited(&folder, "mkfifo pipe.png", "render examples/data/plate.wkt -o pipe.png"),
+            limited(
+                &folder,
+                "mkfifo pipe.png",
+                "render examples/data/plate.wkt -o pipe.png",
+            ),
             1,
             "device",
         );

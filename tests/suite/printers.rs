@@ -30,8 +30,12 @@ fn print() -> Job {
     let printer = &mut job.printer;
     (printer.aa, printer.mirror, printer.resolution, printer.name) =
         (8, Mirror::X, [2000, 1500], "Test Ünit".to_owned());
-    (printer.exposure, printer.bottom_exposure, printer.bottom_layers, printer.transition_layers) =
-        (2.0, 26.0, 3, 2);
+    (
+        printer.exposure,
+        printer.bottom_exposure,
+        printer.bottom_layers,
+        printer.transition_layers,
+    ) = (2.0, 26.0, 3, 2);
     job
 }
 
@@ -45,14 +49,23 @@ fn every_writer_round_trips_through_its_reader() {
         let file = PrintFile::open(folder.path(name)).unwrap();
         let info = file.info();
         assert_eq!(
-            (info.layers, info.resolution, info.display_mm, info.layer_height_mm),
+            (
+                info.layers,
+                info.resolution,
+                info.display_mm,
+                info.layer_height_mm
+            ),
             (16, [2000, 1500], Some([40.0, 30.0]), Some(0.5)),
             "{name}"
         );
         assert!(
             info.format.contains("PNG")
-                || (info.exposure_s, info.bottom_exposure_s, info.bottom_layers, info.print_time_s)
-                    == (Some(2.0), Some(26.0), Some(3), Some(summary.print_time_s)),
+                || (
+                    info.exposure_s,
+                    info.bottom_exposure_s,
+                    info.bottom_layers,
+                    info.print_time_s
+                ) == (Some(2.0), Some(26.0), Some(3), Some(summary.print_time_s)),
             "{info:?}"
         );
         let stored = |grey: u8| match name {
@@ -63,11 +76,12 @@ fn every_writer_round_trips_through_its_reader() {
         };
         for (index, mask) in (0..).zip(&masks) {
             assert!(
-                file.layer(index).unwrap().to_image().iter().copied().eq(mask
+                file.layer(index)
+                    .unwrap()
                     .to_image()
                     .iter()
                     .copied()
-                    .map(stored)),
+                    .eq(mask.to_image().iter().copied().map(stored)),
                 "{name} {version}, layer {index}"
             );
         }
@@ -117,7 +131,10 @@ fn the_goo_crate_reads_our_layers_and_settings() {
     assert_near(header.total_volume.into(), 1000.0 * summary.volume_ml, 0.01);
     assert_eq!(&folder.read("x.goo")[68..88], b"2023-11-14 22:13:20\0");
     assert_eq!(
-        file.layers[..7].iter().map(|layer| layer.layer_exposure_time).collect::<Vec<_>>(),
+        file.layers[..7]
+            .iter()
+            .map(|layer| layer.layer_exposure_time)
+            .collect::<Vec<_>>(),
         [26.0, 26.0, 26.0, 18.0, 10.0, 2.0, 2.0]
     );
     let masks = layers(&job).0;
@@ -134,8 +151,12 @@ fn the_goo_crate_reads_our_layers_and_settings() {
                 .eq(mask.to_image().into_raw())
         );
     }
-    let preview: std::collections::HashSet<[u8; 2]> =
-        folder.read("x.goo")[27_108..195_308].as_chunks().0.iter().copied().collect();
+    let preview: std::collections::HashSet<[u8; 2]> = folder.read("x.goo")[27_108..195_308]
+        .as_chunks()
+        .0
+        .iter()
+        .copied()
+        .collect();
     assert!(preview.len() > 30, "the preview is a shaded picture");
 }
 
@@ -146,7 +167,11 @@ fn a_run_longer_than_a_format_can_count_is_split() {
     for name in ["x.goo", "x.ctb", "x.pwmx"] {
         job.save(folder.path(name), &CPU).unwrap();
         assert_eq!(
-            PrintFile::open(folder.path(name)).unwrap().layer(0).unwrap().area(),
+            PrintFile::open(folder.path(name))
+                .unwrap()
+                .layer(0)
+                .unwrap()
+                .area(),
             24_000.0 * 11_600.0
         );
     }
@@ -163,7 +188,10 @@ fn an_sl1s_has_what_the_printer_reads() {
         archive
             .by_name(name)
             .map(|member| {
-                std::io::BufReader::new(member).bytes().map(Result::unwrap).collect::<Vec<u8>>()
+                std::io::BufReader::new(member)
+                    .bytes()
+                    .map(Result::unwrap)
+                    .collect::<Vec<u8>>()
             })
             .unwrap()
     };
@@ -181,9 +209,14 @@ fn an_sl1s_has_what_the_printer_reads() {
         assert!(config.lines().any(|own| own == line), "{line}");
     }
     let layer = image::load_from_memory(&member("boolmask00002.png")).unwrap();
-    assert_eq!((layer.width(), layer.height(), layer.color()), (1620, 2560, image::ColorType::L8));
     assert_eq!(
-        image::load_from_memory(&member("thumbnail/thumbnail800x480.png")).unwrap().width(),
+        (layer.width(), layer.height(), layer.color()),
+        (1620, 2560, image::ColorType::L8)
+    );
+    assert_eq!(
+        image::load_from_memory(&member("thumbnail/thumbnail800x480.png"))
+            .unwrap()
+            .width(),
         800
     );
 }
@@ -193,8 +226,12 @@ fn the_same_job_gives_the_same_bytes() {
     let (folder, job) = (Folder::new(), print());
     for name in ["x.goo", "x.ctb", "x.pwmx", "x.sl1", "x.zip"] {
         job.save(folder.path(name), &CPU).unwrap();
-        job.save(folder.path(&format!("other-{name}")), &TILED[0]).unwrap();
-        assert!(folder.read(name) == folder.read(&format!("other-{name}")), "{name}");
+        job.save(folder.path(&format!("other-{name}")), &TILED[0])
+            .unwrap();
+        assert!(
+            folder.read(name) == folder.read(&format!("other-{name}")),
+            "{name}"
+        );
     }
 }
 
@@ -211,11 +248,15 @@ fn damage_is_found() {
     }
     let mut goo = folder.read("x.goo");
     goo[195_477 + 71] ^= 1;
-    assert_fails(Inspector::default().inspect(folder.write("bad", goo)), "layer 0: its checksum");
     assert_fails(
-        PrintFile::open(
-            folder.write("aes.ctb", [&0x12fd_0107u32.to_le_bytes()[..], &[0; 200]].concat()),
-        ),
+        Inspector::default().inspect(folder.write("bad", goo)),
+        "layer 0: its checksum",
+    );
+    assert_fails(
+        PrintFile::open(folder.write(
+            "aes.ctb",
+            [&0x12fd_0107u32.to_le_bytes()[..], &[0; 200]].concat(),
+        )),
         "encrypted",
     );
 }
@@ -237,12 +278,21 @@ fn what_cannot_be_written_is_refused_with_what_can() {
 fn profiles_round_trip_and_suggest() {
     let folder = Folder::new();
     assert_eq!(Printer::names().len(), 13);
-    for printer in Printer::names().iter().map(|name| Printer::named(name).unwrap()) {
+    for printer in Printer::names()
+        .iter()
+        .map(|name| Printer::named(name).unwrap())
+    {
         savings(&printer.to_toml()).into_iter().for_each(|bytes| {
-            assert_eq!(Printer::open(folder.write("p.toml", bytes)).unwrap(), printer)
+            assert_eq!(
+                Printer::open(folder.write("p.toml", bytes)).unwrap(),
+                printer
+            )
         });
     }
-    assert_fails(Printer::named("elegoo-satrun-4"), "did you mean `elegoo-saturn-4`");
+    assert_fails(
+        Printer::named("elegoo-satrun-4"),
+        "did you mean `elegoo-saturn-4`",
+    );
     let with = |line: &str| {
         Printer::from_toml(&format!("resolution = [10, 10]\ndisplay = [5, 5]\n{line}"))
     };
@@ -252,7 +302,10 @@ fn profiles_round_trip_and_suggest() {
     assert_fails(with("mirror = \"z\""), "`mirror = \"z\"`");
     assert_fails(with("scale = [1, 1, 1, 1]"), "expected 3 numbers");
     assert_fails(with("lift_speed = 0.05"), "five minutes");
-    assert_fails(Printer::open(folder.write("p.toml", b"name = '\xd1\xe5'")), "save it as UTF-8");
+    assert_fails(
+        Printer::open(folder.write("p.toml", b"name = '\xd1\xe5'")),
+        "save it as UTF-8",
+    );
     assert_fails(with("version = 2"), "upgrade");
     assert_fails(Printer::from_toml("name = \"x\""), "no `resolution`");
 }
@@ -262,8 +315,11 @@ fn profiles_round_trip_and_suggest() {
 fn stored_files_of_version_1_open_whole() {
     let stored = |name: &str| format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"));
     let text = |name: &str| std::fs::read_to_string(stored(name)).unwrap();
-    let written: toml::Table =
-        Printer::open(stored("profile-1.toml")).unwrap().to_toml().parse().unwrap();
+    let written: toml::Table = Printer::open(stored("profile-1.toml"))
+        .unwrap()
+        .to_toml()
+        .parse()
+        .unwrap();
     for (key, value) in text("profile-1.toml")
         .parse::<toml::Table>()
         .unwrap()
@@ -275,5 +331,8 @@ fn stored_files_of_version_1_open_whole() {
     let results =
         serde_json::to_value(boolmask::bench::Results::open(stored("bench-1.json")).unwrap())
             .unwrap();
-    assert_eq!(results, serde_json::from_str::<serde_json::Value>(&text("bench-1.json")).unwrap());
+    assert_eq!(
+        results,
+        serde_json::from_str::<serde_json::Value>(&text("bench-1.json")).unwrap()
+    );
 }

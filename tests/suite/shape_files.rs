@@ -7,11 +7,21 @@ use boolmask::{FillRule, Ink, Shape, Size};
 use crate::common::*;
 
 fn draw(shape: &Shape) -> String {
-    art(&CPU.render(&shape.scene(Size::Exact(5, 3), Some([0.0, 0.0, 5.0, 3.0])).unwrap()).unwrap())
+    art(&CPU
+        .render(
+            &shape
+                .scene(Size::Exact(5, 3), Some([0.0, 0.0, 5.0, 3.0]))
+                .unwrap(),
+        )
+        .unwrap())
 }
 
 fn area(shape: &Shape) -> f64 {
-    let scene = shape.scene(Size::Width(2000), None).unwrap().with_aa(4).unwrap();
+    let scene = shape
+        .scene(Size::Width(2000), None)
+        .unwrap()
+        .with_aa(4)
+        .unwrap();
     let ([left, low, right, high], [width, height]) = (scene.bounds().unwrap(), scene.size());
     CPU.render(&scene).unwrap().area() / f64::from(width * height) * (right - left) * (high - low)
 }
@@ -27,7 +37,10 @@ fn wkt_as_it_comes() {
     ];
     for bytes in savings(text).into_iter().chain(others.map(Into::into)) {
         let shape = Shape::from_bytes(&bytes, Ink::All).unwrap();
-        assert_eq!((draw(&shape).as_str(), shape.warnings()), (PICTURE, &[][..]));
+        assert_eq!(
+            (draw(&shape).as_str(), shape.warnings()),
+            (PICTURE, &[][..])
+        );
     }
     let mixed: Shape = format!("{text}MULTIPOINT (1 2, (3 4)) POINT EMPTY MULTILINESTRING ((0 0, 9 9), (1 1, 2 2)) LINESTRING (0 0, 1 1)").parse().unwrap();
     assert_eq!(draw(&mixed), PICTURE);
@@ -58,12 +71,22 @@ fn geojson_as_it_comes() {
         format!("[{frame}, {corner}]"),
     ];
     let latin = text.chars().map(|c| c as u8).collect();
-    for bytes in savings(&text).into_iter().chain(others.map(String::into_bytes)).chain([latin]) {
+    for bytes in savings(&text)
+        .into_iter()
+        .chain(others.map(String::into_bytes))
+        .chain([latin])
+    {
         let shape = Shape::from_bytes(&bytes, Ink::All).unwrap();
-        assert_eq!((draw(&shape).as_str(), shape.warnings()), (PICTURE, &[][..]));
+        assert_eq!(
+            (draw(&shape).as_str(), shape.warnings()),
+            (PICTURE, &[][..])
+        );
     }
     let lines = r#"{"type": "MultiPoint", "coordinates": [[1,2],[3,4]]} {"type": "LineString", "coordinates": [[1,2],[3,4]]}"#;
-    assert_warns(lines.parse::<Shape>().unwrap().warnings(), "2 points and 1 line");
+    assert_warns(
+        lines.parse::<Shape>().unwrap().warnings(),
+        "2 points and 1 line",
+    );
 }
 
 #[test]
@@ -82,18 +105,36 @@ fn each_polygon_is_filled_on_its_own() {
 #[test]
 fn faults_name_their_line_and_cause() {
     for (text, cause) in [
-        ("\nPOLYGON ((0 0, 1 NaN, 1 1))", "line 2: a coordinate is NaN"),
+        (
+            "\nPOLYGON ((0 0, 1 NaN, 1 1))",
+            "line 2: a coordinate is NaN",
+        ),
         ("POLYGON ((0 0, 1 1e999, 1 1))", "a coordinate is inf"),
         ("POLYGON ((0 0, 1 1e200, 1 1))", "a coordinate is 1e200"),
         ("POLYGON ((0 0, 1 0,\n1", "line 2: the file is truncated"),
         ("POLYGON ((0 0, 1 0 1 1, 0 1))", "a comma may be missing"),
         ("POLYGON ((0,5 0, 1 0, 0 1))", "decimal points"),
         ("POLIGON ((0 0, 1 0, 0 1))", "did you mean `POLYGON`"),
-        ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 2 0, 0 0))", "odd number"),
-        ("{\"type\": \"Polygon\",\n\"coordinates\": [[[0, NaN]]]}", "NaN"),
-        ("{\"type\": \"Polygon\", \"coordinates\": [[[0, 0], [null, null], [1, 1]]]}", "null"),
-        ("{\"type\": \"Polygon\",\n\"coordinates\": [[0, 0], [1, 1]]}", "line 2"),
-        ("{\"type\": \"Polygon\", \"coordinates\": [[[0, 0", "truncated"),
+        (
+            "CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 2 0, 0 0))",
+            "odd number",
+        ),
+        (
+            "{\"type\": \"Polygon\",\n\"coordinates\": [[[0, NaN]]]}",
+            "NaN",
+        ),
+        (
+            "{\"type\": \"Polygon\", \"coordinates\": [[[0, 0], [null, null], [1, 1]]]}",
+            "null",
+        ),
+        (
+            "{\"type\": \"Polygon\",\n\"coordinates\": [[0, 0], [1, 1]]}",
+            "line 2",
+        ),
+        (
+            "{\"type\": \"Polygon\", \"coordinates\": [[[0, 0",
+            "truncated",
+        ),
         ("{\"name\": 1}", "no `type`"),
         (" \n", "empty"),
     ] {
@@ -111,7 +152,10 @@ fn wkt_arcs_are_true() {
     let text = "MULTISURFACE (CURVEPOLYGON (CIRCULARSTRING (0 0, 1 -1, 2 0, 1 1, 0 0)), ((3 0, 4 0, 4 1, 3 1)), CURVEPOLYGON (CIRCULARSTRING (5 0, 5.5 0, 6 0, 6 0.5, 6 1)))";
     assert_near(area(&text.parse().unwrap()), PI + 1.5, 1e-3);
     assert_warns(
-        "CIRCULARSTRING (0 0, 2 0, 0 0)".parse::<Shape>().unwrap().warnings(),
+        "CIRCULARSTRING (0 0, 2 0, 0 0)"
+            .parse::<Shape>()
+            .unwrap()
+            .warnings(),
         "CURVEPOLYGON",
     );
 }
@@ -123,18 +167,29 @@ fn shapes_come_from_geo_types_and_kurbo() {
     };
     let frame = geo_types::Polygon::new(ring(0.0, 3.0), vec![ring(1.0, 2.0)]);
     let collection = geo_types::Geometry::GeometryCollection(
-        vec![geo_types::Geometry::from(frame), geo_types::Rect::new((4.0, 2.0), (5.0, 3.0)).into()]
-            .into(),
+        vec![
+            geo_types::Geometry::from(frame),
+            geo_types::Rect::new((4.0, 2.0), (5.0, 3.0)).into(),
+        ]
+        .into(),
     );
     assert_eq!(draw(&collection.into()), PICTURE);
-    assert_near(area(&kurbo::Ellipse::new((1.0, 2.0), (3.0, 1.0), 0.4).into()), 3.0 * PI, 1e-3);
+    assert_near(
+        area(&kurbo::Ellipse::new((1.0, 2.0), (3.0, 1.0), 0.4).into()),
+        3.0 * PI,
+        1e-3,
+    );
     assert_near(
         area(&kurbo::RoundedRect::new(0.0, 0.0, 4.0, 3.0, (1.0, 0.0, 0.5, 0.0)).into()),
         12.0 - 1.25 * (1.0 - PI / 4.0),
         1e-3,
     );
     let path = kurbo::BezPath::from_svg("M0 0 C 1 3 4 2 3 0 Q 1 -2 0 0 Z").unwrap();
-    assert_near(area(&Shape::from(&path)), kurbo::Shape::area(&path).abs(), 1e-3);
+    assert_near(
+        area(&Shape::from(&path)),
+        kurbo::Shape::area(&path).abs(),
+        1e-3,
+    );
 }
 
 #[test]
@@ -146,7 +201,13 @@ fn sizes_are_checked() {
         [[100, 32], [1, 1], [20, 7]]
     );
     assert_fails(shape.scene(Size::Width(0), None), "zero pixels");
-    assert_fails(shape.scene(Size::Pixel(1e-9), None), "limit of 4000000 pixels");
+    assert_fails(
+        shape.scene(Size::Pixel(1e-9), None),
+        "limit of 4000000 pixels",
+    );
     assert_fails(shape.scene(Size::Dpi(300.0), None), "only an SVG");
-    assert_fails(shape.scene(Size::Width(9), Some([0.0, 0.0, f64::NAN, 1.0])), "must be finite");
+    assert_fails(
+        shape.scene(Size::Width(9), Some([0.0, 0.0, f64::NAN, 1.0])),
+        "must be finite",
+    );
 }

@@ -18,7 +18,11 @@ pub fn cuboid(low: [f64; 3], high: [f64; 3]) -> Triangles {
             })
         };
         let [a, b, c, d] = [corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)];
-        if index % 2 == 1 { [[a, b, c], [a, c, d]] } else { [[a, c, b], [a, d, c]] }
+        if index % 2 == 1 {
+            [[a, b, c], [a, c, d]]
+        } else {
+            [[a, c, b], [a, d, c]]
+        }
     };
     (0..6).flat_map(wall).collect()
 }
@@ -37,8 +41,16 @@ pub fn lathe(centre: [f64; 2], profile: &[[f64; 2]], sides: usize) -> Triangles 
     };
     let band = |pair: &[[f64; 2]], side| {
         [
-            [point(pair[0], side), point(pair[0], side + 1), point(pair[1], side + 1)],
-            [point(pair[0], side), point(pair[1], side + 1), point(pair[1], side)],
+            [
+                point(pair[0], side),
+                point(pair[0], side + 1),
+                point(pair[1], side + 1),
+            ],
+            [
+                point(pair[0], side),
+                point(pair[1], side + 1),
+                point(pair[1], side),
+            ],
         ]
     };
     profile
@@ -87,7 +99,9 @@ pub fn text_stl(triangles: &Triangles) -> String {
     let facet = |triangle: &[[f64; 3]; 3]| {
         format!(
             "facet normal nan 0 0\n outer loop\n{} endloop\nendfacet\n",
-            triangle.map(|[x, y, z]| format!("  vertex {x:e} {y} {z}\n")).concat()
+            triangle
+                .map(|[x, y, z]| format!("  vertex {x:e} {y} {z}\n"))
+                .concat()
         )
     };
     format!(
@@ -130,9 +144,18 @@ pub fn agreed_layers(job: &Job) -> (Vec<Mask>, Summary) {
 
 /// `[left, top, right, bottom]` of the lit pixels, the last two excluded.
 pub fn lit_box(mask: &Mask) -> [u32; 4] {
-    let lit = (0..mask.height())
-        .flat_map(|y| mask.row(y).runs().filter(|run| run.value > 0).map(move |run| (y, run)));
+    let lit = (0..mask.height()).flat_map(|y| {
+        mask.row(y)
+            .runs()
+            .filter(|run| run.value > 0)
+            .map(move |run| (y, run))
+    });
     lit.fold([u32::MAX, u32::MAX, 0, 0], |b, (y, run)| {
-        [b[0].min(run.start), b[1].min(y), b[2].max(run.start + run.length), y + 1]
+        [
+            b[0].min(run.start),
+            b[1].min(y),
+            b[2].max(run.start + run.length),
+            y + 1,
+        ]
     })
 }

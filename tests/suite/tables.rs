@@ -20,7 +20,10 @@ fn other_columns_stay_as_they_were_typed() {
         "id, Lat ,LON,note\n007,0.50,1.5e0,\"a, \"\"b\"\"\"\n008,1,2,12\" Köln\n009,\"5\",1\n";
     let expected = "id, Lat ,LON,note,location\n007,0.50,1.5e0,\"a, \"\"b\"\"\",inside\n008,1,2,12\" Köln,boundary\n009,\"5\",1,,outside\n";
     for bytes in savings(table) {
-        assert_eq!(String::from_utf8(locate(bytes, [None; 2]).unwrap()).unwrap(), expected);
+        assert_eq!(
+            String::from_utf8(locate(bytes, [None; 2]).unwrap()).unwrap(),
+            expected
+        );
     }
     assert_eq!(
         locate(b"x,y,n\n1,1,\"K\xf6ln\r\nWest\"", [None; 2]).unwrap(),
@@ -38,44 +41,77 @@ fn headers_titles_separators_and_decimal_marks() {
             "Points, 2024, 5th\n,,\nX (m),Y (m)\n1.5,0.5,\n,\n",
             "X (m),Y (m),location\n1.5,0.5,inside\n",
         ),
-        ("sep=;\nx;y\n1,500;0,500\n;\n", "x;y;location\n1,500;0,500;inside\n"),
+        (
+            "sep=;\nx;y\n1,500;0,500\n;\n",
+            "x;y;location\n1,500;0,500;inside\n",
+        ),
         ("1,5;0,5\n", "1,5;0,5;inside\n"),
         ("y\tx\n0,5\t1,500\n", "y\tx\tlocation\n0,5\t1,500\tinside\n"),
-        ("x,y\n\"1,5\",\"−0,5\"\n", "x,y,location\n\"1,5\",\"−0,5\",outside\n"),
+        (
+            "x,y\n\"1,5\",\"−0,5\"\n",
+            "x,y,location\n\"1,5\",\"−0,5\",outside\n",
+        ),
         ("x,y\n", "x,y,location\n"),
     ] {
-        assert_eq!(String::from_utf8(locate(table, [None; 2]).unwrap()).unwrap(), expected);
+        assert_eq!(
+            String::from_utf8(locate(table, [None; 2]).unwrap()).unwrap(),
+            expected
+        );
     }
     assert_eq!(
         locate("n,e,k\n0.5,1.5,9\n", [Some("E"), Some("1")]).unwrap(),
         b"n,e,k,location\n0.5,1.5,9,inside\n"
     );
-    assert_eq!(locate("9,1.5,0.5\n", [Some("2"), Some("3")]).unwrap(), b"9,1.5,0.5,inside\n");
+    assert_eq!(
+        locate("9,1.5,0.5\n", [Some("2"), Some("3")]).unwrap(),
+        b"9,1.5,0.5,inside\n"
+    );
 }
 
 #[test]
 fn what_is_ambiguous_names_the_line_and_the_cause() {
     for (table, cause) in [
-        ("\n1,2,3\n", "line 2: there is no header, and 3 columns hold numbers"),
+        (
+            "\n1,2,3\n",
+            "line 2: there is no header, and 3 columns hold numbers",
+        ),
         ("north,east\n1,2\n", "line 1: no column is named x and y"),
-        ("lat_deg,lon_deg\n# May\n1,20,\n", "line 1: no column is named x and y"),
-        ("x,y,lon,lat\n1,2,3,4\n", "line 1: columns 1 and 3 could both be x"),
-        ("x,y\n1,5,0,5\n", "line 2: it has more than the table's 2 fields"),
+        (
+            "lat_deg,lon_deg\n# May\n1,20,\n",
+            "line 1: no column is named x and y",
+        ),
+        (
+            "x,y,lon,lat\n1,2,3,4\n",
+            "line 1: columns 1 and 3 could both be x",
+        ),
+        (
+            "x,y\n1,5,0,5\n",
+            "line 2: it has more than the table's 2 fields",
+        ),
         (
             "x\ty\n1,234\t1\n",
             "line 2: column 1: in `1,234` the comma may mark decimals or thousands",
         ),
         ("x;y\n0,5;1\n1.234;1\n", "line 3: column 1: `1.234` has `.`"),
         ("x;y\n1.234,5;1\n", "thousands separators"),
-        ("x,y\r\n1,2\r\n1,\r\n", "line 3: column 2: the coordinate is missing"),
+        (
+            "x,y\r\n1,2\r\n1,\r\n",
+            "line 3: column 2: the coordinate is missing",
+        ),
         ("x,y\n1,NaN\n", "line 2: column 2: a coordinate is NaN"),
         ("1,oops\n1,2\n", "line 1: this is neither"),
-        ("x,y,n\n1,2,\"open\n3,4,\n", "line 2: a quote is never closed"),
+        (
+            "x,y,n\n1,2,\"open\n3,4,\n",
+            "line 2: a quote is never closed",
+        ),
         ("", "empty"),
     ] {
         assert_fails(locate(table, [None; 2]), cause);
     }
-    assert_fails(locate("east,north\n1,2\n", [Some("esat"), Some("north")]), "did you mean `east`");
+    assert_fails(
+        locate("east,north\n1,2\n", [Some("esat"), Some("north")]),
+        "did you mean `east`",
+    );
 }
 
 #[test]

@@ -20,9 +20,13 @@ pub fn in_pixels(
     [width, height]: [u32; 2],
 ) -> impl Iterator<Item = impl Iterator<Item = (f64, f64)>> {
     let [left, low, right, high] = bounds(polygons);
-    let scale = [f64::from(width) / (right - left), f64::from(height) / (high - low)];
+    let scale = [
+        f64::from(width) / (right - left),
+        f64::from(height) / (high - low),
+    ];
     polygons.iter().flatten().map(move |ring| {
-        ring.iter().map(move |[x, y]| ((x - left) * scale[0], (high - y) * scale[1]))
+        ring.iter()
+            .map(move |[x, y]| ((x - left) * scale[0], (high - y) * scale[1]))
     })
 }
 
@@ -54,13 +58,21 @@ fn skia_path(polygons: &Polygons, size: [u32; 2]) -> Result<tiny_skia::Path> {
 /// Both paint into a buffer that exists already. Only boolmask's time includes the transform.
 pub fn buffer(path: &str) -> Result<Value> {
     const SIDE: u32 = 8192;
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let (shape, outline) = (Shape::open(path)?, skia_path(&read_polygons(path)?, [SIDE; 2])?);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build_global()?;
+    let (shape, outline) = (
+        Shape::open(path)?,
+        skia_path(&read_polygons(path)?, [SIDE; 2])?,
+    );
     let rasterizer = Rasterizer::new(Backend::Cpu)?.with_threads(1);
     let mut times = json!({});
     for aa in [1, 4] {
-        let (mut ours, mut theirs) =
-            (vec![0; (SIDE * SIDE) as usize], tiny_skia::Mask::new(SIDE, SIDE).ok_or("no mask")?);
+        let (mut ours, mut theirs) = (
+            vec![0; (SIDE * SIDE) as usize],
+            tiny_skia::Mask::new(SIDE, SIDE).ok_or("no mask")?,
+        );
         let render =
             || rasterizer.render(&shape.scene(Size::Exact(SIDE, SIDE), None)?.with_aa(aa)?);
         let [boolmask, tiny_skia] = race_ms(
@@ -88,7 +100,10 @@ pub fn overlay(land: &str, lakes: &str, output: &str) -> Result<Value> {
         FillRule::EvenOdd,
     );
     let [left, low, right, high] = bounds(&difference);
-    let (width, height) = (16_384, (16_384.0 * (high - low) / (right - left)).round() as u32);
+    let (width, height) = (
+        16_384,
+        (16_384.0 * (high - low) / (right - left)).round() as u32,
+    );
     let mut mask = tiny_skia::Mask::new(width, height).ok_or("no mask")?;
     mask.fill_path(
         &skia_path(&difference, [width, height])?,
@@ -96,8 +111,11 @@ pub fn overlay(land: &str, lakes: &str, output: &str) -> Result<Value> {
         false,
         tiny_skia::Transform::identity(),
     );
-    let mut encoder =
-        png::Encoder::new(std::io::BufWriter::new(std::fs::File::create(output)?), width, height);
+    let mut encoder = png::Encoder::new(
+        std::io::BufWriter::new(std::fs::File::create(output)?),
+        width,
+        height,
+    );
     encoder.set_compression(png::Compression::Fast);
     encoder.write_header()?.write_image_data(mask.data())?;
     Ok(Value::Null)

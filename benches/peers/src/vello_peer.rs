@@ -29,14 +29,28 @@ pub fn compare(path: &str) -> Result<Value> {
     let mut outline = BezPath::new();
     for ring in in_pixels(&read_polygons(path)?, [SIDE; 2]) {
         ring.enumerate().for_each(|(index, point)| {
-            if index == 0 { outline.move_to(point) } else { outline.line_to(point) }
+            if index == 0 {
+                outline.move_to(point)
+            } else {
+                outline.line_to(point)
+            }
         });
         outline.close_path();
     }
     let mut scene = vello::Scene::new();
-    scene.fill(Fill::EvenOdd, Affine::IDENTITY, Color::WHITE, None, &outline);
+    scene.fill(
+        Fill::EvenOdd,
+        Affine::IDENTITY,
+        Color::WHITE,
+        None,
+        &outline,
+    );
 
-    let size = wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 };
+    let size = wgpu::Extent3d {
+        width: SIDE,
+        height: SIDE,
+        depth_or_array_layers: 1,
+    };
     let texture = device.create_texture(&wgpu::TextureDescriptor {
         label: None,
         size,
@@ -76,7 +90,10 @@ pub fn compare(path: &str) -> Result<Value> {
         };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            wgpu::TexelCopyBufferInfo {
+                buffer: &buffer,
+                layout,
+            },
             size,
         );
         queue.submit([encoder.finish()]);
@@ -93,9 +110,12 @@ pub fn compare(path: &str) -> Result<Value> {
     )?;
     let mut pixels = vec![0; (SIDE * SIDE) as usize];
     for aa in [1, 4] {
-        let scene = Shape::open(path)?.scene(Size::Exact(SIDE, SIDE), None)?.with_aa(aa)?;
-        times[format!("aa{aa}")] =
-            json!(median_ms(|| rasterizer.render(&scene).map(|mask| mask.paint(&mut pixels))));
+        let scene = Shape::open(path)?
+            .scene(Size::Exact(SIDE, SIDE), None)?
+            .with_aa(aa)?;
+        times[format!("aa{aa}")] = json!(median_ms(|| rasterizer
+            .render(&scene)
+            .map(|mask| mask.paint(&mut pixels))));
         check_area(
             rasterizer.render(&scene)?.area(),
             buffer.get_mapped_range(..)?.iter().copied().step_by(4),

@@ -49,9 +49,19 @@ const HEADING: &str =
 fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     let shown =
         |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
-    let Measurement { workload, median_ms, min_ms, max_ms, .. } = measurement;
-    let [upload, kernel, readback] =
-        [measurement.upload_ms, measurement.kernel_ms, measurement.readback_ms].map(shown);
+    let Measurement {
+        workload,
+        median_ms,
+        min_ms,
+        max_ms,
+        ..
+    } = measurement;
+    let [upload, kernel, readback] = [
+        measurement.upload_ms,
+        measurement.kernel_ms,
+        measurement.readback_ms,
+    ]
+    .map(shown);
     let clock = if measurement.kernel_ms.is_some() && !measurement.kernel_from_timestamps {
         '*'
     } else {
@@ -63,7 +73,9 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     );
     let (spread, speedup) = (
         100.0 * (max_ms - min_ms) / median_ms,
-        speedup.map_or_else(String::new, |speedup| format!("  {speedup:.2}x the old speed")),
+        speedup.map_or_else(String::new, |speedup| {
+            format!("  {speedup:.2}x the old speed")
+        }),
     );
     format!(
         "  {workload:<18}{median_ms:>10.2}{spread:>7.0}%{upload:>9}{kernel:>9}{clock}{readback:>9}{pixels:>11.1}{tests:>11}{speedup}"
@@ -72,10 +84,15 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     args.plot.iter().try_for_each(|plot| {
-        protect(args.compare.iter().chain(&args.model).map(PathBuf::as_path), plot)
+        protect(
+            args.compare.iter().chain(&args.model).map(PathBuf::as_path),
+            plot,
+        )
     })?;
     let old = args.compare.as_ref().map(Results::open).transpose()?;
-    if let Some(old) = old.as_ref().filter(|old| old.workload_version != Bench::workload_version())
+    if let Some(old) = old
+        .as_ref()
+        .filter(|old| old.workload_version != Bench::workload_version())
     {
         return Err(Failure::other(format!(
             "the old results are of workloads version {}, and these are version {}; measure again",
@@ -113,12 +130,22 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         ));
     }
     warn(&results.warnings);
-    args.plot.iter().try_for_each(|plot| results.save_chart(plot))?;
+    args.plot
+        .iter()
+        .try_for_each(|plot| results.save_chart(plot))?;
     let mut summary = json!(results);
     if old.is_some() {
-        results.measurements.iter().enumerate().for_each(|(index, measurement)| {
-            summary["measurements"][index]["speedup"] = json!(speedup(measurement))
-        });
+        results
+            .measurements
+            .iter()
+            .enumerate()
+            .for_each(|(index, measurement)| {
+                summary["measurements"][index]["speedup"] = json!(speedup(measurement))
+            });
     }
-    if terminal.json { print_json(&summary) } else { Ok(()) }
+    if terminal.json {
+        print_json(&summary)
+    } else {
+        Ok(())
+    }
 }

@@ -20,5 +20,7 @@ pub fn run(terminal: &Terminal) -> Result<(), Failure> {
     if terminal.json {
         return print_json(&json!({ "adapters": adapters }));
     }
-    adapters.iter().try_for_each(|adapter| print(format!("{adapter}  {}", adapter.driver)))
+    adapters
+        .iter()
+        .try_for_each(|adapter| print(format!("{adapter}  {}", adapter.driver)))
 }

@@ -41,7 +41,10 @@ fn print_facts(report: &PrintReport) -> Facts {
     let info = &report.info;
     vec![
         ("format", Some(info.format.clone())),
-        ("printer", Some(info.printer.clone()).filter(|name| !name.is_empty())),
+        (
+            "printer",
+            Some(info.printer.clone()).filter(|name| !name.is_empty()),
+        ),
         (
             "resolution",
             Some(format!(
@@ -51,24 +54,60 @@ fn print_facts(report: &PrintReport) -> Facts {
                 if info.portrait { ", portrait" } else { "" }
             )),
         ),
-        ("display", info.display_mm.map(|size| format!("{} mm", joined(&size, " x ")))),
-        ("mirror", info.mirror.map(|mirror| format!("{mirror:?}").to_lowercase())),
+        (
+            "display",
+            info.display_mm
+                .map(|size| format!("{} mm", joined(&size, " x "))),
+        ),
+        (
+            "mirror",
+            info.mirror
+                .map(|mirror| format!("{mirror:?}").to_lowercase()),
+        ),
         (
             "layers",
-            Some(format!("{}, all decoded with every checksum and pixel count right", info.layers)),
+            Some(format!(
+                "{}, all decoded with every checksum and pixel count right",
+                info.layers
+            )),
         ),
-        ("layer height", info.layer_height_mm.map(|height| format!("{height} mm"))),
-        ("exposure", info.exposure_s.map(|seconds| format!("{seconds} s"))),
+        (
+            "layer height",
+            info.layer_height_mm.map(|height| format!("{height} mm")),
+        ),
+        (
+            "exposure",
+            info.exposure_s.map(|seconds| format!("{seconds} s")),
+        ),
         (
             "bottom",
             info.bottom_layers
                 .zip(info.bottom_exposure_s)
                 .map(|(layers, seconds)| format!("{layers} layers of {seconds} s")),
         ),
-        ("print time", info.print_time_s.map(|seconds| format!("{:.0} min", seconds / 60.0))),
-        ("volume", report.volume_ml.map(|volume| format!("{volume:.3} ml"))),
-        ("islands", report.islands.as_ref().map(|islands| islands.len().to_string())),
-        ("cavities", report.cavities.as_ref().map(|cavities| cavities.len().to_string())),
+        (
+            "print time",
+            info.print_time_s
+                .map(|seconds| format!("{:.0} min", seconds / 60.0)),
+        ),
+        (
+            "volume",
+            report.volume_ml.map(|volume| format!("{volume:.3} ml")),
+        ),
+        (
+            "islands",
+            report
+                .islands
+                .as_ref()
+                .map(|islands| islands.len().to_string()),
+        ),
+        (
+            "cavities",
+            report
+                .cavities
+                .as_ref()
+                .map(|cavities| cavities.len().to_string()),
+        ),
     ]
 }
 
@@ -80,7 +119,10 @@ fn mesh_facts(report: &MeshReport) -> Facts {
         .collect();
     vec![
         ("triangles", Some(report.triangles.to_string())),
-        ("size", Some(format!("{} mm", joined(&report.size_mm, " x ")))),
+        (
+            "size",
+            Some(format!("{} mm", joined(&report.size_mm, " x "))),
+        ),
         (
             "volume",
             Some(report.volume_mm3.map_or_else(
@@ -93,10 +135,21 @@ fn mesh_facts(report: &MeshReport) -> Facts {
             Some(format!(
                 "{}{}",
                 if report.closed { "closed" } else { "open" },
-                if report.inside_out { ", inside out" } else { "" }
+                if report.inside_out {
+                    ", inside out"
+                } else {
+                    ""
+                }
             )),
         ),
-        ("faults", Some(if faults.is_empty() { "none".to_owned() } else { faults.join(", ") })),
+        (
+            "faults",
+            Some(if faults.is_empty() {
+                "none".to_owned()
+            } else {
+                faults.join(", ")
+            }),
+        ),
     ]
 }
 
@@ -106,12 +159,17 @@ fn shape_facts(report: &ShapeReport) -> Facts {
         ("vertices", Some(report.vertices.to_string())),
         ("bounds", report.bounds.map(|bounds| joined(&bounds, ","))),
         ("page", report.page.map(|page| joined(&page, ","))),
-        ("coordinates", report.epsg.map(|code| format!("EPSG:{code}"))),
+        (
+            "coordinates",
+            report.epsg.map(|code| format!("EPSG:{code}")),
+        ),
     ]
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
-    args.extract.iter().try_for_each(|folder| protect([args.file.as_path()], folder))?;
+    args.extract
+        .iter()
+        .try_for_each(|folder| protect([args.file.as_path()], folder))?;
     let mut inspector = Inspector::default();
     (inspector.islands, inspector.extract) = (args.islands, args.extract);
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;

@@ -54,7 +54,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let shape = args.reading.open(&args.shape)?;
     warn(shape.warnings());
     let (name, input): (String, io::Result<Box<dyn Read>>) = match args.points == Path::new("-") {
-        true => ("standard input".to_owned(), Ok(Box::new(io::stdin().lock()))),
+        true => (
+            "standard input".to_owned(),
+            Ok(Box::new(io::stdin().lock())),
+        ),
         false => (
             args.points.display().to_string(),
             std::fs::File::open(&args.points).map(|file| Box::new(file) as _),
@@ -62,7 +65,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     };
     let input = input.map_err(|error| Failure::about(&name, error.into()))?;
     let mut output = Output {
-        sink: if terminal.json { Box::new(io::sink()) } else { Box::new(io::stdout().lock()) },
+        sink: if terminal.json {
+            Box::new(io::sink())
+        } else {
+            Box::new(io::stdout().lock())
+        },
         failed: false,
     };
     let counts = Locator::new(&shape)?.locate_csv(
@@ -71,14 +78,30 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         [args.x.as_deref(), args.y.as_deref()],
     );
     let mut counts = counts.map_err(|error| {
-        Failure::about(if output.failed { "standard output" } else { &name }, error)
+        Failure::about(
+            if output.failed {
+                "standard output"
+            } else {
+                &name
+            },
+            error,
+        )
     })?;
-    counts.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+    counts
+        .warnings
+        .iter_mut()
+        .for_each(|warning| *warning = format!("{name}: {warning}"));
     warn(&counts.warnings);
-    counts.warnings.splice(..0, shape.warnings().iter().cloned());
+    counts
+        .warnings
+        .splice(..0, shape.warnings().iter().cloned());
     terminal.note(format!(
         "{} inside, {} outside, {} on the boundary",
         counts.inside, counts.outside, counts.boundary
     ));
-    if terminal.json { print_json(&counts) } else { Ok(()) }
+    if terminal.json {
+        print_json(&counts)
+    } else {
+        Ok(())
+    }
 }

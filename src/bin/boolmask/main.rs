@@ -62,7 +62,10 @@ enum Command {
 fn main() -> ExitCode {
     quieten_mesa();
     let cli = Cli::parse();
-    let terminal = Terminal { json: cli.json, quiet: cli.quiet };
+    let terminal = Terminal {
+        json: cli.json,
+        quiet: cli.quiet,
+    };
     // Without a handler an interrupt leaves a temporary file, which is no reason not to run.
     let _ = ctrlc::set_handler(|| boolmask::discard_unfinished_outputs(|| std::process::exit(130)));
     run(cli, &terminal).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
@@ -70,9 +73,13 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli, terminal: &Terminal) -> Result<(), Failure> {
     if let Some(threads) = cli.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global();
         pool.map_err(|error| {
-            Failure::other(format!("{threads} threads did not start: {error}; lower `--threads`"))
+            Failure::other(format!(
+                "{threads} threads did not start: {error}; lower `--threads`"
+            ))
         })?;
     }
     match cli.command {

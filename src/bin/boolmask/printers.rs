@@ -23,7 +23,11 @@ pub fn find(name: &Path) -> boolmask::Result<Printer> {
     Printer::named(&name.to_string_lossy()).or_else(|error| {
         let means_a_file =
             name.is_file() || name.extension().is_some() || name.components().count() > 1;
-        if means_a_file { Printer::open(name) } else { Err(error) }
+        if means_a_file {
+            Printer::open(name)
+        } else {
+            Err(error)
+        }
     })
 }
 
@@ -45,7 +49,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             &json!({ "printers": printers.iter().map(|(printer, name)| (name.clone(), json!(printer))).collect::<serde_json::Map<_, _>>() }),
         );
     }
-    print(format!("{:<28}{:<8}{:<13}build volume in mm", "name", "format", "pixels"))?;
+    print(format!(
+        "{:<28}{:<8}{:<13}build volume in mm",
+        "name", "format", "pixels"
+    ))?;
     printers.iter().try_for_each(|(printer, name)| {
         let ([columns, rows], [width, depth]) = (printer.resolution, printer.display);
         print(format!(

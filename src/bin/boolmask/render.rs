@@ -92,7 +92,11 @@ pub struct Args {
 
 /// `a` to `z`, then `aa`, as a spreadsheet names its columns.
 fn letters(index: usize) -> String {
-    let prefix = if index < 26 { String::new() } else { letters(index / 26 - 1) };
+    let prefix = if index < 26 {
+        String::new()
+    } else {
+        letters(index / 26 - 1)
+    };
     format!("{prefix}{}", char::from(b'a' + (index % 26) as u8))
 }
 
@@ -111,7 +115,9 @@ fn operand(index: usize, argument: &OsStr) -> (String, PathBuf) {
 impl Args {
     fn expression(&self, names: &[String], warnings: &mut Vec<String>) -> Result<Expr, Failure> {
         let Some(text) = &self.expr else {
-            return Ok((1..names.len()).map(Expr::operand).fold(Expr::operand(0), self.op));
+            return Ok((1..names.len())
+                .map(Expr::operand)
+                .fold(Expr::operand(0), self.op));
         };
         let mut seen = HashSet::new();
         if let Some(twice) = names.iter().find(|name| !seen.insert(*name)) {
@@ -138,10 +144,18 @@ impl Args {
             .or(self.dpi.map(Size::Dpi))
             .or(self.pixel_size.map(Size::Pixel))
             .unwrap_or(Size::LongerSide(DEFAULT_SIDE));
-        let scene = shape.scene(size, self.bounds)?.with_aa(self.aa)?.with_boundary(self.boundary);
-        self.window
-            .into_iter()
-            .try_fold(if self.classes { scene.with_classes() } else { scene }, Scene::with_window)
+        let scene = shape
+            .scene(size, self.bounds)?
+            .with_aa(self.aa)?
+            .with_boundary(self.boundary);
+        self.window.into_iter().try_fold(
+            if self.classes {
+                scene.with_classes()
+            } else {
+                scene
+            },
+            Scene::with_window,
+        )
     }
 }
 
@@ -156,8 +170,12 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .format
         .or(to_stdout.then_some(ImageFormat::Png))
         .map_or_else(|| ImageFormat::from_path(&args.output), Ok)?;
-    let (names, files): (Vec<String>, Vec<PathBuf>) =
-        args.files.iter().enumerate().map(|(index, argument)| operand(index, argument)).unzip();
+    let (names, files): (Vec<String>, Vec<PathBuf>) = args
+        .files
+        .iter()
+        .enumerate()
+        .map(|(index, argument)| operand(index, argument))
+        .unzip();
     protect(files.iter().map(PathBuf::as_path), &args.output)?;
     let mut warnings = Vec::new();
     let expr = args.expression(&names, &mut warnings)?;
@@ -169,7 +187,9 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     )?;
     warnings.extend_from_slice(shape.warnings());
     warn(&warnings);
-    let scene = args.scene(&shape).map_err(|error| Failure::about(files[0].display(), error))?;
+    let scene = args
+        .scene(&shape)
+        .map_err(|error| Failure::about(files[0].display(), error))?;
     // Freeing many paths takes a few percent of a short job, and nothing waits for it.
     rayon::spawn(move || drop(shape));
     warn(scene.warnings());
@@ -181,7 +201,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .with_progress(terminal.progress("rows"));
     let area = match to_stdout {
         true => export
-            .write_to(std::io::BufWriter::new(std::io::stdout().lock()), &rasterizer)
+            .write_to(
+                std::io::BufWriter::new(std::io::stdout().lock()),
+                &rasterizer,
+            )
             .map_err(|error| Failure::about("standard output", error))?,
         false => export.save(&args.output, &rasterizer)?,
     };
@@ -200,7 +223,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "warnings": warnings,
     });
     terminal.finish(
-        &format!("{}: {width}x{height}, {:.2}% covered", args.output.display(), 100.0 * coverage),
+        &format!(
+            "{}: {width}x{height}, {:.2}% covered",
+            args.output.display(),
+            100.0 * coverage
+        ),
         summary,
         &rasterizer,
         args.backend.verify,

@@ -133,18 +133,30 @@ fn factors(text: &str) -> Result<[f64; 3], &'static str> {
 }
 
 fn layer_range(text: &str) -> Result<Range<u32>, &'static str> {
-    let end =
-        |text: &str, default: u32| if text.is_empty() { Some(default) } else { text.parse().ok() };
-    let range =
-        text.split_once("..").and_then(|(first, last)| Some(end(first, 0)?..end(last, u32::MAX)?));
-    range.filter(|range| !range.is_empty()).ok_or("expected A..B with A below B, as in 0..100")
+    let end = |text: &str, default: u32| {
+        if text.is_empty() {
+            Some(default)
+        } else {
+            text.parse().ok()
+        }
+    };
+    let range = text
+        .split_once("..")
+        .and_then(|(first, last)| Some(end(first, 0)?..end(last, u32::MAX)?));
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("expected A..B with A below B, as in 0..100")
 }
 
 impl Args {
     fn printer(&self) -> Result<Printer, Failure> {
         let settings = &self.settings;
-        let extension =
-            self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let extension = self
+            .output
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         let mut printer = match (&settings.printer, settings.resolution.zip(settings.display)) {
             (Some(name), _) => printers::find(name)?,
             (None, Some((resolution, display))) => Printer::new(resolution, display),
@@ -183,9 +195,12 @@ fn source_date() -> Result<i64, Failure> {
     else {
         return Ok(0);
     };
-    value.to_str().and_then(|text| text.trim().parse().ok()).ok_or_else(|| {
-        Failure::usage("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970")
-    })
+    value
+        .to_str()
+        .and_then(|text| text.trim().parse().ok())
+        .ok_or_else(|| {
+            Failure::usage("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970")
+        })
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
@@ -195,20 +210,29 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     args.report
         .iter()
         .try_for_each(|report| protect(args.inputs().chain([args.output.as_path()]), report))?;
-    let open =
-        |paths: &[PathBuf]| paths.iter().map(Mesh::open).collect::<boolmask::Result<Vec<Mesh>>>();
+    let open = |paths: &[PathBuf]| {
+        paths
+            .iter()
+            .map(Mesh::open)
+            .collect::<boolmask::Result<Vec<Mesh>>>()
+    };
     let mut job = Job::new(printer, open(&args.models)?);
     (job.subtract, job.intersect) = (open(&args.subtract)?, open(&args.intersect)?);
-    (job.rotate, job.translate, job.keep_position) =
-        (args.rotate.unwrap_or_default(), args.translate.unwrap_or_default(), args.keep_position);
+    (job.rotate, job.translate, job.keep_position) = (
+        args.rotate.unwrap_or_default(),
+        args.translate.unwrap_or_default(),
+        args.keep_position,
+    );
     (job.layers, job.strict, job.report, job.date) =
         (args.layers.clone(), args.strict, args.report.clone(), date);
     let rasterizer = args.backend.open()?;
     let summary = job.save_with_progress(&args.output, &rasterizer, terminal.progress("layers"))?;
 
     warn(&summary.warnings);
-    let ([width, height], minutes) =
-        (summary.resolution, (summary.print_time_s / 60.0).round() as u64);
+    let ([width, height], minutes) = (
+        summary.resolution,
+        (summary.print_time_s / 60.0).round() as u64,
+    );
     let mut line = format!(
         "{}: {} layers of {width}x{height}, {:.2} ml, about {} h {} min",
         args.output.display(),
@@ -218,7 +242,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         minutes % 60
     );
     if let Some((islands, cavities)) = summary.islands.as_ref().zip(summary.cavities.as_ref()) {
-        line += &format!("; islands: {}, closed cavities: {}", islands.len(), cavities.len());
+        line += &format!(
+            "; islands: {}, closed cavities: {}",
+            islands.len(),
+            cavities.len()
+        );
     }
     let mut summary = json!(summary);
     summary["output"] = json!(args.output.to_string_lossy());

@@ -21,11 +21,18 @@ pub struct Failure {
 
 impl Failure {
     pub fn usage(message: impl Display) -> Self {
-        Self { code: 2, ..Self::other(message) }
+        Self {
+            code: 2,
+            ..Self::other(message)
+        }
     }
 
     pub fn other(message: impl Display) -> Self {
-        Self { message: message.to_string(), code: 1, is_closed_pipe: false }
+        Self {
+            message: message.to_string(),
+            code: 1,
+            is_closed_pipe: false,
+        }
     }
 
     /// Names the input for an error that names no file.
@@ -33,7 +40,10 @@ impl Failure {
         let is_anonymous = error.path().is_none() && error.kind() != ErrorKind::Usage;
         let failure = Self::from(error);
         if is_anonymous {
-            Self { message: format!("{input}: {}", failure.message), ..failure }
+            Self {
+                message: format!("{input}: {}", failure.message),
+                ..failure
+            }
         } else {
             failure
         }
@@ -56,7 +66,11 @@ impl From<boolmask::Error> for Failure {
             source.is_some_and(|source| source.kind() == io::ErrorKind::BrokenPipe);
         Self {
             message: error.to_string(),
-            code: if error.kind() == ErrorKind::Usage { 2 } else { 1 },
+            code: if error.kind() == ErrorKind::Usage {
+                2
+            } else {
+                1
+            },
             is_closed_pipe,
         }
     }
@@ -65,8 +79,11 @@ impl From<boolmask::Error> for Failure {
 fn labelled(label: &str, colour: u8, message: &str) {
     let has_colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let label =
-        if has_colour { format!("\x1b[1;{colour}m{label}:\x1b[0m") } else { format!("{label}:") };
+    let label = if has_colour {
+        format!("\x1b[1;{colour}m{label}:\x1b[0m")
+    } else {
+        format!("{label}:")
+    };
     let _ = writeln!(io::stderr(), "{label} {message}");
 }
 
@@ -81,7 +98,9 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| labelled("warning", 33, warning));
+    warnings
+        .iter()
+        .for_each(|warning| labelled("warning", 33, warning));
 }
 
 pub struct Terminal {
@@ -125,9 +144,14 @@ impl Terminal {
         verified: bool,
         started: Instant,
     ) -> Result<(), Failure> {
-        let (backend, adapter, seconds) =
-            (rasterizer.backend(), rasterizer.adapter(), started.elapsed().as_secs_f64());
-        let place = adapter.as_ref().map_or_else(String::new, |adapter| format!(" on {adapter}"));
+        let (backend, adapter, seconds) = (
+            rasterizer.backend(),
+            rasterizer.adapter(),
+            started.elapsed().as_secs_f64(),
+        );
+        let place = adapter
+            .as_ref()
+            .map_or_else(String::new, |adapter| format!(" on {adapter}"));
         self.note(format!(
             "{line} ({seconds:.2} s, {backend}{place}{})",
             if verified { ", verified" } else { "" }
@@ -140,6 +164,10 @@ impl Terminal {
         ] {
             summary[key] = value;
         }
-        if self.json { print_json(&summary) } else { Ok(()) }
+        if self.json {
+            print_json(&summary)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -5,8 +5,10 @@ use super::records::{Record, SEPARATORS, cell, fields};
 use crate::error::{Error, Result, suggestion};
 use crate::formats::text::quoted;
 
-const USUAL_NAMES: [&[&str]; 2] =
-    [&["x", "lon", "long", "lng", "longitude", "easting"], &["y", "lat", "latitude", "northing"]];
+const USUAL_NAMES: [&[&str]; 2] = [
+    &["x", "lon", "long", "lng", "longitude", "easting"],
+    &["y", "lat", "latitude", "northing"],
+];
 const FLAGS: [&str; 2] = ["--x", "--y"];
 
 #[derive(Clone, Copy)]
@@ -27,7 +29,11 @@ fn named_columns(record: &Record, separator: u8, axis: usize, given: Option<&str
             Some(given) => name == given.trim().to_lowercase(),
             // A unit may follow, as in `x (m)`.
             None => USUAL_NAMES[axis].contains(
-                &name.split(['(', '[']).next().unwrap_or_default().trim_matches(['#', ' ']),
+                &name
+                    .split(['(', '['])
+                    .next()
+                    .unwrap_or_default()
+                    .trim_matches(['#', ' ']),
             ),
         }
     };
@@ -75,8 +81,11 @@ impl Layout {
                 numeric_columns(record, separator).len() == width(record, separator)
             })
         };
-        for (index, record) in
-            records.iter().enumerate().take(20).take_while(|(_, record)| !is_plain_data(record))
+        for (index, record) in records
+            .iter()
+            .enumerate()
+            .take(20)
+            .take_while(|(_, record)| !is_plain_data(record))
         {
             for separator in SEPARATORS {
                 let found = [0, 1].map(|axis| named_columns(record, separator, axis, given[axis]));
@@ -147,7 +156,9 @@ impl Layout {
             )));
         }
         let filled = |record: &Record| {
-            fields(&record.text, separator).filter(|field| !cell(field).is_empty()).count()
+            fields(&record.text, separator)
+                .filter(|field| !cell(field).is_empty())
+                .count()
         };
         // Anything that could be a header is one, since dropping it as a title could swap the axes.
         let is_header = |record: &Record| {
@@ -196,7 +207,9 @@ impl Layout {
         if self.columns.iter().any(|&column| column >= self.width) {
             Err(Error::input("the header has fewer columns than the rows"))
         } else if self.columns[0] == self.columns[1] {
-            Err(Error::usage("x and y are the same column; give both `--x` and `--y`"))
+            Err(Error::usage(
+                "x and y are the same column; give both `--x` and `--y`",
+            ))
         } else {
             Ok(self)
         }

@@ -52,17 +52,32 @@ impl<'a> PointTable<'a> {
         let warnings = titles
             .last()
             .map(|last| {
-                format!("line {} and any above it are taken for a title, and left out", last.line)
+                format!(
+                    "line {} and any above it are taken for a title, and left out",
+                    last.line
+                )
             })
             .into_iter()
             .collect();
-        let header =
-            layout.has_header.then(|| sampled.pop_front()).flatten().map(|record| record.text);
+        let header = layout
+            .has_header
+            .then(|| sampled.pop_front())
+            .flatten()
+            .map(|record| record.text);
         let cells = sampled.iter().flat_map(|record| {
-            layout.columns.map(|column| records::fields(&record.text, layout.separator).nth(column))
+            layout
+                .columns
+                .map(|column| records::fields(&record.text, layout.separator).nth(column))
         });
         let numbers = Numbers::new(layout.separator, cells.flatten());
-        Ok(Self { records, sampled, layout, numbers, header, warnings })
+        Ok(Self {
+            records,
+            sampled,
+            layout,
+            numbers,
+            header,
+            warnings,
+        })
     }
 
     pub fn separator(&self) -> u8 {
@@ -76,13 +91,19 @@ impl<'a> PointTable<'a> {
         };
         record
             .map(|Record { text, line }| {
-                self.parse(text).map_err(|error| error.at(format!("line {line}")))
+                self.parse(text)
+                    .map_err(|error| error.at(format!("line {line}")))
             })
             .transpose()
     }
 
     fn parse(&mut self, mut text: Vec<u8>) -> Result<PointRow> {
-        let Layout { separator, columns, width, .. } = self.layout;
+        let Layout {
+            separator,
+            columns,
+            width,
+            ..
+        } = self.layout;
         let (mut cells, mut count) = ([&[][..]; 2], 0);
         for (index, field) in records::fields(&text, separator).enumerate() {
             if index >= width && !field.trim_ascii().is_empty() {
@@ -90,7 +111,9 @@ impl<'a> PointTable<'a> {
                     "it has more than the table's {width} fields; quote any field that holds the separator, such as a decimal comma"
                 )));
             }
-            (0..2).filter(|&axis| columns[axis] == index).for_each(|axis| cells[axis] = field);
+            (0..2)
+                .filter(|&axis| columns[axis] == index)
+                .for_each(|axis| cells[axis] = field);
             count += 1;
         }
         let [x, y] = [0, 1].map(|axis| {
@@ -101,7 +124,11 @@ impl<'a> PointTable<'a> {
         let point = [x?, y?];
         // The location must land in its own column.
         for _ in width..count {
-            text.truncate(text.iter().rposition(|&byte| byte == separator).unwrap_or(text.len()));
+            text.truncate(
+                text.iter()
+                    .rposition(|&byte| byte == separator)
+                    .unwrap_or(text.len()),
+            );
         }
         text.resize(text.len() + width.saturating_sub(count), separator);
         Ok(PointRow { text, point })

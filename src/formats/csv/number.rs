@@ -22,7 +22,9 @@ fn may_be_thousands(number: &str) -> bool {
     let digits = |part: &str, lengths: std::ops::RangeInclusive<usize>| {
         lengths.contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit())
     };
-    let parts = number.trim_start_matches(['-', '+', '\u{2212}']).split_once([',', '.']);
+    let parts = number
+        .trim_start_matches(['-', '+', '\u{2212}'])
+        .split_once([',', '.']);
     parts.is_some_and(|(whole, fraction)| {
         digits(whole, 1..=3) && !whole.starts_with('0') && digits(fraction, 3..=3)
     })
@@ -34,7 +36,10 @@ fn mark_of(number: &str) -> Option<char> {
 
 impl Numbers {
     pub fn new<'a>(separator: u8, sample: impl Iterator<Item = &'a [u8]>) -> Self {
-        let sample: Vec<_> = sample.filter(|field| looks_numeric(field)).map(cell).collect();
+        let sample: Vec<_> = sample
+            .filter(|field| looks_numeric(field))
+            .map(cell)
+            .collect();
         let evident = sample
             .iter()
             .filter(|number| !may_be_thousands(number))
@@ -42,7 +47,9 @@ impl Numbers {
         // Semicolons are what spreadsheets separate with where the comma is the decimal mark.
         let customary =
             (separator == b';' && sample.iter().any(|number| number.contains(','))).then_some(',');
-        Self { mark: evident.or(customary) }
+        Self {
+            mark: evident.or(customary),
+        }
     }
 
     pub fn parse(&mut self, field: &[u8]) -> Result<f64> {

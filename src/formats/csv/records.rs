@@ -56,10 +56,18 @@ impl<'a> Records<'a> {
     /// The next record that is not blank. Until the separator is known, any but a space counts.
     pub fn next(&mut self, separator: Option<u8>) -> Result<Option<Record>> {
         let is_separator = |byte: u8| {
-            separator.map_or_else(|| SEPARATORS[..4].contains(&byte), |separator| byte == separator)
+            separator.map_or_else(
+                || SEPARATORS[..4].contains(&byte),
+                |separator| byte == separator,
+            )
         };
-        let (mut record, mut quoting) =
-            (Record { text: Vec::new(), line: self.line }, Quoting::FieldStart);
+        let (mut record, mut quoting) = (
+            Record {
+                text: Vec::new(),
+                line: self.line,
+            },
+            Quoting::FieldStart,
+        );
         loop {
             let buffer = self.reader.fill_buf()?;
             let at_end = buffer.is_empty();
@@ -69,11 +77,16 @@ impl<'a> Records<'a> {
                 quoting = quoting.after(byte, is_separator(byte));
                 quoting != Quoting::Inside && (byte == b'\n' || byte == b'\r')
             });
-            record.text.extend_from_slice(&buffer[..ending.unwrap_or(buffer.len())]);
+            record
+                .text
+                .extend_from_slice(&buffer[..ending.unwrap_or(buffer.len())]);
             let taken = ending.map_or(buffer.len(), |ending| ending + 1);
             self.reader.consume(taken);
             if at_end && quoting == Quoting::Inside {
-                return Err(Error::input(format!("line {}: a quote is never closed", record.line)));
+                return Err(Error::input(format!(
+                    "line {}: a quote is never closed",
+                    record.line
+                )));
             }
             limits::check(
                 record.text.len() as u64,
@@ -111,9 +124,19 @@ pub(super) fn fields(text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> 
 /// A field's text, less the quotes and spaces around it.
 pub(super) fn cell(field: &[u8]) -> std::borrow::Cow<'_, str> {
     let field = field.trim_ascii();
-    let bare = field.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(field);
+    let bare = field
+        .strip_prefix(b"\"")
+        .and_then(|rest| rest.strip_suffix(b"\""))
+        .unwrap_or(field);
     std::str::from_utf8(bare).map_or_else(
-        |_| encoding_rs::WINDOWS_1252.decode(bare).0.trim().to_owned().into(),
+        |_| {
+            encoding_rs::WINDOWS_1252
+                .decode(bare)
+                .0
+                .trim()
+                .to_owned()
+                .into()
+        },
         |text| text.trim().into(),
     )
 }

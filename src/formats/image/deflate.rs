@@ -41,7 +41,11 @@ impl Checksum {
 fn length_symbol(length: usize) -> (usize, u32, u32) {
     let rest = length as u32 - 3;
     let extra = rest.max(4).ilog2() - 2;
-    (257 + (4 * extra + (rest >> extra)) as usize, extra, rest & ((1 << extra) - 1))
+    (
+        257 + (4 * extra + (rest >> extra)) as usize,
+        extra,
+        rest & ((1 << extra) - 1),
+    )
 }
 
 /// A run as its byte, its longest matches, and the bytes left after those and the first.
@@ -77,7 +81,11 @@ impl Block {
     #[inline]
     pub fn push(&mut self, byte: u8, count: u64) {
         let (matches, rest) = ((count - 1) / LONGEST_MATCH, (count - 1) % LONGEST_MATCH);
-        self.tokens.push(Token { matches: matches as u32, rest: rest as u16, byte });
+        self.tokens.push(Token {
+            matches: matches as u32,
+            rest: rest as u16,
+            byte,
+        });
         self.literals[usize::from(byte)] += 1 + if rest < 3 { rest } else { 0 };
         self.literals[SYMBOLS - 1] += matches;
         self.rests[rest as usize] += 1;
@@ -104,8 +112,9 @@ impl Block {
         });
         let longest = codes[SYMBOLS - 1].then(0, 1);
         let per_word = 56 / longest.length;
-        let repeated =
-            (0..per_word).fold(0u64, |word, _| word << longest.length | u64::from(longest.bits));
+        let repeated = (0..per_word).fold(0u64, |word, _| {
+            word << longest.length | u64::from(longest.bits)
+        });
 
         let bits: u64 = (0..SYMBOLS)
             .map(|symbol| {
@@ -117,7 +126,12 @@ impl Block {
         out.resize(start + bits as usize / 8 + 256, 0);
         let mut writer = BitWriter::new(&mut out[start..]);
         write_header(&mut writer, &codes);
-        for &Token { mut matches, rest, byte } in &self.tokens {
+        for &Token {
+            mut matches,
+            rest,
+            byte,
+        } in &self.tokens
+        {
             let literal = codes[usize::from(byte)];
             writer.put_code(literal);
             if let 1 | 2 = rest {
@@ -127,8 +141,10 @@ impl Block {
                 writer.put(repeated, per_word * longest.length);
                 matches -= per_word;
             }
-            writer
-                .put(repeated & ((1 << (matches * longest.length)) - 1), matches * longest.length);
+            writer.put(
+                repeated & ((1 << (matches * longest.length)) - 1),
+                matches * longest.length,
+            );
             writer.put_code(rests[usize::from(rest)]);
         }
         writer.put_code(codes[END_OF_BLOCK]);
@@ -138,7 +154,11 @@ impl Block {
         writer.put(0xffff_0000, 32);
         let written = writer.align();
         out.truncate(start + written);
-        Checksum { length: self.length.into(), sum: self.sum.into(), moment: self.moment }
+        Checksum {
+            length: self.length.into(),
+            sum: self.sum.into(),
+            moment: self.moment,
+        }
     }
 }
 
@@ -171,8 +191,9 @@ mod tests {
             for _ in 0..rng.usize(1..4) {
                 let mut block = Block::with_capacity(0);
                 // Doubling counts make the deepest possible tree, which must be limited.
-                let skewed =
-                    (0..19u8).flat_map(|byte| vec![(byte, 1); 1 << byte]).filter(|_| round == 0);
+                let skewed = (0..19u8)
+                    .flat_map(|byte| vec![(byte, 1); 1 << byte])
+                    .filter(|_| round == 0);
                 let random: Vec<(u8, u64)> = (0..rng.usize(1..300))
                     .map(|_| {
                         (
@@ -189,7 +210,9 @@ mod tests {
             }
             stream.extend(checksum.trailer());
             let mut decoded = Vec::new();
-            flate2::read::ZlibDecoder::new(&stream[..]).read_to_end(&mut decoded).unwrap();
+            flate2::read::ZlibDecoder::new(&stream[..])
+                .read_to_end(&mut decoded)
+                .unwrap();
             assert!(decoded == expected, "round {round}");
         }
     }

@@ -12,19 +12,29 @@ pub(super) struct Code {
 impl Code {
     /// The canonical code with this number, which deflate sends from its highest bit.
     pub fn canonical(number: u32, length: u32) -> Self {
-        Self { bits: number.reverse_bits() >> (32 - length), length }
+        Self {
+            bits: number.reverse_bits() >> (32 - length),
+            length,
+        }
     }
 
     #[inline]
     pub fn then(self, bits: u32, length: u32) -> Self {
-        Self { bits: self.bits | bits << self.length, length: self.length + length }
+        Self {
+            bits: self.bits | bits << self.length,
+            length: self.length + length,
+        }
     }
 }
 
 /// Codes for symbols with these counts, of which at least two are not zero.
 pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
-    let mut used: Vec<(u64, usize)> =
-        counts.iter().copied().zip(0..).filter(|symbol| symbol.0 > 0).collect();
+    let mut used: Vec<(u64, usize)> = counts
+        .iter()
+        .copied()
+        .zip(0..)
+        .filter(|symbol| symbol.0 > 0)
+        .collect();
     used.sort_unstable();
     let mut weights: Vec<u64> = used.iter().map(|symbol| symbol.0).collect();
     let lengths = loop {
@@ -32,10 +42,14 @@ pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
         if lengths.iter().all(|&length| length <= LONGEST_CODE) {
             break lengths;
         }
-        weights.iter_mut().for_each(|weight| *weight = *weight / 2 + 1);
+        weights
+            .iter_mut()
+            .for_each(|weight| *weight = *weight / 2 + 1);
     };
-    let mut by_length: Vec<(u32, usize)> =
-        lengths.into_iter().zip(used.iter().map(|symbol| symbol.1)).collect();
+    let mut by_length: Vec<(u32, usize)> = lengths
+        .into_iter()
+        .zip(used.iter().map(|symbol| symbol.1))
+        .collect();
     by_length.sort_unstable();
     let (mut codes, mut number, mut previous) = ([Code::default(); N], 0, 0);
     for (length, symbol) in by_length {
@@ -66,7 +80,9 @@ fn depths(leaves: &[u64]) -> Vec<u32> {
         weights.push(sum);
     }
     let mut depths = vec![0; 2 * count - 1];
-    (0..2 * count - 2).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    (0..2 * count - 2)
+        .rev()
+        .for_each(|node| depths[node] = depths[parents[node]] + 1);
     depths.truncate(count);
     depths
 }
@@ -82,7 +98,12 @@ pub(super) struct BitWriter<'a> {
 impl<'a> BitWriter<'a> {
     /// `bytes` must be 8 longer than what is written.
     pub fn new(bytes: &'a mut [u8]) -> Self {
-        Self { bytes, position: 0, pending: 0, pending_length: 0 }
+        Self {
+            bytes,
+            position: 0,
+            pending: 0,
+            pending_length: 0,
+        }
     }
 
     /// Takes up to 56 bits.

@@ -67,7 +67,9 @@ impl<W: Write> Writer<W> {
         let per_metre =
             pixels_per_inch.map(|density| density.map(|per_inch| (per_inch / 0.0254).round()));
         if let Some([x, y]) = per_metre.filter(|density| {
-            density.iter().all(|value| (1.0..=f64::from(i32::MAX)).contains(value))
+            density
+                .iter()
+                .all(|value| (1.0..=f64::from(i32::MAX)).contains(value))
         }) {
             write_chunk(
                 &mut out,
@@ -76,10 +78,17 @@ impl<W: Write> Writer<W> {
             )?;
         }
         if let Some(note) = note {
-            write_chunk(&mut out, b"tEXt", &[NOTE_KEYWORD.as_bytes(), &[0], note.as_bytes()])?;
+            write_chunk(
+                &mut out,
+                b"tEXt",
+                &[NOTE_KEYWORD.as_bytes(), &[0], note.as_bytes()],
+            )?;
         }
         write_chunk(&mut out, b"IDAT", &[&ZLIB_HEADER])?;
-        Ok(Self { out, checksum: Checksum::default() })
+        Ok(Self {
+            out,
+            checksum: Checksum::default(),
+        })
     }
 
     pub fn push(&mut self, band: &Band) -> io::Result<()> {
@@ -114,7 +123,9 @@ pub(crate) fn encode(
 
 pub(crate) fn encode_colour(image: &image::RgbImage) -> Result<Vec<u8>> {
     let mut bytes = Cursor::new(Vec::new());
-    image.write_to(&mut bytes, image::ImageFormat::Png).map_err(io::Error::other)?;
+    image
+        .write_to(&mut bytes, image::ImageFormat::Png)
+        .map_err(io::Error::other)?;
     Ok(bytes.into_inner())
 }
 
@@ -127,7 +138,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
     limits::check_display([width, height])?;
     let mut reader = decoder.read_info().map_err(damaged)?;
     if reader.info().interlaced {
-        return Err(Error::input("the PNG is interlaced, which no printer takes"));
+        return Err(Error::input(
+            "the PNG is interlaced, which no printer takes",
+        ));
     }
     let note = reader
         .info()
@@ -135,7 +148,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
         .iter()
         .find(|text| text.keyword == NOTE_KEYWORD)
         .map(|text| text.text.clone());
-    let (mut mask, channels) = (Mask::clear(width, height), reader.output_color_type().0.samples());
+    let (mut mask, channels) = (
+        Mask::clear(width, height),
+        reader.output_color_type().0.samples(),
+    );
     for y in 0..height {
         let row = reader
             .next_row()
@@ -143,8 +159,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
             .ok_or_else(|| Error::input("the PNG is truncated"))?;
         match channels {
             1 => mask.push_pixels(y, row.data()),
-            _ => mask
-                .push_pixels(y, &row.data().iter().copied().step_by(channels).collect::<Vec<u8>>()),
+            _ => mask.push_pixels(
+                y,
+                &row.data()
+                    .iter()
+                    .copied()
+                    .step_by(channels)
+                    .collect::<Vec<u8>>(),
+            ),
         }
     }
     reader.finish().map_err(damaged)?;

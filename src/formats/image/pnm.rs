@@ -25,7 +25,10 @@ pub(crate) fn write_band(out: &mut impl Write, mask: &Mask, one_bit: bool) -> io
         while count > 0 && result.is_ok() {
             let taken = count.min((BUFFER_BYTES - buffer.len()) as u64);
             // In PBM a 1 is black, and set pixels are white in every format.
-            buffer.resize(buffer.len() + taken as usize, if one_bit { !byte } else { byte });
+            buffer.resize(
+                buffer.len() + taken as usize,
+                if one_bit { !byte } else { byte },
+            );
             count -= taken;
             if buffer.len() == BUFFER_BYTES {
                 result = out.write_all(&buffer);

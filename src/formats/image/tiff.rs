@@ -31,21 +31,29 @@ pub(crate) struct Layout {
 
 impl Layout {
     fn rows_per_strip(&self) -> u32 {
-        self.band_height.min(1 << (PIXELS_PER_STRIP / self.size[0]).max(1).ilog2())
+        self.band_height
+            .min(1 << (PIXELS_PER_STRIP / self.size[0]).max(1).ilog2())
     }
 
     pub fn strips(&self, band: &Mask) -> Vec<Vec<u8>> {
         let rows = self.rows_per_strip();
         let strip = |top: u32| {
             let mask = band.rows_between(top..band.height().min(top + rows));
-            let (mut block, mut bytes) =
-                (Block::with_capacity(mask.step_count() + 1), ZLIB_HEADER.to_vec());
-            byte_runs(&mask, self.one_bit, 0, |byte, count| block.push(byte, count));
+            let (mut block, mut bytes) = (
+                Block::with_capacity(mask.step_count() + 1),
+                ZLIB_HEADER.to_vec(),
+            );
+            byte_runs(&mask, self.one_bit, 0, |byte, count| {
+                block.push(byte, count)
+            });
             let checksum = block.write(&mut bytes);
             bytes.extend(checksum.trailer());
             bytes
         };
-        (0..band.height()).step_by(rows as usize).map(strip).collect()
+        (0..band.height())
+            .step_by(rows as usize)
+            .map(strip)
+            .collect()
     }
 }
 
@@ -54,7 +62,15 @@ struct Field(u16, u16, usize, Vec<u8>);
 
 impl Field {
     fn shorts(tag: u16, values: &[u16]) -> Self {
-        Self(tag, 3, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
+        Self(
+            tag,
+            3,
+            values.len(),
+            values
+                .iter()
+                .flat_map(|value| value.to_le_bytes())
+                .collect(),
+        )
     }
 
     fn longs(tag: u16, values: &[u64], wide: bool) -> Self {
@@ -62,7 +78,10 @@ impl Field {
             tag,
             if wide { 16 } else { 4 },
             values.len(),
-            values.iter().flat_map(|&value| offset_bytes(value, wide)).collect(),
+            values
+                .iter()
+                .flat_map(|&value| offset_bytes(value, wide))
+                .collect(),
         )
     }
 
@@ -79,7 +98,15 @@ impl Field {
     }
 
     fn doubles(tag: u16, values: &[f64]) -> Self {
-        Self(tag, 12, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
+        Self(
+            tag,
+            12,
+            values.len(),
+            values
+                .iter()
+                .flat_map(|value| value.to_le_bytes())
+                .collect(),
+        )
     }
 }
 
@@ -97,7 +124,12 @@ pub(crate) struct Writer<W> {
 impl<W: Write + Seek> Writer<W> {
     pub fn new(mut out: W) -> io::Result<Self> {
         out.write_all(&[0; HEADER_BYTES as usize])?;
-        Ok(Self { out, end: HEADER_BYTES, offsets: Vec::new(), lengths: Vec::new() })
+        Ok(Self {
+            out,
+            end: HEADER_BYTES,
+            offsets: Vec::new(),
+            lengths: Vec::new(),
+        })
     }
 
     pub fn push(&mut self, strip: &[u8]) -> io::Result<()> {
@@ -127,11 +159,20 @@ impl<W: Write + Seek> Writer<W> {
             }
         }
         self.out.write_all(
-            &[vec![0; (start - self.end) as usize], directory, offset_bytes(0, big), values]
-                .concat(),
+            &[
+                vec![0; (start - self.end) as usize],
+                directory,
+                offset_bytes(0, big),
+                values,
+            ]
+            .concat(),
         )?;
         self.out.seek(SeekFrom::Start(0))?;
-        self.out.write_all(if big { b"II\x2b\0\x08\0\0\0" } else { b"II\x2a\0" })?;
+        self.out.write_all(if big {
+            b"II\x2b\0\x08\0\0\0"
+        } else {
+            b"II\x2a\0"
+        })?;
         self.out.write_all(&offset_bytes(start, big))
     }
 
@@ -157,8 +198,11 @@ impl<W: Write + Seek> Writer<W> {
                 Field::shorts(296, &[INCH]),
             ]);
         }
-        if let Some(Georeference { top_left: [x, y], pixel_size: [across, down], epsg }) =
-            layout.georeference
+        if let Some(Georeference {
+            top_left: [x, y],
+            pixel_size: [across, down],
+            epsg,
+        }) = layout.georeference
         {
             fields.extend([
                 Field::doubles(33550, &[across, down, 0.0]),
@@ -171,8 +215,13 @@ impl<W: Write + Seek> Writer<W> {
                 let (model, key) = if in_degrees { (2, 2048) } else { (1, 3072) };
                 Field::shorts(
                     34735,
-                    [[1, 1, 0, 3], [1024, 0, 1, model], [1025, 0, 1, 1], [key, 0, 1, code]]
-                        .as_flattened(),
+                    [
+                        [1, 1, 0, 3],
+                        [1024, 0, 1, model],
+                        [1025, 0, 1, 1],
+                        [key, 0, 1, code],
+                    ]
+                    .as_flattened(),
                 )
             }));
         }
@@ -204,7 +253,10 @@ mod tests {
             .for_each(|strip| writer.push(strip).unwrap());
         writer.finish(&layout).unwrap();
         file.rewind().unwrap();
-        let decoded = tiff::decoder::Decoder::new(file).unwrap().read_image().unwrap();
+        let decoded = tiff::decoder::Decoder::new(file)
+            .unwrap()
+            .read_image()
+            .unwrap();
         assert!(matches!(decoded, tiff::decoder::DecodingResult::U8(pixels) if pixels == *image));
     }
 }

@@ -46,7 +46,12 @@ fn read(source: Source) -> Result<Mesh> {
 }
 
 fn text_format(line: &str) -> Option<fn(&str) -> Result<Mesh>> {
-    match line.split_whitespace().next()?.to_ascii_lowercase().as_str() {
+    match line
+        .split_whitespace()
+        .next()?
+        .to_ascii_lowercase()
+        .as_str()
+    {
         "solid" | "facet" => Some(stl::read_text),
         "v" | "f" => Some(obj::read),
         _ => None,

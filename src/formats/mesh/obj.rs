@@ -18,7 +18,9 @@ pub(super) fn read(text: &str) -> Result<Mesh> {
             std::borrow::Cow::Borrowed(line.split('#').next().unwrap_or_default().trim_end());
         while statement.ends_with('\\') {
             statement.to_mut().pop();
-            statement.to_mut().extend([" ", lines.next().map_or("", |next| next.0.trim_end())]);
+            statement
+                .to_mut()
+                .extend([" ", lines.next().map_or("", |next| next.0.trim_end())]);
         }
         let at_line = |error: Error| error.at(format!("line {number}"));
         let mut words = statement.split_whitespace();
@@ -48,7 +50,10 @@ pub(super) fn read(text: &str) -> Result<Mesh> {
                 "line {number}: a face has fewer than 3 vertices; the file may be truncated"
             )));
         }
-        if let Some(index) = polygon.iter().find(|&&index| index as usize >= vertices.len()) {
+        if let Some(index) = polygon
+            .iter()
+            .find(|&&index| index as usize >= vertices.len())
+        {
             return Err(Error::input(format!(
                 "line {number}: a face uses vertex {}, and the file has {}",
                 index + 1,
@@ -62,9 +67,16 @@ pub(super) fn read(text: &str) -> Result<Mesh> {
 }
 
 fn vertex_index(word: &str, vertices_so_far: usize) -> Result<u32> {
-    let number: Option<i32> = word.split('/').next().and_then(|number| number.parse().ok());
+    let number: Option<i32> = word
+        .split('/')
+        .next()
+        .and_then(|number| number.parse().ok());
     let index = number.filter(|&number| number != 0).map(|number| {
-        if number > 0 { i64::from(number) - 1 } else { vertices_so_far as i64 + i64::from(number) }
+        if number > 0 {
+            i64::from(number) - 1
+        } else {
+            vertices_so_far as i64 + i64::from(number)
+        }
     });
     index
         .and_then(|index| index.try_into().ok())
@@ -75,21 +87,28 @@ fn triangulate(polygon: &[u32], vertices: &[DVec3], corners: &mut Vec<[u32; 3]>)
     let count = polygon.len();
     let point =
         |corner: usize| vertices[polygon[corner % count] as usize] - vertices[polygon[0] as usize];
-    let normal: DVec3 = (0..count).map(|corner| point(corner).cross(point(corner + 1))).sum();
+    let normal: DVec3 = (0..count)
+        .map(|corner| point(corner).cross(point(corner + 1)))
+        .sum();
     let fan_folds =
         (1..count - 1).any(|corner| point(corner).cross(point(corner + 1)).dot(normal) < 0.0);
-    let cut = normal.try_normalize().filter(|_| fan_folds).and_then(|normal| {
-        let (across, up) = normal.any_orthonormal_pair();
-        cut_ears(
-            &(0..count)
-                .map(|corner| [point(corner).dot(across), point(corner).dot(up)])
-                .collect::<Vec<_>>(),
-        )
-    });
+    let cut = normal
+        .try_normalize()
+        .filter(|_| fan_folds)
+        .and_then(|normal| {
+            let (across, up) = normal.any_orthonormal_pair();
+            cut_ears(
+                &(0..count)
+                    .map(|corner| [point(corner).dot(across), point(corner).dot(up)])
+                    .collect::<Vec<_>>(),
+            )
+        });
     match cut {
-        Some(triangles) => {
-            corners.extend(triangles.iter().map(|triangle| triangle.map(|corner| polygon[corner])))
-        }
+        Some(triangles) => corners.extend(
+            triangles
+                .iter()
+                .map(|triangle| triangle.map(|corner| polygon[corner])),
+        ),
         // Even a folded fan has the polygon's winding number everywhere.
         None => corners.extend(
             fan(0, count - 1, count).map(|triangle| triangle.map(|corner| polygon[corner])),
@@ -109,12 +128,19 @@ fn cut_ears(points: &[[f64; 2]]) -> Option<Vec<[usize; 3]>> {
     earcut::Earcut::new().earcut(points.iter().copied(), &[], &mut flat);
     let mut triangles = flat.as_chunks::<3>().0.to_vec();
     // Sorted corners go round as the polygon does.
-    triangles.iter_mut().for_each(|triangle| triangle.sort_unstable());
-    let sides: Vec<(usize, usize)> =
-        triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).collect();
+    triangles
+        .iter_mut()
+        .for_each(|triangle| triangle.sort_unstable());
+    let sides: Vec<(usize, usize)> = triangles
+        .iter()
+        .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
+        .collect();
     let known: FxHashSet<_> = sides.iter().copied().collect();
     // Earcut skips corners that are in line, which the neighbouring faces still use.
-    for &(from, to) in sides.iter().filter(|&&(from, to)| !known.contains(&(to, from))) {
+    for &(from, to) in sides
+        .iter()
+        .filter(|&&(from, to)| !known.contains(&(to, from)))
+    {
         triangles.extend(fan(from, to, points.len()));
         if triangles.len() > points.len() {
             return None;

@@ -63,12 +63,16 @@ pub(super) fn read_binary(source: Source) -> Result<Mesh> {
     }
     let mut warnings = Vec::new();
     if used != stated {
-        warnings
-            .push(format!("the header counts {stated} triangles; the {used} in the file are used"));
+        warnings.push(format!(
+            "the header counts {stated} triangles; the {used} in the file are used"
+        ));
     }
     let ignored = (present - used) as usize * FACE_BYTES + spare_bytes as usize;
     if ignored > 0 {
-        warnings.push(format!("ignored {} after the last triangle", counted(ignored, "byte")));
+        warnings.push(format!(
+            "ignored {} after the last triangle",
+            counted(ignored, "byte")
+        ));
     }
     Mesh::measured(measures, faces, warnings)
 }
@@ -84,9 +88,10 @@ fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
 fn read_faces(source: Source, count: usize) -> Result<Faces> {
     let mut faces = vec![[[0.0; 3]; 3]; count];
     let file = Mutex::new(source.file);
-    faces.par_chunks_mut(FACES_PER_READ).enumerate().try_for_each_init(
-        Vec::new,
-        |bytes, (chunk, faces)| {
+    faces
+        .par_chunks_mut(FACES_PER_READ)
+        .enumerate()
+        .try_for_each_init(Vec::new, |bytes, (chunk, faces)| {
             bytes.resize(faces.len() * FACE_BYTES, 0);
             {
                 let mut file = lock(&file);
@@ -97,25 +102,30 @@ fn read_faces(source: Source, count: usize) -> Result<Faces> {
             }
             for (face, record) in faces.iter_mut().zip(bytes.as_chunks::<FACE_BYTES>().0) {
                 // The normal comes first, and is often wrong: the order of the corners decides.
-                for (value, bytes) in
-                    face.as_flattened_mut().iter_mut().zip(record[12..48].as_chunks().0)
+                for (value, bytes) in face
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(record[12..48].as_chunks().0)
                 {
                     *value = f32::from_le_bytes(*bytes);
                 }
             }
             Ok::<(), Error>(())
-        },
-    )?;
+        })?;
     Ok(Faces::Single(faces))
 }
 
 pub(super) fn read_text(text: &str) -> Result<Mesh> {
     let mut reader = TextReader::default();
     for (line, number) in text.lines().zip(1u64..) {
-        reader.read_line(line).map_err(|error| error.at(format!("line {number}")))?;
+        reader
+            .read_line(line)
+            .map_err(|error| error.at(format!("line {number}")))?;
     }
     if reader.facet_start.is_some() {
-        return Err(Error::input("the file is truncated: it ends inside a facet"));
+        return Err(Error::input(
+            "the file is truncated: it ends inside a facet",
+        ));
     }
     let mut mesh = Mesh::from_faces(Faces::unshared(reader.vertices), Vec::new())?;
     if reader.awaits_end {
@@ -174,9 +184,9 @@ impl TextReader {
     fn end_facet(&mut self) -> Result<()> {
         match self.facet_start.map(|start| self.vertices.len() - start) {
             None | Some(3) => Ok(()),
-            Some(count) => {
-                Err(Error::input(format!("a facet has {count} vertices, where STL has 3")))
-            }
+            Some(count) => Err(Error::input(format!(
+                "a facet has {count} vertices, where STL has 3"
+            ))),
         }
     }
 }

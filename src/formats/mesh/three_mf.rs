@@ -76,7 +76,14 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
     if items.is_empty() {
         return Err(Error::input("the 3MF has no item to build"));
     }
-    let build = package.add_node(Object { components: items, ..Object::default() }, &root, 0)?;
+    let build = package.add_node(
+        Object {
+            components: items,
+            ..Object::default()
+        },
+        &root,
+        0,
+    )?;
     let (mut vertices, mut corners) = (Vec::new(), Vec::new());
     package.expand(build, DAffine3::IDENTITY, &mut vertices, &mut corners);
 
@@ -93,7 +100,9 @@ impl Package {
                 self.archive.by_index(index).map_err(zip_error)?,
                 &mut self.budget,
                 |element| {
-                    let Some(element) = element else { return Ok(()) };
+                    let Some(element) = element else {
+                        return Ok(());
+                    };
                     let [kind, target] = attributes(element, ["Type", "Target"])?;
                     if kind.ends_with("/3dmodel") {
                         root.get_or_insert(part_key(&target));
@@ -104,7 +113,8 @@ impl Package {
         }
         let usual =
             Some("3d/3dmodel.model".to_owned()).filter(|name| self.members.contains_key(name));
-        root.or(usual).ok_or_else(|| Error::input("this archive holds no 3MF model"))
+        root.or(usual)
+            .ok_or_else(|| Error::input("this archive holds no 3MF model"))
     }
 
     fn part(&mut self, name: &str) -> Result<&mut Part> {
@@ -128,7 +138,10 @@ impl Package {
 
     fn resolve(&mut self, reference: &Reference, from_part: &str, depth: u64) -> Result<usize> {
         let key = (
-            reference.part.as_deref().map_or_else(|| from_part.to_owned(), part_key),
+            reference
+                .part
+                .as_deref()
+                .map_or_else(|| from_part.to_owned(), part_key),
             reference.id.clone(),
         );
         if let Some(&known) = self.resolved.get(&key) {
@@ -146,7 +159,11 @@ impl Package {
                 quoted(&key.0)
             ))
         };
-        let mut object = self.part(&key.0)?.objects.remove(&key.1).ok_or_else(missing)?;
+        let mut object = self
+            .part(&key.0)?
+            .objects
+            .remove(&key.1)
+            .ok_or_else(missing)?;
         if object.is_helper {
             self.warnings.push(format!("object {} has the type `other`, as a slicer's modifier or negative part does, and is left out", quoted(&key.1)));
             object = Object::default();
@@ -169,17 +186,29 @@ impl Package {
     fn add_node(&mut self, object: Object, part: &str, depth: u64) -> Result<usize> {
         limits::check(depth, limits::NESTING, "levels of 3MF components")?;
         let (mut children, mut height) = (Vec::new(), 0);
-        let mut size = [object.corners.len() as u64, object.vertices.len() as u64 + 1];
+        let mut size = [
+            object.corners.len() as u64,
+            object.vertices.len() as u64 + 1,
+        ];
         for component in &object.components {
             let child = self.resolve(component, part, depth)?;
             children.push((child, component.transform));
             size = [0, 1].map(|index| size[index] + self.nodes[child].size[index]);
             height = height.max(self.nodes[child].height + 1);
             limits::check(size[0], limits::TRIANGLES, "triangles")?;
-            limits::check(size[1], 3 * limits::TRIANGLES, "vertices and components in a mesh")?;
+            limits::check(
+                size[1],
+                3 * limits::TRIANGLES,
+                "vertices and components in a mesh",
+            )?;
         }
         limits::check(height, limits::NESTING, "levels of 3MF components")?;
-        self.nodes.push(Node { object, children, size, height });
+        self.nodes.push(Node {
+            object,
+            children,
+            size,
+            height,
+        });
         Ok(self.nodes.len() - 1)
     }
 
@@ -190,14 +219,24 @@ impl Package {
         vertices: &mut Vec<DVec3>,
         corners: &mut Vec<[u32; 3]>,
     ) {
-        let Node { object, children, .. } = &self.nodes[node];
+        let Node {
+            object, children, ..
+        } = &self.nodes[node];
         let (base, mirrors) = (vertices.len() as u32, transform.matrix3.determinant() < 0.0);
-        vertices.extend(object.vertices.iter().map(|&vertex| transform.transform_point3(vertex)));
+        vertices.extend(
+            object
+                .vertices
+                .iter()
+                .map(|&vertex| transform.transform_point3(vertex)),
+        );
         // A mirror turns a shell inside out, which would cut a cavity where it overlaps another.
         corners.extend(object.corners.iter().map(|&[a, b, c]| {
             if mirrors { [a, c, b] } else { [a, b, c] }.map(|corner| base + corner)
         }));
-        for &(child, own) in children.iter().filter(|child| self.nodes[child.0].size[0] > 0) {
+        for &(child, own) in children
+            .iter()
+            .filter(|child| self.nodes[child.0].size[0] > 0)
+        {
             self.expand(child, transform * own, vertices, corners);
         }
     }
@@ -205,7 +244,10 @@ impl Package {
     fn read_slicer_notes(&mut self) -> Result<()> {
         for &index in SETTINGS.iter().filter_map(|name| self.members.get(*name)) {
             self.helpers
-                .read(self.archive.by_index(index).map_err(zip_error)?, &mut self.budget)
+                .read(
+                    self.archive.by_index(index).map_err(zip_error)?,
+                    &mut self.budget,
+                )
                 .map_err(|error| error.at("the slicer's settings"))?;
         }
         self.warnings.append(&mut self.helpers.warnings);

@@ -18,7 +18,12 @@ const UNDERSTOOD: [&str; 4] = [
     "/3dmanufacturing/core/2015/02",
 ];
 /// Elements of other extensions that would change the solid.
-const SOLID_ELEMENTS: [&str; 4] = ["beamlattice", "booleanshape", "displacementmesh", "levelset"];
+const SOLID_ELEMENTS: [&str; 4] = [
+    "beamlattice",
+    "booleanshape",
+    "displacementmesh",
+    "levelset",
+];
 
 /// A use of an object, by a component or a build item.
 #[derive(Clone)]
@@ -106,7 +111,11 @@ pub(super) fn attributes<'a, const N: usize>(
     for attribute in element.attributes().with_checks(false) {
         let attribute =
             attribute.map_err(|error| Error::input(format!("the XML is malformed: {error}")))?;
-        let key = if attribute.key.0.ends_with(":path") { "path" } else { attribute.key.0 };
+        let key = if attribute.key.0.ends_with(":path") {
+            "path"
+        } else {
+            attribute.key.0
+        };
         if let Some(index) = names.iter().position(|&name| name == key) {
             values[index] = if attribute.value.contains('&') {
                 attribute
@@ -123,7 +132,10 @@ pub(super) fn attributes<'a, const N: usize>(
 impl Part {
     /// A part that names no unit has `default_unit`, in millimetres.
     pub fn read(reader: impl Read, default_unit: f64, budget: &mut u64) -> Result<Self> {
-        let mut part = Self { millimetres_per_unit: default_unit, ..Self::default() };
+        let mut part = Self {
+            millimetres_per_unit: default_unit,
+            ..Self::default()
+        };
         walk_xml(reader, budget, |element| match element {
             Some(element) => part.start(element),
             None => {
@@ -139,7 +151,9 @@ impl Part {
             ("vertex", Some((_, object))) => {
                 let [x, y, z] = attributes(element, ["x", "y", "z"])?
                     .map(|value| text::coordinate(value.trim()));
-                object.vertices.push(DVec3::new(x?, y?, z?) * self.millimetres_per_unit);
+                object
+                    .vertices
+                    .push(DVec3::new(x?, y?, z?) * self.millimetres_per_unit);
             }
             ("triangle", Some((id, object))) => {
                 let [a, b, c] = attributes(element, ["v1", "v2", "v3"])?.map(|value| {
@@ -161,9 +175,9 @@ impl Part {
                 self.triangles += 1;
                 limits::check(self.triangles, limits::TRIANGLES, "triangles")?;
             }
-            ("component", Some((_, object))) => {
-                object.components.push(reference(element, self.millimetres_per_unit)?)
-            }
+            ("component", Some((_, object))) => object
+                .components
+                .push(reference(element, self.millimetres_per_unit)?),
             ("object", _) => {
                 let [id, kind] = attributes(element, ["id", "type"])?;
                 if kind == "support" || kind == "surface" {
@@ -171,17 +185,22 @@ impl Part {
                 }
                 self.current = Some((
                     id.trim().to_owned(),
-                    Object { is_helper: kind == "other", ..Object::default() },
+                    Object {
+                        is_helper: kind == "other",
+                        ..Object::default()
+                    },
                 ));
             }
-            ("item", _) if attributes(element, ["printable"])?[0] == "0" => {
-                self.warnings.push("an item marked as not printable is left out".to_owned())
-            }
-            ("item", _) => self.items.push(reference(element, self.millimetres_per_unit)?),
-            ("model", _) => self.read_root(element)?,
-            (name, _) if SOLID_ELEMENTS.contains(&name) => self
+            ("item", _) if attributes(element, ["printable"])?[0] == "0" => self
                 .warnings
-                .push(format!("a `{name}` is left out: its 3MF extension is not supported")),
+                .push("an item marked as not printable is left out".to_owned()),
+            ("item", _) => self
+                .items
+                .push(reference(element, self.millimetres_per_unit)?),
+            ("model", _) => self.read_root(element)?,
+            (name, _) if SOLID_ELEMENTS.contains(&name) => self.warnings.push(format!(
+                "a `{name}` is left out: its 3MF extension is not supported"
+            )),
             _ => {}
         }
         Ok(())
@@ -196,7 +215,11 @@ impl Part {
                     .rsplit('/')
                     .find(|word| word.contains(char::is_alphabetic))
                     .unwrap_or(prefix);
-                let name = if name == "beamlattice" { "beam lattice" } else { name };
+                let name = if name == "beamlattice" {
+                    "beam lattice"
+                } else {
+                    name
+                };
                 return Err(Error::input(format!(
                     "it requires the 3MF {name} extension ({namespace}), which is not supported; export it as a plain mesh"
                 )));
@@ -218,12 +241,17 @@ impl Part {
 
 fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Reference> {
     let [id, part, numbers] = attributes(element, ["objectid", "path", "transform"])?;
-    let numbers = numbers.split_whitespace().map(text::coordinate).collect::<Result<Vec<f64>>>()?;
+    let numbers = numbers
+        .split_whitespace()
+        .map(text::coordinate)
+        .collect::<Result<Vec<f64>>>()?;
     let mut transform = match numbers.len() {
         0 => DAffine3::IDENTITY,
         12 => DAffine3::from_cols_slice(&numbers),
         count => {
-            return Err(Error::input(format!("a transform has {count} numbers, where 3MF has 12")));
+            return Err(Error::input(format!(
+                "a transform has {count} numbers, where 3MF has 12"
+            )));
         }
     };
     transform.translation *= millimetres_per_unit;

@@ -9,8 +9,10 @@ use crate::error::Result;
 use crate::formats::text::quoted;
 
 /// PrusaSlicer's and Bambu Studio's lists of the parts of each object.
-pub(super) const SETTINGS: [&str; 2] =
-    ["metadata/slic3r_pe_model.config", "metadata/model_settings.config"];
+pub(super) const SETTINGS: [&str; 2] = [
+    "metadata/slic3r_pe_model.config",
+    "metadata/model_settings.config",
+];
 /// Members that hold what PrusaSlicer would add when slicing.
 pub(super) const UNAPPLIED: [(&str, &str); 2] = [
     (
@@ -35,9 +37,13 @@ impl Helpers {
     pub fn read(&mut self, settings: impl Read, budget: &mut u64) -> Result<()> {
         let (mut object, mut volume) = (String::new(), None);
         walk_xml(settings, budget, |element| {
-            let Some(element) = element else { return Ok(()) };
-            let [id, first, last, key, value, subtype] =
-                attributes(element, ["id", "firstid", "lastid", "key", "value", "subtype"])?;
+            let Some(element) = element else {
+                return Ok(());
+            };
+            let [id, first, last, key, value, subtype] = attributes(
+                element,
+                ["id", "firstid", "lastid", "key", "value", "subtype"],
+            )?;
             match element.local_name().into_inner() {
                 "object" => object = id.into_owned(),
                 "volume" => volume = first.parse().ok().zip(last.parse().ok()),

@@ -102,7 +102,9 @@ impl Writer for Anycubic {
             match lead {
                 0 | 0xf0 => runs.extend([lead | (length >> 8) as u8, length as u8]),
                 _ => runs.extend(
-                    (0..length).step_by(15).map(|done| lead | (length - done).min(15) as u8),
+                    (0..length)
+                        .step_by(15)
+                        .map(|done| lead | (length - done).min(15) as u8),
                 ),
             }
         });
@@ -111,9 +113,15 @@ impl Writer for Anycubic {
 
     fn push(&mut self, header: &Header<'_>, index: u32, (runs, lit): Self::Layer) -> Result<()> {
         let (printer, [lift, speed]) = (header.printer, header.printer.lift_of(index));
-        self.table.words([self.file.offset_for(runs.len())?, runs.len() as u32]);
         self.table
-            .floats([lift, speed / 60.0, printer.exposure_of(index), printer.layer_height])
+            .words([self.file.offset_for(runs.len())?, runs.len() as u32]);
+        self.table
+            .floats([
+                lift,
+                speed / 60.0,
+                printer.exposure_of(index),
+                printer.layer_height,
+            ])
             .words([lit, 0]);
         self.file.append(&runs)
     }
@@ -122,7 +130,10 @@ impl Writer for Anycubic {
         let (printer, layout) = (header.printer, Layout::of(header));
         let (is_516, retract) = (layout.version == 516, printer.retract_speed / 60.0);
         let lifts = [
-            [printer.bottom_lift_distance, printer.bottom_lift_speed / 60.0],
+            [
+                printer.bottom_lift_distance,
+                printer.bottom_lift_speed / 60.0,
+            ],
             [printer.lift_distance, printer.lift_speed / 60.0],
         ];
         let tables = 4 + u32::from(layout.version >= 515) + 3 * u32::from(is_516);
@@ -137,9 +148,11 @@ impl Writer for Anycubic {
             layout.layers,
             layout.extra,
         ]);
-        head.words(is_516.then_some(layout.machine)).words([layout.runs]);
+        head.words(is_516.then_some(layout.machine))
+            .words([layout.runs]);
 
-        head.text("HEADER", 12).words([layout.preview - layout.settings - TABLE_HEAD_BYTES]);
+        head.text("HEADER", 12)
+            .words([layout.preview - layout.settings - TABLE_HEAD_BYTES]);
         head.floats([
             1000.0 * printer.as_stored(printer.pixel_size())[0],
             printer.layer_height,
@@ -159,7 +172,10 @@ impl Writer for Anycubic {
             .words(is_516.then_some(0));
 
         let [width, height] = PREVIEW_SIZE;
-        head.text("PREVIEW", 12).words([PREVIEW_BYTES, width]).text("x", 4).words([height]);
+        head.text("PREVIEW", 12)
+            .words([PREVIEW_BYTES, width])
+            .text("x", 4)
+            .words([height]);
         head.shorts(
             (totals.picture)()
                 .fitted(width, height)
@@ -169,7 +185,11 @@ impl Writer for Anycubic {
         if layout.greys != 0 {
             // Runs hold sixteen levels whatever `aa` is.
             let greys: [u8; 16] = std::array::from_fn(|level| {
-                if printer.aa == 1 { 255 } else { ((level + 1) * 255 / 16) as u8 }
+                if printer.aa == 1 {
+                    255
+                } else {
+                    ((level + 1) * 255 / 16) as u8
+                }
             });
             head.words([0, 16]).bytes(&greys).words([0]);
         }
@@ -179,7 +199,8 @@ impl Writer for Anycubic {
         if is_516 {
             head.text("EXTRA", 12).words([24]);
             for [distance, speed] in lifts {
-                head.words([2]).floats([distance, speed, retract, 0.0, speed, retract]);
+                head.words([2])
+                    .floats([distance, speed, retract, 0.0, speed, retract]);
             }
             head.text("MACHINE", 12)
                 .words([MACHINE_BYTES])
@@ -218,14 +239,20 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
     };
     if version == 516 {
         let machine = file.fields::<false>(body(44), 128)?;
-        (info.printer, info.display_mm) =
-            (machine.text(0, 96), Some([machine.float(120), machine.float(124)]));
+        (info.printer, info.display_mm) = (
+            machine.text(0, 96),
+            Some([machine.float(120), machine.float(124)]),
+        );
     }
     let table = file.fields::<false>(body(36) + 4, (info.layers * ENTRY_BYTES) as usize)?;
     let places = (0..table.0.len())
         .step_by(ENTRY_BYTES as usize)
         .map(|at| Place::Bytes(table.word(at).into(), table.word(at + 4) as usize));
-    Ok(Contents { info, places: places.collect(), codec: Codec::Anycubic })
+    Ok(Contents {
+        info,
+        places: places.collect(),
+        codec: Codec::Anycubic,
+    })
 }
 
 pub(super) fn decode(mut runs: &[u8], canvas: &mut Canvas) -> Result<()> {
@@ -236,7 +263,11 @@ pub(super) fn decode(mut runs: &[u8], canvas: &mut Canvas) -> Result<()> {
         let (level, length) = (lead >> 4, u32::from(lead & 15));
         canvas.run(
             level * 17,
-            if level == 0 || level == 15 { length << 8 | take(&mut runs, 1)? } else { length },
+            if level == 0 || level == 15 {
+                length << 8 | take(&mut runs, 1)?
+            } else {
+                length
+            },
         )?;
     }
     Ok(())

@@ -41,7 +41,10 @@ impl<const BIG_ENDIAN: bool> Packer<BIG_ENDIAN> {
 
     /// Text in a field of `length` bytes that ends with at least one zero.
     pub fn text(&mut self, text: &str, length: usize) -> &mut Self {
-        let kept = (0..length).rev().find(|&end| text.is_char_boundary(end)).unwrap_or(0);
+        let kept = (0..length)
+            .rev()
+            .find(|&end| text.is_char_boundary(end))
+            .unwrap_or(0);
         self.bytes(&text.as_bytes()[..kept]).zeros(length - kept)
     }
 }
@@ -52,7 +55,11 @@ pub(super) struct Fields<const BIG_ENDIAN: bool>(pub Vec<u8>);
 impl<const BIG_ENDIAN: bool> Fields<BIG_ENDIAN> {
     pub fn word(&self, at: usize) -> u32 {
         let bytes = std::array::from_fn(|index| self.0[at + index]);
-        if BIG_ENDIAN { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
+        if BIG_ENDIAN {
+            u32::from_be_bytes(bytes)
+        } else {
+            u32::from_le_bytes(bytes)
+        }
     }
 
     /// The shortest decimal that the single-precision field stands for, so 0.05 reads as 0.05.
@@ -61,7 +68,10 @@ impl<const BIG_ENDIAN: bool> Fields<BIG_ENDIAN> {
     }
 
     pub fn text(&self, at: usize, length: usize) -> String {
-        let field = self.0[at..at + length].split(|&byte| byte == 0).next().unwrap_or_default();
+        let field = self.0[at..at + length]
+            .split(|&byte| byte == 0)
+            .next()
+            .unwrap_or_default();
         String::from_utf8_lossy(field).replace(char::is_control, " ")
     }
 }
@@ -73,9 +83,12 @@ pub(super) fn pack_565([high, middle, low]: [u8; 3]) -> u16 {
 
 /// Takes a big-endian number of `count` bytes from the front of a layer's runs.
 pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
-    let taken =
-        bytes.split_off(..count).ok_or_else(|| Error::input("its data ends inside a run"))?;
-    Ok(taken.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)))
+    let taken = bytes
+        .split_off(..count)
+        .ok_or_else(|| Error::input("its data ends inside a run"))?;
+    Ok(taken
+        .iter()
+        .fold(0, |number, &byte| number << 8 | u32::from(byte)))
 }
 
 /// Calls `put(value, length)` for a layer as one stream, with runs no longer than `longest`.
@@ -105,7 +118,10 @@ impl RunBuffer {
         let mut bytes =
             vec![0; prefix.len() + per_run * (mask.step_count() + mask.lit_rows().len() + 32) + 8];
         bytes[..prefix.len()].copy_from_slice(prefix);
-        Self { bytes, length: prefix.len() }
+        Self {
+            bytes,
+            length: prefix.len(),
+        }
     }
 
     /// Appends the highest `count` bytes of `code`.

@@ -38,13 +38,18 @@ pub(super) fn has_magic(head: &[u8]) -> bool {
 /// Scrambles a layer's runs, or unscrambles them.
 fn scramble(runs: &mut [u8], key: u32, layer: u32) {
     let step = key.wrapping_mul(0x2d83_cdac).wrapping_add(0xd8a8_3423);
-    let mut word = layer.wrapping_mul(0x1e15_30cd).wrapping_add(0xec3d_47cd).wrapping_mul(step);
+    let mut word = layer
+        .wrapping_mul(0x1e15_30cd)
+        .wrapping_add(0xec3d_47cd)
+        .wrapping_mul(step);
     let (words, rest) = runs.as_chunks_mut::<4>();
     for bytes in words {
         *bytes = (u32::from_le_bytes(*bytes) ^ word).to_le_bytes();
         word = word.wrapping_add(step);
     }
-    rest.iter_mut().zip(word.to_le_bytes()).for_each(|(byte, mask)| *byte ^= mask);
+    rest.iter_mut()
+        .zip(word.to_le_bytes())
+        .for_each(|(byte, mask)| *byte ^= mask);
 }
 
 fn machine_name(header: &Header<'_>) -> Vec<u8> {
@@ -60,7 +65,11 @@ fn machine_name(header: &Header<'_>) -> Vec<u8> {
 /// The format has only a light-off time, which the lift counts towards.
 fn light_off(header: &Header<'_>, lift: [f64; 2]) -> f64 {
     let printer = header.printer;
-    if printer.wait > 0.0 { printer.wait + printer.travel_time(lift) } else { 0.0 }
+    if printer.wait > 0.0 {
+        printer.wait + printer.travel_time(lift)
+    } else {
+        0.0
+    }
 }
 
 pub(crate) struct Ctb {
@@ -74,7 +83,10 @@ impl Writer for Ctb {
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
         let head_bytes = (MACHINE_NAME + ENTRY_BYTES * header.layer_count()) as usize
             + machine_name(header).len();
-        Ok(Self { file: HeadLast::create(path, head_bytes)?, table: Packer::default() })
+        Ok(Self {
+            file: HeadLast::create(path, head_bytes)?,
+            table: Packer::default(),
+        })
     }
 
     fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Vec<u8>> {
@@ -99,7 +111,11 @@ impl Writer for Ctb {
         let (printer, lift) = (header.printer, header.printer.lift_of(index));
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
         let mut record = Packer::default();
-        record.floats([header.top_of(index), printer.exposure_of(index), light_off(header, lift)]);
+        record.floats([
+            header.top_of(index),
+            printer.exposure_of(index),
+            light_off(header, lift),
+        ]);
         record.words([offset, runs.len() as u32, 0, RECORD_BYTES, 0, 0]);
         self.table.bytes(&record.0);
         record
@@ -124,7 +140,9 @@ impl Writer for Ctb {
         ];
         let light_offs = lifts.map(|lift| light_off(header, lift));
         let mut head = Packer::default();
-        head.words([MAGIC_V3, 3]).floats(header.build_volume()).zeros(8);
+        head.words([MAGIC_V3, 3])
+            .floats(header.build_volume())
+            .zeros(8);
         head.floats([
             header.top_of(header.layers.end - 1),
             printer.layer_height,
@@ -132,7 +150,8 @@ impl Writer for Ctb {
             printer.bottom_exposure,
             light_offs[1],
         ]);
-        head.words([header.bottom_layers()]).words(header.resolution());
+        head.words([header.bottom_layers()])
+            .words(header.resolution());
         head.words([
             HEADER_BYTES,
             MACHINE_NAME + name.len() as u32,
@@ -140,12 +159,18 @@ impl Writer for Ctb {
             SMALL_PREVIEW,
             header.print_time(),
         ]);
-        head.words([printer.mirror.axes()[0].into(), PRINT_BLOCK, PRINT_BLOCK_BYTES, 1])
-            .shorts([255, 255]);
+        head.words([
+            printer.mirror.axes()[0].into(),
+            PRINT_BLOCK,
+            PRINT_BLOCK_BYTES,
+            1,
+        ])
+        .shorts([255, 255]);
         head.words([KEY, SLICER_BLOCK, SLICER_BLOCK_BYTES]);
         for [width, height] in PREVIEWS {
             let data = head.0.len() as u32 + PREVIEW_HEAD_BYTES;
-            head.words([width, height, data, 2 * width * height]).zeros(16);
+            head.words([width, height, data, 2 * width * height])
+                .zeros(16);
             head.shorts(
                 (totals.picture)()
                     .fitted(width, height)
@@ -154,14 +179,25 @@ impl Writer for Ctb {
             );
         }
         head.floats(lifts.concat())
-            .floats([printer.retract_speed, totals.millilitres, totals.grams(), 0.0])
+            .floats([
+                printer.retract_speed,
+                totals.millilitres,
+                totals.grams(),
+                0.0,
+            ])
             .floats(light_offs);
         head.words([header.bottom_layers()]).zeros(16);
-        head.zeros(28).words([MACHINE_NAME, name.len() as u32]).bytes(&[HAS_GREYS, 0, 0, 0]);
-        head.words([(header.date.as_second() / 60) as u32, printer.aa, SLICER_VERSION])
-            .zeros(8)
-            .words([header.transition_layers()])
-            .zeros(12);
+        head.zeros(28)
+            .words([MACHINE_NAME, name.len() as u32])
+            .bytes(&[HAS_GREYS, 0, 0, 0]);
+        head.words([
+            (header.date.as_second() / 60) as u32,
+            printer.aa,
+            SLICER_VERSION,
+        ])
+        .zeros(8)
+        .words([header.transition_layers()])
+        .zeros(12);
         head.bytes(&name).bytes(&self.table.0);
         self.file.finish(&head.0)
     }
@@ -185,7 +221,9 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
     let slicer = file.fields::<false>(head.word(104).into(), 36)?;
     let name_length = slicer.word(32).min(256) as usize;
     let info = PrintInfo {
-        printer: file.fields::<false>(slicer.word(28).into(), name_length)?.text(0, name_length),
+        printer: file
+            .fields::<false>(slicer.word(28).into(), name_length)?
+            .text(0, name_length),
         display_mm: Some([head.float(8), head.float(12)]),
         layer_height_mm: Some(head.float(32)),
         mirror: Some(Mirror::from_axes(head.word(80) != 0, false)),
@@ -206,8 +244,17 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
             table.word(at + 16) as usize,
         )
     };
-    let places = (0..table.0.len()).step_by(ENTRY_BYTES as usize).map(place).collect();
-    Ok(Contents { info, places, codec: Codec::Ctb { key: head.word(100) } })
+    let places = (0..table.0.len())
+        .step_by(ENTRY_BYTES as usize)
+        .map(place)
+        .collect();
+    Ok(Contents {
+        info,
+        places,
+        codec: Codec::Ctb {
+            key: head.word(100),
+        },
+    })
 }
 
 pub(super) fn decode(mut data: Vec<u8>, key: u32, layer: u32, canvas: &mut Canvas) -> Result<()> {

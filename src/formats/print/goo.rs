@@ -46,9 +46,30 @@ impl Writer for Goo {
         let (printer, z) = (header.printer, header.top_of(index));
         let [lift, lift_speed] = printer.lift_of(index);
         let mut record = Packer::default();
-        record.shorts([0]).floats([z, z, printer.exposure_of(index), 0.0, 0.0, 0.0, printer.wait]);
-        record.floats([lift, lift_speed, 0.0, 0.0, lift, printer.retract_speed, 0.0, 0.0]);
-        record.shorts([FULL_POWER]).bytes(DELIMITER).words([0]).bytes(&[RUNS_MARK]);
+        record.shorts([0]).floats([
+            z,
+            z,
+            printer.exposure_of(index),
+            0.0,
+            0.0,
+            0.0,
+            printer.wait,
+        ]);
+        record.floats([
+            lift,
+            lift_speed,
+            0.0,
+            0.0,
+            lift,
+            printer.retract_speed,
+            0.0,
+            0.0,
+        ]);
+        record
+            .shorts([FULL_POWER])
+            .bytes(DELIMITER)
+            .words([0])
+            .bytes(&[RUNS_MARK]);
 
         let mut runs = RunBuffer::new(&record.0, mask, 5);
         for_each_run(mask, (1 << 28) - 1, |value, length| {
@@ -59,7 +80,10 @@ impl Writer for Goo {
             let head_bytes = head & 3;
             let lead = head & !3 | (more_bytes << 4 | length & 15) << 24;
             let count = head_bytes + more_bytes;
-            runs.put(u64::from(lead) << 32 | u64::from(length >> 4) << (64 - 8 * count), count);
+            runs.put(
+                u64::from(lead) << 32 | u64::from(length >> 4) << (64 - 8 * count),
+                count,
+            );
         });
         let mut layer = runs.finish();
         layer.push(checksum(&layer[RECORD_BYTES + 1..]));
@@ -80,16 +104,21 @@ impl Writer for Goo {
         const EIGHT_BIT_GREYS: u8 = 1;
         let printer = header.printer;
         let mut head = Packer::default();
-        head.bytes(b"V3.0").bytes(MAGIC).text("boolmask", 32).text(env!("CARGO_PKG_VERSION"), 24);
+        head.bytes(b"V3.0")
+            .bytes(MAGIC)
+            .text("boolmask", 32)
+            .text(env!("CARGO_PKG_VERSION"), 24);
         head.text(&header.date.strftime("%Y-%m-%d %H:%M:%S").to_string(), 24);
-        head.text(&printer.name, 32).text(&printer.name, 32).text("", 32).shorts([
-            printer.aa as u16,
-            0,
-            0,
-        ]);
+        head.text(&printer.name, 32)
+            .text(&printer.name, 32)
+            .text("", 32)
+            .shorts([printer.aa as u16, 0, 0]);
         for side in [116, 290] {
             head.shorts(
-                (totals.picture)().fitted(side, side).pixels().map(|pixel| pack_565(pixel.0)),
+                (totals.picture)()
+                    .fitted(side, side)
+                    .pixels()
+                    .map(|pixel| pack_565(pixel.0)),
             )
             .bytes(DELIMITER);
         }
@@ -99,8 +128,17 @@ impl Writer for Goo {
         head.floats(header.build_volume())
             .floats([printer.layer_height, printer.exposure])
             .bytes(&[USES_WAITS]);
-        head.floats([0.0, 0.0, 0.0, printer.wait, 0.0, 0.0, printer.wait, printer.bottom_exposure])
-            .words([header.bottom_layers()]);
+        head.floats([
+            0.0,
+            0.0,
+            0.0,
+            printer.wait,
+            0.0,
+            0.0,
+            printer.wait,
+            printer.bottom_exposure,
+        ])
+        .words([header.bottom_layers()]);
         head.floats([
             printer.bottom_lift_distance,
             printer.bottom_lift_speed,
@@ -114,11 +152,14 @@ impl Writer for Goo {
             printer.retract_speed,
         ])
         .floats([0.0; 8]);
-        head.shorts([FULL_POWER; 2]).bytes(&[FOLLOWS_HEADER]).words([header.print_time()]);
+        head.shorts([FULL_POWER; 2])
+            .bytes(&[FOLLOWS_HEADER])
+            .words([header.print_time()]);
         head.floats([1000.0 * totals.millilitres, totals.grams(), 0.0])
             .text("$", 8)
             .words([HEADER_BYTES as u32]);
-        head.bytes(&[EIGHT_BIT_GREYS]).shorts([header.transition_layers() as u16]);
+        head.bytes(&[EIGHT_BIT_GREYS])
+            .shorts([header.transition_layers() as u16]);
         self.0.append(&[&[0; 3], MAGIC].concat())?;
         self.0.finish(&head.0)
     }
@@ -127,14 +168,19 @@ impl Writer for Goo {
 pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
     let version = file.fields::<true>(0, 4)?.text(0, 4);
     if version != "V3.0" {
-        return Err(Error::input(format!("this is GOO {version}, and only V3.0 can be read")));
+        return Err(Error::input(format!(
+            "this is GOO {version}, and only V3.0 can be read"
+        )));
     }
     let head = file.fields::<true>(0, HEADER_BYTES)?;
     let info = PrintInfo {
         printer: head.text(92, 32),
         display_mm: Some([head.float(195_320), head.float(195_324)]),
         layer_height_mm: Some(head.float(195_332)),
-        mirror: Some(Mirror::from_axes(head.0[195_318] != 0, head.0[195_319] != 0)),
+        mirror: Some(Mirror::from_axes(
+            head.0[195_318] != 0,
+            head.0[195_319] != 0,
+        )),
         exposure_s: Some(head.float(195_336)),
         bottom_exposure_s: Some(head.float(195_369)),
         bottom_layers: Some(head.word(195_373)),
@@ -147,15 +193,25 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
     };
     let (mut places, mut offset) = (Vec::new(), u64::from(head.word(195_470)));
     for _ in 0..info.layers {
-        let length = file.fields::<true>(offset, RECORD_BYTES)?.word(RECORD_BYTES - 4) as usize
+        let length = file
+            .fields::<true>(offset, RECORD_BYTES)?
+            .word(RECORD_BYTES - 4) as usize
             + DELIMITER.len();
         places.push(Place::Bytes(offset + RECORD_BYTES as u64, length));
         offset += (RECORD_BYTES + length) as u64;
     }
     if !file.bytes(offset, 3 + MAGIC.len())?.ends_with(MAGIC) {
-        return Err(Error::input("the file is damaged: its ending is not where its layers end"));
+        return Err(Error::input(
+            "the file is damaged: its ending is not where its layers end",
+        ));
     }
-    Ok(Contents { info, places, codec: Codec::Goo { four_bit: head.0[195_474] == 0 } })
+    Ok(Contents {
+        info,
+        places,
+        codec: Codec::Goo {
+            four_bit: head.0[195_474] == 0,
+        },
+    })
 }
 
 pub(super) fn decode(data: &[u8], four_bit: bool, canvas: &mut Canvas) -> Result<()> {
@@ -202,6 +258,9 @@ mod tests {
             &mut canvas,
         )
         .unwrap();
-        assert_eq!(*canvas.finish().unwrap().to_image(), [0, 128, 126, 126, 126, 131, 255]);
+        assert_eq!(
+            *canvas.finish().unwrap().to_image(),
+            [0, 128, 126, 126, 126, 131, 255]
+        );
     }
 }

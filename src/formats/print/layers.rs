@@ -35,16 +35,27 @@ fn encode_layer(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
         mirror: printer.mirror,
         portrait: printer.portrait,
     };
-    let pixels_per_inch = printer.as_stored(printer.pixel_size()).map(|side| 25.4 / side);
-    png::encode(mask, Some(pixels_per_inch), serde_json::to_string(&note).ok().as_deref())
+    let pixels_per_inch = printer
+        .as_stored(printer.pixel_size())
+        .map(|side| 25.4 / side);
+    png::encode(
+        mask,
+        Some(pixels_per_inch),
+        serde_json::to_string(&note).ok().as_deref(),
+    )
 }
 
 /// A compressed zip member, which any thread can make.
 pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<PreparedZipFile> {
     let time = jiff::tz::Offset::UTC.to_datetime(header.date);
-    let [month, day, hour, minute, second] =
-        [time.month(), time.day(), time.hour(), time.minute(), time.second()]
-            .map(|part| part as u8);
+    let [month, day, hour, minute, second] = [
+        time.month(),
+        time.day(),
+        time.hour(),
+        time.minute(),
+        time.second(),
+    ]
+    .map(|part| part as u8);
     // A zip knows no date before 1980, which is its default.
     let date =
         zip::DateTime::from_date_and_time(time.year() as u16, month, day, hour, minute, second)
@@ -54,7 +65,10 @@ pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<Pr
         .compression_level(Some(ZIP_LEVEL));
     let mut builder = ZipFileBuilder::new(
         name,
-        options.last_modified_time(date).system(zip::System::Unix).unix_permissions(0o644),
+        options
+            .last_modified_time(date)
+            .system(zip::System::Unix)
+            .unix_permissions(0o644),
     )
     .map_err(zip_error)?;
     builder.write_all(bytes)?;
@@ -111,7 +125,10 @@ impl Writer for Folder {
 /// Puts numbered layers in order, and returns the first number. A gap is an error.
 pub(super) fn in_order(mut numbered: Vec<(u32, Place)>) -> Result<(u32, Vec<Place>)> {
     numbered.sort_by_key(|layer| layer.0);
-    let first = numbered.first().ok_or_else(|| Error::input("it holds no numbered PNG layers"))?.0;
+    let first = numbered
+        .first()
+        .ok_or_else(|| Error::input("it holds no numbered PNG layers"))?
+        .0;
     if let Some(pair) = numbered.windows(2).find(|pair| pair[1].0 - pair[0].0 != 1) {
         return Err(Error::input(format!(
             "layer {} is followed by layer {}",
@@ -146,5 +163,9 @@ pub(super) fn read(
             ..info
         };
     }
-    Ok(Contents { info, places, codec: Codec::Png })
+    Ok(Contents {
+        info,
+        places,
+        codec: Codec::Png,
+    })
 }

@@ -87,7 +87,9 @@ impl Format {
                     .to_owned(),
             ),
             Self::Sl1 { .. } if printer.layer_height < 0.01 => {
-                return Err(Error::usage("an SL1 printer takes no layer thinner than 0.01 mm"));
+                return Err(Error::usage(
+                    "an SL1 printer takes no layer thinner than 0.01 mm",
+                ));
             }
             Self::Sl1 { .. }
                 if printer.bottom_layers + printer.transition_layers
@@ -202,7 +204,11 @@ impl HeadLast {
     fn create(path: &Path, head_bytes: usize) -> Result<Self> {
         let mut file = StagedFile::create(path)?;
         file.write_all(&vec![0; head_bytes])?;
-        Ok(Self { file, head_bytes, end: head_bytes as u64 })
+        Ok(Self {
+            file,
+            head_bytes,
+            end: head_bytes as u64,
+        })
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {

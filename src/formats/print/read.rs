@@ -61,9 +61,16 @@ impl PrintInfo {
         limits::check(layers.into(), limits::LAYERS, "layers")?;
         limits::check_display(resolution)?;
         if resolution.contains(&0) {
-            return Err(Error::input("the file is damaged: its layers have no pixels"));
+            return Err(Error::input(
+                "the file is damaged: its layers have no pixels",
+            ));
         }
-        Ok(Self { format: format.into(), resolution, layers, ..Self::default() })
+        Ok(Self {
+            format: format.into(),
+            resolution,
+            layers,
+            ..Self::default()
+        })
     }
 }
 
@@ -150,7 +157,11 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn new([width, height]: [u32; 2]) -> Self {
-        Self { mask: Mask::clear(width, height), x: 0, y: 0 }
+        Self {
+            mask: Mask::clear(width, height),
+            x: 0,
+            y: 0,
+        }
     }
 
     pub fn is_full(&self) -> bool {
@@ -181,7 +192,11 @@ impl Canvas {
         if self.is_full() {
             Ok(self.mask)
         } else {
-            Err(Error::input(format!("its runs end in row {} of {}", self.y, self.mask.height())))
+            Err(Error::input(format!(
+                "its runs end in row {} of {}",
+                self.y,
+                self.mask.height()
+            )))
         }
     }
 }
@@ -266,7 +281,10 @@ fn read_folder(path: &Path) -> Result<(Contents, Store)> {
                 .map(|index| (index, Place::File(entry.path()))),
         );
     }
-    Ok((layers::read("PNG folder", numbered, |place| Store::Folder.fetch(place))?, Store::Folder))
+    Ok((
+        layers::read("PNG folder", numbered, |place| Store::Folder.fetch(place))?,
+        Store::Folder,
+    ))
 }
 
 fn read_file(source: Source) -> Result<Option<(Contents, Store)>> {
@@ -279,13 +297,18 @@ fn read_file(source: Source) -> Result<Option<(Contents, Store)>> {
         head if ctb::has_magic(head) => ctb::read,
         _ => return Ok(None),
     };
-    let mut file = FileReader { file: source.file, length: source.length };
+    let mut file = FileReader {
+        file: source.file,
+        length: source.length,
+    };
     Ok(Some((read(&mut file)?, Store::File(file))))
 }
 
 fn read_archive(archive: ZipArchive<File>) -> Result<Option<(Contents, Store)>> {
-    let names: Vec<String> =
-        archive.file_names().map(|name| name.map(Into::into).unwrap_or_default()).collect();
+    let names: Vec<String> = archive
+        .file_names()
+        .map(|name| name.map(Into::into).unwrap_or_default())
+        .collect();
     let numbered: Vec<(u32, Place)> = names
         .iter()
         .enumerate()

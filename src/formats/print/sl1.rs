@@ -27,7 +27,11 @@ fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
     entries
         .iter()
         .flat_map(|(key, value)| {
-            format!("{key} = {}\n", value.to_string().replace(char::is_control, " ")).into_bytes()
+            format!(
+                "{key} = {}\n",
+                value.to_string().replace(char::is_control, " ")
+            )
+            .into_bytes()
         })
         .collect()
 }
@@ -40,7 +44,11 @@ impl Writer for Sl1 {
     }
 
     fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<PreparedZipFile> {
-        member(header, &format!("{JOB_NAME}{}", layer_name(index)), &png::encode(mask, None, None)?)
+        member(
+            header,
+            &format!("{JOB_NAME}{}", layer_name(index)),
+            &png::encode(mask, None, None)?,
+        )
     }
 
     fn push(&mut self, header: &Header<'_>, index: u32, layer: PreparedZipFile) -> Result<()> {
@@ -59,7 +67,10 @@ impl Writer for Sl1 {
             ("expTime", &printer.exposure),
             ("expTimeFirst", &printer.bottom_exposure),
             ("expUserProfile", &0),
-            ("fileCreationTimestamp", &header.date.strftime("%Y-%m-%d at %H:%M:%S UTC")),
+            (
+                "fileCreationTimestamp",
+                &header.date.strftime("%Y-%m-%d at %H:%M:%S UTC"),
+            ),
             ("hollow", &0),
             ("jobDir", &JOB_NAME),
             ("layerHeight", &printer.layer_height),
@@ -73,7 +84,10 @@ impl Writer for Sl1 {
             ("printerModel", &model),
             ("printerProfile", &printer.name),
             ("printerVariant", &"default"),
-            ("prusaSlicerVersion", &concat!("boolmask-", env!("CARGO_PKG_VERSION"))),
+            (
+                "prusaSlicerVersion",
+                &concat!("boolmask-", env!("CARGO_PKG_VERSION")),
+            ),
             ("usedMaterial", &format!("{:.6}", totals.millilitres)),
         ]);
         let [mirror_x, mirror_y] = printer.mirror.axes().map(u8::from);
@@ -81,7 +95,14 @@ impl Writer for Sl1 {
             ("display_height", &printer.display[1]),
             ("display_mirror_x", &mirror_x),
             ("display_mirror_y", &mirror_y),
-            ("display_orientation", &if printer.portrait { "portrait" } else { "landscape" }),
+            (
+                "display_orientation",
+                &if printer.portrait {
+                    "portrait"
+                } else {
+                    "landscape"
+                },
+            ),
             ("display_pixels_x", &printer.resolution[0]),
             ("display_pixels_y", &printer.resolution[1]),
             ("display_width", &printer.display[0]),
@@ -96,8 +117,10 @@ impl Writer for Sl1 {
             ("printer_settings_id", &printer.name),
             ("printer_technology", &"SLA"),
         ]);
-        let mut extras =
-            vec![("config.ini".to_owned(), config), ("prusaslicer.ini".to_owned(), slicer)];
+        let mut extras = vec![
+            ("config.ini".to_owned(), config),
+            ("prusaslicer.ini".to_owned(), slicer),
+        ];
         for (width, height) in [(400, 400), (800, 480)] {
             extras.push((
                 format!("thumbnail/thumbnail{width}x{height}.png"),
@@ -123,14 +146,22 @@ pub(super) fn read(
         let bytes = fetch(&Place::Member(index))?;
         let text = text::decode(&bytes);
         settings.extend(text.lines().filter_map(|line| line.split_once('=')).map(
-            |(key, value)| (key.trim().to_owned(), value.trim().replace(char::is_control, " ")),
+            |(key, value)| {
+                (
+                    key.trim().to_owned(),
+                    value.trim().replace(char::is_control, " "),
+                )
+            },
         ));
     }
     let word = |key: &str| settings.get(key).map_or("", String::as_str);
     let number = |key: &str| word(key).parse::<f64>().ok();
     let numbered = names.iter().enumerate().filter_map(|(index, name)| {
         Some((
-            name.strip_prefix(word("jobDir"))?.strip_suffix(".png")?.parse().ok()?,
+            name.strip_prefix(word("jobDir"))?
+                .strip_suffix(".png")?
+                .parse()
+                .ok()?,
             Place::Member(index),
         ))
     });
@@ -159,10 +190,18 @@ pub(super) fn read(
         bottom_layers: Some(BOTTOM_LAYERS),
         print_time_s: number("printTime"),
         ..PrintInfo::new(
-            if word("printerModel") == "SL1S" { "SL1S" } else { "SL1" },
+            if word("printerModel") == "SL1S" {
+                "SL1S"
+            } else {
+                "SL1"
+            },
             [first.width(), first.height()],
             places.len() as u32,
         )?
     };
-    Ok(Contents { info, places, codec: Codec::Png })
+    Ok(Contents {
+        info,
+        places,
+        codec: Codec::Png,
+    })
 }

@@ -38,13 +38,24 @@ pub(super) fn read(text: &str) -> Result<Shape> {
     let text = spaced.as_deref().unwrap_or(text);
     let (mut reader, mut json) = (Reader::default(), serde_json::Deserializer::from_str(text));
     while json.end().is_err() {
-        if let Err(error) = (Object { reader: &mut reader, depth: 0 }).deserialize(&mut json) {
+        if let Err(error) = (Object {
+            reader: &mut reader,
+            depth: 0,
+        })
+        .deserialize(&mut json)
+        {
             let place = format!("line {}, column {}", error.line(), error.column());
-            return Err(reader.failure.unwrap_or_else(|| explain(text, &error)).at(place));
+            return Err(reader
+                .failure
+                .unwrap_or_else(|| explain(text, &error))
+                .at(place));
         }
     }
     let mut shape = reader.found.into_shape();
-    shape.epsg = match reader.crs.as_ref().and_then(|crs| crs.pointer("/properties/name")?.as_str())
+    shape.epsg = match reader
+        .crs
+        .as_ref()
+        .and_then(|crs| crs.pointer("/properties/name")?.as_str())
     {
         Some(name) if name.ends_with("CRS84") => Some(WGS_84),
         Some(name) => name
@@ -66,8 +77,13 @@ pub(super) fn read(text: &str) -> Result<Shape> {
 fn explain(text: &str, error: &serde_json::Error) -> Error {
     let message = error.to_string();
     let cause = message.split(" at line ").next().unwrap_or_default();
-    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
-    let here = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
+    let line = text
+        .lines()
+        .nth(error.line().saturating_sub(1))
+        .unwrap_or_default();
+    let here = line
+        .get(error.column().saturating_sub(1)..)
+        .unwrap_or_default();
     match () {
         () if error.is_eof() => {
             Error::input("the file is truncated: it ends in the middle of the JSON")
@@ -96,7 +112,9 @@ impl<'de> DeserializeSeed<'de> for Object<'_> {
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
         // A level of collections is an object and an array, inside a collection of features.
         if self.depth > 2 * limits::NESTING + 3 {
-            return Err(self.reader.fail(limits::passed(limits::NESTING, "levels of nesting")));
+            return Err(self
+                .reader
+                .fail(limits::passed(limits::NESTING, "levels of nesting")));
         }
         json.deserialize_any(self)
     }
@@ -115,7 +133,10 @@ impl<'de> Visitor<'de> for Object<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while items
-            .next_element_seed(Object { reader: self.reader, depth: self.depth + 1 })?
+            .next_element_seed(Object {
+                reader: self.reader,
+                depth: self.depth + 1,
+            })?
             .is_some()
         {}
         Ok(())
@@ -134,15 +155,22 @@ impl<'de> Visitor<'de> for Object<'_> {
                 }
                 "features" | "geometries" | "geometry" => {
                     has_children = true;
-                    members
-                        .next_value_seed(Object { reader: self.reader, depth: self.depth + 1 })?;
+                    members.next_value_seed(Object {
+                        reader: self.reader,
+                        depth: self.depth + 1,
+                    })?;
                 }
                 "crs" => self.reader.crs = Some(members.next_value()?),
                 _ => drop(members.next_value::<IgnoredAny>()?),
             }
         }
-        add_geometry(&mut self.reader.found, kind.as_deref(), coordinates.as_ref(), has_children)
-            .map_err(|error| self.reader.fail(error))?;
+        add_geometry(
+            &mut self.reader.found,
+            kind.as_deref(),
+            coordinates.as_ref(),
+            has_children,
+        )
+        .map_err(|error| self.reader.fail(error))?;
         if let Some((_, arrays)) = coordinates {
             self.reader.spare = arrays;
         }
@@ -162,7 +190,9 @@ fn add_geometry(
         "feature" => return Ok(()),
         "featurecollection" | "geometrycollection" if has_children => return Ok(()),
         "featurecollection" | "geometrycollection" => {
-            return Err(Error::input(format!("a {kind} has no `features` or `geometries`")));
+            return Err(Error::input(format!(
+                "a {kind} has no `features` or `geometries`"
+            )));
         }
         "point" => (1, false),
         "multipoint" => (2, false),
@@ -171,7 +201,12 @@ fn add_geometry(
         "polygon" => (3, false),
         "multipolygon" => (4, false),
         "topology" => return Err(Error::input("this is TopoJSON; convert it to GeoJSON")),
-        _ => return Err(Error::input(format!("{} is not a GeoJSON type", quoted(kind)))),
+        _ => {
+            return Err(Error::input(format!(
+                "{} is not a GeoJSON type",
+                quoted(kind)
+            )));
+        }
     };
     let (level, arrays) =
         coordinates.ok_or_else(|| Error::input(format!("a {kind} has no `coordinates`")))?;

@@ -121,6 +121,10 @@ impl Geometries {
         if self.vertices == 0 {
             warnings.push("there is no polygon in it".to_owned());
         }
-        Shape { epsg: self.epsg, warnings, ..Shape::union_of(self.polygons) }
+        Shape {
+            epsg: self.epsg,
+            warnings,
+            ..Shape::union_of(self.polygons)
+        }
     }
 }

@@ -46,10 +46,16 @@ struct Parser<'a> {
 }
 
 pub(super) fn read(text: &str) -> Result<Shape> {
-    let mut parser = Parser { rest: text, found: Geometries::default(), saw_bare_curve: false };
+    let mut parser = Parser {
+        rest: text,
+        found: Geometries::default(),
+        saw_bare_curve: false,
+    };
     if let Err(error) = parser.file() {
-        return Err(error
-            .at(text::line_at(text, (text.len() - parser.rest.len()).min(text.trim_end().len()))));
+        return Err(error.at(text::line_at(
+            text,
+            (text.len() - parser.rest.len()).min(text.trim_end().len()),
+        )));
     }
     let mut shape = parser.found.into_shape();
     shape.warnings.extend(parser.saw_bare_curve.then(|| {
@@ -60,17 +66,23 @@ pub(super) fn read(text: &str) -> Result<Shape> {
 }
 
 pub(super) fn starts_with_keyword(text: &str) -> bool {
-    let mut lines = text
-        .lines()
-        .map(|line| line.trim_start_matches([' ', '\t', '"', '\'']).to_ascii_uppercase());
-    let first = lines.find(|line| line.starts_with(char::is_alphabetic)).unwrap_or_default();
+    let mut lines = text.lines().map(|line| {
+        line.trim_start_matches([' ', '\t', '"', '\''])
+            .to_ascii_uppercase()
+    });
+    let first = lines
+        .find(|line| line.starts_with(char::is_alphabetic))
+        .unwrap_or_default();
     first.starts_with("SRID") || KINDS.iter().any(|kind| first.starts_with(kind.0))
 }
 
 impl<'a> Parser<'a> {
     fn eat(&mut self, symbol: char) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(symbol)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     /// The next keyword or number, not yet taken.
@@ -103,7 +115,10 @@ impl<'a> Parser<'a> {
         let mut geometries = 0;
         loop {
             // Exports from a table put a separator or quotes around each geometry.
-            while [';', ',', '"', '\''].into_iter().any(|separator| self.eat(separator)) {}
+            while [';', ',', '"', '\'']
+                .into_iter()
+                .any(|separator| self.eat(separator))
+            {}
             if self.rest.is_empty() {
                 return if geometries > 0 {
                     Ok(())
@@ -122,7 +137,11 @@ impl<'a> Parser<'a> {
                     .flatten()
                     .ok_or_else(|| Error::input("expected `SRID=` and a number"))?;
                 let code = u16::try_from(code).ok().filter(|&code| code > 0);
-                if self.found.epsg.is_some_and(|earlier| code.is_some_and(|code| code != earlier)) {
+                if self
+                    .found
+                    .epsg
+                    .is_some_and(|earlier| code.is_some_and(|code| code != earlier))
+                {
                     return Err(Error::input(
                         "its geometries have different SRIDs; reproject them to one",
                     ));
@@ -154,7 +173,9 @@ impl<'a> Parser<'a> {
                 .followed_by(&hint));
         };
         self.word();
-        ["ZM", "Z", "M"].into_iter().for_each(|dimensions| _ = self.eat_word(dimensions));
+        ["ZM", "Z", "M"]
+            .into_iter()
+            .for_each(|dimensions| _ = self.eat_word(dimensions));
         Ok(kind)
     }
 
@@ -185,8 +206,11 @@ impl<'a> Parser<'a> {
             Kind::MultiPoint => self.list(|parser| {
                 let is_bare =
                     !parser.peek().is_empty() && !parser.peek().eq_ignore_ascii_case("EMPTY");
-                parser.found.points +=
-                    if is_bare { parser.position().map(|_| 1)? } else { parser.positions()?.len() };
+                parser.found.points += if is_bare {
+                    parser.position().map(|_| 1)?
+                } else {
+                    parser.positions()?.len()
+                };
                 Ok(())
             })?,
             Kind::Line | Kind::Arcs | Kind::Compound => {
@@ -213,8 +237,10 @@ impl<'a> Parser<'a> {
         if kind == Kind::Compound && starts_ring {
             let before = path.vertex_count();
             self.list(|parser| {
-                let (kind, is_first) =
-                    (parser.kind(Some(Kind::Line))?, path.vertex_count() == before);
+                let (kind, is_first) = (
+                    parser.kind(Some(Kind::Line))?,
+                    path.vertex_count() == before,
+                );
                 if kind == Kind::Compound {
                     return Err(Error::input("a COMPOUNDCURVE cannot hold another"));
                 }
@@ -229,13 +255,19 @@ impl<'a> Parser<'a> {
             ));
         }
         let positions = self.positions()?;
-        let Some((&first, rest)) = positions.split_first() else { return Ok(path) };
-        path = if starts_ring { path.move_to(first) } else { path.line_to(first) };
+        let Some((&first, rest)) = positions.split_first() else {
+            return Ok(path);
+        };
+        path = if starts_ring {
+            path.move_to(first)
+        } else {
+            path.line_to(first)
+        };
         match (kind, rest.as_chunks()) {
             (Kind::Line, _) => Ok(rest.iter().copied().fold(path, Path::line_to)),
-            (_, (arcs @ [_, ..], [])) => {
-                Ok(arcs.iter().fold(path, |path, &[via, end]| path.arc_to(via, end)))
-            }
+            (_, (arcs @ [_, ..], [])) => Ok(arcs
+                .iter()
+                .fold(path, |path, &[via, end]| path.arc_to(via, end))),
             _ => Err(Error::input(format!(
                 "a CIRCULARSTRING has {} positions; it needs an odd number, from 3",
                 positions.len()

@@ -51,9 +51,17 @@ struct Relative {
 impl Relative {
     #[inline]
     fn new(edge: &Edge, [x, y]: [i32; 2]) -> Self {
-        let ([x1, y1], [x2, y2], [x, y]) =
-            (edge.from.map(i64::from), edge.to.map(i64::from), [x, y].map(i64::from));
-        Self { u1: x1 - x, v1: y1 - y, u2: x2 - x, v2: y2 - y }
+        let ([x1, y1], [x2, y2], [x, y]) = (
+            edge.from.map(i64::from),
+            edge.to.map(i64::from),
+            [x, y].map(i64::from),
+        );
+        Self {
+            u1: x1 - x,
+            v1: y1 - y,
+            u2: x2 - x,
+            v2: y2 - y,
+        }
     }
 
     /// Positive if the point is left of the edge, with y up.
@@ -71,13 +79,22 @@ impl Polygon {
             let ring = ring.as_ref();
             check_coordinates(ring.as_flattened())?;
             edges.extend(
-                ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| Edge { from, to }),
+                ring.iter()
+                    .zip(ring.iter().cycle().skip(1))
+                    .map(|(&from, &to)| Edge { from, to }),
             );
         }
         let columns = std::array::from_fn(|index| {
-            edges.iter().map(|edge| [edge.from, edge.to][index / 2][index % 2]).collect()
+            edges
+                .iter()
+                .map(|edge| [edge.from, edge.to][index / 2][index % 2])
+                .collect()
         });
-        Ok(Self { extent: Extent::of(&edges), edges, columns })
+        Ok(Self {
+            extent: Extent::of(&edges),
+            edges,
+            columns,
+        })
     }
 
     /// Sunday's pre-test: whether the point is in the bounding box. Every form begins with it,
@@ -89,7 +106,11 @@ impl Polygon {
     /// The edges relative to a point; none if it fails the pre-test.
     #[inline]
     fn around(&self, point: [i32; 2]) -> impl Iterator<Item = Relative> {
-        let edges = if self.bounds_contain(point) { &self.edges[..] } else { &[] };
+        let edges = if self.bounds_contain(point) {
+            &self.edges[..]
+        } else {
+            &[]
+        };
         edges.iter().map(move |edge| Relative::new(edge, point))
     }
 
@@ -104,12 +125,18 @@ impl Polygon {
         let gpu = rasterizer.device().ok_or_else(|| {
             Error::usage("locating on the GPU needs a rasteriser with a GPU backend")
         })?;
-        let boxed: Vec<[i32; 2]> =
-            points.iter().copied().filter(|&point| self.bounds_contain(point)).collect();
+        let boxed: Vec<[i32; 2]> = points
+            .iter()
+            .copied()
+            .filter(|&point| self.bounds_contain(point))
+            .collect();
         let mut windings = gpu.windings(&self.edges, &boxed)?.into_iter();
         let locate = |&point: &[i32; 2]| {
             Location::of(
-                self.bounds_contain(point).then(|| windings.next()).flatten().unwrap_or(Some(0)),
+                self.bounds_contain(point)
+                    .then(|| windings.next())
+                    .flatten()
+                    .unwrap_or(Some(0)),
                 fill,
             )
         };

@@ -14,12 +14,19 @@ impl Polygon {
             // The products are exact before they are rounded, so no sign is ever wrong.
             let (cross, dot) = (edge.cross(), edge.u1 * edge.u2 + edge.v1 * edge.v2);
             let angle = |cross: i64| {
-                if cross == 0 && dot == 0 { PI } else { (cross as f64).atan2(dot as f64) }
+                if cross == 0 && dot == 0 {
+                    PI
+                } else {
+                    (cross as f64).atan2(dot as f64)
+                }
             };
             forward += angle(cross);
             backward += angle(-cross);
         }
-        Location::of((forward + backward < PI).then(|| (forward / TAU).round() as i32), fill)
+        Location::of(
+            (forward + backward < PI).then(|| (forward / TAU).round() as i32),
+            fill,
+        )
     }
 
     /// Counts crossings of the ray towards -x in halves: two for an edge that passes through it,
@@ -34,7 +41,10 @@ impl Polygon {
             }),
         };
         Location::of(
-            self.around(point).map(halves).sum::<Option<i64>>().map(|halves| (halves / 2) as i32),
+            self.around(point)
+                .map(halves)
+                .sum::<Option<i64>>()
+                .map(|halves| (halves / 2) as i32),
             fill,
         )
     }
@@ -42,8 +52,11 @@ impl Polygon {
     /// [`half_crossings`](Self::half_crossings) with no branch, over whole arrays, in the widest
     /// vector instructions that the processor has.
     pub fn vectorised(&self, point: [i32; 2], fill: FillRule) -> Location {
-        let (halves, touches) =
-            if self.bounds_contain(point) { count_halves(&self.columns, point) } else { (0, 0) };
+        let (halves, touches) = if self.bounds_contain(point) {
+            count_halves(&self.columns, point)
+        } else {
+            (0, 0)
+        };
         Location::of((touches == 0).then_some(halves / 2), fill)
     }
 }

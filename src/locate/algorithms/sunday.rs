@@ -12,7 +12,9 @@ impl Polygon {
     /// For each edge that crosses the ray strictly right of the point, +1 if it rises, else -1.
     #[inline]
     fn crossings(&self, point: [i32; 2]) -> impl Iterator<Item = i32> {
-        let spanning = self.around(point).filter(|edge| (edge.v1 <= 0) != (edge.v2 <= 0));
+        let spanning = self
+            .around(point)
+            .filter(|edge| (edge.v1 <= 0) != (edge.v2 <= 0));
         spanning
             .filter(|edge| edge.cross().signum() == if edge.v2 > 0 { 1 } else { -1 })
             .map(|edge| if edge.v2 > 0 { 1 } else { -1 })
@@ -50,7 +52,11 @@ impl Monotone {
                 .map(|&point| exchanged(point, transposed))
                 .collect::<Vec<_>>()])?;
             if let Some(chains) = chains(&polygon.edges) {
-                return Ok(Self { chains, transposed, polygon });
+                return Ok(Self {
+                    chains,
+                    transposed,
+                    polygon,
+                });
             }
         }
         Err(Error::usage("the ring is not monotone along x or y"))
@@ -59,7 +65,10 @@ impl Monotone {
     /// Finds the edges at the point's height by binary search, and tests only those.
     pub fn locate(&self, point: [i32; 2]) -> Location {
         let point @ [_, y] = exchanged(point, self.transposed);
-        let chains = self.chains.iter().filter(|_| self.polygon.bounds_contain(point));
+        let chains = self
+            .chains
+            .iter()
+            .filter(|_| self.polygon.bounds_contain(point));
         let near = chains.flat_map(|chain| {
             chain[chain.partition_point(|edge| edge.to[1] < y)..]
                 .iter()
@@ -74,12 +83,26 @@ fn exchanged([x, y]: [i32; 2], transposed: bool) -> [i32; 2] {
 }
 
 fn chains(ring: &[Edge]) -> Option<[Vec<Edge>; 2]> {
-    let lowest = (0..ring.len()).min_by_key(|&index| ring[index].from[1]).unwrap_or(0);
-    let mut edges = ring[lowest..].iter().chain(&ring[..lowest]).copied().peekable();
+    let lowest = (0..ring.len())
+        .min_by_key(|&index| ring[index].from[1])
+        .unwrap_or(0);
+    let mut edges = ring[lowest..]
+        .iter()
+        .chain(&ring[..lowest])
+        .copied()
+        .peekable();
     let rising = std::iter::from_fn(|| edges.next_if(|edge| edge.from[1] <= edge.to[1])).collect();
-    let mut falling: Vec<Edge> = edges.map(|edge| Edge { from: edge.to, to: edge.from }).collect();
+    let mut falling: Vec<Edge> = edges
+        .map(|edge| Edge {
+            from: edge.to,
+            to: edge.from,
+        })
+        .collect();
     falling.reverse();
-    falling.iter().all(|edge| edge.from[1] <= edge.to[1]).then_some([rising, falling])
+    falling
+        .iter()
+        .all(|edge| edge.from[1] <= edge.to[1])
+        .then_some([rising, falling])
 }
 
 /// A planar polygon in space, tested in the two axes that leave it largest.
@@ -99,8 +122,10 @@ impl Planar {
             .flat_map(|ring| ring.as_ref().iter().copied().map(DVec3::from))
             .collect();
         // Summed by size, since the lobes of a ring that crosses itself would cancel.
-        let normal: DVec3 =
-            outer.windows(2).map(|pair| (pair[0] - outer[0]).cross(pair[1] - outer[0]).abs()).sum();
+        let normal: DVec3 = outer
+            .windows(2)
+            .map(|pair| (pair[0] - outer[0]).cross(pair[1] - outer[0]).abs())
+            .sum();
         if !normal.is_finite() || normal == DVec3::ZERO {
             return Err(Error::usage(
                 "the polygon's first ring must be finite, and not lie on one line",
@@ -108,9 +133,16 @@ impl Planar {
         }
         let kept_axes = [1, 2].map(|step| (normal.max_position() + step) % 3);
         let path = rings.iter().fold(Path::new(), |path, ring| {
-            path.ring(ring.as_ref().iter().map(|point| kept_axes.map(|axis| point[axis])))
+            path.ring(
+                ring.as_ref()
+                    .iter()
+                    .map(|point| kept_axes.map(|axis| point[axis])),
+            )
         });
-        Ok(Self { kept_axes, locator: Locator::new(&Shape::new(path, fill))? })
+        Ok(Self {
+            kept_axes,
+            locator: Locator::new(&Shape::new(path, fill))?,
+        })
     }
 
     /// Where a point of the polygon's plane is. The dropped coordinate is not looked at.

@@ -107,8 +107,10 @@ impl Crossings {
                         [edge.to, edge.from],
                         [edge.from, edge.to],
                     );
-                    let (first_row, end_row) =
-                        (lattice.first_from(1, top[1]), lattice.first_from(1, bottom[1]));
+                    let (first_row, end_row) = (
+                        lattice.first_from(1, top[1]),
+                        lattice.first_from(1, bottom[1]),
+                    );
                     if first_row < end_row
                         || (finds_touches && first_row < lattice.first_from(1, bottom[1] + 1))
                     {
@@ -144,8 +146,9 @@ impl Crossings {
 
     /// A counting sort of the lines by the column of their middle.
     fn sort_lines(&mut self, columns: Range<u32>) {
-        let coarseness =
-            (columns.len() / self.unsorted.len().clamp(1, 4096) + 1).next_power_of_two().ilog2();
+        let coarseness = (columns.len() / self.unsorted.len().clamp(1, 4096) + 1)
+            .next_power_of_two()
+            .ilog2();
         let bucket = |line: &Line| {
             let column = (line.x + (line.across >> 1)) >> self.pitch_bits;
             ((column.max(columns.start as i32).min(columns.end as i32) as u32 - columns.start)
@@ -153,7 +156,9 @@ impl Crossings {
         };
         self.buckets.clear();
         self.buckets.resize((columns.len() >> coarseness) + 1, 0);
-        self.unsorted.iter().for_each(|line| self.buckets[bucket(line)] += 1);
+        self.unsorted
+            .iter()
+            .for_each(|line| self.buckets[bucket(line)] += 1);
         counts_to_starts(&mut self.buckets);
         self.lines.resize(self.unsorted.len(), Line::default());
         for line in &self.unsorted {
@@ -192,8 +197,12 @@ impl Crossings {
                     (here, touches) =
                         touches.split_at(touches.partition_point(|touch| touch.0 == row));
                     self.merged.clear();
-                    self.merged
-                        .extend(events.iter().copied().chain(here.iter().map(|touch| touch.1)));
+                    self.merged.extend(
+                        events
+                            .iter()
+                            .copied()
+                            .chain(here.iter().map(|touch| touch.1)),
+                    );
                     events = &mut self.merged;
                 }
                 if !events.is_empty() {
@@ -228,8 +237,10 @@ impl Crossings {
                 // A short line in the image carries its remainder as a 32-bit fraction instead. Each of
                 // its under 2^12 steps errs upwards by at most 2^-31, and 1 / down would be needed
                 // to reach the next column.
-                let (mut place, step) =
-                    ((numerator << 32) / down + 1, (i64::from(line.across) << 32) / down + 1);
+                let (mut place, step) = (
+                    (numerator << 32) / down + 1,
+                    (i64::from(line.across) << 32) / down + 1,
+                );
                 for cursor in cursors {
                     let index = std::mem::replace(cursor, *cursor + 1);
                     events[index as usize] =
@@ -267,7 +278,11 @@ impl Crossings {
             for row in line.first_row.max(strip.start)..(last_row as u32 + 1).min(strip.end) {
                 if line.down == 0 {
                     let ends = [line.x, line.x + line.across].map(i64::from);
-                    hold(row, -(-ends[0].min(ends[1]) >> bits), ends[0].max(ends[1]) >> bits);
+                    hold(
+                        row,
+                        -(-ends[0].min(ends[1]) >> bits),
+                        ends[0].max(ends[1]) >> bits,
+                    );
                 } else if let (column, 0) =
                     floor_divide(line.scaled_x(row, bits), i64::from(line.down) << bits)
                 {

@@ -39,9 +39,9 @@ impl Evaluator {
         let (mut gates, mut inputs) = (Vec::<Gate>::new(), Vec::new());
         for (gate, index) in selection.circuit.gates.iter().zip(0..) {
             match gate.children {
-                Some(children) => {
-                    children.into_iter().for_each(|child| gates[child as usize].parent = index)
-                }
+                Some(children) => children
+                    .into_iter()
+                    .for_each(|child| gates[child as usize].parent = index),
                 None => inputs.push((0, index)),
             }
             gates.push(Gate {
@@ -61,7 +61,15 @@ impl Evaluator {
         let is_plain = selection.circuit.gates.len() == 1
             && rule == Boundary::HalfOpen
             && selection.circuit.evaluate(&[0]);
-        Self { terms: terms.collect(), inputs, gates, terms_inside: 0, rule, columns, is_plain }
+        Self {
+            terms: terms.collect(),
+            inputs,
+            gates,
+            terms_inside: 0,
+            rule,
+            columns,
+            is_plain,
+        }
     }
 
     /// The rising columns at which the row switches between clear and set.
@@ -86,7 +94,9 @@ impl Evaluator {
                 inside > 0
             });
             if inside > 0 {
-                events.iter().for_each(|event| terms[event.term()].winding = 0);
+                events
+                    .iter()
+                    .for_each(|event| terms[event.term()].winding = 0);
             }
             count
         } else {
@@ -132,7 +142,10 @@ impl Evaluator {
             }
             index = gate.parent;
             let [inner, outer] = self.gates[index as usize].children;
-            state = compose(self.gates[inner as usize].state, self.gates[outer as usize].state);
+            state = compose(
+                self.gates[inner as usize].state,
+                self.gates[outer as usize].state,
+            );
         }
     }
 

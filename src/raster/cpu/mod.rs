@@ -23,7 +23,8 @@ impl Sweep {
         let (selection, lattice, rules) = (region.select(), region.lattice(), region.rules());
         let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
         let (rows, events) =
-            self.crossings.load(&selection, lattice, rules != [Boundary::HalfOpen]);
+            self.crossings
+                .load(&selection, lattice, rules != [Boundary::HalfOpen]);
         let mut outputs = Vec::new();
         for (&rule, coverage) in rules.iter().zip(&mut self.coverages) {
             let mut mask = Mask::clear(rect.width, rect.height);
@@ -32,7 +33,11 @@ impl Sweep {
                 (events >> sample_bits.saturating_sub(2)).min(1 << 20),
             );
             coverage.begin(rect.width, sample_bits);
-            outputs.push((Evaluator::new(&selection, rule, lattice.count[0]), coverage, mask));
+            outputs.push((
+                Evaluator::new(&selection, rule, lattice.count[0]),
+                coverage,
+                mask,
+            ));
         }
         self.crossings.for_each_row(|row: u32, events: &[Event]| {
             for (evaluator, coverage, mask) in &mut outputs {

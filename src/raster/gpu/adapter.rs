@@ -36,22 +36,33 @@ impl Adapter {
     /// Whether every word of `query` is the API or a part of the name, in any letter case.
     pub(crate) fn matches(&self, query: &str) -> bool {
         let label = self.to_string().to_lowercase();
-        query.to_lowercase().split_whitespace().all(|word| match word {
-            "vulkan" | "metal" | "dx12" | "gl" => word == self.api,
-            _ => label.contains(word),
-        })
+        query
+            .to_lowercase()
+            .split_whitespace()
+            .all(|word| match word {
+                "vulkan" | "metal" | "dx12" | "gl" => word == self.api,
+                _ => label.contains(word),
+            })
     }
 }
 
 impl fmt::Display for Adapter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} [{}{}]", self.name, self.api, if self.software { ", software" } else { "" })
+        write!(
+            f,
+            "{} [{}{}]",
+            self.name,
+            self.api,
+            if self.software { ", software" } else { "" }
+        )
     }
 }
 
 /// GL's driver is loaded only if the iterator gets that far.
 pub(super) fn all() -> impl Iterator<Item = (Adapter, wgpu::Adapter)> {
-    [wgpu::Backends::PRIMARY, wgpu::Backends::GL].into_iter().flat_map(enumerate)
+    [wgpu::Backends::PRIMARY, wgpu::Backends::GL]
+        .into_iter()
+        .flat_map(enumerate)
 }
 
 pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter)> {
@@ -62,7 +73,10 @@ pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter
     let mut adapters =
         pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     adapters.retain(|adapter| {
-        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        adapter
+            .get_downlevel_capabilities()
+            .flags
+            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
@@ -72,10 +86,17 @@ pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter
     });
     let describe = |adapter: wgpu::Adapter| {
         let info = adapter.get_info();
-        let driver = format!("{} {}", info.driver, info.driver_info).trim().to_owned();
+        let driver = format!("{} {}", info.driver, info.driver_info)
+            .trim()
+            .to_owned();
         let software = info.device_type == wgpu::DeviceType::Cpu;
         (
-            Adapter { name: info.name, api: info.backend.to_str().to_owned(), driver, software },
+            Adapter {
+                name: info.name,
+                api: info.backend.to_str().to_owned(),
+                driver,
+                software,
+            },
             adapter,
         )
     };

@@ -33,7 +33,11 @@ struct Source<'a> {
 }
 
 fn strips_of(rows: Range<u32>) -> Range<u32> {
-    if rows.is_empty() { 0..0 } else { rows.start / TILE..rows.end.div_ceil(TILE) }
+    if rows.is_empty() {
+        0..0
+    } else {
+        rows.start / TILE..rows.end.div_ceil(TILE)
+    }
 }
 
 impl Batch {
@@ -45,7 +49,12 @@ impl Batch {
             aa: 1 << region.scene.sample_bits,
         };
         let strips = strips_of(source.lattice.within(1, &source.selection.extent()));
-        if let Some(gate) = source.selection.circuit.root().filter(|_| !strips.is_empty()) {
+        if let Some(gate) = source
+            .selection
+            .circuit
+            .root()
+            .filter(|_| !strips.is_empty())
+        {
             let root = self.add_gate(&source, gate, &source.selection.terms, 0);
             self.pieces.push(Piece {
                 root,

@@ -20,7 +20,10 @@ pub(super) const EDGES_PER_DISPATCH: usize = 1024;
 const WORDS_PER_BLOCK: u64 = 1 << 15;
 
 fn instruction(code: u32, argument: i32) -> Edge {
-    Edge { from: [INSTRUCTION as i32, code as i32], to: [argument, 0] }
+    Edge {
+        from: [INSTRUCTION as i32, code as i32],
+        to: [argument, 0],
+    }
 }
 
 /// The scene as edges and instructions. The longer side of each operation comes first, so the
@@ -41,8 +44,10 @@ fn program(scene: &Scene) -> Vec<Edge> {
         match tokens[index] {
             Token::Nothing => program.push(instruction(PUSH_OPERAND, 0)),
             Token::Operand(operand) => {
-                program
-                    .push(instruction(PUSH_OPERAND, scene.operands[operand].fill.winding_bits()));
+                program.push(instruction(
+                    PUSH_OPERAND,
+                    scene.operands[operand].fill.winding_bits(),
+                ));
                 program.extend_from_slice(&scene.operands[operand].edges);
             }
             Token::Not => {
@@ -53,7 +58,11 @@ fn program(scene: &Scene) -> Vec<Edge> {
                 let (left, right) = (index - 1 - lengths[index - 1], index - 1);
                 let swapped = lengths[right] > lengths[left];
                 let result = |first: bool, second: bool| {
-                    if swapped { op.apply(second, first) } else { op.apply(first, second) }
+                    if swapped {
+                        op.apply(second, first)
+                    } else {
+                        op.apply(first, second)
+                    }
                 };
                 program.push(instruction(
                     COMBINE,
@@ -61,7 +70,11 @@ fn program(scene: &Scene) -> Vec<Edge> {
                         .map(|bits| i32::from(result(bits & 2 != 0, bits & 1 != 0)) << bits)
                         .sum(),
                 ));
-                pending.extend(if swapped { [right, left] } else { [left, right] });
+                pending.extend(if swapped {
+                    [right, left]
+                } else {
+                    [left, right]
+                });
             }
         }
     }
@@ -86,7 +99,12 @@ impl Gpu {
             self.with_lane(|lane| self.render_rule(lane, region, rule, &program))
         };
         Ok(merge_rules(
-            region.rules().iter().map(render).collect::<Result<Vec<Mask>>>()?.into_iter(),
+            region
+                .rules()
+                .iter()
+                .map(render)
+                .collect::<Result<Vec<Mask>>>()?
+                .into_iter(),
         ))
     }
 
@@ -123,20 +141,30 @@ impl Gpu {
         });
 
         let background = scene.plan.expr.evaluate(|_| false);
-        let (mut mask, mut coverage) =
-            (Mask::clear(region.rect.width, region.rect.height), Coverage::default());
+        let (mut mask, mut coverage) = (
+            Mask::clear(region.rect.width, region.rect.height),
+            Coverage::default(),
+        );
         coverage.begin(region.rect.width, scene.sample_bits);
         let (mut words, mut used) = (Vec::new(), 0);
         for row in 0..lattice.count[1] {
-            let wanted = if rows.contains(&row) { words_per_row as usize } else { 0 };
+            let wanted = if rows.contains(&row) {
+                words_per_row as usize
+            } else {
+                0
+            };
             while words.len() - used < wanted
                 && let Some(block) = blocks.next()
             {
                 words.drain(..std::mem::take(&mut used));
                 words.extend(block?);
             }
-            let toggles =
-                toggles(&words[used..][..wanted], columns.clone(), background, lattice.count[0]);
+            let toggles = toggles(
+                &words[used..][..wanted],
+                columns.clone(),
+                background,
+                lattice.count[0],
+            );
             coverage.add(row, &toggles, &mut mask);
             used += wanted;
         }
@@ -153,8 +181,9 @@ impl Gpu {
         for part in program.chunks((TESTS_PER_SUBMISSION / samples as usize).min(1 << 16)) {
             lane.upload(self, Slot::Input, &[bytemuck::cast_slice(part)]);
             let mut commands = Commands::default();
-            for (chunk, edges) in
-                part.chunks(EDGES_PER_DISPATCH).zip((0..).step_by(4 * EDGES_PER_DISPATCH))
+            for (chunk, edges) in part
+                .chunks(EDGES_PER_DISPATCH)
+                .zip((0..).step_by(4 * EDGES_PER_DISPATCH))
             {
                 let resumes = (done > 0).into();
                 done += chunk.len();
@@ -162,11 +191,19 @@ impl Gpu {
                 commands.dispatch(
                     Kernel::Direct,
                     params.threads,
-                    Params { edges, edge_count: chunk.len() as u32, resumes, suspends, ..params },
+                    Params {
+                        edges,
+                        edge_count: chunk.len() as u32,
+                        resumes,
+                        suspends,
+                        ..params
+                    },
                 );
             }
             if done == program.len() {
-                commands.reads.push((Slot::Output, STATUS_WORDS..STATUS_WORDS + params.threads));
+                commands
+                    .reads
+                    .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + params.threads));
             }
             words = lane.submit(self, commands)?.words.to_vec();
         }

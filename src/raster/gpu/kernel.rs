@@ -46,7 +46,11 @@ impl Kernel {
         } else {
             ("u32", "bins[at]")
         };
-        let tile = if self == Self::Cross { "atomic<u32>" } else { "u32" };
+        let tile = if self == Self::Cross {
+            "atomic<u32>"
+        } else {
+            "u32"
+        };
         let shared = layout::wgsl().expect("writing to a string cannot fail");
         let files = self.files();
         format!(

@@ -40,7 +40,8 @@ pub(super) struct Commands {
 
 impl Commands {
     pub fn dispatch(&mut self, kernel: Kernel, threads: u32, params: Params) {
-        self.dispatches.push((kernel, Params { threads, ..params }, false));
+        self.dispatches
+            .push((kernel, Params { threads, ..params }, false));
     }
 
     /// Replaces each of `length` groups of `1 << lane_bits` words by the sum of the groups before
@@ -56,10 +57,12 @@ impl Commands {
             ..Params::default()
         };
         if chunks > 1 {
-            self.dispatches.push((Kernel::ScanReduce, params, slot == Slot::Tiles));
+            self.dispatches
+                .push((Kernel::ScanReduce, params, slot == Slot::Tiles));
             self.scan(slot, totals, chunks, lane_bits);
         }
-        self.dispatches.push((Kernel::ScanSpread, params, slot == Slot::Tiles));
+        self.dispatches
+            .push((Kernel::ScanSpread, params, slot == Slot::Tiles));
     }
 }
 
@@ -93,10 +96,15 @@ pub(super) fn bind_group_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout 
         let ty = if is_params {
             wgpu::BufferBindingType::Uniform
         } else {
-            wgpu::BufferBindingType::Storage { read_only: binding == Slot::Input as u32 }
+            wgpu::BufferBindingType::Storage {
+                read_only: binding == Slot::Input as u32,
+            }
         };
-        let ty =
-            wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_params, min_binding_size: None };
+        let ty = wgpu::BindingType::Buffer {
+            ty,
+            has_dynamic_offset: is_params,
+            min_binding_size: None,
+        };
         wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
@@ -126,17 +134,37 @@ fn create_buffer(gpu: &Gpu, usage: Usage, words: u32) -> wgpu::Buffer {
 impl Lane {
     pub fn new(gpu: &Gpu) -> Self {
         let storage = Usage::STORAGE | Usage::COPY_SRC;
-        let usages = [Usage::UNIFORM, storage, storage, storage, storage, Usage::MAP_READ];
-        let clock = gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
-            let queries = gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
-                label: None,
-                ty: wgpu::QueryType::Timestamp,
-                count: 2,
+        let usages = [
+            Usage::UNIFORM,
+            storage,
+            storage,
+            storage,
+            storage,
+            Usage::MAP_READ,
+        ];
+        let clock = gpu
+            .device
+            .features()
+            .contains(wgpu::Features::TIMESTAMP_QUERY)
+            .then(|| {
+                let queries = gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
+                    label: None,
+                    ty: wgpu::QueryType::Timestamp,
+                    count: 2,
+                });
+                (
+                    queries,
+                    create_buffer(gpu, Usage::QUERY_RESOLVE | Usage::COPY_SRC, 4),
+                )
             });
-            (queries, create_buffer(gpu, Usage::QUERY_RESOLVE | Usage::COPY_SRC, 4))
-        });
         let buffers = usages.map(|usage| create_buffer(gpu, usage | Usage::COPY_DST, 1024));
-        Self { buffers, bind_groups: None, clock, ticket: 0, reply: Vec::new() }
+        Self {
+            buffers,
+            bind_groups: None,
+            clock,
+            ticket: 0,
+            reply: Vec::new(),
+        }
     }
 
     fn buffer(&self, slot: Slot) -> &wgpu::Buffer {
@@ -158,7 +186,8 @@ impl Lane {
         self.reserve(gpu, slot, parts.iter().map(|part| part.len() as u32).sum());
         let mut offset = 0;
         for part in parts.iter().filter(|part| !part.is_empty()) {
-            gpu.queue.write_buffer(self.buffer(slot), offset, bytemuck::cast_slice(part));
+            gpu.queue
+                .write_buffer(self.buffer(slot), offset, bytemuck::cast_slice(part));
             offset += bytes(part.len() as u32);
         }
         lock(&gpu.traffic).upload += started.elapsed();
@@ -167,8 +196,17 @@ impl Lane {
     /// Runs the commands and waits. Fails unless they provably ran to their end.
     pub fn submit(&mut self, gpu: &Gpu, mut commands: Commands) -> Result<Reply<'_>> {
         self.ticket = self.ticket % u32::MAX + 1;
-        commands.dispatches.retain(|dispatch| dispatch.1.threads > 0);
-        commands.dispatch(Kernel::Finish, 1, Params { ticket: self.ticket, ..Params::default() });
+        commands
+            .dispatches
+            .retain(|dispatch| dispatch.1.threads > 0);
+        commands.dispatch(
+            Kernel::Finish,
+            1,
+            Params {
+                ticket: self.ticket,
+                ..Params::default()
+            },
+        );
         commands.clears.push((Slot::Output, 0..STATUS_WORDS));
         commands.reads.insert(0, (Slot::Output, 0..STATUS_WORDS));
         let mut table = vec![0; PARAMS_WORDS * commands.dispatches.len()];
@@ -192,7 +230,10 @@ impl Lane {
         });
         gpu.check()?;
         gpu.device
-            .poll(wgpu::PollType::Wait { submission_index, timeout: None })
+            .poll(wgpu::PollType::Wait {
+                submission_index,
+                timeout: None,
+            })
             .map_err(|error| gpu.failure(error))?;
         // Another lane's poll may be the one that runs the callback, a moment from now.
         let outcome = mapped
@@ -200,8 +241,9 @@ impl Lane {
             .map_err(|_| gpu.failure("the results never arrived"))?;
         outcome.map_err(|error| gpu.failure(error))?;
         let arrived = Instant::now();
-        let view =
-            readback.get_mapped_range(..bytes(words + 4)).map_err(|error| gpu.failure(error))?;
+        let view = readback
+            .get_mapped_range(..bytes(words + 4))
+            .map_err(|error| gpu.failure(error))?;
         self.reply.resize(words as usize + 4, 0);
         bytemuck::cast_slice_mut(&mut self.reply).copy_from_slice(&view);
         drop(view);
@@ -243,7 +285,10 @@ impl Lane {
                 offset: 0,
                 size,
             });
-            wgpu::BindGroupEntry { binding: binding as u32, resource }
+            wgpu::BindGroupEntry {
+                binding: binding as u32,
+                resource,
+            }
         });
         gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
@@ -256,11 +301,15 @@ impl Lane {
         let orders = [[Slot::Bins, Slot::Tiles], [Slot::Tiles, Slot::Bins]];
         let bind_groups = self.bind_groups.take().unwrap_or_else(|| {
             orders.map(|[first, second]| {
-                self.bind(gpu, [Slot::Params, Slot::Input, first, second, Slot::Output])
+                self.bind(
+                    gpu,
+                    [Slot::Params, Slot::Input, first, second, Slot::Output],
+                )
             })
         });
-        let mut encoder =
-            gpu.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
+        let mut encoder = gpu
+            .device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor::default());
         for (slot, words) in commands.clears.iter().filter(|clear| !clear.1.is_empty()) {
             encoder.clear_buffer(
                 self.buffer(*slot),
@@ -269,13 +318,17 @@ impl Lane {
             );
         }
         let timestamp_writes =
-            self.clock.as_ref().map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(0),
-                end_of_pass_write_index: Some(1),
-            });
-        let mut pass = encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+            self.clock
+                .as_ref()
+                .map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: Some(0),
+                    end_of_pass_write_index: Some(1),
+                });
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: None,
+            timestamp_writes,
+        });
         for (index, &(kernel, params, exchanged)) in commands.dispatches.iter().enumerate() {
             pass.set_pipeline(gpu.pipeline(kernel));
             pass.set_bind_group(
@@ -283,7 +336,10 @@ impl Lane {
                 &bind_groups[usize::from(exchanged)],
                 &[(4 * PARAMS_WORDS * index) as u32],
             );
-            let across = params.threads.min(THREADS_PER_GRID_ROW).div_ceil(WORKGROUP_SIZE);
+            let across = params
+                .threads
+                .min(THREADS_PER_GRID_ROW)
+                .div_ceil(WORKGROUP_SIZE);
             pass.dispatch_workgroups(across, params.threads.div_ceil(THREADS_PER_GRID_ROW), 1);
         }
         drop(pass);
@@ -321,14 +377,24 @@ mod tests {
         {
             let gpu = Gpu::open(api).unwrap();
             let crossings = gpu.with_lane(|lane| {
-                lane.upload(&gpu, Slot::Input, &[&[9, 9], &[0, 0, 0, 20].repeat(200_000)]);
+                lane.upload(
+                    &gpu,
+                    Slot::Input,
+                    &[&[9, 9], &[0, 0, 0, 20].repeat(200_000)],
+                );
                 let mut commands = Commands::default();
                 commands.dispatch(
                     Kernel::Locate,
                     1,
-                    Params { edges: 2, edge_count: 200_000, ..Params::default() },
+                    Params {
+                        edges: 2,
+                        edge_count: 200_000,
+                        ..Params::default()
+                    },
                 );
-                commands.reads.push((Slot::Output, STATUS_WORDS..STATUS_WORDS + 1));
+                commands
+                    .reads
+                    .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + 1));
                 Ok(lane.submit(&gpu, commands)?.words[0] >> 1)
             });
             match crossings {

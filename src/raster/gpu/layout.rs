@@ -172,8 +172,9 @@ pub(super) fn wgsl() -> Result<String, std::fmt::Error> {
         for (offset, field) in fields.iter().enumerate() {
             writeln!(text, "const {upper}_{} = {offset}u;", field.to_uppercase())?;
         }
-        let loads: Vec<String> =
-            (0..words).map(|offset| format!("input[at + {offset}u]")).collect();
+        let loads: Vec<String> = (0..words)
+            .map(|offset| format!("input[at + {offset}u]"))
+            .collect();
         writeln!(text, "fn load_{lower}(table: u32, index: u32) -> {name} {{")?;
         writeln!(
             text,

@@ -58,7 +58,9 @@ impl Gpu {
 
     /// Every adapter that matches, with timestamp queries where it has them.
     pub fn open_each_timed(query: &str) -> impl Iterator<Item = Result<Self>> {
-        adapter::all().filter(|found| found.0.matches(query)).map(|found| Self::start(found, true))
+        adapter::all()
+            .filter(|found| found.0.matches(query))
+            .map(|found| Self::start(found, true))
     }
 
     /// The best hardware adapter, if there is one. Unless asked for by name, GL is left out:
@@ -66,15 +68,24 @@ impl Gpu {
     pub fn open_hardware(query: Option<&str>) -> Result<Option<Self>> {
         let found = match query {
             Some(_) => Some(adapter::choose(query)?),
-            None => adapter::enumerate(wgpu::Backends::PRIMARY).into_iter().next(),
+            None => adapter::enumerate(wgpu::Backends::PRIMARY)
+                .into_iter()
+                .next(),
         };
-        found.filter(|found| !found.0.software).map(|found| Self::start(found, false)).transpose()
+        found
+            .filter(|found| !found.0.software)
+            .map(|found| Self::start(found, false))
+            .transpose()
     }
 
     fn start((adapter, handle): (Adapter, wgpu::Adapter), timed: bool) -> Result<Self> {
         let limits = wgpu::Limits::downlevel_defaults();
         let buffer_words = (limits.max_storage_buffer_binding_size / 4) as u32;
-        let wanted = if timed { wgpu::Features::TIMESTAMP_QUERY } else { wgpu::Features::empty() };
+        let wanted = if timed {
+            wgpu::Features::TIMESTAMP_QUERY
+        } else {
+            wgpu::Features::empty()
+        };
         let descriptor = wgpu::DeviceDescriptor {
             required_features: handle.features() & wanted,
             required_limits: limits,
@@ -116,17 +127,29 @@ impl Gpu {
 
     #[cfg(test)]
     pub fn with_buffer_words(self, buffer_words: u32) -> Self {
-        Self { buffer_words, ..self }
+        Self {
+            buffer_words,
+            ..self
+        }
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> Error {
-        let cause = self.fault.get().cloned().unwrap_or_else(|| cause.to_string());
+        let cause = self
+            .fault
+            .get()
+            .cloned()
+            .unwrap_or_else(|| cause.to_string());
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-        Error::gpu(format!("{}: {cause}; `--backend cpu` gives the same mask", self.adapter))
+        Error::gpu(format!(
+            "{}: {cause}; `--backend cpu` gives the same mask",
+            self.adapter
+        ))
     }
 
     fn check(&self) -> Result<()> {
-        self.fault.get().map_or(Ok(()), |cause| Err(self.failure(cause)))
+        self.fault
+            .get()
+            .map_or(Ok(()), |cause| Err(self.failure(cause)))
     }
 
     fn with_lane<T>(&self, work: impl FnOnce(&mut Lane) -> Result<T>) -> Result<T> {
@@ -142,22 +165,27 @@ impl Gpu {
     fn pipeline(&self, kernel: Kernel) -> &wgpu::ComputePipeline {
         self.pipelines[kernel as usize].get_or_init(|| {
             let label = format!("{kernel:?}");
-            let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: Some(&label),
-                source: wgpu::ShaderSource::Wgsl(kernel.source().into()),
-            });
-            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                bind_group_layouts: &[Some(&self.bindings)],
-                ..Default::default()
-            });
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(&label),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some("main"),
-                compilation_options: wgpu::PipelineCompilationOptions::default(),
-                cache: None,
-            })
+            let module = self
+                .device
+                .create_shader_module(wgpu::ShaderModuleDescriptor {
+                    label: Some(&label),
+                    source: wgpu::ShaderSource::Wgsl(kernel.source().into()),
+                });
+            let layout = self
+                .device
+                .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    bind_group_layouts: &[Some(&self.bindings)],
+                    ..Default::default()
+                });
+            self.device
+                .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                    label: Some(&label),
+                    layout: Some(&layout),
+                    module: &module,
+                    entry_point: Some("main"),
+                    compilation_options: wgpu::PipelineCompilationOptions::default(),
+                    cache: None,
+                })
         })
     }
 }

@@ -15,8 +15,9 @@ impl Gpu {
     /// Each point's winding number, or `None` if it is on an edge.
     pub fn windings(&self, edges: &[Edge], points: &[[i32; 2]]) -> Result<Vec<Option<i32>>> {
         let mut windings = vec![Some(0); points.len()];
-        for (points, windings) in
-            points.chunks(POINTS_PER_BLOCK).zip(windings.chunks_mut(POINTS_PER_BLOCK))
+        for (points, windings) in points
+            .chunks(POINTS_PER_BLOCK)
+            .zip(windings.chunks_mut(POINTS_PER_BLOCK))
         {
             let count = points.len() as u32;
             self.with_lane(|lane| {
@@ -39,7 +40,9 @@ impl Gpu {
                         done += chunk.len();
                     }
                     if done == edges.len() {
-                        commands.reads.push((Slot::Output, STATUS_WORDS..STATUS_WORDS + count));
+                        commands
+                            .reads
+                            .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + count));
                     }
                     for (winding, &word) in
                         windings.iter_mut().zip(lane.submit(self, commands)?.words)

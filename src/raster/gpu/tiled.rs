@@ -44,7 +44,11 @@ impl Arena {
 
 fn is_too_wide((region, rule): &Job<'_>) -> bool {
     region.lattice().count[0]
-        > if *rule == Boundary::HalfOpen { MOST_SAMPLES_A_SIDE } else { WIDEST_WITH_TOUCHES }
+        > if *rule == Boundary::HalfOpen {
+            MOST_SAMPLES_A_SIDE
+        } else {
+            WIDEST_WITH_TOUCHES
+        }
 }
 
 fn is_one_strip((region, _): &Job<'_>) -> bool {
@@ -58,7 +62,9 @@ impl Gpu {
             .iter()
             .flat_map(|&region| region.rules().iter().map(move |&rule| (region, rule)))
             .collect();
-        let mut masks = self.with_lane(|lane| self.render_or_split(lane, &jobs))?.into_iter();
+        let mut masks = self
+            .with_lane(|lane| self.render_or_split(lane, &jobs))?
+            .into_iter();
         Ok(regions
             .iter()
             .map(|region| merge_rules(masks.by_ref().take(region.rules().len())))
@@ -78,12 +84,15 @@ impl Gpu {
         let rect = region.rect;
         let mut part = |rect| {
             Ok::<_, crate::Error>(
-                self.render_or_split(lane, &[(Region { rect, ..region }, rule)])?.remove(0),
+                self.render_or_split(lane, &[(Region { rect, ..region }, rule)])?
+                    .remove(0),
             )
         };
         if rect.width > 1 && (is_too_wide(&job) || is_one_strip(&job)) {
             let left = part(rect.columns(0..rect.width / 2))?;
-            Ok(vec![left.beside(&part(rect.columns(rect.width / 2..rect.width))?)])
+            Ok(vec![
+                left.beside(&part(rect.columns(rect.width / 2..rect.width))?),
+            ])
         } else if rect.height > 1 {
             let mut mask = part(rect.rows(0..rect.height / 2))?;
             mask.append(&part(rect.rows(rect.height / 2..rect.height))?);
@@ -97,12 +106,15 @@ impl Gpu {
     }
 
     fn render_if_it_fits(&self, lane: &mut Lane, jobs: &[Job<'_>]) -> Result<Option<Vec<Mask>>> {
-        if jobs.iter().any(|job| is_too_wide(job) || job.0.lattice().count[1] > MOST_SAMPLES_A_SIDE)
+        if jobs
+            .iter()
+            .any(|job| is_too_wide(job) || job.0.lattice().count[1] > MOST_SAMPLES_A_SIDE)
         {
             return Ok(None);
         }
         let mut batch = Batch::default();
-        jobs.iter().for_each(|&(region, rule)| batch.add(region, rule));
+        jobs.iter()
+            .for_each(|&(region, rule)| batch.add(region, rule));
         let mut masks: Vec<Mask> = jobs
             .iter()
             .map(|(region, _)| Mask::clear(region.rect.width, region.rect.height))
@@ -118,7 +130,15 @@ impl Gpu {
             sample_bits: jobs[0].0.scene.sample_bits,
             ..Params::default()
         };
-        let mut run = Run { gpu: self, lane, batch: &batch, params, spans: 0, cells: 0, steps: 0 };
+        let mut run = Run {
+            gpu: self,
+            lane,
+            batch: &batch,
+            params,
+            spans: 0,
+            cells: 0,
+            steps: 0,
+        };
         Ok((run.bin()? && run.classify()? && run.write(&mut masks)?).then_some(masks))
     }
 }
@@ -167,7 +187,9 @@ impl Run<'_> {
         self.lane.reserve(self.gpu, Slot::Bins, bin_words);
 
         let (mut commands, words) = (Commands::default(), batch.bitmap_words as u32);
-        commands.clears.push((Slot::Bins, params.bitmap..params.ranks));
+        commands
+            .clears
+            .push((Slot::Bins, params.bitmap..params.ranks));
         commands.dispatch(Kernel::CountSpans, params.edge_count, params);
         commands.scan(Slot::Bins, params.span_starts, params.edge_count + 1, 0);
         commands.dispatch(Kernel::Bin, batch.most_spans as u32, params);
@@ -180,14 +202,22 @@ impl Run<'_> {
         let totals = self.lane.submit(self.gpu, commands)?.words;
         (self.params, self.spans, self.cells) = (params, totals[0], totals[1]);
         if u64::from(self.spans) > batch.most_spans {
-            return Err(self.gpu.failure("the device counted more spans than there are"));
+            return Err(self
+                .gpu
+                .failure("the device counted more spans than there are"));
         }
         Ok(true)
     }
 
     fn classify(&mut self) -> Result<bool> {
-        for plane_count in if self.batch.has_nonzero { &COUNT_BITS[..] } else { &[1] } {
-            let Some(commands) = self.plan_classification(*plane_count) else { return Ok(false) };
+        for plane_count in if self.batch.has_nonzero {
+            &COUNT_BITS[..]
+        } else {
+            &[1]
+        } {
+            let Some(commands) = self.plan_classification(*plane_count) else {
+                return Ok(false);
+            };
             let reply = self.lane.submit(self.gpu, commands)?;
             if !reply.count_overflowed {
                 self.steps = reply.words[0];
@@ -199,9 +229,16 @@ impl Run<'_> {
 
     fn plan_classification(&mut self, plane_count: u32) -> Option<Commands> {
         let (batch, sample_bits) = (self.batch, self.params.sample_bits);
-        let (cells, rows) = (u64::from(self.cells), u64::from(self.cells) * u64::from(TILE));
+        let (cells, rows) = (
+            u64::from(self.cells),
+            u64::from(self.cells) * u64::from(TILE),
+        );
         let merged_rows = if batch.depth > 0 { rows } else { 0 };
-        let kept_rows = if batch.nodes.iter().any(|node| node.composes != 0) { rows } else { 0 };
+        let kept_rows = if batch.nodes.iter().any(|node| node.composes != 0) {
+            rows
+        } else {
+            0
+        };
         let mut tiles = Arena::default();
         let mut params = Params {
             plane_count,
@@ -224,11 +261,15 @@ impl Run<'_> {
         };
         // The counts and winding numbers have served by then, and are larger than these.
         (params.changes, params.step_starts) = (params.planes, params.windings);
-        self.lane.reserve(self.gpu, Slot::Tiles, tiles.fitted(self.gpu)?);
+        self.lane
+            .reserve(self.gpu, Slot::Tiles, tiles.fitted(self.gpu)?);
         self.params = params;
 
         let (mut commands, pixel_rows) = (Commands::default(), params.cell_rows >> sample_bits);
-        commands.clears.push((Slot::Tiles, params.planes..params.windings + params.cell_rows));
+        commands.clears.push((
+            Slot::Tiles,
+            params.planes..params.windings + params.cell_rows,
+        ));
         commands.dispatch(Kernel::ListCells, batch.bitmap_words as u32, params);
         commands.dispatch(Kernel::Cross, self.spans, params);
         commands.scan(Slot::Tiles, params.windings, self.cells + 1, TILE.ilog2());
@@ -250,16 +291,28 @@ impl Run<'_> {
         let rows_per_strip = TILE >> self.params.sample_bits;
         let rows = u64::from(self.batch.strip_count) * u64::from(rows_per_strip);
         let mut output = Arena(u64::from(STATUS_WORDS) + rows);
-        let params = Params { steps: output.take(self.steps.into()), ..self.params };
-        let Some(words) = output.fitted(self.gpu) else { return Ok(false) };
+        let params = Params {
+            steps: output.take(self.steps.into()),
+            ..self.params
+        };
+        let Some(words) = output.fitted(self.gpu) else {
+            return Ok(false);
+        };
         self.lane.reserve(self.gpu, Slot::Output, words);
 
         let mut commands = Commands::default();
-        commands.dispatch(Kernel::WriteSteps, params.cell_rows >> params.sample_bits, params);
+        commands.dispatch(
+            Kernel::WriteSteps,
+            params.cell_rows >> params.sample_bits,
+            params,
+        );
         commands.dispatch(Kernel::WriteRows, rows as u32, params);
         commands.reads.push((Slot::Output, STATUS_WORDS..words));
-        let (mut row_ends, steps) =
-            self.lane.submit(self.gpu, commands)?.words.split_at(rows as usize);
+        let (mut row_ends, steps) = self
+            .lane
+            .submit(self.gpu, commands)?
+            .words
+            .split_at(rows as usize);
         if !row_ends.is_sorted() || row_ends.last() != Some(&self.steps) {
             return Err(self.gpu.failure("the device's rows are out of order"));
         }

@@ -27,8 +27,9 @@ const LENGTHS: [&str; 14] = [
     "y2",
     "stroke-width",
 ];
-const SHAPES: [&str; 8] =
-    ["path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use"];
+const SHAPES: [&str; 8] = [
+    "path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use",
+];
 
 fn too_deep() -> Error {
     limits::passed(limits::SVG_NESTING, "levels of SVG elements")
@@ -78,17 +79,29 @@ impl<'a, 'input> Expansion<'a, 'input> {
         }
         self.counted.insert(node.id(), None);
         let (mut size, mut height) = (1, 1);
-        for child in node.children().filter(Node::is_element).chain(self.target(node)) {
+        for child in node
+            .children()
+            .filter(Node::is_element)
+            .chain(self.target(node))
+        {
             let (child_size, child_height) = if depth < limits::SVG_NESTING {
                 self.count(child, depth + 1)?
             } else {
                 return Err(too_deep());
             };
             (size, height) = (size + child_size, height.max(child_height + 1));
-            limits::check(size, limits::SVG_ELEMENTS, "SVG elements, with every `use` expanded")?;
+            limits::check(
+                size,
+                limits::SVG_ELEMENTS,
+                "SVG elements, with every `use` expanded",
+            )?;
         }
         self.counted.insert(node.id(), Some((size, height)));
-        if height > limits::SVG_NESTING { Err(too_deep()) } else { Ok((size, height)) }
+        if height > limits::SVG_NESTING {
+            Err(too_deep())
+        } else {
+            Ok((size, height))
+        }
     }
 }
 
@@ -123,18 +136,30 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
     let elements = || {
         root.descendants().filter(|node| {
             node.is_element()
-                && node.tag_name().namespace().is_none_or(|space| space == SVG_NAMESPACE)
+                && node
+                    .tag_name()
+                    .namespace()
+                    .is_none_or(|space| space == SVG_NAMESPACE)
         })
     };
-    let by_id = elements().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let mut expansion = Expansion { by_id, counted: HashMap::new(), has_cycle: false };
+    let by_id = elements()
+        .filter_map(|node| Some((node.attribute("id")?, node)))
+        .collect();
+    let mut expansion = Expansion {
+        by_id,
+        counted: HashMap::new(),
+        has_cycle: false,
+    };
     expansion.count(root, 1)?;
 
     // Each finding with its count and its first element.
     let mut findings: BTreeMap<String, (usize, Node<'_, '_>)> = BTreeMap::new();
     for node in elements() {
         let mut note = |finding: String| findings.entry(finding).or_insert((0, node)).0 += 1;
-        let has = |word: &str| node.attributes().any(|attribute| attribute.value().contains(word));
+        let has = |word: &str| {
+            node.attributes()
+                .any(|attribute| attribute.value().contains(word))
+        };
         match node.tag_name().name() {
             name @ ("image" | "foreignObject" | "flowRoot" | "meshgradient") => {
                 note(format!("`{name}` cannot become a mask, and is left out"))
@@ -143,7 +168,9 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
                 note("a `use` of something that is not in this file is left out".to_owned())
             }
             name if !SHAPES.contains(&name) && SHAPES.contains(&name.to_lowercase().as_str()) => {
-                note(format!("`{name}` is left out: SVG's names are in lower case"))
+                note(format!(
+                    "`{name}` is left out: SVG's names are in lower case"
+                ))
             }
             _ if has("non-scaling-stroke") => note(
                 "`non-scaling-stroke` is not applied: the stroke scales with its shape".to_owned(),
@@ -151,8 +178,11 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
             _ => {}
         }
         let is_shape = SHAPES.contains(&node.tag_name().name());
-        let css =
-            if node.tag_name().name() == "style" { node.text() } else { node.attribute("style") };
+        let css = if node.tag_name().name() == "style" {
+            node.text()
+        } else {
+            node.attribute("style")
+        };
         style::unsupported_css(css.unwrap_or_default(), is_shape).for_each(&mut note);
         let properties = node
             .attributes()
@@ -161,7 +191,9 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
             .filter_map(|attribute| style::unsupported(attribute.name(), attribute.value()))
             .for_each(&mut note);
         if let Some(name) = malformed(node) {
-            note(format!("a malformed `{name}` is ignored, in whole or in part"));
+            note(format!(
+                "a malformed `{name}` is ignored, in whole or in part"
+            ));
         }
     }
     let describe = |(finding, (count, first)): (String, (usize, Node<'_, '_>))| {

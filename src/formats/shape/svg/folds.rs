@@ -19,21 +19,28 @@ fn headings(segment: PathSeg) -> Option<[Vec2; 2]> {
     let first = |choices: [Vec2; 3]| choices.into_iter().find(|&heading| heading != Vec2::ZERO);
     match segment {
         PathSeg::Line(_) => first([p3 - p0; 3]).map(|heading| [heading; 2]),
-        _ => Some([first([p1 - p0, p2 - p0, p3 - p0])?, first([p3 - p2, p3 - p1, p3 - p0])?]),
+        _ => Some([
+            first([p1 - p0, p2 - p0, p3 - p0])?,
+            first([p3 - p2, p3 - p1, p3 - p0])?,
+        ]),
     }
 }
 
 /// Adds to kurbo's outline the rings that lead each inner join through its vertex. kurbo does so
 /// itself only for a miter within its limit.
 pub(super) fn pivot_joins(mut outline: Path, centre_line: &BezPath, style: &Stroke) -> Path {
-    for subpath in centre_line.elements().chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_))) {
+    for subpath in centre_line
+        .elements()
+        .chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)))
+    {
         let segments: Vec<(Point, [Vec2; 2])> = kurbo::segments(subpath.iter().copied())
             .filter_map(|segment| Some((segment.end(), headings(segment)?)))
             .collect();
-        let following = segments
-            .iter()
-            .skip(1)
-            .chain(segments.first().filter(|_| subpath.ends_with(&[PathEl::ClosePath])));
+        let following = segments.iter().skip(1).chain(
+            segments
+                .first()
+                .filter(|_| subpath.ends_with(&[PathEl::ClosePath])),
+        );
         for (&(vertex, [_, before]), &(_, [after, _])) in segments.iter().zip(following) {
             let (cross, dot) = (before.cross(after), before.dot(after));
             let length = cross.hypot(dot);
@@ -44,8 +51,14 @@ pub(super) fn pivot_joins(mut outline: Path, centre_line: &BezPath, style: &Stro
                     vertex
                         + cross.signum() * (0.5 * style.width / heading.hypot()) * heading.turn_90()
                 });
-                outline =
-                    triangle(outline, if cross > 0.0 { [b, vertex, a] } else { [a, vertex, b] });
+                outline = triangle(
+                    outline,
+                    if cross > 0.0 {
+                        [b, vertex, a]
+                    } else {
+                        [a, vertex, b]
+                    },
+                );
             }
         }
     }
@@ -60,7 +73,12 @@ pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
         .filter(|segment| !matches!(segment, PathSeg::Line(_)))
         .map(|segment| segment.to_cubic())
     {
-        let frame = |t: f64| (curve.eval(t), curve.deriv().eval(t).to_vec2().normalize().turn_90());
+        let frame = |t: f64| {
+            (
+                curve.eval(t),
+                curve.deriv().eval(t).to_vec2().normalize().turn_90(),
+            )
+        };
         let mut spans: Vec<[f64; 2]> = (0..FIRST_STEPS)
             .map(|step| [step, step + 1].map(|end| f64::from(end) / f64::from(FIRST_STEPS)))
             .collect();
@@ -80,8 +98,11 @@ pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
                 let reach = meeting
                     + (radius.copysign(meeting) - meeting)
                         / (0.5 + 0.5 * a_normal.dot(b_normal)).sqrt();
-                let [centre, first, second] =
-                    [a + meeting * a_normal, a + reach * a_normal, b + reach * b_normal];
+                let [centre, first, second] = [
+                    a + meeting * a_normal,
+                    a + reach * a_normal,
+                    b + reach * b_normal,
+                ];
                 area = triangle(
                     area,
                     if (first - centre).cross(second - centre) > 0.0 {

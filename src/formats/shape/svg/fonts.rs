@@ -17,7 +17,12 @@ pub(super) struct Fonts {
 }
 
 fn is_installed(database: &Database, family: Family<'_>) -> bool {
-    database.query(&Query { families: &[family], ..Query::default() }).is_some()
+    database
+        .query(&Query {
+            families: &[family],
+            ..Query::default()
+        })
+        .is_some()
 }
 
 impl Fonts {
@@ -61,12 +66,17 @@ impl FontResolver for Fonts {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
         let (database, resolver) = self.system();
         let key = resolver.select_font(font);
-        let outcome =
-            if key.is_some() { "its text is set in another" } else { "its text is left out" };
+        let outcome = if key.is_some() {
+            "its text is set in another"
+        } else {
+            "its text is left out"
+        };
         match font.families().first() {
             Some(FontFamily::Named(name)) if !is_installed(database, Family::Name(name)) => {
-                lock(&self.warnings)
-                    .insert(format!("the font {} is not installed; {outcome}", quoted(name)));
+                lock(&self.warnings).insert(format!(
+                    "the font {} is not installed; {outcome}",
+                    quoted(name)
+                ));
             }
             _ if key.is_none() => {
                 lock(&self.warnings).extend([format!("no font is installed; {outcome}")])

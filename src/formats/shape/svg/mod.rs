@@ -27,15 +27,22 @@ pub(super) fn read(text: &str, ink: Ink) -> Result<Shape> {
         let reader = std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn_scoped(scope, || convert(text, ink))?;
-        reader.join().unwrap_or_else(|_| Err(Error::input("the SVG library failed on this file")))
+        reader
+            .join()
+            .unwrap_or_else(|_| Err(Error::input("the SVG library failed on this file")))
     })
 }
 
 fn convert(text: &str, ink: Ink) -> Result<Shape> {
     audit::check_depth(text)?;
     // An XML declaration must be the very first thing, and blank lines before it are harmless.
-    let skipped_lines = text[..text.len() - text.trim_start().len()].matches('\n').count() as u32;
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    let skipped_lines = text[..text.len() - text.trim_start().len()]
+        .matches('\n')
+        .count() as u32;
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
     let document =
         roxmltree::Document::parse_with_options(text.trim_start(), options).map_err(|error| {
             match error {
@@ -55,16 +62,23 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         resolve_data: Box::new(|_, _, _, _| None),
         resolve_string: Box::new(|_, _, _| None),
     };
-    let options = usvg::Options { font_family: "serif".to_owned(), ..Default::default() };
+    let options = usvg::Options {
+        font_family: "serif".to_owned(),
+        ..Default::default()
+    };
     let tree = usvg::Tree::from_xmltree(
         &document,
         &options,
-        &usvg::Resolvers { image_href, font: &fonts },
+        &usvg::Resolvers {
+            image_href,
+            font: &fonts,
+        },
     )
     .map_err(|error| match error {
-        usvg::Error::ElementsLimitReached => {
-            limits::passed(limits::SVG_ELEMENTS, "SVG elements, with every `use` expanded")
-        }
+        usvg::Error::ElementsLimitReached => limits::passed(
+            limits::SVG_ELEMENTS,
+            "SVG elements, with every `use` expanded",
+        ),
         usvg::Error::InvalidSize => Error::input("the SVG's width, height or viewBox has no area"),
         other => Error::input(other.to_string()),
     })?;
@@ -91,7 +105,10 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
     let shape = painter.paint(root.0, root.1)?;
     shape.check_finite()?;
     Ok(Shape {
-        page: Some(Page { farthest_origin: painter.farthest_origin, ..page }),
+        page: Some(Page {
+            farthest_origin: painter.farthest_origin,
+            ..page
+        }),
         y_down: true,
         ..shape
     })
@@ -100,14 +117,19 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
 fn is_near(a: DAffine2, b: DAffine2) -> bool {
     a.abs_diff_eq(
         b,
-        1e-4 * b.to_cols_array().iter().fold(0.0, |largest, entry| entry.abs().max(largest)),
+        1e-4 * b
+            .to_cols_array()
+            .iter()
+            .fold(0.0, |largest, entry| entry.abs().max(largest)),
     )
 }
 
 /// The page in user units, and the map from those to CSS pixels.
 fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
     use svgtypes::Align;
-    let view = root.attribute("viewBox").and_then(|text| text.parse::<svgtypes::ViewBox>().ok());
+    let view = root
+        .attribute("viewBox")
+        .and_then(|text| text.parse::<svgtypes::ViewBox>().ok());
     let (corner, extent) = view.map_or((DVec2::ZERO, size), |view| {
         (DVec2::new(view.x, view.y), DVec2::new(view.w, view.h))
     });
@@ -121,7 +143,11 @@ fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
     let scale = if is_stretched {
         stretch
     } else {
-        DVec2::splat(if fit.slice { stretch.max_element() } else { stretch.min_element() })
+        DVec2::splat(if fit.slice {
+            stretch.max_element()
+        } else {
+            stretch.min_element()
+        })
     };
     let anchor = DVec2::from(match fit.align {
         Align::None | Align::XMinYMin => [0.0, 0.0],
@@ -138,7 +164,10 @@ fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
     let min = corner - (shown - extent) * anchor;
     (
         Page {
-            bounds: Bounds { min, max: min + shown },
+            bounds: Bounds {
+                min,
+                max: min + shown,
+            },
             units_per_inch: PIXELS_PER_INCH / scale,
             farthest_origin: 0.0,
         },

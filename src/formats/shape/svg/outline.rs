@@ -31,13 +31,15 @@ pub(super) enum Stride {
 }
 
 pub(super) fn to_path(strides: &[Stride]) -> Path {
-    strides.iter().fold(Path::new(), |path, stride| match *stride {
-        Stride::Move(point) => path.move_to(point.into()),
-        Stride::Line(end) | Stride::Close(end) => path.line_to(end.into()),
-        Stride::Quadratic(points) => path.bezier_to(&points.map(Into::into)),
-        Stride::Cubic(points) => path.bezier_to(&points.map(Into::into)),
-        Stride::Arc(arc, end) => path.segment_to(Segment::Arc(arc), end),
-    })
+    strides
+        .iter()
+        .fold(Path::new(), |path, stride| match *stride {
+            Stride::Move(point) => path.move_to(point.into()),
+            Stride::Line(end) | Stride::Close(end) => path.line_to(end.into()),
+            Stride::Quadratic(points) => path.bezier_to(&points.map(Into::into)),
+            Stride::Cubic(points) => path.bezier_to(&points.map(Into::into)),
+            Stride::Arc(arc, end) => path.segment_to(Segment::Arc(arc), end),
+        })
 }
 
 /// The cubics in a document's path data, each with the arc that it stands for, if any.
@@ -50,12 +52,20 @@ fn key(coordinates: [f64; 6]) -> [u32; 6] {
 impl Originals {
     pub fn of(document: &Document<'_>, warnings: &mut Vec<String>) -> Self {
         let (mut originals, mut first_fault) = (Self(FxHashMap::default()), None);
-        for (node, data) in
-            document.descendants().filter_map(|node| Some((node, node.attribute("d")?)))
+        for (node, data) in document
+            .descendants()
+            .filter_map(|node| Some((node, node.attribute("d")?)))
         {
             for segment in SimplifyingPathParser::from(data) {
                 match segment {
-                    Ok(SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y }) => {
+                    Ok(SimplePathSegment::CurveTo {
+                        x1,
+                        y1,
+                        x2,
+                        y2,
+                        x,
+                        y,
+                    }) => {
                         originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default();
                     }
                     Ok(_) => {}
@@ -79,7 +89,11 @@ impl Originals {
     fn add_arcs(&mut self, data: &str) {
         let (mut from, mut start) = (kurbo::Point::ZERO, kurbo::Point::ZERO);
         for segment in PathParser::from(data).map_while(Result::ok) {
-            let base = if segment.is_abs() { kurbo::Point::ZERO } else { from };
+            let base = if segment.is_abs() {
+                kurbo::Point::ZERO
+            } else {
+                from
+            };
             let to = match segment {
                 PathSegment::HorizontalLineTo { x, .. } => kurbo::Point::new(base.x + x, from.y),
                 PathSegment::VerticalLineTo { y, .. } => kurbo::Point::new(from.x, base.y + y),
@@ -92,8 +106,14 @@ impl Originals {
                 | PathSegment::SmoothQuadratic { x, y, .. }
                 | PathSegment::EllipticalArc { x, y, .. } => base + (x, y),
             };
-            if let PathSegment::EllipticalArc { rx, ry, x_axis_rotation, large_arc, sweep, .. } =
-                segment
+            if let PathSegment::EllipticalArc {
+                rx,
+                ry,
+                x_axis_rotation,
+                large_arc,
+                sweep,
+                ..
+            } = segment
                 && let Some(arc) = kurbo::Arc::from_svg_arc(&kurbo::SvgArc {
                     from,
                     to,
@@ -154,22 +174,24 @@ impl Originals {
                 Piece::Close => (Stride::Close(start), start),
                 Piece::CubicTo(a, b, end) => {
                     let points = [a, b, end].map(point);
-                    let arc =
-                        match self.0.get(&[a.x, a.y, b.x, b.y, end.x, end.y].map(f32::to_bits)) {
-                            _ if is_glyph => None,
-                            Some(&original) => original,
-                            None => {
-                                let (from, heading, first) = *quarter.get_or_insert((
-                                    current,
-                                    points[0] - current,
-                                    strides.len(),
-                                ));
-                                quarter_ellipse(from, heading, points).inspect(|_| {
-                                    strides.truncate(first);
-                                    quarter = None;
-                                })
-                            }
-                        };
+                    let arc = match self
+                        .0
+                        .get(&[a.x, a.y, b.x, b.y, end.x, end.y].map(f32::to_bits))
+                    {
+                        _ if is_glyph => None,
+                        Some(&original) => original,
+                        None => {
+                            let (from, heading, first) = *quarter.get_or_insert((
+                                current,
+                                points[0] - current,
+                                strides.len(),
+                            ));
+                            quarter_ellipse(from, heading, points).inspect(|_| {
+                                strides.truncate(first);
+                                quarter = None;
+                            })
+                        }
+                    };
                     (
                         arc.map_or(Stride::Cubic(points), |arc| Stride::Arc(arc, points[2])),
                         points[2],
@@ -188,7 +210,11 @@ impl Originals {
 fn quarter_ellipse(from: DVec2, heading: DVec2, last: [DVec2; 3]) -> Option<EllipticArc> {
     let rounding = 3e-7 * from.abs().max(last[2].abs()).max_element();
     let (chord, arrival) = (last[2] - from, (last[2] - last[1]).abs());
-    let axis = if heading.x.abs() > heading.y.abs() { DVec2::X } else { DVec2::Y };
+    let axis = if heading.x.abs() > heading.y.abs() {
+        DVec2::X
+    } else {
+        DVec2::Y
+    };
     let turns_square = heading.perp_dot(axis).abs() <= rounding
         && arrival.dot(axis) <= rounding
         && arrival.max_element() > rounding;

@@ -36,12 +36,21 @@ pub(super) struct Painter {
 }
 
 pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
-    let usvg::Transform { sx, ky, kx, sy, tx, ty } = transform;
+    let usvg::Transform {
+        sx,
+        ky,
+        kx,
+        sy,
+        tx,
+        ty,
+    } = transform;
     DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(widen))
 }
 
 fn flatten(coats: Coats) -> Expr {
-    coats.into_iter().fold(Expr::nothing(), |below, (op, coat)| below.join(op, coat))
+    coats
+        .into_iter()
+        .fold(Expr::nothing(), |below, (op, coat)| below.join(op, coat))
 }
 
 impl Painter {
@@ -70,8 +79,11 @@ impl Painter {
         if coats.iter().all(|coat| coat.0 != Op::Union) {
             self.notes.insert("it paints nothing that counts");
         }
-        let warnings =
-            self.warnings.drain(..).chain(self.notes.iter().map(|&note| note.to_owned())).collect();
+        let warnings = self
+            .warnings
+            .drain(..)
+            .chain(self.notes.iter().map(|&note| note.to_owned()))
+            .collect();
         Ok(Shape {
             expr: flatten(coats),
             warnings,
@@ -103,8 +115,11 @@ impl Painter {
         if !self.shows(group.opacity()) {
             return Ok(());
         }
-        self.notes
-            .extend(group.mask().map(|_| "a `mask` is not applied: what it masks is drawn whole"));
+        self.notes.extend(
+            group
+                .mask()
+                .map(|_| "a `mask` is not applied: what it masks is drawn whole"),
+        );
         self.notes.extend(
             group
                 .filters()
@@ -115,14 +130,20 @@ impl Painter {
             (group.blend_mode() != usvg::BlendMode::Normal)
                 .then_some("a blend mode is not applied"),
         );
-        let Some(clip) = group.clip_path() else { return self.children(group, map, coats) };
+        let Some(clip) = group.clip_path() else {
+            return self.children(group, map, coats);
+        };
         let mut inner = Coats::new();
         self.children(group, map, &mut inner)?;
         let clip = self.clip(clip, map)?;
         if inner.iter().any(|coat| coat.0 == Op::Difference) {
             // Within the clip, whatever the group paints replaces what was below it.
-            let painted =
-                flatten(inner.iter().map(|(_, coat)| (Op::Union, coat.clone())).collect());
+            let painted = flatten(
+                inner
+                    .iter()
+                    .map(|(_, coat)| (Op::Union, coat.clone()))
+                    .collect(),
+            );
             limits::check(
                 painted.operands().count() as u64,
                 limits::SVG_ELEMENTS,
@@ -194,12 +215,18 @@ impl Painter {
         self.vertices += path.vertex_count() as u64;
         limits::check(self.vertices, limits::VERTICES, "vertices")?;
         path.transform(&map);
-        self.farthest_origin = self.farthest_origin.max(map.translation.abs().max_element());
+        self.farthest_origin = self
+            .farthest_origin
+            .max(map.translation.abs().max_element());
         self.paths.push((path, rule));
         let is_light = !self.in_clip && self.is_light(paint);
         self.tones[usize::from(is_light)] |= !self.in_clip;
         Ok((
-            if is_light && self.ink == Ink::Dark { Op::Difference } else { Op::Union },
+            if is_light && self.ink == Ink::Dark {
+                Op::Difference
+            } else {
+                Op::Union
+            },
             Expr::operand(self.paths.len() - 1),
         ))
     }
@@ -219,7 +246,8 @@ impl Painter {
                 return false;
             }
         };
-        self.notes.insert("a gradient counts as solid paint of its mean colour");
+        self.notes
+            .insert("a gradient counts as solid paint of its mean colour");
         stops.iter().map(|stop| luma(stop.color())).sum::<f64>() > 127.5 * stops.len() as f64
     }
 }

@@ -27,8 +27,13 @@ pub(super) fn outline(
     room: u64,
 ) -> Result<[Path; 2]> {
     let centre_line = centre_line(strides, tolerance);
-    let dashes: Vec<f64> =
-        stroke.dasharray().unwrap_or_default().iter().copied().map(widen).collect();
+    let dashes: Vec<f64> = stroke
+        .dasharray()
+        .unwrap_or_default()
+        .iter()
+        .copied()
+        .map(widen)
+        .collect();
     let size = centre_line.control_box().size();
     let tolerance = tolerance.max(1e-9 * (size.max_side() + widen(stroke.width().get())));
     if !dashes.is_empty() {
@@ -36,7 +41,10 @@ pub(super) fn outline(
             + f64::from(stroke.dashoffset().abs()))
             / dashes.iter().sum::<f64>();
         if 8.0 * periods * dashes.len() as f64 > room as f64 {
-            return Err(limits::passed(limits::VERTICES, "vertices, with strokes dashed"));
+            return Err(limits::passed(
+                limits::VERTICES,
+                "vertices, with strokes dashed",
+            ));
         }
     }
     let cap = match stroke.linecap() {
@@ -65,23 +73,25 @@ pub(super) fn outline(
         tolerance,
     );
     let mut start = DVec2::ZERO;
-    let outline = outline.iter().fold(Path::new(), |path, element| match element {
-        PathEl::MoveTo(point) => {
-            start = from_kurbo(point);
-            path.move_to(start.into())
-        }
-        PathEl::LineTo(end) => path.line_to([end.x, end.y]),
-        PathEl::QuadTo(a, end) => path.bezier_to(&[a, end].map(|p| [p.x, p.y])),
-        PathEl::CurveTo(a, b, end) => match round_corner(
-            path.current().unwrap_or(start),
-            [a, b, end].map(from_kurbo),
-            0.5 * style.width,
-        ) {
-            Some(arc) => path.segment_to(Segment::Arc(arc), from_kurbo(end)),
-            None => path.bezier_to(&[a, b, end].map(|p| [p.x, p.y])),
-        },
-        PathEl::ClosePath => path.line_to(start.into()),
-    });
+    let outline = outline
+        .iter()
+        .fold(Path::new(), |path, element| match element {
+            PathEl::MoveTo(point) => {
+                start = from_kurbo(point);
+                path.move_to(start.into())
+            }
+            PathEl::LineTo(end) => path.line_to([end.x, end.y]),
+            PathEl::QuadTo(a, end) => path.bezier_to(&[a, end].map(|p| [p.x, p.y])),
+            PathEl::CurveTo(a, b, end) => match round_corner(
+                path.current().unwrap_or(start),
+                [a, b, end].map(from_kurbo),
+                0.5 * style.width,
+            ) {
+                Some(arc) => path.segment_to(Segment::Arc(arc), from_kurbo(end)),
+                None => path.bezier_to(&[a, b, end].map(|p| [p.x, p.y])),
+            },
+            PathEl::ClosePath => path.line_to(start.into()),
+        });
     Ok([
         folds::pivot_joins(outline, &dashed, &style),
         folds::past_centres(&dashed, 0.5 * style.width),
@@ -122,12 +132,17 @@ fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {
 
 /// SVG draws the caps of a subpath of no length, as dots; kurbo needs a direction for them.
 fn lengthen_dots(path: &BezPath, length: f64) -> Vec<PathEl> {
-    let subpaths = path.elements().chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)));
+    let subpaths = path
+        .elements()
+        .chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)));
     subpaths
         .flat_map(|subpath| match subpath {
             [PathEl::MoveTo(at), rest @ ..]
                 if !rest.is_empty()
-                    && BezPath::from_vec(subpath.to_vec()).control_box().size().max_side()
+                    && BezPath::from_vec(subpath.to_vec())
+                        .control_box()
+                        .size()
+                        .max_side()
                         < 1e-3 * length =>
             {
                 vec![PathEl::MoveTo(*at), PathEl::LineTo(*at + (length, 0.0))]
@@ -140,9 +155,13 @@ fn lengthen_dots(path: &BezPath, length: f64) -> Vec<PathEl> {
 /// The arc of this radius that a cubic stands for, if any: kurbo's round joins and caps are cubics
 /// whose error grows with the stroke's width.
 fn round_corner(start: DVec2, [a, b, end]: [DVec2; 3], radius: f64) -> Option<EllipticArc> {
-    let turn = (a - start).try_normalize()?.angle_to((end - b).try_normalize()?);
-    let (chord, arm) =
-        (2.0 * radius * (0.5 * turn.abs()).sin(), 4.0 / 3.0 * radius * (0.25 * turn.abs()).tan());
+    let turn = (a - start)
+        .try_normalize()?
+        .angle_to((end - b).try_normalize()?);
+    let (chord, arm) = (
+        2.0 * radius * (0.5 * turn.abs()).sin(),
+        4.0 / 3.0 * radius * (0.25 * turn.abs()).tan(),
+    );
     let is_near = |length: f64, expected: f64| (length - expected).abs() < 1e-7 * expected;
     (is_near(start.distance(end), chord)
         && is_near(start.distance(a), arm)
