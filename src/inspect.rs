@@ -14,15 +14,16 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::error::{Error, InFile, Result};
+use crate::finding::{Code, Fault, Finding, warnings_of};
 use crate::formats::image::png;
 use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
 use crate::formats::shape::looks_like_shape;
-use crate::mask::{Cavity, Footprint, Island, Survey};
-use crate::mesh::{Fault, Mesh};
+use crate::mask::{Cavity, Island, Survey};
+use crate::mesh::Mesh;
 use crate::pipeline::{self, Progress};
+use crate::print::{Measured, Tally};
 use crate::shape::Shape;
-use crate::slice::{LayerSet, survey_warnings};
 
 /// What was found in a file. Its fields are the keys of `boolmask inspect --json`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,7 +53,9 @@ pub struct PrintReport {
     pub islands: Option<Vec<Island>>,
     /// The closed cavities, likewise.
     pub cavities: Option<Vec<Cavity>>,
-    /// What is wrong, in words.
+    /// What is wrong.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
     pub warnings: Vec<String>,
 }
 
@@ -82,7 +85,9 @@ pub struct MeshReport {
     pub inside_out: bool,
     /// What slicing would mend.
     pub faults: Vec<FaultCount>,
-    /// What is wrong, in words.
+    /// What is wrong.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
     pub warnings: Vec<String>,
 }
 
@@ -100,12 +105,23 @@ pub struct ShapeReport {
     pub page: Option<[f64; 4]>,
     /// The code of its coordinate system, if it has one.
     pub epsg: Option<u32>,
-    /// What cannot become a mask, in words.
+    /// What cannot become a mask.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
     pub warnings: Vec<String>,
 }
 
 impl Inspection {
-    /// What is wrong with the file, in words.
+    /// What is wrong with the file.
+    pub fn findings(&self) -> &[Finding] {
+        match self {
+            Self::Print(report) => &report.findings,
+            Self::Mesh(report) => &report.findings,
+            Self::Shape(report) => &report.findings,
+        }
+    }
+
+    /// The same, in words.
     pub fn warnings(&self) -> &[String] {
         match self {
             Self::Print(report) => &report.warnings,
@@ -173,98 +189,83 @@ impl Inspector {
         let voxel = pixel_size
             .zip(info.layer_height_mm)
             .map(|([x, y], z)| if info.portrait { [y, x, z] } else { [x, y, z] });
-        let mut survey = self
+        let layers = info.first_layer..info.first_layer + info.layers;
+        let survey = self
             .islands
-            .then(|| Survey::starting_at(info.first_layer, voxel.unwrap_or([1.0; 3])));
-        let (mut empty, mut grey_sum, layers) = (
-            LayerSet::default(),
-            0u128,
-            info.first_layer..info.first_layer + info.layers,
-        );
+            .then(|| Survey::starting_at(layers.start, voxel.unwrap_or([1.0; 3])));
+        let mut tally = Tally::new(layers.clone(), layers.end, survey);
+        let pixels_per_inch = pixel_size.map(|size| size.map(|side| 25.4 / side));
         let work = |(): &mut (), index: u32| {
             let mask = file.layer(index)?;
-            let image = self
-                .extract
-                .as_ref()
-                .map(|_| {
-                    png::encode(
-                        &mask,
-                        pixel_size.map(|size| size.map(|side| 25.4 / side)),
-                        None,
-                    )
-                })
-                .transpose()?;
-            Ok((
-                index,
-                mask.grey_sum(),
-                image,
-                self.islands.then(|| {
-                    Footprint::of(
-                        &info
-                            .mirror
-                            .unwrap_or_default()
-                            .to_plate(info.portrait, mask),
-                    )
-                }),
-            ))
+            let image = match self.extract {
+                Some(_) => Some(png::encode(&mask, pixels_per_inch, None)?),
+                None => None,
+            };
+            let measured = match self.islands {
+                true => Measured::for_survey(
+                    &info
+                        .mirror
+                        .unwrap_or_default()
+                        .to_plate(info.portrait, mask),
+                ),
+                false => Measured::light_of(&mask),
+            };
+            Ok((index, measured, image))
         };
-        pipeline::in_order(
-            rayon::current_num_threads(),
-            layers.clone(),
-            work,
-            |(index, sum, image, footprint)| {
-                grey_sum += u128::from(sum);
-                empty.add(index..index + u32::from(sum == 0));
-                if let Some((survey, footprint)) = survey.as_mut().zip(footprint) {
-                    survey.push_footprint(footprint);
-                }
-                if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
-                    folder.push(index, &image).in_file(path)?;
-                }
-                pipeline::report(progress, index + 1 - layers.start, info.layers)
-            },
-        )?;
-        folder
-            .map(|(path, folder)| folder.commit(|index| index >= layers.end).in_file(path))
-            .transpose()?;
-
-        let empty = empty.below_top(layers.end);
-        let mut warnings: Vec<String> = empty
-            .as_empty_layers()
-            .into_iter()
-            .chain(survey.iter().flat_map(survey_warnings))
-            .collect();
-        if voxel.is_none() && survey.is_some() && !warnings.is_empty() {
-            warnings.push("the file records no physical size, so these figures count pixels and layers as millimetres".to_owned());
+        let threads = rayon::current_num_threads();
+        pipeline::in_order(threads, layers.clone(), work, |(index, measured, image)| {
+            tally.add(index, measured);
+            if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
+                folder.push(index, &image).in_file(path)?;
+            }
+            pipeline::report(progress, index + 1 - layers.start, info.layers)
+        })?;
+        if let Some((path, folder)) = folder {
+            folder.commit(|index| index >= layers.end).in_file(path)?;
         }
+
+        let mut findings = tally.findings();
+        if voxel.is_none() && self.islands && !findings.is_empty() {
+            let message = "the file records no physical size, \
+                so these figures count pixels and layers as millimetres";
+            findings.push(Finding::new(Code::NoPhysicalSize, message));
+        }
+        let grey_sum: u128 = tally.grey_sums.iter().copied().map(u128::from).sum();
+        let millilitres =
+            |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
         Ok(PrintReport {
             info: info.clone(),
-            volume_ml: voxel
-                .map(|voxel| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0),
-            empty_layers: empty.0,
-            islands: survey.as_ref().map(|survey| survey.islands().to_vec()),
-            cavities: survey.as_ref().map(|survey| survey.cavities().to_vec()),
-            warnings,
+            volume_ml: voxel.map(millilitres),
+            empty_layers: tally.empty_layers(),
+            islands: tally.islands(),
+            cavities: tally.cavities(),
+            warnings: warnings_of(&findings),
+            findings,
         })
     }
 }
 
 fn mesh_report(mesh: Mesh) -> MeshReport {
     let (faults, volume) = mesh.diagnose();
-    let described = faults
-        .iter()
-        .map(|&(fault, count)| format!("it has {}, which slicing mends", fault.describe(count)));
+    let mut findings = mesh.findings().to_vec();
+    for &(fault, count) in &faults {
+        let finding = fault.finding(count, |faults| {
+            format!("it has {faults}, which slicing mends")
+        });
+        findings.push(finding.about_file(mesh.path.as_deref()));
+    }
     MeshReport {
         triangles: mesh.triangle_count(),
         size_mm: mesh.measures.block.size().into(),
         volume_mm3: volume.map(f64::abs),
         closed: mesh.measures.is_closed(),
         inside_out: volume.is_some_and(|volume| volume < 0.0),
-        warnings: mesh.warnings.into_iter().chain(described).collect(),
         faults: faults
             .into_iter()
             .map(|(fault, count)| FaultCount { fault, count })
             .collect(),
+        warnings: warnings_of(&findings),
+        findings,
     }
 }
 
@@ -275,6 +276,7 @@ fn shape_report(shape: Shape) -> ShapeReport {
         bounds: shape.bounds(),
         page: shape.page.map(|page| page.bounds.to_array()),
         epsg: shape.epsg.map(u32::from),
-        warnings: shape.warnings,
+        findings: shape.findings().to_vec(),
+        warnings: shape.warnings().to_vec(),
     }
 }

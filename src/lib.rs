@@ -23,12 +23,16 @@
 //! | look into a file | [`inspect::Inspector`], [`slice::PrintFile`] |
 //! | measure a GPU | [`bench::Bench`] |
 //!
-//! The library never prints or exits. Results carry their warnings as text to show to the user.
+//! The library never prints or exits. Results carry [`Finding`]s to show to the user.
 
 pub mod bench;
 mod chart;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli_support;
 mod error;
 mod export;
+mod finding;
 mod formats;
 mod geometry;
 pub mod inspect;
@@ -37,6 +41,7 @@ pub mod locate;
 mod mask;
 mod mesh;
 mod pipeline;
+mod print;
 mod printer;
 mod raster;
 mod scene;
@@ -46,6 +51,7 @@ pub mod slice;
 
 pub use error::{Error, ErrorKind, Result};
 pub use export::{Export, ImageFormat};
+pub use finding::{Finding, Place};
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::Ink;
 pub use geometry::{Curve, FillRule, Path};

@@ -126,7 +126,7 @@ impl Bench {
         }
         match Adapter::find(self.adapter.as_deref().unwrap_or_default()) {
             Err(error) if self.adapter.is_some() || rasterizers.is_empty() => return Err(error),
-            Err(error) => warnings.push(format!("only the CPU is measured: {error}")),
+            Err(error) => warnings.push(format!("{}: {error}", results::ONLY_THE_CPU)),
             Ok(_) => {}
         }
         for gpu in Gpu::open_each_timed(self.adapter.as_deref().unwrap_or_default()) {

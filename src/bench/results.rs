@@ -6,10 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::chart;
 use crate::error::{Error, InFile, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::{output, read_text};
 use crate::raster::{Adapter, Backend};
 
 const FORMAT_VERSION: u32 = 1;
+/// How the warning for a machine with no adapter starts. Stored results have no codes.
+pub(super) const ONLY_THE_CPU: &str = "only the CPU is measured";
 
 /// One workload on one backend and adapter.
 ///
@@ -112,7 +115,8 @@ impl Results {
                     "these are not the results of `boolmask bench --json`: {error}"
                 ))
             };
-            let version = serde_json::from_str::<serde_json::Value>(&text).map_err(unreadable)?["format_version"].as_u64();
+            let value: serde_json::Value = serde_json::from_str(&text).map_err(unreadable)?;
+            let version = value["format_version"].as_u64();
             if let Some(newer) = version.filter(|&version| version > FORMAT_VERSION.into()) {
                 return Err(Error::input(format!(
                     "the results are format version {newer}, and this boolmask reads {FORMAT_VERSION}; upgrade boolmask"
@@ -123,6 +127,15 @@ impl Results {
         read_text(path.as_ref())
             .and_then(read)
             .in_file(path.as_ref())
+    }
+
+    /// The [`warnings`](Self::warnings), as values.
+    pub fn findings(&self) -> Vec<Finding> {
+        let finding = |warning: &String| match warning.starts_with(ONLY_THE_CPU) {
+            true => Finding::new(Code::NoAdapter, warning),
+            false => Finding::new(Code::SoftwareAdapter, warning),
+        };
+        self.warnings.iter().map(finding).collect()
     }
 
     /// The measurement here to compare another with: of the same workload and backend, on the same

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{Location, Locator};
 use crate::error::Result;
+use crate::finding::{Finding, warnings_of};
 use crate::formats::csv::PointTable;
 
 const ROWS_PER_BATCH: usize = 1 << 14;
@@ -21,6 +22,8 @@ pub struct Counts {
     /// The points on its outline.
     pub boundary: u64,
     /// What reading the table left out.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
     pub warnings: Vec<String>,
 }
 
@@ -43,13 +46,8 @@ impl Locator {
                 .iter()
                 .try_for_each(|part| output.write_all(part))
         };
-        let (mut counts, mut header) = (
-            Counts {
-                warnings: std::mem::take(&mut table.warnings),
-                ..Counts::default()
-            },
-            table.header.take(),
-        );
+        let mut counts = Counts::default();
+        let mut header = table.header.take();
         loop {
             let rows = std::iter::from_fn(|| table.next().transpose())
                 .take(ROWS_PER_BATCH)
@@ -60,7 +58,11 @@ impl Locator {
                 .transpose()?;
             if rows.is_empty() {
                 output.flush()?;
-                return Ok(counts);
+                return Ok(Counts {
+                    warnings: warnings_of(&table.findings),
+                    findings: table.findings,
+                    ..counts
+                });
             }
             for (row, location) in rows
                 .iter()

@@ -13,10 +13,11 @@ use rayon::prelude::*;
 
 pub(crate) use measures::{Measures, mix};
 pub(crate) use picture::Picture;
-pub use repair::Fault;
+
 pub(crate) use repair::{CRACK_WIDTH, Repair};
 
 use crate::error::{Error, Result};
+use crate::finding::{Finding, Findings};
 use crate::limits;
 
 /// Faces are shared among threads in chunks of this fixed size, so sums do not depend on how many.
@@ -142,7 +143,7 @@ pub struct Mesh {
     pub(crate) faces: Faces,
     pub(crate) measures: Measures,
     pub(crate) path: Option<PathBuf>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) findings: Findings,
 }
 
 impl Mesh {
@@ -154,14 +155,14 @@ impl Mesh {
         )
     }
 
-    pub(crate) fn from_faces(faces: Faces, warnings: Vec<String>) -> Result<Self> {
-        Self::measured(Measures::of(&faces), faces, warnings)
+    pub(crate) fn from_faces(faces: Faces, findings: Vec<Finding>) -> Result<Self> {
+        Self::measured(Measures::of(&faces), faces, findings)
     }
 
     pub(crate) fn measured(
         measures: Measures,
         faces: Faces,
-        warnings: Vec<String>,
+        findings: Vec<Finding>,
     ) -> Result<Self> {
         limits::check(faces.len() as u64, limits::TRIANGLES, "triangles")?;
         if !measures.volume.is_finite() || measures.block.size().max_element() > 1e30 {
@@ -189,7 +190,7 @@ impl Mesh {
             faces,
             measures,
             path: None,
-            warnings,
+            findings: findings.into_iter().collect(),
         })
     }
 
@@ -207,8 +208,13 @@ impl Mesh {
     }
 
     /// What reading the file left out or assumed. A job's summary repeats these.
+    pub fn findings(&self) -> &[Finding] {
+        self.findings.values()
+    }
+
+    /// The same, in words.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.findings.warnings()
     }
 
     /// The box around the mesh after a transform.

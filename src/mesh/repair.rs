@@ -5,42 +5,15 @@
 
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashSet;
-use serde::Serialize;
 
 use super::patches::Patches;
 use super::weld::{HalfEdge, Welded, edges};
 use super::{Faces, Measures, Mesh, Triangle};
+use crate::finding::Fault;
 use crate::sets::DisjointSets;
 
 /// In millimetres. A narrower gap is a crack, whatever it is between.
 pub(crate) const CRACK_WIDTH: f64 = 0.02;
-
-/// A kind of fault in a mesh. All are mended when it is sliced.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Fault {
-    /// Faces whose shared corners differ by rounding. Counted in faces.
-    Crack,
-    /// Faces given more than once. Counted in extra faces.
-    Duplicate,
-    /// Faces wound against their neighbours. Counted in faces.
-    Flipped,
-    /// Openings in the surface. Counted in openings.
-    Hole,
-}
-
-impl Fault {
-    pub(crate) fn describe(self, count: usize) -> String {
-        let noun = match self {
-            Self::Crack => "cracked face",
-            Self::Duplicate => "duplicated face",
-            Self::Flipped => "flipped face",
-            Self::Hole => "hole",
-        };
-        crate::error::counted(count, noun)
-    }
-}
 
 pub(crate) struct Repair {
     pub faces: Faces,

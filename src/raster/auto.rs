@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::{Gpu, Sweep};
 use crate::error::Result;
+use crate::finding::{Code, Finding};
 use crate::mask::Mask;
 use crate::pipeline::lock;
 use crate::scene::Region;
@@ -42,7 +43,7 @@ struct Trial {
 #[derive(Default)]
 pub(super) struct Auto {
     stage: Mutex<Stage>,
-    notes: Mutex<Vec<String>>,
+    findings: Mutex<Vec<Finding>>,
 }
 
 impl Auto {
@@ -58,8 +59,8 @@ impl Auto {
         !matches!(*lock(&self.stage), Stage::Undecided(..) | Stage::Cpu)
     }
 
-    pub fn notes(&self) -> Vec<String> {
-        lock(&self.notes).clone()
+    pub fn findings(&self) -> Vec<Finding> {
+        lock(&self.findings).clone()
     }
 
     /// Renders a batch, and says whether the GPU did. Each worker has about `batches_left` to go.
@@ -120,9 +121,8 @@ impl Auto {
             std::mem::replace(&mut *lock(&self.stage), Stage::Cpu),
             Stage::Cpu
         ) {
-            lock(&self.notes).push(format!(
-                "finished on the CPU, because the GPU failed: {error}"
-            ));
+            let message = format!("finished on the CPU, because the GPU failed: {error}");
+            lock(&self.findings).push(Finding::new(Code::GpuFailed, message));
         }
     }
 }
@@ -192,7 +192,7 @@ mod tests {
             Gpu::open(None).map(Some)
         });
         let Stage::Trial(Trial { gpu, .. }) = std::mem::take(&mut *lock(&auto.stage)) else {
-            panic!("no trial: {:?}", auto.notes())
+            panic!("no trial: {:?}", auto.findings())
         };
         let expected = [Sweep::default().render(regions[0])];
         for (cpu_time, gpu_wins) in [(Duration::from_secs(3600), true), (Duration::ZERO, false)] {
@@ -231,11 +231,9 @@ mod tests {
         assert!(on_gpu);
         gpu.lose_device();
         assert_eq!(render(), (before, false));
-        assert!(
-            auto.notes()[0].starts_with("finished on the CPU"),
-            "{:?}",
-            auto.notes()
-        );
+        let finding = auto.findings().remove(0);
+        assert_eq!(finding.code(), "gpu-failed");
+        assert!(finding.to_string().starts_with("finished on the CPU"));
         assert_eq!(
             gpu.render_direct(scene.region(scene.window))
                 .unwrap_err()

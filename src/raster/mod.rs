@@ -17,6 +17,7 @@ pub use gpu::Adapter;
 pub(crate) use gpu::{Gpu, Traffic};
 
 use crate::error::{Error, Result};
+use crate::finding::{Finding, warnings_of};
 use crate::mask::{Mask, Row};
 use crate::pipeline;
 use crate::scene::{Region, Scene};
@@ -164,11 +165,16 @@ impl Rasterizer {
     }
 
     /// What the user should be told, such as that `Auto` lost its device and went on without.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn findings(&self) -> Vec<Finding> {
         match &self.engine {
-            Engine::Auto(auto, _) => auto.notes(),
+            Engine::Auto(auto, _) => auto.findings(),
             _ => Vec::new(),
         }
+    }
+
+    /// The same, in words.
+    pub fn warnings(&self) -> Vec<String> {
+        warnings_of(&self.findings())
     }
 
     /// The whole mask of a scene.

@@ -17,6 +17,7 @@ pub(crate) use plan::Plan;
 pub(crate) use region::{Lattice, Rect, Region, SelectedTerm, Selection};
 
 use crate::error::{Error, Result};
+use crate::finding::{Finding, Findings};
 use crate::geometry::{Projection, SUBPIXEL_BITS};
 use crate::limits;
 
@@ -61,7 +62,7 @@ pub struct Scene {
     pub(crate) classes: bool,
     /// Where the image lies in its source, if it has one.
     pub(crate) projection: Option<Projection>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) findings: Findings,
     pub(crate) epsg: Option<u16>,
     pub(crate) pixels_per_inch: Option<[f64; 2]>,
 }
@@ -91,7 +92,7 @@ impl Scene {
             classes: false,
             projection: None,
             epsg: None,
-            warnings: Vec::new(),
+            findings: Findings::default(),
             pixels_per_inch: None,
         })
     }
@@ -141,9 +142,15 @@ impl Scene {
         })
     }
 
-    /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to the user.
+    /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to
+    /// the user.
+    pub fn findings(&self) -> &[Finding] {
+        self.findings.values()
+    }
+
+    /// The same, in words.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.findings.warnings()
     }
 
     /// The `[width, height]` of the mask: that of the window, if there is one.

@@ -10,6 +10,7 @@ use glam::{DAffine2, DVec2};
 pub use view::Size;
 
 use crate::error::Result;
+use crate::finding::{Code, Finding, Findings};
 use crate::geometry::{Bounds, FillRule, Path};
 use crate::limits;
 use crate::scene::{Expr, Op, boolean_operators};
@@ -46,7 +47,7 @@ pub struct Shape {
     pub(crate) y_down: bool,
     /// The EPSG code of the coordinates, where the source gives one.
     pub(crate) epsg: Option<u16>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) findings: Findings,
 }
 
 impl Default for Shape {
@@ -115,8 +116,13 @@ impl Shape {
     }
 
     /// What reading or combining left out or assumed. Show these to the user.
+    pub fn findings(&self) -> &[Finding] {
+        self.findings.values()
+    }
+
+    /// The same, in words.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.findings.warnings()
     }
 
     pub(crate) fn union_of(paths: Vec<(Path, FillRule)>) -> Self {
@@ -126,7 +132,7 @@ impl Shape {
             page: None,
             y_down: false,
             epsg: None,
-            warnings: Vec::new(),
+            findings: Findings::default(),
         }
     }
 
@@ -178,19 +184,20 @@ impl Shape {
             own.bounds = own.bounds.with(map.transform_point2(theirs.bounds.max));
         }
         if self.y_down != other.y_down && !other.paths.is_empty() {
-            self.warnings.push(
-                "shapes with y up and y down are mixed; all are drawn the way of the first"
-                    .to_owned(),
-            );
+            let message =
+                "shapes with y up and y down are mixed; all are drawn the way of the first";
+            self.findings.push(Finding::new(Code::MixedAxes, message));
         }
         if let (Some(own), Some(theirs)) = (self.epsg, other.epsg)
             && own != theirs
         {
-            self.warnings.push(format!(
+            let message = format!(
                 "shapes in EPSG:{own} and EPSG:{theirs} are mixed, and nothing is reprojected"
-            ));
+            );
+            self.findings
+                .push(Finding::new(Code::MixedSystems, message));
         }
-        self.warnings.append(&mut other.warnings);
+        self.findings.extend(other.findings);
         (self.page, self.epsg) = (self.page.or(other.page), self.epsg.or(other.epsg));
         let expr = other.expr.shifted(self.paths.len());
         self.paths.append(&mut other.paths);

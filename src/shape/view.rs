@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::{Page, Shape};
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::geometry::{Bounds, Projection};
 use crate::limits;
 use crate::scene::{Operand, Scene, check_size};
@@ -73,7 +74,13 @@ impl Shape {
                 * scale.max_element()
         };
         if let Some(pixels) = self.page.map(rounding).filter(|&pixels| pixels > 0.1) {
-            scene.warnings.push(format!("SVG keeps only about 7 digits of a coordinate, which here may move an edge by {pixels:.1} pixels; WKT and GeoJSON keep all"));
+            let message = format!(
+                "SVG keeps only about 7 digits of a coordinate, which here may move an edge by \
+                 {pixels:.1} pixels; WKT and GeoJSON keep all"
+            );
+            scene
+                .findings
+                .push(Finding::new(Code::PrecisionLost, message));
         }
         Ok(scene)
     }

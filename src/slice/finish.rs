@@ -1,6 +1,7 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
 use crate::error::Result;
+use crate::finding::{Code, Finding};
 use crate::mask::{Mask, Tone};
 use crate::printer::Printer;
 
@@ -11,7 +12,7 @@ pub(super) struct Finish<'a> {
 }
 
 impl<'a> Finish<'a> {
-    pub fn new(printer: &'a Printer, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn new(printer: &'a Printer, findings: &mut Vec<Finding>) -> Result<Self> {
         let sample_size = printer
             .pixel_size()
             .map(|side| side / f64::from(printer.aa));
@@ -21,19 +22,22 @@ impl<'a> Finish<'a> {
             ("elephant foot", printer.elephant_foot),
         ] {
             if distance != 0.0 && distance.abs() * (1.0 + 1e-9) < coarsest {
-                warnings.push(format!("the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, and may not show; raise `--aa`"));
+                let message = format!(
+                    "the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, \
+                     and may not show; raise `--aa`"
+                );
+                findings.push(Finding::new(Code::OffsetBelowSample, message));
             }
         }
         if printer.elephant_foot > 0.0 && printer.bottom_layers == 0 {
-            warnings.push(
-                "the elephant foot inset has no bottom layer to act on; set `--bottom-layers`"
-                    .to_owned(),
-            );
+            let message =
+                "the elephant foot inset has no bottom layer to act on; set `--bottom-layers`";
+            findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
         if has_tone && printer.aa == 1 {
-            warnings
-                .push("gamma and the lowest grey have no grey to act on; set `--aa`".to_owned());
+            let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
+            findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         Ok(Self {
             printer,

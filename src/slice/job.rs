@@ -7,13 +7,15 @@ use std::sync::OnceLock;
 use super::placement::Placement;
 use super::report::Report;
 use super::slicer::Slicer;
-use super::summary::{Measured, Summary, Tally};
+use super::summary::{Summary, Tally};
 use crate::error::{Error, InFile, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::output::StagedFile;
 use crate::formats::print::{Anycubic, Ctb, Folder, Format, Goo, Header, Sl1, Totals, Writer, Zip};
 use crate::mask::Mask;
 use crate::mesh::{Mesh, Picture, Repair};
 use crate::pipeline::{self, Progress};
+use crate::print::Measured;
 use crate::printer::Printer;
 use crate::raster::Rasterizer;
 
@@ -56,7 +58,7 @@ struct Prepared<'a> {
     rasterizer: &'a Rasterizer,
     layers: Range<u32>,
     picture: OnceLock<Picture>,
-    warnings: Vec<String>,
+    findings: Vec<Finding>,
 }
 
 impl Job {
@@ -90,9 +92,9 @@ impl Job {
         rasterizer: &Rasterizer,
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Summary> {
-        let (path, mut warnings) = (path.as_ref(), Vec::new());
+        let (path, mut findings) = (path.as_ref(), Vec::new());
         self.printer.check()?;
-        let format = Format::choose(path, &self.printer, &mut warnings).in_file(path)?;
+        let format = Format::choose(path, &self.printer, &mut findings).in_file(path)?;
         let date = jiff::Timestamp::from_second(self.date)
             .ok()
             .filter(|_| self.date >= 0);
@@ -102,7 +104,7 @@ impl Job {
                 self.date
             ))
         })?;
-        self.prepare(rasterizer, warnings, |job| {
+        self.prepare(rasterizer, findings, |job| {
             let header = Header {
                 format,
                 printer: &self.printer,
@@ -110,8 +112,11 @@ impl Job {
                 job_layers: job.slicer.placement.layer_count,
                 date,
             };
-if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
-   job.warnings.push("this file is a piece of a job that does not start at the plate: do not print it alone".to_owned()); }
+            if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
+                let message = "this file is a piece of a job that does not start at the plate: \
+do not print it alone";
+                job.findings.push(Finding::new(Code::PartialJob, message));
+            }
             let write = match format {
                 Format::Goo => Prepared::write::<Goo>,
                 Format::Sl1 { .. } => Prepared::write::<Sl1>,
@@ -160,13 +165,13 @@ if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
     fn prepare<E: From<Error>>(
         &self,
         rasterizer: &Rasterizer,
-        mut warnings: Vec<String>,
+        mut findings: Vec<Finding>,
         then: impl FnOnce(&mut Prepared<'_>) -> Result<Summary, E>,
     ) -> Result<Summary, E> {
         self.printer.check()?;
-        warnings.extend(self.meshes().flat_map(|mesh| mesh.warnings.clone()));
+        findings.extend(self.meshes().flat_map(|mesh| mesh.findings().to_vec()));
         let placement =
-            Placement::of(self, &mut warnings).map_err(|error| self.blame_model(error))?;
+            Placement::of(self, &mut findings).map_err(|error| self.blame_model(error))?;
         let wanted = self.layers.clone().unwrap_or(0..u32::MAX);
         let layers = wanted.start..wanted.end.min(placement.layer_count);
         if layers.is_empty() {
@@ -180,14 +185,14 @@ if header.layers.start > 0 && !matches!(format, Format::Zip | Format::Folder) {
             .meshes()
             .map(|mesh| mesh.repair(self.printer.scale.into_iter().fold(0.0, f64::max)))
             .collect();
-        let slicer = Slicer::new(self, &placement, &repairs, &mut warnings)?;
+        let slicer = Slicer::new(self, &placement, &repairs, &mut findings)?;
         then(&mut Prepared {
             slicer,
             repairs: &repairs,
             rasterizer,
             layers,
             picture: OnceLock::new(),
-            warnings,
+            findings,
         })
     }
 }
@@ -258,7 +263,10 @@ impl Prepared<'_> {
         let first = self.layers.start.saturating_sub(surveys.into());
         let mut tally = Tally::new(&self.slicer, self.layers.clone(), surveys.then_some(first));
         let work = |index, plate: Mask| {
-            let measured = Measured::of(&plate, surveys);
+            let measured = match surveys {
+                true => Measured::for_survey(&plate),
+                false => Measured::light_of(&plate),
+            };
             let encoded = self
                 .layers
                 .contains(&index)
@@ -277,14 +285,14 @@ impl Prepared<'_> {
         let (summary, verdict) = tally.summarise(
             &self.slicer,
             self.repairs,
-            [self.warnings.clone(), self.rasterizer.warnings()].concat(),
+            [self.findings.clone(), self.rasterizer.findings()].concat(),
         );
         if let Some((path, file)) = report {
             let page = Report {
                 slicer: &self.slicer,
                 rasterizer: self.rasterizer,
                 summary: &summary,
-                areas: &tally.areas,
+                areas: &tally.areas(),
                 picture: self.picture(),
             }
             .to_html()?;

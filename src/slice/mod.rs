@@ -24,9 +24,9 @@ mod report;
 mod slicer;
 mod summary;
 
+pub use crate::finding::{Fault, Mended};
 pub use crate::formats::print::{PrintFile, PrintInfo};
-pub use crate::mesh::{Fault, Mesh};
+pub use crate::mesh::Mesh;
 pub use crate::printer::{Mirror, Printer};
 pub use job::Job;
-pub(crate) use summary::{LayerSet, survey_warnings};
-pub use summary::{Mended, Summary};
+pub use summary::Summary;

@@ -4,11 +4,15 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Job;
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::limits;
 use crate::mesh::Block;
 
 /// In millimetres: more than single precision loses, and less than a pixel.
 const FIT_TOLERANCE: f64 = 1e-4;
+
+/// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
+const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 
 /// The heights at which layers are cut.
 #[derive(Clone, Copy)]
@@ -70,7 +74,7 @@ fn dimensions(size: &[f64]) -> String {
 }
 
 impl Placement {
-    pub fn of(job: &Job, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn of(job: &Job, findings: &mut Vec<Finding>) -> Result<Self> {
         let printer = &job.printer;
         if job.models.is_empty() {
             return Err(Error::usage("the job has no model"));
@@ -122,7 +126,7 @@ impl Placement {
             layer_count: planes.count_below(block.max.z),
         };
         placement.check_fit(job)?;
-        placement.check_height(job, warnings)?;
+        placement.check_height(job, findings)?;
         for cutter in job
             .subtract
             .iter()
@@ -132,7 +136,12 @@ impl Placement {
                 .path
                 .as_ref()
                 .map_or_else(|| "a mesh".to_owned(), |path| path.display().to_string());
-            warnings.push(format!("{name} is subtracted, but does not reach the models; export them in the same coordinates"));
+            let message = format!(
+                "{name} is subtracted, but does not reach the models; \
+                 export them in the same coordinates"
+            );
+            findings
+                .push(Finding::new(Code::CutterMisses, message).about_file(cutter.path.as_deref()));
         }
         Ok(placement)
     }
@@ -184,7 +193,7 @@ impl Placement {
         )))
     }
 
-    fn check_height(&self, job: &Job, warnings: &mut Vec<String>) -> Result<()> {
+    fn check_height(&self, job: &Job, findings: &mut Vec<Finding>) -> Result<()> {
         const UNITS_HINT: &str =
             "if it is in inches use `--scale 25.4`, and if in metres `--scale 1000`";
         let size = dimensions(&self.block.size().to_array());
@@ -196,15 +205,17 @@ impl Placement {
                     "{cause}; raise it with `--translate`, or leave out `--keep-position`"
                 )));
             }
-            warnings.push(format!("{cause}, and that part is cut off"));
+            let message = format!("{cause}, and that part is cut off");
+            findings.push(Finding::new(Code::BelowPlate, message));
         }
         if self.layer_count == 0 {
             return Err(Error::input(format!(
                 "the model is {size}, too low for one layer; {UNITS_HINT}"
             )));
         }
-        if self.block.size().max_element() < 3.0 {
-            warnings.push(format!("the model is only {size}; {UNITS_HINT}"));
+        if self.block.size().max_element() < SMALLEST_LIKELY_MODEL {
+            let message = format!("the model is only {size}; {UNITS_HINT}");
+            findings.push(Finding::new(Code::TinyModel, message));
         }
         limits::check(
             self.layer_count.into(),

@@ -8,6 +8,7 @@ use super::finish::Finish;
 use super::placement::Placement;
 use super::{Job, bridge};
 use crate::error::{Error, Result};
+use crate::finding::Finding;
 use crate::geometry::FillRule;
 use crate::mask::Mask;
 use crate::mesh::{Mesh, Repair};
@@ -56,7 +57,7 @@ impl<'a> Slicer<'a> {
         job: &'a Job,
         placement: &'a Placement,
         repairs: &'a [Option<Repair>],
-        warnings: &mut Vec<String>,
+        findings: &mut Vec<Finding>,
     ) -> Result<Self> {
         let cutter = |(mesh, repair): (&'a Mesh, &'a Option<Repair>)| {
             let (faces, holes) = repair.as_ref().map_or((&mesh.faces, &[][..]), |repair| {
@@ -74,7 +75,7 @@ impl<'a> Slicer<'a> {
             job,
             placement,
             cutters,
-            finish: Finish::new(&job.printer, warnings)?,
+            finish: Finish::new(&job.printer, findings)?,
             plan: Arc::new(Plan::new(expr)),
         })
     }

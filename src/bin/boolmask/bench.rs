@@ -129,11 +129,12 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
             results.skipped.len()
         ));
     }
-    warn(&results.warnings);
+    warn(&results.findings());
     args.plot
         .iter()
         .try_for_each(|plot| results.save_chart(plot))?;
     let mut summary = json!(results);
+    summary["findings"] = json!(results.findings());
     if old.is_some() {
         results
             .measurements

@@ -184,7 +184,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         .into_iter()
         .filter_map(|(name, value)| Some(format!("{name:<13} {}", value?)))
         .try_for_each(print)?;
-    warn(inspection.warnings());
+    warn(inspection.findings());
     if args.strict && !inspection.warnings().is_empty() {
         return Err(Failure::other(format!(
             "{}: refused by `--strict`, for the warnings above",

@@ -3,10 +3,11 @@
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use boolmask::cli_support;
 use boolmask::locate::Locator;
 
 use crate::args::ShapeArgs;
-use crate::terminal::{Failure, Terminal, print_json, warn};
+use crate::terminal::{Failure, Terminal, in_words, print_json, warn};
 
 /// Say whether each point of a CSV table is inside a shape, outside it or on its boundary
 #[derive(clap::Args)]
@@ -52,7 +53,7 @@ impl Write for Output {
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let shape = args.reading.open(&args.shape)?;
-    warn(shape.warnings());
+    warn(shape.findings());
     let (name, input): (String, io::Result<Box<dyn Read>>) = match args.points == Path::new("-") {
         true => (
             "standard input".to_owned(),
@@ -87,14 +88,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             error,
         )
     })?;
-    counts
-        .warnings
-        .iter_mut()
-        .for_each(|warning| *warning = format!("{name}: {warning}"));
-    warn(&counts.warnings);
-    counts
-        .warnings
-        .splice(..0, shape.warnings().iter().cloned());
+    let named = |finding| cli_support::in_file(finding, Path::new(&name));
+    let of_table: Vec<_> = counts.findings.drain(..).map(named).collect();
+    warn(&of_table);
+    counts.findings = [shape.findings(), &of_table].concat();
+    counts.warnings = in_words(&counts.findings);
     terminal.note(format!(
         "{} inside, {} outside, {} on the boundary",
         counts.inside, counts.outside, counts.boundary

@@ -6,12 +6,12 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use boolmask::{Boundary, Export, Expr, ImageFormat, Scene, Shape, Size};
+use boolmask::{Boundary, Export, Expr, Finding, ImageFormat, Scene, Shape, Size, cli_support};
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::args::{self, BackendArgs, ShapeArgs, choice, list, pair, protect};
-use crate::terminal::{Failure, Terminal, warn};
+use crate::terminal::{Failure, Terminal, in_words, warn};
 
 type Join = fn(Expr, Expr) -> Expr;
 
@@ -112,8 +112,16 @@ fn operand(index: usize, argument: &OsStr) -> (String, PathBuf) {
     }
 }
 
+fn unused_operands(expr: &Expr, names: &[String], files: &[PathBuf]) -> Vec<Finding> {
+    let used: HashSet<usize> = expr.operands().collect();
+    (0..names.len())
+        .filter(|index| !used.contains(index))
+        .map(|index| cli_support::unused_operand(&names[index], &files[index]))
+        .collect()
+}
+
 impl Args {
-    fn expression(&self, names: &[String], warnings: &mut Vec<String>) -> Result<Expr, Failure> {
+    fn expression(&self, names: &[String]) -> Result<Expr, Failure> {
         let Some(text) = &self.expr else {
             return Ok((1..names.len())
                 .map(Expr::operand)
@@ -125,14 +133,7 @@ impl Args {
                 "two operands are named `{twice}`; give each a name of its own, as NAME=FILE"
             )));
         }
-        let expr = Expr::parse(text, names)?;
-        let used: HashSet<usize> = expr.operands().collect();
-        warnings.extend(
-            (0..names.len())
-                .filter(|index| !used.contains(index))
-                .map(|index| format!("the expression does not use `{}`", names[index])),
-        );
-        Ok(expr)
+        Ok(Expr::parse(text, names)?)
     }
 
     fn scene(&self, shape: &Shape) -> boolmask::Result<Scene> {
@@ -177,23 +178,23 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .map(|(index, argument)| operand(index, argument))
         .unzip();
     protect(files.iter().map(PathBuf::as_path), &args.output)?;
-    let mut warnings = Vec::new();
-    let expr = args.expression(&names, &mut warnings)?;
+    let expr = args.expression(&names)?;
+    let mut findings = unused_operands(&expr, &names, &files);
     let shapes: Vec<boolmask::Result<Shape>> =
         files.par_iter().map(|file| args.shape.open(file)).collect();
     let shape = Shape::combine(
         &if args.invert { !expr } else { expr },
         shapes.into_iter().collect::<Result<_, _>>()?,
     )?;
-    warnings.extend_from_slice(shape.warnings());
-    warn(&warnings);
+    findings.extend_from_slice(shape.findings());
+    warn(&findings);
     let scene = args
         .scene(&shape)
         .map_err(|error| Failure::about(files[0].display(), error))?;
     // Freeing many paths takes a few percent of a short job, and nothing waits for it.
     rayon::spawn(move || drop(shape));
-    warn(scene.warnings());
-    warnings.extend_from_slice(scene.warnings());
+    warn(scene.findings());
+    findings.extend_from_slice(scene.findings());
 
     let rasterizer = args.backend.open()?;
     let export = Export::new(&scene, format)
@@ -208,8 +209,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             .map_err(|error| Failure::about("standard output", error))?,
         false => export.save(&args.output, &rasterizer)?,
     };
-    warn(&rasterizer.warnings());
-    warnings.extend(rasterizer.warnings());
+    warn(&rasterizer.findings());
+    findings.extend(rasterizer.findings());
     let ([width, height], bounds) = (scene.size(), scene.bounds());
     let coverage = area / (f64::from(width) * f64::from(height));
     let summary = json!({
@@ -220,7 +221,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "bounds": bounds,
         "covered_pixels": area,
         "covered_area": bounds.map(|[left, low, right, high]| coverage * (right - left) * (high - low)),
-        "warnings": warnings,
+        "warnings": in_words(&findings),
+        "findings": findings,
     });
     terminal.finish(
         &format!(

@@ -228,7 +228,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let rasterizer = args.backend.open()?;
     let summary = job.save_with_progress(&args.output, &rasterizer, terminal.progress("layers"))?;
 
-    warn(&summary.warnings);
+    warn(&summary.findings);
     let ([width, height], minutes) = (
         summary.resolution,
         (summary.print_time_s / 60.0).round() as u64,

@@ -6,12 +6,16 @@ use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use boolmask::{ErrorKind, Rasterizer};
+use boolmask::{ErrorKind, Finding, Rasterizer};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 
 /// A job that is done sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(150);
+
+/// ANSI's codes for these colours.
+const RED: u8 = 31;
+const YELLOW: u8 = 33;
 
 pub struct Failure {
     message: String,
@@ -52,7 +56,7 @@ impl Failure {
     pub fn report(&self) -> ExitCode {
         // A reader that has seen enough, such as `head`, needs no message.
         if !self.is_closed_pipe {
-            labelled("error", 31, &self.message);
+            labelled("error", RED, &self.message);
         }
         ExitCode::from(self.code)
     }
@@ -97,10 +101,15 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
     print(serde_json::to_string_pretty(value).map_err(Failure::other)?)
 }
 
-pub fn warn(warnings: &[String]) {
-    warnings
-        .iter()
-        .for_each(|warning| labelled("warning", 33, warning));
+pub fn warn(findings: &[Finding]) {
+    for finding in findings {
+        labelled("warning", YELLOW, &finding.to_string());
+    }
+}
+
+/// The `warnings` of a summary, which stand beside its `findings`.
+pub fn in_words(findings: &[Finding]) -> Vec<String> {
+    findings.iter().map(Finding::to_string).collect()
 }
 
 pub struct Terminal {

@@ -15,6 +15,7 @@ use number::Numbers;
 use records::{Record, Records};
 
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 
 /// Records that are looked at to find the header, the separator and the decimal mark.
 const RECORDS_SAMPLED: usize = 200;
@@ -31,7 +32,7 @@ pub(crate) struct PointTable<'a> {
     layout: Layout,
     numbers: Numbers,
     pub header: Option<Vec<u8>>,
-    pub warnings: Vec<String>,
+    pub findings: Vec<Finding>,
 }
 
 impl<'a> PointTable<'a> {
@@ -49,16 +50,11 @@ impl<'a> PointTable<'a> {
             .drain(..layout.first_record)
             .filter(|record| !record.text.starts_with(b"sep="))
             .collect();
-        let warnings = titles
-            .last()
-            .map(|last| {
-                format!(
-                    "line {} and any above it are taken for a title, and left out",
-                    last.line
-                )
-            })
-            .into_iter()
-            .collect();
+        let findings = Vec::from_iter(titles.last().map(|&Record { line, .. }| {
+            let message =
+                format!("line {line} and any above it are taken for a title, and left out");
+            Finding::new(Code::TitleLeftOut, message).about_line(line)
+        }));
         let header = layout
             .has_header
             .then(|| sampled.pop_front())
@@ -76,7 +72,7 @@ impl<'a> PointTable<'a> {
             layout,
             numbers,
             header,
-            warnings,
+            findings,
         })
     }
 

@@ -17,9 +17,7 @@ impl Mesh {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let mut mesh = Source::open(path).and_then(read).in_file(path)?;
-        mesh.warnings
-            .iter_mut()
-            .for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+        mesh.findings = mesh.findings.in_file(path);
         mesh.path = Some(path.to_owned());
         Ok(mesh)
     }

@@ -4,12 +4,13 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::text;
 use crate::limits;
 use crate::mesh::{Faces, Mesh};
 
 pub(super) fn read(text: &str) -> Result<Mesh> {
-    let (mut vertices, mut corners, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut vertices, mut corners, mut findings) = (Vec::new(), Vec::new(), Vec::new());
     // Faces may name vertices that come later, so they are cut into triangles at the end.
     let (mut indices, mut faces) = (Vec::new(), Vec::new());
     let mut lines = text.lines().zip(1u64..);
@@ -37,9 +38,10 @@ pub(super) fn read(text: &str) -> Result<Mesh> {
                 }
                 faces.push((start..indices.len(), number));
             }
-            "surf" if warnings.is_empty() => warnings.push(format!(
-                "line {number}: free-form surfaces are left out; export them as polygons"
-            )),
+            "surf" if findings.is_empty() => {
+                let message = "free-form surfaces are left out; export them as polygons";
+                findings.push(Finding::new(Code::GeometryLeftOut, message).at_line(number));
+            }
             _ => {}
         }
     }
@@ -63,7 +65,7 @@ pub(super) fn read(text: &str) -> Result<Mesh> {
         triangulate(polygon, &vertices, &mut corners);
         limits::check(corners.len() as u64, limits::TRIANGLES, "triangles")?;
     }
-    Mesh::from_faces(Faces::Indexed { vertices, corners }, warnings)
+    Mesh::from_faces(Faces::Indexed { vertices, corners }, findings)
 }
 
 fn vertex_index(word: &str, vertices_so_far: usize) -> Result<u32> {

@@ -7,6 +7,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result, counted};
+use crate::finding::{Code, Finding};
 use crate::formats::{Source, text};
 use crate::limits;
 use crate::mesh::{Faces, Measures, Mesh};
@@ -61,20 +62,21 @@ pub(super) fn read_binary(source: Source) -> Result<Mesh> {
     if let Faces::Single(faces) = &mut faces {
         faces.truncate(used as usize);
     }
-    let mut warnings = Vec::new();
+    let mut findings = Vec::new();
     if used != stated {
-        warnings.push(format!(
-            "the header counts {stated} triangles; the {used} in the file are used"
-        ));
+        let message =
+            format!("the header counts {stated} triangles; the {used} in the file are used");
+        findings.push(Finding::new(Code::FaceCount, message));
     }
     let ignored = (present - used) as usize * FACE_BYTES + spare_bytes as usize;
     if ignored > 0 {
-        warnings.push(format!(
+        let message = format!(
             "ignored {} after the last triangle",
             counted(ignored, "byte")
-        ));
+        );
+        findings.push(Finding::new(Code::TrailingBytes, message));
     }
-    Mesh::measured(measures, faces, warnings)
+    Mesh::measured(measures, faces, findings)
 }
 
 /// Whether what follows the counted faces is more of them, and not trailing bytes.
@@ -134,10 +136,9 @@ pub(super) fn read_text(text: &str) -> Result<Mesh> {
                 "the file seems truncated: it has no `endsolid`, and its surface is open; if it is whole, add that line",
             ));
         }
-        mesh.warnings.push(
-            "there is no `endsolid`; the surface is closed, so the file is taken as whole"
-                .to_owned(),
-        );
+        let message =
+            "there is no `endsolid`; the surface is closed, so the file is taken as whole";
+        mesh.findings.push(Finding::new(Code::MissingEnd, message));
     }
     Ok(mesh)
 }

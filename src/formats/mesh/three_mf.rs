@@ -9,6 +9,7 @@ use zip::ZipArchive;
 use super::three_mf_part::{Object, Part, Reference, attributes, walk_xml};
 use super::three_mf_slicers::{Helpers, SETTINGS, UNAPPLIED};
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
 use crate::formats::{Source, zip_error};
 use crate::limits;
@@ -33,7 +34,7 @@ struct Package {
     nodes: Vec<Node>,
     /// Each object's node, by part and id; `None` while its components are being resolved.
     resolved: HashMap<(String, String), Option<usize>>,
-    warnings: Vec<String>,
+    findings: Vec<Finding>,
 }
 
 /// Part names ignore case and a leading slash, and may be percent-encoded.
@@ -66,7 +67,7 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
         helpers: Helpers::default(),
         nodes: Vec::new(),
         resolved: HashMap::new(),
-        warnings: Vec::new(),
+        findings: Vec::new(),
     };
     let root = package.root_name()?;
     package.read_slicer_notes()?;
@@ -87,9 +88,9 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
     let (mut vertices, mut corners) = (Vec::new(), Vec::new());
     package.expand(build, DAffine3::IDENTITY, &mut vertices, &mut corners);
 
-    package.warnings.sort();
-    package.warnings.dedup();
-    Mesh::from_faces(Faces::Indexed { vertices, corners }, package.warnings)
+    package.findings.sort_by_cached_key(Finding::to_string);
+    package.findings.dedup();
+    Mesh::from_faces(Faces::Indexed { vertices, corners }, package.findings)
 }
 
 impl Package {
@@ -130,7 +131,7 @@ impl Package {
             )?;
             let mut part = Part::read(member, self.root_unit, &mut self.budget)
                 .map_err(|error| error.at(quoted(name)))?;
-            self.warnings.append(&mut part.warnings);
+            self.findings.append(&mut part.findings);
             self.parts.insert(name.to_owned(), part);
         }
         Ok(self.parts.entry(name.to_owned()).or_default())
@@ -165,7 +166,13 @@ impl Package {
             .remove(&key.1)
             .ok_or_else(missing)?;
         if object.is_helper {
-            self.warnings.push(format!("object {} has the type `other`, as a slicer's modifier or negative part does, and is left out", quoted(&key.1)));
+            let message = format!(
+                "object {} has the type `other`, as a slicer's modifier or negative part does, \
+                 and is left out",
+                quoted(&key.1)
+            );
+            self.findings
+                .push(Finding::new(Code::GeometryLeftOut, message));
             object = Object::default();
         }
         if let Some(ranges) = self.helpers.triangles.get(&key.1) {
@@ -250,12 +257,12 @@ impl Package {
                 )
                 .map_err(|error| error.at("the slicer's settings"))?;
         }
-        self.warnings.append(&mut self.helpers.warnings);
-        self.warnings.extend(
+        self.findings.append(&mut self.helpers.findings);
+        self.findings.extend(
             UNAPPLIED
                 .iter()
                 .filter(|note| self.members.contains_key(note.0))
-                .map(|note| note.1.to_owned()),
+                .map(|note| Finding::new(Code::SettingNotApplied, note.1)),
         );
         Ok(())
     }

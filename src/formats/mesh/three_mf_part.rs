@@ -7,6 +7,7 @@ use glam::{DAffine3, DVec3};
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::text::{self, quoted};
 use crate::limits;
 
@@ -48,7 +49,7 @@ pub(super) struct Part {
     pub objects: HashMap<String, Object>,
     pub items: Vec<Reference>,
     pub millimetres_per_unit: f64,
-    pub warnings: Vec<String>,
+    pub findings: Vec<Finding>,
     current: Option<(String, Object)>,
     triangles: u64,
 }
@@ -181,7 +182,11 @@ impl Part {
             ("object", _) => {
                 let [id, kind] = attributes(element, ["id", "type"])?;
                 if kind == "support" || kind == "surface" {
-                    self.warnings.push(format!("a `{kind}` object has no thickness in 3MF; only what it encloses is printed"));
+                    let message = format!(
+                        "a `{kind}` object has no thickness in 3MF; \
+                         only what it encloses is printed"
+                    );
+                    self.findings.push(Finding::new(Code::NoThickness, message));
                 }
                 self.current = Some((
                     id.trim().to_owned(),
@@ -191,16 +196,20 @@ impl Part {
                     },
                 ));
             }
-            ("item", _) if attributes(element, ["printable"])?[0] == "0" => self
-                .warnings
-                .push("an item marked as not printable is left out".to_owned()),
+            ("item", _) if attributes(element, ["printable"])?[0] == "0" => {
+                let message = "an item marked as not printable is left out";
+                self.findings
+                    .push(Finding::new(Code::NotPrintable, message));
+            }
             ("item", _) => self
                 .items
                 .push(reference(element, self.millimetres_per_unit)?),
             ("model", _) => self.read_root(element)?,
-            (name, _) if SOLID_ELEMENTS.contains(&name) => self.warnings.push(format!(
-                "a `{name}` is left out: its 3MF extension is not supported"
-            )),
+            (name, _) if SOLID_ELEMENTS.contains(&name) => {
+                let message = format!("a `{name}` is left out: its 3MF extension is not supported");
+                self.findings
+                    .push(Finding::new(Code::GeometryLeftOut, message));
+            }
             _ => {}
         }
         Ok(())

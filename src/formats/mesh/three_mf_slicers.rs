@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 use super::three_mf_part::{attributes, walk_xml};
 use crate::error::Result;
+use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
 
 /// PrusaSlicer's and Bambu Studio's lists of the parts of each object.
@@ -30,7 +31,7 @@ pub(super) const UNAPPLIED: [(&str, &str); 2] = [
 pub(super) struct Helpers {
     /// Ranges of the triangles of an object, by its id.
     pub triangles: HashMap<String, Vec<RangeInclusive<usize>>>,
-    pub warnings: Vec<String>,
+    pub findings: Vec<Finding>,
 }
 
 impl Helpers {
@@ -52,15 +53,19 @@ impl Helpers {
                         .entry(object.clone())
                         .or_default()
                         .extend(volume.map(|(first, last)| first..=last));
-                    self.warnings.push(format!(
+                    let message = format!(
                         "a slicer's {} is left out; to cut with it, export it and use `--subtract`",
                         quoted(&value)
-                    ));
+                    );
+                    self.findings
+                        .push(Finding::new(Code::GeometryLeftOut, message));
                 }
-                "part" if subtype == "negative_part" => self.warnings.push(
-                    "a slicer's negative part cuts nothing; export it and use `--subtract`"
-                        .to_owned(),
-                ),
+                "part" if subtype == "negative_part" => {
+                    let message =
+                        "a slicer's negative part cuts nothing; export it and use `--subtract`";
+                    self.findings
+                        .push(Finding::new(Code::SettingNotApplied, message));
+                }
                 _ => {}
             }
             Ok(())

@@ -22,6 +22,7 @@ pub(crate) use sl1::Sl1;
 
 use super::output::StagedFile;
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::mask::Mask;
 use crate::mesh::Picture;
 use crate::printer::Printer;
@@ -41,8 +42,8 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    /// The format that a path asks for. Adds to `warnings` what it cannot do for the printer.
-    pub fn choose(path: &Path, printer: &Printer, warnings: &mut Vec<String>) -> Result<Self> {
+    /// The format that a path asks for. Adds to `findings` what it cannot do for the printer.
+    pub fn choose(path: &Path, printer: &Printer, findings: &mut Vec<Finding>) -> Result<Self> {
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return Ok(Self::Folder);
         }
@@ -69,23 +70,29 @@ impl Format {
             },
         };
         if !printer.format.is_empty() && !printer.format.eq_ignore_ascii_case(&extension) {
-            warnings.push(format!(
-                "the {} takes .{} files, and may not take a .{extension}",
-                printer.name, printer.format
+            findings.push(Finding::new(
+                Code::OtherFormat,
+                format!(
+                    "the {} takes .{} files, and may not take a .{extension}",
+                    printer.name, printer.format
+                ),
             ));
         }
         let [across, down] = printer.pixel_size();
         let has_own_bottom_lift = printer.lift_of(0) != printer.lift_of(u32::MAX);
         if matches!(format, Self::Anycubic { .. }) && has_own_bottom_lift {
-            warnings.push(
-                "an Anycubic printer lifts the bottom layers as it does the others".to_owned(),
-            );
+            findings.push(Finding::new(
+                Code::SettingNotStored,
+                "an Anycubic printer lifts the bottom layers as it does the others",
+            ));
         }
         match format {
-            Self::Anycubic { .. } if (across / down - 1.0).abs() > 1e-3 => warnings.push(
-                "an Anycubic file records one pixel size, and these pixels are not square"
-                    .to_owned(),
-            ),
+            Self::Anycubic { .. } if (across / down - 1.0).abs() > 1e-3 => {
+                findings.push(Finding::new(
+                    Code::PixelsNotSquare,
+                    "an Anycubic file records one pixel size, and these pixels are not square",
+                ))
+            }
             Self::Sl1 { .. } if printer.layer_height < 0.01 => {
                 return Err(Error::usage(
                     "an SL1 printer takes no layer thinner than 0.01 mm",
@@ -101,10 +108,7 @@ impl Format {
                 )));
             }
             Self::Sl1 { .. } if printer.bottom_layers != sl1::BOTTOM_LAYERS => {
-                warnings.push(format!(
-                    "an SL1 printer always has {} bottom layers; any more become transition layers",
-                    sl1::BOTTOM_LAYERS
-                ));
+                findings.push(Finding::new(Code::SettingNotStored, format!("an SL1 printer always has {} bottom layers; any more become transition layers", sl1::BOTTOM_LAYERS)));
             }
             _ => {}
         }

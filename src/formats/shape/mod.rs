@@ -8,6 +8,7 @@ use std::path::Path as FilePath;
 
 use super::{Source, read_limited, text};
 use crate::error::{Error, InFile, Result, counted};
+use crate::finding::{Code, Finding, Findings};
 use crate::geometry::{FillRule, Path};
 use crate::limits;
 use crate::shape::Shape;
@@ -40,10 +41,7 @@ impl Shape {
             .and_then(Source::read_all)
             .and_then(|bytes| Self::from_bytes(&bytes, ink))
             .in_file(path)?;
-        shape
-            .warnings
-            .iter_mut()
-            .for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+        shape.findings = shape.findings.in_file(path);
         Ok(shape)
     }
 
@@ -110,20 +108,24 @@ impl Geometries {
     }
 
     fn into_shape(self) -> Shape {
-        let mut warnings = Vec::new();
+        let mut findings = Findings::default();
         if self.points + self.lines > 0 {
-            warnings.push(format!(
+            let message = format!(
                 "left out {} and {}, which have no area",
                 counted(self.points, "point"),
                 counted(self.lines, "line")
-            ));
+            );
+            findings.push(Finding::new(Code::NoArea, message));
         }
         if self.vertices == 0 {
-            warnings.push("there is no polygon in it".to_owned());
+            findings.push(Finding::new(
+                Code::NothingToDraw,
+                "there is no polygon in it",
+            ));
         }
         Shape {
             epsg: self.epsg,
-            warnings,
+            findings,
             ..Shape::union_of(self.polygons)
         }
     }

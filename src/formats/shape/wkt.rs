@@ -2,6 +2,7 @@
 
 use super::Geometries;
 use crate::error::{Error, Result, suggestion};
+use crate::finding::{Code, Finding};
 use crate::formats::text::{self, quoted};
 use crate::geometry::Path;
 use crate::limits;
@@ -58,10 +59,11 @@ pub(super) fn read(text: &str) -> Result<Shape> {
         )));
     }
     let mut shape = parser.found.into_shape();
-    shape.warnings.extend(parser.saw_bare_curve.then(|| {
-        "a CIRCULARSTRING or COMPOUNDCURVE is a line; put it in CURVEPOLYGON(...) to fill it"
-            .to_owned()
-    }));
+    if parser.saw_bare_curve {
+        let message =
+            "a CIRCULARSTRING or COMPOUNDCURVE is a line; put it in CURVEPOLYGON(...) to fill it";
+        shape.findings.push(Finding::new(Code::NoArea, message));
+    }
     Ok(shape)
 }
 

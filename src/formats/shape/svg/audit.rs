@@ -7,6 +7,7 @@ use usvg::roxmltree::{Document, Node, NodeId};
 
 use super::style;
 use crate::error::{Error, Result, counted};
+use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
 use crate::limits;
 
@@ -125,7 +126,7 @@ fn malformed<'a>(node: Node<'a, '_>) -> Option<&'a str> {
         .map(|attribute| attribute.name())
 }
 
-pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
+pub(super) fn audit(document: &Document<'_>) -> Result<Vec<Finding>> {
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
         return Err(Error::input(format!(
@@ -153,26 +154,31 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
     expansion.count(root, 1)?;
 
     // Each finding with its count and its first element.
-    let mut findings: BTreeMap<String, (usize, Node<'_, '_>)> = BTreeMap::new();
+    let mut findings: BTreeMap<(String, Code), (usize, Node<'_, '_>)> = BTreeMap::new();
     for node in elements() {
-        let mut note = |finding: String| findings.entry(finding).or_insert((0, node)).0 += 1;
+        let mut note =
+            |code, message: String| findings.entry((message, code)).or_insert((0, node)).0 += 1;
         let has = |word: &str| {
             node.attributes()
                 .any(|attribute| attribute.value().contains(word))
         };
         match node.tag_name().name() {
-            name @ ("image" | "foreignObject" | "flowRoot" | "meshgradient") => {
-                note(format!("`{name}` cannot become a mask, and is left out"))
-            }
-            "use" if expansion.target(node).is_none() => {
-                note("a `use` of something that is not in this file is left out".to_owned())
-            }
+            name @ ("image" | "foreignObject" | "flowRoot" | "meshgradient") => note(
+                Code::ElementLeftOut,
+                format!("`{name}` cannot become a mask, and is left out"),
+            ),
+            "use" if expansion.target(node).is_none() => note(
+                Code::ElementLeftOut,
+                "a `use` of something that is not in this file is left out".to_owned(),
+            ),
             name if !SHAPES.contains(&name) && SHAPES.contains(&name.to_lowercase().as_str()) => {
-                note(format!(
-                    "`{name}` is left out: SVG's names are in lower case"
-                ))
+                note(
+                    Code::ElementLeftOut,
+                    format!("`{name}` is left out: SVG's names are in lower case"),
+                )
             }
             _ if has("non-scaling-stroke") => note(
+                Code::StyleNotApplied,
                 "`non-scaling-stroke` is not applied: the stroke scales with its shape".to_owned(),
             ),
             _ => {}
@@ -183,28 +189,31 @@ pub(super) fn audit(document: &Document<'_>) -> Result<Vec<String>> {
         } else {
             node.attribute("style")
         };
-        style::unsupported_css(css.unwrap_or_default(), is_shape).for_each(&mut note);
+        style::unsupported_css(css.unwrap_or_default(), is_shape)
+            .for_each(|message| note(Code::StyleNotApplied, message));
         let properties = node
             .attributes()
             .filter(|attribute| attribute.namespace().is_none() && attribute.name() != "style");
         properties
             .filter_map(|attribute| style::unsupported(attribute.name(), attribute.value()))
-            .for_each(&mut note);
+            .for_each(|message| note(Code::StyleNotApplied, message));
         if let Some(name) = malformed(node) {
-            note(format!(
-                "a malformed `{name}` is ignored, in whole or in part"
-            ));
+            note(
+                Code::Malformed,
+                format!("a malformed `{name}` is ignored, in whole or in part"),
+            );
         }
     }
-    let describe = |(finding, (count, first)): (String, (usize, Node<'_, '_>))| {
-        format!(
-            "line {}: {finding} ({})",
-            document.text_pos_at(first.range().start).row,
-            counted(count, "element")
-        )
+    let describe = |((message, code), (count, first)): (_, (_, Node<'_, '_>))| {
+        let line = document.text_pos_at(first.range().start).row;
+        Finding::new(code, format!("{message} ({})", counted(count, "element")))
+            .at_line(line.into())
     };
-    let cycle = expansion
-        .has_cycle
-        .then(|| "a `use` that refers to itself, in a cycle, is left out".to_owned());
+    let cycle = expansion.has_cycle.then(|| {
+        Finding::new(
+            Code::ElementLeftOut,
+            "a `use` that refers to itself, in a cycle, is left out",
+        )
+    });
     Ok(findings.into_iter().map(describe).chain(cycle).collect())
 }

@@ -7,6 +7,7 @@ use svgtypes::FontFamily;
 use usvg::fontdb::{Database, Family, Query};
 use usvg::{Font, FontData, FontKey, FontResolver, FontdbResolver};
 
+use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
 use crate::pipeline::lock;
 
@@ -26,8 +27,11 @@ fn is_installed(database: &Database, family: Family<'_>) -> bool {
 }
 
 impl Fonts {
-    pub fn into_warnings(self) -> BTreeSet<String> {
-        std::mem::take(&mut lock(&self.warnings))
+    pub fn into_findings(self) -> impl Iterator<Item = Finding> {
+        let warnings = std::mem::take(&mut *lock(&self.warnings));
+        warnings
+            .into_iter()
+            .map(|message| Finding::new(Code::FontMissing, message))
     }
 
     fn system(&self) -> &(Arc<Database>, FontdbResolver) {

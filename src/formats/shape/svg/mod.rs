@@ -55,7 +55,7 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
                 )),
             }
         })?;
-    let mut warnings = audit::audit(&document)?;
+    let mut findings = audit::audit(&document)?;
 
     let fonts = fonts::Fonts::default();
     let image_href = usvg::ImageHrefResolver {
@@ -82,7 +82,7 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         usvg::Error::InvalidSize => Error::input("the SVG's width, height or viewBox has no area"),
         other => Error::input(other.to_string()),
     })?;
-    warnings.extend(fonts.into_warnings());
+    findings.extend(fonts.into_findings());
 
     let size = DVec2::new(widen(tree.size().width()), widen(tree.size().height()));
     let (page, to_pixels) = page(document.root_element(), size);
@@ -98,9 +98,9 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
     };
     let mut painter = paint::Painter::new(
         ink,
-        outline::Originals::of(&document, &mut warnings),
+        outline::Originals::of(&document, &mut findings),
         page.bounds,
-        warnings,
+        findings,
     );
     let shape = painter.paint(root.0, root.1)?;
     shape.check_finite()?;

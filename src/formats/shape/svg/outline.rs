@@ -13,6 +13,7 @@ use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser
 use usvg::roxmltree::Document;
 use usvg::tiny_skia_path::{self, PathSegment as Piece};
 
+use crate::finding::{Code, Finding};
 use crate::formats::text::widen;
 use crate::geometry::{EllipticArc, Path, Segment};
 
@@ -50,7 +51,7 @@ fn key(coordinates: [f64; 6]) -> [u32; 6] {
 }
 
 impl Originals {
-    pub fn of(document: &Document<'_>, warnings: &mut Vec<String>) -> Self {
+    pub fn of(document: &Document<'_>, findings: &mut Vec<Finding>) -> Self {
         let (mut originals, mut first_fault) = (Self(FxHashMap::default()), None);
         for (node, data) in document
             .descendants()
@@ -80,9 +81,9 @@ impl Originals {
             }
         }
         let line = first_fault.map(|node| document.text_pos_at(node.range().start).row);
-        warnings.extend(line.map(|line| {
-            format!("line {line}: a path's data is malformed, and it is drawn only up to the fault")
-        }));
+        let message = "a path's data is malformed, and it is drawn only up to the fault";
+        findings
+            .extend(line.map(|line| Finding::new(Code::Malformed, message).at_line(line.into())));
         originals
     }
 

@@ -8,6 +8,7 @@ use usvg::{Group, Node, Paint};
 use super::outline::{Originals, to_path};
 use super::{Ink, stroke};
 use crate::error::Result;
+use crate::finding::{Code, Finding};
 use crate::formats::text::widen;
 use crate::geometry::{Bounds, FillRule, Path};
 use crate::limits;
@@ -31,8 +32,9 @@ pub(super) struct Painter {
     tones: [bool; 2],
     in_text: bool,
     in_clip: bool,
-    warnings: Vec<String>,
-    notes: BTreeSet<&'static str>,
+    findings: Vec<Finding>,
+    /// Each message once, however often its cause is met.
+    notes: BTreeSet<(&'static str, Code)>,
 }
 
 pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
@@ -54,7 +56,7 @@ fn flatten(coats: Coats) -> Expr {
 }
 
 impl Painter {
-    pub fn new(ink: Ink, originals: Originals, page: Bounds, warnings: Vec<String>) -> Self {
+    pub fn new(ink: Ink, originals: Originals, page: Bounds, findings: Vec<Finding>) -> Self {
         Self {
             ink,
             originals,
@@ -65,7 +67,7 @@ impl Painter {
             tones: [false; 2],
             in_text: false,
             in_clip: false,
-            warnings,
+            findings,
             notes: BTreeSet::new(),
         }
     }
@@ -74,21 +76,28 @@ impl Painter {
         let mut coats = Coats::new();
         self.children(root, map, &mut coats)?;
         if self.ink == Ink::All && self.tones == [true; 2] {
-            self.notes.insert("it has light paint as well as dark, and all paint counts; if the light paint means holes or paper, use `--ink dark`");
+            self.note(
+                Code::LightPaint,
+                "it has light paint as well as dark, and all paint counts; \
+                 if the light paint means holes or paper, use `--ink dark`",
+            );
         }
         if coats.iter().all(|coat| coat.0 != Op::Union) {
-            self.notes.insert("it paints nothing that counts");
+            self.note(Code::NothingToDraw, "it paints nothing that counts");
         }
-        let warnings = self
-            .warnings
-            .drain(..)
-            .chain(self.notes.iter().map(|&note| note.to_owned()))
-            .collect();
+        let noted = self
+            .notes
+            .iter()
+            .map(|&(message, code)| Finding::new(code, message));
         Ok(Shape {
             expr: flatten(coats),
-            warnings,
+            findings: self.findings.drain(..).chain(noted).collect(),
             ..Shape::union_of(std::mem::take(&mut self.paths))
         })
+    }
+
+    fn note(&mut self, code: Code, message: &'static str) {
+        self.notes.insert((message, code));
     }
 
     fn children(&mut self, group: &Group, map: DAffine2, coats: &mut Coats) -> Result<()> {
@@ -101,9 +110,10 @@ impl Painter {
                     self.group(text.flattened(), map, coats)?;
                     self.in_text = was_in_text;
                 }
-                Node::Image(_) => drop(self.notes.insert(
+                Node::Image(_) => self.note(
+                    Code::ElementLeftOut,
                     "an image, or a glyph that is one, cannot become a mask and is left out",
-                )),
+                ),
                 Node::Path(_) => {}
             }
         }
@@ -115,21 +125,21 @@ impl Painter {
         if !self.shows(group.opacity()) {
             return Ok(());
         }
-        self.notes.extend(
-            group
-                .mask()
-                .map(|_| "a `mask` is not applied: what it masks is drawn whole"),
-        );
-        self.notes.extend(
-            group
-                .filters()
-                .first()
-                .map(|_| "a `filter` is not applied: what it filters is drawn plain"),
-        );
-        self.notes.extend(
-            (group.blend_mode() != usvg::BlendMode::Normal)
-                .then_some("a blend mode is not applied"),
-        );
+        if group.mask().is_some() {
+            self.note(
+                Code::StyleNotApplied,
+                "a `mask` is not applied: what it masks is drawn whole",
+            );
+        }
+        if !group.filters().is_empty() {
+            self.note(
+                Code::StyleNotApplied,
+                "a `filter` is not applied: what it filters is drawn plain",
+            );
+        }
+        if group.blend_mode() != usvg::BlendMode::Normal {
+            self.note(Code::StyleNotApplied, "a blend mode is not applied");
+        }
         let Some(clip) = group.clip_path() else {
             return self.children(group, map, coats);
         };
@@ -177,10 +187,12 @@ impl Painter {
             coats.push(self.coat(to_path(&strides), rule, fill.paint(), map)?);
         }
         if let Some(stroke) = path.stroke().filter(|stroke| self.shows(stroke.opacity())) {
-            self.notes.extend(
-                (stroke.linejoin() == usvg::LineJoin::MiterClip)
-                    .then_some("`miter-clip` joins are drawn as `miter`"),
-            );
+            if stroke.linejoin() == usvg::LineJoin::MiterClip {
+                self.note(
+                    Code::StyleNotApplied,
+                    "`miter-clip` joins are drawn as `miter`",
+                );
+            }
             let magnification = map.matrix2.x_axis.length().max(map.matrix2.y_axis.length());
             let parts = stroke::outline(
                 &strides,
@@ -200,7 +212,10 @@ impl Painter {
 
     fn shows(&mut self, opacity: usvg::Opacity) -> bool {
         if 0.0 < opacity.get() && opacity.get() < 1.0 {
-            self.notes.insert("translucent paint counts as opaque");
+            self.note(
+                Code::PaintTakenAsSolid,
+                "translucent paint counts as opaque",
+            );
         }
         opacity.get() > 0.0
     }
@@ -242,12 +257,17 @@ impl Painter {
             Paint::LinearGradient(gradient) => gradient.stops(),
             Paint::RadialGradient(gradient) => gradient.stops(),
             Paint::Pattern(_) => {
-                self.notes.insert("a `pattern` counts as solid dark paint");
+                self.note(
+                    Code::PaintTakenAsSolid,
+                    "a `pattern` counts as solid dark paint",
+                );
                 return false;
             }
         };
-        self.notes
-            .insert("a gradient counts as solid paint of its mean colour");
+        self.note(
+            Code::PaintTakenAsSolid,
+            "a gradient counts as solid paint of its mean colour",
+        );
         stops.iter().map(|stop| luma(stop.color())).sum::<f64>() > 127.5 * stops.len() as f64
     }
 }
