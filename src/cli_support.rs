@@ -3,6 +3,22 @@
 use std::path::Path;
 
 use crate::finding::{Code, Finding};
+use crate::formats;
+
+/// The mesh formats that are read, in words.
+pub fn mesh_formats() -> String {
+    formats::mesh::readable()
+}
+
+/// The shape formats that are read, in words.
+pub fn shape_formats() -> String {
+    formats::shape::readable()
+}
+
+/// What the name of a print may end in, in words.
+pub fn print_endings() -> String {
+    formats::print::writable()
+}
 
 /// The finding for an operand that `--expr` does not mention.
 pub fn unused_operand(name: &str, file: &Path) -> Finding {

@@ -76,6 +76,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn in_any_file(self, path: Option<&PathBuf>) -> Self {
+        path.into_iter()
+            .fold(self, |error, path| error.in_file(path))
+    }
+
     pub(crate) fn followed_by(mut self, hint: &str) -> Self {
         self.message += hint;
         self

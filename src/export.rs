@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use crate::error::{Error, InFile, Result};
-use crate::formats::extension;
 use crate::formats::image::{png, pnm, tiff};
+use crate::formats::names::extension;
 use crate::formats::output::StagedFile;
 use crate::mask::Mask;
 use crate::pipeline;

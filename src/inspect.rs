@@ -18,11 +18,13 @@ use crate::finding::{Code, Fault, Finding, warnings_of};
 use crate::formats::image::png;
 use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
-use crate::formats::shape::looks_like_shape;
+use crate::formats::shape::Ink;
+use crate::formats::source::Source;
 use crate::mask::{Cavity, Island, Survey};
 use crate::mesh::Mesh;
 use crate::pipeline::{self, Progress};
 use crate::print::{Measured, Tally};
+use crate::printer::Orientation;
 use crate::shape::Shape;
 
 /// What was found in a file. Its fields are the keys of `boolmask inspect --json`.
@@ -154,14 +156,20 @@ impl Inspector {
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Inspection> {
         let path = path.as_ref();
-        if let Some(file) = PrintFile::recognise(path)? {
-            return Ok(Inspection::Print(Box::new(
-                self.print_report(&file, &mut progress)?,
-            )));
+        let mut report_on = |file: PrintFile| {
+            let report = self.print_report(&file, &mut progress)?;
+            Ok(Inspection::Print(Box::new(report)))
+        };
+        if path.is_dir() {
+            return report_on(PrintFile::open(path)?);
         }
-        let inspection = match looks_like_shape(path).in_file(path)? {
-            true => Inspection::Shape(shape_report(Shape::open(path)?)),
-            false => Inspection::Mesh(mesh_report(Mesh::open(path)?)),
+        let source = Source::open(path).in_file(path)?;
+        let inspection = if PrintFile::recognises(&source) {
+            return report_on(PrintFile::read(source, path)?);
+        } else if Shape::recognises(&source) {
+            Inspection::Shape(shape_report(Shape::read(source, path, Ink::All)?))
+        } else {
+            Inspection::Mesh(mesh_report(Mesh::read(source, path)?))
         };
         if self.islands || self.extract.is_some() {
             return Err(Error::usage(
@@ -195,6 +203,10 @@ impl Inspector {
             .then(|| Survey::starting_at(layers.start, voxel.unwrap_or([1.0; 3])));
         let mut tally = Tally::new(layers.clone(), layers.end, survey);
         let pixels_per_inch = pixel_size.map(|size| size.map(|side| 25.4 / side));
+        let orientation = Orientation {
+            portrait: info.portrait,
+            mirror: info.mirror.unwrap_or_default(),
+        };
         let work = |(): &mut (), index: u32| {
             let mask = file.layer(index)?;
             let image = match self.extract {
@@ -202,12 +214,7 @@ impl Inspector {
                 None => None,
             };
             let measured = match self.islands {
-                true => Measured::for_survey(
-                    &info
-                        .mirror
-                        .unwrap_or_default()
-                        .to_plate(info.portrait, mask),
-                ),
+                true => Measured::for_survey(&orientation.to_plate(mask)),
                 false => Measured::light_of(&mask),
             };
             Ok((index, measured, image))

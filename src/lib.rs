@@ -40,6 +40,7 @@ pub mod limits;
 pub mod locate;
 mod mask;
 mod mesh;
+mod picture;
 mod pipeline;
 mod print;
 mod printer;

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::chart;
 use crate::error::{Error, InFile, Result};
 use crate::finding::{Code, Finding};
-use crate::formats::{output, read_text};
+use crate::formats::output;
+use crate::formats::source::read_text;
 use crate::raster::{Adapter, Backend};
 
 const FORMAT_VERSION: u32 = 1;

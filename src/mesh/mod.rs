@@ -12,7 +12,6 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 pub(crate) use measures::{Measures, mix};
-pub(crate) use picture::Picture;
 
 pub(crate) use repair::{CRACK_WIDTH, Repair};
 

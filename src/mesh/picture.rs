@@ -1,16 +1,14 @@
 //! A shaded picture of placed meshes, for a printer's screen.
 
 use glam::{DAffine3, DMat3, DVec3};
-use image::{Rgb, RgbImage, imageops};
+use image::{Rgb, RgbImage};
 
 use super::{Block, Faces};
+use crate::picture::{BACKGROUND, Picture};
 
 const SIDE: usize = 400;
-const BACKGROUND: [u8; 3] = [24, 27, 34];
-const RESIN: [f64; 3] = [110.0, 200.0, 235.0];
 
-/// The models from the front left and above.
-pub(crate) struct Picture(RgbImage);
+const RESIN: [f64; 3] = [110.0, 200.0, 235.0];
 
 struct Canvas {
     /// Nearness to the eye, and brightness.
@@ -18,7 +16,8 @@ struct Canvas {
 }
 
 impl Picture {
-    pub fn of<'a>(
+    /// The models from the front left and above.
+    pub fn of_meshes<'a>(
         meshes: impl Iterator<Item = &'a Faces>,
         placement: &DAffine3,
         placed: Block,
@@ -51,24 +50,6 @@ impl Picture {
                 (_, light) => Rgb(RESIN.map(|channel| (channel * f64::from(light)) as u8)),
             },
         ))
-    }
-
-    /// The picture in the middle of an image of another size.
-    pub fn fitted(&self, width: u32, height: u32) -> RgbImage {
-        let side = width.min(height);
-        let mut image = RgbImage::from_pixel(width, height, Rgb(BACKGROUND));
-        let scaled = if side == self.0.width() {
-            self.0.clone()
-        } else {
-            imageops::thumbnail(&self.0, side, side)
-        };
-        imageops::replace(
-            &mut image,
-            &scaled,
-            ((width - side) / 2).into(),
-            ((height - side) / 2).into(),
-        );
-        image
     }
 }
 

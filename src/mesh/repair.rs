@@ -82,6 +82,12 @@ impl Mesh {
         })
     }
 
+    /// Whether it is open even after its cracks are welded.
+    pub(crate) fn has_holes(&self) -> bool {
+        // The one pass settles it for all but a broken mesh, which is rare enough to repair twice.
+        !self.measures.is_closed() && self.repair(1.0).is_some_and(|repair| repair.hole_count > 0)
+    }
+
     /// Each fault with its count, and the signed volume after repair if there is no hole.
     pub(crate) fn diagnose(&self) -> (Vec<(Fault, usize)>, Option<f64>) {
         let Some(repair) = self.repair(1.0) else {

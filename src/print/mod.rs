@@ -2,6 +2,16 @@
 //!
 //! The layers come from a [`LayerSource`], and nothing here knows what they are made from.
 
+mod finish;
+mod order;
+mod press;
+mod report;
+mod source;
+mod summary;
 mod tally;
 
+pub(crate) use order::{Destination, Order};
+pub(crate) use press::Press;
+pub(crate) use source::{LayerSource, RawLayer, Sampling, Subject};
+pub use summary::Summary;
 pub(crate) use tally::{Measured, Tally};

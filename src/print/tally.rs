@@ -68,6 +68,12 @@ impl Tally {
         }
     }
 
+    /// The lit area of each layer, given the sides of a pixel.
+    pub fn areas(&self, [across, down]: [f64; 2]) -> Vec<f64> {
+        let area = |&sum: &u64| sum as f64 / 255.0 * (across * down);
+        self.grey_sums.iter().map(area).collect()
+    }
+
     /// Whether this was the whole print, and none of it is lit.
     pub fn is_blank(&self) -> bool {
         self.empty.count() == self.top as usize

@@ -8,6 +8,11 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::mask::{Mask, Tone};
 
+/// A lift that takes longer comes from a mistake in the units.
+const LONGEST_LIFT_MINUTES: f64 = 5.0;
+/// In millimetres. A shorter lift peels nothing, and is what a tilting vat is given.
+const TOKEN_LIFT: f64 = 0.1;
+
 /// Which way a layer is reversed before it is stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -24,7 +29,7 @@ pub enum Mirror {
 }
 
 impl Mirror {
-    pub(crate) fn from_axes(x: bool, y: bool) -> Self {
+    pub(crate) fn from_axes([x, y]: [bool; 2]) -> Self {
         [[Self::None, Self::Y], [Self::X, Self::Xy]][usize::from(x)][usize::from(y)]
     }
 
@@ -40,19 +45,29 @@ impl Mirror {
         let mask = if x { mask.mirrored_x() } else { mask };
         if y { mask.mirrored_y() } else { mask }
     }
+}
 
+/// How a file holds the plate.
+#[derive(Clone, Copy)]
+pub(crate) struct Orientation {
+    pub portrait: bool,
+    pub mirror: Mirror,
+}
+
+impl Orientation {
     /// From the plate as seen from above to the image that a file holds.
-    pub(crate) fn to_stored(self, portrait: bool, plate: Mask) -> Mask {
-        self.apply(if portrait {
+    pub fn to_stored(self, plate: Mask) -> Mask {
+        let turned = if self.portrait {
             plate.transposed().mirrored_y()
         } else {
             plate
-        })
+        };
+        self.mirror.apply(turned)
     }
 
-    pub(crate) fn to_plate(self, portrait: bool, stored: Mask) -> Mask {
-        let upright = self.apply(stored);
-        if portrait {
+    pub fn to_plate(self, stored: Mask) -> Mask {
+        let upright = self.mirror.apply(stored);
+        if self.portrait {
             upright.mirrored_y().transposed()
         } else {
             upright
@@ -211,7 +226,7 @@ impl Printer {
         }
         // A tilting vat's token speeds would make any real lift take hours.
         for [distance, speed] in [self.lift_of(0), self.lift_of(u32::MAX)] {
-            if distance > 5.0 * speed.min(self.retract_speed) {
+            if distance > LONGEST_LIFT_MINUTES * speed.min(self.retract_speed) {
                 return Err(Error::usage(format!(
                     "a lift of {distance} mm would take over five minutes at these speeds, which are in mm/min"
                 )));
@@ -222,6 +237,19 @@ impl Printer {
 
     pub(crate) fn pixel_size(&self) -> [f64; 2] {
         [0, 1].map(|axis| self.display[axis] / f64::from(self.resolution[axis]))
+    }
+
+    /// A pixel's sides and a layer's height.
+    pub(crate) fn voxel(&self) -> [f64; 3] {
+        let [across, down] = self.pixel_size();
+        [across, down, self.layer_height]
+    }
+
+    pub(crate) fn orientation(&self) -> Orientation {
+        Orientation {
+            portrait: self.portrait,
+            mirror: self.mirror,
+        }
     }
 
     /// A pair along the plate's x and y, as along the stored image's columns and rows.
@@ -252,7 +280,7 @@ impl Printer {
         const TILT_SECONDS: f64 = 4.0;
         let time_of = |layer| {
             let [distance, speed] = self.lift_of(layer);
-            let motion = if distance < 0.1 {
+            let motion = if distance < TOKEN_LIFT {
                 TILT_SECONDS
             } else {
                 self.travel_time([distance, speed])

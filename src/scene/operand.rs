@@ -54,14 +54,18 @@ impl Operand {
             .map(|[from, to]| Edge { from, to })
             .collect();
         check_coordinates(bytemuck::cast_slice(&edges))?;
-        Ok(Self::snapped(edges, fill, false))
+        Ok(Self {
+            closed: false,
+            ..Self::of_rings(edges, fill)
+        })
     }
 
-    pub(crate) fn snapped(edges: Vec<Edge>, fill: FillRule, closed: bool) -> Self {
+    /// Takes edges that are in range, and form closed rings.
+    pub(crate) fn of_rings(edges: Vec<Edge>, fill: FillRule) -> Self {
         Self {
             edges,
             fill,
-            closed,
+            closed: true,
             extents: OnceLock::new(),
         }
     }

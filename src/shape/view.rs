@@ -64,7 +64,7 @@ impl Shape {
         let operands = self
             .paths
             .par_iter()
-            .map(|(path, fill)| Operand::snapped(projection.flatten(path), *fill, true).indexed());
+            .map(|(path, fill)| Operand::of_rings(projection.flatten(path), *fill).indexed());
         let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
         (scene.projection, scene.epsg) = (Some(projection), self.epsg);
         scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());

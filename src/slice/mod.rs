@@ -17,16 +17,15 @@
 
 mod bridge;
 mod cut;
-mod finish;
+
 mod job;
 mod placement;
-mod report;
+mod run;
 mod slicer;
-mod summary;
 
 pub use crate::finding::{Fault, Mended};
 pub use crate::formats::print::{PrintFile, PrintInfo};
 pub use crate::mesh::Mesh;
+pub use crate::print::Summary;
 pub use crate::printer::{Mirror, Printer};
 pub use job::Job;
-pub use summary::Summary;

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::Job;
+use super::job::Job;
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
 use crate::limits;

@@ -1,18 +1,19 @@
-//! The stream of a job's layers: cut, bridged, rendered and finished, a batch to a worker.
+//! A job's meshes as a source of layers: cut, bridged and rendered, a batch to a worker.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use super::bridge;
 use super::cut::{Cutter, Schedule, Section, Span};
-use super::finish::Finish;
+use super::job::Job;
 use super::placement::Placement;
-use super::{Job, bridge};
-use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::error::{Error, ErrorKind, Result};
+use crate::finding::{Fault, Finding, LayerSet, Mended};
 use crate::geometry::FillRule;
-use crate::mask::Mask;
 use crate::mesh::{Mesh, Repair};
-use crate::pipeline;
+use crate::picture::Picture;
+use crate::pipeline::{self, lock};
+use crate::print::{LayerSource, RawLayer, Sampling, Subject};
 use crate::raster::{Rasterizer, Sweep};
 use crate::scene::{Expr, Operand, Plan, Scene};
 
@@ -21,16 +22,9 @@ use crate::scene::{Expr, Operand, Plan, Scene};
 const WORK_PER_BATCH: f64 = (1 << 21) as f64;
 const MOST_LAYERS_PER_BATCH: f64 = 32.0;
 
-/// What happened to a layer on its way.
-pub(super) struct Notes {
-    pub index: u32,
-    /// The meshes whose gaps were bridged.
-    pub bridged: Vec<usize>,
-    pub erased_by_inset: bool,
-}
-
 struct Batch {
     layers: Range<u32>,
+    sampling: Sampling,
     /// For each mesh.
     faces: Vec<Vec<Span>>,
     layers_left: u32,
@@ -44,141 +38,116 @@ struct Worker {
 }
 
 pub(super) struct Slicer<'a> {
-    pub job: &'a Job,
-    pub placement: &'a Placement,
-    pub cutters: Vec<Cutter<'a>>,
-    finish: Finish<'a>,
+    job: &'a Job,
+    rasterizer: &'a Rasterizer,
+    placement: Placement,
+    /// For each of the job's meshes.
+    repairs: Vec<Option<Repair>>,
+    /// For each of them, the layers so far whose gaps were bridged.
+    bridged: Vec<Mutex<Vec<u32>>>,
     plan: Arc<Plan>,
+    subject: Subject,
 }
 
 impl<'a> Slicer<'a> {
-    /// `repairs` has an entry for each of the job's meshes.
+    /// Places and mends the job's meshes.
     pub fn new(
         job: &'a Job,
-        placement: &'a Placement,
-        repairs: &'a [Option<Repair>],
+        rasterizer: &'a Rasterizer,
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {
-        let cutter = |(mesh, repair): (&'a Mesh, &'a Option<Repair>)| {
-            let (faces, holes) = repair.as_ref().map_or((&mesh.faces, &[][..]), |repair| {
-                (&repair.faces, &repair.holes)
-            });
-            Cutter::new(faces, holes, mesh.measures.block, placement, &job.printer)
-        };
-        let cutters: Vec<Cutter<'a>> = job.meshes().zip(repairs).map(cutter).collect();
+        findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
+        let first_file = job.models.first().and_then(|model| model.path.as_ref());
+        let placement = Placement::of(job, findings).map_err(|error| match error.kind() {
+            ErrorKind::Usage => error,
+            _ => error.in_any_file(first_file),
+        })?;
+        let scale = job.printer.scale.into_iter().fold(0.0, f64::max);
+        let repairs: Vec<_> = job.meshes().map(|mesh| mesh.repair(scale)).collect();
         let (models, subtracted) = (job.models.len(), job.models.len() + job.subtract.len());
         let solid = Expr::union_of(0..models) - Expr::union_of(models..subtracted);
-        let expr = (subtracted..cutters.len())
-            .map(Expr::operand)
-            .fold(solid, |solid, limit| solid & limit);
+        let limits = (subtracted..repairs.len()).map(Expr::operand);
         Ok(Self {
             job,
+            rasterizer,
+            subject: Subject {
+                files: job
+                    .models
+                    .iter()
+                    .filter_map(|model| model.path.clone())
+                    .collect(),
+                size_mm: placement.block.size().into(),
+                layer_count: placement.layer_count,
+                settings: job.settings(),
+                cause_of_blank: "the model encloses no pixel, or the cutters leave none",
+            },
             placement,
-            cutters,
-            finish: Finish::new(&job.printer, findings)?,
-            plan: Arc::new(Plan::new(expr)),
+            bridged: repairs.iter().map(|_| Mutex::default()).collect(),
+            repairs,
+            plan: Arc::new(Plan::new(limits.fold(solid, |solid, limit| solid & limit))),
         })
     }
 
-    /// Calls `encode` on the workers with each mask, as the plate is seen from above, and `sink`
-    /// with the results in order.
-    pub fn run<Encoded: Send, E: From<Error>>(
-        &self,
-        layers: Range<u32>,
-        rasterizer: &Rasterizer,
-        encode: impl Fn(u32, Mask) -> Result<Encoded> + Sync,
-        mut sink: impl FnMut(Notes, Encoded) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let work: f64 = self
-            .cutters
-            .iter()
-            .map(|cutter| cutter.work(&layers, self.job.printer.aa))
-            .sum();
-        let batch_layers = (WORK_PER_BATCH * layers.len() as f64 / (work + 1.0))
-            .clamp(1.0, MOST_LAYERS_PER_BATCH) as u32;
-        let mut schedules: Vec<Schedule> = self
-            .cutters
-            .iter()
-            .map(|cutter| Schedule::new(cutter, &layers, batch_layers))
-            .collect();
-        let batches =
-            layers
-                .clone()
-                .step_by(batch_layers as usize)
-                .zip(0..)
-                .map(|(first, index)| Batch {
-                    layers: first..layers.end.min(first + batch_layers),
-                    faces: schedules
-                        .iter_mut()
-                        .map(|schedule| schedule.advance(index, first))
-                        .collect(),
-                    layers_left: layers.end - first,
-                });
-        let work =
-            |worker: &mut Worker, batch: Batch| self.slice(worker, &batch, rasterizer, &encode);
-        pipeline::in_order(rasterizer.workers(), batches, work, |done| {
-            done.into_iter()
-                .try_for_each(|(notes, encoded)| sink(notes, encoded))
-        })
+    fn cutters(&self) -> Vec<Cutter<'_>> {
+        let mut cutters = Vec::new();
+        for (mesh, repair) in self.job.meshes().zip(&self.repairs) {
+            let (faces, holes) = match repair {
+                Some(repair) => (&repair.faces, &repair.holes[..]),
+                None => (&mesh.faces, &[][..]),
+            };
+            let (block, printer) = (mesh.measures.block, &self.job.printer);
+            cutters.push(Cutter::new(faces, holes, block, &self.placement, printer));
+        }
+        cutters
     }
 
-    fn slice<Encoded>(
+    fn slice<Done>(
         &self,
+        cutters: &[Cutter<'_>],
         worker: &mut Worker,
         batch: &Batch,
-        rasterizer: &Rasterizer,
-        encode: impl Fn(u32, Mask) -> Result<Encoded>,
-    ) -> Result<Vec<(Notes, Encoded)>> {
-        worker.sections.resize_with(self.cutters.len(), Vec::new);
-        for ((cutter, faces), sections) in self
-            .cutters
-            .iter()
-            .zip(&batch.faces)
-            .zip(&mut worker.sections)
+        work: impl Fn(RawLayer) -> Result<Done>,
+    ) -> Result<Vec<Done>> {
+        worker.sections.resize_with(cutters.len(), Vec::new);
+        for ((cutter, faces), sections) in
+            cutters.iter().zip(&batch.faces).zip(&mut worker.sections)
         {
             sections.resize_with(batch.layers.len(), Section::default);
             cutter.cut(faces, batch.layers.clone(), sections);
         }
-        let as_samples = self.finish.needs_samples(batch.layers.start);
-        let group_size = if rasterizer.wants_batches() {
+        let group_size = if self.rasterizer.wants_batches() {
             batch.layers.len()
         } else {
             1
         };
+        let groups_left = f64::from(batch.layers_left) / group_size as f64;
         let mut done = Vec::with_capacity(batch.layers.len());
         for first in (0..batch.layers.len()).step_by(group_size) {
             let group = first..first + group_size;
-            let built = group
+            let scenes = group
                 .clone()
-                .map(|position| self.scene(&mut worker.sections, position, as_samples));
-            let (scenes, bridged): (Vec<Scene>, Vec<Vec<usize>>) = built.collect::<Result<_>>()?;
+                .map(|position| self.scene(&mut worker.sections, batch, position));
+            let scenes = scenes.collect::<Result<Vec<_>>>()?;
             let regions: Vec<_> = scenes
                 .iter()
                 .map(|scene| scene.region(scene.window))
                 .collect();
             let first_layer = batch.layers.start + first as u32;
-            let masks = rasterizer.render_batch(
-                &mut worker.sweep,
-                &regions,
-                f64::from(batch.layers_left) / group_size as f64,
-            );
+            let masks = self
+                .rasterizer
+                .render_batch(&mut worker.sweep, &regions, groups_left);
             let masks = masks.map_err(|(position, error)| {
                 error.at(format!(
                     "layer {}",
                     first_layer + position.unwrap_or(0) as u32
                 ))
             })?;
-            for ((mask, bridged), index) in masks.into_iter().zip(bridged).zip(first_layer..) {
-                let was_lit = !mask.is_clear();
-                let mask = self.finish.apply(index, mask, as_samples)?;
-                done.push((
-                    Notes {
-                        index,
-                        bridged,
-                        erased_by_inset: was_lit && mask.is_clear(),
-                    },
-                    encode(index, mask)?,
-                ));
+            for (mask, index) in masks.into_iter().zip(first_layer..) {
+                done.push(work(RawLayer {
+                    index,
+                    mask,
+                    sampling: batch.sampling,
+                })?);
             }
             // The edges' room goes back to the sections for the next batch.
             for (scene, position) in scenes.into_iter().zip(group) {
@@ -192,35 +161,120 @@ impl<'a> Slicer<'a> {
         Ok(done)
     }
 
-    /// The scene of one layer of a batch, and the meshes that it had to bridge.
+    /// The scene of one layer of a batch, with its gaps bridged.
     fn scene(
         &self,
         sections: &mut [Vec<Section>],
+        batch: &Batch,
         position: usize,
-        as_samples: bool,
-    ) -> Result<(Scene, Vec<usize>)> {
-        let (printer, mut operands, mut bridged) = (&self.job.printer, Vec::new(), Vec::new());
-        for (mesh, sections) in sections.iter_mut().enumerate() {
+    ) -> Result<Scene> {
+        let printer = &self.job.printer;
+        let mut operands = Vec::new();
+        for (sections, bridged) in sections.iter_mut().zip(&self.bridged) {
             let section = &mut sections[position];
             if !section.holes.is_empty() && bridge::close(section, printer.pixel_size()) {
-                bridged.push(mesh);
+                lock(bridged).push(batch.layers.start + position as u32);
             }
             section.holes.clear();
-            operands.push(Operand::snapped(
+            operands.push(Operand::of_rings(
                 std::mem::take(&mut section.edges),
                 FillRule::NonZero,
-                true,
             ));
         }
-        let scene = Scene::planned(printer.resolution, operands, Arc::clone(&self.plan))?
-            .with_aa(printer.aa)?;
-        Ok((
-            if as_samples {
-                scene.sample_by_sample()
+        let scene = Scene::planned(printer.resolution, operands, Arc::clone(&self.plan))?;
+        let scene = scene.with_aa(printer.aa)?;
+        Ok(match batch.sampling {
+            Sampling::Samples => scene.sample_by_sample(),
+            Sampling::Pixels => scene,
+        })
+    }
+}
+
+impl LayerSource for Slicer<'_> {
+    fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    fn picture(&self) -> Picture {
+        let faces = self.job.models.iter().map(|model| &model.faces);
+        Picture::of_meshes(faces, &self.placement.map, self.placement.block)
+    }
+
+    fn threads(&self) -> usize {
+        self.rasterizer.threads()
+    }
+
+    fn stream<Done: Send, E: From<Error>>(
+        &self,
+        layers: Range<u32>,
+        samples_below: u32,
+        work: impl Fn(RawLayer) -> Result<Done> + Sync,
+        mut sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let cutters = self.cutters();
+        let aa = self.job.printer.aa;
+        let rows: f64 = cutters.iter().map(|cutter| cutter.work(&layers, aa)).sum();
+        let batch_layers = (WORK_PER_BATCH * layers.len() as f64 / (rows + 1.0))
+            .clamp(1.0, MOST_LAYERS_PER_BATCH) as u32;
+        let schedule = |cutter| Schedule::new(cutter, &layers, batch_layers);
+        let mut schedules: Vec<Schedule> = cutters.iter().map(schedule).collect();
+        let firsts = layers.clone().step_by(batch_layers as usize);
+        let batches = firsts.zip(0..).map(|(first, index)| Batch {
+            layers: first..layers.end.min(first + batch_layers),
+            sampling: if first < samples_below {
+                Sampling::Samples
             } else {
-                scene
+                Sampling::Pixels
             },
-            bridged,
-        ))
+            faces: schedules
+                .iter_mut()
+                .map(|schedule| schedule.advance(index, first))
+                .collect(),
+            layers_left: layers.end - first,
+        });
+        let slice = |worker: &mut Worker, batch: Batch| self.slice(&cutters, worker, &batch, &work);
+        pipeline::in_order(self.rasterizer.workers(), batches, slice, |done| {
+            done.into_iter().try_for_each(&mut sink)
+        })
+    }
+
+    fn mended(&self, wanted: &Range<u32>) -> Vec<(Mended, Finding)> {
+        let mut mended = Vec::new();
+        for (index, (mesh, cutter)) in self.job.meshes().zip(self.cutters()).enumerate() {
+            let Some(repair) = &self.repairs[index] else {
+                continue;
+            };
+            let file = match &mesh.path {
+                Some(path) => path.display().to_string(),
+                None => format!("mesh {}", index + 1),
+            };
+            let mut add = |fault, count, LayerSet(layers)| {
+                let entry = Mended {
+                    file: file.clone(),
+                    fault,
+                    count,
+                    layers,
+                };
+                let finding = entry.finding().about_file(mesh.path.as_deref());
+                mended.push((entry, finding));
+            };
+            for (fault, faces) in &repair.mended {
+                let spans = faces.iter().map(|&face| cutter.layers_of(face));
+                add(*fault, faces.len(), LayerSet::within(spans, wanted));
+            }
+            let bridged = lock(&self.bridged[index]);
+            let spans = bridged.iter().map(|&layer| layer..layer + 1);
+            add(
+                Fault::Hole,
+                repair.hole_count,
+                LayerSet::within(spans, wanted),
+            );
+        }
+        mended.retain(|(entry, _)| !entry.layers.is_empty());
+        mended
+    }
+
+    fn late_findings(&self) -> Vec<Finding> {
+        self.rasterizer.findings()
     }
 }

@@ -20,7 +20,7 @@ Examples:
   cat points.csv | boolmask locate zone.wkt - --x 2 --y 3"
 )]
 pub struct Args {
-    /// An SVG, GeoJSON or WKT file
+    #[arg(help = format!("An {} file", cli_support::shape_formats()))]
     shape: PathBuf,
     /// The table, or - for stdin
     #[arg(value_name = "POINTS.csv")]

@@ -23,7 +23,7 @@ const OPERATIONS: &[(&str, Join)] = &[
 ];
 const DEFAULT_SIDE: u32 = 1024;
 
-/// Render a boolean of SVG, GeoJSON and WKT shapes to an image of any size
+/// Render a boolean of shapes to an image of any size
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -34,8 +34,11 @@ const DEFAULT_SIDE: u32 = 1024;
   boolmask render coast.wkt --bounds -10,50,2,60 --size 1200x1000 --format pgm -o - | gzip > coast.pgm.gz"
 )]
 pub struct Args {
-    /// The operands; they are a, b, c... z, aa, ab... unless named
     #[arg(required = true, value_name = "[NAME=]FILE")]
+    #[arg(help = format!(
+        "{} files; they are a, b, c... z, aa, ab... unless named",
+        cli_support::shape_formats()
+    ))]
     files: Vec<OsString>,
     /// A .png, .tif, .pgm or .pbm file, or - for stdout
     #[arg(short, long, value_name = "OUT")]

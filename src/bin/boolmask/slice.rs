@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use boolmask::cli_support::{mesh_formats, print_endings};
 use boolmask::slice::{Job, Mesh, Mirror, Printer};
 use serde_json::json;
 
@@ -11,7 +12,7 @@ use crate::args::{self, BackendArgs, choice, list, pair, protect};
 use crate::printers;
 use crate::terminal::{Failure, Terminal, warn};
 
-/// Slice STL, OBJ and 3MF models into a resin printer's file
+/// Slice models into a resin printer's file
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -22,11 +23,11 @@ use crate::terminal::{Failure, Terminal, warn};
   boolmask slice model.obj --resolution 3840x2400 --display 192x120 --layers 0..100 -o layers/"
 )]
 pub struct Args {
-    /// The models; their union is printed
     #[arg(required = true, value_name = "MODEL")]
+    #[arg(help = format!("{} files; their union is printed", mesh_formats()))]
     models: Vec<PathBuf>,
-    /// A .goo, .prz, .sl1, .sl1s, .ctb, .pwmx (or kin) or .zip file, or DIR/ for PNG layers
     #[arg(short, long, value_name = "OUT")]
+    #[arg(help = format!("A name that ends in {}", print_endings()))]
     output: PathBuf,
     /// Cut this mesh out of the models; repeatable
     #[arg(long, value_name = "FILE")]

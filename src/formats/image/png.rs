@@ -129,25 +129,41 @@ pub(crate) fn encode_colour(image: &image::RgbImage) -> Result<Vec<u8>> {
     Ok(bytes.into_inner())
 }
 
-/// Reads a layer row by row, with its note if it has one.
-pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
-    let damaged = |error: png::DecodingError| Error::input(format!("the PNG is damaged: {error}"));
+fn damaged(error: png::DecodingError) -> Error {
+    Error::input(format!("the PNG is damaged: {error}"))
+}
+
+/// Reads up to the pixels.
+fn start_reading(bytes: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
     limits::check_display([width, height])?;
-    let mut reader = decoder.read_info().map_err(damaged)?;
+    let reader = decoder.read_info().map_err(damaged)?;
     if reader.info().interlaced {
         return Err(Error::input(
             "the PNG is interlaced, which no printer takes",
         ));
     }
-    let note = reader
-        .info()
-        .uncompressed_latin1_text
-        .iter()
-        .find(|text| text.keyword == NOTE_KEYWORD)
-        .map(|text| text.text.clone());
+    Ok(reader)
+}
+
+/// A layer's width and height, and its note if it has one.
+pub(crate) fn size_and_note(bytes: &[u8]) -> Result<([u32; 2], Option<String>)> {
+    let reader = start_reading(bytes)?;
+    let info = reader.info();
+    let mut texts = info.uncompressed_latin1_text.iter();
+    let note = texts.find(|text| text.keyword == NOTE_KEYWORD);
+    Ok((
+        [info.width, info.height],
+        note.map(|note| note.text.clone()),
+    ))
+}
+
+/// Reads a layer row by row.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Mask> {
+    let mut reader = start_reading(bytes)?;
+    let (width, height) = reader.info().size();
     let (mut mask, channels) = (
         Mask::clear(width, height),
         reader.output_color_type().0.samples(),
@@ -170,5 +186,5 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(Mask, Option<String>)> {
         }
     }
     reader.finish().map_err(damaged)?;
-    Ok((mask, note))
+    Ok(mask)
 }

@@ -3,13 +3,23 @@
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
+use super::format::{MeshFormat, TextForm};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
 use crate::formats::text;
 use crate::limits;
 use crate::mesh::{Faces, Mesh};
 
-pub(super) fn read(text: &str) -> Result<Mesh> {
+pub(super) const FORMAT: MeshFormat = MeshFormat {
+    name: "OBJ",
+    binary: None,
+    text: Some(TextForm {
+        keywords: &["v", "f"],
+        read,
+    }),
+};
+
+fn read(text: &str) -> Result<Mesh> {
     let (mut vertices, mut corners, mut findings) = (Vec::new(), Vec::new(), Vec::new());
     // Faces may name vertices that come later, so they are cut into triangles at the end.
     let (mut indices, mut faces) = (Vec::new(), Vec::new());

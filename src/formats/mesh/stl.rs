@@ -6,28 +6,49 @@ use std::sync::Mutex;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::format::{BinaryForm, MeshFormat, TextForm};
 use crate::error::{Error, Result, counted};
 use crate::finding::{Code, Finding};
-use crate::formats::{Source, text};
+use crate::formats::source::Source;
+use crate::formats::text;
 use crate::limits;
 use crate::mesh::{Faces, Measures, Mesh};
 use crate::pipeline::lock;
 
+pub(super) const FORMAT: MeshFormat = MeshFormat {
+    name: "STL",
+    binary: Some(BinaryForm {
+        // It has no signature, so it is whatever no other format can be.
+        recognises: |source| {
+            fits_its_count(source) || !(source.is_zip() || text::is_text(&source.head))
+        },
+        read: read_binary,
+    }),
+    text: Some(TextForm {
+        keywords: &["solid", "facet"],
+        read: read_text,
+    }),
+};
+
 const HEADER_BYTES: u64 = 84;
 const FACE_BYTES: usize = 50;
 const FACES_PER_READ: usize = 1 << 12;
+/// Padding after the counted faces reads as faces smaller than this part of the mesh, and other
+/// trailing bytes as faces more than this many times its size away.
+const LEAST_EXTENT: f64 = 1e-9;
+const FARTHEST_FACE: f64 = 1e3;
 
 fn stated_count(source: &Source) -> Option<u64> {
     Some(u32::from_le_bytes(*source.head.get(80..)?.first_chunk()?).into())
 }
 
 /// Whether the file is exactly as long as its face count says, whatever its first word.
-pub(super) fn fits_its_count(source: &Source) -> bool {
+fn fits_its_count(source: &Source) -> bool {
     stated_count(source)
         .is_some_and(|count| HEADER_BYTES + count * FACE_BYTES as u64 == source.length)
 }
 
-pub(super) fn read_binary(source: Source) -> Result<Mesh> {
+fn read_binary(source: Source) -> Result<Mesh> {
     let stated = stated_count(&source).ok_or_else(|| {
         Error::input(
             "the file is truncated, or no mesh: it is shorter than the header of a binary STL",
@@ -82,8 +103,10 @@ pub(super) fn read_binary(source: Source) -> Result<Mesh> {
 /// Whether what follows the counted faces is more of them, and not trailing bytes.
 fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
     let whole = head.plus(*rest);
-    let has_extent = rest.block.size().max_element() > 1e-9 * head.block.size().max_element();
-    let is_nearby = whole.block.size().max_element() < 1e3 * head.block.size().max_element();
+    let has_extent =
+        rest.block.size().max_element() > LEAST_EXTENT * head.block.size().max_element();
+    let is_nearby =
+        whole.block.size().max_element() < FARTHEST_FACE * head.block.size().max_element();
     rest.volume.is_finite() && has_extent && (whole.is_closed() || (spare_bytes == 0 && is_nearby))
 }
 
@@ -117,7 +140,7 @@ fn read_faces(source: Source, count: usize) -> Result<Faces> {
     Ok(Faces::Single(faces))
 }
 
-pub(super) fn read_text(text: &str) -> Result<Mesh> {
+fn read_text(text: &str) -> Result<Mesh> {
     let mut reader = TextReader::default();
     for (line, number) in text.lines().zip(1u64..) {
         reader
@@ -131,7 +154,7 @@ pub(super) fn read_text(text: &str) -> Result<Mesh> {
     }
     let mut mesh = Mesh::from_faces(Faces::unshared(reader.vertices), Vec::new())?;
     if reader.awaits_end {
-        if mesh.diagnose().1.is_none() {
+        if mesh.has_holes() {
             return Err(Error::input(
                 "the file seems truncated: it has no `endsolid`, and its surface is open; if it is whole, add that line",
             ));

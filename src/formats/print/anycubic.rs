@@ -2,44 +2,78 @@
 
 use std::path::Path;
 
-use super::bytes::{self, for_each_run, pack_565, take};
-use super::read::{Canvas, Codec, FileReader};
-use super::{Contents, HeadLast, Header, Place, PrintInfo, Totals, WRITABLE, Writer};
+use super::bytes::{self, LITTLE_ENDIAN, pack_565};
+use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::format::{PrintFormat, Purpose, Writer, write_with};
+use super::head_last::HeadLast;
+use super::header::{Header, Totals};
+use super::runs::{Canvas, for_each_run, take};
 use crate::error::{Error, Result};
-use crate::formats::print::Format;
+use crate::finding::{Code, Finding};
+use crate::formats::source::Source;
 use crate::mask::Mask;
+use crate::printer::Printer;
 
-type Packer = bytes::Packer<false>;
+pub(super) const FORMAT: PrintFormat = PrintFormat {
+    name: "Anycubic",
+    extensions: &[
+        "pwmx", "pwmo", "pwms", "pmsq", "dlp", "pw0", "pwx", "pwma", "pm3", "pm3m", "pwmb", "dl2p",
+        "pmx2", "pm3r",
+    ],
+    purpose: Purpose::Printing,
+    recognises: |source| source.head.starts_with(MAGIC) && source.head.get(8) == Some(&0),
+    read,
+    check,
+    write: write_with::<Anycubic>,
+};
 
-pub(super) const MAGIC: &[u8] = b"ANYCUBIC";
+/// The extensions of the versions and encodings that we do not write.
+pub(super) const UNWRITABLE: &[&str] = &[
+    "pws", "pm3n", "pm4n", "pm5", "px6s", "pm5s", "m5sp", "pm7", "pm7m", "pwsz", "pm4u",
+];
+
+type Packer = bytes::Packer<LITTLE_ENDIAN>;
+type Fields = bytes::Fields<LITTLE_ENDIAN>;
+
+/// Sides that differ by a smaller part do so only by the rounding of a data sheet.
+const SQUARE_TOLERANCE: f64 = 1e-3;
+const MAGIC: &[u8] = b"ANYCUBIC";
 const TABLE_HEAD_BYTES: u32 = 16;
 const PREVIEW_SIZE: [u32; 2] = [224, 168];
 const PREVIEW_BYTES: u32 = TABLE_HEAD_BYTES + 12 + 2 * PREVIEW_SIZE[0] * PREVIEW_SIZE[1];
 const ENTRY_BYTES: u32 = 32;
 const MACHINE_BYTES: u32 = 156;
 
-/// The version to write for an extension, or `None` if it is not Anycubic's. `asked` may be 0.
-pub(super) fn version_for(extension: &str, asked: u32) -> Result<Option<u32>> {
+/// The version to write for an extension. `asked` may be 0.
+fn version_for(extension: &str, asked: u32) -> Result<u32> {
     // The first of each list is the default: the version that most firmware takes.
     let versions: &[u32] = match extension {
         "pw0" | "pwx" => &[1],
         "pwmx" | "pwmo" | "pwms" | "pmsq" | "dlp" => &[1, 515, 516],
-        "pwma" | "pm3" | "pm3m" | "pwmb" | "dl2p" | "pmx2" | "pm3r" => &[516, 515],
-        "pws" | "pm3n" | "pm4n" | "pm5" | "px6s" | "pm5s" | "m5sp" | "pm7" | "pm7m" | "pwsz"
-        | "pm4u" => {
-            return Err(Error::usage(format!(
-                "boolmask cannot write Anycubic's .{extension}; write one of these and convert it with UVtools: {WRITABLE}"
-            )));
-        }
-        _ => return Ok(None),
+        _ => &[516, 515],
     };
     match asked {
-        0 => Ok(Some(versions[0])),
-        _ if versions.contains(&asked) => Ok(Some(asked)),
+        0 => Ok(versions[0]),
+        _ if versions.contains(&asked) => Ok(asked),
         _ => Err(Error::usage(format!(
             "boolmask cannot write a .{extension} of version {asked}; it can write {versions:?}"
         ))),
     }
+}
+
+fn check(printer: &Printer, extension: &str) -> Result<Vec<Finding>> {
+    version_for(extension, printer.format_version)?;
+    let mut findings = Vec::new();
+    if printer.lift_of(0) != printer.lift_of(u32::MAX) {
+        let message = "an Anycubic printer lifts the bottom layers as it does the others";
+        findings.push(Finding::new(Code::SettingNotStored, message));
+    }
+    let [across, down] = printer.pixel_size();
+    if (across / down - 1.0).abs() > SQUARE_TOLERANCE {
+        let message = "an Anycubic file records one pixel size, and these pixels are not square";
+        findings.push(Finding::new(Code::PixelsNotSquare, message));
+    }
+    Ok(findings)
 }
 
 /// The offsets of the tables, with 0 for those that a version lacks.
@@ -55,10 +89,7 @@ struct Layout {
 }
 
 impl Layout {
-    fn of(header: &Header<'_>) -> Self {
-        let Format::Anycubic { version } = header.format else {
-            unreachable!("the writer is chosen by the format")
-        };
+    fn of(header: &Header<'_>, version: u32) -> Self {
         let mut end = if version == 516 { 52 } else { 48 };
         let mut place = |since: u32, bytes: u32| {
             let start = end;
@@ -78,7 +109,8 @@ impl Layout {
     }
 }
 
-pub(crate) struct Anycubic {
+struct Anycubic {
+    layout: Layout,
     file: HeadLast,
     table: Packer,
 }
@@ -88,8 +120,11 @@ impl Writer for Anycubic {
     type Layer = (Vec<u8>, u32);
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+        let version = version_for(header.extension, header.printer.format_version)?;
+        let layout = Layout::of(header, version);
         Ok(Self {
-            file: HeadLast::create(path, Layout::of(header).runs as usize)?,
+            file: HeadLast::create(path, layout.runs as usize)?,
+            layout,
             table: Packer::default(),
         })
     }
@@ -127,7 +162,7 @@ impl Writer for Anycubic {
     }
 
     fn finish(self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
-        let (printer, layout) = (header.printer, Layout::of(header));
+        let (printer, layout) = (header.printer, &self.layout);
         let (is_516, retract) = (layout.version == 516, printer.retract_speed / 60.0);
         let lifts = [
             [
@@ -213,8 +248,9 @@ impl Writer for Anycubic {
     }
 }
 
-pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
-    let head = file.fields::<false>(0, 48)?;
+fn read(source: Source) -> Result<Contents> {
+    let mut file = FileReader::new(source);
+    let head = Fields::read(&mut file, 0, 48)?;
     let version = head.word(12);
     if ![1, 515, 516].contains(&version) {
         return Err(Error::input(format!(
@@ -222,7 +258,7 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
         )));
     }
     let body = |at: usize| u64::from(head.word(at)) + u64::from(TABLE_HEAD_BYTES);
-    let settings = file.fields::<false>(body(20), 80)?;
+    let settings = Fields::read(&mut file, body(20), 80)?;
     let resolution = [settings.word(44), settings.word(48)];
     let mut info = PrintInfo {
         display_mm: Some(resolution.map(|pixels| f64::from(pixels) * settings.float(0) / 1000.0)),
@@ -234,41 +270,54 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
         ..PrintInfo::new(
             format!("Anycubic v{version}"),
             resolution,
-            file.fields::<false>(body(36), 4)?.word(0),
+            Fields::read(&mut file, body(36), 4)?.word(0),
         )?
     };
     if version == 516 {
-        let machine = file.fields::<false>(body(44), 128)?;
+        let machine = Fields::read(&mut file, body(44), 128)?;
         (info.printer, info.display_mm) = (
             machine.text(0, 96),
             Some([machine.float(120), machine.float(124)]),
         );
     }
-    let table = file.fields::<false>(body(36) + 4, (info.layers * ENTRY_BYTES) as usize)?;
+    let table = Fields::read(
+        &mut file,
+        body(36) + 4,
+        (info.layers * ENTRY_BYTES) as usize,
+    )?;
     let places = (0..table.0.len())
         .step_by(ENTRY_BYTES as usize)
-        .map(|at| Place::Bytes(table.word(at).into(), table.word(at + 4) as usize));
-    Ok(Contents {
+        .map(|at| Stretch {
+            offset: table.word(at).into(),
+            length: table.word(at + 4) as usize,
+        });
+    Ok(Contents::new(
         info,
-        places: places.collect(),
-        codec: Codec::Anycubic,
-    })
+        Store::File(file, places.collect()),
+        Runs,
+    ))
 }
 
-pub(super) fn decode(mut runs: &[u8], canvas: &mut Canvas) -> Result<()> {
-    // Some writers put a checksum after the last run.
-    while !canvas.is_full()
-        && let Some(&lead) = runs.split_off_first()
-    {
-        let (level, length) = (lead >> 4, u32::from(lead & 15));
-        canvas.run(
-            level * 17,
-            if level == 0 || level == 15 {
-                length << 8 | take(&mut runs, 1)?
-            } else {
-                length
-            },
-        )?;
+#[derive(Debug)]
+struct Runs;
+
+impl Decoder for Runs {
+    fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
+        let (mut runs, mut canvas) = (&data[..], Canvas::new(resolution));
+        // Some writers put a checksum after the last run.
+        while !canvas.is_full()
+            && let Some(&lead) = runs.split_off_first()
+        {
+            let (level, length) = (lead >> 4, u32::from(lead & 15));
+            canvas.run(
+                level * 17,
+                if level == 0 || level == 15 {
+                    length << 8 | take(&mut runs, 1)?
+                } else {
+                    length
+                },
+            )?;
+        }
+        canvas.finish()
     }
-    Ok(())
 }

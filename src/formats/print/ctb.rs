@@ -2,14 +2,30 @@
 
 use std::path::Path;
 
-use super::bytes::{self, RunBuffer, for_each_run, pack_565, take};
-use super::read::{Canvas, Codec, FileReader};
-use super::{Contents, HeadLast, Header, Place, PrintInfo, Totals, Writer};
+use super::bytes::{self, LITTLE_ENDIAN, pack_565};
+use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::format::{PrintFormat, Purpose, Writer, write_with};
+use super::head_last::HeadLast;
+use super::header::{Header, Totals};
+use super::runs::{Canvas, LONGEST_RUN, RunBuffer, for_each_run, take};
 use crate::error::{Error, Result};
+use crate::finding::Finding;
+use crate::formats::source::Source;
 use crate::mask::Mask;
-use crate::printer::Mirror;
+use crate::printer::{Mirror, Printer};
 
-type Packer = bytes::Packer<false>;
+pub(super) const FORMAT: PrintFormat = PrintFormat {
+    name: "CTB",
+    extensions: &["ctb"],
+    purpose: Purpose::Printing,
+    recognises,
+    read,
+    check,
+    write: write_with::<Ctb>,
+};
+
+type Packer = bytes::Packer<LITTLE_ENDIAN>;
+type Fields = bytes::Fields<LITTLE_ENDIAN>;
 
 const MAGIC_V3: u32 = 0x12fd_0086;
 const MAGIC_V4: u32 = 0x12fd_0106;
@@ -31,8 +47,18 @@ const PRINT_BLOCK: u32 = SMALL_PREVIEW + PREVIEW_HEAD_BYTES + 2 * PREVIEWS[1][0]
 const SLICER_BLOCK: u32 = PRINT_BLOCK + PRINT_BLOCK_BYTES;
 const MACHINE_NAME: u32 = SLICER_BLOCK + SLICER_BLOCK_BYTES;
 
-pub(super) fn has_magic(head: &[u8]) -> bool {
+fn recognises(Source { head, .. }: &Source) -> bool {
     head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1
+}
+
+fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
+    if printer.encrypted_ctb {
+        return Err(Error::usage(format!(
+            "the {} takes only encrypted CTB, which boolmask cannot write; write a .goo for it",
+            printer.name
+        )));
+    }
+    Ok(Vec::new())
 }
 
 /// Scrambles a layer's runs, or unscrambles them.
@@ -72,7 +98,7 @@ fn light_off(header: &Header<'_>, lift: [f64; 2]) -> f64 {
     }
 }
 
-pub(crate) struct Ctb {
+struct Ctb {
     file: HeadLast,
     table: Packer,
 }
@@ -90,8 +116,8 @@ impl Writer for Ctb {
     }
 
     fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Vec<u8>> {
-        let mut runs = RunBuffer::new(&[], mask, 5);
-        for_each_run(mask, (1 << 28) - 1, |value, length| {
+        let mut runs = RunBuffer::new(&[], mask);
+        for_each_run(mask, LONGEST_RUN, |value, length| {
             // A length has seven bits to a byte, after a leading one for each further byte.
             let (grey, count) = (u64::from(value >> 1), length.ilog2() / 7 + 1);
             let marked =
@@ -203,8 +229,9 @@ impl Writer for Ctb {
     }
 }
 
-pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
-    match file.fields::<false>(0, 4)?.word(0) {
+fn read(source: Source) -> Result<Contents> {
+    let mut file = FileReader::new(source);
+    match Fields::read(&mut file, 0, 4)?.word(0) {
         MAGIC_V3 | MAGIC_V4 => {}
         MAGIC_ENCRYPTED => {
             return Err(Error::input(
@@ -217,16 +244,18 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
             ));
         }
     }
-    let head = file.fields::<false>(0, HEADER_BYTES as usize)?;
-    let slicer = file.fields::<false>(head.word(104).into(), 36)?;
+    let head = Fields::read(&mut file, 0, HEADER_BYTES as usize)?;
+    let slicer = Fields::read(&mut file, head.word(104).into(), 36)?;
     let name_length = slicer.word(32).min(256) as usize;
     let info = PrintInfo {
-        printer: file
-            .fields::<false>(slicer.word(28).into(), name_length)?
-            .text(0, name_length),
+        printer: Fields::read(&mut file, slicer.word(28).into(), name_length)?.text(0, name_length),
         display_mm: Some([head.float(8), head.float(12)]),
         layer_height_mm: Some(head.float(32)),
-        mirror: Some(Mirror::from_axes(head.word(80) != 0, false)),
+        mirror: Some(if head.word(80) == 0 {
+            Mirror::None
+        } else {
+            Mirror::X
+        }),
         exposure_s: Some(head.float(36)),
         bottom_exposure_s: Some(head.float(40)),
         bottom_layers: Some(head.word(48)),
@@ -237,38 +266,49 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
             head.word(68),
         )?
     };
-    let table = file.fields::<false>(head.word(64).into(), (info.layers * ENTRY_BYTES) as usize)?;
-    let place = |at: usize| {
-        Place::Bytes(
-            u64::from(table.word(at + 20)) << 32 | u64::from(table.word(at + 12)),
-            table.word(at + 16) as usize,
-        )
+    let table = Fields::read(
+        &mut file,
+        head.word(64).into(),
+        (info.layers * ENTRY_BYTES) as usize,
+    )?;
+    let place = |at: usize| Stretch {
+        offset: u64::from(table.word(at + 20)) << 32 | u64::from(table.word(at + 12)),
+        length: table.word(at + 16) as usize,
     };
     let places = (0..table.0.len())
         .step_by(ENTRY_BYTES as usize)
         .map(place)
         .collect();
-    Ok(Contents {
+    Ok(Contents::new(
         info,
-        places,
-        codec: Codec::Ctb {
+        Store::File(file, places),
+        Runs {
             key: head.word(100),
         },
-    })
+    ))
 }
 
-pub(super) fn decode(mut data: Vec<u8>, key: u32, layer: u32, canvas: &mut Canvas) -> Result<()> {
-    if key != 0 {
-        scramble(&mut data, key, layer);
+#[derive(Debug)]
+struct Runs {
+    /// Zero if the layers are not scrambled.
+    key: u32,
+}
+
+impl Decoder for Runs {
+    fn decode(&self, mut data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask> {
+        if self.key != 0 {
+            scramble(&mut data, self.key, position);
+        }
+        let mut canvas = Canvas::new(resolution);
+        let mut runs = &data[..];
+        while let Some(&lead) = runs.split_off_first() {
+            let length = match runs.first().map_or(0, |first| first.leading_ones()) {
+                _ if lead < 0x80 => 1,
+                more @ 0..4 => take(&mut runs, more as usize + 1)? & ((1 << (7 * more + 7)) - 1),
+                _ => return Err(Error::input("a run has an impossible length")),
+            };
+            canvas.run(if lead << 1 == 0 { 0 } else { lead << 1 | 1 }, length)?;
+        }
+        canvas.finish()
     }
-    let mut runs = &data[..];
-    while let Some(&lead) = runs.split_off_first() {
-        let length = match runs.first().map_or(0, |first| first.leading_ones()) {
-            _ if lead < 0x80 => 1,
-            more @ 0..4 => take(&mut runs, more as usize + 1)? & ((1 << (7 * more + 7)) - 1),
-            _ => return Err(Error::input("a run has an impossible length")),
-        };
-        canvas.run(if lead << 1 == 0 { 0 } else { lead << 1 | 1 }, length)?;
-    }
-    Ok(())
 }

@@ -2,16 +2,31 @@
 
 use std::path::Path;
 
-use super::bytes::{self, RunBuffer, for_each_run, pack_565, take};
-use super::read::{Canvas, Codec, FileReader};
-use super::{Contents, HeadLast, Header, Place, PrintInfo, Totals, Writer};
+use super::bytes::{self, BIG_ENDIAN, pack_565};
+use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
+use super::head_last::HeadLast;
+use super::header::{Header, Totals};
+use super::runs::{Canvas, LONGEST_RUN, RunBuffer, for_each_run, take};
 use crate::error::{Error, Result};
+use crate::formats::source::Source;
 use crate::mask::Mask;
 use crate::printer::Mirror;
 
-type Packer = bytes::Packer<true>;
+pub(super) const FORMAT: PrintFormat = PrintFormat {
+    name: "GOO",
+    extensions: &["goo", "prz"],
+    purpose: Purpose::Printing,
+    recognises: |source| source.head.get(4..12) == Some(MAGIC),
+    read,
+    check: holds_anything,
+    write: write_with::<Goo>,
+};
 
-pub(super) const MAGIC: &[u8] = b"\x07\0\0\0DLP\0";
+type Packer = bytes::Packer<BIG_ENDIAN>;
+type Fields = bytes::Fields<BIG_ENDIAN>;
+
+const MAGIC: &[u8] = b"\x07\0\0\0DLP\0";
 const HEADER_BYTES: usize = 195_477;
 const RECORD_BYTES: usize = 70;
 const DELIMITER: &[u8] = b"\r\n";
@@ -33,7 +48,7 @@ fn checksum(runs: &[u8]) -> u8 {
     !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
 }
 
-pub(crate) struct Goo(HeadLast);
+struct Goo(HeadLast);
 
 impl Writer for Goo {
     type Layer = Vec<u8>;
@@ -71,8 +86,8 @@ impl Writer for Goo {
             .words([0])
             .bytes(&[RUNS_MARK]);
 
-        let mut runs = RunBuffer::new(&record.0, mask, 5);
-        for_each_run(mask, (1 << 28) - 1, |value, length| {
+        let mut runs = RunBuffer::new(&record.0, mask);
+        for_each_run(mask, LONGEST_RUN, |value, length| {
             let head = HEADS[usize::from(value)];
             let more_bytes = u32::from(length >= 1 << 4)
                 + u32::from(length >= 1 << 12)
@@ -165,21 +180,21 @@ impl Writer for Goo {
     }
 }
 
-pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
-    let version = file.fields::<true>(0, 4)?.text(0, 4);
+fn read(source: Source) -> Result<Contents> {
+    let mut file = FileReader::new(source);
+    let version = Fields::read(&mut file, 0, 4)?.text(0, 4);
     if version != "V3.0" {
         return Err(Error::input(format!(
             "this is GOO {version}, and only V3.0 can be read"
         )));
     }
-    let head = file.fields::<true>(0, HEADER_BYTES)?;
+    let head = Fields::read(&mut file, 0, HEADER_BYTES)?;
     let info = PrintInfo {
         printer: head.text(92, 32),
         display_mm: Some([head.float(195_320), head.float(195_324)]),
         layer_height_mm: Some(head.float(195_332)),
         mirror: Some(Mirror::from_axes(
-            head.0[195_318] != 0,
-            head.0[195_319] != 0,
+            [195_318, 195_319].map(|at| head.0[at] != 0),
         )),
         exposure_s: Some(head.float(195_336)),
         bottom_exposure_s: Some(head.float(195_369)),
@@ -193,11 +208,12 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
     };
     let (mut places, mut offset) = (Vec::new(), u64::from(head.word(195_470)));
     for _ in 0..info.layers {
-        let length = file
-            .fields::<true>(offset, RECORD_BYTES)?
-            .word(RECORD_BYTES - 4) as usize
+        let length = Fields::read(&mut file, offset, RECORD_BYTES)?.word(RECORD_BYTES - 4) as usize
             + DELIMITER.len();
-        places.push(Place::Bytes(offset + RECORD_BYTES as u64, length));
+        places.push(Stretch {
+            offset: offset + RECORD_BYTES as u64,
+            length,
+        });
         offset += (RECORD_BYTES + length) as u64;
     }
     if !file.bytes(offset, 3 + MAGIC.len())?.ends_with(MAGIC) {
@@ -205,43 +221,56 @@ pub(super) fn read(file: &mut FileReader) -> Result<Contents> {
             "the file is damaged: its ending is not where its layers end",
         ));
     }
-    Ok(Contents {
-        info,
-        places,
-        codec: Codec::Goo {
-            four_bit: head.0[195_474] == 0,
-        },
-    })
+    let decoder = Runs {
+        four_bit: head.0[195_474] == 0,
+    };
+    Ok(Contents::new(info, Store::File(file, places), decoder))
 }
 
-pub(super) fn decode(data: &[u8], four_bit: bool, canvas: &mut Canvas) -> Result<()> {
-    let Some([RUNS_MARK, runs @ .., stored]) = data.strip_suffix(DELIMITER) else {
-        return Err(Error::input("its record is damaged"));
-    };
-    if checksum(runs) != *stored {
-        return Err(Error::input(format!(
-            "its checksum is {stored}, and its data sums to {}",
-            checksum(runs)
-        )));
-    }
-    let (mut runs, mut value) = (runs, 0u8);
-    while let Some(&lead) = runs.split_off_first() {
-        let (nibble, more_bytes) = (lead & 15, usize::from(lead >> 4 & 3));
-        value = match lead >> 6 {
-            0 => 0,
-            1 => take(&mut runs, 1)? as u8,
-            2 if lead & 0x20 == 0 => value.wrapping_add(nibble),
-            2 => value.wrapping_sub(nibble),
-            _ => 255,
+#[derive(Debug)]
+struct Runs {
+    /// Whether greys have sixteen levels.
+    four_bit: bool,
+}
+
+impl Decoder for Runs {
+    fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
+        let mut canvas = Canvas::new(resolution);
+        let Some([RUNS_MARK, runs @ .., stored]) = data.strip_suffix(DELIMITER) else {
+            return Err(Error::input("its record is damaged"));
         };
-        let length = match lead >> 4 {
-            0b1000 | 0b1010 => 1,
-            0b1001 | 0b1011 => take(&mut runs, 1)?,
-            _ => take(&mut runs, more_bytes)? << 4 | u32::from(nibble),
-        };
-        canvas.run(if four_bit { (value & 15) * 17 } else { value }, length)?;
+        if checksum(runs) != *stored {
+            return Err(Error::input(format!(
+                "its checksum is {stored}, and its data sums to {}",
+                checksum(runs)
+            )));
+        }
+        let (mut runs, mut value) = (runs, 0u8);
+        while let Some(&lead) = runs.split_off_first() {
+            let (nibble, more_bytes) = (lead & 15, usize::from(lead >> 4 & 3));
+            value = match lead >> 6 {
+                0 => 0,
+                1 => take(&mut runs, 1)? as u8,
+                2 if lead & 0x20 == 0 => value.wrapping_add(nibble),
+                2 => value.wrapping_sub(nibble),
+                _ => 255,
+            };
+            let length = match lead >> 4 {
+                0b1000 | 0b1010 => 1,
+                0b1001 | 0b1011 => take(&mut runs, 1)?,
+                _ => take(&mut runs, more_bytes)? << 4 | u32::from(nibble),
+            };
+            canvas.run(
+                if self.four_bit {
+                    (value & 15) * 17
+                } else {
+                    value
+                },
+                length,
+            )?;
+        }
+        canvas.finish()
     }
-    Ok(())
 }
 
 #[cfg(test)]
@@ -251,16 +280,8 @@ mod tests {
     #[test]
     fn runs_relative_to_the_last_are_read() {
         let runs = [0x01, 0x41, 0x80, 0xb2, 0x03, 0x85, 0xc1];
-        let mut canvas = Canvas::new([7, 1]);
-        decode(
-            &[&[RUNS_MARK], &runs[..], &[checksum(&runs)], DELIMITER].concat(),
-            false,
-            &mut canvas,
-        )
-        .unwrap();
-        assert_eq!(
-            *canvas.finish().unwrap().to_image(),
-            [0, 128, 126, 126, 126, 131, 255]
-        );
+        let data = [&[RUNS_MARK], &runs[..], &[checksum(&runs)], DELIMITER].concat();
+        let mask = Runs { four_bit: false }.decode(data, 0, [7, 1]).unwrap();
+        assert_eq!(*mask.to_image(), [0, 128, 126, 126, 126, 131, 255]);
     }
 }

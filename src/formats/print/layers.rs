@@ -6,14 +6,37 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
 
-use super::read::Codec;
-use super::{Contents, Header, Place, PrintInfo, Totals, Writer};
+use super::contents::{Contents, Decoder, PrintInfo, Store};
+use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
+use super::header::{Header, Totals};
 use crate::error::{Error, Result};
 use crate::formats::image::png;
-use crate::formats::output::{StagedFile, StagedFolder, layer_name};
-use crate::formats::zip_error;
+use crate::formats::output::{StagedFile, StagedFolder, layer_index, layer_name};
+use crate::formats::source::{Source, zip_error};
+use crate::limits;
 use crate::mask::Mask;
 use crate::printer::Mirror;
+
+pub(super) const ZIP: PrintFormat = PrintFormat {
+    name: "zipped PNG",
+    extensions: &["zip"],
+    purpose: Purpose::Layers,
+    recognises: |source| {
+        source
+            .members()
+            .iter()
+            .any(|name| layer_index(name).is_some())
+    },
+    read: read_zip,
+    check: holds_anything,
+    write: write_with::<Zip>,
+};
+
+/// A folder is asked for by its path and read by [`read_folder`], so it is not in the table.
+pub(super) const FOLDER: PrintFormat = PrintFormat {
+    write: write_with::<Folder>,
+    ..ZIP
+};
 
 /// A layer is mostly one code over and over, so even the quickest level shrinks it manyfold.
 const ZIP_LEVEL: i64 = 1;
@@ -75,11 +98,10 @@ pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<Pr
     builder.finish().map_err(zip_error)
 }
 
-pub(crate) struct Zip(zip::ZipWriter<StagedFile>);
+pub(super) struct Zip(zip::ZipWriter<StagedFile>);
 
 impl Writer for Zip {
     type Layer = PreparedZipFile;
-    const HAS_PICTURE: bool = false;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         Ok(Self(zip::ZipWriter::new(StagedFile::create(path)?)))
@@ -98,11 +120,10 @@ impl Writer for Zip {
     }
 }
 
-pub(crate) struct Folder(StagedFolder);
+struct Folder(StagedFolder);
 
 impl Writer for Folder {
     type Layer = Vec<u8>;
-    const HAS_PICTURE: bool = false;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         StagedFolder::create(path).map(Self)
@@ -123,7 +144,7 @@ impl Writer for Folder {
 }
 
 /// Puts numbered layers in order, and returns the first number. A gap is an error.
-pub(super) fn in_order(mut numbered: Vec<(u32, Place)>) -> Result<(u32, Vec<Place>)> {
+pub(super) fn in_order<Place>(mut numbered: Vec<(u32, Place)>) -> Result<(u32, Vec<Place>)> {
     numbered.sort_by_key(|layer| layer.0);
     let first = numbered
         .first()
@@ -135,24 +156,41 @@ pub(super) fn in_order(mut numbered: Vec<(u32, Place)>) -> Result<(u32, Vec<Plac
             pair[0].0, pair[1].0
         )));
     }
-    crate::limits::check(
+    limits::check(
         u64::from(first) + numbered.len() as u64,
-        crate::limits::LAYERS,
+        limits::LAYERS,
         "layers",
     )?;
     Ok((first, numbered.into_iter().map(|layer| layer.1).collect()))
 }
 
-pub(super) fn read(
-    format: &str,
-    numbered: Vec<(u32, Place)>,
-    fetch: impl FnOnce(&Place) -> Result<Vec<u8>>,
-) -> Result<Contents> {
-    let (first_layer, places) = in_order(numbered)?;
-    let (first, note) = png::decode(&fetch(&places[0])?)?;
+fn read_zip(source: Source) -> Result<Contents> {
+    let archive = source.into_archive()?;
+    let members = archive.names.iter().zip(0..);
+    let numbered = members.filter_map(|(name, member)| Some((layer_index(name)?, member)));
+    let (first_layer, members) = in_order(numbered.collect())?;
+    let layers = first_layer..first_layer + members.len() as u32;
+    read("PNG zip", layers, Store::Archive(archive, members))
+}
+
+pub(super) fn read_folder(path: &Path) -> Result<Contents> {
+    let mut numbered = Vec::new();
+    for entry in std::fs::read_dir(path)? {
+        let entry = entry?;
+        if let Some(index) = entry.file_name().to_str().and_then(layer_index) {
+            numbered.push((index, entry.path()));
+        }
+    }
+    let (first_layer, paths) = in_order(numbered)?;
+    let layers = first_layer..first_layer + paths.len() as u32;
+    read("PNG folder", layers, Store::Folder(paths))
+}
+
+fn read(format: &str, layers: std::ops::Range<u32>, mut store: Store) -> Result<Contents> {
+    let (resolution, note) = png::size_and_note(&store.fetch(0)?)?;
     let mut info = PrintInfo {
-        first_layer,
-        ..PrintInfo::new(format, [first.width(), first.height()], places.len() as u32)?
+        first_layer: layers.start,
+        ..PrintInfo::new(format, resolution, layers.len() as u32)?
     };
     if let Some(note) = note.and_then(|note| serde_json::from_str::<Note>(&note).ok()) {
         info = PrintInfo {
@@ -163,9 +201,18 @@ pub(super) fn read(
             ..info
         };
     }
-    Ok(Contents {
-        info,
-        places,
-        codec: Codec::Png,
-    })
+    Ok(Contents::new(info, store, PngLayers))
+}
+
+#[derive(Debug)]
+pub(super) struct PngLayers;
+
+impl Decoder for PngLayers {
+    fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
+        let mask = png::decode(&data)?;
+        if [mask.width(), mask.height()] != resolution {
+            return Err(Error::input("its size is not that of the first layer"));
+        }
+        Ok(mask)
+    }
 }

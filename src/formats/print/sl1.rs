@@ -5,23 +5,58 @@ use std::path::Path;
 
 use zip::write::PreparedZipFile;
 
-use super::layers::{self, Zip, member};
-use super::read::Codec;
-use super::{Contents, Format, Header, Place, PrintInfo, Totals, Writer};
+use super::contents::{Contents, PrintInfo, Store};
+use super::format::{PrintFormat, Purpose, Writer, write_with};
+use super::header::{Header, Totals};
+use super::layers::{self, PngLayers, Zip, member};
 use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
+use crate::formats::source::{Source, read_limited};
 use crate::formats::text;
 use crate::mask::Mask;
-use crate::printer::Mirror;
+use crate::printer::{Mirror, Printer};
+
+pub(super) const FORMAT: PrintFormat = PrintFormat {
+    name: "SL1",
+    extensions: &["sl1", "sl1s"],
+    purpose: Purpose::Printing,
+    recognises: |source| source.members().iter().any(|name| name == "config.ini"),
+    read,
+    check,
+    write: write_with::<Sl1>,
+};
 
 /// The printer gives this many layers the first exposure, whatever the file says.
-pub(super) const BOTTOM_LAYERS: u32 = 3;
-pub(super) const MOST_FADED: u32 = 200;
+const BOTTOM_LAYERS: u32 = 3;
+const MOST_FADED: u32 = 200;
+/// In millimetres.
+const THINNEST_LAYER: f64 = 0.01;
 /// The prefix of the layers' names. It is fixed, so that a file does not depend on its own name.
 const JOB_NAME: &str = "boolmask";
 
-pub(crate) struct Sl1(Zip);
+fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
+    if printer.layer_height < THINNEST_LAYER {
+        let message = format!("an SL1 printer takes no layer thinner than {THINNEST_LAYER} mm");
+        return Err(Error::usage(message));
+    }
+    if printer.bottom_layers + printer.transition_layers > BOTTOM_LAYERS + MOST_FADED {
+        let message = format!("an SL1 printer fades over at most {MOST_FADED} layers");
+        return Err(Error::usage(message));
+    }
+    let mut findings = Vec::new();
+    if printer.bottom_layers != BOTTOM_LAYERS {
+        let message = format!(
+            "an SL1 printer always has {BOTTOM_LAYERS} bottom layers; \
+             any more become transition layers"
+        );
+        findings.push(Finding::new(Code::SettingNotStored, message));
+    }
+    Ok(findings)
+}
+
+struct Sl1(Zip);
 
 fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
     entries
@@ -56,9 +91,7 @@ impl Writer for Sl1 {
     }
 
     fn finish(mut self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
-        let Format::Sl1 { model } = header.format else {
-            unreachable!("the writer is chosen by the format")
-        };
+        let model = header.extension.to_uppercase();
         let printer = header.printer;
         let faded =
             header.transition_layers() + header.bottom_layers().saturating_sub(BOTTOM_LAYERS);
@@ -134,16 +167,14 @@ impl Writer for Sl1 {
     }
 }
 
-/// Takes the archive's member names in order, of which one is `config.ini`.
-pub(super) fn read(
-    names: &[String],
-    mut fetch: impl FnMut(&Place) -> Result<Vec<u8>>,
-) -> Result<Contents> {
+fn read(source: Source) -> Result<Contents> {
+    let mut archive = source.into_archive()?;
     let mut settings = HashMap::new();
-    for index in (0..names.len())
-        .filter(|&index| ["config.ini", "prusaslicer.ini"].contains(&names[index].as_str()))
-    {
-        let bytes = fetch(&Place::Member(index))?;
+    for index in 0..archive.names.len() {
+        if !["config.ini", "prusaslicer.ini"].contains(&archive.names[index].as_str()) {
+            continue;
+        }
+        let bytes = read_limited(archive.member(index)?)?;
         let text = text::decode(&bytes);
         settings.extend(text.lines().filter_map(|line| line.split_once('=')).map(
             |(key, value)| {
@@ -156,15 +187,19 @@ pub(super) fn read(
     }
     let word = |key: &str| settings.get(key).map_or("", String::as_str);
     let number = |key: &str| word(key).parse::<f64>().ok();
-    let numbered = names.iter().enumerate().filter_map(|(index, name)| {
-        Some((
-            name.strip_prefix(word("jobDir"))?
-                .strip_suffix(".png")?
-                .parse()
-                .ok()?,
-            Place::Member(index),
-        ))
-    });
+    let numbered = archive
+        .names
+        .iter()
+        .enumerate()
+        .filter_map(|(index, name)| {
+            Some((
+                name.strip_prefix(word("jobDir"))?
+                    .strip_suffix(".png")?
+                    .parse()
+                    .ok()?,
+                index,
+            ))
+        });
     let (first_layer, places) = layers::in_order(numbered.collect())?;
     let stated = number("numFast").unwrap_or(0.0) + number("numSlow").unwrap_or(0.0);
     if stated != places.len() as f64 {
@@ -173,7 +208,9 @@ pub(super) fn read(
             places.len()
         )));
     }
-    let first = png::decode(&fetch(&places[0])?)?.0;
+    let layers = places.len() as u32;
+    let mut store = Store::Archive(archive, places);
+    let (resolution, _) = png::size_and_note(&store.fetch(0)?)?;
     let portrait = word("display_orientation") == "portrait";
     let info = PrintInfo {
         first_layer,
@@ -183,7 +220,7 @@ pub(super) fn read(
             .map(|(x, y)| if portrait { [y, x] } else { [x, y] }),
         layer_height_mm: number("layerHeight"),
         mirror: number("display_mirror_x")
-            .map(|x| Mirror::from_axes(x != 0.0, word("display_mirror_y") == "1")),
+            .map(|x| Mirror::from_axes([x != 0.0, word("display_mirror_y") == "1"])),
         portrait,
         exposure_s: number("expTime"),
         bottom_exposure_s: number("expTimeFirst"),
@@ -195,13 +232,9 @@ pub(super) fn read(
             } else {
                 "SL1"
             },
-            [first.width(), first.height()],
-            places.len() as u32,
+            resolution,
+            layers,
         )?
     };
-    Ok(Contents {
-        info,
-        places,
-        codec: Codec::Png,
-    })
+    Ok(Contents::new(info, store, PngLayers))
 }

@@ -5,12 +5,19 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::Geometries;
+use super::format::ShapeFormat;
+use super::geometries::Geometries;
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
 use crate::geometry::Path;
 use crate::limits;
 use crate::shape::Shape;
+
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "GeoJSON",
+    recognises: |text| text.starts_with(['{', '[', '\u{1e}']),
+    read: |text, _| read(text),
+};
 
 const WGS_84: u16 = 4326;
 
@@ -32,7 +39,7 @@ impl Reader {
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Shape> {
+fn read(text: &str) -> Result<Shape> {
     // A sequence of texts may put a record separator before each.
     let spaced = text.contains('\u{1e}').then(|| text.replace('\u{1e}', " "));
     let text = spaced.as_deref().unwrap_or(text);

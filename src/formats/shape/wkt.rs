@@ -1,12 +1,19 @@
 //! Well-known text, with the curves of SQL/MM. Written by hand because the wkt crate has no arcs.
 
-use super::Geometries;
+use super::format::ShapeFormat;
+use super::geometries::Geometries;
 use crate::error::{Error, Result, suggestion};
 use crate::finding::{Code, Finding};
 use crate::formats::text::{self, quoted};
 use crate::geometry::Path;
 use crate::limits;
 use crate::shape::Shape;
+
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "WKT",
+    recognises: starts_with_keyword,
+    read: |text, _| read(text),
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -46,7 +53,7 @@ struct Parser<'a> {
     saw_bare_curve: bool,
 }
 
-pub(super) fn read(text: &str) -> Result<Shape> {
+fn read(text: &str) -> Result<Shape> {
     let mut parser = Parser {
         rest: text,
         found: Geometries::default(),
@@ -67,7 +74,7 @@ pub(super) fn read(text: &str) -> Result<Shape> {
     Ok(shape)
 }
 
-pub(super) fn starts_with_keyword(text: &str) -> bool {
+fn starts_with_keyword(text: &str) -> bool {
     let mut lines = text.lines().map(|line| {
         line.trim_start_matches([' ', '\t', '"', '\''])
             .to_ascii_uppercase()

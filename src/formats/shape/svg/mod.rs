@@ -11,18 +11,24 @@ mod style;
 use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
 
-use super::Ink;
+use super::format::{Ink, ShapeFormat};
 use crate::error::{Error, Result};
 use crate::formats::text::widen;
 use crate::geometry::Bounds;
 use crate::limits;
 use crate::shape::{Page, Shape};
 
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "SVG",
+    recognises: |text| text.starts_with('<'),
+    read,
+};
+
 const PIXELS_PER_INCH: f64 = 96.0;
 /// usvg and its XML parser recurse once for each level, with large frames.
 const STACK_BYTES: usize = 64 << 20;
 
-pub(super) fn read(text: &str, ink: Ink) -> Result<Shape> {
+fn read(text: &str, ink: Ink) -> Result<Shape> {
     std::thread::scope(|scope| {
         let reader = std::thread::Builder::new()
             .stack_size(STACK_BYTES)

@@ -6,9 +6,10 @@ use glam::DAffine2;
 use usvg::{Group, Node, Paint};
 
 use super::outline::{Originals, to_path};
-use super::{Ink, stroke};
+use super::stroke;
 use crate::error::Result;
 use crate::finding::{Code, Finding};
+use crate::formats::shape::format::Ink;
 use crate::formats::text::widen;
 use crate::geometry::{Bounds, FillRule, Path};
 use crate::limits;

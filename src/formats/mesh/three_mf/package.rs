@@ -1,17 +1,16 @@
 //! A 3MF package: finds its model parts, and expands the build into one mesh.
 
 use std::collections::HashMap;
-use std::fs::File;
 
 use glam::{DAffine3, DVec3};
-use zip::ZipArchive;
 
-use super::three_mf_part::{Object, Part, Reference, attributes, walk_xml};
-use super::three_mf_slicers::{Helpers, SETTINGS, UNAPPLIED};
+use super::part::{Object, Part, Reference};
+use super::slicers::{Helpers, SETTINGS, UNAPPLIED};
+use super::xml::{attributes, walk_xml};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
+use crate::formats::source::{Archive, Source};
 use crate::formats::text::quoted;
-use crate::formats::{Source, zip_error};
 use crate::limits;
 use crate::mesh::{Faces, Mesh};
 
@@ -25,7 +24,7 @@ struct Node {
 }
 
 struct Package {
-    archive: ZipArchive<File>,
+    archive: Archive,
     members: HashMap<String, usize>,
     parts: HashMap<String, Part>,
     root_unit: f64,
@@ -52,11 +51,12 @@ fn part_key(name: &str) -> String {
 }
 
 pub(super) fn read(source: Source) -> Result<Mesh> {
-    let archive = ZipArchive::new(source.file).map_err(zip_error)?;
+    let archive = source.into_archive()?;
     let members = archive
-        .file_names()
-        .enumerate()
-        .filter_map(|(index, name)| Some((part_key(&name.ok()?), index)))
+        .names
+        .iter()
+        .map(|name| part_key(name))
+        .zip(0..)
         .collect();
     let mut package = Package {
         archive,
@@ -97,20 +97,16 @@ impl Package {
     fn root_name(&mut self) -> Result<String> {
         let mut root = None;
         if let Some(&index) = self.members.get("_rels/.rels") {
-            walk_xml(
-                self.archive.by_index(index).map_err(zip_error)?,
-                &mut self.budget,
-                |element| {
-                    let Some(element) = element else {
-                        return Ok(());
-                    };
-                    let [kind, target] = attributes(element, ["Type", "Target"])?;
-                    if kind.ends_with("/3dmodel") {
-                        root.get_or_insert(part_key(&target));
-                    }
-                    Ok(())
-                },
-            )?;
+            walk_xml(self.archive.member(index)?, &mut self.budget, |element| {
+                let Some(element) = element else {
+                    return Ok(());
+                };
+                let [kind, target] = attributes(element, ["Type", "Target"])?;
+                if kind.ends_with("/3dmodel") {
+                    root.get_or_insert(part_key(&target));
+                }
+                Ok(())
+            })?;
         }
         let usual =
             Some("3d/3dmodel.model".to_owned()).filter(|name| self.members.contains_key(name));
@@ -123,7 +119,7 @@ impl Package {
             let index = *self.members.get(name).ok_or_else(|| {
                 Error::input(format!("the model part {} is missing", quoted(name)))
             })?;
-            let member = self.archive.by_index(index).map_err(zip_error)?;
+            let member = self.archive.member(index)?;
             limits::check(
                 member.size(),
                 limits::UNPACKED_MODEL_BYTES,
@@ -251,10 +247,7 @@ impl Package {
     fn read_slicer_notes(&mut self) -> Result<()> {
         for &index in SETTINGS.iter().filter_map(|name| self.members.get(*name)) {
             self.helpers
-                .read(
-                    self.archive.by_index(index).map_err(zip_error)?,
-                    &mut self.budget,
-                )
+                .read(self.archive.member(index)?, &mut self.budget)
                 .map_err(|error| error.at("the slicer's settings"))?;
         }
         self.findings.append(&mut self.helpers.findings);

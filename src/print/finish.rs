@@ -1,9 +1,13 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
+use super::source::{RawLayer, Sampling};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
 use crate::mask::{Mask, Tone};
 use crate::printer::Printer;
+
+/// Lets a distance that is typed as one sample count as one, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
 
 pub(super) struct Finish<'a> {
     printer: &'a Printer,
@@ -21,7 +25,7 @@ impl<'a> Finish<'a> {
             ("xy offset", printer.xy_offset),
             ("elephant foot", printer.elephant_foot),
         ] {
-            if distance != 0.0 && distance.abs() * (1.0 + 1e-9) < coarsest {
+            if distance != 0.0 && distance.abs() * (1.0 + ROUNDING) < coarsest {
                 let message = format!(
                     "the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, \
                      and may not show; raise `--aa`"
@@ -54,19 +58,32 @@ impl<'a> Finish<'a> {
             / f64::from(bottom.max(1))
     }
 
-    /// Whether a layer must come with each sample as a pixel, as may those above it.
-    pub fn needs_samples(&self, layer: u32) -> bool {
-        self.printer.xy_offset != 0.0 || self.foot_inset(layer) > 0.0
+    /// The layer above those that need their samples.
+    pub fn samples_below(&self) -> u32 {
+        if self.printer.xy_offset != 0.0 {
+            u32::MAX
+        } else if self.printer.elephant_foot > 0.0 {
+            self.printer.bottom_layers
+        } else {
+            0
+        }
     }
 
-    pub fn apply(&self, layer: u32, mut mask: Mask, as_samples: bool) -> Result<Mask> {
+    pub fn apply(
+        &self,
+        RawLayer {
+            index: layer,
+            mut mask,
+            sampling,
+        }: RawLayer,
+    ) -> Result<Mask> {
         if self.printer.xy_offset != 0.0 {
             mask = mask.offset(self.printer.xy_offset, self.sample_size)?;
         }
         if self.foot_inset(layer) > 0.0 {
             mask = mask.inset_sparing_thin_parts(self.foot_inset(layer), self.sample_size)?;
         }
-        if as_samples {
+        if sampling == Sampling::Samples {
             mask = mask.resolved(self.printer.aa.ilog2());
         }
         Ok(self

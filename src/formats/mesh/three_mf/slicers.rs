@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Read;
 use std::ops::RangeInclusive;
 
-use super::three_mf_part::{attributes, walk_xml};
+use super::xml::{attributes, walk_xml};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;

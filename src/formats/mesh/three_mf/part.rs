@@ -1,10 +1,12 @@
 //! One model part of a 3MF package, read as a stream of XML.
 
 use std::collections::HashMap;
-use std::io::{BufReader, Read};
+use std::io::Read;
 
 use glam::{DAffine3, DVec3};
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::BytesStart;
+
+use super::xml::{attributes, walk_xml};
 
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
@@ -52,82 +54,6 @@ pub(super) struct Part {
     pub findings: Vec<Finding>,
     current: Option<(String, Object)>,
     triangles: u64,
-}
-
-/// Calls `visit` with each element's start, and with `None` at the end of each `object`.
-/// `budget` is the number of bytes that may still be unpacked.
-pub(super) fn walk_xml(
-    reader: impl Read,
-    budget: &mut u64,
-    mut visit: impl FnMut(Option<&BytesStart<'_>>) -> Result<()>,
-) -> Result<()> {
-    let decoded = text::decoding(reader)?;
-    let mut xml =
-        quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, decoded.take(0)));
-    let (mut buffer, mut depth) = (Vec::new(), 0u64);
-    loop {
-        buffer.clear();
-        xml.get_mut().get_mut().set_limit(limits::UNPACKED_BYTES);
-        let event = xml.read_event_into(&mut buffer);
-        if xml.get_ref().get_ref().limit() == 0 {
-            return Err(limits::passed(
-                limits::UNPACKED_BYTES,
-                "unpacked bytes in one XML tag or text",
-            ));
-        }
-        if xml.buffer_position() > *budget {
-            return Err(limits::passed(
-                limits::UNPACKED_MODEL_BYTES,
-                "unpacked bytes of 3MF models",
-            ));
-        }
-        match event.map_err(|error| Error::input(format!("the XML is malformed: {error}")))? {
-            Event::Start(element) => {
-                depth += 1;
-                limits::check(depth, limits::NESTING, "levels of XML elements")?;
-                visit(Some(&element))?;
-            }
-            Event::Empty(element) => visit(Some(&element))?,
-            Event::End(element) => {
-                depth = depth.saturating_sub(1);
-                if element.local_name().into_inner() == "object" {
-                    visit(None)?;
-                }
-            }
-            Event::Eof if depth > 0 => return Err(Error::input("the XML is truncated")),
-            Event::Eof => break,
-            _ => {}
-        }
-    }
-    *budget -= xml.buffer_position();
-    Ok(())
-}
-
-/// The values of the named attributes, each empty if absent. Only `path` may have a prefix.
-pub(super) fn attributes<'a, const N: usize>(
-    element: &'a BytesStart<'_>,
-    names: [&str; N],
-) -> Result<[std::borrow::Cow<'a, str>; N]> {
-    let mut values = [const { std::borrow::Cow::Borrowed("") }; N];
-    for attribute in element.attributes().with_checks(false) {
-        let attribute =
-            attribute.map_err(|error| Error::input(format!("the XML is malformed: {error}")))?;
-        let key = if attribute.key.0.ends_with(":path") {
-            "path"
-        } else {
-            attribute.key.0
-        };
-        if let Some(index) = names.iter().position(|&name| name == key) {
-            values[index] = if attribute.value.contains('&') {
-                attribute
-                    .normalized_value(quick_xml::XmlVersion::Explicit1_0)
-                    .unwrap_or(attribute.value)
-            } else {
-                attribute.value
-            };
-        }
-    }
-    Ok(values)
 }
 
 impl Part {

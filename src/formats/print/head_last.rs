@@ -1,0 +1,47 @@
+//! Writing a file whose header depends on its layers.
+
+use std::io::{Seek, Write};
+use std::path::Path;
+
+use crate::error::Result;
+use crate::formats::output::StagedFile;
+
+/// A file whose head, of a length known from the start, is written after its layers.
+pub(super) struct HeadLast {
+    file: StagedFile,
+    head_bytes: usize,
+    end: u64,
+}
+
+impl HeadLast {
+    pub fn create(path: &Path, head_bytes: usize) -> Result<Self> {
+        let mut file = StagedFile::create(path)?;
+        file.write_all(&vec![0; head_bytes])?;
+        Ok(Self {
+            file,
+            head_bytes,
+            end: head_bytes as u64,
+        })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.end += bytes.len() as u64;
+        Ok(self.file.write_all(bytes)?)
+    }
+
+    /// Where the next bytes go, for formats whose offsets have 32 bits.
+    pub fn offset_for(&self, bytes: usize) -> Result<u32> {
+        crate::limits::check(
+            self.end + bytes as u64,
+            u32::MAX.into(),
+            "bytes in a file of this format; lower `--aa`",
+        )?;
+        Ok(self.end as u32)
+    }
+
+    pub fn finish(mut self, head: &[u8]) -> Result<()> {
+        assert_eq!(head.len(), self.head_bytes, "the head fills its room");
+        self.file.rewind()?;
+        self.file.write_whole(head)
+    }
+}

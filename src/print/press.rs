@@ -1,0 +1,329 @@
+//! The pipeline of a print: source, finish, tally, and then a file or a caller.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::finish::Finish;
+use super::order::{Destination, Order};
+use super::report::Report;
+use super::source::{LayerSource, RawLayer};
+use super::summary::Summary;
+use super::tally::{Measured, Tally};
+use crate::error::{Error, ErrorKind, InFile, Result};
+use crate::finding::{Code, Finding, LayerSet, warnings_of};
+use crate::formats::feed::Feed;
+use crate::formats::output::StagedFile;
+use crate::formats::print::{Header, Totals};
+use crate::mask::{Mask, Survey};
+use crate::picture::Picture;
+use crate::pipeline::{self, Progress};
+
+pub(crate) struct Press<'a, Source> {
+    source: &'a Source,
+    order: Order<'a>,
+    layers: Range<u32>,
+    finish: Finish<'a>,
+    picture: OnceLock<Picture>,
+    /// Those that were made before any layer.
+    findings: Vec<Finding>,
+}
+
+/// A layer on its way from a worker.
+struct Finished<Encoded> {
+    index: u32,
+    measured: Measured,
+    erased_by_inset: bool,
+    /// `None` for a layer that is made only for the survey.
+    encoded: Option<Encoded>,
+}
+
+impl<'a, Source: LayerSource> Press<'a, Source> {
+    pub fn new(source: &'a Source, order: Order<'a>, mut findings: Vec<Finding>) -> Result<Self> {
+        Ok(Self {
+            source,
+            layers: order.layers_of(source.subject().layer_count)?,
+            finish: Finish::new(order.printer, &mut findings)?,
+            order,
+            picture: OnceLock::new(),
+            findings,
+        })
+    }
+
+    /// Writes the file, which appears whole or not at all.
+    pub fn save(
+        mut self,
+        destination: &Destination<'_>,
+        progress: Progress<'_>,
+    ) -> Result<Summary> {
+        let Destination { output, date } = destination;
+        if self.layers.start > 0 && output.is_for_printing() {
+            let message = "this file is a piece of a job that does not start at the plate: \
+                do not print it alone";
+            self.findings.push(Finding::new(Code::PartialJob, message));
+        }
+        let header = Header {
+            extension: &output.extension,
+            printer: self.order.printer,
+            layers: self.layers.clone(),
+            job_layers: self.source.subject().layer_count,
+            date: *date,
+        };
+        let picture = || self.picture();
+        let mut summary = Summary::default();
+        std::thread::scope(|scope| {
+            let layers = Feed(&mut |encode, deliver| {
+                if output.is_for_printing() && self.source.threads() > 1 {
+                    // If no thread can be had, the picture is drawn when it is needed.
+                    let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
+                }
+                summary = self.run(encode, |parcel, index| {
+                    deliver(parcel, index)?;
+                    let done = index + 1 - self.layers.start;
+                    pipeline::report(progress, done, self.layers.len() as u32)
+                })?;
+                Ok(Totals {
+                    millilitres: summary.volume_ml,
+                    picture: &picture,
+                })
+            });
+            output.write(&header, layers)
+        })?;
+        Ok(summary)
+    }
+
+    /// Calls `encode` on the workers with each layer as a file holds it, and `sink` with the
+    /// results in order.
+    pub fn run<Encoded: Send, E: From<Error>>(
+        &self,
+        encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
+        mut sink: impl FnMut(Encoded, u32) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        let printer = self.order.printer;
+        let report = match self.order.report {
+            Some(path) => Some((path, StagedFile::create(path).in_file(path)?)),
+            None => None,
+        };
+        let surveys = printer.islands || report.is_some();
+        // The first layer of a piece rests on the last of the piece before.
+        let first = self.layers.start.saturating_sub(surveys.into());
+        let survey = surveys.then(|| Survey::starting_at(first, printer.voxel()));
+        let mut tally = Tally::new(
+            self.layers.clone(),
+            self.source.subject().layer_count,
+            survey,
+        );
+        let mut erased = LayerSet::default();
+
+        let work = |layer: RawLayer| {
+            let (index, was_lit) = (layer.index, !layer.mask.is_clear());
+            let plate = self.finish.apply(layer)?;
+            let erased_by_inset = was_lit && plate.is_clear();
+            let measured = match surveys {
+                true => Measured::for_survey(&plate),
+                false => Measured::light_of(&plate),
+            };
+            let encoded = match self.layers.contains(&index) {
+                true => Some(encode(printer.orientation().to_stored(plate), index)?),
+                false => None,
+            };
+            Ok(Finished {
+                index,
+                measured,
+                erased_by_inset,
+                encoded,
+            })
+        };
+        let samples_below = self.finish.samples_below();
+        self.source
+            .stream(first..self.layers.end, samples_below, work, |layer| {
+                tally.add(layer.index, layer.measured);
+                let Some(encoded) = layer.encoded else {
+                    return Ok(());
+                };
+                if layer.erased_by_inset {
+                    erased.add(layer.index..layer.index + 1);
+                }
+                sink(encoded, layer.index)
+            })?;
+
+        let areas = tally.areas(printer.pixel_size());
+        let (summary, verdict) = self.summarise(&tally, &areas, erased);
+        if let Some((path, file)) = report {
+            let report = Report {
+                subject: self.source.subject(),
+                printer,
+                summary: &summary,
+                areas: &areas,
+                picture: self.picture(),
+                make_again: &|layers| self.plates(layers),
+            };
+            file.write_whole(report.to_html()?.as_bytes())
+                .in_file(path)?;
+        }
+        verdict?;
+        Ok(summary)
+    }
+
+    fn picture(&self) -> &Picture {
+        self.picture.get_or_init(|| self.source.picture())
+    }
+
+    /// Some finished layers, as the plate is seen from above.
+    fn plates(&self, layers: Range<u32>) -> Result<Vec<Mask>> {
+        let mut plates = Vec::new();
+        let finish = |layer| self.finish.apply(layer);
+        self.source
+            .stream(layers, self.finish.samples_below(), finish, |plate| {
+                plates.push(plate);
+                Ok::<(), Error>(())
+            })?;
+        Ok(plates)
+    }
+
+    /// The summary, and the error that keeps the output from being written, if there is one.
+    fn summarise(&self, tally: &Tally, areas: &[f64], erased: LayerSet) -> (Summary, Result<()>) {
+        let (printer, subject) = (self.order.printer, self.source.subject());
+        let (mended, mut of_layers): (Vec<_>, Vec<_>) =
+            self.source.mended(&self.layers).into_iter().unzip();
+        let is_erased = erased.count() > 0;
+        if is_erased {
+            let message = format!("the inset removes the whole of {erased}");
+            of_layers.push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0));
+        }
+        of_layers.extend(tally.findings());
+        let verdict = if tally.is_blank() {
+            let cause = if is_erased {
+                "the inset removes them all"
+            } else {
+                subject.cause_of_blank
+            };
+            let error = Error::input(format!("every layer is empty: {cause}"));
+            Err(error.in_any_file(subject.files.first()))
+        } else if self.order.strict && !of_layers.is_empty() {
+            let reasons = warnings_of(&of_layers).join("; ");
+            Err(Error::new(
+                ErrorKind::Strict,
+                format!("refused by `--strict`: {reasons}"),
+            ))
+        } else {
+            Ok(())
+        };
+        let findings = [
+            self.findings.clone(),
+            self.source.late_findings(),
+            of_layers,
+        ]
+        .concat();
+        let summary = Summary {
+            layers: self.layers.len() as u32,
+            first_layer: self.layers.start,
+            total_layers: subject.layer_count,
+            resolution: printer.resolution,
+            layer_height_mm: printer.layer_height,
+            size_mm: subject.size_mm,
+            volume_ml: areas.iter().sum::<f64>() * printer.layer_height / 1000.0,
+            print_time_s: printer.print_time(self.layers.clone()).round(),
+            mended,
+            empty_layers: tally.empty_layers(),
+            islands: tally.islands(),
+            cavities: tally.cavities(),
+            warnings: warnings_of(&findings),
+            findings,
+        };
+        (summary, verdict)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::finding::Mended;
+    use crate::formats::print::PrintFile;
+    use crate::print::source::{Sampling, Subject};
+    use crate::printer::{Mirror, Printer};
+
+    /// Layers that are given as they are, one row each.
+    struct Rows(Vec<[u8; 5]>, Subject);
+
+    impl LayerSource for Rows {
+        fn subject(&self) -> &Subject {
+            &self.1
+        }
+
+        fn picture(&self) -> Picture {
+            Picture(image::RgbImage::new(400, 400))
+        }
+
+        fn threads(&self) -> usize {
+            1
+        }
+
+        fn stream<Done: Send, E: From<Error>>(
+            &self,
+            mut layers: Range<u32>,
+            _: u32,
+            work: impl Fn(RawLayer) -> Result<Done> + Sync,
+            mut sink: impl FnMut(Done) -> Result<(), E>,
+        ) -> Result<(), E> {
+            layers.try_for_each(|index| {
+                let mut mask = Mask::clear(5, 1);
+                mask.push_pixels(0, &self.0[index as usize]);
+                sink(work(RawLayer {
+                    index,
+                    mask,
+                    sampling: Sampling::Samples,
+                })?)
+            })
+        }
+
+        fn mended(&self, _: &Range<u32>) -> Vec<(Mended, Finding)> {
+            Vec::new()
+        }
+
+        fn late_findings(&self) -> Vec<Finding> {
+            Vec::new()
+        }
+    }
+
+    #[test]
+    fn plain_masks_are_offset_surveyed_reported_and_written() {
+        let subject = Subject {
+            files: vec!["rows".into()],
+            size_mm: [5.0, 1.0, 2.0],
+            layer_count: 2,
+            settings: Vec::new(),
+            cause_of_blank: "",
+        };
+        let source = Rows(vec![[255, 0, 0, 0, 0], [0, 0, 0, 0, 255]], subject);
+        let printer = Printer {
+            mirror: Mirror::X,
+            xy_offset: 1.0,
+            ..Printer::new([5, 1], [5.0, 1.0])
+        };
+        let folder = tempfile::tempdir().unwrap();
+        let [path, report] = ["x.goo", "x.html"].map(|name| folder.path().join(name));
+        let order = Order {
+            printer: &printer,
+            layers: None,
+            strict: false,
+            report: Some(&report),
+        };
+        let destination = Destination::new(&path, &printer, 0, &mut Vec::new()).unwrap();
+        let press = Press::new(&source, order, Vec::new()).unwrap();
+        let summary = press
+            .save(&destination, &mut |_, _| ControlFlow::Continue(()))
+            .unwrap();
+
+        assert_eq!(summary.findings[0].code(), "island");
+        assert_eq!(summary.findings[0].place().position_mm, Some([4.0, 0.5]));
+        let stored = PrintFile::open(&path).unwrap().layer(0).unwrap();
+        assert_eq!(*stored.to_image(), [0, 0, 0, 255, 255]);
+        assert!(
+            std::fs::read_to_string(&report)
+                .unwrap()
+                .contains("<b>Layer 1</b>")
+        );
+    }
+}

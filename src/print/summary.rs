@@ -1,0 +1,42 @@
+//! What a job reports.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::finding::{Finding, Mended};
+use crate::mask::{Cavity, Island};
+
+/// The outcome of a job. Its fields are the keys of `boolmask slice --json`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of layers made.
+    pub layers: u32,
+    /// The index of the first of them.
+    pub first_layer: u32,
+    /// The number of layers in the whole job.
+    pub total_layers: u32,
+    /// The plate's pixels along x and y.
+    pub resolution: [u32; 2],
+    /// The thickness of a layer.
+    pub layer_height_mm: f64,
+    /// The size of the placed models.
+    pub size_mm: [f64; 3],
+    /// The resin in the layers made, with grey pixels counting in part.
+    pub volume_ml: f64,
+    /// An estimate of their time on the printer.
+    pub print_time_s: f64,
+    /// The faults that were mended in those layers.
+    pub mended: Vec<Mended>,
+    /// The layers with no lit pixel, apart from any at the job's very top.
+    pub empty_layers: Vec<Range<u32>>,
+    /// The islands, if they were looked for.
+    pub islands: Option<Vec<Island>>,
+    /// The closed cavities, if they were looked for.
+    pub cavities: Option<Vec<Cavity>>,
+    /// All that the user should be told, what is listed above included.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,63 @@
+//! Running a job: its meshes are placed and mended, and become the source of a print.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::job::Job;
+use super::slicer::Slicer;
+use crate::error::{Error, Result};
+use crate::finding::Finding;
+use crate::mask::Mask;
+use crate::print::{Destination, Order, Press, Summary};
+use crate::raster::Rasterizer;
+
+impl Job {
+    /// Writes the format that the path's extension names, or PNG layers if the path is a folder or
+    /// ends with a separator. The output appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<Summary> {
+        self.save_with_progress(path, rasterizer, |_, _| ControlFlow::Continue(()))
+    }
+
+    /// As [`save`](Self::save), calling `progress(layers done, layers)`. `Break` cancels the job.
+    pub fn save_with_progress(
+        &self,
+        path: impl AsRef<Path>,
+        rasterizer: &Rasterizer,
+        mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        self.printer.check()?;
+        let mut findings = Vec::new();
+        let destination = Destination::new(path.as_ref(), &self.printer, self.date, &mut findings)?;
+        let slicer = Slicer::new(self, rasterizer, &mut findings)?;
+        self.press(&slicer, findings)?
+            .save(&destination, &mut progress)
+    }
+
+    /// Calls `visit(index, mask)` for each layer from the bottom, turned and mirrored as a file
+    /// would hold it.
+    pub fn for_each_layer<E: From<Error>>(
+        &self,
+        rasterizer: &Rasterizer,
+        mut visit: impl FnMut(u32, Mask) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        self.printer.check()?;
+        let mut findings = Vec::new();
+        let slicer = Slicer::new(self, rasterizer, &mut findings)?;
+        let press = self.press(&slicer, findings)?;
+        press.run(|mask, _| Ok(mask), |mask, index| visit(index, mask))
+    }
+
+    fn press<'a>(
+        &'a self,
+        slicer: &'a Slicer<'a>,
+        findings: Vec<Finding>,
+    ) -> Result<Press<'a, Slicer<'a>>> {
+        let order = Order {
+            printer: &self.printer,
+            layers: self.layers.clone(),
+            strict: self.strict,
+            report: self.report.as_deref(),
+        };
+        Press::new(slicer, order, findings)
+    }
+}
