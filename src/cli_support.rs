@@ -3,7 +3,17 @@
 use std::path::Path;
 
 use crate::finding::{Code, Finding};
-use crate::formats;
+use crate::formats::{self, image::ImageFormat};
+
+/// The image formats, each with its usual extension.
+pub fn image_formats() -> Vec<(&'static str, ImageFormat)> {
+    ImageFormat::all().collect()
+}
+
+/// What the name of an image may end in, in words.
+pub fn image_endings() -> String {
+    ImageFormat::endings()
+}
 
 /// The mesh formats that are read, in words.
 pub fn mesh_formats() -> String {

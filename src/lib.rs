@@ -30,6 +30,7 @@ mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;
+mod counting;
 mod error;
 mod export;
 mod finding;
@@ -51,8 +52,9 @@ mod shape;
 pub mod slice;
 
 pub use error::{Error, ErrorKind, Result};
-pub use export::{Export, ImageFormat};
+pub use export::Export;
 pub use finding::{Finding, Place};
+pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::Ink;
 pub use geometry::{Curve, FillRule, Path};

@@ -83,7 +83,7 @@ mod tests {
     #[test]
     fn a_wrong_mask_fails_the_run() {
         let (workloads, rasterizer) = (
-            super::super::workloads::all().unwrap(),
+            super::super::workloads::make(|_| true).unwrap(),
             Rasterizer::default(),
         );
         let of_another = workloads[1].masks(&rasterizer).unwrap();

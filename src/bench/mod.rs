@@ -8,9 +8,17 @@ mod results;
 mod workloads;
 
 pub use results::{Measurement, Results};
+use workloads::Workload;
 
 use crate::error::{Error, Result, suggestion};
 use crate::raster::{Adapter, Backend, Gpu, Rasterizer};
+
+/// The most work that a brute-force backend is given: about half a second of it on a software
+/// adapter, or two minutes in a full run. A card is taken to be this many times faster.
+const EDGE_TESTS: f64 = 1.2e8;
+const EDGE_TESTS_IN_FULL: f64 = 3e10;
+const HARDWARE_FACTOR: f64 = 100.0;
+const BRUTE_FORCE_REPEATS: u32 = 2;
 
 /// What to measure. Start from the default, then set its fields.
 #[derive(Clone, Debug)]
@@ -55,24 +63,7 @@ impl Bench {
         if self.repeats == 0 {
             return Err(Error::usage("repeats is 0; it must be at least 1"));
         }
-        let mut workloads = match &self.model {
-            Some(path) => vec![workloads::Workload::of_model(path)?],
-            None => workloads::all()?,
-        };
-        if let Some(wanted) = &self.workload {
-            let hint = suggestion(
-                wanted,
-                workloads.iter().map(|workload| workload.name.as_str()),
-            );
-            workloads.retain(|workload| {
-                workload.name == *wanted || workload.name.starts_with(&format!("{wanted}-"))
-            });
-            if workloads.is_empty() {
-                return Err(Error::usage(format!(
-                    "no workload is named `{wanted}`{hint}"
-                )));
-            }
-        }
+        let workloads = self.workloads()?;
         let mut results = Results::new(workloads::VERSION);
         let rasterizers = self.rasterizers(&mut results.warnings)?;
         let cpu = Rasterizer::new(Backend::Cpu)?;
@@ -88,8 +79,12 @@ impl Bench {
             let on_hardware = rasterizer
                 .adapter()
                 .is_some_and(|adapter| !adapter.software);
-            let most_tests =
-                if self.full { 3e10 } else { 1.2e8 } * if on_hardware { 100.0 } else { 1.0 };
+            let budget = if self.full {
+                EDGE_TESTS_IN_FULL
+            } else {
+                EDGE_TESTS
+            };
+            let most_tests = budget * if on_hardware { HARDWARE_FACTOR } else { 1.0 };
             for (workload, expected) in workloads.iter().zip(&expected) {
                 if is_brute_force && workload.edge_tests().is_none_or(|tests| tests > most_tests) {
                     results.skipped.push(format!(
@@ -100,7 +95,7 @@ impl Bench {
                     continue;
                 }
                 let repeats = if is_brute_force && !self.full {
-                    self.repeats.min(2)
+                    self.repeats.min(BRUTE_FORCE_REPEATS)
                 } else {
                     self.repeats
                 };
@@ -110,6 +105,27 @@ impl Bench {
             }
         }
         Ok(results)
+    }
+
+    fn workloads(&self) -> Result<Vec<Workload>> {
+        let is_wanted = |name: &str| {
+            let in_family = |wanted: &String| name.starts_with(&format!("{wanted}-"));
+            self.workload
+                .as_ref()
+                .is_none_or(|wanted| name == wanted || in_family(wanted))
+        };
+        let mut workloads = match &self.model {
+            Some(path) => vec![Workload::of_model(path)?],
+            None => workloads::make(is_wanted)?,
+        };
+        workloads.retain(|workload| is_wanted(&workload.name));
+        if let Some(wanted) = self.workload.as_ref().filter(|_| workloads.is_empty()) {
+            let hint = suggestion(wanted, workloads::names().iter().map(String::as_str));
+            return Err(Error::usage(format!(
+                "no workload is named `{wanted}`{hint}"
+            )));
+        }
+        Ok(workloads)
     }
 
     fn rasterizers(&self, warnings: &mut Vec<String>) -> Result<Vec<Rasterizer>> {

@@ -124,33 +124,46 @@ fn job(mesh: Mesh, layer_height: f64) -> Job {
     )
 }
 
-pub(super) fn all() -> Result<Vec<Workload>> {
-    let image = |name: String, scene: Result<Scene>| {
-        Ok(Workload {
-            name,
-            work: Work::Image(Box::new(scene?)),
+/// A workload's name, and how to make it.
+type Recipe = (String, Box<dyn Fn() -> Result<Work>>);
+
+fn recipes() -> Vec<Recipe> {
+    fn image(name: String, scene: impl Fn() -> Result<Scene> + 'static) -> Recipe {
+        (name, Box::new(move || Ok(Work::Image(Box::new(scene()?)))))
+    }
+    let mut recipes = Vec::new();
+    for vertices in [522, 1020, 2023, 4000, 6021] {
+        recipes.push(image(format!("hao-{vertices}"), move || {
+            two_stars(vertices, [1024, 768])
+        }));
+    }
+    for width in [256, 1024, 4096, 16_384] {
+        let size = [width, width * 3 / 4];
+        recipes.push(image(format!("resolution-{width}"), move || {
+            two_stars(100, size)
+        }));
+    }
+    recipes.push(image("operands-10000".to_owned(), || many_operands(10_000)));
+    recipes.push(image("crowded-100000".to_owned(), || crowded_tile(100_000)));
+    let torus = || Ok(Work::Print(Box::new(torus_job()?)));
+    recipes.push(("slice-torus".to_owned(), Box::new(torus)));
+    recipes
+}
+
+pub(super) fn names() -> Vec<String> {
+    recipes().into_iter().map(|(name, _)| name).collect()
+}
+
+/// Makes the workloads whose names are wanted, and no others.
+pub(super) fn make(is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Workload>> {
+    let wanted = recipes().into_iter().filter(|(name, _)| is_wanted(name));
+    wanted
+        .map(|(name, make)| {
+            Ok(Workload {
+                name,
+                work: make()?,
+            })
         })
-    };
-    let by_vertices = [522, 1020, 2023, 4000, 6021]
-        .map(|vertices| image(format!("hao-{vertices}"), two_stars(vertices, [1024, 768])));
-    let by_resolution = [256, 1024, 4096, 16_384].map(|width| {
-        image(
-            format!("resolution-{width}"),
-            two_stars(100, [width, width * 3 / 4]),
-        )
-    });
-    let others = [
-        image("operands-10000".to_owned(), many_operands(10_000)),
-        image("crowded-100000".to_owned(), crowded_tile(100_000)),
-        torus_job().map(|job| Workload {
-            name: "slice-torus".to_owned(),
-            work: Work::Print(Box::new(job)),
-        }),
-    ];
-    by_vertices
-        .into_iter()
-        .chain(by_resolution)
-        .chain(others)
         .collect()
 }
 
@@ -186,21 +199,15 @@ impl Workload {
         let Work::Image(scene) = &self.work else {
             return None;
         };
-        let (lattice, edges) = (
-            scene.region(scene.window).lattice(),
-            scene
-                .operands
-                .iter()
-                .map(|operand| operand.edges.len())
-                .sum::<usize>(),
-        );
-        Some(
-            [0, 1]
-                .map(|axis| lattice.within(axis, &scene.extent()).len() as f64)
-                .iter()
-                .product::<f64>()
-                * edges as f64,
-        )
+        let scene = &scene.snapped;
+        let (lattice, extent) = (scene.whole().lattice(), scene.extent());
+        let [columns, rows] = [0, 1].map(|axis| lattice.within(axis, &extent).len() as f64);
+        let edges: usize = scene
+            .operands
+            .iter()
+            .map(|operand| operand.edges.len())
+            .sum();
+        Some(columns * rows * edges as f64)
     }
 }
 
@@ -219,7 +226,10 @@ mod tests {
                 .sum::<u64>()
         };
         assert_eq!(
-            (VERSION, all().unwrap().iter().map(sum).sum::<u64>()),
+            (
+                VERSION,
+                make(|_| true).unwrap().iter().map(sum).sum::<u64>()
+            ),
             (1, 72_914_915_245)
         );
     }

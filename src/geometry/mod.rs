@@ -13,5 +13,6 @@ pub(crate) use bounds::Bounds;
 pub use curve::Curve;
 pub(crate) use curve::Segment;
 pub(crate) use flatten::Projection;
+pub(crate) use path::LARGEST_COORDINATE;
 pub use path::{FillRule, Path};
 pub(crate) use snap::{COORDINATE_LIMIT, Edge, SUBPIXEL_BITS, in_range, push_clipped, snap};

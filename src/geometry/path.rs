@@ -8,7 +8,7 @@ use super::{Bounds, Curve, EllipticArc, Segment};
 use crate::error::{Error, Result};
 
 /// Squares of coordinates, even magnified, must not overflow.
-const LARGEST_COORDINATE: f64 = 1e100;
+pub(crate) const LARGEST_COORDINATE: f64 = 1e100;
 
 /// Which winding numbers count as inside.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use glam::DVec2;
 
 use super::{Location, Piece, Pieces};
+use crate::counting::counts_to_starts;
 use crate::geometry::Bounds;
 
 const UNKNOWN: u8 = 0;
@@ -73,10 +74,7 @@ impl Grid {
         for piece in &pieces.all {
             grid.touch(piece, pieces.reach(piece), |row| ends[row] += 1);
         }
-        let mut total = 0;
-        ends.iter_mut()
-            .for_each(|end| total += std::mem::replace(end, total));
-        grid.entries = vec![0; total];
+        grid.entries = vec![0; counts_to_starts(&mut ends)];
         for (piece, index) in pieces.all.iter().zip(0..) {
             for row in grid.rows_of(pieces.reach(piece)) {
                 grid.entries[ends[row]] = index;

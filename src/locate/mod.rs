@@ -89,7 +89,7 @@ pub struct Locator {
 impl Locator {
     /// Prepares a shape, in time and memory that follow its number of sides.
     pub fn new(shape: &Shape) -> Result<Self> {
-        shape.check_finite()?;
+        shape.check_coordinates()?;
         let (pieces, plan) = (Pieces::of(shape), Plan::new(shape.expr.clone()));
         let (mut inputs, mut plane) = (vec![Vec::new(); shape.paths.len()], Vec::new());
         for term in &plan.terms {

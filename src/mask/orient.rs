@@ -1,6 +1,7 @@
 //! Mirroring and turning masks, pixel for pixel.
 
 use super::{Mask, Step, row};
+use crate::counting::counts_to_starts;
 
 impl Mask {
     /// The mask with its columns reversed.
@@ -63,15 +64,15 @@ impl Mask {
         let mut transposed = Self::clear(self.height, self.width);
         let mut cursors = vec![0; self.width as usize];
         changes.iter().for_each(|&(x, _)| cursors[x as usize] += 1);
-        let mut end = 0;
-        for (x, cursor) in (0..).zip(&mut cursors).filter(|(_, count)| **count > 0) {
-            end += std::mem::replace(cursor, end);
-            transposed.rows.push((x, end));
-        }
-        transposed.steps = vec![Step::new(0, 0); end];
+        transposed.steps = vec![Step::new(0, 0); counts_to_starts(&mut cursors)];
         for (x, step) in changes {
             transposed.steps[cursors[x as usize]] = step;
             cursors[x as usize] += 1;
+        }
+        for (x, end) in (0..).zip(cursors) {
+            if end > transposed.row_start() {
+                transposed.rows.push((x, end));
+            }
         }
         transposed
     }

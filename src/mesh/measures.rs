@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{Block, Faces};
+use crate::counting::counts_to_starts;
 
 /// Faces are compared in this many groups by hash, so that each group's table stays in the cache.
 const GROUPS: usize = 256;
@@ -113,12 +114,13 @@ impl Measures {
 }
 
 /// The hashes group by group, and where each group starts.
-fn grouped(hashes: &[u64]) -> (Vec<u64>, [usize; GROUPS + 2]) {
-    let (mut sorted, mut starts) = (vec![0; hashes.len()], [0; GROUPS + 2]);
+fn grouped(hashes: &[u64]) -> (Vec<u64>, [usize; GROUPS + 1]) {
+    let (mut sorted, mut starts) = (vec![0; hashes.len()], [0; GROUPS + 1]);
     hashes
         .iter()
-        .for_each(|&hash| starts[hash as usize % GROUPS + 2] += 1);
-    (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
+        .for_each(|&hash| starts[hash as usize % GROUPS + 1] += 1);
+    // Each group's cursor stands one further on, so that it ends as the next group's start.
+    counts_to_starts(&mut starts);
     for &hash in hashes {
         let place = &mut starts[hash as usize % GROUPS + 1];
         sorted[*place] = hash;

@@ -10,6 +10,15 @@ use crate::sets::DisjointSets;
 /// A patch is looked for inside this many of the largest.
 const ENCLOSURES_TRIED: usize = 64;
 
+/// A patch this open is a flat sheet, give or take rounding.
+const SHEET_OPENNESS: f64 = 0.99;
+/// A patch more open than this, as a box with two walls gone is, may be no solid of its own.
+const WIDE_OPEN: f64 = 0.3;
+/// Shells with more dissent than this say too little about which way the mesh faces.
+const CLEAR_DISSENT: f64 = 0.3;
+/// Dissent so near a half leaves no majority to follow.
+const TIED_DISSENT: f64 = 0.49;
+
 /// The same face, starting from its least corner.
 fn from_least([a, b, c]: [u32; 3]) -> [u32; 3] {
     [a, b, c].min([b, c, a]).min([c, a, b])
@@ -110,7 +119,7 @@ impl Patches {
 
     /// Whether a face's patch is too flat to enclose anything.
     pub fn is_in_sheet(&self, face: u32) -> bool {
-        self.patches[self.faces[face as usize].0 as usize].openness() > 0.99
+        self.patches[self.faces[face as usize].0 as usize].openness() > SHEET_OPENNESS
     }
 
     /// For each face, whether to turn it over. A shell of mixed winding is a solid, and faces the
@@ -145,15 +154,15 @@ impl Patches {
                 })
                 .sum()
         };
-        let inside_out = [0.0, 0.3]
+        let inside_out = [0.0, CLEAR_DISSENT]
             .map(volume_of_those_within)
             .into_iter()
             .find(|&volume| volume != 0.0)
             .is_some_and(|volume| volume < 0.0);
         let is_turned = |patch: &Patch| {
-            let may_be_no_solid = is_enclosed(patch) || patch.openness() > 0.3;
+            let may_be_no_solid = is_enclosed(patch) || patch.openness() > WIDE_OPEN;
             let follows_majority =
-                patch.dissent() == 0.0 || (may_be_no_solid && patch.dissent() < 0.49);
+                patch.dissent() == 0.0 || (may_be_no_solid && patch.dissent() < TIED_DISSENT);
             if follows_majority {
                 patch.majority()
             } else {

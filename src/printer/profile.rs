@@ -146,26 +146,21 @@ impl Printer {
             }
         }
         let mut printer = Self::new([1, 1], [1.0, 1.0]);
+        let mut table = printer.to_table();
+        // Keys are taken one at a time, so that an error can name its own.
         for (key, value) in &given {
-            let mut table = printer.to_table();
-            if table.insert(key.clone(), value.clone()).is_none() {
-                return Err(Error::input(format!(
-                    "unknown key `{key}`{}",
-                    suggestion(key, KEYS.iter().map(|key| key.0))
-                )));
-            }
-            if let (Some(wanted), Some(found)) =
-                (printer.to_table()[key].as_array(), value.as_array())
+            let Some(default) = table.insert(key.clone(), value.clone()) else {
+                let hint = suggestion(key, KEYS.iter().map(|key| key.0));
+                return Err(Error::input(format!("unknown key `{key}`{hint}")));
+            };
+            let refusal = |cause: &str| Error::input(format!("`{key} = {value}`: {cause}"));
+            if let (Some(wanted), Some(found)) = (default.as_array(), value.as_array())
                 && wanted.len() != found.len()
             {
-                return Err(Error::input(format!(
-                    "`{key} = {value}`: expected {} numbers",
-                    wanted.len()
-                )));
+                return Err(refusal(&format!("expected {} numbers", wanted.len())));
             }
-            printer = table.try_into().map_err(|error: toml::de::Error| {
-                Error::input(format!("`{key} = {value}`: {}", error.message().trim()))
-            })?;
+            let parsed = table.clone().try_into();
+            printer = parsed.map_err(|error: toml::de::Error| refusal(error.message().trim()))?;
         }
         if let Some(missing) = ["resolution", "display"]
             .iter()

@@ -157,33 +157,31 @@ impl Trial {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{FillRule, Path, Scene, Shape, Size};
+    use crate::scene::Snapped;
+    use crate::{FillRule, Path, Shape, Size};
 
-    fn triangle() -> Scene {
-        Shape::new(
-            Path::new().ring([[0.0, 0.0], [9.0, 1.0], [4.0, 7.0]]),
-            FillRule::NonZero,
-        )
-        .scene(Size::Width(300), None)
-        .unwrap()
+    fn triangle() -> Snapped {
+        let ring = Path::new().ring([[0.0, 0.0], [9.0, 1.0], [4.0, 7.0]]);
+        Shape::new(ring, FillRule::NonZero)
+            .scene(Size::Width(300), None)
+            .unwrap()
+            .snapped
     }
 
     #[test]
     fn a_short_job_opens_no_device() {
         let scene = triangle();
-        let (_, on_gpu) = Auto::default().render(
-            &mut Sweep::default(),
-            &[scene.region(scene.window)],
-            0.0,
-            || panic!("opened a device"),
-        );
+        let (_, on_gpu) =
+            Auto::default().render(&mut Sweep::default(), &[scene.whole()], 0.0, || {
+                panic!("opened a device")
+            });
         assert!(!on_gpu);
     }
 
     #[test]
     fn a_long_job_tries_both_and_keeps_the_faster() {
         let scene = triangle();
-        let regions = [scene.region(scene.window)];
+        let regions = [scene.whole()];
         let auto = Auto {
             stage: Mutex::new(Stage::Undecided(LEAST_EVIDENCE, 1)),
             ..Auto::default()
@@ -220,12 +218,9 @@ mod tests {
             ..Auto::default()
         };
         let render = || {
-            auto.render(
-                &mut Sweep::default(),
-                &[scene.region(scene.window)],
-                1e9,
-                || panic!("opened a second device"),
-            )
+            auto.render(&mut Sweep::default(), &[scene.whole()], 1e9, || {
+                panic!("opened a second device")
+            })
         };
         let (before, on_gpu) = render();
         assert!(on_gpu);
@@ -235,9 +230,7 @@ mod tests {
         assert_eq!(finding.code(), "gpu-failed");
         assert!(finding.to_string().starts_with("finished on the CPU"));
         assert_eq!(
-            gpu.render_direct(scene.region(scene.window))
-                .unwrap_err()
-                .kind(),
+            gpu.render_direct(scene.whole()).unwrap_err().kind(),
             crate::ErrorKind::Gpu
         );
     }

@@ -4,6 +4,7 @@ mod auto;
 mod cpu;
 mod gpu;
 mod reference;
+mod rules;
 mod verify;
 
 use std::fmt;
@@ -20,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::finding::{Finding, warnings_of};
 use crate::mask::{Mask, Row};
 use crate::pipeline;
-use crate::scene::{Region, Scene};
+use crate::scene::{Region, Scene, Snapped};
 
 /// A round trip to a device costs more than a band does, so bands go several at a time.
 const BANDS_PER_GPU_BATCH: usize = 16;
@@ -179,11 +180,12 @@ impl Rasterizer {
 
     /// The whole mask of a scene.
     pub fn render(&self, scene: &Scene) -> Result<Mask> {
+        let scene = &scene.snapped;
         let mut mask = Mask::clear(scene.window.width, 0);
         self.for_each_band(
             scene,
             scene.band_height(),
-            |band| band,
+            |band, _| Ok(band),
             |band| {
                 mask.append(&band);
                 Ok::<_, Error>(())
@@ -210,11 +212,11 @@ impl Rasterizer {
         scene: &Scene,
         mut visit: impl FnMut(u32, Row<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut top = 0;
+        let (scene, mut top) = (&scene.snapped, 0);
         self.for_each_band(
             scene,
             scene.band_height(),
-            |band| band,
+            |band, _| Ok(band),
             |band| {
                 top += band.height();
                 (0..band.height()).try_for_each(|y| visit(top - band.height() + y, band.row(y)))
@@ -222,12 +224,13 @@ impl Rasterizer {
         )
     }
 
-    /// Renders the scene in bands, encodes each on its worker, and consumes them in order.
+    /// Renders the scene in bands, encodes each on its worker given its top row, and consumes
+    /// them in order.
     pub(crate) fn for_each_band<Encoded: Send, E: From<Error>>(
         &self,
-        scene: &Scene,
+        scene: &Snapped,
         band_height: u32,
-        encode: impl Fn(Mask) -> Encoded + Sync,
+        encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
         mut sink: impl FnMut(Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
         let window = scene.window;
@@ -251,7 +254,12 @@ impl Rasterizer {
             let masks = self
                 .render_batch(sweep, batch, batches_left)
                 .map_err(|(_, error)| error)?;
-            Ok(masks.into_iter().map(&encode).collect::<Vec<Encoded>>())
+            let tops = batch.iter().map(|band| band.rect.y - window.y);
+            let encoded = masks
+                .into_iter()
+                .zip(tops)
+                .map(|(mask, top)| encode(mask, top));
+            encoded.collect::<Result<Vec<Encoded>>>()
         };
         pipeline::in_order(self.workers(), batches.take(bands.len()), work, |encoded| {
             encoded.into_iter().try_for_each(&mut sink)
@@ -327,15 +335,6 @@ impl Rasterizer {
         }
         Ok(masks)
     }
-}
-
-/// A region's mask from those under each of its rules: the only one, or the classes of two.
-fn merge_rules(masks: impl Iterator<Item = Mask>) -> Mask {
-    let classes =
-        |with: Mask, without: Mask| with.combine(&without, |a, b| if a == b { a } else { 128 });
-    masks
-        .reduce(classes)
-        .expect("a region has at least one rule")
 }
 
 #[cfg(test)]

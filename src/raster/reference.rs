@@ -2,7 +2,7 @@
 
 use crate::geometry::{Edge, FillRule};
 use crate::mask::Mask;
-use crate::scene::{Boundary, Region, Scene};
+use crate::scene::{Boundary, Region, Snapped};
 
 pub(super) fn render(region: Region<'_>) -> Mask {
     let Region { scene, rect } = region;
@@ -24,7 +24,7 @@ pub(super) fn render(region: Region<'_>) -> Mask {
     mask
 }
 
-fn grey_row(scene: &Scene, rule: Boundary, columns: std::ops::Range<u32>, row: u32) -> Vec<u8> {
+fn grey_row(scene: &Snapped, rule: Boundary, columns: std::ops::Range<u32>, row: u32) -> Vec<u8> {
     let (aa, unit) = (1i64 << scene.sample_bits, 1i64 << scene.pixel_bits);
     let coordinate =
         |pixel: u32, sample: i64| i64::from(pixel) * unit + (2 * sample + 1) * unit / (2 * aa);

@@ -68,18 +68,12 @@ mod tests {
             Path::new().ring([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]),
             FillRule::NonZero,
         );
-        let scene = square.scene(Size::Width(8), None).unwrap();
+        let scene = square.scene(Size::Width(8), None).unwrap().snapped;
         let wrong = Mask::from_image(&image::GrayImage::from_fn(8, 8, |x, _| {
             [if x == 5 { 7 } else { 255 }].into()
         }))
         .unwrap();
-        let error = against_cpu(
-            &mut Sweep::default(),
-            scene.region(scene.window),
-            &wrong,
-            "gpu",
-        )
-        .unwrap_err();
+        let error = against_cpu(&mut Sweep::default(), scene.whole(), &wrong, "gpu").unwrap_err();
         assert!(
             error
                 .to_string()
@@ -87,9 +81,7 @@ mod tests {
             "{error}"
         );
         assert_eq!(
-            against_reference(scene.region(scene.window), &wrong)
-                .unwrap_err()
-                .kind(),
+            against_reference(scene.whole(), &wrong).unwrap_err().kind(),
             ErrorKind::Mismatch
         );
     }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::circuit::Circuit;
-use super::{Boundary, Extent, Scene};
-use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule, SUBPIXEL_BITS};
+use super::operand::Extent;
+use super::snapped::{Boundary, Rect, Snapped};
+use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule};
 
 /// One edge left of every image, which makes the whole plane inside.
 static PLANE: [Edge; 1] = [Edge {
@@ -12,38 +13,9 @@ static PLANE: [Edge; 1] = [Edge {
     to: [-COORDINATE_LIMIT, COORDINATE_LIMIT],
 }];
 
-/// A rectangle of pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Rect {
-    pub x: u32,
-    pub y: u32,
-    pub width: u32,
-    pub height: u32,
-}
-
-impl Rect {
-    /// Some of its rows, counted from its top.
-    pub fn rows(self, rows: Range<u32>) -> Self {
-        Self {
-            y: self.y + rows.start,
-            height: rows.len() as u32,
-            ..self
-        }
-    }
-
-    /// Some of its columns, counted from its left.
-    pub fn columns(self, columns: Range<u32>) -> Self {
-        Self {
-            x: self.x + columns.start,
-            width: columns.len() as u32,
-            ..self
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(crate) struct Region<'a> {
-    pub scene: &'a Scene,
+    pub scene: &'a Snapped,
     pub rect: Rect,
 }
 
@@ -166,12 +138,16 @@ impl<'a> Region<'a> {
     }
 }
 
-impl Scene {
+impl Snapped {
     pub(crate) fn extent(&self) -> Extent {
         self.operands
             .iter()
             .map(|operand| operand.extent())
             .fold(Extent::EMPTY, Extent::union)
+    }
+
+    pub(crate) fn whole(&self) -> Region<'_> {
+        self.region(self.window)
     }
 
     pub(crate) fn region(&self, rect: Rect) -> Region<'_> {
@@ -183,7 +159,7 @@ impl Scene {
     pub(crate) fn band_height(&self) -> u32 {
         const CROSSINGS_PER_BAND: u64 = 1 << 14;
         const PIXELS_PER_BAND: u64 = 1 << 28;
-        let lattice = self.region(self.window).lattice();
+        let lattice = self.whole().lattice();
         let (mut crossings, mut chunks) = (1, 0);
         for operand in self
             .plan
@@ -211,25 +187,5 @@ impl Scene {
             .min(by_area)
             .clamp(1 << (5 - self.sample_bits), 1 << 16)
             .ilog2()
-    }
-
-    /// The same scene with each sample as a pixel of its own.
-    pub(crate) fn sample_by_sample(mut self) -> Self {
-        let Rect {
-            x,
-            y,
-            width,
-            height,
-        } = self.window;
-        let [x, y, width, height] = [x, y, width, height].map(|pixels| pixels << self.sample_bits);
-        self.window = Rect {
-            x,
-            y,
-            width,
-            height,
-        };
-        self.size = self.size.map(|pixels| pixels << self.sample_bits);
-        (self.pixel_bits, self.sample_bits) = (SUBPIXEL_BITS - self.sample_bits, 0);
-        self
     }
 }

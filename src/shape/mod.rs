@@ -48,6 +48,8 @@ pub struct Shape {
     /// The EPSG code of the coordinates, where the source gives one.
     pub(crate) epsg: Option<u16>,
     pub(crate) findings: Findings,
+    /// Whether every coordinate is known to be finite.
+    pub(crate) is_checked: bool,
 }
 
 impl Default for Shape {
@@ -128,6 +130,7 @@ impl Shape {
     pub(crate) fn union_of(paths: Vec<(Path, FillRule)>) -> Self {
         Self {
             expr: Expr::union_of(0..paths.len()),
+            is_checked: paths.is_empty(),
             paths,
             page: None,
             y_down: false,
@@ -136,7 +139,11 @@ impl Shape {
         }
     }
 
-    pub(crate) fn check_finite(&self) -> Result<()> {
+    /// Fails on a coordinate that is not finite. A reader has checked its own, to name the line.
+    pub(crate) fn check_coordinates(&self) -> Result<()> {
+        if self.is_checked {
+            return Ok(());
+        }
         self.paths
             .iter()
             .try_for_each(|(path, _)| path.check_finite())
@@ -178,6 +185,7 @@ impl Shape {
                 .paths
                 .iter_mut()
                 .for_each(|(path, _)| path.transform(&map));
+            other.is_checked = false;
             own.farthest_origin = own.farthest_origin.max(
                 theirs.farthest_origin * scale.max_element() + map.translation.abs().max_element(),
             );
@@ -198,6 +206,7 @@ impl Shape {
                 .push(Finding::new(Code::MixedSystems, message));
         }
         self.findings.extend(other.findings);
+        self.is_checked &= other.is_checked;
         (self.page, self.epsg) = (self.page.or(other.page), self.epsg.or(other.epsg));
         let expr = other.expr.shifted(self.paths.len());
         self.paths.append(&mut other.paths);

@@ -6,9 +6,18 @@ use rayon::prelude::*;
 use super::{Page, Shape};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
-use crate::geometry::{Bounds, Projection};
+use crate::geometry::{Bounds, LARGEST_COORDINATE, Projection};
 use crate::limits;
-use crate::scene::{Operand, Scene, check_size};
+use crate::scene::{Operand, Provenance, Scene, check_size};
+
+/// Rounding that can move an edge this far gets a finding.
+const NOTICEABLE_PIXELS: f64 = 0.1;
+/// Times the largest coordinate, and squared, this does not overflow.
+const MOST_PIXELS_PER_UNIT: f64 = 1e50;
+/// The parts of a size that may be rounding, which must not add a pixel. An SVG's page comes in
+/// single precision.
+const SINGLE_ROUNDING: f64 = 2e-7;
+const DOUBLE_ROUNDING: f64 = 1e-12;
 
 /// How many pixels an image has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +40,7 @@ impl Shape {
     /// Flattens and snaps the shape for an image of `bounds`, which are `[xmin, ymin, xmax, ymax]`
     /// in source units. Without them the image shows the SVG page, or else all the paths.
     pub fn scene(&self, size: Size, bounds: Option<[f64; 4]>) -> Result<Scene> {
-        self.check_finite()?;
+        self.check_coordinates()?;
         let bounds = self.view_bounds(bounds)?;
         let (image_size, scale) = self.grid(size, bounds.size())?;
         let projection = Projection {
@@ -46,10 +55,11 @@ impl Shape {
             scale: DVec2::new(scale.x, if self.y_down { scale.y } else { -scale.y }),
             image_size: image_size.map(f64::from).into(),
         };
-        if scale.max_element() > 1e50 {
-            return Err(Error::usage(
-                "the bounds are too small: a pixel must span at least 1e-50 units",
-            ));
+        if scale.max_element() > MOST_PIXELS_PER_UNIT {
+            return Err(Error::usage(format!(
+                "the bounds are too small: a pixel must span at least {:.0e} units",
+                MOST_PIXELS_PER_UNIT.recip()
+            )));
         }
         let edges = self
             .paths
@@ -66,14 +76,21 @@ impl Shape {
             .par_iter()
             .map(|(path, fill)| Operand::of_rings(projection.flatten(path), *fill).indexed());
         let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
-        (scene.projection, scene.epsg) = (Some(projection), self.epsg);
-        scene.pixels_per_inch = self.page.map(|page| (scale * page.units_per_inch).into());
+        scene.provenance = Some(Provenance {
+            projection,
+            epsg: self.epsg,
+            pixels_per_inch: self.page.map(|page| (scale * page.units_per_inch).into()),
+        });
         let rounding = |page: Page| {
             0.5 * f64::from(f32::EPSILON)
                 * (bounds.magnitude() + page.farthest_origin)
                 * scale.max_element()
         };
-        if let Some(pixels) = self.page.map(rounding).filter(|&pixels| pixels > 0.1) {
+        if let Some(pixels) = self
+            .page
+            .map(rounding)
+            .filter(|&pixels| pixels > NOTICEABLE_PIXELS)
+        {
             let message = format!(
                 "SVG keeps only about 7 digits of a coordinate, which here may move an edge by \
                  {pixels:.1} pixels; WKT and GeoJSON keep all"
@@ -86,14 +103,21 @@ impl Shape {
     }
 
     fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
-        let has_area =
-            |bounds: &Bounds| bounds.magnitude() <= 1e100 && bounds.size().cmpgt(DVec2::ZERO).all();
+        let has_area = |bounds: &Bounds| {
+            bounds.magnitude() <= LARGEST_COORDINATE && bounds.size().cmpgt(DVec2::ZERO).all()
+        };
         if let Some([xmin, ymin, xmax, ymax]) = given {
             let bounds = Bounds {
                 min: DVec2::new(xmin, ymin),
                 max: DVec2::new(xmax, ymax),
             };
-            return Some(bounds).filter(has_area).ok_or_else(|| Error::usage(format!("the bounds {xmin},{ymin},{xmax},{ymax} must be finite, with XMIN below XMAX and YMIN below YMAX")));
+            if !has_area(&bounds) {
+                return Err(Error::usage(format!(
+                    "the bounds {xmin},{ymin},{xmax},{ymax} must be finite, \
+                     with XMIN below XMAX and YMIN below YMAX"
+                )));
+            }
+            return Ok(bounds);
         }
         let bounds = self
             .page
@@ -123,8 +147,11 @@ impl Shape {
             }
         };
         let fitted = |pixels: DVec2| (pixels, pixels / extent);
-        // An SVG's page comes in single precision, whose last bit must not add a pixel.
-        let slack = if self.page.is_some() { 2e-7 } else { 1e-12 };
+        let slack = if self.page.is_some() {
+            SINGLE_ROUNDING
+        } else {
+            DOUBLE_ROUNDING
+        };
         let scaled = |scale: DVec2| {
             (
                 (extent * scale * (1.0 - slack)).ceil().max(DVec2::ONE),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::placement::{Placement, Planes};
+use crate::counting::counts_to_starts;
 use crate::geometry::{Edge, in_range, push_clipped, snap};
 use crate::mesh::{Block, FACES_PER_TASK, Faces, Triangle};
 use crate::printer::Printer;
@@ -112,7 +113,9 @@ impl<'a> Cutter<'a> {
     /// A sampled estimate of the work of all layers, in rows crossed by edges.
     pub fn work(&self, layers: &Range<u32>, aa: u32) -> f64 {
         const ROWS_AN_EDGE_COSTS: f64 = 8.0;
-        let stride = (self.faces.len() / 2048) | 1;
+        const FACES_SAMPLED: usize = 2048;
+        // An odd stride does not fall in step with the pairs of faces that make a quad.
+        let stride = (self.faces.len() / FACES_SAMPLED) | 1;
         let work_of = |face| {
             let (spanned, [low, middle, high]) = (
                 self.layers_of(self.faces.get(face)),
@@ -124,7 +127,7 @@ impl<'a> Cutter<'a> {
                 .saturating_sub(spanned.start.max(layers.start));
             let widest = (low.lerp(high, (middle.z - low.z) / (high.z - low.z)).y - middle.y)
                 .abs()
-                .min(65_535.0);
+                .min(crate::limits::DISPLAY_SIDE as f64);
             f64::from(count) * (ROWS_AN_EDGE_COSTS + 0.5 * widest * f64::from(aa))
         };
         (0..self.faces.len())
@@ -255,11 +258,11 @@ fn latest_first(spans: &[(u32, Span)]) -> Vec<(u32, Span)> {
     let (first, last) = spans.iter().fold((u32::MAX, 0), |(first, last), span| {
         (first.min(span.0), last.max(span.0))
     });
-    let mut places = vec![0; last.saturating_sub(first) as usize + 2];
+    let mut places = vec![0; last.saturating_sub(first) as usize + 1];
     spans
         .iter()
-        .for_each(|span| places[(last - span.0) as usize + 1] += 1);
-    (1..places.len()).for_each(|index| places[index] += places[index - 1]);
+        .for_each(|span| places[(last - span.0) as usize] += 1);
+    counts_to_starts::<usize>(&mut places);
     let mut sorted = vec![Default::default(); spans.len()];
     for span in spans {
         let place = &mut places[(last - span.0) as usize];

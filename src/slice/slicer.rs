@@ -15,7 +15,7 @@ use crate::picture::Picture;
 use crate::pipeline::{self, lock};
 use crate::print::{LayerSource, RawLayer, Sampling, Subject};
 use crate::raster::{Rasterizer, Sweep};
-use crate::scene::{Expr, Operand, Plan, Scene};
+use crate::scene::{Expr, Operand, Plan, Snapped};
 
 /// A batch places each face once for all its layers, but must stay small in memory. This is its
 /// work in rows crossed by edges.
@@ -127,11 +127,8 @@ impl<'a> Slicer<'a> {
             let scenes = group
                 .clone()
                 .map(|position| self.scene(&mut worker.sections, batch, position));
-            let scenes = scenes.collect::<Result<Vec<_>>>()?;
-            let regions: Vec<_> = scenes
-                .iter()
-                .map(|scene| scene.region(scene.window))
-                .collect();
+            let scenes = scenes.collect::<Vec<_>>();
+            let regions: Vec<_> = scenes.iter().map(Snapped::whole).collect();
             let first_layer = batch.layers.start + first as u32;
             let masks = self
                 .rasterizer
@@ -162,12 +159,7 @@ impl<'a> Slicer<'a> {
     }
 
     /// The scene of one layer of a batch, with its gaps bridged.
-    fn scene(
-        &self,
-        sections: &mut [Vec<Section>],
-        batch: &Batch,
-        position: usize,
-    ) -> Result<Scene> {
+    fn scene(&self, sections: &mut [Vec<Section>], batch: &Batch, position: usize) -> Snapped {
         let printer = &self.job.printer;
         let mut operands = Vec::new();
         for (sections, bridged) in sections.iter_mut().zip(&self.bridged) {
@@ -181,12 +173,12 @@ impl<'a> Slicer<'a> {
                 FillRule::NonZero,
             ));
         }
-        let scene = Scene::planned(printer.resolution, operands, Arc::clone(&self.plan))?;
-        let scene = scene.with_aa(printer.aa)?;
-        Ok(match batch.sampling {
+        let mut scene = Snapped::new(printer.resolution, operands, Arc::clone(&self.plan));
+        scene.sample_bits = printer.aa.ilog2();
+        match batch.sampling {
             Sampling::Samples => scene.sample_by_sample(),
             Sampling::Pixels => scene,
-        })
+        }
     }
 }
 

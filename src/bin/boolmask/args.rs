@@ -1,24 +1,22 @@
 //! Arguments that several subcommands share.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::str::FromStr;
+use std::time::Instant;
 
 use boolmask::{Backend, FillRule, Ink, Rasterizer, Shape};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::{Value, json};
 
-use crate::terminal::Failure;
+use crate::terminal::{Failure, Terminal, print_json};
 
 /// Parses one of some words into its value.
 pub fn choice<T: Copy + Send + Sync + 'static>(
-    words: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(words.iter().map(|word| word.0)).try_map(|typed| {
-        words
-            .iter()
-            .find(|word| word.0.eq_ignore_ascii_case(&typed))
-            .map(|word| word.1)
-            .ok_or("not a choice")
-    })
+    words: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let values: HashMap<&str, T> = words.iter().copied().collect();
+    PossibleValuesParser::new(words.iter().map(|word| word.0)).map(move |word| values[&*word])
 }
 
 pub fn backend() -> impl TypedValueParser<Value = Backend> {
@@ -64,7 +62,7 @@ pub struct BackendArgs {
     adapter: Option<String>,
     /// Check the masks against an independent backend as they are made
     #[arg(long)]
-    pub verify: bool,
+    verify: bool,
 }
 
 impl BackendArgs {
@@ -75,15 +73,50 @@ impl BackendArgs {
         };
         Ok(rasterizer?.with_verification(self.verify))
     }
+
+    /// Ends a job: its line on stderr, and its summary if that was asked for.
+    pub fn finish(
+        &self,
+        terminal: &Terminal,
+        line: &str,
+        mut summary: Value,
+        rasterizer: &Rasterizer,
+        started: Instant,
+    ) -> Result<(), Failure> {
+        let (backend, adapter) = (rasterizer.backend(), rasterizer.adapter());
+        let seconds = started.elapsed().as_secs_f64();
+        let place = adapter
+            .as_ref()
+            .map_or_else(String::new, |adapter| format!(" on {adapter}"));
+        let verified = if self.verify { ", verified" } else { "" };
+        terminal.note(format!(
+            "{line} ({seconds:.2} s, {backend}{place}{verified})"
+        ));
+        summary["backend"] = json!(backend);
+        summary["adapter"] = json!(adapter);
+        summary["verified"] = json!(self.verify);
+        summary["seconds"] = json!(seconds);
+        if terminal.json {
+            print_json(&summary)
+        } else {
+            Ok(())
+        }
+    }
 }
+
+const FILL_RULES: &[(&str, FillRule)] = &[
+    ("even-odd", FillRule::EvenOdd),
+    ("nonzero", FillRule::NonZero),
+];
+const INKS: &[(&str, Ink)] = &[("all", Ink::All), ("dark", Ink::Dark)];
 
 #[derive(clap::Args)]
 pub struct ShapeArgs {
     /// The fill rule of every polygon [default: even-odd, or an SVG's own]
-    #[arg(long, value_name = "RULE", value_parser = choice(&[("even-odd", FillRule::EvenOdd), ("nonzero", FillRule::NonZero)]))]
+    #[arg(long, value_name = "RULE", value_parser = choice(FILL_RULES))]
     fill_rule: Option<FillRule>,
     /// Which paint of an SVG counts; with `dark`, light paint erases
-    #[arg(long, default_value = "all", value_parser = choice(&[("all", Ink::All), ("dark", Ink::Dark)]))]
+    #[arg(long, default_value = "all", value_parser = choice(INKS))]
     ink: Ink,
 }
 

@@ -21,6 +21,11 @@ const OPERATIONS: &[(&str, Join)] = &[
     ("difference", |a, b| a - b),
     ("xor", |a, b| a ^ b),
 ];
+const BOUNDARIES: &[(&str, Boundary)] = &[
+    ("half-open", Boundary::HalfOpen),
+    ("include", Boundary::Include),
+    ("exclude", Boundary::Exclude),
+];
 const DEFAULT_SIDE: u32 = 1024;
 
 /// Render a boolean of shapes to an image of any size
@@ -40,8 +45,8 @@ pub struct Args {
         cli_support::shape_formats()
     ))]
     files: Vec<OsString>,
-    /// A .png, .tif, .pgm or .pbm file, or - for stdout
     #[arg(short, long, value_name = "OUT")]
+    #[arg(help = format!("A {} file, or - for stdout", cli_support::image_endings()))]
     output: PathBuf,
     /// The operation, folded from left to right
     #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
@@ -55,7 +60,7 @@ pub struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
     /// What a sample exactly on an edge counts as
-    #[arg(long, value_name = "RULE", default_value = "half-open", value_parser = choice(&[("half-open", Boundary::HalfOpen), ("include", Boundary::Include), ("exclude", Boundary::Exclude)]))]
+    #[arg(long, value_name = "RULE", default_value = "half-open", value_parser = choice(BOUNDARIES))]
     boundary: Boundary,
     /// Write 0 outside, 255 inside, and 128 where include and exclude differ
     #[arg(long, conflicts_with = "boundary")]
@@ -86,7 +91,7 @@ pub struct Args {
     #[arg(long, help_heading = "Image")]
     one_bit: bool,
     /// The format [default: by the extension, or png for stdout]
-    #[arg(long, value_parser = choice(&[("png", ImageFormat::Png), ("tif", ImageFormat::Tiff), ("pgm", ImageFormat::Pgm), ("pbm", ImageFormat::Pbm)]), help_heading = "Image")]
+    #[arg(long, value_parser = choice(&cli_support::image_formats()), help_heading = "Image")]
     format: Option<ImageFormat>,
 
     #[command(flatten)]
@@ -227,7 +232,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "warnings": in_words(&findings),
         "findings": findings,
     });
-    terminal.finish(
+    args.backend.finish(
+        terminal,
         &format!(
             "{}: {width}x{height}, {:.2}% covered",
             args.output.display(),
@@ -235,7 +241,6 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         ),
         summary,
         &rasterizer,
-        args.backend.verify,
         started,
     )
 }

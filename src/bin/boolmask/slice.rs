@@ -12,6 +12,13 @@ use crate::args::{self, BackendArgs, choice, list, pair, protect};
 use crate::printers;
 use crate::terminal::{Failure, Terminal, warn};
 
+const MIRRORS: &[(&str, Mirror)] = &[
+    ("none", Mirror::None),
+    ("x", Mirror::X),
+    ("y", Mirror::Y),
+    ("xy", Mirror::Xy),
+];
+
 /// Slice models into a resin printer's file
 #[derive(clap::Args)]
 #[command(
@@ -81,7 +88,7 @@ struct Settings {
     #[arg(long, value_name = "WxH", value_parser = pair::<f64>)]
     display: Option<[f64; 2]>,
     /// How layers are reversed [default: the printer's, else none]
-    #[arg(long, value_parser = choice(&[("none", Mirror::None), ("x", Mirror::X), ("y", Mirror::Y), ("xy", Mirror::Xy)]))]
+    #[arg(long, value_parser = choice(MIRRORS))]
     mirror: Option<Mirror>,
     /// The version of an Anycubic file: 1, 515 or 516
     #[arg(long, value_name = "N")]
@@ -172,11 +179,17 @@ impl Args {
             }
         };
         macro_rules! override_with {
-            ($source:expr => $($field:ident)*) => { $(printer.$field = $source.$field.unwrap_or(printer.$field);)* };
+            ($source:expr, [$($field:ident),*]) => {
+                $(printer.$field = $source.$field.unwrap_or(printer.$field);)*
+            };
         }
-        override_with!(settings => resolution display mirror format_version layer_height aa exposure bottom_exposure bottom_layers transition_layers);
-        override_with!(settings => lift_distance lift_speed retract_speed xy_offset elephant_foot gamma min_grey);
-        override_with!(self => scale islands);
+        override_with!(settings, [resolution, display, mirror, format_version]);
+        override_with!(settings, [layer_height, aa, exposure, bottom_exposure]);
+        override_with!(settings, [bottom_layers, transition_layers]);
+        override_with!(settings, [lift_distance, lift_speed, retract_speed]);
+        override_with!(settings, [xy_offset, elephant_foot, gamma, min_grey]);
+        override_with!(self, [scale, islands]);
+        // The job would refuse these too, but only after the models have been read.
         printer.check()?;
         Ok(printer)
     }
@@ -251,5 +264,6 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     }
     let mut summary = json!(summary);
     summary["output"] = json!(args.output.to_string_lossy());
-    terminal.finish(&line, summary, &rasterizer, args.backend.verify, started)
+    args.backend
+        .finish(terminal, &line, summary, &rasterizer, started)
 }

@@ -6,9 +6,8 @@ use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use boolmask::{ErrorKind, Finding, Rasterizer};
+use boolmask::{ErrorKind, Finding};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use serde_json::{Value, json};
 
 /// A job that is done sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(150);
@@ -141,42 +140,6 @@ impl Terminal {
                 .set_position(done.into());
             }
             ControlFlow::Continue(())
-        }
-    }
-
-    /// Ends a job that used a rasteriser: its line on stderr, and its summary if that was asked for.
-    pub fn finish(
-        &self,
-        line: &str,
-        mut summary: Value,
-        rasterizer: &Rasterizer,
-        verified: bool,
-        started: Instant,
-    ) -> Result<(), Failure> {
-        let (backend, adapter, seconds) = (
-            rasterizer.backend(),
-            rasterizer.adapter(),
-            started.elapsed().as_secs_f64(),
-        );
-        let place = adapter
-            .as_ref()
-            .map_or_else(String::new, |adapter| format!(" on {adapter}"));
-        self.note(format!(
-            "{line} ({seconds:.2} s, {backend}{place}{})",
-            if verified { ", verified" } else { "" }
-        ));
-        for (key, value) in [
-            ("backend", json!(backend)),
-            ("adapter", json!(adapter)),
-            ("verified", json!(verified)),
-            ("seconds", json!(seconds)),
-        ] {
-            summary[key] = value;
-        }
-        if self.json {
-            print_json(&summary)
-        } else {
-            Ok(())
         }
     }
 }

@@ -2,17 +2,36 @@
 
 use std::io::{self, Cursor, Write};
 
-use super::byte_runs;
 use super::deflate::{Block, Checksum, ZLIB_HEADER};
+use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
 use crate::error::{Error, Result};
+use crate::formats::feed::Feed;
 use crate::limits;
 use crate::mask::Mask;
+
+pub(super) const KIND: ImageKind = ImageKind {
+    name: "PNG",
+    extensions: &["png"],
+    depths: &[Depth::Eight, Depth::One],
+    writing: Writing::Streamed(write),
+};
 
 /// The keyword of the text chunk in which a layer describes its job.
 const NOTE_KEYWORD: &str = "boolmask";
 
+fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+    let depth = header.depth;
+    let mut writer = Writer::new(out, header.size(), depth, header.pixels_per_inch(), None)?;
+    bands.run(
+        |band, _| Ok(Band::of(&band, depth)),
+        |band, _| Ok(writer.push(&band)?),
+    )?;
+    writer.finish()?;
+    Ok(())
+}
+
 /// A band of rows as a whole chunk.
-pub(crate) struct Band {
+struct Band {
     chunk: Vec<u8>,
     checksum: Checksum,
 }
@@ -32,16 +51,16 @@ fn write_chunk(out: &mut impl Write, kind: &[u8; 4], parts: &[&[u8]]) -> io::Res
 }
 
 impl Band {
-    pub fn of(mask: &Mask, one_bit: bool) -> Self {
+    pub fn of(mask: &Mask, depth: Depth) -> Self {
         let mut block = Block::with_capacity(mask.step_count() + 1);
         // Each row's filter byte is 0, so black runs carry on through it.
-        byte_runs(mask, one_bit, 1, |byte, count| block.push(byte, count));
+        byte_runs(mask, depth, 1, |byte, count| block.push(byte, count));
         let (chunk, checksum) = chunk(b"IDAT", |chunk| block.write(chunk));
         Self { chunk, checksum }
     }
 }
 
-pub(crate) struct Writer<W> {
+struct Writer<W> {
     out: W,
     checksum: Checksum,
 }
@@ -50,7 +69,7 @@ impl<W: Write> Writer<W> {
     pub fn new(
         mut out: W,
         [width, height]: [u32; 2],
-        one_bit: bool,
+        depth: Depth,
         pixels_per_inch: Option<[f64; 2]>,
         note: Option<&str>,
     ) -> io::Result<Self> {
@@ -61,7 +80,7 @@ impl<W: Write> Writer<W> {
             &[
                 &width.to_be_bytes(),
                 &height.to_be_bytes(),
-                &[if one_bit { 1 } else { 8 }, 0, 0, 0, 0],
+                &[depth as u8, 0, 0, 0, 0],
             ],
         )?;
         let per_metre =
@@ -109,11 +128,11 @@ pub(crate) fn encode(
     pixels_per_inch: Option<[f64; 2]>,
     note: Option<&str>,
 ) -> Result<Vec<u8>> {
-    let band = Band::of(mask, false);
+    let band = Band::of(mask, Depth::Eight);
     let mut writer = Writer::new(
         Vec::with_capacity(band.chunk.len() + 256),
         [mask.width(), mask.height()],
-        false,
+        Depth::Eight,
         pixels_per_inch,
         note,
     )?;

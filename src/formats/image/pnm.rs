@@ -2,32 +2,49 @@
 
 use std::io::{self, Write};
 
-use super::byte_runs;
+use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
+use crate::error::Result;
+use crate::formats::feed::Feed;
 use crate::mask::Mask;
+
+pub(super) const PGM: ImageKind = ImageKind {
+    name: "PGM",
+    extensions: &["pgm"],
+    depths: &[Depth::Eight],
+    writing: Writing::Streamed(write),
+};
+
+pub(super) const PBM: ImageKind = ImageKind {
+    name: "PBM",
+    extensions: &["pbm"],
+    depths: &[Depth::One],
+    ..PGM
+};
 
 const BUFFER_BYTES: usize = 1 << 18;
 
-pub(crate) fn write_header(
-    out: &mut impl Write,
-    [width, height]: [u32; 2],
-    one_bit: bool,
-) -> io::Result<()> {
-    if one_bit {
-        write!(out, "P4\n{width} {height}\n")
-    } else {
-        write!(out, "P5\n{width} {height}\n255\n")
+fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+    let [width, height] = header.size();
+    match header.depth {
+        Depth::One => write!(out, "P4\n{width} {height}\n")?,
+        Depth::Eight => write!(out, "P5\n{width} {height}\n255\n")?,
     }
+    // A band stays as runs until it is written, since its pixels could take gigabytes.
+    bands.run(
+        |band, _| Ok(band),
+        |band, _| Ok(write_band(out, &band, header.depth)?),
+    )
 }
 
-pub(crate) fn write_band(out: &mut impl Write, mask: &Mask, one_bit: bool) -> io::Result<()> {
+fn write_band(out: &mut dyn Write, mask: &Mask, depth: Depth) -> io::Result<()> {
     let (mut buffer, mut result) = (Vec::with_capacity(BUFFER_BYTES), Ok(()));
-    byte_runs(mask, one_bit, 0, |byte, mut count| {
+    byte_runs(mask, depth, 0, |byte, mut count| {
         while count > 0 && result.is_ok() {
             let taken = count.min((BUFFER_BYTES - buffer.len()) as u64);
             // In PBM a 1 is black, and set pixels are white in every format.
             buffer.resize(
                 buffer.len() + taken as usize,
-                if one_bit { !byte } else { byte },
+                if depth == Depth::One { !byte } else { byte },
             );
             count -= taken;
             if buffer.len() == BUFFER_BYTES {

@@ -4,56 +4,69 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use super::byte_runs;
 use super::deflate::{Block, ZLIB_HEADER};
+use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
+use crate::error::Result;
+use crate::formats::feed::Feed;
 use crate::mask::Mask;
 
+pub(super) const KIND: ImageKind = ImageKind {
+    name: "TIFF",
+    extensions: &["tif", "tiff"],
+    depths: &[Depth::Eight, Depth::One],
+    writing: Writing::Seeking(write),
+};
+
+/// More than the directory takes, apart from its lists of strips.
+const DIRECTORY_BYTES: u64 = 1024;
 /// Room for either kind of header.
 const HEADER_BYTES: u64 = 16;
 /// Readers unpack a strip whole, so it is kept near this many pixels.
 const PIXELS_PER_STRIP: u32 = 1 << 22;
 
-/// Where the image lies on a map.
-pub(crate) struct Georeference {
-    pub top_left: [f64; 2],
-    pub pixel_size: [f64; 2],
-    pub epsg: Option<u16>,
+fn write(out: &mut dyn WriteAndSeek, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+    let mut writer = Writer::new(out)?;
+    bands.run(
+        |band, _| Ok(strips(header, &band)),
+        |strips, _| Ok(strips.iter().try_for_each(|strip| writer.push(strip))?),
+    )?;
+    Ok(writer.finish(header)?)
 }
 
-pub(crate) struct Layout {
-    pub size: [u32; 2],
-    pub one_bit: bool,
-    /// A power of two.
-    pub band_height: u32,
-    pub pixels_per_inch: Option<[f64; 2]>,
-    pub georeference: Option<Georeference>,
+fn rows_per_strip(header: &ImageHeader<'_>) -> u32 {
+    let most = (PIXELS_PER_STRIP / header.window.width).max(1);
+    header.band_height.min(1 << most.ilog2())
 }
 
-impl Layout {
-    fn rows_per_strip(&self) -> u32 {
-        self.band_height
-            .min(1 << (PIXELS_PER_STRIP / self.size[0]).max(1).ilog2())
-    }
+fn strips(header: &ImageHeader<'_>, band: &Mask) -> Vec<Vec<u8>> {
+    let rows = rows_per_strip(header);
+    let strip = |top: u32| {
+        let mask = band.rows_between(top..band.height().min(top + rows));
+        let mut block = Block::with_capacity(mask.step_count() + 1);
+        byte_runs(&mask, header.depth, 0, |byte, count| {
+            block.push(byte, count)
+        });
+        let mut bytes = ZLIB_HEADER.to_vec();
+        let checksum = block.write(&mut bytes);
+        bytes.extend(checksum.trailer());
+        bytes
+    };
+    (0..band.height())
+        .step_by(rows as usize)
+        .map(strip)
+        .collect()
+}
 
-    pub fn strips(&self, band: &Mask) -> Vec<Vec<u8>> {
-        let rows = self.rows_per_strip();
-        let strip = |top: u32| {
-            let mask = band.rows_between(top..band.height().min(top + rows));
-            let (mut block, mut bytes) = (
-                Block::with_capacity(mask.step_count() + 1),
-                ZLIB_HEADER.to_vec(),
-            );
-            byte_runs(&mask, self.one_bit, 0, |byte, count| {
-                block.push(byte, count)
-            });
-            let checksum = block.write(&mut bytes);
-            bytes.extend(checksum.trailer());
-            bytes
-        };
-        (0..band.height())
-            .step_by(rows as usize)
-            .map(strip)
-            .collect()
+/// How wide an integer is stored. A BigTIFF's offsets and counts are the wider kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Width {
+    Long,
+    Long8,
+}
+
+impl Width {
+    fn bytes_of(self, value: u64) -> Vec<u8> {
+        value.to_le_bytes()[..if self == Self::Long8 { 8 } else { 4 }].to_vec()
     }
 }
 
@@ -73,16 +86,10 @@ impl Field {
         )
     }
 
-    fn longs(tag: u16, values: &[u64], wide: bool) -> Self {
-        Self(
-            tag,
-            if wide { 16 } else { 4 },
-            values.len(),
-            values
-                .iter()
-                .flat_map(|&value| offset_bytes(value, wide))
-                .collect(),
-        )
+    fn longs(tag: u16, values: &[u64], width: Width) -> Self {
+        let kind = if width == Width::Long8 { 16 } else { 4 };
+        let bytes = values.iter().flat_map(|&value| width.bytes_of(value));
+        Self(tag, kind, values.len(), bytes.collect())
     }
 
     fn rational(tag: u16, value: f64) -> Self {
@@ -110,11 +117,7 @@ impl Field {
     }
 }
 
-fn offset_bytes(value: u64, wide: bool) -> Vec<u8> {
-    value.to_le_bytes()[..if wide { 8 } else { 4 }].to_vec()
-}
-
-pub(crate) struct Writer<W> {
+struct Writer<W> {
     out: W,
     end: u64,
     offsets: Vec<u64>,
@@ -139,9 +142,10 @@ impl<W: Write + Seek> Writer<W> {
         self.out.write_all(strip)
     }
 
-    pub fn finish(mut self, layout: &Layout) -> io::Result<()> {
-        let big = self.end + 8 * self.offsets.len() as u64 + 1024 > u32::MAX.into();
-        let (fields, start) = (self.fields(layout, big), self.end.next_multiple_of(8));
+    pub fn finish(mut self, header: &ImageHeader<'_>) -> io::Result<()> {
+        let big = self.end + 8 * self.offsets.len() as u64 + DIRECTORY_BYTES > u32::MAX.into();
+        let width = if big { Width::Long8 } else { Width::Long };
+        let (fields, start) = (self.fields(header, width), self.end.next_multiple_of(8));
         let inline = if big { 8 } else { 4 };
         let mut directory = (fields.len() as u64).to_le_bytes()[..if big { 8 } else { 2 }].to_vec();
         let values_start =
@@ -149,9 +153,9 @@ impl<W: Write + Seek> Writer<W> {
         let mut values = Vec::new();
         for Field(tag, kind, count, mut bytes) in fields {
             directory.extend([tag.to_le_bytes(), kind.to_le_bytes()].concat());
-            directory.extend(offset_bytes(count as u64, big));
+            directory.extend(width.bytes_of(count as u64));
             if bytes.len() > inline {
-                directory.extend(offset_bytes(values_start + values.len() as u64, big));
+                directory.extend(width.bytes_of(values_start + values.len() as u64));
                 values.extend(bytes);
             } else {
                 bytes.resize(inline, 0);
@@ -162,7 +166,7 @@ impl<W: Write + Seek> Writer<W> {
             &[
                 vec![0; (start - self.end) as usize],
                 directory,
-                offset_bytes(0, big),
+                width.bytes_of(0),
                 values,
             ]
             .concat(),
@@ -173,42 +177,39 @@ impl<W: Write + Seek> Writer<W> {
         } else {
             b"II\x2a\0"
         })?;
-        self.out.write_all(&offset_bytes(start, big))
+        self.out.write_all(&width.bytes_of(start))
     }
 
-    fn fields(&self, layout: &Layout, big: bool) -> Vec<Field> {
+    fn fields(&self, header: &ImageHeader<'_>, width: Width) -> Vec<Field> {
         const DEFLATE: u16 = 8;
         const BLACK_IS_ZERO: u16 = 1;
         const INCH: u16 = 2;
         let mut fields = vec![
-            Field::longs(256, &[layout.size[0].into()], false),
-            Field::longs(257, &[layout.size[1].into()], false),
-            Field::shorts(258, &[if layout.one_bit { 1 } else { 8 }]),
+            Field::longs(256, &[header.window.width.into()], Width::Long),
+            Field::longs(257, &[header.window.height.into()], Width::Long),
+            Field::shorts(258, &[header.depth as u16]),
             Field::shorts(259, &[DEFLATE]),
             Field::shorts(262, &[BLACK_IS_ZERO]),
-            Field::longs(273, &self.offsets, big),
+            Field::longs(273, &self.offsets, width),
             Field::shorts(277, &[1]),
-            Field::longs(278, &[layout.rows_per_strip().into()], false),
-            Field::longs(279, &self.lengths, big),
+            Field::longs(278, &[rows_per_strip(header).into()], Width::Long),
+            Field::longs(279, &self.lengths, width),
         ];
-        if let Some([x, y]) = layout.pixels_per_inch {
+        if let Some([x, y]) = header.pixels_per_inch() {
             fields.extend([
                 Field::rational(282, x),
                 Field::rational(283, y),
                 Field::shorts(296, &[INCH]),
             ]);
         }
-        if let Some(Georeference {
-            top_left: [x, y],
-            pixel_size: [across, down],
-            epsg,
-        }) = layout.georeference
-        {
+        if let Some(map) = header.provenance.filter(|provenance| provenance.is_map()) {
+            let ([x, _, _, y], [across, down]) =
+                (map.bounds(header.window).to_array(), map.pixel_size());
             fields.extend([
                 Field::doubles(33550, &[across, down, 0.0]),
                 Field::doubles(33922, &[0.0, 0.0, 0.0, x, y, 0.0]),
             ]);
-            fields.extend(epsg.map(|code| {
+            fields.extend(map.epsg.map(|code| {
                 // Degrees or metres is not in the code itself; geographic codes start at 4000.
                 let in_degrees =
                     (4000..10_000).contains(&code) && x.abs() <= 720.0 && y.abs() <= 720.0;
@@ -236,22 +237,25 @@ mod tests {
     #[test]
     fn strips_past_four_gibibytes_make_a_bigtiff() {
         let image = image::GrayImage::from_fn(9, 7, |x, y| [(x * y) as u8].into());
-        let layout = Layout {
-            size: [9, 7],
-            one_bit: false,
+        let header = ImageHeader {
+            window: crate::scene::Rect {
+                x: 0,
+                y: 0,
+                width: 9,
+                height: 7,
+            },
+            depth: Depth::Eight,
             band_height: 2,
-            pixels_per_inch: Some([300.0; 2]),
-            georeference: None,
+            provenance: None,
         };
         let mut file = tempfile::tempfile().unwrap();
         let mut writer = Writer::new(&mut file).unwrap();
         // A hole in a sparse file stands for the strips before.
         writer.end = writer.out.seek(SeekFrom::Start(1 << 32)).unwrap();
-        layout
-            .strips(&Mask::from_image(&image).unwrap())
+        strips(&header, &Mask::from_image(&image).unwrap())
             .iter()
             .for_each(|strip| writer.push(strip).unwrap());
-        writer.finish(&layout).unwrap();
+        writer.finish(&header).unwrap();
         file.rewind().unwrap();
         let decoded = tiff::decoder::Decoder::new(file)
             .unwrap()

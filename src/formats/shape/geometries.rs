@@ -42,6 +42,7 @@ impl Geometries {
         }
         Shape {
             epsg: self.epsg,
+            is_checked: true,
             findings,
             ..Shape::union_of(self.polygons)
         }

@@ -2,10 +2,16 @@
 
 use std::ops::Range;
 
-use crate::scene::{Lattice, Selection};
+use crate::counting::counts_to_starts;
+use crate::scene::{Boundary, Lattice, Selection};
 
 /// Crossings are made this many at a time, so that they stay in the cache until they are used.
 const EVENTS_PER_STRIP: usize = 1 << 15;
+
+/// The counts of the sort of lines stay in the first cache.
+const MOST_BUCKETS: usize = 4096;
+/// Past this many moves for each event, a general sort is faster than insertion.
+const MOVES_PER_EVENT: usize = 4;
 
 /// Something that happens to one term from a column on. Events sort by column.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,8 +94,9 @@ impl Crossings {
         &mut self,
         selection: &Selection<'_>,
         lattice: Lattice,
-        finds_touches: bool,
+        rules: &[Boundary],
     ) -> (usize, usize) {
+        let finds_touches = rules != [Boundary::HalfOpen];
         let extent = selection.extent();
         (self.columns, self.pitch_bits, self.finds_touches) =
             (lattice.count[0], lattice.pitch_bits, finds_touches);
@@ -146,7 +153,7 @@ impl Crossings {
 
     /// A counting sort of the lines by the column of their middle.
     fn sort_lines(&mut self, columns: Range<u32>) {
-        let coarseness = (columns.len() / self.unsorted.len().clamp(1, 4096) + 1)
+        let coarseness = (columns.len() / self.unsorted.len().clamp(1, MOST_BUCKETS) + 1)
             .next_power_of_two()
             .ilog2();
         let bucket = |line: &Line| {
@@ -301,17 +308,10 @@ fn floor_divide(numerator: i64, divisor: i64) -> (i64, i64) {
     (quotient + negative, remainder + (divisor & negative))
 }
 
-fn counts_to_starts(counts: &mut [u32]) {
-    let mut start = 0;
-    for count in counts {
-        start += std::mem::replace(count, start);
-    }
-}
-
 /// An insertion sort that gives way to a general one when the events prove to be far from sorted.
 #[inline]
 fn sort_nearly_sorted(events: &mut [Event]) {
-    let mut moves_left = 4 * events.len();
+    let mut moves_left = MOVES_PER_EVENT * events.len();
     for next in 1..events.len() {
         let (event, mut place) = (events[next], next);
         if events[next - 1] <= event {

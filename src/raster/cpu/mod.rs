@@ -8,7 +8,7 @@ use crossings::{Crossings, Event};
 use evaluate::Evaluator;
 
 use crate::mask::{Coverage, Mask};
-use crate::scene::{Boundary, Region};
+use crate::scene::Region;
 
 /// One thread's buffers, reused from region to region.
 #[derive(Default)]
@@ -22,9 +22,7 @@ impl Sweep {
     pub fn render(&mut self, region: Region<'_>) -> Mask {
         let (selection, lattice, rules) = (region.select(), region.lattice(), region.rules());
         let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
-        let (rows, events) =
-            self.crossings
-                .load(&selection, lattice, rules != [Boundary::HalfOpen]);
+        let (rows, events) = self.crossings.load(&selection, lattice, rules);
         let mut outputs = Vec::new();
         for (&rule, coverage) in rules.iter().zip(&mut self.coverages) {
             let mut mask = Mask::clear(rect.width, rect.height);
@@ -44,7 +42,7 @@ impl Sweep {
                 coverage.add(row, evaluator.toggles(events, &mut self.toggles), mask);
             }
         });
-        super::merge_rules(outputs.into_iter().map(|(_, coverage, mut mask)| {
+        super::rules::merge_rules(outputs.into_iter().map(|(_, coverage, mut mask)| {
             coverage.finish_row(&mut mask);
             mask
         }))

@@ -10,8 +10,8 @@ use super::{Gpu, Kernel};
 use crate::error::Result;
 use crate::geometry::Edge;
 use crate::mask::{Coverage, Mask};
-use crate::raster::merge_rules;
-use crate::scene::{Boundary, Operand, Region, Scene, Token};
+use crate::raster::rules::merge_rules;
+use crate::scene::{Boundary, Operand, Region, Snapped, Token};
 
 /// Keeps a submission well below the seconds after which systems reset a device.
 pub(super) const TESTS_PER_SUBMISSION: usize = 1 << 27;
@@ -28,7 +28,7 @@ fn instruction(code: u32, argument: i32) -> Edge {
 
 /// The scene as edges and instructions. The longer side of each operation comes first, so the
 /// kernel's stack of one word is never deeper than the logarithm of the expression's length.
-fn program(scene: &Scene) -> Vec<Edge> {
+fn program(scene: &Snapped) -> Vec<Edge> {
     let tokens = scene.plan.expr.postfix();
     let mut lengths: Vec<usize> = Vec::with_capacity(tokens.len());
     for (index, token) in tokens.iter().enumerate() {

@@ -12,7 +12,7 @@ use super::layout::{KEY_STRIP_SHIFT, Params, STATUS_WORDS, TILE};
 use super::{Gpu, Kernel};
 use crate::error::Result;
 use crate::mask::Mask;
-use crate::raster::merge_rules;
+use crate::raster::rules::merge_rules;
 use crate::scene::{Boundary, Region};
 
 /// Keeps a submission far below the seconds after which systems reset a device.

@@ -109,13 +109,14 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         findings,
     );
     let shape = painter.paint(root.0, root.1)?;
-    shape.check_finite()?;
+    shape.check_coordinates()?;
     Ok(Shape {
         page: Some(Page {
             farthest_origin: painter.farthest_origin,
             ..page
         }),
         y_down: true,
+        is_checked: true,
         ..shape
     })
 }

@@ -1,0 +1,83 @@
+//! What an image format provides, and what it is told.
+
+use std::io::{Seek, Write};
+
+use crate::error::Result;
+use crate::formats::feed::Feed;
+use crate::mask::Mask;
+use crate::scene::{Provenance, Rect};
+
+/// The bits of a pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Depth {
+    One = 1,
+    Eight = 8,
+}
+
+/// A row of the table.
+pub(crate) struct ImageKind {
+    /// For people.
+    pub name: &'static str,
+    /// The extensions that ask for it, in lower case and with the usual one first.
+    pub extensions: &'static [&'static str],
+    /// Those that it can hold, with the usual one first.
+    pub depths: &'static [Depth],
+    pub writing: Writing,
+}
+
+pub(crate) trait WriteAndSeek: Write + Seek {}
+
+impl<T: Write + Seek> WriteAndSeek for T {}
+
+/// Takes the bands from the top down.
+pub(crate) enum Writing {
+    Streamed(fn(&mut dyn Write, &ImageHeader<'_>, Feed<'_, ()>) -> Result<()>),
+    /// For a format whose header points to its end.
+    Seeking(fn(&mut dyn WriteAndSeek, &ImageHeader<'_>, Feed<'_, ()>) -> Result<()>),
+}
+
+/// What is known of an image before its first band.
+pub(crate) struct ImageHeader<'a> {
+    /// Its pixels, within the full image that the provenance describes.
+    pub window: Rect,
+    pub depth: Depth,
+    /// A power of two.
+    pub band_height: u32,
+    pub provenance: Option<&'a Provenance>,
+}
+
+impl ImageHeader<'_> {
+    pub(super) fn size(&self) -> [u32; 2] {
+        [self.window.width, self.window.height]
+    }
+
+    pub(super) fn pixels_per_inch(&self) -> Option<[f64; 2]> {
+        self.provenance?.pixels_per_inch
+    }
+}
+
+/// Calls `emit(byte, count)` for the rows of a mask at 8 bits a pixel or at 1, each row after
+/// `padding` zero bytes.
+#[inline]
+pub(super) fn byte_runs(mask: &Mask, depth: Depth, padding: u32, mut emit: impl FnMut(u8, u64)) {
+    if depth == Depth::Eight {
+        return mask.stream(padding, padding + mask.width(), emit);
+    }
+    let (mut byte, mut filled) = (0u8, 0);
+    mask.stream(
+        8 * padding,
+        8 * padding + mask.width().next_multiple_of(8),
+        |value, length| {
+            let bits = if value == 0 { 0 } else { 0xff };
+            byte = (byte & !(0xff >> filled)) | (bits >> filled);
+            let end = filled + length;
+            if end >= 8 {
+                emit(std::mem::replace(&mut byte, bits), 1);
+            }
+            if end >= 16 {
+                emit(bits, end / 8 - 1);
+            }
+            filled = end % 8;
+        },
+    );
+}
