@@ -1,49 +1,77 @@
 // The samples of cells, shared by the stages that combine them.
 //
-// A sample's state is the function (x & keep) ^ flip, as in `scene/circuit.rs`, and a word holds a
-// row of a tile. Nodes at even and odd depths use separate arrays, so a merge reads one side and
-// writes the other.
+// Nodes at even and odd depths keep their cells in separate arrays, so a merge reads one side and
+// writes the other. The root is at depth 0.
+//
+// Reads: keys, ranks
+// Writes: flips, keeps
 
-struct Side {
-    keys: u32,
-    flips: u32,
-    keeps: u32,
+// For each sample of a row of a tile, what a node does to the value x that the nodes before it
+// give: (x & keep) ^ flip, as in `scene/circuit.rs`.
+struct State {
+    keep: u32,
+    flip: u32,
 }
 
-fn side(depth: u32) -> Side {
-    let odd = (depth & 1u) != 0u;
-    return Side(
-        select(params.even_keys, params.odd_keys, odd),
-        select(params.even_flips, params.odd_flips, odd),
-        select(params.even_keeps, params.odd_keeps, odd),
-    );
+fn on_side(depth: u32, even: u32, odd: u32) -> u32 {
+    return select(even, odd, (depth & 1u) != 0u);
+}
+
+fn read_keys(depth: u32, cell: u32) -> u32 {
+    return tiles[on_side(depth, params.even_keys, params.odd_keys) + cell];
+}
+
+fn write_keys(depth: u32, cell: u32, key: u32) {
+    tiles[on_side(depth, params.even_keys, params.odd_keys) + cell] = key;
+}
+
+fn read_flips(depth: u32, at: u32) -> u32 {
+    return tiles[on_side(depth, params.even_flips, params.odd_flips) + at];
+}
+
+fn write_flips(depth: u32, at: u32, flip: u32) {
+    tiles[on_side(depth, params.even_flips, params.odd_flips) + at] = flip;
+}
+
+fn read_keeps(depth: u32, at: u32) -> u32 {
+    return tiles[on_side(depth, params.even_keeps, params.odd_keeps) + at];
+}
+
+fn write_keeps(depth: u32, at: u32, keep: u32) {
+    tiles[on_side(depth, params.even_keeps, params.odd_keeps) + at] = keep;
 }
 
 // One bit of a node's table, which is affine in keep and flip.
-fn map_bit(table: u32, bit: u32, keep: u32, flip: u32) -> u32 {
+fn map_bit(table: u32, bit: u32, state: State) -> u32 {
     let idle = spread_bit(table, bit);
-    return idle ^ (flip & (idle ^ spread_bit(table, bit + 2u))) ^ (keep & (idle ^ spread_bit(table, bit + 4u)));
+    let by_flip = state.flip & (idle ^ spread_bit(table, bit + 2u));
+    let by_keep = state.keep & (idle ^ spread_bit(table, bit + 4u));
+    return idle ^ by_flip ^ by_keep;
 }
 
-fn store_state(node: Node, at: u32, keep: u32, flip: u32) {
-    tiles[side(node.depth).flips + at] = map_bit(node.table, 0u, keep, flip);
+// Stores a row of a node's cell, from the state of what is below the node.
+fn store_state(node: Node, at: u32, state: State) {
+    write_flips(node.depth, at, map_bit(node.table, 0u, state));
     if node.composes != 0u {
-        tiles[side(node.depth).keeps + at] = map_bit(node.table, 1u, keep, flip);
+        write_keeps(node.depth, at, map_bit(node.table, 1u, state));
     }
 }
 
-// A node's cells, as (first, end).
-fn node_cells(node: Node) -> vec2<u32> {
-    return vec2(bins[params.ranks + node.first_word], bins[params.ranks + node.end_word]);
+fn node_cells(node: Node) -> Range {
+    return Range(read_ranks(node.first_word), read_ranks(node.end_word));
 }
 
-// The first of `cells` whose key is at least `key`.
-fn find_key(keys: u32, cells: vec2<u32>, key: u32) -> u32 {
-    var low = cells.x;
-    var high = cells.y;
+fn key_strip(key: u32) -> u32 {
+    return key >> KEY_STRIP_SHIFT;
+}
+
+// The first of some cells at a depth whose key is at least `key`.
+fn find_key(depth: u32, cells: Range, key: u32) -> u32 {
+    var low = cells.first;
+    var high = cells.end;
     while low < high {
         let middle = (low + high) >> 1u;
-        if tiles[keys + middle] < key {
+        if read_keys(depth, middle) < key {
             low = middle + 1u;
         } else {
             high = middle;

@@ -1,42 +1,52 @@
 // Stage 6, a thread to a row of a cell: which of its samples are inside the leaf.
 // The prefix sum gives the winding number at the row's right end; crossings are undone leftwards.
+//
+// Reads: cell_leaves, leaves, nodes, planes, strip_heads, touches, windings
+// Writes: flips, keeps
 
-fn plane(index: u32, at: u32) -> vec2<u32> {
-    let upward = params.planes + 2u * index * params.cell_rows + at;
-    return vec2(tiles[upward], tiles[upward + params.cell_rows]);
+// One bit of each sample's counts of crossings.
+struct Plane {
+    upward: u32,
+    downward: u32,
 }
 
-fn net_crossings(counts: vec2<u32>, column: u32) -> u32 {
-    return ((counts.y >> column) & 1u) - ((counts.x >> column) & 1u);
+fn plane(bit: u32, at: u32) -> Plane {
+    let upward = 2u * bit * params.cell_rows + at;
+    return Plane(read_planes(upward), read_planes(upward + params.cell_rows));
+}
+
+fn net_crossings(counts: Plane, column: u32) -> u32 {
+    return ((counts.downward >> column) & 1u) - ((counts.upward >> column) & 1u);
 }
 
 fn run(index: u32) {
     let cell = index / TILE;
-    let leaf = load_leaf(params.leaves, tiles[params.cell_leaves + cell]);
-    let head = tiles[params.strip_heads + cell] * TILE + index % TILE;
-    var winding = tiles[params.windings + index + TILE] - tiles[params.windings + head];
+    let row = index % TILE;
+    let leaf = read_leaves(read_cell_leaves(cell));
+    let before_strip = read_windings(cell_row(read_strip_heads(cell), row));
+    var winding = read_windings(cell_row(cell + 1u, row)) - before_strip;
     let ones = plane(0u, index);
     var repeated = 0u;
-    for (var p = 1u; p < params.plane_count; p++) {
-        let counts = plane(p, index);
-        repeated |= counts.x | counts.y;
+    for (var bit = 1u; bit < params.plane_count; bit++) {
+        let counts = plane(bit, index);
+        repeated |= counts.upward | counts.downward;
     }
     var inside = select(0u, 0xffffffffu, (winding & leaf.winding_bits) != 0u);
-    var crossed = ones.x | ones.y | repeated;
+    var crossed = ones.upward | ones.downward | repeated;
     while crossed != 0u {
         let column = firstLeadingBit(crossed);
         crossed ^= 1u << column;
         winding -= net_crossings(ones, column);
         if ((repeated >> column) & 1u) != 0u {
-            for (var p = 1u; p < params.plane_count; p++) {
-                winding -= net_crossings(plane(p, index), column) << p;
+            for (var bit = 1u; bit < params.plane_count; bit++) {
+                winding -= net_crossings(plane(bit, index), column) << bit;
             }
         }
         let leftward = ~(0xffffffffu << column);
         inside = (inside & ~leftward) | select(0u, leftward, (winding & leaf.winding_bits) != 0u);
     }
     if leaf.boundary != HALF_OPEN {
-        inside = apply_boundary(leaf.boundary, inside, tiles[params.touches + index]);
+        inside = apply_boundary(leaf.boundary, inside, read_touches(index));
     }
-    store_state(load_node(params.nodes, leaf.node), index, 0u, inside);
+    store_state(read_nodes(leaf.node), index, State(0u, inside));
 }

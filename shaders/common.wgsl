@@ -1,4 +1,11 @@
-// Shared by every kernel. The host puts the constants, records and bindings before this file.
+// Shared by every kernel.
+//
+// A device may allow only four buffers, so each holds many arrays. The host puts before this file
+// the constants, the records, and `read_NAME(index)` and `write_NAME(index, value)` for each array;
+// see `raster/gpu/layout.rs`. docs/architecture.md explains the words.
+//
+// Reads: nothing
+// Writes: status
 
 fn thread_index(id: vec3<u32>) -> u32 {
     return id.x + id.y * THREADS_PER_GRID_ROW;
@@ -12,17 +19,35 @@ fn check_loop_budget() {
         trips = trips * 2u + 1u;
     }
     if trips != 3u {
-        output[STATUS_LOOP_CUT] = 1u;
+        write_status(STATUS_LOOP_CUT, 1u);
     }
 }
 
-// The last of `count` records in the input whose `field` is at most `value`.
+fn write_status(index: u32, value: u32) {
+    output[index] = value;
+}
+
+// What a kernel gives back follows the status.
+fn read_results(index: u32) -> u32 {
+    return output[STATUS_WORDS + index];
+}
+
+fn write_results(index: u32, value: u32) {
+    output[STATUS_WORDS + index] = value;
+}
+
+// One word of the record with this index, in a table of records of `words` each.
+fn read_field(table: u32, words: u32, field: u32, index: u32) -> u32 {
+    return input[table + index * words + field];
+}
+
+// The last of `count` records whose `field` is at most `value`.
 fn find_record(table: u32, words: u32, field: u32, count: u32, value: u32) -> u32 {
     var low = 0u;
     var high = count;
     while high - low > 1u {
         let middle = (low + high) >> 1u;
-        if input[table + middle * words + field] <= value {
+        if read_field(table, words, field, middle) <= value {
             low = middle;
         } else {
             high = middle;
@@ -31,9 +56,28 @@ fn find_record(table: u32, words: u32, field: u32, count: u32, value: u32) -> u3
     return low;
 }
 
-fn load_edge(index: u32) -> vec4<i32> {
+struct Edge {
+    start: vec2<i32>,
+    end: vec2<i32>,
+}
+
+fn read_edges(index: u32) -> Edge {
     let at = params.edges + 4u * index;
-    return bitcast<vec4<i32>>(vec4(input[at], input[at + 1u], input[at + 2u], input[at + 3u]));
+    return Edge(
+        bitcast<vec2<i32>>(vec2(input[at], input[at + 1u])),
+        bitcast<vec2<i32>>(vec2(input[at + 2u], input[at + 3u])),
+    );
+}
+
+// The numbers from `first` up to but not including `end`.
+struct Range {
+    first: u32,
+    end: u32,
+}
+
+// The index of a row of a cell, in the arrays that have a word for each.
+fn cell_row(cell: u32, row: u32) -> u32 {
+    return cell * TILE + row;
 }
 
 // All ones if the bit is set, else zero.

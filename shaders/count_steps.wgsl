@@ -1,27 +1,39 @@
 // Stage 9, a thread to a row of pixels of a cell: finds the pixels that differ from the one before.
+// A prefix sum then turns the counts into where each row's steps go.
+//
+// Reads: flips, keys, nodes, owners, pieces, strip_starts
+// Writes: changes, step_starts
+
+// A bit for each pixel of the row that is a step.
+fn find_changes(place: PixelRow) -> u32 {
+    let side = TILE >> params.sample_bits;
+    var before = 0u;
+    if !place.starts_strip {
+        before = pixel_grey(pixel_counts(place.cell - 1u, place.row), side - 1u);
+    }
+    let counts = pixel_counts(place.cell, place.row);
+    var changes = 0u;
+    if params.sample_bits == 0u {
+        let samples = counts.even | (counts.odd << 1u);
+        changes = samples ^ ((samples << 1u) | (before & 1u));
+    } else {
+        for (var pixel = 0u; pixel < side; pixel++) {
+            let grey = pixel_grey(counts, pixel);
+            changes |= u32(grey != before) << pixel;
+            before = grey;
+        }
+    }
+    return changes & (0xffffffffu >> (32u - place.pixels));
+}
 
 fn run(index: u32) {
     let place = pixel_row(index);
     var changes = 0u;
     // Several leaves may have touched a tile. Their cells are now alike, and the first speaks.
-    if place.starts_strip || tiles[params.even_keys + place.cell - 1u] != tiles[params.even_keys + place.cell] {
-        var before = 0u;
-        if !place.starts_strip {
-            before = pixel_grey(pixel_counts(place.cell - 1u, place.row), (TILE >> params.sample_bits) - 1u);
-        }
-        let counts = pixel_counts(place.cell, place.row);
-        if params.sample_bits == 0u {
-            let samples = counts.x | (counts.y << 1u);
-            changes = samples ^ ((samples << 1u) | (before & 1u));
-        } else {
-            for (var pixel = 0u; pixel < (TILE >> params.sample_bits); pixel++) {
-                let grey = pixel_grey(counts, pixel);
-                changes |= u32(grey != before) << pixel;
-                before = grey;
-            }
-        }
-        changes &= 0xffffffffu >> (32u - place.pixels);
+    let key = read_keys(ROOT_DEPTH, place.cell);
+    if place.starts_strip || read_keys(ROOT_DEPTH, place.cell - 1u) != key {
+        changes = find_changes(place);
     }
-    tiles[params.changes + index] = changes;
-    tiles[params.step_starts + place.slot] = countOneBits(changes);
+    write_changes(index, changes);
+    write_step_starts(place.slot, countOneBits(changes));
 }

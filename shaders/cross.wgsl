@@ -1,22 +1,27 @@
 // Stage 5, a thread to a span: steps down its rows by differential coding, and records in the cells
 // the first sample past the edge in each. No loop depends on how crowded a tile is.
+//
+// Reads: bitmap, edge_leaves, edges, leaves, ranks, span_starts
+// Writes: planes, status, touches, windings
 
-fn cell_at(span: Span, tile: u32) -> u32 {
-    let place = tile_bit(span, tile);
-    return bins[params.ranks + place.x] + countOneBits(bins[params.bitmap + place.x] & ~(0xffffffffu << place.y));
+// The cell of a span's leaf and strip that holds a column.
+fn cell_at(span: Span, column: u32) -> u32 {
+    let place = tile_bit(span, column / TILE);
+    let tiles_before = read_bitmap(place.word) & ~(0xffffffffu << place.bit);
+    return read_ranks(place.word) + countOneBits(tiles_before);
 }
 
-// Each sample counts its upward and its downward crossings, with one word for each bit of a count.
+// Each sample counts its upward and its downward crossings, with a plane for each bit of a count.
 fn count_crossing(span: Span, at: u32, column: u32) {
     let bit = 1u << (column % TILE);
     for (var plane = 0u; plane < params.plane_count; plane++) {
-        let before = atomicXor(&tiles[params.planes + (2u * plane + u32(span.downward)) * params.cell_rows + at], bit);
+        let before = xor_planes((2u * plane + u32(span.downward)) * params.cell_rows + at, bit);
         // Even-odd needs only the lowest bit.
         if (before & bit) == 0u || span.leaf.winding_bits == 1u {
             return;
         }
     }
-    output[STATUS_COUNT_OVERFLOW] = 1u;
+    write_status(STATUS_COUNT_OVERFLOW, 1u);
 }
 
 fn touch_level_edge(span: Span) {
@@ -24,12 +29,13 @@ fn touch_level_edge(span: Span) {
     let end = span_column(span, max(span.top.x, span.bottom.x) + 1);
     for (var column = first; column < end; column = (column / TILE + 1u) * TILE) {
         let last = min(end - 1u, column | (TILE - 1u));
-        atomicOr(&tiles[params.touches + cell_at(span, column / TILE) * TILE + span.first_row % TILE], bit_range(column % TILE, last % TILE));
+        let at = cell_row(cell_at(span, column), span.rows.first % TILE);
+        or_touches(at, bit_range(column % TILE, last % TILE));
     }
 }
 
 fn run(index: u32) {
-    let span = load_span(index);
+    let span = find_span(index);
     let height = span_height(span);
     if height == 0u {
         touch_level_edge(span);
@@ -37,25 +43,26 @@ fn run(index: u32) {
     }
     let pitch = 1u << params.pitch_bits;
     let step = span_shift(span, min(pitch, height));
-    var shift = span_shift(span, span_drop(span, span.first_row));
-    for (var row = span.first_row; row < span.end_row; row++) {
+    var shift = span_shift(span, span_drop(span, span.rows.first));
+    for (var row = span.rows.first; row < span.rows.end; row++) {
         let x = span_x(span, shift);
         let column = span_column(span, x);
         if column < span.leaf.columns {
-            let at = cell_at(span, column / TILE) * TILE + row % TILE;
+            let at = cell_row(cell_at(span, column), row % TILE);
             if span_drop(span, row) < height {
-                atomicAdd(&tiles[params.windings + at], select(0xffffffffu, 1u, span.downward));
+                add_windings(at, select(0xffffffffu, 1u, span.downward));
                 if column % TILE != 0u {
                     count_crossing(span, at, column);
                 }
             }
-            if touch_reach(span.leaf) != 0u && shift.y == 0u && x == i32(span.leaf.origin_x + column * pitch) {
-                atomicOr(&tiles[params.touches + at], 1u << (column % TILE));
+            let is_on_edge = shift.remainder == 0u && x == i32(span.leaf.origin_x + column * pitch);
+            if touch_reach(span.leaf) != 0u && is_on_edge {
+                or_touches(at, 1u << (column % TILE));
             }
         }
-        shift += step;
-        if shift.y >= height {
-            shift = vec2(shift.x + 1u, shift.y - height);
+        shift = Division(shift.quotient + step.quotient, shift.remainder + step.remainder);
+        if shift.remainder >= height {
+            shift = Division(shift.quotient + 1u, shift.remainder - height);
         }
     }
 }

@@ -147,10 +147,10 @@ impl Bench {
         }
         for gpu in Gpu::open_each_timed(self.adapter.as_deref().unwrap_or_default()) {
             let gpu = std::sync::Arc::new(gpu?);
-            if gpu.adapter.software {
+            if gpu.adapter().software {
                 warnings.push(format!(
                     "{} runs on the CPU: its times say nothing about a graphics card",
-                    gpu.adapter
+                    gpu.adapter()
                 ));
             }
             rasterizers.extend(

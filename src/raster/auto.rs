@@ -138,7 +138,7 @@ impl Trial {
         if self.gpu.render_tiled(regions)? != expected {
             return Err(crate::Error::gpu(format!(
                 "{} gave a wrong mask in its trial",
-                self.gpu.adapter
+                self.gpu.adapter()
             )));
         }
         if self.done > 0 {

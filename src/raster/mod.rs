@@ -160,8 +160,8 @@ impl Rasterizer {
     /// The adapter in use, if any.
     pub fn adapter(&self) -> Option<Adapter> {
         match &self.engine {
-            Engine::Auto(auto, _) => auto.gpu().map(|gpu| gpu.adapter.clone()),
-            _ => self.device().map(|gpu| gpu.adapter.clone()),
+            Engine::Auto(auto, _) => auto.gpu().map(|gpu| gpu.adapter().clone()),
+            _ => self.device().map(|gpu| gpu.adapter().clone()),
         }
     }
 
@@ -198,10 +198,12 @@ impl Rasterizer {
     ///
     /// ```
     /// # use boolmask::{FillRule, Path, Rasterizer, Shape, Size};
-    /// let disc = Shape::new(Path::new().move_to([0.0, 0.0]).arc_to([2.0, 0.0], [0.0, 0.0]), FillRule::NonZero);
+    /// let circle = Path::new().move_to([0.0, 0.0]).arc_to([2.0, 0.0], [0.0, 0.0]);
+    /// let disc = Shape::new(circle, FillRule::NonZero);
     /// let mut lit = 0u64;
     /// Rasterizer::default().for_each_row(&disc.scene(Size::Width(100_000), None)?, |_, row| {
-    ///     lit += row.runs().filter(|run| run.value > 0).map(|run| u64::from(run.length)).sum::<u64>();
+    ///     let lit_runs = row.runs().filter(|run| run.value > 0);
+    ///     lit += lit_runs.map(|run| u64::from(run.length)).sum::<u64>();
     ///     Ok::<(), boolmask::Error>(())
     /// })?;
     /// assert!((lit as f64 / 2.5e9 - std::f64::consts::PI).abs() < 1e-5);

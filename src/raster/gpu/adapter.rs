@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 
 const HOW_TO_GET_ONE: &str = "install your card's driver, or a software one (on Debian and Ubuntu: \
-    `apt-get install mesa-vulkan-drivers` for Vulkan, `libegl1 libegl-mesa0 libgl1-mesa-dri` for GL), or use `--backend cpu`";
+    `apt-get install mesa-vulkan-drivers` for Vulkan, \
+    `libegl1 libegl-mesa0 libgl1-mesa-dri` for GL), or use `--backend cpu`";
 
 /// A device that can run the shaders.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

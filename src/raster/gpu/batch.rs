@@ -32,6 +32,13 @@ struct Source<'a> {
     aa: u32,
 }
 
+/// What a node does with its two children.
+#[derive(Clone, Copy, PartialEq)]
+enum Joining {
+    Unite,
+    Compose,
+}
+
 fn strips_of(rows: Range<u32>) -> Range<u32> {
     if rows.is_empty() {
         0..0
@@ -87,7 +94,7 @@ impl Batch {
                     self.add_gate(source, inner, low, depth + 1),
                     self.add_gate(source, outer, high, depth + 1),
                 ];
-                self.add_pair(children, true, depth)
+                self.add_pair(children, Joining::Compose, depth)
             }
         };
         self.set_map(node, gate.map, gate.idle);
@@ -100,10 +107,10 @@ impl Batch {
         }
         let (low, high) = terms.split_at(terms.len() / 2);
         let children = [low, high].map(|half| self.add_union(source, half, depth + 1));
-        self.add_pair(children, false, depth)
+        self.add_pair(children, Joining::Unite, depth)
     }
 
-    fn add_pair(&mut self, children: [u32; 2], composes: bool, depth: u32) -> u32 {
+    fn add_pair(&mut self, children: [u32; 2], joining: Joining, depth: u32) -> u32 {
         let parent = self.add_node(self.nodes[children[0] as usize].first_word, depth);
         for is_outer in [0, 1] {
             let child = &mut self.nodes[children[is_outer] as usize];
@@ -111,7 +118,7 @@ impl Batch {
                 parent,
                 sibling: children[1 - is_outer],
                 is_outer: is_outer as u32,
-                composes: composes.into(),
+                composes: u32::from(joining == Joining::Compose),
                 ..*child
             };
         }

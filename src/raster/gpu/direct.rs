@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use super::lane::{Commands, Lane, Slot};
+use super::Gpu;
+use super::commands::{Commands, Slot};
+use super::kernel::Kernel;
+use super::lane::Lane;
 use super::layout::{
     COMBINE, COMPLEMENT, INSTRUCTION, PUSH_OPERAND, Params, STATUS_WORDS, boundary_code,
 };
-use super::{Gpu, Kernel};
 use crate::error::Result;
 use crate::geometry::Edge;
 use crate::mask::{Coverage, Mask};
@@ -17,6 +19,8 @@ use crate::scene::{Boundary, Operand, Region, Snapped, Token};
 pub(super) const TESTS_PER_SUBMISSION: usize = 1 << 27;
 /// With 32 samples to a thread, this stays within the driver's 65,535 loop iterations.
 pub(super) const EDGES_PER_DISPATCH: usize = 1024;
+/// Keeps a submission of few samples to 64 dispatches.
+pub(super) const EDGES_PER_SUBMISSION: usize = 1 << 16;
 const WORDS_PER_BLOCK: u64 = 1 << 15;
 
 fn instruction(code: u32, argument: i32) -> Edge {
@@ -140,7 +144,7 @@ impl Gpu {
             self.run_block(lane, params, program)
         });
 
-        let background = scene.plan.expr.evaluate(|_| false);
+        let background = u32::from(scene.plan.expr.evaluate(|_| false));
         let (mut mask, mut coverage) = (
             Mask::clear(region.rect.width, region.rect.height),
             Coverage::default(),
@@ -175,11 +179,13 @@ impl Gpu {
     /// Runs the whole program on one block of samples, and returns their bits.
     fn run_block(&self, lane: &mut Lane, params: Params, program: &[Edge]) -> Result<Vec<u32>> {
         let samples = 32 * params.threads;
-        lane.reserve(self, Slot::Tiles, 2 * samples);
-        lane.reserve(self, Slot::Output, STATUS_WORDS + params.threads);
+        lane.reserve(Slot::Tiles, 2 * samples);
+        lane.reserve(Slot::Output, STATUS_WORDS + params.threads);
         let (mut done, mut words) = (0, Vec::new());
-        for part in program.chunks((TESTS_PER_SUBMISSION / samples as usize).min(1 << 16)) {
-            lane.upload(self, Slot::Input, &[bytemuck::cast_slice(part)]);
+        for part in
+            program.chunks((TESTS_PER_SUBMISSION / samples as usize).min(EDGES_PER_SUBMISSION))
+        {
+            lane.upload(Slot::Input, &[bytemuck::cast_slice(part)]);
             let mut commands = Commands::default();
             for (chunk, edges) in part
                 .chunks(EDGES_PER_DISPATCH)
@@ -205,24 +211,24 @@ impl Gpu {
                     .reads
                     .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + params.threads));
             }
-            words = lane.submit(self, commands)?.words.to_vec();
+            words = lane.submit(commands)?.words.to_vec();
         }
         Ok(words)
     }
 }
 
-/// Where a row switches, given its bits for `columns` (or none) and its value everywhere else.
-fn toggles(words: &[u32], columns: Range<u32>, background: bool, width: u32) -> Vec<u32> {
+/// Where a row switches, given its bits for `columns` (or none) and its bit everywhere else.
+fn toggles(words: &[u32], columns: Range<u32>, background: u32, width: u32) -> Vec<u32> {
     let mut toggles = Vec::new();
     let mut toggle = |column: u32| {
         if toggles.pop_if(|last| *last == column).is_none() && column < width {
             toggles.push(column);
         }
     };
-    if background {
+    if background == 1 {
         toggle(0);
     }
-    let mut before = u32::from(background);
+    let mut before = background;
     for (&word, start) in words.iter().zip(columns.clone().step_by(32)) {
         // Bits past the last column repeat it, so they hold no change.
         let mut changes = word ^ (word << 1 | before);
@@ -232,7 +238,7 @@ fn toggles(words: &[u32], columns: Range<u32>, background: bool, width: u32) -> 
         }
         before = word >> 31;
     }
-    if before != u32::from(background) {
+    if before != background {
         toggle(columns.end);
     }
     toggles

@@ -1,13 +1,11 @@
 //! The constants and records that Rust and WGSL share. The WGSL side is generated from these.
 
-use std::fmt::Write;
-
 use crate::scene::Boundary;
 
 macro_rules! constants {
     ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
         $($(#[$doc])* pub(super) const $name: u32 = $value;)*
-        const CONSTANTS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
+        pub(super) const CONSTANTS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
     };
 }
 
@@ -20,6 +18,7 @@ constants! {
     /// A cell's key is its strip, shifted by this, plus its tile's column.
     KEY_STRIP_SHIFT = 16;
     SCAN_CHUNK = 32;
+    ROOT_DEPTH = 0;
     /// The output buffer starts with this many words of status.
     STATUS_WORDS = 4;
     STATUS_TICKET = 0;
@@ -51,7 +50,8 @@ macro_rules! records {
             #[repr(C)]
             pub(super) struct $name { $($(#[$field_doc])* pub $field: u32,)* }
         )*
-        const RECORDS: &[(&str, &[&str])] = &[$((stringify!($name), &[$(stringify!($field)),*])),*];
+        pub(super) const RECORDS: &[(&str, &[&str])] =
+            &[$((stringify!($name), &[$(stringify!($field)),*])),*];
     };
 }
 
@@ -135,6 +135,7 @@ records! {
         strip_starts,
         changes,
         step_starts,
+        saved,
         // In the output.
         steps,
         depth,
@@ -156,31 +157,39 @@ records! {
     }
 }
 
-/// The constants and structs, and for each record in the input its offsets and a `load_` function.
-pub(super) fn wgsl() -> Result<String, std::fmt::Error> {
-    let mut text = String::new();
-    for (name, value) in CONSTANTS {
-        writeln!(text, "const {name} = {value}u;")?;
-    }
-    for &(name, fields) in RECORDS {
-        writeln!(text, "struct {name} {{ {}: u32 }}", fields.join(": u32, "))?;
-        if name == "Params" {
-            continue;
-        }
-        let (upper, lower, words) = (name.to_uppercase(), name.to_lowercase(), fields.len());
-        writeln!(text, "const {upper}_WORDS = {words}u;")?;
-        for (offset, field) in fields.iter().enumerate() {
-            writeln!(text, "const {upper}_{} = {offset}u;", field.to_uppercase())?;
-        }
-        let loads: Vec<String> = (0..words)
-            .map(|offset| format!("input[at + {offset}u]"))
-            .collect();
-        writeln!(text, "fn load_{lower}(table: u32, index: u32) -> {name} {{")?;
-        writeln!(
-            text,
-            "let at = table + index * {words}u; return {name}({}); }}",
-            loads.join(", ")
-        )?;
-    }
-    Ok(text)
-}
+/// The tables of records in the input, each with the type of its records.
+pub(super) const TABLES: &[(&str, &str)] =
+    &[("leaves", "Leaf"), ("nodes", "Node"), ("pieces", "Piece")];
+
+/// Each buffer with its arrays of words. [`Params`] says where each starts.
+pub(super) const ARRAYS: &[(&str, &[&str])] = &[
+    ("input", &["points"]),
+    // A scan may be bound to the tiles instead.
+    (
+        "bins",
+        &[
+            "span_starts",
+            "edge_leaves",
+            "bitmap",
+            "ranks",
+            "scan_data",
+            "scan_totals",
+        ],
+    ),
+    (
+        "tiles",
+        &[
+            "owners",
+            "cell_leaves",
+            "strip_heads",
+            "windings",
+            "planes",
+            "touches",
+            "strip_starts",
+            "changes",
+            "step_starts",
+            "saved",
+        ],
+    ),
+    ("output", &["steps"]),
+];

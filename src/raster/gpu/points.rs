@@ -2,10 +2,11 @@
 
 use bytemuck::cast_slice;
 
-use super::direct::{EDGES_PER_DISPATCH, TESTS_PER_SUBMISSION};
-use super::lane::{Commands, Slot};
+use super::Gpu;
+use super::commands::{Commands, Slot};
+use super::direct::{EDGES_PER_DISPATCH, EDGES_PER_SUBMISSION, TESTS_PER_SUBMISSION};
+use super::kernel::Kernel;
 use super::layout::{Params, STATUS_WORDS};
-use super::{Gpu, Kernel};
 use crate::error::Result;
 use crate::geometry::Edge;
 
@@ -21,10 +22,12 @@ impl Gpu {
         {
             let count = points.len() as u32;
             self.with_lane(|lane| {
-                lane.reserve(self, Slot::Output, STATUS_WORDS + count);
+                lane.reserve(Slot::Output, STATUS_WORDS + count);
                 let mut done = 0;
-                for part in edges.chunks((TESTS_PER_SUBMISSION / points.len()).min(1 << 16)) {
-                    lane.upload(self, Slot::Input, &[cast_slice(points), cast_slice(part)]);
+                for part in
+                    edges.chunks((TESTS_PER_SUBMISSION / points.len()).min(EDGES_PER_SUBMISSION))
+                {
+                    lane.upload(Slot::Input, &[cast_slice(points), cast_slice(part)]);
                     let mut commands = Commands::default();
                     for (chunk, edges) in part
                         .chunks(EDGES_PER_DISPATCH)
@@ -44,9 +47,7 @@ impl Gpu {
                             .reads
                             .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + count));
                     }
-                    for (winding, &word) in
-                        windings.iter_mut().zip(lane.submit(self, commands)?.words)
-                    {
+                    for (winding, &word) in windings.iter_mut().zip(lane.submit(commands)?.words) {
                         *winding = (word & 1 == 0).then_some(word as i32 >> 1);
                     }
                 }

@@ -6,10 +6,13 @@
 
 use bytemuck::cast_slice;
 
+use super::Gpu;
 use super::batch::Batch;
-use super::lane::{Commands, Lane, Slot, scan_words};
+use super::commands::{Commands, Slot, scan_words};
+use super::device::Device;
+use super::kernel::Kernel;
+use super::lane::Lane;
 use super::layout::{KEY_STRIP_SHIFT, Params, STATUS_WORDS, TILE};
-use super::{Gpu, Kernel};
 use crate::error::Result;
 use crate::mask::Mask;
 use crate::raster::rules::merge_rules;
@@ -37,8 +40,8 @@ impl Arena {
     }
 
     /// The words used, unless they are too many for a buffer. Only then are the offsets good.
-    fn fitted(&self, gpu: &Gpu) -> Option<u32> {
-        (self.0 <= gpu.buffer_words.into()).then_some(self.0 as u32)
+    fn fitted(&self, device: &Device) -> Option<u32> {
+        (self.0 <= device.buffer_words.into()).then_some(self.0 as u32)
     }
 }
 
@@ -98,7 +101,7 @@ impl Gpu {
             mask.append(&part(rect.rows(rect.height / 2..rect.height))?);
             Ok(vec![mask])
         } else {
-            Err(self.failure(format!(
+            Err(self.device.failure(format!(
                 "the edges that decide pixel ({}, {}) do not fit the device's buffers",
                 rect.x, rect.y
             )))
@@ -131,7 +134,7 @@ impl Gpu {
             ..Params::default()
         };
         let mut run = Run {
-            gpu: self,
+            device: &self.device,
             lane,
             batch: &batch,
             params,
@@ -145,7 +148,7 @@ impl Gpu {
 
 /// One batch on its way through the device. Each submission returns whether it fitted.
 struct Run<'a> {
-    gpu: &'a Gpu,
+    device: &'a Device,
     lane: &'a mut Lane,
     batch: &'a Batch,
     params: Params,
@@ -180,11 +183,12 @@ impl Run<'_> {
             ranks: bins.take(scan_words(batch.bitmap_words + 1)),
             ..self.params
         };
-        let (Some(_), Some(bin_words)) = (input.fitted(self.gpu), bins.fitted(self.gpu)) else {
+        let (Some(_), Some(bin_words)) = (input.fitted(self.device), bins.fitted(self.device))
+        else {
             return Ok(false);
         };
-        self.lane.upload(self.gpu, Slot::Input, &tables);
-        self.lane.reserve(self.gpu, Slot::Bins, bin_words);
+        self.lane.upload(Slot::Input, &tables);
+        self.lane.reserve(Slot::Bins, bin_words);
 
         let (mut commands, words) = (Commands::default(), batch.bitmap_words as u32);
         commands
@@ -199,11 +203,11 @@ impl Run<'_> {
             [params.span_starts + params.edge_count, params.ranks + words]
                 .map(|total| (Slot::Bins, total..total + 1)),
         );
-        let totals = self.lane.submit(self.gpu, commands)?.words;
+        let totals = self.lane.submit(commands)?.words;
         (self.params, self.spans, self.cells) = (params, totals[0], totals[1]);
         if u64::from(self.spans) > batch.most_spans {
             return Err(self
-                .gpu
+                .device
                 .failure("the device counted more spans than there are"));
         }
         Ok(true)
@@ -218,7 +222,7 @@ impl Run<'_> {
             let Some(commands) = self.plan_classification(*plane_count) else {
                 return Ok(false);
             };
-            let reply = self.lane.submit(self.gpu, commands)?;
+            let reply = self.lane.submit(commands)?;
             if !reply.count_overflowed {
                 self.steps = reply.words[0];
                 return Ok(true);
@@ -261,8 +265,7 @@ impl Run<'_> {
         };
         // The counts and winding numbers have served by then, and are larger than these.
         (params.changes, params.step_starts) = (params.planes, params.windings);
-        self.lane
-            .reserve(self.gpu, Slot::Tiles, tiles.fitted(self.gpu)?);
+        self.lane.reserve(Slot::Tiles, tiles.fitted(self.device)?);
         self.params = params;
 
         let (mut commands, pixel_rows) = (Commands::default(), params.cell_rows >> sample_bits);
@@ -295,10 +298,10 @@ impl Run<'_> {
             steps: output.take(self.steps.into()),
             ..self.params
         };
-        let Some(words) = output.fitted(self.gpu) else {
+        let Some(words) = output.fitted(self.device) else {
             return Ok(false);
         };
-        self.lane.reserve(self.gpu, Slot::Output, words);
+        self.lane.reserve(Slot::Output, words);
 
         let mut commands = Commands::default();
         commands.dispatch(
@@ -308,13 +311,9 @@ impl Run<'_> {
         );
         commands.dispatch(Kernel::WriteRows, rows as u32, params);
         commands.reads.push((Slot::Output, STATUS_WORDS..words));
-        let (mut row_ends, steps) = self
-            .lane
-            .submit(self.gpu, commands)?
-            .words
-            .split_at(rows as usize);
+        let (mut row_ends, steps) = self.lane.submit(commands)?.words.split_at(rows as usize);
         if !row_ends.is_sorted() || row_ends.last() != Some(&self.steps) {
-            return Err(self.gpu.failure("the device's rows are out of order"));
+            return Err(self.device.failure("the device's rows are out of order"));
         }
         let mut start = 0;
         for (mask, strips) in masks.iter_mut().zip(&self.batch.strips) {

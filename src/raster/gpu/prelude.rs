@@ -1,0 +1,76 @@
+//! The WGSL that goes before every kernel's own files, generated from `layout.rs`.
+
+use std::fmt::{Error, Write};
+
+use super::layout::{ARRAYS, CONSTANTS, RECORDS, TABLES};
+
+/// The constants, records, bindings and accessors. One buffer may be seen as atomic.
+pub(super) fn wgsl(atomic_buffer: Option<&str>) -> Result<String, Error> {
+    let mut text = String::new();
+    for (name, value) in CONSTANTS {
+        writeln!(text, "const {name} = {value}u;")?;
+    }
+    for &(record, fields) in RECORDS {
+        writeln!(
+            text,
+            "struct {record} {{ {}: u32 }}",
+            fields.join(": u32, ")
+        )?;
+        if let Some((table, _)) = TABLES.iter().find(|table| table.1 == record) {
+            table_accessor(&mut text, table, record, fields)?;
+        }
+    }
+    writeln!(text, "@group(0) @binding(0) var<uniform> params: Params;")?;
+    for (&(buffer, arrays), binding) in ARRAYS.iter().zip(1..) {
+        let (access, word, accessors) = match buffer {
+            "input" => ("read", "u32", &PLAIN[..1]),
+            _ if atomic_buffer == Some(buffer) => ("read_write", "atomic<u32>", ATOMIC),
+            _ => ("read_write", "u32", PLAIN),
+        };
+        write!(text, "@group(0) @binding({binding}) ")?;
+        writeln!(text, "var<storage, {access}> {buffer}: array<{word}>;")?;
+        for array in arrays {
+            let place = format!("{buffer}[params.{array} + index]");
+            for accessor in accessors {
+                writeln!(
+                    text,
+                    "{}",
+                    accessor.replace("ARRAY", array).replace("PLACE", &place)
+                )?;
+            }
+        }
+    }
+    Ok(text)
+}
+
+const PLAIN: &[&str] = &[
+    "fn read_ARRAY(index: u32) -> u32 { return PLACE; }",
+    "fn write_ARRAY(index: u32, value: u32) { PLACE = value; }",
+];
+
+const ATOMIC: &[&str] = &[
+    "fn read_ARRAY(index: u32) -> u32 { return atomicLoad(&PLACE); }",
+    "fn or_ARRAY(index: u32, value: u32) { atomicOr(&PLACE, value); }",
+    "fn add_ARRAY(index: u32, value: u32) { atomicAdd(&PLACE, value); }",
+    "fn xor_ARRAY(index: u32, value: u32) -> u32 { return atomicXor(&PLACE, value); }",
+];
+
+/// A function that reads a whole record, and the offsets for searching by one field.
+fn table_accessor(
+    text: &mut String,
+    table: &str,
+    record: &str,
+    fields: &[&str],
+) -> Result<(), Error> {
+    let (prefix, words) = (record.to_uppercase(), fields.len());
+    writeln!(text, "const {prefix}_WORDS = {words}u;")?;
+    for (offset, field) in fields.iter().enumerate() {
+        writeln!(text, "const {prefix}_{} = {offset}u;", field.to_uppercase())?;
+    }
+    let loads: Vec<String> = (0..words)
+        .map(|offset| format!("input[at + {offset}u]"))
+        .collect();
+    writeln!(text, "fn read_{table}(index: u32) -> {record} {{")?;
+    writeln!(text, "let at = params.{table} + index * {words}u;")?;
+    writeln!(text, "return {record}({}); }}", loads.join(", "))
+}
