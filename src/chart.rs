@@ -13,7 +13,8 @@ pub(crate) fn escape(text: &str) -> String {
 fn document(height: f64, body: &str) -> String {
     let style = r##"font-family="sans-serif" font-size="12" fill="#1d2330""##;
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" {style}>\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+         viewBox=\"0 0 {WIDTH} {height}\" {style}>\n\
         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{body}</svg>\n"
     )
 }

@@ -3,7 +3,8 @@
 //! ```
 //! use boolmask::inspect::{Inspection, Inspector};
 //!
-//! let Inspection::Mesh(mesh) = Inspector::default().inspect("examples/data/mirror-test.stl")? else { panic!() };
+//! let inspection = Inspector::default().inspect("examples/data/mirror-test.stl")?;
+//! let Inspection::Mesh(mesh) = inspection else { panic!() };
 //! assert!(mesh.closed && mesh.faults.is_empty());
 //! # Ok::<(), boolmask::Error>(())
 //! ```

@@ -17,7 +17,8 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | render a boolean | [`Shape`] → [`Scene`] → [`Rasterizer`] → [`Mask`], or [`Export`] for a file |
+//! | render a boolean | [`Shape`] → [`Scene`] → [`Rasterizer`] → [`Mask`]|
+//! | write it to an image file | [`Export`] |
 //! | slice meshes for a resin printer | [`slice::Job`] |
 //! | ask where points are | [`locate::Locator`] |
 //! | look into a file | [`inspect::Inspector`], [`slice::PrintFile`] |

@@ -120,7 +120,8 @@ impl Results {
             let version = value["format_version"].as_u64();
             if let Some(newer) = version.filter(|&version| version > FORMAT_VERSION.into()) {
                 return Err(Error::input(format!(
-                    "the results are format version {newer}, and this boolmask reads {FORMAT_VERSION}; upgrade boolmask"
+                    "the results are format version {newer}, \
+                     and this boolmask reads {FORMAT_VERSION}; upgrade boolmask"
                 )));
             }
             serde_json::from_str(&text).map_err(unreadable)

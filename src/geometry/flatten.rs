@@ -61,7 +61,8 @@ impl Projection {
         Bounds::between(DVec2::ZERO, self.image_size)
     }
 
-    /// `None` once a piece is flat or clear of the image, so a deep zoom flattens only what it shows.
+    /// `None` once a piece is flat or clear of the image, so a deep zoom flattens only what it
+    /// shows.
     fn halves<'a>(&self, piece: Piece<'a>) -> Option<[Piece<'a>; 2]> {
         let Piece {
             curve,

@@ -211,7 +211,8 @@ impl Path {
             .chain(bends);
         match numbers.find(|v| v.is_nan() || v.abs() > LARGEST_COORDINATE) {
             Some(bad) => Err(Error::input(format!(
-                "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} of zero"
+                "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} \
+                 of zero"
             ))),
             None => Ok(()),
         }

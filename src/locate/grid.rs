@@ -55,7 +55,8 @@ impl Grid {
         }
         let count = pieces.all.len() as f64;
         let columns = (4.0 * count.sqrt()).clamp(64.0, 4096.0) as usize;
-        // Tall pieces are listed in many rows, so there are few enough rows to keep the lists linear.
+        // Tall pieces are listed in many rows, so there are few enough rows to keep the lists
+        // linear.
         let rows = ((8.0 * count * bounds.size().y / heights) as usize).clamp(1, columns);
         let cells_per_unit =
             DVec2::new(columns as f64, rows as f64) / bounds.size().max(DVec2::splat(1e-300));

@@ -12,15 +12,15 @@
 
 pub mod algorithms;
 mod grid;
+mod location;
 mod piece;
 mod table;
-
-use std::fmt;
 
 use glam::DVec2;
 use rayon::prelude::*;
 
 use grid::Grid;
+pub use location::Location;
 use piece::{Piece, Pieces};
 pub use table::Counts;
 
@@ -28,44 +28,6 @@ use crate::error::Result;
 use crate::geometry::FillRule;
 use crate::scene::Plan;
 use crate::shape::Shape;
-
-/// Where a point is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Location {
-    /// Not in the shape.
-    Outside,
-    /// In the shape.
-    Inside,
-    /// On its outline.
-    Boundary,
-}
-
-impl Location {
-    /// From a winding number, or `None` for a point on an edge.
-    fn of(winding: Option<i32>, fill: FillRule) -> Self {
-        winding.map_or(Self::Boundary, |winding| {
-            Self::off_boundary(winding & fill.winding_bits() != 0)
-        })
-    }
-
-    fn off_boundary(inside: bool) -> Self {
-        if inside { Self::Inside } else { Self::Outside }
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Outside => "outside",
-            Self::Inside => "inside",
-            Self::Boundary => "boundary",
-        }
-    }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
 
 /// A shape prepared for many queries. It can be shared between threads.
 ///

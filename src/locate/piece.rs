@@ -1,7 +1,8 @@
 //! A shape's outline as pieces that are monotone in x and y, and a ray's crossing of one.
 //!
 //! A curve is split where it turns (Santos), so each piece meets a ray at most once and counts by
-//! the rule for lines: its upper end is left out. Tangents and ends on the ray need no special case.
+//! the rule for lines: its upper end is left out. Tangents and ends on the ray need no special
+//! case.
 
 use glam::DVec2;
 

@@ -97,7 +97,8 @@ struct Space {
 /// ```
 /// use boolmask::{Mask, Survey};
 ///
-/// let layer = |pixels: [u8; 3]| Mask::from_image(&image::GrayImage::from_raw(3, 1, pixels.into()).unwrap());
+/// let image = |pixels: [u8; 3]| image::GrayImage::from_raw(3, 1, pixels.into()).unwrap();
+/// let layer = |pixels| Mask::from_image(&image(pixels));
 /// let mut survey = Survey::new([1.0, 1.0, 1.0]);
 /// survey.push(&layer([255, 0, 0])?);
 /// survey.push(&layer([255, 0, 255])?);

@@ -19,7 +19,8 @@ pub(crate) struct Measures {
     pub volume: f64,
     /// A sum of hashes of the directed edges, in which opposite ones cancel.
     imbalance: u64,
-    /// Whether two faces may have the same corners. A doubled shell is closed, so only this shows it.
+    /// Whether two faces may have the same corners. A doubled shell is closed, so only this shows
+    /// it.
     pub may_repeat: bool,
 }
 

@@ -15,6 +15,10 @@ use crate::sets::DisjointSets;
 /// In millimetres. A narrower gap is a crack, whatever it is between.
 pub(crate) const CRACK_WIDTH: f64 = 0.02;
 
+/// The least and the most that a crack's width is taken to be, in parts of the mesh's diagonal.
+/// Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
+const CRACK_PARTS: [f64; 2] = [1e-4, 2e-3];
+
 pub(crate) struct Repair {
     pub faces: Faces,
     /// The faces that each kind of mending touched.
@@ -34,8 +38,8 @@ impl Mesh {
         }
         let mut mesh = Welded::exactly(&self.faces);
         let mut half_edges = mesh.half_edges();
-        // Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
-        let widest = (CRACK_WIDTH / scale).clamp(1e-4 * size.length(), 2e-3 * size.length());
+        let [least, most] = CRACK_PARTS.map(|part| part * size.length());
+        let widest = (CRACK_WIDTH / scale).clamp(least, most);
         let cracked = mesh.close_cracks(&half_edges, widest);
         if !cracked.is_empty() {
             half_edges = mesh.half_edges();

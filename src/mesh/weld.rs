@@ -7,6 +7,11 @@ use rustc_hash::FxHashMap;
 use super::measures::point_bits;
 use super::{Faces, Triangle};
 
+/// A vertex moves by at most this part of its shortest open edge, so detail is never collapsed.
+const LONGEST_MOVE: f64 = 0.25;
+/// Only the latest of a crowded cell are tried, which keeps the search linear.
+const NEIGHBOURS_TRIED: usize = 64;
+
 /// One side of one face. Those on the same edge sort together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct HalfEdge {
@@ -63,13 +68,12 @@ impl Welded {
         sides
     }
 
-    /// Merges near vertices on open edges, and returns the faces that this changed. A vertex
-    /// moves by at most a quarter of its shortest open edge, so fine detail is never collapsed.
+    /// Merges near vertices on open edges, and returns the faces that this changed.
     pub fn close_cracks(&mut self, half_edges: &[HalfEdge], widest: f64) -> Vec<[u32; 3]> {
         let mut reach = vec![f64::INFINITY; self.vertices.len()];
         for edge in edges(half_edges).filter(|edge| edge.len() % 2 == 1) {
             let [a, b] = edge[0].ends.map(|end| end as usize);
-            let allowed = (0.25 * self.vertices[a].distance(self.vertices[b])).min(widest);
+            let allowed = (LONGEST_MOVE * self.vertices[a].distance(self.vertices[b])).min(widest);
             (reach[a], reach[b]) = (reach[a].min(allowed), reach[b].min(allowed));
         }
         let mut targets: Vec<u32> = (0..self.vertices.len() as u32).collect();
@@ -90,10 +94,10 @@ impl Welded {
             let near = (low[0]..=high[0]).flat_map(|x| {
                 (low[1]..=high[1]).flat_map(move |y| (low[2]..=high[2]).map(move |z| [x, y, z]))
             });
-            // Only the latest of a crowded cell are tried, which keeps the search linear.
+
             let mut others = near
                 .filter_map(|key| cells.get(&key))
-                .flat_map(|others| others.iter().rev().take(64));
+                .flat_map(|others| others.iter().rev().take(NEIGHBOURS_TRIED));
             match others.find(|&&other| {
                 point.distance(self.vertices[other as usize])
                     <= reach[vertex].min(reach[other as usize])

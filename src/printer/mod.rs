@@ -228,7 +228,8 @@ impl Printer {
         for [distance, speed] in [self.lift_of(0), self.lift_of(u32::MAX)] {
             if distance > LONGEST_LIFT_MINUTES * speed.min(self.retract_speed) {
                 return Err(Error::usage(format!(
-                    "a lift of {distance} mm would take over five minutes at these speeds, which are in mm/min"
+                    "a lift of {distance} mm would take over five minutes at these speeds, \
+                     which are in mm/min"
                 )));
             }
         }

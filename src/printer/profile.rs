@@ -76,7 +76,9 @@ impl Printer {
         match catalogue().remove(&name.trim().to_lowercase().replace([' ', '_'], "-")) {
             Some(Value::Table(profile)) => Self::from_table(profile),
             Some(Value::String(format)) => Err(Error::usage(format!(
-                "`{name}` takes {format}, which boolmask cannot write; give its `--resolution` and `--display`, write a .sl1 or .goo, and convert that with UVtools"
+                "`{name}` takes {format}, which boolmask cannot write; \
+                 give its `--resolution` and `--display`, write a .sl1 or .goo, \
+                 and convert that with UVtools"
             ))),
             _ => {
                 let hint = suggestion(name, catalogue().keys().map(String::as_str));
@@ -141,7 +143,8 @@ impl Printer {
             }
             Some(other) => {
                 return Err(Error::input(format!(
-                    "the profile is version {other}, and this boolmask reads version {VERSION}; upgrade boolmask"
+                    "the profile is version {other}, and this boolmask reads version {VERSION}; \
+                     upgrade boolmask"
                 )));
             }
         }

@@ -52,7 +52,9 @@ fn compare(
     let (our_value, their_value) = (ours.get(x, y), theirs.get(x, y));
     let (x, y) = (region.rect.x + x, region.rect.y + y);
     let message = format!(
-        "verification failed at pixel ({x}, {y}): `{our_name}` gives {our_value} and `{their_name}` gives {their_value}; please report this with the input"
+        "verification failed at pixel ({x}, {y}): \
+         `{our_name}` gives {our_value} and `{their_name}` gives {their_value}; \
+         please report this with the input"
     );
     Err(Error::new(ErrorKind::Mismatch, message))
 }

@@ -149,7 +149,8 @@ impl Expr {
 /// Gives a type with `join(op, other)` the four binary operators.
 macro_rules! boolean_operators {
     ($type:ty) => {
-        boolean_operators!($type: BitOr bitor Union, BitAnd bitand Intersection, Sub sub Difference, BitXor bitxor Xor);
+        boolean_operators!($type: BitOr bitor Union, BitAnd bitand Intersection);
+        boolean_operators!($type: Sub sub Difference, BitXor bitxor Xor);
     };
     ($type:ty: $($operator:ident $method:ident $op:ident),*) => {$(
         impl $operator for $type {

@@ -89,7 +89,8 @@ impl Scene {
         let [full_width, full_height] = self.size;
         if x.saturating_add(width) > full_width || y.saturating_add(height) > full_height {
             return Err(Error::usage(format!(
-                "the window {x},{y},{width},{height} reaches outside the {full_width}x{full_height} image"
+                "the window {x},{y},{width},{height} reaches outside the \
+                 {full_width}x{full_height} image"
             )));
         }
         self.snapped.window = Rect {

@@ -33,7 +33,8 @@ pub(crate) struct Page {
 /// ```
 /// use boolmask::{FillRule, Path, Rasterizer, Shape, Size};
 ///
-/// let square = |a: f64, b: f64| Shape::new(Path::new().ring([[a, a], [b, a], [b, b], [a, b]]), FillRule::EvenOdd);
+/// let ring = |a: f64, b: f64| Path::new().ring([[a, a], [b, a], [b, b], [a, b]]);
+/// let square = |a, b| Shape::new(ring(a, b), FillRule::EvenOdd);
 /// let scene = (square(0.0, 10.0) - square(5.0, 10.0)).scene(Size::Width(10), None)?;
 /// assert_eq!(Rasterizer::default().render(&scene)?.area(), 75.0);
 /// # Ok::<(), boolmask::Error>(())

@@ -164,7 +164,12 @@ impl Shape {
             Size::LongerSide(pixels) => fitted(in_proportion(pixels, true_extent.max_element())),
             Size::Pixel(side) => scaled(DVec2::splat(positive(side, "pixel size")?.recip())),
             Size::Dpi(dpi) => {
-                let units = units_per_inch.ok_or_else(|| Error::usage("only an SVG has a physical size for `--dpi`; use `--pixel-size` or `--width`"))?;
+                let units = units_per_inch.ok_or_else(|| {
+                    Error::usage(
+                        "only an SVG has a physical size for `--dpi`; \
+                         use `--pixel-size` or `--width`",
+                    )
+                })?;
                 scaled(positive(dpi, "dpi")? / units)
             }
         };

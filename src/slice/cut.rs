@@ -84,7 +84,8 @@ impl<'a> Cutter<'a> {
 
     #[inline(always)]
     fn place(&self, face: &Triangle) -> Placed {
-        // By which of the pairs ab, ac and bc are out of order. A sort would mispredict on most faces.
+        // By which of the pairs ab, ac and bc are out of order. A sort would mispredict on most
+        // faces.
         const ORDERS: [[u8; 3]; 8] = [
             [0, 1, 2],
             [1, 0, 2],

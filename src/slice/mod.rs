@@ -9,7 +9,8 @@
 //!
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let output = folder.path().join("letter.goo");
-//! let job = Job::new(Printer::named("elegoo-saturn-4")?, vec![Mesh::open("examples/data/mirror-test.stl")?]);
+//! let mesh = Mesh::open("examples/data/mirror-test.stl")?;
+//! let job = Job::new(Printer::named("elegoo-saturn-4")?, vec![mesh]);
 //! let summary = job.save(&output, &Rasterizer::default())?;
 //! assert_eq!(PrintFile::open(&output)?.info().layers, summary.layers);
 //! # Ok::<(), boolmask::Error>(())

@@ -14,6 +14,9 @@ const FIT_TOLERANCE: f64 = 1e-4;
 /// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
 const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 
+/// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
+const LARGEST_MOVE: f64 = 1e12;
+
 /// The heights at which layers are cut.
 #[derive(Clone, Copy)]
 pub(super) struct Planes {
@@ -83,7 +86,7 @@ impl Placement {
             .rotate
             .iter()
             .chain(&job.translate)
-            .all(|value| value.abs() < 1e12)
+            .all(|value| value.abs() < LARGEST_MOVE)
         {
             return Err(Error::usage(
                 "a rotation or translation must be three finite numbers",
@@ -171,7 +174,8 @@ impl Placement {
         let fitting = ((room - 2.0 * margin) / size).min_element();
         let advice = if fitting >= 1.0 {
             format!(
-                "it would fit, but lies from {} to {} along x, y and z; change `--translate` or `--keep-position`",
+                "it would fit, but lies from {} to {} along x, y and z; \
+                 change `--translate` or `--keep-position`",
                 dimensions(&low.to_array()),
                 dimensions(&high.to_array())
             )

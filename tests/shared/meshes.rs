@@ -154,10 +154,15 @@ fn chituboxs_file_decodes_whole() {
 fn sl1s_layers_match_prusaslicers() {
     let folder = Folder::new();
     // A leaning, lopsided pyramid.
-    let part = folder.write("part.obj", "v 20 10 0\nv 71 17 0\nv 55 49 0\nv 24 33 0\nv 37 26 3\nf 3 2 1\nf 4 3 1\nf 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\n");
-    let options = "--export-sla --dont-arrange --printer-technology SLA --no-supports-enable --no-pad-enable --layer-height 0.05 --initial-layer-height 0.05 \
-        --display-width 128 --display-height 81 --display-pixels-x 2560 --display-pixels-y 1620 --display-orientation portrait --display-mirror-x \
-        --bed-shape 0x0,128x0,128x81,0x81 --elefant-foot-compensation 0 --gamma-correction 1 --slice-closing-radius 0 --output";
+    let pyramid = "v 20 10 0\nv 71 17 0\nv 55 49 0\nv 24 33 0\nv 37 26 3\n\
+        f 3 2 1\nf 4 3 1\nf 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\n";
+    let part = folder.write("part.obj", pyramid);
+    let options = "--export-sla --dont-arrange --printer-technology SLA --no-supports-enable \
+        --no-pad-enable --layer-height 0.05 --initial-layer-height 0.05 \
+        --display-width 128 --display-height 81 --display-pixels-x 2560 --display-pixels-y 1620 \
+        --display-orientation portrait --display-mirror-x \
+        --bed-shape 0x0,128x0,128x81,0x81 --elefant-foot-compensation 0 --gamma-correction 1 \
+        --slice-closing-radius 0 --output";
     run(Command::new("prusa-slicer")
         .args(options.split_whitespace())
         .arg(folder.path("theirs.sl1s"))

@@ -1,63 +1,9 @@
 //! The command line, as the README and the help describe it.
 
-use std::process::{Command, Output};
-
 use serde_json::Value;
 
 use crate::common::*;
-
-pub const BINARY: &str = env!("CARGO_BIN_EXE_boolmask");
-pub const SMALL_PLATE: &str = "--resolution 400x300 --display 40x30";
-
-/// Splits at spaces outside single quotes, and finds the samples.
-fn words(line: &str) -> Vec<String> {
-    let words = line.split('\'').enumerate().flat_map(|(index, part)| {
-        if index % 2 == 1 {
-            vec![part]
-        } else {
-            part.split_whitespace().collect()
-        }
-    });
-    words
-        .map(|word| word.replace("examples/data/", &sample("")))
-        .collect()
-}
-
-pub fn command(folder: &Folder, line: &str) -> Command {
-    let mut command = Command::new(BINARY);
-    command
-        .args(words(line))
-        .current_dir(folder.path(""))
-        .env_remove("SOURCE_DATE_EPOCH");
-    command
-}
-
-#[track_caller]
-pub fn succeeds(folder: &Folder, line: &str) -> Vec<u8> {
-    let output = command(folder, line).output().unwrap();
-    assert!(
-        output.status.success(),
-        "{line}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    output.stdout
-}
-
-#[track_caller]
-pub fn assert_refused(output: Output, code: i32, cause: &str) {
-    let message = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        output.status.code() == Some(code)
-            && message.contains(cause)
-            && !message.contains("panicked"),
-        "{:?}, expecting `{cause}`: {message}",
-        output.status
-    );
-}
-
-fn json(folder: &Folder, line: &str) -> Value {
-    serde_json::from_slice(&succeeds(folder, &format!("{line} --json"))).unwrap()
-}
+use crate::program::*;
 
 #[test]
 fn the_commands_of_the_readme_run() {
@@ -108,7 +54,8 @@ fn every_help_ends_with_examples() {
 #[test]
 fn render_gives_the_same_file_on_every_backend() {
     let folder = Folder::new();
-    let line = "render examples/data/plate.wkt cut=examples/data/slots.geojson --expr '!(a - cut)' --invert --width 200 --aa 2 --bounds -10,-5,90,45 --verify";
+    let line = "render examples/data/plate.wkt cut=examples/data/slots.geojson --expr '!(a - \
+        cut)' --invert --width 200 --aa 2 --bounds -10,-5,90,45 --verify";
     let summary = json(&folder, &format!("{line} -o auto.png"));
     assert_eq!(
         (&summary["backend"], &summary["height"]),
@@ -143,7 +90,8 @@ fn flags_override_an_edited_profile() {
             .replace("islands = false", "islands = true")
             .replace("xy_offset = 0.0", "xy_offset = 1"),
     );
-    let line = "slice examples/data/mirror-test.stl --printer mine.toml --xy-offset -0.07 --layer-height 0.1 --translate -5,0,0 -o x.goo";
+    let line = "slice examples/data/mirror-test.stl --printer mine.toml --xy-offset -0.07 \
+        --layer-height 0.1 --translate -5,0,0 -o x.goo";
     let summary = json(&folder, line);
     assert_eq!(
         (&summary["layers"], &summary["islands"]),

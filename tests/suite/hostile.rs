@@ -7,13 +7,13 @@ use boolmask::{Expr, Shape, Size};
 use fastrand::Rng;
 
 use crate::common::*;
-use crate::mesh_files::{model, object, package};
+use crate::packages::{model, object, package};
 use crate::solids::*;
 
 #[cfg(target_os = "linux")]
 #[test]
 fn each_limit_is_refused_by_name_in_little_time_and_memory() {
-    use crate::cli::{SMALL_PLATE, assert_refused};
+    use crate::program::{SMALL_PLATE, assert_refused};
     use std::io::Write;
 
     let folder = Folder::new();
@@ -59,7 +59,7 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         .concat()
     };
     let run = |line: &str| {
-        crate::outputs::limited(
+        crate::program::limited(
             &folder,
             "ulimit -v 1500000; ulimit -t 20",
             &format!("{line} --threads 2"),
@@ -239,7 +239,12 @@ fn damaged_files_give_an_error_or_a_result() {
         Printer::named("prusa-sl1").unwrap().to_toml().into(),
         b"(a | !b) & a - b".into(),
     ]);
-    seeds.extend([b"v 0 0 0\nv 4 0 0\nv 1 1 0\nv 0 4 0\nv 0 0 4\nf 4 3 2 1\nf 1 2 5\nf -1 2 3\nf 3 4 5\nf 4 1 5\n".into(), model("", &object(1, &solid), "<item objectid='1'/>").into()]);
+    let pyramid = b"v 0 0 0\nv 4 0 0\nv 1 1 0\nv 0 4 0\nv 0 0 4\n\
+        f 4 3 2 1\nf 1 2 5\nf -1 2 3\nf 3 4 5\nf 4 1 5\n";
+    seeds.extend([
+        pyramid.into(),
+        model("", &object(1, &solid), "<item objectid='1'/>").into(),
+    ]);
     for name in ["x.goo", "x.ctb", "x.pwma", "x.sl1", "x.zip"] {
         job(solid.clone()).save(folder.path(name), &CPU).unwrap();
         seeds.push(folder.read(name));

@@ -3,6 +3,7 @@
 use boolmask::slice::Mesh;
 
 use crate::common::*;
+use crate::packages::*;
 use crate::solids::*;
 
 fn open(bytes: impl AsRef<[u8]>) -> boolmask::Result<Mesh> {
@@ -133,38 +134,6 @@ fn obj_with_concave_faces_and_negative_indices() {
     assert_fails(open("just some notes\n"), "not an STL, OBJ or 3MF");
 }
 
-pub fn object(id: u32, triangles: &Triangles) -> String {
-    let vertices: String = triangles
-        .as_flattened()
-        .iter()
-        .map(|[x, y, z]| format!(r#"<vertex x="{x}" y="{y}" z="{z}"/>"#))
-        .collect();
-    let faces: String = (0..triangles.len())
-        .map(|face| {
-            format!(
-                r#"<triangle v1="{}" v2="{}" v3="{}"/>"#,
-                3 * face,
-                3 * face + 1,
-                3 * face + 2
-            )
-        })
-        .collect();
-    format!(
-        r#"<object id="{id}"><mesh><vertices>{vertices}</vertices><triangles>{faces}</triangles></mesh></object>"#
-    )
-}
-
-pub fn model(attributes: &str, resources: &str, build: &str) -> String {
-    let production = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06";
-    format!(
-        r#"<model xmlns:p="{production}" {attributes}><resources>{resources}</resources><build>{build}</build></model>"#
-    )
-}
-
-pub fn package(root: &str) -> Vec<u8> {
-    zipped(&[("3D/3dmodel.model", root.as_bytes())])
-}
-
 #[test]
 fn three_mf_units_scale_translations_too() {
     let root = model(
@@ -184,10 +153,13 @@ fn three_mf_units_scale_translations_too() {
 
 #[test]
 fn three_mf_parts_components_and_mirrors() {
-    let rels = r#"<Relationships><Relationship Target="/3D/Root%20File.model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>"#;
+    let rels = r#"<Relationships><Relationship Target="/3D/Root%20File.model"
+        Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>"#;
     let modifier = object(2, &cube([0.0; 3], 9.0)).replace("id=\"2\"", "id=\"2\" type=\"other\"");
     let part = model("", &(object(1, &cube([0.0; 3], 4.0)) + &modifier), "");
-    let components = r#"<object id="1"><components><component p:path="/3D/Objects/a.model" objectid="1" transform="0 1 0 -1 0 0 0 0 1 4 0 0"/><component p:path="/3D/Objects/a.model" objectid="2"/></components></object>"#;
+    let components = r#"<object id="1"><components><component p:path="/3D/Objects/a.model"
+        objectid="1" transform="0 1 0 -1 0 0 0 0 1 4 0 0"/><component
+            p:path="/3D/Objects/a.model" objectid="2"/></components></object>"#;
     let root = model(
         r#"requiredextensions="p""#,
         components,
@@ -210,7 +182,8 @@ fn three_mf_parts_components_and_mirrors() {
 #[test]
 fn three_mf_faults_are_named() {
     let (cube, item) = (object(1, &cube([0.0; 3], 4.0)), r#"<item objectid="1"/>"#);
-    let slice = r#"xmlns:s="http://schemas.microsoft.com/3dmanufacturing/slice/2015/07" requiredextensions="s""#;
+    let slice = r#"xmlns:s="http://schemas.microsoft.com/3dmanufacturing/slice/2015/07"
+        requiredextensions="s""#;
     assert_fails(
         open(package(&model(slice, &cube, item))),
         "3MF slice extension",
@@ -244,7 +217,8 @@ fn a_slicers_modifiers_are_not_printed_and_its_notes_are_named() {
     let root = model("", &object(1, &two_cubes()), r#"<item objectid="1"/>"#);
     let volume = |first, last, kind| {
         format!(
-            r#"<volume firstid="{first}" lastid="{last}"><metadata type="volume" key="volume_type" value="{kind}"/></volume>"#
+            r#"<volume firstid="{first}" lastid="{last}"><metadata type="volume"
+                key="volume_type" value="{kind}"/></volume>"#
         )
     };
     let settings = format!(

@@ -3,8 +3,8 @@
 use std::io::Read;
 use std::process::Stdio;
 
-use crate::cli::*;
 use crate::common::*;
+use crate::program::*;
 
 const MODEL: &str = "slice examples/data/mirror-test.stl";
 
@@ -112,16 +112,6 @@ mod unix {
     use super::*;
 
     /// The binary under a shell's limits.
-    pub fn limited(folder: &Folder, limits: &str, line: &str) -> std::process::Output {
-        let script = format!("{limits}; exec \"$0\" \"$@\"");
-        Command::new("sh")
-            .args(["-c", &script, BINARY])
-            .args(command(folder, line).get_args())
-            .current_dir(folder.path(""))
-            .output()
-            .unwrap()
-    }
-
     #[test]
     fn a_full_disk_leaves_the_older_file_and_no_other() {
         let folder = Folder::new();
@@ -241,6 +231,3 @@ mod unix {
         );
     }
 }
-
-#[cfg(target_os = "linux")]
-pub use unix::limited;

@@ -30,10 +30,13 @@ const PICTURE: &str = "###.# #.#.. ###..";
 
 #[test]
 fn wkt_as_it_comes() {
-    let text = "POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0),\n(1 1, 2 1, 2 2, 1 2, 1 1))\nPOLYGON ((4 2, 5 2, 5 3, 4 3))\n";
+    let text = "POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0),\n(1 1, 2 1, 2 2, 1 2, 1 1))\nPOLYGON ((4 2, \
+        5 2, 5 3, 4 3))\n";
     let others = [
-        "srid=4326;multipolygon z(((0 0 1,3e0 0 1,3 3 1,0 3 1),(1 1 0,2 1 0,2 2 0,1 2 0)),EMPTY,((4 2 0,5 2 0,+5 3. 0,4 3 0)));",
-        "# zones\n\"GeometryCollection(TIN(((4 2,5 2,5 3)),((4 2,5 3,4 3))),POLYGONZM((0 0 1 NaN,3 0 1 2,3 3 1 2,0 3 1 2),(1 1,2 1,2 2,1 2)),POLYGON EMPTY)\"",
+        "srid=4326;multipolygon z(((0 0 1,3e0 0 1,3 3 1,0 3 1),(1 1 0,2 1 0,2 2 0,1 2 \
+         0)),EMPTY,((4 2 0,5 2 0,+5 3. 0,4 3 0)));",
+        "# zones\n\"GeometryCollection(TIN(((4 2,5 2,5 3)),((4 2,5 3,4 3))),POLYGONZM((0 0 1 \
+         NaN,3 0 1 2,3 3 1 2,0 3 1 2),(1 1,2 1,2 2,1 2)),POLYGON EMPTY)\"",
     ];
     for bytes in savings(text).into_iter().chain(others.map(Into::into)) {
         let shape = Shape::from_bytes(&bytes, Ink::All).unwrap();
@@ -42,19 +45,23 @@ fn wkt_as_it_comes() {
             (PICTURE, &[][..])
         );
     }
-    let mixed: Shape = format!("{text}MULTIPOINT (1 2, (3 4)) POINT EMPTY MULTILINESTRING ((0 0, 9 9), (1 1, 2 2)) LINESTRING (0 0, 1 1)").parse().unwrap();
+    let others = "MULTIPOINT (1 2, (3 4)) POINT EMPTY MULTILINESTRING ((0 0, 9 9), (1 1, \
+        2 2)) LINESTRING (0 0, 1 1)";
+    let mixed: Shape = format!("{text}{others}").parse().unwrap();
     assert_eq!(draw(&mixed), PICTURE);
     assert_warns(mixed.warnings(), "2 points and 3 lines");
 }
 
 #[test]
 fn geojson_as_it_comes() {
-    let frame = r#"{"coordinates": [[[0,0],[3,0],[3,3],[0,3]], [[1,1,9],[2,1,9,null],[2,2,9],[1,2,9]]], "type": "Polygon"}"#;
+    let frame = r#"{"coordinates": [[[0,0],[3,0],[3,3],[0,3]],
+        [[1,1,9],[2,1,9,null],[2,2,9],[1,2,9]]], "type": "Polygon"}"#;
     let corner =
         r#"{"type": "MultiPolygon", "coordinates": [[], [[[4,2],[5.0,2],[5,3e0],[4,3],[4,2]]]]}"#;
     let feature = |geometry: &str| {
         format!(
-            r#"{{"type": "Feature", "properties": {{"type": "Île", "geometry": 1}}, "geometry": {geometry}}}"#
+            r#"{{"type": "Feature", "properties": {{"type": "Île", "geometry": 1}},
+            "geometry": {geometry}}}"#
         )
     };
     let nested = format!(r#"{{"type": "GeometryCollection", "geometries": [{corner}]}}"#);
@@ -82,7 +89,8 @@ fn geojson_as_it_comes() {
             (PICTURE, &[][..])
         );
     }
-    let lines = r#"{"type": "MultiPoint", "coordinates": [[1,2],[3,4]]} {"type": "LineString", "coordinates": [[1,2],[3,4]]}"#;
+    let lines = r#"{"type": "MultiPoint", "coordinates": [[1,2],[3,4]]}
+        {"type": "LineString", "coordinates": [[1,2],[3,4]]}"#;
     assert_warns(
         lines.parse::<Shape>().unwrap().warnings(),
         "2 points and 1 line",
@@ -149,7 +157,8 @@ fn wkt_arcs_are_true() {
         2400.0 + 200.0 * PI - 64.0 * PI,
         0.02,
     );
-    let text = "MULTISURFACE (CURVEPOLYGON (CIRCULARSTRING (0 0, 1 -1, 2 0, 1 1, 0 0)), ((3 0, 4 0, 4 1, 3 1)), CURVEPOLYGON (CIRCULARSTRING (5 0, 5.5 0, 6 0, 6 0.5, 6 1)))";
+    let text = "MULTISURFACE (CURVEPOLYGON (CIRCULARSTRING (0 0, 1 -1, 2 0, 1 1, 0 0)), ((3 0, \
+        4 0, 4 1, 3 1)), CURVEPOLYGON (CIRCULARSTRING (5 0, 5.5 0, 6 0, 6 0.5, 6 1)))";
     assert_near(area(&text.parse().unwrap()), PI + 1.5, 1e-3);
     assert_warns(
         "CIRCULARSTRING (0 0, 2 0, 0 0)"

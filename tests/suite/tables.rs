@@ -18,7 +18,8 @@ fn locate(table: impl AsRef<[u8]>, columns: [Option<&str>; 2]) -> boolmask::Resu
 fn other_columns_stay_as_they_were_typed() {
     let table =
         "id, Lat ,LON,note\n007,0.50,1.5e0,\"a, \"\"b\"\"\"\n008,1,2,12\" Köln\n009,\"5\",1\n";
-    let expected = "id, Lat ,LON,note,location\n007,0.50,1.5e0,\"a, \"\"b\"\"\",inside\n008,1,2,12\" Köln,boundary\n009,\"5\",1,,outside\n";
+    let expected = "id, Lat ,LON,note,location\n007,0.50,1.5e0,\"a, \
+        \"\"b\"\"\",inside\n008,1,2,12\" Köln,boundary\n009,\"5\",1,,outside\n";
     for bytes in savings(table) {
         assert_eq!(
             String::from_utf8(locate(bytes, [None; 2]).unwrap()).unwrap(),

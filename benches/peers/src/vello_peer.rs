@@ -101,7 +101,8 @@ pub fn compare(path: &str) -> Result<Value> {
         device.poll(wgpu::PollType::wait_indefinitely())?;
         Ok(())
     };
-    let mut times = json!({ "adapter": adapter.name, "vello": median_ms(|| render_and_map().map(|()| buffer.unmap())) });
+    let vello = median_ms(|| render_and_map().map(|()| buffer.unmap()));
+    let mut times = json!({ "adapter": adapter.name, "vello": vello });
     render_and_map()?;
 
     let rasterizer = Rasterizer::on_adapter(

@@ -46,6 +46,11 @@ pub struct Args {
 const HEADING: &str =
     "  workload           median ms  spread   upload   kernel  readback   Mpixel/s   Gtests/s";
 
+const LEGEND: &str = "
+Every mask equalled the CPU's. Spread is (longest - shortest) / median. Upload, kernel and readback
+are ms summed over the workers; * marks a kernel time by the wall clock. Gtests/s counts the edge
+tests that gpu-direct needs.";
+
 fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     let shown =
         |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
@@ -78,7 +83,8 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
         }),
     );
     format!(
-        "  {workload:<18}{median_ms:>10.2}{spread:>7.0}%{upload:>9}{kernel:>9}{clock}{readback:>9}{pixels:>11.1}{tests:>11}{speedup}"
+        "  {workload:<18}{median_ms:>10.2}{spread:>7.0}%\
+         {upload:>9}{kernel:>9}{clock}{readback:>9}{pixels:>11.1}{tests:>11}{speedup}"
     )
 }
 
@@ -121,7 +127,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         }
         show(row(measurement, speedup(measurement)));
     })?;
-    show("\nEvery mask equalled the CPU's. Spread is (longest - shortest) / median. Upload, kernel and readback are ms summed over\nthe workers; * marks a kernel time by the wall clock. Gtests/s counts the edge tests that gpu-direct needs.".to_owned());
+    show(LEGEND.to_owned());
     printed?;
     if !results.skipped.is_empty() {
         terminal.note(format!(

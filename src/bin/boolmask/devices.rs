@@ -15,7 +15,10 @@ pub struct Args {}
 pub fn run(terminal: &Terminal) -> Result<(), Failure> {
     let adapters = Adapter::all();
     if adapters.is_empty() {
-        terminal.note("No adapter was found, so only the CPU backends work. Install your card's driver, or Mesa's software one (`mesa-vulkan-drivers`).");
+        terminal.note(
+            "No adapter was found, so only the CPU backends work. Install your card's driver, \
+             or Mesa's software one (`mesa-vulkan-drivers`).",
+        );
     }
     if terminal.json {
         return print_json(&json!({ "adapters": adapters }));

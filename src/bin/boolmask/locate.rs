@@ -11,14 +11,13 @@ use crate::terminal::{Failure, Terminal, in_words, print_json, warn};
 
 /// Say whether each point of a CSV table is inside a shape, outside it or on its boundary
 #[derive(clap::Args)]
-#[command(
-    after_help = "The table goes to stdout with a `location` column added; with --json, only the counts do.
+#[command(after_help = "The table goes to stdout with a `location` column added;
+with --json, only the counts do.
 
 Examples:
   boolmask locate country.geojson places.csv > located.csv
   boolmask locate part.svg probes.csv --x east --y north
-  cat points.csv | boolmask locate zone.wkt - --x 2 --y 3"
-)]
+  cat points.csv | boolmask locate zone.wkt - --x 2 --y 3")]
 pub struct Args {
     #[arg(help = format!("An {} file", cli_support::shape_formats()))]
     shape: PathBuf,

@@ -36,7 +36,9 @@ struct Cli {
     #[arg(long, short, global = true, help_heading = "General")]
     quiet: bool,
     /// Worker threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(help_heading = "General")]
     threads: Option<u16>,
 }
 

@@ -45,9 +45,9 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .map(|name| Ok((Printer::named(&name)?, name)))
         .collect::<boolmask::Result<Vec<_>>>()?;
     if terminal.json {
-        return print_json(
-            &json!({ "printers": printers.iter().map(|(printer, name)| (name.clone(), json!(printer))).collect::<serde_json::Map<_, _>>() }),
-        );
+        let entry = |(printer, name): &(Printer, String)| (name.clone(), json!(printer));
+        let by_name: serde_json::Map<_, _> = printers.iter().map(entry).collect();
+        return print_json(&json!({ "printers": by_name }));
     }
     print(format!(
         "{:<28}{:<8}{:<13}build volume in mm",

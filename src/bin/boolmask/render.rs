@@ -34,9 +34,9 @@ const DEFAULT_SIDE: u32 = 1024;
     allow_negative_numbers = true,
     after_help = "Examples:
   boolmask render land.geojson lakes.geojson --op difference --width 16384 --aa 4 -o land.png
-  boolmask render pad=pads.svg via=vias.svg cut=slots.svg --expr '(pad | via) - cut' --dpi 2400 -o film.tif
+  boolmask render pads.svg vias.svg cut=slots.svg --expr '(a | b) - cut' --dpi 2400 -o film.tif
   boolmask render logo.svg --ink dark --width 100000 --one-bit -o logo.png
-  boolmask render coast.wkt --bounds -10,50,2,60 --size 1200x1000 --format pgm -o - | gzip > coast.pgm.gz"
+  boolmask render coast.wkt --bounds -10,50,2,60 --format pgm -o - | gzip > coast.pgm.gz"
 )]
 pub struct Args {
     #[arg(required = true, value_name = "[NAME=]FILE")]
@@ -60,14 +60,16 @@ pub struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
     /// What a sample exactly on an edge counts as
-    #[arg(long, value_name = "RULE", default_value = "half-open", value_parser = choice(BOUNDARIES))]
+    #[arg(long, value_name = "RULE", default_value = "half-open")]
+    #[arg(value_parser = choice(BOUNDARIES))]
     boundary: Boundary,
     /// Write 0 outside, 255 inside, and 128 where include and exclude differ
     #[arg(long, conflicts_with = "boundary")]
     classes: bool,
 
     /// The image's pixels; the bounds fill it [default: 1024 on the longer side]
-    #[arg(long, value_name = "WxH", value_parser = pair::<u32>, group = "pixels", help_heading = "Image")]
+    #[arg(long, value_name = "WxH", value_parser = pair::<u32>)]
+    #[arg(group = "pixels", help_heading = "Image")]
     size: Option<[u32; 2]>,
     /// The image's width; the height follows from the bounds
     #[arg(long, value_name = "W", group = "pixels", help_heading = "Image")]
@@ -79,13 +81,16 @@ pub struct Args {
     #[arg(long, value_name = "S", group = "pixels", help_heading = "Image")]
     pixel_size: Option<f64>,
     /// What to show, in source units [default: the SVG page, else the bounding box]
-    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", value_parser = list::<f64, 4>, allow_hyphen_values = true, help_heading = "Image")]
+    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX")]
+    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
+    #[arg(help_heading = "Image")]
     bounds: Option<[f64; 4]>,
     /// Just these pixels of the full image
     #[arg(long, value_name = "X,Y,W,H", value_parser = list::<u32, 4>, help_heading = "Image")]
     window: Option<[u32; 4]>,
     /// Anti-alias with N x N samples in each pixel
-    #[arg(long, value_name = "N", default_value = "1", value_parser = args::aa(), help_heading = "Image")]
+    #[arg(long, value_name = "N", default_value = "1")]
+    #[arg(value_parser = args::aa(), help_heading = "Image")]
     aa: u32,
     /// Write a PNG or TIFF with 1 bit a pixel
     #[arg(long, help_heading = "Image")]
@@ -221,6 +226,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     findings.extend(rasterizer.findings());
     let ([width, height], bounds) = (scene.size(), scene.bounds());
     let coverage = area / (f64::from(width) * f64::from(height));
+    let covered_area =
+        |[left, low, right, high]: [f64; 4]| coverage * (right - left) * (high - low);
     let summary = json!({
         "output": args.output.to_string_lossy(),
         "width": width,
@@ -228,7 +235,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "aa": args.aa,
         "bounds": bounds,
         "covered_pixels": area,
-        "covered_area": bounds.map(|[left, low, right, high]| coverage * (right - left) * (high - low)),
+        "covered_area": bounds.map(covered_area),
         "warnings": in_words(&findings),
         "findings": findings,
     });

@@ -47,7 +47,9 @@ pub struct Args {
     layers: Option<Range<u32>>,
 
     /// Look for regions with nothing under them, and closed cavities
-    #[arg(long, help_heading = "Checks", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL", hide_possible_values = true)]
+    #[arg(long, help_heading = "Checks", num_args = 0..=1)]
+    #[arg(require_equals = true, default_missing_value = "true")]
+    #[arg(value_name = "BOOL", hide_possible_values = true)]
     islands: Option<bool>,
     /// Fail on anything mended, an empty layer, an island or a cavity
     #[arg(long, help_heading = "Checks")]
@@ -60,10 +62,12 @@ pub struct Args {
     #[arg(long, value_name = "S|X,Y,Z", value_parser = factors, help_heading = "Placement")]
     scale: Option<[f64; 3]>,
     /// Degrees about x, then y, then z
-    #[arg(long, value_name = "X,Y,Z", value_parser = list::<f64, 3>, allow_hyphen_values = true, help_heading = "Placement")]
+    #[arg(long, value_name = "X,Y,Z", value_parser = list::<f64, 3>)]
+    #[arg(allow_hyphen_values = true, help_heading = "Placement")]
     rotate: Option<[f64; 3]>,
     /// Millimetres to move by, after centring
-    #[arg(long, value_name = "X,Y,Z", value_parser = list::<f64, 3>, allow_hyphen_values = true, help_heading = "Placement")]
+    #[arg(long, value_name = "X,Y,Z", value_parser = list::<f64, 3>)]
+    #[arg(allow_hyphen_values = true, help_heading = "Placement")]
     translate: Option<[f64; 3]>,
     /// Do not centre: the origin is the plate's near left corner
     #[arg(long, help_heading = "Placement")]
@@ -174,7 +178,8 @@ impl Args {
             }
             (None, None) => {
                 return Err(Failure::usage(
-                    "give `--printer` (`boolmask printers` lists them), or both `--resolution` and `--display`",
+                    "give `--printer` (`boolmask printers` lists them), \
+                     or both `--resolution` and `--display`",
                 ));
             }
         };

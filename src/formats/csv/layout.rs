@@ -140,7 +140,8 @@ impl Layout {
             .find_map(|(index, record)| Some((index, data_separator(record)?)))
         else {
             return Err(Error::input(format!(
-                "line {}: found no header with x and y, and no row with two numbers; name the columns with `--x` and `--y`",
+                "line {}: found no header with x and y, and no row with two numbers; \
+                 name the columns with `--x` and `--y`",
                 records[0].line
             )));
         };
@@ -180,14 +181,16 @@ impl Layout {
                 (None, _, None) if numeric.len() == 2 => numeric[axis],
                 (None, _, None) => {
                     return Err(Error::input(format!(
-                        "line {}: there is no header, and {} columns hold numbers; choose with `--x` and `--y`, counting from 1",
+                        "line {}: there is no header, and {} columns hold numbers; \
+                         choose with `--x` and `--y`, counting from 1",
                         row.line,
                         numeric.len()
                     )));
                 }
                 (None, _, Some(header)) => {
                     return Err(Error::input(format!(
-                        "line {}: no column is named x and y, or lon and lat; choose with `--x` and `--y`",
+                        "line {}: no column is named x and y, or lon and lat; \
+                         choose with `--x` and `--y`",
                         header.line
                     )));
                 }

@@ -104,7 +104,8 @@ impl<'a> PointTable<'a> {
         for (index, field) in records::fields(&text, separator).enumerate() {
             if index >= width && !field.trim_ascii().is_empty() {
                 return Err(Error::input(format!(
-                    "it has more than the table's {width} fields; quote any field that holds the separator, such as a decimal comma"
+                    "it has more than the table's {width} fields; \
+                     quote any field that holds the separator, such as a decimal comma"
                 )));
             }
             (0..2)

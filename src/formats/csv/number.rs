@@ -78,7 +78,8 @@ impl Numbers {
             }
             (Some(mark), Some(known)) if mark != known => {
                 return Err(Error::input(format!(
-                    "{} has `{mark}` where other numbers have `{known}` as the decimal mark; use one, and no thousands separators",
+                    "{} has `{mark}` where other numbers have `{known}` as the decimal mark; \
+                     use one, and no thousands separators",
                     quoted(&number)
                 )));
             }

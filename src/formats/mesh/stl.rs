@@ -60,7 +60,8 @@ fn read_binary(source: Source) -> Result<Mesh> {
     );
     let truncated = || {
         Error::input(format!(
-            "the file is truncated, or no mesh: as a binary STL it should hold {stated} triangles, and holds {present}"
+            "the file is truncated, or no mesh: \
+             as a binary STL it should hold {stated} triangles, and holds {present}"
         ))
     };
     if stated > present && (spare_bytes > 0 || present == 0) {
@@ -156,7 +157,8 @@ fn read_text(text: &str) -> Result<Mesh> {
     if reader.awaits_end {
         if mesh.has_holes() {
             return Err(Error::input(
-                "the file seems truncated: it has no `endsolid`, and its surface is open; if it is whole, add that line",
+                "the file seems truncated: it has no `endsolid`, and its surface is open; \
+                 if it is whole, add that line",
             ));
         }
         let message =

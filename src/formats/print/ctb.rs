@@ -235,7 +235,8 @@ fn read(source: Source) -> Result<Contents> {
         MAGIC_V3 | MAGIC_V4 => {}
         MAGIC_ENCRYPTED => {
             return Err(Error::input(
-                "this is an encrypted CTB, which cannot be read; plain CTB, GOO, SL1 and Anycubic files up to version 516 can",
+                "this is an encrypted CTB, which cannot be read; \
+                 plain CTB, GOO, SL1 and Anycubic files up to version 516 can",
             ));
         }
         _ => {

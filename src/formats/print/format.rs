@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::contents::Contents;
 use super::header::{Header, Totals};
-use crate::error::Result;
+use crate::error::{InFile, Result};
 use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::formats::source::Source;
@@ -61,7 +61,6 @@ pub(super) fn write_with<W: Writer>(
     header: &Header<'_>,
     layers: Feed<'_, Totals<'_>>,
 ) -> Result<()> {
-    use crate::error::InFile;
     let mut writer = W::create(path, header).in_file(path)?;
     let totals = layers.run(
         |mask, index| W::encode(header, index, &mask).in_file(path),

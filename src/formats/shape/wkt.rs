@@ -289,7 +289,10 @@ impl<'a> Parser<'a> {
         self.list(|parser| {
             let (position, count) = parser.position()?;
             if *dimensions.get_or_insert(count) != count {
-                return Err(Error::input("positions have different numbers of coordinates; a comma may be missing or spare"));
+                return Err(Error::input(
+                    "positions have different numbers of coordinates; \
+                     a comma may be missing or spare",
+                ));
             }
             positions.push(position);
             limits::check(positions.len() as u64, limits::VERTICES, "vertices")

@@ -1,4 +1,5 @@
-//! Santos, Algorithms 17(10), 444 (2024). Its curved regions are the [`Locator`](crate::locate::Locator)'s.
+//! Santos, Algorithms 17(10), 444 (2024). Its curved regions are the
+//! [`Locator`](crate::locate::Locator)'s.
 
 use std::f64::consts::{PI, TAU};
 

@@ -241,9 +241,9 @@ impl Crossings {
                 && down < 1 << 16
                 && numerator < 1 << 31
             {
-                // A short line in the image carries its remainder as a 32-bit fraction instead. Each of
-                // its under 2^12 steps errs upwards by at most 2^-31, and 1 / down would be needed
-                // to reach the next column.
+                // A short line in the image carries its remainder as a 32-bit fraction instead.
+                // Each of its under 2^12 steps errs upwards by at most 2^-31, and 1 / down would be
+                // needed to reach the next column.
                 let (mut place, step) = (
                     (numerator << 32) / down + 1,
                     (i64::from(line.across) << 32) / down + 1,

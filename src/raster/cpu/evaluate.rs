@@ -1,6 +1,6 @@
 //! From a row's sorted events to the columns at which the expression changes.
 
-use super::Event;
+use super::crossings::Event;
 use crate::scene::circuit::{Map, State, compose};
 use crate::scene::{Boundary, Selection};
 

@@ -156,7 +156,8 @@ impl Part {
                     name
                 };
                 return Err(Error::input(format!(
-                    "it requires the 3MF {name} extension ({namespace}), which is not supported; export it as a plain mesh"
+                    "it requires the 3MF {name} extension ({namespace}), which is not supported; \
+                     export it as a plain mesh"
                 )));
             }
         }

@@ -1,0 +1,63 @@
+//! The triangles of a mesh, in either of the forms that files give them in.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+/// Faces are shared among threads in chunks of this fixed size, so sums do not depend on how many.
+pub(crate) const FACES_PER_TASK: usize = 1 << 14;
+
+pub(crate) type Triangle = [DVec3; 3];
+
+#[derive(Clone, Debug)]
+pub(crate) enum Faces {
+    /// As a binary STL has them, which keeps a scan of millions of faces small.
+    Single(Vec<[[f32; 3]; 3]>),
+    Indexed {
+        vertices: Vec<DVec3>,
+        corners: Vec<[u32; 3]>,
+    },
+}
+
+impl Faces {
+    pub fn unshared(vertices: Vec<DVec3>) -> Self {
+        let corners = (0..vertices.len() as u32 / 3)
+            .map(|face| [3 * face, 3 * face + 1, 3 * face + 2])
+            .collect();
+        Self::Indexed { vertices, corners }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Single(faces) => faces.len(),
+            Self::Indexed { corners, .. } => corners.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Triangle {
+        match self {
+            Self::Single(faces) => {
+                let widen = |[x, y, z]: [f32; 3]| DVec3::new(x.into(), y.into(), z.into());
+                let [a, b, c] = faces[index];
+                [widen(a), widen(b), widen(c)]
+            }
+            Self::Indexed { vertices, corners } => {
+                let [a, b, c] = corners[index];
+                [
+                    vertices[a as usize],
+                    vertices[b as usize],
+                    vertices[c as usize],
+                ]
+            }
+        }
+    }
+
+    /// Runs `work` on ranges of the faces in parallel, and gives the results in order.
+    pub fn in_tasks<T: Send>(&self, work: impl Fn(std::ops::Range<usize>) -> T + Sync) -> Vec<T> {
+        let tasks = 0..self.len().div_ceil(FACES_PER_TASK);
+        tasks
+            .into_par_iter()
+            .map(|task| work(task * FACES_PER_TASK..self.len().min((task + 1) * FACES_PER_TASK)))
+            .collect()
+    }
+}

@@ -1,0 +1,78 @@
+//! Running the `boolmask` program.
+
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+use crate::common::*;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_boolmask");
+pub const SMALL_PLATE: &str = "--resolution 400x300 --display 40x30";
+
+/// Splits at spaces outside single quotes, and finds the samples.
+fn words(line: &str) -> Vec<String> {
+    let words = line.split('\'').enumerate().flat_map(|(index, part)| {
+        if index % 2 == 1 {
+            vec![part]
+        } else {
+            part.split_whitespace().collect()
+        }
+    });
+    words
+        .map(|word| word.replace("examples/data/", &sample("")))
+        .collect()
+}
+
+pub fn command(folder: &Folder, line: &str) -> Command {
+    let mut command = Command::new(BINARY);
+    command
+        .args(words(line))
+        .current_dir(folder.path(""))
+        .env_remove("SOURCE_DATE_EPOCH");
+    command
+}
+
+#[track_caller]
+pub fn succeeds(folder: &Folder, line: &str) -> Vec<u8> {
+    let output = command(folder, line).output().unwrap();
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    output.stdout
+}
+
+#[track_caller]
+pub fn assert_refused(output: Output, code: i32, cause: &str) {
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(code)
+            && message.contains(cause)
+            && !message.contains("panicked"),
+        "{:?}, expecting `{cause}`: {message}",
+        output.status
+    );
+}
+
+#[track_caller]
+pub fn json(folder: &Folder, line: &str) -> Value {
+    serde_json::from_slice(&succeeds(folder, &format!("{line} --json"))).unwrap()
+}
+
+/// Runs it from a shell, after some commands and a `;` or a `|`.
+#[cfg(unix)]
+pub fn in_shell(folder: &Folder, before: &str, line: &str) -> Output {
+    Command::new("sh")
+        .args(["-c", &format!("{before} exec \"$0\" \"$@\""), BINARY])
+        .args(words(line))
+        .current_dir(folder.path(""))
+        .output()
+        .unwrap()
+}
+
+/// Runs it under the limits that a shell's commands set.
+#[cfg(unix)]
+pub fn limited(folder: &Folder, limits: &str, line: &str) -> Output {
+    in_shell(folder, &format!("{limits};"), line)
+}
