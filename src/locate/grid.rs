@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use glam::DVec2;
 
-use super::{Location, Piece, Pieces};
+use super::location::Location;
+use super::piece::{Piece, Pieces};
 use crate::counting::counts_to_starts;
 use crate::geometry::Bounds;
 
