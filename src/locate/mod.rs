@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 use grid::Grid;
 pub use location::Location;
-use piece::{Piece, Pieces};
+use piece::Pieces;
 pub use table::Counts;
 
 use crate::error::Result;
