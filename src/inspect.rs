@@ -21,10 +21,10 @@ use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
 use crate::formats::shape::Ink;
 use crate::formats::source::Source;
-use crate::mask::{Cavity, Island, Survey};
+use crate::mask::{Cavity, Island};
 use crate::mesh::Mesh;
 use crate::pipeline::{self, Progress};
-use crate::print::{Measured, Tally};
+use crate::print::{Scrutiny, Tally};
 use crate::printer::Orientation;
 use crate::shape::Shape;
 
@@ -199,10 +199,17 @@ impl Inspector {
             .zip(info.layer_height_mm)
             .map(|([x, y], z)| if info.portrait { [y, x, z] } else { [x, y, z] });
         let layers = info.first_layer..info.first_layer + info.layers;
-        let survey = self
-            .islands
-            .then(|| Survey::starting_at(layers.start, voxel.unwrap_or([1.0; 3])));
-        let mut tally = Tally::new(layers.clone(), layers.end, survey);
+        let scrutiny = Scrutiny {
+            survey: self.islands,
+            floating_parts: false,
+        };
+        let survey_from = self.islands.then_some(layers.start);
+        let mut tally = Tally::new(
+            layers.clone(),
+            layers.end,
+            voxel.unwrap_or([1.0; 3]),
+            survey_from,
+        );
         let pixels_per_inch = pixel_size.map(|size| size.map(|side| 25.4 / side));
         let orientation = Orientation {
             portrait: info.portrait,
@@ -214,9 +221,9 @@ impl Inspector {
                 Some(_) => Some(png::encode(&mask, pixels_per_inch, None)?),
                 None => None,
             };
-            let measured = match self.islands {
-                true => Measured::for_survey(&orientation.to_plate(mask)),
-                false => Measured::light_of(&mask),
+            let measured = match scrutiny.compares_layers() {
+                true => scrutiny.measure(&orientation.to_plate(mask)),
+                false => scrutiny.measure(&mask),
             };
             Ok((index, measured, image))
         };

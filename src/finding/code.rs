@@ -27,15 +27,21 @@ codes! {
     NoThickness "no-thickness" MayChangeResult,
     NotPrintable "not-printable" Harmless,
     SettingNotApplied "setting-not-applied" MayChangeResult,
+    FaceWithoutArea "face-without-area" Harmless,
+    NotANumber "not-a-number" MayChangeResult,
+    HelperLeftOut "helper-left-out" Harmless,
+    SeveralPlates "several-plates" Harmless,
     // Mending them.
     Crack "crack" MayChangeResult,
     DuplicateFace "duplicate-face" MayChangeResult,
     FlippedFace "flipped-face" MayChangeResult,
     Hole "hole" MayChangeResult,
+    InsideOut "inside-out" MayChangeResult,
     // Placing them.
     BelowPlate "below-plate" Harmless,
     CutterMisses "cutter-misses" MayChangeResult,
     TinyModel "tiny-model" MayChangeResult,
+    FusedFiles "fused-files" MayChangeResult,
     // The settings of a print.
     OffsetBelowSample "offset-below-sample" MayChangeResult,
     SettingWithoutEffect "setting-without-effect" Harmless,
@@ -50,6 +56,7 @@ codes! {
     MoreIslands "more-islands" MayChangeResult,
     Cavity "cavity" MayChangeResult,
     MoreCavities "more-cavities" MayChangeResult,
+    FloatingPart "floating-part" MayChangeResult,
     NoPhysicalSize "no-physical-size" Harmless,
     // Shapes.
     NoArea "no-area" MayChangeResult,

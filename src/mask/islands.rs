@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::Mask;
-use super::regions::{Regions, Stretch};
+use super::floating::Lit;
+use super::regions::{Mass, Regions, Stretch};
 use crate::sets::DisjointSets;
 
 /// A region of a layer with nothing under it.
@@ -47,7 +48,6 @@ pub struct Cavity {
 pub(crate) struct Footprint {
     lit: Regions,
     holes: Regions,
-    height: u32,
 }
 
 impl Footprint {
@@ -56,27 +56,11 @@ impl Footprint {
         Self {
             holes: lit.holes(),
             lit,
-            height: mask.height,
         }
     }
-}
 
-/// A count of pixels and the sums of their centres.
-#[derive(Clone, Copy, Debug, Default)]
-struct Mass([f64; 3]);
-
-impl Mass {
-    fn of(stretch: &Stretch, height: u32) -> Self {
-        let length = f64::from(stretch.end - stretch.start);
-        let centre = [
-            0.5 * f64::from(stretch.start + stretch.end),
-            f64::from(height - stretch.y) - 0.5,
-        ];
-        Self([length, length * centre[0], length * centre[1]])
-    }
-
-    fn add(&mut self, other: Self) {
-        self.0 = std::array::from_fn(|index| self.0[index] + other.0[index]);
+    pub fn lit(&self) -> Lit {
+        Lit(self.lit.clone())
     }
 }
 
@@ -157,10 +141,6 @@ impl Survey {
         self.layer += 1;
     }
 
-    fn centroid(&self, Mass([pixels, x, y]): Mass) -> [f64; 2] {
-        [x / pixels * self.voxel[0], y / pixels * self.voxel[1]]
-    }
-
     fn find_islands(&mut self, footprint: &Footprint) {
         let Some(below) = &self.below else { return };
         let supported = footprint.lit.touching(&below.lit);
@@ -185,12 +165,12 @@ impl Survey {
                 [start, y, end, y],
                 [start, y],
             ));
-            mass.add(Mass::of(stretch, footprint.height));
+            mass.add(footprint.lit.mass_of(stretch));
             *extent = [extent[0].min(start), extent[1], extent[2].max(end), y + 1];
         }
         for (mass, extent, seed) in found.into_iter().flatten() {
-            let [x_mm, y_mm] = self.centroid(mass);
-            let area_mm2 = mass.0[0] * self.voxel[0] * self.voxel[1];
+            let [x_mm, y_mm] = mass.centroid(self.voxel);
+            let area_mm2 = mass.pixels() * self.voxel[0] * self.voxel[1];
             self.islands.push(Island {
                 layer: self.layer,
                 x_mm,
@@ -217,7 +197,7 @@ impl Survey {
         for stretch in &holes.stretches {
             spaces[old + stretch.region as usize]
                 .mass
-                .add(Mass::of(stretch, footprint.height));
+                .add(footprint.lit.mass_of(stretch));
         }
         let mut sets = DisjointSets::new(spaces.len());
         if let Some(below) = &self.below {
@@ -252,8 +232,8 @@ impl Survey {
                 && carried[member].is_none()
                 && !space.leaks
             {
-                let [x_mm, y_mm] = self.centroid(space.mass);
-                let volume_mm3 = space.mass.0[0] * self.voxel.iter().product::<f64>();
+                let [x_mm, y_mm] = space.mass.centroid(self.voxel);
+                let volume_mm3 = space.mass.volume(self.voxel);
                 self.cavities.push(Cavity {
                     first_layer: space.first_layer,
                     last_layer: self.layer - 1,

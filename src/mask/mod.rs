@@ -1,6 +1,7 @@
 //! Masks as runs, and operations on them whose cost follows the outline.
 
 mod coverage;
+mod floating;
 mod islands;
 mod offset;
 mod orient;
@@ -9,6 +10,7 @@ mod row;
 mod tone;
 
 pub(crate) use coverage::Coverage;
+pub(crate) use floating::{Adrift, Lit, Mooring};
 pub(crate) use islands::Footprint;
 pub use islands::{Cavity, Island, Survey};
 pub(crate) use regions::region_at;

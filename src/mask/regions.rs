@@ -13,7 +13,31 @@ pub(super) struct Stretch {
     pub region: u32,
 }
 
-#[derive(Debug)]
+/// A count of pixels and the sums of their centres, with y up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mass([f64; 3]);
+
+impl Mass {
+    pub(super) fn add(&mut self, other: Self) {
+        self.0 = std::array::from_fn(|index| self.0[index] + other.0[index]);
+    }
+
+    pub fn pixels(self) -> f64 {
+        self.0[0]
+    }
+
+    /// From the plate's left and near edges, given a pixel's sides and a layer's height.
+    pub fn centroid(self, voxel: [f64; 3]) -> [f64; 2] {
+        let [pixels, x, y] = self.0;
+        [x / pixels * voxel[0], y / pixels * voxel[1]]
+    }
+
+    pub fn volume(self, voxel: [f64; 3]) -> f64 {
+        self.pixels() * voxel.iter().product::<f64>()
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Regions {
     /// Row by row, from the left.
     pub stretches: Vec<Stretch>,
@@ -39,6 +63,13 @@ impl Regions {
             });
         }
         Self::label(stretches, 1, [mask.width, mask.height])
+    }
+
+    pub fn mass_of(&self, stretch: &Stretch) -> Mass {
+        let length = f64::from(stretch.end - stretch.start);
+        let x = 0.5 * f64::from(stretch.start + stretch.end);
+        let y = f64::from(self.size[1] - stretch.y) - 0.5;
+        Mass([length, length * x, length * y])
     }
 
     /// The regions of clear pixels, joined at sides only, that these lit regions enclose.

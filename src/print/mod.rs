@@ -14,4 +14,4 @@ pub(crate) use order::{Destination, Order};
 pub(crate) use press::Press;
 pub(crate) use source::{LayerSource, RawLayer, Sampling, Subject};
 pub use summary::Summary;
-pub(crate) use tally::{Measured, Tally};
+pub(crate) use tally::{Scrutiny, Tally};

@@ -8,13 +8,13 @@ use super::order::{Destination, Order};
 use super::report::Report;
 use super::source::{LayerSource, RawLayer};
 use super::summary::Summary;
-use super::tally::{Measured, Tally};
+use super::tally::{Measured, Scrutiny, Tally};
 use crate::error::{Error, ErrorKind, InFile, Result};
 use crate::finding::{Code, Finding, LayerSet, warnings_of};
 use crate::formats::feed::Feed;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{Header, Totals};
-use crate::mask::{Mask, Survey};
+use crate::mask::Mask;
 use crate::picture::Picture;
 use crate::pipeline::{self, Progress};
 
@@ -103,25 +103,27 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             Some(path) => Some((path, StagedFile::create(path).in_file(path)?)),
             None => None,
         };
-        let surveys = printer.islands || report.is_some();
+        let scrutiny = Scrutiny {
+            survey: printer.islands || report.is_some() || self.order.strict,
+            floating_parts: self.source.subject().may_float,
+        };
         // The first layer of a piece rests on the last of the piece before.
-        let first = self.layers.start.saturating_sub(surveys.into());
-        let survey = surveys.then(|| Survey::starting_at(first, printer.voxel()));
-        let mut tally = Tally::new(
-            self.layers.clone(),
+        let first = self
+            .layers
+            .start
+            .saturating_sub(scrutiny.compares_layers().into());
+        let (top, survey_from) = (
             self.source.subject().layer_count,
-            survey,
+            scrutiny.survey.then_some(first),
         );
+        let mut tally = Tally::new(self.layers.clone(), top, printer.voxel(), survey_from);
         let mut erased = LayerSet::default();
 
         let work = |layer: RawLayer| {
             let (index, was_lit) = (layer.index, !layer.mask.is_clear());
             let plate = self.finish.apply(layer)?;
             let erased_by_inset = was_lit && plate.is_clear();
-            let measured = match surveys {
-                true => Measured::for_survey(&plate),
-                false => Measured::light_of(&plate),
-            };
+            let measured = scrutiny.measure(&plate);
             let encoded = match self.layers.contains(&index) {
                 true => Some(encode(printer.orientation().to_stored(plate), index)?),
                 false => None,
@@ -146,7 +148,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                 sink(encoded, layer.index)
             })?;
 
-        let areas = tally.areas(printer.pixel_size());
+        let areas = tally.areas();
         let (summary, verdict) = self.summarise(&tally, &areas, erased);
         if let Some((path, file)) = report {
             let report = Report {
@@ -191,6 +193,14 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             of_layers.push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0));
         }
         of_layers.extend(tally.findings());
+        let findings = [
+            self.findings.clone(),
+            self.source.late_findings(),
+            of_layers,
+        ]
+        .concat();
+        let mut doubts = findings.clone();
+        doubts.retain(Finding::may_change_result);
         let verdict = if tally.is_blank() {
             let cause = if is_erased {
                 "the inset removes them all"
@@ -199,8 +209,8 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             };
             let error = Error::input(format!("every layer is empty: {cause}"));
             Err(error.in_any_file(subject.files.first()))
-        } else if self.order.strict && !of_layers.is_empty() {
-            let reasons = warnings_of(&of_layers).join("; ");
+        } else if self.order.strict && !doubts.is_empty() {
+            let reasons = warnings_of(&doubts).join("; ");
             Err(Error::new(
                 ErrorKind::Strict,
                 format!("refused by `--strict`: {reasons}"),
@@ -208,12 +218,6 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         } else {
             Ok(())
         };
-        let findings = [
-            self.findings.clone(),
-            self.source.late_findings(),
-            of_layers,
-        ]
-        .concat();
         let summary = Summary {
             layers: self.layers.len() as u32,
             first_layer: self.layers.start,
@@ -294,6 +298,7 @@ mod tests {
             size_mm: [5.0, 1.0, 2.0],
             layer_count: 2,
             settings: Vec::new(),
+            may_float: false,
             cause_of_blank: "",
         };
         let source = Rows(vec![[255, 0, 0, 0, 0], [0, 0, 0, 0, 255]], subject);

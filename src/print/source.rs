@@ -32,6 +32,8 @@ pub(crate) struct Subject {
     pub layer_count: u32,
     /// The source's own settings, each as its name, value and unit.
     pub settings: Vec<[String; 3]>,
+    /// Whether any part might touch nothing. Looking costs time, so a source that knows says no.
+    pub may_float: bool,
     /// Why no layer might have any light.
     pub cause_of_blank: &'static str,
 }

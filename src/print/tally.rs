@@ -5,36 +5,54 @@ use std::ops::Range;
 
 use crate::error::counted;
 use crate::finding::{Code, Finding, LayerSet};
-use crate::mask::{Cavity, Footprint, Island, Mask, Survey};
+use crate::mask::{Adrift, Cavity, Footprint, Island, Lit, Mask, Mooring, Survey};
 
 /// Islands or cavities that get a finding each. A model with no supports can have thousands.
 const LARGEST_NAMED: usize = 10;
+
+/// In cubic millimetres. Less is a speck where a sharp tip falls between pixels, and not a part.
+const SMALLEST_PART: f64 = 0.1;
+
+/// What is looked for, beyond each layer's light.
+#[derive(Clone, Copy)]
+pub(crate) struct Scrutiny {
+    /// Islands and closed cavities.
+    pub survey: bool,
+    pub floating_parts: bool,
+}
 
 /// What a tally needs of a layer, taken on a worker.
 pub(crate) struct Measured {
     grey_sum: u64,
     footprint: Option<Footprint>,
+    lit: Option<Lit>,
 }
 
-impl Measured {
-    /// Enough for a tally with no survey.
-    pub fn light_of(layer: &Mask) -> Self {
-        Self {
-            grey_sum: layer.grey_sum(),
-            footprint: None,
-        }
+impl Scrutiny {
+    /// Whether layers are compared, so that they must be as the plate is seen from above, and the
+    /// one below the first is needed too.
+    pub fn compares_layers(self) -> bool {
+        self.survey || self.floating_parts
     }
 
-    /// Enough for a survey too, from the layer as the plate is seen from above.
-    pub fn for_survey(plate: &Mask) -> Self {
-        Self {
-            footprint: Some(Footprint::of(plate)),
-            ..Self::light_of(plate)
+    pub fn measure(self, layer: &Mask) -> Measured {
+        let footprint = self.survey.then(|| Footprint::of(layer));
+        let lit = || {
+            footprint
+                .as_ref()
+                .map_or_else(|| Lit::of(layer), Footprint::lit)
+        };
+        Measured {
+            grey_sum: layer.grey_sum(),
+            lit: self.floating_parts.then(lit),
+            footprint,
         }
     }
 }
 
 pub(crate) struct Tally {
+    voxel: [f64; 3],
+    mooring: Mooring,
     layers: Range<u32>,
     /// The layer after the last of the whole print.
     top: u32,
@@ -45,13 +63,16 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn new(layers: Range<u32>, top: u32, survey: Option<Survey>) -> Self {
+    /// `voxel` is a pixel's sides and a layer's height. There is a survey if it has a first layer.
+    pub fn new(layers: Range<u32>, top: u32, voxel: [f64; 3], survey_from: Option<u32>) -> Self {
         Self {
+            voxel,
+            mooring: Mooring::default(),
             layers,
             top,
             grey_sums: Vec::new(),
             empty: LayerSet::default(),
-            survey,
+            survey: survey_from.map(|first| Survey::starting_at(first, voxel)),
         }
     }
 
@@ -59,6 +80,9 @@ impl Tally {
     pub fn add(&mut self, index: u32, measured: Measured) {
         if let Some((survey, footprint)) = self.survey.as_mut().zip(measured.footprint) {
             survey.push_footprint(footprint);
+        }
+        if let Some(lit) = measured.lit {
+            self.mooring.push(index, lit);
         }
         if self.layers.contains(&index) {
             self.grey_sums.push(measured.grey_sum);
@@ -68,8 +92,9 @@ impl Tally {
         }
     }
 
-    /// The lit area of each layer, given the sides of a pixel.
-    pub fn areas(&self, [across, down]: [f64; 2]) -> Vec<f64> {
+    /// The lit area of each layer.
+    pub fn areas(&self) -> Vec<f64> {
+        let [across, down, _] = self.voxel;
         let area = |&sum: &u64| sum as f64 / 255.0 * (across * down);
         self.grey_sums.iter().map(area).collect()
     }
@@ -110,7 +135,45 @@ impl Tally {
             findings.extend(largest(cavities, |cavity| cavity.volume_mm3).map(cavity_finding));
             findings.extend(the_rest(cavities.len(), Code::MoreCavities, "cavities"));
         }
+        findings.extend(self.floating_parts());
         findings
+    }
+
+    fn floating_parts(&self) -> Option<Finding> {
+        // Above a piece of a job, what is still open may yet be joined.
+        let open = if self.layers.end == self.top {
+            self.mooring.open()
+        } else {
+            &[]
+        };
+        let volume = |part: &&Adrift| part.mass.volume(self.voxel);
+        let parts = self
+            .mooring
+            .ended()
+            .iter()
+            .chain(open)
+            .filter(|part| volume(part) >= SMALLEST_PART);
+        let largest = parts
+            .clone()
+            .max_by(|a, b| volume(a).total_cmp(&volume(b)))?;
+        let (layers, [x, y]) = (
+            largest.first_layer..largest.last_layer + 1,
+            largest.mass.centroid(self.voxel),
+        );
+        let mut message = format!(
+            "a part of {:.2} mm³ on {} at ({x:.2}, {y:.2}) mm floats: \
+             it touches neither the plate nor anything that does",
+            volume(&largest),
+            LayerSet(vec![layers.clone()])
+        );
+        if let others @ 1.. = parts.count() - 1 {
+            message += &format!(", like {}", counted(others, "smaller one"));
+        }
+        Some(
+            Finding::new(Code::FloatingPart, message)
+                .on_layers(Some(layers))
+                .at_position([x, y]),
+        )
     }
 }
 

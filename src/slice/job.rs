@@ -29,7 +29,8 @@ pub struct Job {
     pub keep_position: bool,
     /// Makes only these layers, exactly as they are in the whole job. The end may be past the top.
     pub layers: Option<Range<u32>>,
-    /// Makes anything mended, an empty layer, an island or a cavity an error.
+    /// Looks for islands and cavities, and makes an error of every finding that may change the
+    /// result.
     pub strict: bool,
     /// Where to write an HTML page to look at before printing. It includes islands and cavities,
     /// and is written even if `strict` then refuses the job.

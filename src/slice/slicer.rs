@@ -79,6 +79,7 @@ impl<'a> Slicer<'a> {
                 size_mm: placement.block.size().into(),
                 layer_count: placement.layer_count,
                 settings: job.settings(),
+                may_float: true,
                 cause_of_blank: "the model encloses no pixel, or the cutters leave none",
             },
             placement,

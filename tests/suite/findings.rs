@@ -16,7 +16,7 @@ fn every_command_gives_a_finding_for_each_warning() {
     folder.write("points.csv", "Survey\nx,y\n1,1\n");
     let slice = format!("slice parts.stl {SMALL_PLATE} --layer-height 1 --islands -o x.goo");
     for (line, codes) in [
-        (&*slice, &["duplicate-face", "island"][..]),
+        (&*slice, &["duplicate-face", "island", "floating-part"][..]),
         ("inspect x.goo --islands", &["island"]),
         ("inspect parts.stl", &["duplicate-face"]),
         ("inspect dot.wkt", &["no-area"]),

@@ -11,9 +11,9 @@ fn open(bytes: impl AsRef<[u8]>) -> boolmask::Result<Mesh> {
 }
 
 fn millimetres_cubed(mesh: Mesh) -> f64 {
-    let mut job = job_of(mesh);
-    job.strict = true;
-    (layers(&job).1.volume_ml * 1e4).round() / 10.0
+    let summary = layers(&job_of(mesh)).1;
+    assert_eq!(summary.mended, []);
+    (summary.volume_ml * 1e4).round() / 10.0
 }
 
 fn two_cubes() -> Triangles {
