@@ -80,7 +80,8 @@ pub struct MeshReport {
     pub triangles: usize,
     /// The size of the bounding box.
     pub size_mm: [f64; 3],
-    /// The sum of its shells' volumes, overlaps counted twice; `None` if it has holes.
+    /// Its solid shells' volumes less their voids', with overlaps counted twice and negative parts
+    /// not at all; `None` if it has holes.
     pub volume_mm3: Option<f64>,
     /// Whether every edge has an opposite, before any mending.
     pub closed: bool,
@@ -261,8 +262,17 @@ impl Inspector {
 }
 
 fn mesh_report(mesh: Mesh) -> MeshReport {
-    let (faults, volume) = mesh.diagnose();
+    let solid = mesh.solid(1.0);
+    let faults: Vec<_> = solid
+        .mended
+        .iter()
+        .map(|mending| (mending.fault, mending.places.len()))
+        .collect();
+    let has_holes = faults.iter().any(|&(fault, _)| fault == Fault::Hole);
     let mut findings = mesh.findings().to_vec();
+    if let Some(message) = mesh.choice_of_plates() {
+        findings.push(Finding::new(Code::SeveralPlates, message).about_file(mesh.path.as_deref()));
+    }
     for &(fault, count) in &faults {
         let finding = fault.finding(count, |faults| {
             format!("it has {faults}, which slicing mends")
@@ -271,10 +281,10 @@ fn mesh_report(mesh: Mesh) -> MeshReport {
     }
     MeshReport {
         triangles: mesh.triangle_count(),
-        size_mm: mesh.measures.block.size().into(),
-        volume_mm3: volume.map(f64::abs),
-        closed: mesh.measures.is_closed(),
-        inside_out: volume.is_some_and(|volume| volume < 0.0),
+        size_mm: mesh.block().size().into(),
+        volume_mm3: (!has_holes).then_some(solid.volume),
+        closed: mesh.parts.iter().all(|part| part.measures.is_closed()),
+        inside_out: !has_holes && solid.is_inside_out,
         faults: faults
             .into_iter()
             .map(|(fault, count)| FaultCount { fault, count })

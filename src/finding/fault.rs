@@ -22,6 +22,8 @@ pub enum Fault {
     Flipped,
     /// Openings in the surface. Counted in openings.
     Hole,
+    /// Solids that face inwards, beside others that do not. Counted in shells.
+    InsideOut,
 }
 
 impl Fault {
@@ -32,6 +34,7 @@ impl Fault {
             Self::Duplicate => (Code::DuplicateFace, "duplicated face"),
             Self::Flipped => (Code::FlippedFace, "flipped face"),
             Self::Hole => (Code::Hole, "hole"),
+            Self::InsideOut => (Code::InsideOut, "inside-out shell"),
         };
         Finding::new(code, message(counted(count, noun)))
     }

@@ -139,6 +139,40 @@ pub(super) fn coordinate(word: &str) -> Result<f64> {
     }
 }
 
+/// Reads the coordinates of a mesh, whose faces are dropped if they are not finite.
+#[derive(Default)]
+pub(super) struct Coordinates {
+    /// What to say if the mesh cannot do without those faces.
+    first_not_finite: Option<Error>,
+}
+
+impl Coordinates {
+    pub fn read(&mut self, word: &str, line: u64) -> Result<f64> {
+        coordinate(word).or_else(|error| {
+            // C libraries print these as `nan`, `-nan(ind)`, `1.#QNAN`, `1.#INF` and so on.
+            let bare = word.trim_start_matches(['-', '+']).to_ascii_lowercase();
+            if !["nan", "inf", "1.#"]
+                .iter()
+                .any(|start| bare.starts_with(start))
+            {
+                return Err(error);
+            }
+            self.first_not_finite.get_or_insert_with(|| {
+                let cause = ", and the surface is open without its face";
+                error.at(format!("line {line}")).followed_by(cause)
+            });
+            Ok(f64::NAN)
+        })
+    }
+
+    /// Gives the error of making the mesh its line, if a coordinate is its cause.
+    pub fn explain(self, error: Error) -> Error {
+        self.first_not_finite
+            .filter(|_| error.kind() == crate::error::ErrorKind::Input)
+            .unwrap_or(error)
+    }
+}
+
 /// The double nearest to the shortest decimal of a single: most likely the number that was typed.
 pub(super) fn widen(single: f32) -> f64 {
     if single.fract() == 0.0 {

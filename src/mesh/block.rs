@@ -2,6 +2,9 @@
 
 use glam::{DAffine3, DVec3};
 
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
 use super::faces::Triangle;
 
 /// An axis-aligned box in space.
@@ -33,6 +36,29 @@ impl Block {
         }
     }
 
+    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        let blocks = points.into_iter().map(|point| Self {
+            min: point,
+            max: point,
+        });
+        blocks.fold(Self::EMPTY, Self::union)
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
+    }
+
+    pub fn centre(self) -> DVec3 {
+        0.5 * (self.min + self.max)
+    }
+
+    pub fn envelope(self) -> AABB<[f64; 3]> {
+        AABB::from_corners(self.min.into(), self.max.into())
+    }
+
     pub fn covers(self, other: Self) -> bool {
         self.min.cmple(other.min).all() && other.max.cmple(self.max).all()
     }
@@ -45,19 +71,48 @@ impl Block {
         self.max - self.min
     }
 
+    /// Whether a transform keeps the axes along axes, so that a transformed box is still the least.
+    pub fn stays_tight(map: &DAffine3) -> bool {
+        map.matrix3
+            .to_cols_array()
+            .iter()
+            .filter(|&&entry| entry != 0.0)
+            .count()
+            == 3
+    }
+
     /// A box that holds this one after a transform: the least, if that has no rotation.
     pub fn transformed(self, map: &DAffine3) -> Self {
-        let corner = |bits: u8| {
-            DVec3::from(std::array::from_fn(|axis| {
-                if bits >> axis & 1 == 0 {
-                    self.min[axis]
-                } else {
-                    self.max[axis]
-                }
-            }))
-        };
-        (0..8)
-            .map(|bits| Self::of([map.transform_point3(corner(bits)); 3]))
-            .fold(Self::EMPTY, Self::union)
+        Self::around(self.corners().map(|corner| map.transform_point3(corner)))
+    }
+
+    pub fn corners(self) -> [DVec3; 8] {
+        let side = |bits: usize, axis: usize| [self.min, self.max][bits >> axis & 1][axis];
+        std::array::from_fn(|bits| DVec3::new(side(bits, 0), side(bits, 1), side(bits, 2)))
+    }
+}
+
+/// Numbered boxes, to be found by where they are.
+pub(crate) struct BlockIndex(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
+
+impl BlockIndex {
+    pub fn new(blocks: impl IntoIterator<Item = (Block, usize)>) -> Self {
+        let entry =
+            |(block, number): (Block, usize)| GeomWithData::new(block.envelope().into(), number);
+        Self(RTree::bulk_load(blocks.into_iter().map(entry).collect()))
+    }
+
+    /// The numbers of those that overlap or touch a box.
+    pub fn touching(&self, block: Block) -> impl Iterator<Item = usize> {
+        self.0
+            .locate_in_envelope_intersecting(block.envelope())
+            .map(|entry| entry.data)
+    }
+
+    /// The numbers of all, from the nearest to a point outwards.
+    pub fn nearest(&self, point: DVec3) -> impl Iterator<Item = usize> {
+        self.0
+            .nearest_neighbor_iter(point.into())
+            .map(|entry| entry.data)
     }
 }

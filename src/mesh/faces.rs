@@ -1,4 +1,4 @@
-//! The triangles of a mesh, in either of the forms that files give them in.
+//! The triangles of a mesh, in any of the forms that files give them in.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -12,6 +12,7 @@ pub(crate) type Triangle = [DVec3; 3];
 pub(crate) enum Faces {
     /// As a binary STL has them, which keeps a scan of millions of faces small.
     Single(Vec<[[f32; 3]; 3]>),
+    Double(Vec<Triangle>),
     Indexed {
         vertices: Vec<DVec3>,
         corners: Vec<[u32; 3]>,
@@ -19,16 +20,26 @@ pub(crate) enum Faces {
 }
 
 impl Faces {
-    pub fn unshared(vertices: Vec<DVec3>) -> Self {
-        let corners = (0..vertices.len() as u32 / 3)
-            .map(|face| [3 * face, 3 * face + 1, 3 * face + 2])
-            .collect();
-        Self::Indexed { vertices, corners }
+    pub fn iter(&self) -> impl Iterator<Item = Triangle> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// Keeps the faces for which `keep` holds.
+    pub fn retain(&mut self, keep: impl Fn(Triangle) -> bool) {
+        let kept: Vec<bool> = self.iter().map(keep).collect();
+        let mut kept = kept.into_iter();
+        let mut next = || kept.next() == Some(true);
+        match self {
+            Self::Single(faces) => faces.retain(|_| next()),
+            Self::Double(faces) => faces.retain(|_| next()),
+            Self::Indexed { corners, .. } => corners.retain(|_| next()),
+        }
     }
 
     pub fn len(&self) -> usize {
         match self {
             Self::Single(faces) => faces.len(),
+            Self::Double(faces) => faces.len(),
             Self::Indexed { corners, .. } => corners.len(),
         }
     }
@@ -41,6 +52,7 @@ impl Faces {
                 let [a, b, c] = faces[index];
                 [widen(a), widen(b), widen(c)]
             }
+            Self::Double(faces) => faces[index],
             Self::Indexed { vertices, corners } => {
                 let [a, b, c] = corners[index];
                 [
@@ -60,4 +72,15 @@ impl Faces {
             .map(|task| work(task * FACES_PER_TASK..self.len().min((task + 1) * FACES_PER_TASK)))
             .collect()
     }
+}
+
+/// Square to a face, and as long as twice its area.
+#[inline]
+pub(super) fn normal([a, b, c]: Triangle) -> DVec3 {
+    (b - a).cross(c - a)
+}
+
+/// The face as seen from its other side.
+pub(super) fn reversed([a, b, c]: Triangle) -> Triangle {
+    [a, c, b]
 }

@@ -6,11 +6,12 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Block, Faces};
+use super::block::Block;
+use super::faces::{Faces, normal};
 use crate::counting::counts_to_starts;
 
 /// Faces are compared in this many groups by hash, so that each group's table stays in the cache.
-const GROUPS: usize = 256;
+pub(super) const GROUPS: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measures {
@@ -22,6 +23,10 @@ pub(crate) struct Measures {
     /// Whether two faces may have the same corners. A doubled shell is closed, so only this shows
     /// it.
     pub may_repeat: bool,
+    /// Whether any face has no area, or a coordinate that is not finite.
+    pub has_bad_faces: bool,
+    /// What those add to the imbalance.
+    bad_imbalance: u64,
 }
 
 impl Measures {
@@ -30,6 +35,8 @@ impl Measures {
         volume: 0.0,
         imbalance: 0,
         may_repeat: false,
+        has_bad_faces: false,
+        bad_imbalance: 0,
     };
 
     pub fn of(faces: &Faces) -> Self {
@@ -37,14 +44,14 @@ impl Measures {
             let mut hashes = Vec::with_capacity(range.len());
             (
                 Self::summing(faces, range, |hash| hashes.push(hash)),
-                grouped(&hashes),
+                Grouped::new(&hashes, |&hash| hash as usize % GROUPS),
             )
         });
         let repeats_in = |seen: &mut FxHashSet<u64>, group: usize| {
             seen.clear();
             !tasks
                 .iter()
-                .flat_map(|(_, (hashes, starts))| &hashes[starts[group]..starts[group + 1]])
+                .flat_map(|(_, hashes)| hashes.group(group))
                 .all(|&hash| seen.insert(hash))
         };
         let may_repeat = (0..GROUPS)
@@ -79,12 +86,16 @@ impl Measures {
         for index in range {
             let [a, b, c] = faces.get(index);
             let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
-            sum.volume += (a - apex).dot((b - a).cross(c - a));
-            sum.imbalance = sum
-                .imbalance
-                .wrapping_add(edge_hash(p, q))
+            let normal = normal([a, b, c]);
+            let imbalance = edge_hash(p, q)
                 .wrapping_add(edge_hash(q, r))
                 .wrapping_add(edge_hash(r, p));
+            sum.volume += (a - apex).dot(normal);
+            sum.imbalance = sum.imbalance.wrapping_add(imbalance);
+            if !has_area(normal) {
+                sum.has_bad_faces = true;
+                sum.bad_imbalance = sum.bad_imbalance.wrapping_add(imbalance);
+            }
             // A face that is one point is padding, and must not move the model.
             if p != q || q != r {
                 sum.block = sum.block.union(Block::of([a, b, c]));
@@ -105,6 +116,8 @@ impl Measures {
             volume: self.volume + other.volume,
             imbalance: self.imbalance.wrapping_add(other.imbalance),
             may_repeat: self.may_repeat || other.may_repeat,
+            has_bad_faces: self.has_bad_faces || other.has_bad_faces,
+            bad_imbalance: self.bad_imbalance.wrapping_add(other.bad_imbalance),
         }
     }
 
@@ -112,22 +125,45 @@ impl Measures {
     pub fn is_closed(&self) -> bool {
         self.imbalance == 0
     }
+
+    /// The same, with the bad faces left out.
+    pub fn is_closed_without_bad_faces(&self) -> bool {
+        self.imbalance == self.bad_imbalance
+    }
 }
 
-/// The hashes group by group, and where each group starts.
-fn grouped(hashes: &[u64]) -> (Vec<u64>, [usize; GROUPS + 1]) {
-    let (mut sorted, mut starts) = (vec![0; hashes.len()], [0; GROUPS + 1]);
-    hashes
-        .iter()
-        .for_each(|&hash| starts[hash as usize % GROUPS + 1] += 1);
-    // Each group's cursor stands one further on, so that it ends as the next group's start.
-    counts_to_starts(&mut starts);
-    for &hash in hashes {
-        let place = &mut starts[hash as usize % GROUPS + 1];
-        sorted[*place] = hash;
-        *place += 1;
+/// Whether the face that has this normal has an area, and finite corners.
+#[inline]
+pub(super) fn has_area(normal: DVec3) -> bool {
+    let size = normal.abs().element_sum();
+    size > 0.0 && size < f64::INFINITY
+}
+
+/// One task's entries, sorted into groups and otherwise in their order.
+pub(super) struct Grouped {
+    entries: Vec<u64>,
+    starts: [u32; GROUPS + 1],
+}
+
+impl Grouped {
+    pub fn new(unsorted: &[u64], group_of: impl Fn(&u64) -> usize) -> Self {
+        let (mut entries, mut starts) = (vec![0; unsorted.len()], [0; GROUPS + 1]);
+        // Each group's cursor stands one further on, so that it ends as the next group's start.
+        unsorted
+            .iter()
+            .for_each(|entry| starts[group_of(entry) + 1] += 1);
+        counts_to_starts(&mut starts);
+        for entry in unsorted {
+            let place = &mut starts[group_of(entry) + 1];
+            entries[*place as usize] = *entry;
+            *place += 1;
+        }
+        Self { entries, starts }
     }
-    (sorted, starts)
+
+    pub fn group(&self, group: usize) -> &[u64] {
+        &self.entries[self.starts[group] as usize..self.starts[group + 1] as usize]
+    }
 }
 
 #[inline]
@@ -147,7 +183,7 @@ pub(super) fn point_bits(point: DVec3) -> [u64; 3] {
 }
 
 #[inline]
-fn point_hash(point: DVec3) -> u64 {
+pub(super) fn point_hash(point: DVec3) -> u64 {
     let [x, y, z] = point_bits(point);
     mix(mix(x, y), z)
 }

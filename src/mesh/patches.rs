@@ -117,6 +117,10 @@ impl Patches {
         found
     }
 
+    pub fn patch_of(&self, face: u32) -> u32 {
+        self.faces[face as usize].0
+    }
+
     /// Whether a face's patch is too flat to enclose anything.
     pub fn is_in_sheet(&self, face: u32) -> bool {
         self.patches[self.faces[face as usize].0 as usize].openness() > SHEET_OPENNESS

@@ -1,14 +1,18 @@
-//! Mends what a mesh's topology can settle: cracks, duplicated faces and flipped ones.
+//! Mends what a surface's topology can settle: cracks and T-junctions, duplicated and flipped
+//! faces, and missing bands.
 //!
-//! Holes are only found and numbered here. Each layer closes its own gaps, where a straight line is
-//! the evident answer, and uses the numbers to tell which loose ends belong together.
+//! Other holes are only found and numbered here. Each layer closes its own gaps, where a straight
+//! line is the evident answer, and uses the numbers to tell which loose ends belong together.
 
 use rayon::slice::ParallelSliceMut;
-use rustc_hash::FxHashSet;
 
+use super::bands::find_bands;
+use super::block::Block;
+use super::faces::Faces;
+use super::junctions::split_at_junctions;
 use super::patches::Patches;
+use super::rims::{Rim, find_rims};
 use super::weld::{HalfEdge, Welded, edges};
-use super::{Faces, Measures, Mesh, Triangle};
 use crate::finding::Fault;
 use crate::sets::DisjointSets;
 
@@ -19,96 +23,148 @@ pub(crate) const CRACK_WIDTH: f64 = 0.02;
 /// Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
 const CRACK_PARTS: [f64; 2] = [1e-4, 2e-3];
 
-pub(crate) struct Repair {
-    pub faces: Faces,
-    /// The faces that each kind of mending touched.
-    pub mended: Vec<(Fault, Vec<Triangle>)>,
-    pub hole_count: usize,
-    /// For each face, the hole that it borders, if any. It is empty if there is no hole.
-    pub holes: Vec<Option<u32>>,
+/// One kind of fault that was mended.
+pub(crate) struct Mending {
+    pub fault: Fault,
+    /// Where each of them is.
+    pub places: Vec<Place>,
 }
 
-impl Mesh {
-    /// The repaired mesh, or `None` if it is sound, which one pass has already told.
-    /// `scale` is the printed millimetres to its unit.
-    pub(crate) fn repair(&self, scale: f64) -> Option<Repair> {
-        let size = self.measures.block.size();
-        if self.measures.is_closed() && !self.measures.may_repeat {
-            return None;
+#[derive(Clone)]
+pub(crate) enum Place {
+    Face(super::faces::Triangle),
+    /// The corners of a rim, a band or a shell.
+    Corners(Vec<glam::DVec3>),
+}
+
+impl Place {
+    pub fn corners(&self) -> &[glam::DVec3] {
+        match self {
+            Self::Face(corners) => corners,
+            Self::Corners(corners) => corners,
         }
-        let mut mesh = Welded::exactly(&self.faces);
+    }
+}
+
+pub(super) struct Repair {
+    pub mesh: Welded,
+    pub mended: Vec<Mending>,
+    /// Those that are left for the layers to close.
+    pub rims: Vec<Rim>,
+    /// The faces that their edges join.
+    pub shells: DisjointSets,
+    /// For each face, the rim that it borders, if any. It is empty if there is no rim.
+    pub holes: Vec<Option<u32>>,
+    /// The widest gap that was taken for a crack.
+    pub crack_width: f64,
+}
+
+/// One step of a repair. It returns the faces that it touched.
+type Mend<'a> = dyn Fn(&mut Welded, &[HalfEdge]) -> Vec<[u32; 3]> + 'a;
+
+impl Repair {
+    /// `scale` is the printed millimetres to the faces' unit.
+    pub fn of(faces: &Faces, block: Block, scale: f64) -> Self {
+        let [least, most] = CRACK_PARTS.map(|part| part * block.size().length());
+        let crack_width = (CRACK_WIDTH / scale).clamp(least, most);
+        let mut mesh = Welded::exactly(faces);
         let mut half_edges = mesh.half_edges();
-        let [least, most] = CRACK_PARTS.map(|part| part * size.length());
-        let widest = (CRACK_WIDTH / scale).clamp(least, most);
-        let cracked = mesh.close_cracks(&half_edges, widest);
-        if !cracked.is_empty() {
-            half_edges = mesh.half_edges();
-        }
-        let duplicated = remove_duplicates(&mut mesh, &half_edges);
-        if !duplicated.is_empty() {
-            half_edges = mesh.half_edges();
-        }
-        let patches = Patches::find(&mesh, &half_edges, &duplicated);
-        let flips = patches.flips();
-        let mut flipped = Vec::new();
-        for (face, _) in mesh
-            .corners
-            .iter_mut()
-            .zip(&flips)
-            .filter(|(_, flip)| **flip)
-        {
-            face.reverse();
-            flipped.push(*face);
-        }
-        let (holes, hole_count) = number_holes(&mesh, &half_edges, &flips, &patches);
-        let mended = [
-            (Fault::Crack, cracked),
-            (Fault::Duplicate, duplicated),
-            (Fault::Flipped, flipped),
-        ];
-        let mended = mended.into_iter().filter(|(_, faces)| !faces.is_empty());
-        let mended = mended
-            .map(|(fault, faces)| {
-                (
-                    fault,
-                    faces.into_iter().map(|face| mesh.triangle(face)).collect(),
-                )
-            })
-            .collect();
-        Some(Repair {
-            faces: Faces::Indexed {
-                vertices: mesh.vertices,
-                corners: mesh.corners,
-            },
-            mended,
-            hole_count,
-            holes,
-        })
-    }
-
-    /// Whether it is open even after its cracks are welded.
-    pub(crate) fn has_holes(&self) -> bool {
-        // The one pass settles it for all but a broken mesh, which is rare enough to repair twice.
-        !self.measures.is_closed() && self.repair(1.0).is_some_and(|repair| repair.hole_count > 0)
-    }
-
-    /// Each fault with its count, and the signed volume after repair if there is no hole.
-    pub(crate) fn diagnose(&self) -> (Vec<(Fault, usize)>, Option<f64>) {
-        let Some(repair) = self.repair(1.0) else {
-            return (Vec::new(), Some(self.measures.volume));
+        let mut step = |mesh: &mut Welded, mend: &Mend<'_>| {
+            let touched = mend(mesh, &half_edges);
+            if !touched.is_empty() {
+                half_edges = mesh.half_edges();
+            }
+            touched
         };
-        let holes = (repair.hole_count > 0).then_some((Fault::Hole, repair.hole_count));
-        let faults = repair
-            .mended
+        let mut cracked = step(&mut mesh, &|mesh, sides| {
+            mesh.close_cracks(sides, crack_width)
+        });
+        let duplicated = step(&mut mesh, &remove_duplicates);
+        cracked.extend(step(&mut mesh, &|mesh, sides| {
+            split_at_junctions(mesh, sides, crack_width)
+        }));
+
+        let mut is_flipped = vec![false; mesh.corners.len()];
+        let mut patches = Patches::find(&mesh, &half_edges, &duplicated);
+        if turn_over(&mut mesh, &patches, &mut is_flipped) {
+            half_edges = mesh.half_edges();
+        }
+        let (mut rims, mut shells) = find_rims(&mesh, &half_edges, &patches);
+        let bands = find_bands(&mesh, &rims, &patches);
+        if !bands.is_empty() {
+            mesh.corners
+                .extend(bands.iter().flat_map(|band| &band.faces));
+            half_edges = mesh.half_edges();
+            patches = Patches::find(&mesh, &half_edges, &duplicated);
+            let is_twisted = bands.iter().any(|band| band.is_twisted);
+            if is_twisted && turn_over(&mut mesh, &patches, &mut is_flipped) {
+                half_edges = mesh.half_edges();
+            }
+            (rims, shells) = find_rims(&mesh, &half_edges, &patches);
+        }
+
+        let flipped = mesh
+            .corners
             .iter()
-            .map(|(fault, faces)| (*fault, faces.len()))
-            .chain(holes)
-            .collect();
-        (
-            faults,
-            holes.is_none().then(|| Measures::of(&repair.faces).volume),
-        )
+            .zip(is_flipped)
+            .filter_map(|(&face, is_flipped)| is_flipped.then_some(face));
+        let places = |faces: Vec<[u32; 3]>| {
+            faces
+                .into_iter()
+                .map(|face| Place::Face(mesh.triangle(face)))
+                .collect()
+        };
+        let filled = bands.iter().map(|band| {
+            band.faces
+                .iter()
+                .flat_map(|&face| mesh.triangle(face))
+                .collect()
+        });
+        let holes = filled
+            .chain(rims.iter().map(|rim| rim.points.clone()))
+            .map(Place::Corners);
+        let mended = [
+            (Fault::Crack, places(cracked)),
+            (Fault::Duplicate, places(duplicated)),
+            (Fault::Flipped, places(flipped.collect())),
+            (Fault::Hole, holes.collect()),
+        ];
+        Self {
+            mended: mended
+                .map(|(fault, places)| Mending { fault, places })
+                .into(),
+            holes: number_holes(&mesh, &rims, &patches),
+            mesh,
+            rims,
+            shells,
+            crack_width,
+        }
     }
+
+    pub fn has_holes(&self) -> bool {
+        self.mended
+            .iter()
+            .any(|mending| mending.fault == Fault::Hole && !mending.places.is_empty())
+    }
+}
+
+/// Turns the faces that point against their patch, notes it of those in `is_flipped`, and says
+/// whether there were any.
+fn turn_over(mesh: &mut Welded, patches: &Patches, is_flipped: &mut [bool]) -> bool {
+    let flips = patches.flips();
+    for (face, _) in mesh
+        .corners
+        .iter_mut()
+        .zip(&flips)
+        .filter(|(_, flip)| **flip)
+    {
+        face.reverse();
+    }
+    is_flipped
+        .iter_mut()
+        .zip(&flips)
+        .for_each(|(is_flipped, flip)| *is_flipped ^= flip);
+    flips.contains(&true)
 }
 
 /// Removes the extra copies of faces, and returns them. Where two closed shells share faces, both
@@ -162,34 +218,24 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
         .collect()
 }
 
-/// Numbers the connected rims of unmatched edges, and counts them. A sheet's faces get no
-/// number: closing a sheet on itself would only erase it.
-fn number_holes(
-    mesh: &Welded,
-    half_edges: &[HalfEdge],
-    flips: &[bool],
-    patches: &Patches,
-) -> (Vec<Option<u32>>, usize) {
-    let is_unmatched = |edge: &&[HalfEdge]| {
-        2 * edge
+/// The rim of each face. A sheet's faces get none: closing a sheet on itself would only erase it.
+fn number_holes(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<Option<u32>> {
+    let mut holes = vec![
+        None;
+        if rims.is_empty() {
+            0
+        } else {
+            mesh.corners.len()
+        }
+    ];
+    for (rim, number) in rims.iter().zip(0..) {
+        for edge in rim
+            .edges
             .iter()
-            .filter(|side| side.rises != flips[side.face as usize])
-            .count()
-            != edge.len()
-    };
-    let unmatched: Vec<&[HalfEdge]> = edges(half_edges).filter(is_unmatched).collect();
-    if unmatched.is_empty() {
-        return (Vec::new(), 0);
+            .filter(|edge| !patches.is_in_sheet(edge.face))
+        {
+            holes[edge.face as usize] = Some(number);
+        }
     }
-    let mut rims = DisjointSets::new(mesh.vertices.len());
-    for edge in &unmatched {
-        rims.join(edge[0].ends[0], edge[0].ends[1]);
-    }
-    let (mut holes, mut distinct) = (vec![None; mesh.corners.len()], FxHashSet::default());
-    for side in unmatched.into_iter().flatten() {
-        let rim = rims.find(side.ends[0]);
-        distinct.insert(rim);
-        holes[side.face as usize] = (!patches.is_in_sheet(side.face)).then_some(rim);
-    }
-    (holes, distinct.len())
+    holes
 }

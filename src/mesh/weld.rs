@@ -8,9 +8,9 @@ use super::measures::point_bits;
 use super::{Faces, Triangle};
 
 /// A vertex moves by at most this part of its shortest open edge, so detail is never collapsed.
-const LONGEST_MOVE: f64 = 0.25;
+pub(super) const LONGEST_MOVE: f64 = 0.25;
 /// Only the latest of a crowded cell are tried, which keeps the search linear.
-const NEIGHBOURS_TRIED: usize = 64;
+pub(super) const NEIGHBOURS_TRIED: usize = 64;
 
 /// One side of one face. Those on the same edge sort together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,7 +111,12 @@ impl Welded {
             let before = std::mem::replace(face, face.map(|corner| targets[corner as usize]));
             changed.extend((before != *face).then_some(before));
         }
-        self.corners.retain(is_proper);
+        self.drop_improper_faces();
         changed
+    }
+
+    /// Drops the faces that have a vertex twice.
+    pub fn drop_improper_faces(&mut self) {
+        self.corners.retain(is_proper);
     }
 }

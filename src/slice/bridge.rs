@@ -41,15 +41,15 @@ impl LooseEnd {
     }
 }
 
-/// Closes a section, and says whether it was open.
-pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) -> bool {
+/// Adds the edges that a section lacks to be closed.
+pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) {
     let hash = |[x, y]: [i32; 2]| mix(mix(x as u64, y as u64), 0);
-    if section.edges.iter().fold(0u64, |sum, edge| {
+    let balance = |sum: u64, edge: &Edge| {
         sum.wrapping_add(hash(edge.from))
             .wrapping_sub(hash(edge.to))
-    }) == 0
-    {
-        return false;
+    };
+    if section.edges.iter().fold(0, balance) == 0 {
+        return;
     }
     let (ends, starts) = loose_ends(
         section,
@@ -73,7 +73,6 @@ pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) -> bool {
             offers.extend(offer(&free, end));
         }
     }
-    true
 }
 
 /// The places where edges end with none starting, and the reverse, in a fixed order.

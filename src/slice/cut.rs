@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::placement::{Placement, Planes};
 use crate::counting::counts_to_starts;
 use crate::geometry::{Edge, in_range, push_clipped, snap};
-use crate::mesh::{Block, FACES_PER_TASK, Faces, Triangle};
+use crate::mesh::{FACES_PER_TASK, Faces, Skin, Triangle};
 use crate::printer::Printer;
 
 /// A face with corners in pixels and millimetres of height.
@@ -18,7 +18,7 @@ struct Placed {
     reversed: bool,
 }
 
-/// One layer's edges of one mesh.
+/// One layer's edges of one skin.
 #[derive(Default)]
 pub(super) struct Section {
     pub edges: Vec<Edge>,
@@ -39,9 +39,11 @@ pub(super) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(
-        faces: &'a Faces,
-        holes: &'a [Option<u32>],
-        block: Block,
+        Skin {
+            faces,
+            holes,
+            block,
+        }: &'a Skin<'_>,
         placement: &Placement,
         printer: &Printer,
     ) -> Self {
@@ -76,7 +78,7 @@ impl<'a> Cutter<'a> {
 
     /// The layers whose planes a face spans.
     #[inline]
-    pub fn layers_of(&self, [a, b, c]: Triangle) -> Range<u32> {
+    fn layers_of(&self, [a, b, c]: Triangle) -> Range<u32> {
         let heights = DVec3::new(self.height(a), self.height(b), self.height(c));
         self.planes.count_below(heights.min_element())
             ..self.planes.count_below(heights.max_element())

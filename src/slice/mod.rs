@@ -19,6 +19,8 @@
 mod bridge;
 mod cut;
 
+mod fit;
+mod fusing;
 mod job;
 mod placement;
 mod run;

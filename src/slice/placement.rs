@@ -1,18 +1,11 @@
-//! Where the meshes go on the plate, and whether they fit.
+//! Where the meshes go on the plate.
 
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::job::Job;
 use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
-use crate::limits;
+
 use crate::mesh::Block;
-
-/// In millimetres: more than single precision loses, and less than a pixel.
-const FIT_TOLERANCE: f64 = 1e-4;
-
-/// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
-const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 
 /// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
@@ -61,23 +54,8 @@ fn rotation(degrees: [f64; 3]) -> DMat3 {
     })
 }
 
-fn dimensions(size: &[f64]) -> String {
-    let shown = |side: &f64| {
-        if *side < 1.0 {
-            (side * 1e6).round() / 1e6
-        } else {
-            (side * 100.0).round() / 100.0
-        }
-        .to_string()
-    };
-    format!(
-        "{} mm",
-        size.iter().map(shown).collect::<Vec<_>>().join(" x ")
-    )
-}
-
 impl Placement {
-    pub fn of(job: &Job, findings: &mut Vec<Finding>) -> Result<Self> {
+    pub fn of(job: &Job) -> Result<Self> {
         let printer = &job.printer;
         if job.models.is_empty() {
             return Err(Error::usage("the job has no model"));
@@ -92,6 +70,11 @@ impl Placement {
                 "a rotation or translation must be three finite numbers",
             ));
         }
+        for mesh in job.meshes() {
+            if let Some(message) = mesh.choice_of_plates() {
+                return Err(Error::input(message).in_any_file(mesh.path.as_ref()));
+            }
+        }
         let turned =
             DAffine3::from_mat3(DMat3::from_diagonal(printer.scale.into()) * rotation(job.rotate));
         let block = job
@@ -99,18 +82,17 @@ impl Placement {
             .iter()
             .map(|model| model.block_after(&turned))
             .fold(Block::EMPTY, Block::union);
-        let centre = 0.5 * (block.min + block.max);
+        let centre = block.centre();
+        let plate = job.models.iter().find_map(|model| model.plates.first());
+        let origin = plate.map_or(DVec3::ZERO, |plate| {
+            turned.transform_point3(plate.origin.extend(0.0))
+        });
         let centring = DVec3::new(
             0.5 * printer.display[0] - centre.x,
             0.5 * printer.display[1] - centre.y,
             -block.min.z,
         );
-        let shift = DVec3::from(job.translate)
-            + if job.keep_position {
-                DVec3::ZERO
-            } else {
-                centring
-            };
+        let shift = DVec3::from(job.translate) + if job.keep_position { -origin } else { centring };
         let block = Block {
             min: block.min + shift,
             max: block.max + shift,
@@ -119,7 +101,7 @@ impl Placement {
             height: printer.layer_height,
             per_millimetre: printer.layer_height.recip(),
         };
-        let placement = Self {
+        Ok(Self {
             map: DAffine3 {
                 translation: shift,
                 ..turned
@@ -127,105 +109,22 @@ impl Placement {
             block,
             planes,
             layer_count: planes.count_below(block.max.z),
-        };
-        placement.check_fit(job)?;
-        placement.check_height(job, findings)?;
-        for cutter in job
-            .subtract
-            .iter()
-            .filter(|cutter| !cutter.block_after(&placement.map).meets(block))
+        })
+    }
+
+    /// The layers whose planes pass between some points of a file, or else the layer they are in.
+    pub fn layers_near(&self, points: &[DVec3]) -> std::ops::Range<u32> {
+        let placed = Block::around(points.iter().map(|&point| self.map.transform_point3(point)));
+        let spanned = self.planes.count_below(placed.min.z)..self.planes.count_below(placed.max.z);
+        let top = f64::from(self.layer_count) * self.planes.height;
+        if !spanned.is_empty()
+            || placed.min.z > top + self.planes.height
+            || placed.max.z < -self.planes.height
         {
-            let name = cutter
-                .path
-                .as_ref()
-                .map_or_else(|| "a mesh".to_owned(), |path| path.display().to_string());
-            let message = format!(
-                "{name} is subtracted, but does not reach the models; \
-                 export them in the same coordinates"
-            );
-            findings
-                .push(Finding::new(Code::CutterMisses, message).about_file(cutter.path.as_deref()));
+            return spanned;
         }
-        Ok(placement)
-    }
-
-    fn check_fit(&self, job: &Job) -> Result<()> {
-        let (printer, size) = (&job.printer, self.block.size());
-        let has_height = printer.max_height > 0.0;
-        let room = DVec3::new(
-            printer.display[0],
-            printer.display[1],
-            if has_height {
-                printer.max_height
-            } else {
-                f64::INFINITY
-            },
-        );
-        let margin = DVec3::new(1.0, 1.0, 0.0) * printer.xy_offset.max(0.0);
-        let (low, high) = (self.block.min - margin, self.block.max + margin);
-        if low.x.min(low.y) >= -FIT_TOLERANCE && high.cmple(room + FIT_TOLERANCE).all() {
-            return Ok(());
-        }
-        let sizes = format!(
-            "the model is {} and the printer takes {}",
-            dimensions(&size.to_array()),
-            dimensions(&room.to_array()[..if has_height { 3 } else { 2 }])
-        );
-        let fitting = ((room - 2.0 * margin) / size).min_element();
-        let advice = if fitting >= 1.0 {
-            format!(
-                "it would fit, but lies from {} to {} along x, y and z; \
-                 change `--translate` or `--keep-position`",
-                dimensions(&low.to_array()),
-                dimensions(&high.to_array())
-            )
-        } else {
-            let scale = fitting * printer.scale[0];
-            let digits = 10f64.powi(2 - scale.log10().floor() as i32);
-            let units = match fitting {
-                0.25.. => "",
-                0.03937.. => ", or `--scale 0.03937` if it was wrongly taken for inches",
-                _ => ", or `--scale 0.001` if it is in micrometres or was wrongly taken for metres",
-            };
-            format!(
-                "try `--rotate`, or `--scale {}` to fit it{units}",
-                (scale * digits).floor() / digits
-            )
-        };
-        Err(Error::input(format!(
-            "it does not fit the plate: {sizes}; {advice}"
-        )))
-    }
-
-    fn check_height(&self, job: &Job, findings: &mut Vec<Finding>) -> Result<()> {
-        const UNITS_HINT: &str =
-            "if it is in inches use `--scale 25.4`, and if in metres `--scale 1000`";
-        let size = dimensions(&self.block.size().to_array());
-        let sunk = -self.block.min.z;
-        if sunk >= self.planes.z(0) {
-            let cause = format!("the model reaches {} below the plate", dimensions(&[sunk]));
-            if job.translate[2] >= 0.0 || self.layer_count == 0 {
-                return Err(Error::input(format!(
-                    "{cause}; raise it with `--translate`, or leave out `--keep-position`"
-                )));
-            }
-            let message = format!("{cause}, and that part is cut off");
-            findings.push(Finding::new(Code::BelowPlate, message));
-        }
-        if self.layer_count == 0 {
-            return Err(Error::input(format!(
-                "the model is {size}, too low for one layer; {UNITS_HINT}"
-            )));
-        }
-        if self.block.size().max_element() < SMALLEST_LIKELY_MODEL {
-            let message = format!("the model is only {size}; {UNITS_HINT}");
-            findings.push(Finding::new(Code::TinyModel, message));
-        }
-        limits::check(
-            self.layer_count.into(),
-            limits::LAYERS,
-            "layers; raise `--layer-height` or lower `--scale`",
-        )
+        let layer = ((placed.min.z * self.planes.per_millimetre) as u32).min(self.layer_count - 1);
+        layer..layer + 1
     }
 }
 

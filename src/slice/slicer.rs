@@ -1,18 +1,19 @@
 //! A job's meshes as a source of layers: cut, bridged and rendered, a batch to a worker.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::bridge;
 use super::cut::{Cutter, Schedule, Section, Span};
 use super::job::Job;
 use super::placement::Placement;
-use crate::error::{Error, ErrorKind, Result};
-use crate::finding::{Fault, Finding, LayerSet, Mended};
+use super::{fit, fusing};
+use crate::error::{Error, Result};
+use crate::finding::{Finding, LayerSet, Mended};
 use crate::geometry::FillRule;
-use crate::mesh::{Mesh, Repair};
+use crate::mesh::{Block, Mesh, Solid};
 use crate::picture::Picture;
-use crate::pipeline::{self, lock};
+use crate::pipeline;
 use crate::print::{LayerSource, RawLayer, Sampling, Subject};
 use crate::raster::{Rasterizer, Sweep};
 use crate::scene::{Expr, Operand, Plan, Snapped};
@@ -25,7 +26,7 @@ const MOST_LAYERS_PER_BATCH: f64 = 32.0;
 struct Batch {
     layers: Range<u32>,
     sampling: Sampling,
-    /// For each mesh.
+    /// For each operand.
     faces: Vec<Vec<Span>>,
     layers_left: u32,
 }
@@ -33,7 +34,7 @@ struct Batch {
 #[derive(Default)]
 struct Worker {
     sweep: Sweep,
-    /// For each mesh, a section for each layer of a batch.
+    /// For each operand, a section for each layer of a batch.
     sections: Vec<Vec<Section>>,
 }
 
@@ -42,9 +43,7 @@ pub(super) struct Slicer<'a> {
     rasterizer: &'a Rasterizer,
     placement: Placement,
     /// For each of the job's meshes.
-    repairs: Vec<Option<Repair>>,
-    /// For each of them, the layers so far whose gaps were bridged.
-    bridged: Vec<Mutex<Vec<u32>>>,
+    solids: Vec<Solid<'a>>,
     plan: Arc<Plan>,
     subject: Subject,
 }
@@ -57,16 +56,11 @@ impl<'a> Slicer<'a> {
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {
         findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
-        let first_file = job.models.first().and_then(|model| model.path.as_ref());
-        let placement = Placement::of(job, findings).map_err(|error| match error.kind() {
-            ErrorKind::Usage => error,
-            _ => error.in_any_file(first_file),
-        })?;
+        let placement = Placement::of(job)?;
         let scale = job.printer.scale.into_iter().fold(0.0, f64::max);
-        let repairs: Vec<_> = job.meshes().map(|mesh| mesh.repair(scale)).collect();
-        let (models, subtracted) = (job.models.len(), job.models.len() + job.subtract.len());
-        let solid = Expr::union_of(0..models) - Expr::union_of(models..subtracted);
-        let limits = (subtracted..repairs.len()).map(Expr::operand);
+        let solids: Vec<Solid<'a>> = job.meshes().map(|mesh| mesh.solid(scale)).collect();
+        findings.extend(fit::check(job, &placement, &solids)?);
+        findings.extend(fusing::check(&job.models));
         Ok(Self {
             job,
             rasterizer,
@@ -79,27 +73,20 @@ impl<'a> Slicer<'a> {
                 size_mm: placement.block.size().into(),
                 layer_count: placement.layer_count,
                 settings: job.settings(),
-                may_float: true,
+                may_float: may_float(job, &placement, &solids),
                 cause_of_blank: "the model encloses no pixel, or the cutters leave none",
             },
+            plan: Arc::new(Plan::new(expression(job, &solids))),
             placement,
-            bridged: repairs.iter().map(|_| Mutex::default()).collect(),
-            repairs,
-            plan: Arc::new(Plan::new(limits.fold(solid, |solid, limit| solid & limit))),
+            solids,
         })
     }
 
     fn cutters(&self) -> Vec<Cutter<'_>> {
-        let mut cutters = Vec::new();
-        for (mesh, repair) in self.job.meshes().zip(&self.repairs) {
-            let (faces, holes) = match repair {
-                Some(repair) => (&repair.faces, &repair.holes[..]),
-                None => (&mesh.faces, &[][..]),
-            };
-            let (block, printer) = (mesh.measures.block, &self.job.printer);
-            cutters.push(Cutter::new(faces, holes, block, &self.placement, printer));
-        }
-        cutters
+        let skins = self.solids.iter().flat_map(|solid| &solid.skins);
+        skins
+            .map(|skin| Cutter::new(skin, &self.placement, &self.job.printer))
+            .collect()
     }
 
     fn slice<Done>(
@@ -163,10 +150,10 @@ impl<'a> Slicer<'a> {
     fn scene(&self, sections: &mut [Vec<Section>], batch: &Batch, position: usize) -> Snapped {
         let printer = &self.job.printer;
         let mut operands = Vec::new();
-        for (sections, bridged) in sections.iter_mut().zip(&self.bridged) {
+        for sections in sections {
             let section = &mut sections[position];
-            if !section.holes.is_empty() && bridge::close(section, printer.pixel_size()) {
-                lock(bridged).push(batch.layers.start + position as u32);
+            if !section.holes.is_empty() {
+                bridge::close(section, printer.pixel_size());
             }
             section.holes.clear();
             operands.push(Operand::of_rings(
@@ -183,13 +170,47 @@ impl<'a> Slicer<'a> {
     }
 }
 
+/// The models' union, less what is subtracted and within what is intersected, over all skins.
+fn expression(job: &Job, solids: &[Solid<'_>]) -> Expr {
+    let (mut expr, mut first_skin) = (Expr::nothing(), 0);
+    for (index, solid) in solids.iter().enumerate() {
+        let own = solid.expr.clone().shifted(first_skin);
+        first_skin += solid.skins.len();
+        expr = match index.checked_sub(job.models.len()) {
+            None => expr | own,
+            Some(cutter) if cutter < job.subtract.len() => expr - own,
+            Some(_) => expr & own,
+        };
+    }
+    expr
+}
+
+/// False only if every shell is whole and known to stand on the plate.
+fn may_float(job: &Job, placement: &Placement, solids: &[Solid<'_>]) -> bool {
+    if solids.len() > job.models.len() || solids.iter().any(|solid| solid.is_cut) {
+        return true;
+    }
+    let stands = |block: Block| block.min.z < placement.planes.z(0);
+    let bodies: Vec<&Block> = solids.iter().flat_map(|solid| &solid.bodies).collect();
+    match bodies[..] {
+        [_] => !stands(placement.block),
+        _ => {
+            let all_stand = bodies
+                .iter()
+                .all(|body| stands(body.transformed(&placement.map)));
+            !(all_stand && Block::stays_tight(&placement.map))
+        }
+    }
+}
+
 impl LayerSource for Slicer<'_> {
     fn subject(&self) -> &Subject {
         &self.subject
     }
 
     fn picture(&self) -> Picture {
-        let faces = self.job.models.iter().map(|model| &model.faces);
+        let parts = self.job.models.iter().flat_map(Mesh::solid_parts);
+        let faces = parts.map(|part| &part.faces);
         Picture::of_meshes(faces, &self.placement.map, self.placement.block)
     }
 
@@ -233,35 +254,25 @@ impl LayerSource for Slicer<'_> {
 
     fn mended(&self, wanted: &Range<u32>) -> Vec<(Mended, Finding)> {
         let mut mended = Vec::new();
-        for (index, (mesh, cutter)) in self.job.meshes().zip(self.cutters()).enumerate() {
-            let Some(repair) = &self.repairs[index] else {
-                continue;
-            };
+        for (index, (mesh, solid)) in self.job.meshes().zip(&self.solids).enumerate() {
             let file = match &mesh.path {
                 Some(path) => path.display().to_string(),
                 None => format!("mesh {}", index + 1),
             };
-            let mut add = |fault, count, LayerSet(layers)| {
+            for mending in &solid.mended {
+                let spans = mending
+                    .places
+                    .iter()
+                    .map(|place| self.placement.layers_near(place.corners()));
                 let entry = Mended {
                     file: file.clone(),
-                    fault,
-                    count,
-                    layers,
+                    fault: mending.fault,
+                    count: mending.places.len(),
+                    layers: LayerSet::within(spans, wanted).0,
                 };
                 let finding = entry.finding().about_file(mesh.path.as_deref());
                 mended.push((entry, finding));
-            };
-            for (fault, faces) in &repair.mended {
-                let spans = faces.iter().map(|&face| cutter.layers_of(face));
-                add(*fault, faces.len(), LayerSet::within(spans, wanted));
             }
-            let bridged = lock(&self.bridged[index]);
-            let spans = bridged.iter().map(|&layer| layer..layer + 1);
-            add(
-                Fault::Hole,
-                repair.hole_count,
-                LayerSet::within(spans, wanted),
-            );
         }
         mended.retain(|(entry, _)| !entry.layers.is_empty());
         mended

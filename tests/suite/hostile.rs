@@ -121,7 +121,13 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         folder.write("input", bytes);
         assert_refused(run("inspect input"), 1, cause);
     }
-    std::fs::File::create(folder.path("huge.stl"))
+    let huge = folder.write(
+        "huge.stl",
+        [&[0; 80][..], &100_000_001u32.to_le_bytes()].concat(),
+    );
+    std::fs::File::options()
+        .write(true)
+        .open(huge)
         .unwrap()
         .set_len(84 + 50 * 100_000_001)
         .unwrap();

@@ -53,8 +53,8 @@ fn two_cubes_with_any_wall_missing_flipped_or_doubled_give_two_squares() {
 }
 
 #[test]
-fn holes_that_face_each_other_are_not_bridged_across() {
-    let (left, right) = (cube([2.0, 5.0, 0.0], 10.0), cube([13.0, 5.0, 0.0], 10.0));
+fn holes_that_face_each_other_from_afar_are_not_bridged_across() {
+    let (left, right) = (cube([2.0, 5.0, 0.0], 10.0), cube([17.0, 5.0, 0.0], 10.0));
     let holed = [&left[..2], &left[4..], &right[2..]].concat();
     assert!(agreed_layers(&job(holed)).0 == layers(&job([left, right].concat())).0);
     let plate = cuboid([5.0, 5.0, 0.0], [6.0, 25.0, 5.0]);
@@ -241,4 +241,90 @@ fn cracked_cubes_with_facing_holes_stay_apart() {
             .iter()
             .all(|mask| mask.area() == 20_000.0)
     );
+}
+
+/// A hollow cone about an upright axis, with rings of vertices at some heights.
+fn vase(heights: &[f64], sides: usize) -> Triangles {
+    let profile = |radius: f64| {
+        heights
+            .iter()
+            .map(|&z| [radius + 0.2 * z, z])
+            .collect::<Vec<_>>()
+    };
+    let inner = profile(5.0);
+    let inner = &inner[1..inner.len() - 1];
+    [
+        lathe([20.0, 15.0], &profile(8.0), sides),
+        inside_out(lathe([20.0, 15.0], inner, sides)),
+    ]
+    .concat()
+}
+
+#[test]
+fn a_missing_band_is_filled_at_any_slant() {
+    for [low, high] in [[3.2, 3.3], [3.0, 4.5], [3.3, 3.4]] {
+        let sound = vase(&[0.0, 1.0, low, high, 7.0, 8.0], 40);
+        let mut broken = sound.clone();
+        broken.retain(|face| !face.iter().all(|corner| (low..=high).contains(&corner[2])));
+        for rotate in [[0.0; 3], [90.0, 0.0, 0.0], [20.0, 10.0, 0.0]] {
+            let turned = |triangles: &Triangles| {
+                let mut job = job(triangles.clone());
+                (job.rotate, job.keep_position) = (rotate, false);
+                layers(&job)
+            };
+            let ((masks, summary), (expected, _)) = (turned(&broken), turned(&sound));
+            assert_eq!(faults(&summary), [Fault::Hole]);
+            for (mask, expected) in masks.iter().zip(&expected) {
+                assert_near(mask.area(), expected.area(), 4.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hole_that_no_plane_crosses_is_reported() {
+    for wall in [4, 5] {
+        let mut open = cube([2.0, 5.0, 0.0], 10.0);
+        open.drain(2 * wall..2 * wall + 2);
+        let (masks, summary) = layers(&job(open));
+        assert!(masks.iter().all(|mask| mask.area() == 10_000.0));
+        assert_eq!(faults(&summary), [Fault::Hole]);
+    }
+}
+
+#[test]
+fn a_patch_that_joins_only_at_t_junctions_is_turned() {
+    let halved = |[a, b, c]: [[f64; 3]; 3]| {
+        let middle = |p: [f64; 3], q: [f64; 3]| [0, 1, 2].map(|axis| 0.5 * (p[axis] + q[axis]));
+        let [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+        [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
+    };
+    let sound = cube([2.0, 5.0, 0.0], 10.0);
+    for wall in 0..6 {
+        let mut broken = sound.clone();
+        let patch = broken
+            .drain(2 * wall..2 * wall + 2)
+            .flat_map(halved)
+            .collect();
+        broken.extend(inside_out(patch));
+        let (masks, summary) = layers(&job(broken));
+        assert!(masks == layers(&job(sound.clone())).0, "wall {wall}");
+        assert_eq!(faults(&summary), [Fault::Crack, Fault::Flipped]);
+    }
+}
+
+#[test]
+fn faces_that_bound_nothing_are_dropped_if_the_rest_is_closed() {
+    let sound = cube([2.0, 5.0, 0.0], 10.0);
+    let far = [[90.0, 0.0, 0.0], [91.0, 1.0, 1.0], [92.0, 2.0, 2.0]];
+    for (face, warning) in [
+        (far, "1 face with no area"),
+        ([far[0]; 3], "1 face with no area"),
+        ([far[0], far[1], [0.0, f64::NAN, 0.0]], "not a number"),
+        ([far[0], far[1], [f64::INFINITY, 0.0, 0.0]], "not a number"),
+    ] {
+        let (masks, summary) = layers(&job([&sound[..], &[face]].concat()));
+        assert!(masks == layers(&job(sound.clone())).0 && summary.mended.is_empty());
+        assert_warns(&summary.warnings, warning);
+    }
 }

@@ -42,6 +42,9 @@ pub struct Args {
     /// Keep only what is inside this mesh; repeatable
     #[arg(long, value_name = "FILE")]
     intersect: Vec<PathBuf>,
+    /// The plate to print, of a slicer's project that has several
+    #[arg(long, value_name = "N")]
+    plate: Option<u32>,
     /// Only these layers, counted from 0, with B left out
     #[arg(long, value_name = "A..B", value_parser = layer_range)]
     layers: Option<Range<u32>>,
@@ -51,7 +54,7 @@ pub struct Args {
     #[arg(require_equals = true, default_missing_value = "true")]
     #[arg(value_name = "BOOL", hide_possible_values = true)]
     islands: Option<bool>,
-    /// Fail on anything mended, an empty layer, an island or a cavity
+    /// Fail on anything that may change the solid: mending, an empty layer, an island, a cavity...
     #[arg(long, help_heading = "Checks")]
     strict: bool,
     /// Write a page to look at before printing; implies --islands
@@ -199,6 +202,14 @@ impl Args {
         Ok(printer)
     }
 
+    fn open(&self, paths: &[PathBuf]) -> boolmask::Result<Vec<Mesh>> {
+        let open = |path| match (Mesh::open(path)?, self.plate) {
+            (mesh, Some(plate)) if !mesh.plates().is_empty() => mesh.on_plate(plate),
+            (mesh, _) => Ok(mesh),
+        };
+        paths.iter().map(open).collect()
+    }
+
     fn inputs(&self) -> impl Iterator<Item = &Path> {
         self.models
             .iter()
@@ -229,14 +240,16 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     args.report
         .iter()
         .try_for_each(|report| protect(args.inputs().chain([args.output.as_path()]), report))?;
-    let open = |paths: &[PathBuf]| {
-        paths
-            .iter()
-            .map(Mesh::open)
-            .collect::<boolmask::Result<Vec<Mesh>>>()
-    };
-    let mut job = Job::new(printer, open(&args.models)?);
-    (job.subtract, job.intersect) = (open(&args.subtract)?, open(&args.intersect)?);
+    let mut job = Job::new(printer, args.open(&args.models)?);
+    (job.subtract, job.intersect) = (args.open(&args.subtract)?, args.open(&args.intersect)?);
+    let has_plates = |model: &Mesh| !model.plates().is_empty();
+    if let Some(plate @ (0 | 2..)) = args.plate
+        && !job.models.iter().any(has_plates)
+    {
+        return Err(Failure::usage(format!(
+            "there is no plate {plate}: no model is a slicer's project with plates"
+        )));
+    }
     (job.rotate, job.translate, job.keep_position) = (
         args.rotate.unwrap_or_default(),
         args.translate.unwrap_or_default(),

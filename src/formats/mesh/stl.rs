@@ -12,16 +12,13 @@ use crate::finding::{Code, Finding};
 use crate::formats::source::Source;
 use crate::formats::text;
 use crate::limits;
-use crate::mesh::{Faces, Measures, Mesh};
+use crate::mesh::{Faces, Measures, Mesh, Part};
 use crate::pipeline::lock;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "STL",
     binary: Some(BinaryForm {
-        // It has no signature, so it is whatever no other format can be.
-        recognises: |source| {
-            fits_its_count(source) || !(source.is_zip() || text::is_text(&source.head))
-        },
+        recognises: |source| fits_its_count(source) || starts_with_faces(source),
         read: read_binary,
     }),
     text: Some(TextForm {
@@ -46,6 +43,37 @@ fn stated_count(source: &Source) -> Option<u64> {
 fn fits_its_count(source: &Source) -> bool {
     stated_count(source)
         .is_some_and(|count| HEADER_BYTES + count * FACE_BYTES as u64 == source.length)
+}
+
+/// Whether a file whose length is wrong still starts as an STL does. The format has no signature,
+/// so this is all that tells a damaged one from any other binary file.
+fn starts_with_faces(Source { head, .. }: &Source) -> bool {
+    /// Millimetres that a model could measure in any unit. Most bit patterns are far outside.
+    const LIKELY: std::ops::Range<f32> = 1e-20..1e9;
+    if text::is_text(head) {
+        return false;
+    }
+    let (header, faces) = head.split_at(head.len().min(HEADER_BYTES as usize));
+    let faces = faces.as_chunks::<FACE_BYTES>().0;
+    let is_face = |record: &&[u8; FACE_BYTES]| {
+        let sizes = record[12..48]
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f32::from_le_bytes(bytes).abs());
+        let corners = record[12..48].as_chunks::<12>().0;
+        let is_likely = sizes
+            .into_iter()
+            .all(|size| size == 0.0 || LIKELY.contains(&size));
+        is_likely && corners[0] != corners[1] && corners[1] != corners[2] && !text::is_text(*record)
+    };
+    match faces.len() {
+        0 => header
+            .iter()
+            .take(80)
+            .all(|&byte| byte == 0 || (b' '..=b'~').contains(&byte)),
+        count => 4 * faces.iter().filter(is_face).count() > 3 * count,
+    }
 }
 
 fn read_binary(source: Source) -> Result<Mesh> {
@@ -98,7 +126,7 @@ fn read_binary(source: Source) -> Result<Mesh> {
         );
         findings.push(Finding::new(Code::TrailingBytes, message));
     }
-    Mesh::measured(measures, faces, findings)
+    Mesh::from_parts(vec![Part::measured(measures, faces)], findings)
 }
 
 /// Whether what follows the counted faces is more of them, and not trailing bytes.
@@ -145,7 +173,7 @@ fn read_text(text: &str) -> Result<Mesh> {
     let mut reader = TextReader::default();
     for (line, number) in text.lines().zip(1u64..) {
         reader
-            .read_line(line)
+            .read_line(line, number)
             .map_err(|error| error.at(format!("line {number}")))?;
     }
     if reader.facet_start.is_some() {
@@ -153,9 +181,13 @@ fn read_text(text: &str) -> Result<Mesh> {
             "the file is truncated: it ends inside a facet",
         ));
     }
-    let mut mesh = Mesh::from_faces(Faces::unshared(reader.vertices), Vec::new())?;
+    let mut mesh = Mesh::from_faces(
+        Faces::Double(reader.vertices.as_chunks().0.to_vec()),
+        Vec::new(),
+    )
+    .map_err(|error| reader.coordinates.explain(error))?;
     if reader.awaits_end {
-        if mesh.has_holes() {
+        if mesh.parts[0].has_holes() {
             return Err(Error::input(
                 "the file seems truncated: it has no `endsolid`, and its surface is open; \
                  if it is whole, add that line",
@@ -173,10 +205,11 @@ struct TextReader {
     vertices: Vec<DVec3>,
     facet_start: Option<usize>,
     awaits_end: bool,
+    coordinates: text::Coordinates,
 }
 
 impl TextReader {
-    fn read_line(&mut self, line: &str) -> Result<()> {
+    fn read_line(&mut self, line: &str, number: u64) -> Result<()> {
         let mut words = line.split_whitespace();
         // A name runs to the end of its line, unless the whole solid is on that line.
         let mut in_name = false;
@@ -188,7 +221,10 @@ impl TextReader {
             if in_name {
                 continue;
             } else if is("vertex") {
-                let mut next = || text::coordinate(words.next().unwrap_or_default());
+                let mut next = || {
+                    self.coordinates
+                        .read(words.next().unwrap_or_default(), number)
+                };
                 self.facet_start.get_or_insert(self.vertices.len());
                 self.vertices.push(DVec3::new(next()?, next()?, next()?));
                 limits::check(

@@ -1,0 +1,262 @@
+//! Fills the holes that a layer cannot close for itself: a missing band between two rims, and a
+//! slit that runs round a part. A plane through either meets no face, or too few.
+
+use glam::DVec3;
+
+use super::block::{Block, BlockIndex};
+use super::faces::normal;
+use super::patches::Patches;
+use super::rims::{OpenEdge, Rim};
+use super::weld::Welded;
+
+/// A band is taken over a cap on each rim if it has less than this part of their area. Generalised
+/// winding numbers change their mind a little above 1; in doubt, parts stay apart.
+const LARGEST_BAND: f64 = 0.8;
+/// A band with less than this part of the caps' area is a seam: its two sides were meant to meet.
+const LARGEST_SEAM: f64 = 0.15;
+/// Two directions with a greater cosine are taken to be the same.
+const ALIKE: f64 = 0.5;
+/// A rim's partner is looked for among this many of the nearest, and a slit's end among this many
+/// of its sharpest turns.
+const CANDIDATES: usize = 4;
+/// A rim that is warped by less is flat, and a straight line in each layer closes it rightly.
+const LEAST_WARP_OF_SLIT: f64 = 0.01;
+/// A rim whose faces would have less than this part of the area of a fan over it is a slit.
+const LARGEST_SLIT: f64 = 0.4;
+
+/// Faces that close one hole.
+pub(super) struct Band {
+    pub faces: Vec<[u32; 3]>,
+    area: f64,
+    /// Whether it joins two patches that face different ways, so that one must be turned.
+    pub is_twisted: bool,
+}
+
+struct Filler<'a> {
+    mesh: &'a Welded,
+    patches: &'a Patches,
+}
+
+pub(super) fn find_bands(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<Band> {
+    let filler = Filler { mesh, patches };
+    let loops: Vec<&Rim> = rims.iter().filter(|rim| rim.is_loop).collect();
+    let centres = loops.iter().map(|rim| Block::around([rim.block.centre()]));
+    let index = BlockIndex::new(centres.zip(0..));
+    let mut pairs: Vec<[usize; 2]> = Vec::new();
+    for (own, rim) in loops.iter().enumerate() {
+        let others = index
+            .nearest(rim.block.centre())
+            .filter(|&other| other != own);
+        pairs.extend(
+            others
+                .take(CANDIDATES)
+                .map(|other| [own.min(other), own.max(other)]),
+        );
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    let offer = |[a, b]: [usize; 2]| Some((filler.band_between(loops[a], loops[b])?, [a, b]));
+    let mut offers: Vec<(Band, [usize; 2])> = pairs.into_iter().filter_map(offer).collect();
+    offers.sort_by(|a, b| a.0.area.total_cmp(&b.0.area));
+
+    let (mut bands, mut is_filled) = (Vec::new(), vec![false; loops.len()]);
+    for (band, [a, b]) in offers {
+        if !is_filled[a] && !is_filled[b] {
+            (is_filled[a], is_filled[b]) = (true, true);
+            bands.push(band);
+        }
+    }
+    let alone = loops
+        .iter()
+        .zip(is_filled)
+        .filter(|(_, is_filled)| !is_filled);
+    bands.extend(alone.filter_map(|(rim, _)| filler.slit_band(rim)));
+    bands
+}
+
+fn vertices_of(rim: &Rim) -> Vec<u32> {
+    rim.edges.iter().map(|edge| edge.from).collect()
+}
+
+/// Once round a loop, from one of its places back to it.
+fn round_from(start: usize, vertices: &[u32]) -> Vec<u32> {
+    [&vertices[start..], &vertices[..=start]].concat()
+}
+
+impl Filler<'_> {
+    fn point(&self, vertex: u32) -> DVec3 {
+        self.mesh.vertices[vertex as usize]
+    }
+
+    fn band_between(&self, a: &Rim, b: &Rim) -> Option<Band> {
+        let caps = a.area.length() + b.area.length();
+        // No band is smaller than what the two caps fail to cover of each other.
+        let is_twisted = a.area.dot(b.area) > 0.0;
+        let uncovered = (a.area + if is_twisted { -b.area } else { b.area }).length();
+        let apart = a.block.centre().distance(b.block.centre());
+        if uncovered >= LARGEST_BAND * caps || apart > a.block.size().length() {
+            return None;
+        }
+        let (ours, mut theirs) = (vertices_of(a), vertices_of(b));
+        if !is_twisted {
+            theirs.reverse();
+        }
+        let nearest = |vertices: &[u32], to: u32| {
+            let distance =
+                |&place: &usize| self.point(vertices[place]).distance_squared(self.point(to));
+            (0..vertices.len())
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                .unwrap_or(0)
+        };
+        let their_start = nearest(&theirs, ours[0]);
+        let our_start = nearest(&ours, theirs[their_start]);
+        let (ours, theirs) = (
+            round_from(our_start, &ours),
+            round_from(their_start, &theirs),
+        );
+        let band = Band {
+            is_twisted,
+            ..self.zip(&ours, &theirs, Ends::Apart)
+        };
+
+        let patch = |rim: &Rim| self.patches.patch_of(rim.edges[0].face);
+        let is_seam = band.area < LARGEST_SEAM * caps && patch(a) != patch(b);
+        let is_right = match (is_seam, is_twisted) {
+            // A sleeve ends where the arm in it ends, and is not its inside.
+            (true, true) => self.lean_together(a, b) < ALIKE,
+            (true, false) => true,
+            (false, true) => false,
+            (false, false) => band.area < LARGEST_BAND * caps && !self.folds_back(&band, &[a, b]),
+        };
+        is_right.then_some(band)
+    }
+
+    fn slit_band(&self, rim: &Rim) -> Option<Band> {
+        if rim.warp() < LEAST_WARP_OF_SLIT {
+            return None;
+        }
+        let (vertices, count) = (vertices_of(rim), rim.edges.len());
+        let heading = |place: usize| {
+            let edge = rim.edges[place % count];
+            (self.point(edge.to) - self.point(edge.from)).normalize_or_zero()
+        };
+        // At a slit's end the rim turns back, at a vertex or across one edge.
+        let turn = |&place: &usize| {
+            let before = heading(place + count - 1);
+            before
+                .dot(heading(place))
+                .min(before.dot(heading(place + 1)))
+        };
+        let mut ends: Vec<usize> = (0..count).collect();
+        ends.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
+        let zipped_from = |&end: &usize| {
+            let onward = round_from(end, &vertices);
+            let back: Vec<u32> = onward[..count].iter().rev().copied().collect();
+            self.zip(&onward[..count], &back, Ends::Meeting)
+        };
+        let bands = ends
+            .iter()
+            .take(CANDIDATES)
+            .flat_map(|&end| [end, (end + 1) % count]);
+        let band = bands
+            .map(|end| zipped_from(&end))
+            .min_by(|a, b| a.area.total_cmp(&b.area))?;
+        let centre = rim.block.centre();
+        let blade = |edge: &OpenEdge| {
+            0.5 * normal([centre, self.point(edge.from), self.point(edge.to)]).length()
+        };
+        let fan: f64 = rim.edges.iter().map(blade).sum();
+        (band.area < LARGEST_SLIT * fan && !self.folds_back(&band, &[rim])).then_some(band)
+    }
+
+    /// Faces between two chains of vertices, each time across the shorter gap. They run against
+    /// the first chain and along the second.
+    fn zip(&self, ours: &[u32], theirs: &[u32], ends: Ends) -> Band {
+        let count = match ends {
+            Ends::Apart => ours.len() + theirs.len() - 2,
+            Ends::Meeting => ours.len() - 2,
+        };
+        let gap = |a: Option<&u32>, b: Option<&u32>| {
+            a.zip(b).map_or(f64::INFINITY, |(&a, &b)| {
+                self.point(a).distance_squared(self.point(b))
+            })
+        };
+        let (mut i, mut j, mut faces) = (0, 0, Vec::with_capacity(count));
+        while faces.len() < count {
+            if gap(ours.get(i + 1), theirs.get(j)) <= gap(ours.get(i), theirs.get(j + 1)) {
+                faces.push([ours[i + 1], ours[i], theirs[j]]);
+                i += 1;
+            } else {
+                faces.push([theirs[j], theirs[j + 1], ours[i]]);
+                j += 1;
+            }
+        }
+        let area = faces
+            .iter()
+            .map(|&face| 0.5 * normal(self.mesh.triangle(face)).length())
+            .sum();
+        Band {
+            faces,
+            area,
+            is_twisted: false,
+        }
+    }
+
+    /// The direction in which a face leaves its side from `from` to `to`, times that side's length.
+    fn inward(&self, face: [u32; 3], [from, to]: [u32; 2]) -> DVec3 {
+        normal(self.mesh.triangle(face))
+            .normalize_or_zero()
+            .cross(self.point(to) - self.point(from))
+    }
+
+    fn inward_of(&self, edge: &OpenEdge) -> DVec3 {
+        self.inward(self.mesh.corners[edge.face as usize], [edge.from, edge.to])
+    }
+
+    /// Whether a band would lie back on the faces at its rims, as when it is all that a thin plate
+    /// has left that is there already.
+    fn folds_back(&self, band: &Band, rims: &[&Rim]) -> bool {
+        let open = rims.iter().flat_map(|rim| &rim.edges);
+        let inwards: rustc_hash::FxHashMap<[u32; 2], DVec3> = open
+            .map(|edge| ([edge.to, edge.from], self.inward_of(edge)))
+            .collect();
+        let (mut agreement, mut length) = (0.0, 0.0);
+        for &face @ [a, b, _] in &band.faces {
+            if let Some(inward) = inwards.get(&[a, b]) {
+                agreement += inward.dot(self.inward(face, [a, b]).normalize_or_zero());
+                length += inward.length();
+            }
+        }
+        agreement > ALIKE * length
+    }
+
+    /// Near 1 if the surfaces at two rims that run side by side leave them in the same direction.
+    fn lean_together(&self, a: &Rim, b: &Rim) -> f64 {
+        // Each direction is taken along the rim's axis and out from it, so that it is the same all
+        // the way round.
+        let (axis, centre) = (a.area.normalize_or_zero(), a.block.centre());
+        let leaning = |rim: &Rim| {
+            let of_edge = |edge: &OpenEdge| {
+                let outward = (self.point(edge.from).midpoint(self.point(edge.to)) - centre)
+                    .reject_from_normalized(axis);
+                let inward = self.inward_of(edge);
+                glam::DVec2::new(inward.dot(axis), inward.dot(outward.normalize_or_zero()))
+            };
+            rim.edges
+                .iter()
+                .map(of_edge)
+                .sum::<glam::DVec2>()
+                .normalize_or_zero()
+        };
+        leaning(a).dot(leaning(b))
+    }
+}
+
+/// How two chains end.
+#[derive(Clone, Copy)]
+enum Ends {
+    /// Each goes round its own rim.
+    Apart,
+    /// They go round one rim in opposite directions, and stop where they meet.
+    Meeting,
+}

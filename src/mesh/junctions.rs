@@ -1,0 +1,127 @@
+//! Where the open edges of a surface pass by its open vertices.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::block::{Block, BlockIndex};
+use super::weld::{HalfEdge, LONGEST_MOVE, NEIGHBOURS_TRIED, Welded, edges};
+
+/// Edges, to be found by the points that they pass.
+pub(super) struct EdgeIndex<'a> {
+    vertices: &'a [DVec3],
+    edges: &'a [[u32; 2]],
+    index: BlockIndex,
+}
+
+/// How an edge passes a point.
+pub(super) struct Passing {
+    pub edge: usize,
+    pub distance: f64,
+    /// How far along the edge, from 0 to 1.
+    pub along: f64,
+    pub length: f64,
+}
+
+impl<'a> EdgeIndex<'a> {
+    pub fn new(vertices: &'a [DVec3], edges: &'a [[u32; 2]]) -> Self {
+        let block = |ends: &[u32; 2]| Block::around(ends.map(|end| vertices[end as usize]));
+        Self {
+            vertices,
+            edges,
+            index: BlockIndex::new(edges.iter().map(block).zip(0..)),
+        }
+    }
+
+    /// The edges that pass within `reach` of a vertex, and do not end at it.
+    pub fn passing(&self, vertex: u32, reach: f64) -> impl Iterator<Item = Passing> {
+        let point = self.vertices[vertex as usize];
+        let near = self.index.touching(Block::around([point]).grown(reach));
+        let others = near.filter(move |&edge| !self.edges[edge].contains(&vertex));
+        // Long slanted edges crowd the boxes more than vertices crowd their cells.
+        let passings = others.take(16 * NEIGHBOURS_TRIED).map(move |edge| {
+            let [a, b] = self.edges[edge].map(|end| self.vertices[end as usize]);
+            let along = ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0);
+            Passing {
+                edge,
+                distance: point.distance(a.lerp(b, along)),
+                along,
+                length: a.distance(b),
+            }
+        });
+        passings.filter(move |passing| passing.distance <= reach)
+    }
+}
+
+/// Splits each open edge at the open vertices that lie on it, so that patches which were meshed
+/// apart share their edges. Returns the faces that were split.
+pub(super) fn split_at_junctions(
+    mesh: &mut Welded,
+    half_edges: &[HalfEdge],
+    reach: f64,
+) -> Vec<[u32; 3]> {
+    let open: Vec<HalfEdge> = edges(half_edges)
+        .filter(|edge| edge.len() % 2 == 1)
+        .map(|edge| edge[0])
+        .collect();
+    let ends: Vec<[u32; 2]> = open.iter().map(|side| side.ends).collect();
+    let mut open_vertices = ends.concat();
+    open_vertices.sort_unstable();
+    open_vertices.dedup();
+
+    let index = EdgeIndex::new(&mesh.vertices, &ends);
+    let mut on_edges: FxHashMap<[u32; 2], Vec<(f64, u32)>> = FxHashMap::default();
+    for vertex in open_vertices {
+        let is_junction = |passing: &Passing| {
+            let to_nearer_end = passing.length * passing.along.min(1.0 - passing.along);
+            let is_own_face = mesh.corners[open[passing.edge].face as usize].contains(&vertex);
+            passing.distance < LONGEST_MOVE * to_nearer_end && !is_own_face
+        };
+        let junctions = index.passing(vertex, reach).filter(is_junction);
+        if let Some(nearest) = junctions.min_by(|a, b| a.distance.total_cmp(&b.distance)) {
+            on_edges
+                .entry(ends[nearest.edge])
+                .or_default()
+                .push((nearest.along, vertex));
+        }
+    }
+    if on_edges.is_empty() {
+        return Vec::new();
+    }
+    on_edges
+        .values_mut()
+        .for_each(|points| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    let between = |from: u32, to: u32| {
+        let points = on_edges
+            .get(&[from.min(to), from.max(to)])
+            .into_iter()
+            .flatten();
+        let mut vertices: Vec<u32> = points.map(|point| point.1).collect();
+        if from > to {
+            vertices.reverse();
+        }
+        vertices
+    };
+    let mut split_faces = Vec::new();
+    for face @ [a, b, c] in std::mem::take(&mut mesh.corners) {
+        let sides = [between(a, b), between(b, c), between(c, a)];
+        if sides.iter().any(|side| !side.is_empty()) {
+            split_faces.push(face);
+        }
+        split(face, sides.each_ref().map(Vec::as_slice), &mut mesh.corners);
+    }
+    mesh.drop_improper_faces();
+    split_faces
+}
+
+/// Adds the triangles of a face that has vertices along its sides ab, bc and ca.
+fn split([a, b, c]: [u32; 3], [ab, bc, ca]: [&[u32]; 3], faces: &mut Vec<[u32; 3]>) {
+    if !ab.is_empty() {
+        let (middle, count) = (ab[ab.len() / 2], ab.len() / 2);
+        split([a, middle, c], [&ab[..count], &[], ca], faces);
+        split([middle, b, c], [&ab[count + 1..], bc, &[]], faces);
+    } else if bc.is_empty() && ca.is_empty() {
+        faces.push([a, b, c]);
+    } else {
+        split([b, c, a], [bc, ca, ab], faces);
+    }
+}

@@ -1,0 +1,182 @@
+//! Which shells of a part are voids, and which solids each is a void of.
+//!
+//! `docs/masks.md` has the rules. A void cuts only its hosts, so whatever else reaches into it,
+//! such as a strut across a cavity, stays solid.
+
+use std::collections::BTreeMap;
+
+use super::block::BlockIndex;
+use super::probes::{Probes, Sample, line_places, share};
+use super::shells::{Closure, Shell, Surface};
+
+/// The part of a shell that is "most" of it, and the part that is all of it but for sampling.
+const MOSTLY: f64 = 0.5;
+const WHOLLY: f64 = 0.99;
+/// A shell is joined to another that has this part of it, as a support's tip is to its stem. Tips
+/// that poke into a cavity have far less of it.
+const JOINED: f64 = 0.02;
+/// An inward shell that is more open than this may be a cloak, and what it wraps stays solid.
+const ALL_BUT_CLOSED: f64 = 0.03;
+/// Lines through each shell that is probed. The most measure a share to about 0.01, and the fewest
+/// are for parts with thousands of inward shells.
+const LINES: std::ops::RangeInclusive<usize> = 32..=1024;
+const LINES_IN_ALL: usize = 1 << 16;
+
+/// For each shell, the solids that it is a void of. A solid has none.
+pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
+    let shells = &surface.shells;
+    let mut judge = Judge {
+        shells,
+        hosts: vec![Vec::new(); shells.len()],
+    };
+    let enclosing = (0..shells.len()).filter(|&shell| shells[shell].closure != Closure::Sheet);
+    let (inward, outward): (Vec<usize>, Vec<usize>) =
+        enclosing.partition(|&shell| shells[shell].is_inward());
+    if inward.is_empty() || outward.is_empty() {
+        return judge.hosts;
+    }
+    let index =
+        |of: &[usize]| BlockIndex::new(of.iter().map(|&shell| (shells[shell].block, shell)));
+    let (outward_index, all) = (index(&outward), index(&[&inward[..], &outward].concat()));
+    let meets_outward =
+        |&shell: &usize| outward_index.touching(shells[shell].block).next().is_some();
+    let inward_samples = probe(surface, &all, inward.iter().copied().filter(meets_outward));
+    judge.find_inward_voids(&inward_samples);
+
+    // A hollow model that is inside out has an outward void.
+    let inside_out: Vec<usize> = inward
+        .into_iter()
+        .filter(|&shell| judge.hosts[shell].is_empty())
+        .collect();
+    let inside_out = index(&inside_out);
+    let is_covered = |&shell: &usize| {
+        let block = shells[shell].block;
+        inside_out
+            .touching(block)
+            .any(|other| shells[other].block.covers(block))
+    };
+    let outward_samples = probe(surface, &all, outward.into_iter().filter(is_covered));
+    judge.find_outward_voids(&outward_samples);
+    // What is in such a void is no void of it. It is inside out like the model, and may be hollow.
+    judge.find_inward_voids(&inward_samples);
+    judge.find_outward_voids(&outward_samples);
+    judge.hosts
+}
+
+type Probed = BTreeMap<usize, Vec<Sample>>;
+
+fn probe(surface: &Surface<'_>, all: &BlockIndex, wanted: impl Iterator<Item = usize>) -> Probed {
+    let (shells, wanted) = (&surface.shells, Vec::from_iter(wanted));
+    let count = (LINES_IN_ALL / wanted.len().max(1)).clamp(*LINES.start(), *LINES.end());
+    let lines = wanted.iter().flat_map(|&shell| {
+        let places = line_places(|| surface.closed(&shells[shell]), count);
+        places.into_iter().map(move |place| (place, shell))
+    });
+    let mut probes = Probes::new(lines);
+    let mut is_near = vec![false; shells.len()];
+    for &shell in &wanted {
+        all.touching(shells[shell].block)
+            .for_each(|other| is_near[other] = true);
+    }
+    for shell in (0..shells.len()).filter(|&shell| is_near[shell]) {
+        probes.cross(shell, surface.closed(&shells[shell]));
+    }
+    probes.into_samples().into_iter().collect()
+}
+
+/// The part of a probed shell that is in each other shell.
+fn shares(samples: &[Sample]) -> BTreeMap<usize, f64> {
+    let mut shares = BTreeMap::new();
+    for sample in samples {
+        for &other in &sample.within {
+            *shares.entry(other).or_default() += sample.weight;
+        }
+    }
+    shares
+}
+
+struct Judge<'a> {
+    shells: &'a [Shell],
+    hosts: Vec<Vec<usize>>,
+}
+
+impl Judge<'_> {
+    fn find_inward_voids(&mut self, probed: &Probed) {
+        for (&shell, samples) in probed {
+            let (hosts, covered) = self.hosts_of(shell, samples);
+            self.hosts[shell] = if covered > MOSTLY { hosts } else { Vec::new() };
+        }
+    }
+
+    /// An outward shell is a solid unless everything speaks for a void: it is wholly in solids that
+    /// are inside out, and joins no outward solid.
+    fn find_outward_voids(&mut self, probed: &Probed) {
+        for (&shell, samples) in probed {
+            let (hosts, covered) = self.hosts_of(shell, samples);
+            if covered >= WHOLLY {
+                self.hosts[shell] = hosts;
+            }
+        }
+        let mut joined_to: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (&shell, samples) in probed {
+            for (other, _) in shares(samples)
+                .into_iter()
+                .filter(|&(_, share)| share >= JOINED)
+            {
+                joined_to.entry(other).or_default().push(shell);
+            }
+        }
+        let is_solid =
+            |&shell: &usize| !self.shells[shell].is_inward() && self.hosts[shell].is_empty();
+        let mut solids: Vec<usize> = joined_to.keys().copied().filter(is_solid).collect();
+        while let Some(solid) = solids.pop() {
+            for shell in joined_to.remove(&solid).unwrap_or_default() {
+                self.hosts[shell].clear();
+                solids.push(shell);
+            }
+        }
+    }
+
+    /// The solids that a shell would be a void of, and the part of it that is in them.
+    fn hosts_of(&self, shell: usize, samples: &[Sample]) -> (Vec<usize>, f64) {
+        let own = &self.shells[shell];
+        let mut shares = shares(samples);
+        shares.retain(|&other, _| {
+            let host = &self.shells[other];
+            // A sheet erases no solid, whether it is in that solid or wraps it.
+            let is_by_sheet = match own.is_inward() {
+                true => own.closure == Closure::WideOpen && host.closure < Closure::WideOpen,
+                false => host.openness > ALL_BUT_CLOSED,
+            };
+            host.is_inward() != own.is_inward() && self.hosts[other].is_empty() && !is_by_sheet
+        });
+        // Those that have most of it, and are not themselves what is in it.
+        let is_main = |other: &usize| {
+            let (volume, own_volume) = (self.shells[*other].volume.abs(), own.volume.abs());
+            shares.get(other).is_some_and(|&share| {
+                share > MOSTLY && (volume >= own_volume || share * own_volume <= MOSTLY * volume)
+            })
+        };
+        let mut hosts: Vec<usize> = shares.keys().copied().filter(is_main).collect();
+        // And those that reach out of it, where it is in none of the former.
+        let is_beside = |other: &usize| {
+            shares.contains_key(other) && !own.block.covers(self.shells[*other].block)
+        };
+        for sample in samples
+            .iter()
+            .filter(|sample| !sample.within.iter().any(is_main))
+        {
+            hosts.extend(sample.within.iter().copied().filter(is_beside));
+        }
+        hosts.sort_unstable();
+        hosts.dedup();
+        let is_hosted = |sample: &Sample| {
+            sample
+                .within
+                .iter()
+                .any(|other| hosts.binary_search(other).is_ok())
+        };
+        let covered = share(samples, is_hosted);
+        (hosts, covered)
+    }
+}
