@@ -51,15 +51,11 @@ fn binary_stl_with_its_usual_faults() {
     }
     assert_fails(open(b""), "modèle-模型: the file is empty");
     assert_fails(open(binary_stl(&vec![])), "no triangles");
+    let mut spoilt = two_cubes();
+    spoilt[4][1][1] = f64::NAN;
     assert_fails(
-        open(binary_stl(
-            &[
-                two_cubes(),
-                vec![[[0.0; 3], [1.0, f64::NAN, 0.0], [2.0; 3]]],
-            ]
-            .concat(),
-        )),
-        "triangle 25 has the coordinate NaN",
+        open(binary_stl(&spoilt)),
+        "triangle 5 has the coordinate NaN",
     );
 }
 
@@ -131,7 +127,76 @@ fn obj_with_concave_faces_and_negative_indices() {
         "line 33: a face uses vertex 99",
     );
     assert_fails(open(format!("{text}f 1 2 -99\n")), "line 33");
-    assert_fails(open("just some notes\n"), "not an STL, OBJ or 3MF");
+    assert_fails(open("just some notes\n"), "not an STL, OBJ, 3MF or PLY");
+}
+
+/// A pyramid of 24 mm³ with a square base, and properties that mean nothing to a slicer.
+fn ply(encoding: &str, number: impl Fn(f64, &str) -> Vec<u8>) -> Vec<u8> {
+    let header = format!(
+        "ply\nformat {encoding} 1.0\ncomment a pyramid\nelement vertex 5\nproperty double z\n\
+         property short x\nproperty uchar red\nproperty float y\nelement face 5\n\
+         property list uchar int vertex_indices\nproperty list uchar float texcoord\nend_header\n"
+    );
+    let mut values = Vec::new();
+    for [x, y, z] in [[-3, 0, 0], [3, 0, 0], [3, 4, 0], [-3, 4, 0], [0, 2, 3]] {
+        values.extend([(z, "double"), (x, "short"), (200, "uchar"), (y, "float")]);
+    }
+    for face in [
+        &[3, 2, 1, 0][..],
+        &[0, 1, 4],
+        &[1, 2, 4],
+        &[2, 3, 4],
+        &[3, 0, 4],
+    ] {
+        values.push((face.len() as i32, "uchar"));
+        values.extend(face.iter().map(|&index| (index, "int")));
+        values.extend([(1, "uchar"), (7, "float")]);
+    }
+    let body = values
+        .into_iter()
+        .flat_map(|(value, kind)| number(value.into(), kind));
+    header.bytes().chain(body).collect()
+}
+
+#[test]
+fn ply_in_each_encoding() {
+    let big = |value: f64, kind: &str| match kind {
+        "double" => value.to_be_bytes().to_vec(),
+        "float" => (value as f32).to_be_bytes().to_vec(),
+        "short" => (value as i16).to_be_bytes().to_vec(),
+        "int" => (value as i32).to_be_bytes().to_vec(),
+        _ => vec![value as u8],
+    };
+    let text = String::from_utf8(ply("ascii", |value, _| format!("{value}\n").into())).unwrap();
+    let little = ply("binary_little_endian", |value, kind| {
+        big(value, kind).into_iter().rev().collect()
+    });
+    for bytes in savings(&text)
+        .into_iter()
+        .chain([ply("binary_big_endian", big), little.clone()])
+    {
+        let mesh = open(bytes).unwrap();
+        assert_eq!(
+            (mesh.bounds(), mesh.triangle_count()),
+            ([[-3.0, 0.0, 0.0], [3.0, 4.0, 3.0]], 6)
+        );
+        let mut job = job_of(mesh);
+        job.keep_position = false;
+        assert!(layers(&job).1.warnings.is_empty());
+    }
+    assert_fails(
+        open(&little[..little.len() - 3]),
+        "face 5: the file is truncated",
+    );
+    assert_fails(open(text.replace("face 5", "face 0")), "point cloud");
+    assert_fails(
+        open(text.replace("face 5", "face 4")),
+        "more than its header counts",
+    );
+    assert_fails(
+        open(text.replace("vertex 5", "vertex 99999999999")),
+        "truncated",
+    );
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod format;
 mod obj;
+mod ply;
+mod polygons;
 mod stl;
 mod table;
 mod three_mf;

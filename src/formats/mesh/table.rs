@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::format::{MeshFormat, TextForm};
-use super::{obj, stl, three_mf};
+use super::{obj, ply, stl, three_mf};
 use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
 use crate::formats::source::Source;
@@ -11,7 +11,7 @@ use crate::formats::text;
 use crate::mesh::Mesh;
 
 /// A file is taken for the first that recognises it.
-const FORMATS: &[MeshFormat] = &[stl::FORMAT, obj::FORMAT, three_mf::FORMAT];
+const FORMATS: &[MeshFormat] = &[stl::FORMAT, obj::FORMAT, three_mf::FORMAT, ply::FORMAT];
 
 /// What can be read, in words.
 pub(crate) fn readable() -> String {
