@@ -12,6 +12,8 @@ pub const DISPLAY_SIDE: u64 = 65_535;
 pub const LAYERS: u64 = 100_000;
 /// Triangles in a mesh file, with 3MF components expanded.
 pub const TRIANGLES: u64 = 100_000_000;
+/// Meshes that a 3MF's components expand to.
+pub(crate) const PARTS: u64 = 4_000_000;
 /// Vertices in a shape, with curves flattened.
 pub const VERTICES: u64 = 50_000_000;
 /// Levels of parentheses in an expression.

@@ -44,7 +44,7 @@ impl Measures {
             let mut hashes = Vec::with_capacity(range.len());
             (
                 Self::summing(faces, range, |hash| hashes.push(hash)),
-                Grouped::new(&hashes, |&hash| hash as usize % GROUPS),
+                Grouped::new(&hashes, hashes.iter().map(|&hash| hash as u8)),
             )
         });
         let repeats_in = |seen: &mut FxHashSet<u64>, group: usize| {
@@ -146,16 +146,16 @@ pub(super) struct Grouped {
 }
 
 impl Grouped {
-    pub fn new(unsorted: &[u64], group_of: impl Fn(&u64) -> usize) -> Self {
+    pub fn new(unsorted: &[u64], groups: impl Iterator<Item = u8> + Clone) -> Self {
         let (mut entries, mut starts) = (vec![0; unsorted.len()], [0; GROUPS + 1]);
         // Each group's cursor stands one further on, so that it ends as the next group's start.
-        unsorted
-            .iter()
-            .for_each(|entry| starts[group_of(entry) + 1] += 1);
+        groups
+            .clone()
+            .for_each(|group| starts[usize::from(group) + 1] += 1);
         counts_to_starts(&mut starts);
-        for entry in unsorted {
-            let place = &mut starts[group_of(entry) + 1];
-            entries[*place as usize] = *entry;
+        for (&entry, group) in unsorted.iter().zip(groups) {
+            let place = &mut starts[usize::from(group) + 1];
+            entries[*place as usize] = entry;
             *place += 1;
         }
         Self { entries, starts }

@@ -12,7 +12,8 @@ use super::faces::{FACES_PER_TASK, Faces};
 use super::measures::{GROUPS, Grouped, mix, point_hash};
 
 /// An entry is a hash of an edge, a bit for its direction, and its face's place in its task. With
-/// 49 bits of hash, a mesh of three million faces has one false pair in about 70.
+/// its group that makes 57 bits of hash, and one mesh of three million faces in some thousands has
+/// a false pair. All that does is to join two shells.
 const FACE_BITS: u32 = FACES_PER_TASK.ilog2();
 const RISES: u64 = 1 << FACE_BITS;
 const HASH_SHIFT: u32 = FACE_BITS + 1;
@@ -21,12 +22,15 @@ const HASH_SHIFT: u32 = FACE_BITS + 1;
 pub(super) fn first_faces(faces: &Faces) -> Vec<u32> {
     let tasks = faces.in_tasks(|range| {
         let mut entries = Vec::with_capacity(3 * range.len());
+        let mut groups = Vec::with_capacity(3 * range.len());
         for (index, place) in range.zip(0..) {
             let [a, b, c] = faces.get(index);
             let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
-            entries.extend([entry(p, q, place), entry(q, r, place), entry(r, p, place)]);
+            let sides = [side(p, q, place), side(q, r, place), side(r, p, place)];
+            entries.extend(sides.map(|side| side.0));
+            groups.extend(sides.map(|side| side.1));
         }
-        Grouped::new(&entries, |entry| (entry >> HASH_SHIFT) as usize % GROUPS)
+        Grouped::new(&entries, groups.iter().copied())
     });
     let sets = SharedSets((0..faces.len() as u32).map(AtomicU32::new).collect());
     (0..GROUPS)
@@ -38,10 +42,14 @@ pub(super) fn first_faces(faces: &Faces) -> Vec<u32> {
     sets.into_roots()
 }
 
+/// The entry for one side of a face, and its group.
 #[inline]
-fn entry(from: u64, to: u64, place: u64) -> u64 {
+fn side(from: u64, to: u64, place: u64) -> (u64, u8) {
     let hash = mix(from.min(to), from.max(to));
-    hash << HASH_SHIFT | u64::from(from < to) << FACE_BITS | place
+    (
+        hash << HASH_SHIFT | u64::from(from < to) << FACE_BITS | place,
+        (hash >> 56) as u8,
+    )
 }
 
 /// One thread's table of the edges that wait for their opposite.
@@ -69,7 +77,7 @@ impl Pairing {
                     entry >> FACE_BITS,
                     first_face + (entry & (RISES - 1)) as u32,
                 );
-                let mut slot = ((entry >> HASH_SHIFT) / GROUPS as u64) as usize & last;
+                let mut slot = (entry >> HASH_SHIFT) as usize & last;
                 while self.slots[slot].0 != key ^ 1 && self.slots[slot].0 != Self::VACANT {
                     slot = (slot + 1) & last;
                 }

@@ -297,7 +297,7 @@ fn a_slicers_modifiers_are_not_printed_and_its_notes_are_named() {
         ("Metadata/Slic3r_PE_sla_drain_holes.txt", b"1"),
     ]))
     .unwrap();
-    assert_warns(mesh.warnings(), "`SupportBlocker` is left out");
+    assert_warns(mesh.warnings(), "1 support blocker");
     assert_warns(mesh.warnings(), "drain holes");
     assert_eq!(millimetres_cubed(mesh), 64.0);
 }

@@ -1,18 +1,20 @@
 //! 3MF: a zip of XML parts, with what slicers keep beside them.
 
+mod build;
 mod package;
 mod part;
-mod slicers;
+mod plates;
+mod project;
+mod settings;
 mod xml;
 
 use super::format::{BinaryForm, MeshFormat};
-use crate::formats::source::Source;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "3MF",
     binary: Some(BinaryForm {
-        recognises: Source::is_zip,
-        read: package::read,
+        recognises: package::recognises,
+        read: build::read,
     }),
     text: None,
 };

@@ -34,6 +34,8 @@ pub(super) struct Reference {
     pub part: Option<String>,
     pub id: String,
     pub transform: DAffine3,
+    /// Only an item can be marked otherwise.
+    pub is_printable: bool,
 }
 
 #[derive(Default)]
@@ -77,7 +79,7 @@ impl Part {
         match (element.local_name().into_inner(), &mut self.current) {
             ("vertex", Some((_, object))) => {
                 let [x, y, z] = attributes(element, ["x", "y", "z"])?
-                    .map(|value| text::coordinate(value.trim()));
+                    .map(|value| text::Coordinates::default().read(value.trim(), 0));
                 object
                     .vertices
                     .push(DVec3::new(x?, y?, z?) * self.millimetres_per_unit);
@@ -121,11 +123,6 @@ impl Part {
                         ..Object::default()
                     },
                 ));
-            }
-            ("item", _) if attributes(element, ["printable"])?[0] == "0" => {
-                let message = "an item marked as not printable is left out";
-                self.findings
-                    .push(Finding::new(Code::NotPrintable, message));
             }
             ("item", _) => self
                 .items
@@ -176,7 +173,8 @@ impl Part {
 }
 
 fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Reference> {
-    let [id, part, numbers] = attributes(element, ["objectid", "path", "transform"])?;
+    let [id, part, numbers, printable] =
+        attributes(element, ["objectid", "path", "transform", "printable"])?;
     let numbers = numbers
         .split_whitespace()
         .map(text::coordinate)
@@ -195,5 +193,6 @@ fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Refe
         part: (!part.is_empty()).then(|| part.into_owned()),
         id: id.trim().to_owned(),
         transform,
+        is_printable: !["0", "false"].contains(&printable.trim()),
     })
 }

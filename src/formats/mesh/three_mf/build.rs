@@ -1,0 +1,344 @@
+//! Expands a package's items into the parts of a mesh, as the slicer that wrote it would.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::ops::Range;
+
+use glam::DAffine3;
+
+use super::package::{Node, Package};
+use super::plates::Layout;
+use super::project::{ObjectNotes, Project, Purpose};
+use super::settings;
+use crate::error::{Error, Result, counted};
+use crate::finding::{Code, Finding};
+use crate::formats::source::Source;
+use crate::formats::text::quoted;
+use crate::limits;
+use crate::mesh::{Block, Faces, Mesh, Part, Role};
+
+/// In millimetres. An item that is lower than this under the bed was sunk on purpose.
+const SUNK: f64 = 0.05;
+
+/// Some triangles of one object, placed.
+struct Piece<'a> {
+    node: &'a Node,
+    triangles: Range<usize>,
+    transform: DAffine3,
+    purpose: Purpose,
+}
+
+struct Builder<'a> {
+    nodes: &'a [Node],
+    project: &'a Project,
+    parts: Vec<Part>,
+    /// Of the parts so far.
+    triangles: u64,
+    items: usize,
+    /// The notes on the objects that are printed.
+    printed: BTreeMap<&'a str, Option<&'a ObjectNotes>>,
+    helpers: BTreeMap<&'static str, usize>,
+    findings: Vec<Finding>,
+}
+
+pub(super) fn read(source: Source) -> Result<Mesh> {
+    let mut package = Package::open(source)?;
+    let project = Project::read(&mut package)?;
+    let items = package.items()?;
+    let mut builder = Builder {
+        findings: std::mem::take(&mut package.findings),
+        nodes: &package.nodes,
+        project: &project,
+        parts: Vec::new(),
+        triangles: 0,
+        items: 0,
+        printed: BTreeMap::new(),
+        helpers: BTreeMap::new(),
+    };
+    let (layout, mut plates, mut instances) =
+        (Layout::of(&project), BTreeMap::new(), HashMap::new());
+    for (item, node) in &items {
+        let instance = *instances
+            .entry(&item.id)
+            .and_modify(|count| *count += 1)
+            .or_insert(0);
+        let Some(node) = *node else {
+            builder.note(
+                Code::NotPrintable,
+                "an item marked as not printable is left out",
+            );
+            continue;
+        };
+        let pieces = builder.pieces(node, item.transform)?;
+        let solids = pieces
+            .iter()
+            .filter(|piece| piece.purpose == Purpose::Solid);
+        let block = Block::around(
+            solids
+                .flat_map(Piece::faces)
+                .flatten()
+                .filter(|corner| corner.is_finite()),
+        );
+        if block.min.x > block.max.x {
+            continue;
+        }
+        let Some(plate) = layout.plate_of(&item.id, instance, block.centre().truncate()) else {
+            builder.note(
+                Code::NotPrintable,
+                "an item that is on no plate is left out",
+            );
+            continue;
+        };
+        if project.is_for_filament == Some(true) && block.min.z < -SUNK {
+            let message = "an item is sunk into the bed, \
+                and what the slicer would cut off is kept; \
+                use `--translate` to sink it";
+            builder.note(Code::SettingNotApplied, message);
+        }
+        builder.add_item(node, &pieces, plate.number)?;
+        plates.insert(plate.number, plate);
+    }
+
+    let Builder {
+        parts,
+        printed,
+        helpers,
+        mut findings,
+        ..
+    } = builder;
+    findings.sort_by_cached_key(Finding::to_string);
+    findings.dedup();
+    if !helpers.is_empty() {
+        let kinds: Vec<String> = helpers
+            .into_iter()
+            .map(|(kind, count)| counted(count, kind))
+            .collect();
+        let message = format!(
+            "left out what a slicer does not print: {}",
+            kinds.join(", ")
+        );
+        findings.push(Finding::new(Code::HelperLeftOut, message));
+    }
+    findings.extend(settings::unapplied(
+        &package,
+        &project,
+        &Vec::from_iter(printed.into_values()),
+    ));
+    let mut mesh = Mesh::from_parts(pooled(parts), findings)?;
+    if layout.has_plates() {
+        plates.retain(|&number, _| mesh.solid_parts().any(|part| part.plate == number));
+        mesh.plates = plates.into_values().collect();
+    }
+    Ok(mesh)
+}
+
+impl Piece<'_> {
+    fn faces(&self) -> impl Iterator<Item = [glam::DVec3; 3]> {
+        let (object, mirrors) = (
+            &self.node.object,
+            self.transform.matrix3.determinant() < 0.0,
+        );
+        object.corners[self.triangles.clone()]
+            .iter()
+            .map(move |&[a, b, c]| {
+                // A mirror would turn the faces inwards.
+                let corners = if mirrors { [a, c, b] } else { [a, b, c] };
+                corners.map(|corner| {
+                    self.transform
+                        .transform_point3(object.vertices[corner as usize])
+                })
+            })
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn note(&mut self, code: Code, message: impl Into<String>) {
+        self.findings.push(Finding::new(code, message));
+    }
+
+    /// The meshes under an object, breadth first, which is the order that slicers list them in.
+    fn pieces(&mut self, root: usize, transform: DAffine3) -> Result<Vec<Piece<'a>>> {
+        let notes = self.project.objects.get(&self.nodes[root].id);
+        let listed = notes.map_or(&[][..], |notes| &notes.volumes);
+        let (mut pieces, mut leaves) = (Vec::new(), 0);
+        let mut pending = VecDeque::from([(root, transform, None)]);
+        while let Some((node, transform, helper)) = pending.pop_front() {
+            let node = &self.nodes[node];
+            let helper = helper.or(node.object.is_helper.then_some(&node.id));
+            let children = node
+                .children
+                .iter()
+                .filter(|child| self.nodes[child.0].size[0] > 0);
+            pending.extend(children.map(|&(child, own)| (child, transform * own, helper)));
+            limits::check(
+                (pending.len() + pieces.len() + self.parts.len()) as u64,
+                limits::PARTS,
+                "3MF components",
+            )?;
+            let count = node.object.corners.len();
+            if count == 0 {
+                continue;
+            }
+            // One mesh can be a solid in one place and a negative part in another.
+            let is_own = |volume: &&super::project::Volume| volume.id == node.id;
+            let volume = listed
+                .get(leaves)
+                .filter(is_own)
+                .or(listed.iter().find(is_own));
+            leaves += 1;
+            let mut add = |triangles, purpose| {
+                pieces.push(Piece {
+                    node,
+                    triangles,
+                    transform,
+                    purpose,
+                })
+            };
+            let own = self
+                .project
+                .objects
+                .get(&node.id)
+                .into_iter()
+                .flat_map(|notes| &notes.volumes);
+            let ranged: Vec<_> = own
+                .filter_map(|volume| Some((volume.triangles.clone()?, volume.purpose)))
+                .collect();
+            match (volume, helper) {
+                (Some(volume), _) => add(0..count, volume.purpose),
+                (None, Some(id)) => {
+                    let message = format!(
+                        "object {} has the type `other`, as a slicer's modifier or negative part \
+                         does, and is left out",
+                        quoted(id)
+                    );
+                    self.note(Code::GeometryLeftOut, message);
+                }
+                (None, None) if ranged.is_empty() => add(0..count, Purpose::Solid),
+                (None, None) => {
+                    if ranged
+                        .iter()
+                        .any(|(range, _)| range.is_empty() || range.end > count)
+                    {
+                        return Err(Error::input(format!(
+                            "the slicer's settings list triangles that object {} does not have",
+                            quoted(&node.id)
+                        )));
+                    }
+                    if ranged.iter().map(|(range, _)| range.len()).sum::<usize>() < count {
+                        let message = "triangles that the slicer lists in no volume are left out";
+                        self.note(Code::GeometryLeftOut, message);
+                    }
+                    ranged
+                        .into_iter()
+                        .for_each(|(range, purpose)| add(range, purpose));
+                }
+            }
+        }
+        Ok(pieces)
+    }
+
+    fn add_item(&mut self, root: usize, pieces: &[Piece<'a>], plate: u32) -> Result<()> {
+        // PrusaSlicer keeps its notes on the mesh, which further copies only refer to.
+        let nodes = [&self.nodes[root], pieces[0].node];
+        let noted = nodes
+            .into_iter()
+            .find_map(|node| self.project.objects.get_key_value(&node.id));
+        self.printed.insert(
+            noted.map_or("", |noted| noted.0),
+            noted.map(|noted| noted.1),
+        );
+        for piece in pieces {
+            if let Purpose::Helper(kind) = piece.purpose {
+                *self.helpers.entry(kind).or_default() += 1;
+            }
+        }
+        // There a negative volume cuts only what is listed before it. The others sort them last.
+        let is_ordered =
+            noted.is_some_and(|noted| noted.1.volumes.iter().all(|volume| volume.id.is_empty()));
+        let is_together =
+            |_: &Piece<'_>, next: &Piece<'_>| !is_ordered || next.purpose != Purpose::Negative;
+        let mut start = 0;
+        for run in pieces.chunk_by(is_together) {
+            let cutting = if is_ordered {
+                &pieces[start + run.len()..]
+            } else {
+                pieces
+            };
+            start += run.len();
+            if run.iter().any(|piece| piece.purpose == Purpose::Solid) {
+                self.add_parts(run, Purpose::Solid, plate)?;
+                self.add_parts(cutting, Purpose::Negative, plate)?;
+                self.items += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_parts(&mut self, pieces: &[Piece<'_>], purpose: Purpose, plate: u32) -> Result<()> {
+        let role = if purpose == Purpose::Solid {
+            Role::Solid
+        } else {
+            Role::Negative
+        };
+        for piece in pieces.iter().filter(|piece| piece.purpose == purpose) {
+            self.triangles += piece.triangles.len() as u64;
+            limits::check(self.triangles, limits::TRIANGLES, "triangles")?;
+            let faces = Faces::Double(piece.faces().collect());
+            self.parts.push(Part {
+                role,
+                item: self.items,
+                plate,
+                ..Part::new(faces)
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Joins the open parts of each item, and of each plate if they close each other: some CAD programs
+/// write each face of a solid as an object of its own.
+fn pooled(parts: Vec<Part>) -> Vec<Part> {
+    let cut: std::collections::HashSet<usize> = parts
+        .iter()
+        .filter(|part| part.role == Role::Negative)
+        .map(|part| part.item)
+        .collect();
+    let is_open =
+        |part: &Part| !part.measures.is_closed() && !part.measures.is_closed_without_bad_faces();
+    let (open, mut parts): (Vec<Part>, Vec<Part>) = parts.into_iter().partition(is_open);
+    let mut by_plate: BTreeMap<u32, crate::mesh::Measures> = BTreeMap::new();
+    for part in open.iter().filter(|part| !cut.contains(&part.item)) {
+        by_plate
+            .entry(part.plate)
+            .and_modify(|sum| *sum = sum.plus(part.measures))
+            .or_insert(part.measures);
+    }
+    let mut pools: BTreeMap<_, Vec<Part>> = BTreeMap::new();
+    for part in open {
+        let is_shared = !cut.contains(&part.item) && by_plate[&part.plate].is_closed();
+        let key = (
+            part.plate,
+            (!is_shared).then_some(part.item),
+            part.role == Role::Solid,
+        );
+        pools.entry(key).or_default().push(part);
+    }
+    parts.extend(pools.into_values().map(|mut pool| match pool[..] {
+        [
+            Part {
+                role, item, plate, ..
+            },
+            _,
+            ..,
+        ] => {
+            let faces = pool.iter().flat_map(|part| part.faces.iter());
+            Part {
+                role,
+                item,
+                plate,
+                ..Part::new(Faces::Double(faces.collect()))
+            }
+        }
+        _ => pool.remove(0),
+    }));
+    parts
+}
