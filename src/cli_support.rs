@@ -36,6 +36,13 @@ pub fn unused_operand(name: &str, file: &Path) -> Finding {
     Finding::new(Code::UnusedOperand, message).about_file(Some(file))
 }
 
+/// The finding for a whole image with no pixel set.
+pub fn blank_result() -> Finding {
+    let message = "the result is blank: no sample is inside it; \
+        check the expression and the bounds, or raise `--aa` or the size";
+    Finding::new(Code::BlankResult, message)
+}
+
 /// Names the file of a finding that came from a stream.
 pub fn in_file(finding: Finding, file: &Path) -> Finding {
     finding.in_file(file)

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use crate::error::{Error, InFile, Result};
+use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
 use crate::formats::output::StagedFile;
@@ -70,6 +71,13 @@ impl<'a> Export<'a> {
         }
     }
 
+    /// What the file will not record, such as a map's coordinate system. Show these to the user.
+    pub fn findings(&self) -> Vec<Finding> {
+        Vec::from_iter((self.format.kind().check)(&header(
+            self.scene, self.depth, 1,
+        )))
+    }
+
     /// Writes a file, which appears whole or not at all. Returns the covered area in pixels.
     pub fn save(mut self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<f64> {
         let path = path.as_ref();
@@ -127,12 +135,7 @@ impl<'a> Export<'a> {
         write: impl FnOnce(&ImageHeader<'_>, Feed<'_, ()>) -> Result<()>,
     ) -> Result<f64> {
         let scene = &self.scene.snapped;
-        let header = ImageHeader {
-            window: scene.window,
-            depth: self.depth,
-            band_height: scene.band_height(),
-            provenance: self.scene.provenance.as_ref(),
-        };
+        let header = header(self.scene, self.depth, scene.band_height());
         let mut grey_sum = 0;
         let bands = Feed(&mut |encode, deliver| {
             rasterizer.for_each_band(
@@ -154,5 +157,14 @@ impl<'a> Export<'a> {
         });
         write(&header, bands)?;
         Ok(grey_sum as f64 / 255.0)
+    }
+}
+
+fn header(scene: &Scene, depth: Depth, band_height: u32) -> ImageHeader<'_> {
+    ImageHeader {
+        window: scene.snapped.window,
+        depth,
+        band_height,
+        provenance: scene.provenance.as_ref(),
     }
 }

@@ -16,11 +16,12 @@ use serde::Serialize;
 
 use crate::error::{Error, InFile, Result};
 use crate::finding::{Code, Fault, Finding, warnings_of};
+use crate::formats::family::Family;
 use crate::formats::image::png;
 use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
-use crate::formats::shape::Ink;
-use crate::formats::source::Source;
+use crate::formats::shape::ShapeOptions;
+use crate::geometry::CoordinateSystem;
 use crate::mask::{Cavity, Island};
 use crate::mesh::Mesh;
 use crate::pipeline::{self, Progress};
@@ -165,13 +166,14 @@ impl Inspector {
         if path.is_dir() {
             return report_on(PrintFile::open(path)?);
         }
-        let source = Source::open(path).in_file(path)?;
-        let inspection = if PrintFile::recognises(&source) {
-            return report_on(PrintFile::read(source, path)?);
-        } else if Shape::recognises(&source) {
-            Inspection::Shape(shape_report(Shape::read(source, path, Ink::All)?))
-        } else {
-            Inspection::Mesh(mesh_report(Mesh::read(source, path)?))
+        let inspection = match Family::open(path)? {
+            (source, Some(Family::Print)) => return report_on(PrintFile::read(source, path)?),
+            (source, Some(Family::Shape)) => Inspection::Shape(shape_report(Shape::read(
+                source,
+                path,
+                &ShapeOptions::default(),
+            )?)),
+            (source, _) => Inspection::Mesh(mesh_report(Mesh::read(source, path)?)),
         };
         if self.islands || self.extract.is_some() {
             return Err(Error::usage(
@@ -299,8 +301,8 @@ fn shape_report(shape: Shape) -> ShapeReport {
         paths: shape.paths.len(),
         vertices: shape.vertex_count(),
         bounds: shape.bounds(),
-        page: shape.page.map(|page| page.bounds.to_array()),
-        epsg: shape.epsg.map(u32::from),
+        page: shape.page.as_ref().map(|page| page.bounds.to_array()),
+        epsg: shape.system.as_ref().and_then(CoordinateSystem::epsg),
         findings: shape.findings().to_vec(),
         warnings: shape.warnings().to_vec(),
     }

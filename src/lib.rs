@@ -57,12 +57,12 @@ pub use export::Export;
 pub use finding::{Finding, Place};
 pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
-pub use formats::shape::Ink;
+pub use formats::shape::{Ink, ShapeOptions};
 pub use geometry::{Curve, FillRule, Path};
 pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};
 pub use scene::{Boundary, Expr, Operand, Scene};
-pub use shape::{Shape, Size};
+pub use shape::{Align, Shape, Size};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -5,7 +5,9 @@
 //! lists them. Nothing else names a format.
 
 pub(crate) mod csv;
+pub(crate) mod family;
 pub(crate) mod feed;
+mod foreign;
 pub(crate) mod image;
 pub(crate) mod mesh;
 pub(crate) mod names;

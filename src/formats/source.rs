@@ -13,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 /// Enough of a file's start to tell its format.
-const HEAD_BYTES: u64 = 4096;
+pub(super) const HEAD_BYTES: u64 = 4096;
+pub(super) const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 0x08];
 
 pub(crate) struct Source {
     pub file: File,
@@ -42,7 +43,7 @@ impl Source {
     }
 
     /// Readers seek, which a stream cannot, so it is copied to a temporary file.
-    pub fn of_stream(stream: impl Read, what: &str) -> Result<Self> {
+    fn of_stream(stream: impl Read, what: &str) -> Result<Self> {
         let mut copy = tempfile::tempfile()?;
         let copied = std::io::copy(
             &mut stream.take(limits::UNPACKED_MODEL_BYTES + 1),
@@ -65,6 +66,26 @@ impl Source {
             head,
             archive: OnceCell::new(),
         })
+    }
+
+    /// What it holds if it is gzipped, or else itself.
+    pub fn gunzipped(mut self) -> Result<Self> {
+        if !self.head.starts_with(GZIP_MAGIC) {
+            return Ok(self);
+        }
+        self.file.rewind()?;
+        Self::unpacked(flate2::read::MultiGzDecoder::new(self.file))
+    }
+
+    /// What a decoder gives, as a file of its own.
+    pub fn unpacked(decoder: impl Read) -> Result<Self> {
+        let mut damage = None;
+        let watched = Watched {
+            decoder,
+            damage: &mut damage,
+        };
+        let source = Self::of_stream(watched, "unpacked bytes");
+        damage.map_or(source, Err)
     }
 
     pub fn is_zip(&self) -> bool {
@@ -96,7 +117,60 @@ impl Source {
     }
 }
 
+/// Tells a decoder's errors from those of the file that it is copied to.
+struct Watched<'a, Decoder> {
+    decoder: Decoder,
+    damage: &'a mut Option<Error>,
+}
+
+impl<Decoder: Read> Read for Watched<'_, Decoder> {
+    fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
+        self.decoder
+            .read(bytes)
+            .inspect_err(|error| *self.damage = Some(damaged(error)))
+    }
+}
+
+fn damaged(error: &std::io::Error) -> Error {
+    Error::input(format!("the packed data is damaged or truncated: {error}"))
+}
+
+/// The members whose names have one of some extensions, without what macOS hides in a zip.
+pub(super) fn members_ending_in(names: &[String], extensions: &[&str]) -> Vec<usize> {
+    let is_wanted = |&index: &usize| {
+        let path = Path::new(&names[index]);
+        let is_hidden = path
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with("._"));
+        !is_hidden && extensions.contains(&super::names::extension(path).as_str())
+    };
+    (0..names.len()).filter(is_wanted).collect()
+}
+
 impl Archive {
+    /// The one member that has one of some extensions. `what` is what such a member is.
+    pub fn only(&self, extensions: &[&str], what: &str) -> Result<usize> {
+        /// As many as fit a message.
+        const LISTED: usize = 5;
+        match members_ending_in(&self.names, extensions)[..] {
+            [only] => Ok(only),
+            [] => Err(Error::input(format!("this archive holds no {what}"))),
+            ref several => {
+                let names: Vec<String> = several
+                    .iter()
+                    .take(LISTED)
+                    .map(|&index| text::quoted(&self.names[index]))
+                    .collect();
+                Err(Error::input(format!(
+                    "this archive holds more than one {what}, {} in all, such as {}; \
+                     unpack it and name those that you want",
+                    several.len(),
+                    names.join(", ")
+                )))
+            }
+        }
+    }
+
     fn open(file: File) -> Result<Self> {
         let zip = ZipArchive::new(file).map_err(zip_error)?;
         let names = zip
@@ -117,9 +191,7 @@ pub(super) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
     reader
         .take(limits::UNPACKED_BYTES + 1)
         .read_to_end(&mut bytes)
-        .map_err(|error| {
-            Error::input(format!("the packed data is damaged or truncated: {error}"))
-        })?;
+        .map_err(|error| damaged(&error))?;
     limits::check(bytes.len() as u64, limits::UNPACKED_BYTES, "unpacked bytes")?;
     Ok(bytes)
 }

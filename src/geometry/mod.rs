@@ -7,6 +7,7 @@ mod curve;
 mod flatten;
 mod path;
 mod snap;
+mod system;
 
 pub(crate) use arc::EllipticArc;
 pub(crate) use bounds::Bounds;
@@ -16,3 +17,4 @@ pub(crate) use flatten::Projection;
 pub(crate) use path::LARGEST_COORDINATE;
 pub use path::{FillRule, Path};
 pub(crate) use snap::{COORDINATE_LIMIT, Edge, SUBPIXEL_BITS, in_range, push_clipped, snap};
+pub(crate) use system::{CoordinateSystem, Unit};

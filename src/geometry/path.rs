@@ -50,8 +50,9 @@ pub struct Path {
     ring_starts: Vec<usize>,
     /// The curved sides, each by the point it ends on, in order.
     curves: Vec<(usize, Segment)>,
-    /// Whether it outlines a stroke, which only the nonzero rule fills rightly.
-    pub(crate) is_stroke: bool,
+    /// If it outlines a stroke, which only the nonzero rule fills rightly, the least width of the
+    /// paint that it is a part of.
+    pub(crate) stroke_width: Option<f64>,
 }
 
 /// One side of a ring. A curve's ends are these points exactly, whatever it evaluates to.
@@ -135,9 +136,9 @@ impl Path {
         self.line_to(end.into())
     }
 
-    pub(crate) fn into_stroke(self) -> Self {
+    pub(crate) fn into_stroke(self, width: f64) -> Self {
         Self {
-            is_stroke: true,
+            stroke_width: Some(width),
             ..self
         }
     }
@@ -188,6 +189,8 @@ impl Path {
     }
 
     pub(crate) fn transform(&mut self, map: &DAffine2) {
+        let magnification = map.matrix2.x_axis.length().min(map.matrix2.y_axis.length());
+        self.stroke_width = self.stroke_width.map(|width| width * magnification);
         self.points
             .iter_mut()
             .for_each(|p| *p = map.transform_point2(*p));

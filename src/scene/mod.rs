@@ -8,6 +8,7 @@ mod plan;
 mod provenance;
 mod region;
 mod snapped;
+mod thin;
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, Snapped, check_size, sample_bits};
 
 use crate::error::{Error, Result};
-use crate::finding::{Finding, Findings};
+use crate::finding::{Code, Finding, Findings};
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
 ///
@@ -46,6 +47,8 @@ pub struct Scene {
     /// `None` for a scene that was given as integers.
     pub(crate) provenance: Option<Provenance>,
     pub(crate) findings: Findings,
+    /// The paint that may be lost, which depends on the samples and the window.
+    slivers: Vec<thin::Sliver>,
 }
 
 impl Scene {
@@ -58,12 +61,14 @@ impl Scene {
             size,
             provenance: None,
             findings: Findings::default(),
+            slivers: Vec::new(),
         })
     }
 
     /// Takes `aa` x `aa` samples in each pixel: 1, 2, 4, 8 or 16.
     pub fn with_aa(mut self, aa: u32) -> Result<Self> {
         self.snapped.sample_bits = sample_bits(aa)?;
+        self.judge_slivers();
         Ok(self)
     }
 
@@ -99,7 +104,27 @@ impl Scene {
             width,
             height,
         };
+        self.judge_slivers();
         Ok(self)
+    }
+
+    /// Keeps a finding on the paint that is too thin. Takes each operand's width, if it is a
+    /// stroke.
+    pub(crate) fn watch_thin_paint(&mut self, stroke_pixels: impl Iterator<Item = Option<f64>>) {
+        let operands = self.snapped.operands.iter().zip(stroke_pixels);
+        self.slivers = operands
+            .flat_map(|(operand, width)| thin::slivers(operand, width))
+            .collect();
+        self.judge_slivers();
+    }
+
+    fn judge_slivers(&mut self) {
+        let others = std::mem::take(&mut self.findings)
+            .into_iter()
+            .filter(|finding| !finding.is(Code::ThinPaint));
+        self.findings = others
+            .chain(thin::finding(&self.slivers, &self.snapped))
+            .collect();
     }
 
     /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to

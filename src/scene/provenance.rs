@@ -3,14 +3,13 @@
 use glam::DVec2;
 
 use super::snapped::Rect;
-use crate::geometry::{Bounds, Projection};
+use crate::geometry::{Bounds, CoordinateSystem, Projection};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Provenance {
     /// From source units to the pixels of the full image.
     pub projection: Projection,
-    /// The code of the source's coordinate system.
-    pub epsg: Option<u16>,
+    pub system: Option<CoordinateSystem>,
     /// For a source with a physical size.
     pub pixels_per_inch: Option<[f64; 2]>,
 }

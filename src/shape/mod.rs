@@ -1,28 +1,21 @@
 //! Shapes: paths in source units, combined by an expression, before any scale is chosen.
 
 mod convert;
+mod page;
 mod view;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 
-use glam::{DAffine2, DVec2};
+pub use page::Align;
+pub(crate) use page::Page;
 
 pub use view::Size;
 
 use crate::error::Result;
 use crate::finding::{Code, Finding, Findings};
-use crate::geometry::{Bounds, FillRule, Path};
+use crate::geometry::{Bounds, CoordinateSystem, FillRule, Path, Unit};
 use crate::limits;
 use crate::scene::{Expr, Op, boolean_operators};
-
-/// The sheet that a drawing is on.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Page {
-    pub bounds: Bounds,
-    pub units_per_inch: DVec2,
-    /// How far out any path's own origin is, which its coordinates' rounding grows with.
-    pub farthest_origin: f64,
-}
 
 /// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
 ///
@@ -46,8 +39,7 @@ pub struct Shape {
     pub(crate) expr: Expr,
     pub(crate) page: Option<Page>,
     pub(crate) y_down: bool,
-    /// The EPSG code of the coordinates, where the source gives one.
-    pub(crate) epsg: Option<u16>,
+    pub(crate) system: Option<CoordinateSystem>,
     pub(crate) findings: Findings,
     /// Whether every coordinate is known to be finite.
     pub(crate) is_checked: bool,
@@ -96,7 +88,7 @@ impl Shape {
     pub fn with_fill_rule(mut self, fill: FillRule) -> Self {
         self.paths
             .iter_mut()
-            .filter(|path| !path.0.is_stroke)
+            .filter(|path| path.0.stroke_width.is_none())
             .for_each(|path| path.1 = fill);
         self
     }
@@ -135,7 +127,7 @@ impl Shape {
             paths,
             page: None,
             y_down: false,
-            epsg: None,
+            system: None,
             findings: Findings::default(),
         }
     }
@@ -148,6 +140,29 @@ impl Shape {
         self.paths
             .iter()
             .try_for_each(|(path, _)| path.check_finite())
+    }
+
+    /// Says in all that it has found, or may find, which file it came from.
+    pub(crate) fn name_file(&mut self, path: &std::path::Path) {
+        self.findings = std::mem::take(&mut self.findings).in_file(path);
+        if let Some(page) = &mut self.page {
+            page.assumptions = page
+                .assumptions
+                .drain(..)
+                .map(|finding| finding.in_file(path))
+                .collect();
+            page.file = Some(path.to_owned());
+        }
+    }
+
+    /// What its coordinates count, if its file says so.
+    pub(crate) fn unit(&self) -> Option<Unit> {
+        match &self.page {
+            Some(page) if page.assumed_dpi.is_none() => {
+                Some(Unit::Metres(0.0254 / page.units_per_inch.x))
+            }
+            _ => self.system.as_ref()?.unit(),
+        }
     }
 
     pub(crate) fn path_bounds(&self) -> Bounds {
@@ -172,43 +187,41 @@ impl Shape {
         }
     }
 
-    /// Takes over another shape's paths, and returns its expression over them. Two pages are
-    /// laid on each other at their top left corners, at true size, in the units of the first.
+    /// Takes over another shape's paths, and returns its expression over them. A page is laid on
+    /// this one's at true size, in its units.
     fn absorb(&mut self, mut other: Self) -> Expr {
-        if let (Some(own), Some(theirs)) = (&mut self.page, other.page) {
-            let scale = own.units_per_inch / theirs.units_per_inch;
-            let map = DAffine2::from_scale_angle_translation(
-                scale,
-                0.0,
-                own.bounds.min - theirs.bounds.min * scale,
-            );
-            other
-                .paths
-                .iter_mut()
-                .for_each(|(path, _)| path.transform(&map));
-            other.is_checked = false;
-            own.farthest_origin = own.farthest_origin.max(
-                theirs.farthest_origin * scale.max_element() + map.translation.abs().max_element(),
-            );
-            own.bounds = own.bounds.with(map.transform_point2(theirs.bounds.max));
+        match (&mut self.page, other.page) {
+            (Some(own), Some(theirs)) => {
+                let (map, findings) = own.take(theirs);
+                other
+                    .paths
+                    .iter_mut()
+                    .for_each(|(path, _)| path.transform(&map));
+                other.is_checked = false;
+                other.findings.extend(findings);
+            }
+            (own @ None, theirs) => *own = theirs,
+            (Some(_), None) => {}
         }
         if self.y_down != other.y_down && !other.paths.is_empty() {
             let message =
                 "shapes with y up and y down are mixed; all are drawn the way of the first";
             self.findings.push(Finding::new(Code::MixedAxes, message));
         }
-        if let (Some(own), Some(theirs)) = (self.epsg, other.epsg)
-            && own != theirs
-        {
-            let message = format!(
-                "shapes in EPSG:{own} and EPSG:{theirs} are mixed, and nothing is reprojected"
-            );
-            self.findings
-                .push(Finding::new(Code::MixedSystems, message));
+        match (&self.system, other.system) {
+            (None, theirs) => self.system = theirs,
+            (Some(own), Some(theirs)) if !own.agrees_with(&theirs) => {
+                let message =
+                    format!("shapes in {own} and {theirs} are mixed, and nothing is reprojected");
+                self.findings
+                    .push(Finding::new(Code::MixedSystems, message));
+                self.system = Some(CoordinateSystem::Mixed);
+            }
+            _ => {}
         }
         self.findings.extend(other.findings);
         self.is_checked &= other.is_checked;
-        (self.page, self.epsg) = (self.page.or(other.page), self.epsg.or(other.epsg));
+
         let expr = other.expr.shifted(self.paths.len());
         self.paths.append(&mut other.paths);
         expr

@@ -78,16 +78,20 @@ impl Shape {
         let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
         scene.provenance = Some(Provenance {
             projection,
-            epsg: self.epsg,
-            pixels_per_inch: self.page.map(|page| (scale * page.units_per_inch).into()),
+            system: self.system.clone(),
+            pixels_per_inch: self
+                .page
+                .as_ref()
+                .map(|page| (scale * page.units_per_inch).into()),
         });
-        let rounding = |page: Page| {
+        let rounding = |page: &Page| {
             0.5 * f64::from(f32::EPSILON)
                 * (bounds.magnitude() + page.farthest_origin)
                 * scale.max_element()
         };
         if let Some(pixels) = self
             .page
+            .as_ref()
             .map(rounding)
             .filter(|&pixels| pixels > NOTICEABLE_PIXELS)
         {
@@ -98,6 +102,16 @@ impl Shape {
             scene
                 .findings
                 .push(Finding::new(Code::PrecisionLost, message));
+        }
+        if let Some(page) = &self.page {
+            if matches!(size, Size::Dpi(_)) {
+                scene.findings.extend(page.assumptions.iter().cloned());
+            }
+            let widths = self
+                .paths
+                .iter()
+                .map(|(path, _)| path.stroke_width.map(|width| width * scale.min_element()));
+            scene.watch_thin_paint(widths);
         }
         Ok(scene)
     }
@@ -121,6 +135,7 @@ impl Shape {
         }
         let bounds = self
             .page
+            .as_ref()
             .map_or_else(|| self.path_bounds(), |page| page.bounds);
         Some(bounds).filter(has_area).ok_or_else(|| {
             Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")
@@ -129,7 +144,7 @@ impl Shape {
 
     /// The image's size, and its pixels per source unit.
     fn grid(&self, size: Size, extent: DVec2) -> Result<([u32; 2], DVec2)> {
-        let units_per_inch = self.page.map(|page| page.units_per_inch);
+        let units_per_inch = self.page.as_ref().map(|page| page.units_per_inch);
         let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
         let in_proportion = |pixels: u32, side: f64| {
             let least = f64::from(pixels.min(1));

@@ -51,7 +51,7 @@ impl Write for Output {
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
-    let shape = args.reading.open(&args.shape)?;
+    let shape = args.reading.open(&args.shape, None)?;
     warn(shape.findings());
     let (name, input): (String, io::Result<Box<dyn Read>>) = match args.points == Path::new("-") {
         true => (

@@ -6,7 +6,9 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use boolmask::{Boundary, Export, Expr, Finding, ImageFormat, Scene, Shape, Size, cli_support};
+use boolmask::{
+    Align, Boundary, Export, Expr, Finding, ImageFormat, Scene, Shape, Size, cli_support,
+};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -59,6 +61,9 @@ pub struct Args {
     invert: bool,
     #[command(flatten)]
     shape: ShapeArgs,
+    /// Lay SVG pages on each other by their top left corners, or by their origins [default: page]
+    #[arg(long, value_parser = choice(&[("page", Align::Page), ("origin", Align::Origin)]))]
+    align: Option<Align>,
     /// What a sample exactly on an edge counts as
     #[arg(long, value_name = "RULE", default_value = "half-open")]
     #[arg(value_parser = choice(BOUNDARIES))]
@@ -193,8 +198,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     protect(files.iter().map(PathBuf::as_path), &args.output)?;
     let expr = args.expression(&names)?;
     let mut findings = unused_operands(&expr, &names, &files);
-    let shapes: Vec<boolmask::Result<Shape>> =
-        files.par_iter().map(|file| args.shape.open(file)).collect();
+    let shapes: Vec<boolmask::Result<Shape>> = files
+        .par_iter()
+        .map(|file| args.shape.open(file, args.align))
+        .collect();
     let shape = Shape::combine(
         &if args.invert { !expr } else { expr },
         shapes.into_iter().collect::<Result<_, _>>()?,
@@ -213,6 +220,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let export = Export::new(&scene, format)
         .with_one_bit(args.one_bit)
         .with_progress(terminal.progress("rows"));
+    let mut late = export.findings();
     let area = match to_stdout {
         true => export
             .write_to(
@@ -222,8 +230,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             .map_err(|error| Failure::about("standard output", error))?,
         false => export.save(&args.output, &rasterizer)?,
     };
-    warn(&rasterizer.findings());
-    findings.extend(rasterizer.findings());
+    // A window may well be on an empty part of the image.
+    late.extend((area == 0.0 && args.window.is_none()).then(cli_support::blank_result));
+    late.extend(rasterizer.findings());
+    warn(&late);
+    findings.extend(late);
     let ([width, height], bounds) = (scene.size(), scene.bounds());
     let coverage = area / (f64::from(width) * f64::from(height));
     let covered_area =

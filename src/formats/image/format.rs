@@ -3,6 +3,7 @@
 use std::io::{Seek, Write};
 
 use crate::error::Result;
+use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::mask::Mask;
 use crate::scene::{Provenance, Rect};
@@ -22,6 +23,8 @@ pub(crate) struct ImageKind {
     pub extensions: &'static [&'static str],
     /// Those that it can hold, with the usual one first.
     pub depths: &'static [Depth],
+    /// Says what it cannot record of an image.
+    pub check: fn(&ImageHeader<'_>) -> Option<Finding>,
     pub writing: Writing,
 }
 

@@ -2,6 +2,7 @@
 
 mod deflate;
 mod format;
+mod geokeys;
 mod huffman;
 pub(crate) mod png;
 mod pnm;

@@ -13,6 +13,7 @@ pub(super) const KIND: ImageKind = ImageKind {
     name: "PNG",
     extensions: &["png"],
     depths: &[Depth::Eight, Depth::One],
+    check: |_| None,
     writing: Writing::Streamed(write),
 };
 

@@ -11,6 +11,7 @@ pub(super) const PGM: ImageKind = ImageKind {
     name: "PGM",
     extensions: &["pgm"],
     depths: &[Depth::Eight],
+    check: |_| None,
     writing: Writing::Streamed(write),
 };
 

@@ -6,6 +6,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use super::deflate::{Block, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
+use super::geokeys;
 use crate::error::Result;
 use crate::formats::feed::Feed;
 use crate::mask::Mask;
@@ -14,11 +15,12 @@ pub(super) const KIND: ImageKind = ImageKind {
     name: "TIFF",
     extensions: &["tif", "tiff"],
     depths: &[Depth::Eight, Depth::One],
+    check: geokeys::check,
     writing: Writing::Seeking(write),
 };
 
 /// More than the directory takes, apart from its lists of strips.
-const DIRECTORY_BYTES: u64 = 1024;
+const DIRECTORY_BYTES: u64 = 4096;
 /// Room for either kind of header.
 const HEADER_BYTES: u64 = 16;
 /// Readers unpack a strip whole, so it is kept near this many pixels.
@@ -90,6 +92,10 @@ impl Field {
         let kind = if width == Width::Long8 { 16 } else { 4 };
         let bytes = values.iter().flat_map(|&value| width.bytes_of(value));
         Self(tag, kind, values.len(), bytes.collect())
+    }
+
+    fn text(tag: u16, text: &str) -> Self {
+        Self(tag, 2, text.len() + 1, [text.as_bytes(), &[0]].concat())
     }
 
     fn rational(tag: u16, value: f64) -> Self {
@@ -209,22 +215,10 @@ impl<W: Write + Seek> Writer<W> {
                 Field::doubles(33550, &[across, down, 0.0]),
                 Field::doubles(33922, &[0.0, 0.0, 0.0, x, y, 0.0]),
             ]);
-            fields.extend(map.epsg.map(|code| {
-                // Degrees or metres is not in the code itself; geographic codes start at 4000.
-                let in_degrees =
-                    (4000..10_000).contains(&code) && x.abs() <= 720.0 && y.abs() <= 720.0;
-                let (model, key) = if in_degrees { (2, 2048) } else { (1, 3072) };
-                Field::shorts(
-                    34735,
-                    [
-                        [1, 1, 0, 3],
-                        [1024, 0, 1, model],
-                        [1025, 0, 1, 1],
-                        [key, 0, 1, code],
-                    ]
-                    .as_flattened(),
-                )
-            }));
+            if let Some(keys) = map.system.as_ref().and_then(geokeys::of) {
+                fields.push(Field::shorts(34735, &keys.directory));
+                fields.extend(keys.text.map(|text| Field::text(geokeys::TEXT_TAG, &text)));
+            }
         }
         fields
     }

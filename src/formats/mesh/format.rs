@@ -8,6 +8,8 @@ use crate::mesh::Mesh;
 pub(super) struct MeshFormat {
     /// For people.
     pub name: &'static str,
+    /// That of its usual files, which is how one is found in an archive.
+    pub extension: &'static str,
     pub binary: Option<BinaryForm>,
     pub text: Option<TextForm>,
 }

@@ -8,4 +8,4 @@ mod stl;
 mod table;
 mod three_mf;
 
-pub(crate) use table::readable;
+pub(crate) use table::{has_signature, readable, recognises};

@@ -13,6 +13,7 @@ use crate::mesh::Mesh;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "OBJ",
+    extension: "obj",
     binary: None,
     text: Some(TextForm {
         keywords: &["v", "f"],

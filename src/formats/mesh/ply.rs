@@ -12,6 +12,7 @@ use crate::mesh::Mesh;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "PLY",
+    extension: "ply",
     binary: Some(BinaryForm { recognises, read }),
     text: None,
 };

@@ -17,6 +17,7 @@ use crate::pipeline::lock;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "STL",
+    extension: "stl",
     binary: Some(BinaryForm {
         recognises: |source| fits_its_count(source) || starts_with_faces(source),
         read: read_binary,

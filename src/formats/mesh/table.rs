@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::format::{MeshFormat, TextForm};
+use super::format::{BinaryForm, MeshFormat, TextForm};
 use super::{obj, ply, stl, three_mf};
 use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
-use crate::formats::source::Source;
+use crate::formats::source::{Source, members_ending_in};
 use crate::formats::text;
 use crate::mesh::Mesh;
 
@@ -18,33 +18,65 @@ pub(crate) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }
 
-impl Mesh {
-    /// Reads an STL, OBJ or 3MF file. The format is told by the content, not the name.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::read(Source::open(path).in_file(path)?, path)
-    }
+fn extensions() -> Vec<&'static str> {
+    FORMATS.iter().map(|format| format.extension).collect()
+}
 
+fn binary_form(source: &Source) -> Option<&'static BinaryForm> {
+    let mut forms = FORMATS.iter().filter_map(|format| format.binary.as_ref());
+    forms.find(|form| (form.recognises)(source))
+}
+
+/// Whether a file is certainly a mesh.
+pub(crate) fn has_signature(source: &Source) -> bool {
+    binary_form(source).is_some()
+}
+
+/// Whether a file with no signature seems to be a mesh, or to hold one.
+pub(crate) fn recognises(source: &Source) -> bool {
+    let is_text_mesh = text::is_text(&source.head)
+        && text::decode(&source.head)
+            .lines()
+            .any(|line| text_form(line).is_some());
+    is_text_mesh || !members_ending_in(source.members(), &extensions()).is_empty()
+}
+
+impl Mesh {
     pub(crate) fn read(source: Source, path: &Path) -> Result<Self> {
-        let mut mesh = read_any(source).in_file(path)?;
+        let mut mesh = read_packed(source).in_file(path)?;
         mesh.findings = mesh.findings.in_file(path);
         mesh.path = Some(path.to_owned());
         Ok(mesh)
     }
 }
 
-fn read_any(source: Source) -> Result<Mesh> {
-    let mut binary_forms = FORMATS.iter().filter_map(|format| format.binary.as_ref());
-    if let Some(form) = binary_forms.find(|form| (form.recognises)(&source)) {
+fn read_packed(source: Source) -> Result<Mesh> {
+    if !source.is_zip() || has_signature(&source) {
+        return read_plain(source);
+    }
+    let mut archive = source.into_archive()?;
+    let index = archive.only(&extensions(), &format!("{} mesh", readable()))?;
+    let name = text::quoted(&archive.names[index]);
+    let member = Source::unpacked(archive.member(index)?);
+    member.and_then(read_plain).map_err(|error| error.at(name))
+}
+
+fn read_plain(source: Source) -> Result<Mesh> {
+    if let Some(form) = binary_form(&source) {
         return (form.read)(source);
+    }
+    let unknown = format!("this is not an {} mesh", readable());
+    if !text::is_text(&source.head) {
+        return Err(Error::input(format!(
+            "{unknown}, nor any other format that boolmask knows"
+        )));
     }
     let bytes = source.read_all()?;
     let text = text::decode(&bytes);
     match text.lines().find_map(text_form) {
         Some(form) => (form.read)(&text),
         None => Err(Error::input(format!(
-            "this is not an {} mesh, or it is truncated before its first triangle",
-            readable()
+            "{unknown}, or it is truncated before its first triangle"
         ))),
     }
 }

@@ -1,7 +1,7 @@
 //! What a shape format provides.
 
 use crate::error::Result;
-use crate::shape::Shape;
+use crate::shape::{Align, Shape};
 
 /// Which paint of an SVG makes the mask.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -12,13 +12,43 @@ pub enum Ink {
     All,
     /// Dark paint sets and light paint erases, in paint order.
     Dark,
+    /// Every fill, whatever its colour, and no stroke.
+    Fills,
+}
+
+/// How to read an SVG. Start from the default, then set its fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ShapeOptions {
+    /// Which paint makes the mask.
+    pub ink: Ink,
+    /// How many of its `px` make an inch. By default that follows the program that wrote it.
+    pub svg_dpi: Option<f64>,
+    /// How its page is laid on that of another. The default is [`Align::Page`], with a finding if
+    /// that moves it.
+    pub align: Option<Align>,
 }
 
 /// A row of the table.
 pub(super) struct ShapeFormat {
     /// For people.
     pub name: &'static str,
-    /// Whether text that starts like this, after any space, is of this format.
-    pub recognises: fn(&str) -> bool,
-    pub read: fn(&str, Ink) -> Result<Shape>,
+    pub form: Form,
+}
+
+/// Gives the file that lies beside the one being read and has this extension, if there is one.
+pub(super) type Beside<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
+
+pub(super) enum Form {
+    Text {
+        /// Whether text that starts like this, after any space, is of this format.
+        recognises: fn(&str) -> bool,
+        read: fn(&str, &ShapeOptions) -> Result<Shape>,
+    },
+    Binary {
+        magic: &'static [u8],
+        /// That of its files, which is how one is found in an archive.
+        extension: &'static str,
+        read: fn(&[u8], Beside<'_>) -> Result<Shape>,
+    },
 }

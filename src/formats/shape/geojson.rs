@@ -3,31 +3,47 @@
 
 use std::fmt;
 
+use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::format::ShapeFormat;
-use super::geometries::Geometries;
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::format::{Form, ShapeFormat};
+use super::geometries::{Geometries, Mark};
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
-use crate::geometry::Path;
+use crate::geometry::{CoordinateSystem, Path};
 use crate::limits;
 use crate::shape::Shape;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "GeoJSON",
-    recognises: |text| text.starts_with(['{', '[', '\u{1e}']),
-    read: |text, _| read(text),
+    form: Form::Text {
+        recognises: |text| text.starts_with(['{', '[', '\u{1e}']),
+        read: |text, _| read(text),
+    },
 };
 
-const WGS_84: u16 = 4326;
+/// The largest longitude and latitude, with room for what a reprojection leaves.
+const DEGREES: [f64; 2] = [360.5, 90.5];
+/// The members that mean something to us.
+const MEMBERS: [&str; 6] = [
+    "type",
+    "coordinates",
+    "features",
+    "geometries",
+    "geometry",
+    "crs",
+];
 
 #[derive(Default)]
 struct Reader {
     found: Geometries,
     /// The last geometry's arrays, whose room the next one takes.
     spare: Arrays,
-    /// The value of a `crs` member, which GeoJSON had until 2016.
-    crs: Option<serde_json::Value>,
+    /// Whether a `crs` of null says that no system can be assumed.
+    disowns_system: bool,
     /// The failure behind serde's, which has room only for a message.
     failure: Option<Error>,
 }
@@ -59,26 +75,42 @@ fn read(text: &str) -> Result<Shape> {
         }
     }
     let mut shape = reader.found.into_shape();
-    shape.epsg = match reader
-        .crs
-        .as_ref()
-        .and_then(|crs| crs.pointer("/properties/name")?.as_str())
-    {
-        Some(name) if name.ends_with("CRS84") => Some(WGS_84),
-        Some(name) => name
-            .rsplit([':', '/'])
-            .next()
-            .and_then(|code| code.parse().ok())
-            .filter(|_| name.to_uppercase().contains("EPSG")),
-        // The standard says degrees, but files of plain coordinates are common.
-        None => shape
-            .bounds()
-            .filter(|[west, south, east, north]| {
-                west.min(-east) >= -360.5 && south.min(-north) >= -90.5
-            })
-            .map(|_| WGS_84),
+    // The standard says degrees, but files of plain coordinates are common.
+    let could_be_degrees = |[west, south, east, north]: [f64; 4]| {
+        east.max(-west) <= DEGREES[0] && north.max(-south) <= DEGREES[1]
     };
+    if shape.system.is_none()
+        && !reader.disowns_system
+        && shape.bounds().is_some_and(could_be_degrees)
+    {
+        shape.system = Some(CoordinateSystem::Implied);
+    }
     Ok(shape)
+}
+
+/// The system that a `crs` names. GeoJSON had that member until 2016, in several forms.
+fn named_system(crs: &Value) -> CoordinateSystem {
+    let properties = &crs["properties"];
+    let name = [
+        crs,
+        &properties["name"],
+        &properties["urn"],
+        &properties["href"],
+    ];
+    match (
+        name.into_iter().find_map(Value::as_str),
+        &properties["code"],
+    ) {
+        (Some(name), _) => CoordinateSystem::from_name(name),
+        (None, Value::Null) => CoordinateSystem::Other(crs.to_string()),
+        (None, code) => {
+            let authority = crs["type"].as_str().unwrap_or_default();
+            CoordinateSystem::from_name(&format!(
+                "{authority}:{}",
+                code.to_string().trim_matches('"')
+            ))
+        }
+    }
 }
 
 fn explain(text: &str, error: &serde_json::Error) -> Error {
@@ -149,53 +181,138 @@ impl<'de> Visitor<'de> for Object<'_> {
         Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let (mut kind, mut coordinates, mut has_children) = (None::<String>, None, false);
-        while let Some(mut key) = members.next_key::<String>()? {
-            key.make_ascii_lowercase();
-            match key.trim() {
-                "type" => kind = Some(members.next_value()?),
-                "coordinates" => {
-                    let mut arrays = std::mem::take(&mut self.reader.spare);
-                    arrays.clear();
-                    coordinates = Some((members.next_value_seed(Nested(&mut arrays))?, arrays));
+    fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
+        let (mut content, mut respelt) = (Content::default(), Vec::<(usize, &RawValue)>::new());
+        let mut is_seen = [false; MEMBERS.len()];
+        while let Some(key) = members.next_key::<String>()? {
+            match MEMBERS
+                .iter()
+                .position(|member| member.eq_ignore_ascii_case(key.trim()))
+            {
+                Some(member) if MEMBERS[member] == key => {
+                    is_seen[member] = true;
+                    members.next_value_seed(self.member(member, &mut content))?;
                 }
-                "features" | "geometries" | "geometry" => {
-                    has_children = true;
-                    members.next_value_seed(Object {
-                        reader: self.reader,
-                        depth: self.depth + 1,
-                    })?;
-                }
-                "crs" => self.reader.crs = Some(members.next_value()?),
-                _ => drop(members.next_value::<IgnoredAny>()?),
+                Some(member) => respelt.push((member, members.next_value()?)),
+                None => drop(members.next_value::<IgnoredAny>()?),
             }
         }
-        add_geometry(
-            &mut self.reader.found,
-            kind.as_deref(),
-            coordinates.as_ref(),
-            has_children,
-        )
-        .map_err(|error| self.reader.fail(error))?;
-        if let Some((_, arrays)) = coordinates {
+        // A name in another case is a foreign member, unless the object lacks the real one.
+        respelt.sort_by_key(|entry| entry.0);
+        for (member, text) in respelt {
+            if !std::mem::replace(&mut is_seen[member], true) {
+                let mut json = serde_json::Deserializer::from_str(text.get());
+                self.member(member, &mut content)
+                    .deserialize(&mut json)
+                    .map_err(de::Error::custom)?;
+            }
+        }
+        // Children that came before the type may prove to be foreign.
+
+        let (own, foreign): (Vec<_>, Vec<_>) = std::mem::take(&mut content.children)
+            .into_iter()
+            .partition(|child| content.admits(child.0));
+        for (_, from, to) in foreign.into_iter().rev() {
+            self.reader.found.forget(from, to);
+        }
+        content.children = own;
+        add_geometry(&mut self.reader.found, &content).map_err(|error| self.reader.fail(error))?;
+        if let Some((_, arrays)) = content.coordinates {
             self.reader.spare = arrays;
         }
         Ok(())
     }
 }
 
-fn add_geometry(
-    found: &mut Geometries,
-    kind: Option<&str>,
-    coordinates: Option<&(Level, Arrays)>,
-    has_children: bool,
-) -> Result<()> {
+impl Object<'_> {
+    fn member<'a>(&'a mut self, member: usize, content: &'a mut Content) -> Member<'a> {
+        Member {
+            name: MEMBERS[member],
+            content,
+            reader: self.reader,
+            depth: self.depth,
+        }
+    }
+}
+
+/// What the members of one object have said so far.
+#[derive(Default)]
+struct Content {
+    kind: Option<String>,
+    coordinates: Option<(Level, Arrays)>,
+    /// Each member that held objects, with what had been found before and after it.
+    children: Vec<(&'static str, Mark, Mark)>,
+}
+
+impl Content {
+    /// Whether a member means anything in an object of this type, as far as that is known.
+    fn admits(&self, member: &str) -> bool {
+        let Some(kind) = &self.kind else { return true };
+        match (kind.trim().to_ascii_lowercase().as_str(), member) {
+            (_, "type" | "crs") => true,
+            ("feature", member) => member == "geometry",
+            ("featurecollection" | "geometrycollection", member) => {
+                ["features", "geometries"].contains(&member)
+            }
+            (_, member) => member == "coordinates",
+        }
+    }
+}
+
+/// The value of one of the [`MEMBERS`].
+struct Member<'a> {
+    name: &'static str,
+    content: &'a mut Content,
+    reader: &'a mut Reader,
+    depth: u64,
+}
+
+impl<'de> DeserializeSeed<'de> for Member<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+        let Self {
+            name,
+            content,
+            reader,
+            depth,
+        } = self;
+        match name {
+            _ if !content.admits(name) => drop(IgnoredAny::deserialize(json)?),
+            "type" => content.kind = Some(String::deserialize(json)?),
+            "coordinates" => {
+                let mut arrays = std::mem::take(&mut reader.spare);
+                arrays.clear();
+                content.coordinates = Some((Nested(&mut arrays).deserialize(json)?, arrays));
+            }
+            "crs" => match Value::deserialize(json)? {
+                Value::Null => reader.disowns_system = true,
+                crs => reader
+                    .found
+                    .set_system(named_system(&crs))
+                    .map_err(|error| reader.fail(error))?,
+            },
+            _ => {
+                let before = reader.found.mark();
+                Object {
+                    reader,
+                    depth: depth + 1,
+                }
+                .deserialize(json)?;
+                content.children.push((name, before, reader.found.mark()));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
+    let (kind, coordinates) = (content.kind.as_deref(), content.coordinates.as_ref());
     let kind =
         kind.ok_or_else(|| Error::input("an object has no `type`, so this is not GeoJSON"))?;
     let wanted = match kind.trim().to_ascii_lowercase().as_str() {
         "feature" => return Ok(()),
-        "featurecollection" | "geometrycollection" if has_children => return Ok(()),
+        "featurecollection" | "geometrycollection" if !content.children.is_empty() => return Ok(()),
         "featurecollection" | "geometrycollection" => {
             return Err(Error::input(format!(
                 "a {kind} has no `features` or `geometries`"

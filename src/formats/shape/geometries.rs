@@ -1,20 +1,23 @@
 //! The polygons of a map, as its reader finds them.
 
-use crate::error::{Result, counted};
+use crate::error::{Error, Result, counted};
 use crate::finding::{Code, Finding, Findings};
-use crate::geometry::{FillRule, Path};
+use crate::geometry::{CoordinateSystem, FillRule, Path};
 use crate::limits;
 use crate::shape::Shape;
 
-/// What a GeoJSON or WKT file holds.
+/// What a map's file holds.
 #[derive(Default)]
 pub(super) struct Geometries {
     polygons: Vec<(Path, FillRule)>,
     vertices: u64,
     pub points: usize,
     pub lines: usize,
-    pub epsg: Option<u16>,
+    pub system: Option<CoordinateSystem>,
 }
+
+/// How much had been found at some time.
+pub(super) struct Mark([usize; 3]);
 
 impl Geometries {
     pub fn add_polygon(&mut self, path: Path) -> Result<()> {
@@ -22,6 +25,26 @@ impl Geometries {
         self.vertices += path.vertex_count() as u64;
         self.polygons.push((path, FillRule::EvenOdd));
         limits::check(self.vertices, limits::VERTICES, "vertices")
+    }
+
+    pub fn set_system(&mut self, system: CoordinateSystem) -> Result<()> {
+        match self.system.get_or_insert_with(|| system.clone()) {
+            earlier if earlier.agrees_with(&system) => Ok(()),
+            earlier => Err(Error::input(format!(
+                "it has two coordinate systems, {earlier} and {system}; reproject it to one"
+            ))),
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark([self.polygons.len(), self.points, self.lines])
+    }
+
+    /// Forgets what was found between two marks.
+    pub fn forget(&mut self, Mark(from): Mark, Mark(to): Mark) {
+        self.polygons.drain(from[0]..to[0]);
+        self.points -= to[1] - from[1];
+        self.lines -= to[2] - from[2];
     }
 
     pub fn into_shape(self) -> Shape {
@@ -34,14 +57,18 @@ impl Geometries {
             );
             findings.push(Finding::new(Code::NoArea, message));
         }
-        if self.vertices == 0 {
+        if self
+            .polygons
+            .iter()
+            .all(|(path, _)| path.vertex_count() == 0)
+        {
             findings.push(Finding::new(
                 Code::NothingToDraw,
                 "there is no polygon in it",
             ));
         }
         Shape {
-            epsg: self.epsg,
+            system: self.system,
             is_checked: true,
             findings,
             ..Shape::union_of(self.polygons)

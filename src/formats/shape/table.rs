@@ -2,78 +2,147 @@
 
 use std::path::Path;
 
-use super::format::{Ink, ShapeFormat};
-use super::{geojson, svg, wkt};
+use super::format::{Beside, Form, Ink, ShapeFormat, ShapeOptions};
+use super::{geojson, shapefile, svg, wkt, wkt_column};
 use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
-use crate::formats::source::{Source, read_limited};
-use crate::formats::text;
+use crate::formats::source::{GZIP_MAGIC, HEAD_BYTES, Source, members_ending_in, read_limited};
+use crate::formats::{foreign, text};
 use crate::shape::Shape;
 
 /// A file is taken for the first that recognises it.
-const FORMATS: &[ShapeFormat] = &[svg::FORMAT, geojson::FORMAT, wkt::FORMAT];
-
-const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
+const FORMATS: &[ShapeFormat] = &[
+    svg::FORMAT,
+    geojson::FORMAT,
+    shapefile::FORMAT,
+    wkt_column::FORMAT,
+    wkt::FORMAT,
+];
 
 /// What can be read, in words.
 pub(crate) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }
 
-fn format_of(text: &str) -> Option<&'static ShapeFormat> {
+fn form_of(head: &[u8]) -> Option<&'static Form> {
+    let start = text::is_text(head).then(|| text::decode(head));
     FORMATS
         .iter()
-        .find(|format| (format.recognises)(text.trim_start()))
+        .map(|format| &format.form)
+        .find(|form| match form {
+            Form::Binary { magic, .. } => head.starts_with(magic),
+            Form::Text { recognises, .. } => start
+                .as_ref()
+                .is_some_and(|start| recognises(start.trim_start())),
+        })
+}
+
+fn extensions() -> Vec<&'static str> {
+    let extension = |format: &ShapeFormat| match format.form {
+        Form::Binary { extension, .. } => Some(extension),
+        Form::Text { .. } => None,
+    };
+    FORMATS.iter().filter_map(extension).collect()
+}
+
+/// Whether a file seems to be a shape, or to hold one.
+pub(crate) fn recognises(source: &Source) -> bool {
+    form_of(&source.head).is_some()
+        || !members_ending_in(source.members(), &extensions()).is_empty()
 }
 
 impl Shape {
-    /// Reads an SVG, GeoJSON or WKT file, which may be gzipped. The format is told by the content.
-    ///
-    /// Look at [`findings`](Self::findings) for whatever could not become a mask.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with_ink(path, Ink::All)
-    }
-
-    /// As [`open`](Self::open), with a choice of what an SVG's paint means.
-    pub fn open_with_ink(path: impl AsRef<Path>, ink: Ink) -> Result<Self> {
-        let path = path.as_ref();
-        Self::read(Source::open(path).in_file(path)?, path, ink)
-    }
-
-    /// Reads the bytes of such a file.
+    /// Reads the bytes of a file that [`open`](Self::open) would.
     pub fn from_bytes(bytes: &[u8], ink: Ink) -> Result<Self> {
         let unpacked = bytes
             .starts_with(GZIP_MAGIC)
             .then(|| read_limited(flate2::read::GzDecoder::new(bytes)))
             .transpose()?;
-        let bytes = unpacked.as_deref().unwrap_or(bytes);
-        let text = text::decode(bytes);
-        if text.trim_start().is_empty() {
-            return Err(Error::input("the file is empty"));
-        }
-        // WKT's reader says what it expected, and guesses at a misspelt keyword.
-        let format = format_of(&text).unwrap_or(&wkt::FORMAT);
-        (format.read)(&text, ink).map_err(|error| {
-            // The second byte of a character in some code pages is a backslash or a bracket.
-            if text::is_unicode(bytes) {
-                error
-            } else {
-                error.followed_by("; the file is not UTF-8, and saving it as that may help")
-            }
+        let options = ShapeOptions {
+            ink,
+            ..ShapeOptions::default()
+        };
+        read_bytes(unpacked.as_deref().unwrap_or(bytes), &options, &mut |_| {
+            Ok(None)
         })
     }
 
-    pub(crate) fn recognises(Source { head, .. }: &Source) -> bool {
-        head.starts_with(GZIP_MAGIC)
-            || (text::is_text(head) && format_of(&text::decode(head)).is_some())
-    }
-
-    pub(crate) fn read(source: Source, path: &Path, ink: Ink) -> Result<Self> {
-        let bytes = source.read_all().in_file(path)?;
-        let mut shape = Self::from_bytes(&bytes, ink).in_file(path)?;
-        shape.findings = shape.findings.in_file(path);
+    pub(crate) fn read(source: Source, path: &Path, options: &ShapeOptions) -> Result<Self> {
+        let mut beside = |extension: &str| {
+            let spellings = [extension.to_owned(), extension.to_uppercase()];
+            let found = spellings
+                .map(|spelling| path.with_extension(spelling))
+                .into_iter()
+                .find(|path| path.is_file());
+            found
+                .map(|path| std::fs::read(&path).in_file(&path))
+                .transpose()
+        };
+        let shape = match source.is_zip() {
+            true => read_archive(source, options),
+            false => source
+                .read_all()
+                .and_then(|bytes| read_bytes(&bytes, options, &mut beside)),
+        };
+        let mut shape = shape.in_file(path)?;
+        shape.name_file(path);
         Ok(shape)
     }
+}
+
+fn read_archive(source: Source, options: &ShapeOptions) -> Result<Shape> {
+    let mut archive = source.into_archive()?;
+    let index = archive.only(&extensions(), "Shapefile")?;
+    let name = archive.names[index].clone();
+    let bytes = Source::unpacked(archive.member(index)?)?.read_all()?;
+    let mut beside = |extension: &str| {
+        let wanted = Path::new(&name).with_extension(extension);
+        let is_wanted = |other: &String| other.eq_ignore_ascii_case(&wanted.to_string_lossy());
+        let found = archive.names.iter().position(is_wanted);
+        found
+            .map(|index| read_limited(archive.member(index)?))
+            .transpose()
+    };
+    read_bytes(&bytes, options, &mut beside).map_err(|error| error.at(text::quoted(&name)))
+}
+
+fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Result<Shape> {
+    let head = &bytes[..bytes.len().min(HEAD_BYTES as usize)];
+    if let Some(refusal) = foreign::refusal(head, &[]) {
+        return Err(refusal);
+    }
+    if let Some(Form::Binary { read, .. }) = form_of(head) {
+        return read(bytes, beside);
+    }
+    let text = text::decode(bytes);
+    let start = text.trim_start();
+    // Zeros are trimmed as padding, but a file of nothing else is not empty.
+    if start.is_empty() && bytes.first() != Some(&0) {
+        return Err(Error::input("the file is empty"));
+    }
+    // Its first line may be longer than the head.
+    let shape = FORMATS.iter().find_map(|format| match format.form {
+        Form::Text { recognises, read } if recognises(start) => Some(read(&text, options)),
+        _ => None,
+    });
+    let shape = match shape {
+        Some(shape) => shape,
+        // WKT's reader says what it expected, and guesses at a misspelt keyword.
+        None if text::is_text(head) => wkt::read(&text),
+        None => {
+            return Err(Error::input(format!(
+                "this is not {}, nor any other format that boolmask knows",
+                readable()
+            )));
+        }
+    };
+    // The second byte of a character in some code pages is a backslash or a bracket.
+    shape.map_err(
+        |error| match text::is_text(head) && !text::is_unicode(bytes) {
+            true => error.followed_by("; the file is not UTF-8, and saving it as that may help"),
+            false => error,
+        },
+    )
 }
 
 impl std::str::FromStr for Shape {

@@ -1,18 +1,20 @@
 //! Well-known text, with the curves of SQL/MM. Written by hand because the wkt crate has no arcs.
 
-use super::format::ShapeFormat;
+use super::format::{Form, ShapeFormat};
 use super::geometries::Geometries;
 use crate::error::{Error, Result, suggestion};
 use crate::finding::{Code, Finding};
 use crate::formats::text::{self, quoted};
-use crate::geometry::Path;
+use crate::geometry::{CoordinateSystem, Path};
 use crate::limits;
 use crate::shape::Shape;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "WKT",
-    recognises: starts_with_keyword,
-    read: |text, _| read(text),
+    form: Form::Text {
+        recognises: starts_with_keyword,
+        read: |text, _| read(text),
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,31 +49,39 @@ const KINDS: [(&str, Kind); 16] = [
     ("GEOMETRYCOLLECTION", Kind::Collection),
 ];
 
-struct Parser<'a> {
+/// Gathers the geometries of any number of texts.
+#[derive(Default)]
+pub(super) struct Parser<'a> {
     rest: &'a str,
     found: Geometries,
     saw_bare_curve: bool,
 }
 
-fn read(text: &str) -> Result<Shape> {
+pub(super) fn read(text: &str) -> Result<Shape> {
+    let mut parser = Parser::default();
+    if let Err(error) = parser.add(text) {
+        let offset = (text.len() - parser.rest.len()).min(text.trim_end().len());
+        return Err(error.at(text::line_at(text, offset)));
+    }
+    Ok(parser.into_shape())
+}
+
+/// Whether text starts as a geometry does, and not as a name such as `point_id` or `Point Reyes`.
+pub(super) fn starts_with_geometry(text: &str) -> bool {
     let mut parser = Parser {
         rest: text,
-        found: Geometries::default(),
-        saw_bare_curve: false,
+        ..Parser::default()
     };
-    if let Err(error) = parser.file() {
-        return Err(error.at(text::line_at(
-            text,
-            (text.len() - parser.rest.len()).min(text.trim_end().len()),
-        )));
+    if parser.eat_word("SRID") {
+        return parser.eat('=');
     }
-    let mut shape = parser.found.into_shape();
-    if parser.saw_bare_curve {
-        let message =
-            "a CIRCULARSTRING or COMPOUNDCURVE is a line; put it in CURVEPOLYGON(...) to fill it";
-        shape.findings.push(Finding::new(Code::NoArea, message));
-    }
-    Ok(shape)
+    parser.kind(None).is_ok()
+        && (parser.eat_word("EMPTY")
+            || (parser.eat('(')
+                && (parser.rest.trim().is_empty()
+                    || parser.eat('(')
+                    || parser.position().is_ok()
+                    || parser.kind(None).is_ok())))
 }
 
 fn starts_with_keyword(text: &str) -> bool {
@@ -86,6 +96,21 @@ fn starts_with_keyword(text: &str) -> bool {
 }
 
 impl<'a> Parser<'a> {
+    pub fn add(&mut self, text: &'a str) -> Result<()> {
+        self.rest = text;
+        self.file()
+    }
+
+    pub fn into_shape(self) -> Shape {
+        let mut shape = self.found.into_shape();
+        if self.saw_bare_curve {
+            let message = "a CIRCULARSTRING or COMPOUNDCURVE is a line; \
+                put it in CURVEPOLYGON(...) to fill it";
+            shape.findings.push(Finding::new(Code::NoArea, message));
+        }
+        shape
+    }
+
     fn eat(&mut self, symbol: char) -> bool {
         self.rest = self.rest.trim_start();
         self.rest
@@ -145,17 +170,10 @@ impl<'a> Parser<'a> {
                     .then(|| self.word().parse::<i64>().ok())
                     .flatten()
                     .ok_or_else(|| Error::input("expected `SRID=` and a number"))?;
-                let code = u16::try_from(code).ok().filter(|&code| code > 0);
-                if self
-                    .found
-                    .epsg
-                    .is_some_and(|earlier| code.is_some_and(|code| code != earlier))
-                {
-                    return Err(Error::input(
-                        "its geometries have different SRIDs; reproject them to one",
-                    ));
+                // PostGIS writes 0 or -1 where it knows of none.
+                if let Ok(code @ 1..) = u32::try_from(code) {
+                    self.found.set_system(CoordinateSystem::from_code(code))?;
                 }
-                self.found.epsg = self.found.epsg.or(code);
                 continue;
             }
             self.geometry(None, 0)?;

@@ -12,6 +12,7 @@ use super::format::{BinaryForm, MeshFormat};
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "3MF",
+    extension: "3mf",
     binary: Some(BinaryForm {
         recognises: package::recognises,
         read: build::read,

@@ -1,109 +1,70 @@
-//! Checks an SVG's limits, and names what usvg would drop without a word.
+//! Names what usvg would drop without a word, among the elements that would be drawn.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashSet};
 
-use quick_xml::events::Event;
 use usvg::roxmltree::{Document, Node, NodeId};
 
-use super::style;
-use crate::error::{Error, Result, counted};
+use super::cascade::Styles;
+use super::elements::{LENGTHS, NOT_OUTLINES, SHAPES, Targets, is_shape, is_svg};
+use crate::error::counted;
 use crate::finding::{Code, Finding};
-use crate::formats::text::quoted;
-use crate::limits;
 
-const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
-const LENGTHS: [&str; 14] = [
-    "x",
-    "y",
-    "width",
-    "height",
-    "cx",
-    "cy",
-    "r",
-    "rx",
-    "ry",
-    "x1",
-    "y1",
-    "x2",
-    "y2",
-    "stroke-width",
-];
-const SHAPES: [&str; 8] = [
-    "path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use",
+/// Elements that are drawn only where something refers to them, or never.
+const NOT_DRAWN_IN_PLACE: [&str; 10] = [
+    "defs", "symbol", "clipPath", "mask", "marker", "pattern", "filter", "metadata", "title",
+    "desc",
 ];
 
-fn too_deep() -> Error {
-    limits::passed(limits::SVG_NESTING, "levels of SVG elements")
+struct Audit<'a, 'input> {
+    styles: &'a Styles,
+    targets: &'a Targets<'a, 'input>,
+    /// Each element with whether it was visible.
+    visited: HashSet<(NodeId, bool)>,
+    pending: Vec<(Node<'a, 'input>, bool)>,
+    /// Each message with its elements, by where they start.
+    notes: BTreeMap<(String, Code), HashSet<usize>>,
 }
 
-/// Runs before the tree is built, which takes stack for each level.
-pub(super) fn check_depth(text: &str) -> Result<()> {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0u64);
-    loop {
-        match reader.read_event() {
-            Ok(Event::Start(_)) if depth == limits::SVG_NESTING => return Err(too_deep()),
-            Ok(Event::Start(_)) => depth += 1,
-            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
-            // The tree's parser has the better message for a fault.
-            Ok(Event::Eof) | Err(_) => return Ok(()),
-            Ok(_) => {}
+pub(super) fn audit<'a, 'input>(
+    document: &'a Document<'input>,
+    styles: &'a Styles,
+    targets: &'a Targets<'a, 'input>,
+) -> Vec<Finding> {
+    let pending = vec![(document.root_element(), true)];
+    let mut audit = Audit {
+        styles,
+        targets,
+        visited: HashSet::new(),
+        pending,
+        notes: BTreeMap::new(),
+    };
+    while let Some((node, is_visible)) = audit.pending.pop() {
+        if audit.visited.insert((node.id(), is_visible)) {
+            audit.visit(node, is_visible);
         }
     }
+    let describe = |((message, code), starts): (_, HashSet<usize>)| {
+        let line = document
+            .text_pos_at(starts.iter().copied().min().unwrap_or(0))
+            .row;
+        Finding::new(
+            code,
+            format!("{message} ({})", counted(starts.len(), "element")),
+        )
+        .at_line(line.into())
+    };
+    audit.notes.into_iter().map(describe).collect()
 }
 
-fn link<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    node.attributes()
-        .find(|attribute| attribute.name() == "href")
-        .map(|attribute| attribute.value().trim())
-}
-
-/// Counts what `use` expands to, without expanding it.
-struct Expansion<'a, 'input> {
-    by_id: HashMap<&'a str, Node<'a, 'input>>,
-    /// Each element's size and height; `None` while it is being counted.
-    counted: HashMap<NodeId, Option<(u64, u64)>>,
-    has_cycle: bool,
-}
-
-impl<'a, 'input> Expansion<'a, 'input> {
-    fn target(&self, node: Node<'a, 'input>) -> Option<Node<'a, 'input>> {
-        self.by_id
-            .get(link(node)?.strip_prefix('#')?)
-            .copied()
-            .filter(|_| node.tag_name().name() == "use")
-    }
-
-    fn count(&mut self, node: Node<'a, 'input>, depth: u64) -> Result<(u64, u64)> {
-        if let Some(known) = self.counted.get(&node.id()) {
-            self.has_cycle |= known.is_none();
-            return Ok(known.unwrap_or_default());
-        }
-        self.counted.insert(node.id(), None);
-        let (mut size, mut height) = (1, 1);
-        for child in node
-            .children()
-            .filter(Node::is_element)
-            .chain(self.target(node))
-        {
-            let (child_size, child_height) = if depth < limits::SVG_NESTING {
-                self.count(child, depth + 1)?
-            } else {
-                return Err(too_deep());
-            };
-            (size, height) = (size + child_size, height.max(child_height + 1));
-            limits::check(
-                size,
-                limits::SVG_ELEMENTS,
-                "SVG elements, with every `use` expanded",
-            )?;
-        }
-        self.counted.insert(node.id(), Some((size, height)));
-        if height > limits::SVG_NESTING {
-            Err(too_deep())
-        } else {
-            Ok((size, height))
-        }
-    }
+/// Whether an element's conditions hold for us, who have no extension and read English.
+fn passes_tests(node: &Node<'_, '_>) -> bool {
+    let is_english = |languages: &str| {
+        languages
+            .split(',')
+            .any(|language| language.trim().split('-').next() == Some("en"))
+    };
+    !node.has_attribute("requiredExtensions")
+        && node.attribute("systemLanguage").is_none_or(is_english)
 }
 
 /// The first attribute of a shape that does not parse, and that usvg so ignores.
@@ -114,106 +75,125 @@ fn malformed<'a>(node: Node<'a, '_>) -> Option<&'a str> {
             .map_or(true, |count| count % 2 == 1),
         _ => {
             LENGTHS.contains(&name)
-                && SHAPES.contains(&node.tag_name().name())
                 && !["auto", "inherit"].contains(&value)
-                && value.trim().parse::<svgtypes::Length>().is_err()
+                && value
+                    .trim()
+                    .to_ascii_lowercase()
+                    .parse::<svgtypes::Length>()
+                    .is_err()
         }
     };
-    node.attributes()
-        .find(|attribute| {
-            attribute.namespace().is_none() && is_bad(attribute.name(), attribute.value())
-        })
+    let mut attributes = node
+        .attributes()
+        .filter(|attribute| attribute.namespace().is_none());
+    attributes
+        .find(|attribute| is_bad(attribute.name(), attribute.value()))
         .map(|attribute| attribute.name())
 }
 
-pub(super) fn audit(document: &Document<'_>) -> Result<Vec<Finding>> {
-    let root = document.root_element();
-    if root.tag_name().name() != "svg" {
-        return Err(Error::input(format!(
-            "this XML is not SVG: its root is {}",
-            quoted(root.tag_name().name())
-        )));
-    }
-    let elements = || {
-        root.descendants().filter(|node| {
-            node.is_element()
-                && node
-                    .tag_name()
-                    .namespace()
-                    .is_none_or(|space| space == SVG_NAMESPACE)
-        })
-    };
-    let by_id = elements()
-        .filter_map(|node| Some((node.attribute("id")?, node)))
-        .collect();
-    let mut expansion = Expansion {
-        by_id,
-        counted: HashMap::new(),
-        has_cycle: false,
-    };
-    expansion.count(root, 1)?;
+fn has_malformed_data(node: Node<'_, '_>) -> bool {
+    let data = node
+        .attribute("d")
+        .filter(|_| node.tag_name().name() == "path");
+    data.is_some_and(|data| svgtypes::PathParser::from(data).any(|segment| segment.is_err()))
+}
 
-    // Each finding with its count and its first element.
-    let mut findings: BTreeMap<(String, Code), (usize, Node<'_, '_>)> = BTreeMap::new();
-    for node in elements() {
-        let mut note =
-            |code, message: String| findings.entry((message, code)).or_insert((0, node)).0 += 1;
-        let has = |word: &str| {
-            node.attributes()
-                .any(|attribute| attribute.value().contains(word))
-        };
-        match node.tag_name().name() {
-            name @ ("image" | "foreignObject" | "flowRoot" | "meshgradient") => note(
-                Code::ElementLeftOut,
-                format!("`{name}` cannot become a mask, and is left out"),
-            ),
-            "use" if expansion.target(node).is_none() => note(
-                Code::ElementLeftOut,
-                "a `use` of something that is not in this file is left out".to_owned(),
-            ),
-            name if !SHAPES.contains(&name) && SHAPES.contains(&name.to_lowercase().as_str()) => {
-                note(
-                    Code::ElementLeftOut,
-                    format!("`{name}` is left out: SVG's names are in lower case"),
-                )
-            }
-            _ if has("non-scaling-stroke") => note(
-                Code::StyleNotApplied,
-                "`non-scaling-stroke` is not applied: the stroke scales with its shape".to_owned(),
-            ),
-            _ => {}
+impl<'a, 'input> Audit<'a, 'input> {
+    fn note(&mut self, node: Node<'_, '_>, code: Code, message: impl Into<String>) {
+        self.notes
+            .entry((message.into(), code))
+            .or_default()
+            .insert(node.range().start);
+    }
+
+    fn visit(&mut self, node: Node<'a, 'input>, inherits_visible: bool) {
+        let (name, style) = (node.tag_name().name(), self.styles.get(&node.id()));
+        let value = |property: &str| style.and_then(|style| style.get(property));
+        let is_clear = value("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0));
+        if value("display") == Some("none") || is_clear || !passes_tests(&node) {
+            return;
         }
-        let is_shape = SHAPES.contains(&node.tag_name().name());
-        let css = if node.tag_name().name() == "style" {
-            node.text()
-        } else {
-            node.attribute("style")
+        let is_visible = match value("visibility") {
+            Some("visible") => true,
+            Some("hidden" | "collapse") => false,
+            _ => inherits_visible,
         };
-        style::unsupported_css(css.unwrap_or_default(), is_shape)
-            .for_each(|message| note(Code::StyleNotApplied, message));
-        let properties = node
-            .attributes()
-            .filter(|attribute| attribute.namespace().is_none() && attribute.name() != "style");
-        properties
-            .filter_map(|attribute| style::unsupported(attribute.name(), attribute.value()))
-            .for_each(|message| note(Code::StyleNotApplied, message));
-        if let Some(name) = malformed(node) {
-            note(
+        if is_visible {
+            self.check(node);
+        }
+        if NOT_OUTLINES.contains(&name) {
+            return;
+        }
+        let values = style.iter().flat_map(|style| &style.values);
+        // A pattern counts as solid, whatever it holds.
+        let linked = values.filter_map(|(_, value)| self.targets.of_url(value));
+        let linked =
+            linked.filter(|target| !["pattern", "filter"].contains(&target.tag_name().name()));
+        self.pending.extend(linked.map(|target| (target, true)));
+        self.pending
+            .extend(self.targets.of_use(node).map(|target| (target, is_visible)));
+
+        let in_place = |child: &Node<'_, '_>| {
+            is_svg(child) && !NOT_DRAWN_IN_PLACE.contains(&child.tag_name().name())
+        };
+        let mut children: Vec<_> = node.children().filter(in_place).collect();
+        if name == "switch" {
+            // Where there is a choice, it is an author's fallback for what we cannot draw.
+            children.retain(passes_tests);
+            children.sort_by_key(|child| NOT_OUTLINES.contains(&child.tag_name().name()));
+        }
+        if name == "switch" || name == "pageSet" {
+            children.truncate(1);
+        }
+        self.pending
+            .extend(children.into_iter().map(|child| (child, is_visible)));
+    }
+
+    fn check(&mut self, node: Node<'a, 'input>) {
+        let left_out = match node.tag_name().name() {
+            // Inkscape leaves these behind empty, where a click made no text.
+            "flowRoot"
+                if !node.descendants().any(|part| {
+                    part.is_text() && part.text().is_some_and(|text| !text.trim().is_empty())
+                }) =>
+            {
+                None
+            }
+            name if NOT_OUTLINES.contains(&name) => {
+                Some(format!("`{name}` cannot become a mask, and is left out"))
+            }
+            "use" if self.targets.of_use(node).is_none() => {
+                Some("a `use` of something that is not in this file is left out".to_owned())
+            }
+            name if !is_shape(node) && SHAPES.contains(&name.to_lowercase().as_str()) => Some(
+                format!("`{name}` is left out: SVG's names are in lower case"),
+            ),
+            _ => None,
+        };
+        if let Some(message) = left_out {
+            return self.note(node, Code::ElementLeftOut, message);
+        }
+        for message in self
+            .styles
+            .get(&node.id())
+            .iter()
+            .flat_map(|style| &style.ignored)
+        {
+            self.note(node, Code::StyleNotApplied, message);
+        }
+        if let Some(name) = malformed(node).filter(|_| is_shape(node)) {
+            self.note(
+                node,
                 Code::Malformed,
                 format!("a malformed `{name}` is ignored, in whole or in part"),
             );
         }
+        if has_malformed_data(node) {
+            self.note(
+                node,
+                Code::Malformed,
+                "a path's data is malformed, and it is drawn only up to the fault",
+            );
+        }
     }
-    let describe = |((message, code), (count, first)): (_, (_, Node<'_, '_>))| {
-        let line = document.text_pos_at(first.range().start).row;
-        Finding::new(code, format!("{message} ({})", counted(count, "element")))
-            .at_line(line.into())
-    };
-    let cycle = expansion.has_cycle.then(|| {
-        Finding::new(
-            Code::ElementLeftOut,
-            "a `use` that refers to itself, in a cycle, is left out",
-        )
-    });
-    Ok(findings.into_iter().map(describe).chain(cycle).collect())
 }

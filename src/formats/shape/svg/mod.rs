@@ -1,46 +1,62 @@
 //! SVG through usvg. Coordinates are the document's own user units, those of its `viewBox`.
 
 mod audit;
+mod cascade;
+mod css;
+mod elements;
+mod expansion;
 mod folds;
 mod fonts;
 mod outline;
 mod paint;
+mod producer;
+mod properties;
+mod restyle;
 mod stroke;
-mod style;
+mod tones;
 
 use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
 
-use super::format::{Ink, ShapeFormat};
+use super::format::{Form, ShapeFormat, ShapeOptions};
 use crate::error::{Error, Result};
-use crate::formats::text::widen;
+use crate::finding::{Code, Finding};
+use crate::formats::text::{quoted, widen};
 use crate::geometry::Bounds;
 use crate::limits;
 use crate::shape::{Page, Shape};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "SVG",
-    recognises: |text| text.starts_with('<'),
-    read,
+    form: Form::Text {
+        recognises: |text| text.starts_with('<'),
+        read,
+    },
 };
 
-const PIXELS_PER_INCH: f64 = 96.0;
+/// The `px` in an inch that can be asked for: from metres to a photomask's nanometres.
+const DPI_RANGE: std::ops::RangeInclusive<f64> = 0.01..=1e8;
 /// usvg and its XML parser recurse once for each level, with large frames.
 const STACK_BYTES: usize = 64 << 20;
 
-fn read(text: &str, ink: Ink) -> Result<Shape> {
+fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
+    if let Some(dpi) = options.svg_dpi.filter(|dpi| !DPI_RANGE.contains(dpi)) {
+        return Err(Error::usage(format!(
+            "an SVG cannot have {dpi} px to the inch"
+        )));
+    }
     std::thread::scope(|scope| {
         let reader = std::thread::Builder::new()
             .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, || convert(text, ink))?;
+            .spawn_scoped(scope, || convert(text, options))?;
         reader
             .join()
             .unwrap_or_else(|_| Err(Error::input("the SVG library failed on this file")))
     })
 }
 
-fn convert(text: &str, ink: Ink) -> Result<Shape> {
-    audit::check_depth(text)?;
+fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
+    expansion::check_depth(text)?;
     // An XML declaration must be the very first thing, and blank lines before it are harmless.
     let skipped_lines = text[..text.len() - text.trim_start().len()]
         .matches('\n')
@@ -61,7 +77,30 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
                 )),
             }
         })?;
-    let mut findings = audit::audit(&document)?;
+    match document.root_element().tag_name().name() {
+        "svg" => Ok(document),
+        other => Err(Error::input(format!(
+            "this XML is not SVG: its root is {}",
+            quoted(other)
+        ))),
+    }
+}
+
+/// Gives a document to usvg with its styles settled, and adds to `findings` what is lost on the
+/// way.
+fn build_tree(
+    document: &roxmltree::Document<'_>,
+    dpi: f64,
+    findings: &mut Vec<Finding>,
+) -> Result<usvg::Tree> {
+    let targets = elements::Targets::of(document);
+    let cycle = expansion::check_uses(document.root_element(), &targets)?;
+    let (styles, unapplied) = cascade::cascade(document);
+    findings.extend(audit::audit(document, &styles, &targets));
+    findings.extend(unapplied.into_iter().chain(cycle));
+    let restyled = restyle::restyled(document.root_element(), &styles)?;
+    let document = roxmltree::Document::parse(&restyled)
+        .map_err(|error| Error::input(format!("the XML is malformed: {error}")))?;
 
     let fonts = fonts::Fonts::default();
     let image_href = usvg::ImageHrefResolver {
@@ -70,6 +109,7 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
     };
     let options = usvg::Options {
         font_family: "serif".to_owned(),
+        dpi: dpi as f32,
         ..Default::default()
     };
     let tree = usvg::Tree::from_xmltree(
@@ -89,9 +129,38 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         other => Error::input(other.to_string()),
     })?;
     findings.extend(fonts.into_findings());
+    Ok(tree)
+}
+
+/// The `px` in an inch, and a finding if they are an assumption.
+fn choose_dpi(
+    document: &roxmltree::Document<'_>,
+    options: &ShapeOptions,
+) -> (f64, Option<Finding>) {
+    if producer::states_its_size(document.root_element()) {
+        return (producer::CSS_DPI, None);
+    }
+    if let Some(dpi) = options.svg_dpi {
+        return (dpi, None);
+    }
+    let (dpi, reason) = producer::dpi(document);
+    let message = format!(
+        "it does not state its physical size, so {dpi} of its px are taken for an inch, {reason}; \
+         `--svg-dpi N` sets another"
+    );
+    (dpi, Some(Finding::new(Code::SizeAssumed, message)))
+}
+
+fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
+    let (document, mut findings) = (parse(text)?, Vec::new());
+    let (dpi, assumption) = choose_dpi(&document, options);
+    let tree = build_tree(&document, dpi, &mut findings)?;
+    findings.extend(producer::further_pages(&document));
 
     let size = DVec2::new(widen(tree.size().width()), widen(tree.size().height()));
-    let (page, to_pixels) = page(document.root_element(), size);
+    let (bounds, to_pixels) = page(document.root_element(), size);
+    let pixels_per_unit = DVec2::new(to_pixels.x_axis.x, to_pixels.y_axis.y);
+    let units_per_inch = dpi / pixels_per_unit;
     // usvg puts the viewBox's transform on one group around everything.
     let root = match tree.root().children() {
         [usvg::Node::Group(content)]
@@ -102,18 +171,24 @@ fn convert(text: &str, ink: Ink) -> Result<Shape> {
         }
         _ => (tree.root(), to_pixels.inverse()),
     };
-    let mut painter = paint::Painter::new(
-        ink,
-        outline::Originals::of(&document, &mut findings),
-        page.bounds,
-        findings,
-    );
-    let shape = painter.paint(root.0, root.1)?;
+    let sheet = paint::Sheet {
+        ink: options.ink,
+        bounds,
+        pixel: pixels_per_unit.x.recip(),
+        hairline: producer::hairline_inches(&document).map(|inches| inches * units_per_inch.x),
+    };
+    let mut painter = paint::Painter::new(sheet, outline::Originals::of(&document));
+    let shape = painter.paint(root.0, root.1, findings)?;
     shape.check_coordinates()?;
     Ok(Shape {
         page: Some(Page {
+            bounds,
+            units_per_inch,
             farthest_origin: painter.farthest_origin,
-            ..page
+            align: options.align,
+            assumed_dpi: assumption.is_some().then_some(dpi),
+            assumptions: Vec::from_iter(assumption),
+            file: None,
         }),
         y_down: true,
         is_checked: true,
@@ -132,7 +207,7 @@ fn is_near(a: DAffine2, b: DAffine2) -> bool {
 }
 
 /// The page in user units, and the map from those to CSS pixels.
-fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
+fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Bounds, DAffine2) {
     use svgtypes::Align;
     let view = root
         .attribute("viewBox")
@@ -170,13 +245,9 @@ fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Page, DAffine2) {
     let shown = if is_stretched { extent } else { size / scale };
     let min = corner - (shown - extent) * anchor;
     (
-        Page {
-            bounds: Bounds {
-                min,
-                max: min + shown,
-            },
-            units_per_inch: PIXELS_PER_INCH / scale,
-            farthest_origin: 0.0,
+        Bounds {
+            min,
+            max: min + shown,
         },
         DAffine2::from_scale_angle_translation(scale, 0.0, -min * scale),
     )

@@ -13,7 +13,6 @@ use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser
 use usvg::roxmltree::Document;
 use usvg::tiny_skia_path::{self, PathSegment as Piece};
 
-use crate::finding::{Code, Finding};
 use crate::formats::text::widen;
 use crate::geometry::{EllipticArc, Path, Segment};
 
@@ -43,6 +42,13 @@ pub(super) fn to_path(strides: &[Stride]) -> Path {
         })
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Document,
+    /// Its cubics are its font's own, and stand for no arc.
+    Glyph,
+}
+
 /// The cubics in a document's path data, each with the arc that it stands for, if any.
 pub(super) struct Originals(FxHashMap<[u32; 6], Option<EllipticArc>>);
 
@@ -51,39 +57,29 @@ fn key(coordinates: [f64; 6]) -> [u32; 6] {
 }
 
 impl Originals {
-    pub fn of(document: &Document<'_>, findings: &mut Vec<Finding>) -> Self {
-        let (mut originals, mut first_fault) = (Self(FxHashMap::default()), None);
-        for (node, data) in document
+    pub fn of(document: &Document<'_>) -> Self {
+        let mut originals = Self(FxHashMap::default());
+        for data in document
             .descendants()
-            .filter_map(|node| Some((node, node.attribute("d")?)))
+            .filter_map(|node| node.attribute("d"))
         {
-            for segment in SimplifyingPathParser::from(data) {
-                match segment {
-                    Ok(SimplePathSegment::CurveTo {
-                        x1,
-                        y1,
-                        x2,
-                        y2,
-                        x,
-                        y,
-                    }) => {
-                        originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default();
-                    }
-                    Ok(_) => {}
-                    Err(_) => {
-                        first_fault = first_fault
-                            .or(Some(node).filter(|node| node.tag_name().name() == "path"))
-                    }
+            for segment in SimplifyingPathParser::from(data).flatten() {
+                if let SimplePathSegment::CurveTo {
+                    x1,
+                    y1,
+                    x2,
+                    y2,
+                    x,
+                    y,
+                } = segment
+                {
+                    originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default();
                 }
             }
             if data.contains(['a', 'A']) {
                 originals.add_arcs(data);
             }
         }
-        let line = first_fault.map(|node| document.text_pos_at(node.range().start).row);
-        let message = "a path's data is malformed, and it is drawn only up to the fault";
-        findings
-            .extend(line.map(|line| Finding::new(Code::Malformed, message).at_line(line.into())));
         originals
     }
 
@@ -158,8 +154,8 @@ impl Originals {
         }
     }
 
-    /// The strides of a path. A glyph's cubics are its font's own.
-    pub fn strides(&self, path: &tiny_skia_path::Path, is_glyph: bool) -> Vec<Stride> {
+    /// The strides of a path.
+    pub fn strides(&self, path: &tiny_skia_path::Path, origin: Origin) -> Vec<Stride> {
         let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
         let (mut strides, mut start, mut current) = (Vec::new(), DVec2::ZERO, DVec2::ZERO);
         // Where the quarter ellipse being gathered began, its first heading, and its first stride.
@@ -179,7 +175,7 @@ impl Originals {
                         .0
                         .get(&[a.x, a.y, b.x, b.y, end.x, end.y].map(f32::to_bits))
                     {
-                        _ if is_glyph => None,
+                        _ if origin == Origin::Glyph => None,
                         Some(&original) => original,
                         None => {
                             let (from, heading, first) = *quarter.get_or_insert((

@@ -5,8 +5,10 @@ use std::collections::BTreeSet;
 use glam::DAffine2;
 use usvg::{Group, Node, Paint};
 
-use super::outline::{Originals, to_path};
+use super::outline::{Origin, Originals, Stride, to_path};
+use super::restyle::HAIRLINE;
 use super::stroke;
+use super::tones::{Tone, Tones};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
 use crate::formats::shape::format::Ink;
@@ -18,22 +20,42 @@ use crate::shape::Shape;
 
 /// Strokes are outlined to this part of the page's size, which is finer than usvg's own numbers.
 const STROKE_TOLERANCE: f64 = 1e-8;
+/// A width is a program's hairline if it is within this part of it, after that program's rounding.
+const HAIRLINE_TOLERANCE: f64 = 0.02;
+/// In a mask, paint that is more opaque than this counts, and the rest does not.
+const HALF_OPAQUE: f32 = 0.5;
 
 /// What is painted, in order: each region with whether it sets or erases.
 type Coats = Vec<(Op, Expr)>;
 
+/// What the paint being read is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Drawing,
+    /// A clip path or a mask of alpha: all of it lets the drawing through.
+    Stencil,
+    /// A mask of luminance: light lets it through, and dark holds it back.
+    Luminance,
+}
+
+/// What is the same for all of a page.
+pub(super) struct Sheet {
+    pub ink: Ink,
+    pub bounds: Bounds,
+    /// The side of a `px` of the page, and the width that its program writes for a hairline.
+    pub pixel: f64,
+    pub hairline: Option<f64>,
+}
+
 pub(super) struct Painter {
-    ink: Ink,
+    sheet: Sheet,
     originals: Originals,
-    page: Bounds,
     paths: Vec<(Path, FillRule)>,
     vertices: u64,
     pub farthest_origin: f64,
-    /// Whether dark paint has been seen, and whether light paint has.
-    tones: [bool; 2],
-    in_text: bool,
-    in_clip: bool,
-    findings: Vec<Finding>,
+    tones: Tones,
+    origin: Origin,
+    purpose: Purpose,
     /// Each message once, however often its cause is met.
     notes: BTreeSet<(&'static str, Code)>,
 }
@@ -50,6 +72,28 @@ pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
     DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(widen))
 }
 
+/// Whether a fill would paint anything: a path of straight lines often has one by default.
+fn has_area(data: &usvg::tiny_skia_path::Path) -> bool {
+    use usvg::tiny_skia_path::{PathSegment, Point};
+    let (mut start, mut heading) = (Point::zero(), Point::zero());
+    data.segments().any(|segment| {
+        let points = match segment {
+            PathSegment::MoveTo(point) => {
+                (start, heading) = (point, Point::zero());
+                return false;
+            }
+            PathSegment::LineTo(end) => [end; 3],
+            PathSegment::QuadTo(control, end) => [control, end, end],
+            PathSegment::CubicTo(first, second, end) => [first, second, end],
+            PathSegment::Close => return false,
+        };
+        points.into_iter().map(|point| point - start).any(|offset| {
+            heading = if heading.is_zero() { offset } else { heading };
+            f64::from(heading.x) * f64::from(offset.y) != f64::from(heading.y) * f64::from(offset.x)
+        })
+    })
+}
+
 fn flatten(coats: Coats) -> Expr {
     coats
         .into_iter()
@@ -57,31 +101,26 @@ fn flatten(coats: Coats) -> Expr {
 }
 
 impl Painter {
-    pub fn new(ink: Ink, originals: Originals, page: Bounds, findings: Vec<Finding>) -> Self {
+    pub fn new(sheet: Sheet, originals: Originals) -> Self {
         Self {
-            ink,
+            sheet,
             originals,
-            page,
             paths: Vec::new(),
             vertices: 0,
             farthest_origin: 0.0,
-            tones: [false; 2],
-            in_text: false,
-            in_clip: false,
-            findings,
+            tones: Tones::default(),
+            origin: Origin::Document,
+            purpose: Purpose::Drawing,
             notes: BTreeSet::new(),
         }
     }
 
-    pub fn paint(&mut self, root: &Group, map: DAffine2) -> Result<Shape> {
+    /// The shape's findings start with those given.
+    pub fn paint(&mut self, root: &Group, map: DAffine2, findings: Vec<Finding>) -> Result<Shape> {
         let mut coats = Coats::new();
         self.children(root, map, &mut coats)?;
-        if self.ink == Ink::All && self.tones == [true; 2] {
-            self.note(
-                Code::LightPaint,
-                "it has light paint as well as dark, and all paint counts; \
-                 if the light paint means holes or paper, use `--ink dark`",
-            );
+        if let Some(advice) = self.tones.advice().filter(|_| self.sheet.ink == Ink::All) {
+            self.note(Code::LightPaint, advice);
         }
         if coats.iter().all(|coat| coat.0 != Op::Union) {
             self.note(Code::NothingToDraw, "it paints nothing that counts");
@@ -92,7 +131,7 @@ impl Painter {
             .map(|&(message, code)| Finding::new(code, message));
         Ok(Shape {
             expr: flatten(coats),
-            findings: self.findings.drain(..).chain(noted).collect(),
+            findings: findings.into_iter().chain(noted).collect(),
             ..Shape::union_of(std::mem::take(&mut self.paths))
         })
     }
@@ -107,14 +146,13 @@ impl Painter {
                 Node::Group(group) => self.group(group, map, coats)?,
                 Node::Path(path) if path.is_visible() => self.path(path, map, coats)?,
                 Node::Text(text) => {
-                    let was_in_text = std::mem::replace(&mut self.in_text, true);
+                    let outer = std::mem::replace(&mut self.origin, Origin::Glyph);
                     self.group(text.flattened(), map, coats)?;
-                    self.in_text = was_in_text;
+                    self.origin = outer;
                 }
-                Node::Image(_) => self.note(
-                    Code::ElementLeftOut,
-                    "an image, or a glyph that is one, cannot become a mask and is left out",
-                ),
+                Node::Image(_) => {
+                    self.note(Code::ElementLeftOut, "a glyph that is an image is left out")
+                }
                 Node::Path(_) => {}
             }
         }
@@ -122,33 +160,36 @@ impl Painter {
     }
 
     fn group(&mut self, group: &Group, outer: DAffine2, coats: &mut Coats) -> Result<()> {
-        let map = outer * affine(group.transform());
-        if !self.shows(group.opacity()) {
+        let (map, first) = (outer * affine(group.transform()), coats.len());
+        if !self.counts(group.opacity()) {
             return Ok(());
         }
-        if group.mask().is_some() {
-            self.note(
-                Code::StyleNotApplied,
-                "a `mask` is not applied: what it masks is drawn whole",
-            );
-        }
+        self.children(group, map, coats)?;
+        // What paints nothing needs no word, unless a filter could make something of it.
         if !group.filters().is_empty() {
             self.note(
                 Code::StyleNotApplied,
                 "a `filter` is not applied: what it filters is drawn plain",
             );
         }
+        if coats.len() == first {
+            return Ok(());
+        }
+        self.note_opacity(group.opacity());
         if group.blend_mode() != usvg::BlendMode::Normal {
             self.note(Code::StyleNotApplied, "a blend mode is not applied");
         }
-        let Some(clip) = group.clip_path() else {
-            return self.children(group, map, coats);
+        let clip = group
+            .clip_path()
+            .map(|clip| self.clip(clip, map))
+            .transpose()?;
+        let mask = group.mask().map(|mask| self.mask(mask, map)).transpose()?;
+        let Some(window) = clip.into_iter().chain(mask).reduce(|a, b| a & b) else {
+            return Ok(());
         };
-        let mut inner = Coats::new();
-        self.children(group, map, &mut inner)?;
-        let clip = self.clip(clip, map)?;
+        let inner = coats.split_off(first);
         if inner.iter().any(|coat| coat.0 == Op::Difference) {
-            // Within the clip, whatever the group paints replaces what was below it.
+            // Within the window, whatever the group paints replaces what was below it.
             let painted = flatten(
                 inner
                     .iter()
@@ -156,53 +197,89 @@ impl Painter {
                     .collect(),
             );
             limits::check(
-                painted.operands().count() as u64,
+                (painted.operands().count() + window.operands().count()) as u64,
                 limits::SVG_ELEMENTS,
                 "SVG elements, counting each inside a clip path twice",
             )?;
-            coats.push((Op::Difference, painted & clip.clone()));
+            coats.push((Op::Difference, painted & window.clone()));
         }
-        coats.push((Op::Union, flatten(inner) & clip));
+        coats.push((Op::Union, flatten(inner) & window));
         Ok(())
     }
 
+    /// Where the content of a clip path or a mask lets paint through.
+    fn window(&mut self, content: &Group, map: DAffine2, purpose: Purpose) -> Result<Expr> {
+        let (mut coats, outer) = (Coats::new(), std::mem::replace(&mut self.purpose, purpose));
+        self.children(content, map, &mut coats)?;
+        self.purpose = outer;
+        Ok(flatten(coats))
+    }
+
     fn clip(&mut self, clip: &usvg::ClipPath, map: DAffine2) -> Result<Expr> {
-        let (mut coats, was_in_clip) = (Coats::new(), std::mem::replace(&mut self.in_clip, true));
-        self.children(clip.root(), map * affine(clip.transform()), &mut coats)?;
-        self.in_clip = was_in_clip;
+        let own = self.window(
+            clip.root(),
+            map * affine(clip.transform()),
+            Purpose::Stencil,
+        )?;
         Ok(match clip.clip_path() {
-            Some(outer) => flatten(coats) & self.clip(outer, map)?,
-            None => flatten(coats),
+            Some(outer) => own & self.clip(outer, map)?,
+            None => own,
+        })
+    }
+
+    fn mask(&mut self, mask: &usvg::Mask, map: DAffine2) -> Result<Expr> {
+        let purpose = match mask.kind() {
+            usvg::MaskType::Alpha => Purpose::Stencil,
+            usvg::MaskType::Luminance => Purpose::Luminance,
+        };
+        let rect = mask.rect();
+        let [left, top, right, bottom] =
+            [rect.left(), rect.top(), rect.right(), rect.bottom()].map(widen);
+        let frame = Path::new().ring([[left, top], [right, top], [right, bottom], [left, bottom]]);
+        let own = self.window(mask.root(), map, purpose)?
+            & self.operand(frame, FillRule::NonZero, map)?;
+        Ok(match mask.mask() {
+            Some(outer) => own & self.mask(outer, map)?,
+            None => own,
         })
     }
 
     fn path(&mut self, path: &usvg::Path, map: DAffine2, coats: &mut Coats) -> Result<()> {
-        let strides = self.originals.strides(path.data(), self.in_text);
-        let first = coats.len();
-        if let Some(fill) = path.fill().filter(|fill| self.shows(fill.opacity())) {
-            let rule = if fill.rule() == usvg::FillRule::EvenOdd {
-                FillRule::EvenOdd
-            } else {
-                FillRule::NonZero
-            };
-            coats.push(self.coat(to_path(&strides), rule, fill.paint(), map)?);
+        let (strides, first) = (
+            self.originals.strides(path.data(), self.origin),
+            coats.len(),
+        );
+        let has_area = has_area(path.data());
+        let fill = path
+            .fill()
+            .filter(|fill| has_area && self.counts(fill.opacity()));
+        let takes_strokes = self.sheet.ink != Ink::Fills || self.purpose != Purpose::Drawing;
+        let stroke = path
+            .stroke()
+            .filter(|stroke| takes_strokes && self.counts(stroke.opacity()));
+        let fill_tone = fill.map(|fill| self.tone(fill.paint(), fill.opacity()));
+        let stroke_tone = stroke.map(|stroke| self.tone(stroke.paint(), stroke.opacity()));
+        if self.purpose == Purpose::Drawing {
+            self.tones.add(fill_tone, stroke_tone);
         }
-        if let Some(stroke) = path.stroke().filter(|stroke| self.shows(stroke.opacity())) {
-            if stroke.linejoin() == usvg::LineJoin::MiterClip {
-                self.note(
-                    Code::StyleNotApplied,
-                    "`miter-clip` joins are drawn as `miter`",
-                );
-            }
-            let magnification = map.matrix2.x_axis.length().max(map.matrix2.y_axis.length());
-            let parts = stroke::outline(
-                &strides,
+        let [fill_op, stroke_op] =
+            [fill_tone, stroke_tone].map(|tone| tone.map(|tone| self.effect(tone)));
+        if let Some((fill, op)) = fill.zip(fill_op) {
+            let rule = match fill.rule() {
+                usvg::FillRule::EvenOdd => FillRule::EvenOdd,
+                usvg::FillRule::NonZero => FillRule::NonZero,
+            };
+            coats.push((op, self.operand(to_path(&strides), rule, map)?));
+        }
+        if let Some((stroke, op)) = stroke.zip(stroke_op) {
+            let line = Line {
+                strides: &strides,
                 stroke,
-                STROKE_TOLERANCE * self.page.size().max_element() / magnification,
-                limits::VERTICES - self.vertices,
-            )?;
-            for part in parts.into_iter().filter(|part| part.vertex_count() > 0) {
-                coats.push(self.coat(part, FillRule::NonZero, stroke.paint(), map)?);
+                does_not_scale: path.rendering_mode() == HAIRLINE,
+                is_on_its_fill: fill_op == stroke_op,
+            };
+            for part in self.outline(&line, map)? {
+                coats.push((op, self.operand(part, FillRule::NonZero, map)?));
             }
         }
         if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
@@ -211,23 +288,107 @@ impl Painter {
         Ok(())
     }
 
-    fn shows(&mut self, opacity: usvg::Opacity) -> bool {
-        if 0.0 < opacity.get() && opacity.get() < 1.0 {
+    /// The paths whose union is a stroke.
+    fn outline(&mut self, line: &Line<'_>, map: DAffine2) -> Result<Vec<Path>> {
+        let magnification = map.matrix2.determinant().abs().sqrt();
+        let width = widen(line.stroke.width().get());
+        let is_hairline =
+            |hairline: f64| (width * magnification / hairline - 1.0).abs() < HAIRLINE_TOLERANCE;
+        if line.is_on_its_fill
+            && (line.does_not_scale || self.sheet.hairline.is_some_and(is_hairline))
+        {
             self.note(
-                Code::PaintTakenAsSolid,
-                "translucent paint counts as opaque",
+                Code::Hairline,
+                "a hairline or `non-scaling-stroke` around a fill is left \
+                out, so that it does not swell it",
+            );
+            return Ok(Vec::new());
+        }
+        let mut scale = 1.0;
+        if line.does_not_scale && magnification > 0.0 {
+            self.note(
+                Code::Hairline,
+                "a hairline or `non-scaling-stroke` with no fill is drawn \
+                as wide as the page shows it; `--ink fills` leaves it out",
+            );
+            scale = self.sheet.pixel / magnification;
+        }
+        if line.stroke.linejoin() == usvg::LineJoin::MiterClip {
+            self.note(
+                Code::StyleNotApplied,
+                "`miter-clip` joins are drawn as `miter`",
             );
         }
-        opacity.get() > 0.0
+        let most = map.matrix2.x_axis.length().max(map.matrix2.y_axis.length());
+        let tolerance = STROKE_TOLERANCE * self.sheet.bounds.size().max_element() / most;
+        let parts = stroke::outline(
+            line.strides,
+            line.stroke,
+            scale,
+            tolerance,
+            limits::VERTICES - self.vertices,
+        )?;
+        // With its fill it cannot be lost, however thin it is.
+        let width = if line.is_on_its_fill {
+            f64::INFINITY
+        } else {
+            width * scale
+        };
+        let parts = parts.into_iter().filter(|part| part.vertex_count() > 0);
+        Ok(parts.map(|part| part.into_stroke(width)).collect())
     }
 
-    fn coat(
-        &mut self,
-        mut path: Path,
-        rule: FillRule,
-        paint: &Paint,
-        map: DAffine2,
-    ) -> Result<(Op, Expr)> {
+    /// Whether paint of this opacity counts.
+    fn counts(&mut self, opacity: usvg::Opacity) -> bool {
+        if self.purpose == Purpose::Drawing {
+            return opacity.get() > 0.0;
+        }
+        self.note_opacity(opacity);
+        opacity.get() > HALF_OPAQUE
+    }
+
+    fn note_opacity(&mut self, opacity: usvg::Opacity) {
+        if 0.0 < opacity.get() && opacity.get() < 1.0 {
+            self.note_shade("translucent paint counts as opaque");
+        }
+    }
+
+    /// Notes paint that is neither all there nor all gone, in the words for a drawing.
+    fn note_shade(&mut self, in_drawing: &'static str) {
+        let in_mask = "a `mask` is not all black and white, and is cut at half way";
+        let message = if self.purpose == Purpose::Drawing {
+            in_drawing
+        } else {
+            in_mask
+        };
+        self.note(Code::PaintTakenAsSolid, message);
+    }
+
+    fn tone(&mut self, paint: &Paint, opacity: usvg::Opacity) -> Tone {
+        self.note_opacity(opacity);
+        let tone = Tone::of(paint);
+        match paint {
+            Paint::Color(_) if self.purpose == Purpose::Luminance && !tone.is_black_or_white() => {
+                self.note_shade("")
+            }
+            Paint::Color(_) => {}
+            Paint::Pattern(_) => self.note_shade("a `pattern` counts as solid dark paint"),
+            _ => self.note_shade("a gradient counts as solid paint of its mean colour"),
+        }
+        tone
+    }
+
+    /// Whether paint of this tone sets or erases.
+    fn effect(&self, tone: Tone) -> Op {
+        let erases = match self.purpose {
+            Purpose::Drawing => self.sheet.ink == Ink::Dark && tone.is_light(),
+            Purpose::Stencil => false,
+            Purpose::Luminance => !tone.is_light(),
+        };
+        if erases { Op::Difference } else { Op::Union }
+    }
+
+    fn operand(&mut self, mut path: Path, rule: FillRule, map: DAffine2) -> Result<Expr> {
         self.vertices += path.vertex_count() as u64;
         limits::check(self.vertices, limits::VERTICES, "vertices")?;
         path.transform(&map);
@@ -235,40 +396,15 @@ impl Painter {
             .farthest_origin
             .max(map.translation.abs().max_element());
         self.paths.push((path, rule));
-        let is_light = !self.in_clip && self.is_light(paint);
-        self.tones[usize::from(is_light)] |= !self.in_clip;
-        Ok((
-            if is_light && self.ink == Ink::Dark {
-                Op::Difference
-            } else {
-                Op::Union
-            },
-            Expr::operand(self.paths.len() - 1),
-        ))
+        Ok(Expr::operand(self.paths.len() - 1))
     }
+}
 
-    fn is_light(&mut self, paint: &Paint) -> bool {
-        let luma = |colour: usvg::Color| {
-            0.2126 * f64::from(colour.red)
-                + 0.7152 * f64::from(colour.green)
-                + 0.0722 * f64::from(colour.blue)
-        };
-        let stops = match paint {
-            Paint::Color(colour) => return luma(*colour) > 127.5,
-            Paint::LinearGradient(gradient) => gradient.stops(),
-            Paint::RadialGradient(gradient) => gradient.stops(),
-            Paint::Pattern(_) => {
-                self.note(
-                    Code::PaintTakenAsSolid,
-                    "a `pattern` counts as solid dark paint",
-                );
-                return false;
-            }
-        };
-        self.note(
-            Code::PaintTakenAsSolid,
-            "a gradient counts as solid paint of its mean colour",
-        );
-        stops.iter().map(|stop| luma(stop.color())).sum::<f64>() > 127.5 * stops.len() as f64
-    }
+/// A stroke to outline.
+struct Line<'a> {
+    strides: &'a [Stride],
+    stroke: &'a usvg::Stroke,
+    does_not_scale: bool,
+    /// Whether its path has a fill that does what it does.
+    is_on_its_fill: bool,
 }

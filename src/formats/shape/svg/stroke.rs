@@ -19,26 +19,29 @@ fn from_kurbo(point: kurbo::Point) -> DVec2 {
 }
 
 /// Two paths for the nonzero rule whose union is the stroke, within `tolerance`. The second is
-/// empty unless the stroke is wider than its curves.
+/// empty unless the stroke is wider than its curves. `scale` multiplies its width and its dashes.
 pub(super) fn outline(
     strides: &[Stride],
     stroke: &usvg::Stroke,
+    scale: f64,
     tolerance: f64,
     room: u64,
 ) -> Result<[Path; 2]> {
     let centre_line = centre_line(strides, tolerance);
+    let scaled = |length: f32| widen(length) * scale;
+    let width = scaled(stroke.width().get());
     let dashes: Vec<f64> = stroke
         .dasharray()
         .unwrap_or_default()
         .iter()
         .copied()
-        .map(widen)
+        .map(scaled)
         .collect();
     let size = centre_line.control_box().size();
-    let tolerance = tolerance.max(1e-9 * (size.max_side() + widen(stroke.width().get())));
+    let tolerance = tolerance.max(1e-9 * (size.max_side() + width));
     if !dashes.is_empty() {
         let periods = (centre_line.perimeter(1e-3 * size.max_side() + tolerance)
-            + f64::from(stroke.dashoffset().abs()))
+            + scaled(stroke.dashoffset()).abs())
             / dashes.iter().sum::<f64>();
         if 8.0 * periods * dashes.len() as f64 > room as f64 {
             return Err(limits::passed(
@@ -57,14 +60,14 @@ pub(super) fn outline(
         usvg::LineJoin::Round => Join::Round,
         usvg::LineJoin::Bevel => Join::Bevel,
     };
-    let style = kurbo::Stroke::new(widen(stroke.width().get()))
+    let style = kurbo::Stroke::new(width)
         .with_caps(cap)
         .with_join(join)
         .with_miter_limit(widen(stroke.miterlimit().get()));
     let dashed = if dashes.is_empty() {
         centre_line
     } else {
-        kurbo::dash(centre_line.iter(), widen(stroke.dashoffset()), &dashes).collect()
+        kurbo::dash(centre_line.iter(), scaled(stroke.dashoffset()), &dashes).collect()
     };
     let outline = kurbo::stroke(
         lengthen_dots(&dashed, tolerance),
@@ -95,8 +98,7 @@ pub(super) fn outline(
     Ok([
         folds::pivot_joins(outline, &dashed, &style),
         folds::past_centres(&dashed, 0.5 * style.width),
-    ]
-    .map(Path::into_stroke))
+    ])
 }
 
 fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {

@@ -1,0 +1,110 @@
+//! Opens a file as what it is wanted for, or says what it is instead.
+
+use std::path::Path;
+
+use super::foreign;
+use super::mesh;
+use super::print::PrintFile;
+use super::shape::{self, Ink, ShapeOptions};
+use super::source::{GZIP_MAGIC, Source};
+use crate::error::{Error, InFile, Result};
+use crate::limits;
+use crate::mesh::Mesh;
+use crate::shape::Shape;
+
+/// What a file that we read holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Family {
+    Print,
+    Mesh,
+    Shape,
+}
+
+impl Family {
+    /// Opens a file, unpacks it if it is gzipped, and tells what it is by its content. A format
+    /// that we only name is an error, and `None` is a file that nothing recognises.
+    pub fn open(path: &Path) -> Result<(Source, Option<Self>)> {
+        let source = Source::open(path).in_file(path)?;
+        let is_gzipped = source.head.starts_with(GZIP_MAGIC);
+        let source = source.gunzipped().in_file(path)?;
+        let family = if PrintFile::recognises(&source) {
+            Some(Self::Print)
+        } else if mesh::has_signature(&source) {
+            Some(Self::Mesh)
+        } else if let Some(refusal) = foreign::refusal(&source.head, source.members()) {
+            // An archive may hold a mesh beside its CAD model.
+            Some(
+                Self::of_content(&source)
+                    .filter(|_| source.is_zip())
+                    .ok_or(refusal)
+                    .in_file(path)?,
+            )
+        } else {
+            Self::of_content(&source)
+        };
+        if is_gzipped && family != Some(Self::Mesh) {
+            limits::check(source.length, limits::UNPACKED_BYTES, "unpacked bytes").in_file(path)?;
+        }
+        Ok((source, family))
+    }
+
+    fn of_content(source: &Source) -> Option<Self> {
+        if shape::recognises(source) {
+            Some(Self::Shape)
+        } else {
+            mesh::recognises(source).then_some(Self::Mesh)
+        }
+    }
+
+    /// Opens a file that is of this family, or of none that is known: the family's own readers then
+    /// have the better message.
+    fn expect(self, path: &Path) -> Result<Source> {
+        let (source, family) = Self::open(path)?;
+        let instead = match family.filter(|&family| family != self) {
+            None => return Ok(source),
+            Some(Self::Print) => {
+                "a printer file, which is sliced already; `boolmask inspect` reads it, and UVtools \
+                 converts it"
+            }
+            Some(Self::Mesh) => "a mesh; `boolmask slice` takes it",
+            Some(Self::Shape) => "a flat shape; `boolmask render` takes it",
+        };
+        Err(Error::input(format!("this is {instead}")).in_file(path))
+    }
+}
+
+impl Mesh {
+    /// Reads an STL, OBJ, 3MF or PLY file, or a zip or gzip that holds one. The format is told by
+    /// the content, not the name.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(Family::Mesh.expect(path)?, path)
+    }
+}
+
+impl Shape {
+    /// Reads SVG, GeoJSON, WKT, a table with a WKT column, or a Shapefile with its `.prj`. The
+    /// format is told by the content. It may be gzipped, and a Shapefile may be zipped.
+    ///
+    /// Look at [`findings`](Self::findings) for whatever could not become a mask.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with_ink(path, Ink::All)
+    }
+
+    /// As [`open`](Self::open), with a choice of what an SVG's paint means.
+    pub fn open_with_ink(path: impl AsRef<Path>, ink: Ink) -> Result<Self> {
+        Self::open_with(
+            path,
+            &ShapeOptions {
+                ink,
+                ..ShapeOptions::default()
+            },
+        )
+    }
+
+    /// As [`open`](Self::open), with every choice.
+    pub fn open_with(path: impl AsRef<Path>, options: &ShapeOptions) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(Family::Shape.expect(path)?, path, options)
+    }
+}

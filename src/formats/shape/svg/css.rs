@@ -1,0 +1,72 @@
+//! CSS as text: its rules and their declarations. One that is malformed spoils no other.
+
+/// `name: value`.
+#[derive(Clone)]
+pub(super) struct Declaration {
+    /// In lower case.
+    pub name: String,
+    pub value: String,
+    pub is_important: bool,
+}
+
+/// A list of selectors or an at-rule, with what is between its braces.
+pub(super) struct Rule<'a> {
+    pub prelude: &'a str,
+    pub block: &'a str,
+}
+
+pub(super) fn without_comments(css: &str) -> String {
+    let (mut plain, mut rest) = (String::new(), css);
+    while let Some((before, comment)) = rest.split_once("/*") {
+        plain.extend([before, " "]);
+        rest = comment.split_once("*/").map_or("", |parts| parts.1);
+    }
+    (plain + rest).replace("<!--", " ").replace("-->", " ")
+}
+
+/// A test for splitting at some characters, but not within quotes or brackets.
+pub(super) fn at_top_level(separators: &[char]) -> impl FnMut(char) -> bool {
+    let (mut quote, mut depth, mut is_escaped) = (None, 0u32, false);
+    move |c| {
+        let is_separator = !is_escaped && quote.is_none() && depth == 0 && separators.contains(&c);
+        match c {
+            _ if std::mem::take(&mut is_escaped) || is_separator => {}
+            '\\' => is_escaped = true,
+            _ if quote.is_some() => quote = quote.filter(|&open| open != c),
+            '"' | '\'' => quote = Some(c),
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        is_separator
+    }
+}
+
+/// The text must have no comments, here and below.
+pub(super) fn rules(mut sheet: &str) -> Vec<Rule<'_>> {
+    let mut rules = Vec::new();
+    while let Some(end) = sheet.find(at_top_level(&['{', ';'])) {
+        let (prelude, rest) = (sheet[..end].trim(), &sheet[end + 1..]);
+        let (block, rest) = match sheet[end..].starts_with('{') {
+            true => rest.split_once(at_top_level(&['}'])).unwrap_or((rest, "")),
+            false => ("", rest),
+        };
+        rules.push(Rule { prelude, block });
+        sheet = rest;
+    }
+    rules
+}
+
+pub(super) fn declarations(block: &str) -> impl Iterator<Item = Declaration> {
+    block.split(at_top_level(&[';'])).filter_map(|text| {
+        let (name, value) = text.split_once(':')?;
+        let important = value
+            .rsplit_once('!')
+            .filter(|(_, word)| word.trim().eq_ignore_ascii_case("important"));
+        Some(Declaration {
+            name: name.trim().to_ascii_lowercase(),
+            value: important.map_or(value, |parts| parts.0).trim().to_owned(),
+            is_important: important.is_some(),
+        })
+    })
+}

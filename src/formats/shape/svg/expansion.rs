@@ -1,0 +1,88 @@
+//! Checks an SVG's limits before anything is built from it.
+
+use std::collections::HashMap;
+
+use quick_xml::events::Event;
+use usvg::roxmltree::{Node, NodeId};
+
+use super::elements::Targets;
+use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
+use crate::limits;
+
+fn too_deep() -> Error {
+    limits::passed(limits::SVG_NESTING, "levels of SVG elements")
+}
+
+/// Runs before the tree is built, which takes stack for each level.
+pub(super) fn check_depth(text: &str) -> Result<()> {
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0u64);
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) if depth == limits::SVG_NESTING => return Err(too_deep()),
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            // The tree's parser has the better message for a fault.
+            Ok(Event::Eof) | Err(_) => return Ok(()),
+            Ok(_) => {}
+        }
+    }
+}
+
+/// Counts what `use` expands to, without expanding it, and says if it has a cycle.
+pub(super) fn check_uses<'a, 'input>(
+    root: Node<'a, 'input>,
+    targets: &'a Targets<'a, 'input>,
+) -> Result<Option<Finding>> {
+    let mut expansion = Expansion {
+        targets,
+        counted: HashMap::new(),
+        has_cycle: false,
+    };
+    expansion.count(root, 1)?;
+    let message = "a `use` that refers to itself, in a cycle, is left out";
+    Ok(expansion
+        .has_cycle
+        .then(|| Finding::new(Code::ElementLeftOut, message)))
+}
+
+struct Expansion<'a, 'input> {
+    targets: &'a Targets<'a, 'input>,
+    /// Each element's size and height; `None` while it is being counted.
+    counted: HashMap<NodeId, Option<(u64, u64)>>,
+    has_cycle: bool,
+}
+
+impl<'a, 'input> Expansion<'a, 'input> {
+    fn count(&mut self, node: Node<'a, 'input>, depth: u64) -> Result<(u64, u64)> {
+        if let Some(known) = self.counted.get(&node.id()) {
+            self.has_cycle |= known.is_none();
+            return Ok(known.unwrap_or_default());
+        }
+        self.counted.insert(node.id(), None);
+        let (mut size, mut height) = (1, 1);
+        for child in node
+            .children()
+            .filter(Node::is_element)
+            .chain(self.targets.of_use(node))
+        {
+            let (child_size, child_height) = if depth < limits::SVG_NESTING {
+                self.count(child, depth + 1)?
+            } else {
+                return Err(too_deep());
+            };
+            (size, height) = (size + child_size, height.max(child_height + 1));
+            limits::check(
+                size,
+                limits::SVG_ELEMENTS,
+                "SVG elements, with every `use` expanded",
+            )?;
+        }
+        self.counted.insert(node.id(), Some((size, height)));
+        if height > limits::SVG_NESTING {
+            Err(too_deep())
+        } else {
+            Ok((size, height))
+        }
+    }
+}

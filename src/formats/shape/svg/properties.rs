@@ -1,0 +1,178 @@
+//! The properties that can change a mask, and their values as usvg wants them spelt.
+
+/// What a property takes.
+#[derive(Clone, Copy)]
+enum Takes {
+    Paint,
+    Colour,
+    Length,
+    Lengths,
+    /// `none`, or `url(#id)`.
+    Link,
+    Transform,
+    OneOf(&'static [&'static str]),
+    /// Keywords and lengths that are not checked.
+    Words,
+    /// Names, whose case is kept.
+    Names,
+    /// Browsers follow it and usvg does not, so only this value is harmless.
+    Only(&'static str),
+}
+
+const FILL_RULES: Takes = Takes::OneOf(&["nonzero", "evenodd"]);
+const DISPLAYS: Takes = Takes::OneOf(&[
+    "none",
+    "inline",
+    "block",
+    "inline-block",
+    "contents",
+    "flex",
+    "grid",
+    "table",
+]);
+
+fn takes(name: &str) -> Option<Takes> {
+    Some(match name {
+        "fill" | "stroke" => Takes::Paint,
+        "color" | "stop-color" | "background-color" => Takes::Colour,
+        "opacity" | "fill-opacity" | "stroke-opacity" | "stop-opacity" | "stroke-width"
+        | "stroke-dashoffset" | "stroke-miterlimit" => Takes::Length,
+        "stroke-dasharray" => Takes::Lengths,
+        "clip-path" | "mask" | "marker" | "marker-start" | "marker-mid" | "marker-end" => {
+            Takes::Link
+        }
+        "transform" => Takes::Transform,
+        "fill-rule" | "clip-rule" => FILL_RULES,
+        "display" => DISPLAYS,
+        "visibility" => Takes::OneOf(&["visible", "hidden", "collapse"]),
+        "overflow" => Takes::OneOf(&["visible", "hidden", "scroll", "auto"]),
+        "stroke-linecap" => Takes::OneOf(&["butt", "round", "square"]),
+        "stroke-linejoin" => Takes::OneOf(&["miter", "miter-clip", "round", "bevel"]),
+        "mask-type" => Takes::OneOf(&["luminance", "alpha"]),
+        "vector-effect" => Takes::OneOf(&["none", "non-scaling-stroke"]),
+        "text-anchor" => Takes::OneOf(&["start", "middle", "end"]),
+        "-inkscape-stroke"
+        | "alignment-baseline"
+        | "baseline-shift"
+        | "direction"
+        | "dominant-baseline"
+        | "font-kerning"
+        | "font-optical-sizing"
+        | "font-size"
+        | "font-size-adjust"
+        | "font-stretch"
+        | "font-style"
+        | "font-variant"
+        | "font-weight"
+        | "letter-spacing"
+        | "mix-blend-mode"
+        | "paint-order"
+        | "text-decoration"
+        | "transform-origin"
+        | "unicode-bidi"
+        | "white-space"
+        | "word-spacing"
+        | "writing-mode" => Takes::Words,
+        "filter" | "font" | "font-family" | "font-variation-settings" => Takes::Names,
+        "transform-box" => Takes::Only("view-box"),
+        "mask-image" | "rotate" | "scale" | "translate" => Takes::Only("none"),
+        _ => return None,
+    })
+}
+
+/// Whether an attribute of this name is a property.
+pub(super) fn is_attribute(name: &str) -> bool {
+    let is_only_css = [
+        "font",
+        "marker",
+        "rotate",
+        "scale",
+        "background-color",
+        "mix-blend-mode",
+    ]
+    .contains(&name);
+    takes(name).is_some() && !is_only_css
+}
+
+/// Whether CSS can give a shape its geometry under this name, which usvg takes only as an
+/// attribute.
+pub(super) fn is_geometry(name: &str) -> bool {
+    [
+        "r", "rx", "ry", "cx", "cy", "x", "y", "d", "width", "height",
+    ]
+    .contains(&name)
+}
+
+pub(super) fn matters(name: &str) -> bool {
+    takes(name).is_some() || is_geometry(name)
+}
+
+pub(super) enum Verdict {
+    /// The value, respelt.
+    Valid(String),
+    /// Whoever cannot read it takes the value before, and its author knows that.
+    Unknown,
+    /// A browser would follow it, and we cannot.
+    Unsupported,
+    Irrelevant,
+}
+
+/// Lower case, but for an id in `url(...)`.
+fn respelt(value: &str) -> String {
+    let lower = value.to_ascii_lowercase();
+    let link = lower.starts_with("url(").then(|| lower.find(')')).flatten();
+    let lower = match link {
+        Some(end) => format!("url({}{}", &value[4..end], &lower[end..]),
+        None => lower,
+    };
+    if lower == "currentcolor" {
+        "currentColor".to_owned()
+    } else {
+        lower
+    }
+}
+
+pub(super) fn judge(name: &str, value: &str) -> Verdict {
+    let Some(takes) = takes(name) else {
+        return Verdict::Irrelevant;
+    };
+    let (original, value) = (value.trim(), respelt(value.trim()));
+    let is_own_link = |link: &str| link.trim_start_matches([' ', '"', '\'']).starts_with('#');
+    let is_foreign_link = value
+        .strip_prefix("url(")
+        .is_some_and(|link| !is_own_link(link));
+    let is_computed = value.contains("var(") || value.contains("calc(");
+    if is_foreign_link || is_computed || ["initial", "unset", "revert"].contains(&&*value) {
+        return Verdict::Unsupported;
+    }
+    let is_valid = match takes {
+        Takes::Only(harmless) if value == harmless => return Verdict::Irrelevant,
+        Takes::Only(_) => return Verdict::Unsupported,
+        _ if value == "inherit" => true,
+        Takes::Paint => svgtypes::Paint::from_str(&value).is_ok(),
+        Takes::Colour => value == "currentColor" || value.parse::<svgtypes::Color>().is_ok(),
+        Takes::Length => value.parse::<svgtypes::Length>().is_ok(),
+        Takes::Lengths => {
+            value == "none"
+                || svgtypes::LengthListParser::from(&*value).all(|length| length.is_ok())
+        }
+        Takes::Link if value == "none" || value.starts_with("url(") => true,
+        Takes::Link => return Verdict::Unsupported,
+        Takes::Transform => {
+            let value = value.replace("skewx", "skewX").replace("skewy", "skewY");
+            return match value == "none" || value.parse::<svgtypes::Transform>().is_ok() {
+                true => Verdict::Valid(value.replace("none", "scale(1)")),
+                false => Verdict::Unsupported,
+            };
+        }
+        Takes::OneOf(words) => words.contains(&&*value),
+        Takes::Words => true,
+        Takes::Names if value == "none" || value.starts_with("url(") => true,
+        Takes::Names => return Verdict::Valid(original.to_owned()),
+    };
+    if is_valid && !value.is_empty() {
+        Verdict::Valid(value)
+    } else {
+        Verdict::Unknown
+    }
+}

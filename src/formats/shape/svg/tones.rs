@@ -1,0 +1,77 @@
+//! How light paint is, and what a drawing with both light and dark may have meant by it.
+
+use usvg::Paint;
+
+/// A luma this near to either end is black or white, as an author sees it.
+const NEAR_END: f64 = 8.0;
+
+/// A luma, from 0 to 255.
+#[derive(Clone, Copy)]
+pub(super) struct Tone(f64);
+
+impl Tone {
+    /// A gradient has the mean of its stops, and a pattern is black.
+    pub fn of(paint: &Paint) -> Self {
+        let luma = |colour: usvg::Color| {
+            0.2126 * f64::from(colour.red)
+                + 0.7152 * f64::from(colour.green)
+                + 0.0722 * f64::from(colour.blue)
+        };
+        let mean = |stops: &[usvg::Stop]| {
+            stops.iter().map(|stop| luma(stop.color())).sum::<f64>() / stops.len() as f64
+        };
+        Self(match paint {
+            Paint::Color(colour) => luma(*colour),
+            Paint::LinearGradient(gradient) => mean(gradient.stops()),
+            Paint::RadialGradient(gradient) => mean(gradient.stops()),
+            Paint::Pattern(_) => 0.0,
+        })
+    }
+
+    pub fn is_light(self) -> bool {
+        self.0 > 127.5
+    }
+
+    fn is_white(self) -> bool {
+        self.0 > 255.0 - NEAR_END
+    }
+
+    pub fn is_black_or_white(self) -> bool {
+        self.0 < NEAR_END || self.is_white()
+    }
+}
+
+/// The kinds of paint that a drawing has.
+#[derive(Default)]
+pub(super) struct Tones {
+    has_dark: bool,
+    has_light: bool,
+    /// Whether there is anything but tinted fills and dark strokes, as CAD programs draw a part.
+    is_artwork: bool,
+}
+
+impl Tones {
+    /// Takes the paint of one path.
+    pub fn add(&mut self, fill: Option<Tone>, stroke: Option<Tone>) {
+        for tone in fill.into_iter().chain(stroke) {
+            self.has_light |= tone.is_light();
+            self.has_dark |= !tone.is_light();
+        }
+        let is_outlined_tint = |fill: Tone| fill.is_light() && !fill.is_white() && stroke.is_some();
+        self.is_artwork |= stroke.is_some_and(Tone::is_light) || !fill.is_none_or(is_outlined_tint);
+    }
+
+    /// What to try, for someone who has not chosen an ink.
+    pub fn advice(&self) -> Option<&'static str> {
+        (self.has_dark && self.has_light).then_some(match self.is_artwork {
+            true => {
+                "it has light paint as well as dark, and all paint counts; \
+                 if the light paint means holes or paper, use `--ink dark`"
+            }
+            false => {
+                "its light fills have dark outlines, which count too and so swell them; \
+                 for the fills alone use `--ink fills`"
+            }
+        })
+    }
+}
