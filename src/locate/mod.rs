@@ -12,6 +12,7 @@
 
 pub mod algorithms;
 mod grid;
+mod hints;
 mod location;
 mod piece;
 mod table;
@@ -25,7 +26,7 @@ use piece::Pieces;
 pub use table::Counts;
 
 use crate::error::Result;
-use crate::geometry::FillRule;
+use crate::geometry::{FillRule, Unit};
 use crate::scene::Plan;
 use crate::shape::Shape;
 
@@ -46,6 +47,8 @@ pub struct Locator {
     plane: Vec<u32>,
     /// The answer far from every path.
     beyond: Location,
+    /// What the shape's coordinates count, if that is known.
+    unit: Option<Unit>,
 }
 
 impl Locator {
@@ -68,6 +71,7 @@ impl Locator {
             inputs,
             plane,
             beyond,
+            unit: shape.unit(),
         })
     }
 

@@ -4,9 +4,10 @@ use std::io::{BufWriter, Read, Write};
 
 use serde::Serialize;
 
+use super::hints::Hints;
 use super::{Location, Locator};
-use crate::error::Result;
-use crate::finding::{Finding, warnings_of};
+use crate::error::{Result, counted};
+use crate::finding::{Code, Finding, warnings_of};
 use crate::formats::csv::PointTable;
 
 const ROWS_PER_BATCH: usize = 1 << 14;
@@ -21,7 +22,9 @@ pub struct Counts {
     pub outside: u64,
     /// The points on its outline.
     pub boundary: u64,
-    /// What reading the table left out.
+    /// The rows that lack a coordinate, and got no location.
+    pub missing: u64,
+    /// What reading the table left out or assumed, and any sign that it does not suit the shape.
     pub findings: Vec<Finding>,
     /// The same, in words.
     pub warnings: Vec<String>,
@@ -38,7 +41,7 @@ impl Locator {
         output: impl Write,
         columns: [Option<&str>; 2],
     ) -> Result<Counts> {
-        let mut table = PointTable::open(input, columns)?;
+        let mut table = PointTable::open(input, columns, self.unit)?;
         let (mut output, separator) =
             (BufWriter::with_capacity(1 << 16, output), table.separator());
         let mut write = |text: &[u8], added: &str| {
@@ -46,28 +49,32 @@ impl Locator {
                 .iter()
                 .try_for_each(|part| output.write_all(part))
         };
-        let mut counts = Counts::default();
+        let (mut counts, mut hints, mut first_missing) =
+            (Counts::default(), Hints::default(), None);
+        let name = table.unused_name("location");
         let mut header = table.header.take();
         loop {
-            let rows = std::iter::from_fn(|| table.next().transpose())
-                .take(ROWS_PER_BATCH)
-                .collect::<Result<Vec<_>>>()?;
+            let rows = std::iter::from_fn(|| table.next().transpose()).take(ROWS_PER_BATCH);
+            let rows = rows.collect::<Result<Vec<_>>>()?;
             header
                 .take()
-                .map(|header| write(&header, "location"))
+                .map(|header| write(&header, &name))
                 .transpose()?;
             if rows.is_empty() {
-                output.flush()?;
-                return Ok(Counts {
-                    warnings: warnings_of(&table.findings),
-                    findings: table.findings,
-                    ..counts
-                });
+                break;
             }
-            for (row, location) in rows
-                .iter()
-                .zip(self.locate_all(&rows.iter().map(|row| row.point).collect::<Vec<_>>()))
-            {
+            let points: Vec<[f64; 2]> = rows.iter().filter_map(|row| row.point).collect();
+            let mut locations = self.locate_all(&points).into_iter();
+            for row in &rows {
+                let Some((point, location)) =
+                    row.point.and_then(|point| Some((point, locations.next()?)))
+                else {
+                    first_missing.get_or_insert(row.line);
+                    counts.missing += 1;
+                    write(&row.text, "")?;
+                    continue;
+                };
+                hints.add(self, point, location);
                 write(&row.text, location.name())?;
                 *match location {
                     Location::Inside => &mut counts.inside,
@@ -76,5 +83,17 @@ impl Locator {
                 } += 1;
             }
         }
+        output.flush()?;
+        counts.findings = table.findings;
+        if let Some(line) = first_missing {
+            let rows = counted(counts.missing as usize, "row");
+            let message = format!("{rows} with no coordinates got an empty location, from here on");
+            counts
+                .findings
+                .push(Finding::new(Code::NoCoordinates, message).at_line(line));
+        }
+        counts.findings.extend(hints.findings());
+        counts.warnings = warnings_of(&counts.findings);
+        Ok(counts)
     }
 }

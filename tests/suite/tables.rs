@@ -53,6 +53,15 @@ fn headers_titles_separators_and_decimal_marks() {
             "x,y,location\n\"1,5\",\"−0,5\",outside\n",
         ),
         ("x,y\n", "x,y,location\n"),
+        ("x;y\n1.500;0.5\n", "x;y;location\n1.500;0.5;inside\n"),
+        (
+            "n,x,y\na,1,\nb,NA,NaN\nc,1,1\n",
+            "n,x,y,location\na,1,,\nb,NA,NaN,\nc,1,1,boundary\n",
+        ),
+        (
+            "Location,location_2,x,y\n",
+            "Location,location_2,x,y,location_3\n",
+        ),
     ] {
         assert_eq!(
             String::from_utf8(locate(table, [None; 2]).unwrap()).unwrap(),
@@ -95,11 +104,13 @@ fn what_is_ambiguous_names_the_line_and_the_cause() {
         ),
         ("x;y\n0,5;1\n1.234;1\n", "line 3: column 1: `1.234` has `.`"),
         ("x;y\n1.234,5;1\n", "thousands separators"),
+        ("x;y\n1.500;1\n", "line 2: column 1: `1.500` is ambiguous"),
         (
-            "x,y\r\n1,2\r\n1,\r\n",
-            "line 3: column 2: the coordinate is missing",
+            "x,y\r\n1,2\r\n1,inf\r\n",
+            "line 3: column 2: a coordinate is inf",
         ),
-        ("x,y\n1,NaN\n", "line 2: column 2: a coordinate is NaN"),
+        ("x (km),y (m)\n1,2\n", "different units"),
+        ("lon (°W),lat\n-1,2\n", "counts west or south already"),
         ("1,oops\n1,2\n", "line 1: this is neither"),
         (
             "x,y,n\n1,2,\"open\n3,4,\n",
@@ -128,4 +139,42 @@ fn a_long_table_keeps_its_order() {
                 .flat_map(|(x, place)| format!("{x},0.5,{place}\n").into_bytes())
                 .collect::<Vec<u8>>()
     );
+}
+
+#[test]
+fn a_unit_in_the_header_is_converted_to_the_shapes() {
+    let plot = "SRID=32633;POLYGON ((1000 1000, 2000 1000, 2000 2000, 1000 2000))";
+    let locator = Locator::new(&plot.parse().unwrap()).unwrap();
+    let inside = |table: &str| {
+        locator
+            .locate_csv(table.as_bytes(), Vec::new(), [None; 2])
+            .map(|counts| counts.inside)
+    };
+    for table in [
+        "x (km),y (km)\n1.5,1.5\n",
+        "x [ft],y [m]\n5000,1500\n",
+        "x (m),y (m)\n1500,1500\n",
+    ] {
+        assert_eq!(inside(table).unwrap(), 1, "{table}");
+    }
+    assert_fails(inside("lon (°),lat (°)\n15,50\n"), "reproject");
+}
+
+#[test]
+fn points_in_another_frame_get_a_hint() {
+    let locator = Locator::new(
+        &"POLYGON ((-80 30, -70 30, -70 40, -80 40))"
+            .parse()
+            .unwrap(),
+    )
+    .unwrap();
+    let warnings = |table: &str| {
+        locator
+            .locate_csv(table.as_bytes(), Vec::new(), [None; 2])
+            .unwrap()
+            .warnings
+    };
+    assert_warns(&warnings("35,-75\n36,-74\n"), "swapped");
+    assert_warns(&warnings("lon,lat\n285,35\n"), "past 180");
+    assert!(warnings("-75,35\n10,10\n200,35\n").is_empty());
 }

@@ -30,7 +30,7 @@ fn named_columns(record: &Record, separator: u8, axis: usize, given: Option<&str
             // A unit may follow, as in `x (m)`.
             None => USUAL_NAMES[axis].contains(
                 &name
-                    .split(['(', '['])
+                    .split(['(', '[', '°'])
                     .next()
                     .unwrap_or_default()
                     .trim_matches(['#', ' ']),

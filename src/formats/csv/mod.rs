@@ -6,6 +6,7 @@
 mod layout;
 mod number;
 mod records;
+mod units;
 
 use std::collections::VecDeque;
 use std::io::Read;
@@ -13,9 +14,11 @@ use std::io::Read;
 use layout::Layout;
 use number::Numbers;
 use records::{Record, Records};
+use units::Conversion;
 
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
+use crate::geometry::Unit;
 
 /// Records that are looked at to find the header, the separator and the decimal mark.
 const RECORDS_SAMPLED: usize = 200;
@@ -23,7 +26,9 @@ const RECORDS_SAMPLED: usize = 200;
 /// A record with its point. The text has as many fields as the header.
 pub(crate) struct PointRow {
     pub text: Vec<u8>,
-    pub point: [f64; 2],
+    /// `None` if it lacks a coordinate.
+    pub point: Option<[f64; 2]>,
+    pub line: u64,
 }
 
 pub(crate) struct PointTable<'a> {
@@ -31,13 +36,19 @@ pub(crate) struct PointTable<'a> {
     sampled: VecDeque<Record>,
     layout: Layout,
     numbers: Numbers,
+    conversion: Conversion,
     pub header: Option<Vec<u8>>,
     pub findings: Vec<Finding>,
 }
 
 impl<'a> PointTable<'a> {
-    /// `columns` are the names or numbers of x and y, where the user gave them.
-    pub fn open(reader: impl Read + 'a, columns: [Option<&str>; 2]) -> Result<Self> {
+    /// `columns` are the names or numbers of x and y, where the user gave them. Points are
+    /// converted to `unit` from any that the header names.
+    pub fn open(
+        reader: impl Read + 'a,
+        columns: [Option<&str>; 2],
+        unit: Option<Unit>,
+    ) -> Result<Self> {
         let mut records = Records::new(reader)?;
         let mut sampled = VecDeque::new();
         while sampled.len() < RECORDS_SAMPLED
@@ -50,7 +61,7 @@ impl<'a> PointTable<'a> {
             .drain(..layout.first_record)
             .filter(|record| !record.text.starts_with(b"sep="))
             .collect();
-        let findings = Vec::from_iter(titles.last().map(|&Record { line, .. }| {
+        let mut findings = Vec::from_iter(titles.last().map(|&Record { line, .. }| {
             let message =
                 format!("line {line} and any above it are taken for a title, and left out");
             Finding::new(Code::TitleLeftOut, message).about_line(line)
@@ -60,6 +71,19 @@ impl<'a> PointTable<'a> {
             .then(|| sampled.pop_front())
             .flatten()
             .map(|record| record.text);
+        let conversion = match &header {
+            Some(header) => {
+                let names: Vec<_> = records::fields(header, layout.separator)
+                    .map(records::cell)
+                    .collect();
+                Conversion::new(
+                    layout.columns.map(|column| &*names[column]),
+                    unit,
+                    &mut findings,
+                )?
+            }
+            None => Conversion::NONE,
+        };
         let cells = sampled.iter().flat_map(|record| {
             layout
                 .columns
@@ -71,6 +95,7 @@ impl<'a> PointTable<'a> {
             sampled,
             layout,
             numbers,
+            conversion,
             header,
             findings,
         })
@@ -80,6 +105,22 @@ impl<'a> PointTable<'a> {
         self.layout.separator
     }
 
+    /// A name for a new column: `wanted`, or that with a number if the header has it already.
+    pub fn unused_name(&self, wanted: &str) -> String {
+        let fields = self
+            .header
+            .iter()
+            .flat_map(|header| records::fields(header, self.layout.separator));
+        let names: Vec<String> = fields
+            .map(|field| records::cell(field).to_lowercase())
+            .collect();
+        let numbered = (2..).map(|number| format!("{wanted}_{number}"));
+        let mut candidates = [wanted.to_owned()].into_iter().chain(numbered);
+        candidates
+            .find(|name| !names.contains(name))
+            .unwrap_or_default()
+    }
+
     pub fn next(&mut self) -> Result<Option<PointRow>> {
         let record = match self.sampled.pop_front() {
             Some(record) => Some(record),
@@ -87,13 +128,13 @@ impl<'a> PointTable<'a> {
         };
         record
             .map(|Record { text, line }| {
-                self.parse(text)
+                self.parse(text, line)
                     .map_err(|error| error.at(format!("line {line}")))
             })
             .transpose()
     }
 
-    fn parse(&mut self, mut text: Vec<u8>) -> Result<PointRow> {
+    fn parse(&mut self, mut text: Vec<u8>, line: u64) -> Result<PointRow> {
         let Layout {
             separator,
             columns,
@@ -114,11 +155,14 @@ impl<'a> PointTable<'a> {
             count += 1;
         }
         let [x, y] = [0, 1].map(|axis| {
-            self.numbers
-                .parse(cells[axis])
+            let number =
+                (!number::is_missing(cells[axis])).then(|| self.numbers.parse(cells[axis]));
+            let converted = number.map(|number| self.conversion.apply(axis, number?));
+            converted
+                .transpose()
                 .map_err(|error| error.at(format!("column {}", columns[axis] + 1)))
         });
-        let point = [x?, y?];
+        let point = x?.zip(y?).map(Into::into);
         // The location must land in its own column.
         for _ in width..count {
             text.truncate(
@@ -128,6 +172,6 @@ impl<'a> PointTable<'a> {
             );
         }
         text.resize(text.len() + width.saturating_sub(count), separator);
-        Ok(PointRow { text, point })
+        Ok(PointRow { text, point, line })
     }
 }

@@ -7,6 +7,15 @@ use crate::formats::text::{self, quoted};
 pub(super) struct Numbers {
     /// The decimal mark, once a number has shown it.
     mark: Option<char>,
+    /// Whether a point may separate thousands, as it does where spreadsheets write semicolons.
+    doubts_points: bool,
+}
+
+/// Whether a field says that it has no value.
+pub(super) fn is_missing(field: &[u8]) -> bool {
+    let words = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"];
+    let text = cell(field);
+    words.iter().any(|word| word.eq_ignore_ascii_case(&text))
 }
 
 pub(super) fn looks_numeric(field: &[u8]) -> bool {
@@ -49,14 +58,13 @@ impl Numbers {
             (separator == b';' && sample.iter().any(|number| number.contains(','))).then_some(',');
         Self {
             mark: evident.or(customary),
+            doubts_points: separator == b';',
         }
     }
 
     pub fn parse(&mut self, field: &[u8]) -> Result<f64> {
         let number = cell(field);
-        if number.is_empty() {
-            return Err(Error::input("the coordinate is missing"));
-        }
+
         let is_plain = !number.contains([',', '\u{2212}']);
         let value = if is_plain {
             text::coordinate(&number)?
@@ -73,6 +81,13 @@ impl Numbers {
             (Some(','), None) if may_be_thousands(&number) => {
                 return Err(Error::input(format!(
                     "in {} the comma may mark decimals or thousands; write it with a decimal point",
+                    quoted(&number)
+                )));
+            }
+            (Some('.'), None) if self.doubts_points && may_be_thousands(&number) => {
+                return Err(Error::input(format!(
+                    "{} is ambiguous: beside semicolons the point may mark decimals or thousands; \
+                     write it with a decimal comma, or with no separator of thousands",
                     quoted(&number)
                 )));
             }
