@@ -220,3 +220,94 @@ fn sizes_are_checked() {
         "must be finite",
     );
 }
+
+#[test]
+fn a_column_of_wkt_is_found_in_any_table() {
+    let [left, right] = [
+        "POLYGON((0 0,2 0,2 3,0 3,0 0))",
+        "POLYGON((3 0,4 0,4 1,3 1,3 0))",
+    ];
+    for table in [
+        format!("id,geom,note\n1,\"{left}\",\"a, b\"\n2,,none\n3,\"{right}\",Point Reyes\n"),
+        format!("WKT;name\n{left};Köln\n{right};x\n"),
+        format!("7\t{left}\n8\t{right}\n"),
+        format!("centre,outline\nPOINT(1 1),\"{left}\"\nPOINT(3 0),\"{right}\"\n"),
+        format!(" id | st_astext\n----+----------\n  1 | {left}\n  2 | {right}\n(2 rows)\n"),
+        format!("   st_asewkt\n------------\n SRID=4326;{left}\n SRID=4326;{right}\n(2 rows)\n"),
+        format!(
+            "-[ RECORD 1 ]--\nid   | 1\ngeom | {left}\n-[ RECORD 2 ]--\nid   | 2\ngeom | {right}\n"
+        ),
+    ] {
+        for bytes in savings(&table) {
+            let shape = Shape::from_bytes(&bytes, Ink::All)
+                .unwrap_or_else(|error| panic!("{table}: {error}"));
+            assert_eq!(
+                (&*draw(&shape), shape.warnings()),
+                ("##... ##... ##.#.", &[][..]),
+                "{table}"
+            );
+        }
+    }
+    assert_fails(
+        format!("a,b\n\"{left}\",\"{right}\"\n").parse::<Shape>(),
+        "`a` and `b`",
+    );
+    assert_fails(
+        format!("a,b\n1,\"{left}\"\n2,\"POLYGON((0 0,1\"\n").parse::<Shape>(),
+        "line 3",
+    );
+    assert_fails(
+        format!("id,geom\n1,0103{}\n", "0".repeat(90)).parse::<Shape>(),
+        "ST_AsEWKT",
+    );
+}
+
+#[test]
+fn foreign_members_of_geojson_are_passed_over() {
+    let square = r#"{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 1]]]}"#;
+    let other = square.replace('1', "4");
+    for text in [
+        format!(r#"{{"Type": "plot", "type": "Feature", "geometry": {square}, "Geometry": 7}}"#),
+        format!(
+            r#"{{"type": "Feature", "coordinates": "51N 7E", "features": ["well"],
+                "geometry": {square}}}"#
+        ),
+        format!(r#"{{"geometry": {other}, "features": [{square}], "type": "FeatureCollection"}}"#),
+    ] {
+        assert_eq!(draw(&text.parse().unwrap()), "..... ..... #....", "{text}");
+    }
+}
+
+#[test]
+fn two_systems_in_one_file_are_an_error() {
+    let triangle = "POLYGON ((0 0, 4 0, 0 4))";
+    assert_fails(
+        format!("SRID=4326;{triangle}\nSRID=3857;{triangle}").parse::<Shape>(),
+        "EPSG:4326 and EPSG:3857",
+    );
+    let feature = |code| {
+        let crs = format!(r#"{{"properties": {{"name": "EPSG:{code}"}}}}"#);
+        format!(r#"{{"type": "Feature", "geometry": null, "crs": {crs}}}"#)
+    };
+    let collection = format!(
+        r#"{{"type": "FeatureCollection", "features": [{}, {}]}}"#,
+        feature(4267),
+        feature(4269)
+    );
+    assert_fails(collection.parse::<Shape>(), "two coordinate systems");
+}
+
+#[test]
+fn a_damaged_shapefile_is_refused_or_read_without_a_panic() {
+    let whole = include_bytes!("../cases/shapes/binary-a.shp");
+    for at in 4..whole.len() {
+        assert_fails(Shape::from_bytes(&whole[..at], Ink::All), "truncated");
+        for byte in [0x01, 0x7f, 0xff] {
+            let mut damaged = whole.to_vec();
+            damaged[at] = byte;
+            if let Err(error) = Shape::from_bytes(&damaged, Ink::All) {
+                assert_eq!(error.kind(), boolmask::ErrorKind::Input, "{error}");
+            }
+        }
+    }
+}
