@@ -3,10 +3,21 @@
 #[expect(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/common.rs"]
 mod common;
+mod conversions;
 mod maps;
+mod mending;
 mod meshes;
 mod overlay;
+#[expect(dead_code, reason = "the main suite uses the rest")]
+#[path = "../suite/packages.rs"]
+mod packages;
+mod projects;
+#[expect(dead_code, reason = "the main suite uses the rest")]
+#[path = "../suite/solids.rs"]
+mod solids;
 mod svg;
+#[path = "../suite/winding.rs"]
+mod winding;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
