@@ -11,7 +11,7 @@ use super::weld::Welded;
 
 /// A band is taken over a cap on each rim if it has less than this part of their area. Generalised
 /// winding numbers change their mind a little above 1; in doubt, parts stay apart.
-const LARGEST_BAND: f64 = 0.8;
+const LARGEST_BAND: f64 = 0.95;
 /// A band with less than this part of the caps' area is a seam: its two sides were meant to meet.
 const LARGEST_SEAM: f64 = 0.15;
 /// Two directions with a greater cosine are taken to be the same.

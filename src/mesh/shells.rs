@@ -45,6 +45,7 @@ pub(super) struct Shell {
     pub volume: f64,
     /// The area of its holes, in parts of its own.
     pub openness: f64,
+    pub has_flat_rims: bool,
     pub closure: Closure,
 }
 
@@ -76,6 +77,7 @@ impl<'a> Surface<'a> {
                     block: part.measures.block,
                     volume: part.measures.volume,
                     openness: 0.0,
+                    has_flat_rims: true,
                     closure: Closure::Closed,
                 }],
                 false => shells(&part.faces, &first_faces, Vec::new()),
@@ -143,7 +145,7 @@ struct Opening {
     /// Those along its edges.
     faces: Vec<u32>,
     cap: Vec<Triangle>,
-    /// That of a flat cap. The two sides of a gap cancel.
+    /// That of its cap. The two sides of a gap cancel, but not the two ends of a slit tube.
     area: f64,
     is_flat: bool,
 }
@@ -189,12 +191,18 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
         let edges = || rims.iter().flat_map(|rim| &rim.edges);
         let point = |vertex: u32| vertices[vertex as usize];
         let centre = edges().map(|edge| point(edge.from)).sum::<DVec3>() / edges().count() as f64;
+        let cap: Vec<Triangle> = edges()
+            .map(|edge| [centre, point(edge.to), point(edge.from)])
+            .collect();
         Opening {
             faces: edges().map(|edge| edge.face).collect(),
-            cap: edges()
-                .map(|edge| [centre, point(edge.to), point(edge.from)])
-                .collect(),
-            area: rims.iter().map(|rim| rim.area).sum::<DVec3>().length(),
+            area: match rims[..] {
+                [only] if only.warp() >= FLAT_WARP => {
+                    cap.iter().map(|&face| 0.5 * normal(face).length()).sum()
+                }
+                _ => rims.iter().map(|rim| rim.area).sum::<DVec3>().length(),
+            },
+            cap,
             is_flat: matches!(rims[..], [only] if only.warp() < FLAT_WARP),
         }
     };
@@ -235,16 +243,17 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
         volume += (face[0] - apex).dot(normal(face)) / 6.0;
         block = block.union(Block::of(face));
     }
+    let has_flat_rims = openings.iter().all(|opening| opening.is_flat);
     let (openness, closure) = if openings.is_empty() {
         (0.0, Closure::Closed)
     } else {
         let area: f64 = own().map(|face| 0.5 * normal(face).length()).sum();
         let capped = openings.iter().map(|opening| opening.area).sum::<f64>() / area;
-        let are_flat = openings.iter().all(|opening| opening.is_flat);
+
         let closure = match capped {
             ..SMALL_CAPS => Closure::Holed,
             _ if volume.abs() < LEAST_THICKNESS * area * block.size().length() => Closure::Sheet,
-            _ if capped < LARGE_CAPS || are_flat => Closure::WideOpen,
+            _ if capped < LARGE_CAPS || has_flat_rims => Closure::WideOpen,
             _ => Closure::Sheet,
         };
         (capped, closure)
@@ -255,6 +264,7 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
         block,
         volume,
         openness,
+        has_flat_rims,
         closure,
     }
 }

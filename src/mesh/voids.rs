@@ -17,6 +17,14 @@ const WHOLLY: f64 = 0.99;
 const JOINED: f64 = 0.02;
 /// An inward shell that is more open than this may be a cloak, and what it wraps stays solid.
 const ALL_BUT_CLOSED: f64 = 0.03;
+/// An inward shell with larger holes is a void only if it is a pocket, wholly inside its host. A
+/// box that lacks one of its triangles has 0.09.
+const SMALL_HOLES: f64 = 0.1;
+/// A pocket with flat rims is deeper than half a sphere, which has 0.5.
+const SHALLOWEST_POCKET: f64 = 0.48;
+/// A shell with this many times the volume of a support is no tip of it, but a cavity that it
+/// crosses.
+const CAVITY_TO_SUPPORT: f64 = 4.0;
 /// Lines through each shell that is probed. The most measure a share to about 0.01, and the fewest
 /// are for parts with thousands of inward shells.
 const LINES: std::ops::RangeInclusive<usize> = 32..=1024;
@@ -119,10 +127,11 @@ impl Judge<'_> {
         }
         let mut joined_to: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for (&shell, samples) in probed {
-            for (other, _) in shares(samples)
-                .into_iter()
-                .filter(|&(_, share)| share >= JOINED)
-            {
+            let volume = |shell: usize| self.shells[shell].volume.abs();
+            let is_joined = |&(other, share): &(usize, f64)| {
+                share >= JOINED && volume(shell) < CAVITY_TO_SUPPORT * volume(other)
+            };
+            for (other, _) in shares(samples).into_iter().filter(is_joined) {
                 joined_to.entry(other).or_default().push(shell);
             }
         }
@@ -141,11 +150,14 @@ impl Judge<'_> {
     fn hosts_of(&self, shell: usize, samples: &[Sample]) -> (Vec<usize>, f64) {
         let own = &self.shells[shell];
         let mut shares = shares(samples);
-        shares.retain(|&other, _| {
+        let is_pocket = own.closure == Closure::Holed
+            || (own.has_flat_rims && own.openness < SHALLOWEST_POCKET);
+        shares.retain(|&other, &mut share| {
             let host = &self.shells[other];
             // A sheet erases no solid, whether it is in that solid or wraps it.
             let is_by_sheet = match own.is_inward() {
-                true => own.closure == Closure::WideOpen && host.closure < Closure::WideOpen,
+                true if own.openness < SMALL_HOLES || host.closure >= Closure::WideOpen => false,
+                true => !is_pocket || share < WHOLLY,
                 false => host.openness > ALL_BUT_CLOSED,
             };
             host.is_inward() != own.is_inward() && self.hosts[other].is_empty() && !is_by_sheet

@@ -167,9 +167,14 @@ impl Fit<'_> {
             ("90,90,0", [y, z, x]),
         ];
         if let Some((turn, _)) = turns.iter().find(|turn| self.fitting(turn.1.into()) >= 1.0) {
+            let moving = if self.job.keep_position {
+                ", and without `--keep-position`"
+            } else {
+                ""
+            };
             return match self.job.rotate == [0.0; 3] {
-                true => format!("it would fit with `--rotate {turn}`"),
-                false => "it would fit with another `--rotate`".to_owned(),
+                true => format!("it would fit with `--rotate {turn}`{moving}"),
+                false => format!("it would fit with another `--rotate`{moving}"),
             };
         }
         let fitting = self.fitting(size);

@@ -114,7 +114,15 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
         ),
         (components(30, 10), "limit of 100000000 triangles"),
         (components(5000, 1), "limit of 50 levels"),
-        ([&[0; 80][..], &[0xfe; 4], &[1; 77]].concat(), "truncated"),
+        (
+            [
+                &[0; 80][..],
+                &[0xfe; 4],
+                &binary_stl(&cube([0.0; 3], 1.0))[84..161],
+            ]
+            .concat(),
+            "truncated",
+        ),
         (goo(195_310), "limit of 100000 layers"),
         (goo(195_477 + 66), "truncated"),
     ] {

@@ -114,6 +114,23 @@ fn a_hollow_model_that_is_inside_out_keeps_its_cavity_and_its_supports() {
     );
 }
 
+#[test]
+fn a_cavity_stays_though_it_lacks_a_lid_or_a_support_crosses_it() {
+    let (body, cavity) = (
+        slab([0.0, 20.0], [0.0, 20.0], [1.0, 6.0]),
+        void([5.0, 15.0], [5.0, 15.0], [2.0, 5.0]),
+    );
+    assert_areas(
+        &[body.clone(), cavity[..10].to_vec()],
+        &[0.0, 400.0, 300.0, 300.0, 300.0, 400.0],
+    );
+    let support = slab([9.0, 11.0], [9.0, 11.0], [0.0, 5.4]);
+    assert_areas(
+        &[inside_out([body, cavity].concat()), support],
+        &[4.0, 400.0, 304.0, 304.0, 304.0, 400.0],
+    );
+}
+
 fn covers(mask: &Mask, other: &Mask) -> bool {
     mask.to_image()
         .iter()
@@ -129,13 +146,17 @@ fn no_sheet_erases_a_sound_solid() {
         let ball = sphere([19.0, 14.0, 4.0], radius).into_iter();
         ball.filter(|face| {
             face.iter()
-                .all(|corner| corner[0] > 18.0 && (0.0..8.0).contains(&corner[2]))
+                .all(|corner| corner[0] > 19.2 && (0.0..8.0).contains(&corner[2]))
         })
         .collect()
     };
+    let tube = lathe([19.0, 14.0], &[[5.8, 0.0], [5.8, 8.0]], 32);
+    let cloak = tube[32..88].to_vec();
     let walls = slab([13.0, 25.0], [8.0, 20.0], [0.0, 8.0]);
     let inner = slab([16.0, 22.0], [11.0, 17.0], [1.0, 7.0]);
-    let sheets: [Triangles; 8] = [
+    let sheets: [Triangles; 10] = [
+        cloak,
+        slab([16.0, 26.0], [11.0, 17.0], [0.0, 8.0])[2..8].to_vec(),
         dome(10.0),
         dome(3.0),
         walls[..2].to_vec(),

@@ -20,9 +20,15 @@ fn a_px_is_as_large_as_its_program_made_it() {
     let inkscape = |version| {
         format!("xmlns:i='http://www.inkscape.org/namespaces/inkscape' i:version='{version}'")
     };
-    let illustrator = "<!-- Generator: Adobe Illustrator 24.0.0, SVG Export Plug-In -->";
+    let illustrator = r#"<?xml version="1.0" encoding="utf-8"?>
+        <!-- Generator: Adobe Illustrator 24.0.0, SVG Export Plug-In -->"#;
     for (prologue, attributes, inches, assumed) in [
-        ("", "width='1440' height='1440'".to_owned(), 15, Some(96)),
+        (
+            "<!-- traced from Adobe Illustrator art -->",
+            "width='1440' height='1440'".to_owned(),
+            15,
+            Some(96),
+        ),
         (
             illustrator,
             "viewBox='0 0 1440 1440'".to_owned(),

@@ -53,6 +53,10 @@ fn headers_titles_separators_and_decimal_marks() {
             "x,y,location\n\"1,5\",\"−0,5\",outside\n",
         ),
         ("x,y\n", "x,y,location\n"),
+        (
+            "x,y\n1,1\n,\n\n3,3\n,\n",
+            "x,y,location\n1,1,boundary\n,,\n3,3,outside\n",
+        ),
         ("x;y\n1.500;0.5\n", "x;y;location\n1.500;0.5;inside\n"),
         (
             "n,x,y\na,1,\nb,NA,NaN\nc,1,1\n",
@@ -176,5 +180,10 @@ fn points_in_another_frame_get_a_hint() {
     };
     assert_warns(&warnings("35,-75\n36,-74\n"), "swapped");
     assert_warns(&warnings("lon,lat\n285,35\n"), "past 180");
+    assert_warns(&warnings("lon (microdeg),lat\n-75000000,35\n"), "not known");
+    assert_warns(
+        &warnings("lon (degW),lat (WGS84)\n75,35\n"),
+        "multiplied by -1",
+    );
     assert!(warnings("-75,35\n10,10\n200,35\n").is_empty());
 }

@@ -66,6 +66,9 @@ impl<'a> PointTable<'a> {
                 format!("line {line} and any above it are taken for a title, and left out");
             Finding::new(Code::TitleLeftOut, message).about_line(line)
         }));
+        if let Some(first) = sampled.front_mut().filter(|_| !titles.is_empty()) {
+            first.empty_above = 0;
+        }
         let header = layout
             .has_header
             .then(|| sampled.pop_front())
@@ -126,12 +129,22 @@ impl<'a> PointTable<'a> {
             Some(record) => Some(record),
             None => self.records.next(Some(self.layout.separator))?,
         };
-        record
-            .map(|Record { text, line }| {
-                self.parse(text, line)
-                    .map_err(|error| error.at(format!("line {line}")))
-            })
-            .transpose()
+        let Some(mut record) = record else {
+            return Ok(None);
+        };
+        // An empty row between others keeps its place. Those at the end are a spreadsheet's
+        // leavings.
+        let line = record.line.saturating_sub(record.empty_above);
+        let text = if record.empty_above > 0 {
+            record.empty_above -= 1;
+            self.sampled.push_front(record);
+            Vec::new()
+        } else {
+            record.text
+        };
+        self.parse(text, line)
+            .map(Some)
+            .map_err(|error| error.at(format!("line {line}")))
     }
 
     fn parse(&mut self, mut text: Vec<u8>, line: u64) -> Result<PointRow> {

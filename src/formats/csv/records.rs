@@ -13,6 +13,8 @@ pub(super) struct Record {
     /// Without its line ending.
     pub text: Vec<u8>,
     pub line: u64,
+    /// The rows just above it that have separators and nothing else.
+    pub empty_above: u64,
 }
 
 pub(super) struct Records<'a> {
@@ -65,6 +67,7 @@ impl<'a> Records<'a> {
             Record {
                 text: Vec::new(),
                 line: self.line,
+                empty_above: 0,
             },
             Quoting::FieldStart,
         );
@@ -104,6 +107,11 @@ impl<'a> Records<'a> {
                 if at_end {
                     return Ok(None);
                 }
+                let has_cells = record
+                    .text
+                    .iter()
+                    .any(|byte| SEPARATORS[..4].contains(byte));
+                record.empty_above += u64::from(has_cells);
                 record.text.clear();
                 (record.line, quoting) = (self.line, Quoting::FieldStart);
             }

@@ -9,6 +9,8 @@ const LENGTHS: &[(&[&str], f64)] = &[
     (&["km", "kilometres", "kilometers"], 1e3),
     (&["m", "metre", "metres", "meter", "meters"], 1.0),
     (&["cm"], 1e-2),
+    (&["mi", "mile", "miles"], 1609.344),
+    (&["yd", "yards"], 0.9144),
     (&["mm"], 1e-3),
     (&["um", "µm", "μm", "microns"], 1e-6),
     (&["ft", "feet", "foot"], 0.3048),
@@ -17,9 +19,13 @@ const LENGTHS: &[(&[&str], f64)] = &[
     (&["mil", "mils", "thou"], 0.000_025_4),
 ];
 /// For each axis, the names of its positive direction, and of its negative one.
-const DIRECTIONS: [[[&str; 2]; 2]; 2] = [
-    [["e", "east"], ["w", "west"]],
-    [["n", "north"], ["s", "south"]],
+const DIRECTIONS: [[[&str; 3]; 2]; 2] = [
+    [["e", "east", "dege"], ["w", "west", "degw"]],
+    [["n", "north", "degn"], ["s", "south", "degs"]],
+];
+/// How the words start that name no unit, as in `lon (WGS84)`.
+const NO_UNITS: [&str; 8] = [
+    "wgs", "epsg", "utm", "nad", "etrs", "osgb", "gps", "decimal",
 ];
 /// Units that differ by less are one: a header's `ft` does not say whose foot it means.
 const SAME_UNIT: f64 = 1e-5;
@@ -30,6 +36,8 @@ struct Stated {
     unit: Option<Unit>,
     is_radians: bool,
     is_reversed: bool,
+    /// Whether it has something in brackets that is none of these.
+    is_unknown: bool,
 }
 
 impl Stated {
@@ -62,11 +70,16 @@ impl Stated {
                 quoted(&name)
             )));
         }
+        let is_no_unit = words
+            .iter()
+            .any(|word| NO_UNITS.iter().any(|start| word.starts_with(start)));
+        let is_known = unit.is_some() || positive || negative || is_no_unit || words.is_empty();
         // `E/W` only says that the sign tells them apart.
         Ok(Self {
             unit,
             is_radians,
             is_reversed: negative && !positive,
+            is_unknown: !is_known && name.contains(['(', '[']),
         })
     }
 }
@@ -120,7 +133,13 @@ impl Conversion {
                 findings.push(Finding::new(Code::UnitConverted, message));
             }
         }
-        if shape.is_none()
+        if stated.iter().any(|stated| stated.is_unknown) {
+            let message = format!(
+                "{x} and {y} are taken to be in the shape's unit, \
+                 since the one that they name is not known"
+            );
+            findings.push(Finding::new(Code::UnitAssumed, message));
+        } else if shape.is_none()
             && stated
                 .iter()
                 .any(|stated| matches!(stated.unit, Some(Unit::Metres(_))))

@@ -43,7 +43,7 @@ pub(super) fn states_its_size(root: Node<'_, '_>) -> bool {
 /// The `px` in an inch, and why, for a file that does not state its size.
 pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
     let root = document.root_element();
-    let is_illustrator = has_comment(document, "Adobe Illustrator");
+    let is_illustrator = has_comment(document, "Generator: Adobe Illustrator");
     let is_titled = |title: &str| {
         root.children()
             .any(|child| child.tag_name().name() == "title" && child.text() == Some(title))
@@ -51,9 +51,9 @@ pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
     let has_unitless_width = root
         .attribute("width")
         .is_some_and(|width| width.parse::<f64>().is_ok());
-    // Each keeps the other's mark, but only Inkscape writes this in the XML declaration.
+    // Each keeps the other's mark, but writes the XML declaration in its own way.
     let declaration = document.input_text().split('>').next().unwrap_or_default();
-    let is_inkscape_last = !is_illustrator || declaration.contains("standalone");
+    let is_inkscape_last = !is_illustrator || !declaration.ends_with(r#"encoding="utf-8"?"#);
     match inkscape_version(root).filter(|_| is_inkscape_last) {
         Some(version) if is_illustrator => (
             if version < INKSCAPE_WITH_CSS_DPI {
