@@ -42,6 +42,7 @@ pub mod limits;
 pub mod locate;
 mod mask;
 mod mesh;
+mod pages;
 mod picture;
 mod pipeline;
 mod print;
@@ -51,6 +52,7 @@ mod scene;
 mod sets;
 mod shape;
 pub mod slice;
+mod vectors;
 
 pub use error::{Error, ErrorKind, Result};
 pub use export::Export;

@@ -16,5 +16,5 @@ pub(crate) use curve::Segment;
 pub(crate) use flatten::Projection;
 pub(crate) use path::LARGEST_COORDINATE;
 pub use path::{FillRule, Path};
-pub(crate) use snap::{COORDINATE_LIMIT, Edge, SUBPIXEL_BITS, in_range, push_clipped, snap};
+pub(crate) use snap::{COORDINATE_LIMIT, Edge, SHIFTER, SUBPIXEL_BITS, push_clipped, snap_clamped};
 pub(crate) use system::{CoordinateSystem, Unit};

@@ -10,6 +10,9 @@ pub(crate) const COORDINATE_LIMIT: i32 = (1 << 30) - 1;
 const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
 const PIXEL_LIMIT: f64 = COORDINATE_LIMIT as f64 / UNITS_PER_PIXEL;
 
+/// Adding this rounds a double to the nearest integer, and leaves that in its low bits.
+pub(crate) const SHIFTER: f64 = (3u64 << 51) as f64;
+
 /// A directed edge between snapped points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -21,14 +24,18 @@ pub(crate) struct Edge {
 /// `floor(v * 256 + 0.5)` of a point that is [`in_range`].
 #[inline]
 pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {
-    // `floor` is a library call on baseline x86-64. Adding 1.5 * 2^52 rounds to the nearest
-    // integer and leaves it in the low bits, which needs only a step down where it rounded up.
-    const SHIFTER: f64 = (3u64 << 51) as f64;
+    // `floor` is a library call on baseline x86-64. This needs only a step down where it rounded
+    // up.
     pixels.to_array().map(|v| {
         let scaled = v * UNITS_PER_PIXEL + 0.5;
         let shifted = scaled + SHIFTER;
         (shifted.to_bits() as i32).wrapping_sub(i32::from(shifted - SHIFTER > scaled))
     })
+}
+
+/// Snaps any point, moving one that is out of range onto the range's rim.
+pub(crate) fn snap_clamped(pixels: DVec2) -> [i32; 2] {
+    snap(pixels.clamp(DVec2::splat(-PIXEL_LIMIT), DVec2::splat(PIXEL_LIMIT)))
 }
 
 #[inline]
@@ -65,8 +72,7 @@ fn push_outlying(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
             points.push(DVec2::new((cross + rim * delta.x) / delta.y, rim));
         }
     }
-    let onto_rim = |p: DVec2| snap(p.clamp(DVec2::splat(-PIXEL_LIMIT), DVec2::splat(PIXEL_LIMIT)));
-    let mut points: Vec<[i32; 2]> = points.into_iter().map(onto_rim).collect();
+    let mut points: Vec<[i32; 2]> = points.into_iter().map(snap_clamped).collect();
     // The clamped line is monotone in x and y, so their signed sum orders its points.
     let last = points.remove(1);
     let along = |p: &[i32; 2]| i64::from(p[0]) + i64::from(p[1]) * delta.y.signum() as i64;

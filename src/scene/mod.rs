@@ -8,6 +8,7 @@ mod plan;
 mod provenance;
 mod region;
 mod snapped;
+mod stack;
 mod thin;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ pub(crate) use provenance::Provenance;
 pub(crate) use region::{Lattice, Region, SelectedTerm, Selection};
 pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, Snapped, check_size, sample_bits};
+pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, Sampling, Stack, side_at};
 
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding, Findings};

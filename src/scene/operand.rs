@@ -20,11 +20,20 @@ impl Extent {
         max: [i32::MIN; 2],
     };
 
+    #[inline(always)]
     pub fn of(edges: &[Edge]) -> Self {
-        edges.iter().fold(Self::EMPTY, |extent, edge| {
-            let point = |p: [i32; 2]| Self { min: p, max: p };
-            extent.union(point(edge.from).union(point(edge.to)))
-        })
+        // Each of an edge's four numbers keeps its own lane, which lets this be vectorised.
+        let (mut least, mut most) = ([i32::MAX; 4], [i32::MIN; 4]);
+        for numbers in bytemuck::cast_slice::<Edge, [i32; 4]>(edges) {
+            for lane in 0..4 {
+                least[lane] = least[lane].min(numbers[lane]);
+                most[lane] = most[lane].max(numbers[lane]);
+            }
+        }
+        Self {
+            min: [least[0].min(least[2]), least[1].min(least[3])],
+            max: [most[0].max(most[2]), most[1].max(most[3])],
+        }
     }
 
     pub fn union(self, other: Self) -> Self {

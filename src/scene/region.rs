@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::circuit::Circuit;
 use super::operand::Extent;
+use super::plan::Plan;
 use super::snapped::{Boundary, Rect, Snapped};
 use crate::geometry::{COORDINATE_LIMIT, Edge, FillRule};
 
@@ -57,7 +58,36 @@ pub(crate) struct Selection<'a> {
     pub circuit: Circuit,
 }
 
-impl Selection<'_> {
+impl<'a> Selection<'a> {
+    /// `gather` adds the edges of a term's operand, or of the whole plane, and gives their box and
+    /// fill rule. A term for which it adds nothing is left out.
+    pub fn of(
+        plan: &Plan,
+        mut gather: impl FnMut(Option<usize>, &mut Vec<&'a [Edge]>) -> (Extent, FillRule),
+    ) -> Self {
+        let (mut terms, mut chunks, mut present) = (Vec::new(), Vec::new(), Vec::new());
+        for term in &plan.terms {
+            let first_chunk = chunks.len();
+            let (extent, fill) = gather(term.operand, &mut chunks);
+            if chunks.len() > first_chunk {
+                if present.last() != Some(&term.input) {
+                    present.push(term.input);
+                }
+                terms.push(SelectedTerm {
+                    chunks: first_chunk..chunks.len(),
+                    extent,
+                    fill,
+                    input: present.len() as u32 - 1,
+                });
+            }
+        }
+        Self {
+            terms,
+            chunks,
+            circuit: plan.circuit.pruned(&present),
+        }
+    }
+
     pub fn extent(&self) -> Extent {
         self.terms
             .iter()
@@ -99,42 +129,21 @@ impl<'a> Region<'a> {
         let matters = |extent: &Extent| {
             extent.min[0] <= right && extent.min[1] <= bottom && extent.max[1] >= lattice.origin[1]
         };
-        let (mut terms, mut chunks, mut present) = (Vec::new(), Vec::new(), Vec::new());
-        for term in &self.scene.plan.terms {
-            let (first_chunk, mut extent, mut fill) =
-                (chunks.len(), Extent::EMPTY, FillRule::EvenOdd);
-            match term.operand.map(|index| &self.scene.operands[index]) {
-                None => {
-                    chunks.push(&PLANE[..]);
-                    extent = Extent::of(&PLANE);
-                }
-                Some(operand) if !matters(&operand.extent()) => {}
-                Some(operand) if operand.closed && operand.extent().max[0] < lattice.origin[0] => {}
-                Some(operand) => {
-                    fill = operand.fill;
-                    for (edges, chunk) in operand.chunks().filter(|(_, chunk)| matters(chunk)) {
-                        chunks.push(edges);
-                        extent = extent.union(*chunk);
-                    }
+        Selection::of(&self.scene.plan, |operand, chunks| {
+            let Some(operand) = operand.map(|index| &self.scene.operands[index]) else {
+                chunks.push(&PLANE);
+                return (Extent::of(&PLANE), FillRule::EvenOdd);
+            };
+            let mut extent = Extent::EMPTY;
+            let is_past = operand.closed && operand.extent().max[0] < lattice.origin[0];
+            if matters(&operand.extent()) && !is_past {
+                for (edges, chunk) in operand.chunks().filter(|(_, chunk)| matters(chunk)) {
+                    chunks.push(edges);
+                    extent = extent.union(*chunk);
                 }
             }
-            if chunks.len() > first_chunk {
-                if present.last() != Some(&term.input) {
-                    present.push(term.input);
-                }
-                terms.push(SelectedTerm {
-                    chunks: first_chunk..chunks.len(),
-                    extent,
-                    fill,
-                    input: present.len() as u32 - 1,
-                });
-            }
-        }
-        Selection {
-            terms,
-            chunks,
-            circuit: self.scene.plan.circuit.pruned(&present),
-        }
+            (extent, operand.fill)
+        })
     }
 }
 

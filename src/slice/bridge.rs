@@ -10,9 +10,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::cut::Section;
 use crate::geometry::{Edge, SUBPIXEL_BITS};
-use crate::mesh::{CRACK_WIDTH, mix};
+use crate::mesh::CRACK_WIDTH;
 
 /// How many times dearer a bridge between different rims is.
 const STRANGER_COST: f64 = 100.0;
@@ -41,18 +40,19 @@ impl LooseEnd {
     }
 }
 
-/// Adds the edges that a section lacks to be closed.
-pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) {
-    let hash = |[x, y]: [i32; 2]| mix(mix(x as u64, y as u64), 0);
-    let balance = |sum: u64, edge: &Edge| {
-        sum.wrapping_add(hash(edge.from))
-            .wrapping_sub(hash(edge.to))
-    };
-    if section.edges.iter().fold(0, balance) == 0 {
-        return;
-    }
+/// Where an open side of a mesh passes through a plane.
+#[derive(Clone, Copy)]
+pub(super) struct Opening {
+    pub point: [i32; 2],
+    /// Whether its face's edge ends there, or starts.
+    pub ends_edge: bool,
+    pub hole: Option<u32>,
+}
+
+/// Adds the edges that a plane with these openings lacks to be closed.
+pub(super) fn close(openings: &[Opening], pixel_size: [f64; 2], edges: &mut Vec<Edge>) {
     let (ends, starts) = loose_ends(
-        section,
+        openings,
         DVec2::from(pixel_size) / f64::from(1 << SUBPIXEL_BITS),
     );
     let mut free: BTreeSet<(i64, usize)> = starts.iter().map(LooseEnd::rank).zip(0..).collect();
@@ -65,7 +65,7 @@ pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) {
         .collect();
     while let Some(Reverse((_, end, start))) = offers.pop() {
         if free.remove(&(starts[start].rank(), start)) {
-            section.edges.push(Edge {
+            edges.push(Edge {
                 from: ends[end].snapped,
                 to: starts[start].snapped,
             });
@@ -76,13 +76,19 @@ pub(super) fn close(section: &mut Section, pixel_size: [f64; 2]) {
 }
 
 /// The places where edges end with none starting, and the reverse, in a fixed order.
-fn loose_ends(section: &Section, unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd>) {
+fn loose_ends(openings: &[Opening], unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd>) {
     let mut balances: FxHashMap<[i32; 2], (i64, Option<u32>)> = FxHashMap::default();
-    for (edge, &hole) in section.edges.iter().zip(&section.holes) {
-        for (point, change) in [(edge.from, -1), (edge.to, 1)] {
-            let balance = balances.entry(point).or_default();
-            *balance = (balance.0 + change, balance.1.max(hole));
-        }
+    for &Opening {
+        point,
+        ends_edge,
+        hole,
+    } in openings
+    {
+        let balance = balances.entry(point).or_default();
+        *balance = (
+            balance.0 + if ends_edge { 1 } else { -1 },
+            balance.1.max(hole),
+        );
     }
     let mut unbalanced: Vec<_> = balances
         .into_iter()

@@ -1,276 +1,223 @@
-//! Cutting a mesh's faces into each layer's edges.
+//! Cutting a mesh's faces into each plane's edges.
 
 use std::ops::Range;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
-use super::placement::{Placement, Planes};
-use crate::counting::counts_to_starts;
-use crate::geometry::{Edge, in_range, push_clipped, snap};
-use crate::mesh::{FACES_PER_TASK, Faces, Skin, Triangle};
-use crate::printer::Printer;
-
-/// A face with corners in pixels and millimetres of height.
-struct Placed {
-    /// From the lowest up.
-    corners: Triangle,
-    /// Whether that order is the mirror of the face's own.
-    reversed: bool,
-}
-
-/// One layer's edges of one skin.
-#[derive(Default)]
-pub(super) struct Section {
-    pub edges: Vec<Edge>,
-    /// For a mesh with holes, the hole that each edge's face borders.
-    pub holes: Vec<Option<u32>>,
-}
+use super::bridge::{self, Opening};
+use super::grid::Grid;
+use super::repeats::Changes;
+use super::schedule::{Entry, Schedule};
+use super::tray::{FACES_PER_TRAY, Tray};
+use crate::geometry::{Edge, push_clipped, snap_clamped};
+use crate::mesh::{FACES_PER_TASK, OpenSide, Skin, Triangle};
+use crate::scene::{Body, Extent, Face, side_at};
+use crate::vectors::vectorised;
 
 pub(super) struct Cutter<'a> {
-    pub faces: &'a Faces,
-    pub holes: &'a [Option<u32>],
-    map: DAffine3,
-    planes: Planes,
-    pixels_per_millimetre: DVec2,
-    plate_depth: f64,
-    /// Whether it may reach past the range of snapped coordinates, as a huge cutter can.
+    skin: &'a Skin<'a>,
+    grid: Grid,
+    pixel_size: [f64; 2],
+    faces: Schedule,
+    open_sides: Schedule,
+    /// Whether it is too large for the grid, so that it is cut in floating point and then clipped.
     is_outlying: bool,
 }
 
+/// Where a rising side that is placed, but not snapped, passes the height `z`.
+fn unsnapped_side_at(low: DVec3, high: DVec3, z: f64) -> DVec2 {
+    low.truncate() + (high - low).truncate() / (high.z - low.z) * (z - low.z)
+}
+
 impl<'a> Cutter<'a> {
+    /// Notes in `changes` where its section changes. No plane from `plane_count` on is asked for.
     pub fn new(
-        Skin {
-            faces,
-            holes,
-            block,
-        }: &'a Skin<'_>,
-        placement: &Placement,
-        printer: &Printer,
+        skin: &'a Skin<'a>,
+        grid: Grid,
+        pixel_size: [f64; 2],
+        plane_count: u32,
+        changes: &Changes,
     ) -> Self {
-        let pixels_per_millimetre =
-            DVec2::from(printer.resolution.map(f64::from)) / DVec2::from(printer.display);
-        let mut cutter = Self {
+        let faces = Schedule::new(
+            skin.faces.len(),
+            #[inline(always)]
+            |index| {
+                let face = skin.faces.get(index);
+                let planes = grid.planes_of(face);
+                changes.add(&planes, || grid.is_upright(face));
+                planes.start..planes.end.min(plane_count)
+            },
+        );
+        let open_sides = Schedule::new(skin.open_sides.len(), |index| {
+            let [from, to] = skin.open_sides[index].ends;
+            let planes = grid.planes_of([from, to, to]);
+            changes.add(&planes, || false);
+            planes.start..planes.end.min(plane_count)
+        });
+        Self {
+            skin,
+            grid,
+            pixel_size,
             faces,
-            holes,
-            map: placement.map,
-            planes: placement.planes,
-            pixels_per_millimetre,
-            plate_depth: printer.display[1],
-            is_outlying: false,
-        };
-        let placed = block.transformed(&placement.map);
-        cutter.is_outlying = ![placed.min, placed.max]
-            .iter()
-            .all(|&corner| in_range(2.0 * cutter.to_image(corner).truncate()));
-        cutter
-    }
-
-    #[inline]
-    fn to_image(&self, plate: DVec3) -> DVec3 {
-        (DVec2::new(plate.x, self.plate_depth - plate.y) * self.pixels_per_millimetre)
-            .extend(plate.z)
-    }
-
-    #[inline]
-    fn height(&self, point: DVec3) -> f64 {
-        self.map.transform_point3(point).z
-    }
-
-    /// The layers whose planes a face spans.
-    #[inline]
-    fn layers_of(&self, [a, b, c]: Triangle) -> Range<u32> {
-        let heights = DVec3::new(self.height(a), self.height(b), self.height(c));
-        self.planes.count_below(heights.min_element())
-            ..self.planes.count_below(heights.max_element())
-    }
-
-    #[inline(always)]
-    fn place(&self, face: &Triangle) -> Placed {
-        // By which of the pairs ab, ac and bc are out of order. A sort would mispredict on most
-        // faces.
-        const ORDERS: [[u8; 3]; 8] = [
-            [0, 1, 2],
-            [1, 0, 2],
-            [0, 1, 2],
-            [1, 2, 0],
-            [0, 2, 1],
-            [0, 1, 2],
-            [2, 0, 1],
-            [2, 1, 0],
-        ];
-        let [a, b, c] = [
-            self.height(face[0]),
-            self.height(face[1]),
-            self.height(face[2]),
-        ];
-        let [low, middle, high] =
-            ORDERS[usize::from(a > b) | usize::from(a > c) << 1 | usize::from(b > c) << 2];
-        let place =
-            |corner: u8| self.to_image(self.map.transform_point3(face[usize::from(corner)]));
-        Placed {
-            corners: [place(low), place(middle), place(high)],
-            reversed: (a > b) ^ (a > c) ^ (b > c),
+            open_sides,
+            is_outlying: !grid.holds(skin.block),
         }
     }
 
-    /// A sampled estimate of the work of all layers, in rows crossed by edges.
-    pub fn work(&self, layers: &Range<u32>, aa: u32) -> f64 {
+    /// A sampled estimate of the work of all planes, in rows crossed by edges.
+    pub fn work(&self, aa: u32) -> f64 {
         const ROWS_AN_EDGE_COSTS: f64 = 8.0;
         const FACES_SAMPLED: usize = 2048;
         // An odd stride does not fall in step with the pairs of faces that make a quad.
         let stride = (self.faces.len() / FACES_SAMPLED) | 1;
-        let work_of = |face| {
-            let (spanned, [low, middle, high]) = (
-                self.layers_of(self.faces.get(face)),
-                self.place(&self.faces.get(face)).corners,
-            );
-            let count = spanned
-                .end
-                .min(layers.end)
-                .saturating_sub(spanned.start.max(layers.start));
-            let widest = (low.lerp(high, (middle.z - low.z) / (high.z - low.z)).y - middle.y)
-                .abs()
-                .min(crate::limits::DISPLAY_SIDE as f64);
-            f64::from(count) * (ROWS_AN_EDGE_COSTS + 0.5 * widest * f64::from(aa))
+        let work_of = |entry: Entry| {
+            let [low, middle, high] = self
+                .grid
+                .sorted(&self.skin.faces.get(entry.index as usize))
+                .corners;
+            let widest = (unsnapped_side_at(low, high, middle.z).y - middle.y).abs();
+            let rows = 0.5 * widest.min(crate::limits::DISPLAY_SIDE as f64) * f64::from(aa);
+            f64::from(entry.end - entry.first) * (ROWS_AN_EDGE_COSTS + rows)
         };
-        (0..self.faces.len())
-            .step_by(stride)
-            .map(work_of)
-            .sum::<f64>()
-            * stride as f64
+        self.faces.sampled(stride).map(work_of).sum::<f64>() * stride as f64
     }
 
-    /// Adds the faces' edges to the sections, which are those of `layers`.
-    pub fn cut(&self, spans: &[Span], layers: Range<u32>, sections: &mut [Section]) {
-        // A batch's faces lie far apart in memory. Fetched together, their cache misses overlap.
-        let mut faces = [Triangle::default(); 64];
-        for spans in spans.chunks(faces.len()) {
-            spans
-                .iter()
-                .zip(&mut faces)
-                .for_each(|(span, face)| *face = self.faces.get(span.face as usize));
-            spans
-                .iter()
-                .zip(&faces)
-                .for_each(|(span, face)| self.cut_face(span, face, &layers, sections));
-        }
-    }
-
-    #[inline(always)]
-    fn cut_face(
+    /// Calls `visit` with each entry and its snapped face.
+    fn for_each_snapped(
         &self,
-        span: &Span,
-        face: &Triangle,
-        layers: &Range<u32>,
-        sections: &mut [Section],
+        tray: &mut Tray,
+        entries: &[Entry],
+        mut visit: impl FnMut(&Entry, Face),
     ) {
-        let Placed {
+        vectorised(
+            #[inline(always)]
+            || {
+                for entries in entries.chunks(FACES_PER_TRAY) {
+                    for (slot, entry) in entries.iter().enumerate() {
+                        tray.put(slot, self.skin.faces.get(entry.index as usize));
+                    }
+                    tray.snap(self.grid);
+                    for (slot, entry) in entries.iter().enumerate() {
+                        visit(entry, tray.face(slot));
+                    }
+                }
+            },
+        );
+    }
+
+    #[cold]
+    fn cut_outlying_face(&self, face: &Triangle, first_plane: u32, sections: &mut [Vec<Edge>]) {
+        let Face {
             corners: [low, middle, high],
-            reversed,
-        } = self.place(face);
-        // Both faces on a mesh edge cut it from its lower end with one slope, and so agree.
-        let slope = |from: DVec3, to: DVec3| {
-            (
-                from.truncate(),
-                (to - from).truncate() / (to.z - from.z),
-                from.z,
-            )
-        };
-        let (long, short) = (slope(low, high), [slope(low, middle), slope(middle, high)]);
-        let spanned = self.planes.count_below(low.z).max(layers.start)..span.end.min(layers.end);
-        let hole = self.holes.get(span.face as usize);
-        for (layer, section) in spanned
-            .clone()
-            .zip(&mut sections[(spanned.start - layers.start) as usize..])
-        {
-            let z = self.planes.z(layer);
-            let at = |(start, slope, start_z): (DVec2, DVec2, f64)| start + slope * (z - start_z);
-            let (a, b) = (at(long), at(short[usize::from(middle.z <= z)]));
-            if self.is_outlying {
-                let [from, to] = if reversed { [b, a] } else { [a, b] };
-                push_clipped(from, to, &mut section.edges);
+            is_reversed,
+        } = self.grid.sorted(face);
+        for (section, plane) in sections.iter_mut().zip(first_plane..) {
+            let z = self.grid.planes.z(plane);
+            let [from, to] = if middle.z <= z {
+                [middle, high]
             } else {
-                let [a, b]: [u64; 2] = bytemuck::cast([snap(a), snap(b)]);
-                let swap = (a ^ b) * u64::from(reversed);
-                section.edges.push(bytemuck::cast([a ^ swap, b ^ swap]));
-            }
-            if let Some(&hole) = hole {
-                section.holes.resize(section.edges.len(), hole);
-            }
+                [low, middle]
+            };
+            let (long, short) = (
+                unsnapped_side_at(low, high, z),
+                unsnapped_side_at(from, to, z),
+            );
+            let [from, to] = if is_reversed {
+                [short, long]
+            } else {
+                [long, short]
+            };
+            push_clipped(from, to, section);
+        }
+    }
+
+    fn opening(&self, side: &OpenSide, plane: u32) -> Opening {
+        let [from, to] = side.ends.map(|end| self.grid.place(end));
+        // A face's edge runs from its falling side to its rising one.
+        let ends_edge = from.z < to.z;
+        let [low, high] = if ends_edge { [from, to] } else { [to, from] };
+        let point = match self.is_outlying {
+            true => snap_clamped(unsnapped_side_at(low, high, self.grid.planes.z(plane))),
+            false => side_at(
+                self.grid.snap(low),
+                self.grid.snap(high),
+                self.grid.height_of(plane),
+            ),
+        };
+        Opening {
+            point,
+            ends_edge,
+            hole: side.hole,
         }
     }
 }
 
-/// A face, and the layer after its last.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Span {
-    face: u32,
-    end: u32,
-}
+impl Body for Cutter<'_> {
+    fn reach(&self) -> (Extent, Range<u32>) {
+        self.grid.reach(self.skin.block)
+    }
 
-/// Hands out the faces that each batch of layers needs, batch after batch.
-pub(super) struct Schedule {
-    /// For each task of faces, those not yet begun with their first batch, the soonest last.
-    waiting: Vec<Vec<(u32, Span)>>,
-    active: Vec<Span>,
-}
+    fn cut(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
+        let own = |entry: &Entry| {
+            (entry.first - planes.start) as usize..(entry.end - planes.start) as usize
+        };
+        let grid = self.grid;
+        if self.is_outlying {
+            return self.faces.for_meeting(planes.clone(), |entries| {
+                for entry in entries {
+                    let face = self.skin.faces.get(entry.index as usize);
+                    self.cut_outlying_face(&face, entry.first, &mut sections[own(entry)]);
+                }
+            });
+        }
+        let mut tray = Tray::new();
+        self.faces.for_meeting(planes.clone(), |entries| {
+            self.for_each_snapped(
+                &mut tray,
+                entries,
+                #[inline(always)]
+                |entry, face| {
+                    for (section, plane) in sections[own(entry)].iter_mut().zip(entry.first..) {
+                        section.push(face.edge_at(grid.height_of(plane)));
+                    }
+                },
+            );
+        });
+    }
 
-impl Schedule {
-    pub fn new(cutter: &Cutter<'_>, layers: &Range<u32>, batch_layers: u32) -> Self {
-        let waiting = cutter.faces.in_tasks(|faces| {
-            let mut spans = Vec::with_capacity(FACES_PER_TASK);
-            for face in faces {
-                let spanned = cutter.layers_of(cutter.faces.get(face));
-                let (first, end) = (spanned.start.max(layers.start), spanned.end.min(layers.end));
-                if first < end {
-                    spans.push((
-                        (first - layers.start) / batch_layers,
-                        Span {
-                            face: face as u32,
-                            end,
-                        },
-                    ));
+    fn bridge(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
+        let mut openings = Vec::new();
+        self.open_sides.for_meeting(planes.clone(), |entries| {
+            for entry in entries {
+                openings.resize_with(planes.len(), Vec::new);
+                for plane in entry.first..entry.end {
+                    let opening = self.opening(&self.skin.open_sides[entry.index as usize], plane);
+                    openings[(plane - planes.start) as usize].push(opening);
                 }
             }
-            latest_first(&spans)
         });
-        Self {
-            waiting,
-            active: Vec::new(),
+        for (openings, section) in openings.iter().zip(sections) {
+            bridge::close(openings, self.pixel_size, section);
         }
     }
 
-    /// The faces of the next batch, which has this index and first layer.
-    pub fn advance(&mut self, batch: u32, first_layer: u32) -> Vec<Span> {
-        self.active.retain(|span| span.end > first_layer);
-        for waiting in self
-            .waiting
-            .iter_mut()
-            .filter(|waiting| waiting.last().is_some_and(|next| next.0 == batch))
-        {
-            let due = waiting.partition_point(|entry| entry.0 > batch);
-            self.active
-                .extend(waiting.drain(due..).map(|entry| entry.1));
-        }
-        self.active.clone()
+    fn face_count(&self) -> Option<usize> {
+        (!self.is_outlying).then(|| self.faces.len())
     }
-}
 
-/// A counting sort by batch, which keeps the faces of each in memory order.
-fn latest_first(spans: &[(u32, Span)]) -> Vec<(u32, Span)> {
-    let (first, last) = spans.iter().fold((u32::MAX, 0), |(first, last), span| {
-        (first.min(span.0), last.max(span.0))
-    });
-    let mut places = vec![0; last.saturating_sub(first) as usize + 1];
-    spans
-        .iter()
-        .for_each(|span| places[(last - span.0) as usize] += 1);
-    counts_to_starts::<usize>(&mut places);
-    let mut sorted = vec![Default::default(); spans.len()];
-    for span in spans {
-        let place = &mut places[(last - span.0) as usize];
-        sorted[*place] = *span;
-        *place += 1;
+    fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {
+        let (mut all, mut entries, mut tray) =
+            (self.faces.all().peekable(), Vec::new(), Tray::new());
+        while all.peek().is_some() {
+            entries.clear();
+            entries.extend(all.by_ref().take(FACES_PER_TASK));
+            self.for_each_snapped(&mut tray, &entries, |entry, face| {
+                visit(face, entry.first..entry.end)
+            });
+        }
     }
-    sorted
+
+    fn faces_near(&self, planes: Range<u32>) -> Vec<Range<usize>> {
+        self.faces.near(planes).collect()
+    }
 }

@@ -191,14 +191,11 @@ impl Fit<'_> {
 
     fn check_height(&self) -> Result<Vec<Finding>> {
         let Placement {
-            block,
-            planes,
-            layer_count,
-            ..
+            block, layer_count, ..
         } = self.placement;
         let (size, mut findings) = (dimensions(&block.size().to_array()), Vec::new());
         let file_of = |measure: fn(Block) -> f64| self.worst(measure).1.path.as_ref();
-        if -block.min.z >= planes.z(0) {
+        if -block.min.z >= self.placement.first_middle() {
             let lowest = file_of(|block| -block.min.z);
             let cause = format!(
                 "the model reaches {} below the plate",

@@ -18,13 +18,16 @@
 
 mod bridge;
 mod cut;
-
 mod fit;
 mod fusing;
+mod grid;
 mod job;
 mod placement;
+mod repeats;
 mod run;
+mod schedule;
 mod slicer;
+mod tray;
 
 pub use crate::finding::{Fault, Mended};
 pub use crate::formats::print::{PrintFile, PrintInfo};

@@ -10,7 +10,7 @@ use crate::mesh::Block;
 /// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
 
-/// The heights at which layers are cut.
+/// The heights at which a print is cut.
 #[derive(Clone, Copy)]
 pub(super) struct Planes {
     height: f64,
@@ -18,9 +18,16 @@ pub(super) struct Planes {
 }
 
 impl Planes {
+    fn spaced(height: f64) -> Self {
+        Self {
+            height,
+            per_millimetre: height.recip(),
+        }
+    }
+
     #[inline]
-    pub fn z(self, layer: u32) -> f64 {
-        (f64::from(layer) + 0.5) * self.height
+    pub fn z(self, plane: u32) -> f64 {
+        (f64::from(plane) + 0.5) * self.height
     }
 
     /// The number of planes strictly below `z`. A vertex on a plane thus counts as under it.
@@ -38,6 +45,8 @@ pub(super) struct Placement {
     /// The models, placed.
     pub block: Block,
     pub planes: Planes,
+    /// A layer has `1 << plane_bits` of them.
+    pub plane_bits: u32,
     pub layer_count: u32,
 }
 
@@ -97,10 +106,7 @@ impl Placement {
             min: block.min + shift,
             max: block.max + shift,
         };
-        let planes = Planes {
-            height: printer.layer_height,
-            per_millimetre: printer.layer_height.recip(),
-        };
+        let planes = Planes::spaced(printer.layer_height / f64::from(printer.aa_z));
         Ok(Self {
             map: DAffine3 {
                 translation: shift,
@@ -108,22 +114,32 @@ impl Placement {
             },
             block,
             planes,
-            layer_count: planes.count_below(block.max.z),
+            plane_bits: printer.aa_z.ilog2(),
+            layer_count: planes.count_below(block.max.z).div_ceil(printer.aa_z),
         })
+    }
+
+    /// The height of the middle of the first layer.
+    pub fn first_middle(&self) -> f64 {
+        0.5 * self.layer_height()
+    }
+
+    fn layer_height(&self) -> f64 {
+        self.planes.height * f64::from(1 << self.plane_bits)
     }
 
     /// The layers whose planes pass between some points of a file, or else the layer they are in.
     pub fn layers_near(&self, points: &[DVec3]) -> std::ops::Range<u32> {
         let placed = Block::around(points.iter().map(|&point| self.map.transform_point3(point)));
         let spanned = self.planes.count_below(placed.min.z)..self.planes.count_below(placed.max.z);
-        let top = f64::from(self.layer_count) * self.planes.height;
-        if !spanned.is_empty()
-            || placed.min.z > top + self.planes.height
-            || placed.max.z < -self.planes.height
-        {
-            return spanned;
+        if !spanned.is_empty() {
+            return spanned.start >> self.plane_bits..spanned.end.div_ceil(1 << self.plane_bits);
         }
-        let layer = ((placed.min.z * self.planes.per_millimetre) as u32).min(self.layer_count - 1);
+        let layer = placed.min.z / self.layer_height();
+        if !(-1.0..=f64::from(self.layer_count + 1)).contains(&layer) {
+            return 0..0;
+        }
+        let layer = (layer as u32).min(self.layer_count - 1);
         layer..layer + 1
     }
 }
@@ -135,10 +151,7 @@ mod tests {
     #[test]
     fn a_vertex_on_a_plane_is_below_it() {
         for height in [0.05, 0.03, 0.01, 1.0 / 3.0, 2.0] {
-            let planes = Planes {
-                height,
-                per_millimetre: height.recip(),
-            };
+            let planes = Planes::spaced(height);
             for layer in 0..100_000 {
                 let z = planes.z(layer);
                 assert_eq!(

@@ -1,12 +1,13 @@
 //! Running a job: its meshes are placed and mended, and become the source of a print.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
 use super::job::Job;
-use super::slicer::Slicer;
+use super::slicer::{Plate, Slicer};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
+use crate::formats::print::Stored;
 use crate::mask::Mask;
 use crate::print::{Destination, Order, Press, Summary};
 use crate::raster::Rasterizer;
@@ -28,9 +29,10 @@ impl Job {
         self.printer.check()?;
         let mut findings = Vec::new();
         let destination = Destination::new(path.as_ref(), &self.printer, self.date, &mut findings)?;
-        let slicer = Slicer::new(self, rasterizer, &mut findings)?;
-        self.press(&slicer, findings)?
-            .save(&destination, &mut progress)
+        Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
+            self.press(slicer, findings)?
+                .save(&destination, &mut progress)
+        })
     }
 
     /// Calls `visit(index, mask)` for each layer from the bottom, turned and mirrored as a file
@@ -42,16 +44,24 @@ impl Job {
     ) -> Result<Summary, E> {
         self.printer.check()?;
         let mut findings = Vec::new();
-        let slicer = Slicer::new(self, rasterizer, &mut findings)?;
-        let press = self.press(&slicer, findings)?;
-        press.run(|mask, _| Ok(mask), |mask, index| visit(index, mask))
+        let visit_each = |stored, layers: Range<u32>| {
+            let Stored::Mask(mask) = stored else {
+                unreachable!("no run code was given")
+            };
+            let mut copies = std::iter::repeat_n(mask, layers.len()).zip(layers);
+            copies.try_for_each(|(mask, index)| visit(index, mask))
+        };
+        Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
+            self.press(slicer, findings)?
+                .run(None, |stored, _| Ok(stored), visit_each)
+        })
     }
 
-    fn press<'a>(
+    fn press<'a, 'plate>(
         &'a self,
-        slicer: &'a Slicer<'a>,
+        slicer: &'a Slicer<'plate>,
         findings: Vec<Finding>,
-    ) -> Result<Press<'a, Slicer<'a>>> {
+    ) -> Result<Press<'a, Slicer<'plate>>> {
         let order = Order {
             printer: &self.printer,
             layers: self.layers.clone(),
