@@ -232,7 +232,7 @@ impl Inspector {
         };
         let threads = rayon::current_num_threads();
         pipeline::in_order(threads, layers.clone(), work, |(index, measured, image)| {
-            tally.add(index, measured);
+            tally.add(index..index + 1, measured);
             if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
                 folder.push(index, &image).in_file(path)?;
             }

@@ -6,6 +6,8 @@ use super::{Mask, Step};
 #[derive(Default)]
 pub(crate) struct Coverage {
     sample_bits: u32,
+    /// A pixel has `1 << area_bits` samples in all its planes.
+    area_bits: u32,
     /// The pixel row that `changes` belongs to.
     y: u32,
     /// How many more samples each pixel has set than the one to its left.
@@ -17,9 +19,9 @@ pub(crate) struct Coverage {
 
 impl Coverage {
     /// Starts on a mask `width` pixels wide. The buffers are all zero between masks.
-    pub fn begin(&mut self, width: u32, sample_bits: u32) {
-        (self.sample_bits, self.y) = (sample_bits, 0);
-        if sample_bits > 0 {
+    pub fn begin(&mut self, width: u32, sample_bits: u32, plane_bits: u32) {
+        (self.sample_bits, self.area_bits, self.y) = (sample_bits, 2 * sample_bits + plane_bits, 0);
+        if self.area_bits > 0 {
             self.changes.resize(width as usize + 2, 0);
             self.touched.resize(self.changes.len().div_ceil(64), 0);
             self.touched_words
@@ -30,7 +32,7 @@ impl Coverage {
     /// Adds a row of samples that switches between clear and set at each of the rising `toggles`.
     #[inline(always)]
     pub fn add(&mut self, sample_row: u32, toggles: &[u32], mask: &mut Mask) {
-        if self.sample_bits == 0 {
+        if self.area_bits == 0 {
             return mask.push_toggles(sample_row, toggles);
         }
         if sample_row >> self.sample_bits != self.y {
@@ -53,15 +55,15 @@ impl Coverage {
 
     /// Writes out the pixel row in progress. Call it after the last row of samples.
     pub fn finish_row(&mut self, mask: &mut Mask) {
-        if self.sample_bits == 0 {
+        if self.area_bits == 0 {
             return;
         }
-        let (area_bits, width) = (2 * self.sample_bits, mask.width);
+        let (area_bits, width) = (self.area_bits, mask.width);
         let mut count = 0;
         let mut settle = |x: usize| {
             let change = std::mem::take(&mut self.changes[x]);
             count += change;
-            // Even at 256 samples a change of one alters the grey, except from 128 to 129.
+
             let grey = |count: i32| ((255 * count + (1 << (area_bits - 1))) >> area_bits) as u8;
             if grey(count) != grey(count - change) && (x as u32) < width {
                 mask.steps.push(Step::new(x as u32, grey(count)));
@@ -90,18 +92,34 @@ fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Mask {
-    /// The grey mask of which this one, with only clear and set pixels, is the samples.
-    pub(crate) fn resolved(self, sample_bits: u32) -> Self {
-        if sample_bits == 0 {
-            return self;
+    /// The grey mask of which some planes, with only clear and set pixels, are the samples. Their
+    /// number is a power of two.
+    pub(crate) fn resolved(mut planes: Vec<Self>, sample_bits: u32) -> Self {
+        if sample_bits == 0 && planes.len() == 1 {
+            return planes.remove(0);
         }
-        let mut grey = Self::clear(self.width >> sample_bits, self.height >> sample_bits);
+        let mut grey = Self::clear(
+            planes[0].width >> sample_bits,
+            planes[0].height >> sample_bits,
+        );
         let (mut coverage, mut toggles) = (Coverage::default(), Vec::new());
-        coverage.begin(grey.width, sample_bits);
-        for (y, row) in self.lit_rows() {
-            toggles.clear();
-            toggles.extend(row.steps.iter().map(|step| step.x()));
-            coverage.add(y, &toggles, &mut grey);
+        coverage.begin(grey.width, sample_bits, planes.len().ilog2());
+        let mut planes: Vec<_> = planes
+            .iter()
+            .map(|plane| plane.lit_rows().peekable())
+            .collect();
+        while let Some(top) = planes
+            .iter_mut()
+            .filter_map(|rows| Some(rows.peek()?.0 >> sample_bits))
+            .min()
+        {
+            for rows in &mut planes {
+                while let Some((y, row)) = rows.next_if(|row| row.0 >> sample_bits == top) {
+                    toggles.clear();
+                    toggles.extend(row.steps.iter().map(|step| step.x()));
+                    coverage.add(y, &toggles, &mut grey);
+                }
+            }
         }
         coverage.finish_row(&mut grey);
         grey

@@ -46,6 +46,13 @@ impl Mooring {
         self.below = Some(lit);
     }
 
+    /// Takes a layer that is the same as the one below.
+    pub fn repeat(&mut self, layer: u32) {
+        if let Some(below) = self.below.as_ref().filter(|_| !self.open.is_empty()) {
+            self.follow(layer, &below.clone());
+        }
+    }
+
     fn follow(&mut self, layer: u32, lit: &Regions) {
         // Member 0 is all that is held. The open parts come next, and then this layer's regions.
         let first_region = 1 + self.open.len();

@@ -44,7 +44,7 @@ pub struct Cavity {
 }
 
 /// What a survey needs of one layer. It can be made on any thread.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Footprint {
     lit: Regions,
     holes: Regions,

@@ -1,5 +1,6 @@
 //! Masks as runs, and operations on them whose cost follows the outline.
 
+mod coded;
 mod coverage;
 mod floating;
 mod islands;
@@ -9,6 +10,7 @@ mod regions;
 mod row;
 mod tone;
 
+pub(crate) use coded::{Coded, CodedRow, Coding, LONGEST_CODED_RUN, Rendered, RunCode};
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{Adrift, Lit, Mooring};
 pub(crate) use islands::Footprint;
@@ -20,6 +22,7 @@ pub use tone::Tone;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::vectors::vectorised;
 
 /// An 8-bit grey image held as runs: 0 is clear and 255 is set.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,6 +124,21 @@ impl Mask {
             height,
             rows: Vec::new(),
             steps: Vec::new(),
+        }
+    }
+
+    /// Takes the lit rows, each with the end of its steps. They already keep the invariant.
+    pub(crate) fn of_rows(
+        width: u32,
+        height: u32,
+        rows: Vec<(u32, usize)>,
+        steps: Vec<Step>,
+    ) -> Self {
+        Self {
+            width,
+            height,
+            rows,
+            steps,
         }
     }
 
@@ -234,17 +252,25 @@ impl Mask {
     }
 
     pub(crate) fn grey_sum(&self) -> u64 {
-        let mut sum = 0;
-        for (_, row) in self.lit_rows() {
-            // Each step changes the rest of its row by the same amount, which needs no branch.
-            let mut before = 0;
-            for step in row.steps {
-                let value = i64::from(step.value());
-                sum += (value - std::mem::replace(&mut before, value))
-                    * i64::from(self.width - step.x());
-            }
-        }
-        sum as u64
+        // Taking all steps as one row lets this be vectorised. Each row's last is then put right.
+        let lit =
+            |step: Step, end: u32| u64::from(end.wrapping_sub(step.x())) * u64::from(step.value());
+        let nexts = self.steps.iter().skip(1);
+        let as_one_row = self
+            .steps
+            .iter()
+            .zip(nexts)
+            .map(|(&step, next)| lit(step, next.x()));
+        let at_row_end = |sum: u64, &(_, end): &(u32, usize)| {
+            let last = self.steps[end - 1];
+            let taken = self.steps.get(end).map_or(0, |next| lit(last, next.x()));
+            sum.wrapping_sub(taken).wrapping_add(lit(last, self.width))
+        };
+        let sum = vectorised(
+            #[inline(always)]
+            || as_one_row.fold(0, u64::wrapping_add),
+        );
+        self.rows.iter().fold(sum, at_row_end)
     }
 
     /// Calls `emit(value, length)` for the whole image as one stream, in which runs cross row
@@ -297,6 +323,11 @@ impl Mask {
             )
         });
         part
+    }
+
+    /// All steps, and the lit rows, each with the end of its own.
+    pub(crate) fn parts(&self) -> (&[Step], &[(u32, usize)]) {
+        (&self.steps, &self.rows)
     }
 
     pub(crate) fn step_count(&self) -> usize {

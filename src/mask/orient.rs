@@ -4,6 +4,12 @@ use super::{Mask, Step, row};
 use crate::counting::counts_to_starts;
 
 impl Mask {
+    /// The mask with its columns reversed if `x`, and its rows if `y`.
+    pub(crate) fn mirrored(self, [x, y]: [bool; 2]) -> Self {
+        let mask = if x { self.mirrored_x() } else { self };
+        if y { mask.mirrored_y() } else { mask }
+    }
+
     /// The mask with its columns reversed.
     pub(crate) fn mirrored_x(&self) -> Self {
         let mut mirrored = Self::clear(self.width, self.height);

@@ -1,10 +1,11 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
-use super::source::{RawLayer, Sampling};
+use super::source::{Demands, RawLayer};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
-use crate::mask::{Mask, Tone};
+use crate::mask::{Coding, Mask, Tone};
 use crate::printer::Printer;
+use crate::scene::Sampling;
 
 /// Lets a distance that is typed as one sample count as one, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
@@ -39,7 +40,7 @@ impl<'a> Finish<'a> {
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
-        if has_tone && printer.aa == 1 {
+        if has_tone && printer.stated_aa() == 1 {
             let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
@@ -58,34 +59,53 @@ impl<'a> Finish<'a> {
             / f64::from(bottom.max(1))
     }
 
-    /// The layer above those that need their samples.
-    pub fn samples_below(&self) -> u32 {
-        if self.printer.xy_offset != 0.0 {
-            u32::MAX
-        } else if self.printer.elephant_foot > 0.0 {
+    /// `coding` is that of the file, if nothing else needs the masks.
+    pub fn demands(&self, coding: Option<Coding>) -> Demands {
+        let singly_below = if self.printer.elephant_foot > 0.0 {
             self.printer.bottom_layers
         } else {
             0
+        };
+        let samples_below = if self.printer.xy_offset == 0.0 {
+            singly_below
+        } else {
+            u32::MAX
+        };
+        Demands {
+            samples_below,
+            singly_below,
+            coding: coding.filter(|_| self.tone.is_none()),
         }
+    }
+
+    fn offset(&self, mut plane: Mask, layer: u32) -> Result<Mask> {
+        if self.printer.xy_offset != 0.0 {
+            plane = plane.offset(self.printer.xy_offset, self.sample_size)?;
+        }
+        if self.foot_inset(layer) > 0.0 {
+            plane = plane.inset_sparing_thin_parts(self.foot_inset(layer), self.sample_size)?;
+        }
+        Ok(plane)
     }
 
     pub fn apply(
         &self,
         RawLayer {
-            index: layer,
-            mut mask,
+            layers,
+            rendered,
             sampling,
         }: RawLayer,
     ) -> Result<Mask> {
-        if self.printer.xy_offset != 0.0 {
-            mask = mask.offset(self.printer.xy_offset, self.sample_size)?;
-        }
-        if self.foot_inset(layer) > 0.0 {
-            mask = mask.inset_sparing_thin_parts(self.foot_inset(layer), self.sample_size)?;
-        }
-        if sampling == Sampling::Samples {
-            mask = mask.resolved(self.printer.aa.ilog2());
-        }
+        let mut masks = rendered.into_masks();
+        let mask = match sampling {
+            Sampling::Pixels => masks.remove(0),
+            Sampling::Samples => {
+                let planes = masks
+                    .into_iter()
+                    .map(|plane| self.offset(plane, layers.start));
+                Mask::resolved(planes.collect::<Result<_>>()?, self.printer.aa.ilog2())
+            }
+        };
         Ok(self
             .tone
             .as_ref()

@@ -12,6 +12,6 @@ mod tally;
 
 pub(crate) use order::{Destination, Order};
 pub(crate) use press::Press;
-pub(crate) use source::{LayerSource, RawLayer, Sampling, Subject};
+pub(crate) use source::{Demands, LayerSource, RawLayer, Subject};
 pub use summary::Summary;
 pub(crate) use tally::{Scrutiny, Tally};

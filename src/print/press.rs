@@ -13,8 +13,8 @@ use crate::error::{Error, ErrorKind, InFile, Result};
 use crate::finding::{Code, Finding, LayerSet, warnings_of};
 use crate::formats::feed::Feed;
 use crate::formats::output::StagedFile;
-use crate::formats::print::{Header, Totals};
-use crate::mask::Mask;
+use crate::formats::print::{Header, Stored, Totals};
+use crate::mask::{Coding, LONGEST_CODED_RUN, Mask, Rendered, RunCode};
 use crate::picture::Picture;
 use crate::pipeline::{self, Progress};
 
@@ -28,9 +28,9 @@ pub(crate) struct Press<'a, Source> {
     findings: Vec<Finding>,
 }
 
-/// A layer on its way from a worker.
+/// Layers that are all the same, on their way from a worker.
 struct Finished<Encoded> {
-    index: u32,
+    layers: Range<u32>,
     measured: Measured,
     erased_by_inset: bool,
     /// `None` for a layer that is made only for the survey.
@@ -76,10 +76,12 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                     // If no thread can be had, the picture is drawn when it is needed.
                     let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
                 }
-                summary = self.run(encode, |parcel, index| {
-                    deliver(parcel, index)?;
-                    let done = index + 1 - self.layers.start;
-                    pipeline::report(progress, done, self.layers.len() as u32)
+                summary = self.run(output.run_code(), encode, |parcel, layers| {
+                    deliver(parcel)?;
+                    let mut counts = layers.map(|index| index + 1 - self.layers.start);
+                    counts.try_for_each(|done| {
+                        pipeline::report(progress, done, self.layers.len() as u32)
+                    })
                 })?;
                 Ok(Totals {
                     millilitres: summary.volume_ml,
@@ -91,12 +93,13 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         Ok(summary)
     }
 
-    /// Calls `encode` on the workers with each layer as a file holds it, and `sink` with the
-    /// results in order.
+    /// Calls `encode` on the workers with each mask as a file holds it and the layers that it is,
+    /// and `sink` with the results in order. With a run code, a layer may come in that.
     pub fn run<Encoded: Send, E: From<Error>>(
         &self,
-        encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
-        mut sink: impl FnMut(Encoded, u32) -> Result<(), E>,
+        run_code: Option<RunCode>,
+        encode: impl Fn(Stored, Range<u32>) -> Result<Encoded> + Sync,
+        mut sink: impl FnMut(Encoded, Range<u32>) -> Result<(), E>,
     ) -> Result<Summary, E> {
         let printer = self.order.printer;
         let report = match self.order.report {
@@ -119,34 +122,43 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let mut tally = Tally::new(self.layers.clone(), top, printer.voxel(), survey_from);
         let mut erased = LayerSet::default();
 
-        let work = |layer: RawLayer| {
-            let (index, was_lit) = (layer.index, !layer.mask.is_clear());
-            let plate = self.finish.apply(layer)?;
-            let erased_by_inset = was_lit && plate.is_clear();
-            let measured = scrutiny.measure(&plate);
-            let encoded = match self.layers.contains(&index) {
-                true => Some(encode(printer.orientation().to_stored(plate), index)?),
-                false => None,
-            };
+        let wanted = |layers: &Range<u32>| layers.start.max(self.layers.start)..layers.end;
+        let [width, height] = printer.resolution.map(u64::from);
+        let is_codable =
+            !scrutiny.compares_layers() && !printer.portrait && width * height <= LONGEST_CODED_RUN;
+        let coding = run_code.filter(|_| is_codable).map(|code| Coding {
+            code,
+            mirror: printer.mirror.axes(),
+        });
+        let work = |raw: RawLayer| {
+            let layers = raw.layers.clone();
+            let (stored, measured, erased_by_inset) = self.finished(raw, scrutiny)?;
+            let encoded = (!wanted(&layers).is_empty())
+                .then(|| encode(stored, wanted(&layers)))
+                .transpose()?;
             Ok(Finished {
-                index,
+                layers,
                 measured,
                 erased_by_inset,
                 encoded,
             })
         };
-        let samples_below = self.finish.samples_below();
-        self.source
-            .stream(first..self.layers.end, samples_below, work, |layer| {
-                tally.add(layer.index, layer.measured);
-                let Some(encoded) = layer.encoded else {
+        self.source.stream(
+            first..self.layers.end,
+            self.finish.demands(coding),
+            work,
+            |finished| {
+                let layers = wanted(&finished.layers);
+                tally.add(finished.layers, finished.measured);
+                let Some(encoded) = finished.encoded else {
                     return Ok(());
                 };
-                if layer.erased_by_inset {
-                    erased.add(layer.index..layer.index + 1);
+                if finished.erased_by_inset {
+                    erased.add(layers.clone());
                 }
-                sink(encoded, layer.index)
-            })?;
+                sink(encoded, layers)
+            },
+        )?;
 
         let areas = tally.areas();
         let (summary, verdict) = self.summarise(&tally, &areas, erased);
@@ -166,6 +178,31 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         Ok(summary)
     }
 
+    /// A layer as a file holds it, its measures, and whether an inset has erased it.
+    fn finished(&self, raw: RawLayer, scrutiny: Scrutiny) -> Result<(Stored, Measured, bool)> {
+        let was_lit = match raw.rendered {
+            Rendered::Coded(coded) => {
+                return Ok((
+                    Stored::Runs(coded.bytes),
+                    Measured::of_light(coded.grey_sum),
+                    false,
+                ));
+            }
+            Rendered::Masks(ref masks) => !masks.iter().all(Mask::is_clear),
+        };
+        let (printer, plate) = (self.order.printer, self.finish.apply(raw)?);
+        let has_inset = printer.xy_offset < 0.0 || printer.elephant_foot > 0.0;
+        let (measured, is_erased) = (
+            scrutiny.measure(&plate),
+            has_inset && was_lit && plate.is_clear(),
+        );
+        Ok((
+            Stored::Mask(printer.orientation().to_stored(plate)),
+            measured,
+            is_erased,
+        ))
+    }
+
     fn picture(&self) -> &Picture {
         self.picture.get_or_init(|| self.source.picture())
     }
@@ -173,12 +210,16 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     /// Some finished layers, as the plate is seen from above.
     fn plates(&self, layers: Range<u32>) -> Result<Vec<Mask>> {
         let mut plates = Vec::new();
-        let finish = |layer| self.finish.apply(layer);
-        self.source
-            .stream(layers, self.finish.samples_below(), finish, |plate| {
-                plates.push(plate);
+        let finish = |raw: RawLayer| Ok((raw.layers.len(), self.finish.apply(raw)?));
+        self.source.stream(
+            layers,
+            self.finish.demands(None),
+            finish,
+            |(count, plate)| {
+                plates.extend(std::iter::repeat_n(plate, count));
                 Ok::<(), Error>(())
-            })?;
+            },
+        )?;
         Ok(plates)
     }
 
@@ -245,8 +286,9 @@ mod tests {
     use super::*;
     use crate::finding::Mended;
     use crate::formats::print::PrintFile;
-    use crate::print::source::{Sampling, Subject};
+    use crate::print::source::{Demands, Subject};
     use crate::printer::{Mirror, Printer};
+    use crate::scene::Sampling;
 
     /// Layers that are given as they are, one row each.
     struct Rows(Vec<[u8; 5]>, Subject);
@@ -267,7 +309,7 @@ mod tests {
         fn stream<Done: Send, E: From<Error>>(
             &self,
             mut layers: Range<u32>,
-            _: u32,
+            _: Demands,
             work: impl Fn(RawLayer) -> Result<Done> + Sync,
             mut sink: impl FnMut(Done) -> Result<(), E>,
         ) -> Result<(), E> {
@@ -275,8 +317,8 @@ mod tests {
                 let mut mask = Mask::clear(5, 1);
                 mask.push_pixels(0, &self.0[index as usize]);
                 sink(work(RawLayer {
-                    index,
-                    mask,
+                    layers: index..index + 1,
+                    rendered: Rendered::Masks(vec![mask]),
                     sampling: Sampling::Samples,
                 })?)
             })

@@ -5,23 +5,26 @@ use std::path::PathBuf;
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Mended};
-use crate::mask::Mask;
+use crate::mask::{Coding, Rendered};
 use crate::picture::Picture;
+use crate::scene::Sampling;
 
-/// What the pixels of a layer stand for.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Sampling {
-    /// The display's pixels, with their greys.
-    Pixels,
-    /// One sample each, so that there are `aa` along a pixel's side. Offsets work on these.
-    Samples,
+/// Layers that are all the same, as the plate is seen from above, before offsets and greys.
+pub(crate) struct RawLayer {
+    pub layers: Range<u32>,
+    pub rendered: Rendered,
+    pub sampling: Sampling,
 }
 
-/// A layer as the plate is seen from above, before offsets and greys.
-pub(crate) struct RawLayer {
-    pub index: u32,
-    pub mask: Mask,
-    pub sampling: Sampling,
+/// The form in which layers must come.
+#[derive(Clone, Copy)]
+pub(crate) struct Demands {
+    /// Those below this one come as samples. Others may.
+    pub samples_below: u32,
+    /// Those below this one come one at a time, since each is finished differently.
+    pub singly_below: u32,
+    /// How any that come as pixels may come coded, if nothing is to be done with their masks.
+    pub coding: Option<Coding>,
 }
 
 /// What is printed, as the summary and the report tell it.
@@ -48,11 +51,11 @@ pub(crate) trait LayerSource: Sync {
     fn threads(&self) -> usize;
 
     /// Calls `work` with each layer on any thread, and `sink` with the results in order on this
-    /// one. Layers below `samples_below` must come as samples, and others may.
+    /// one.
     fn stream<Done: Send, E: From<Error>>(
         &self,
         layers: Range<u32>,
-        samples_below: u32,
+        demands: Demands,
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E>;

@@ -28,6 +28,17 @@ pub(crate) struct Measured {
     lit: Option<Lit>,
 }
 
+impl Measured {
+    /// For a tally that compares no layers.
+    pub fn of_light(grey_sum: u64) -> Self {
+        Self {
+            grey_sum,
+            footprint: None,
+            lit: None,
+        }
+    }
+}
+
 impl Scrutiny {
     /// Whether layers are compared, so that they must be as the plate is seen from above, and the
     /// one below the first is needed too.
@@ -76,18 +87,21 @@ impl Tally {
         }
     }
 
-    /// Takes the next layer up. One below the tally's own counts only for the survey.
-    pub fn add(&mut self, index: u32, measured: Measured) {
+    /// Takes the next layers up, which are all the same. One below the tally's own counts only for
+    /// the survey.
+    pub fn add(&mut self, layers: Range<u32>, measured: Measured) {
         if let Some((survey, footprint)) = self.survey.as_mut().zip(measured.footprint) {
-            survey.push_footprint(footprint);
+            std::iter::repeat_n(footprint, layers.len())
+                .for_each(|footprint| survey.push_footprint(footprint));
         }
         if let Some(lit) = measured.lit {
-            self.mooring.push(index, lit);
+            self.mooring.push(layers.start, lit);
+            (layers.start + 1..layers.end).for_each(|layer| self.mooring.repeat(layer));
         }
-        if self.layers.contains(&index) {
+        for layer in layers.filter(|layer| self.layers.contains(layer)) {
             self.grey_sums.push(measured.grey_sum);
             if measured.grey_sum == 0 {
-                self.empty.add(index..index + 1);
+                self.empty.add(layer..layer + 1);
             }
         }
     }

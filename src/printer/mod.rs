@@ -41,9 +41,7 @@ impl Mirror {
     }
 
     fn apply(self, mask: Mask) -> Mask {
-        let [x, y] = self.axes();
-        let mask = if x { mask.mirrored_x() } else { mask };
-        if y { mask.mirrored_y() } else { mask }
+        mask.mirrored(self.axes())
     }
 }
 
@@ -113,6 +111,9 @@ pub struct Printer {
     pub layer_height: f64,
     /// Samples along a pixel's side: 1, 2, 4, 8 or 16.
     pub aa: u32,
+    /// Planes in each layer: 1, 2, 4, 8 or 16. With more than one, greys are covered volume.
+    #[serde(default = "one_plane")]
+    pub aa_z: u32,
     /// The exposure of a normal layer.
     pub exposure: f64,
     /// The exposure of a bottom layer.
@@ -147,7 +148,16 @@ pub struct Printer {
     pub islands: bool,
 }
 
+fn one_plane() -> u32 {
+    1
+}
+
 impl Printer {
+    /// The level of anti-aliasing for a file's header, which is above 1 whenever there are greys.
+    pub(crate) fn stated_aa(&self) -> u32 {
+        self.aa.max(self.aa_z)
+    }
+
     /// A printer with this display, no mirroring, and middling settings to adjust for a resin.
     pub fn new(resolution: [u32; 2], display: [f64; 2]) -> Self {
         Self {
@@ -162,6 +172,7 @@ impl Printer {
             portrait: false,
             layer_height: 0.05,
             aa: 1,
+            aa_z: one_plane(),
             exposure: 2.5,
             bottom_exposure: 30.0,
             bottom_layers: 5,
@@ -186,6 +197,12 @@ impl Printer {
         crate::scene::check_size(self.resolution)?;
         limits::check_display(self.resolution)?;
         crate::scene::sample_bits(self.aa)?;
+        if crate::scene::sample_bits(self.aa_z).is_err() {
+            return Err(Error::usage(format!(
+                "aa_z is {}; it must be 1, 2, 4, 8 or 16",
+                self.aa_z
+            )));
+        }
         Tone::new(self.gamma, self.min_grey)?;
         let ranges: [(&str, &[f64], f64, f64); 13] = [
             ("display", &self.display, 0.1, 1e5),

@@ -5,7 +5,8 @@ use toml::{Table, Value};
 use super::Printer;
 use crate::error::{Error, Result, suggestion};
 
-const VERSION: i64 = 1;
+/// Version 1 is the same without `aa_z`.
+const VERSION: i64 = 2;
 
 /// Each key with its comment, in the order in which a profile is written.
 const KEYS: &[(&str, &str)] = &[
@@ -29,6 +30,7 @@ const KEYS: &[(&str, &str)] = &[
     ),
     ("layer_height", "mm"),
     ("aa", "1, 2, 4, 8 or 16"),
+    ("aa_z", "planes in each layer: 1, 2, 4, 8 or 16"),
     ("exposure", "s: set this for your resin"),
     ("bottom_exposure", "s: set this for your resin"),
     ("bottom_layers", "how many get the bottom exposure"),

@@ -106,6 +106,9 @@ struct Settings {
     /// Anti-alias with N x N samples in each pixel
     #[arg(long, value_name = "N", value_parser = args::aa())]
     aa: Option<u32>,
+    /// Sample M planes in each layer, so that gentle slopes lose their steps
+    #[arg(long, value_name = "M", value_parser = args::aa())]
+    aa_z: Option<u32>,
     /// Seconds of light for a normal layer
     #[arg(long, value_name = "S")]
     exposure: Option<f64>,
@@ -192,7 +195,10 @@ impl Args {
             };
         }
         override_with!(settings, [resolution, display, mirror, format_version]);
-        override_with!(settings, [layer_height, aa, exposure, bottom_exposure]);
+        override_with!(
+            settings,
+            [layer_height, aa, aa_z, exposure, bottom_exposure]
+        );
         override_with!(settings, [bottom_layers, transition_layers]);
         override_with!(settings, [lift_distance, lift_speed, retract_speed]);
         override_with!(settings, [xy_offset, elephant_foot, gamma, min_grey]);
