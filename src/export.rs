@@ -142,14 +142,11 @@ impl<'a> Export<'a> {
                 scene,
                 header.band_height,
                 |band, top| {
-                    Ok((
-                        top..top + band.height(),
-                        band.grey_sum(),
-                        encode(band, top)?,
-                    ))
+                    let rows = top..top + band.height();
+                    Ok((rows.clone(), band.grey_sum(), encode(band, rows)?))
                 },
                 |(rows, sum, parcel)| {
-                    deliver(parcel, rows.start)?;
+                    deliver(parcel)?;
                     grey_sum += sum;
                     pipeline::report(&mut self.progress, rows.end, scene.window.height)
                 },

@@ -4,32 +4,32 @@
 //! That type is boxed here and unboxed again, and neither writers nor jobs see it happen.
 
 use std::any::Any;
+use std::ops::Range;
 
 use crate::error::Result;
 use crate::mask::Mask;
 
 pub(crate) type Parcel = Box<dyn Any + Send>;
 /// Runs on the workers.
-pub(crate) type Encode<'a> = &'a (dyn Fn(Mask, u32) -> Result<Parcel> + Sync);
+pub(crate) type Encode<'a, Input> = &'a (dyn Fn(Input, Range<u32>) -> Result<Parcel> + Sync);
 /// Runs on the calling thread, in order.
-pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Parcel, u32) -> Result<()>;
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(Parcel) -> Result<()>;
 
-/// Makes masks when it is run. Each comes with its place: a layer's index, or a band's top row.
+/// Makes masks when it is run. Each comes with its place: the layers that it is, or a band's rows.
 /// `Totals` is what is known only after the last.
-pub(crate) struct Feed<'a, Totals>(
-    pub &'a mut dyn FnMut(Encode<'_>, Deliver<'_>) -> Result<Totals>,
+pub(crate) struct Feed<'a, Totals, Input = Mask>(
+    pub &'a mut dyn FnMut(Encode<'_, Input>, Deliver<'_>) -> Result<Totals>,
 );
 
-impl<Totals> Feed<'_, Totals> {
+impl<Totals, Input> Feed<'_, Totals, Input> {
     pub fn run<Encoded: Send + 'static>(
         self,
-        encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
-        mut write: impl FnMut(Encoded, u32) -> Result<()>,
+        encode: impl Fn(Input, Range<u32>) -> Result<Encoded> + Sync,
+        mut write: impl FnMut(Encoded) -> Result<()>,
     ) -> Result<Totals> {
         let pack = |mask, place| Ok(Box::new(encode(mask, place)?) as Parcel);
-        let mut unpack = |parcel: Parcel, place| {
-            write(*parcel.downcast().expect("it was packed just above"), place)
-        };
+        let mut unpack =
+            |parcel: Parcel| write(*parcel.downcast().expect("it was packed just above"));
         (self.0)(&pack, &mut unpack)
     }
 }

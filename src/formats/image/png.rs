@@ -25,7 +25,7 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> 
     let mut writer = Writer::new(out, header.size(), depth, header.pixels_per_inch(), None)?;
     bands.run(
         |band, _| Ok(Band::of(&band, depth)),
-        |band, _| Ok(writer.push(&band)?),
+        |band| Ok(writer.push(&band)?),
     )?;
     writer.finish()?;
     Ok(())

@@ -33,7 +33,7 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> 
     // A band stays as runs until it is written, since its pixels could take gigabytes.
     bands.run(
         |band, _| Ok(band),
-        |band, _| Ok(write_band(out, &band, header.depth)?),
+        |band| Ok(write_band(out, &band, header.depth)?),
     )
 }
 

@@ -30,7 +30,7 @@ fn write(out: &mut dyn WriteAndSeek, header: &ImageHeader<'_>, bands: Feed<'_, (
     let mut writer = Writer::new(out)?;
     bands.run(
         |band, _| Ok(strips(header, &band)),
-        |strips, _| Ok(strips.iter().try_for_each(|strip| writer.push(strip))?),
+        |strips| Ok(strips.iter().try_for_each(|strip| writer.push(strip))?),
     )?;
     Ok(writer.finish(header)?)
 }

@@ -13,6 +13,7 @@ use crate::formats::source::Source;
 use crate::formats::text;
 use crate::limits;
 use crate::mesh::{Faces, Measures, Mesh, Part};
+use crate::pages::prefer_large_pages;
 use crate::pipeline::lock;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
@@ -142,6 +143,7 @@ fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
 
 fn read_faces(source: Source, count: usize) -> Result<Faces> {
     let mut faces = vec![[[0.0; 3]; 3]; count];
+    prefer_large_pages(&mut faces);
     let file = Mutex::new(source.file);
     faces
         .par_chunks_mut(FACES_PER_READ)

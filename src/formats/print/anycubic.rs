@@ -24,6 +24,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     recognises: |source| source.head.starts_with(MAGIC) && source.head.get(8) == Some(&0),
     read,
     check,
+    run_code: None,
     write: write_with::<Anycubic>,
 };
 
@@ -117,7 +118,8 @@ struct Anycubic {
 
 impl Writer for Anycubic {
     /// The runs, and the number of lit pixels.
-    type Layer = (Vec<u8>, u32);
+    type Image = (Vec<u8>, u32);
+    type Layer = Self::Image;
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
         let version = version_for(header.extension, header.printer.format_version)?;
@@ -129,21 +131,30 @@ impl Writer for Anycubic {
         })
     }
 
-    fn encode(_: &Header<'_>, _: u32, mask: &Mask) -> Result<Self::Layer> {
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Self::Layer> {
         let (mut runs, mut lit) = (Vec::with_capacity(3 * mask.step_count()), 0);
-        for_each_run(mask, 4095, |value, length| {
-            let lead = value & 0xf0;
-            lit += if lead == 0 { 0 } else { length };
-            match lead {
-                0 | 0xf0 => runs.extend([lead | (length >> 8) as u8, length as u8]),
-                _ => runs.extend(
-                    (0..length)
-                        .step_by(15)
-                        .map(|done| lead | (length - done).min(15) as u8),
-                ),
-            }
-        });
+        for_each_run(
+            mask,
+            4095,
+            #[inline(always)]
+            |value, length| {
+                let lead = value & 0xf0;
+                lit += if lead == 0 { 0 } else { length };
+                match lead {
+                    0 | 0xf0 => runs.extend([lead | (length >> 8) as u8, length as u8]),
+                    _ => runs.extend(
+                        (0..length)
+                            .step_by(15)
+                            .map(|done| lead | (length - done).min(15) as u8),
+                    ),
+                }
+            },
+        );
         Ok((runs, lit))
+    }
+
+    fn label(_: &Header<'_>, _: u32, image: Self::Image) -> Result<Self::Layer> {
+        Ok(image)
     }
 
     fn push(&mut self, header: &Header<'_>, index: u32, (runs, lit): Self::Layer) -> Result<()> {
@@ -198,7 +209,7 @@ impl Writer for Anycubic {
         head.floats([header.bottom_layers().into()])
             .floats(lifts[1])
             .floats([retract, totals.millilitres]);
-        head.words([if printer.aa == 1 { 1 } else { 16 }])
+        head.words([if printer.stated_aa() == 1 { 1 } else { 16 }])
             .words(header.resolution())
             .floats([totals.grams(), 0.0])
             .text("$", 4);
@@ -220,7 +231,7 @@ impl Writer for Anycubic {
         if layout.greys != 0 {
             // Runs hold sixteen levels whatever `aa` is.
             let greys: [u8; 16] = std::array::from_fn(|level| {
-                if printer.aa == 1 {
+                if printer.stated_aa() == 1 {
                     255
                 } else {
                     ((level + 1) * 255 / 16) as u8

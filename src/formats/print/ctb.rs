@@ -7,7 +7,7 @@ use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
-use super::runs::{Canvas, LONGEST_RUN, RunBuffer, for_each_run, take};
+use super::runs::{self, Canvas, take};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::formats::source::Source;
@@ -21,6 +21,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     recognises,
     read,
     check,
+    run_code: None,
     write: write_with::<Ctb>,
 };
 
@@ -59,6 +60,21 @@ fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
         )));
     }
     Ok(Vec::new())
+}
+
+/// A length has seven bits to a byte, after a leading one for each further byte.
+#[inline(always)]
+fn code(value: u8, length: u32) -> (u64, u32) {
+    let passes = |bits: u32| u32::from(length >> bits != 0);
+    let (grey, count) = (
+        u64::from(value >> 1),
+        1 + passes(7) + passes(14) + passes(21),
+    );
+    let marked = u64::from(length) | (0x1fe << (8 - count) & 0xff) << (8 * count - 8);
+    match length {
+        1 => (grey << 56, 1),
+        _ => ((grey | 0x80) << 56 | marked << (56 - 8 * count), count + 1),
+    }
 }
 
 /// Scrambles a layer's runs, or unscrambles them.
@@ -104,6 +120,7 @@ struct Ctb {
 }
 
 impl Writer for Ctb {
+    type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
@@ -115,20 +132,11 @@ impl Writer for Ctb {
         })
     }
 
-    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Vec<u8>> {
-        let mut runs = RunBuffer::new(&[], mask);
-        for_each_run(mask, LONGEST_RUN, |value, length| {
-            // A length has seven bits to a byte, after a leading one for each further byte.
-            let (grey, count) = (u64::from(value >> 1), length.ilog2() / 7 + 1);
-            let marked =
-                u64::from(length) | u64::from(0xffu8 << 1 << (8 - count)) << (8 * count - 8);
-            if length == 1 {
-                runs.put(grey << 56, 1)
-            } else {
-                runs.put((grey | 0x80) << 56 | marked << (56 - 8 * count), count + 1)
-            }
-        });
-        let mut runs = runs.finish();
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+        Ok(runs::encode(mask, 0, code))
+    }
+
+    fn label(header: &Header<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
         scramble(&mut runs, KEY, index - header.layers.start);
         Ok(runs)
     }
@@ -218,7 +226,7 @@ impl Writer for Ctb {
             .bytes(&[HAS_GREYS, 0, 0, 0]);
         head.words([
             (header.date.as_second() / 60) as u32,
-            printer.aa,
+            printer.stated_aa(),
             SLICER_VERSION,
         ])
         .zeros(8)

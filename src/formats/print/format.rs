@@ -1,5 +1,6 @@
 //! What a printer format provides.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::contents::Contents;
@@ -8,8 +9,15 @@ use crate::error::{InFile, Result};
 use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::formats::source::Source;
-use crate::mask::Mask;
+use crate::mask::{Mask, RunCode};
 use crate::printer::Printer;
+
+/// A layer that is already turned and mirrored.
+pub(crate) enum Stored {
+    Mask(Mask),
+    /// In the format's run code.
+    Runs(Vec<u8>),
+}
 
 /// A row of the table.
 pub(super) struct PrintFormat {
@@ -23,8 +31,10 @@ pub(super) struct PrintFormat {
     pub read: fn(Source) -> Result<Contents>,
     /// Given the extension, fails on settings that it cannot hold, and names those that it bends.
     pub check: fn(&Printer, &str) -> Result<Vec<Finding>>,
+    /// If it holds the code that a device can write. Its writer then has [`Writer::of_runs`].
+    pub run_code: Option<RunCode>,
     /// Always [`write_with`] its writer.
-    pub write: fn(&Path, &Header<'_>, Feed<'_, Totals<'_>>) -> Result<()>,
+    pub write: fn(&Path, &Header<'_>, Feed<'_, Totals<'_>, Stored>) -> Result<()>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,12 +51,22 @@ pub(super) fn holds_anything(_: &Printer, _: &str) -> Result<Vec<Finding>> {
 }
 
 pub(super) trait Writer: Sized {
+    /// A mask in the format's own encoding, whichever layer it is.
+    type Image: Clone;
     type Layer: Send + 'static;
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self>;
 
     /// Runs on the workers. The mask is already turned and mirrored.
-    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Self::Layer>;
+    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Self::Image>;
+
+    /// The same from the bytes of its format's run code.
+    fn of_runs(_: Vec<u8>) -> Result<Self::Image> {
+        unreachable!("its format has no run code")
+    }
+
+    /// Runs on the workers, for each layer that has the image.
+    fn label(header: &Header<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
 
     /// Takes the layers in order.
     fn push(&mut self, header: &Header<'_>, index: u32, layer: Self::Layer) -> Result<()>;
@@ -59,12 +79,28 @@ pub(super) trait Writer: Sized {
 pub(super) fn write_with<W: Writer>(
     path: &Path,
     header: &Header<'_>,
-    layers: Feed<'_, Totals<'_>>,
+    layers: Feed<'_, Totals<'_>, Stored>,
 ) -> Result<()> {
     let mut writer = W::create(path, header).in_file(path)?;
+    let encode = |stored: Stored, layers: Range<u32>| -> Result<Vec<(u32, W::Layer)>> {
+        let image = match stored {
+            Stored::Mask(mask) => W::encode(header, &mask)?,
+            Stored::Runs(runs) => W::of_runs(runs)?,
+        };
+        let images = std::iter::repeat_n(image, layers.len());
+        layers
+            .zip(images)
+            .map(|(index, image)| Ok((index, W::label(header, index, image)?)))
+            .collect()
+    };
     let totals = layers.run(
-        |mask, index| W::encode(header, index, &mask).in_file(path),
-        |layer, index| writer.push(header, index, layer).in_file(path),
+        |stored, layers| encode(stored, layers).in_file(path),
+        |layers| {
+            layers
+                .into_iter()
+                .try_for_each(|(index, layer)| writer.push(header, index, layer))
+                .in_file(path)
+        },
     )?;
     writer.finish(header, &totals).in_file(path)
 }

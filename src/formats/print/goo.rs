@@ -7,10 +7,10 @@ use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
-use super::runs::{Canvas, LONGEST_RUN, RunBuffer, for_each_run, take};
+use super::runs::{self, Canvas, take};
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
-use crate::mask::Mask;
+use crate::mask::{Mask, RunCode};
 use crate::printer::Mirror;
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
@@ -20,6 +20,10 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     recognises: |source| source.head.get(4..12) == Some(MAGIC),
     read,
     check: holds_anything,
+    run_code: Some(RunCode {
+        room: RECORD_BYTES + 1,
+        of_mask: runs_of,
+    }),
     write: write_with::<Goo>,
 };
 
@@ -33,16 +37,29 @@ const DELIMITER: &[u8] = b"\r\n";
 const RUNS_MARK: u8 = 0x55;
 const FULL_POWER: u16 = 255;
 
-/// For each grey, a run's first bytes at the top of a word, and their number at the bottom.
-const HEADS: [u32; 256] = {
-    let (mut heads, mut grey) = ([1; 256], 1);
-    while grey < 255 {
-        heads[grey] = 0x40 << 24 | (grey as u32) << 16 | 2;
-        grey += 1;
-    }
-    heads[255] = 0xc0 << 24 | 1;
-    heads
-};
+/// A run has its kind and the low four bits of its length in its first byte, then any grey, and
+/// then the rest of its length.
+#[inline(always)]
+fn code(value: u8, length: u32) -> (u64, u32) {
+    let (is_grey, rest) = (value != 0 && value != 255, length >> 4);
+    let head = if is_grey {
+        0x4000 | u32::from(value)
+    } else {
+        u32::from(value & 0xc0) << 8
+    };
+    let more_bytes = u32::from(rest > 0) + u32::from(rest > 0xff) + u32::from(rest > 0xffff);
+    let count = 1 + u32::from(is_grey) + more_bytes;
+    let head = head | more_bytes << 12 | (length & 15) << 8;
+    (
+        u64::from(head) << 48 | u64::from(rest) << (64 - 8 * count),
+        count,
+    )
+}
+
+/// A mask's runs, after room for a layer's record and the mark.
+fn runs_of(mask: &Mask) -> Vec<u8> {
+    runs::encode(mask, RECORD_BYTES + 1, code)
+}
 
 fn checksum(runs: &[u8]) -> u8 {
     !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
@@ -51,13 +68,15 @@ fn checksum(runs: &[u8]) -> u8 {
 struct Goo(HeadLast);
 
 impl Writer for Goo {
+    /// With room for the record at its start.
+    type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         HeadLast::create(path, HEADER_BYTES).map(Self)
     }
 
-    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<Vec<u8>> {
+    fn label(header: &Header<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
         let (printer, z) = (header.printer, header.top_of(index));
         let [lift, lift_speed] = printer.lift_of(index);
         let mut record = Packer::default();
@@ -80,27 +99,17 @@ impl Writer for Goo {
             0.0,
             0.0,
         ]);
-        record
-            .shorts([FULL_POWER])
-            .bytes(DELIMITER)
-            .words([0])
-            .bytes(&[RUNS_MARK]);
+        record.shorts([FULL_POWER]).bytes(DELIMITER);
+        image[..record.0.len()].copy_from_slice(&record.0);
+        Ok(image)
+    }
 
-        let mut runs = RunBuffer::new(&record.0, mask);
-        for_each_run(mask, LONGEST_RUN, |value, length| {
-            let head = HEADS[usize::from(value)];
-            let more_bytes = u32::from(length >= 1 << 4)
-                + u32::from(length >= 1 << 12)
-                + u32::from(length >= 1 << 20);
-            let head_bytes = head & 3;
-            let lead = head & !3 | (more_bytes << 4 | length & 15) << 24;
-            let count = head_bytes + more_bytes;
-            runs.put(
-                u64::from(lead) << 32 | u64::from(length >> 4) << (64 - 8 * count),
-                count,
-            );
-        });
-        let mut layer = runs.finish();
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+        Self::of_runs(runs_of(mask))
+    }
+
+    fn of_runs(mut layer: Vec<u8>) -> Result<Vec<u8>> {
+        layer[RECORD_BYTES] = RUNS_MARK;
         layer.push(checksum(&layer[RECORD_BYTES + 1..]));
         let length = u32::try_from(layer.len() - RECORD_BYTES)
             .map_err(|_| crate::limits::passed(u32::MAX.into(), "bytes in a GOO layer"))?;
@@ -127,7 +136,7 @@ impl Writer for Goo {
         head.text(&printer.name, 32)
             .text(&printer.name, 32)
             .text("", 32)
-            .shorts([printer.aa as u16, 0, 0]);
+            .shorts([printer.stated_aa() as u16, 0, 0]);
         for side in [116, 290] {
             head.shorts(
                 (totals.picture)()

@@ -29,11 +29,13 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
     },
     read: read_zip,
     check: holds_anything,
+    run_code: None,
     write: write_with::<Zip>,
 };
 
 /// A folder is asked for by its path and read by [`read_folder`], so it is not in the table.
 pub(super) const FOLDER: PrintFormat = PrintFormat {
+    run_code: None,
     write: write_with::<Folder>,
     ..ZIP
 };
@@ -101,14 +103,19 @@ pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<Pr
 pub(super) struct Zip(zip::ZipWriter<StagedFile>);
 
 impl Writer for Zip {
+    type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         Ok(Self(zip::ZipWriter::new(StagedFile::create(path)?)))
     }
 
-    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<PreparedZipFile> {
-        member(header, &layer_name(index), &encode_layer(header, mask)?)
+    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+        encode_layer(header, mask)
+    }
+
+    fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+        member(header, &layer_name(index), &image)
     }
 
     fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
@@ -123,13 +130,18 @@ impl Writer for Zip {
 struct Folder(StagedFolder);
 
 impl Writer for Folder {
+    type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         StagedFolder::create(path).map(Self)
     }
 
-    fn encode(header: &Header<'_>, _: u32, mask: &Mask) -> Result<Vec<u8>> {
+    fn label(_: &Header<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
+        Ok(image)
+    }
+
+    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
         encode_layer(header, mask)
     }
 

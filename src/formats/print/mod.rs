@@ -16,5 +16,6 @@ mod table;
 
 pub use contents::PrintInfo;
 pub use file::PrintFile;
+pub(crate) use format::Stored;
 pub(crate) use header::{Header, Totals};
 pub(crate) use table::{Output, writable};

@@ -2,12 +2,14 @@
 
 use crate::error::{Error, Result};
 use crate::mask::Mask;
+use crate::vectors::vectorised;
 
-/// The longest run of the formats that [`RunBuffer`] is for, and the most bytes that one takes.
-pub(super) const LONGEST_RUN: u32 = (1 << 28) - 1;
-const BYTES_PER_RUN: usize = 5;
-/// Runs that a layer may have beyond its steps and rows: 65,535 pixels square need 16 longest ones.
-const SPARE_RUNS: usize = 32;
+/// The longest run of the formats that [`encode`] is for.
+const LONGEST_RUN: u32 = (1 << 28) - 1;
+/// Runs are coded this many at a time, in loops with no branch.
+const BATCH: usize = 512;
+/// Nearly every layer takes fewer.
+const USUAL_BYTES_PER_RUN: usize = 3;
 
 /// Takes a big-endian number of `count` bytes from the front of a layer's runs.
 pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
@@ -22,47 +24,119 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
 /// Calls `put(value, length)` for a layer as one stream, with runs no longer than `longest`.
 #[inline(always)]
 pub(super) fn for_each_run(mask: &Mask, longest: u32, mut put: impl FnMut(u8, u32)) {
-    mask.stream(0, mask.width(), |value, mut length| {
-        loop {
-            let taken = length.min(longest.into());
-            put(value, taken as u32);
-            length -= taken;
-            if length == 0 {
-                break;
+    /// No row is longer than this, which lets the compiler drop the loop for the runs within one.
+    const WITHIN_ROW: u32 = 0xffff;
+    const _: () = assert!(crate::limits::DISPLAY_SIDE <= WITHIN_ROW as u64);
+    let (width, mut position) = (u64::from(mask.width()), 0);
+    for (y, row) in mask.lit_rows() {
+        let (start, steps) = (u64::from(y) * width, row.steps);
+        let (first, last) = (steps[0], steps[steps.len() - 1]);
+        put_in_pieces(
+            0,
+            start + u64::from(first.x()) - position,
+            longest,
+            &mut put,
+        );
+        for pair in steps.windows(2) {
+            let length = (pair[1].x() - pair[0].x()) & WITHIN_ROW;
+            put_in_pieces(pair[0].value(), length.into(), longest, &mut put);
+        }
+        position = start + u64::from(last.x());
+        if last.value() != 0 {
+            put_in_pieces(last.value(), start + width - position, longest, &mut put);
+            position = start + width;
+        }
+    }
+    put_in_pieces(
+        0,
+        width * u64::from(mask.height()) - position,
+        longest,
+        &mut put,
+    );
+}
+
+#[inline(always)]
+fn put_in_pieces(value: u8, mut length: u64, longest: u32, put: &mut impl FnMut(u8, u32)) {
+    while length > longest.into() {
+        put(value, longest);
+        length -= u64::from(longest);
+    }
+    if length > 0 {
+        put(value, length as u32);
+    }
+}
+
+/// Calls `put(values, lengths)` with the runs of [`for_each_run`], a batch at a time.
+#[inline(always)]
+fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
+    let (mut values, mut lengths) = ([0; BATCH], [0; BATCH]);
+    let ((steps, rows), [width, height]) = (mask.parts(), [mask.width(), mask.height()]);
+    let is_small = u64::from(width) * u64::from(height) <= LONGEST_RUN.into();
+    let ends_lit = |&(_, end): &(u32, usize)| steps[end - 1].value() != 0;
+    if !is_small || steps.is_empty() || rows.iter().any(ends_lit) {
+        let mut count = 0;
+        for_each_run(mask, LONGEST_RUN, |value, length| {
+            if count == BATCH {
+                put(&values, &lengths);
+                count = 0;
             }
+            (values[count], lengths[count]) = (value, length);
+            count += 1;
+        });
+        return put(&values[..count], &lengths[..count]);
+    }
+    // Each step is then one run. All are taken as one row, and each row's last is put right.
+    if let lead @ 1.. = rows[0].0 * width + steps[0].x() {
+        put(&[0], &[lead]);
+    }
+    let mut row = 0;
+    for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
+        for ((value, length), step) in values.iter_mut().zip(&mut lengths).zip(batch) {
+            (*value, *length) = (step.value(), step.x().wrapping_neg());
         }
-    });
+        for (length, next) in lengths.iter_mut().zip(&steps[first + 1..]) {
+            *length = length.wrapping_add(next.x());
+        }
+        while let Some(&(y, end)) = rows.get(row).filter(|row| row.1 <= first + BATCH) {
+            row += 1;
+            let next_y = rows.get(row).map_or(height, |row| row.0);
+            let length = &mut lengths[end - 1 - first];
+            *length = length.wrapping_add((next_y - y) * width);
+        }
+        put(&values[..batch.len()], &lengths[..batch.len()]);
+    }
 }
 
-/// Collects runs of up to eight bytes each with no branch on their length.
-pub(super) struct RunBuffer {
-    bytes: Vec<u8>,
-    length: usize,
-}
-
-impl RunBuffer {
-    /// Room for `prefix` and the runs of a layer.
-    pub fn new(prefix: &[u8], mask: &Mask) -> Self {
-        let runs = mask.step_count() + mask.lit_rows().len() + SPARE_RUNS;
-        let mut bytes = vec![0; prefix.len() + BYTES_PER_RUN * runs + size_of::<u64>()];
-        bytes[..prefix.len()].copy_from_slice(prefix);
-        Self {
-            bytes,
-            length: prefix.len(),
-        }
-    }
-
-    /// Appends the highest `count` bytes of `code`.
-    #[inline]
-    pub fn put(&mut self, code: u64, count: u32) {
-        self.bytes[self.length..][..8].copy_from_slice(&code.to_be_bytes());
-        self.length += count as usize;
-    }
-
-    pub fn finish(mut self) -> Vec<u8> {
-        self.bytes.truncate(self.length);
-        self.bytes
-    }
+/// A layer's runs, after `room` zero bytes. `code(value, length)` gives a run's bytes as the
+/// highest of a word, and their number, which is under eight.
+#[inline(always)]
+pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u32)) -> Vec<u8> {
+    const WORD: usize = size_of::<u64>();
+    let mut bytes = Vec::with_capacity(room + USUAL_BYTES_PER_RUN * (mask.step_count() + WORD));
+    bytes.resize(room, 0);
+    let (mut words, mut packed) = ([[0; WORD]; BATCH], [0; WORD * (BATCH + 1)]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for_each_batch(
+                mask,
+                #[inline(always)]
+                |values, lengths| {
+                    for ((word, &value), &length) in words.iter_mut().zip(values).zip(lengths) {
+                        let (code, count) = code(value, length);
+                        *word = (code | u64::from(count)).to_be_bytes();
+                    }
+                    let mut end = 0;
+                    for word in &words[..values.len()] {
+                        packed[end % (WORD * BATCH)..][..WORD].copy_from_slice(word);
+                        end += usize::from(word[WORD - 1]);
+                    }
+                    bytes.extend_from_slice(&packed[..end]);
+                },
+            )
+        },
+    );
+    bytes
 }
 
 /// Builds a layer from runs that cross row ends.

@@ -25,6 +25,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     recognises: |source| source.members().iter().any(|name| name == "config.ini"),
     read,
     check,
+    run_code: None,
     write: write_with::<Sl1>,
 };
 
@@ -72,18 +73,19 @@ fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
 }
 
 impl Writer for Sl1 {
+    type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
         Zip::create(path, header).map(Self)
     }
 
-    fn encode(header: &Header<'_>, index: u32, mask: &Mask) -> Result<PreparedZipFile> {
-        member(
-            header,
-            &format!("{JOB_NAME}{}", layer_name(index)),
-            &png::encode(mask, None, None)?,
-        )
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+        png::encode(mask, None, None)
+    }
+
+    fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+        member(header, &format!("{JOB_NAME}{}", layer_name(index)), &image)
     }
 
     fn push(&mut self, header: &Header<'_>, index: u32, layer: PreparedZipFile) -> Result<()> {
@@ -141,7 +143,7 @@ impl Writer for Sl1 {
             ("display_width", &printer.display[0]),
             ("exposure_time", &printer.exposure),
             ("faded_layers", &faded),
-            ("gamma_correction", &u8::from(printer.aa > 1)),
+            ("gamma_correction", &u8::from(printer.stated_aa() > 1)),
             ("initial_exposure_time", &printer.bottom_exposure),
             ("initial_layer_height", &printer.layer_height),
             ("layer_height", &printer.layer_height),

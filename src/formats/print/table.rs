@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::format::{PrintFormat, Purpose};
+use super::format::{PrintFormat, Purpose, Stored};
 use super::header::{Header, Totals};
 use super::{anycubic, ctb, goo, layers, sl1};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
 use crate::formats::feed::Feed;
 use crate::formats::names::{extension, one_of};
+use crate::mask::RunCode;
 use crate::printer::Printer;
 
 /// A file is taken for the first that recognises it.
@@ -93,7 +94,11 @@ impl<'a> Output<'a> {
         Ok(findings)
     }
 
-    pub fn write(&self, header: &Header<'_>, layers: Feed<'_, Totals<'_>>) -> Result<()> {
+    pub fn run_code(&self) -> Option<RunCode> {
+        self.format.run_code
+    }
+
+    pub fn write(&self, header: &Header<'_>, layers: Feed<'_, Totals<'_>, Stored>) -> Result<()> {
         (self.format.write)(self.path, header, layers)
     }
 }
