@@ -1,14 +1,10 @@
-// Stage 2, a thread to a span: sets the bit of each tile that it touches, in its leaf's bitmap.
+// Stage 4, a thread to a span: sets the bit of each tile that it touches, in its leaf's bitmap.
 // Whatever lies left of the image counts as in the first tile.
 //
 // Reads: edge_leaves, edges, leaves, span_starts
-// Writes: bitmap
+// Writes: marks
 
 fn run(index: u32) {
-    let span_count = read_span_starts(params.edge_count);
-    if index >= span_count {
-        return;
-    }
     let span = find_span(index);
     var top_x = span.top.x;
     var bottom_x = span.bottom.x;
@@ -29,6 +25,6 @@ fn run(index: u32) {
     for (var word = first.word; word <= last.word; word++) {
         let first_bit = select(0u, first.bit, word == first.word);
         let last_bit = select(31u, last.bit, word == last.word);
-        or_bitmap(word, bit_range(first_bit, last_bit));
+        or_marks(word, bit_range(first_bit, last_bit));
     }
 }

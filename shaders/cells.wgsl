@@ -13,6 +13,13 @@ struct State {
     flip: u32,
 }
 
+// What a cell's sibling has on its tile: a cell, what an earlier one carries on, or nothing.
+const SAME_TILE = 0u;
+const CARRIED_ON = 1u;
+const IDLE = 2u;
+const RELATION_BITS = 2u;
+const NO_NODE = 0xffffffffu;
+
 fn on_side(depth: u32, even: u32, odd: u32) -> u32 {
     return select(even, odd, (depth & 1u) != 0u);
 }
@@ -52,7 +59,7 @@ fn map_bit(table: u32, bit: u32, state: State) -> u32 {
 // Stores a row of a node's cell, from the state of what is below the node.
 fn store_state(node: Node, at: u32, state: State) {
     write_flips(node.depth, at, map_bit(node.table, 0u, state));
-    if node.composes != 0u {
+    if node.joining == COMPOSES {
         write_keeps(node.depth, at, map_bit(node.table, 1u, state));
     }
 }

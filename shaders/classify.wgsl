@@ -1,21 +1,21 @@
-// Stage 6, a thread to a row of a cell: which of its samples are inside the leaf.
+// Stage 8, a thread to a row of a cell: which of its samples are inside the leaf.
 // The prefix sum gives the winding number at the row's right end; crossings are undone leftwards.
 //
-// Reads: cell_leaves, leaves, nodes, planes, strip_heads, touches, windings
+// Reads: cell_leaves, digits, leaves, nodes, strip_heads, touches, windings
 // Writes: flips, keeps
 
-// One bit of each sample's counts of crossings.
-struct Plane {
+// One binary digit of each sample's counts of crossings.
+struct Digit {
     upward: u32,
     downward: u32,
 }
 
-fn plane(bit: u32, at: u32) -> Plane {
+fn digit(bit: u32, at: u32) -> Digit {
     let upward = 2u * bit * params.cell_rows + at;
-    return Plane(read_planes(upward), read_planes(upward + params.cell_rows));
+    return Digit(read_digits(upward), read_digits(upward + params.cell_rows));
 }
 
-fn net_crossings(counts: Plane, column: u32) -> u32 {
+fn net_crossings(counts: Digit, column: u32) -> u32 {
     return ((counts.downward >> column) & 1u) - ((counts.upward >> column) & 1u);
 }
 
@@ -25,10 +25,10 @@ fn run(index: u32) {
     let leaf = read_leaves(read_cell_leaves(cell));
     let before_strip = read_windings(cell_row(read_strip_heads(cell), row));
     var winding = read_windings(cell_row(cell + 1u, row)) - before_strip;
-    let ones = plane(0u, index);
+    let ones = digit(0u, index);
     var repeated = 0u;
-    for (var bit = 1u; bit < params.plane_count; bit++) {
-        let counts = plane(bit, index);
+    for (var bit = 1u; bit < params.digit_count; bit++) {
+        let counts = digit(bit, index);
         repeated |= counts.upward | counts.downward;
     }
     var inside = select(0u, 0xffffffffu, (winding & leaf.winding_bits) != 0u);
@@ -38,8 +38,8 @@ fn run(index: u32) {
         crossed ^= 1u << column;
         winding -= net_crossings(ones, column);
         if ((repeated >> column) & 1u) != 0u {
-            for (var bit = 1u; bit < params.plane_count; bit++) {
-                winding -= net_crossings(plane(bit, index), column) << bit;
+            for (var bit = 1u; bit < params.digit_count; bit++) {
+                winding -= net_crossings(digit(bit, index), column) << bit;
             }
         }
         let leftward = ~(0xffffffffu << column);

@@ -4,11 +4,19 @@
 // the constants, the records, and `read_NAME(index)` and `write_NAME(index, value)` for each array;
 // see `raster/gpu/layout.rs`. docs/architecture.md explains the words.
 //
-// Reads: nothing
+// Reads: totals
 // Writes: status
 
 fn thread_index(id: vec3<u32>) -> u32 {
     return id.x + id.y * THREADS_PER_GRID_ROW;
+}
+
+// A dispatch may have threads for as much as there is room for, and work only for what was counted.
+fn thread_count() -> u32 {
+    if params.bound == 0u {
+        return params.threads;
+    }
+    return read_totals(params.bound) << params.bound_bits;
 }
 
 // Mesa's software drivers end loops with no error once a shader has made 65,535 iterations. After
@@ -24,16 +32,7 @@ fn check_loop_budget() {
 }
 
 fn write_status(index: u32, value: u32) {
-    output[index] = value;
-}
-
-// What a kernel gives back follows the status.
-fn read_results(index: u32) -> u32 {
-    return output[STATUS_WORDS + index];
-}
-
-fn write_results(index: u32, value: u32) {
-    output[STATUS_WORDS + index] = value;
+    atomicStore(&status[index], value);
 }
 
 // One word of the record with this index, in a table of records of `words` each.
@@ -63,6 +62,23 @@ struct Edge {
 
 fn read_edges(index: u32) -> Edge {
     let at = params.edges + 4u * index;
+    return Edge(
+        bitcast<vec2<i32>>(vec2(bins[at], bins[at + 1u])),
+        bitcast<vec2<i32>>(vec2(bins[at + 2u], bins[at + 3u])),
+    );
+}
+
+fn write_edges(index: u32, edge: Edge) {
+    let at = params.edges + 4u * index;
+    bins[at] = bitcast<u32>(edge.start.x);
+    bins[at + 1u] = bitcast<u32>(edge.start.y);
+    bins[at + 2u] = bitcast<u32>(edge.end.x);
+    bins[at + 3u] = bitcast<u32>(edge.end.y);
+}
+
+// The edges and instructions of the kernels that test every edge.
+fn read_program(index: u32) -> Edge {
+    let at = params.program + 4u * index;
     return Edge(
         bitcast<vec2<i32>>(vec2(input[at], input[at + 1u])),
         bitcast<vec2<i32>>(vec2(input[at + 2u], input[at + 3u])),

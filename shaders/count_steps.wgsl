@@ -1,4 +1,4 @@
-// Stage 9, a thread to a row of pixels of a cell: finds the pixels that differ from the one before.
+// Stage 12, a thread to a row of pixels of a cell: finds those that differ from the one before.
 // A prefix sum then turns the counts into where each row's steps go.
 //
 // Reads: flips, keys, nodes, owners, pieces, strip_starts
@@ -13,8 +13,8 @@ fn find_changes(place: PixelRow) -> u32 {
     }
     let counts = pixel_counts(place.cell, place.row);
     var changes = 0u;
-    if params.sample_bits == 0u {
-        let samples = counts.even | (counts.odd << 1u);
+    if params.sample_bits + params.plane_bits == 0u {
+        let samples = counts.even.x | (counts.odd.x << 1u);
         changes = samples ^ ((samples << 1u) | (before & 1u));
     } else {
         for (var pixel = 0u; pixel < side; pixel++) {
@@ -29,7 +29,7 @@ fn find_changes(place: PixelRow) -> u32 {
 fn run(index: u32) {
     let place = pixel_row(index);
     var changes = 0u;
-    // Several leaves may have touched a tile. Their cells are now alike, and the first speaks.
+    // Several leaves or planes may have touched a tile. Their cells are alike; the first speaks.
     let key = read_keys(ROOT_DEPTH, place.cell);
     if place.starts_strip || read_keys(ROOT_DEPTH, place.cell - 1u) != key {
         changes = find_changes(place);

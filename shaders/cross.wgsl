@@ -1,8 +1,8 @@
-// Stage 5, a thread to a span: steps down its rows by differential coding, and records in the cells
+// Stage 7, a thread to a span: steps down its rows by differential coding, and records in the cells
 // the first sample past the edge in each. No loop depends on how crowded a tile is.
 //
-// Reads: bitmap, edge_leaves, edges, leaves, ranks, span_starts
-// Writes: planes, status, touches, windings
+// Reads: bitmap, edge_leaves, edges, leaves, ranks, span_starts, totals
+// Writes: digits, status, touches, windings
 
 // The cell of a span's leaf and strip that holds a column.
 fn cell_at(span: Span, column: u32) -> u32 {
@@ -11,11 +11,11 @@ fn cell_at(span: Span, column: u32) -> u32 {
     return read_ranks(place.word) + countOneBits(tiles_before);
 }
 
-// Each sample counts its upward and its downward crossings, with a plane for each bit of a count.
+// Each sample counts its upward and its downward crossings, with a word for each binary digit.
 fn count_crossing(span: Span, at: u32, column: u32) {
     let bit = 1u << (column % TILE);
-    for (var plane = 0u; plane < params.plane_count; plane++) {
-        let before = xor_planes((2u * plane + u32(span.downward)) * params.cell_rows + at, bit);
+    for (var digit = 0u; digit < params.digit_count; digit++) {
+        let before = xor_digits((2u * digit + u32(span.downward)) * params.cell_rows + at, bit);
         // Even-odd needs only the lowest bit.
         if (before & bit) == 0u || span.leaf.winding_bits == 1u {
             return;
@@ -35,6 +35,9 @@ fn touch_level_edge(span: Span) {
 }
 
 fn run(index: u32) {
+    if read_totals(TOTAL_CELLS) == 0u {
+        return;
+    }
     let span = find_span(index);
     let height = span_height(span);
     if height == 0u {

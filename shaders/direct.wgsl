@@ -1,10 +1,10 @@
-// The plain kernel: every sample against every edge. A thread makes one word of 32 samples.
+// The plain kernel: every sample against every edge. A thread has one sample.
 //
 // The program lists each operand's edges and then the expression's instruction for it. It may be
-// too long for one dispatch, so each sample's progress can be saved for the next.
+// too long for one dispatch, so each sample's progress is saved for the next.
 //
-// Reads: edges, saved
-// Writes: results, saved
+// Reads: program, saved
+// Writes: saved
 
 struct Progress {
     // Of the operand whose edges are being read.
@@ -33,29 +33,24 @@ fn follow(before: Progress, entry: Edge, point: vec2<i32>) -> Progress {
     return Progress(0, 0u, stack);
 }
 
+// Threads go by bit and then by word, so that packing them reads neighbouring words.
 fn run(index: u32) {
-    let word = params.first_word + index;
+    let bit = index / params.word_count;
+    let word = params.first_word + index - bit * params.word_count;
     let row = word / params.words_per_row;
-    let column = (word - row * params.words_per_row) * 32u;
-    var samples = 0u;
+    let column = (word - row * params.words_per_row) * 32u + bit;
     // The last word of a row stops at the box: points past it could leave the coordinate range.
-    for (var bit = 0u; bit < 32u; bit++) {
-        let steps = vec2(min(column + bit, params.last_column), row) << vec2(params.pitch_bits);
-        let point = bitcast<vec2<i32>>(vec2(params.origin_x, params.origin_y) + steps);
-        let place = 2u * (bit * params.threads + index);
-        var progress = Progress(0, 0u, 0u);
-        if params.resumes != 0u {
-            let packed = read_saved(place + 1u);
-            progress = Progress(bitcast<i32>(read_saved(place)), packed & 1u, packed >> 1u);
-        }
-        for (var i = 0u; i < params.edge_count; i++) {
-            progress = follow(progress, read_edges(i), point);
-        }
-        if params.suspends != 0u {
-            write_saved(place, bitcast<u32>(progress.winding));
-            write_saved(place + 1u, (progress.stack << 1u) | progress.on_edge);
-        }
-        samples |= (progress.stack & 1u) << bit;
+    let steps = vec2(min(column, params.last_column), row) << vec2(params.pitch_bits);
+    let point = bitcast<vec2<i32>>(vec2(params.origin_x, params.origin_y) + steps);
+    var progress = Progress(0, 0u, 0u);
+    if params.resumes != 0u {
+        let bits = read_saved(index);
+        let winding = bitcast<i32>(read_saved(params.threads + index));
+        progress = Progress(winding, bits & 1u, bits >> 1u);
     }
-    write_results(index, samples);
+    for (var i = 0u; i < params.program_length; i++) {
+        progress = follow(progress, read_program(i), point);
+    }
+    write_saved(index, (progress.stack << 1u) | progress.on_edge);
+    write_saved(params.threads + index, bitcast<u32>(progress.winding));
 }

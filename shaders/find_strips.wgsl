@@ -1,4 +1,4 @@
-// Stage 8, a thread to a strip of the batch, and one more: its first cell after the last merge.
+// Stage 11, a thread to a strip of the batch, and one more: its first cell after the last merge.
 //
 // Reads: keys, nodes, pieces, ranks
 // Writes: strip_starts

@@ -1,12 +1,12 @@
-// Stage 4, a thread to a bitmap word: records each cell's place, its node and its leaf, and the
+// Stage 6, a thread to a bitmap word: records each cell's place, its node and its leaf, and the
 // first cell of its strip.
 //
-// Reads: bitmap, leaves, nodes, ranks
+// Reads: bitmap, leaves, nodes, ranks, totals
 // Writes: cell_leaves, keys, owners, strip_heads
 
 fn run(index: u32) {
     var bits = read_bitmap(index);
-    if bits == 0u {
+    if bits == 0u || read_totals(TOTAL_CELLS) == 0u {
         return;
     }
     let leaf_index =

@@ -1,14 +1,23 @@
-// Prefix sum, going up: the total of each chunk. `1 << lane_bits` sums are interleaved.
+// Prefix sum, going up, a workgroup to a chunk: its total. Neighbouring threads read neighbouring
+// words.
 //
 // Reads: scan_data
 // Writes: scan_totals
 
-fn run(index: u32) {
-    let lane = index & ((1u << params.lane_bits) - 1u);
-    let first = (index >> params.lane_bits) * SCAN_CHUNK;
-    var total = 0u;
-    for (var i = first; i < min(first + SCAN_CHUNK, params.scan_length); i++) {
-        total += read_scan_data((i << params.lane_bits) + lane);
+var<workgroup> sums: array<u32, WORKGROUP_SIZE>;
+
+fn run(chunk: u32, member: u32) {
+    let end = min((chunk + 1u) * SCAN_CHUNK, params.scan_length);
+    var sum = 0u;
+    for (var at = chunk * SCAN_CHUNK + member; at < end; at += WORKGROUP_SIZE) {
+        sum += read_scan_data(at);
     }
-    write_scan_totals(index, total);
+    sums[member] = sum;
+    workgroupBarrier();
+    if member == 0u {
+        for (var other = 1u; other < WORKGROUP_SIZE; other++) {
+            sum += sums[other];
+        }
+        write_scan_totals(chunk, sum);
+    }
 }

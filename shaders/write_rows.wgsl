@@ -1,4 +1,4 @@
-// Stage 11, a thread to a row of pixels of a strip: writes where its steps end.
+// Stage 14, a thread to a row of pixels of a strip: writes where its steps end.
 //
 // Reads: step_starts, strip_starts
 // Writes: results

@@ -1,11 +1,11 @@
-// Stage 10, a thread to a row of pixels of a cell: writes its steps as the host's masks hold them.
+// Stage 13, a thread to a row of pixels of a cell: writes its steps as the host's masks hold them.
 //
-// Reads: changes, flips, keys, nodes, owners, pieces, step_starts, strip_starts
+// Reads: changes, flips, keys, nodes, owners, pieces, step_starts, strip_starts, totals
 // Writes: steps
 
 fn run(index: u32) {
     var changes = read_changes(index);
-    if changes == 0u {
+    if changes == 0u || read_totals(TOTAL_STEPS) == 0u {
         return;
     }
     let place = pixel_row(index);

@@ -1,0 +1,36 @@
+// The faces of the mesh, shared by the stages that cut them.
+//
+// Reads: faces, stretches
+// Writes: nothing
+
+// The corners go from the lowest up.
+struct Face {
+    low: vec3<i32>,
+    middle: vec3<i32>,
+    high: vec3<i32>,
+    // Whether that order is the mirror of the face's own.
+    is_reversed: bool,
+    // Its leaf in the batch's first plane.
+    leaf: u32,
+}
+
+fn corner_at(at: u32) -> vec3<i32> {
+    return bitcast<vec3<i32>>(vec3(read_faces(at), read_faces(at + 1u), read_faces(at + 2u)));
+}
+
+fn candidate_face(candidate: u32) -> Face {
+    let stretch = read_stretches(find_record(
+        params.stretches, STRETCH_WORDS, STRETCH_FIRST_CANDIDATE, params.stretch_count, candidate,
+    ));
+    let at = (stretch.first_face + candidate - stretch.first_candidate) * FACE_WORDS;
+    // The highest corner's height is positive, and has the flag as its lowest bit.
+    let high = corner_at(at + 6u);
+    let top = vec3(high.xy, high.z >> 1u);
+    return Face(corner_at(at), corner_at(at + 3u), top, (high.z & 1) != 0, stretch.leaf);
+}
+
+// The first of the batch's planes at or above a height. A vertex on a plane counts as below it.
+fn plane_from(z: i32) -> u32 {
+    let plane = (u32(max(z, 0)) + (1u << params.height_bits) - 1u) >> params.height_bits;
+    return clamp(plane, params.first_plane, params.end_plane);
+}
