@@ -59,6 +59,25 @@ impl fmt::Display for Adapter {
     }
 }
 
+/// False on a Linux machine with no card's device file. Asking Vulkan there would load a software
+/// driver, which takes some 60 MiB.
+pub(super) fn may_have_card() -> bool {
+    let is_card = |name: &str| {
+        ["dri", "nvidia", "dxg", "mali", "kgsl"]
+            .iter()
+            .any(|start| name.starts_with(start))
+    };
+    match std::fs::read_dir("/dev")
+        .ok()
+        .filter(|_| cfg!(target_os = "linux"))
+    {
+        Some(files) => files
+            .flatten()
+            .any(|file| is_card(&file.file_name().to_string_lossy())),
+        None => true,
+    }
+}
+
 /// GL's driver is loaded only if the iterator gets that far.
 pub(super) fn all() -> impl Iterator<Item = (Adapter, wgpu::Adapter)> {
     [wgpu::Backends::PRIMARY, wgpu::Backends::GL]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kernel::Kernel;
-use super::layout::{Params, SCAN_CHUNK};
+use super::layout::{Params, ROW_SCAN_CHUNK, SCAN_CHUNK, TILE, WORKGROUP_SIZE};
 
 /// A buffer. The first five are in the order of their bindings.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,67 +12,82 @@ pub(super) enum Slot {
     Input,
     Bins,
     Tiles,
-    Output,
+    Status,
     Readback,
 }
 
 /// The work of one submission.
 #[derive(Default)]
-pub(super) struct Commands {
+pub(super) struct Commands<'a> {
     /// Words to zero first.
     pub clears: Vec<(Slot, Range<u32>)>,
-    /// Words to bring back afterwards.
-    pub reads: Vec<(Slot, Range<u32>)>,
-    pub dispatches: Vec<Dispatch>,
+    pub dispatches: Vec<(Kernel, Params)>,
+    /// The words of the bins to bring back afterwards.
+    pub results: Range<u32>,
+    /// What the kernels that cut see in place of the tiles.
+    pub mesh: Option<&'a wgpu::Buffer>,
 }
 
-pub(super) struct Dispatch {
-    pub kernel: Kernel,
-    pub params: Params,
-    /// The buffer that the kernel knows as the bins. A scan may be given the tiles.
-    pub bins: Slot,
-}
-
-impl Commands {
+impl Commands<'_> {
     pub fn dispatch(&mut self, kernel: Kernel, threads: u32, params: Params) {
-        let params = Params { threads, ..params };
-        self.dispatches.push(Dispatch {
-            kernel,
-            params,
-            bins: Slot::Bins,
-        });
+        if threads > 0 {
+            self.dispatches.push((
+                kernel,
+                Params {
+                    threads,
+                    two: 2,
+                    ..params
+                },
+            ));
+        }
     }
 
-    /// Replaces each of `length` groups of `1 << lane_bits` words by the sum of the groups before
-    /// it. It needs [`scan_words`] words from `data` on.
-    pub fn scan(&mut self, slot: Slot, data: u32, length: u32, lane_bits: u32) {
-        let (chunks, totals) = (length.div_ceil(SCAN_CHUNK), data + (length << lane_bits));
+    /// Replaces each of `length` words of the bins by the sum of those before it. It needs
+    /// [`scan_words`] words from `data` on.
+    pub fn scan(&mut self, data: u32, length: u32) {
+        let (chunks, totals) = (length.div_ceil(SCAN_CHUNK), data + length);
         let params = Params {
-            threads: chunks << lane_bits,
             scan_data: data,
             scan_length: length,
             scan_totals: totals,
-            lane_bits,
             ..Params::default()
         };
-        let pass = |kernel| Dispatch {
-            kernel,
-            params,
-            bins: slot,
+        if chunks > 1 {
+            self.dispatch(Kernel::ScanReduce, chunks * WORKGROUP_SIZE, params);
+            self.scan(totals, chunks);
+        }
+        self.dispatch(Kernel::ScanSpread, chunks * WORKGROUP_SIZE, params);
+    }
+
+    /// The same for each row of `length` cells of the tiles, which needs [`row_scan_words`].
+    pub fn scan_rows(&mut self, data: u32, length: u32) {
+        let (chunks, totals) = (length.div_ceil(ROW_SCAN_CHUNK), data + length * TILE);
+        let params = Params {
+            row_data: data,
+            scan_length: length,
+            row_totals: totals,
+            ..Params::default()
         };
         if chunks > 1 {
-            self.dispatches.push(pass(Kernel::ScanReduce));
-            self.scan(slot, totals, chunks, lane_bits);
+            self.dispatch(Kernel::RowsReduce, chunks * TILE, params);
+            self.scan_rows(totals, chunks);
         }
-        self.dispatches.push(pass(Kernel::ScanSpread));
+        self.dispatch(Kernel::RowsSpread, chunks * TILE, params);
     }
 }
 
-/// The room that a scan of `length` words needs for them and their partial totals.
-pub(super) fn scan_words(length: u64) -> u64 {
-    if length > SCAN_CHUNK.into() {
-        length + scan_words(length.div_ceil(SCAN_CHUNK.into()))
-    } else {
-        length
+/// The room that a scan needs for its values and their partial totals.
+fn with_totals(length: u64, chunk: u32) -> u64 {
+    match length > chunk.into() {
+        true => length + with_totals(length.div_ceil(chunk.into()), chunk),
+        false => length,
     }
+}
+
+pub(super) fn scan_words(length: u64) -> u64 {
+    with_totals(length, SCAN_CHUNK)
+}
+
+pub(super) fn row_scan_words(cells: u64) -> u64 {
+    with_totals(cells, ROW_SCAN_CHUNK) * u64::from(TILE)
 }

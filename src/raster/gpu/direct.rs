@@ -3,25 +3,19 @@
 use std::ops::Range;
 
 use super::Gpu;
-use super::commands::{Commands, Slot};
 use super::kernel::Kernel;
-use super::lane::Lane;
-use super::layout::{
-    COMBINE, COMPLEMENT, INSTRUCTION, PUSH_OPERAND, Params, STATUS_WORDS, boundary_code,
-};
+use super::layout::{COMBINE, COMPLEMENT, INSTRUCTION, PUSH_OPERAND, Params, boundary_code};
+use super::program::Pass;
+use super::room::Needs;
 use crate::error::Result;
 use crate::geometry::Edge;
 use crate::mask::{Coverage, Mask};
 use crate::raster::rules::merge_rules;
 use crate::scene::{Boundary, Operand, Region, Snapped, Token};
 
-/// Keeps a submission well below the seconds after which systems reset a device.
-pub(super) const TESTS_PER_SUBMISSION: usize = 1 << 27;
-/// With 32 samples to a thread, this stays within the driver's 65,535 loop iterations.
-pub(super) const EDGES_PER_DISPATCH: usize = 1024;
-/// Keeps a submission of few samples to 64 dispatches.
-pub(super) const EDGES_PER_SUBMISSION: usize = 1 << 16;
-const WORDS_PER_BLOCK: u64 = 1 << 15;
+/// The samples of one dispatch, a thread to each: 16,384 workgroups.
+pub(crate) const SAMPLES_PER_BLOCK: u64 = 1 << 20;
+const WORDS_PER_BLOCK: u64 = SAMPLES_PER_BLOCK / 32;
 
 fn instruction(code: u32, argument: i32) -> Edge {
     Edge {
@@ -99,9 +93,7 @@ fn is_balanced(operand: &Operand) -> bool {
 impl Gpu {
     pub fn render_direct(&self, region: Region<'_>) -> Result<Mask> {
         let program = program(region.scene);
-        let render = |&rule: &Boundary| {
-            self.with_lane(|lane| self.render_rule(lane, region, rule, &program))
-        };
+        let render = |&rule: &Boundary| self.render_rule(region, rule, &program);
         Ok(merge_rules(
             region
                 .rules()
@@ -112,13 +104,7 @@ impl Gpu {
         ))
     }
 
-    fn render_rule(
-        &self,
-        lane: &mut Lane,
-        region: Region<'_>,
-        rule: Boundary,
-        program: &[Edge],
-    ) -> Result<Mask> {
+    fn render_rule(&self, region: Region<'_>, rule: Boundary, program: &[Edge]) -> Result<Mask> {
         let (scene, lattice) = (region.scene, region.lattice());
         let mut extent = scene.extent();
         if !scene.operands.iter().all(is_balanced) {
@@ -129,7 +115,7 @@ impl Gpu {
         let total = u64::from(words_per_row) * rows.len() as u64;
         let mut blocks = (0..total).step_by(WORDS_PER_BLOCK as usize).map(|first| {
             let params = Params {
-                threads: WORDS_PER_BLOCK.min(total - first) as u32,
+                word_count: WORDS_PER_BLOCK.min(total - first) as u32,
                 origin_x: lattice.coordinate(0, columns.start) as u32,
                 origin_y: lattice
                     .coordinate(1, rows.start + (first / u64::from(words_per_row)) as u32)
@@ -141,7 +127,7 @@ impl Gpu {
                 boundary: boundary_code(rule),
                 ..Params::default()
             };
-            self.run_block(lane, params, program)
+            self.run_block(params, program)
         });
 
         let background = u32::from(scene.plan.expr.evaluate(|_| false));
@@ -149,7 +135,7 @@ impl Gpu {
             Mask::clear(region.rect.width, region.rect.height),
             Coverage::default(),
         );
-        coverage.begin(region.rect.width, scene.sample_bits);
+        coverage.begin(region.rect.width, scene.sample_bits, 0);
         let (mut words, mut used) = (Vec::new(), 0);
         for row in 0..lattice.count[1] {
             let wanted = if rows.contains(&row) {
@@ -177,43 +163,23 @@ impl Gpu {
     }
 
     /// Runs the whole program on one block of samples, and returns their bits.
-    fn run_block(&self, lane: &mut Lane, params: Params, program: &[Edge]) -> Result<Vec<u32>> {
-        let samples = 32 * params.threads;
-        lane.reserve(Slot::Tiles, 2 * samples);
-        lane.reserve(Slot::Output, STATUS_WORDS + params.threads);
-        let (mut done, mut words) = (0, Vec::new());
-        for part in
-            program.chunks((TESTS_PER_SUBMISSION / samples as usize).min(EDGES_PER_SUBMISSION))
-        {
-            lane.upload(Slot::Input, &[bytemuck::cast_slice(part)]);
-            let mut commands = Commands::default();
-            for (chunk, edges) in part
-                .chunks(EDGES_PER_DISPATCH)
-                .zip((0..).step_by(4 * EDGES_PER_DISPATCH))
-            {
-                let resumes = (done > 0).into();
-                done += chunk.len();
-                let suspends = (done < program.len()).into();
-                commands.dispatch(
-                    Kernel::Direct,
-                    params.threads,
-                    Params {
-                        edges,
-                        edge_count: chunk.len() as u32,
-                        resumes,
-                        suspends,
-                        ..params
-                    },
-                );
-            }
-            if done == program.len() {
-                commands
-                    .reads
-                    .push((Slot::Output, STATUS_WORDS..STATUS_WORDS + params.threads));
-            }
-            words = lane.submit(commands)?.words.to_vec();
-        }
-        Ok(words)
+    fn run_block(&self, params: Params, program: &[Edge]) -> Result<Vec<u32>> {
+        let (words, samples) = (params.word_count, 32 * params.word_count);
+        let needs = Needs {
+            input: 0,
+            bins: words.into(),
+            tiles: 2 * u64::from(samples),
+            results: words.into(),
+        };
+        let pass = Pass {
+            kernel: Kernel::Direct,
+            threads: samples,
+            params,
+            needs,
+            points: &[],
+            last: Some(Kernel::Pack),
+        };
+        self.run_program(&pass, program)
     }
 }
 

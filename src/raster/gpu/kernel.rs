@@ -10,11 +10,18 @@ macro_rules! shader {
 
 macro_rules! kernels {
     ($($name:ident: $($file:literal)*,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub(super) enum Kernel { $($name),* }
 
         impl Kernel {
             pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            /// That of its own file.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$name => [$($file),*][self.files().len() - 1]),*
+                }
+            }
 
             /// The shared files that it needs, and then its own.
             fn files(self) -> &'static [&'static str] {
@@ -27,51 +34,72 @@ macro_rules! kernels {
 }
 
 kernels! {
-    Finish: "common" "finish",
-    Direct: "common" "predicate" "direct",
-    Locate: "common" "predicate" "locate",
-    ScanReduce: "common" "scan_reduce",
-    ScanSpread: "common" "scan_spread",
+    CountCuts: "common" "faces" "count_cuts",
+    Cut: "common" "predicate" "faces" "cut",
     CountSpans: "common" "predicate" "span" "count_spans",
     Bin: "common" "predicate" "span" "bin",
     CountCells: "common" "count_cells",
     ListCells: "common" "cells" "list_cells",
     Cross: "common" "predicate" "span" "cross",
+    RowsReduce: "common" "rows_reduce",
+    RowsSpread: "common" "rows_spread",
     Classify: "common" "predicate" "cells" "classify",
-    Merge: "common" "cells" "merge",
+    PlaceCells: "common" "cells" "place_cells",
+    MergeRows: "common" "cells" "merge_rows",
     FindStrips: "common" "cells" "find_strips",
     CountSteps: "common" "cells" "pixels" "count_steps",
     WriteSteps: "common" "cells" "pixels" "write_steps",
     WriteRows: "common" "write_rows",
+    CodeRows: "common" "code_rows",
+    ScanReduce: "common" "scan_reduce",
+    ScanSpread: "common" "scan_spread",
+    Settle: "common" "settle",
+    Direct: "common" "predicate" "direct",
+    Pack: "common" "pack",
+    Locate: "common" "predicate" "locate",
+    Finish: "common" "finish",
 }
 
-const ENTRY_POINT: &str = "
+const THREAD_ENTRY: &str = "
     @compute @workgroup_size(WORKGROUP_SIZE)
     fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-        if thread_index(id) < params.threads {
+        if thread_index(id) < thread_count() {
             run(thread_index(id));
             check_loop_budget();
         }
     }";
 
+/// For kernels whose threads work together. No buffer needs so many groups that they are folded.
+const GROUP_ENTRY: &str = "
+    @compute @workgroup_size(WORKGROUP_SIZE)
+    fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) member: u32) {
+        run(id.x, member);
+        check_loop_budget();
+    }";
+
 impl Kernel {
+    /// Whether it is bound to the mesh in place of the tiles.
+    pub fn reads_mesh(self) -> bool {
+        matches!(self, Self::CountCuts | Self::Cut)
+    }
+
     pub fn source(self) -> String {
-        // Only the two kernels that scatter see a buffer as atomic.
-        let atomic_buffer = match self {
-            Self::Bin => Some("bins"),
-            Self::Cross => Some("tiles"),
-            _ => None,
+        // The two kernels that scatter see the tiles as atomic, and never read them.
+        let prelude = prelude::wgsl(matches!(self, Self::Bin | Self::Cross));
+        let entry = match self {
+            Self::ScanReduce | Self::ScanSpread => GROUP_ENTRY,
+            _ => THREAD_ENTRY,
         };
-        let prelude = prelude::wgsl(atomic_buffer).expect("writing to a string cannot fail");
-        prelude + &self.files().concat() + ENTRY_POINT
+        prelude.expect("writing to a string cannot fail") + &self.files().concat() + entry
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use naga::back::{hlsl, msl};
+    use naga::{front, valid};
     use std::collections::{BTreeMap, BTreeSet};
-    use wgpu::naga::{front, valid};
 
     /// The functions of some WGSL, each with the names that it calls.
     fn calls(source: &str) -> BTreeMap<&str, Vec<&str>> {
@@ -127,16 +155,36 @@ mod tests {
     }
 
     #[test]
-    fn every_kernel_is_valid_with_no_optional_capability() {
+    fn every_kernel_is_valid_with_no_optional_capability_and_becomes_hlsl_and_msl() {
         for kernel in Kernel::ALL {
             let source = kernel.source();
             let module = front::wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
             let mut validator =
                 valid::Validator::new(valid::ValidationFlags::all(), valid::Capabilities::empty());
-            validator
+            let info = validator
                 .validate(&module)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
+            let (metal, _) =
+                msl::write_string(&module, &info, &Default::default(), &Default::default())
+                    .unwrap();
+            assert!(metal.contains("kernel void"), "{kernel:?}");
+
+            let (mut text, options, pipeline) =
+                (String::new(), hlsl::Options::default(), Default::default());
+            hlsl::Writer::new(&mut text, &options, &pipeline)
+                .write(&module, &info, None)
+                .unwrap();
+            assert!(text.contains("[numthreads(64, 1, 1)]"), "{kernel:?}");
+            // On DX12 a read of an atomic word is a write, which every thread contends for.
+            assert!(
+                !source.contains("atomicLoad") && !text.contains("bins.Interlocked"),
+                "{kernel:?}"
+            );
+            assert_eq!(
+                text.contains("tiles.Interlocked"),
+                matches!(kernel, Kernel::Bin | Kernel::Cross)
+            );
         }
     }
 }

@@ -17,13 +17,31 @@ constants! {
     TILE = 32;
     /// A cell's key is its strip, shifted by this, plus its tile's column.
     KEY_STRIP_SHIFT = 16;
-    SCAN_CHUNK = 32;
+    /// The values that a thread of a scan sums, those of its workgroup, and the cells in a chunk of
+    /// a scan of rows.
+    SCAN_RUN = 32;
+    SCAN_CHUNK = SCAN_RUN * WORKGROUP_SIZE;
+    ROW_SCAN_CHUNK = 64;
     ROOT_DEPTH = 0;
-    /// The output buffer starts with this many words of status.
-    STATUS_WORDS = 4;
+    FACE_WORDS = 9;
+    STATUS_WORDS = 8;
     STATUS_TICKET = 0;
-    STATUS_LOOP_CUT = 1;
-    STATUS_COUNT_OVERFLOW = 2;
+    /// What the device counts. Each is the index of a word of the status and of the totals.
+    TOTAL_EDGES = 1;
+    TOTAL_SPANS = 2;
+    TOTAL_CELLS = 3;
+    TOTAL_STEPS = 4;
+    STATUS_LOOP_CUT = 5;
+    STATUS_COUNT_OVERFLOW = 6;
+    STATUS_LONG_ROW = 7;
+    /// A row is coded in one loop, which must stay within the driver's budget.
+    MOST_CODED_STEPS = 4096;
+    /// A coded row's bytes, its first lit column and its end, and the sum of its greys.
+    ROW_FACT_WORDS = 3;
+    /// What a node's parent does with its two children.
+    UNITES = 0;
+    COMPOSES = 1;
+    ADDS = 2;
     HALF_OPEN = 0;
     INCLUDE = 1;
     EXCLUDE = 2;
@@ -80,8 +98,8 @@ records! {
         end_word,
         depth,
         is_outer,
-        /// 1 if the parent composes its children; 0 if it unites them, or there is none.
-        composes,
+        /// What the parent does with its children; [`UNITES`] if there is none.
+        joining,
         table,
         idle,
         piece,
@@ -95,36 +113,74 @@ records! {
         width,
     }
 
+    /// Consecutive faces of the mesh that a batch's planes may cut. Each is a candidate.
+    Stretch {
+        first_face,
+        first_candidate,
+        /// Their leaf in the batch's first plane.
+        leaf,
+    }
+
     /// What one dispatch is told. Arrays are given by the index of their first word.
     Params {
         threads,
+        /// If it is not 0, the total that says how many of those threads have work.
+        bound,
+        /// There are `1 << bound_bits` threads to each thing that the total counts.
+        bound_bits,
         /// The number 2, where no compiler can see it.
         two,
         ticket,
         pitch_bits,
         sample_bits,
+        /// A piece is the sum of `1 << plane_bits` planes.
+        plane_bits,
         // In the input.
-        edges,
-        edge_count,
         leaves,
         leaf_count,
         nodes,
         pieces,
         piece_count,
+        stretches,
+        stretch_count,
         points,
-        // In the bins.
+        program,
+        program_length,
+        // For cutting.
+        faces,
+        candidate_count,
+        height_bits,
+        first_plane,
+        end_plane,
+        leaves_per_plane,
+        // In the bins. The host's edges come first, and then those that the device cuts.
+        edges,
+        edge_count,
+        host_edge_count,
+        totals,
+        cut_starts,
         span_starts,
         edge_leaves,
         bitmap,
         ranks,
+        step_starts,
+        results,
+        row_facts,
+        codes,
+        steps,
+        // For coding rows.
+        width,
+        mirrors,
         // In the tiles.
+        /// The rows of as many cells as there is room for.
         cell_rows,
+        marks,
         owners,
         cell_leaves,
         strip_heads,
         windings,
-        planes,
-        plane_count,
+        digits,
+        digit_count,
         touches,
         even_keys,
         even_flips,
@@ -132,64 +188,85 @@ records! {
         odd_keys,
         odd_flips,
         odd_keeps,
+        movers,
+        places,
+        partners,
         strip_starts,
         changes,
-        step_starts,
         saved,
-        // In the output.
-        steps,
         depth,
         /// The bits of a word that belong to its even pixels.
         even_pixels,
         scan_data,
         scan_length,
         scan_totals,
-        lane_bits,
+        row_data,
+        row_totals,
+        /// The total that is settled, and the most that there is room for.
+        total,
+        capacity,
         // For the kernels that test every edge.
         origin_x,
         origin_y,
         first_word,
+        word_count,
         words_per_row,
         last_column,
         boundary,
         resumes,
-        suspends,
     }
 }
 
 /// The tables of records in the input, each with the type of its records.
-pub(super) const TABLES: &[(&str, &str)] =
-    &[("leaves", "Leaf"), ("nodes", "Node"), ("pieces", "Piece")];
+pub(super) const TABLES: &[(&str, &str)] = &[
+    ("leaves", "Leaf"),
+    ("nodes", "Node"),
+    ("pieces", "Piece"),
+    ("stretches", "Stretch"),
+];
 
 /// Each buffer with its arrays of words. [`Params`] says where each starts.
 pub(super) const ARRAYS: &[(&str, &[&str])] = &[
     ("input", &["points"]),
-    // A scan may be bound to the tiles instead.
     (
         "bins",
         &[
+            "totals",
+            "cut_starts",
             "span_starts",
             "edge_leaves",
             "bitmap",
             "ranks",
+            "step_starts",
+            "results",
+            "row_facts",
+            "codes",
+            "steps",
             "scan_data",
             "scan_totals",
         ],
     ),
+    // The kernels that cut have the mesh here, which is all faces.
     (
         "tiles",
         &[
+            "faces",
+            "marks",
             "owners",
             "cell_leaves",
             "strip_heads",
             "windings",
-            "planes",
+            "digits",
             "touches",
+            "movers",
+            "places",
+            "partners",
             "strip_starts",
             "changes",
-            "step_starts",
             "saved",
+            "row_data",
+            "row_totals",
         ],
     ),
-    ("output", &["steps"]),
+    ("status", &[]),
 ];

@@ -4,8 +4,8 @@ use std::fmt::{Error, Write};
 
 use super::layout::{ARRAYS, CONSTANTS, RECORDS, TABLES};
 
-/// The constants, records, bindings and accessors. One buffer may be seen as atomic.
-pub(super) fn wgsl(atomic_buffer: Option<&str>) -> Result<String, Error> {
+/// The constants, records, bindings and accessors.
+pub(super) fn wgsl(has_atomic_tiles: bool) -> Result<String, Error> {
     let mut text = String::new();
     for (name, value) in CONSTANTS {
         writeln!(text, "const {name} = {value}u;")?;
@@ -24,7 +24,8 @@ pub(super) fn wgsl(atomic_buffer: Option<&str>) -> Result<String, Error> {
     for (&(buffer, arrays), binding) in ARRAYS.iter().zip(1..) {
         let (access, word, accessors) = match buffer {
             "input" => ("read", "u32", &PLAIN[..1]),
-            _ if atomic_buffer == Some(buffer) => ("read_write", "atomic<u32>", ATOMIC),
+            "status" => ("read_write", "atomic<u32>", ATOMIC),
+            "tiles" if has_atomic_tiles => ("read_write", "atomic<u32>", ATOMIC),
             _ => ("read_write", "u32", PLAIN),
         };
         write!(text, "@group(0) @binding({binding}) ")?;
@@ -49,7 +50,6 @@ const PLAIN: &[&str] = &[
 ];
 
 const ATOMIC: &[&str] = &[
-    "fn read_ARRAY(index: u32) -> u32 { return atomicLoad(&PLACE); }",
     "fn or_ARRAY(index: u32, value: u32) { atomicOr(&PLACE, value); }",
     "fn add_ARRAY(index: u32, value: u32) { atomicAdd(&PLACE, value); }",
     "fn xor_ARRAY(index: u32, value: u32) -> u32 { return atomicXor(&PLACE, value); }",

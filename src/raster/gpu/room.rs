@@ -1,0 +1,181 @@
+//! The buffers of one lane, and the budget that they share.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use wgpu::BufferUsages as Usage;
+
+use super::commands::Slot;
+use super::device::Device;
+use super::layout::{Params, STATUS_WORDS};
+
+/// One dispatch's parameters, at an alignment that every device accepts for a dynamic offset.
+pub(super) const PARAMS_WORDS: usize = 128;
+const _: () = assert!(size_of::<Params>() <= 4 * PARAMS_WORDS);
+/// Enough for the deepest expression. Each can have two timestamps, of two words each.
+pub(super) const MOST_DISPATCHES: u32 = 512;
+pub(super) const CLOCK_WORDS: u32 = 4 * MOST_DISPATCHES;
+/// A buffer that grows gets this much more than it needs, so that it seldom grows again.
+const HEADROOM: f64 = 1.4;
+/// The slots that grow, in the order of [`Needs::words`].
+const GROWING: [Slot; 4] = [Slot::Input, Slot::Bins, Slot::Tiles, Slot::Readback];
+
+/// The words that a submission needs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    pub input: u64,
+    pub bins: u64,
+    pub tiles: u64,
+    pub results: u64,
+}
+
+impl Needs {
+    fn words(self) -> [u64; 4] {
+        [
+            self.input,
+            self.bins,
+            self.tiles,
+            self.results + u64::from(STATUS_WORDS + CLOCK_WORDS),
+        ]
+    }
+}
+
+pub(super) struct Room {
+    buffers: [wgpu::Buffer; 6],
+    /// Its budget, in those of a usual lane.
+    shares: u32,
+    /// Growing a buffer drops it.
+    bind_group: Option<wgpu::BindGroup>,
+}
+
+fn usage(slot: Slot) -> Usage {
+    Usage::COPY_DST
+        | match slot {
+            Slot::Params => Usage::UNIFORM,
+            Slot::Readback => Usage::MAP_READ,
+            _ => Usage::STORAGE | Usage::COPY_SRC,
+        }
+}
+
+impl Room {
+    pub fn new(device: &Device, shares: u32) -> Self {
+        let slots = [
+            Slot::Params,
+            Slot::Input,
+            Slot::Bins,
+            Slot::Tiles,
+            Slot::Status,
+            Slot::Readback,
+        ];
+        let words = |slot| {
+            if slot == Slot::Params {
+                MOST_DISPATCHES * PARAMS_WORDS as u32
+            } else {
+                STATUS_WORDS
+            }
+        };
+        Self {
+            buffers: slots.map(|slot| device.create_buffer(usage(slot), words(slot))),
+            shares,
+            bind_group: None,
+        }
+    }
+
+    pub fn buffer(&self, slot: Slot) -> &wgpu::Buffer {
+        &self.buffers[slot as usize]
+    }
+
+    fn budget(&self, device: &Device) -> f64 {
+        f64::from(self.shares) * f64::from(device.lane_words.load(Relaxed))
+    }
+
+    /// The part of it that some needs take. Above 1 they do not fit.
+    pub fn fill(&self, device: &Device, needs: Needs) -> f64 {
+        let (words, largest) = (
+            needs.words().map(|words| words as f64),
+            f64::from(device.buffer_words.load(Relaxed)),
+        );
+        let of_budget = words.iter().sum::<f64>() / self.budget(device);
+        words
+            .into_iter()
+            .map(|words| words / largest)
+            .fold(of_budget, f64::max)
+    }
+
+    /// Makes room for needs that fit, and says whether there was the memory. A buffer that changes
+    /// its size loses its contents.
+    pub fn reserve(&mut self, device: &Device, needs: Needs) -> bool {
+        let (needed, held) = (
+            needs.words(),
+            GROWING.map(|slot| self.buffer(slot).size() / 4),
+        );
+        let largest = u64::from(device.buffer_words.load(Relaxed));
+        let roomy = |words: u64, factor: f64| {
+            ((words as f64 * factor) as u64)
+                .min(largest)
+                .max(words)
+                .max(STATUS_WORDS.into())
+        };
+        let mut sizes: [u64; 4] = std::array::from_fn(|index| match held[index] >= needed[index] {
+            true => held[index],
+            false => roomy(needed[index], HEADROOM),
+        });
+        if sizes.iter().sum::<u64>() as f64 > self.budget(device) {
+            let factor = HEADROOM.min(self.budget(device) / needed.iter().sum::<u64>() as f64);
+            sizes = needed.map(|words| roomy(words, factor));
+        }
+        let changed = || (0..GROWING.len()).filter(|&index| sizes[index] != held[index]);
+        // The old ones go first, so that the two are never held together.
+        changed().for_each(|index| self.release(device, GROWING[index]));
+        for index in changed() {
+            let Some(buffer) = device.try_buffer(usage(GROWING[index]), sizes[index] as u32) else {
+                device.shrink_lanes(needed.iter().sum::<u64>() as u32 / self.shares);
+                GROWING
+                    .into_iter()
+                    .for_each(|slot| self.release(device, slot));
+                return false;
+            };
+            self.buffers[GROWING[index] as usize] = buffer;
+        }
+        true
+    }
+
+    fn release(&mut self, device: &Device, slot: Slot) {
+        self.bind_group = None;
+        self.buffers[slot as usize] = device.create_buffer(usage(slot), STATUS_WORDS);
+    }
+
+    pub fn bind_group(&mut self, device: &Device) -> wgpu::BindGroup {
+        let group = self
+            .bind_group
+            .take()
+            .unwrap_or_else(|| self.bind_with(device, self.buffer(Slot::Tiles)));
+        self.bind_group.insert(group).clone()
+    }
+
+    /// The bindings, with any buffer as the tiles.
+    pub fn bind_with(&self, device: &Device, tiles: &wgpu::Buffer) -> wgpu::BindGroup {
+        let entries: [_; 5] = std::array::from_fn(|binding| {
+            let buffer = if binding == Slot::Tiles as usize {
+                tiles
+            } else {
+                &self.buffers[binding]
+            };
+            let size = wgpu::BufferSize::new(4 * PARAMS_WORDS as u64)
+                .filter(|_| binding == Slot::Params as usize);
+            let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer,
+                offset: 0,
+                size,
+            });
+            wgpu::BindGroupEntry {
+                binding: binding as u32,
+                resource,
+            }
+        });
+        device.handle.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &device.bindings,
+            entries: &entries,
+        })
+    }
+}

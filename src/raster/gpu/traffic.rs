@@ -1,0 +1,40 @@
+//! A record of what passes between host and device.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::kernel::Kernel;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Traffic {
+    pub submissions: u64,
+    pub bytes_read: u64,
+    /// Writing buffers and recording commands.
+    pub upload: Duration,
+    /// From submitting to having the results.
+    pub wait: Duration,
+    /// The compute passes by the device's own clock, where that works.
+    pub kernel: Duration,
+    pub timed_submissions: u64,
+    /// Copying results out of mapped memory.
+    pub readback: Duration,
+    /// Kept only while the device profiles.
+    pub(super) stages: BTreeMap<Kernel, Stage>,
+}
+
+/// The dispatches of one kernel.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stage {
+    pub workgroups: Vec<u32>,
+    /// By the device's clock; zero if it has none.
+    pub time: Duration,
+}
+
+impl Traffic {
+    /// Each with the name of its file in `shaders/`, in the order in which they run.
+    pub fn stages(&self) -> impl Iterator<Item = (&'static str, &Stage)> {
+        self.stages
+            .iter()
+            .map(|(kernel, stage)| (kernel.name(), stage))
+    }
+}
