@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sorting::sort_nearly_sorted;
 use crate::counting::counts_to_starts;
 use crate::scene::{Boundary, Lattice, Selection};
 
@@ -10,8 +11,6 @@ const EVENTS_PER_STRIP: usize = 1 << 15;
 
 /// The counts of the sort of lines stay in the first cache.
 const MOST_BUCKETS: usize = 4096;
-/// Past this many moves for each event, a general sort is faster than insertion.
-const MOVES_PER_EVENT: usize = 4;
 
 /// Something that happens to one term from a column on. Events sort by column.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -240,14 +239,15 @@ impl Crossings {
                 && is_within(line.x + line.across)
                 && down < 1 << 16
                 && numerator < 1 << 31
+                && columns < 1 << 26
             {
                 // A short line in the image carries its remainder as a 32-bit fraction instead.
-                // Each of its under 2^12 steps errs upwards by at most 2^-31, and 1 / down would be
-                // needed to reach the next column.
-                let (mut place, step) = (
-                    (numerator << 32) / down + 1,
-                    (i64::from(line.across) << 32) / down + 1,
-                );
+                // The doubles are off by under 2^-24 in all, and each of its under 2^12 steps by
+                // under 2^-31. Both are made to err upwards, and 1 / down would be needed to reach
+                // the next column.
+                let per_unit = (1u64 << 32) as f64 / f64::from(line.down);
+                let mut place = (f64::from(numerator as i32) * per_unit) as i64 + (1 << 12);
+                let step = (f64::from(line.across) * per_unit) as i64 + 1;
                 for cursor in cursors {
                     let index = std::mem::replace(cursor, *cursor + 1);
                     events[index as usize] =
@@ -306,25 +306,4 @@ fn floor_divide(numerator: i64, divisor: i64) -> (i64, i64) {
     let (quotient, remainder) = (numerator / divisor, numerator % divisor);
     let negative = remainder >> 63;
     (quotient + negative, remainder + (divisor & negative))
-}
-
-/// An insertion sort that gives way to a general one when the events prove to be far from sorted.
-#[inline]
-fn sort_nearly_sorted(events: &mut [Event]) {
-    let mut moves_left = MOVES_PER_EVENT * events.len();
-    for next in 1..events.len() {
-        let (event, mut place) = (events[next], next);
-        if events[next - 1] <= event {
-            continue;
-        }
-        while place > 0 && events[place - 1] > event {
-            events[place] = events[place - 1];
-            place -= 1;
-        }
-        events[place] = event;
-        match moves_left.checked_sub(next - place) {
-            Some(left) => moves_left = left,
-            None => return events.sort_unstable(),
-        }
-    }
 }

@@ -169,12 +169,23 @@ fn record(
     toggles: &mut [u32],
     mut value_after: impl FnMut(Event) -> bool,
 ) -> usize {
-    let mut count = 0;
-    for (index, &event) in events.iter().enumerate() {
-        let next_column = events.get(index + 1).map_or(columns, |next| next.column());
-        let differs = value_after(event) != (count % 2 == 1);
+    let (mut count, mut shown) = (0, false);
+    let mut note = |event: Event, next_column: u32| {
+        let value = std::hint::select_unpredictable(
+            event.column() < next_column,
+            value_after(event),
+            shown,
+        );
         toggles[count] = event.column();
-        count += usize::from(differs & (event.column() < next_column));
-    }
+        count += usize::from(value != shown);
+        shown = value;
+    };
+    events
+        .windows(2)
+        .for_each(|pair| note(pair[0], pair[1].column()));
+    events
+        .last()
+        .into_iter()
+        .for_each(|&last| note(last, columns));
     count
 }

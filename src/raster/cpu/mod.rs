@@ -3,9 +3,12 @@
 
 mod crossings;
 mod evaluate;
+mod sorting;
+mod stream;
 
 use crossings::{Crossings, Event};
 use evaluate::Evaluator;
+use stream::Stream;
 
 use crate::mask::{Coverage, Mask};
 use crate::scene::Region;
@@ -13,6 +16,7 @@ use crate::scene::Region;
 /// One thread's buffers, reused from region to region.
 #[derive(Default)]
 pub(crate) struct Sweep {
+    stream: Stream,
     crossings: Crossings,
     coverages: [Coverage; 2],
     toggles: Vec<u32>,
@@ -20,6 +24,11 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub fn render(&mut self, region: Region<'_>) -> Mask {
+        let streamed = self.stream.render(region, &mut self.coverages[0]);
+        streamed.unwrap_or_else(|| self.render_any(region))
+    }
+
+    fn render_any(&mut self, region: Region<'_>) -> Mask {
         let (selection, lattice, rules) = (region.select(), region.lattice(), region.rules());
         let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
         let (rows, events) = self.crossings.load(&selection, lattice, rules);
@@ -30,7 +39,7 @@ impl Sweep {
                 (rows >> sample_bits) + 2,
                 (events >> sample_bits.saturating_sub(2)).min(1 << 20),
             );
-            coverage.begin(rect.width, sample_bits);
+            coverage.begin(rect.width, sample_bits, 0);
             outputs.push((
                 Evaluator::new(&selection, rule, lattice.count[0]),
                 coverage,
