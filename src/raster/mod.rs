@@ -1,10 +1,17 @@
 //! The backends, which turn a scene into a mask. They know no file format.
 
 mod auto;
+mod bands;
+mod brush;
 mod cpu;
+mod crew;
 mod gpu;
+mod layers;
+mod queue;
 mod reference;
 mod rules;
+mod share;
+mod team;
 mod verify;
 
 use std::fmt;
@@ -13,25 +20,24 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use auto::Auto;
-pub(crate) use cpu::Sweep;
+use bands::Bands;
 pub use gpu::Adapter;
 pub(crate) use gpu::{Gpu, Traffic};
+use layers::Layers;
+pub(crate) use layers::{Print, Section};
+use team::{Engine, Team, Units};
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, warnings_of};
-use crate::mask::{Mask, Row};
-use crate::pipeline;
-use crate::scene::{Region, Scene, Snapped};
-
-/// A round trip to a device costs more than a band does, so bands go several at a time.
-const BANDS_PER_GPU_BATCH: usize = 16;
+use crate::mask::{Coding, Mask, Rendered, Row};
+use crate::scene::{Scene, Snapped};
 
 /// A way to compute masks. All give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Backend {
-    /// `Cpu`, unless the job is long and a graphics card proves faster on its first pieces.
+    /// `Cpu`, which on a long job shares the work with a graphics card, if there is one.
     #[default]
     Auto,
     /// The tiled compute pipeline. It accepts a software adapter.
@@ -56,14 +62,6 @@ impl fmt::Display for Backend {
     }
 }
 
-enum Engine {
-    Auto(Auto, Option<String>),
-    Tiled(Arc<Gpu>),
-    Direct(Arc<Gpu>),
-    Cpu,
-    Reference,
-}
-
 /// Renders scenes on one backend. Keep it for many: a GPU's shaders and buffers are reused.
 ///
 /// The default is [`Backend::Auto`].
@@ -75,7 +73,7 @@ pub struct Rasterizer {
 
 impl Default for Rasterizer {
     fn default() -> Self {
-        Self::with_engine(Engine::Auto(Auto::default(), None))
+        Self::with_engine(Engine::Auto(Auto::default()))
     }
 }
 
@@ -106,7 +104,7 @@ impl Rasterizer {
             adapter.map(Adapter::find).transpose()?;
         }
         Ok(Self::with_engine(match backend {
-            Backend::Auto => Engine::Auto(Auto::default(), adapter.map(str::to_owned)),
+            Backend::Auto => Engine::Auto(Auto::on_adapter(adapter)),
             Backend::Gpu => Engine::Tiled(Gpu::open(adapter)?.into()),
             Backend::GpuDirect => Engine::Direct(Gpu::open(adapter)?.into()),
             Backend::Cpu => Engine::Cpu,
@@ -146,10 +144,10 @@ impl Rasterizer {
         Self { verifies, ..self }
     }
 
-    /// The backend in use. It is never `Auto`, but what that has chosen so far.
+    /// The backend in use. It is never `Auto`, but `Gpu` once that has had help from a card.
     pub fn backend(&self) -> Backend {
         match &self.engine {
-            Engine::Auto(auto, _) if auto.gpu().is_some() => Backend::Gpu,
+            Engine::Auto(auto) if auto.is_proven() && auto.gpu().is_some() => Backend::Gpu,
             Engine::Tiled(_) => Backend::Gpu,
             Engine::Direct(_) => Backend::GpuDirect,
             Engine::Auto(..) | Engine::Cpu => Backend::Cpu,
@@ -160,7 +158,10 @@ impl Rasterizer {
     /// The adapter in use, if any.
     pub fn adapter(&self) -> Option<Adapter> {
         match &self.engine {
-            Engine::Auto(auto, _) => auto.gpu().map(|gpu| gpu.adapter().clone()),
+            Engine::Auto(auto) => auto
+                .gpu()
+                .filter(|_| auto.is_proven())
+                .map(|gpu| gpu.adapter().clone()),
             _ => self.device().map(|gpu| gpu.adapter().clone()),
         }
     }
@@ -168,7 +169,7 @@ impl Rasterizer {
     /// What the user should be told, such as that `Auto` lost its device and went on without.
     pub fn findings(&self) -> Vec<Finding> {
         match &self.engine {
-            Engine::Auto(auto, _) => auto.findings(),
+            Engine::Auto(auto) => auto.findings(),
             _ => Vec::new(),
         }
     }
@@ -233,52 +234,59 @@ impl Rasterizer {
         scene: &Snapped,
         band_height: u32,
         encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
-        mut sink: impl FnMut(Encoded) -> Result<(), E>,
+        sink: impl FnMut(Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
-        let window = scene.window;
-        let tops = (0..window.height).step_by(band_height as usize);
-        let bands: Vec<Region<'_>> = tops
-            .map(|top| scene.region(window.rows(top..window.height.min(top + band_height))))
-            .collect();
-        let mut rest = &bands[..];
-        let batches = std::iter::from_fn(|| {
-            let size = if self.wants_batches() {
-                BANDS_PER_GPU_BATCH
-            } else {
-                1
-            };
-            let batch = rest
-                .split_off(..size.min(rest.len()))
-                .filter(|batch| !batch.is_empty())?;
-            Some((batch, rest.len() as f64 / size as f64))
-        });
-        let work = |sweep: &mut Sweep, (batch, batches_left): (&[Region<'_>], f64)| {
-            let masks = self
-                .render_batch(sweep, batch, batches_left)
-                .map_err(|(_, error)| error)?;
-            let tops = batch.iter().map(|band| band.rect.y - window.y);
-            let encoded = masks
-                .into_iter()
-                .zip(tops)
-                .map(|(mask, top)| encode(mask, top));
-            encoded.collect::<Result<Vec<Encoded>>>()
+        let finish = |band: u32, rendered: Rendered| {
+            encode(rendered.into_masks().remove(0), band * band_height)
         };
-        pipeline::in_order(self.workers(), batches.take(bands.len()), work, |encoded| {
-            encoded.into_iter().try_for_each(&mut sink)
+        self.run(
+            &Bands {
+                scene,
+                height: band_height,
+            },
+            finish,
+            sink,
+        )
+    }
+
+    /// Renders sections of a print, finishes each on its worker, and consumes them in order.
+    pub(crate) fn for_each_section<Done: Send, E: From<Error>>(
+        &self,
+        print: &Print<'_>,
+        sections: &[Section],
+        coding: Option<Coding>,
+        finish: impl Fn(&Section, Rendered) -> Result<Done> + Sync,
+        sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.run(
+            &Layers {
+                print,
+                sections,
+                coding,
+            },
+            |unit, rendered| finish(&sections[unit as usize], rendered),
+            sink,
+        )
+    }
+
+    fn run<Done: Send, E: From<Error>>(
+        &self,
+        units: &impl Units,
+        finish: impl Fn(u32, Rendered) -> Result<Done> + Sync,
+        mut sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let team = Team {
+            engine: &self.engine,
+            verifies: self.verifies,
+            units,
+            finish,
+            forecast: Default::default(),
+        };
+        // A GPU gets a spare worker, which uploads or encodes while the others wait for the device.
+        let workers = self.threads + usize::from(self.device().is_some() && self.threads > 1);
+        queue::run(&team, workers, |done| {
+            done.into_iter().try_for_each(&mut sink)
         })
-    }
-
-    /// A GPU gets a spare worker, which uploads or encodes while the others wait for the device.
-    pub(crate) fn workers(&self) -> usize {
-        self.threads + usize::from(self.device().is_some() && self.threads > 1)
-    }
-
-    /// Whether regions are better given many at a time. The CPU keeps one in its cache.
-    pub(crate) fn wants_batches(&self) -> bool {
-        match &self.engine {
-            Engine::Auto(auto, _) => auto.involves_gpu(),
-            engine => matches!(engine, Engine::Tiled(_)),
-        }
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -290,52 +298,6 @@ impl Rasterizer {
             Engine::Tiled(gpu) | Engine::Direct(gpu) => Some(gpu),
             _ => None,
         }
-    }
-
-    /// Renders regions of one sampling. An error comes with the region at fault, if there is one.
-    pub(crate) fn render_batch(
-        &self,
-        sweep: &mut Sweep,
-        regions: &[Region<'_>],
-        batches_left: f64,
-    ) -> Result<Vec<Mask>, (Option<usize>, Error)> {
-        let each = regions.iter().copied();
-        let (masks, backend) = match &self.engine {
-            Engine::Auto(auto, adapter) => {
-                let (masks, on_gpu) =
-                    auto.render(sweep, regions, batches_left / self.threads as f64, || {
-                        Gpu::open_hardware(adapter.as_deref())
-                    });
-                (Ok(masks), if on_gpu { Backend::Gpu } else { Backend::Cpu })
-            }
-            Engine::Tiled(gpu) => (gpu.render_tiled(regions), Backend::Gpu),
-            Engine::Direct(gpu) => (
-                each.map(|region| gpu.render_direct(region)).collect(),
-                Backend::GpuDirect,
-            ),
-            Engine::Cpu => (
-                Ok(each.map(|region| sweep.render(region)).collect()),
-                Backend::Cpu,
-            ),
-            Engine::Reference => (
-                Ok(each.map(reference::render).collect()),
-                Backend::Reference,
-            ),
-        };
-        let masks: Vec<Mask> = masks.map_err(|error| (None, error))?;
-        for (index, (&region, mask)) in regions
-            .iter()
-            .zip(&masks)
-            .enumerate()
-            .filter(|_| self.verifies)
-        {
-            let outcome = match backend {
-                Backend::Cpu => verify::against_reference(region, mask),
-                _ => verify::against_cpu(sweep, region, mask, &backend.to_string()),
-            };
-            outcome.map_err(|error| (Some(index), error))?;
-        }
-        Ok(masks)
     }
 }
 
@@ -372,7 +334,65 @@ mod tests {
                 .render(&scribble(40))
                 .unwrap()
         );
-        assert!(small.device().unwrap().take_traffic().submissions > 50);
+        assert!(small.device().unwrap().take_traffic().submissions > 16);
+    }
+
+    fn on_cpu(scene: &Scene) -> Mask {
+        Rasterizer::new(Backend::Cpu)
+            .unwrap()
+            .render(scene)
+            .unwrap()
+    }
+
+    #[test]
+    fn a_device_that_runs_out_of_memory_goes_on_with_smaller_batches() {
+        let gpu = Gpu::open(None).unwrap().with_memory_words(200_000);
+        let (small, scene) = (
+            Rasterizer::on_device(Backend::Gpu, gpu.into()),
+            scribble(400),
+        );
+        assert_eq!(small.render(&scene).unwrap(), on_cpu(&scene));
+        assert!(small.device().unwrap().has_run_out_of_memory());
+    }
+
+    #[test]
+    fn auto_shares_with_a_card_and_goes_on_when_it_is_lost() {
+        let scene = scribble(20).snapped;
+        let auto = Rasterizer::with_engine(Engine::Auto(Auto::with_card(Gpu::open(None).unwrap())))
+            .with_threads(1);
+        let Engine::Auto(card) = &auto.engine else {
+            unreachable!()
+        };
+        let gpu = card.gpu().unwrap();
+
+        // A host this slow is worth a card's help.
+        let slowly = |band, _| {
+            std::thread::sleep(std::time::Duration::from_millis(15));
+            Ok(band)
+        };
+        let render = || {
+            let mut mask = Mask::clear(700, 0);
+            auto.for_each_band(&scene, 2, slowly, |band| {
+                Ok::<_, Error>(band).map(|band| mask.append(&band))
+            })
+            .unwrap();
+            assert_eq!(mask, on_cpu(&scribble(20)));
+        };
+        // The driver may spend the first passes compiling.
+        assert!((0..100).any(|_| {
+            render();
+            auto.backend() == Backend::Gpu
+        }));
+        gpu.lose_device();
+        render();
+        assert_eq!(
+            (auto.backend(), auto.findings()[0].code()),
+            (Backend::Cpu, "gpu-failed")
+        );
+        assert_eq!(
+            gpu.render_direct(scene.whole()).unwrap_err().kind(),
+            ErrorKind::Gpu
+        );
     }
 
     #[test]

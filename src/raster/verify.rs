@@ -1,6 +1,7 @@
 //! Checks one backend's masks against an independent one's.
 
-use super::{Sweep, reference};
+use super::cpu::Sweep;
+use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::mask::Mask;
 use crate::scene::Region;
@@ -39,7 +40,7 @@ pub(super) fn against_reference(region: Region<'_>, mask: &Mask) -> Result<()> {
     })
 }
 
-fn compare(
+pub(super) fn compare(
     region: Region<'_>,
     ours: &Mask,
     our_name: &str,

@@ -1,0 +1,38 @@
+//! The backends that take one region at a time.
+
+use super::cpu::Sweep;
+use super::gpu::Gpu;
+use super::{reference, verify};
+use crate::error::Result;
+use crate::mask::Mask;
+use crate::scene::Region;
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind<'a> {
+    Cpu,
+    Reference,
+    Direct(&'a Gpu),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Brush<'a> {
+    pub kind: Kind<'a>,
+    pub verifies: bool,
+}
+
+impl Brush<'_> {
+    pub fn paint(self, sweep: &mut Sweep, region: Region<'_>) -> Result<Mask> {
+        let mask = match self.kind {
+            Kind::Cpu => sweep.render(region),
+            Kind::Reference => reference::render(region),
+            Kind::Direct(gpu) => gpu.render_direct(region)?,
+        };
+        match self.kind {
+            _ if !self.verifies => {}
+            Kind::Cpu => verify::against_reference(region, &mask)?,
+            Kind::Reference => verify::against_cpu(sweep, region, &mask, "reference")?,
+            Kind::Direct(_) => verify::against_cpu(sweep, region, &mask, "gpu-direct")?,
+        }
+        Ok(mask)
+    }
+}

@@ -1,0 +1,176 @@
+//! The queue, with a stand-in for a card. Its speed is counted in the host's batches, not in time.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+
+use super::*;
+
+const UNITS: u32 = 600;
+const HOST_BATCH: u32 = 2;
+
+#[derive(Default)]
+struct StandIn {
+    is_alone: bool,
+    /// The host's batches that pass before one of the card's is ready.
+    lag: u32,
+    /// It fails once it has been offered this many batches, if that is not 0.
+    lifetime: u32,
+    /// Every batch of which this is a multiple overflows, if it is not 0.
+    overflows_every: u32,
+    host_batches: AtomicU32,
+    offers: AtomicU32,
+    has_failed: AtomicBool,
+}
+
+impl Crew for StandIn {
+    type Scratch = ();
+    /// Which offer it was, and the count of the host's batches at which it is ready.
+    type Ticket = (u32, u32);
+    type Masks = ();
+    /// The units, and whether the card did them.
+    type Done = (Range<u32>, bool);
+
+    fn role(&self) -> Role {
+        if self.is_alone {
+            Role::Card
+        } else {
+            Role::Shared
+        }
+    }
+
+    fn unit_count(&self) -> u32 {
+        UNITS
+    }
+
+    fn host_batch(&self) -> u32 {
+        HOST_BATCH
+    }
+
+    fn batch_end(&self, first: u32, most: u32) -> u32 {
+        UNITS.min(first + most)
+    }
+
+    fn work_alone(&self, _: &mut (), units: Range<u32>) -> Result<Self::Done> {
+        assert!(units.len() <= HOST_BATCH as usize);
+        std::thread::sleep(Duration::from_millis(2));
+        self.host_batches.fetch_add(1, SeqCst);
+        Ok((units, false))
+    }
+
+    fn has_card(&self, _: Duration) -> bool {
+        !self.has_failed.load(SeqCst)
+    }
+
+    fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Ticket>> {
+        let fill = units.len() as f64 / 10.0;
+        let ticket = (
+            self.offers.fetch_add(1, SeqCst) + 1,
+            self.host_batches.load(SeqCst) + self.lag,
+        );
+        Ok(if fill > 1.0 {
+            Offer::TooBig(fill)
+        } else {
+            Offer::Taken(ticket, fill)
+        })
+    }
+
+    fn is_ready(&self, ticket: &mut Self::Ticket) -> bool {
+        self.host_batches.load(SeqCst) >= ticket.1
+    }
+
+    fn fetch(&self, mut ticket: Self::Ticket) -> Result<Option<()>> {
+        assert!(self.is_ready(&mut ticket), "a worker waited for the card");
+        if self.lifetime > 0 && ticket.0 > self.lifetime {
+            return Err(Error::gpu("the device was lost"));
+        }
+        Ok((!ticket.0.is_multiple_of(self.overflows_every)).then_some(()))
+    }
+
+    fn finish(&self, _: &mut (), units: Range<u32>, _: ()) -> Result<Self::Done> {
+        Ok((units, true))
+    }
+
+    fn give_up(&self, _: &Error) {
+        self.has_failed.store(true, SeqCst);
+    }
+}
+
+/// The units that the card did, after checking that each unit came once and in order.
+fn card_units(crew: &StandIn, workers: usize) -> Result<u32> {
+    let (mut next, mut on_card) = (0, 0);
+    run(crew, workers, |(units, by_card)| {
+        assert_eq!(std::mem::replace(&mut next, units.end), units.start);
+        on_card += if by_card { units.len() as u32 } else { 0 };
+        Ok::<_, Error>(())
+    })?;
+    assert_eq!(next, UNITS);
+    Ok(on_card)
+}
+
+#[test]
+fn a_fast_card_takes_most_of_the_job() {
+    let crew = StandIn {
+        overflows_every: 7,
+        ..StandIn::default()
+    };
+    assert!(card_units(&crew, 1).unwrap() > 3 * UNITS / 4);
+    assert!(card_units(&StandIn::default(), 4).unwrap() > UNITS / 2);
+}
+
+#[test]
+fn a_card_as_fast_as_a_worker_shares_the_job() {
+    let on_card = card_units(
+        &StandIn {
+            lag: 2,
+            ..StandIn::default()
+        },
+        1,
+    )
+    .unwrap();
+    assert!(UNITS / 4 < on_card && on_card < UNITS, "{on_card}");
+}
+
+#[test]
+fn a_card_that_never_answers_is_not_waited_for_and_is_seldom_asked() {
+    for workers in [1, 4] {
+        let crew = StandIn {
+            lag: UNITS,
+            ..StandIn::default()
+        };
+        assert_eq!(card_units(&crew, workers).unwrap(), 0);
+        assert_eq!(
+            crew.host_batches.into_inner(),
+            UNITS / HOST_BATCH,
+            "no batch is done twice"
+        );
+        assert!((1..12).contains(&crew.offers.into_inner()));
+    }
+}
+
+#[test]
+fn the_host_finishes_what_a_failed_card_leaves() {
+    for workers in [1, 4] {
+        let crew = StandIn {
+            lifetime: 9,
+            ..StandIn::default()
+        };
+        assert!((1..=90).contains(&card_units(&crew, workers).unwrap()));
+        assert!(crew.has_failed.into_inner());
+    }
+}
+
+#[test]
+fn a_card_that_was_asked_for_does_everything_or_fails_the_job() {
+    for workers in [1, 4] {
+        let crew = |lifetime| StandIn {
+            is_alone: true,
+            lifetime,
+            overflows_every: 5,
+            ..StandIn::default()
+        };
+        assert_eq!(card_units(&crew(0), workers).unwrap(), UNITS);
+        assert_eq!(
+            card_units(&crew(9), workers).unwrap_err().kind(),
+            ErrorKind::Gpu
+        );
+    }
+}
