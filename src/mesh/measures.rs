@@ -4,14 +4,16 @@ use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::block::Block;
-use super::faces::{Faces, normal};
+use super::faces::{FACES_PER_TASK, Faces, normal};
 use crate::counting::counts_to_starts;
+use crate::pages::prefer_large_pages;
+use crate::vectors::vectorised;
 
 /// Faces are compared in this many groups by hash, so that each group's table stays in the cache.
 pub(super) const GROUPS: usize = 256;
+const GROUP_SHIFT: u32 = u64::BITS - GROUPS.ilog2();
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measures {
@@ -40,23 +42,32 @@ impl Measures {
     };
 
     pub fn of(faces: &Faces) -> Self {
-        let tasks = faces.in_tasks(|range| {
-            let mut hashes = Vec::with_capacity(range.len());
-            (
-                Self::summing(faces, range, |hash| hashes.push(hash)),
-                Grouped::new(&hashes, hashes.iter().map(|&hash| hash as u8)),
+        let mut hashes = vec![0; faces.len()];
+        prefer_large_pages(&mut hashes);
+        let tasks = hashes.par_chunks_mut(FACES_PER_TASK).enumerate();
+        let tasks = tasks.map_init(Vec::new, |unsorted, (task, hashes)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let range = task * FACES_PER_TASK..task * FACES_PER_TASK + hashes.len();
+                    unsorted.clear();
+                    let measures = Self::summing(faces, range, |hash| unsorted.push(hash));
+                    let groups = unsorted.iter().map(|&hash| (hash >> GROUP_SHIFT) as u8);
+                    (measures, sort_into_groups(unsorted, groups, hashes))
+                },
             )
         });
-        let repeats_in = |seen: &mut FxHashSet<u64>, group: usize| {
-            seen.clear();
-            !tasks
-                .iter()
-                .flat_map(|(_, hashes)| hashes.group(group))
-                .all(|&hash| seen.insert(hash))
+        let tasks: Vec<_> = tasks.collect();
+        let repeats_in = |seen: &mut Vec<u64>, group: usize| {
+            let parts = tasks.iter().zip(hashes.chunks(FACES_PER_TASK));
+            let parts = parts.map(|((_, starts), hashes)| {
+                &hashes[starts[group] as usize..starts[group + 1] as usize]
+            });
+            has_repeat(parts, seen)
         };
         let may_repeat = (0..GROUPS)
             .into_par_iter()
-            .map_init(FxHashSet::default, repeats_in)
+            .map_init(Vec::new, repeats_in)
             .any(|repeats| repeats);
         Self {
             may_repeat,
@@ -75,6 +86,7 @@ impl Measures {
         }
     }
 
+    #[inline(always)]
     fn summing(faces: &Faces, range: Range<usize>, mut note_face: impl FnMut(u64)) -> Self {
         // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
         let apex = if range.is_empty() {
@@ -132,6 +144,28 @@ impl Measures {
     }
 }
 
+/// Whether any hash occurs twice. `seen` is room for a table.
+fn has_repeat<'a>(parts: impl Iterator<Item = &'a [u64]> + Clone, seen: &mut Vec<u64>) -> bool {
+    /// With so many slots for each hash, few find theirs taken.
+    const SLOTS_PER_HASH: usize = 3;
+    let count: usize = parts.clone().map(<[u64]>::len).sum();
+    let last = (SLOTS_PER_HASH * count).next_power_of_two() - 1;
+    seen.clear();
+    seen.resize(last + 1, 0);
+    for &hash in parts.flatten() {
+        // No key is 0, which marks a vacant slot.
+        let (key, mut slot) = (hash | 1 << GROUP_SHIFT, hash as usize & last);
+        while seen[slot] != 0 {
+            if seen[slot] == key {
+                return true;
+            }
+            slot = (slot + 1) & last;
+        }
+        seen[slot] = key;
+    }
+    false
+}
+
 /// Whether the face that has this normal has an area, and finite corners.
 #[inline]
 pub(super) fn has_area(normal: DVec3) -> bool {
@@ -139,31 +173,24 @@ pub(super) fn has_area(normal: DVec3) -> bool {
     size > 0.0 && size < f64::INFINITY
 }
 
-/// One task's entries, sorted into groups and otherwise in their order.
-pub(super) struct Grouped {
-    entries: Vec<u64>,
-    starts: [u32; GROUPS + 1],
-}
-
-impl Grouped {
-    pub fn new(unsorted: &[u64], groups: impl Iterator<Item = u8> + Clone) -> Self {
-        let (mut entries, mut starts) = (vec![0; unsorted.len()], [0; GROUPS + 1]);
-        // Each group's cursor stands one further on, so that it ends as the next group's start.
-        groups
-            .clone()
-            .for_each(|group| starts[usize::from(group) + 1] += 1);
-        counts_to_starts(&mut starts);
-        for (&entry, group) in unsorted.iter().zip(groups) {
-            let place = &mut starts[usize::from(group) + 1];
-            entries[*place as usize] = entry;
-            *place += 1;
-        }
-        Self { entries, starts }
+/// Copies entries to `sorted`, by group and otherwise in their order. Returns where each starts.
+#[inline(always)]
+pub(super) fn sort_into_groups(
+    unsorted: &[u64],
+    groups: impl Iterator<Item = u8> + Clone,
+    sorted: &mut [u64],
+) -> [u32; GROUPS + 1] {
+    let mut starts = [0; GROUPS + 1];
+    // Each group's cursor stands one further on, so that it ends as the next group's start.
+    groups
+        .clone()
+        .for_each(|group| starts[usize::from(group) + 1] += 1);
+    counts_to_starts(&mut starts);
+    for (&entry, group) in unsorted.iter().zip(groups) {
+        let place = &mut starts[usize::from(group) + 1];
+        sorted[std::mem::replace(place, *place + 1) as usize] = entry;
     }
-
-    pub fn group(&self, group: usize) -> &[u64] {
-        &self.entries[self.starts[group] as usize..self.starts[group + 1] as usize]
-    }
+    starts
 }
 
 #[inline]

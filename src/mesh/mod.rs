@@ -24,9 +24,10 @@ mod weld;
 
 pub(crate) use block::{Block, BlockIndex};
 pub(crate) use faces::{FACES_PER_TASK, Faces, Triangle};
-pub(crate) use measures::{Measures, mix};
+pub(crate) use measures::Measures;
 pub use model::Mesh;
 pub(crate) use model::Plate;
 pub(crate) use part::{Part, Role};
 pub(crate) use repair::CRACK_WIDTH;
+pub(crate) use rims::OpenSide;
 pub(crate) use solid::{Skin, Solid};

@@ -5,6 +5,7 @@ use image::{Rgb, RgbImage};
 
 use super::{Block, Faces};
 use crate::picture::{BACKGROUND, Picture};
+use crate::vectors::vectorised;
 
 const SIDE: usize = 400;
 
@@ -33,14 +34,10 @@ impl Picture {
             pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
         };
         for faces in meshes {
-            for index in 0..faces.len() {
-                let [a, b, c] = faces.get(index);
-                canvas.draw([
-                    view.transform_point3(a),
-                    view.transform_point3(b),
-                    view.transform_point3(c),
-                ]);
-            }
+            vectorised(
+                #[inline(always)]
+                || canvas.draw_all(faces, &view),
+            );
         }
         Self(RgbImage::from_fn(
             SIDE as u32,
@@ -60,14 +57,37 @@ fn centres(low: f64, high: f64) -> std::ops::Range<i32> {
 }
 
 impl Canvas {
-    #[inline]
+    #[inline(always)]
+    fn draw_all(&mut self, faces: &Faces, view: &DAffine3) {
+        let [across, down] = [0, 1].map(|axis| view.matrix3.row(axis));
+        // Pixels' centres are at the whole numbers of these.
+        let [left, top] = [view.translation.x - 0.5, view.translation.y - 0.5];
+        for index in 0..faces.len() {
+            let [a, b, c] = faces.get(index);
+            let spans_centre = |axis: DVec3, start: f64| {
+                let [p, q, r] = [axis.dot(a), axis.dot(b), axis.dot(c)];
+                let [p, q, r] = [
+                    (p + start).floor(),
+                    (q + start).floor(),
+                    (r + start).floor(),
+                ];
+                (p != q) | (q != r)
+            };
+            // Most faces of a large mesh cover no pixel's centre.
+            if spans_centre(across, left) & spans_centre(down, top) {
+                self.draw([
+                    view.transform_point3(a),
+                    view.transform_point3(b),
+                    view.transform_point3(c),
+                ]);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn draw(&mut self, mut corners: [DVec3; 3]) {
         let block = Block::of(corners);
         let rows = centres(block.min.y, block.max.y);
-        // Most faces of a large mesh cover no pixel's centre.
-        if rows.is_empty() | centres(block.min.x, block.max.x).is_empty() {
-            return;
-        }
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
         let facing = normal.normalize_or_zero() * normal.z.signum();
         let light = (0.3 + 0.7 * facing.dot(DVec3::new(0.36, -0.48, 0.8)).max(0.0)) as f32;

@@ -1,8 +1,8 @@
 //! Mends what a surface's topology can settle: cracks and T-junctions, duplicated and flipped
 //! faces, and missing bands.
 //!
-//! Other holes are only found and numbered here. Each layer closes its own gaps, where a straight
-//! line is the evident answer, and uses the numbers to tell which loose ends belong together.
+//! Other holes are only found here. Each layer closes its own gaps, where a straight line is the
+//! evident answer.
 
 use rayon::slice::ParallelSliceMut;
 
@@ -53,8 +53,7 @@ pub(super) struct Repair {
     pub rims: Vec<Rim>,
     /// The faces that their edges join.
     pub shells: DisjointSets,
-    /// For each face, the rim that it borders, if any. It is empty if there is no rim.
-    pub holes: Vec<Option<u32>>,
+
     /// The widest gap that was taken for a crack.
     pub crack_width: f64,
 }
@@ -133,7 +132,7 @@ impl Repair {
             mended: mended
                 .map(|(fault, places)| Mending { fault, places })
                 .into(),
-            holes: number_holes(&mesh, &rims, &patches),
+
             mesh,
             rims,
             shells,
@@ -216,26 +215,4 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
     mesh.corners
         .extract_if(.., |_| faces.next().is_some_and(&mut is_spare))
         .collect()
-}
-
-/// The rim of each face. A sheet's faces get none: closing a sheet on itself would only erase it.
-fn number_holes(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<Option<u32>> {
-    let mut holes = vec![
-        None;
-        if rims.is_empty() {
-            0
-        } else {
-            mesh.corners.len()
-        }
-    ];
-    for (rim, number) in rims.iter().zip(0..) {
-        for edge in rim
-            .edges
-            .iter()
-            .filter(|edge| !patches.is_in_sheet(edge.face))
-        {
-            holes[edge.face as usize] = Some(number);
-        }
-    }
-    holes
 }

@@ -14,6 +14,17 @@ pub(super) struct OpenEdge {
     pub from: u32,
     pub to: u32,
     pub face: u32,
+    /// Whether that face is in a flat sheet, which closing on itself would only erase.
+    pub is_of_sheet: bool,
+}
+
+/// An open edge as the layers see it, where they close the gap that it leaves.
+#[derive(Clone, Copy)]
+pub(crate) struct OpenSide {
+    /// In the direction that its face runs along it.
+    pub ends: [DVec3; 2],
+    /// The number of its rim, unless it is a sheet's.
+    pub hole: Option<u32>,
 }
 
 /// Open edges that join each other.
@@ -111,7 +122,12 @@ fn pair_sides(
                  rises,
              }| {
                 let [from, to] = if rises { [low, high] } else { [high, low] };
-                OpenEdge { from, to, face }
+                OpenEdge {
+                    from,
+                    to,
+                    face,
+                    is_of_sheet: patches.is_in_sheet(face),
+                }
             },
         ));
     }

@@ -9,7 +9,7 @@ use super::faces::{Faces, Triangle, normal};
 use super::junctions::EdgeIndex;
 use super::part::Part;
 use super::repair::{Mending, Repair};
-use super::rims::Rim;
+use super::rims::{OpenSide, Rim};
 use super::seams::first_faces;
 use crate::sets::DisjointSets;
 
@@ -40,6 +40,7 @@ pub(super) struct Shell {
     faces: Option<Vec<u32>>,
     /// A fan over each of its holes. They serve only to tell what it encloses.
     caps: Vec<Triangle>,
+    pub open_sides: Vec<OpenSide>,
     pub block: Block,
     /// Negative if it faces inwards.
     pub volume: f64,
@@ -58,8 +59,7 @@ impl Shell {
 /// A part after its repair.
 pub(super) struct Surface<'a> {
     pub faces: Cow<'a, Faces>,
-    /// For each face, the rim that it borders, if any. It is empty if there is no rim.
-    pub holes: Vec<Option<u32>>,
+
     pub rim_count: u32,
     pub shells: Vec<Shell>,
     pub mended: Vec<Mending>,
@@ -74,6 +74,7 @@ impl<'a> Surface<'a> {
                 true => vec![Shell {
                     faces: None,
                     caps: Vec::new(),
+                    open_sides: Vec::new(),
                     block: part.measures.block,
                     volume: part.measures.volume,
                     openness: 0.0,
@@ -85,7 +86,7 @@ impl<'a> Surface<'a> {
             let faces = Cow::Borrowed(&part.faces);
             return Self {
                 faces,
-                holes: Vec::new(),
+
                 rim_count: 0,
                 shells,
                 mended: Vec::new(),
@@ -96,7 +97,6 @@ impl<'a> Surface<'a> {
             mended,
             rims,
             shells: mut joined,
-            holes,
             crack_width,
         } = repair;
         let mut openings = joined_rims(&mesh.vertices, &rims, GAP_IN_CRACKS * crack_width);
@@ -117,7 +117,6 @@ impl<'a> Surface<'a> {
         Self {
             shells: shells(&faces, &first_faces, openings),
             faces: Cow::Owned(faces),
-            holes,
             rim_count: rims.len() as u32,
             mended,
         }
@@ -144,6 +143,7 @@ impl<'a> Surface<'a> {
 struct Opening {
     /// Those along its edges.
     faces: Vec<u32>,
+    sides: Vec<OpenSide>,
     cap: Vec<Triangle>,
     /// That of its cap. The two sides of a gap cancel, but not the two ends of a slit tube.
     area: f64,
@@ -184,17 +184,28 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
     }
     let (numbers, count) = joined.numbered();
     let mut groups = vec![Vec::new(); count];
-    rims.iter()
+    (0..)
         .zip(numbers)
         .for_each(|(rim, number)| groups[number as usize].push(rim));
-    let opening = |rims: Vec<&Rim>| {
+    let opening = |numbers: Vec<u32>| {
+        let rims: Vec<&Rim> = numbers
+            .iter()
+            .map(|&number| &rims[number as usize])
+            .collect();
         let edges = || rims.iter().flat_map(|rim| &rim.edges);
         let point = |vertex: u32| vertices[vertex as usize];
         let centre = edges().map(|edge| point(edge.from)).sum::<DVec3>() / edges().count() as f64;
         let cap: Vec<Triangle> = edges()
             .map(|edge| [centre, point(edge.to), point(edge.from)])
             .collect();
+        let sides = rims.iter().zip(numbers).flat_map(|(rim, number)| {
+            rim.edges.iter().map(move |edge| OpenSide {
+                ends: [point(edge.from), point(edge.to)],
+                hole: (!edge.is_of_sheet).then_some(number),
+            })
+        });
         Opening {
+            sides: sides.collect(),
             faces: edges().map(|edge| edge.face).collect(),
             area: match rims[..] {
                 [only] if only.warp() >= FLAT_WARP => {
@@ -261,6 +272,10 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
     Shell {
         faces: Some(members),
         caps,
+        open_sides: openings
+            .iter()
+            .flat_map(|opening| opening.sides.clone())
+            .collect(),
         block,
         volume,
         openness,

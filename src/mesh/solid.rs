@@ -11,6 +11,7 @@ use super::model::Mesh;
 use super::part::{Part, Role};
 use super::probes::{Probes, line_places, share};
 use super::repair::{Mending, Place};
+use super::rims::OpenSide;
 use super::shells::{Closure, Surface};
 use super::voids;
 use crate::finding::Fault;
@@ -19,8 +20,7 @@ use crate::scene::Expr;
 /// Faces that make one nonzero operand of each layer.
 pub(crate) struct Skin<'a> {
     pub faces: Cow<'a, Faces>,
-    /// For each face, the rim that it borders, if any. It is empty if the faces are closed.
-    pub holes: Vec<Option<u32>>,
+    pub open_sides: Vec<OpenSide>,
     pub block: Block,
 }
 
@@ -261,10 +261,14 @@ impl<'a> Assembly<'a> {
                 .all(|shell| shell.is_inward() == surface.shells[0].is_inward())
         {
             let block = block(shells);
-            let Surface { faces, holes, .. } = self.surfaces.remove(0);
+            let Surface { faces, shells, .. } = self.surfaces.remove(0);
+            let open_sides = shells
+                .into_iter()
+                .flat_map(|shell| shell.open_sides)
+                .collect();
             return vec![Skin {
                 faces,
-                holes,
+                open_sides,
                 block,
             }];
         }
@@ -275,28 +279,34 @@ impl<'a> Assembly<'a> {
             .collect();
         crate::counting::counts_to_starts(&mut first_rims);
         let skin = |shells: &Vec<ShellId>| {
-            let is_open = shells
-                .iter()
-                .any(|&shell| self.shell(shell).closure != Closure::Closed);
-            let (mut faces, mut holes) = (Vec::new(), Vec::new());
+            let (mut faces, mut open_sides) = (Vec::new(), Vec::new());
             for &(part, shell) in shells {
                 let (surface, shell) = (&self.surfaces[part], self.shell((part, shell)));
-                for index in surface.indices(shell) {
-                    let face = surface.faces.get(index);
-                    faces.push(if shell.is_inward() {
+                let own = surface.indices(shell).map(|index| surface.faces.get(index));
+                faces.extend(own.map(|face| {
+                    if shell.is_inward() {
                         reversed(face)
                     } else {
                         face
-                    });
-                    if is_open {
-                        let rim = surface.holes.get(index).copied().flatten();
-                        holes.push(rim.map(|rim| first_rims[part] + rim));
                     }
-                }
+                }));
+                open_sides.extend(shell.open_sides.iter().map(
+                    |&OpenSide {
+                         ends: [from, to],
+                         hole,
+                     }| OpenSide {
+                        ends: if shell.is_inward() {
+                            [to, from]
+                        } else {
+                            [from, to]
+                        },
+                        hole: hole.map(|rim| first_rims[part] + rim),
+                    },
+                ));
             }
             Skin {
                 faces: Cow::Owned(Faces::Double(faces)),
-                holes,
+                open_sides,
                 block: block(shells),
             }
         };
