@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::machine::Machine;
 use crate::chart;
 use crate::error::{Error, InFile, Result};
 use crate::finding::{Code, Finding};
@@ -11,7 +12,10 @@ use crate::formats::output;
 use crate::formats::source::read_text;
 use crate::raster::{Adapter, Backend};
 
-const FORMAT_VERSION: u32 = 1;
+/// Version 1 is the same without the fields that have defaults.
+const FORMAT_VERSION: u32 = 2;
+/// How the warning for an adapter that failed starts.
+pub(super) const LEFT_OUT: &str = "an adapter is left out";
 /// How the warning for a machine with no adapter starts. Stored results have no codes.
 pub(super) const ONLY_THE_CPU: &str = "only the CPU is measured";
 
@@ -30,7 +34,7 @@ pub struct Measurement {
     pub adapter: Option<Adapter>,
     /// The number of timed runs.
     pub repeats: u32,
-    /// The median time, from the scene or mesh to checked masks in memory.
+    /// The median time, from the scene or mesh to masks in memory. They are checked afterwards.
     pub median_ms: f64,
     /// The shortest time.
     pub min_ms: f64,
@@ -55,6 +59,47 @@ pub struct Measurement {
     /// The samples of the bounding box times the edges, over the median time. Only `gpu-direct`
     /// makes all those tests; for the others it is the rate that it would need to keep up.
     pub edge_tests_per_second: Option<f64>,
+    /// For a workload that grows until it loads the device, how many times its smallest size it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<u32>,
+    /// The time of the run before the timed ones.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warm_up_ms: Option<f64>,
+    /// The kernels of one more run, in which each dispatch was timed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<Stage>,
+}
+
+/// The dispatches of one kernel in one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stage {
+    /// That of its shader.
+    pub name: String,
+    /// Their number.
+    pub dispatches: u64,
+    /// The fewest workgroups in one, the median and the most.
+    pub workgroups: [u32; 3],
+    /// Their time in all, if the device has timestamps.
+    pub ms: Option<f64>,
+}
+
+/// The CPU, or an adapter.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Device {
+    /// `None` for the CPU.
+    pub adapter: Option<Adapter>,
+    /// Opening the adapter.
+    pub start_ms: Option<f64>,
+    /// Compiling every kernel. A driver may leave some of that to a workload's first run.
+    pub compile_ms: Option<f64>,
+    /// The planes of `load-slice` that it does in a second, which can be compared between machines.
+    pub score: Option<f64>,
+    /// Why it has no measurements.
+    pub failure: Option<String>,
+    /// Whether that is a mask which differed from the CPU's.
+    pub gave_wrong_mask: bool,
 }
 
 pub(super) fn describe(backend: Backend, adapter: Option<&Adapter>) -> String {
@@ -89,6 +134,12 @@ pub struct Results {
     pub skipped: Vec<String>,
     /// What a reader of the figures must know.
     pub warnings: Vec<String>,
+    /// What they ran on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub machine: Option<Machine>,
+    /// In the order of the measurements.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub devices: Vec<Device>,
 }
 
 impl Results {
@@ -105,6 +156,8 @@ impl Results {
             measurements: Vec::new(),
             skipped: Vec::new(),
             warnings: Vec::new(),
+            machine: Some(Machine::this()),
+            devices: Vec::new(),
         }
     }
 
@@ -133,9 +186,10 @@ impl Results {
 
     /// The [`warnings`](Self::warnings), as values.
     pub fn findings(&self) -> Vec<Finding> {
-        let finding = |warning: &String| match warning.starts_with(ONLY_THE_CPU) {
-            true => Finding::new(Code::NoAdapter, warning),
-            false => Finding::new(Code::SoftwareAdapter, warning),
+        let finding = |warning: &String| match warning.split(':').next() {
+            Some(ONLY_THE_CPU) => Finding::new(Code::NoAdapter, warning),
+            Some(LEFT_OUT) => Finding::new(Code::GpuFailed, warning),
+            _ => Finding::new(Code::SoftwareAdapter, warning),
         };
         self.warnings.iter().map(finding).collect()
     }

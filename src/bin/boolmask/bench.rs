@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use boolmask::Backend;
-use boolmask::bench::{Bench, Measurement, Results};
+use boolmask::bench::{Bench, Device, Measurement, Results};
 use serde_json::json;
 
 use crate::args::{self, protect};
@@ -23,7 +23,7 @@ pub struct Args {
     /// Only this backend; repeatable [default: cpu, gpu and gpu-direct]
     #[arg(long, value_parser = args::backend())]
     backend: Vec<Backend>,
-    /// Only this workload or family: hao, resolution, operands, crowded or slice
+    /// Only this workload or family: hao, resolution, operands, crowded, slice or load
     #[arg(long, value_name = "NAME")]
     workload: Option<String>,
     /// Slice this mesh instead, at 11520x5120 with --aa 4
@@ -35,6 +35,9 @@ pub struct Args {
     /// Also run gpu-direct where it is slow, which can take many minutes
     #[arg(long)]
     full: bool,
+    /// Show each kernel's time and workgroups
+    #[arg(long)]
+    stages: bool,
     /// Show how many times faster each result is than in an earlier --json
     #[arg(long, value_name = "OLD.json")]
     compare: Option<PathBuf>,
@@ -47,9 +50,10 @@ const HEADING: &str =
     "  workload           median ms  spread   upload   kernel  readback   Mpixel/s   Gtests/s";
 
 const LEGEND: &str = "
-Every mask equalled the CPU's. Spread is (longest - shortest) / median. Upload, kernel and readback
+Every mask was checked. Spread is (longest - shortest) / median. Upload, kernel and readback
 are ms summed over the workers; * marks a kernel time by the wall clock. Gtests/s counts the edge
-tests that gpu-direct needs.";
+tests that gpu-direct needs. A load doubles until a run takes 0.25 s, and the score is the planes of
+load-slice in a second.";
 
 fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     let shown =
@@ -82,10 +86,55 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
             format!("  {speedup:.2}x the old speed")
         }),
     );
+    let workload = measurement
+        .size
+        .map_or_else(|| workload.clone(), |size| format!("{workload} x{size}"));
     format!(
         "  {workload:<18}{median_ms:>10.2}{spread:>7.0}%\
          {upload:>9}{kernel:>9}{clock}{readback:>9}{pixels:>11.1}{tests:>11}{speedup}"
     )
+}
+
+fn stage_rows(measurement: &Measurement) -> impl Iterator<Item = String> {
+    measurement.stages.iter().map(|stage| {
+        let (name, count) = (&stage.name, stage.dispatches);
+        let [fewest, median, most] = stage.workgroups;
+        let time = stage
+            .ms
+            .map_or_else(|| "-".to_owned(), |ms| format!("{ms:.2}"));
+        format!(
+            "    {name:<16}{time:>10}  {count} dispatches of {median} workgroups ({fewest} \
+            to {most})"
+        )
+    })
+}
+
+fn device_row(device: &Device) -> String {
+    let name = device.adapter.as_ref().map_or_else(
+        || "cpu".to_owned(),
+        |adapter| format!("{adapter}, {}", adapter.driver),
+    );
+    let facts = [
+        device.score.map(|score| format!("score {score:.0}")),
+        device.start_ms.map(|ms| format!("started in {ms:.0} ms")),
+        device
+            .compile_ms
+            .map(|ms| format!("compiled in {ms:.0} ms")),
+        device.failure.as_ref().map(|_| "failed".to_owned()),
+    ];
+    facts
+        .into_iter()
+        .flatten()
+        .fold(format!("  {name}"), |line, fact| format!("{line}; {fact}"))
+}
+
+/// Loads may have grown to different sizes, so they are compared by their rates.
+fn speedup(old: &Measurement, new: &Measurement) -> Option<f64> {
+    Some(match (new.size, new.backend) {
+        (None, _) => old.median_ms / new.median_ms,
+        (_, Backend::GpuDirect) => new.edge_tests_per_second? / old.edge_tests_per_second?,
+        _ => new.pixels_per_second / old.pixels_per_second,
+    })
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
@@ -113,8 +162,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     if !args.backend.is_empty() {
         bench.backends = args.backend;
     }
-    let speedup =
-        |new: &Measurement| Some(old.as_ref()?.counterpart(new)?.median_ms / new.median_ms);
+    let speedup = |new: &Measurement| speedup(old.as_ref()?.counterpart(new)?, new);
     let mut printed = Ok(());
     let mut show = |line: String| match terminal.json {
         true => terminal.note(line),
@@ -126,7 +174,21 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
             show(format!("{device}\n{HEADING}"));
         }
         show(row(measurement, speedup(measurement)));
+        stage_rows(measurement)
+            .filter(|_| args.stages)
+            .for_each(&mut show);
     })?;
+    if let Some(machine) = &results.machine {
+        let processor = machine
+            .processor
+            .as_deref()
+            .unwrap_or("an unnamed processor");
+        show(format!(
+            "\n{processor}, {} cores, {}",
+            machine.cores, machine.system
+        ));
+    }
+    results.devices.iter().map(device_row).for_each(&mut show);
     show(LEGEND.to_owned());
     printed?;
     if !results.skipped.is_empty() {
@@ -151,8 +213,10 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
             });
     }
     if terminal.json {
-        print_json(&summary)
-    } else {
-        Ok(())
+        print_json(&summary)?;
+    }
+    match results.devices.iter().any(|device| device.gave_wrong_mask) {
+        true => Err(Failure::other("an adapter gave a wrong mask")),
+        false => Ok(()),
     }
 }

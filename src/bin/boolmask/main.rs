@@ -75,9 +75,14 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli, terminal: &Terminal) -> Result<(), Failure> {
     if let Some(threads) = cli.threads {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.into())
-            .build_global();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        // With one thread, all the host's work is on this one, where it can be measured.
+        let pool = if threads == 1 {
+            pool.use_current_thread()
+        } else {
+            pool
+        }
+        .build_global();
         pool.map_err(|error| {
             Failure::other(format!(
                 "{threads} threads did not start: {error}; lower `--threads`"
