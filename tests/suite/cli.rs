@@ -197,6 +197,25 @@ fn bench_stores_compares_and_plots() {
 }
 
 #[test]
+fn bench_loads_a_device_and_scores_it() {
+    let line = format!("bench --workload load --repeats 1 --adapter '{}'", APIS[0]);
+    let results = json(&Folder::new(), &line);
+    assert!(results["machine"]["cores"].as_u64() > Some(0));
+    let [cpu, adapter] = [0, 1].map(|index| &results["devices"][index]);
+    assert!(cpu["score"].as_f64() > Some(0.0) && adapter["score"].as_f64() > Some(0.0));
+    assert!(adapter["start_ms"].is_number() && adapter["compile_ms"].is_number());
+    let stage = |name: &str| {
+        let measurements = results["measurements"].as_array().unwrap().iter();
+        let mut stages = measurements
+            .flat_map(|measurement| measurement["stages"].as_array().into_iter().flatten());
+        stages.find(|stage| stage["name"] == name).unwrap()["workgroups"][2]
+            .as_u64()
+            .unwrap()
+    };
+    assert!(stage("cut") > 0 && stage("classify") > 1000 && stage("direct") > 1000);
+}
+
+#[test]
 fn bad_input_is_one_line_and_wrong_usage_exits_2() {
     let folder = Folder::new();
     folder.write("empty.stl", "");

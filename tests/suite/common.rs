@@ -9,18 +9,20 @@ pub static TILED: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backe
 pub static DIRECT: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backend::GpuDirect));
 
 /// Linux must have both adapters. Elsewhere the one that the system prefers is tested.
-pub const APIS: &[&str] = if cfg!(target_os = "linux") {
-    &["vulkan", "gl"]
-} else {
-    &[""]
-};
+/// `BOOLMASK_TEST_ADAPTER` names one to test instead.
+pub static APIS: LazyLock<Vec<String>> =
+    LazyLock::new(|| match std::env::var("BOOLMASK_TEST_ADAPTER") {
+        Ok(adapter) => vec![adapter],
+        Err(_) if cfg!(target_os = "linux") => vec!["vulkan".to_owned(), "gl".to_owned()],
+        Err(_) => vec![String::new()],
+    });
 
 fn on_each_api(backend: Backend) -> Vec<Rasterizer> {
-    let open = |api| {
+    let open = |api: &String| {
         Rasterizer::on_adapter(backend, api)
             .unwrap_or_else(|error| panic!("{error}\n`scripts/test.sh` installs the adapters"))
     };
-    APIS.iter().copied().map(open).collect()
+    APIS.iter().map(open).collect()
 }
 
 pub fn tuned() -> impl Iterator<Item = &'static Rasterizer> {

@@ -306,7 +306,7 @@ fn profiles_round_trip_and_suggest() {
         Printer::open(folder.write("p.toml", b"name = '\xd1\xe5'")),
         "save it as UTF-8",
     );
-    assert_fails(with("version = 2"), "upgrade");
+    assert_fails(with("version = 3"), "upgrade");
     assert_fails(Printer::from_toml("name = \"x\""), "no `resolution`");
 }
 
