@@ -65,6 +65,9 @@ struct Shelf {
     /// That of its task's first face.
     first_index: u32,
     coarseness: u32,
+    /// The lowest such bucket, and where each ends.
+    first_bucket: u32,
+    bucket_ends: Vec<u32>,
     tallest: u32,
 }
 
@@ -135,8 +138,8 @@ impl Schedule {
         stretches.filter(|stretch| !stretch.is_empty())
     }
 
-    /// Calls `visit` with the entries that meet some planes, a few at a time, each with its own planes
-    /// cut down to those.
+    /// Calls `visit` with the entries that meet some planes, a few at a time, each with its own
+    /// planes cut down to those.
     #[inline(always)]
     pub fn for_meeting(&self, planes: Range<u32>, mut visit: impl FnMut(&[Entry])) {
         let (mut met, mut count) = ([Entry::default(); ENTRIES_PER_VISIT], 0);
@@ -198,6 +201,8 @@ impl Shelf {
             entries,
             first_index,
             coarseness,
+            first_bucket: low >> coarseness,
+            bucket_ends: places,
             tallest,
         }
     }
@@ -208,9 +213,12 @@ impl Shelf {
             planes.end - 1,
         ]
         .map(|plane| plane >> self.coarseness);
-        let count_below = |bucket: u32| {
-            self.entries
-                .partition_point(|entry| entry.first() >> self.coarseness < bucket)
+        let count_below = |bucket: u32| match bucket.checked_sub(self.first_bucket + 1) {
+            Some(below) => self
+                .bucket_ends
+                .get(below as usize)
+                .map_or(self.entries.len(), |&end| end as usize),
+            None => 0,
         };
         count_below(lowest)..count_below(highest + 1)
     }

@@ -44,8 +44,8 @@ impl Tray {
         }
     }
 
-    /// Places, sorts and snaps the faces. Unused slots are done too: a loop of unknown length is not
-    /// vectorised.
+    /// Places, sorts and snaps the faces. Unused slots are done too: a loop of unknown length is
+    /// not vectorised.
     #[inline(always)]
     pub fn snap(&mut self, grid: Grid) {
         for slot in 0..FACES_PER_TRAY {
