@@ -29,6 +29,11 @@ pub const UNPACKED_MODEL_BYTES: u64 = 4 << 30;
 /// Bytes that anything else unpacks to: an `.svgz`, a layer, or one XML tag or CSV record.
 pub const UNPACKED_BYTES: u64 = 256 << 20;
 
+/// Bytes of one JSON member of a printer file. The list of the most layers takes a third of it.
+pub(crate) const SETTINGS_BYTES: u64 = 64 << 20;
+/// Runs in a layer that is stored by columns, once it is turned into rows.
+pub(crate) const TURNED_RUNS: u64 = 1 << 25;
+
 /// Refuses a count past its limit, naming both.
 pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
     if count <= limit {

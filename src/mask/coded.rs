@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use super::Mask;
 
-/// The most pixels in one run of the code.
-pub(crate) const LONGEST_CODED_RUN: u64 = (1 << 28) - 1;
-
 /// What a format that holds this code provides.
 #[derive(Clone, Copy)]
 pub(crate) struct RunCode {

@@ -1,5 +1,6 @@
 //! Masks as runs, and operations on them whose cost follows the outline.
 
+mod census;
 mod coded;
 mod coverage;
 mod floating;
@@ -8,9 +9,11 @@ mod offset;
 mod orient;
 mod regions;
 mod row;
+mod stream;
 mod tone;
 
-pub(crate) use coded::{Coded, CodedRow, Coding, LONGEST_CODED_RUN, Rendered, RunCode};
+pub(crate) use census::{Census, PixelBox};
+pub(crate) use coded::{Coded, CodedRow, Coding, Rendered, RunCode};
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{Adrift, Lit, Mooring};
 pub(crate) use islands::Footprint;
@@ -18,6 +21,7 @@ pub use islands::{Cavity, Island, Survey};
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
+pub(crate) use stream::{BATCH, LONGEST_RUN};
 pub use tone::Tone;
 
 use crate::error::{Error, Result};
@@ -273,44 +277,6 @@ impl Mask {
         self.rows.iter().fold(sum, at_row_end)
     }
 
-    /// Calls `emit(value, length)` for the whole image as one stream, in which runs cross row
-    /// ends. Each row lies `padding` into `stride` pixels, the rest clear. No length is zero.
-    #[inline(always)]
-    pub(crate) fn stream(&self, padding: u32, stride: u32, mut emit: impl FnMut(u8, u64)) {
-        let stride = u64::from(stride);
-        let (mut position, mut value) = (0, 0);
-        // One call site, so that an encoder is inlined into this loop.
-        let closing = [Step::new(0, 0)];
-        let last = [(
-            self.height,
-            Row {
-                steps: &closing,
-                width: self.width,
-            },
-        )];
-        for (y, row) in self.lit_rows().chain(last) {
-            let start = u64::from(y) * stride
-                + if y < self.height {
-                    u64::from(padding)
-                } else {
-                    0
-                };
-            let ends_lit = row.steps.last().is_some_and(|step| step.value() != 0);
-            for index in 0..row.steps.len() + usize::from(ends_lit) {
-                let step = row
-                    .steps
-                    .get(index)
-                    .copied()
-                    .unwrap_or(Step::new(self.width, 0));
-                let next = start + u64::from(step.x());
-                if next > position {
-                    emit(value, next - position);
-                }
-                (position, value) = (next, step.value());
-            }
-        }
-    }
-
     /// A copy of some rows.
     pub(crate) fn rows_between(&self, rows: std::ops::Range<u32>) -> Self {
         let mut part = Self::clear(self.width, rows.len() as u32);
@@ -325,9 +291,9 @@ impl Mask {
         part
     }
 
-    /// All steps, and the lit rows, each with the end of its own.
-    pub(crate) fn parts(&self) -> (&[Step], &[(u32, usize)]) {
-        (&self.steps, &self.rows)
+    /// Whether any lit run's grey passes a test.
+    pub(crate) fn has_grey(&self, test: impl Fn(u8) -> bool) -> bool {
+        self.steps.iter().any(|step| test(step.value()))
     }
 
     pub(crate) fn step_count(&self) -> usize {

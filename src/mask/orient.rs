@@ -1,4 +1,4 @@
-//! Mirroring and turning masks, pixel for pixel.
+//! Mirroring, turning, moving and enlarging masks, pixel for pixel.
 
 use super::{Mask, Step, row};
 use crate::counting::counts_to_starts;
@@ -42,14 +42,61 @@ impl Mask {
         mirrored
     }
 
+    /// The mask in the middle of another size; `None` if that would cut off a lit pixel.
+    pub(crate) fn recentred(&self, size: [u32; 2]) -> Option<Self> {
+        let (own, extent) = ([self.width, self.height], self.extent());
+        let shift = [0, 1].map(|axis| (size[axis] as i32 - own[axis] as i32) / 2);
+        let fits = |axis: usize| {
+            let [start, end] = [extent.start[axis], extent.end[axis]]
+                .map(|side| side.checked_add_signed(shift[axis]));
+            start.is_some() && end.is_some_and(|end| end <= size[axis])
+        };
+        if !(self.is_clear() || fits(0) && fits(1)) {
+            return None;
+        }
+        let mut moved = Self::clear(size[0], size[1]);
+        for (y, row) in self.lit_rows() {
+            row.for_each_lit(|start, end, value| {
+                moved.step_to(start.wrapping_add_signed(shift[0]), value);
+                moved.step_to(end.wrapping_add_signed(shift[0]), 0);
+            });
+            moved.end_row(y.wrapping_add_signed(shift[1]));
+        }
+        Some(moved)
+    }
+
+    /// The mask with each pixel as a square of `1 << bits` a side.
+    pub(crate) fn enlarged(&self, bits: u32) -> Self {
+        let mut enlarged = Self::clear(self.width << bits, self.height << bits);
+        for (y, row) in self.lit_rows() {
+            let steps = row
+                .steps
+                .iter()
+                .map(|step| Step::new(step.x() << bits, step.value()));
+            (y << bits..(y + 1) << bits).for_each(|y| enlarged.push_row(y, steps.clone()));
+        }
+        enlarged
+    }
+
+    /// The mask turned a quarter turn anticlockwise.
+    pub(crate) fn turned(&self) -> Self {
+        self.transposed().mirrored_y()
+    }
+
     /// The mask with rows and columns exchanged.
     pub(crate) fn transposed(&self) -> Self {
+        self.transposed_within(usize::MAX)
+            .expect("no count passes that")
+    }
+
+    /// The same, unless it would have more than `most_steps`.
+    pub(crate) fn transposed_within(&self, most_steps: usize) -> Option<Self> {
         // Each pixel that differs from the one above it is a step of its column.
         let mut changes: Vec<(u32, Step)> = Vec::new();
         let mut compare = |y: u32, rows: [&[Step]; 2]| {
             let (mut start, mut held) = (0, [0; 2]);
             let mut close = |end: u32, next: [u8; 2]| {
-                if held[0] != held[1] && y < self.height {
+                if held[0] != held[1] && y < self.height && changes.len() <= most_steps {
                     changes.extend((start..end).map(|x| (x, Step::new(y, held[1]))));
                 }
                 (start, held) = (end, next);
@@ -66,6 +113,9 @@ impl Mask {
             (next_y, above) = (y + 1, row.steps);
         }
         compare(next_y, [above, &[]]);
+        if changes.len() > most_steps {
+            return None;
+        }
 
         let mut transposed = Self::clear(self.height, self.width);
         let mut cursors = vec![0; self.width as usize];
@@ -80,7 +130,7 @@ impl Mask {
                 transposed.rows.push((x, end));
             }
         }
-        transposed
+        Some(transposed)
     }
 }
 

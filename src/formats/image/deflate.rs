@@ -95,6 +95,35 @@ impl Block {
         self.length += count;
     }
 
+    /// The same for each of some runs, which must be under 2^28 bytes in all.
+    pub fn push_all(&mut self, bytes: &[u8], counts: &[u32]) {
+        let first = self.tokens.len();
+        self.tokens
+            .extend(bytes.iter().zip(counts).map(|(&byte, count)| Token {
+                matches: (count - 1) / LONGEST_MATCH as u32,
+                rest: ((count - 1) % LONGEST_MATCH as u32) as u16,
+                byte,
+            }));
+        // Sums that start afresh here fit 64 bits, and stay in registers.
+        let (mut length, mut sum, mut moment, mut matches) = (0, 0, 0, 0);
+        for (token, &count) in self.tokens[first..].iter().zip(counts) {
+            let (rest, count) = (u64::from(token.rest), u64::from(count));
+            self.literals[usize::from(token.byte)] += 1 + if rest < 3 { rest } else { 0 };
+            self.rests[rest as usize] += 1;
+            let own = u64::from(token.byte) * count;
+            moment += own * (2 * length + count - 1);
+            (length, sum, matches) = (
+                length + count,
+                sum + own,
+                matches + u64::from(token.matches),
+            );
+        }
+        self.literals[SYMBOLS - 1] += matches;
+        self.moment += u128::from(moment) + 2 * u128::from(sum) * u128::from(self.length);
+        self.sum += sum;
+        self.length += length;
+    }
+
     /// Appends the block, which must hold a run. It ends on a whole byte and is not final, so
     /// blocks made on different threads can follow each other.
     pub fn write(self, out: &mut Vec<u8>) -> Checksum {
@@ -137,14 +166,20 @@ impl Block {
             if let 1 | 2 = rest {
                 (0..rest).for_each(|_| writer.put_code(literal));
             }
-            while matches > per_word {
-                writer.put(repeated, per_word * longest.length);
-                matches -= per_word;
+            if longest.bits == 0 {
+                // The commonest symbol has this code, and in a mask that is nearly always the
+                // longest match.
+                writer.put_zeros(matches as usize * longest.length as usize);
+            } else {
+                while matches > per_word {
+                    writer.put(repeated, per_word * longest.length);
+                    matches -= per_word;
+                }
+                writer.put(
+                    repeated & ((1 << (matches * longest.length)) - 1),
+                    matches * longest.length,
+                );
             }
-            writer.put(
-                repeated & ((1 << (matches * longest.length)) - 1),
-                matches * longest.length,
-            );
             writer.put_code(rests[usize::from(rest)]);
         }
         writer.put_code(codes[END_OF_BLOCK]);

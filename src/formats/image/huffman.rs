@@ -96,7 +96,7 @@ pub(super) struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
-    /// `bytes` must be 8 longer than what is written.
+    /// `bytes` must be zero, and 8 longer than what is written.
     pub fn new(bytes: &'a mut [u8]) -> Self {
         Self {
             bytes,
@@ -115,6 +115,15 @@ impl<'a> BitWriter<'a> {
         self.position += self.pending_length as usize / 8;
         self.pending >>= self.pending_length & !7;
         self.pending_length %= 8;
+    }
+
+    /// Takes any number.
+    #[inline]
+    pub fn put_zeros(&mut self, count: usize) {
+        let end = self.pending_length as usize + count;
+        self.position += end / 8;
+        self.pending = std::hint::select_unpredictable(end < 8, self.pending, 0);
+        self.pending_length = (end % 8) as u32;
     }
 
     #[inline]

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::feed::Feed;
 use crate::limits;
 use crate::mask::Mask;
+use crate::picture::BACKGROUND;
 
 pub(super) const KIND: ImageKind = ImageKind {
     name: "PNG",
@@ -19,10 +20,19 @@ pub(super) const KIND: ImageKind = ImageKind {
 
 /// The keyword of the text chunk in which a layer describes its job.
 const NOTE_KEYWORD: &str = "boolmask";
+/// The kinds of colour in a header.
+const GREY: u8 = 0;
+const RGB: u8 = 2;
 
 fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
     let depth = header.depth;
-    let mut writer = Writer::new(out, header.size(), depth, header.pixels_per_inch(), None)?;
+    let mut writer = Writer::new(
+        out,
+        header.size(),
+        [depth as u8, GREY],
+        header.pixels_per_inch(),
+        None,
+    )?;
     bands.run(
         |band, _| Ok(Band::of(&band, depth)),
         |band| Ok(writer.push(&band)?),
@@ -55,7 +65,10 @@ impl Band {
     pub fn of(mask: &Mask, depth: Depth) -> Self {
         let mut block = Block::with_capacity(mask.step_count() + 1);
         // Each row's filter byte is 0, so black runs carry on through it.
-        byte_runs(mask, depth, 1, |byte, count| block.push(byte, count));
+        let push_all = |bytes: &[u8], counts: &[u32]| block.push_all(bytes, counts);
+        if depth != Depth::Eight || !mask.stream_in_batches(1, push_all) {
+            byte_runs(mask, depth, 1, |byte, count| block.push(byte, count));
+        }
         let (chunk, checksum) = chunk(b"IDAT", |chunk| block.write(chunk));
         Self { chunk, checksum }
     }
@@ -70,7 +83,7 @@ impl<W: Write> Writer<W> {
     pub fn new(
         mut out: W,
         [width, height]: [u32; 2],
-        depth: Depth,
+        [depth, colour]: [u8; 2],
         pixels_per_inch: Option<[f64; 2]>,
         note: Option<&str>,
     ) -> io::Result<Self> {
@@ -81,7 +94,7 @@ impl<W: Write> Writer<W> {
             &[
                 &width.to_be_bytes(),
                 &height.to_be_bytes(),
-                &[depth as u8, 0, 0, 0, 0],
+                &[depth, colour, 0, 0, 0],
             ],
         )?;
         let per_metre =
@@ -129,11 +142,34 @@ pub(crate) fn encode(
     pixels_per_inch: Option<[f64; 2]>,
     note: Option<&str>,
 ) -> Result<Vec<u8>> {
+    encode_as(mask, mask.width(), GREY, pixels_per_inch, note)
+}
+
+/// The same bytes as an RGB image, with three columns in each pixel. The width must divide by
+/// three.
+pub(crate) fn encode_packed(mask: &Mask, pixels_per_inch: [f64; 2]) -> Result<Vec<u8>> {
+    let [across, down] = pixels_per_inch;
+    encode_as(
+        mask,
+        mask.width() / 3,
+        RGB,
+        Some([across / 3.0, down]),
+        None,
+    )
+}
+
+fn encode_as(
+    mask: &Mask,
+    width: u32,
+    colour: u8,
+    pixels_per_inch: Option<[f64; 2]>,
+    note: Option<&str>,
+) -> Result<Vec<u8>> {
     let band = Band::of(mask, Depth::Eight);
     let mut writer = Writer::new(
         Vec::with_capacity(band.chunk.len() + 256),
-        [mask.width(), mask.height()],
-        Depth::Eight,
+        [width, mask.height()],
+        [Depth::Eight as u8, colour],
         pixels_per_inch,
         note,
     )?;
@@ -180,29 +216,47 @@ pub(crate) fn size_and_note(bytes: &[u8]) -> Result<([u32; 2], Option<String>)> 
     ))
 }
 
-/// Reads a layer row by row.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Mask> {
+/// A picture on the usual background; `None` if it is damaged, or has a longer side than `most`.
+pub(crate) fn decode_colour(bytes: &[u8], most: u32) -> Option<image::RgbImage> {
+    let mut reader = image::ImageReader::with_format(Cursor::new(bytes), image::ImageFormat::Png);
+    let mut limits = image::Limits::default();
+    (limits.max_image_width, limits.max_image_height) = (Some(most), Some(most));
+    reader.limits(limits);
+    let picture = reader.decode().ok()?.into_rgba8();
+    Some(image::RgbImage::from_fn(
+        picture.width(),
+        picture.height(),
+        |x, y| {
+            let pixel = picture.get_pixel(x, y).0.map(u32::from);
+            let blend = |channel: usize| {
+                (pixel[channel] * pixel[3] + u32::from(BACKGROUND[channel]) * (255 - pixel[3]))
+                    / 255
+            };
+            image::Rgb(std::array::from_fn(|channel| blend(channel) as u8))
+        },
+    ))
+}
+
+/// Reads a layer row by row. If it is RGB and a third as wide as its `panel`, each channel is a
+/// column.
+pub(crate) fn decode(bytes: &[u8], panel: u32) -> Result<Mask> {
     let mut reader = start_reading(bytes)?;
-    let (width, height) = reader.info().size();
-    let (mut mask, channels) = (
-        Mask::clear(width, height),
-        reader.output_color_type().0.samples(),
-    );
+    let ((width, height), channels) =
+        (reader.info().size(), reader.output_color_type().0.samples());
+    let is_packed = channels >= 3 && 3 * width == panel;
+    let mut mask = Mask::clear(if is_packed { panel } else { width }, height);
+    let (kept, mut greys) = (if is_packed { 3 } else { 1 }, Vec::new());
     for y in 0..height {
         let row = reader
             .next_row()
             .map_err(damaged)?
             .ok_or_else(|| Error::input("the PNG is truncated"))?;
-        match channels {
-            1 => mask.push_pixels(y, row.data()),
-            _ => mask.push_pixels(
-                y,
-                &row.data()
-                    .iter()
-                    .copied()
-                    .step_by(channels)
-                    .collect::<Vec<u8>>(),
-            ),
+        if kept == channels {
+            mask.push_pixels(y, row.data());
+        } else {
+            greys.clear();
+            greys.extend(row.data().chunks(channels).flat_map(|pixel| &pixel[..kept]));
+            mask.push_pixels(y, &greys);
         }
     }
     reader.finish().map_err(damaged)?;
