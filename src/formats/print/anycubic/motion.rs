@@ -1,0 +1,67 @@
+//! Anycubic's motion: two stretches of height, each with a speed up and a speed down, in mm/s.
+
+use crate::formats::print::details::tidied;
+use crate::printer::{Cycle, Stage};
+
+/// The one next to the vat comes first.
+pub(super) type Stretches = [[f64; 3]; 2];
+
+pub(super) fn per_second(per_minute: f64) -> f64 {
+    per_minute / 60.0
+}
+
+pub(super) fn per_minute(per_second: f64) -> f64 {
+    tidied(60.0 * per_second)
+}
+
+/// The way down can change its speed only where the way up does.
+pub(super) fn align_stages(cycle: &mut Cycle) {
+    if cycle.second_lift.distance > 0.0 && cycle.second_retract.distance > 0.0 {
+        cycle.second_retract = Stage::second([cycle.lift.distance, cycle.second_retract.speed]);
+    }
+}
+
+/// Whether a header's one lift and retract cannot say it all.
+pub(super) fn needs_stretches([bottom, normal]: &[Cycle; 2]) -> bool {
+    bottom.stages() != normal.stages()
+        || stretches(normal)[1][0] > 0.0
+        || normal.second_retract.distance > 0.0
+}
+
+pub(super) fn stretches(cycle: &Cycle) -> Stretches {
+    let in_use = |stage: Stage| Some(stage).filter(|stage| stage.distance > 0.0);
+    let (far_up, near_down) = (in_use(cycle.second_lift), in_use(cycle.second_retract));
+    let near = near_down.map_or(cycle.lift.distance, |stage| stage.distance);
+    let far_up = far_up.map_or(cycle.lift.speed, |stage| stage.speed);
+    let near_down = near_down.map_or(cycle.retract_speed, |stage| stage.speed);
+    [
+        [near, per_second(cycle.lift.speed), per_second(near_down)],
+        [
+            cycle.total_lift() - near,
+            per_second(far_up),
+            per_second(cycle.retract_speed),
+        ],
+    ]
+}
+
+pub(super) fn cycle_of([[near, near_up, near_down], [far, far_up, far_down]]: Stretches) -> Cycle {
+    let lift = [near, per_minute(near_up)];
+    if far <= 0.0 {
+        // Some writers then give the speed down with the empty stretch.
+        return Cycle::plain(
+            lift,
+            per_minute(if near_down > 0.0 { near_down } else { far_down }),
+        );
+    }
+    let slow_part = if near_down == far_down { 0.0 } else { near };
+    Cycle {
+        second_lift: Stage::second([far, per_minute(far_up)]),
+        second_retract: Stage::second([slow_part, per_minute(near_down)]),
+        ..Cycle::plain(lift, per_minute(far_down))
+    }
+}
+
+/// From a lift, its speed and the retract's.
+pub(super) fn plain_cycle([lift, up, down]: [f64; 3]) -> Cycle {
+    cycle_of([[lift, up, down], [0.0; 3]])
+}

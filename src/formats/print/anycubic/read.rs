@@ -1,0 +1,145 @@
+//! Reading Anycubic's tables. Writers disagree on their lengths, so those are not read.
+
+use image::RgbImage;
+
+use super::layout::{
+    ENTRY_BYTES, Fields, TABLE_HEAD_BYTES, VERSIONS, exchange_red_and_blue, lacks,
+};
+use super::motion;
+use super::runs::Runs;
+use crate::error::{Error, Result};
+use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
+use crate::formats::print::details::{Details, LARGEST_PREVIEW_SIDE, LayerRecord};
+use crate::formats::source::Source;
+
+/// Where the file's head has the offset of each table.
+const SETTINGS: u64 = 20;
+const PREVIEW: u64 = 28;
+const LAYERS: u64 = 36;
+const EXTRA: u64 = 40;
+const MACHINE: u64 = 44;
+const SECOND_PREVIEW: u64 = 60;
+
+/// The start of a table's body.
+fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<Fields> {
+    let offset = Fields::read(file, slot, 4)?.word(0);
+    Fields::read(
+        file,
+        u64::from(offset) + u64::from(TABLE_HEAD_BYTES),
+        length,
+    )
+}
+
+/// The layer table, and the place of each entry in it.
+fn entries(
+    file: &mut FileReader,
+    layers: u32,
+) -> Result<(Fields, impl Iterator<Item = usize> + use<>)> {
+    let length = (4 + layers * ENTRY_BYTES) as usize;
+    Ok((
+        body(file, LAYERS, length)?,
+        (4..length).step_by(ENTRY_BYTES as usize),
+    ))
+}
+
+pub(super) fn read(source: Source) -> Result<Contents> {
+    let mut file = FileReader::new(source);
+    let version = Fields::read(&mut file, 12, 4)?.word(0);
+    if !VERSIONS.contains(&version) {
+        return Err(Error::input(format!(
+            "this is an Anycubic file of version {version}; only 1 and 515 to 518 can be read"
+        )));
+    }
+    let settings = body(&mut file, SETTINGS, 80)?;
+    let (resolution, layers) = (
+        [settings.word(44), settings.word(48)],
+        body(&mut file, LAYERS, 4)?.word(0),
+    );
+    let mut info = PrintInfo {
+        display_mm: Some(resolution.map(|pixels| f64::from(pixels) * settings.float(0) / 1000.0)),
+        layer_height_mm: Some(settings.float(4)),
+        exposure_s: Some(settings.float(8)),
+        bottom_exposure_s: Some(settings.float(16)),
+        bottom_layers: Some(settings.float(20) as u32),
+        print_time_s: Some(settings.word(68).into()),
+        ..PrintInfo::new(format!("Anycubic v{version}"), resolution, layers)?
+    };
+    if version >= 516 {
+        let machine = body(&mut file, MACHINE, 128)?;
+        (info.printer, info.display_mm) = (machine.text(0, 96), Some(machine.floats(120)));
+    }
+    let (table, entries) = entries(&mut file, layers)?;
+    let places = entries.map(|at| Stretch {
+        offset: table.word(at).into(),
+        length: table.word(at + 4) as usize,
+    });
+    Ok(Contents::new(
+        info,
+        Store::File(file, places.collect()),
+        Runs,
+        read_details,
+    ))
+}
+
+fn read_preview(file: &mut FileReader, slot: u64) -> Option<RgbImage> {
+    let head = body(file, slot, 12).ok()?;
+    let [width, height] = [head.word(0), head.word(8)];
+    if width.max(height) > LARGEST_PREVIEW_SIDE {
+        return None;
+    }
+    let pixels = body(file, slot, 12 + 2 * (width * height) as usize).ok()?;
+    Some(exchange_red_and_blue(pixels.picture(12, [width, height])))
+}
+
+fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+    let (file, _) = store.file();
+    let (version, settings) = (
+        Fields::read(file, 12, 4)?.word(0),
+        body(file, SETTINGS, 96)?,
+    );
+    let mut cycles = [motion::plain_cycle(settings.floats(24)); 2];
+    if version >= 516 && settings.word(80) != 0 {
+        let extra = body(file, EXTRA, 56)?;
+        cycles = [4, 32].map(|at| motion::cycle_of([extra.floats(at), extra.floats(at + 12)]));
+    }
+    cycles
+        .iter_mut()
+        .for_each(|cycle| cycle.wait = settings.float(12));
+    let slots = [Some(PREVIEW), (version >= 518).then_some(SECOND_PREVIEW)];
+    let mut details = Details {
+        version,
+        aa: settings.word(40),
+        max_height: if version >= 516 {
+            body(file, MACHINE, 132)?.float(128)
+        } else {
+            0.0
+        },
+        transition_layers: settings.word(72),
+        cycles: Some(cycles),
+        follows_records: settings.word(64) != 0,
+        lacks: lacks(version),
+        previews: slots
+            .iter()
+            .filter_map(|&slot| read_preview(file, slot?))
+            .collect(),
+        ..Details::default()
+    };
+    if version >= 518 && settings.word(92) != 0 {
+        details.note_extra("the mode in which the printer chooses its exposures");
+    }
+    let ((table, entries), mut top) = (entries(file, info.layers)?, 0.0);
+    for (layer, at) in entries.enumerate() {
+        let [lift, speed, exposure, thickness] = table.floats(at + 8);
+        let mut cycle = details.cycle_of(layer, info.bottom_layers);
+        cycle.lift.distance = lift - cycle.second_lift.distance;
+        cycle.lift.speed = motion::per_minute(speed);
+        top += thickness;
+        details.records.push(LayerRecord {
+            top,
+            exposure,
+            cycle,
+            pauses: false,
+        });
+    }
+    Ok(details)
+}

@@ -1,0 +1,229 @@
+//! Writing Anycubic's tables.
+
+use std::path::Path;
+
+use super::layout::{
+    ENTRY_BYTES, Layout, MAGIC, PREVIEWS, Packer, SOFTWARE_BYTES, TABLE_HEAD_BYTES, by_version,
+    exchange_red_and_blue,
+};
+use super::motion::{self, per_second};
+use super::runs;
+use crate::error::Result;
+use crate::formats::print::format::Writer;
+use crate::formats::print::head_last::HeadLast;
+use crate::formats::print::header::{Header, Totals};
+use crate::mask::{Mask, PixelBox};
+
+/// The greys that runs hold, whatever `aa` is.
+const LEVELS: u32 = 16;
+const PREVIEW_BACKGROUND: u32 = 0x0063_4701;
+
+#[derive(Clone)]
+pub(super) struct Layer {
+    runs: Vec<u8>,
+    lit_pixels: u32,
+    extent: PixelBox,
+}
+
+pub(super) struct Tables {
+    layout: Layout,
+    file: HeadLast,
+    /// For each layer so far, the offset of its runs, their length and its lit pixels.
+    entries: Vec<[u32; 3]>,
+    extent: PixelBox,
+}
+
+impl Writer for Tables {
+    type Image = Layer;
+    type Layer = Layer;
+
+    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+        let layout = Layout::of(header.printer.format_version, header.layer_count());
+        Ok(Self {
+            file: HeadLast::create(path, layout.runs as usize)?,
+            layout,
+            entries: Vec::new(),
+            extent: PixelBox::EMPTY,
+        })
+    }
+
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Layer> {
+        let (runs, lit_pixels) = runs::encode(mask);
+        Ok(Layer {
+            runs,
+            lit_pixels,
+            extent: mask.extent(),
+        })
+    }
+
+    fn label(_: &Header<'_>, _: u32, image: Layer) -> Result<Layer> {
+        Ok(image)
+    }
+
+    fn push(&mut self, _: &Header<'_>, _: u32, layer: Layer) -> Result<()> {
+        let offset = self.file.offset_for(layer.runs.len())?;
+        self.entries
+            .push([offset, layer.runs.len() as u32, layer.lit_pixels]);
+        self.extent = self.extent.union(layer.extent);
+        self.file.append(&layer.runs)
+    }
+
+    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+        let (version, mut head) = (header.printer.format_version, Packer::default());
+        self.offsets(&mut head, version);
+        self.settings(&mut head, header, totals);
+        preview(&mut head, header, "PREVIEW", PREVIEWS[0], u32::from(b'x'));
+        if version >= 515 {
+            let grey = |level: usize| {
+                if totals.aa == 1 {
+                    255
+                } else {
+                    16 * level as u8 + 15
+                }
+            };
+            head.words([0, LEVELS])
+                .bytes(&std::array::from_fn::<u8, 16, _>(grey))
+                .words([0]);
+        }
+        self.layers(&mut head, header);
+        if version >= 516 {
+            // The length is wrong, and is what the vendor writes.
+            head.text("EXTRA", 12).words([24]);
+            for cycle in header.printer.cycles() {
+                head.words([2]).floats(motion::stretches(&cycle).concat());
+            }
+            machine(&mut head, header);
+        }
+        if version >= 517 {
+            head.text("boolmask", 32)
+                .words([SOFTWARE_BYTES])
+                .text(env!("CARGO_PKG_VERSION"), 32);
+            head.text("", 64).text("3.3-CoreProfile", 32);
+            head.text("MODEL", 12)
+                .words([if version == 517 { 0 } else { 52 }]);
+            head.floats(header.block_of(self.extent)).zeros(8);
+        }
+        if version >= 518 {
+            let length = self.layout.second_preview - self.layout.sub_images;
+            head.text("SUBIMGS", 12)
+                .words([length, header.layer_count(), 1]);
+            for &entry in &self.entries {
+                head.words(entry).zeros(32);
+            }
+            const BACKGROUND_565: u32 = 4293;
+            preview(&mut head, header, "PREVIEW2", PREVIEWS[1], BACKGROUND_565);
+        }
+        self.file.finish(&head.0)
+    }
+}
+
+impl Tables {
+    fn offsets(&self, head: &mut Packer, version: u32) {
+        let layout = &self.layout;
+        let present = |offset: u32| Some(offset).filter(|&offset| offset != 0);
+        head.bytes(MAGIC)
+            .zeros(3)
+            .words([version, by_version(version, [4, 5, 8, 9, 11])]);
+        head.words([
+            layout.settings,
+            layout.software,
+            layout.preview,
+            layout.greys,
+        ]);
+        head.words([layout.layers, layout.extra]);
+        let later = [
+            layout.machine,
+            layout.runs,
+            layout.model,
+            layout.sub_images,
+            layout.second_preview,
+        ];
+        head.words(later.into_iter().filter_map(present));
+    }
+
+    fn settings(&self, head: &mut Packer, header: &Header<'_>, totals: &Totals) {
+        /// Some firmware gives layers no light when told to follow their own values.
+        const FOLLOWS_HEADER: u32 = 0;
+        const PLAIN_RESIN: u32 = 10;
+        /// With 1 the printer would choose the exposure.
+        const NOT_INTELLIGENT: u32 = 0;
+        let (printer, cycles) = (header.printer, header.printer.cycles());
+        let (normal, version) = (cycles[1], printer.format_version);
+        head.text("HEADER", 12)
+            .words([self.layout.preview - self.layout.settings - TABLE_HEAD_BYTES]);
+        head.floats([1000.0 * header.pixel_size()[0], printer.layer_height]);
+        head.floats([printer.exposure, normal.wait, printer.bottom_exposure]);
+        head.floats([header.bottom_layers().into(), normal.total_lift()]);
+        head.floats([normal.lift.speed, normal.retract_speed].map(per_second));
+        head.floats([totals.millilitres])
+            .words([if totals.aa == 1 { 1 } else { LEVELS }]);
+        head.words(header.resolution())
+            .floats([totals.grams(), 0.0])
+            .text("$", 4);
+        head.words([
+            FOLLOWS_HEADER,
+            header.print_time(),
+            header.transition_layers(),
+            0,
+        ]);
+        if version >= 516 {
+            head.words([motion::needs_stretches(&cycles).into()]);
+        }
+        if version >= 517 {
+            head.words([0, PLAIN_RESIN]);
+        }
+        if version >= 518 {
+            head.words([NOT_INTELLIGENT]);
+        }
+    }
+
+    fn layers(&self, head: &mut Packer, header: &Header<'_>) {
+        let (printer, count) = (header.printer, header.layer_count());
+        head.text("LAYERDEF", 12)
+            .words([4 + ENTRY_BYTES * count, count]);
+        for (&[offset, length, lit_pixels], index) in self.entries.iter().zip(header.layers.clone())
+        {
+            let cycle = printer.cycle_of(index);
+            head.words([offset, length])
+                .floats([cycle.total_lift(), per_second(cycle.lift.speed)]);
+            head.floats([printer.exposure_of(index), printer.layer_height])
+                .words([lit_pixels, 0]);
+        }
+    }
+}
+
+fn preview(
+    head: &mut Packer,
+    header: &Header<'_>,
+    name: &str,
+    [width, height]: [u32; 2],
+    mark: u32,
+) {
+    head.text(name, 12).words([
+        TABLE_HEAD_BYTES + 12 + 2 * width * height,
+        width,
+        mark,
+        height,
+    ]);
+    head.picture(&exchange_red_and_blue(header.preview([width, height])));
+}
+
+fn machine(head: &mut Packer, header: &Header<'_>) {
+    let version = header.printer.format_version;
+    let (length, properties) = if version >= 518 { (224, 15) } else { (156, 7) };
+    head.text("MACHINE", 12)
+        .words([length])
+        .text(&header.printer.name, 96);
+    head.text("pw0Img", 16).words([LEVELS, properties]);
+    head.floats(header.build_volume())
+        .words([version, PREVIEW_BACKGROUND]);
+    if version >= 518 {
+        const SCREENS: u32 = 1;
+        head.floats(header.pixel_size().map(|side| 1000.0 * side))
+            .zeros(32)
+            .words([SCREENS]);
+        head.shorts([0, 0])
+            .shorts(header.resolution().map(|side| side as u16))
+            .zeros(16);
+    }
+}

@@ -1,0 +1,239 @@
+//! Reading Anycubic's zip, if its layers are bitmaps.
+
+use serde::Deserialize;
+
+use super::motion;
+use super::runs::Runs;
+use super::zip_settings::{LACKS, LAYER_LIST, MEMBER, TOTALS, layer_name};
+use crate::error::{Error, Result};
+use crate::formats::print::archive::{members_named, read_json, read_previews};
+use crate::formats::print::contents::{Contents, PrintInfo, Store};
+use crate::formats::print::details::{Details, LayerRecord};
+use crate::formats::source::{Archive, Source};
+use crate::printer::Cycle;
+
+#[derive(Deserialize)]
+struct Settings {
+    machine_type: Machine,
+    machine_extern: Resins,
+}
+
+#[derive(Deserialize)]
+struct Machine {
+    #[serde(default)]
+    name: String,
+    res_x: u32,
+    res_y: u32,
+    print_xsize: f64,
+    print_ysize: f64,
+    #[serde(default)]
+    print_zsize: f64,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Resins {
+    active_resins: Vec<String>,
+    user_resins: Vec<Resin>,
+    factory_resins: Vec<Resin>,
+}
+
+#[derive(Deserialize)]
+struct Resin {
+    property: Named,
+    slicepara: Values,
+    #[serde(default)]
+    slice_extpara: MoreValues,
+}
+
+#[derive(Deserialize)]
+struct Named {
+    name: String,
+}
+
+#[derive(Deserialize)]
+struct Values {
+    zthick: f64,
+    exposure_time: f64,
+    bott_time: f64,
+    bott_layers: f64,
+    zup_height: f64,
+    zup_speed: f64,
+    zdown_speed: f64,
+    off_time: Option<f64>,
+    bott_off_time: Option<f64>,
+    wait_before_lift: Option<f64>,
+    bott_wait_before_lift: Option<f64>,
+    wait_after_lift: Option<f64>,
+    bott_wait_after_lift: Option<f64>,
+    anti_count: Option<f64>,
+    use_indivi_layerpara: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct MoreValues {
+    transition_layercount: f64,
+    multi_state_used: f64,
+    multi_state_paras: Option<Stretches>,
+    intelli_mode: f64,
+}
+
+#[derive(Deserialize)]
+struct Stretches {
+    bott_0: Stretch,
+    bott_1: Stretch,
+    normal_0: Stretch,
+    normal_1: Stretch,
+}
+
+#[derive(Deserialize)]
+struct Stretch {
+    height: f64,
+    up_speed: f64,
+    down_speed: f64,
+}
+
+#[derive(Deserialize)]
+struct LayerCount {
+    count: u32,
+}
+
+#[derive(Deserialize)]
+struct LayerList {
+    paras: Vec<LayerEntry>,
+}
+
+#[derive(Deserialize)]
+struct LayerEntry {
+    exposure_time: f64,
+    layer_thickness: f64,
+    zup_height: f64,
+    zup_speed: f64,
+}
+
+#[derive(Deserialize)]
+struct Sums {
+    print_time: Option<f64>,
+}
+
+/// The machine, and the resin that is chosen.
+fn read_settings(archive: &mut Archive) -> Result<(Machine, Resin)> {
+    let Settings {
+        machine_type,
+        machine_extern: resins,
+    } = read_json(archive, MEMBER)?;
+    let mut all = resins.user_resins.into_iter().chain(resins.factory_resins);
+    match all.find(|resin| resins.active_resins.first() == Some(&resin.property.name)) {
+        Some(resin) => Ok((machine_type, resin)),
+        None => Err(Error::input(format!(
+            "{MEMBER} does not list its active resin"
+        ))),
+    }
+}
+
+pub(super) fn read(source: Source) -> Result<Contents> {
+    let mut archive = source.into_archive()?;
+    if archive.names.contains(&layer_name(0, "pwszImg")) {
+        return Err(Error::input(
+            "this Anycubic zip has outlines for layers, and boolmask reads only bitmaps; \
+             save it again with UVtools",
+        ));
+    }
+    let (
+        machine,
+        Resin {
+            slicepara: values, ..
+        },
+    ) = read_settings(&mut archive)?;
+    let LayerCount { count } = read_json(&mut archive, LAYER_LIST)?;
+    let info = PrintInfo {
+        printer: machine.name.replace(char::is_control, " "),
+        display_mm: Some([machine.print_xsize, machine.print_ysize]),
+        layer_height_mm: Some(values.zthick),
+        exposure_s: Some(values.exposure_time),
+        bottom_exposure_s: Some(values.bott_time),
+        bottom_layers: Some(values.bott_layers as u32),
+        print_time_s: read_json(&mut archive, TOTALS)
+            .ok()
+            .and_then(|sums: Sums| sums.print_time),
+        ..PrintInfo::new("Anycubic zip", [machine.res_x, machine.res_y], count)?
+    };
+    let members = members_named(&archive, count, |position| layer_name(position, "pw0Img"))?;
+    Ok(Contents::new(
+        info,
+        Store::Archive(archive, members),
+        Runs,
+        read_details,
+    ))
+}
+
+impl Resin {
+    fn stretches(&self) -> Option<&Stretches> {
+        let more = &self.slice_extpara;
+        more.multi_state_paras
+            .as_ref()
+            .filter(|_| more.multi_state_used != 0.0)
+    }
+
+    fn cycles(&self) -> [Cycle; 2] {
+        let values = &self.slicepara;
+        let numbers = |stretch: &Stretch| [stretch.height, stretch.up_speed, stretch.down_speed];
+        let [mut bottom, mut normal] = match self.stretches() {
+            Some(all) => [[&all.bott_0, &all.bott_1], [&all.normal_0, &all.normal_1]]
+                .map(|pair| motion::cycle_of(pair.map(numbers))),
+            None => {
+                [motion::plain_cycle([values.zup_height, values.zup_speed, values.zdown_speed]); 2]
+            }
+        };
+        normal.wait = values.off_time.unwrap_or(0.0);
+        normal.wait_after_exposure = values.wait_before_lift.unwrap_or(0.0);
+        normal.wait_after_lift = values.wait_after_lift.unwrap_or(0.0);
+        bottom.wait = values.bott_off_time.unwrap_or(normal.wait);
+        bottom.wait_after_exposure = values
+            .bott_wait_before_lift
+            .unwrap_or(normal.wait_after_exposure);
+        bottom.wait_after_lift = values
+            .bott_wait_after_lift
+            .unwrap_or(normal.wait_after_lift);
+        [bottom, normal]
+    }
+}
+
+fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+    let archive = store.archive();
+    let (machine, resin) = read_settings(archive)?;
+    let mut details = Details {
+        aa: resin.slicepara.anti_count.unwrap_or(1.0) as u32,
+        max_height: machine.print_zsize,
+        transition_layers: resin.slice_extpara.transition_layercount as u32,
+        cycles: Some(resin.cycles()),
+        follows_records: resin
+            .slicepara
+            .use_indivi_layerpara
+            .is_some_and(|flag| flag != 0.0),
+        lacks: LACKS,
+        previews: read_previews(archive, "preview_images/"),
+        ..Details::default()
+    };
+    if resin.slice_extpara.intelli_mode != 0.0 {
+        details.note_extra("the mode in which the printer chooses its exposures");
+    }
+    let (LayerList { paras }, mut top) = (read_json(archive, LAYER_LIST)?, 0.0);
+    for (layer, entry) in paras.iter().take(info.layers as usize).enumerate() {
+        let mut cycle = details.cycle_of(layer, info.bottom_layers);
+        // With two stages, writers disagree on whether this is the first or both.
+        if entry.zup_height != cycle.total_lift() {
+            cycle.lift.distance = entry.zup_height;
+        }
+        cycle.lift.speed = motion::per_minute(entry.zup_speed);
+        top += entry.layer_thickness;
+        details.records.push(LayerRecord {
+            top,
+            exposure: entry.exposure_time,
+            cycle,
+            pauses: false,
+        });
+    }
+    Ok(details)
+}

@@ -1,0 +1,152 @@
+//! Writing Anycubic's zip, with bitmap layers.
+
+use std::path::Path;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+use zip::write::PreparedZipFile;
+
+use super::layout::Packer;
+use super::motion::per_second;
+use super::{runs, zip_settings};
+use crate::error::Result;
+use crate::formats::print::archive::{ArchiveWriter, Packing, member, number};
+use crate::formats::print::format::Writer;
+use crate::formats::print::header::{Header, Totals};
+use crate::mask::{Census, Mask, PixelBox};
+
+pub(super) struct AnycubicZip {
+    archive: ArchiveWriter,
+    layers: Vec<Census>,
+}
+
+#[derive(Serialize)]
+struct LayerList {
+    count: u32,
+    paras: Vec<LayerEntry>,
+}
+
+#[derive(Serialize)]
+struct LayerEntry {
+    layer_index: u32,
+    exposure_time: Value,
+    /// Its underside.
+    layer_minheight: Value,
+    layer_thickness: Value,
+    zup_height: Value,
+    zup_speed: Value,
+}
+
+impl Writer for AnycubicZip {
+    type Image = (Vec<u8>, Census);
+    type Layer = (PreparedZipFile, Census);
+
+    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+        Ok(Self {
+            archive: ArchiveWriter::create(path)?,
+            layers: Vec::new(),
+        })
+    }
+
+    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Self::Image> {
+        Ok((runs::encode(mask).0, mask.census()))
+    }
+
+    fn label(header: &Header<'_>, index: u32, (runs, census): Self::Image) -> Result<Self::Layer> {
+        let name = zip_settings::layer_name(index - header.layers.start, "pw0Img");
+        Ok((member(header, &name, &runs, Packing::Stored)?, census))
+    }
+
+    fn push(&mut self, _: &Header<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
+        self.layers.push(census);
+        self.archive.push(member)
+    }
+
+    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+        let scene = self.scene(header);
+        let sums = json!({
+            "cost": 0,
+            "currency": "$",
+            "print_time": header.print_time(),
+            "volume": number(totals.millilitres),
+            "weight": number(totals.grams()),
+        });
+        let software = json!({
+            "mark": "boolmask",
+            "version": env!("CARGO_PKG_VERSION"),
+            "os": "",
+            "opengl": "3.3-CoreProfile",
+        });
+        let archive = &mut self.archive;
+        archive.add_json(
+            header,
+            zip_settings::MEMBER,
+            &zip_settings::settings(header, totals),
+        )?;
+        archive.add_json(header, zip_settings::LAYER_LIST, &layer_list(header))?;
+        archive.add_json(header, zip_settings::TOTALS, &sums)?;
+        archive.add_json(header, "software_info.conf", &software)?;
+        archive.add(header, "scene.slice", &scene)?;
+        for (size, index) in zip_settings::preview_sizes(header.extension)
+            .into_iter()
+            .zip(0..)
+        {
+            archive.add_preview(header, &format!("preview_images/preview_{index}.png"), size)?;
+        }
+        self.archive.commit()
+    }
+}
+
+fn layer_list(header: &Header<'_>) -> LayerList {
+    let printer = header.printer;
+    let entry = |index: u32| LayerEntry {
+        layer_index: index - header.layers.start,
+        exposure_time: number(printer.exposure_of(index)),
+        layer_minheight: number(f64::from(index) * printer.layer_height),
+        layer_thickness: number(printer.layer_height),
+        zup_height: number(printer.cycle_of(index).lift.distance),
+        zup_speed: number(per_second(printer.cycle_of(index).lift.speed)),
+    };
+    LayerList {
+        count: header.layer_count(),
+        paras: header.layers.clone().map(entry).collect(),
+    }
+}
+
+impl AnycubicZip {
+    /// The member that has each layer's height, area and box.
+    fn scene(&self, header: &Header<'_>) -> Vec<u8> {
+        let extent = self
+            .layers
+            .iter()
+            .map(|layer| layer.extent)
+            .fold(PixelBox::EMPTY, PixelBox::union);
+        let mut scene = Packer::default();
+        scene
+            .text("ANYCUBIC-PWSZ", 16)
+            .text("boolmask", 64)
+            .words([3, 1, 0, 0]);
+        scene
+            .floats([1.0])
+            .words([header.layer_count()])
+            .floats(header.block_of(extent));
+        scene
+            .zeros(260)
+            .bytes(b"<---")
+            .words([header.layer_count()]);
+        for (layer, index) in self.layers.iter().zip(header.layers.clone()) {
+            scene.floats([
+                header.top_of(index),
+                header.square_millimetres(layer.pixels),
+            ]);
+            scene
+                .floats(header.bounds_of(layer.extent))
+                .words([layer.parts]);
+            scene
+                .floats([header.square_millimetres(layer.largest)])
+                .zeros(32);
+        }
+        scene.bytes(b"--->");
+        scene.0
+    }
+}
