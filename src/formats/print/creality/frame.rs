@@ -1,0 +1,161 @@
+//! How all of Creality's files start and end: a version and a model code, and a checksum.
+
+use std::path::Path;
+
+use crc32fast::Hasher;
+
+use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
+use crate::formats::print::bytes::{self, BIG_ENDIAN};
+use crate::formats::print::contents::FileReader;
+use crate::formats::print::head_last::HeadLast;
+use crate::formats::source::Source;
+use crate::printer::Printer;
+
+pub(super) type Packer = bytes::Packer<BIG_ENDIAN>;
+pub(super) type Fields = bytes::Fields<BIG_ENDIAN>;
+
+pub(super) const MAGIC: &str = "CXSW3DV2";
+/// What every form of it starts with.
+pub(super) const MAGIC_STEM: &str = "CXSW3D";
+const BYTES_PER_READ: u64 = 1 << 20;
+
+/// That of a Creality file; `None` for any other.
+pub(super) fn version(Source { head, .. }: &Source) -> Option<u16> {
+    let (length, rest) = head.split_first_chunk()?;
+    let version = rest
+        .get(u32::from_be_bytes(*length) as usize..)?
+        .first_chunk()?;
+    rest.starts_with(MAGIC_STEM.as_bytes())
+        .then_some(u16::from_be_bytes(*version))
+}
+
+pub(super) fn unknown_model(printer: &Printer, extension: &str) -> Option<Finding> {
+    let is_code = |known: Printer| known.name == printer.name && known.format == extension;
+    let message = format!(
+        "Creality's firmware refuses a file that lacks its model code, and `{}` is none that we \
+         know for a .{extension}; give `--printer`, or the code as a profile's `name`",
+        printer.name
+    );
+    (!Printer::known_as(&printer.name).is_some_and(is_code))
+        .then(|| Finding::new(Code::UnknownModel, message))
+}
+
+/// Adds a text after its length, which counts a final zero.
+pub(super) fn put_text(packer: &mut Packer, text: &str) {
+    packer
+        .words([text.len() as u32 + 1])
+        .bytes(text.as_bytes())
+        .zeros(1);
+}
+
+pub(super) fn start(version: u16, model: &str) -> Packer {
+    let mut start = Packer::default();
+    put_text(&mut start, MAGIC);
+    start.shorts([version]);
+    put_text(&mut start, model);
+    start
+}
+
+/// The usual CRC-32 of some more bytes, but with no inversion at either end.
+fn checksum(so_far: u32, bytes: &[u8]) -> u32 {
+    let mut hasher = Hasher::new_with_initial(!so_far);
+    hasher.update(bytes);
+    !hasher.finalize()
+}
+
+/// A file that ends with the checksum of all the rest, although its head is written last.
+pub(super) struct Sealed {
+    pub file: HeadLast,
+    body_checksum: u32,
+}
+
+impl Sealed {
+    pub fn create(path: &Path, head_bytes: usize) -> Result<Self> {
+        Ok(Self {
+            file: HeadLast::create(path, head_bytes)?,
+            body_checksum: 0,
+        })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.body_checksum = checksum(self.body_checksum, bytes);
+        self.file.append(bytes)
+    }
+
+    pub fn finish(mut self, head: &[u8]) -> Result<()> {
+        let mut whole = Hasher::new_with_initial(checksum(0, head));
+        whole.combine(&Hasher::new_with_initial_len(
+            self.body_checksum,
+            self.file.body_bytes(),
+        ));
+        self.file.append(&whole.finalize().to_be_bytes())?;
+        self.file.finish(head)
+    }
+}
+
+/// Reads fields one after another.
+pub(super) struct Sequence<'a> {
+    pub file: &'a mut FileReader,
+    pub offset: u64,
+}
+
+impl<'a> Sequence<'a> {
+    /// Reads a file's start: its version and its model code.
+    pub fn start(file: &'a mut FileReader) -> Result<(Self, u16, String)> {
+        let mut sequence = Self { file, offset: 0 };
+        sequence.counted()?;
+        let (version, model) = (sequence.take(2)?.short(0), sequence.text()?);
+        Ok((sequence, version, model))
+    }
+
+    pub fn take(&mut self, length: usize) -> Result<Fields> {
+        let fields = Fields::read(self.file, self.offset, length)?;
+        self.offset += length as u64;
+        Ok(fields)
+    }
+
+    /// Bytes that follow their number.
+    pub fn counted(&mut self) -> Result<Fields> {
+        /// No name or number is longer.
+        const LONGEST: u32 = 4096;
+        match self.take(4)?.word(0) {
+            length @ ..=LONGEST => self.take(length as usize),
+            _ => Err(Error::input(
+                "the file is damaged: a text has an impossible length",
+            )),
+        }
+    }
+
+    pub fn text(&mut self) -> Result<String> {
+        self.counted().map(|text| text.text(0, text.0.len()))
+    }
+}
+
+pub(super) fn verify(file: &mut FileReader, version: u16) -> Result<()> {
+    let (end, mut sum) = (file.length().saturating_sub(4), 0);
+    for offset in (0..end).step_by(BYTES_PER_READ as usize) {
+        let bytes = file.bytes(offset, (end - offset).min(BYTES_PER_READ) as usize)?;
+        sum = match version {
+            ..3 => sum ^ u32::from(bytes.iter().fold(0, |all, byte| all ^ byte)),
+            _ => checksum(sum, &bytes),
+        };
+    }
+    if Fields::read(file, end, 4)?.word(0) != sum {
+        return Err(Error::input(
+            "the file is truncated or damaged: its checksum is wrong",
+        ));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_checksum_has_its_check_value() {
+        assert_eq!(
+            super::checksum(super::checksum(0, b"1234"), b"56789"),
+            0x2dfd_2d88
+        );
+    }
+}

@@ -1,0 +1,45 @@
+//! Creality's files: `.cxdlp`, which holds lines down columns, and `.cxdlpv4`, which is close to
+//! CTB.
+
+mod columns;
+mod frame;
+mod v3;
+mod v4;
+
+use super::chitu;
+use super::format::{PrintFormat, Purpose, write_with};
+use crate::printer::Mirror;
+
+pub(super) const COLUMNS: PrintFormat = PrintFormat {
+    name: "CXDLP",
+    extensions: &["cxdlp"],
+    purpose: Purpose::Printing,
+    recognises: |source| frame::version(source).is_some_and(|version| version != 4),
+    read: v3::read,
+    versions: |_| &[3],
+    lacks: |_| v3::LACKS,
+    check: v3::check,
+    stored_grey: |grey| grey,
+    assumed_mirror: Some(Mirror::None),
+    run_code: None,
+    write: write_with::<v3::Cxdlp>,
+};
+
+pub(super) const RUNS: PrintFormat = PrintFormat {
+    name: "CXDLP v4",
+    extensions: &["cxdlpv4"],
+    recognises: |source| frame::version(source) == Some(4),
+    read: v4::read,
+    versions: |_| &[4],
+    lacks: |_| v4::LACKS,
+    check: |printer, extension| {
+        Ok(frame::unknown_model(printer, extension)
+            .into_iter()
+            .collect())
+    },
+    stored_grey: chitu::stored_grey,
+    // It has a flag, which the vendor's slicer is reported to leave clear.
+    assumed_mirror: Some(Mirror::X),
+    write: write_with::<v4::CxdlpV4>,
+    ..COLUMNS
+};
