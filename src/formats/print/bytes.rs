@@ -1,5 +1,7 @@
 //! Fields of binary headers, in either byte order.
 
+use image::{Rgb, RgbImage};
+
 use super::contents::FileReader;
 use crate::error::Result;
 
@@ -43,6 +45,11 @@ impl<const IS_BIG: bool> Packer<IS_BIG> {
         self.words(values.into_iter().map(|value| (value as f32).to_bits()))
     }
 
+    /// A picture as [`Fields::picture`] reads it.
+    pub fn picture(&mut self, picture: &RgbImage) -> &mut Self {
+        self.shorts(picture.pixels().map(|pixel| pack_565(pixel.0)))
+    }
+
     /// Text in a field of `length` bytes that ends with at least one zero.
     pub fn text(&mut self, text: &str, length: usize) -> &mut Self {
         let kept = (0..length)
@@ -59,6 +66,25 @@ pub(super) struct Fields<const IS_BIG: bool>(pub Vec<u8>);
 impl<const IS_BIG: bool> Fields<IS_BIG> {
     pub fn read(file: &mut FileReader, offset: u64, length: usize) -> Result<Self> {
         file.bytes(offset, length).map(Self)
+    }
+
+    pub fn short(&self, at: usize) -> u16 {
+        let bytes = [self.0[at], self.0[at + 1]];
+        if IS_BIG {
+            u16::from_be_bytes(bytes)
+        } else {
+            u16::from_le_bytes(bytes)
+        }
+    }
+
+    pub fn floats<const N: usize>(&self, at: usize) -> [f64; N] {
+        std::array::from_fn(|index| self.float(at + 4 * index))
+    }
+
+    /// A picture whose pixels are shorts, with red in their highest bits.
+    pub fn picture(&self, at: usize, [width, height]: [u32; 2]) -> RgbImage {
+        let pixel = |x: u32, y: u32| self.short(at + 2 * (y * width + x) as usize);
+        RgbImage::from_fn(width, height, |x, y| Rgb(unpack_565(pixel(x, y))))
     }
 
     pub fn word(&self, at: usize) -> u32 {
@@ -87,4 +113,10 @@ impl<const IS_BIG: bool> Fields<IS_BIG> {
 /// Five bits of `high`, six of `middle` and five of `low`.
 pub(super) fn pack_565([high, middle, low]: [u8; 3]) -> u16 {
     u16::from(high >> 3) << 11 | u16::from(middle >> 2) << 5 | u16::from(low >> 3)
+}
+
+pub(super) fn unpack_565(packed: u16) -> [u8; 3] {
+    let [high, middle, low] =
+        [packed >> 11 << 3, packed >> 5 << 2, packed << 3].map(|part| part as u8);
+    [high | high >> 5, middle | middle >> 6, low | low >> 5]
 }

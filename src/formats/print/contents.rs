@@ -9,6 +9,7 @@ use std::sync::Mutex;
 
 use serde::Serialize;
 
+use super::details::Details;
 use crate::error::{Error, Result};
 use crate::formats::source::{Archive, Source, read_limited};
 use crate::limits;
@@ -93,6 +94,21 @@ pub(super) enum Store {
 }
 
 impl Store {
+    /// For a reader that made this kind.
+    pub fn file(&mut self) -> (&mut FileReader, &[Stretch]) {
+        let Self::File(file, stretches) = self else {
+            unreachable!("its reader stored a file")
+        };
+        (file, stretches)
+    }
+
+    /// Likewise.
+    pub fn archive(&mut self) -> &mut Archive {
+        let Self::Archive(archive, _) = self else {
+            unreachable!("its reader stored an archive")
+        };
+        archive
+    }
     pub fn fetch(&mut self, position: usize) -> Result<Vec<u8>> {
         match self {
             Self::File(file, stretches) => {
@@ -104,21 +120,35 @@ impl Store {
     }
 }
 
+/// Reads the rest of a file whose header has been read.
+pub(super) type ReadDetails = fn(&mut Store, &PrintInfo) -> Result<Details>;
+
 #[derive(Debug)]
 pub(super) struct Contents {
     pub info: PrintInfo,
     store: Mutex<Store>,
     decoder: Box<dyn Decoder>,
+    read_details: ReadDetails,
 }
 
 impl Contents {
     /// The store must have `info.layers` layers.
-    pub fn new(info: PrintInfo, store: Store, decoder: impl Decoder + 'static) -> Self {
+    pub fn new(
+        info: PrintInfo,
+        store: Store,
+        decoder: impl Decoder + 'static,
+        read_details: ReadDetails,
+    ) -> Self {
         Self {
             info,
             store: Mutex::new(store),
             decoder: Box::new(decoder),
+            read_details,
         }
+    }
+
+    pub fn details(&self) -> Result<Details> {
+        (self.read_details)(&mut lock(&self.store), &self.info)
     }
 
     pub fn layer(&self, position: u32) -> Result<Mask> {
@@ -142,6 +172,10 @@ impl FileReader {
             file: source.file,
             length: source.length,
         }
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
     }
 
     /// The length comes from the file's own fields, so it is checked before anything is allocated.

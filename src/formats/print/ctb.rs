@@ -1,18 +1,18 @@
-//! ChiTuBox's CTB. Version 3 is written; the unencrypted versions from 2 on are read.
+//! ChiTuBox's CTB. Version 3 is written; the unencrypted versions from 2 to 5 are read.
 
 use std::path::Path;
 
-use super::bytes::{self, LITTLE_ENDIAN, pack_565};
+use super::chitu::{self, Fields, Packer};
 use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::details::{Details, light_power};
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
-use super::runs::{self, Canvas, take};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::formats::source::Source;
 use crate::mask::Mask;
-use crate::printer::{Mirror, Printer};
+use crate::printer::{Cycle, Feature, Mirror, Printer};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "CTB",
@@ -20,95 +20,66 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     purpose: Purpose::Printing,
     recognises,
     read,
+    versions: |_| &[3],
+    lacks,
     check,
+    stored_grey: chitu::stored_grey,
+    assumed_mirror: None,
     run_code: None,
     write: write_with::<Ctb>,
 };
 
-type Packer = bytes::Packer<LITTLE_ENDIAN>;
-type Fields = bytes::Fields<LITTLE_ENDIAN>;
-
 const MAGIC_V3: u32 = 0x12fd_0086;
 const MAGIC_V4: u32 = 0x12fd_0106;
+const MAGIC_GKTWO: u32 = 0xff22_0810;
 const MAGIC_ENCRYPTED: u32 = 0x12fd_0107;
+const MAGIC_PHOTON: u32 = 0x12fd_0019;
 /// Some printers refuse unscrambled layers. Any key but zero will do.
 const KEY: u32 = 0x626f_6f6c;
 
 const HEADER_BYTES: u32 = 112;
-const PREVIEW_HEAD_BYTES: u32 = 32;
 const PRINT_BLOCK_BYTES: u32 = 60;
 const SLICER_BLOCK_BYTES: u32 = 76;
 const ENTRY_BYTES: u32 = 36;
 const RECORD_BYTES: u32 = 84;
 const PREVIEWS: [[u32; 2]; 2] = [[400, 300], [200, 125]];
 
-// Previews use no repeats, so their size, and with it every offset, is known from the start.
-const SMALL_PREVIEW: u32 = HEADER_BYTES + PREVIEW_HEAD_BYTES + 2 * PREVIEWS[0][0] * PREVIEWS[0][1];
-const PRINT_BLOCK: u32 = SMALL_PREVIEW + PREVIEW_HEAD_BYTES + 2 * PREVIEWS[1][0] * PREVIEWS[1][1];
-const SLICER_BLOCK: u32 = PRINT_BLOCK + PRINT_BLOCK_BYTES;
-const MACHINE_NAME: u32 = SLICER_BLOCK + SLICER_BLOCK_BYTES;
-
 fn recognises(Source { head, .. }: &Source) -> bool {
-    head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1
+    let is_relative = head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1;
+    is_relative || head.starts_with(&MAGIC_GKTWO.to_le_bytes())
 }
 
-fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
+fn lacks(version: u32) -> &'static [Feature] {
+    match version {
+        ..4 => &[
+            Feature::SecondStage,
+            Feature::BottomRetract,
+            Feature::WaitsAfter,
+        ],
+        _ => &[],
+    }
+}
+
+fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     if printer.encrypted_ctb {
+        let then = if printer.convert_to.is_empty() {
+            ""
+        } else {
+            ", and convert that with UVtools"
+        };
         return Err(Error::usage(format!(
-            "the {} takes only encrypted CTB, which boolmask cannot write; write a .goo for it",
+            "the {} takes only encrypted CTB, which boolmask cannot write; \
+             write a .goo for it{then}",
             printer.name
         )));
     }
     Ok(Vec::new())
 }
 
-/// A length has seven bits to a byte, after a leading one for each further byte.
-#[inline(always)]
-fn code(value: u8, length: u32) -> (u64, u32) {
-    let passes = |bits: u32| u32::from(length >> bits != 0);
-    let (grey, count) = (
-        u64::from(value >> 1),
-        1 + passes(7) + passes(14) + passes(21),
-    );
-    let marked = u64::from(length) | (0x1fe << (8 - count) & 0xff) << (8 * count - 8);
-    match length {
-        1 => (grey << 56, 1),
-        _ => ((grey | 0x80) << 56 | marked << (56 - 8 * count), count + 1),
-    }
-}
-
-/// Scrambles a layer's runs, or unscrambles them.
-fn scramble(runs: &mut [u8], key: u32, layer: u32) {
-    let step = key.wrapping_mul(0x2d83_cdac).wrapping_add(0xd8a8_3423);
-    let mut word = layer
-        .wrapping_mul(0x1e15_30cd)
-        .wrapping_add(0xec3d_47cd)
-        .wrapping_mul(step);
-    let (words, rest) = runs.as_chunks_mut::<4>();
-    for bytes in words {
-        *bytes = (u32::from_le_bytes(*bytes) ^ word).to_le_bytes();
-        word = word.wrapping_add(step);
-    }
-    rest.iter_mut()
-        .zip(word.to_le_bytes())
-        .for_each(|(byte, mask)| *byte ^= mask);
-}
-
-fn machine_name(header: &Header<'_>) -> Vec<u8> {
-    header
-        .printer
-        .name
-        .chars()
-        .take(100)
-        .map(|c| if c.is_ascii() { c as u8 } else { b'?' })
-        .collect()
-}
-
-/// The format has only a light-off time, which the lift counts towards.
-fn light_off(header: &Header<'_>, lift: [f64; 2]) -> f64 {
-    let printer = header.printer;
-    if printer.wait > 0.0 {
-        printer.wait + printer.travel_time(lift)
+/// Version 3 has only a light-off time, which the lift counts towards.
+fn light_off(cycle: &Cycle) -> f64 {
+    if cycle.wait > 0.0 {
+        cycle.wait + cycle.travel_time()
     } else {
         0.0
     }
@@ -116,6 +87,9 @@ fn light_off(header: &Header<'_>, lift: [f64; 2]) -> f64 {
 
 struct Ctb {
     file: HeadLast,
+    /// The large one and the small one. They are drawn first, since their size moves all else.
+    previews: [Vec<u8>; 2],
+    name: Vec<u8>,
     table: Packer,
 }
 
@@ -124,147 +98,131 @@ impl Writer for Ctb {
     type Layer = Vec<u8>;
 
     fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
-        let head_bytes = (MACHINE_NAME + ENTRY_BYTES * header.layer_count()) as usize
-            + machine_name(header).len();
+        const LONGEST_NAME: usize = 100;
+        let mut end = HEADER_BYTES;
+        let previews = PREVIEWS.map(|size| {
+            let preview = chitu::preview(&header.preview(size), end);
+            end += preview.len() as u32;
+            preview
+        });
+        let letters = header.printer.name.chars().take(LONGEST_NAME);
+        let name: Vec<u8> = letters
+            .map(|c| if c.is_ascii() { c as u8 } else { b'?' })
+            .collect();
+        end += PRINT_BLOCK_BYTES + SLICER_BLOCK_BYTES + ENTRY_BYTES * header.layer_count();
         Ok(Self {
-            file: HeadLast::create(path, head_bytes)?,
+            file: HeadLast::create(path, end as usize + name.len())?,
+            previews,
+            name,
             table: Packer::default(),
         })
     }
 
     fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
-        Ok(runs::encode(mask, 0, code))
+        Ok(chitu::encode(mask, 0))
     }
 
     fn label(header: &Header<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
-        scramble(&mut runs, KEY, index - header.layers.start);
+        chitu::scramble(&mut runs, KEY, index - header.layers.start);
         Ok(runs)
     }
 
     fn push(&mut self, header: &Header<'_>, index: u32, runs: Vec<u8>) -> Result<()> {
-        let (printer, lift) = (header.printer, header.printer.lift_of(index));
+        let (printer, cycle) = (header.printer, header.printer.cycle_of(index));
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
         let mut record = Packer::default();
         record.floats([
             header.top_of(index),
             printer.exposure_of(index),
-            light_off(header, lift),
+            light_off(&cycle),
         ]);
         record.words([offset, runs.len() as u32, 0, RECORD_BYTES, 0, 0]);
         self.table.bytes(&record.0);
-        record
-            .words([RECORD_BYTES + runs.len() as u32])
-            .floats(lift)
-            .zeros(8)
-            .floats([printer.retract_speed])
-            .zeros(20)
-            .floats([255.0]);
+        record.words([RECORD_BYTES + runs.len() as u32]);
+        record.floats(chitu::motion(&Cycle { wait: 0.0, ..cycle }));
         self.file.append(&record.0)?;
         self.file.append(&runs)
     }
 
-    fn finish(self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
+    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
         const HAS_GREYS: u8 = 0x0f;
         const SLICER_VERSION: u32 = 0x0106_0501;
-        const REPEAT_BIT: u16 = 0x20;
-        let (printer, name) = (header.printer, machine_name(header));
-        let lifts = [
-            [printer.bottom_lift_distance, printer.bottom_lift_speed],
-            [printer.lift_distance, printer.lift_speed],
-        ];
-        let light_offs = lifts.map(|lift| light_off(header, lift));
+        let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
+        let small_preview = HEADER_BYTES + self.previews[0].len() as u32;
+        let print_block = small_preview + self.previews[1].len() as u32;
+        let slicer_block = print_block + PRINT_BLOCK_BYTES;
+        let [name, name_bytes] = [slicer_block + SLICER_BLOCK_BYTES, self.name.len() as u32];
+
         let mut head = Packer::default();
         head.words([MAGIC_V3, 3])
             .floats(header.build_volume())
             .zeros(8);
+        head.floats([header.top_of(header.layers.end - 1), printer.layer_height]);
         head.floats([
-            header.top_of(header.layers.end - 1),
-            printer.layer_height,
             printer.exposure,
             printer.bottom_exposure,
-            light_offs[1],
+            light_off(&normal),
         ]);
         head.words([header.bottom_layers()])
             .words(header.resolution());
         head.words([
             HEADER_BYTES,
-            MACHINE_NAME + name.len() as u32,
+            name + name_bytes,
             header.layer_count(),
-            SMALL_PREVIEW,
-            header.print_time(),
+            small_preview,
         ]);
-        head.words([
-            printer.mirror.axes()[0].into(),
-            PRINT_BLOCK,
-            PRINT_BLOCK_BYTES,
-            1,
-        ])
-        .shorts([255, 255]);
-        head.words([KEY, SLICER_BLOCK, SLICER_BLOCK_BYTES]);
-        for [width, height] in PREVIEWS {
-            let data = head.0.len() as u32 + PREVIEW_HEAD_BYTES;
-            head.words([width, height, data, 2 * width * height])
-                .zeros(16);
-            head.shorts(
-                (totals.picture)()
-                    .fitted(width, height)
-                    .pixels()
-                    .map(|pixel| pack_565(pixel.0) & !REPEAT_BIT),
-            );
-        }
-        head.floats(lifts.concat())
-            .floats([
-                printer.retract_speed,
-                totals.millilitres,
-                totals.grams(),
-                0.0,
-            ])
-            .floats(light_offs);
+        head.words([header.print_time(), printer.mirror.changes_hand().into()]);
+        head.words([print_block, PRINT_BLOCK_BYTES, 1]);
+        head.shorts([normal.light_power.into(), bottom.light_power.into()]);
+        head.words([KEY, slicer_block, SLICER_BLOCK_BYTES]);
+        head.bytes(&self.previews.concat());
+
+        head.floats(chitu::lift(&bottom))
+            .floats(chitu::lift(&normal));
+        head.floats([
+            normal.retract_speed,
+            totals.millilitres,
+            totals.grams(),
+            0.0,
+        ]);
+        head.floats([light_off(&bottom), light_off(&normal)]);
         head.words([header.bottom_layers()]).zeros(16);
+
         head.zeros(28)
-            .words([MACHINE_NAME, name.len() as u32])
+            .words([name, name_bytes])
             .bytes(&[HAS_GREYS, 0, 0, 0]);
-        head.words([
-            (header.date.as_second() / 60) as u32,
-            printer.stated_aa(),
-            SLICER_VERSION,
-        ])
-        .zeros(8)
-        .words([header.transition_layers()])
-        .zeros(12);
-        head.bytes(&name).bytes(&self.table.0);
+        head.words([header.minutes_since_1970(), totals.aa, SLICER_VERSION]);
+        head.zeros(8).words([header.transition_layers()]).zeros(12);
+        head.bytes(&self.name).bytes(&self.table.0);
         self.file.finish(&head.0)
     }
 }
 
+fn read_table(file: &mut FileReader, head: &Fields, layers: u32) -> Result<Fields> {
+    Fields::read(file, head.word(64).into(), (layers * ENTRY_BYTES) as usize)
+}
+
 fn read(source: Source) -> Result<Contents> {
     let mut file = FileReader::new(source);
+    let refusal = |what: &str| {
+        Err(Error::input(format!(
+            "this is {what}, which boolmask does not read; convert it to .goo with UVtools"
+        )))
+    };
     match Fields::read(&mut file, 0, 4)?.word(0) {
-        MAGIC_V3 | MAGIC_V4 => {}
-        MAGIC_ENCRYPTED => {
-            return Err(Error::input(
-                "this is an encrypted CTB, which cannot be read; \
-                 plain CTB, GOO, SL1 and Anycubic files up to version 516 can",
-            ));
-        }
-        _ => {
-            return Err(Error::input(
-                "this is a CBDDLP or another relative of CTB, which cannot be read",
-            ));
-        }
+        MAGIC_V3 | MAGIC_V4 | MAGIC_GKTWO => {}
+        MAGIC_ENCRYPTED => return refusal("an encrypted CTB"),
+        MAGIC_PHOTON => return refusal("a .photon or .cbddlp file"),
+        _ => return refusal("a relative of CTB"),
     }
     let head = Fields::read(&mut file, 0, HEADER_BYTES as usize)?;
     let slicer = Fields::read(&mut file, head.word(104).into(), 36)?;
     let name_length = slicer.word(32).min(256) as usize;
     let info = PrintInfo {
         printer: Fields::read(&mut file, slicer.word(28).into(), name_length)?.text(0, name_length),
-        display_mm: Some([head.float(8), head.float(12)]),
+        display_mm: Some(head.floats(8)),
         layer_height_mm: Some(head.float(32)),
-        mirror: Some(if head.word(80) == 0 {
-            Mirror::None
-        } else {
-            Mirror::X
-        }),
+        mirror: Some(Mirror::of_flag(head.word(80) != 0)),
         exposure_s: Some(head.float(36)),
         bottom_exposure_s: Some(head.float(40)),
         bottom_layers: Some(head.word(48)),
@@ -275,11 +233,7 @@ fn read(source: Source) -> Result<Contents> {
             head.word(68),
         )?
     };
-    let table = Fields::read(
-        &mut file,
-        head.word(64).into(),
-        (info.layers * ENTRY_BYTES) as usize,
-    )?;
+    let table = read_table(&mut file, &head, info.layers)?;
     let place = |at: usize| Stretch {
         offset: u64::from(table.word(at + 20)) << 32 | u64::from(table.word(at + 12)),
         length: table.word(at + 16) as usize,
@@ -288,36 +242,94 @@ fn read(source: Source) -> Result<Contents> {
         .step_by(ENTRY_BYTES as usize)
         .map(place)
         .collect();
+    let decoder = Runs {
+        key: head.word(100),
+    };
     Ok(Contents::new(
         info,
         Store::File(file, places),
-        Runs {
-            key: head.word(100),
-        },
+        decoder,
+        read_details,
     ))
+}
+
+/// The header's cycles, with no wait before version 4.
+fn read_cycles(
+    file: &mut FileReader,
+    head: &Fields,
+    block: &Fields,
+    slicer: &Fields,
+) -> Result<[Cycle; 2]> {
+    let mut cycles = [0, 8].map(|at| Cycle::plain(block.floats(at), block.float(16)));
+    if head.word(4) >= 4 {
+        let more = Fields::read(file, slicer.word(64).into(), 40)?;
+        let bottom_second_retract = [more.float(36), more.float(4)];
+        cycles = [
+            chitu::moves(
+                block.floats(0),
+                slicer.floats(0),
+                more.float(0),
+                bottom_second_retract,
+            ),
+            chitu::moves(
+                block.floats(8),
+                slicer.floats(8),
+                block.float(16),
+                slicer.floats(16),
+            ),
+        ];
+        for cycle in &mut cycles {
+            [cycle.wait, cycle.wait_after_lift, cycle.wait_after_exposure] = more.floats(24);
+        }
+    }
+    for (cycle, at) in cycles.iter_mut().zip([98, 96]) {
+        cycle.light_power = light_power(head.short(at).into());
+    }
+    Ok(cycles)
+}
+
+fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+    let (file, places) = store.file();
+    let head = Fields::read(file, 0, HEADER_BYTES as usize)?;
+    let block = Fields::read(file, head.word(84).into(), 40)?;
+    let slicer = Fields::read(file, head.word(104).into(), 68)?;
+    let (version, cycles) = (head.word(4), read_cycles(file, &head, &block, &slicer)?);
+    let mut details = Details {
+        version,
+        aa: slicer.word(44),
+        max_height: head.float(16),
+        transition_layers: if version >= 3 { slicer.word(60) } else { 0 },
+        cycles: Some(cycles),
+        follows_records: slicer.0[39] != 0,
+        lacks: lacks(version),
+        previews: [60, 72]
+            .iter()
+            .filter_map(|&at| chitu::read_preview(file, head.word(at)))
+            .collect(),
+        ..Details::default()
+    };
+    let table = read_table(file, &head, info.layers)?;
+    let cycle_of = |layer: usize| match version {
+        ..3 => Ok(cycles[usize::from(layer >= head.word(48) as usize)]),
+        _ => chitu::read_motion(file, places[layer].offset),
+    };
+    chitu::read_records(
+        &mut details,
+        block.floats(32),
+        (&table, ENTRY_BYTES),
+        cycle_of,
+    )?;
+    Ok(details)
 }
 
 #[derive(Debug)]
 struct Runs {
-    /// Zero if the layers are not scrambled.
     key: u32,
 }
 
 impl Decoder for Runs {
     fn decode(&self, mut data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask> {
-        if self.key != 0 {
-            scramble(&mut data, self.key, position);
-        }
-        let mut canvas = Canvas::new(resolution);
-        let mut runs = &data[..];
-        while let Some(&lead) = runs.split_off_first() {
-            let length = match runs.first().map_or(0, |first| first.leading_ones()) {
-                _ if lead < 0x80 => 1,
-                more @ 0..4 => take(&mut runs, more as usize + 1)? & ((1 << (7 * more + 7)) - 1),
-                _ => return Err(Error::input("a run has an impossible length")),
-            };
-            canvas.run(if lead << 1 == 0 { 0 } else { lead << 1 | 1 }, length)?;
-        }
-        canvas.finish()
+        chitu::scramble(&mut data, self.key, position);
+        chitu::decode(&data, resolution)
     }
 }

@@ -3,16 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use super::contents::{Contents, PrintInfo};
+use super::details::Details;
 use super::{layers, table};
 use crate::error::{Error, InFile, Result};
 use crate::formats::source::Source;
 use crate::mask::Mask;
+use crate::printer::Mirror;
 
-/// A GOO, CTB, Anycubic or SL1 file, or a zip or folder of PNG layers, opened for reading.
+/// A GOO, CTB, Anycubic, Creality, NanoDLP or SL1 file, or a zip or folder of PNG layers, opened
+/// for reading.
 #[derive(Debug)]
 pub struct PrintFile {
     path: PathBuf,
     contents: Contents,
+    /// How its printers' layers are mirrored, if the format does not record that.
+    assumed_mirror: Option<Mirror>,
 }
 
 impl PrintFile {
@@ -26,6 +31,7 @@ impl PrintFile {
         Ok(Self {
             path: path.to_owned(),
             contents,
+            assumed_mirror: None,
         })
     }
 
@@ -36,17 +42,33 @@ impl PrintFile {
     }
 
     pub(crate) fn read(source: Source, path: &Path) -> Result<Self> {
-        let contents = match table::FORMATS
+        let Some(format) = table::FORMATS
             .iter()
             .find(|format| (format.recognises)(&source))
-        {
-            Some(format) => (format.read)(source),
-            None => Err(refusal(source)),
+        else {
+            return Err(refusal(source).in_file(path));
         };
         Ok(Self {
             path: path.to_owned(),
-            contents: contents.in_file(path)?,
+            contents: (format.read)(source).in_file(path)?,
+            assumed_mirror: format.assumed_mirror,
         })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn details(&self) -> Result<Details> {
+        self.contents.details().in_file(&self.path)
+    }
+
+    /// How its layers are mirrored, by its own word or else as is usual for its format.
+    pub(crate) fn likely_mirror(&self) -> Mirror {
+        self.info()
+            .mirror
+            .or(self.assumed_mirror)
+            .unwrap_or_default()
     }
 
     /// The header.

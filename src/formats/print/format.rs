@@ -10,7 +10,7 @@ use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::formats::source::Source;
 use crate::mask::{Mask, RunCode};
-use crate::printer::Printer;
+use crate::printer::{Feature, Mirror, Printer};
 
 /// A layer that is already turned and mirrored.
 pub(crate) enum Stored {
@@ -29,12 +29,30 @@ pub(super) struct PrintFormat {
     /// Whether a file is of this format, by its content.
     pub recognises: fn(&Source) -> bool,
     pub read: fn(Source) -> Result<Contents>,
-    /// Given the extension, fails on settings that it cannot hold, and names those that it bends.
-    pub check: fn(&Printer, &str) -> Result<Vec<Finding>>,
+    /// Those that it is written in for an extension, with the usual one first.
+    pub versions: fn(&str) -> &'static [u32],
+    /// What a version has no place for, in the order in which to do without them.
+    pub lacks: fn(u32) -> &'static [Feature],
+    /// Given the extension, rounds the other settings to what it holds. It fails on those that it
+    /// cannot hold, and names any fault but the rounding.
+    pub check: fn(&mut Printer, &str) -> Result<Vec<Finding>>,
+    /// The grey that is read back for one that is written.
+    pub stored_grey: fn(u8) -> u8,
+    /// How its printers' layers are mirrored, if it does not record that.
+    pub assumed_mirror: Option<Mirror>,
     /// If it holds the code that a device can write. Its writer then has [`Writer::of_runs`].
     pub run_code: Option<RunCode>,
     /// Always [`write_with`] its writer.
-    pub write: fn(&Path, &Header<'_>, Feed<'_, Totals<'_>, Stored>) -> Result<()>,
+    pub write: fn(&Path, &Header<'_>, Feed<'_, Totals, Stored>) -> Result<()>,
+}
+
+impl PrintFormat {
+    /// Whether firmware differs in the version that it needs, so that no other may be given for it.
+    pub fn has_choice_of_version(&self) -> bool {
+        self.extensions
+            .iter()
+            .any(|extension| (self.versions)(extension).len() > 1)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +64,7 @@ pub(super) enum Purpose {
 }
 
 /// The `check` of a format that has no limits of its own.
-pub(super) fn holds_anything(_: &Printer, _: &str) -> Result<Vec<Finding>> {
+pub(super) fn holds_anything(_: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     Ok(Vec::new())
 }
 
@@ -72,14 +90,14 @@ pub(super) trait Writer: Sized {
     fn push(&mut self, header: &Header<'_>, index: u32, layer: Self::Layer) -> Result<()>;
 
     /// Makes the file appear.
-    fn finish(self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()>;
+    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()>;
 }
 
 /// Errors of the writer name the file. Those of the feed are about something else.
 pub(super) fn write_with<W: Writer>(
     path: &Path,
     header: &Header<'_>,
-    layers: Feed<'_, Totals<'_>, Stored>,
+    layers: Feed<'_, Totals, Stored>,
 ) -> Result<()> {
     let mut writer = W::create(path, header).in_file(path)?;
     let encode = |stored: Stored, layers: Range<u32>| -> Result<Vec<(u32, W::Layer)>> {

@@ -2,24 +2,30 @@
 
 use std::path::Path;
 
-use super::bytes::{self, BIG_ENDIAN, pack_565};
+use super::bytes::{self, BIG_ENDIAN};
 use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::details::{Details, LayerRecord, light_power, wait_within};
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
 use super::runs::{self, Canvas, take};
 use crate::error::{Error, Result};
 use crate::formats::source::Source;
+
 use crate::mask::{Mask, RunCode};
-use crate::printer::Mirror;
+use crate::printer::{Cycle, Mirror, Stage};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "GOO",
     extensions: &["goo", "prz"],
     purpose: Purpose::Printing,
-    recognises: |source| source.head.get(4..12) == Some(MAGIC),
+    recognises,
     read,
+    versions: |_| &[3],
+    lacks: |_| &[],
     check: holds_anything,
+    stored_grey: |grey| grey,
+    assumed_mirror: None,
     run_code: Some(RunCode {
         room: RECORD_BYTES + 1,
         of_mask: runs_of,
@@ -35,7 +41,12 @@ const HEADER_BYTES: usize = 195_477;
 const RECORD_BYTES: usize = 70;
 const DELIMITER: &[u8] = b"\r\n";
 const RUNS_MARK: u8 = 0x55;
-const FULL_POWER: u16 = 255;
+/// The offset and side of each.
+const PREVIEWS: [(usize, u32); 2] = [(194, 116), (27_108, 290)];
+
+fn recognises(Source { head, .. }: &Source) -> bool {
+    head.get(4..12) == Some(MAGIC) || (head.starts_with(b"V5") && head.contains(&0))
+}
 
 /// A run has its kind and the low four bits of its length in its first byte, then any grey, and
 /// then the rest of its length.
@@ -65,6 +76,11 @@ fn checksum(runs: &[u8]) -> u8 {
     !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
 }
 
+/// In the order of a header and of a record.
+fn waits(cycle: &Cycle) -> [f64; 3] {
+    [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait]
+}
+
 struct Goo(HeadLast);
 
 impl Writer for Goo {
@@ -78,28 +94,13 @@ impl Writer for Goo {
 
     fn label(header: &Header<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
         let (printer, z) = (header.printer, header.top_of(index));
-        let [lift, lift_speed] = printer.lift_of(index);
-        let mut record = Packer::default();
-        record.shorts([0]).floats([
-            z,
-            z,
-            printer.exposure_of(index),
-            0.0,
-            0.0,
-            0.0,
-            printer.wait,
-        ]);
-        record.floats([
-            lift,
-            lift_speed,
-            0.0,
-            0.0,
-            lift,
-            printer.retract_speed,
-            0.0,
-            0.0,
-        ]);
-        record.shorts([FULL_POWER]).bytes(DELIMITER);
+        let (cycle, mut record) = (printer.cycle_of(index), Packer::default());
+        record
+            .shorts([0])
+            .floats([z, z, printer.exposure_of(index), 0.0])
+            .floats(waits(&cycle));
+        record.floats(cycle.stages().into_iter().flat_map(Stage::to_array));
+        record.shorts([cycle.light_power.into()]).bytes(DELIMITER);
         image[..record.0.len()].copy_from_slice(&record.0);
         Ok(image)
     }
@@ -122,11 +123,11 @@ impl Writer for Goo {
         self.0.append(&layer)
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
+    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
         const USES_WAITS: u8 = 1;
         const FOLLOWS_HEADER: u8 = 0;
         const EIGHT_BIT_GREYS: u8 = 1;
-        let printer = header.printer;
+        let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
         let mut head = Packer::default();
         head.bytes(b"V3.0")
             .bytes(MAGIC)
@@ -136,15 +137,9 @@ impl Writer for Goo {
         head.text(&printer.name, 32)
             .text(&printer.name, 32)
             .text("", 32)
-            .shorts([printer.stated_aa() as u16, 0, 0]);
-        for side in [116, 290] {
-            head.shorts(
-                (totals.picture)()
-                    .fitted(side, side)
-                    .pixels()
-                    .map(|pixel| pack_565(pixel.0)),
-            )
-            .bytes(DELIMITER);
+            .shorts([totals.aa as u16, 0, 0]);
+        for (_, side) in PREVIEWS {
+            head.picture(&header.preview([side; 2])).bytes(DELIMITER);
         }
         head.words([header.layer_count()])
             .shorts(header.resolution().map(|side| side as u16))
@@ -152,31 +147,17 @@ impl Writer for Goo {
         head.floats(header.build_volume())
             .floats([printer.layer_height, printer.exposure])
             .bytes(&[USES_WAITS]);
-        head.floats([
-            0.0,
-            0.0,
-            0.0,
-            printer.wait,
-            0.0,
-            0.0,
-            printer.wait,
-            printer.bottom_exposure,
-        ])
-        .words([header.bottom_layers()]);
-        head.floats([
-            printer.bottom_lift_distance,
-            printer.bottom_lift_speed,
-            printer.lift_distance,
-            printer.lift_speed,
-        ]);
-        head.floats([
-            printer.bottom_lift_distance,
-            printer.retract_speed,
-            printer.lift_distance,
-            printer.retract_speed,
-        ])
-        .floats([0.0; 8]);
-        head.shorts([FULL_POWER; 2])
+        head.floats([0.0])
+            .floats(waits(&bottom))
+            .floats(waits(&normal));
+        head.floats([printer.bottom_exposure])
+            .words([header.bottom_layers()]);
+        // Lifts come before retracts, and then their second stages.
+        for stage in [0, 2, 1, 3] {
+            head.floats(bottom.stages()[stage].to_array())
+                .floats(normal.stages()[stage].to_array());
+        }
+        head.shorts([bottom.light_power.into(), normal.light_power.into()])
             .bytes(&[FOLLOWS_HEADER])
             .words([header.print_time()]);
         head.floats([1000.0 * totals.millilitres, totals.grams(), 0.0])
@@ -194,7 +175,7 @@ fn read(source: Source) -> Result<Contents> {
     let version = Fields::read(&mut file, 0, 4)?.text(0, 4);
     if version != "V3.0" {
         return Err(Error::input(format!(
-            "this is GOO {version}, and only V3.0 can be read"
+            "this is GOO {version}, and only V3.0 can be read; V5 is the Elegoo Jupiter 2's"
         )));
     }
     let head = Fields::read(&mut file, 0, HEADER_BYTES)?;
@@ -233,7 +214,71 @@ fn read(source: Source) -> Result<Contents> {
     let decoder = Runs {
         four_bit: head.0[195_474] == 0,
     };
-    Ok(Contents::new(info, Store::File(file, places), decoder))
+    Ok(Contents::new(
+        info,
+        Store::File(file, places),
+        decoder,
+        read_details,
+    ))
+}
+
+/// A cycle from the places of its waits, of its four stages in their order, and of its power.
+fn read_cycle(fields: &Fields, waits: usize, stages: [usize; 4], power: usize) -> Cycle {
+    let [wait_after_exposure, wait_after_lift, wait] = fields.floats(waits);
+    let [lift, second_lift, [_, retract_speed], second_retract] =
+        stages.map(|at| fields.floats(at));
+    Cycle {
+        wait,
+        wait_after_exposure,
+        wait_after_lift,
+        second_lift: Stage::second(second_lift),
+        second_retract: Stage::second(second_retract),
+        light_power: light_power(fields.short(power).into()),
+        ..Cycle::plain(lift, retract_speed)
+    }
+}
+
+fn read_details(store: &mut Store, _: &PrintInfo) -> Result<Details> {
+    let (file, places) = store.file();
+    let head = Fields::read(file, 0, HEADER_BYTES)?;
+    let uses_waits = head.0[195_340] != 0;
+    let heeded = |mut cycle: Cycle, light_off: f64| {
+        if !uses_waits {
+            (cycle.wait_after_exposure, cycle.wait_after_lift) = (0.0, 0.0);
+            cycle.wait = wait_within(light_off, &cycle);
+        }
+        cycle
+    };
+    let cycles = [0, 1].map(|kind| {
+        let stages = [195_377, 195_409, 195_393, 195_425].map(|at| at + 8 * kind);
+        let cycle = read_cycle(&head, 195_345 + 12 * kind, stages, 195_441 + 2 * kind);
+        heeded(cycle, head.float(195_341))
+    });
+    let mut read_record = |place: &Stretch| {
+        let record = Fields::read(file, place.offset - RECORD_BYTES as u64, RECORD_BYTES)?;
+        Ok(LayerRecord {
+            top: record.float(6),
+            exposure: record.float(10),
+            cycle: heeded(
+                read_cycle(&record, 18, [30, 38, 46, 54], 62),
+                record.float(14),
+            ),
+            pauses: record.short(0) != 0,
+        })
+    };
+    Ok(Details {
+        version: 3,
+        aa: head.short(188).into(),
+        max_height: head.float(195_328),
+        transition_layers: head.short(195_475).into(),
+        cycles: Some(cycles),
+        follows_records: head.0[195_445] != 0,
+        records: places.iter().map(&mut read_record).collect::<Result<_>>()?,
+        previews: PREVIEWS
+            .map(|(at, side)| head.picture(at, [side; 2]))
+            .into(),
+        ..Details::default()
+    })
 }
 
 #[derive(Debug)]

@@ -29,6 +29,11 @@ impl HeadLast {
         Ok(self.file.write_all(bytes)?)
     }
 
+    /// The bytes after the head so far.
+    pub fn body_bytes(&self) -> u64 {
+        self.end - self.head_bytes as u64
+    }
+
     /// Where the next bytes go, for formats whose offsets have 32 bits.
     pub fn offset_for(&self, bytes: usize) -> Result<u32> {
         crate::limits::check(

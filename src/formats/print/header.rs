@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::mask::PixelBox;
 use crate::picture::Picture;
 use crate::printer::Printer;
 
@@ -12,11 +13,14 @@ const RESIN_DENSITY: f64 = 1.1;
 pub(crate) struct Header<'a> {
     /// The file's, in lower case. Some formats have a variant for each.
     pub extension: &'a str,
+    /// With its settings as the format holds them, and the version to write.
     pub printer: &'a Printer,
     /// The layers in this file, of `job_layers` in all.
     pub layers: Range<u32>,
     pub job_layers: u32,
     pub date: jiff::Timestamp,
+    /// Drawn on demand, since some formats have no place for it.
+    pub picture: &'a (dyn Fn() -> &'a Picture + Sync),
 }
 
 impl Header<'_> {
@@ -56,19 +60,69 @@ impl Header<'_> {
         self.printer.as_stored(self.printer.resolution)
     }
 
+    pub(super) fn pixel_size(&self) -> [f64; 2] {
+        self.printer.as_stored(self.printer.pixel_size())
+    }
+
+    pub(super) fn square_millimetres(&self, pixels: u32) -> f64 {
+        f64::from(pixels) * self.pixel_size().iter().product::<f64>()
+    }
+
+    /// The least x and y of some stored pixels, and the greatest, in millimetres from the plate's
+    /// centre with the mirroring undone.
+    pub(super) fn bounds_of(&self, extent: PixelBox) -> [f64; 4] {
+        if extent.is_empty() {
+            return [0.0; 4];
+        }
+        let [mirrors_x, mirrors_y] = self.printer.mirror.axes();
+        let [[left, right], [near, far]] =
+            [(0, mirrors_x), (1, !mirrors_y)].map(|(axis, is_reversed)| {
+                let centre = 0.5 * f64::from(self.resolution()[axis]);
+                let [low, high] = [extent.start[axis], extent.end[axis]]
+                    .map(|side| (f64::from(side) - centre) * self.pixel_size()[axis]);
+                if is_reversed {
+                    [-high, -low]
+                } else {
+                    [low, high]
+                }
+            });
+        [left, near, right, far]
+    }
+
+    /// The same with z, from the plate to the top of the print.
+    pub(super) fn block_of(&self, extent: PixelBox) -> [f64; 6] {
+        let [left, near, right, far] = self.bounds_of(extent);
+        [
+            left,
+            near,
+            0.0,
+            right,
+            far,
+            self.top_of(self.layers.end - 1),
+        ]
+    }
+
+    pub(super) fn preview(&self, [width, height]: [u32; 2]) -> image::RgbImage {
+        (self.picture)().fitted(width, height)
+    }
+
+    pub(super) fn minutes_since_1970(&self) -> u32 {
+        (self.date.as_second() / 60) as u32
+    }
+
     pub(super) fn print_time(&self) -> u32 {
         self.printer.print_time(self.layers.clone()).round() as u32
     }
 }
 
 /// What is known only after the last layer.
-pub(crate) struct Totals<'a> {
+pub(crate) struct Totals {
     pub millilitres: f64,
-    /// Drawn on demand, since some formats have no place for it.
-    pub picture: &'a (dyn Fn() -> &'a Picture + Sync),
+    /// The level of anti-aliasing to state, which is above 1 whenever there are greys.
+    pub aa: u32,
 }
 
-impl Totals<'_> {
+impl Totals {
     pub(super) fn grams(&self) -> f64 {
         self.millilitres * RESIN_DENSITY
     }

@@ -1,21 +1,22 @@
 //! Plain PNG layers, in a zip or a folder.
 
-use std::io::Write;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
+use zip::write::PreparedZipFile;
 
+use super::archive::{ArchiveWriter, Packing, member};
 use super::contents::{Contents, Decoder, PrintInfo, Store};
+use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::header::{Header, Totals};
 use crate::error::{Error, Result};
 use crate::formats::image::png;
-use crate::formats::output::{StagedFile, StagedFolder, layer_index, layer_name};
-use crate::formats::source::{Source, zip_error};
+use crate::formats::output::{StagedFolder, layer_index, layer_name};
+use crate::formats::source::Source;
 use crate::limits;
 use crate::mask::Mask;
-use crate::printer::Mirror;
+use crate::printer::{Feature, Mirror};
 
 pub(super) const ZIP: PrintFormat = PrintFormat {
     name: "zipped PNG",
@@ -28,7 +29,11 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
             .any(|name| layer_index(name).is_some())
     },
     read: read_zip,
+    versions: |_| &[],
+    lacks: |_| LACKS,
     check: holds_anything,
+    stored_grey: |grey| grey,
+    assumed_mirror: None,
     run_code: None,
     write: write_with::<Zip>,
 };
@@ -40,8 +45,7 @@ pub(super) const FOLDER: PrintFormat = PrintFormat {
     ..ZIP
 };
 
-/// A layer is mostly one code over and over, so even the quickest level shrinks it manyfold.
-const ZIP_LEVEL: i64 = 1;
+const LACKS: &[Feature] = &[Feature::Exposures, Feature::Motion, Feature::Wait];
 
 /// What each PNG says of its job, since nothing else in the folder does.
 #[derive(Serialize, Deserialize)]
@@ -70,44 +74,14 @@ fn encode_layer(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
     )
 }
 
-/// A compressed zip member, which any thread can make.
-pub(super) fn member(header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<PreparedZipFile> {
-    let time = jiff::tz::Offset::UTC.to_datetime(header.date);
-    let [month, day, hour, minute, second] = [
-        time.month(),
-        time.day(),
-        time.hour(),
-        time.minute(),
-        time.second(),
-    ]
-    .map(|part| part as u8);
-    // A zip knows no date before 1980, which is its default.
-    let date =
-        zip::DateTime::from_date_and_time(time.year() as u16, month, day, hour, minute, second)
-            .unwrap_or_default();
-    let options = SimpleFileOptions::DEFAULT
-        .compression_method(zip::CompressionMethod::Deflated)
-        .compression_level(Some(ZIP_LEVEL));
-    let mut builder = ZipFileBuilder::new(
-        name,
-        options
-            .last_modified_time(date)
-            .system(zip::System::Unix)
-            .unix_permissions(0o644),
-    )
-    .map_err(zip_error)?;
-    builder.write_all(bytes)?;
-    builder.finish().map_err(zip_error)
-}
-
-pub(super) struct Zip(zip::ZipWriter<StagedFile>);
+struct Zip(ArchiveWriter);
 
 impl Writer for Zip {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
-        Ok(Self(zip::ZipWriter::new(StagedFile::create(path)?)))
+        ArchiveWriter::create(path).map(Self)
     }
 
     fn encode(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
@@ -115,15 +89,15 @@ impl Writer for Zip {
     }
 
     fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
-        member(header, &layer_name(index), &image)
+        member(header, &layer_name(index), &image, Packing::Deflated)
     }
 
     fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
-        self.0.add_prepared_file(layer).map_err(zip_error)
+        self.0.push(layer)
     }
 
-    fn finish(self, _: &Header<'_>, _: &Totals<'_>) -> Result<()> {
-        self.0.finish().map_err(zip_error)?.commit()
+    fn finish(self, _: &Header<'_>, _: &Totals) -> Result<()> {
+        self.0.commit()
     }
 }
 
@@ -150,7 +124,7 @@ impl Writer for Folder {
     }
 
     /// Layers of the job that are not in this piece stay, since another piece may have made them.
-    fn finish(self, header: &Header<'_>, _: &Totals<'_>) -> Result<()> {
+    fn finish(self, header: &Header<'_>, _: &Totals) -> Result<()> {
         self.0.commit(|index| index >= header.job_layers)
     }
 }
@@ -213,7 +187,13 @@ fn read(format: &str, layers: std::ops::Range<u32>, mut store: Store) -> Result<
             ..info
         };
     }
-    Ok(Contents::new(info, store, PngLayers))
+    let details = |_: &mut Store, _: &PrintInfo| {
+        Ok(Details {
+            lacks: LACKS,
+            ..Details::default()
+        })
+    };
+    Ok(Contents::new(info, store, PngLayers, details))
 }
 
 #[derive(Debug)]
@@ -221,9 +201,9 @@ pub(super) struct PngLayers;
 
 impl Decoder for PngLayers {
     fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
-        let mask = png::decode(&data)?;
+        let mask = png::decode(&data, resolution[0])?;
         if [mask.width(), mask.height()] != resolution {
-            return Err(Error::input("its size is not that of the first layer"));
+            return Err(Error::input("its size is not that of the file's layers"));
         }
         Ok(mask)
     }

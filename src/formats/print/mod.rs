@@ -1,21 +1,29 @@
 //! Printer files.
 
 mod anycubic;
+mod archive;
 mod bytes;
+mod chitu;
 mod contents;
+mod creality;
 mod ctb;
+mod details;
 mod file;
 mod format;
 mod goo;
 mod head_last;
 mod header;
 mod layers;
+mod nanodlp;
+mod output;
 mod runs;
 mod sl1;
 mod table;
 
 pub use contents::PrintInfo;
+pub(crate) use details::Details;
 pub use file::PrintFile;
 pub(crate) use format::Stored;
 pub(crate) use header::{Header, Totals};
-pub(crate) use table::{Output, writable};
+pub(crate) use output::Output;
+pub(crate) use table::writable;

@@ -1,13 +1,9 @@
 //! A layer as one stream of runs that cross row ends, as most printer formats hold it.
 
 use crate::error::{Error, Result};
-use crate::mask::Mask;
+use crate::mask::{BATCH, LONGEST_RUN, Mask};
 use crate::vectors::vectorised;
 
-/// The longest run of the formats that [`encode`] is for.
-const LONGEST_RUN: u32 = (1 << 28) - 1;
-/// Runs are coded this many at a time, in loops with no branch.
-const BATCH: usize = 512;
 /// Nearly every layer takes fewer.
 const USUAL_BYTES_PER_RUN: usize = 3;
 
@@ -23,7 +19,7 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
 
 /// Calls `put(value, length)` for a layer as one stream, with runs no longer than `longest`.
 #[inline(always)]
-pub(super) fn for_each_run(mask: &Mask, longest: u32, mut put: impl FnMut(u8, u32)) {
+fn for_each_run(mask: &Mask, longest: u32, mut put: impl FnMut(u8, u32)) {
     /// No row is longer than this, which lets the compiler drop the loop for the runs within one.
     const WITHIN_ROW: u32 = 0xffff;
     const _: () = assert!(crate::limits::DISPLAY_SIDE <= WITHIN_ROW as u64);
@@ -68,43 +64,20 @@ fn put_in_pieces(value: u8, mut length: u64, longest: u32, put: &mut impl FnMut(
 
 /// Calls `put(values, lengths)` with the runs of [`for_each_run`], a batch at a time.
 #[inline(always)]
-fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
-    let (mut values, mut lengths) = ([0; BATCH], [0; BATCH]);
-    let ((steps, rows), [width, height]) = (mask.parts(), [mask.width(), mask.height()]);
-    let is_small = u64::from(width) * u64::from(height) <= LONGEST_RUN.into();
-    let ends_lit = |&(_, end): &(u32, usize)| steps[end - 1].value() != 0;
-    if !is_small || steps.is_empty() || rows.iter().any(ends_lit) {
-        let mut count = 0;
-        for_each_run(mask, LONGEST_RUN, |value, length| {
-            if count == BATCH {
-                put(&values, &lengths);
-                count = 0;
-            }
-            (values[count], lengths[count]) = (value, length);
-            count += 1;
-        });
-        return put(&values[..count], &lengths[..count]);
+pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
+    if mask.stream_in_batches(0, &mut put) {
+        return;
     }
-    // Each step is then one run. All are taken as one row, and each row's last is put right.
-    if let lead @ 1.. = rows[0].0 * width + steps[0].x() {
-        put(&[0], &[lead]);
-    }
-    let mut row = 0;
-    for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
-        for ((value, length), step) in values.iter_mut().zip(&mut lengths).zip(batch) {
-            (*value, *length) = (step.value(), step.x().wrapping_neg());
+    let (mut values, mut lengths, mut count) = ([0; BATCH], [0; BATCH], 0);
+    for_each_run(mask, LONGEST_RUN, |value, length| {
+        if count == BATCH {
+            put(&values, &lengths);
+            count = 0;
         }
-        for (length, next) in lengths.iter_mut().zip(&steps[first + 1..]) {
-            *length = length.wrapping_add(next.x());
-        }
-        while let Some(&(y, end)) = rows.get(row).filter(|row| row.1 <= first + BATCH) {
-            row += 1;
-            let next_y = rows.get(row).map_or(height, |row| row.0);
-            let length = &mut lengths[end - 1 - first];
-            *length = length.wrapping_add((next_y - y) * width);
-        }
-        put(&values[..batch.len()], &lengths[..batch.len()]);
-    }
+        (values[count], lengths[count]) = (value, length);
+        count += 1;
+    });
+    put(&values[..count], &lengths[..count]);
 }
 
 /// A layer's runs, after `room` zero bytes. `code(value, length)` gives a run's bytes as the

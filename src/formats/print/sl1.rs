@@ -5,18 +5,20 @@ use std::path::Path;
 
 use zip::write::PreparedZipFile;
 
+use super::archive::{ArchiveWriter, Packing, member, read_previews};
 use super::contents::{Contents, PrintInfo, Store};
+use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::header::{Header, Totals};
-use super::layers::{self, PngLayers, Zip, member};
+use super::layers::{self, PngLayers};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
-use crate::formats::source::{Source, read_limited};
+use crate::formats::source::{Archive, Source, read_limited};
 use crate::formats::text;
 use crate::mask::Mask;
-use crate::printer::{Mirror, Printer};
+use crate::printer::{Feature, Mirror, Printer};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "SL1",
@@ -24,11 +26,21 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     purpose: Purpose::Printing,
     recognises: |source| source.members().iter().any(|name| name == "config.ini"),
     read,
+    versions: |_| &[],
+    lacks: |_| LACKS,
     check,
+    stored_grey: |grey| grey,
+    assumed_mirror: None,
     run_code: None,
     write: write_with::<Sl1>,
 };
 
+const LACKS: &[Feature] = &[
+    Feature::Motion,
+    Feature::Wait,
+    Feature::WaitsAfter,
+    Feature::LightPower,
+];
 /// The printer gives this many layers the first exposure, whatever the file says.
 const BOTTOM_LAYERS: u32 = 3;
 const MOST_FADED: u32 = 200;
@@ -37,7 +49,7 @@ const THINNEST_LAYER: f64 = 0.01;
 /// The prefix of the layers' names. It is fixed, so that a file does not depend on its own name.
 const JOB_NAME: &str = "boolmask";
 
-fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
+fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     if printer.layer_height < THINNEST_LAYER {
         let message = format!("an SL1 printer takes no layer thinner than {THINNEST_LAYER} mm");
         return Err(Error::usage(message));
@@ -57,7 +69,7 @@ fn check(printer: &Printer, _: &str) -> Result<Vec<Finding>> {
     Ok(findings)
 }
 
-struct Sl1(Zip);
+struct Sl1(ArchiveWriter);
 
 fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
     entries
@@ -76,8 +88,8 @@ impl Writer for Sl1 {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
-        Zip::create(path, header).map(Self)
+    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+        ArchiveWriter::create(path).map(Self)
     }
 
     fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
@@ -85,14 +97,19 @@ impl Writer for Sl1 {
     }
 
     fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
-        member(header, &format!("{JOB_NAME}{}", layer_name(index)), &image)
+        member(
+            header,
+            &format!("{JOB_NAME}{}", layer_name(index)),
+            &image,
+            Packing::Deflated,
+        )
     }
 
-    fn push(&mut self, header: &Header<'_>, index: u32, layer: PreparedZipFile) -> Result<()> {
-        self.0.push(header, index, layer)
+    fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
+        self.0.push(layer)
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals<'_>) -> Result<()> {
+    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
         let model = header.extension.to_uppercase();
         let printer = header.printer;
         let faded =
@@ -143,7 +160,7 @@ impl Writer for Sl1 {
             ("display_width", &printer.display[0]),
             ("exposure_time", &printer.exposure),
             ("faded_layers", &faded),
-            ("gamma_correction", &u8::from(printer.stated_aa() > 1)),
+            ("gamma_correction", &u8::from(totals.aa > 1)),
             ("initial_exposure_time", &printer.bottom_exposure),
             ("initial_layer_height", &printer.layer_height),
             ("layer_height", &printer.layer_height),
@@ -152,25 +169,21 @@ impl Writer for Sl1 {
             ("printer_settings_id", &printer.name),
             ("printer_technology", &"SLA"),
         ]);
-        let mut extras = vec![
-            ("config.ini".to_owned(), config),
-            ("prusaslicer.ini".to_owned(), slicer),
-        ];
-        for (width, height) in [(400, 400), (800, 480)] {
-            extras.push((
-                format!("thumbnail/thumbnail{width}x{height}.png"),
-                png::encode_colour(&(totals.picture)().fitted(width, height))?,
-            ));
+        self.0.add(header, "config.ini", &config)?;
+        self.0.add(header, "prusaslicer.ini", &slicer)?;
+        for size @ [width, height] in [[400, 400], [800, 480]] {
+            self.0.add_preview(
+                header,
+                &format!("thumbnail/thumbnail{width}x{height}.png"),
+                size,
+            )?;
         }
-        for (name, bytes) in extras {
-            self.0.push(header, 0, member(header, &name, &bytes)?)?;
-        }
-        self.0.finish(header, totals)
+        self.0.commit()
     }
 }
 
-fn read(source: Source) -> Result<Contents> {
-    let mut archive = source.into_archive()?;
+/// The keys and values of both lists.
+fn read_settings(archive: &mut Archive) -> Result<HashMap<String, String>> {
     let mut settings = HashMap::new();
     for index in 0..archive.names.len() {
         if !["config.ini", "prusaslicer.ini"].contains(&archive.names[index].as_str()) {
@@ -187,6 +200,12 @@ fn read(source: Source) -> Result<Contents> {
             },
         ));
     }
+    Ok(settings)
+}
+
+fn read(source: Source) -> Result<Contents> {
+    let mut archive = source.into_archive()?;
+    let settings = read_settings(&mut archive)?;
     let word = |key: &str| settings.get(key).map_or("", String::as_str);
     let number = |key: &str| word(key).parse::<f64>().ok();
     let numbered = archive
@@ -238,5 +257,29 @@ fn read(source: Source) -> Result<Contents> {
             layers,
         )?
     };
-    Ok(Contents::new(info, store, PngLayers))
+    Ok(Contents::new(info, store, PngLayers, read_details))
+}
+
+fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+    let settings = read_settings(store.archive())?;
+    let number = |key: &str| settings.get(key)?.parse::<f64>().ok();
+    let mut details = Details {
+        max_height: number("max_print_height").unwrap_or(0.0),
+        transition_layers: number("numFade").unwrap_or(0.0) as u32,
+        lacks: LACKS,
+        previews: read_previews(store.archive(), "thumbnail/"),
+        ..Details::default()
+    };
+    if let Some(first) =
+        number("initial_layer_height").filter(|&first| Some(first) != info.layer_height_mm)
+    {
+        details.note_extra(format!("the first layer's own thickness of {first} mm"));
+    }
+    if ["numSlow", "expUserProfile"]
+        .iter()
+        .any(|key| number(key).is_some_and(|value| value > 0.0))
+    {
+        details.note_extra("the choice of a slower tilt");
+    }
+    Ok(details)
 }

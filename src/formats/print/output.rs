@@ -1,0 +1,215 @@
+//! A file to write, and fitting a print's settings to what its format can hold.
+
+use std::path::Path;
+
+use super::format::{PrintFormat, Purpose, Stored};
+use super::header::{Header, Totals};
+use super::{layers, table};
+use crate::error::{Error, Result};
+use crate::finding::{Code, Finding};
+use crate::formats::feed::Feed;
+use crate::formats::names::{extension, one_of};
+use crate::mask::RunCode;
+use crate::printer::{Feature, Mirror, Printer};
+
+/// A path to write a print to, with the format that it asks for.
+pub(crate) struct Output<'a> {
+    path: &'a Path,
+    format: &'static PrintFormat,
+    pub extension: String,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(path: &'a Path) -> Result<Self> {
+        let extension = extension(path);
+        let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+        let mut formats = table::FORMATS.iter();
+        let format = match formats.find(|format| format.extensions.contains(&&*extension)) {
+            _ if is_folder => &layers::FOLDER,
+            Some(format) => format,
+            None => return Err(refusal(&extension)),
+        };
+        Ok(Self {
+            path,
+            format,
+            extension,
+        })
+    }
+
+    /// Whether a printer takes it as it is, so that it needs a picture and every layer.
+    pub fn is_for_printing(&self) -> bool {
+        self.format.purpose == Purpose::Printing
+    }
+
+    /// Changes the settings to those that the file will hold, and names each change. It fails on
+    /// those that cannot be bent. The loss of what is `unknown` is not worth naming.
+    pub fn adapt(&self, printer: &mut Printer, unknown: &[Feature]) -> Result<Vec<Finding>> {
+        if !self.is_for_printing() {
+            return Ok(Vec::new());
+        }
+        let mut findings: Vec<Finding> = self.mismatch(printer).into_iter().collect();
+        findings.extend(self.choose_version(printer)?);
+        findings.extend(printer.guard());
+        findings.extend(self.unrecorded_mirror(printer));
+        let version = match self.format.has_choice_of_version() {
+            true => format!("of version {} ", printer.format_version),
+            false => String::new(),
+        };
+        for &feature in (self.format.lacks)(printer.format_version) {
+            let before = printer.clone();
+            feature.remove(printer);
+            let outcome = match feature.is_essential() {
+                true => self
+                    .is_told(feature, printer)
+                    .then(|| "the printer uses its own".to_owned()),
+                false => changes(&before, printer),
+            };
+            let loss = outcome
+                .filter(|_| !unknown.contains(&feature) && !self.is_default(feature, &before));
+            findings.extend(loss.map(|loss| {
+                self.not_stored(format!("{version}has no {}: {loss}", feature.name()))
+            }));
+        }
+        let before = printer.clone();
+        findings.extend((self.format.check)(printer, &self.extension)?);
+        let rounded = changes(&before, printer);
+        findings.extend(
+            rounded.map(|list| self.not_stored(format!("cannot hold every value: {list}"))),
+        );
+        Ok(findings)
+    }
+
+    /// Whether a printer's setting may differ from what its machine does by itself.
+    fn is_told(&self, feature: Feature, printer: &Printer) -> bool {
+        let built_in =
+            Printer::known_as(&printer.name).filter(|known| known.format == self.extension);
+        let is_built_in = built_in.is_some_and(|built_in| {
+            let mut as_built_in = printer.clone();
+            feature.copy(&built_in, &mut as_built_in);
+            as_built_in.cycles() == printer.cycles()
+        });
+        !printer.tilting_vat && !is_built_in
+    }
+
+    /// Profiles of version 1 gave Prusa's printers the default wait, which they never had.
+    fn is_default(&self, feature: Feature, printer: &Printer) -> bool {
+        let default_wait = Printer::new([1, 1], [1.0; 2]).wait;
+        feature == Feature::Wait && printer.format == self.extension && printer.wait == default_wait
+    }
+
+    /// A reader takes a known printer's file to be mirrored as that printer needs.
+    fn unrecorded_mirror(&self, printer: &Printer) -> Option<Finding> {
+        let usual = self.format.assumed_mirror?;
+        let known = Printer::known_as(&printer.name).filter(|known| known.mirror == usual)?;
+        let fault = format!(
+            "does not record that its layers are mirrored otherwise than the {} needs; \
+         to convert it, give `--from-mirror`",
+            known.name
+        );
+        (usual.changes_hand() != printer.mirror.changes_hand()).then(|| self.not_stored(fault))
+    }
+
+    /// Whether it can be written in a version.
+    pub fn has_version(&self, version: u32) -> bool {
+        (self.format.versions)(&self.extension).contains(&version)
+    }
+
+    fn not_stored(&self, fault: String) -> Finding {
+        Finding::new(
+            Code::SettingNotStored,
+            format!("a .{} {fault}", self.extension),
+        )
+    }
+
+    /// Says so if the printer will not take the file as it is.
+    fn mismatch(&self, printer: &Printer) -> Option<Finding> {
+        let Printer {
+            name,
+            format,
+            convert_to,
+            ..
+        } = printer;
+        let extension = &self.extension;
+        if !convert_to.is_empty() {
+            let message = format!(
+                "the {name} takes {convert_to}, which boolmask cannot write: \
+                 this .{extension} is mirrored for it, and must be converted with UVtools"
+            );
+            return Some(Finding::new(Code::NeedsConversion, message));
+        }
+        let message = format!("the {name} takes .{format} files, and may not take a .{extension}");
+        self.is_foreign_to(printer)
+            .then(|| Finding::new(Code::OtherFormat, message))
+    }
+
+    fn is_foreign_to(&self, printer: &Printer) -> bool {
+        !printer.format.is_empty() && !printer.format.eq_ignore_ascii_case(&self.extension)
+    }
+
+    fn choose_version(&self, printer: &mut Printer) -> Result<Option<Finding>> {
+        let (versions, asked) = (
+            (self.format.versions)(&self.extension),
+            printer.format_version,
+        );
+        if versions.contains(&asked) {
+            return Ok(None);
+        }
+        let written = versions.first().copied().unwrap_or(0);
+        let is_choice = self.format.has_choice_of_version();
+        if asked != 0 && is_choice && !self.is_foreign_to(printer) {
+            return Err(Error::usage(format!(
+                "boolmask cannot write a .{} of version {asked}; it can write version {}",
+                self.extension,
+                one_of(versions.iter().map(u32::to_string))
+            )));
+        }
+        printer.format_version = written;
+        Ok((asked != 0).then(|| match written {
+            0 => self.not_stored(format!("has no version {asked}, nor any other")),
+            _ => self.not_stored(format!("is written as version {written}, and not {asked}")),
+        }))
+    }
+
+    /// Whether it has a place for a feature that every print has.
+    pub fn holds(&self, feature: Feature) -> bool {
+        let lacks = (self.format.lacks)(0);
+        !(lacks.contains(&feature)
+            || feature == Feature::Speeds && lacks.contains(&Feature::Motion))
+    }
+
+    /// The grey that is read back for one that is written.
+    pub fn stored_grey(&self) -> fn(u8) -> u8 {
+        self.format.stored_grey
+    }
+
+    /// How a reader takes the layers to be mirrored, if the file does not say.
+    pub fn assumed_mirror(&self) -> Option<Mirror> {
+        self.format.assumed_mirror
+    }
+
+    pub fn run_code(&self) -> Option<RunCode> {
+        self.format.run_code
+    }
+
+    pub fn write(&self, header: &Header<'_>, layers: Feed<'_, Totals, Stored>) -> Result<()> {
+        (self.format.write)(self.path, header, layers)
+    }
+}
+
+fn changes(before: &Printer, after: &Printer) -> Option<String> {
+    Some(before.changes_in(after).join(", ")).filter(|list| !list.is_empty())
+}
+
+fn refusal(extension: &str) -> Error {
+    let writable = table::writable();
+    Error::usage(
+        match table::UNWRITABLE.iter().find(|known| known.0 == extension) {
+            Some((_, what)) => format!(
+                "boolmask cannot write .{extension}, {what}; \
+             write one of these with your printer's `--mirror`, which is x for most, \
+             and convert it with UVtools: {writable}"
+            ),
+            None => format!("the name does not end in a format that boolmask writes: {writable}"),
+        },
+    )
+}
