@@ -1,15 +1,10 @@
 //! A shaded picture of placed meshes, for a printer's screen.
 
-use glam::{DAffine3, DMat3, DVec3};
-use image::{Rgb, RgbImage};
+use glam::{DAffine3, DVec3};
 
 use super::{Block, Faces};
-use crate::picture::{BACKGROUND, Picture};
+use crate::picture::{Picture, SIDE, brightness, view_of};
 use crate::vectors::vectorised;
-
-const SIDE: usize = 400;
-
-const RESIN: [f64; 3] = [110.0, 200.0, 235.0];
 
 struct Canvas {
     /// Nearness to the eye, and brightness.
@@ -23,13 +18,7 @@ impl Picture {
         placement: &DAffine3,
         placed: Block,
     ) -> Self {
-        let turn = DMat3::from_diagonal(DVec3::new(1.0, -1.0, 1.0))
-            * DMat3::from_rotation_x(-1.05)
-            * DMat3::from_rotation_z(0.5);
-        let seen = placed.transformed(&DAffine3::from_mat3(turn));
-        let scale = 0.98 * SIDE as f64 / seen.size().truncate().max_element();
-        let shift = DVec3::splat(SIDE as f64 / 2.0) - 0.5 * scale * (seen.min + seen.max);
-        let view = DAffine3::from_mat3_translation(turn * scale, shift) * *placement;
+        let view = view_of(placed.corners()) * *placement;
         let mut canvas = Canvas {
             pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
         };
@@ -39,14 +28,10 @@ impl Picture {
                 || canvas.draw_all(faces, &view),
             );
         }
-        Self(RgbImage::from_fn(
-            SIDE as u32,
-            SIDE as u32,
-            |x, y| match canvas.pixels[y as usize * SIDE + x as usize] {
-                (f32::NEG_INFINITY, _) => Rgb(BACKGROUND),
-                (_, light) => Rgb(RESIN.map(|channel| (channel * f64::from(light)) as u8)),
-            },
-        ))
+        Self::shaded(|x, y| {
+            let (nearness, light) = canvas.pixels[y * SIDE + x];
+            (nearness > f32::NEG_INFINITY).then_some(light)
+        })
     }
 }
 
@@ -89,8 +74,7 @@ impl Canvas {
         let block = Block::of(corners);
         let rows = centres(block.min.y, block.max.y);
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
-        let facing = normal.normalize_or_zero() * normal.z.signum();
-        let light = (0.3 + 0.7 * facing.dot(DVec3::new(0.36, -0.48, 0.8)).max(0.0)) as f32;
+        let light = brightness(normal);
         corners.sort_unstable_by(|a, b| a.y.total_cmp(&b.y));
         let [top, middle, bottom] = corners;
         let slope = |from: DVec3, to: DVec3| (to.x - from.x) / (to.y - from.y);

@@ -1,6 +1,6 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
-use super::source::{Demands, RawLayer};
+use super::source::{Demands, RawLayer, Subject};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
 use crate::mask::{Coding, Mask, Tone};
@@ -17,7 +17,11 @@ pub(super) struct Finish<'a> {
 }
 
 impl<'a> Finish<'a> {
-    pub fn new(printer: &'a Printer, findings: &mut Vec<Finding>) -> Result<Self> {
+    pub fn new(
+        printer: &'a Printer,
+        subject: &Subject,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
         let sample_size = printer
             .pixel_size()
             .map(|side| side / f64::from(printer.aa));
@@ -40,7 +44,7 @@ impl<'a> Finish<'a> {
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
-        if has_tone && printer.stated_aa() == 1 {
+        if has_tone && printer.stated_aa() == 1 && !subject.may_be_grey {
             let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }

@@ -6,12 +6,14 @@ mod finish;
 mod order;
 mod press;
 mod report;
+mod sketch;
 mod source;
 mod summary;
 mod tally;
 
 pub(crate) use order::{Destination, Order};
 pub(crate) use press::Press;
+pub(crate) use sketch::sketch;
 pub(crate) use source::{Demands, LayerSource, RawLayer, Subject};
 pub use summary::Summary;
 pub(crate) use tally::{Scrutiny, Tally};

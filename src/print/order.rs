@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::error::{Error, InFile, Result};
 use crate::finding::Finding;
 use crate::formats::print::Output;
-use crate::printer::Printer;
+use crate::printer::{Feature, Printer};
 
 pub(crate) struct Order<'a> {
     /// It has been checked.
@@ -31,24 +31,20 @@ impl Order<'_> {
     }
 }
 
-/// A file to write, known to suit the printer before any layer is made.
+/// A file to write.
 pub(crate) struct Destination<'a> {
-    pub(super) output: Output<'a>,
+    path: &'a Path,
+    pub output: Output<'a>,
     pub(super) date: jiff::Timestamp,
 }
 
 impl<'a> Destination<'a> {
-    /// `date` is in seconds since 1970. Adds to `findings` what the format cannot do.
-    pub fn new(
-        path: &'a Path,
-        printer: &Printer,
-        date: i64,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Self> {
+    /// `date` is in seconds since 1970.
+    pub fn new(path: &'a Path, date: i64) -> Result<Self> {
         let output = Output::new(path).in_file(path)?;
-        findings.extend(output.check(printer).in_file(path)?);
         match jiff::Timestamp::from_second(date) {
             Ok(timestamp) if date >= 0 => Ok(Self {
+                path,
                 output,
                 date: timestamp,
             }),
@@ -56,5 +52,22 @@ impl<'a> Destination<'a> {
                 "the date {date} is not between 1970 and 9999"
             ))),
         }
+    }
+
+    /// A checked printer's settings as the file will hold them. Adds to `findings` what differs,
+    /// and what may ruin the print. See [`Output::adapt`] for `unknown`.
+    pub fn adapt(
+        &self,
+        printer: &Printer,
+        unknown: &[Feature],
+        findings: &mut Vec<Finding>,
+    ) -> Result<Printer> {
+        let mut printer = printer.clone();
+        findings.extend(
+            self.output
+                .adapt(&mut printer, unknown)
+                .in_file(self.path)?,
+        );
+        Ok(printer)
     }
 }

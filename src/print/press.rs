@@ -14,7 +14,7 @@ use crate::finding::{Code, Finding, LayerSet, warnings_of};
 use crate::formats::feed::Feed;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{Header, Stored, Totals};
-use crate::mask::{Coding, LONGEST_CODED_RUN, Mask, Rendered, RunCode};
+use crate::mask::{Coding, LONGEST_RUN, Mask, Rendered, RunCode};
 use crate::picture::Picture;
 use crate::pipeline::{self, Progress};
 
@@ -42,7 +42,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         Ok(Self {
             source,
             layers: order.layers_of(source.subject().layer_count)?,
-            finish: Finish::new(order.printer, &mut findings)?,
+            finish: Finish::new(order.printer, source.subject(), &mut findings)?,
             order,
             picture: OnceLock::new(),
             findings,
@@ -55,27 +55,28 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         destination: &Destination<'_>,
         progress: Progress<'_>,
     ) -> Result<Summary> {
-        let Destination { output, date } = destination;
+        let Destination { output, date, .. } = destination;
         if self.layers.start > 0 && output.is_for_printing() {
             let message = "this file is a piece of a job that does not start at the plate: \
                 do not print it alone";
             self.findings.push(Finding::new(Code::PartialJob, message));
         }
+        let picture = || self.picture();
         let header = Header {
             extension: &output.extension,
             printer: self.order.printer,
             layers: self.layers.clone(),
             job_layers: self.source.subject().layer_count,
             date: *date,
+            picture: &picture,
         };
-        let picture = || self.picture();
         let mut summary = Summary::default();
         std::thread::scope(|scope| {
+            if output.is_for_printing() && self.source.threads() > 1 {
+                // If no thread can be had, the picture is drawn when it is needed.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
+            }
             let layers = Feed(&mut |encode, deliver| {
-                if output.is_for_printing() && self.source.threads() > 1 {
-                    // If no thread can be had, the picture is drawn when it is needed.
-                    let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
-                }
                 summary = self.run(output.run_code(), encode, |parcel, layers| {
                     deliver(parcel)?;
                     let mut counts = layers.map(|index| index + 1 - self.layers.start);
@@ -85,7 +86,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                 })?;
                 Ok(Totals {
                     millilitres: summary.volume_ml,
-                    picture: &picture,
+                    aa: header.printer.stated_aa().max(self.source.own_aa()),
                 })
             });
             output.write(&header, layers)
@@ -124,8 +125,9 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
 
         let wanted = |layers: &Range<u32>| layers.start.max(self.layers.start)..layers.end;
         let [width, height] = printer.resolution.map(u64::from);
-        let is_codable =
-            !scrutiny.compares_layers() && !printer.portrait && width * height <= LONGEST_CODED_RUN;
+        let is_codable = !scrutiny.compares_layers()
+            && !printer.portrait
+            && width * height <= LONGEST_RUN.into();
         let coding = run_code.filter(|_| is_codable).map(|code| Coding {
             code,
             mirror: printer.mirror.axes(),
@@ -265,7 +267,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             total_layers: subject.layer_count,
             resolution: printer.resolution,
             layer_height_mm: printer.layer_height,
-            size_mm: subject.size_mm,
+            size_mm: self.source.size_mm(),
             volume_ml: areas.iter().sum::<f64>() * printer.layer_height / 1000.0,
             print_time_s: printer.print_time(self.layers.clone()).round(),
             mended,
@@ -299,7 +301,11 @@ mod tests {
         }
 
         fn picture(&self) -> Picture {
-            Picture(image::RgbImage::new(400, 400))
+            Picture::shaded(|_, _| None)
+        }
+
+        fn size_mm(&self) -> [f64; 3] {
+            [5.0, 1.0, 2.0]
         }
 
         fn threads(&self) -> usize {
@@ -337,7 +343,7 @@ mod tests {
     fn plain_masks_are_offset_surveyed_reported_and_written() {
         let subject = Subject {
             files: vec!["rows".into()],
-            size_mm: [5.0, 1.0, 2.0],
+            may_be_grey: false,
             layer_count: 2,
             settings: Vec::new(),
             may_float: false,
@@ -357,7 +363,7 @@ mod tests {
             strict: false,
             report: Some(&report),
         };
-        let destination = Destination::new(&path, &printer, 0, &mut Vec::new()).unwrap();
+        let destination = Destination::new(&path, 0).unwrap();
         let press = Press::new(&source, order, Vec::new()).unwrap();
         let summary = press
             .save(&destination, &mut |_, _| ControlFlow::Continue(()))

@@ -31,12 +31,14 @@ pub(crate) struct Demands {
 pub(crate) struct Subject {
     /// The files that it comes from. An error about the whole print names the first.
     pub files: Vec<PathBuf>,
-    pub size_mm: [f64; 3],
+
     pub layer_count: u32,
     /// The source's own settings, each as its name, value and unit.
     pub settings: Vec<[String; 3]>,
     /// Whether any part might touch nothing. Looking costs time, so a source that knows says no.
     pub may_float: bool,
+    /// Whether its layers may have greys, whatever the printer's `aa`.
+    pub may_be_grey: bool,
     /// Why no layer might have any light.
     pub cause_of_blank: &'static str,
 }
@@ -62,6 +64,14 @@ pub(crate) trait LayerSource: Sync {
 
     /// What was mended in these layers, once they have been streamed, each with its finding.
     fn mended(&self, layers: &Range<u32>) -> Vec<(Mended, Finding)>;
+
+    /// The size of what is printed, once it has been streamed.
+    fn size_mm(&self) -> [f64; 3];
+
+    /// The level of anti-aliasing that the streamed layers had of their own.
+    fn own_aa(&self) -> u32 {
+        1
+    }
 
     /// What else came up while the layers were made.
     fn late_findings(&self) -> Vec<Finding>;

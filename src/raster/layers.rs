@@ -10,7 +10,7 @@ use super::team::{Emit, Units};
 use crate::error::{Error, Result};
 use crate::geometry::{Edge, FillRule};
 use crate::mask::{Coding, Mask};
-use crate::scene::{Boundary, Operand, Region, Sampling, Snapped, Stack};
+use crate::scene::{Body, Boundary, Operand, Region, Sampling, Snapped, Stack};
 
 /// A layer to cut, and the layers of the print that it is made for.
 pub(crate) struct Section {
@@ -38,6 +38,26 @@ impl<'a> Print<'a> {
             samples: stack.frame(Sampling::Samples),
             resident: OnceLock::new(),
         }
+    }
+
+    /// A layer's lowest plane with one sample in each pixel, made on this thread.
+    pub fn glimpse(&self, layer: u32) -> Mask {
+        let plane = self.stack.planes_of(layer..layer + 1).start;
+        let operand = |body: &&dyn Body| {
+            let mut section = [Vec::new()];
+            body.cut(plane..plane + 1, &mut section);
+            body.bridge(plane..plane + 1, &mut section);
+            Operand::of_rings(std::mem::take(&mut section[0]), FillRule::NonZero)
+        };
+        let operands = self.stack.bodies.iter().map(operand).collect();
+        Sweep::default().render(
+            Snapped {
+                operands,
+                sample_bits: 0,
+                ..self.pixels.clone()
+            }
+            .whole(),
+        )
     }
 
     fn frame(&self, sampling: Sampling) -> &Snapped {

@@ -4,12 +4,12 @@ use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
 use super::job::Job;
-use super::slicer::{Plate, Slicer};
+use super::slicer::Plate;
 use crate::error::{Error, Result};
-use crate::finding::Finding;
 use crate::formats::print::Stored;
 use crate::mask::Mask;
 use crate::print::{Destination, Order, Press, Summary};
+use crate::printer::Printer;
 use crate::raster::Rasterizer;
 
 impl Job {
@@ -28,10 +28,10 @@ impl Job {
     ) -> Result<Summary> {
         self.printer.check()?;
         let mut findings = Vec::new();
-        let destination = Destination::new(path.as_ref(), &self.printer, self.date, &mut findings)?;
+        let destination = Destination::new(path.as_ref(), self.date)?;
+        let printer = destination.adapt(&self.printer, &[], &mut findings)?;
         Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
-            self.press(slicer, findings)?
-                .save(&destination, &mut progress)
+            Press::new(slicer, self.order(&printer), findings)?.save(&destination, &mut progress)
         })
     }
 
@@ -52,22 +52,20 @@ impl Job {
             copies.try_for_each(|(mask, index)| visit(index, mask))
         };
         Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
-            self.press(slicer, findings)?
-                .run(None, |stored, _| Ok(stored), visit_each)
+            Press::new(slicer, self.order(&self.printer), findings)?.run(
+                None,
+                |stored, _| Ok(stored),
+                visit_each,
+            )
         })
     }
 
-    fn press<'a, 'plate>(
-        &'a self,
-        slicer: &'a Slicer<'plate>,
-        findings: Vec<Finding>,
-    ) -> Result<Press<'a, Slicer<'plate>>> {
-        let order = Order {
-            printer: &self.printer,
+    fn order<'a>(&'a self, printer: &'a Printer) -> Order<'a> {
+        Order {
+            printer,
             layers: self.layers.clone(),
             strict: self.strict,
             report: self.report.as_deref(),
-        };
-        Press::new(slicer, order, findings)
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::finding::{Finding, LayerSet, Mended};
 use crate::mesh::{Block, Mesh, Solid};
 use crate::picture::Picture;
-use crate::print::{Demands, LayerSource, RawLayer, Subject};
+use crate::print::{Demands, LayerSource, RawLayer, Subject, sketch};
 use crate::raster::{Print, Rasterizer, Section};
 use crate::scene::{Body, Expr, Plan, Sampling, Stack};
 
@@ -113,7 +113,7 @@ impl<'a> Plate<'a> {
                     .iter()
                     .filter_map(|model| model.path.clone())
                     .collect(),
-                size_mm: placement.block.size().into(),
+                may_be_grey: false,
                 layer_count,
                 settings: job.settings(),
                 may_float: may_float(job, placement, solids),
@@ -191,12 +191,23 @@ impl LayerSource for Slicer<'_> {
 
     fn picture(&self) -> Picture {
         let Plate { job, placement, .. } = self.plate;
+        let has_negative = |mesh: &Mesh| mesh.solid_parts().count() < mesh.parts.len();
+        if job.meshes().count() > job.models.len() || job.models.iter().any(has_negative) {
+            // No surface is that of a boolean's result, so it is drawn from its layers.
+            return sketch(placement.layer_count, job.printer.voxel(), |layer| {
+                Some(self.print.glimpse(layer))
+            });
+        }
         let parts = job.models.iter().flat_map(Mesh::solid_parts);
         Picture::of_meshes(
             parts.map(|part| &part.faces),
             &placement.map,
             placement.block,
         )
+    }
+
+    fn size_mm(&self) -> [f64; 3] {
+        self.plate.placement.block.size().into()
     }
 
     fn threads(&self) -> usize {
