@@ -20,6 +20,7 @@
 //! | render a boolean | [`Shape`] → [`Scene`] → [`Rasterizer`] → [`Mask`]|
 //! | write it to an image file | [`Export`] |
 //! | slice meshes for a resin printer | [`slice::Job`] |
+//! | turn one printer file into another | [`slice::Conversion`] |
 //! | ask where points are | [`locate::Locator`] |
 //! | look into a file | [`inspect::Inspector`], [`slice::PrintFile`] |
 //! | measure a GPU | [`bench::Bench`] |
@@ -31,6 +32,7 @@ mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;
+mod convert;
 mod counting;
 mod error;
 mod export;

@@ -29,6 +29,7 @@ mod schedule;
 mod slicer;
 mod tray;
 
+pub use crate::convert::Conversion;
 pub use crate::finding::{Fault, Mended};
 pub use crate::formats::print::{PrintFile, PrintInfo};
 pub use crate::mesh::Mesh;
