@@ -2,11 +2,13 @@
 
 mod args;
 mod bench;
+mod convert;
 mod devices;
 mod inspect;
 mod locate;
 mod printers;
 mod render;
+mod settings;
 mod slice;
 mod terminal;
 
@@ -45,6 +47,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Slice(Box<slice::Args>),
+    Convert(Box<convert::Args>),
     Render(Box<render::Args>),
     Locate(locate::Args),
     Inspect(inspect::Args),
@@ -91,6 +94,7 @@ fn run(cli: Cli, terminal: &Terminal) -> Result<(), Failure> {
     }
     match cli.command {
         Command::Slice(args) => slice::run(&args, terminal),
+        Command::Convert(args) => convert::run(&args, terminal),
         Command::Render(args) => render::run(&args, terminal),
         Command::Locate(args) => locate::run(&args, terminal),
         Command::Inspect(args) => inspect::run(args, terminal),
