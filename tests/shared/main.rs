@@ -11,6 +11,7 @@ mod overlay;
 #[expect(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/packages.rs"]
 mod packages;
+mod printers;
 mod projects;
 #[expect(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/solids.rs"]

@@ -249,7 +249,7 @@ fn bad_input_is_one_line_and_wrong_usage_exits_2() {
             "layer_height is NaN",
         ),
         (
-            format!("{slice} --printer saturn-4"),
+            format!("{slice} --printer elegoo-satrun-4"),
             2,
             "did you mean `elegoo-saturn-4`",
         ),

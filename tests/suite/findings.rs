@@ -14,7 +14,10 @@ fn every_command_gives_a_finding_for_each_warning() {
     folder.write("parts.stl", binary_stl(&parts));
     folder.write("dot.wkt", "POINT (1 1) POLYGON ((0 0, 4 0, 0 4))");
     folder.write("points.csv", "Survey\nx,y\n1,1\n");
-    let slice = format!("slice parts.stl {SMALL_PLATE} --layer-height 1 --islands -o x.goo");
+    let slice = format!(
+        "slice parts.stl {SMALL_PLATE} --layer-height 1 --mirror none --exposure 2 \
+         --islands -o x.goo"
+    );
     for (line, codes) in [
         (&*slice, &["duplicate-face", "island", "floating-part"][..]),
         ("inspect x.goo --islands", &["island"]),

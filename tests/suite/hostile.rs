@@ -2,7 +2,7 @@
 
 use boolmask::inspect::Inspector;
 use boolmask::locate::Locator;
-use boolmask::slice::{Mesh, Printer};
+use boolmask::slice::{Conversion, Mesh, Printer};
 use boolmask::{Expr, Shape, Size};
 use fastrand::Rng;
 
@@ -259,7 +259,16 @@ fn damaged_files_give_an_error_or_a_result() {
         pyramid.into(),
         model("", &object(1, &solid), "<item objectid='1'/>").into(),
     ]);
-    for name in ["x.goo", "x.ctb", "x.pwma", "x.sl1", "x.zip"] {
+    for name in [
+        "x.goo",
+        "x.ctb",
+        "x.pwma",
+        "x.pm5s",
+        "x.pwsz",
+        "x.nanodlp",
+        "x.sl1",
+        "x.zip",
+    ] {
         job(solid.clone()).save(folder.path(name), &CPU).unwrap();
         seeds.push(folder.read(name));
     }
@@ -290,6 +299,7 @@ fn damaged_files_give_an_error_or_a_result() {
                     .and_then(|shape| CPU.render(&shape.scene(Size::LongerSide(20), None)?))
                     .is_ok(),
                 Printer::open(&path).is_ok(),
+                Conversion::open(&path).is_ok(),
                 Expr::parse(&text, &["a", "b"]).is_ok(),
                 seed.len() < 5000
                     && locator
@@ -304,4 +314,85 @@ fn damaged_files_give_an_error_or_a_result() {
             String::from_utf8_lossy(&seed[..12])
         );
     }
+}
+
+/// With the checksum that Creality's files end in put right.
+fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
+    let mut checksum = crc32fast::Hasher::new_with_initial(u32::MAX);
+    bytes.truncate(bytes.len().saturating_sub(4));
+    checksum.update(&bytes);
+    [bytes, (!checksum.finalize()).to_be_bytes().into()].concat()
+}
+
+#[test]
+fn damage_under_a_right_checksum_gives_an_error_or_a_result() {
+    let (folder, mut rng) = (Folder::new(), Rng::with_seed(23));
+    for name in ["x.cxdlp", "x.cxdlpv4"] {
+        job(cube([1.0; 3], 2.0))
+            .save(folder.path(name), &CPU)
+            .unwrap();
+        let (seed, mut accepted) = (folder.read(name), 0);
+        for _ in 0..200 {
+            // The fields are at the two ends, with the previews between them.
+            let (mut bytes, near) = (seed.clone(), rng.usize(..1200));
+            bytes[if rng.bool() {
+                near % 120
+            } else {
+                seed.len() - 1 - near
+            }] = rng.u8(..);
+            let conversion = Conversion::open(folder.write("input", resealed(bytes)));
+            accepted += usize::from(
+                conversion
+                    .and_then(|it| it.save(folder.path("y.ctb")))
+                    .is_ok(),
+            );
+        }
+        assert!(
+            20 < accepted && accepted < 200,
+            "{accepted} of 200 for {name}"
+        );
+    }
+}
+
+#[test]
+fn the_new_readers_keep_to_the_limits() {
+    let folder = Folder::new();
+    let nanodlp = |plate: &[u8], width: u32| {
+        let options = format!(
+            r#"{{"PWidth":{width},"PHeight":9,"XPixelSize":1,"YPixelSize":1,"Thickness":50}}"#
+        );
+        let members = [("plate.json", plate), ("options.json", options.as_bytes())];
+        Conversion::open(folder.write("x.nanodlp", zipped(&members)))
+    };
+    assert_fails(
+        nanodlp(br#"{"LayersCount":4000000000}"#, 9),
+        "limit of 100000 layers",
+    );
+    assert_fails(
+        nanodlp(br#"{"LayersCount":1}"#, 70_000),
+        "limit of 65535 pixels",
+    );
+    assert_fails(nanodlp(br#"{"LayersCount":1}"#, 9), "has no 1.png");
+    assert_fails(nanodlp(&vec![b' '; 65 << 20], 9), "bytes of settings");
+
+    // A few lines down every other column are very many runs along the rows.
+    let mut stripes = job(cuboid([0.0; 3], [0.01, 30.0, 0.5]));
+    stripes.printer.resolution = [16_384, 8192];
+    stripes.save(folder.path("x.cxdlp"), &CPU).unwrap();
+    let bytes = folder.read("x.cxdlp");
+    let (head, ending) = (bytes.len() - 19 - 4 * 6 - 4, bytes.len() - 19);
+    assert_eq!(bytes[head..][..4], 4u32.to_be_bytes());
+    let line = |column: u64| (8191 << 22 | column << 9 | 255).to_be_bytes()[2..].to_vec();
+    let lines: Vec<u8> = (0..8192).flat_map(line).collect();
+    let bomb = [
+        &bytes[..head],
+        &8192u32.to_be_bytes(),
+        &lines,
+        &bytes[ending..],
+    ]
+    .concat();
+    assert_fails(
+        Inspector::default().inspect(folder.write("bomb", resealed(bomb))),
+        "runs in a layer",
+    );
 }

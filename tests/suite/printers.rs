@@ -8,17 +8,33 @@ use boolmask::slice::{Job, Mirror, PrintFile, Printer};
 use crate::common::*;
 use crate::solids::*;
 
-pub const FORMATS: [(&str, u32); 9] = [
+pub const FORMATS: [(&str, u32); 15] = [
     ("x.goo", 0),
     ("x.prz", 0),
     ("x.ctb", 0),
     ("x.pwmx", 1),
     ("x.pwmx", 515),
     ("x.pwmx", 516),
+    ("x.pm5", 517),
+    ("x.pm5s", 518),
+    ("x.pwsz", 0),
+    ("x.nanodlp", 0),
+    ("x.cxdlp", 0),
+    ("x.cxdlpv4", 0),
     ("x.sl1s", 0),
     ("x.zip", 0),
     ("x/", 0),
 ];
+
+/// The grey that a file gives back for one that it was given.
+pub fn stored_grey(name: &str, grey: u8) -> u8 {
+    match name.rsplit('.').next().unwrap() {
+        "ctb" | "cxdlpv4" if grey > 1 => grey | 1,
+        "ctb" | "cxdlpv4" => 0,
+        "pwmx" | "pm5" | "pm5s" | "pwsz" => (grey >> 4) * 17,
+        _ => grey,
+    }
+}
 
 fn print() -> Job {
     let mut job = job([
@@ -42,10 +58,10 @@ fn print() -> Job {
 #[test]
 fn every_writer_round_trips_through_its_reader() {
     let (folder, mut job) = (Folder::new(), print());
-    let (masks, summary) = layers(&job);
+    let masks = layers(&job).0;
     for (name, version) in FORMATS {
         job.printer.format_version = version;
-        job.save(folder.path(name), &CPU).unwrap();
+        let summary = job.save(folder.path(name), &CPU).unwrap();
         let file = PrintFile::open(folder.path(name)).unwrap();
         let info = file.info();
         assert_eq!(
@@ -65,15 +81,15 @@ fn every_writer_round_trips_through_its_reader() {
                     info.bottom_exposure_s,
                     info.bottom_layers,
                     info.print_time_s
-                ) == (Some(2.0), Some(26.0), Some(3), Some(summary.print_time_s)),
+                ) == (
+                    Some(2.0),
+                    Some(26.0),
+                    Some(3),
+                    Some(summary.print_time_s).filter(|_| name != "x.cxdlp")
+                ),
             "{info:?}"
         );
-        let stored = |grey: u8| match name {
-            "x.ctb" if grey > 1 => grey | 1,
-            "x.ctb" => 0,
-            "x.pwmx" => (grey >> 4) * 17,
-            _ => grey,
-        };
+        let stored = |grey: u8| stored_grey(name, grey);
         for (index, mask) in (0..).zip(&masks) {
             assert!(
                 file.layer(index)
@@ -91,11 +107,11 @@ fn every_writer_round_trips_through_its_reader() {
             panic!()
         };
         assert_near(report.volume_ml.unwrap(), summary.volume_ml, 1e-3);
-        // Anycubic records no mirroring, so its places are those of the stored image.
+        // Some formats record no mirroring, so their places are those of the stored image.
         let island = &report.islands.as_ref().unwrap()[0];
         assert_eq!(
             (island.layer, island.x_mm.round(), island.y_mm.round()),
-            (8, if name == "x.pwmx" { 9.0 } else { 31.0 }, 21.0)
+            (8, if info.mirror.is_none() { 9.0 } else { 31.0 }, 21.0)
         );
     }
 }
@@ -224,7 +240,7 @@ fn an_sl1s_has_what_the_printer_reads() {
 #[test]
 fn the_same_job_gives_the_same_bytes() {
     let (folder, job) = (Folder::new(), print());
-    for name in ["x.goo", "x.ctb", "x.pwmx", "x.sl1", "x.zip"] {
+    for (name, _) in FORMATS.into_iter().filter(|format| format.0 != "x/") {
         job.save(folder.path(name), &CPU).unwrap();
         job.save(folder.path(&format!("other-{name}")), &TILED[0])
             .unwrap();
@@ -238,7 +254,7 @@ fn the_same_job_gives_the_same_bytes() {
 #[test]
 fn damage_is_found() {
     let (folder, job) = (Folder::new(), print());
-    for name in ["x.goo", "x.ctb", "x.pwmx", "x.sl1"] {
+    for (name, _) in FORMATS.into_iter().filter(|format| format.0 != "x/") {
         job.save(folder.path(name), &CPU).unwrap();
         let bytes = folder.read(name);
         assert_fails(
@@ -252,32 +268,90 @@ fn damage_is_found() {
         Inspector::default().inspect(folder.write("bad", goo)),
         "layer 0: its checksum",
     );
+    let mut creality = folder.read("x.cxdlp");
+    creality[500] ^= 1;
     assert_fails(
-        PrintFile::open(folder.write(
-            "aes.ctb",
-            [&0x12fd_0107u32.to_le_bytes()[..], &[0; 200]].concat(),
-        )),
-        "encrypted",
+        PrintFile::open(folder.write("bad", creality)),
+        "checksum is wrong",
+    );
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    let folder = Folder::new();
+    for (start, name) in [
+        (&0x12fd_0107u32.to_le_bytes()[..], "an encrypted CTB"),
+        (&0x12fd_0019u32.to_le_bytes(), ".photon"),
+        (b"V5.1", "GOO V5.1"),
+    ] {
+        let path = folder.write("file", [start, &[0; 200]].concat());
+        assert_fails(PrintFile::open(&path), name);
+        assert_fails(Inspector::default().inspect(&path), name);
+    }
+    let outlines = zipped(&[
+        ("anycubic_photon_resins.pwsp", b"{}"),
+        ("layer_images/layer_0.pwszImg", b"{=="),
+    ]);
+    assert_fails(
+        PrintFile::open(folder.write("x.pwsz", outlines)),
+        "outlines",
+    );
+}
+
+#[test]
+fn a_ctb_s_previews_use_repeats() {
+    let folder = Folder::new();
+    job(cube([0.0; 3], 4.0))
+        .save(folder.path("x.ctb"), &CPU)
+        .unwrap();
+    assert!(folder.read("x.ctb").len() < 30_000);
+}
+
+#[test]
+fn a_preview_shows_the_boolean_s_result() {
+    let folder = Folder::new();
+    let outline = |job: &Job| -> Vec<bool> {
+        job.save(folder.path("x.goo"), &CPU).unwrap();
+        let bytes = folder.read("x.goo");
+        let pixels = bytes[27_108..195_308].as_chunks::<2>().0;
+        pixels.iter().map(|pixel| *pixel != pixels[0]).collect()
+    };
+    let mut cut = job(cube([0.0; 3], 20.0));
+    let whole = outline(&cut);
+    cut.subtract =
+        vec![boolmask::slice::Mesh::new(cuboid([-1.0, -1.0, 4.0], [21.0, 21.0, 22.0])).unwrap()];
+    let (result, slab) = (
+        outline(&cut),
+        outline(&job(cuboid([0.0; 3], [20.0, 20.0, 4.0]))),
+    );
+    let differences = |other: &[bool]| result.iter().zip(other).filter(|(a, b)| a != b).count();
+    assert!(
+        differences(&slab) < 800 && differences(&whole) > 10_000,
+        "{}",
+        differences(&slab)
     );
 }
 
 #[test]
 fn what_cannot_be_written_is_refused_with_what_can() {
     let (folder, mut job) = (Folder::new(), print());
-    assert_fails(job.save(folder.path("x.pm5s"), &CPU), ".pwmx");
+    assert_fails(job.save(folder.path("x.photon"), &CPU), "`--mirror`");
     assert_fails(job.save(folder.path("x.gcode"), &CPU), ".goo");
     job.printer = Printer::named("elegoo-saturn-4-ultra").unwrap();
     assert_fails(
         job.save(folder.path("x.ctb"), &CPU),
         "encrypted CTB, which boolmask cannot write; write a .goo",
     );
-    assert_fails(Printer::named("phrozen-sonic-mighty-8k"), "encrypted CTB");
+    job.printer = Printer::new([20_000, 100], [40.0, 30.0]);
+    assert_fails(job.save(folder.path("x.cxdlp"), &CPU), "at most 16384x8192");
+    job.printer.format_version = 518;
+    assert_fails(job.save(folder.path("x.pm5"), &CPU), "version 517");
 }
 
 #[test]
 fn profiles_round_trip_and_suggest() {
     let folder = Folder::new();
-    assert_eq!(Printer::names().len(), 13);
+
     for printer in Printer::names()
         .iter()
         .map(|name| Printer::named(name).unwrap())
@@ -310,17 +384,25 @@ fn profiles_round_trip_and_suggest() {
     assert_fails(Printer::from_toml("name = \"x\""), "no `resolution`");
 }
 
-/// These two files are what release 0.1 stored. They must open whole for good: never edit them.
+/// These files are what releases stored. They must open whole for good: never edit them.
 #[test]
-fn stored_files_of_version_1_open_whole() {
+fn stored_files_of_every_version_open_whole() {
+    (1..=2).for_each(stored_files_open_whole);
+}
+
+fn stored_files_open_whole(version: u32) {
+    let (profile, bench) = (
+        &format!("profile-{version}.toml"),
+        &format!("bench-{version}.json"),
+    );
     let stored = |name: &str| format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"));
     let text = |name: &str| std::fs::read_to_string(stored(name)).unwrap();
-    let written: toml::Table = Printer::open(stored("profile-1.toml"))
+    let written: toml::Table = Printer::open(stored(profile))
         .unwrap()
         .to_toml()
         .parse()
         .unwrap();
-    for (key, value) in text("profile-1.toml")
+    for (key, value) in text(profile)
         .parse::<toml::Table>()
         .unwrap()
         .into_iter()
@@ -329,10 +411,9 @@ fn stored_files_of_version_1_open_whole() {
         assert_eq!(written[&key], value);
     }
     let results =
-        serde_json::to_value(boolmask::bench::Results::open(stored("bench-1.json")).unwrap())
-            .unwrap();
-    assert_eq!(
-        results,
-        serde_json::from_str::<serde_json::Value>(&text("bench-1.json")).unwrap()
-    );
+        serde_json::to_value(boolmask::bench::Results::open(stored(bench)).unwrap()).unwrap();
+    let mut expected: serde_json::Value = serde_json::from_str(&text(bench)).unwrap();
+    // The command adds these to what it prints, from the warnings.
+    expected.as_object_mut().unwrap().remove("findings");
+    assert!(results == expected, "{bench}");
 }

@@ -68,6 +68,32 @@ pub fn sphere(centre: [f64; 3], radius: f64) -> Triangles {
     lathe([centre[0], centre[1]], &profile, 64)
 }
 
+/// An L of 64 mm², 0.5 mm tall, whose long arm is along the front and short arm along the left.
+pub fn lopsided() -> Triangles {
+    [
+        cuboid([0.0; 3], [24.0, 2.0, 0.5]),
+        cuboid([0.0, 2.0, 0.0], [2.0, 10.0, 0.5]),
+    ]
+    .concat()
+}
+
+/// Whether a layer shows that L, however it is turned, and not its mirror image.
+pub fn keeps_its_hand(mask: &Mask) -> bool {
+    let [left, top, right, bottom] = lit_box(mask);
+    // Anticlockwise from the near left, as the plate is seen from above.
+    let corners = [
+        [left + 2, bottom - 3],
+        [right - 3, bottom - 3],
+        [right - 3, top + 2],
+        [left + 2, top + 2],
+    ];
+    let open = corners
+        .iter()
+        .position(|&[x, y]| mask.get(x, y) == 0)
+        .unwrap();
+    (open % 2 == 0) == (right - left > bottom - top)
+}
+
 pub fn inside_out(triangles: Triangles) -> Triangles {
     triangles.into_iter().map(|[a, b, c]| [a, c, b]).collect()
 }
@@ -118,6 +144,7 @@ pub fn job(triangles: Triangles) -> Job {
 pub fn job_of(mesh: Mesh) -> Job {
     let mut job = Job::new(Printer::new([400, 300], [40.0, 30.0]), vec![mesh]);
     (job.printer.layer_height, job.keep_position) = (0.5, true);
+    (job.printer.mirror_is_set, job.printer.placeholder_exposure) = (true, None);
     job
 }
 
