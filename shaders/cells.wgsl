@@ -18,7 +18,27 @@ const SAME_TILE = 0u;
 const CARRIED_ON = 1u;
 const IDLE = 2u;
 const RELATION_BITS = 2u;
-const NO_NODE = 0xffffffffu;
+// All that a cell's rows need to know of its node and the next, so that none reads the nodes.
+struct Mover {
+    joining: u32,
+    is_outer: u32,
+    // The keep of the sibling where that is idle, in the lowest bit.
+    idle_keep: u32,
+    parent_joining: u32,
+    parent_table: u32,
+}
+
+// In place of a packed mover, for a cell that is at another depth.
+const STAYS = 0xffffffffu;
+
+fn pack_mover(mover: Mover) -> u32 {
+    let flags = mover.joining | (mover.is_outer << 2u) | (mover.idle_keep << 3u);
+    return flags | (mover.parent_joining << 4u) | (mover.parent_table << 8u);
+}
+
+fn unpack_mover(word: u32) -> Mover {
+    return Mover(word & 3u, (word >> 2u) & 1u, (word >> 3u) & 1u, (word >> 4u) & 3u, word >> 8u);
+}
 
 fn on_side(depth: u32, even: u32, odd: u32) -> u32 {
     return select(even, odd, (depth & 1u) != 0u);
@@ -57,10 +77,10 @@ fn map_bit(table: u32, bit: u32, state: State) -> u32 {
 }
 
 // Stores a row of a node's cell, from the state of what is below the node.
-fn store_state(node: Node, at: u32, state: State) {
-    write_flips(node.depth, at, map_bit(node.table, 0u, state));
-    if node.joining == COMPOSES {
-        write_keeps(node.depth, at, map_bit(node.table, 1u, state));
+fn store_state(depth: u32, joining: u32, table: u32, at: u32, state: State) {
+    write_flips(depth, at, map_bit(table, 0u, state));
+    if joining == COMPOSES {
+        write_keeps(depth, at, map_bit(table, 1u, state));
     }
 }
 

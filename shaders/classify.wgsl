@@ -48,5 +48,6 @@ fn run(index: u32) {
     if leaf.boundary != HALF_OPEN {
         inside = apply_boundary(leaf.boundary, inside, read_touches(index));
     }
-    store_state(read_nodes(leaf.node), index, State(0u, inside));
+    let node = read_nodes(leaf.node);
+    store_state(node.depth, node.joining, node.table, index, State(0u, inside));
 }

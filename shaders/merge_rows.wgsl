@@ -1,7 +1,7 @@
 // Stage 10, a thread to a row of a cell, after each step of the merge sort: combines the row with
 // what the sibling has there, and stores it at the cell's new place.
 //
-// Reads: flips, keeps, movers, nodes, partners, places
+// Reads: flips, keeps, movers, partners, places
 // Writes: flips, keeps
 
 // What the sibling has on this tile, given its word at the partner, and what it has when idle.
@@ -17,45 +17,45 @@ fn compose(inner: State, outer: State) -> State {
 }
 
 // Adds up the planes in which each sample is set, with a word for each binary digit.
-fn sum_planes(node: Node, ours: u32, theirs: u32, relation: u32, goal: u32) {
-    let end = (params.plane_bits + 1u - node.depth) * params.cell_rows;
+fn sum_planes(ours: u32, theirs: u32, relation: u32, goal: u32) {
+    let end = (params.plane_bits + 1u - params.depth) * params.cell_rows;
     var carry = 0u;
     for (var digit = 0u; digit < end; digit += params.cell_rows) {
-        let a = read_flips(node.depth, digit + ours);
-        let b = seen_as(relation, read_flips(node.depth, digit + theirs), 0u);
-        write_flips(node.depth - 1u, digit + goal, a ^ b ^ carry);
+        let a = read_flips(params.depth, digit + ours);
+        let b = seen_as(relation, read_flips(params.depth, digit + theirs), 0u);
+        write_flips(params.depth - 1u, digit + goal, a ^ b ^ carry);
         carry = (a & b) | (carry & (a ^ b));
     }
-    write_flips(node.depth - 1u, end + goal, carry);
+    write_flips(params.depth - 1u, end + goal, carry);
 }
 
 fn run(index: u32) {
     let cell = index / TILE;
     let row = index % TILE;
-    let mover = read_movers(cell);
-    if mover == NO_NODE {
+    let packed = read_movers(cell);
+    if packed == STAYS {
         return;
     }
-    let node = read_nodes(mover);
+    let mover = unpack_mover(packed);
     let goal = cell_row(read_places(cell), row);
     let partner = read_partners(cell);
     let relation = partner & ((1u << RELATION_BITS) - 1u);
     let other = select(cell_row(partner >> RELATION_BITS, row), index, relation == IDLE);
-    if node.joining == ADDS {
-        sum_planes(node, index, other, relation, goal);
+    if mover.joining == ADDS {
+        sum_planes(index, other, relation, goal);
         return;
     }
-    var ours = State(0u, read_flips(node.depth, index));
-    var theirs = State(0u, seen_as(relation, read_flips(node.depth, other), 0u));
+    var ours = State(0u, read_flips(params.depth, index));
+    var theirs = State(0u, seen_as(relation, read_flips(params.depth, other), 0u));
     var merged = State(0u, ours.flip | theirs.flip);
-    if node.joining == COMPOSES {
-        let idle = spread_bit(read_nodes(node.sibling).idle, 1u);
-        ours.keep = read_keeps(node.depth, index);
-        theirs.keep = seen_as(relation, read_keeps(node.depth, other), idle);
+    if mover.joining == COMPOSES {
+        let idle = spread_bit(mover.idle_keep, 0u);
+        ours.keep = read_keeps(params.depth, index);
+        theirs.keep = seen_as(relation, read_keeps(params.depth, other), idle);
         merged = compose(ours, theirs);
-        if node.is_outer != 0u {
+        if mover.is_outer != 0u {
             merged = compose(theirs, ours);
         }
     }
-    store_state(read_nodes(node.parent), goal, merged);
+    store_state(params.depth - 1u, mover.parent_joining, mover.parent_table, goal, merged);
 }

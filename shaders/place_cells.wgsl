@@ -6,21 +6,24 @@
 // Writes: keys, movers, owners, partners, places
 
 fn run(cell: u32) {
-    let owner = read_owners(cell);
-    let node = read_nodes(owner);
+    let node = read_nodes(read_owners(cell));
     if node.depth != params.depth {
-        write_movers(cell, NO_NODE);
+        write_movers(cell, STAYS);
         return;
     }
     let own = node_cells(node);
-    let others = node_cells(read_nodes(node.sibling));
+    let sibling = read_nodes(node.sibling);
+    let others = node_cells(sibling);
     let key = read_keys(node.depth, cell);
     // Of two cells on one tile, the inner node's goes first.
     let bound = find_key(node.depth, others, key + node.is_outer);
     let place = min(own.first, others.first) + (cell - own.first) + (bound - others.first);
     write_keys(node.depth - 1u, place, key);
     write_owners(cell, node.parent);
-    write_movers(cell, owner);
+    let parent = read_nodes(node.parent);
+    let idle_keep = (sibling.idle >> 1u) & 1u;
+    let mover = Mover(node.joining, node.is_outer, idle_keep, parent.joining, parent.table);
+    write_movers(cell, pack_mover(mover));
     write_places(cell, place);
 
     var partner = bound - 1u;

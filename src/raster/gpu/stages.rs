@@ -242,7 +242,11 @@ impl Stages {
         commands.dispatch(Kernel::Classify, params.cell_rows, per_row);
         for depth in (1..=batch.depth).rev() {
             commands.dispatch(Kernel::PlaceCells, cells, Params { depth, ..per_cell });
-            commands.dispatch(Kernel::MergeRows, params.cell_rows, per_row);
+            commands.dispatch(
+                Kernel::MergeRows,
+                params.cell_rows,
+                Params { depth, ..per_row },
+            );
         }
 
         commands.dispatch(Kernel::FindStrips, batch.strip_count + 1, params);
