@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from timing import Command, duration, race, row
-from workloads import FACE, PLATE, stl_header
+from workloads import FACE, PLATE, pillars, stl_header, write_stl
 
 
 def stack(mesh: Path, copies: int, height: float, path: Path) -> Path:
@@ -34,11 +34,11 @@ def polygons(count: int, vertices: int, radius: float, path: Path) -> Path:
 
 def families(args: argparse.Namespace, scratch: Path) -> list[dict[str, Command]]:
     """Groups of jobs, each measured against the first of its group."""
-    knot, wave, pillars = (args.meshes / f"{name}.stl" for name in ("knot", "wave", "pillars"))
+    knot, wave, rods = (args.meshes / f"{name}.stl" for name in ("knot", "wave", "pillars"))
     maps = [args.maps / f"ne_50m_{name}.geojson" for name in ("land", "lakes")]
 
-    def slicing(mesh: Path, flags: str = "") -> Command:
-        return [args.boolmask, "slice", mesh, *PLATE, *flags.split(), "-o", "x.goo"]
+    def slicing(mesh: Path, flags: str = "", extension: str = "goo") -> Command:
+        return [args.boolmask, "slice", mesh, *PLATE, *flags.split(), "-o", f"x.{extension}"]
 
     def rendering(files: list[Path], flags: str) -> Command:
         return [args.boolmask, "render", *files, *flags.split(), "-o", "x.png"]
@@ -47,9 +47,17 @@ def families(args: argparse.Namespace, scratch: Path) -> list[dict[str, Command]
         flags = ("--islands", "--xy-offset=-0.05")
         return {name: slicing(mesh)} | {f"{name} `{f}`": slicing(mesh, f) for f in flags}
 
+    upright = scratch / "upright.stl"
+    write_stl(upright, pillars(lean=0, taper=1))
+    extensions = ("goo", "ctb", "pm5", "pm5s", "pwsz", "nanodlp", "cxdlpv4", "cxdlp", "sl1s")
     groups = [
         extras("knot", knot),
-        extras("pillars", pillars),
+        {f"knot to `.{name}`": slicing(knot, extension=name) for name in extensions},
+        extras("pillars", rods),
+        {
+            "pillars `--aa 4`": slicing(rods, "--aa 4"),
+            "upright pillars, whose layers repeat": slicing(upright, "--aa 4"),
+        },
         {
             "knot, 2,000 layers": slicing(knot, "--layer-height 0.0475"),
             "knot, 20,000 layers": slicing(knot, "--layer-height 0.00475"),

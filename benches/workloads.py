@@ -67,15 +67,15 @@ def wave() -> np.ndarray:
     return np.concatenate([skin(top), skin(wrap(np.stack([rim, foot]), 1)), floor])
 
 
-def pillars() -> np.ndarray:
+def pillars(lean: float = 10, taper: float = 0.6) -> np.ndarray:
     rng = np.random.default_rng(1)
     angle = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     circle = np.stack([np.cos(angle), np.sin(angle), 0 * angle], 1)
     rods = []
     for _ in range(600):
         low = np.append(rng.uniform([-90, -45], [90, 45]), 0)
-        high = low + np.append(rng.uniform(-10, 10, 2), 100)
-        bottom, top = low + circle, high + 0.6 * circle
+        high = low + np.append(rng.uniform(-lean, lean, 2), 100)
+        bottom, top = low + circle, high + taper * circle
         rods.append(skin(wrap(np.stack([top, bottom]), 1)))
         rods.append(np.stack([np.tile(low, (12, 1)), np.roll(bottom, -1, 0), bottom], 1))
         rods.append(np.stack([np.tile(high, (12, 1)), top, np.roll(top, -1, 0)], 1))
