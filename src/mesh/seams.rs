@@ -24,54 +24,91 @@ const NO_PAIR: u64 = u64::MAX;
 
 const SIDES_PER_TASK: usize = 3 * FACES_PER_TASK;
 
+/// The sides of a larger mesh are paired a half at a time. Hashing them twice costs a twentieth of
+/// a job, and holding them all would add a quarter to its memory.
+const MOST_FACES_AT_ONCE: usize = 1 << 22;
+
+/// The sides whose group, but for the bits outside `mask`, is `value`.
+#[derive(Clone, Copy)]
+struct Share {
+    mask: u8,
+    value: u8,
+}
+
 /// For each face, the first face of its shell.
 pub(super) fn first_faces(faces: &Faces) -> Vec<u32> {
+    first_faces_in_shares(faces, u8::from(faces.len() > MOST_FACES_AT_ONCE))
+}
+
+fn first_faces_in_shares(faces: &Faces, mask: u8) -> Vec<u32> {
+    // A share fills only the start of each task's room, and small pages leave the rest unbacked.
     let mut entries = vec![0; 3 * faces.len()];
-    prefer_large_pages(&mut entries);
+    if mask == 0 {
+        prefer_large_pages(&mut entries);
+    }
+    let sets = SharedSets((0..faces.len() as u32).map(AtomicU32::new).collect());
+    for value in 0..=mask {
+        let counts = pair_sides(faces, Share { mask, value }, &mut entries);
+        // Joined task by task, the faces are near each other in memory.
+        entries
+            .par_chunks(SIDES_PER_TASK)
+            .zip(counts)
+            .for_each(|(task, count)| {
+                let pairs = task[..count].iter().filter(|&&pair| pair != NO_PAIR);
+                pairs.for_each(|&pair| sets.join((pair >> 32) as u32, pair as u32));
+            });
+    }
+    sets.into_roots()
+}
+
+/// Leaves what [`pair`] gives at the start of each task's entries, and returns their numbers.
+fn pair_sides(faces: &Faces, share: Share, entries: &mut [u64]) -> Vec<usize> {
     let tasks = entries.par_chunks_mut(SIDES_PER_TASK).enumerate();
     let tasks = tasks.map_init(Default::default, |scratch, (task, entries)| {
         let first = task * FACES_PER_TASK;
         vectorised(
             #[inline(always)]
-            || list_sides(faces, first, scratch, entries),
+            || list_sides(faces, first, share, scratch, entries),
         )
     });
     let mut groups: Vec<Vec<&mut [u64]>> = (0..GROUPS).map(|_| Vec::new()).collect();
+    let mut counts = Vec::new();
     for task in tasks.collect::<Vec<_>>() {
+        counts.push(task.iter().map(|entries| entries.len()).sum());
         groups
             .iter_mut()
             .zip(task)
             .for_each(|(group, entries)| group.push(entries));
     }
     groups.into_par_iter().for_each_init(Vec::new, pair);
-    // Joined task by task, the faces are near each other in memory.
-    let sets = SharedSets((0..faces.len() as u32).map(AtomicU32::new).collect());
-    entries.par_chunks(SIDES_PER_TASK).for_each(|task| {
-        let pairs = task.iter().filter(|&&pair| pair != NO_PAIR);
-        pairs.for_each(|&pair| sets.join((pair >> 32) as u32, pair as u32));
-    });
-    sets.into_roots()
+    counts
 }
 
-/// Fills `entries` with the sides of the faces from `first` on, and divides it into its groups.
+/// Puts a share of the sides of the faces from `first` on into `entries`, and gives its groups.
 #[inline(always)]
 fn list_sides<'a>(
     faces: &Faces,
     first: usize,
-    (unsorted, groups): &mut (Vec<[u64; 3]>, Vec<[u8; 3]>),
+    share: Share,
+    (unsorted, groups): &mut (Vec<u64>, Vec<u8>),
     mut entries: &'a mut [u64],
 ) -> Vec<&'a mut [u64]> {
-    unsorted.resize(entries.len() / 3, [0; 3]);
-    groups.resize(entries.len() / 3, [0; 3]);
-    for (place, (entries, groups)) in unsorted.iter_mut().zip(&mut *groups).enumerate() {
+    unsorted.resize(entries.len(), 0);
+    groups.resize(entries.len(), 0);
+    let (unsorted, groups, mut count) = (&mut unsorted[..], &mut groups[..], 0);
+    for place in 0..entries.len() / 3 {
         let [a, b, c] = faces.get(first + place);
         let ([p, q, r], place) = ([point_hash(a), point_hash(b), point_hash(c)], place as u64);
-        (entries[0], groups[0]) = side(p, q, place);
-        (entries[1], groups[1]) = side(q, r, place);
-        (entries[2], groups[2]) = side(r, p, place);
+        for (entry, group) in [side(p, q, place), side(q, r, place), side(r, p, place)] {
+            (unsorted[count], groups[count]) = (entry, group);
+            count += usize::from(group & share.mask == share.value);
+        }
     }
-    let groups = groups.as_flattened().iter().copied();
-    let starts = sort_into_groups(unsorted.as_flattened(), groups, entries);
+    let starts = sort_into_groups(
+        &unsorted[..count],
+        groups.iter().copied().take(count),
+        entries,
+    );
     let lengths = starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
     lengths
         .filter_map(|length| entries.split_off_mut(..length))
@@ -156,5 +193,27 @@ impl SharedSets {
             roots[member] = roots[roots[member] as usize];
         }
         roots
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::DVec3;
+
+    #[test]
+    fn shells_are_the_same_in_halves() {
+        let tetrahedron = |index: u32| {
+            let [o, x, y, z] = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z]
+                .map(|corner| corner + DVec3::X * f64::from(index));
+            [[o, y, x], [o, x, z], [o, z, y], [x, y, z]]
+        };
+        let faces = Faces::Double((0..5000).flat_map(tetrahedron).collect());
+        let expected: Vec<u32> = (0..20_000).map(|face| face / 4 * 4).collect();
+        assert!(
+            [0, 1]
+                .iter()
+                .all(|&mask| first_faces_in_shares(&faces, mask) == expected)
+        );
     }
 }
