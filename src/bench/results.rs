@@ -214,8 +214,10 @@ impl Results {
     pub fn save_chart(&self, path: impl AsRef<Path>) -> Result<()> {
         let distinct = |key: fn(&Measurement) -> String| {
             let mut seen = std::collections::HashSet::new();
+            // A load has another size on each device, so its times cannot be compared.
             self.measurements
                 .iter()
+                .filter(|measurement| measurement.size.is_none())
                 .map(key)
                 .filter(|key| seen.insert(key.clone()))
                 .collect::<Vec<String>>()
