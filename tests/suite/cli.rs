@@ -26,6 +26,7 @@ fn every_help_ends_with_examples() {
     for subcommand in [
         "",
         "slice",
+        "convert",
         "render",
         "locate",
         "inspect",

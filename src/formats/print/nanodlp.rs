@@ -268,7 +268,10 @@ impl Profile {
     }
 
     fn number(&self, key: &str) -> Option<f64> {
-        self.0.get(key)?.as_f64()
+        let value = self.0.get(key)?;
+        value
+            .as_f64()
+            .or_else(|| value.as_str()?.trim().parse().ok())
     }
 
     fn cycle(&self, prefix: &str) -> Option<Cycle> {
