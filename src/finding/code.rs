@@ -10,6 +10,7 @@ enum Effect {
 macro_rules! codes {
     ($($variant:ident $name:literal $effect:ident,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the program finds some"))]
         pub(crate) enum Code {
             $($variant),*
         }

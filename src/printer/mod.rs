@@ -137,9 +137,9 @@ pub struct Printer {
     pub xy_offset: f64,
     /// A further inset of the first layer, which fades out over the bottom layers.
     pub elephant_foot: f64,
-    /// The gamma of grey pixels; see [`Tone`].
+    /// The gamma of grey pixels; see [`Tone`](crate::Tone).
     pub gamma: f64,
-    /// The lowest grey; see [`Tone`].
+    /// The lowest grey; see [`Tone`](crate::Tone).
     pub min_grey: u8,
     /// Whether to look for islands and closed cavities.
     pub islands: bool,

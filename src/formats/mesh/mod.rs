@@ -8,4 +8,6 @@ mod stl;
 mod table;
 mod three_mf;
 
-pub(crate) use table::{has_signature, readable, recognises};
+#[cfg(feature = "cli")]
+pub(crate) use table::readable;
+pub(crate) use table::{has_signature, recognises};

@@ -26,4 +26,5 @@ pub use file::PrintFile;
 pub(crate) use format::Stored;
 pub(crate) use header::{Header, Totals};
 pub(crate) use output::Output;
+#[cfg(feature = "cli")]
 pub(crate) use table::writable;

@@ -10,4 +10,6 @@ mod wkt;
 mod wkt_column;
 
 pub use format::{Ink, ShapeOptions};
-pub(crate) use table::{readable, recognises};
+#[cfg(feature = "cli")]
+pub(crate) use table::readable;
+pub(crate) use table::recognises;
