@@ -62,9 +62,8 @@ impl Mask {
             .fold(PixelBox::EMPTY, PixelBox::union)
     }
 
-    /// The lit pixels of each part, as [`Regions`](super::regions::Regions) joins them. This keeps
-    /// only
-    /// two rows, which is a third of the time.
+    /// The lit pixels of each part, as [`Regions`](super::regions::Regions) joins them. It keeps
+    /// only two rows of stretches, since writers call it for every layer.
     fn part_sizes(&self) -> Vec<u32> {
         let (mut sets, mut sizes) = (DisjointSets::default(), Vec::new());
         let (mut above, mut current, mut next_y) = (Vec::<[u32; 3]>::new(), Vec::new(), 0);

@@ -21,14 +21,6 @@ fn folder_of(kind: &str) -> Folder {
     folder
 }
 
-fn codes(summary: &Value) -> Vec<&str> {
-    let findings = summary["findings"].as_array().unwrap();
-    findings
-        .iter()
-        .map(|finding| finding["code"].as_str().unwrap())
-        .collect()
-}
-
 const SLICE: &str = "slice --resolution 400x400 --display 40x40 --layer-height 1 -o out/";
 
 fn sliced(arguments: &str) -> (Vec<image::GrayImage>, Value) {

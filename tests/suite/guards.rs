@@ -13,14 +13,6 @@ fn slice(folder: &Folder, flags: &str) -> Value {
     )
 }
 
-fn codes(summary: &Value) -> Vec<&str> {
-    let findings = summary["findings"].as_array().unwrap();
-    findings
-        .iter()
-        .map(|finding| finding["code"].as_str().unwrap())
-        .collect()
-}
-
 #[test]
 fn each_guard_warns_and_only_then() {
     let folder = Folder::new();

@@ -76,3 +76,12 @@ pub fn in_shell(folder: &Folder, before: &str, line: &str) -> Output {
 pub fn limited(folder: &Folder, limits: &str, line: &str) -> Output {
     in_shell(folder, &format!("{limits};"), line)
 }
+
+/// Those of the findings in a summary.
+pub fn codes(summary: &Value) -> Vec<&str> {
+    let findings = summary["findings"].as_array().unwrap();
+    findings
+        .iter()
+        .map(|finding| finding["code"].as_str().unwrap())
+        .collect()
+}

@@ -17,65 +17,23 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
         .fold(0, |number, &byte| number << 8 | u32::from(byte)))
 }
 
-/// Calls `put(value, length)` for a layer as one stream, with runs no longer than `longest`.
-#[inline(always)]
-fn for_each_run(mask: &Mask, longest: u32, mut put: impl FnMut(u8, u32)) {
-    /// No row is longer than this, which lets the compiler drop the loop for the runs within one.
-    const WITHIN_ROW: u32 = 0xffff;
-    const _: () = assert!(crate::limits::DISPLAY_SIDE <= WITHIN_ROW as u64);
-    let (width, mut position) = (u64::from(mask.width()), 0);
-    for (y, row) in mask.lit_rows() {
-        let (start, steps) = (u64::from(y) * width, row.steps);
-        let (first, last) = (steps[0], steps[steps.len() - 1]);
-        put_in_pieces(
-            0,
-            start + u64::from(first.x()) - position,
-            longest,
-            &mut put,
-        );
-        for pair in steps.windows(2) {
-            let length = (pair[1].x() - pair[0].x()) & WITHIN_ROW;
-            put_in_pieces(pair[0].value(), length.into(), longest, &mut put);
-        }
-        position = start + u64::from(last.x());
-        if last.value() != 0 {
-            put_in_pieces(last.value(), start + width - position, longest, &mut put);
-            position = start + width;
-        }
-    }
-    put_in_pieces(
-        0,
-        width * u64::from(mask.height()) - position,
-        longest,
-        &mut put,
-    );
-}
-
-#[inline(always)]
-fn put_in_pieces(value: u8, mut length: u64, longest: u32, put: &mut impl FnMut(u8, u32)) {
-    while length > longest.into() {
-        put(value, longest);
-        length -= u64::from(longest);
-    }
-    if length > 0 {
-        put(value, length as u32);
-    }
-}
-
-/// Calls `put(values, lengths)` with the runs of [`for_each_run`], a batch at a time.
+/// Calls `put(values, lengths)` with a layer's runs, a batch at a time, splitting the longest.
 #[inline(always)]
 pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     if mask.stream_in_batches(0, &mut put) {
         return;
     }
     let (mut values, mut lengths, mut count) = ([0; BATCH], [0; BATCH], 0);
-    for_each_run(mask, LONGEST_RUN, |value, length| {
-        if count == BATCH {
-            put(&values, &lengths);
-            count = 0;
+    mask.stream(0, mask.width(), |value, mut left| {
+        while left > 0 {
+            if count == BATCH {
+                put(&values, &lengths);
+                count = 0;
+            }
+            let length = left.min(LONGEST_RUN.into());
+            (values[count], lengths[count]) = (value, length as u32);
+            (count, left) = (count + 1, left - length);
         }
-        (values[count], lengths[count]) = (value, length);
-        count += 1;
     });
     put(&values[..count], &lengths[..count]);
 }
