@@ -10,7 +10,7 @@ use crate::formats::feed::Feed;
 use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
 use crate::formats::output::StagedFile;
 use crate::pipeline;
-use crate::raster::Rasterizer;
+use crate::raster::{Bands, Rasterizer};
 use crate::scene::Scene;
 
 /// Writes a scene as an image of any size, holding only a few bands of runs at a time.
@@ -134,13 +134,12 @@ impl<'a> Export<'a> {
         rasterizer: &Rasterizer,
         write: impl FnOnce(&ImageHeader<'_>, Feed<'_, ()>) -> Result<()>,
     ) -> Result<f64> {
-        let scene = &self.scene.snapped;
-        let header = header(self.scene, self.depth, scene.band_height());
+        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
+        let header = header(self.scene, self.depth, bands.height);
         let mut grey_sum = 0;
-        let bands = Feed(&mut |encode, deliver| {
+        let feed = Feed(&mut |encode, deliver| {
             rasterizer.for_each_band(
-                scene,
-                header.band_height,
+                &bands,
                 |band, top| {
                     let rows = top..top + band.height();
                     Ok((rows.clone(), band.grey_sum(), encode(band, rows)?))
@@ -148,11 +147,11 @@ impl<'a> Export<'a> {
                 |(rows, sum, parcel)| {
                     deliver(parcel)?;
                     grey_sum += sum;
-                    pipeline::report(&mut self.progress, rows.end, scene.window.height)
+                    pipeline::report(&mut self.progress, rows.end, bands.window.height)
                 },
             )
         });
-        write(&header, bands)?;
+        write(&header, feed)?;
         Ok(grey_sum as f64 / 255.0)
     }
 }

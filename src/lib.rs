@@ -34,6 +34,7 @@ mod chart;
 pub mod cli_support;
 mod convert;
 mod counting;
+mod drawing;
 mod error;
 mod export;
 mod finding;

@@ -14,8 +14,14 @@ pub const LAYERS: u64 = 100_000;
 pub const TRIANGLES: u64 = 100_000_000;
 /// Meshes that a 3MF's components expand to.
 pub(crate) const PARTS: u64 = 4_000_000;
-/// Vertices in a shape, with curves flattened.
+/// Vertices in a map or an SVG, in a shape for locating points, and over each other in an image.
 pub const VERTICES: u64 = 50_000_000;
+/// Vertices that an image shows, with every cell expanded.
+pub const PLACED_VERTICES: u64 = 400_000_000_000;
+/// Times that outlines cross an image's rows of samples.
+pub const CROSSINGS: u64 = 10_000_000_000_000;
+/// Levels of cells that are placed in each other.
+pub const CELL_NESTING: u64 = 256;
 /// Levels of parentheses in an expression.
 pub const EXPRESSION_NESTING: u64 = 20_000;
 /// Levels of WKT and GeoJSON collections, and of 3MF components.

@@ -44,7 +44,7 @@ pub(super) const LOADS: &[Load] = &[
         name: "load-tests",
         largest: 1 << 15,
         is_brute_force: true,
-        make: |size| Ok(Work::Image(Box::new(two_stars(4 * size, [1024, 768])?))),
+        make: |size| Work::image(two_stars(4 * size, [1024, 768])?),
     },
 ];
 
@@ -143,7 +143,7 @@ fn zigzags(periods: u32) -> Result<Work> {
         Size::Exact(WIDTH, ROWS_PER_PERIOD * periods),
         Some([0.0, 0.0, WIDTH.into(), height]),
     )?;
-    Ok(Work::Image(Box::new(scene.with_aa(8)?)))
+    Work::image(scene.with_aa(8)?)
 }
 
 #[cfg(test)]

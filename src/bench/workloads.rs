@@ -125,12 +125,19 @@ fn job(mesh: Mesh, layer_height: f64) -> Job {
     )
 }
 
+impl Work {
+    /// The edges are made beforehand, so that only the backend is timed.
+    pub fn image(scene: Scene) -> Result<Self> {
+        Ok(Self::Image(scene.expanded()?.into()))
+    }
+}
+
 /// A workload's name, and how to make it.
 type Recipe = (String, Box<dyn Fn() -> Result<Work>>);
 
 fn recipes() -> Vec<Recipe> {
     fn image(name: String, scene: impl Fn() -> Result<Scene> + 'static) -> Recipe {
-        (name, Box::new(move || Ok(Work::Image(Box::new(scene()?)))))
+        (name, Box::new(move || Work::image(scene()?)))
     }
     let mut recipes = Vec::new();
     for vertices in [522, 1020, 2023, 4000, 6021] {

@@ -69,10 +69,6 @@ impl Finding {
         }
     }
 
-    pub(crate) fn is(&self, code: Code) -> bool {
-        self.code == code
-    }
-
     /// Records the file, and starts the message with its name.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.message = format!("{}: {}", path.display(), self.message);

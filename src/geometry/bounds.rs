@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
@@ -40,6 +40,32 @@ impl Bounds {
             min: self.min - margin,
             max: self.max + margin,
         }
+    }
+
+    pub fn moved(self, by: DVec2) -> Self {
+        Self {
+            min: self.min + by,
+            max: self.max + by,
+        }
+    }
+
+    /// The box around its image.
+    pub fn mapped(self, map: &DAffine2) -> Self {
+        if self.is_empty() {
+            return self;
+        }
+        let corners = self.corners().map(|corner| map.transform_point2(corner));
+        corners.into_iter().fold(Self::EMPTY, Self::with)
+    }
+
+    /// In the order that turns from x towards y.
+    pub fn corners(self) -> [DVec2; 4] {
+        let Self { min, max } = self;
+        [min, min.with_x(max.x), max, max.with_x(min.x)]
+    }
+
+    pub fn centre(self) -> DVec2 {
+        0.5 * (self.min + self.max)
     }
 
     pub fn contains(self, point: DVec2) -> bool {

@@ -43,7 +43,7 @@ pub trait Curve: Send + Sync + 'static {
 pub(crate) enum Segment {
     Bezier(Box<[DVec2]>),
     Arc(EllipticArc),
-    /// The map only scales and moves, since a rotation would shift the curve's turns.
+    /// Its turns are right only while the map keeps the axes. It is still flattened rightly.
     Custom(Arc<dyn Curve>, DAffine2),
 }
 
@@ -75,8 +75,10 @@ impl Segment {
             Self::Bezier(controls) => bezier::max_acceleration(controls),
             Self::Arc(arc) => arc.max_acceleration(),
             Self::Custom(curve, map) => {
-                curve.max_acceleration().abs()
-                    * map.matrix2.x_axis.length().max(map.matrix2.y_axis.length())
+                let [x, y] = [map.matrix2.x_axis, map.matrix2.y_axis];
+                // The second term is what a shear can add.
+                let stretch = x.length().max(y.length()) + x.dot(y).abs().sqrt();
+                curve.max_acceleration().abs() * stretch
             }
         }
     }

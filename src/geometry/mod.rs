@@ -6,6 +6,7 @@ mod bounds;
 mod curve;
 mod flatten;
 mod path;
+mod sight;
 mod snap;
 mod system;
 
@@ -14,7 +15,8 @@ pub(crate) use bounds::Bounds;
 pub use curve::Curve;
 pub(crate) use curve::Segment;
 pub(crate) use flatten::Projection;
-pub(crate) use path::LARGEST_COORDINATE;
 pub use path::{FillRule, Path};
+pub(crate) use path::{LARGEST_COORDINATE, out_of_range};
+pub(crate) use sight::{SNAPPING_REACH, Sight};
 pub(crate) use snap::{COORDINATE_LIMIT, Edge, SHIFTER, SUBPIXEL_BITS, push_clipped, snap_clamped};
 pub(crate) use system::{CoordinateSystem, Unit};

@@ -1,5 +1,6 @@
 //! Closed rings of lines and curves.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
@@ -9,6 +10,13 @@ use crate::error::{Error, Result};
 
 /// Squares of coordinates, even magnified, must not overflow.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e100;
+
+/// The first number that is not finite, or is too large.
+pub(crate) fn out_of_range(numbers: impl IntoIterator<Item = f64>) -> Option<f64> {
+    numbers
+        .into_iter()
+        .find(|number| number.is_nan() || number.abs() > LARGEST_COORDINATE)
+}
 
 /// Which winding numbers count as inside.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -147,77 +155,135 @@ impl Path {
         self.points.last().copied()
     }
 
-    pub(crate) fn is_straight(&self) -> bool {
-        self.curves.is_empty()
+    /// Its points, if it is one ring of straight sides.
+    pub(crate) fn sole_ring(&self) -> Option<&[DVec2]> {
+        (self.curves.is_empty() && self.ring_starts.is_empty()).then_some(&self.points)
+    }
+
+    /// The box that it is, if it is no more than an upright rectangle with some area.
+    pub(crate) fn as_rect(&self) -> Option<Bounds> {
+        let [a, b, c, d] = match *self.sole_ring()? {
+            [a, b, c, d] => [a, b, c, d],
+            [a, b, c, d, again] if again == a => [a, b, c, d],
+            _ => return None,
+        };
+        let others = [a.with_x(c.x), c.with_x(a.x)];
+        let is_rect = a.cmpne(c).all() && ([b, d] == others || [d, b] == others);
+        is_rect.then(|| Bounds::between(a, c))
+    }
+
+    pub(crate) fn has_custom_curve(&self) -> bool {
+        self.curves
+            .iter()
+            .any(|(_, curve)| matches!(curve, Segment::Custom(..)))
     }
 
     pub(crate) fn vertex_count(&self) -> usize {
         self.points.len()
     }
 
+    /// The rings that have any of some sides, each as the range of all its sides. Side `i` starts at
+    /// point `i`.
+    pub(crate) fn rings_of(&self, sides: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let before = self
+            .ring_starts
+            .partition_point(|&start| start <= sides.start);
+        let mut start = before
+            .checked_sub(1)
+            .map_or(0, |ring| self.ring_starts[ring]);
+        let ends = self.ring_starts[before..]
+            .iter()
+            .copied()
+            .chain([self.points.len()]);
+        ends.map(move |end| std::mem::replace(&mut start, end)..end)
+            .take_while(move |ring| ring.start < sides.end)
+    }
+
     /// Calls `visit` with every side, the closing ones included.
     #[inline]
-    pub(crate) fn for_each_side<'a>(&'a self, mut visit: impl FnMut(Side<'a>)) {
-        let mut curves = self.curves.iter().peekable();
-        let mut start = 0;
-        for end in self.ring_starts.iter().copied().chain([self.points.len()]) {
-            for index in start + 1..=end {
-                let curve = curves
-                    .next_if(|(at, _)| *at == index)
-                    .map(|(_, curve)| curve);
-                let to = self.points[if index == end { start } else { index }];
+    pub(crate) fn for_each_side<'a>(&'a self, visit: impl FnMut(Side<'a>)) {
+        self.for_each_side_of(0..self.points.len(), visit);
+    }
+
+    #[inline]
+    pub(crate) fn for_each_side_of<'a>(
+        &'a self,
+        sides: Range<usize>,
+        mut visit: impl FnMut(Side<'a>),
+    ) {
+        let before = self.curves.partition_point(|(at, _)| *at <= sides.start);
+        let mut curves = self.curves[before..].iter().peekable();
+        for ring in self.rings_of(sides.clone()) {
+            for end in ring.start.max(sides.start) + 1..=ring.end.min(sides.end) {
                 visit(Side {
-                    from: self.points[index - 1],
-                    to,
-                    curve,
+                    from: self.points[end - 1],
+                    to: self.points[if end == ring.end { ring.start } else { end }],
+                    curve: curves.next_if(|(at, _)| *at == end).map(|(_, curve)| curve),
                 });
             }
-            start = end;
         }
     }
 
+    /// The ends of each unbroken line that some sides make.
+    pub(crate) fn chords_of(&self, sides: Range<usize>) -> impl Iterator<Item = [DVec2; 2]> {
+        self.rings_of(sides.clone()).map(move |ring| {
+            let end = if sides.end < ring.end {
+                sides.end
+            } else {
+                ring.start
+            };
+            [self.points[ring.start.max(sides.start)], self.points[end]]
+        })
+    }
+
     pub(crate) fn bounds(&self) -> Bounds {
-        let extremes = self
-            .curves
-            .iter()
-            .flat_map(|(_, curve)| curve.turns().into_iter().map(|t| curve.point(t)));
-        self.points
-            .iter()
-            .copied()
-            .chain(extremes)
-            .fold(Bounds::EMPTY, Bounds::with)
+        self.bounds_of(0..self.points.len())
+    }
+
+    pub(crate) fn bounds_of(&self, sides: Range<usize>) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        self.for_each_side_of(sides, |side| {
+            bounds = bounds.union(Bounds::between(side.from, side.to));
+            if let Some(curve) = side.curve {
+                let extremes = curve.turns().into_iter().map(|t| curve.point(t));
+                bounds = extremes.fold(bounds, Bounds::with);
+            }
+        });
+        bounds
     }
 
     pub(crate) fn transform(&mut self, map: &DAffine2) {
+        self.transform_by(map, |point| map.transform_point2(point));
+    }
+
+    /// `place` is the same map, as it is to be rounded for the points.
+    pub(crate) fn transform_by(&mut self, map: &DAffine2, place: impl Fn(DVec2) -> DVec2) {
         let magnification = map.matrix2.x_axis.length().min(map.matrix2.y_axis.length());
         self.stroke_width = self.stroke_width.map(|width| width * magnification);
-        self.points
-            .iter_mut()
-            .for_each(|p| *p = map.transform_point2(*p));
+        self.points.iter_mut().for_each(|p| *p = place(*p));
         self.curves
             .iter_mut()
             .for_each(|(_, curve)| curve.transform(map));
     }
 
-    pub(crate) fn check_finite(&self) -> Result<()> {
+    pub(crate) fn bad_number(&self) -> Option<f64> {
         let bends = self
             .curves
             .iter()
             .map(|(_, curve)| curve.max_acceleration());
         let is_sound = |point: &&DVec2| point.abs().cmple(DVec2::splat(LARGEST_COORDINATE)).all();
-        let mut numbers = self
-            .points
-            .iter()
-            .find(|point| !is_sound(point))
-            .into_iter()
-            .flat_map(DVec2::to_array)
-            .chain(bends);
-        match numbers.find(|v| v.is_nan() || v.abs() > LARGEST_COORDINATE) {
-            Some(bad) => Err(Error::input(format!(
-                "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} \
-                 of zero"
-            ))),
-            None => Ok(()),
-        }
+        let unsound = self.points.iter().find(|point| !is_sound(point));
+        out_of_range(unsound.into_iter().flat_map(DVec2::to_array).chain(bends))
+    }
+
+    pub(crate) fn refusal_of(bad: f64) -> Error {
+        Error::input(format!(
+            "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} of zero"
+        ))
+    }
+
+    pub(crate) fn check_finite(&self) -> Result<()> {
+        self.bad_number()
+            .map_or(Ok(()), |bad| Err(Self::refusal_of(bad)))
     }
 }

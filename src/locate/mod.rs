@@ -54,9 +54,9 @@ pub struct Locator {
 impl Locator {
     /// Prepares a shape, in time and memory that follow its number of sides.
     pub fn new(shape: &Shape) -> Result<Self> {
-        shape.check_coordinates()?;
-        let (pieces, plan) = (Pieces::of(shape), Plan::new(shape.expr.clone()));
-        let (mut inputs, mut plane) = (vec![Vec::new(); shape.paths.len()], Vec::new());
+        let (paths, expr) = shape.flattened()?;
+        let (pieces, plan) = (Pieces::of(&paths), Plan::new(expr));
+        let (mut inputs, mut plane) = (vec![Vec::new(); paths.len()], Vec::new());
         for term in &plan.terms {
             term.operand
                 .map_or(&mut plane, |path| &mut inputs[path])
@@ -66,7 +66,7 @@ impl Locator {
         Ok(Self {
             grid: Grid::over(&pieces),
             pieces,
-            fills: shape.paths.iter().map(|path| path.1).collect(),
+            fills: paths.iter().map(|path| path.1).collect(),
             plan,
             inputs,
             plane,

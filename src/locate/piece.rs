@@ -6,8 +6,7 @@
 
 use glam::DVec2;
 
-use crate::geometry::{Bounds, Segment};
-use crate::shape::Shape;
+use crate::geometry::{Bounds, FillRule, Path, Segment};
 
 /// How near a curve is on it, relative to its largest coordinate.
 const CURVE_TOLERANCE: f64 = 1e-12;
@@ -42,12 +41,12 @@ impl Piece {
 }
 
 impl Pieces {
-    pub fn of(shape: &Shape) -> Self {
+    pub fn of(paths: &[(Path, FillRule)]) -> Self {
         let mut pieces = Self {
-            all: Vec::with_capacity(shape.vertex_count()),
+            all: Vec::with_capacity(paths.iter().map(|(path, _)| path.vertex_count()).sum()),
             bends: Vec::new(),
         };
-        for ((outline, _), path) in shape.paths.iter().zip(0..) {
+        for ((outline, _), path) in paths.iter().zip(0..) {
             outline.for_each_side(|side| {
                 let Some(curve) = side.curve else {
                     return pieces.all.push(Piece {

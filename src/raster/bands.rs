@@ -1,32 +1,63 @@
 //! An image as bands of rows.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::brush::{Brush, Kind};
 use super::cpu::Sweep;
-use super::gpu::{Gpu, Job, SAMPLES_PER_BLOCK};
+use super::gpu::{Gpu, Job};
 use super::rules::merge_rules;
 use super::team::{Emit, Units};
 use crate::error::{Error, Result};
 use crate::mask::{Coding, Mask};
-use crate::scene::{Region, Snapped};
+use crate::scene::{Rect, Region, Scene, Snapped, Thrift};
 
-/// The plain kernel gets this many of its blocks at a time, since it skips what is beside the
-/// shapes.
-const BLOCKS_PER_BATCH: u64 = 4;
+/// The host expands no more bands for the card once it holds this many edges.
+const EDGES_PER_BATCH: usize = 1 << 21;
 
-pub(super) struct Bands<'a> {
-    pub scene: &'a Snapped,
+pub(crate) struct Bands<'a> {
+    scene: &'a Scene,
+    pub window: Rect,
+    /// A power of two.
     pub height: u32,
 }
 
-impl Bands<'_> {
-    fn rows(&self, bands: Range<u32>) -> Range<u32> {
-        bands.start * self.height..self.scene.window.height.min(bands.end * self.height)
+impl<'a> Bands<'a> {
+    pub fn new(scene: &'a Scene, window: Rect) -> Result<Self> {
+        Ok(Self {
+            scene,
+            window,
+            height: scene.band_height(window)?,
+        })
     }
 
-    fn region_of(&self, bands: Range<u32>) -> Region<'_> {
-        self.scene.region(self.scene.window.rows(self.rows(bands)))
+    /// Counted from the window's top.
+    pub fn rows(&self, band: u32) -> Range<u32> {
+        band * self.height..self.window.height.min((band + 1) * self.height)
+    }
+
+    /// A region with too many edges is painted in halves.
+    fn paint_region(
+        &self,
+        brush: Brush<'_>,
+        sweep: &mut Sweep,
+        region: Region<'_>,
+    ) -> Result<Mask> {
+        let thrift = match brush.kind {
+            Kind::Reference => Thrift::Plain,
+            _ => Thrift::Sparing,
+        };
+        if let Some(scene) = self.scene.edges_in(region, thrift)? {
+            return brush.paint(sweep, scene.region(region.rect));
+        }
+        let [first, second] = region.rect.halves().map(|rect| Region { rect, ..region });
+        let mut mask = self.paint_region(brush, sweep, first)?;
+        let rest = self.paint_region(brush, sweep, second)?;
+        if region.rect.longer_axis() == 0 {
+            return Ok(mask.beside(&rest));
+        }
+        mask.append(&rest);
+        Ok(mask)
     }
 }
 
@@ -34,18 +65,12 @@ impl Units for Bands<'_> {
     type Scratch = Sweep;
 
     fn count(&self) -> u32 {
-        self.scene.window.height.div_ceil(self.height)
+        self.window.height.div_ceil(self.height)
     }
 
-    fn batch_for(&self, kind: Kind<'_>) -> u32 {
-        let [columns, rows] = self.region(0).lattice().count.map(u64::from);
-        match kind {
-            Kind::Direct(_) => {
-                (BLOCKS_PER_BATCH * SAMPLES_PER_BLOCK).div_ceil(columns * rows) as u32
-            }
-            // The CPU keeps one band in its cache.
-            _ => 1,
-        }
+    /// The CPU keeps one band in its cache.
+    fn host_batch(&self) -> u32 {
+        1
     }
 
     fn batch_end(&self, first: u32, most: u32) -> u32 {
@@ -59,34 +84,37 @@ impl Units for Bands<'_> {
         mut bands: Range<u32>,
         emit: Emit<'_>,
     ) -> Result<()> {
-        if !matches!(brush.kind, Kind::Direct(_)) {
-            return bands
-                .try_for_each(|band| emit(band, vec![brush.paint(sweep, self.region(band))?]));
-        }
-        let (whole, first) = (
-            brush.paint(sweep, self.region_of(bands.clone()))?,
-            bands.start,
-        );
         bands.try_for_each(|band| {
-            let top = (band - first) * self.height;
             emit(
                 band,
-                vec![whole.rows_between(top..whole.height().min(top + self.height))],
+                vec![self.paint_region(brush, sweep, self.region(band))?],
             )
         })
     }
 
-    fn jobs(&self, _: &Gpu, bands: Range<u32>) -> Vec<Job<'_>> {
-        let regions = bands.map(|band| self.region(band));
-        regions
-            .flat_map(|region| {
-                region.rules().iter().map(move |&rule| Job {
-                    region,
-                    rule,
-                    cut: None,
-                })
-            })
-            .collect()
+    fn with_jobs<T>(
+        &self,
+        _: &Gpu,
+        bands: Range<u32>,
+        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (mut scenes, mut edges) = (Vec::<(Cow<'_, Snapped>, Rect)>::new(), 0);
+        for region in bands.map(|band| self.region(band)) {
+            if edges > EDGES_PER_BATCH {
+                return Ok(None);
+            }
+            let Some(scene) = self.scene.edges_in(region, Thrift::Sparing)? else {
+                return Ok(None);
+            };
+            if let Cow::Owned(own) = &scene {
+                edges += own.edge_count();
+            }
+            scenes.push((scene, region.rect));
+        }
+        let jobs = scenes
+            .iter()
+            .flat_map(|(scene, rect)| Job::of_region(scene.region(*rect)));
+        work(&Vec::from_iter(jobs)).map(Some)
     }
 
     fn coding(&self, _: u32) -> Option<Coding> {
@@ -98,7 +126,7 @@ impl Units for Bands<'_> {
     }
 
     fn region(&self, band: u32) -> Region<'_> {
-        self.region_of(band..band + 1)
+        self.scene.snapped.region(self.window.rows(self.rows(band)))
     }
 
     fn locate(&self, _: u32, error: Error) -> Error {

@@ -1,7 +1,10 @@
 //! The backends that take one region at a time.
 
+use std::sync::Mutex;
+
 use super::cpu::Sweep;
-use super::gpu::Gpu;
+use super::gpu::{Forecast, Gpu, Job};
+use super::rules::merge_rules;
 use super::{reference, verify};
 use crate::error::Result;
 use crate::mask::Mask;
@@ -12,6 +15,8 @@ pub(super) enum Kind<'a> {
     Cpu,
     Reference,
     Direct(&'a Gpu),
+    /// For a region that could not be part of a batch.
+    Tiled(&'a Gpu, &'a Mutex<Forecast>),
 }
 
 #[derive(Clone, Copy)]
@@ -26,12 +31,17 @@ impl Brush<'_> {
             Kind::Cpu => sweep.render(region),
             Kind::Reference => reference::render(region),
             Kind::Direct(gpu) => gpu.render_direct(region)?,
+            Kind::Tiled(gpu, forecast) => {
+                let jobs = Vec::from_iter(Job::of_region(region));
+                merge_rules(gpu.render_tiled(&jobs, forecast)?.into_iter())
+            }
         };
         match self.kind {
             _ if !self.verifies => {}
             Kind::Cpu => verify::against_reference(region, &mask)?,
             Kind::Reference => verify::against_cpu(sweep, region, &mask, "reference")?,
             Kind::Direct(_) => verify::against_cpu(sweep, region, &mask, "gpu-direct")?,
+            Kind::Tiled(..) => verify::against_cpu(sweep, region, &mask, "gpu")?,
         }
         Ok(mask)
     }

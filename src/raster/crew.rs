@@ -14,6 +14,9 @@ pub(super) enum Role {
     Shared,
 }
 
+/// The fill of a batch that is too big by some other measure than a lane's, so that it is halved.
+pub(super) const OVERFULL: f64 = 1.6;
+
 /// A card's answer to a batch. A number is the part of a lane that the batch needs.
 pub(crate) enum Offer<Ticket> {
     Taken(Ticket, f64),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::brush::{Brush, Kind};
+use super::brush::Brush;
 use super::cpu::Sweep;
 use super::gpu::{Cut, Gpu, Job, Resident};
 use super::team::{Emit, Units};
@@ -120,7 +120,7 @@ impl Units for Layers<'_> {
         self.sections.len() as u32
     }
 
-    fn batch_for(&self, _: Kind<'_>) -> u32 {
+    fn host_batch(&self) -> u32 {
         self.print.host_batch
     }
 
@@ -172,7 +172,12 @@ impl Units for Layers<'_> {
         Ok(())
     }
 
-    fn jobs(&self, gpu: &Gpu, units: Range<u32>) -> Vec<Job<'_>> {
+    fn with_jobs<T>(
+        &self,
+        gpu: &Gpu,
+        units: Range<u32>,
+        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+    ) -> Result<Option<T>> {
         let (stack, region) = (self.print.stack, self.region(units.start));
         let mesh = self.print.resident.get_or_init(|| gpu.upload(stack));
         let plane_bits = match self.sections[units.start as usize].sampling {
@@ -189,10 +194,8 @@ impl Units for Layers<'_> {
                 plane_bits,
             }),
         };
-        self.planes(units)
-            .step_by(1 << plane_bits)
-            .map(job)
-            .collect()
+        let jobs = self.planes(units).step_by(1 << plane_bits).map(job);
+        work(&Vec::from_iter(jobs)).map(Some)
     }
 
     fn coding(&self, unit: u32) -> Option<Coding> {

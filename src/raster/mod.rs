@@ -20,7 +20,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use auto::Auto;
-use bands::Bands;
+pub(crate) use bands::Bands;
 pub use gpu::Adapter;
 pub(crate) use gpu::{Gpu, Traffic};
 use layers::Layers;
@@ -30,7 +30,7 @@ use team::{Engine, Team, Units};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, warnings_of};
 use crate::mask::{Coding, Mask, Rendered, Row};
-use crate::scene::{Scene, Snapped};
+use crate::scene::Scene;
 
 /// A way to compute masks. All give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -181,11 +181,9 @@ impl Rasterizer {
 
     /// The whole mask of a scene.
     pub fn render(&self, scene: &Scene) -> Result<Mask> {
-        let scene = &scene.snapped;
-        let mut mask = Mask::clear(scene.window.width, 0);
+        let mut mask = Mask::clear(scene.size()[0], 0);
         self.for_each_band(
-            scene,
-            scene.band_height(),
+            &Bands::new(scene, scene.snapped.window)?,
             |band, _| Ok(band),
             |band| {
                 mask.append(&band);
@@ -215,10 +213,9 @@ impl Rasterizer {
         scene: &Scene,
         mut visit: impl FnMut(u32, Row<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (scene, mut top) = (&scene.snapped, 0);
+        let mut top = 0;
         self.for_each_band(
-            scene,
-            scene.band_height(),
+            &Bands::new(scene, scene.snapped.window)?,
             |band, _| Ok(band),
             |band| {
                 top += band.height();
@@ -231,22 +228,14 @@ impl Rasterizer {
     /// them in order.
     pub(crate) fn for_each_band<Encoded: Send, E: From<Error>>(
         &self,
-        scene: &Snapped,
-        band_height: u32,
+        bands: &Bands<'_>,
         encode: impl Fn(Mask, u32) -> Result<Encoded> + Sync,
         sink: impl FnMut(Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
         let finish = |band: u32, rendered: Rendered| {
-            encode(rendered.into_masks().remove(0), band * band_height)
+            encode(rendered.into_masks().remove(0), bands.rows(band).start)
         };
-        self.run(
-            &Bands {
-                scene,
-                height: band_height,
-            },
-            finish,
-            sink,
-        )
+        self.run(bands, finish, sink)
     }
 
     /// Renders sections of a print, finishes each on its worker, and consumes them in order.
@@ -357,7 +346,9 @@ mod tests {
 
     #[test]
     fn auto_shares_with_a_card_and_goes_on_when_it_is_lost() {
-        let scene = scribble(20).snapped;
+        let scene = scribble(20);
+        let mut bands = Bands::new(&scene, scene.snapped.window).unwrap();
+        bands.height = 2;
         let auto = Rasterizer::with_engine(Engine::Auto(Auto::with_card(Gpu::open(None).unwrap())))
             .with_threads(1);
         let Engine::Auto(card) = &auto.engine else {
@@ -372,7 +363,7 @@ mod tests {
         };
         let render = || {
             let mut mask = Mask::clear(700, 0);
-            auto.for_each_band(&scene, 2, slowly, |band| {
+            auto.for_each_band(&bands, slowly, |band| {
                 Ok::<_, Error>(band).map(|band| mask.append(&band))
             })
             .unwrap();
@@ -390,7 +381,9 @@ mod tests {
             (Backend::Cpu, "gpu-failed")
         );
         assert_eq!(
-            gpu.render_direct(scene.whole()).unwrap_err().kind(),
+            gpu.render_direct(scene.expanded().unwrap().snapped.whole())
+                .unwrap_err()
+                .kind(),
             ErrorKind::Gpu
         );
     }

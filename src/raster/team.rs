@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::auto::Auto;
 use super::brush::{Brush, Kind};
-use super::crew::{Crew, Offer, Role};
+use super::crew::{Crew, OVERFULL, Offer, Role};
 use super::gpu::{Forecast, Gpu, Job, Results, Submission};
 use super::verify;
 use crate::error::{Error, ErrorKind, Result};
@@ -31,7 +31,7 @@ pub(super) trait Units: Sync {
     fn count(&self) -> u32;
 
     /// The units that a brush best takes at a time.
-    fn batch_for(&self, kind: Kind<'_>) -> u32;
+    fn host_batch(&self) -> u32;
 
     /// As [`Crew::batch_end`].
     fn batch_end(&self, first: u32, most: u32) -> u32;
@@ -44,8 +44,14 @@ pub(super) trait Units: Sync {
         emit: Emit<'_>,
     ) -> Result<()>;
 
-    /// What the tiled pipeline must render for a batch.
-    fn jobs(&self, gpu: &Gpu, units: Range<u32>) -> Vec<Job<'_>>;
+    /// Calls `work` with what the tiled pipeline must render for a batch, unless that is too much to
+    /// hold at once.
+    fn with_jobs<T>(
+        &self,
+        gpu: &Gpu,
+        units: Range<u32>,
+        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+    ) -> Result<Option<T>>;
 
     /// How the device may code a unit, in place of giving its mask.
     fn coding(&self, unit: u32) -> Option<Coding>;
@@ -68,8 +74,9 @@ pub(super) struct Team<'a, U, Finish> {
 }
 
 impl<'a, U: Units, Finish> Team<'a, U, Finish> {
-    fn brush(&self) -> Brush<'a> {
+    fn brush(&self) -> Brush<'_> {
         let kind = match self.engine {
+            Engine::Tiled(gpu) => Kind::Tiled(gpu, &self.forecast),
             Engine::Direct(gpu) => Kind::Direct(gpu),
             Engine::Reference => Kind::Reference,
             _ => Kind::Cpu,
@@ -145,7 +152,7 @@ where
     }
 
     fn host_batch(&self) -> u32 {
-        self.units.batch_for(self.brush().kind)
+        self.units.host_batch()
     }
 
     fn batch_end(&self, first: u32, most: u32) -> u32 {
@@ -154,9 +161,11 @@ where
 
     fn work_alone(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
         if let Engine::Tiled(gpu) = self.engine {
-            let masks = gpu.render_tiled(&self.units.jobs(gpu, units.clone()), &self.forecast);
-            let masks = masks.map_err(|error| self.units.locate(units.start, error))?;
-            return self.finish(scratch, units, Results::Masks(masks));
+            let render = |jobs: &[Job<'_>]| gpu.render_tiled(jobs, &self.forecast);
+            let masks = self.units.with_jobs(gpu, units.clone(), render);
+            if let Some(masks) = masks.map_err(|error| self.units.locate(units.start, error))? {
+                return self.finish(scratch, units, Results::Masks(masks));
+            }
         }
         let mut done = Vec::with_capacity(units.len());
         self.units
@@ -175,14 +184,14 @@ where
     }
 
     fn offer(&self, units: Range<u32>) -> Result<Offer<Submission<'a>>> {
-        match self.card() {
-            Some(gpu) => gpu.offer(
-                &self.units.jobs(gpu, units.clone()),
-                self.units.coding(units.start),
-                &self.forecast,
-            ),
-            None => Ok(Offer::Busy),
-        }
+        let Some(gpu) = self.card() else {
+            return Ok(Offer::Busy);
+        };
+        let coding = self.units.coding(units.start);
+        let offer = self
+            .units
+            .with_jobs(gpu, units, |jobs| gpu.offer(jobs, coding, &self.forecast))?;
+        Ok(offer.unwrap_or(Offer::TooBig(OVERFULL)))
     }
 
     fn is_ready(&self, ticket: &mut Submission<'a>) -> bool {

@@ -71,7 +71,8 @@ mod tests {
             Path::new().ring([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]),
             FillRule::NonZero,
         );
-        let scene = square.scene(Size::Width(8), None).unwrap().snapped;
+        let scene = square.scene(Size::Width(8), None).unwrap();
+        let scene = scene.expanded().unwrap().snapped;
         let wrong = Mask::from_image(&image::GrayImage::from_fn(8, 8, |x, _| {
             [if x == 5 { 7 } else { 255 }].into()
         }))

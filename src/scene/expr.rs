@@ -2,6 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 
+use crate::drawing::Drawing;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,12 +64,6 @@ impl Expr {
         }
     }
 
-    pub(crate) fn union_of(operands: std::ops::Range<usize>) -> Self {
-        operands
-            .map(Self::operand)
-            .fold(Self::nothing(), BitOr::bitor)
-    }
-
     pub(crate) fn postfix(&self) -> &[Token] {
         &self.postfix
     }
@@ -89,15 +84,24 @@ impl Expr {
         self
     }
 
-    /// The expression with each operand replaced by the expression of that index.
-    pub(crate) fn substituted(&self, parts: &[Self]) -> Self {
-        let expanded = self.postfix.iter().flat_map(|token| match token {
-            Token::Operand(index) => &parts[*index].postfix[..],
-            other => std::slice::from_ref(other),
-        });
-        Self {
-            postfix: expanded.copied().collect(),
-        }
+    /// The drawing that has `parts[i]` in place of operand `i`.
+    pub(crate) fn drawing_of(&self, mut parts: Vec<Drawing>) -> Drawing {
+        // A part is moved at its last use, so that what joins it need not copy it.
+        let mut uses = vec![0usize; parts.len()];
+        self.operands().for_each(|index| uses[index] += 1);
+        let mut part = |index: usize| {
+            uses[index] -= 1;
+            if uses[index] == 0 {
+                std::mem::take(&mut parts[index])
+            } else {
+                parts[index].clone()
+            }
+        };
+        self.fold(
+            |operand| operand.map(&mut part).unwrap_or_default(),
+            Not::not,
+            |op, left, right| left.join(right, |left, right| op.apply(left, right)),
+        )
     }
 
     /// The index of each operand as it appears, from left to right.

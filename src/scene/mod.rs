@@ -1,6 +1,7 @@
 //! The integer scene: snapped edges, an expression over them, and a grid of samples.
 
 pub(crate) mod circuit;
+mod expand;
 mod expr;
 mod operand;
 mod parse;
@@ -10,8 +11,16 @@ mod region;
 mod snapped;
 mod stack;
 mod thin;
+mod walk;
+mod work;
 
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use expand::Thrift;
+pub(crate) use walk::{Collector, Group, walk};
+use work::Work;
 
 pub use expr::Expr;
 pub(crate) use expr::{Op, Token, boolean_operators};
@@ -24,8 +33,10 @@ pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, Snapped, check_size, sample_bits};
 pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, Sampling, Stack, side_at};
 
+use crate::drawing::{Drawing, Frame};
 use crate::error::{Error, Result};
-use crate::finding::{Code, Finding, Findings};
+use crate::finding::{Finding, Findings};
+use crate::geometry::Projection;
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
 ///
@@ -43,34 +54,54 @@ use crate::finding::{Code, Finding, Findings};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Scene {
+    /// It has no operands if there is a drawing.
     pub(crate) snapped: Snapped,
+    drawing: Option<Drawing>,
     /// That of the full image, which a window is a part of.
     size: [u32; 2],
     /// `None` for a scene that was given as integers.
     pub(crate) provenance: Option<Provenance>,
-    pub(crate) findings: Findings,
-    /// The paint that may be lost, which depends on the samples and the window.
-    slivers: Vec<thin::Sliver>,
+    notes: Vec<Finding>,
+    /// The notes, and what depends on the samples and the window.
+    findings: OnceLock<Findings>,
 }
+
+// A scene only reads the curves that it shares with its shape, so a panic leaves nothing half done.
+impl UnwindSafe for Scene {}
+impl RefUnwindSafe for Scene {}
 
 impl Scene {
     /// A scene of `[width, height]` pixels, with one sample in each and the half-open rule.
     pub fn new(size: [u32; 2], operands: Vec<Operand>, expr: Expr) -> Result<Self> {
         expr.check_operands(operands.len())?;
         check_size(size)?;
-        Ok(Self {
+        Ok(Self::of_operands(size, operands, expr))
+    }
+
+    fn of_operands(size: [u32; 2], operands: Vec<Operand>, expr: Expr) -> Self {
+        Self {
             snapped: Snapped::new(size, operands, Arc::new(Plan::new(expr))),
+            drawing: None,
             size,
             provenance: None,
-            findings: Findings::default(),
-            slivers: Vec::new(),
-        })
+            notes: Vec::new(),
+            findings: OnceLock::new(),
+        }
+    }
+
+    /// The size and the drawing must have been checked.
+    pub(crate) fn of_drawing(size: [u32; 2], drawing: Drawing, provenance: Provenance) -> Self {
+        Self {
+            drawing: Some(drawing),
+            provenance: Some(provenance),
+            ..Self::of_operands(size, Vec::new(), Expr::nothing())
+        }
     }
 
     /// Takes `aa` x `aa` samples in each pixel: 1, 2, 4, 8 or 16.
     pub fn with_aa(mut self, aa: u32) -> Result<Self> {
         self.snapped.sample_bits = sample_bits(aa)?;
-        self.judge_slivers();
+        self.findings.take();
         Ok(self)
     }
 
@@ -106,38 +137,81 @@ impl Scene {
             width,
             height,
         };
-        self.judge_slivers();
+        self.findings.take();
         Ok(self)
     }
 
-    /// Keeps a finding on the paint that is too thin. Takes each operand's width, if it is a
-    /// stroke.
-    pub(crate) fn watch_thin_paint(&mut self, stroke_pixels: impl Iterator<Item = Option<f64>>) {
-        let operands = self.snapped.operands.iter().zip(stroke_pixels);
-        self.slivers = operands
-            .flat_map(|(operand, width)| thin::slivers(operand, width))
-            .collect();
-        self.judge_slivers();
+    pub(crate) fn note(&mut self, finding: Finding) {
+        self.notes.push(finding);
+        self.findings.take();
     }
 
-    fn judge_slivers(&mut self) {
-        let others = std::mem::take(&mut self.findings)
-            .into_iter()
-            .filter(|finding| !finding.is(Code::ThinPaint));
-        self.findings = others
-            .chain(thin::finding(&self.slivers, &self.snapped))
-            .collect();
+    fn drawn(&self) -> Option<(&Drawing, Projection)> {
+        Some((self.drawing.as_ref()?, self.provenance.as_ref()?.projection))
+    }
+
+    /// A scene that has the edges of a region of this one's; `None` if they are too many to hold.
+    pub(crate) fn edges_in<'a>(
+        &self,
+        region: Region<'a>,
+        thrift: Thrift,
+    ) -> Result<Option<Cow<'a, Snapped>>> {
+        Ok(match self.drawn() {
+            Some((drawing, projection)) => {
+                expand::expand(drawing, projection, region, thrift)?.map(Cow::Owned)
+            }
+            None => Some(Cow::Borrowed(region.scene)),
+        })
+    }
+
+    /// The same scene with all its edges made beforehand.
+    pub(crate) fn expanded(mut self) -> Result<Self> {
+        if let Some((drawing, projection)) = self.drawn() {
+            self.snapped = expand::expand_whole(drawing, projection, self.snapped.whole())?;
+        }
+        Ok(Self {
+            drawing: None,
+            ..self
+        })
+    }
+
+    /// The height of the bands that a window is rendered in: a power of two that depends on the scene
+    /// alone, so that files are the same on every backend and thread count. Too much work is an error.
+    pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
+        /// Each band finds and snaps its shapes again, so its own work must outweigh that.
+        const CROSSINGS_PER_BAND: f64 = (1 << 17) as f64;
+        let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
+        let Some((drawing, projection)) = self.drawn() else {
+            return Ok(region.band_height(region.bands_by_outline()));
+        };
+        let work = Work::of(
+            &drawing.cell,
+            &Frame::root(&drawing.cell, projection),
+            window.bounds(),
+        );
+        work.check(aa)?;
+        Ok(region.band_height(work.crossings * f64::from(aa) / CROSSINGS_PER_BAND))
+    }
+
+    fn judged(&self) -> &Findings {
+        self.findings.get_or_init(|| {
+            let thin = self.drawn().and_then(|(Drawing { cell, .. }, projection)| {
+                let (view, aa) = (self.snapped.window.bounds(), 1 << self.snapped.sample_bits);
+                thin::finding(cell, &Frame::root(cell, projection), view, aa)
+            });
+            self.notes.iter().cloned().chain(thin).collect()
+        })
     }
 
     /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to
     /// the user.
     pub fn findings(&self) -> &[Finding] {
-        self.findings.values()
+        self.judged().values()
     }
 
     /// The same, in words.
     pub fn warnings(&self) -> &[String] {
-        self.findings.warnings()
+        self.judged().warnings()
     }
 
     /// The `[width, height]` of the mask: that of the window, if there is one.

@@ -79,14 +79,12 @@ impl Operand {
         }
     }
 
-    /// Finds the boxes now, while the edges are in the cache.
-    pub(crate) fn indexed(self) -> Self {
-        self.extents();
-        self
-    }
-
+    /// Those of the chunks are left out if there is just one.
     fn extents(&self) -> &(Extent, Vec<Extent>) {
         self.extents.get_or_init(|| {
+            if self.edges.len() <= EDGES_PER_CHUNK {
+                return (Extent::of(&self.edges), Vec::new());
+            }
             let chunks: Vec<Extent> = self.edges.chunks(EDGES_PER_CHUNK).map(Extent::of).collect();
             (
                 chunks.iter().copied().fold(Extent::EMPTY, Extent::union),
@@ -100,7 +98,10 @@ impl Operand {
     }
 
     pub(crate) fn chunks(&self) -> impl Iterator<Item = (&[Edge], &Extent)> {
-        self.edges.chunks(EDGES_PER_CHUNK).zip(&self.extents().1)
+        let (whole, chunks) = self.extents();
+        self.edges
+            .chunks(EDGES_PER_CHUNK)
+            .zip(chunks.iter().chain([whole]))
     }
 }
 

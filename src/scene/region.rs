@@ -162,39 +162,38 @@ impl Snapped {
     pub(crate) fn region(&self, rect: Rect) -> Region<'_> {
         Region { scene: self, rect }
     }
+}
 
-    /// The height of the bands that the window is rendered in: a power of two that depends on
-    /// the scene alone, so that files are the same on every backend and thread count.
-    pub(crate) fn band_height(&self) -> u32 {
+impl Region<'_> {
+    /// How many bands its scene's own edges are worth.
+    pub(super) fn bands_by_outline(&self) -> f64 {
         const CROSSINGS_PER_BAND: u64 = 1 << 14;
-        const PIXELS_PER_BAND: u64 = 1 << 28;
-        let lattice = self.whole().lattice();
-        let (mut crossings, mut chunks) = (1, 0);
-        for operand in self
+        let (lattice, scene) = (self.lattice(), self.scene);
+        let rows = |edge: &Edge| {
+            let [from, to] = [edge.from[1], edge.to[1]].map(|y| lattice.first_from(1, y));
+            u64::from(from.abs_diff(to))
+        };
+        let (mut crossings, mut chunks) = (0, 0);
+        for operand in scene
             .plan
             .terms
             .iter()
-            .filter_map(|term| Some(&self.operands[term.operand?]))
+            .filter_map(|term| Some(&scene.operands[term.operand?]))
         {
-            let rows = |edge: &Edge| {
-                lattice
-                    .first_from(1, edge.from[1])
-                    .abs_diff(lattice.first_from(1, edge.to[1]))
-            };
-            crossings += operand
-                .edges
-                .iter()
-                .map(|edge| u64::from(rows(edge)))
-                .sum::<u64>();
+            crossings += operand.edges.iter().map(rows).sum::<u64>();
             chunks += operand.chunks().count() as u64;
         }
         // Each band looks at every chunk, so its own work must outweigh that.
-        let by_outline =
-            u64::from(self.window.height) * CROSSINGS_PER_BAND.max(4 * chunks) / crossings;
-        let by_area = PIXELS_PER_BAND / u64::from(self.window.width);
-        1 << by_outline
-            .min(by_area)
-            .clamp(1 << (5 - self.sample_bits), 1 << 16)
+        crossings as f64 / CROSSINGS_PER_BAND.max(4 * chunks) as f64
+    }
+
+    /// The power of two that makes at least about this many bands.
+    pub(super) fn band_height(&self, bands: f64) -> u32 {
+        const PIXELS_PER_BAND: u32 = 1 << 28;
+        let by_outline = (f64::from(self.rect.height) / bands) as u32;
+        let rows = by_outline.min(PIXELS_PER_BAND / self.rect.width);
+        1 << rows
+            .clamp(1 << (5 - self.scene.sample_bits), 1 << 16)
             .ilog2()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::operand::Operand;
 use super::plan::Plan;
 use crate::error::{Error, Result};
-use crate::geometry::SUBPIXEL_BITS;
+use crate::geometry::{Bounds, SUBPIXEL_BITS};
 use crate::limits;
 
 /// What a sample exactly on an edge of an operand counts as.
@@ -32,6 +32,27 @@ pub(crate) struct Rect {
 }
 
 impl Rect {
+    pub fn bounds(self) -> Bounds {
+        let corner = |x: u32, y: u32| [x, y].map(f64::from).into();
+        Bounds::between(
+            corner(self.x, self.y),
+            corner(self.x + self.width, self.y + self.height),
+        )
+    }
+
+    pub fn longer_axis(self) -> usize {
+        usize::from(self.height > self.width)
+    }
+
+    /// Its two parts along the longer axis.
+    pub fn halves(self) -> [Self; 2] {
+        let Self { width, height, .. } = self;
+        match self.longer_axis() {
+            0 => [self.columns(0..width / 2), self.columns(width / 2..width)],
+            _ => [self.rows(0..height / 2), self.rows(height / 2..height)],
+        }
+    }
+
     /// Some of its rows, counted from its top.
     pub fn rows(self, rows: Range<u32>) -> Self {
         Self {
@@ -102,6 +123,13 @@ impl Snapped {
         };
         (self.pixel_bits, self.sample_bits) = (SUBPIXEL_BITS - self.sample_bits, 0);
         self
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.operands
+            .iter()
+            .map(|operand| operand.edges.len())
+            .sum()
     }
 
     pub fn has_greys(&self) -> bool {

@@ -1,84 +1,140 @@
 //! Paint that is so thin that it can fall between the samples.
 
-use glam::DVec2;
+use std::collections::HashSet;
+use std::convert::Infallible;
 
-use super::operand::{Extent, Operand};
-use super::snapped::Snapped;
+use glam::{DMat2, DVec2};
+
+use super::work::MOST_STEPS;
+use crate::drawing::{Cell, Content, Figure, Frame};
 use crate::error::counted;
 use crate::finding::{Code, Finding};
-use crate::geometry::{Edge, SUBPIXEL_BITS};
+use crate::geometry::{Bounds, Sight};
 
-/// Paint must be this part of a sample, since snapping can take a little from one that is whole.
+/// Paint must be this part of a sample, since rounding can take a little from one that is whole.
 const THIN: f64 = 0.98;
-const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
+/// A ring with less area, as a part of its perimeter squared, is points in a line.
+const NO_AREA: f64 = 1e-13;
+/// A curve is measured as this many chords.
+const CHORDS: u32 = 8;
 
-/// Something that is thinner than a pixel.
-#[derive(Clone, Debug)]
-pub(super) struct Sliver {
-    extent: Extent,
-    pixels: f64,
-}
-
-/// `stroke_pixels` is its width, if it outlines a stroke.
-pub(super) fn slivers(operand: &Operand, stroke_pixels: Option<f64>) -> Vec<Sliver> {
-    let mut slivers = match stroke_pixels {
-        Some(pixels) => vec![Sliver {
-            extent: operand.extent(),
-            pixels,
-        }],
-        None => rings(&operand.edges).filter_map(sliver).collect(),
+/// `view` is in pixels, and `aa` is the samples along one. A cell that is placed many times is
+/// counted once for each scale.
+pub(super) fn finding(cell: &Cell, frame: &Frame, view: Bounds, aa: u32) -> Option<Finding> {
+    let mut search = Search {
+        sight: Sight::of_all(view),
+        aa: aa.into(),
+        seen_whole: HashSet::new(),
+        steps: 0,
+        count: 0,
+        thinnest: THIN,
     };
-    slivers.retain(|sliver| sliver.pixels < THIN);
-    slivers
-}
-
-fn rings(mut edges: &[Edge]) -> impl Iterator<Item = &[Edge]> {
-    std::iter::from_fn(move || {
-        let start = edges.first()?.from;
-        let last = edges.iter().position(|edge| edge.to == start);
-        edges.split_off(..last.map_or(edges.len(), |last| last + 1))
-    })
-}
-
-/// A ring as wide as the rectangle that has its area and its perimeter, unless it has no area.
-fn sliver(ring: &[Edge]) -> Option<Sliver> {
-    let point = |at: [i32; 2]| {
-        (DVec2::from(at.map(f64::from)) - DVec2::from(ring[0].from.map(f64::from)))
-            / UNITS_PER_PIXEL
-    };
-    let (mut area, mut quarter) = (0.0, 0.0);
-    for edge in ring {
-        area += 0.5 * point(edge.from).perp_dot(point(edge.to));
-        quarter += 0.25 * point(edge.from).distance(point(edge.to));
-    }
-    let pixels = quarter - (quarter * quarter - f64::abs(area)).max(0.0).sqrt();
-    (area != 0.0).then(|| Sliver {
-        extent: Extent::of(ring),
-        pixels,
-    })
-}
-
-pub(super) fn finding(slivers: &[Sliver], scene: &Snapped) -> Option<Finding> {
-    let (window, aa) = (scene.window, f64::from(1 << scene.sample_bits));
-    let [low, high] = [
-        [window.x, window.y],
-        [window.x + window.width, window.y + window.height],
-    ]
-    .map(|corner| corner.map(|pixel| i64::from(pixel) << SUBPIXEL_BITS));
-    let is_seen = |Extent { min, max }: Extent| {
-        (0..2).all(|axis| i64::from(min[axis]) < high[axis] && i64::from(max[axis]) > low[axis])
-    };
-    let lost = slivers
-        .iter()
-        .filter(|sliver| sliver.pixels * aa < THIN && is_seen(sliver.extent));
-    let thinnest = lost
-        .clone()
-        .map(|sliver| sliver.pixels * aa)
-        .reduce(f64::min)?;
+    search.look_into(cell, frame);
     let message = format!(
-        "the paint of {} is thinner than a sample, down to {thinnest:.2} of one, and may vanish or \
-         break up; raise `--aa` or the size",
-        counted(lost.count(), "outline")
+        "the paint of {} is thinner than a sample, down to {:.2} of one, and may vanish or break \
+         up; raise `--aa` or the size",
+        counted(search.count, "outline"),
+        search.thinnest
     );
-    Some(Finding::new(Code::ThinPaint, message))
+    (search.count > 0).then(|| Finding::new(Code::ThinPaint, message))
+}
+
+struct Search {
+    sight: Sight,
+    aa: f64,
+    /// Each with its scale.
+    seen_whole: HashSet<(*const Cell, u32)>,
+    steps: u32,
+    count: usize,
+    /// In samples.
+    thinnest: f64,
+}
+
+fn least_stretch(map: DMat2) -> f64 {
+    map.x_axis.length().min(map.y_axis.length())
+}
+
+impl Search {
+    /// Returns whether other copies of the cell can show nothing new.
+    fn look_into(&mut self, cell: &Cell, frame: &Frame) -> bool {
+        let (sight, to_samples) = (self.sight, frame.to_pixels() * self.aa);
+        self.steps = self.steps.saturating_add(1);
+        let is_spent = self.steps > MOST_STEPS;
+        let is_whole = is_spent || sight.bounds.grown(1.0).covers(frame.reach(cell.bounds));
+        let scale = if is_spent {
+            0
+        } else {
+            (least_stretch(to_samples) as f32).to_bits()
+        };
+        let key = (std::ptr::from_ref(cell), scale);
+        if self.seen_whole.contains(&key) {
+            return true;
+        }
+        self.seen_whole.extend(is_whole.then_some(key));
+        let sees = |bounds| sight.sees(frame.reach(bounds));
+        let mut look_at = |_, content: &Content| {
+            match content {
+                Content::Rect(rect, _) if sees(*rect) => {
+                    let size = rect.size();
+                    self.note(least_stretch(to_samples * DMat2::from_diagonal(size)));
+                }
+                Content::Figure(figure) if sees(figure.bounds) => self.measure(figure, frame),
+                Content::Placed(placed) => {
+                    let (cell, copies) = &**placed;
+                    let _done = frame.for_each_copy(cell, copies, &sight, |frame| {
+                        if self.look_into(cell, frame) {
+                            Err(())
+                        } else {
+                            Ok(())
+                        }
+                    });
+                }
+                _ => {}
+            }
+            Ok::<(), Infallible>(())
+        };
+        let Ok(()) = match is_whole {
+            true => cell
+                .items()
+                .iter()
+                .try_for_each(|(join, content)| look_at(*join, content)),
+            false => cell.search(sees, look_at),
+        };
+        is_whole
+    }
+
+    /// A ring is as wide as the rectangle that has its area and its perimeter.
+    fn measure(&mut self, Figure { path, .. }: &Figure, frame: &Frame) {
+        let to_samples = frame.to_pixels() * self.aa;
+        if let Some(width) = path.stroke_width {
+            return self.note(width * least_stretch(to_samples));
+        }
+        for ring in path.rings_of(0..path.vertex_count()) {
+            let (mut start, mut last, mut bounds) = (None, DVec2::ZERO, Bounds::EMPTY);
+            let (mut area, mut quarter) = (0.0, 0.0);
+            path.for_each_side_of(ring, |side| {
+                let start = *start.get_or_insert(side.from);
+                let mut go_to = |point: DVec2| {
+                    let next = to_samples * (point - start);
+                    area += 0.5 * last.perp_dot(next);
+                    quarter += 0.25 * last.distance(next);
+                    (last, bounds) = (next, bounds.with(point));
+                };
+                if let Some(curve) = side.curve {
+                    (1..CHORDS)
+                        .for_each(|chord| go_to(curve.point(f64::from(chord) / f64::from(CHORDS))));
+                }
+                go_to(side.to);
+            });
+            let (area, square) = (f64::abs(area), quarter * quarter);
+            if area > NO_AREA * square && self.sight.sees(frame.reach(bounds)) {
+                self.note(quarter - (square - area).max(0.0).sqrt());
+            }
+        }
+    }
+
+    fn note(&mut self, samples: f64) {
+        self.count += usize::from(samples < THIN);
+        self.thinnest = self.thinnest.min(samples);
+    }
 }

@@ -1,20 +1,23 @@
 //! Shapes: paths in source units, combined by an expression, before any scale is chosen.
 
 mod convert;
+mod flat;
 mod page;
 mod view;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
+
+use glam::{DAffine2, DVec2};
 
 pub use page::Align;
 pub(crate) use page::Page;
 
 pub use view::Size;
 
-use crate::error::Result;
+use crate::drawing::{Cell, Content, Copies, Drawing};
+use crate::error::{Error, Result};
 use crate::finding::{Code, Finding, Findings};
 use crate::geometry::{Bounds, CoordinateSystem, FillRule, Path, Unit};
-use crate::limits;
 use crate::scene::{Expr, Op, boolean_operators};
 
 /// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
@@ -35,14 +38,13 @@ use crate::scene::{Expr, Op, boolean_operators};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Shape {
-    pub(crate) paths: Vec<(Path, FillRule)>,
-    pub(crate) expr: Expr,
+    pub(crate) drawing: Drawing,
+    /// What an image shows by default, if there is no page. It holds operands that are not used.
+    pub(crate) extent: Bounds,
     pub(crate) page: Option<Page>,
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
     pub(crate) findings: Findings,
-    /// Whether every coordinate is known to be finite.
-    pub(crate) is_checked: bool,
 }
 
 impl Default for Shape {
@@ -61,35 +63,69 @@ impl Shape {
     /// The expression with `shapes[i]` as its operand `i`.
     pub fn combine(expr: &Expr, shapes: Vec<Self>) -> Result<Self> {
         expr.check_operands(shapes.len())?;
-        let vertices: Vec<u64> = shapes
-            .iter()
-            .map(|shape| shape.vertex_count() as u64)
-            .collect();
-        limits::check(
-            expr.operands().map(|index| vertices[index]).sum(),
-            limits::VERTICES,
-            "vertices, counting each use of an operand",
-        )?;
         let mut combined = Self {
             y_down: shapes.first().is_some_and(|first| first.y_down),
             ..Self::default()
         };
-        let parts: Vec<Expr> = shapes
+        let parts = shapes
             .into_iter()
             .map(|shape| combined.absorb(shape))
             .collect();
         Ok(Self {
-            expr: expr.substituted(&parts),
+            drawing: expr.drawing_of(parts),
             ..combined
         })
     }
 
-    /// Gives every filled path this fill rule. An SVG's strokes have none to change.
+    /// The shape under a map. It shares this one's geometry, however often it is placed.
+    ///
+    /// The result has no page, and an image shows the box around it.
+    pub fn placed(&self, map: kurbo::Affine) -> Result<Self> {
+        self.copied(Copies::one(DAffine2::from_cols_array(&map.as_coeffs())))
+    }
+
+    /// The union of `counts[0]` by `counts[1]` copies, with copy `(i, j)` moved by
+    /// `i * steps[0] + j * steps[1]`. A render expands only the copies that it shows.
+    ///
+    /// ```
+    /// use boolmask::{Rasterizer, Shape, Size};
+    ///
+    /// let via = Shape::from(kurbo::Rect::new(0.0, 0.0, 1.0, 1.0));
+    /// let billion = via.repeated([40_000, 25_000], [[2.0, 0.0], [0.0, 2.0]])?;
+    /// let corner = billion.scene(Size::Pixel(0.5), Some([0.0, 0.0, 6.0, 6.0]))?;
+    /// assert_eq!(Rasterizer::default().render(&corner)?.area(), 9.0 * 4.0);
+    /// # Ok::<(), boolmask::Error>(())
+    /// ```
+    pub fn repeated(&self, counts: [u32; 2], steps: [[f64; 2]; 2]) -> Result<Self> {
+        if counts.contains(&0) {
+            return Err(Error::usage("an array needs at least one copy each way"));
+        }
+        if self.drawing.is_complement {
+            return Err(Error::usage(
+                "a shape with no outer edge cannot be repeated; take the complement afterwards",
+            ));
+        }
+        self.copied(Copies::array(
+            DAffine2::IDENTITY,
+            counts,
+            steps.map(DVec2::from),
+        ))
+    }
+
+    fn copied(&self, copies: Copies) -> Result<Self> {
+        let drawing = self.drawing.clone().placed(copies);
+        drawing.cell.check()?;
+        Ok(Self {
+            extent: drawing.cell.bounds,
+            drawing,
+            page: None,
+            ..self.clone()
+        })
+    }
+
+    /// Gives every filled path this fill rule. Strokes have none to change.
     pub fn with_fill_rule(mut self, fill: FillRule) -> Self {
-        self.paths
-            .iter_mut()
-            .filter(|path| path.0.stroke_width.is_none())
-            .for_each(|path| path.1 = fill);
+        std::sync::Arc::make_mut(&mut self.drawing.cell).set_fill(fill);
         self
     }
 
@@ -105,7 +141,7 @@ impl Shape {
 
     /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point.
     pub fn bounds(&self) -> Option<[f64; 4]> {
-        Some(self.path_bounds())
+        Some(self.extent)
             .filter(|bounds| !bounds.is_empty())
             .map(Bounds::to_array)
     }
@@ -121,25 +157,21 @@ impl Shape {
     }
 
     pub(crate) fn union_of(paths: Vec<(Path, FillRule)>) -> Self {
+        let contents = paths
+            .into_iter()
+            .map(|(path, fill)| Content::of_path(path, fill));
+        Self::of_drawing(Cell::from_iter(contents).into())
+    }
+
+    pub(crate) fn of_drawing(drawing: Drawing) -> Self {
         Self {
-            expr: Expr::union_of(0..paths.len()),
-            is_checked: paths.is_empty(),
-            paths,
+            extent: drawing.cell.bounds,
+            drawing,
             page: None,
             y_down: false,
             system: None,
             findings: Findings::default(),
         }
-    }
-
-    /// Fails on a coordinate that is not finite. A reader has checked its own, to name the line.
-    pub(crate) fn check_coordinates(&self) -> Result<()> {
-        if self.is_checked {
-            return Ok(());
-        }
-        self.paths
-            .iter()
-            .try_for_each(|(path, _)| path.check_finite())
     }
 
     /// Says in all that it has found, or may find, which file it came from.
@@ -165,45 +197,38 @@ impl Shape {
         }
     }
 
-    pub(crate) fn path_bounds(&self) -> Bounds {
-        self.paths
-            .iter()
-            .map(|(path, _)| path.bounds())
-            .fold(Bounds::EMPTY, Bounds::union)
-    }
-
-    pub(crate) fn vertex_count(&self) -> usize {
-        self.paths.iter().map(|(path, _)| path.vertex_count()).sum()
+    fn has_paths(&self) -> bool {
+        self.drawing.cell.load.shapes > 0
     }
 
     pub(crate) fn join(mut self, op: Op, other: Self) -> Self {
-        if self.paths.is_empty() && self.page.is_none() {
+        if !self.has_paths() && self.page.is_none() {
             self.y_down = other.y_down;
         }
         let right = self.absorb(other);
         Self {
-            expr: self.expr.join(op, right),
+            drawing: self
+                .drawing
+                .join(right, |left, right| op.apply(left, right)),
             ..self
         }
     }
 
-    /// Takes over another shape's paths, and returns its expression over them. A page is laid on
-    /// this one's at true size, in its units.
-    fn absorb(&mut self, mut other: Self) -> Expr {
+    /// Takes over all of another shape but its drawing, and returns that in this one's units. A page
+    /// is laid on this one's at true size.
+    fn absorb(&mut self, mut other: Self) -> Drawing {
+        let has_paths = other.has_paths();
         match (&mut self.page, other.page) {
             (Some(own), Some(theirs)) => {
                 let (map, findings) = own.take(theirs);
-                other
-                    .paths
-                    .iter_mut()
-                    .for_each(|(path, _)| path.transform(&map));
-                other.is_checked = false;
+                other.drawing = other.drawing.placed(Copies::in_other_units(map));
+                other.extent = other.extent.mapped(&map);
                 other.findings.extend(findings);
             }
             (own @ None, theirs) => *own = theirs,
             (Some(_), None) => {}
         }
-        if self.y_down != other.y_down && !other.paths.is_empty() {
+        if self.y_down != other.y_down && has_paths {
             let message =
                 "shapes with y up and y down are mixed; all are drawn the way of the first";
             self.findings.push(Finding::new(Code::MixedAxes, message));
@@ -220,11 +245,8 @@ impl Shape {
             _ => {}
         }
         self.findings.extend(other.findings);
-        self.is_checked &= other.is_checked;
-
-        let expr = other.expr.shifted(self.paths.len());
-        self.paths.append(&mut other.paths);
-        expr
+        self.extent = self.extent.union(other.extent);
+        other.drawing
     }
 }
 
@@ -235,7 +257,7 @@ impl Not for Shape {
 
     fn not(self) -> Self {
         Self {
-            expr: !self.expr,
+            drawing: !self.drawing,
             ..self
         }
     }

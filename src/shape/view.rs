@@ -1,14 +1,12 @@
 //! Laying a grid of pixels over a shape.
 
 use glam::DVec2;
-use rayon::prelude::*;
 
 use super::{Page, Shape};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
 use crate::geometry::{Bounds, LARGEST_COORDINATE, Projection};
-use crate::limits;
-use crate::scene::{Operand, Provenance, Scene, check_size};
+use crate::scene::{Provenance, Scene, check_size};
 
 /// Rounding that can move an edge this far gets a finding.
 const NOTICEABLE_PIXELS: f64 = 0.1;
@@ -37,12 +35,14 @@ pub enum Size {
 }
 
 impl Shape {
-    /// Flattens and snaps the shape for an image of `bounds`, which are `[xmin, ymin, xmax, ymax]`
-    /// in source units. Without them the image shows the SVG page, or else all the paths.
+    /// Lays an image over `bounds`, which are `[xmin, ymin, xmax, ymax]` in source units. Without
+    /// them the image shows the SVG page, or else all the paths.
+    ///
+    /// The scene shares the shape's geometry, which is flattened and snapped only as it is rendered.
     pub fn scene(&self, size: Size, bounds: Option<[f64; 4]>) -> Result<Scene> {
-        self.check_coordinates()?;
+        self.drawing.cell.check()?;
         let bounds = self.view_bounds(bounds)?;
-        let (image_size, scale) = self.grid(size, bounds.size())?;
+        let (image_size, scale) = self.grid(size, bounds)?;
         let projection = Projection {
             origin: DVec2::new(
                 bounds.min.x,
@@ -53,7 +53,6 @@ impl Shape {
                 },
             ),
             scale: DVec2::new(scale.x, if self.y_down { scale.y } else { -scale.y }),
-            image_size: image_size.map(f64::from).into(),
         };
         if scale.max_element() > MOST_PIXELS_PER_UNIT {
             return Err(Error::usage(format!(
@@ -61,29 +60,15 @@ impl Shape {
                 MOST_PIXELS_PER_UNIT.recip()
             )));
         }
-        let edges = self
-            .paths
-            .iter()
-            .map(|(path, _)| projection.edge_count(path))
-            .fold(0, u64::saturating_add);
-        limits::check(
-            edges,
-            limits::VERTICES,
-            "vertices, with curves flattened; lower the size",
-        )?;
-        let operands = self
-            .paths
-            .par_iter()
-            .map(|(path, fill)| Operand::of_rings(projection.flatten(path), *fill).indexed());
-        let mut scene = Scene::new(image_size, operands.collect(), self.expr.clone())?;
-        scene.provenance = Some(Provenance {
+        let provenance = Provenance {
             projection,
             system: self.system.clone(),
             pixels_per_inch: self
                 .page
                 .as_ref()
                 .map(|page| (scale * page.units_per_inch).into()),
-        });
+        };
+        let mut scene = Scene::of_drawing(image_size, self.drawing.clone(), provenance);
         let rounding = |page: &Page| {
             0.5 * f64::from(f32::EPSILON)
                 * (bounds.magnitude() + page.farthest_origin)
@@ -99,19 +84,12 @@ impl Shape {
                 "SVG keeps only about 7 digits of a coordinate, which here may move an edge by \
                  {pixels:.1} pixels; WKT and GeoJSON keep all"
             );
-            scene
-                .findings
-                .push(Finding::new(Code::PrecisionLost, message));
+            scene.note(Finding::new(Code::PrecisionLost, message));
         }
-        if let Some(page) = &self.page {
-            if matches!(size, Size::Dpi(_)) {
-                scene.findings.extend(page.assumptions.iter().cloned());
-            }
-            let widths = self
-                .paths
+        if let (Some(page), Size::Dpi(_)) = (&self.page, size) {
+            page.assumptions
                 .iter()
-                .map(|(path, _)| path.stroke_width.map(|width| width * scale.min_element()));
-            scene.watch_thin_paint(widths);
+                .for_each(|finding| scene.note(finding.clone()));
         }
         Ok(scene)
     }
@@ -133,17 +111,15 @@ impl Shape {
             }
             return Ok(bounds);
         }
-        let bounds = self
-            .page
-            .as_ref()
-            .map_or_else(|| self.path_bounds(), |page| page.bounds);
+        let bounds = self.page.as_ref().map_or(self.extent, |page| page.bounds);
         Some(bounds).filter(has_area).ok_or_else(|| {
             Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")
         })
     }
 
     /// The image's size, and its pixels per source unit.
-    fn grid(&self, size: Size, extent: DVec2) -> Result<([u32; 2], DVec2)> {
+    fn grid(&self, size: Size, bounds: Bounds) -> Result<([u32; 2], DVec2)> {
+        let extent = bounds.size();
         let units_per_inch = self.page.as_ref().map(|page| page.units_per_inch);
         let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
         let in_proportion = |pixels: u32, side: f64| {
@@ -167,12 +143,9 @@ impl Shape {
         } else {
             DOUBLE_ROUNDING
         };
-        let scaled = |scale: DVec2| {
-            (
-                (extent * scale * (1.0 - slack)).ceil().max(DVec2::ONE),
-                scale,
-            )
-        };
+        // Bounds far from the origin have lost more of their difference.
+        let sure_extent = extent * (1.0 - slack) - 2.0 * f64::EPSILON * bounds.magnitude();
+        let scaled = |scale: DVec2| ((sure_extent * scale).ceil().max(DVec2::ONE), scale);
         let (pixels, scale) = match size {
             Size::Exact(width, height) => fitted(DVec2::new(width.into(), height.into())),
             Size::Width(width) => fitted(in_proportion(width, true_extent.x)),

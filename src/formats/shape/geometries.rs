@@ -1,5 +1,6 @@
 //! The polygons of a map, as its reader finds them.
 
+use crate::drawing::{Cell, Content};
 use crate::error::{Error, Result, counted};
 use crate::finding::{Code, Finding, Findings};
 use crate::geometry::{CoordinateSystem, FillRule, Path};
@@ -9,7 +10,7 @@ use crate::shape::Shape;
 /// What a map's file holds.
 #[derive(Default)]
 pub(super) struct Geometries {
-    polygons: Vec<(Path, FillRule)>,
+    polygons: Vec<Content>,
     vertices: u64,
     pub points: usize,
     pub lines: usize,
@@ -23,7 +24,8 @@ impl Geometries {
     pub fn add_polygon(&mut self, path: Path) -> Result<()> {
         path.check_finite()?;
         self.vertices += path.vertex_count() as u64;
-        self.polygons.push((path, FillRule::EvenOdd));
+        self.polygons
+            .push(Content::of_path(path, FillRule::EvenOdd));
         limits::check(self.vertices, limits::VERTICES, "vertices")
     }
 
@@ -57,11 +59,8 @@ impl Geometries {
             );
             findings.push(Finding::new(Code::NoArea, message));
         }
-        if self
-            .polygons
-            .iter()
-            .all(|(path, _)| path.vertex_count() == 0)
-        {
+        let cell = Cell::from_iter(self.polygons);
+        if cell.load.vertices == 0 {
             findings.push(Finding::new(
                 Code::NothingToDraw,
                 "there is no polygon in it",
@@ -69,9 +68,8 @@ impl Geometries {
         }
         Shape {
             system: self.system,
-            is_checked: true,
             findings,
-            ..Shape::union_of(self.polygons)
+            ..Shape::of_drawing(cell.into())
         }
     }
 }

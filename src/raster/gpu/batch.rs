@@ -19,6 +19,17 @@ pub(crate) struct Job<'a> {
     pub cut: Option<Cut<'a>>,
 }
 
+impl<'a> Job<'a> {
+    /// One for each of the rules of a region whose scene has its edges.
+    pub fn of_region(region: Region<'a>) -> impl Iterator<Item = Self> {
+        region.rules().iter().map(move |&rule| Self {
+            region,
+            rule,
+            cut: None,
+        })
+    }
+}
+
 /// The `1 << plane_bits` planes of a stack that make one mask.
 #[derive(Clone, Copy)]
 pub(crate) struct Cut<'a> {

@@ -14,7 +14,7 @@ use crate::raster::rules::merge_rules;
 use crate::scene::{Boundary, Operand, Region, Snapped, Token};
 
 /// The samples of one dispatch, a thread to each: 16,384 workgroups.
-pub(crate) const SAMPLES_PER_BLOCK: u64 = 1 << 20;
+const SAMPLES_PER_BLOCK: u64 = 1 << 20;
 const WORDS_PER_BLOCK: u64 = SAMPLES_PER_BLOCK / 32;
 
 fn instruction(code: u32, argument: i32) -> Edge {

@@ -28,7 +28,6 @@ use std::time::{Duration, Instant};
 pub use adapter::Adapter;
 pub(super) use batch::{Cut, Job};
 use device::{Device, Timing};
-pub(super) use direct::SAMPLES_PER_BLOCK;
 pub(super) use forecast::Forecast;
 use kernel::Kernel;
 use lane::Lane;

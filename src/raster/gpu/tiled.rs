@@ -20,7 +20,7 @@ use super::{Gpu, Lease};
 use crate::error::Result;
 use crate::mask::{Coding, Mask};
 use crate::pipeline::lock;
-use crate::raster::crew::Offer;
+use crate::raster::crew::{OVERFULL, Offer};
 use crate::scene::{Boundary, Region};
 
 /// Keeps a submission far below the seconds after which systems reset a device.
@@ -30,8 +30,6 @@ const STEPS_PER_BATCH: f64 = (1 << 22) as f64;
 /// A level edge visits its tiles in one loop, which must stay within the driver's budget.
 const WIDEST_WITH_TOUCHES: u32 = 4096 * TILE;
 const MOST_SAMPLES_A_SIDE: u32 = ((1 << KEY_STRIP_SHIFT) - 2) * TILE;
-/// The fill of a batch that is too big by some other measure, so that it is halved.
-const OVERFULL: f64 = 1.6;
 
 fn is_too_wide(job: &Job<'_>) -> bool {
     let widest = if job.rule == Boundary::HalfOpen {

@@ -179,7 +179,7 @@ fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
     };
     let mut painter = paint::Painter::new(sheet, outline::Originals::of(&document));
     let shape = painter.paint(root.0, root.1, findings)?;
-    shape.check_coordinates()?;
+    shape.drawing.cell.check()?;
     Ok(Shape {
         page: Some(Page {
             bounds,
@@ -191,7 +191,6 @@ fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
             file: None,
         }),
         y_down: true,
-        is_checked: true,
         ..shape
     })
 }

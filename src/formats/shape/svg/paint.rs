@@ -9,6 +9,7 @@ use super::outline::{Origin, Originals, Stride, to_path};
 use super::restyle::HAIRLINE;
 use super::stroke;
 use super::tones::{Tone, Tones};
+use crate::drawing::{Cell, Content};
 use crate::error::Result;
 use crate::finding::{Code, Finding};
 use crate::formats::shape::format::Ink;
@@ -129,10 +130,11 @@ impl Painter {
             .notes
             .iter()
             .map(|&(message, code)| Finding::new(code, message));
+        let part = |(path, fill)| Cell::from_iter([Content::of_path(path, fill)]).into();
+        let parts = self.paths.drain(..).map(part).collect();
         Ok(Shape {
-            expr: flatten(coats),
             findings: findings.into_iter().chain(noted).collect(),
-            ..Shape::union_of(std::mem::take(&mut self.paths))
+            ..Shape::of_drawing(flatten(coats).drawing_of(parts))
         })
     }
 

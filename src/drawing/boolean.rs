@@ -1,0 +1,98 @@
+//! Boolean operations on whole drawings, which keep the tree shallow.
+
+use std::sync::Arc;
+
+use glam::DAffine2;
+
+use super::cell::{Cell, Content, Join};
+use super::copies::Copies;
+
+/// A union of no more items is taken apart when it joins another cell.
+const FEW_ITEMS: usize = 8;
+
+/// A cell, or all that is outside it. Complements stay at the root, so every cell has a box.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Drawing {
+    pub cell: Arc<Cell>,
+    pub is_complement: bool,
+}
+
+impl From<Cell> for Drawing {
+    fn from(cell: Cell) -> Self {
+        Self {
+            cell: cell.into(),
+            is_complement: false,
+        }
+    }
+}
+
+impl std::ops::Not for Drawing {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self {
+            is_complement: !self.is_complement,
+            ..self
+        }
+    }
+}
+
+impl Drawing {
+    /// Only one copy of a complement is that of the copies.
+    pub fn placed(self, copies: Copies) -> Self {
+        Self {
+            cell: Cell::from_iter([Content::placed(self.cell, copies)]).into(),
+            ..self
+        }
+    }
+
+    /// `operation` depends on both its sides. The lighter side becomes an item of the heavier, so the
+    /// depth grows with the logarithm of the size, however the expression leans.
+    pub fn join(self, other: Self, operation: impl Fn(bool, bool) -> bool) -> Self {
+        let weight = |drawing: &Self| drawing.cell.load.shapes;
+        let is_swapped = weight(&other) > weight(&self);
+        let (heavy, light) = if is_swapped {
+            (other, self)
+        } else {
+            (self, other)
+        };
+        let result = |in_heavy: bool, in_light: bool| {
+            let [heavy, light] = [
+                in_heavy ^ heavy.is_complement,
+                in_light ^ light.is_complement,
+            ];
+            if is_swapped {
+                operation(light, heavy)
+            } else {
+                operation(heavy, light)
+            }
+        };
+        let is_complement = result(false, false);
+        let kept = [(true, false), (false, true), (true, true)]
+            .map(|(in_heavy, in_light)| result(in_heavy, in_light) ^ is_complement);
+        let join = match kept {
+            [true, true, true] => Join::Add,
+            [true, true, false] => Join::Toggle,
+            [true, false, _] => Join::Cut,
+            [false, true, _] => Join::CutFrom,
+            [false, false, _] => Join::Clip,
+        };
+        let (mut cell, items) = (heavy.cell, light.cell.items());
+        let is_divisible = matches!(join, Join::Add | Join::Cut) && items.len() <= FEW_ITEMS;
+        let own = Arc::make_mut(&mut cell);
+        if light.cell.is_union && (is_divisible || items.len() == 1) {
+            items
+                .iter()
+                .for_each(|(_, content)| own.push(join, content.clone()));
+        } else {
+            own.push(
+                join,
+                Content::placed(light.cell, Copies::one(DAffine2::IDENTITY)),
+            );
+        }
+        Self {
+            cell,
+            is_complement,
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! The samples that are being decided. Whatever lies between them can be left out.
+
+use super::Bounds;
+
+/// In pixels, more than snapping moves a point along either axis.
+pub(crate) const SNAPPING_REACH: f64 = 1.0 / 256.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sight {
+    /// In pixels, from the first sample to the last.
+    pub bounds: Bounds,
+    /// Samples to a pixel along each axis; `None` if every point counts as one.
+    pub density: Option<f64>,
+}
+
+impl Sight {
+    pub fn of_all(bounds: Bounds) -> Self {
+        Self {
+            bounds,
+            density: None,
+        }
+    }
+
+    /// Whether a box holds a sample.
+    #[inline]
+    pub fn sees(&self, other: Bounds) -> bool {
+        self.bounds.meets(other)
+            && self.density.is_none_or(|density| {
+                let low = (other.min - self.bounds.min) * density;
+                let high = (other.max.min(self.bounds.max) - self.bounds.min) * density;
+                // `high` is not negative, so this rounds it down.
+                high.as_ivec2().as_dvec2().cmpge(low).all()
+            })
+    }
+}

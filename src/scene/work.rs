@@ -1,0 +1,91 @@
+//! About how much work a view of a drawing is, found without expanding it.
+
+use std::convert::Infallible;
+
+use crate::drawing::{Cell, Content, Frame, Load};
+use crate::error::Result;
+use crate::geometry::{Bounds, Sight};
+use crate::limits;
+
+/// Of an array that is partly in view, no more copies than this are looked into.
+pub(super) const FEW_COPIES: f64 = 16.0;
+/// After this many items, a cell is taken to be filled evenly.
+pub(super) const MOST_STEPS: u32 = 1 << 18;
+
+#[derive(Default)]
+pub(crate) struct Work {
+    pub vertices: f64,
+    /// How often outlines cross the middle of a row of pixels.
+    pub crossings: f64,
+    steps: u32,
+}
+
+impl Work {
+    /// `view` is in pixels.
+    pub fn of(cell: &Cell, frame: &Frame, view: Bounds) -> Self {
+        let mut work = Self::default();
+        work.add_cell(cell, frame, &Sight::of_all(view));
+        work
+    }
+
+    /// Refuses what would take days. `aa` is the rows of samples in a pixel.
+    pub fn check(&self, aa: u32) -> Result<()> {
+        let advice = "in view, with every cell expanded; choose a smaller `--bounds` or `--window`";
+        let crossings = self.crossings * f64::from(aa);
+        limits::check(
+            self.vertices as u64,
+            limits::PLACED_VERTICES,
+            &format!("vertices {advice}"),
+        )?;
+        limits::check(
+            crossings as u64,
+            limits::CROSSINGS,
+            &format!("crossings of rows {advice}"),
+        )
+    }
+
+    fn add_cell(&mut self, cell: &Cell, frame: &Frame, sight: &Sight) {
+        let reach = frame.reach(cell.bounds);
+        if self.steps > MOST_STEPS || sight.bounds.grown(1.0).covers(reach) {
+            return self.add(cell.load, 1.0, reach, frame, sight);
+        }
+        let sees = |bounds| sight.sees(frame.reach(bounds));
+        let Ok(()) = cell.search(sees, |_, content| {
+            self.steps = self.steps.saturating_add(1);
+            let Content::Placed(placed) = content else {
+                if sees(content.bounds()) {
+                    self.add(
+                        content.load(),
+                        1.0,
+                        frame.reach(content.bounds()),
+                        frame,
+                        sight,
+                    );
+                }
+                return Ok::<(), Infallible>(());
+            };
+            let (cell, copies) = &**placed;
+            let count = frame.count_copies(cell, copies, sight);
+            if count > FEW_COPIES {
+                let first = frame.enter(cell, copies);
+                self.add(cell.load, count, first.reach(cell.bounds), &first, sight);
+                return Ok(());
+            }
+            frame.for_each_copy(cell, copies, sight, |frame| {
+                self.add_cell(cell, frame, sight);
+                Ok(())
+            })
+        });
+    }
+
+    /// Counts as much of each copy as could fit the view.
+    fn add(&mut self, load: Load, copies: f64, reach: Bounds, frame: &Frame, sight: &Sight) {
+        if load.vertices == 0 {
+            return;
+        }
+        let fitting = (sight.bounds.size() / reach.size()).min(glam::DVec2::ONE);
+        let share = copies * fitting.element_product();
+        self.vertices += share * load.vertices as f64;
+        self.crossings += share * (frame.to_pixels().abs() * load.travel).y;
+    }
+}
