@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::finding::{Code, Finding};
 use crate::formats::{self, image::ImageFormat};
+use crate::shape::Shape;
 
 /// The image formats, each with its usual extension.
 pub fn image_formats() -> Vec<(&'static str, ImageFormat)> {
@@ -28,6 +29,12 @@ pub fn shape_formats() -> String {
 /// What the name of a print may end in, in words.
 pub fn print_endings() -> String {
     formats::print::writable()
+}
+
+/// The bounds that hold a shape which has grown, unless its page sets them.
+pub fn bounds_with_margin(shape: &Shape, margin: f64) -> Option<[f64; 4]> {
+    let is_needed = margin > 0.0 && shape.page.is_none() && !shape.extent.is_empty();
+    is_needed.then(|| shape.extent.grown(margin).to_array())
 }
 
 /// The finding for an operand that `--expr` does not mention.

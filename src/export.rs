@@ -1,6 +1,6 @@
 //! Rendering a scene straight into an image file, band by band.
 
-use std::io::{Seek, Write};
+use std::io::{BufWriter, Seek, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
@@ -8,10 +8,12 @@ use crate::error::{Error, InFile, Result};
 use crate::finding::Finding;
 use crate::formats::feed::Feed;
 use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
-use crate::formats::output::StagedFile;
+use crate::formats::output::{StagedFile, StagedFolder};
+use crate::geometry::Mirror;
 use crate::pipeline;
 use crate::raster::{Bands, Rasterizer};
-use crate::scene::Scene;
+use crate::scene::{Rect, Scene};
+use crate::tiles::Tiles;
 
 /// Writes a scene as an image of any size, holding only a few bands of runs at a time.
 ///
@@ -73,23 +75,72 @@ impl<'a> Export<'a> {
 
     /// What the file will not record, such as a map's coordinate system. Show these to the user.
     pub fn findings(&self) -> Vec<Finding> {
-        Vec::from_iter((self.format.kind().check)(&header(
-            self.scene, self.depth, 1,
-        )))
+        let header = header(self.scene, self.scene.snapped.window, self.depth, 1);
+        Vec::from_iter((self.format.kind().check)(&header))
     }
 
     /// Writes a file, which appears whole or not at all. Returns the covered area in pixels.
     pub fn save(mut self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<f64> {
         let path = path.as_ref();
         self.check()?;
+        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
         let mut file = StagedFile::create(path).in_file(path)?;
-        let writing = &self.format.kind().writing;
-        let area = self.run(rasterizer, |header, bands| match writing {
-            Writing::Streamed(write) => write(&mut file, header, bands),
-            Writing::Seeking(write) => write(&mut file, header, bands),
-        });
+        let area = self.write_file(&mut file, &bands, None, rasterizer);
         area.and_then(|area| file.commit().map(|()| area))
             .in_file(path)
+    }
+
+    /// Writes the image into a folder as tiles of `[width, height]` pixels, with smaller ones at the
+    /// right and the bottom. Returns the covered area in pixels.
+    ///
+    /// Tiles are named by their row and column, as `r0000_c0001.png`, and appear all or none. Older
+    /// tiles of this format in the folder are deleted. Progress counts tiles.
+    pub fn save_tiles(
+        mut self,
+        folder: impl AsRef<Path>,
+        size: [u32; 2],
+        rasterizer: &Rasterizer,
+    ) -> Result<f64> {
+        let (path, window) = (folder.as_ref(), self.scene.snapped.window);
+        self.check()?;
+        let tiles = Tiles::new(window, size)?;
+        // Each tile alone might pass the limits on work.
+        self.scene.band_height(window)?;
+        let mut folder = StagedFolder::create(path).in_file(path)?;
+        let (ending, mut area) = (format!(".{}", self.format.kind().extensions[0]), 0.0);
+        for index in 0..tiles.count() {
+            let (name, pixels) = tiles.tile(index);
+            let bands = Bands::new(self.scene, pixels)?;
+            let mut file = BufWriter::new(folder.add(name + &ending).in_file(path)?);
+            let done = Some([index, tiles.count()]);
+            area += self
+                .write_file(&mut file, &bands, done, rasterizer)
+                .in_file(path)?;
+            file.flush().in_file(path)?;
+        }
+        pipeline::report(&mut self.progress, tiles.count(), tiles.count())?;
+        let is_tile = |name: &str| name.strip_suffix(&ending).is_some_and(Tiles::is_name);
+        folder.commit_named(is_tile).in_file(path)?;
+        Ok(area)
+    }
+
+    fn write_file(
+        &mut self,
+        file: &mut (impl Write + Seek),
+        bands: &Bands<'_>,
+        tiles_done: Option<[u32; 2]>,
+        rasterizer: &Rasterizer,
+    ) -> Result<f64> {
+        let writing = &self.format.kind().writing;
+        self.run(
+            bands,
+            tiles_done,
+            rasterizer,
+            |header, feed| match writing {
+                Writing::Streamed(write) => write(file, header, feed),
+                Writing::Seeking(write) => write(file, header, feed),
+            },
+        )
     }
 
     /// Writes to a stream, and returns the covered area in pixels. A TIFF goes through a
@@ -97,10 +148,11 @@ impl<'a> Export<'a> {
     pub fn write_to(mut self, mut out: impl Write, rasterizer: &Rasterizer) -> Result<f64> {
         self.check()?;
         let writing = &self.format.kind().writing;
-        let area = self.run(rasterizer, |header, bands| match writing {
+        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
+        let area = self.run(&bands, None, rasterizer, |header, bands| match writing {
             Writing::Streamed(write) => write(&mut out, header, bands),
             Writing::Seeking(write) => {
-                let mut spool = std::io::BufWriter::new(tempfile::tempfile()?);
+                let mut spool = BufWriter::new(tempfile::tempfile()?);
                 write(&mut spool, header, bands)?;
                 spool.rewind()?;
                 std::io::copy(spool.get_mut(), &mut out)?;
@@ -131,15 +183,16 @@ impl<'a> Export<'a> {
     /// Hands the header and the bands to a writer, and returns the covered area.
     fn run(
         &mut self,
+        bands: &Bands<'_>,
+        tiles_done: Option<[u32; 2]>,
         rasterizer: &Rasterizer,
         write: impl FnOnce(&ImageHeader<'_>, Feed<'_, ()>) -> Result<()>,
     ) -> Result<f64> {
-        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
-        let header = header(self.scene, self.depth, bands.height);
+        let header = header(self.scene, bands.window, self.depth, bands.height);
         let mut grey_sum = 0;
         let feed = Feed(&mut |encode, deliver| {
             rasterizer.for_each_band(
-                &bands,
+                bands,
                 |band, top| {
                     let rows = top..top + band.height();
                     Ok((rows.clone(), band.grey_sum(), encode(band, rows)?))
@@ -147,7 +200,8 @@ impl<'a> Export<'a> {
                 |(rows, sum, parcel)| {
                     deliver(parcel)?;
                     grey_sum += sum;
-                    pipeline::report(&mut self.progress, rows.end, bands.window.height)
+                    let [done, total] = tiles_done.unwrap_or([rows.end, bands.window.height]);
+                    pipeline::report(&mut self.progress, done, total)
                 },
             )
         });
@@ -156,9 +210,10 @@ impl<'a> Export<'a> {
     }
 }
 
-fn header(scene: &Scene, depth: Depth, band_height: u32) -> ImageHeader<'_> {
+fn header(scene: &Scene, window: Rect, depth: Depth, band_height: u32) -> ImageHeader<'_> {
     ImageHeader {
-        window: scene.snapped.window,
+        window,
+        is_mirrored: scene.mirror != Mirror::None,
         depth,
         band_height,
         provenance: scene.provenance.as_ref(),

@@ -55,6 +55,7 @@ mod scene;
 mod sets;
 mod shape;
 pub mod slice;
+mod tiles;
 mod vectors;
 
 pub use error::{Error, ErrorKind, Result};
@@ -63,7 +64,7 @@ pub use finding::{Finding, Place};
 pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{Ink, ShapeOptions};
-pub use geometry::{Curve, FillRule, Path};
+pub use geometry::{Curve, FillRule, Mirror, Path};
 pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};
 pub use scene::{Boundary, Expr, Operand, Scene};

@@ -22,6 +22,12 @@ pub const PLACED_VERTICES: u64 = 400_000_000_000;
 pub const CROSSINGS: u64 = 10_000_000_000_000;
 /// Levels of cells that are placed in each other.
 pub const CELL_NESTING: u64 = 256;
+/// Samples that an image is grown or shrunk by.
+pub const OFFSET_SAMPLES: u64 = 10_000;
+/// Samples along a row of an image that is grown or shrunk.
+pub const OFFSET_ROW_SAMPLES: u64 = 16_000_000;
+/// Tiles of an image.
+pub const TILES: u64 = 1_000_000;
 /// Levels of parentheses in an expression.
 pub const EXPRESSION_NESTING: u64 = 20_000;
 /// Levels of WKT and GeoJSON collections, and of 3MF components.

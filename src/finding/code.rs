@@ -85,6 +85,7 @@ codes! {
     FurtherPages "further-pages" MayChangeResult,
     Hairline "hairline" MayChangeResult,
     ThinPaint "thin-paint" MayChangeResult,
+    OffsetRounded "offset-rounded" MayChangeResult,
     BlankResult "blank-result" MayChangeResult,
     UnusedOperand "unused-operand" MayChangeResult,
     ElementLeftOut "element-left-out" MayChangeResult,

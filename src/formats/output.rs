@@ -1,5 +1,6 @@
 //! Outputs that appear whole or not at all: written under a temporary name, then renamed.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -146,11 +147,11 @@ pub(crate) fn layer_index(name: &str) -> Option<u32> {
         .filter(|&index| name.len() == 9 && layer_name(index) == name)
 }
 
-/// A folder of layers. Other files in it are left alone.
+/// A folder of layers or tiles. Other files in it are left alone.
 pub(crate) struct StagedFolder {
     temporary: Temporary,
     destination: PathBuf,
-    layers: Vec<u32>,
+    names: BTreeSet<String>,
 }
 
 impl StagedFolder {
@@ -168,18 +169,28 @@ impl StagedFolder {
         Ok(Self {
             temporary: Temporary::create(nearest, |path| fs::create_dir(path))?.0,
             destination,
-            layers: Vec::new(),
+            names: BTreeSet::new(),
         })
     }
 
-    pub fn push(&mut self, index: u32, png: &[u8]) -> Result<()> {
+    pub fn add(&mut self, name: String) -> Result<File> {
         let _unfinished = lock(&UNFINISHED);
-        self.layers.push(index);
-        Ok(fs::write(self.temporary.0.join(layer_name(index)), png)?)
+        let file = File::create(self.temporary.0.join(&name))?;
+        self.names.insert(name);
+        Ok(file)
+    }
+
+    pub fn push(&mut self, index: u32, png: &[u8]) -> Result<()> {
+        Ok(self.add(layer_name(index))?.write_all(png)?)
     }
 
     /// Moves the layers in, and deletes older ones for which `is_stale` holds.
     pub fn commit(self, is_stale: impl Fn(u32) -> bool) -> Result<()> {
+        self.commit_named(|name| layer_index(name).is_some_and(&is_stale))
+    }
+
+    /// The same for files of any name.
+    pub fn commit_named(self, is_stale: impl Fn(&str) -> bool) -> Result<()> {
         let _unfinished = lock(&UNFINISHED);
         if !self.destination.exists() {
             fs::create_dir_all(self.destination.parent().unwrap_or(&self.destination))?;
@@ -191,25 +202,19 @@ impl StagedFolder {
         let mut stale = Vec::new();
         for entry in fs::read_dir(&self.destination)? {
             let entry = entry?;
-            let Some(index) = entry.file_name().to_str().and_then(layer_index) else {
-                continue;
-            };
-            match (
-                entry.file_type()?.is_dir(),
-                self.layers.binary_search(&index).is_ok(),
-            ) {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            match (entry.file_type()?.is_dir(), self.names.contains(&name)) {
                 (true, true) => {
                     return Err(Error::input(format!(
-                        "a folder named {} is in the way of that layer",
-                        layer_name(index)
+                        "a folder named {name} is in the way of that file"
                     )));
                 }
-                (false, false) if is_stale(index) => stale.push(entry.path()),
+                (false, false) if is_stale(&name) => stale.push(entry.path()),
                 _ => {}
             }
         }
-        for name in self.layers.iter().copied().map(layer_name) {
-            fs::rename(self.temporary.0.join(&name), self.destination.join(&name))?;
+        for name in &self.names {
+            fs::rename(self.temporary.0.join(name), self.destination.join(name))?;
         }
         Ok(stale.into_iter().try_for_each(fs::remove_file)?)
     }

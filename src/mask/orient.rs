@@ -65,6 +65,22 @@ impl Mask {
         Some(moved)
     }
 
+    /// The mask without this many pixels on each side.
+    pub(crate) fn without_rim(&self, rim: u32) -> Self {
+        let mut inner = Self::clear(self.width - 2 * rim, self.height - 2 * rim);
+        inner.reserve(self.rows.len(), self.steps.len());
+        for (y, row) in self
+            .lit_rows()
+            .filter(|(y, _)| (rim..self.height - rim).contains(y))
+        {
+            for step in row.steps {
+                inner.step_to(step.x().saturating_sub(rim), step.value());
+            }
+            inner.end_row(y - rim);
+        }
+        inner
+    }
+
     /// The mask with each pixel as a square of `1 << bits` a side.
     pub(crate) fn enlarged(&self, bits: u32) -> Self {
         let mut enlarged = Self::clear(self.width << bits, self.height << bits);

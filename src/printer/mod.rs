@@ -10,9 +10,9 @@ mod profile;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::geometry::Mirror;
 pub(crate) use cycle::{Cycle, Stage};
 pub(crate) use feature::Feature;
-pub use orientation::Mirror;
 pub(crate) use orientation::Orientation;
 
 /// In seconds. It suits no resin in particular.

@@ -10,7 +10,7 @@ use super::rules::merge_rules;
 use super::team::{Emit, Units};
 use crate::error::{Error, Result};
 use crate::mask::{Coding, Mask};
-use crate::scene::{Rect, Region, Scene, Snapped, Thrift};
+use crate::scene::{Offset, Rect, Region, Scene, Snapped, Thrift};
 
 /// The host expands no more bands for the card once it holds this many edges.
 const EDGES_PER_BATCH: usize = 1 << 21;
@@ -20,15 +20,36 @@ pub(crate) struct Bands<'a> {
     pub window: Rect,
     /// A power of two.
     pub height: u32,
+    offset: Option<Offset>,
+    /// What the backends render: the scene's own pixels, or the samples that an offset needs.
+    canvas: Cow<'a, Snapped>,
 }
 
 impl<'a> Bands<'a> {
     pub fn new(scene: &'a Scene, window: Rect) -> Result<Self> {
+        let (mut height, offset) = (scene.band_height(window)?, scene.offset());
+        let mut canvas = Cow::Borrowed(&scene.snapped);
+        if let Some(offset) = offset {
+            canvas = Cow::Owned(offset.canvas(&scene.snapped, window.width)?);
+            // No more than half of a band's work goes on its halo.
+            height = height.max(((2 * offset.halo()) >> offset.sample_bits).next_power_of_two());
+        }
         Ok(Self {
             scene,
             window,
-            height: scene.band_height(window)?,
+            height,
+            offset,
+            canvas,
         })
+    }
+
+    /// A band of the image, from what a backend made of its region.
+    pub(super) fn finish(&self, mut mask: Mask) -> Result<Mask> {
+        if let Some(offset) = self.offset {
+            let samples = mask.offset(offset.distance, offset.sample_size)?;
+            mask = Mask::resolved(vec![samples.without_rim(offset.halo())], offset.sample_bits);
+        }
+        Ok(mask.mirrored(self.scene.mirror.axes()))
     }
 
     /// Counted from the window's top.
@@ -126,7 +147,11 @@ impl Units for Bands<'_> {
     }
 
     fn region(&self, band: u32) -> Region<'_> {
-        self.scene.snapped.region(self.window.rows(self.rows(band)))
+        let pixels = self.scene.unmirrored(self.window.rows(self.rows(band)));
+        self.canvas.region(
+            self.offset
+                .map_or(pixels, |offset| offset.on_canvas(pixels)),
+        )
     }
 
     fn locate(&self, _: u32, error: Error) -> Error {

@@ -233,7 +233,10 @@ impl Rasterizer {
         sink: impl FnMut(Encoded) -> Result<(), E>,
     ) -> Result<(), E> {
         let finish = |band: u32, rendered: Rendered| {
-            encode(rendered.into_masks().remove(0), bands.rows(band).start)
+            encode(
+                bands.finish(rendered.into_masks().remove(0))?,
+                bands.rows(band).start,
+            )
         };
         self.run(bands, finish, sink)
     }

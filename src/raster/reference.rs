@@ -26,8 +26,9 @@ pub(super) fn render(region: Region<'_>) -> Mask {
 
 fn grey_row(scene: &Snapped, rule: Boundary, columns: std::ops::Range<u32>, row: u32) -> Vec<u8> {
     let (aa, unit) = (1i64 << scene.sample_bits, 1i64 << scene.pixel_bits);
-    let coordinate =
-        |pixel: u32, sample: i64| i64::from(pixel) * unit + (2 * sample + 1) * unit / (2 * aa);
+    let coordinate = |pixel: u32, sample: i64| {
+        (i64::from(pixel) - i64::from(scene.margin)) * unit + (2 * sample + 1) * unit / (2 * aa)
+    };
     let mut counts = vec![0; columns.len()];
     for y in (0..aa).map(|sample| coordinate(row, sample)) {
         // An edge wholly above or below a row can neither cross it nor hold one of its samples.

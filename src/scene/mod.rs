@@ -3,6 +3,7 @@
 pub(crate) mod circuit;
 mod expand;
 mod expr;
+mod offset;
 mod operand;
 mod parse;
 mod plan;
@@ -24,6 +25,7 @@ use work::Work;
 
 pub use expr::Expr;
 pub(crate) use expr::{Op, Token, boolean_operators};
+pub(crate) use offset::Offset;
 pub use operand::Operand;
 pub(crate) use operand::{Extent, check_coordinates};
 pub(crate) use plan::Plan;
@@ -36,7 +38,7 @@ pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, Sampling, Stack, side_a
 use crate::drawing::{Drawing, Frame};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Findings};
-use crate::geometry::Projection;
+use crate::geometry::{Mirror, Projection};
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
 ///
@@ -61,6 +63,9 @@ pub struct Scene {
     size: [u32; 2],
     /// `None` for a scene that was given as integers.
     pub(crate) provenance: Option<Provenance>,
+    pub(crate) mirror: Mirror,
+    /// In source units.
+    offset: f64,
     notes: Vec<Finding>,
     /// The notes, and what depends on the samples and the window.
     findings: OnceLock<Findings>,
@@ -84,6 +89,8 @@ impl Scene {
             drawing: None,
             size,
             provenance: None,
+            mirror: Mirror::None,
+            offset: 0.0,
             notes: Vec::new(),
             findings: OnceLock::new(),
         }
@@ -120,6 +127,30 @@ impl Scene {
         self
     }
 
+    /// Reverses the full image's columns or rows, pixel for pixel. A window is a part of the result.
+    #[must_use]
+    pub fn with_mirror(mut self, mirror: Mirror) -> Self {
+        self.mirror = mirror;
+        self.findings.take();
+        self
+    }
+
+    /// Grows the result by a distance in source units, or shrinks it if that is negative. For a scene
+    /// that was given as integers, the unit is a pixel.
+    ///
+    /// It acts on the samples as [`Mask::offset`](crate::Mask::offset) does on pixels, and takes in
+    /// what lies beyond the image, so windows still stitch exactly.
+    pub fn with_offset(mut self, distance: f64) -> Result<Self> {
+        if !distance.is_finite() {
+            return Err(Error::usage(format!(
+                "the offset is {distance}; it must be finite"
+            )));
+        }
+        self.offset = distance;
+        self.findings.take();
+        Ok(self)
+    }
+
     /// Renders only the pixels `[x, y, width, height]` of the full image.
     pub fn with_window(mut self, window: [u32; 4]) -> Result<Self> {
         let [x, y, width, height] = window;
@@ -144,6 +175,24 @@ impl Scene {
     pub(crate) fn note(&mut self, finding: Finding) {
         self.notes.push(finding);
         self.findings.take();
+    }
+
+    pub(crate) fn offset(&self) -> Option<Offset> {
+        let sample_bits = self.snapped.sample_bits;
+        let pixel_size = self
+            .provenance
+            .as_ref()
+            .map_or([1.0; 2], Provenance::pixel_size);
+        (self.offset != 0.0).then(|| Offset {
+            distance: self.offset,
+            sample_size: pixel_size.map(|side| side / f64::from(1 << sample_bits)),
+            sample_bits,
+        })
+    }
+
+    /// Where some pixels of the result were before it was mirrored.
+    pub(crate) fn unmirrored(&self, pixels: Rect) -> Rect {
+        pixels.mirrored(self.mirror, self.size)
     }
 
     fn drawn(&self) -> Option<(&Drawing, Projection)> {
@@ -180,6 +229,7 @@ impl Scene {
     pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
         /// Each band finds and snaps its shapes again, so its own work must outweigh that.
         const CROSSINGS_PER_BAND: f64 = (1 << 17) as f64;
+        let window = self.unmirrored(window);
         let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
         let Some((drawing, projection)) = self.drawn() else {
             return Ok(region.band_height(region.bands_by_outline()));
@@ -196,10 +246,19 @@ impl Scene {
     fn judged(&self) -> &Findings {
         self.findings.get_or_init(|| {
             let thin = self.drawn().and_then(|(Drawing { cell, .. }, projection)| {
-                let (view, aa) = (self.snapped.window.bounds(), 1 << self.snapped.sample_bits);
+                let (view, aa) = (
+                    self.unmirrored(self.snapped.window).bounds(),
+                    1 << self.snapped.sample_bits,
+                );
                 thin::finding(cell, &Frame::root(cell, projection), view, aa)
             });
-            self.notes.iter().cloned().chain(thin).collect()
+            let rounded = self.offset().and_then(|offset| offset.finding());
+            self.notes
+                .iter()
+                .cloned()
+                .chain(thin)
+                .chain(rounded)
+                .collect()
         })
     }
 
@@ -222,6 +281,10 @@ impl Scene {
     /// The mask's `[xmin, ymin, xmax, ymax]` in source units, if the scene came from a shape.
     pub fn bounds(&self) -> Option<[f64; 4]> {
         let provenance = self.provenance.as_ref()?;
-        Some(provenance.bounds(self.snapped.window).to_array())
+        Some(
+            provenance
+                .bounds(self.unmirrored(self.snapped.window))
+                .to_array(),
+        )
     }
 }

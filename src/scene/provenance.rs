@@ -30,9 +30,9 @@ impl Provenance {
         Bounds::between(corner(x, y), corner(x + width, y + height))
     }
 
-    /// Whether the source has y up, as a map does.
+    /// Whether the source has y up, as a map does, and is not drawn at its true size.
     pub fn is_map(&self) -> bool {
-        self.projection.scale.y < 0.0
+        self.projection.scale.y < 0.0 && self.pixels_per_inch.is_none()
     }
 
     /// The sides of a pixel, in source units.

@@ -107,7 +107,8 @@ impl<'a> Region<'a> {
         let pitch_bits = self.scene.pixel_bits - self.scene.sample_bits;
         Lattice {
             origin: [self.rect.x, self.rect.y]
-                .map(|pixel| (pixel << self.scene.pixel_bits) as i32 + (1 << (pitch_bits - 1))),
+                .map(|pixel| pixel as i32 - self.scene.margin as i32)
+                .map(|pixel| (pixel << self.scene.pixel_bits) + (1 << (pitch_bits - 1))),
             pitch_bits,
             count: [self.rect.width, self.rect.height]
                 .map(|pixels| pixels << self.scene.sample_bits),

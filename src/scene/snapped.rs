@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::operand::Operand;
 use super::plan::Plan;
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, SUBPIXEL_BITS};
+use crate::geometry::{Bounds, Mirror, SUBPIXEL_BITS};
 use crate::limits;
 
 /// What a sample exactly on an edge of an operand counts as.
@@ -38,6 +38,24 @@ impl Rect {
             corner(self.x, self.y),
             corner(self.x + self.width, self.y + self.height),
         )
+    }
+
+    /// Where it lies when an image of some size is mirrored.
+    pub fn mirrored(self, mirror: Mirror, [width, height]: [u32; 2]) -> Self {
+        let [in_x, in_y] = mirror.axes();
+        Self {
+            x: if in_x {
+                width - self.x - self.width
+            } else {
+                self.x
+            },
+            y: if in_y {
+                height - self.y - self.height
+            } else {
+                self.y
+            },
+            ..self
+        }
     }
 
     pub fn longer_axis(self) -> usize {
@@ -79,6 +97,8 @@ pub(crate) struct Snapped {
     pub plan: Arc<Plan>,
     /// The pixels to render.
     pub window: Rect,
+    /// Pixel (0, 0) lies this many pixels left of the origin, and above it.
+    pub margin: u32,
     /// A pixel is `1 << pixel_bits` snapped units wide.
     pub pixel_bits: u32,
     /// A pixel is `1 << sample_bits` samples wide.
@@ -99,6 +119,7 @@ impl Snapped {
                 width,
                 height,
             },
+            margin: 0,
             pixel_bits: SUBPIXEL_BITS,
             sample_bits: 0,
             boundary: Boundary::default(),

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use boolmask::{
-    Align, Boundary, Export, Expr, Finding, ImageFormat, Scene, Shape, Size, cli_support,
+    Align, Boundary, Export, Expr, Finding, ImageFormat, Mirror, Scene, Shape, Size, cli_support,
 };
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::args::{self, BackendArgs, ShapeArgs, choice, list, pair, protect};
+use crate::settings::MIRRORS;
 use crate::terminal::{Failure, Terminal, in_words, warn};
 
 type Join = fn(Expr, Expr) -> Expr;
@@ -48,7 +49,7 @@ pub struct Args {
     ))]
     files: Vec<OsString>,
     #[arg(short, long, value_name = "OUT")]
-    #[arg(help = format!("A {} file, or - for stdout", cli_support::image_endings()))]
+    #[arg(help = format!("A {} file, - for stdout, or a folder for --tiles", cli_support::image_endings()))]
     output: PathBuf,
     /// The operation, folded from left to right
     #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
@@ -72,6 +73,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "boundary")]
     classes: bool,
 
+    /// Grow the result by this many source units, or shrink it if negative
+    #[arg(long, value_name = "D", conflicts_with = "classes")]
+    offset: Option<f64>,
+
     /// The image's pixels; the bounds fill it [default: 1024 on the longer side]
     #[arg(long, value_name = "WxH", value_parser = pair::<u32>)]
     #[arg(group = "pixels", help_heading = "Image")]
@@ -93,6 +98,12 @@ pub struct Args {
     /// Just these pixels of the full image
     #[arg(long, value_name = "X,Y,W,H", value_parser = list::<u32, 4>, help_heading = "Image")]
     window: Option<[u32; 4]>,
+    /// Reverse the image's columns, its rows or both
+    #[arg(long, value_parser = choice(MIRRORS), help_heading = "Image")]
+    mirror: Option<Mirror>,
+    /// Write the image into a folder, as files of this many pixels
+    #[arg(long, value_name = "WxH", value_parser = pair::<u32>, help_heading = "Image")]
+    tiles: Option<[u32; 2]>,
     /// Anti-alias with N x N samples in each pixel
     #[arg(long, value_name = "N", default_value = "1")]
     #[arg(value_parser = args::aa(), help_heading = "Image")]
@@ -100,7 +111,7 @@ pub struct Args {
     /// Write a PNG or TIFF with 1 bit a pixel
     #[arg(long, help_heading = "Image")]
     one_bit: bool,
-    /// The format [default: by the extension, or png for stdout]
+    /// The format [default: by the extension, or png for stdout and tiles]
     #[arg(long, value_parser = choice(&cli_support::image_formats()), help_heading = "Image")]
     format: Option<ImageFormat>,
 
@@ -163,8 +174,14 @@ impl Args {
             .or(self.dpi.map(Size::Dpi))
             .or(self.pixel_size.map(Size::Pixel))
             .unwrap_or(Size::LongerSide(DEFAULT_SIDE));
+        let offset = self.offset.unwrap_or(0.0);
+        let bounds = self
+            .bounds
+            .or_else(|| cli_support::bounds_with_margin(shape, offset));
         let scene = shape
-            .scene(size, self.bounds)?
+            .scene(size, bounds)?
+            .with_offset(offset)?
+            .with_mirror(self.mirror.unwrap_or_default())
             .with_aa(self.aa)?
             .with_boundary(self.boundary);
         self.window.into_iter().try_fold(
@@ -185,9 +202,15 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             "`-o -` needs stdout for the image alone: pipe it somewhere, and leave out `--json`",
         ));
     }
+    let names_a_file = || !args.output.is_dir() && ImageFormat::from_path(&args.output).is_ok();
+    if args.tiles.is_some() && (to_stdout || names_a_file()) {
+        return Err(Failure::usage(
+            "`--tiles` writes a folder: give `-o DIR/`, and choose the tiles' format with `--format`",
+        ));
+    }
     let format = args
         .format
-        .or(to_stdout.then_some(ImageFormat::Png))
+        .or((to_stdout || args.tiles.is_some()).then_some(ImageFormat::Png))
         .map_or_else(|| ImageFormat::from_path(&args.output), Ok)?;
     let (names, files): (Vec<String>, Vec<PathBuf>) = args
         .files
@@ -211,24 +234,27 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let scene = args
         .scene(&shape)
         .map_err(|error| Failure::about(files[0].display(), error))?;
-    // Freeing many paths takes a few percent of a short job, and nothing waits for it.
-    rayon::spawn(move || drop(shape));
     warn(scene.findings());
     findings.extend_from_slice(scene.findings());
 
     let rasterizer = args.backend.open()?;
     let export = Export::new(&scene, format)
         .with_one_bit(args.one_bit)
-        .with_progress(terminal.progress("rows"));
+        .with_progress(terminal.progress(if args.tiles.is_some() {
+            "tiles"
+        } else {
+            "rows"
+        }));
     let mut late = export.findings();
-    let area = match to_stdout {
-        true => export
+    let area = match args.tiles {
+        Some(size) => export.save_tiles(&args.output, size, &rasterizer)?,
+        None if to_stdout => export
             .write_to(
                 std::io::BufWriter::new(std::io::stdout().lock()),
                 &rasterizer,
             )
             .map_err(|error| Failure::about("standard output", error))?,
-        false => export.save(&args.output, &rasterizer)?,
+        None => export.save(&args.output, &rasterizer)?,
     };
     // A window may well be on an empty part of the image.
     late.extend((area == 0.0 && args.window.is_none()).then(cli_support::blank_result));
@@ -236,6 +262,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     warn(&late);
     findings.extend(late);
     let ([width, height], bounds) = (scene.size(), scene.bounds());
+    // Freeing many paths takes a few percent of a short job, and nothing waits for it.
+    rayon::spawn(move || drop((shape, scene)));
+    let tiles = args
+        .tiles
+        .map(|size| [width.div_ceil(size[0]), height.div_ceil(size[1])]);
     let coverage = area / (f64::from(width) * f64::from(height));
     let covered_area =
         |[left, low, right, high]: [f64; 4]| coverage * (right - left) * (high - low);
@@ -244,6 +275,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "width": width,
         "height": height,
         "aa": args.aa,
+        "tiles": tiles,
         "bounds": bounds,
         "covered_pixels": area,
         "covered_area": bounds.map(covered_area),

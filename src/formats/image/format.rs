@@ -47,6 +47,7 @@ pub(crate) struct ImageHeader<'a> {
     /// A power of two.
     pub band_height: u32,
     pub provenance: Option<&'a Provenance>,
+    pub is_mirrored: bool,
 }
 
 impl ImageHeader<'_> {

@@ -70,6 +70,11 @@ pub(super) fn of(system: &CoordinateSystem) -> Option<GeoKeys> {
 /// Says so, if a map's file will have no coordinate system.
 pub(super) fn check(header: &ImageHeader<'_>) -> Option<Finding> {
     let (code, cause) = match &header.provenance.filter(|source| source.is_map())?.system {
+        Some(_) if header.is_mirrored => {
+            let message = "the TIFF is mirrored, so it has no place and no coordinate system";
+            return Some(Finding::new(Code::SystemLost, message));
+        }
+        None if header.is_mirrored => return None,
         None => (Code::NoSystem, "the shapes name none".to_owned()),
         Some(system) if of(system).is_some() => return None,
         Some(CoordinateSystem::Mixed) => (Code::SystemLost, "the shapes have several".to_owned()),

@@ -208,7 +208,10 @@ impl<W: Write + Seek> Writer<W> {
                 Field::shorts(296, &[INCH]),
             ]);
         }
-        if let Some(map) = header.provenance.filter(|provenance| provenance.is_map()) {
+        if let Some(map) = header
+            .provenance
+            .filter(|provenance| provenance.is_map() && !header.is_mirrored)
+        {
             let ([x, _, _, y], [across, down]) =
                 (map.bounds(header.window).to_array(), map.pixel_size());
             fields.extend([
@@ -241,6 +244,7 @@ mod tests {
             depth: Depth::Eight,
             band_height: 2,
             provenance: None,
+            is_mirrored: false,
         };
         let mut file = tempfile::tempfile().unwrap();
         let mut writer = Writer::new(&mut file).unwrap();
