@@ -162,7 +162,13 @@ impl Cell {
 
     /// Fails unless it can be walked: its numbers are finite, and it is not too deep.
     pub fn check(&self) -> Result<()> {
-        limits::check(self.depth, limits::CELL_NESTING, "levels of cells")?;
+        /// Booleans and changes of unit add levels that are not the user's.
+        const OWN_LEVELS: u64 = 64;
+        limits::check(
+            self.depth.saturating_sub(OWN_LEVELS),
+            limits::CELL_NESTING,
+            "levels of cells",
+        )?;
         if self.magnification > LARGEST_COORDINATE {
             return Err(Error::input(format!(
                 "a cell is magnified more than {LARGEST_COORDINATE:e} times"

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::foreign;
 use super::mesh;
 use super::print::PrintFile;
-use super::shape::{self, Ink, ShapeOptions};
+use super::shape::{self, Ink, Layer, ShapeOptions};
 use super::source::{GZIP_MAGIC, Source};
 use crate::error::{Error, InFile, Result};
 use crate::limits;
@@ -42,7 +42,7 @@ impl Family {
         } else {
             Self::of_content(&source)
         };
-        if is_gzipped && family != Some(Self::Mesh) {
+        if is_gzipped && family != Some(Self::Mesh) && !shape::is_layout(&source) {
             limits::check(source.length, limits::UNPACKED_BYTES, "unpacked bytes").in_file(path)?;
         }
         Ok((source, family))
@@ -63,8 +63,8 @@ impl Family {
         let instead = match family.filter(|&family| family != self) {
             None => return Ok(source),
             Some(Self::Print) => {
-                "a printer file, which is sliced already; `boolmask inspect` reads it, and UVtools \
-                 converts it"
+                "a printer file, which is sliced already; `boolmask inspect` reads it, and \
+                 `boolmask convert` converts it"
             }
             Some(Self::Mesh) => "a mesh; `boolmask slice` takes it",
             Some(Self::Shape) => "a flat shape; `boolmask render` takes it",
@@ -83,8 +83,8 @@ impl Mesh {
 }
 
 impl Shape {
-    /// Reads SVG, GeoJSON, WKT, a table with a WKT column, or a Shapefile with its `.prj`. The
-    /// format is told by the content. It may be gzipped, and a Shapefile may be zipped.
+    /// Reads SVG, GeoJSON, WKT, a table with a WKT column, a Shapefile with its `.prj`, or GDSII with
+    /// one layer. The format is told by the content. It may be gzipped, and a Shapefile zipped.
     ///
     /// Look at [`findings`](Self::findings) for whatever could not become a mask.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -106,5 +106,17 @@ impl Shape {
     pub fn open_with(path: impl AsRef<Path>, options: &ShapeOptions) -> Result<Self> {
         let path = path.as_ref();
         Self::read(Family::Shape.expect(path)?, path, options)
+    }
+
+    /// Reads a GDSII file once, and gives a shape for each layer, in micrometres.
+    ///
+    /// Each has the [`bounds`](Self::bounds) of the whole cell, so that their images line up.
+    pub fn open_layers(
+        path: impl AsRef<Path>,
+        layers: &[Layer],
+        options: &ShapeOptions,
+    ) -> Result<Vec<Self>> {
+        let path = path.as_ref();
+        Self::read_layers(Family::Shape.expect(path)?, path, layers, options)
     }
 }

@@ -37,7 +37,6 @@ const FROM_MESH: &str = "convert it to STL with MeshLab";
 const FROM_CAD: &str = "export it as STL or 3MF from FreeCAD or the program that made it";
 const FROM_MAP: &str = "convert it with `ogr2ogr out.geojson FILE`";
 const FROM_PAGE: &str = "convert it to SVG with Inkscape";
-const FROM_LAYOUT: &str = "convert a layer to a Shapefile or SVG with KLayout or GDAL";
 const UNPACK: &str = "unpack it first";
 
 use Sign::{At, Member, Root, Text, Words};
@@ -118,8 +117,11 @@ const FORMATS: &[Foreign] = &[
     ),
     row("FlatGeobuf", &[At(0, b"fgb\x03")], FROM_MAP),
     row("Parquet", &[At(0, b"PAR1")], FROM_MAP),
-    row("a GDSII layout", &[At(0, b"\0\x06\0\x02")], FROM_LAYOUT),
-    row("an OASIS layout", &[At(0, b"%SEMI-OASIS")], FROM_LAYOUT),
+    row(
+        "an OASIS layout",
+        &[At(0, b"%SEMI-OASIS")],
+        "convert it to GDSII with KLayout's `strm2gds FILE out.gds`",
+    ),
     row(
         "a Gerber file",
         &[Text(|text| text.contains("%FSL") || text.contains("%FST"))],

@@ -109,6 +109,11 @@ impl Source {
             .unwrap_or_else(|| Archive::open(self.file))
     }
 
+    pub fn into_reader(mut self) -> Result<impl Read> {
+        self.file.rewind()?;
+        Ok(std::io::BufReader::with_capacity(1 << 16, self.file))
+    }
+
     pub fn read_all(mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.file.rewind()?;

@@ -109,7 +109,7 @@ pub(super) fn line_at(text: &str, offset: usize) -> String {
 pub(super) fn quoted(word: &str) -> String {
     let shown: String = word
         .chars()
-        .take(40)
+        .take(64)
         .map(|c| {
             if c.is_control() {
                 char::REPLACEMENT_CHARACTER

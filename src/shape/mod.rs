@@ -3,6 +3,7 @@
 mod convert;
 mod flat;
 mod page;
+mod units;
 mod view;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
@@ -17,7 +18,7 @@ pub use view::Size;
 use crate::drawing::{Cell, Content, Copies, Drawing};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding, Findings};
-use crate::geometry::{Bounds, CoordinateSystem, FillRule, Path, Unit};
+use crate::geometry::{Bounds, CoordinateSystem, FillRule, Path};
 use crate::scene::{Expr, Op, boolean_operators};
 
 /// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
@@ -42,6 +43,8 @@ pub struct Shape {
     /// What an image shows by default, if there is no page. It holds operands that are not used.
     pub(crate) extent: Bounds,
     pub(crate) page: Option<Page>,
+    /// For a shape that has a physical size and no page.
+    pub(crate) units_per_inch: Option<f64>,
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
     pub(crate) findings: Findings,
@@ -119,6 +122,7 @@ impl Shape {
             extent: drawing.cell.bounds,
             drawing,
             page: None,
+            units_per_inch: self.true_scale().map(|scale| scale.x),
             ..self.clone()
         })
     }
@@ -139,7 +143,7 @@ impl Shape {
         self.y_down
     }
 
-    /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point.
+    /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point. For a layer of a layout, it is that of all its layers.
     pub fn bounds(&self) -> Option<[f64; 4]> {
         Some(self.extent)
             .filter(|bounds| !bounds.is_empty())
@@ -168,6 +172,7 @@ impl Shape {
             extent: drawing.cell.bounds,
             drawing,
             page: None,
+            units_per_inch: None,
             y_down: false,
             system: None,
             findings: Findings::default(),
@@ -184,16 +189,6 @@ impl Shape {
                 .map(|finding| finding.in_file(path))
                 .collect();
             page.file = Some(path.to_owned());
-        }
-    }
-
-    /// What its coordinates count, if its file says so.
-    pub(crate) fn unit(&self) -> Option<Unit> {
-        match &self.page {
-            Some(page) if page.assumed_dpi.is_none() => {
-                Some(Unit::Metres(0.0254 / page.units_per_inch.x))
-            }
-            _ => self.system.as_ref()?.unit(),
         }
     }
 
@@ -214,21 +209,10 @@ impl Shape {
         }
     }
 
-    /// Takes over all of another shape but its drawing, and returns that in this one's units. A page
-    /// is laid on this one's at true size.
+    /// Takes over all of another shape but its drawing, and returns that in this one's units.
     fn absorb(&mut self, mut other: Self) -> Drawing {
-        let has_paths = other.has_paths();
-        match (&mut self.page, other.page) {
-            (Some(own), Some(theirs)) => {
-                let (map, findings) = own.take(theirs);
-                other.drawing = other.drawing.placed(Copies::in_other_units(map));
-                other.extent = other.extent.mapped(&map);
-                other.findings.extend(findings);
-            }
-            (own @ None, theirs) => *own = theirs,
-            (Some(_), None) => {}
-        }
-        if self.y_down != other.y_down && has_paths {
+        self.match_units(&mut other);
+        if self.y_down != other.y_down && other.has_paths() {
             let message =
                 "shapes with y up and y down are mixed; all are drawn the way of the first";
             self.findings.push(Finding::new(Code::MixedAxes, message));

@@ -27,7 +27,7 @@ pub enum Size {
     Width(u32),
     /// The longer side, with the other chosen as for `Width`.
     LongerSide(u32),
-    /// Pixels to the inch, for a shape with a physical size: one read from an SVG. The image
+    /// Pixels to the inch, for a shape with a physical size: an SVG or a layout. The image
     /// starts at the top left of the bounds, and is rounded up to whole pixels.
     Dpi(f64),
     /// The side of a pixel in source units, placed as for `Dpi`.
@@ -63,10 +63,7 @@ impl Shape {
         let provenance = Provenance {
             projection,
             system: self.system.clone(),
-            pixels_per_inch: self
-                .page
-                .as_ref()
-                .map(|page| (scale * page.units_per_inch).into()),
+            pixels_per_inch: self.true_scale().map(|units| (scale * units).into()),
         };
         let mut scene = Scene::of_drawing(image_size, self.drawing.clone(), provenance);
         let rounding = |page: &Page| {
@@ -120,7 +117,7 @@ impl Shape {
     /// The image's size, and its pixels per source unit.
     fn grid(&self, size: Size, bounds: Bounds) -> Result<([u32; 2], DVec2)> {
         let extent = bounds.size();
-        let units_per_inch = self.page.as_ref().map(|page| page.units_per_inch);
+        let units_per_inch = self.true_scale();
         let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
         let in_proportion = |pixels: u32, side: f64| {
             let least = f64::from(pixels.min(1));
@@ -154,7 +151,7 @@ impl Shape {
             Size::Dpi(dpi) => {
                 let units = units_per_inch.ok_or_else(|| {
                     Error::usage(
-                        "only an SVG has a physical size for `--dpi`; \
+                        "`--dpi` needs a physical size, which only an SVG, a layout or a board has; \
                          use `--pixel-size` or `--width`",
                     )
                 })?;

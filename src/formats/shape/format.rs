@@ -16,17 +16,19 @@ pub enum Ink {
     Fills,
 }
 
-/// How to read an SVG. Start from the default, then set its fields.
+/// How to read a file. Start from the default, then set its fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ShapeOptions {
-    /// Which paint makes the mask.
+    /// Which paint of an SVG makes the mask.
     pub ink: Ink,
     /// How many of its `px` make an inch. By default that follows the program that wrote it.
     pub svg_dpi: Option<f64>,
     /// How its page is laid on that of another. The default is [`Align::Page`], with a finding if
     /// that moves it.
     pub align: Option<Align>,
+    /// The cell of a GDSII file to draw. The default is its top cell, if it has just one.
+    pub cell: Option<String>,
 }
 
 /// A row of the table.
@@ -44,6 +46,11 @@ pub(super) enum Form {
         /// Whether text that starts like this, after any space, is of this format.
         recognises: fn(&str) -> bool,
         read: fn(&str, &ShapeOptions) -> Result<Shape>,
+    },
+    /// For files that may be larger than memory.
+    Streamed {
+        magic: &'static [u8],
+        read: fn(&mut dyn std::io::Read, &ShapeOptions) -> Result<Shape>,
     },
     Binary {
         magic: &'static [u8],

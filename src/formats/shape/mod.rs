@@ -1,6 +1,7 @@
 //! Shape files.
 
 mod format;
+mod gds;
 mod geojson;
 mod geometries;
 mod shapefile;
@@ -10,6 +11,7 @@ mod wkt;
 mod wkt_column;
 
 pub use format::{Ink, ShapeOptions};
+pub use gds::{Layer, LayoutCell, LayoutLayer, LayoutReport};
 #[cfg(feature = "cli")]
 pub(crate) use table::readable;
-pub(crate) use table::recognises;
+pub(crate) use table::{is_layout, recognises};

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::format::{Beside, Form, Ink, ShapeFormat, ShapeOptions};
+use super::gds::{self, Layer};
 use super::{geojson, shapefile, svg, wkt, wkt_column};
 use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
@@ -15,6 +16,7 @@ const FORMATS: &[ShapeFormat] = &[
     svg::FORMAT,
     geojson::FORMAT,
     shapefile::FORMAT,
+    gds::FORMAT,
     wkt_column::FORMAT,
     wkt::FORMAT,
 ];
@@ -30,7 +32,7 @@ fn form_of(head: &[u8]) -> Option<&'static Form> {
         .iter()
         .map(|format| &format.form)
         .find(|form| match form {
-            Form::Binary { magic, .. } => head.starts_with(magic),
+            Form::Binary { magic, .. } | Form::Streamed { magic, .. } => head.starts_with(magic),
             Form::Text { recognises, .. } => start
                 .as_ref()
                 .is_some_and(|start| recognises(start.trim_start())),
@@ -40,7 +42,7 @@ fn form_of(head: &[u8]) -> Option<&'static Form> {
 fn extensions() -> Vec<&'static str> {
     let extension = |format: &ShapeFormat| match format.form {
         Form::Binary { extension, .. } => Some(extension),
-        Form::Text { .. } => None,
+        _ => None,
     };
     FORMATS.iter().filter_map(extension).collect()
 }
@@ -49,6 +51,10 @@ fn extensions() -> Vec<&'static str> {
 pub(crate) fn recognises(source: &Source) -> bool {
     form_of(&source.head).is_some()
         || !members_ending_in(source.members(), &extensions()).is_empty()
+}
+
+pub(crate) fn is_layout(source: &Source) -> bool {
+    source.head.starts_with(gds::MAGIC)
 }
 
 impl Shape {
@@ -78,15 +84,35 @@ impl Shape {
                 .map(|path| std::fs::read(&path).in_file(&path))
                 .transpose()
         };
-        let shape = match source.is_zip() {
-            true => read_archive(source, options),
-            false => source
+        let shape = match form_of(&source.head) {
+            Some(Form::Streamed { read, .. }) => source
+                .into_reader()
+                .and_then(|mut reader| read(&mut reader, options)),
+            _ if source.is_zip() => read_archive(source, options),
+            _ => source
                 .read_all()
                 .and_then(|bytes| read_bytes(&bytes, options, &mut beside)),
         };
         let mut shape = shape.in_file(path)?;
         shape.name_file(path);
         Ok(shape)
+    }
+
+    pub(crate) fn read_layers(
+        source: Source,
+        path: &Path,
+        layers: &[Layer],
+        options: &ShapeOptions,
+    ) -> Result<Vec<Self>> {
+        if !is_layout(&source) {
+            return Err(Error::usage("only a GDSII file has layers to choose from").in_file(path));
+        }
+        let shapes = source
+            .into_reader()
+            .and_then(|reader| gds::read_layers(reader, layers, options));
+        let mut shapes = shapes.in_file(path)?;
+        shapes.iter_mut().for_each(|shape| shape.name_file(path));
+        Ok(shapes)
     }
 }
 
@@ -111,8 +137,10 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
     if let Some(refusal) = foreign::refusal(head, &[]) {
         return Err(refusal);
     }
-    if let Some(Form::Binary { read, .. }) = form_of(head) {
-        return read(bytes, beside);
+    match form_of(head) {
+        Some(Form::Binary { read, .. }) => return read(bytes, beside),
+        Some(Form::Streamed { read, .. }) => return read(&mut &*bytes, options),
+        _ => {}
     }
     let text = text::decode(bytes);
     let start = text.trim_start();

@@ -1,0 +1,153 @@
+//! One element of a structure: a shape or a reference.
+
+use std::io::Read;
+
+use glam::DVec2;
+
+use super::records::{self as kind, Records};
+use super::wire::Ends;
+use crate::error::{Error, Result};
+use crate::geometry::Pose;
+
+const MIRRORS: u16 = 0x8000;
+const FIXES_SIZE: u16 = 0x0004;
+const FIXES_ANGLE: u16 = 0x0002;
+
+/// The records between an element's first and its `ENDEL`. One is reused for a whole file.
+#[derive(Default)]
+pub(super) struct Element {
+    pub points: Vec<DVec2>,
+    name: Vec<u8>,
+    fields: Fields,
+}
+
+#[derive(Default)]
+struct Fields {
+    layer: Option<u16>,
+    datatype: u16,
+    width: f64,
+    path_type: u16,
+    extensions: [f64; 2],
+    flags: u16,
+    magnification: Option<f64>,
+    degrees: f64,
+    counts: Option<[u16; 2]>,
+}
+
+/// Where a structure is placed.
+pub(super) struct Placing {
+    pub origin: DVec2,
+    pub pose: Pose,
+    /// Whether its magnification and its angle are the final ones, whatever is above it.
+    pub fixes_size: bool,
+    pub fixes_angle: bool,
+    pub counts: [u32; 2],
+    pub steps: [DVec2; 2],
+}
+
+fn lacks(what: &str) -> Error {
+    Error::input(format!("the file is damaged: an element has no {what}"))
+}
+
+impl Element {
+    pub fn read(&mut self, records: &mut Records<impl Read>) -> Result<()> {
+        self.points.clear();
+        self.name.clear();
+        self.fields = Fields::default();
+        let fields = &mut self.fields;
+        loop {
+            match records.advance()? {
+                // A long outline may go on in further records.
+                kind::XY => self.points.extend(records.points()?),
+                kind::LAYER => fields.layer = Some(records.shorts::<1>()?[0]),
+                kind::DATATYPE | kind::BOXTYPE => [fields.datatype] = records.shorts()?,
+                kind::WIDTH => fields.width = records.length()?,
+                kind::PATHTYPE => [fields.path_type] = records.shorts()?,
+                kind::BGNEXTN => fields.extensions[0] = records.length()?,
+                kind::ENDEXTN => fields.extensions[1] = records.length()?,
+                kind::SNAME => records.name().clone_into(&mut self.name),
+                kind::STRANS => [fields.flags] = records.shorts()?,
+                kind::MAG => fields.magnification = Some(records.reals::<1>()?[0]),
+                kind::ANGLE => [fields.degrees] = records.reals()?,
+                kind::COLROW => fields.counts = Some(records.shorts()?),
+                kind::ENDEL => return Ok(()),
+                _ => return Err(records.misplaced()),
+            }
+        }
+    }
+
+    /// With its datatype.
+    pub fn layer(&self) -> Result<[u16; 2]> {
+        Ok([
+            self.fields.layer.ok_or_else(|| lacks("layer"))?,
+            self.fields.datatype,
+        ])
+    }
+
+    /// That of the structure that it places.
+    pub fn name(&self) -> Result<&[u8]> {
+        Some(&self.name[..])
+            .filter(|name| !name.is_empty())
+            .ok_or_else(|| lacks("cell to place"))
+    }
+
+    /// A negative one is not magnified.
+    pub fn width(&self) -> f64 {
+        self.fields.width
+    }
+
+    pub fn ends(&self) -> Result<Ends> {
+        match self.fields.path_type {
+            0 => Ok(Ends::Extended([0.0; 2])),
+            1 => Ok(Ends::Round),
+            2 => Ok(Ends::Square),
+            4 => Ok(Ends::Extended(self.fields.extensions)),
+            other => Err(Error::input(format!(
+                "a path's ends are of type {other}, which GDSII does not have"
+            ))),
+        }
+    }
+
+    pub fn placing(&self, is_array: bool) -> Result<Placing> {
+        let Fields { flags, degrees, .. } = self.fields;
+        let magnification = self.fields.magnification.unwrap_or(1.0);
+        if magnification <= 0.0 {
+            return Err(Error::input(format!(
+                "a cell is magnified {magnification} times; that must be above zero"
+            )));
+        }
+        let (origin, counts, steps) = match (is_array, &self.points[..]) {
+            (false, &[origin]) => (origin, [1; 2], [DVec2::ZERO; 2]),
+            (true, &[origin, past_columns, past_rows]) => {
+                let counts = self.fields.counts.filter(|counts| !counts.contains(&0));
+                let counts = counts
+                    .ok_or_else(|| lacks("columns or no rows"))?
+                    .map(u32::from);
+                let step = |past: DVec2, count: u32| (past - origin) / f64::from(count);
+                (
+                    origin,
+                    counts,
+                    [step(past_columns, counts[0]), step(past_rows, counts[1])],
+                )
+            }
+            (_, points) => {
+                return Err(Error::input(format!(
+                    "the file is damaged: a reference has {} points",
+                    points.len()
+                )));
+            }
+        };
+        Ok(Placing {
+            origin,
+            pose: Pose {
+                is_mirrored: flags & MIRRORS != 0,
+                degrees,
+                magnification,
+            },
+            fixes_size: flags & FIXES_SIZE != 0,
+            fixes_angle: flags & FIXES_ANGLE != 0,
+            counts,
+            steps,
+        })
+    }
+}

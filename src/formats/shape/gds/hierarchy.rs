@@ -1,0 +1,262 @@
+//! Which structures place which, and the tree that some layers of one make.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DAffine2;
+
+use super::element::Placing;
+use super::library::{Key, Library, Structure};
+use super::wire;
+use crate::drawing::{Cell, Content, Copies, Join};
+use crate::error::{Error, Result, suggestion};
+use crate::formats::names::listed;
+use crate::formats::text::quoted;
+use crate::geometry::{FillRule, Pose};
+use crate::limits;
+
+/// KLayout keeps its own notes in a cell of this name, which is no part of the design.
+const NOTES_CELL: &str = "$$$CONTEXT_INFO$$$";
+/// A structure's own shapes are copied beside its references if they are no more than this.
+const FEW_SHAPES: usize = 64;
+/// Forms of structures that fixed sizes and angles may call for, besides one of each.
+const MOST_FORMS: u64 = 100_000;
+
+pub(super) struct Hierarchy<'a> {
+    pub library: &'a Library,
+    /// The structures that nothing places.
+    pub tops: Vec<usize>,
+    /// For each structure, once it is checked.
+    facts: Vec<Option<Facts>>,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    depth: u64,
+    /// Whether anything under it has a fixed size or angle, so that its form depends on its pose.
+    depends_on_pose: bool,
+}
+
+impl<'a> Hierarchy<'a> {
+    /// Fails on a cycle.
+    pub fn of(library: &'a Library) -> Result<Self> {
+        let structures = &library.structures;
+        let is_design = |structure: &&Structure| structure.name != NOTES_CELL;
+        let mut is_top: Vec<bool> = structures
+            .iter()
+            .map(|own| own.is_defined && is_design(&own))
+            .collect();
+        for (target, _) in structures
+            .iter()
+            .filter(is_design)
+            .flat_map(|own| &own.references)
+        {
+            is_top[*target] = false;
+        }
+        let mut hierarchy = Self {
+            library,
+            tops: (0..structures.len())
+                .filter(|&index| is_top[index])
+                .collect(),
+            facts: vec![None; structures.len()],
+        };
+        hierarchy.tops.sort_by_key(|&index| &structures[index].name);
+        for index in 0..structures.len() {
+            hierarchy.check(index, &mut Vec::new())?;
+        }
+        Ok(hierarchy)
+    }
+
+    fn quoted_name(&self, index: usize) -> String {
+        quoted(&self.library.structures[index].name)
+    }
+
+    /// The structures that the file defines.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, &'a Structure)> + use<'a> {
+        let all = self.library.structures.iter().enumerate();
+        all.filter(|(_, structure)| structure.is_defined && structure.name != NOTES_CELL)
+    }
+
+    fn check(&mut self, index: usize, above: &mut Vec<usize>) -> Result<Facts> {
+        if let Some(facts) = self.facts[index] {
+            return Ok(facts);
+        }
+        if let Some(start) = above.iter().position(|&other| other == index) {
+            let others = above[start + 1..]
+                .iter()
+                .map(|&other| self.quoted_name(other));
+            let through = if start + 1 < above.len() {
+                format!(", through {}", listed(others))
+            } else {
+                String::new()
+            };
+            return Err(Error::input(format!(
+                "the cells form a cycle: {} is placed in itself{through}",
+                self.quoted_name(index)
+            )));
+        }
+        limits::check(above.len() as u64, limits::CELL_NESTING, "levels of cells")?;
+        let structure = &self.library.structures[index];
+        let mut facts = Facts {
+            depth: 0,
+            depends_on_pose: !structure.fixed_wires.is_empty(),
+        };
+        above.push(index);
+        for (target, placing) in &structure.references {
+            let below = self.check(*target, above)?;
+            facts.depth = facts.depth.max(below.depth + 1);
+            facts.depends_on_pose |=
+                below.depends_on_pose || placing.fixes_size || placing.fixes_angle;
+        }
+        above.pop();
+        limits::check(facts.depth, limits::CELL_NESTING, "levels of cells")?;
+        self.facts[index] = Some(facts);
+        Ok(facts)
+    }
+
+    /// The structure of a name, or else the only top one.
+    pub fn choose(&self, name: Option<&str>) -> Result<usize> {
+        let tops = || listed(self.tops.iter().map(|&top| self.quoted_name(top)));
+        match (name, &self.tops[..]) {
+            (_, []) => Err(Error::input("it has no cell")),
+            (None, [only]) => Ok(*only),
+            (None, several) => Err(Error::usage(format!(
+                "it has {} top cells, so choose one with `--cell`: {}",
+                several.len(),
+                tops()
+            ))),
+            (Some(name), _) => {
+                let found = self.cells().find(|(_, structure)| structure.name == name);
+                found.map(|(index, _)| index).ok_or_else(|| {
+                    let hint =
+                        suggestion(name, self.cells().map(|(_, structure)| &*structure.name));
+                    Error::usage(format!(
+                        "it has no cell {}, and its top cells are {}{hint}",
+                        quoted(name),
+                        tops()
+                    ))
+                })
+            }
+        }
+    }
+
+    pub fn trees<'b>(&'b self, showing: Showing<'b>) -> Trees<'b> {
+        Trees {
+            hierarchy: self,
+            showing,
+            built: HashMap::new(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Showing<'a> {
+    Layers(&'a dyn Fn(Key) -> bool),
+    /// Each structure's shapes as one box, which is the same whichever layers were kept.
+    Boxes,
+}
+
+/// Makes cells of structures, once each.
+pub(super) struct Trees<'a> {
+    hierarchy: &'a Hierarchy<'a>,
+    showing: Showing<'a>,
+    built: HashMap<(usize, [u64; 3]), Arc<Cell>>,
+}
+
+/// The pose of a reference within a structure that lies as `outer` does.
+fn relative_pose(placing: &Placing, outer: Pose) -> Pose {
+    let mut pose = placing.pose;
+    if placing.fixes_size {
+        pose.magnification /= outer.magnification;
+    }
+    if placing.fixes_angle {
+        pose.degrees = outer.hand() * (pose.degrees - outer.degrees);
+    }
+    pose
+}
+
+impl Trees<'_> {
+    /// In micrometres.
+    pub fn tree_of(&mut self, index: usize) -> Result<Cell> {
+        let to_micrometres = DAffine2::from_scale([self.hierarchy.library.micrometres; 2].into());
+        let root = Content::placed(
+            self.build(index, Pose::UPRIGHT)?,
+            Copies::in_other_units(to_micrometres),
+        );
+        let tree = Cell::from_iter([root]);
+        tree.check()?;
+        Ok(tree)
+    }
+
+    fn build(&mut self, index: usize, pose: Pose) -> Result<Arc<Cell>> {
+        let (hierarchy, structures) = (self.hierarchy, &self.hierarchy.library.structures);
+        let depends = hierarchy.facts[index].is_some_and(|facts| facts.depends_on_pose);
+        let pose = if depends { pose } else { Pose::UPRIGHT };
+        let key = (
+            index,
+            [pose.hand(), pose.degrees, pose.magnification].map(f64::to_bits),
+        );
+        if let Some(cell) = self.built.get(&key) {
+            return Ok(cell.clone());
+        }
+        let mut cell = self.own_shapes(&structures[index], pose);
+        for (target, placing) in &structures[index].references {
+            if !structures[*target].is_defined {
+                return Err(Error::input(format!(
+                    "the cell {} is missing: {} places it, but the file does not define it",
+                    hierarchy.quoted_name(*target),
+                    hierarchy.quoted_name(index)
+                )));
+            }
+            let within = relative_pose(placing, pose);
+            let below = self.build(*target, pose.around(within))?;
+            if !below.items().is_empty() {
+                let copies =
+                    Copies::array(within.at(placing.origin), placing.counts, placing.steps);
+                cell.push(Join::Add, Content::placed(below, copies));
+            }
+        }
+        let forms = self.built.len().saturating_sub(structures.len()) as u64;
+        limits::check(
+            forms,
+            MOST_FORMS,
+            "poses of cells that have absolute sizes or angles",
+        )?;
+        Ok(self.built.entry(key).or_insert(cell.into()).clone())
+    }
+
+    fn own_shapes(&self, structure: &Structure, pose: Pose) -> Cell {
+        let mut cell = Cell::default();
+        let mut add = |content| cell.push(Join::Add, content);
+        let shows = |key: Key| match self.showing {
+            Showing::Layers(shows) => shows(key),
+            Showing::Boxes => true,
+        };
+        for fixed in structure
+            .fixed_wires
+            .iter()
+            .filter(|fixed| shows(fixed.key))
+        {
+            let path = wire::outline(&fixed.points, fixed.width / pose.magnification, fixed.ends);
+            add(Content::of_path(path, FillRule::NonZero));
+        }
+        if let Showing::Boxes = self.showing {
+            if !structure.bounds.is_empty() {
+                add(Content::Rect(structure.bounds, 4));
+            }
+            return cell;
+        }
+        for (_, shapes) in structure.shapes.iter().filter(|(key, _)| shows(**key)) {
+            match shapes.items() {
+                few if few.len() <= FEW_SHAPES => {
+                    few.iter().for_each(|(_, content)| add(content.clone()))
+                }
+                _ => add(Content::placed(
+                    shapes.clone(),
+                    Copies::one(DAffine2::IDENTITY),
+                )),
+            }
+        }
+        cell
+    }
+}

@@ -1,0 +1,185 @@
+//! A whole file as structures, read in one pass that keeps only the layers that are wanted.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::Read;
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::element::{Element, Placing};
+use super::records::{self as kind, Records};
+use super::wire::{self, Ends};
+use crate::drawing::{Cell, Content, Join};
+use crate::error::{Error, Result};
+use crate::formats::text::quoted;
+use crate::geometry::{Bounds, FillRule, Path};
+
+/// A layer and a datatype.
+pub(super) type Key = [u16; 2];
+
+/// A path whose width no magnification changes.
+pub(super) struct FixedWire {
+    pub key: Key,
+    pub points: Vec<DVec2>,
+    pub width: f64,
+    pub ends: Ends,
+}
+
+/// Coordinates are in database units.
+pub(super) struct Structure {
+    pub name: String,
+    /// It may only have been referred to.
+    pub is_defined: bool,
+    pub shapes: BTreeMap<Key, Arc<Cell>>,
+    /// Around its own shapes on every layer, wanted or not.
+    pub bounds: Bounds,
+    pub fixed_wires: Vec<FixedWire>,
+    /// Each with the index of what it places.
+    pub references: Vec<(usize, Placing)>,
+}
+
+#[derive(Default)]
+pub(super) struct Library {
+    pub structures: Vec<Structure>,
+    /// The size of a database unit.
+    pub micrometres: f64,
+    /// Every one that has a shape, with how many of those have no area.
+    pub layers: BTreeMap<Key, usize>,
+    pub has_trailing_bytes: bool,
+    indices: HashMap<Vec<u8>, usize>,
+}
+
+impl Library {
+    pub fn read(reader: impl Read, wants: impl Fn(Key) -> bool) -> Result<Self> {
+        let (mut library, mut records) = (Self::default(), Records::new(reader));
+        let outcome = library.read_records(&mut records, &wants);
+        outcome.map_err(|error| error.at(format!("byte {}", records.offset)))?;
+        library.has_trailing_bytes = records.has_more()?;
+        Ok(library)
+    }
+
+    fn read_records(
+        &mut self,
+        records: &mut Records<impl Read>,
+        wants: &impl Fn(Key) -> bool,
+    ) -> Result<()> {
+        if records.advance()? != kind::UNITS {
+            return Err(Error::input(
+                "the file is damaged: it does not give its units",
+            ));
+        }
+        let [_, metres] = records.reals()?;
+        if metres <= 0.0 {
+            return Err(Error::input(format!(
+                "its database unit is {metres} m; that must be above zero"
+            )));
+        }
+        // Writers round a decimal unit to base 16 in several ways.
+        self.micrometres = format!("{:.11e}", metres * 1e6)
+            .parse()
+            .unwrap_or(metres * 1e6);
+        let mut element = Element::default();
+        while records.advance()? != kind::ENDLIB {
+            if records.kind != kind::BGNSTR || records.advance()? != kind::STRNAME {
+                return Err(records.misplaced());
+            }
+            let index = self.index_of(records.name());
+            let outcome = self.read_structure(index, records, &mut element, wants);
+            outcome.map_err(|error| {
+                error.at(format!("cell {}", quoted(&self.structures[index].name)))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn index_of(&mut self, name: &[u8]) -> usize {
+        if let Some(&index) = self.indices.get(name) {
+            return index;
+        }
+        self.indices.insert(name.to_owned(), self.structures.len());
+        self.structures.push(Structure {
+            name: String::from_utf8_lossy(name).replace(char::is_control, "\u{fffd}"),
+            is_defined: false,
+            shapes: BTreeMap::new(),
+            bounds: Bounds::EMPTY,
+            fixed_wires: Vec::new(),
+            references: Vec::new(),
+        });
+        self.structures.len() - 1
+    }
+
+    fn read_structure(
+        &mut self,
+        index: usize,
+        records: &mut Records<impl Read>,
+        element: &mut Element,
+        wants: &impl Fn(Key) -> bool,
+    ) -> Result<()> {
+        if std::mem::replace(&mut self.structures[index].is_defined, true) {
+            return Err(Error::input("the file has two cells of this name"));
+        }
+        let mut shapes: BTreeMap<Key, Cell> = BTreeMap::new();
+        loop {
+            match records.advance()? {
+                kind::ENDSTR => break,
+                kind::TEXT | kind::NODE => element.read(records)?,
+                first @ (kind::SREF | kind::AREF) => {
+                    element.read(records)?;
+                    let reference = (
+                        self.index_of(element.name()?),
+                        element.placing(first == kind::AREF)?,
+                    );
+                    self.structures[index].references.push(reference);
+                }
+                first @ (kind::BOUNDARY | kind::BOX | kind::PATH) => {
+                    element.read(records)?;
+                    let key = element.layer()?;
+                    let Some(path) = self.outline(index, element, first == kind::PATH)? else {
+                        continue;
+                    };
+                    let structure = &mut self.structures[index];
+                    structure.bounds = structure.bounds.union(path.bounds());
+                    if wants(key) {
+                        let content = Content::of_path(path, FillRule::NonZero);
+                        shapes.entry(key).or_default().push(Join::Add, content);
+                    }
+                }
+                _ => return Err(records.misplaced()),
+            }
+        }
+        self.structures[index].shapes = shapes
+            .into_iter()
+            .map(|(key, cell)| (key, cell.into()))
+            .collect();
+        Ok(())
+    }
+
+    /// `None` for a shape that has no area, or whose outline depends on where it is placed.
+    fn outline(&mut self, index: usize, element: &Element, is_wire: bool) -> Result<Option<Path>> {
+        let (key, points, width) = (element.layer()?, &element.points, element.width());
+        let has_area = if is_wire {
+            width != 0.0 && !points.is_empty()
+        } else {
+            points.len() > 2
+        };
+        *self.layers.entry(key).or_default() += usize::from(!has_area);
+        if !has_area {
+            return Ok(None);
+        }
+        if !is_wire {
+            let open = points.strip_suffix(&points[..1]).unwrap_or(points);
+            return Ok(Some(Path::new().ring(open.iter().map(DVec2::to_array))));
+        }
+        let ends = element.ends()?;
+        if width < 0.0 {
+            let wire = FixedWire {
+                key,
+                points: points.clone(),
+                width: -width,
+                ends,
+            };
+            self.structures[index].fixed_wires.push(wire);
+        }
+        Ok((width > 0.0).then(|| wire::outline(points, width, ends)))
+    }
+}

@@ -1,0 +1,124 @@
+//! GDSII, in micrometres with y up. Its structures become cells, and nothing is expanded.
+
+mod element;
+mod hierarchy;
+mod layer;
+mod library;
+mod records;
+mod report;
+mod wire;
+
+use std::io::Read;
+
+use hierarchy::{Hierarchy, Showing};
+pub use layer::Layer;
+use library::{Key, Library};
+pub use report::{LayoutCell, LayoutLayer, LayoutReport};
+
+use super::format::{Form, ShapeFormat, ShapeOptions};
+use crate::error::{Error, Result, counted};
+use crate::finding::{Code, Finding, Findings};
+use crate::formats::names::listed;
+use crate::formats::text::quoted;
+use crate::shape::Shape;
+
+/// The head of the record that gives the format's version.
+pub(super) const MAGIC: &[u8] = b"\0\x06\0\x02";
+const MICROMETRES_PER_INCH: f64 = 25_400.0;
+
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "GDSII",
+    form: Form::Streamed {
+        magic: MAGIC,
+        read: read_only_layer,
+    },
+};
+
+fn read_only_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shape> {
+    let library = Library::read(reader, |_| true)?;
+    let hierarchy = Hierarchy::of(&library)?;
+    let top = hierarchy.choose(options.cell.as_deref())?;
+    let mut drawn = Vec::new();
+    for &key in library.layers.keys() {
+        let tree = hierarchy
+            .trees(Showing::Layers(&|other| other == key))
+            .tree_of(top)?;
+        drawn.extend((tree.load.shapes > 0).then(|| Layer::of_key(key)));
+    }
+    if drawn.len() > 1 {
+        return Err(Error::usage(format!(
+            "it has {} layers, so choose one, as FILE:{}; they are {}",
+            drawn.len(),
+            drawn[0],
+            listed(drawn.iter())
+        )));
+    }
+    shape_of(&hierarchy, top, None)
+}
+
+pub(super) fn read_layers(
+    reader: impl Read,
+    layers: &[Layer],
+    options: &ShapeOptions,
+) -> Result<Vec<Shape>> {
+    let library = Library::read(reader, |key| layers.iter().any(|layer| layer.holds(key)))?;
+    let hierarchy = Hierarchy::of(&library)?;
+    let top = hierarchy.choose(options.cell.as_deref())?;
+    let keys = || library.layers.keys().copied();
+    if let Some(absent) = layers
+        .iter()
+        .find(|layer| !keys().any(|key| layer.holds(key)))
+    {
+        let present = match library.layers.len() {
+            0 => "nor on any other".to_owned(),
+            _ => format!("but on {}", listed(keys().map(Layer::of_key))),
+        };
+        return Err(Error::usage(format!(
+            "it has no shape on layer {absent}, {present}"
+        )));
+    }
+    layers
+        .iter()
+        .map(|&layer| shape_of(&hierarchy, top, Some(layer)))
+        .collect()
+}
+
+/// Its extent is that of all the cell's layers, so that their images line up.
+fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Result<Shape> {
+    let shows = |key| layer.is_none_or(|layer| layer.holds(key));
+    let tree = hierarchy.trees(Showing::Layers(&shows)).tree_of(top)?;
+    let mut findings = findings(hierarchy.library, shows);
+    if tree.load.shapes == 0 {
+        let name = quoted(&hierarchy.library.structures[top].name);
+        let place = layer.map_or(String::new(), |layer| format!(" on layer {layer}"));
+        findings.push(Finding::new(
+            Code::NothingToDraw,
+            format!("the cell {name} has no shape{place}"),
+        ));
+    }
+    Ok(Shape {
+        extent: hierarchy.trees(Showing::Boxes).tree_of(top)?.bounds,
+        units_per_inch: Some(MICROMETRES_PER_INCH),
+        findings,
+        ..Shape::of_drawing(tree.into())
+    })
+}
+
+fn findings(library: &Library, shows: impl Fn(Key) -> bool) -> Findings {
+    let mut findings = Findings::default();
+    let shown = library.layers.iter().filter(|(key, _)| shows(**key));
+    if let count @ 1.. = shown.map(|(_, without_area)| without_area).sum() {
+        let message = format!(
+            "left out {} with no area, such as paths of no width",
+            counted(count, "shape")
+        );
+        findings.push(Finding::new(Code::NoArea, message));
+    }
+    if library.has_trailing_bytes {
+        findings.push(Finding::new(
+            Code::TrailingBytes,
+            "what follows the end of its library is ignored",
+        ));
+    }
+    findings
+}

@@ -1,0 +1,115 @@
+//! What a layout holds, found without expanding it.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::hierarchy::{Hierarchy, Showing};
+use super::library::Library;
+use crate::error::Result;
+use crate::finding::{Finding, warnings_of};
+use crate::geometry::Bounds;
+
+/// What was found in a GDSII file. Bounds are `[xmin, ymin, xmax, ymax]` in micrometres.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LayoutReport {
+    /// The step of its coordinates.
+    pub database_unit_um: f64,
+    /// Its cells by name, with the top ones first.
+    pub cells: Vec<LayoutCell>,
+    /// The layers that have shapes under the chosen cell, or else under the top ones.
+    pub layers: Vec<LayoutLayer>,
+    /// What cannot become a mask.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
+    pub warnings: Vec<String>,
+}
+
+/// One cell of a layout.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LayoutCell {
+    /// Its name.
+    pub name: String,
+    /// Whether no other cell places it.
+    pub top: bool,
+    /// Its shapes on all layers, with every cell in it expanded.
+    pub shapes: u64,
+    /// The box around them.
+    pub bounds: Option<[f64; 4]>,
+}
+
+/// One datatype of one layer.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LayoutLayer {
+    /// The layer's number.
+    pub layer: u16,
+    /// The datatype's.
+    pub datatype: u16,
+    /// Its shapes, with every cell expanded.
+    pub shapes: u64,
+    /// The box around them.
+    pub bounds: [f64; 4],
+}
+
+impl LayoutReport {
+    pub(crate) fn read(reader: impl Read, cell: Option<&str>, file: &Path) -> Result<Self> {
+        let library = Library::read(reader, |_| true)?;
+        let hierarchy = Hierarchy::of(&library)?;
+        let (mut whole, mut boxes) = (
+            hierarchy.trees(Showing::Layers(&|_| true)),
+            hierarchy.trees(Showing::Boxes),
+        );
+        let (mut cells, tops) = (Vec::new(), HashSet::<&usize>::from_iter(&hierarchy.tops));
+        for (index, structure) in hierarchy.cells() {
+            let bounds = boxes.tree_of(index)?.bounds;
+            cells.push(LayoutCell {
+                name: structure.name.clone(),
+                top: tops.contains(&index),
+                shapes: whole.tree_of(index)?.load.shapes,
+                bounds: (!bounds.is_empty()).then(|| bounds.to_array()),
+            });
+        }
+        cells.sort_by(|a, b| (!a.top, &a.name).cmp(&(!b.top, &b.name)));
+
+        let roots = match cell {
+            Some(_) => vec![hierarchy.choose(cell)?],
+            None => hierarchy.tops.clone(),
+        };
+        let mut layers = Vec::new();
+        for &key in library.layers.keys() {
+            let is_shown = |other| other == key;
+            let mut trees = hierarchy.trees(Showing::Layers(&is_shown));
+            let (mut shapes, mut bounds) = (0u64, Bounds::EMPTY);
+            for &root in &roots {
+                let tree = trees.tree_of(root)?;
+                (shapes, bounds) = (
+                    shapes.saturating_add(tree.load.shapes),
+                    bounds.union(tree.bounds),
+                );
+            }
+            let [layer, datatype] = key;
+            layers.extend((shapes > 0).then(|| LayoutLayer {
+                layer,
+                datatype,
+                shapes,
+                bounds: bounds.to_array(),
+            }));
+        }
+        let findings = super::findings(&library, |_| true)
+            .in_file(file)
+            .values()
+            .to_vec();
+        Ok(Self {
+            database_unit_um: library.micrometres,
+            cells,
+            layers,
+            warnings: warnings_of(&findings),
+            findings,
+        })
+    }
+}
