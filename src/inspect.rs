@@ -1,4 +1,4 @@
-//! What a printer file, a mesh or a shape holds, and what is wrong with it.
+//! What a printer file, a mesh, a layout or a shape holds, and what is wrong with it.
 //!
 //! ```
 //! use boolmask::inspect::{Inspection, Inspector};
@@ -20,7 +20,8 @@ use crate::formats::family::Family;
 use crate::formats::image::png;
 use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
-use crate::formats::shape::ShapeOptions;
+pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
+use crate::formats::shape::{ShapeOptions, is_layout};
 use crate::geometry::CoordinateSystem;
 use crate::mask::{Cavity, Island};
 use crate::mesh::Mesh;
@@ -40,6 +41,8 @@ pub enum Inspection {
     Mesh(MeshReport),
     /// A shape.
     Shape(ShapeReport),
+    /// A GDSII layout.
+    Layout(LayoutReport),
 }
 
 /// What was found in a printer file.
@@ -123,6 +126,7 @@ impl Inspection {
             Self::Print(report) => &report.findings,
             Self::Mesh(report) => &report.findings,
             Self::Shape(report) => &report.findings,
+            Self::Layout(report) => &report.findings,
         }
     }
 
@@ -132,6 +136,7 @@ impl Inspection {
             Self::Print(report) => &report.warnings,
             Self::Mesh(report) => &report.warnings,
             Self::Shape(report) => &report.warnings,
+            Self::Layout(report) => &report.warnings,
         }
     }
 }
@@ -144,6 +149,8 @@ pub struct Inspector {
     pub islands: bool,
     /// A folder for a printer file's layers, as PNGs named by their index.
     pub extract: Option<PathBuf>,
+    /// The cell of a layout whose layers are listed. The default is all its top cells.
+    pub cell: Option<String>,
 }
 
 impl Inspector {
@@ -168,6 +175,10 @@ impl Inspector {
         }
         let inspection = match Family::open(path)? {
             (source, Some(Family::Print)) => return report_on(PrintFile::read(source, path)?),
+            (source, _) if is_layout(&source) => {
+                let read = |reader| LayoutReport::read(reader, self.cell.as_deref(), path);
+                Inspection::Layout(source.into_reader().and_then(read).in_file(path)?)
+            }
             (source, Some(Family::Shape)) => Inspection::Shape(shape_report(Shape::read(
                 source,
                 path,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 use std::time::Instant;
 
-use boolmask::{Align, Backend, FillRule, Ink, Rasterizer, Shape, ShapeOptions};
+use boolmask::{Backend, Rasterizer};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
@@ -101,41 +101,6 @@ impl BackendArgs {
         } else {
             Ok(())
         }
-    }
-}
-
-const FILL_RULES: &[(&str, FillRule)] = &[
-    ("even-odd", FillRule::EvenOdd),
-    ("nonzero", FillRule::NonZero),
-];
-const INKS: &[(&str, Ink)] = &[
-    ("all", Ink::All),
-    ("dark", Ink::Dark),
-    ("fills", Ink::Fills),
-];
-
-#[derive(clap::Args)]
-pub struct ShapeArgs {
-    /// The fill rule of every polygon [default: even-odd, or an SVG's own]
-    #[arg(long, value_name = "RULE", value_parser = choice(FILL_RULES))]
-    fill_rule: Option<FillRule>,
-    /// Which paint of an SVG counts; with `dark` light paint erases, and `fills` has no strokes
-    #[arg(long, default_value = "all", value_parser = choice(INKS))]
-    ink: Ink,
-    /// How many px of an SVG that states no size make an inch [default: its program's, else 96]
-    #[arg(long, value_name = "N")]
-    svg_dpi: Option<f64>,
-}
-
-impl ShapeArgs {
-    pub fn open(&self, path: &Path, align: Option<Align>) -> boolmask::Result<Shape> {
-        let mut options = ShapeOptions::default();
-        (options.ink, options.svg_dpi, options.align) = (self.ink, self.svg_dpi, align);
-        let shape = Shape::open_with(path, &options)?;
-        Ok(self
-            .fill_rule
-            .into_iter()
-            .fold(shape, Shape::with_fill_rule))
     }
 }
 

@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
-use boolmask::inspect::{Inspection, Inspector, MeshReport, PrintReport, ShapeReport};
+use boolmask::inspect::{
+    Inspection, Inspector, LayoutReport, MeshReport, PrintReport, ShapeReport,
+};
 
 use crate::args::protect;
 use crate::terminal::{Failure, Terminal, print, print_json, warn};
 
-/// Say what a printer file, a mesh or a shape holds, and what is wrong with it
+/// Say what a printer file, a mesh, a layout or a shape holds, and what is wrong with it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   boolmask inspect model.stl
+  boolmask inspect sram.gds
   boolmask inspect model.goo --islands --strict
   boolmask inspect model.ctb --extract layers/")]
 pub struct Args {
@@ -22,6 +25,9 @@ pub struct Args {
     /// Look for regions with nothing under them, and closed cavities
     #[arg(long)]
     islands: bool,
+    /// List the layers of this cell of a GDSII file [default: of its top cells]
+    #[arg(long, value_name = "NAME")]
+    cell: Option<String>,
     /// Fail if there is any warning
     #[arg(long)]
     strict: bool,
@@ -166,18 +172,61 @@ fn shape_facts(report: &ShapeReport) -> Facts {
     ]
 }
 
+fn layout_facts(report: &LayoutReport) -> Facts {
+    let line = |name: &str, width: usize, shapes: u64, bounds: Option<[f64; 4]>| {
+        let place = bounds.map_or(String::new(), |bounds| {
+            format!(" in {} µm", joined(&bounds, ","))
+        });
+        let more = if shapes == u64::MAX { " or more" } else { "" };
+        Some(format!("{name:<width$} {shapes:>12} shapes{more}{place}"))
+    };
+    let longest = report
+        .cells
+        .iter()
+        .map(|cell| cell.name.chars().count())
+        .max();
+    let width = longest.unwrap_or(0).clamp(7, 48);
+    let cells = report.cells.iter().map(|cell| {
+        (
+            if cell.top { "top cell" } else { "cell" },
+            line(&cell.name, width, cell.shapes, cell.bounds),
+        )
+    });
+    let layers = report.layers.iter().map(|layer| {
+        let name = format!("{}/{}", layer.layer, layer.datatype);
+        (
+            "layer",
+            line(&name, width, layer.shapes, Some(layer.bounds)),
+        )
+    });
+    let head = [
+        ("format", Some("GDSII".to_owned())),
+        ("unit", Some(format!("{} µm", report.database_unit_um))),
+    ];
+    let tops = report.cells.iter().filter(|cell| cell.top).count();
+    // What is chosen from comes last, where a terminal still shows it.
+    let (tops, others) = (cells.clone().take(tops), cells.skip(tops));
+    head.into_iter()
+        .chain(others)
+        .chain(tops)
+        .chain(layers)
+        .collect()
+}
+
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     args.extract
         .iter()
         .try_for_each(|folder| protect([args.file.as_path()], folder))?;
     let mut inspector = Inspector::default();
     (inspector.islands, inspector.extract) = (args.islands, args.extract);
+    inspector.cell = args.cell;
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
     let facts = match &inspection {
         _ if terminal.json => print_json(&inspection).map(|()| Facts::new())?,
         Inspection::Print(report) => print_facts(report),
         Inspection::Mesh(report) => mesh_facts(report),
         Inspection::Shape(report) => shape_facts(report),
+        Inspection::Layout(report) => layout_facts(report),
         _ => Facts::new(),
     };
     facts

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use boolmask::cli_support;
 use boolmask::locate::Locator;
 
-use crate::args::ShapeArgs;
+use crate::operands::{Input, ShapeArgs};
 use crate::terminal::{Failure, Terminal, in_words, print_json, warn};
 
 /// Say whether each point of a CSV table is inside a shape, outside it or on its boundary
@@ -51,7 +51,10 @@ impl Write for Output {
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
-    let shape = args.reading.open(&args.shape, None)?;
+    let shape = args
+        .reading
+        .open(&[Input::parse(args.shape.as_os_str())?], None)?
+        .remove(0);
     warn(shape.findings());
     let (name, input): (String, io::Result<Box<dyn Read>>) = match args.points == Path::new("-") {
         true => (

@@ -6,6 +6,7 @@ mod convert;
 mod devices;
 mod inspect;
 mod locate;
+mod operands;
 mod printers;
 mod render;
 mod settings;

@@ -1,29 +1,17 @@
 //! `boolmask render`.
 
-use std::collections::HashSet;
-use std::ffi::{OsStr, OsString};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use boolmask::{
-    Align, Boundary, Export, Expr, Finding, ImageFormat, Mirror, Scene, Shape, Size, cli_support,
-};
-use rayon::prelude::*;
+use boolmask::{Boundary, Export, ImageFormat, Mirror, Scene, Shape, Size, cli_support};
 use serde_json::json;
 
-use crate::args::{self, BackendArgs, ShapeArgs, choice, list, pair, protect};
+use crate::args::{self, BackendArgs, choice, list, pair, protect};
+use crate::operands::BooleanArgs;
 use crate::settings::MIRRORS;
 use crate::terminal::{Failure, Terminal, in_words, warn};
 
-type Join = fn(Expr, Expr) -> Expr;
-
-const OPERATIONS: &[(&str, Join)] = &[
-    ("union", |a, b| a | b),
-    ("intersection", |a, b| a & b),
-    ("difference", |a, b| a - b),
-    ("xor", |a, b| a ^ b),
-];
 const BOUNDARIES: &[(&str, Boundary)] = &[
     ("half-open", Boundary::HalfOpen),
     ("include", Boundary::Include),
@@ -38,33 +26,20 @@ const DEFAULT_SIDE: u32 = 1024;
     after_help = "Examples:
   boolmask render land.geojson lakes.geojson --op difference --width 16384 --aa 4 -o land.png
   boolmask render pads.svg vias.svg cut=slots.svg --expr '(a | b) - cut' --dpi 2400 -o film.tif
+  boolmask render sram.gds:1/0 sram.gds:5/0 --op difference --pixel-size 0.01 --one-bit -o mask.tif
+  boolmask render chip.gds:8 --pixel-size 0.5 --offset 1 --mirror x --tiles 2048x100000 -o stripes/
   boolmask render logo.svg --ink dark --width 100000 --one-bit -o logo.png
   boolmask render coast.wkt --bounds -10,50,2,60 --format pgm -o - | gzip > coast.pgm.gz"
 )]
 pub struct Args {
-    #[arg(required = true, value_name = "[NAME=]FILE")]
-    #[arg(help = format!(
-        "{} files; they are a, b, c... z, aa, ab... unless named",
-        cli_support::shape_formats()
-    ))]
-    files: Vec<OsString>,
+    #[command(flatten)]
+    boolean: BooleanArgs,
     #[arg(short, long, value_name = "OUT")]
     #[arg(help = format!("A {} file, - for stdout, or a folder for --tiles", cli_support::image_endings()))]
     output: PathBuf,
-    /// The operation, folded from left to right
-    #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
-    op: Join,
-    /// Any expression of the operands, with | & - ^ ! and parentheses
-    #[arg(long, conflicts_with = "op", allow_hyphen_values = true)]
-    expr: Option<String>,
     /// Exchange set and clear
     #[arg(long)]
     invert: bool,
-    #[command(flatten)]
-    shape: ShapeArgs,
-    /// Lay SVG pages on each other by their top left corners, or by their origins [default: page]
-    #[arg(long, value_parser = choice(&[("page", Align::Page), ("origin", Align::Origin)]))]
-    align: Option<Align>,
     /// What a sample exactly on an edge counts as
     #[arg(long, value_name = "RULE", default_value = "half-open")]
     #[arg(value_parser = choice(BOUNDARIES))]
@@ -84,7 +59,7 @@ pub struct Args {
     /// The image's width; the height follows from the bounds
     #[arg(long, value_name = "W", group = "pixels", help_heading = "Image")]
     width: Option<u32>,
-    /// Pixels to the inch, for an SVG
+    /// Pixels to the inch, for a source with a physical size
     #[arg(long, value_name = "N", group = "pixels", help_heading = "Image")]
     dpi: Option<f64>,
     /// The side of a pixel, in source units
@@ -119,52 +94,7 @@ pub struct Args {
     backend: BackendArgs,
 }
 
-/// `a` to `z`, then `aa`, as a spreadsheet names its columns.
-fn letters(index: usize) -> String {
-    let prefix = if index < 26 {
-        String::new()
-    } else {
-        letters(index / 26 - 1)
-    };
-    format!("{prefix}{}", char::from(b'a' + (index % 26) as u8))
-}
-
-/// An operand's name and file. A file that exists is never split, whatever its name holds.
-fn operand(index: usize, argument: &OsStr) -> (String, PathBuf) {
-    let is_name =
-        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    match argument.to_str().and_then(|text| text.split_once('=')) {
-        Some((name, file)) if is_name(name) && !Path::new(argument).exists() => {
-            (name.to_owned(), file.into())
-        }
-        _ => (letters(index), argument.into()),
-    }
-}
-
-fn unused_operands(expr: &Expr, names: &[String], files: &[PathBuf]) -> Vec<Finding> {
-    let used: HashSet<usize> = expr.operands().collect();
-    (0..names.len())
-        .filter(|index| !used.contains(index))
-        .map(|index| cli_support::unused_operand(&names[index], &files[index]))
-        .collect()
-}
-
 impl Args {
-    fn expression(&self, names: &[String]) -> Result<Expr, Failure> {
-        let Some(text) = &self.expr else {
-            return Ok((1..names.len())
-                .map(Expr::operand)
-                .fold(Expr::operand(0), self.op));
-        };
-        let mut seen = HashSet::new();
-        if let Some(twice) = names.iter().find(|name| !seen.insert(*name)) {
-            return Err(Failure::usage(format!(
-                "two operands are named `{twice}`; give each a name of its own, as NAME=FILE"
-            )));
-        }
-        Ok(Expr::parse(text, names)?)
-    }
-
     fn scene(&self, shape: &Shape) -> boolmask::Result<Scene> {
         let size = self
             .size
@@ -212,23 +142,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .format
         .or((to_stdout || args.tiles.is_some()).then_some(ImageFormat::Png))
         .map_or_else(|| ImageFormat::from_path(&args.output), Ok)?;
-    let (names, files): (Vec<String>, Vec<PathBuf>) = args
-        .files
-        .iter()
-        .enumerate()
-        .map(|(index, argument)| operand(index, argument))
-        .unzip();
-    protect(files.iter().map(PathBuf::as_path), &args.output)?;
-    let expr = args.expression(&names)?;
-    let mut findings = unused_operands(&expr, &names, &files);
-    let shapes: Vec<boolmask::Result<Shape>> = files
-        .par_iter()
-        .map(|file| args.shape.open(file, args.align))
-        .collect();
-    let shape = Shape::combine(
-        &if args.invert { !expr } else { expr },
-        shapes.into_iter().collect::<Result<_, _>>()?,
-    )?;
+    let operands = args.boolean.operands()?;
+    let files = operands.files();
+    protect(files.iter().copied(), &args.output)?;
+    let (shape, mut findings) = operands.read()?;
+    let shape = if args.invert { !shape } else { shape };
     findings.extend_from_slice(shape.findings());
     warn(&findings);
     let scene = args
