@@ -42,8 +42,14 @@ impl Figure {
     pub fn load(&self) -> Load {
         let mut travel = DVec2::ZERO;
         self.path.for_each_side(|side| {
-            let middle = side.curve.map_or(side.to, |curve| curve.point(0.5));
-            travel += (middle - side.from).abs() + (side.to - middle).abs();
+            let quarters = side
+                .curve
+                .iter()
+                .flat_map(|curve| [0.25, 0.5, 0.75].map(|t| curve.point(t)));
+            let mut last = side.from;
+            for point in quarters.chain([side.to]) {
+                travel += (point - std::mem::replace(&mut last, point)).abs();
+            }
         });
         Load {
             shapes: 1,

@@ -7,6 +7,8 @@ use glam::{DAffine2, DVec2};
 use crate::finding::{Code, Finding};
 use crate::geometry::Bounds;
 
+/// The part of a page's size that may be rounding, since it comes in single precision.
+pub(super) const SINGLE_ROUNDING: f64 = 2e-7;
 /// In inches: about 0.003 mm, which is more than single precision loses on a page.
 const SAME_ORIGIN: f64 = 1e-4;
 

@@ -2,6 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
+use super::page::SINGLE_ROUNDING;
 use super::{Align, Page, Shape};
 use crate::drawing::Copies;
 use crate::finding::{Code, Finding};
@@ -51,7 +52,10 @@ impl Shape {
                 map
             }
             (None, Some(mut page)) => {
-                other.extent = page.bounds;
+                // The rounding of a page's size must not add a pixel to an image.
+                other.extent = page
+                    .bounds
+                    .grown(-SINGLE_ROUNDING * page.bounds.size().min_element());
                 scaling * page.meet_layout(is_turned_over, other)
             }
             (None, None) => scaling,

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::page::SINGLE_ROUNDING;
 use super::{Page, Shape};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding};
@@ -12,9 +13,7 @@ use crate::scene::{Provenance, Scene, check_size};
 const NOTICEABLE_PIXELS: f64 = 0.1;
 /// Times the largest coordinate, and squared, this does not overflow.
 const MOST_PIXELS_PER_UNIT: f64 = 1e50;
-/// The parts of a size that may be rounding, which must not add a pixel. An SVG's page comes in
-/// single precision.
-const SINGLE_ROUNDING: f64 = 2e-7;
+/// The part of a size that may be rounding, which must not add a pixel.
 const DOUBLE_ROUNDING: f64 = 1e-12;
 
 /// How many pixels an image has.

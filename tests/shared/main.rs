@@ -4,6 +4,7 @@
 #[path = "../suite/common.rs"]
 mod common;
 mod conversions;
+mod layouts;
 mod maps;
 mod mending;
 mod meshes;

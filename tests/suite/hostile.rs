@@ -162,12 +162,12 @@ fn each_limit_is_refused_by_name_in_little_time_and_memory() {
     );
     folder.write(
         "arcs.wkt",
-        "CURVEPOLYGON (CIRCULARSTRING (0 0, 9 9, 0 0))\n".repeat(5000),
+        "CURVEPOLYGON (CIRCULARSTRING (0 0, 9 9, 0 0))\n".repeat(150_000),
     );
     assert_refused(
-        run("render arcs.wkt --width 4000000 -o y.png"),
+        run("render arcs.wkt --width 4000000 --aa 16 -o y.png"),
         1,
-        "limit of 50000000 vertices",
+        "limit of 10000000000000 crossings",
     );
 }
 
