@@ -26,14 +26,16 @@ pub(crate) struct Edge {
 pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {
     // `floor` is a library call on baseline x86-64. This needs only a step down where it rounded
     // up.
-    pixels.to_array().map(|v| {
+    let snap_one = |v: f64| {
         let scaled = v * UNITS_PER_PIXEL + 0.5;
         let shifted = scaled + SHIFTER;
         (shifted.to_bits() as i32).wrapping_sub(i32::from(shifted - SHIFTER > scaled))
-    })
+    };
+    [snap_one(pixels.x), snap_one(pixels.y)]
 }
 
 /// Snaps any point, moving one that is out of range onto the range's rim.
+#[inline]
 pub(crate) fn snap_clamped(pixels: DVec2) -> [i32; 2] {
     snap(pixels.clamp(DVec2::splat(-PIXEL_LIMIT), DVec2::splat(PIXEL_LIMIT)))
 }

@@ -1,5 +1,7 @@
 //! From rows of samples to rows of grey pixels, touching only the pixels where something changes.
 
+use std::ops::Range;
+
 use super::{Mask, Step};
 
 /// Builds a mask from rows of samples, given from the top.
@@ -32,6 +34,22 @@ impl Coverage {
     /// Adds a row of samples that switches between clear and set at each of the rising `toggles`.
     #[inline(always)]
     pub fn add(&mut self, sample_row: u32, toggles: &[u32], mask: &mut Mask) {
+        self.add_times(sample_row, 1, toggles, mask);
+    }
+
+    /// The same for rows that are all alike.
+    pub fn add_rows(&mut self, mut rows: Range<u32>, toggles: &[u32], mask: &mut Mask) {
+        while !rows.is_empty() && !toggles.is_empty() {
+            let end = (rows.start + 1)
+                .next_multiple_of(1 << self.sample_bits)
+                .min(rows.end);
+            self.add_times(rows.start, (end - rows.start) as i32, toggles, mask);
+            rows.start = end;
+        }
+    }
+
+    #[inline(always)]
+    fn add_times(&mut self, sample_row: u32, times: i32, toggles: &[u32], mask: &mut Mask) {
         if self.area_bits == 0 {
             return mask.push_toggles(sample_row, toggles);
         }
@@ -39,7 +57,7 @@ impl Coverage {
             self.finish_row(mask);
             self.y = sample_row >> self.sample_bits;
         }
-        let (aa, mut sign) = (1 << self.sample_bits, 1);
+        let (aa, mut sign) = (1 << self.sample_bits, times);
         for &column in toggles {
             let (x, before) = (
                 (column >> self.sample_bits) as usize,

@@ -217,7 +217,10 @@ impl Collector for Expansion {
     #[inline]
     fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
         if self.counts_windings_only && frame.keeps_axes() {
-            let [a, b] = [rect.min, rect.max].map(|corner| self.to_image(corner, frame));
+            let (a, b) = (
+                self.to_image(rect.min, frame),
+                self.to_image(rect.max, frame),
+            );
             let (min, max) = (snap_clamped(a.min(b)), snap_clamped(a.max(b)));
             let pool = self.pool_of(group);
             self.operands[pool].edges.extend([

@@ -227,8 +227,6 @@ impl Scene {
     /// The height of the bands that a window is rendered in: a power of two that depends on the scene
     /// alone, so that files are the same on every backend and thread count. Too much work is an error.
     pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
-        /// Each band finds and snaps its shapes again, so its own work must outweigh that.
-        const CROSSINGS_PER_BAND: f64 = (1 << 17) as f64;
         let window = self.unmirrored(window);
         let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
         let Some((drawing, projection)) = self.drawn() else {
@@ -240,7 +238,7 @@ impl Scene {
             window.bounds(),
         );
         work.check(aa)?;
-        Ok(region.band_height(work.crossings * f64::from(aa) / CROSSINGS_PER_BAND))
+        Ok(region.band_height(work.bands(aa)))
     }
 
     fn judged(&self) -> &Findings {

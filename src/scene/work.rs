@@ -14,9 +14,9 @@ pub(super) const MOST_STEPS: u32 = 1 << 18;
 
 #[derive(Default)]
 pub(crate) struct Work {
-    pub vertices: f64,
+    vertices: f64,
     /// How often outlines cross the middle of a row of pixels.
-    pub crossings: f64,
+    crossings: f64,
     steps: u32,
 }
 
@@ -42,6 +42,18 @@ impl Work {
             limits::CROSSINGS,
             &format!("crossings of rows {advice}"),
         )
+    }
+
+    /// How many bands it is best done in. Each finds and snaps its shapes again, so they are as few as
+    /// memory allows, once there are enough to keep some threads busy.
+    pub fn bands(&self, aa: u32) -> f64 {
+        const MOST_CROSSINGS: f64 = (1 << 20) as f64;
+        const MOST_VERTICES: f64 = (1 << 16) as f64;
+        const FEWEST_CROSSINGS: f64 = (1 << 15) as f64;
+        const ENOUGH: f64 = 32.0;
+        let crossings = self.crossings * f64::from(aa);
+        let for_memory = (crossings / MOST_CROSSINGS).max(self.vertices / MOST_VERTICES);
+        for_memory.max((crossings / FEWEST_CROSSINGS).min(ENOUGH))
     }
 
     fn add_cell(&mut self, cell: &Cell, frame: &Frame, sight: &Sight) {

@@ -5,18 +5,21 @@ mod crossings;
 mod evaluate;
 mod sorting;
 mod stream;
+mod upright;
 
 use crossings::{Crossings, Event};
 use evaluate::Evaluator;
 use stream::Stream;
+use upright::Upright;
 
 use crate::mask::{Coverage, Mask};
-use crate::scene::Region;
+use crate::scene::{Region, Selection};
 
 /// One thread's buffers, reused from region to region.
 #[derive(Default)]
 pub(crate) struct Sweep {
     stream: Stream,
+    upright: Upright,
     crossings: Crossings,
     coverages: [Coverage; 2],
     toggles: Vec<u32>,
@@ -25,13 +28,19 @@ pub(crate) struct Sweep {
 impl Sweep {
     pub fn render(&mut self, region: Region<'_>) -> Mask {
         let streamed = self.stream.render(region, &mut self.coverages[0]);
-        streamed.unwrap_or_else(|| self.render_any(region))
+        streamed.unwrap_or_else(|| {
+            let selection = region.select();
+            let upright = self
+                .upright
+                .render(region, &selection, &mut self.coverages[0]);
+            upright.unwrap_or_else(|| self.render_any(region, &selection))
+        })
     }
 
-    fn render_any(&mut self, region: Region<'_>) -> Mask {
-        let (selection, lattice, rules) = (region.select(), region.lattice(), region.rules());
+    fn render_any(&mut self, region: Region<'_>, selection: &Selection<'_>) -> Mask {
+        let (lattice, rules) = (region.lattice(), region.rules());
         let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
-        let (rows, events) = self.crossings.load(&selection, lattice, rules);
+        let (rows, events) = self.crossings.load(selection, lattice, rules);
         let mut outputs = Vec::new();
         for (&rule, coverage) in rules.iter().zip(&mut self.coverages) {
             let mut mask = Mask::clear(rect.width, rect.height);
@@ -41,7 +50,7 @@ impl Sweep {
             );
             coverage.begin(rect.width, sample_bits, 0);
             outputs.push((
-                Evaluator::new(&selection, rule, lattice.count[0]),
+                Evaluator::new(selection, rule, lattice.count[0]),
                 coverage,
                 mask,
             ));

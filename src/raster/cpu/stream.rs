@@ -349,7 +349,10 @@ mod tests {
             let mut scene = Snapped::new(size, operands, Plan::new(Expr::operand(0)).into());
             scene.sample_bits = rng.u32(0..3);
             if let Some(mask) = stream.render(scene.whole(), &mut Coverage::default()) {
-                assert!(mask == sweep.render_any(scene.whole()), "round {round}");
+                assert!(
+                    mask == sweep.render_any(scene.whole(), &scene.whole().select()),
+                    "round {round}"
+                );
                 streamed += usize::from(round % 4 == 3);
             }
         }
