@@ -23,9 +23,25 @@ pub(crate) enum Join {
     Clip,
     /// Keeps what is in the item alone.
     CutFrom,
+    /// The item is a placed cell that only adds and cuts, and does so to what is already there, as a
+    /// Gerber block does. If it is `reversed`, the two change places.
+    Replay {
+        reversed: bool,
+    },
 }
 
 impl Join {
+    pub fn reversed_if(self, condition: bool) -> Self {
+        match self {
+            Self::Add if condition => Self::Cut,
+            Self::Cut if condition => Self::Add,
+            Self::Replay { reversed } => Self::Replay {
+                reversed: reversed != condition,
+            },
+            other => other,
+        }
+    }
+
     /// Whether nothing is left where the item is not.
     pub fn confines(self) -> bool {
         matches!(self, Self::Clip | Self::CutFrom)

@@ -20,7 +20,7 @@ pub(crate) use flatten::Projection;
 pub use mirror::Mirror;
 pub use path::{FillRule, Path};
 pub(crate) use path::{LARGEST_COORDINATE, out_of_range};
-pub(crate) use pose::Pose;
+pub(crate) use pose::{Pose, heading};
 pub(crate) use sight::{SNAPPING_REACH, Sight};
 pub(crate) use snap::{COORDINATE_LIMIT, Edge, SHIFTER, SUBPIXEL_BITS, push_clipped, snap_clamped};
 pub(crate) use system::{CoordinateSystem, Unit};

@@ -151,6 +151,10 @@ impl Path {
         }
     }
 
+    pub(crate) fn first(&self) -> Option<DVec2> {
+        self.points.first().copied()
+    }
+
     pub(crate) fn current(&self) -> Option<DVec2> {
         self.points.last().copied()
     }

@@ -92,7 +92,7 @@ impl Fold {
             }
         } else if std::mem::replace(&mut self.has_result, true) {
             tokens.extend_from_slice(match self.join {
-                Join::Add => &[Token::Binary(Op::Union)],
+                Join::Add | Join::Replay { .. } => &[Token::Binary(Op::Union)],
                 Join::Cut => &[Token::Binary(Op::Difference)],
                 Join::Toggle => &[Token::Binary(Op::Xor)],
                 Join::Clip => &[Token::Binary(Op::Intersection)],
@@ -121,16 +121,35 @@ impl<C: Collector> Walk<'_, C> {
             run_has_value: false,
             group: Group::default(),
         };
+        self.fold_cell(cell, frame, false, &mut fold)?;
+        fold.end_run(&mut self.tokens);
+        Ok(fold.has_result)
+    }
+
+    fn fold_cell(
+        &mut self,
+        cell: &Cell,
+        frame: &Frame,
+        is_reversed: bool,
+        fold: &mut Fold,
+    ) -> Result<(), C::Stop> {
         let sight = self.sight;
         cell.search(
             |bounds| sight.sees(frame.reach(bounds)),
-            |join, content| match fold.prepare(join, &mut self.tokens) {
-                true => self.add_to_run(content, frame, &mut fold),
-                false => Ok(()),
+            |join, content| match (join.reversed_if(is_reversed), content) {
+                (Join::Replay { reversed }, Content::Placed(placed)) => {
+                    let (cell, copies) = &**placed;
+                    frame.for_each_copy(cell, copies, sight, |frame| {
+                        self.collector.step()?;
+                        self.fold_cell(cell, frame, reversed, fold)
+                    })
+                }
+                (join, _) if fold.prepare(join, &mut self.tokens) => {
+                    self.add_to_run(content, frame, fold)
+                }
+                _ => Ok(()),
             },
-        )?;
-        fold.end_run(&mut self.tokens);
-        Ok(fold.has_result)
+        )
     }
 
     #[inline]
