@@ -63,7 +63,7 @@ pub use export::Export;
 pub use finding::{Finding, Place};
 pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
-pub use formats::shape::{Ink, Layer, ShapeOptions};
+pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
 pub use geometry::{Curve, FillRule, Mirror, Path};
 pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};

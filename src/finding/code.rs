@@ -95,6 +95,8 @@ codes! {
     LightPaint "light-paint" MayChangeResult,
     FontMissing "font-missing" MayChangeResult,
     PrecisionLost "precision-lost" MayChangeResult,
+    NumberFormatGuessed "number-format-guessed" MayChangeResult,
+    HolesOffBoard "holes-off-board" MayChangeResult,
     // Tables of points.
     TitleLeftOut "title-left-out" Harmless,
     NoCoordinates "no-coordinates" Harmless,

@@ -123,11 +123,6 @@ const FORMATS: &[Foreign] = &[
         "convert it to GDSII with KLayout's `strm2gds FILE out.gds`",
     ),
     row(
-        "a Gerber file",
-        &[Text(|text| text.contains("%FSL") || text.contains("%FST"))],
-        "convert it with `gerbv -x svg -o out.svg FILE`",
-    ),
-    row(
         "an image",
         &[
             At(0, b"\x89PNG"),

@@ -93,16 +93,18 @@ pub(super) fn is_text(head: &[u8]) -> bool {
             .any(|c| c < ' ' && !"\t\n\r\x0c\x1e".contains(c))
 }
 
+/// The line of a byte offset, from 1.
+pub(super) fn line_number(text: &str, offset: usize) -> u64 {
+    text.bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count() as u64
+        + 1
+}
+
 /// `line 3` for a byte offset.
 pub(super) fn line_at(text: &str, offset: usize) -> String {
-    format!(
-        "line {}",
-        text.bytes()
-            .take(offset)
-            .filter(|&byte| byte == b'\n')
-            .count()
-            + 1
-    )
+    format!("line {}", line_number(text, offset))
 }
 
 /// A word from a file, made fit for a message.

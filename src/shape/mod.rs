@@ -1,5 +1,6 @@
 //! Shapes: paths in source units, combined by an expression, before any scale is chosen.
 
+mod board;
 mod convert;
 mod flat;
 mod page;
@@ -10,8 +11,11 @@ use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 
 use glam::{DAffine2, DVec2};
 
+pub use board::{Aperture, BoardReport};
+pub(crate) use board::{Board, Drill};
 pub use page::Align;
 pub(crate) use page::Page;
+pub(crate) use units::MILLIMETRES_PER_INCH;
 
 pub use view::Size;
 
@@ -47,6 +51,7 @@ pub struct Shape {
     pub(crate) units_per_inch: Option<f64>,
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
+    pub(crate) board: Board,
     pub(crate) findings: Findings,
 }
 
@@ -74,6 +79,7 @@ impl Shape {
             .into_iter()
             .map(|shape| combined.absorb(shape))
             .collect();
+        combined.findings.extend(combined.board.check_drills());
         Ok(Self {
             drawing: expr.drawing_of(parts),
             ..combined
@@ -121,6 +127,7 @@ impl Shape {
         Ok(Self {
             extent: drawing.cell.bounds,
             drawing,
+            board: Board::default(),
             page: None,
             units_per_inch: self.true_scale().map(|scale| scale.x),
             ..self.clone()
@@ -175,6 +182,7 @@ impl Shape {
             units_per_inch: None,
             y_down: false,
             system: None,
+            board: Board::default(),
             findings: Findings::default(),
         }
     }
@@ -182,6 +190,10 @@ impl Shape {
     /// Says in all that it has found, or may find, which file it came from.
     pub(crate) fn name_file(&mut self, path: &std::path::Path) {
         self.findings = std::mem::take(&mut self.findings).in_file(path);
+        self.board
+            .drills
+            .iter_mut()
+            .for_each(|drill| drill.file = Some(path.to_owned()));
         if let Some(page) = &mut self.page {
             page.assumptions = page
                 .assumptions
@@ -201,6 +213,7 @@ impl Shape {
             self.y_down = other.y_down;
         }
         let right = self.absorb(other);
+        self.findings.extend(self.board.check_drills());
         Self {
             drawing: self
                 .drawing
@@ -229,6 +242,7 @@ impl Shape {
             _ => {}
         }
         self.findings.extend(other.findings);
+        self.board.take(other.board);
         self.extent = self.extent.union(other.extent);
         other.drawing
     }

@@ -26,7 +26,7 @@ pub enum Size {
     Width(u32),
     /// The longer side, with the other chosen as for `Width`.
     LongerSide(u32),
-    /// Pixels to the inch, for a shape with a physical size: an SVG or a layout. The image
+    /// Pixels to the inch, for a shape with a physical size: an SVG, a layout or a board. The image
     /// starts at the top left of the bounds, and is rounded up to whole pixels.
     Dpi(f64),
     /// The side of a pixel in source units, placed as for `Dpi`.

@@ -1,5 +1,6 @@
 //! What a shape format provides.
 
+use super::drill_format::DrillFormat;
 use crate::error::Result;
 use crate::shape::{Align, Shape};
 
@@ -29,6 +30,8 @@ pub struct ShapeOptions {
     pub align: Option<Align>,
     /// The cell of a GDSII file to draw. The default is its top cell, if it has just one.
     pub cell: Option<String>,
+    /// How a drill file's numbers are written, in place of what it says or seems to.
+    pub drill_format: DrillFormat,
 }
 
 /// A row of the table.

@@ -1,15 +1,22 @@
 //! Shape files.
 
+mod boards;
+mod drill;
+mod drill_format;
 mod format;
 mod gds;
 mod geojson;
 mod geometries;
+mod gerber;
+mod numbers;
 mod shapefile;
 mod svg;
 mod table;
+mod tracks;
 mod wkt;
 mod wkt_column;
 
+pub use drill_format::DrillFormat;
 pub use format::{Ink, ShapeOptions};
 pub use gds::{Layer, LayoutCell, LayoutLayer, LayoutReport};
 #[cfg(feature = "cli")]

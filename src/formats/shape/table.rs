@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::format::{Beside, Form, Ink, ShapeFormat, ShapeOptions};
 use super::gds::{self, Layer};
-use super::{geojson, shapefile, svg, wkt, wkt_column};
+use super::{drill, geojson, gerber, shapefile, svg, wkt, wkt_column};
 use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
 use crate::formats::source::{GZIP_MAGIC, HEAD_BYTES, Source, members_ending_in, read_limited};
@@ -17,6 +17,8 @@ const FORMATS: &[ShapeFormat] = &[
     geojson::FORMAT,
     shapefile::FORMAT,
     gds::FORMAT,
+    gerber::FORMAT,
+    drill::FORMAT,
     wkt_column::FORMAT,
     wkt::FORMAT,
 ];
@@ -176,7 +178,7 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
 impl std::str::FromStr for Shape {
     type Err = Error;
 
-    /// Reads SVG, GeoJSON or WKT text.
+    /// Reads the text of any format that has some.
     fn from_str(text: &str) -> Result<Self> {
         Self::from_bytes(text.as_bytes(), Ink::All)
     }

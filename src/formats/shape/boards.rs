@@ -1,0 +1,75 @@
+//! What the readers of Gerber and drill files both end with.
+
+use super::numbers::Units;
+use crate::drawing::Drawing;
+use crate::error::Result;
+use crate::finding::{Code, Finding, Findings};
+use crate::geometry::Bounds;
+use crate::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Shape};
+
+/// The shape of an aperture that is a block.
+pub(super) const BLOCK: &str = "block";
+
+/// What an attribute, or a comment that holds one, says that its file is.
+pub(super) fn declared_function(text: &str) -> Option<String> {
+    let function = text
+        .split_once("TF.FileFunction,")?
+        .1
+        .trim_end_matches(['*', '%', '\r']);
+    Some(function.replace(char::is_control, ""))
+}
+
+pub(super) struct Facts {
+    pub format: &'static str,
+    pub units: Units,
+    pub number_format: String,
+    pub function: Option<String>,
+    pub apertures: Vec<Aperture>,
+}
+
+impl Facts {
+    /// The drawing is in millimetres.
+    pub fn into_shape(
+        mut self,
+        drawing: Drawing,
+        extent: Bounds,
+        mut findings: Findings,
+    ) -> Result<Shape> {
+        drawing.cell.check()?;
+        if drawing.cell.load.shapes == 0 {
+            findings.push(Finding::new(
+                Code::NothingToDraw,
+                "it draws nothing that has an area",
+            ));
+        }
+        // Sizes have at most seven decimals of an inch, and the rest is the rounding of arcs.
+        let rounded = |size: [f64; 2]| size.map(|side| (side * 1e8).round() / 1e8);
+        self.apertures
+            .iter_mut()
+            .for_each(|aperture| aperture.size_mm = rounded(aperture.size_mm));
+        let in_use = self
+            .apertures
+            .iter()
+            .filter(|aperture| aperture.uses > 0 && aperture.shape != BLOCK);
+        let widths = in_use.map(|aperture| aperture.size_mm[0].min(aperture.size_mm[1]));
+        let report = BoardReport {
+            format: self.format.to_owned(),
+            units: self.units.name().to_owned(),
+            number_format: self.number_format,
+            function: self.function,
+            size_mm: (!extent.is_empty()).then(|| rounded(extent.size().into())),
+            narrowest_aperture_mm: widths.filter(|&width| width > 0.0).reduce(f64::min),
+            apertures: self.apertures,
+        };
+        Ok(Shape {
+            extent,
+            units_per_inch: Some(MILLIMETRES_PER_INCH),
+            board: Board {
+                report: Some(report.into()),
+                ..Board::default()
+            },
+            findings,
+            ..Shape::of_drawing(drawing)
+        })
+    }
+}

@@ -1,0 +1,279 @@
+//! The state of a drilling machine, and the commands that move it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use crate::drawing::{Cell, Content, Copies, Join};
+use crate::error::{Error, Result};
+use crate::formats::shape::numbers::{NumberFormat, Units, count, decimal, not_understood, words};
+use crate::formats::shape::tracks::{Stretch, disc, turn_about};
+use crate::geometry::{Bounds, FillRule};
+
+/// Settings of the machine that move no hole. A line starts with one of them.
+const REMARKS: &[&str] = &[
+    "FMAT", "VER", "DETECT", "ATC", "AFS", "BLKD", "SBK", "SG", "TCST", "OSTOP", "RSB", "CCW",
+    "DN", "M47", "%",
+];
+/// No tool is wider, in millimetres. One that seems so has lost its point.
+const WIDEST_TOOL: f64 = 500.0;
+
+pub(super) struct Tool {
+    /// In millimetres.
+    pub diameter: f64,
+    pub uses: u64,
+    hole: Arc<Cell>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Motion {
+    Drill,
+    Move,
+    Line,
+    Arc { is_clockwise: bool },
+}
+
+/// The values of `X`, `Y`, `I`, `J` and `A` in one command.
+type Coordinates = [Option<f64>; 5];
+
+pub(super) struct Machine {
+    pub cell: Cell,
+    /// Around the points that it has cut at.
+    pub centres: Bounds,
+    pub tools: BTreeMap<u32, Tool>,
+    pub has_ended: bool,
+    format: NumberFormat,
+    units: Units,
+    /// The user has set them, and the file cannot.
+    has_fixed_units: bool,
+    is_incremental: bool,
+    origin: DVec2,
+    point: DVec2,
+    tool: Option<u32>,
+    motion: Motion,
+    /// `None` in a file that has not said, where every routed move cuts.
+    is_down: Option<bool>,
+}
+
+impl Machine {
+    pub fn new(format: NumberFormat, units: Units, has_fixed_units: bool) -> Self {
+        Self {
+            cell: Cell::default(),
+            centres: Bounds::EMPTY,
+            tools: BTreeMap::new(),
+            has_ended: false,
+            format,
+            units,
+            has_fixed_units,
+            is_incremental: false,
+            origin: DVec2::ZERO,
+            point: DVec2::ZERO,
+            tool: None,
+            motion: Motion::Drill,
+            is_down: None,
+        }
+    }
+
+    pub fn define(&mut self, code: u32, diameter: f64) -> Result<()> {
+        if !(0.0..=WIDEST_TOOL).contains(&diameter) {
+            return Err(Error::input(format!(
+                "the tool T{code} is {diameter} mm wide; check the file's units"
+            )));
+        }
+        let hole = Cell::from_iter([Content::of_path(
+            disc(DVec2::ZERO, diameter),
+            FillRule::NonZero,
+        )]);
+        let uses = self.tools.get(&code).map_or(0, |tool| tool.uses);
+        self.tools.insert(
+            code,
+            Tool {
+                diameter,
+                uses,
+                hole: hole.into(),
+            },
+        );
+        Ok(())
+    }
+
+    /// Runs a line in capitals, with no space or comment.
+    pub fn run(&mut self, line: &str) -> Result<()> {
+        let (name, setting) = line.split_once(',').unwrap_or((line, ""));
+        match (name, setting) {
+            _ if REMARKS.iter().any(|remark| name.starts_with(remark)) => {}
+            ("METRIC" | "M71", _) => self.set_units(Units::Millimetres),
+            ("INCH" | "M72", _) => self.set_units(Units::Inches),
+            ("ICI", "" | "ON" | "OFF") => self.is_incremental = setting != "OFF",
+            _ => return self.run_words(line),
+        }
+        Ok(())
+    }
+
+    fn set_units(&mut self, units: Units) {
+        if !self.has_fixed_units {
+            self.units = units;
+        }
+    }
+
+    fn run_words(&mut self, line: &str) -> Result<()> {
+        let (mut coordinates, mut slot_start) = (Coordinates::default(), None);
+        let (mut repeats, mut sets_origin) = (None, false);
+        for (letter, value) in words(line) {
+            if let Some(slot) = "XYIJA"
+                .find(letter)
+                .filter(|&slot| coordinates[slot].is_none())
+            {
+                coordinates[slot] = Some(self.format.read(value)? * self.units.millimetres());
+                continue;
+            }
+            match (letter, count(value).ok()) {
+                ('T', Some(code)) => (self.tool, self.motion) = (Some(code), Motion::Drill),
+                ('C', _) if line.starts_with('T') => {
+                    self.define(
+                        self.tool.unwrap_or(0),
+                        decimal(value)? * self.units.millimetres(),
+                    )?;
+                }
+                // Feeds, speeds, depths and the life of a tool.
+                ('F' | 'S' | 'B' | 'H' | 'Z', _) if decimal(value).is_ok() => {}
+                ('R', Some(times)) => repeats = Some(times),
+                ('G', Some(85)) => {
+                    self.go_to(std::mem::take(&mut coordinates));
+                    slot_start = Some(self.point);
+                }
+                ('G', Some(93)) => sets_origin = true,
+                ('G' | 'M', Some(code)) if self.set_mode(letter, code)? => {}
+                _ => return Err(not_understood(line)),
+            }
+        }
+        let given = DVec2::new(coordinates[0].unwrap_or(0.0), coordinates[1].unwrap_or(0.0));
+        match (slot_start, repeats) {
+            _ if sets_origin => self.origin = given,
+            (Some(from), _) => {
+                self.go_to(coordinates);
+                self.cut(Stretch::line(from, self.point))?;
+            }
+            (_, Some(times @ 1..)) => {
+                self.drill(Copies::array(
+                    DAffine2::from_translation(self.point + given),
+                    [times, 1],
+                    [given, DVec2::ZERO],
+                ))?;
+                self.point += given * f64::from(times);
+            }
+            _ if repeats.is_none() && coordinates != [None; 5] => self.operate(coordinates)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Returns whether there is such a code.
+    fn set_mode(&mut self, letter: char, code: u32) -> Result<bool> {
+        match (letter, code) {
+            ('G', 0) => self.motion = Motion::Move,
+            ('G', 1) => self.motion = Motion::Line,
+            ('G', 2 | 3) => {
+                self.motion = Motion::Arc {
+                    is_clockwise: code == 2,
+                }
+            }
+            ('G', 5 | 81) => self.motion = Motion::Drill,
+            ('G', 90 | 91) => self.is_incremental = code == 91,
+            ('M', 14 | 15) => {
+                self.is_down = Some(true);
+                self.cut(Stretch::line(self.point, self.point))?;
+            }
+            ('M', 16 | 17) => self.is_down = Some(false),
+            ('M', 0 | 30) => self.has_ended = true,
+            // The header's start and end, pauses, and having no compensation for the cutter's width.
+            ('M', 48 | 95 | 6 | 9) | ('G', 40) => {}
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn go_to(&mut self, coordinates: Coordinates) {
+        let base = if self.is_incremental {
+            self.point
+        } else {
+            self.origin
+        };
+        for axis in 0..2 {
+            self.point[axis] =
+                coordinates[axis].map_or(self.point[axis], |value| base[axis] + value);
+        }
+    }
+
+    fn operate(&mut self, coordinates: Coordinates) -> Result<()> {
+        let from = self.point;
+        self.go_to(coordinates);
+        let to = self.point;
+        match self.motion {
+            Motion::Drill => self.drill(Copies::one(DAffine2::from_translation(to))),
+            Motion::Move => Ok(()),
+            _ if self.is_down == Some(false) => Ok(()),
+            Motion::Line => self.cut(Stretch::line(from, to)),
+            Motion::Arc { is_clockwise } => {
+                let centre = match coordinates {
+                    [_, _, None, None, Some(radius)] => centre_for(radius, from, to, is_clockwise),
+                    [_, _, None, None, None] => {
+                        return Err(Error::input("an arc has neither a radius nor a centre"));
+                    }
+                    [_, _, i, j, _] => from + DVec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0)),
+                };
+                let stretches =
+                    Stretch::arc(centre, from, to, turn_about(centre, from, to, is_clockwise));
+                stretches
+                    .into_iter()
+                    .try_for_each(|stretch| self.cut(stretch))
+            }
+        }
+    }
+
+    fn use_tool(&mut self) -> Result<&Tool> {
+        let code = self
+            .tool
+            .ok_or_else(|| Error::input("it cuts before any tool is chosen"))?;
+        let tool = self.tools.get_mut(&code).filter(|tool| tool.diameter > 0.0);
+        let tool = tool.ok_or_else(|| {
+            Error::input(format!(
+                "the file gives no size for the tool T{code}; export it with its tool list"
+            ))
+        })?;
+        tool.uses += 1;
+        Ok(tool)
+    }
+
+    fn drill(&mut self, copies: Copies) -> Result<()> {
+        let hole = self.use_tool()?.hole.clone();
+        self.centres = self
+            .centres
+            .union(copies.bounds(Bounds::between(DVec2::ZERO, DVec2::ZERO)));
+        self.cell.push(Join::Add, Content::placed(hole, copies));
+        Ok(())
+    }
+
+    fn cut(&mut self, stretch: Stretch) -> Result<()> {
+        for path in stretch.track(self.use_tool()?.diameter) {
+            self.cell
+                .push(Join::Add, Content::of_path(path, FillRule::NonZero));
+        }
+        self.centres = self.centres.with(stretch.from).with(stretch.to);
+        Ok(())
+    }
+}
+
+/// That of the arc of at most half a turn, or of the longer one if the radius is negative.
+fn centre_for(radius: f64, from: DVec2, to: DVec2, is_clockwise: bool) -> DVec2 {
+    let half_chord = 0.5 * (to - from);
+    let rise = (radius * radius - half_chord.length_squared())
+        .max(0.0)
+        .sqrt();
+    let side = if is_clockwise == (radius < 0.0) {
+        1.0
+    } else {
+        -1.0
+    };
+    from + half_chord + side * rise * half_chord.perp().normalize_or_zero()
+}

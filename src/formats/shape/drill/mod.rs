@@ -1,0 +1,222 @@
+//! Drill files (Excellon and XNC), in millimetres with y up. The shape is the holes.
+
+mod machine;
+
+use machine::Machine;
+
+use super::boards::{self, declared_function};
+use super::drill_format::{DrillFormat, Looks, as_flag};
+use super::format::{Form, ShapeFormat, ShapeOptions};
+use super::numbers::{NumberFormat, Omitted, Units, count, decimal, words};
+use crate::error::{Error, Result};
+use crate::finding::{Code, Finding, Findings};
+use crate::geometry::Bounds;
+use crate::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
+
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "Excellon",
+    form: Form::Text { recognises, read },
+};
+
+/// A file with a narrower tool, in its own units, is in inches.
+const FINEST_METRIC_TOOL: f64 = 0.15;
+
+/// In capitals.
+struct Line {
+    number: u64,
+    /// Without spaces.
+    command: String,
+    comment: String,
+}
+
+fn lines(text: &str) -> impl Iterator<Item = Line> {
+    text.lines().zip(1..).map(|(line, number)| {
+        let (command, comment) = line.split_once(';').unwrap_or((line, ""));
+        let command = command
+            .split_whitespace()
+            .collect::<String>()
+            .to_uppercase();
+        Line {
+            number,
+            command,
+            comment: comment.to_uppercase(),
+        }
+    })
+}
+
+fn recognises(start: &str) -> bool {
+    let mut commands = lines(start).map(|line| line.command);
+    commands
+        .find(|command| !command.is_empty() && command != "%")
+        .is_some_and(|first| {
+            let is_tool =
+                first.starts_with('T') && words(&first).all(|(_, value)| decimal(value).is_ok());
+            let name = first.split(',').next().unwrap_or_default();
+            is_tool || ["M48", "M71", "M72", "METRIC", "INCH", "G90", "G05", "FMAT"].contains(&name)
+        })
+}
+
+/// What the header says comes before what comments say.
+fn stated_format(lines: &[Line]) -> DrillFormat {
+    let (mut header, mut comments) = (DrillFormat::default(), DrillFormat::default());
+    for line in lines {
+        comments.take_comment(&line.comment);
+        if ["METRIC", "INCH", "M71", "M72"]
+            .iter()
+            .any(|name| line.command.starts_with(name))
+        {
+            let mut own = DrillFormat::default();
+            line.command.split(',').for_each(|part| _ = own.take(part));
+            header = header.or(own);
+        }
+    }
+    header.or(comments)
+}
+
+fn guess_units(lines: &[Line]) -> Units {
+    let tools = lines.iter().filter(|line| line.command.starts_with('T'));
+    let sizes = tools
+        .flat_map(|line| words(&line.command))
+        .filter(|(letter, _)| *letter == 'C');
+    match sizes
+        .filter_map(|(_, size)| decimal(size).ok())
+        .reduce(f64::min)
+    {
+        Some(finest) if finest >= FINEST_METRIC_TOOL => Units::Millimetres,
+        _ => Units::Inches,
+    }
+}
+
+/// From Allegro's `T01 HOLESIZE 1. = 13.0 TOLERANCE = +0.0/-0.0 PLATED MILS QUANTITY = 8`.
+fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
+    let parts: Vec<&str> = comment.split_whitespace().collect();
+    let [tool, "HOLESIZE", _, "=", size, ref rest @ ..] = parts[..] else {
+        return None;
+    };
+    let unit = rest.iter().find_map(|&part| match part {
+        "MM" => Some(1.0),
+        "MILS" => Some(MILLIMETRES_PER_INCH / 1000.0),
+        _ => None,
+    });
+    Some((
+        count(tool.strip_prefix('T')?).ok()?,
+        decimal(size).ok()? * unit?,
+    ))
+}
+
+fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
+    for Line {
+        number,
+        command,
+        comment,
+    } in lines
+    {
+        let outcome = match tool_in_comment(comment) {
+            _ if machine.has_ended && command.starts_with(['X', 'Y']) => Err(Error::input(
+                "there are holes after the file's end; export it with a `T` code for each tool",
+            )),
+            _ if machine.has_ended => Ok(()),
+            Some((code, diameter)) if !machine.tools.contains_key(&code) => {
+                machine.define(code, diameter)
+            }
+            _ => machine.run(command),
+        };
+        outcome.map_err(|error| error.at(format!("line {number}")))?;
+    }
+    match machine.has_ended {
+        true => Ok(machine),
+        false => Err(Error::input(
+            "the file is truncated: it ends before its `M30`",
+        )),
+    }
+}
+
+/// The formats next to a guessed one, each with where it would put the holes.
+fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(String, Bounds)> {
+    let [before, after] = guess.digits;
+    let other_zeros = if guess.omitted == Omitted::Leading {
+        Omitted::Trailing
+    } else {
+        Omitted::Leading
+    };
+    let shifted = [-2, -1, 1, 2].into_iter().filter_map(|shift| {
+        let digits = match guess.omitted {
+            Omitted::Leading => [before, after.checked_add_signed(shift)?],
+            Omitted::Trailing => [before.checked_add_signed(shift)?, after],
+        };
+        digits
+            .iter()
+            .all(|count| (1..=9).contains(count))
+            .then_some(NumberFormat { digits, ..guess })
+    });
+    let formats = [NumberFormat {
+        omitted: other_zeros,
+        ..guess
+    }]
+    .into_iter()
+    .chain(shifted);
+    let outcome = |format| {
+        Some((
+            as_flag(units, format),
+            run(lines, Machine::new(format, units, false)).ok()?.centres,
+        ))
+    };
+    formats.filter_map(outcome).collect()
+}
+
+fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
+    let lines: Vec<Line> = lines(text).collect();
+    let (given, looks) = (
+        options.drill_format,
+        Looks::of(lines.iter().map(|line| &*line.command)),
+    );
+    let known = given.or(stated_format(&lines));
+    let units = known.units.unwrap_or_else(|| guess_units(&lines));
+    let (format, is_guess) = known.settle(units, &looks);
+    let machine = run(&lines, Machine::new(format, units, given.units.is_some()))?;
+
+    let (mut findings, centres) = (Findings::default(), machine.centres);
+    if (is_guess || known.units.is_none()) && !centres.is_empty() {
+        let message = format!(
+            "it does not say in full how its numbers are written; read as `--drill-format {}`, its \
+             holes span {:.1} x {:.1} mm",
+            as_flag(units, format),
+            centres.size().x,
+            centres.size().y
+        );
+        findings.push(Finding::new(Code::NumberFormatGuessed, message));
+    }
+    let tools = machine.tools.iter().map(|(code, tool)| Aperture {
+        code: format!("T{code}"),
+        shape: "circle".to_owned(),
+        size_mm: [tool.diameter; 2],
+        uses: tool.uses,
+    });
+    let facts = boards::Facts {
+        format: FORMAT.name,
+        units,
+        number_format: if looks.longest == 0 {
+            "with decimal points".to_owned()
+        } else {
+            format.to_string()
+        },
+        function: text.lines().find_map(declared_function),
+        apertures: tools.collect(),
+    };
+    let extent = machine.cell.bounds;
+    let mut shape = facts.into_shape(machine.cell.into(), extent, findings)?;
+    let alternatives = if is_guess {
+        alternatives(&lines, units, format)
+    } else {
+        Vec::new()
+    };
+    shape
+        .board
+        .drills
+        .extend((!centres.is_empty()).then_some(Drill {
+            file: None,
+            centres,
+            alternatives,
+        }));
+    Ok(shape)
+}

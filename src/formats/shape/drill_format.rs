@@ -1,0 +1,174 @@
+//! How a drill file writes its numbers: as it says, as the user says, or as they look.
+
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::formats::shape::numbers::{NumberFormat, Omitted, Units, unsigned, words};
+use crate::formats::text::quoted;
+
+/// How the numbers of a drill file are written, as far as that is known.
+///
+/// As text it is any of these, with commas between them: the digits before and after the point, as
+/// `2.4`; `mm` or `inch`; and `lz` or `tz` for the zeros that are kept, leading or trailing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DrillFormat {
+    pub(super) units: Option<Units>,
+    digits: Option<[u8; 2]>,
+    omitted: Option<Omitted>,
+}
+
+impl FromStr for DrillFormat {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut format = Self::default();
+        match text
+            .to_uppercase()
+            .split(',')
+            .all(|part| format.take(part.trim()))
+        {
+            true => Ok(format),
+            false => Err(Error::usage(format!(
+                "{} is no drill format: write digits, units and kept zeros, as in 2.4 or mm,3.3,lz",
+                quoted(text)
+            ))),
+        }
+    }
+}
+
+/// From `2.4`, `2:4` or `00.0000`.
+fn digits_of(text: &str) -> Option<[u8; 2]> {
+    let (before, after) = text.split_once(['.', ':'])?;
+    let is_pattern = before.bytes().chain(after.bytes()).all(|byte| byte == b'0');
+    let count = |part: &str| match is_pattern {
+        true => u8::try_from(part.len()).ok(),
+        false => part.parse().ok(),
+    };
+    Some([count(before)?, count(after)?])
+        .filter(|digits| digits.iter().all(|count| (1..=9).contains(count)))
+}
+
+impl DrillFormat {
+    /// Takes one part, in capitals, and returns whether it is one.
+    pub(super) fn take(&mut self, part: &str) -> bool {
+        match part {
+            "MM" | "METRIC" | "M71" => self.units = Some(Units::Millimetres),
+            "IN" | "INCH" | "M72" => self.units = Some(Units::Inches),
+            "LZ" => self.omitted = Some(Omitted::Trailing),
+            "TZ" => self.omitted = Some(Omitted::Leading),
+            _ if digits_of(part).is_some() => self.digits = digits_of(part),
+            _ => return false,
+        }
+        true
+    }
+
+    /// Takes a comment in capitals, such as Altium's `FILE_FORMAT=2:5`, KiCad's
+    /// `FORMAT={3:3/ ABSOLUTE / METRIC / SUPPRESS LEADING ZEROS}` or Xpedition's
+    /// `FORMAT : 3.3 / ABSOLUTE / MM / LEADING`.
+    pub(super) fn take_comment(&mut self, comment: &str) {
+        let comment = comment.trim_start();
+        let Some(rest) = comment
+            .strip_prefix("FILE_")
+            .unwrap_or(comment)
+            .strip_prefix("FORMAT")
+        else {
+            return;
+        };
+        for part in rest.split(['/', ' ', '\t', '=', '{', '}', ',']) {
+            match part {
+                "LEADING" | "TRAILING" if rest.contains("KEEP") => {}
+                "LEADING" => self.omitted = Some(Omitted::Leading),
+                "TRAILING" => self.omitted = Some(Omitted::Trailing),
+                _ => _ = self.take(part.trim_start_matches(':')),
+            }
+        }
+    }
+
+    /// Its own parts, and another's where it has none.
+    pub(super) fn or(self, other: Self) -> Self {
+        Self {
+            units: self.units.or(other.units),
+            digits: self.digits.or(other.digits),
+            omitted: self.omitted.or(other.omitted),
+        }
+    }
+
+    /// The format to read by, and whether that is a guess which matters.
+    pub(super) fn settle(self, units: Units, looks: &Looks) -> (NumberFormat, bool) {
+        let is_fixed = looks.shortest == looks.longest && looks.has_leading_zero;
+        let omitted = self
+            .omitted
+            .unwrap_or(match looks.has_leading_zero && !is_fixed {
+                true => Omitted::Trailing,
+                false => Omitted::Leading,
+            });
+        let [before, after] = if units == Units::Inches {
+            [2, 4]
+        } else {
+            [3, 3]
+        };
+        let usual = match looks.longest {
+            5 if is_fixed && omitted == Omitted::Leading => [before, 5 - before],
+            8 if units == Units::Millimetres => [4, 4],
+            longest => [before, after.max(longest.saturating_sub(before)).min(9)],
+        };
+        let digits = self.digits.unwrap_or(usual);
+        let is_full = looks.shortest == digits[0] + digits[1] && looks.longest == looks.shortest;
+        // A leading zero beside shorter numbers shows which are left out.
+        let knows_zeros = self.omitted.is_some() || is_full || omitted == Omitted::Trailing;
+        (
+            NumberFormat { digits, omitted },
+            looks.longest > 0 && !(self.digits.is_some() && knows_zeros),
+        )
+    }
+}
+
+/// As it would be given on the command line.
+pub(super) fn as_flag(
+    units: Units,
+    NumberFormat {
+        digits: [before, after],
+        omitted,
+    }: NumberFormat,
+) -> String {
+    format!(
+        "{},{before}.{after},{}",
+        units.name(),
+        if omitted == Omitted::Leading {
+            "tz"
+        } else {
+            "lz"
+        }
+    )
+}
+
+/// The coordinates of a file that have no point and are not zero.
+pub(super) struct Looks {
+    /// In digits; 0 if there is none.
+    pub longest: u8,
+    shortest: u8,
+    has_leading_zero: bool,
+}
+
+impl Looks {
+    pub fn of<'a>(commands: impl Iterator<Item = &'a str>) -> Self {
+        let mut looks = Self {
+            longest: 0,
+            shortest: u8::MAX,
+            has_leading_zero: false,
+        };
+        for (_, value) in commands
+            .flat_map(words)
+            .filter(|(letter, _)| "XY".contains(*letter))
+        {
+            let digits = unsigned(value);
+            if !digits.contains('.') && digits.bytes().any(|digit| digit != b'0') {
+                let length = u8::try_from(digits.len()).unwrap_or(u8::MAX);
+                (looks.longest, looks.shortest) =
+                    (looks.longest.max(length), looks.shortest.min(length));
+                looks.has_leading_zero |= digits.starts_with('0');
+            }
+        }
+        looks
+    }
+}

@@ -1,0 +1,189 @@
+//! Apertures: what a flash places, and what a draw sweeps.
+
+use std::sync::Arc;
+
+use glam::{DMat2, DVec2};
+
+use super::macros::Macros;
+use super::primitives::{corners, regular, ring};
+use crate::drawing::{Cell, Content, Join};
+use crate::error::{Error, Result};
+use crate::formats::shape::numbers::decimal;
+use crate::formats::shape::tracks::{Stretch, disc};
+use crate::geometry::{Bounds, FillRule, Path};
+
+/// In millimetres.
+pub(super) struct Aperture {
+    pub code: u32,
+    /// For people.
+    pub shape: String,
+    pub cell: Arc<Cell>,
+    /// Around all that it draws, with or without an area.
+    pub extent: Bounds,
+    /// Whether what it cuts is cut from the image, and not only from itself.
+    pub is_block: bool,
+    /// `None` if it can only be flashed.
+    pub nib: Option<Nib>,
+    pub uses: u64,
+}
+
+/// All within half a width of a convex polygon, which may be a line or a point. A hole plays no part
+/// in a draw.
+pub(super) struct Nib {
+    corners: Vec<DVec2>,
+    width: f64,
+}
+
+impl Aperture {
+    /// `definition` follows the code in an `AD` command. `unit` is the millimetres in one of the file's.
+    pub fn define(code: u32, definition: &str, unit: f64, macros: &mut Macros<'_>) -> Result<Self> {
+        let (name, values) = definition.split_once(',').unwrap_or((definition, ""));
+        let values = values.split(['X', 'x']).filter(|_| !values.is_empty());
+        let values = values.map(decimal).collect::<Result<Vec<f64>>>()?;
+        let (shape, cell, nib) = match Nib::standard(name, &values, unit)? {
+            Some((shape, nib, hole)) => (shape, nib.flash(hole, unit)?, Some(nib)),
+            None => (name, macros.expand(name, &values, unit)?, None),
+        };
+        Ok(Self {
+            code,
+            shape: shape.to_owned(),
+            extent: nib.as_ref().map_or(cell.bounds, Nib::bounds),
+            cell: cell.into(),
+            is_block: false,
+            nib,
+            uses: 0,
+        })
+    }
+}
+
+impl Nib {
+    /// With its name and the values of its hole; `None` if the name is a macro's.
+    fn standard<'a>(
+        name: &str,
+        values: &'a [f64],
+        unit: f64,
+    ) -> Result<Option<(&'static str, Self, &'a [f64])>> {
+        let (shape, corners, width, hole): (_, Vec<DVec2>, f64, &[f64]) = match (name, values) {
+            ("C", &[diameter, ref hole @ ..]) if diameter >= 0.0 => {
+                ("circle", vec![DVec2::ZERO], diameter, hole)
+            }
+            ("R", &[width, height, ref hole @ ..]) if width.min(height) >= 0.0 => (
+                "rectangle",
+                corners(DVec2::ZERO, DVec2::new(width, height)).into(),
+                0.0,
+                hole,
+            ),
+            ("O", &[width, height, ref hole @ ..]) if width.min(height) >= 0.0 => {
+                let end = 0.5 * (DVec2::new(width, height) - width.min(height));
+                ("obround", vec![-end, end], width.min(height), hole)
+            }
+            ("P", &[diameter, sides, ref rest @ ..]) if diameter >= 0.0 => {
+                let (degrees, hole) = rest.split_first().unwrap_or((&0.0, &[]));
+                (
+                    "polygon",
+                    regular(DVec2::ZERO, diameter, sides, *degrees)?,
+                    0.0,
+                    hole,
+                )
+            }
+            ("C" | "R" | "O" | "P", _) => {
+                return Err(Error::input(format!(
+                    "an aperture `{name}` lacks a size, or has a negative one"
+                )));
+            }
+            _ => return Ok(None),
+        };
+        let corners = corners.into_iter().map(|corner| corner * unit).collect();
+        Ok(Some((
+            shape,
+            Self {
+                corners,
+                width: width * unit,
+            },
+            hole,
+        )))
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.corners
+            .iter()
+            .copied()
+            .fold(Bounds::EMPTY, Bounds::with)
+            .grown(0.5 * self.width)
+    }
+
+    fn flash(&self, hole: &[f64], unit: f64) -> Result<Cell> {
+        let standing = self.sweep(Stretch::line(DVec2::ZERO, DVec2::ZERO), DMat2::IDENTITY)?;
+        let mut cell = Cell::from_iter(
+            standing
+                .into_iter()
+                .map(|path| Content::of_path(path, FillRule::NonZero)),
+        );
+        let hole = match *hole {
+            [] | [0.0] | [0.0, _] => return Ok(cell),
+            [diameter] | [diameter, 0.0] if diameter > 0.0 => disc(DVec2::ZERO, diameter * unit),
+            [width, height] if width.min(height) > 0.0 => {
+                ring(corners(DVec2::ZERO, DVec2::new(width, height) * unit))
+            }
+            _ => {
+                return Err(Error::input(
+                    "an aperture's hole has too many sizes, or a negative one",
+                ));
+            }
+        };
+        cell.push(Join::Cut, Content::of_path(hole, FillRule::NonZero));
+        Ok(cell)
+    }
+
+    /// Paths whose union it covers on the way. `pose` keeps angles.
+    pub fn sweep(&self, stretch: Stretch, pose: DMat2) -> Result<Vec<Path>> {
+        let width = self.width * pose.x_axis.length();
+        if self.corners.iter().all(|&corner| corner == DVec2::ZERO) {
+            return Ok(if width > 0.0 {
+                stretch.track(width)
+            } else {
+                Vec::new()
+            });
+        }
+        if stretch.turn != 0.0 {
+            return Err(Error::input("only a circle can draw an arc"));
+        }
+        let at = |place: DVec2| {
+            self.corners
+                .iter()
+                .map(move |&corner| place + pose * corner)
+        };
+        let hull = convex_hull(at(stretch.from).chain(at(stretch.to)).collect());
+        let sides = hull
+            .iter()
+            .zip(hull.iter().cycle().skip(1))
+            .take(if hull.len() > 2 { hull.len() } else { 1 });
+        let rims = sides
+            .filter(|_| width > 0.0)
+            .flat_map(|(&from, &to)| Stretch::line(from, to).track(width));
+        Ok(rims
+            .chain((hull.len() > 2).then(|| ring(hull.clone())))
+            .collect())
+    }
+}
+
+/// Anticlockwise, by Andrew's monotone chain.
+fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
+    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    points.dedup();
+    let half = |points: &mut dyn Iterator<Item = &DVec2>| {
+        let mut chain: Vec<DVec2> = Vec::new();
+        for &point in points {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(point - a) <= 0.0) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        chain
+    };
+    match points.len() {
+        1 => points,
+        _ => [half(&mut points.iter()), half(&mut points.iter().rev())].concat(),
+    }
+}

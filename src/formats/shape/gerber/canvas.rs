@@ -1,0 +1,156 @@
+//! The image so far, with the blocks that are open on top of it.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use crate::drawing::{Cell, Content, Copies, Join};
+use crate::error::{Error, Result};
+use crate::geometry::{Bounds, FillRule, Path};
+use crate::limits;
+
+pub(super) struct Block {
+    pub cell: Cell,
+    /// Around all that it draws, with or without an area.
+    pub extent: Bounds,
+    purpose: Purpose,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Image,
+    Aperture(u32),
+    Repeat(Copies),
+}
+
+pub(super) struct Canvas {
+    open: Block,
+    below: Vec<Block>,
+}
+
+impl Block {
+    fn new(purpose: Purpose) -> Self {
+        Self {
+            cell: Cell::default(),
+            extent: Bounds::EMPTY,
+            purpose,
+        }
+    }
+}
+
+impl Canvas {
+    pub fn new() -> Self {
+        Self {
+            open: Block::new(Purpose::Image),
+            below: Vec::new(),
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.below
+            .iter()
+            .chain([&self.open])
+            .all(|block| block.extent.is_empty())
+    }
+
+    pub fn reach(&mut self, bounds: Bounds) {
+        self.open.extent = self.open.extent.union(bounds);
+    }
+
+    pub fn paint(&mut self, path: Path, fill: FillRule, is_clear: bool) {
+        self.open.cell.push(
+            Join::Add.reversed_if(is_clear),
+            Content::of_path(path, fill),
+        );
+        self.reach(self.open.cell.bounds);
+    }
+
+    /// What is clear in a block clears the image too; a hole in any other cell does not.
+    pub fn place(
+        &mut self,
+        cell: Arc<Cell>,
+        extent: Bounds,
+        copies: Copies,
+        is_block: bool,
+        is_clear: bool,
+    ) {
+        self.reach(copies.bounds(extent));
+        let join = if is_block && !cell.is_union {
+            Join::Replay { reversed: false }
+        } else {
+            Join::Add
+        };
+        if !cell.items().is_empty() {
+            self.open
+                .cell
+                .push(join.reversed_if(is_clear), Content::placed(cell, copies));
+        }
+    }
+
+    pub fn begin(&mut self, purpose: Purpose) -> Result<()> {
+        self.below
+            .push(std::mem::replace(&mut self.open, Block::new(purpose)));
+        limits::check(
+            self.below.len() as u64,
+            limits::CELL_NESTING,
+            "levels of blocks",
+        )
+    }
+
+    /// `counts` and `steps` are along x and y.
+    pub fn begin_repeat(&mut self, counts: [u32; 2], steps: [f64; 2]) -> Result<()> {
+        // Copies on one spot change nothing.
+        let [columns, rows] = [0, 1].map(|axis| {
+            if steps[axis] == 0.0 {
+                1
+            } else {
+                counts[axis].max(1)
+            }
+        });
+        if [columns, rows] == [1; 2] {
+            return Ok(());
+        }
+        // The specification copies along y first, which matters where clear parts overlap.
+        let steps = [DVec2::new(0.0, steps[1]), DVec2::new(steps[0], 0.0)];
+        self.begin(Purpose::Repeat(Copies::array(
+            DAffine2::IDENTITY,
+            [rows, columns],
+            steps,
+        )))
+    }
+
+    fn end(&mut self) -> Result<Block> {
+        let below = self
+            .below
+            .pop()
+            .unwrap_or_else(|| Block::new(Purpose::Image));
+        let block = std::mem::replace(&mut self.open, below);
+        block.cell.check().map(|()| block)
+    }
+
+    /// Does nothing if no repeat is open.
+    pub fn end_repeat(&mut self) -> Result<()> {
+        if let Purpose::Repeat(copies) = self.open.purpose {
+            let Block { cell, extent, .. } = self.end()?;
+            self.place(cell.into(), extent, copies, true, false);
+        }
+        Ok(())
+    }
+
+    /// With its code.
+    pub fn end_aperture(&mut self) -> Result<(u32, Block)> {
+        self.end_repeat()?;
+        match self.open.purpose {
+            Purpose::Aperture(code) => Ok((code, self.end()?)),
+            _ => Err(Error::input("a block ends, but none has begun")),
+        }
+    }
+
+    pub fn finish(&mut self) -> Result<Block> {
+        self.end_repeat()?;
+        match self.open.purpose {
+            Purpose::Aperture(code) => Err(Error::input(format!("the block D{code} never ends"))),
+            _ => self.end(),
+        }
+    }
+}

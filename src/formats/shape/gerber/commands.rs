@@ -1,0 +1,77 @@
+//! A file as its commands, each of which ends with `*`.
+
+use std::borrow::Cow;
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub(super) struct Command<'a> {
+    /// Without its `*`. A macro's definition is one command, with those of its primitives.
+    pub text: &'a str,
+    /// Where it starts in the file.
+    pub offset: usize,
+    /// Whether it stands between `%` signs.
+    pub is_extended: bool,
+}
+
+/// Lines may be broken anywhere.
+pub(super) fn squeezed(text: &str) -> Cow<'_, str> {
+    match text.bytes().any(|byte| byte.is_ascii_whitespace()) {
+        true => Cow::Owned(text.split_ascii_whitespace().collect()),
+        false => Cow::Borrowed(text),
+    }
+}
+
+pub(super) fn truncated() -> Error {
+    Error::input("the file is truncated: it ends before its `M02`")
+}
+
+#[derive(Clone)]
+pub(super) struct Commands<'a> {
+    text: &'a str,
+    pub offset: usize,
+    is_extended: bool,
+}
+
+impl<'a> Commands<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self {
+            text,
+            offset: 0,
+            is_extended: false,
+        }
+    }
+
+    /// The next command. There is none only if the file is cut short.
+    pub fn next(&mut self) -> Result<Command<'a>> {
+        let bytes = self.text.as_bytes();
+        loop {
+            match bytes.get(self.offset).ok_or_else(truncated)? {
+                b'%' => self.is_extended ^= true,
+                byte if *byte == b'*' || byte.is_ascii_whitespace() => {}
+                _ => break,
+            }
+            self.offset += 1;
+        }
+        let (offset, rest) = (self.offset, &self.text[self.offset..]);
+        let end = match self.is_extended {
+            true if rest.starts_with("AM") => rest.find('%'),
+            true if !rest.starts_with("G04") => rest.find(['*', '%']),
+            _ => rest.bytes().position(|byte| byte == b'*'),
+        };
+        let is_last = || rest.trim_end() == "M02";
+        let text = &rest[..end
+            .or_else(|| is_last().then_some(rest.len()))
+            .ok_or_else(truncated)?];
+        self.offset += text.len();
+        Ok(Command {
+            text,
+            offset,
+            is_extended: self.is_extended,
+        })
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.offset..]
+    }
+}

@@ -1,0 +1,230 @@
+//! Aperture macros: primitives that are added and cut in order, within the aperture alone.
+
+use std::collections::HashMap;
+
+use glam::DVec2;
+
+use super::arithmetic::{Variables, evaluate};
+use super::commands::{Command, squeezed};
+use super::primitives::{bar, corners, moire, regular, ring, thermal};
+use crate::drawing::{Cell, Content, Join};
+use crate::error::{Error, Result};
+use crate::formats::shape::numbers::count;
+use crate::formats::shape::tracks::disc;
+use crate::formats::text::{line_at, quoted};
+use crate::geometry::{FillRule, Path, Pose};
+use crate::limits;
+
+pub(super) struct Macros<'a> {
+    file: &'a str,
+    /// Each body, with where it starts.
+    bodies: HashMap<String, (&'a str, usize)>,
+    /// What all their uses have expanded to, in bytes.
+    spent: u64,
+}
+
+impl<'a> Macros<'a> {
+    pub fn of(file: &'a str) -> Self {
+        Self {
+            file,
+            bodies: HashMap::new(),
+            spent: 0,
+        }
+    }
+
+    /// A body is read only when it is used, since until then it cannot change the image.
+    pub fn define(&mut self, Command { text, offset, .. }: Command<'a>) {
+        let (head, body) = text.split_once('*').unwrap_or((text, ""));
+        self.bodies.insert(
+            squeezed(&head["AM".len()..]).into_owned(),
+            (body, offset + head.len() + 1),
+        );
+    }
+
+    /// `unit` is the millimetres in one of the file's.
+    pub fn expand(&mut self, name: &str, arguments: &[f64], unit: f64) -> Result<Cell> {
+        let &(body, mut offset) = self
+            .bodies
+            .get(name)
+            .ok_or_else(|| Error::input(format!("no macro {} has been defined", quoted(name))))?;
+        let (mut cell, mut variables) = (
+            Cell::default(),
+            (1..).zip(arguments.iter().copied()).collect(),
+        );
+        for statement in body.split('*') {
+            let start = offset + statement.len() - statement.trim_start().len();
+            run(statement, &mut variables, unit, &mut cell).map_err(|error| {
+                error.at(format!(
+                    "macro {}, {}",
+                    quoted(name),
+                    line_at(self.file, start)
+                ))
+            })?;
+            offset += statement.len() + 1;
+            self.check(body, &cell)?;
+        }
+        self.spent = self.check(body, &cell)?;
+        Ok(cell)
+    }
+
+    /// Returns what would be spent with one more aperture.
+    fn check(&self, body: &str, cell: &Cell) -> Result<u64> {
+        /// About the memory of a primitive, and of one of its corners.
+        const SHAPE_BYTES: u64 = 512;
+        const VERTEX_BYTES: u64 = 16;
+        let spent = self.spent
+            + body.len() as u64
+            + SHAPE_BYTES * cell.load.shapes
+            + VERTEX_BYTES * cell.load.vertices;
+        limits::check(spent, limits::UNPACKED_BYTES, "bytes that macros expand to").map(|()| spent)
+    }
+}
+
+fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -> Result<()> {
+    let statement = statement.trim();
+    let is_comment = statement
+        .strip_prefix('0')
+        .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()));
+    if statement.is_empty() || is_comment {
+        return Ok(());
+    }
+    let statement = squeezed(statement);
+    if let Some((name, value)) = statement
+        .strip_prefix('$')
+        .and_then(|rest| rest.split_once('='))
+    {
+        variables.insert(count(name)?, evaluate(value, variables)?);
+        return Ok(());
+    }
+    let fields = statement.trim_end_matches(',').split(',');
+    let values = fields
+        .map(|field| evaluate(field, variables))
+        .collect::<Result<Vec<f64>>>()?;
+    let (exposure, paths, after) = primitive(values[0], &values[1..])?;
+    let join = match exposure {
+        0.0 => Join::Cut,
+        1.0 => Join::Add,
+        2.0 => Join::Toggle,
+        _ => {
+            return Err(Error::input(format!(
+                "an exposure is {exposure}; it must be 0 or 1"
+            )));
+        }
+    };
+    // It turns about the macro's origin, and not its own centre.
+    let degrees = after.first().copied().unwrap_or(0.0);
+    let map = Pose {
+        degrees,
+        magnification: unit,
+        ..Pose::UPRIGHT
+    }
+    .at(DVec2::ZERO);
+    for mut path in paths {
+        path.transform(&map);
+        let fill = if path.stroke_width.is_some() {
+            FillRule::NonZero
+        } else {
+            FillRule::EvenOdd
+        };
+        cell.push(join, Content::of_path(path, fill));
+    }
+    Ok(())
+}
+
+fn sizes<const COUNT: usize>(values: [f64; COUNT]) -> Result<bool> {
+    match values.into_iter().find(|&size| size < 0.0) {
+        Some(size) => Err(Error::input(format!(
+            "a size is {size}; it must not be negative"
+        ))),
+        None => Ok(!values.contains(&0.0)),
+    }
+}
+
+/// Its exposure, its shapes, and the values after its own, which start with its rotation.
+fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
+    let point = DVec2::new;
+    let one = |has_area: bool, path: Path| Vec::from_iter(has_area.then_some(path));
+    Ok(match (code, values) {
+        (1.0, &[exposure, diameter, x, y, ref after @ ..]) => (
+            exposure,
+            one(sizes([diameter])?, disc(point(x, y), diameter)),
+            after,
+        ),
+        (2.0 | 20.0, &[exposure, width, x0, y0, x1, y1, ref after @ ..]) => {
+            let (from, to) = (point(x0, y0), point(x1, y1));
+            (
+                exposure,
+                one(sizes([width])? && from != to, bar(from, to, width)),
+                after,
+            )
+        }
+        (21.0 | 22.0, &[exposure, width, height, x, y, ref after @ ..]) => {
+            let size = point(width, height);
+            let centre = point(x, y)
+                + if code == 22.0 {
+                    0.5 * size
+                } else {
+                    DVec2::ZERO
+                };
+            (
+                exposure,
+                one(sizes([width, height])?, ring(corners(centre, size))),
+                after,
+            )
+        }
+        (4.0, &[exposure, sides, ref rest @ ..]) => {
+            let (points, after) = rest.as_chunks::<2>();
+            if points.len() as f64 != sides + 1.0 {
+                return Err(Error::input(format!(
+                    "an outline of {sides} sides has {} points, where it needs one more than its sides",
+                    points.len()
+                )));
+            }
+            (
+                exposure,
+                vec![Path::new().ring(points.iter().copied())],
+                after,
+            )
+        }
+        (5.0, &[exposure, sides, x, y, diameter, ref after @ ..]) => (
+            exposure,
+            one(
+                sizes([diameter])?,
+                ring(regular(point(x, y), diameter, sides, 0.0)?),
+            ),
+            after,
+        ),
+        (
+            6.0,
+            &[
+                x,
+                y,
+                outer,
+                thickness,
+                gap,
+                rings,
+                width,
+                length,
+                ref after @ ..,
+            ],
+        ) => {
+            let values = [outer, thickness, gap, rings, width, length];
+            (
+                1.0,
+                sizes(values).and_then(|_| moire(point(x, y), values))?,
+                after,
+            )
+        }
+        (7.0, &[x, y, outer, inner, gap, ref after @ ..]) => (
+            1.0,
+            sizes([outer, inner, gap]).map(|_| thermal(point(x, y), [outer, inner, gap]))?,
+            after,
+        ),
+        _ => {
+            return Err(Error::input(format!(
+                "there is no primitive {code} with {} values",
+                values.len()
+            )));
+        }
+    })
+}

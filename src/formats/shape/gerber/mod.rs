@@ -1,0 +1,153 @@
+//! Gerber (RS-274X and X2), in millimetres with y up.
+//!
+//! A file is a list of dark and clear objects, which is what a cell is. Each aperture is a cell too,
+//! and a flash places it.
+
+mod aperture;
+mod arcs;
+mod arithmetic;
+mod canvas;
+mod commands;
+mod extended;
+mod macros;
+mod plotter;
+mod primitives;
+
+use glam::{DAffine2, DVec2};
+
+use canvas::Block;
+use commands::{Command, Commands, squeezed};
+use plotter::Plotter;
+
+use super::boards::{self, declared_function};
+use super::format::{Form, ShapeFormat, ShapeOptions};
+use super::numbers::Units;
+use crate::drawing::{Copies, Drawing};
+use crate::error::Result;
+use crate::finding::{Code, Finding, Findings};
+use crate::formats::text::{line_at, line_number};
+use crate::geometry::Pose;
+use crate::shape::{Aperture, Shape};
+
+pub(super) const FORMAT: ShapeFormat = ShapeFormat {
+    name: "Gerber",
+    form: Form::Text { recognises, read },
+};
+
+fn recognises(start: &str) -> bool {
+    /// More than any first command but a comment takes.
+    const NEAR: usize = 256;
+    let start = start.trim_start_matches(|c: char| c == '*' || c.is_whitespace());
+    let is_ended = || start.bytes().take(NEAR).any(|byte| byte == b'*');
+    match start.as_bytes() {
+        [b'%', ..] => {
+            let name = start.trim_start_matches(|c: char| "%*".contains(c) || c.is_whitespace());
+            matches!(
+                name.as_bytes(),
+                [b'A'..=b'Z', b'A'..=b'Z', ..] | [b'G', b'0', b'4', ..]
+            ) && is_ended()
+        }
+        [b'G' | b'D' | b'N' | b'X', b'0'..=b'9', ..] => {
+            start.starts_with("G04") || start.lines().next().is_some_and(|line| line.contains('*'))
+        }
+        _ => false,
+    }
+}
+
+fn is_comment(command: &Command<'_>) -> bool {
+    let rest = command.text.strip_prefix("G4");
+    command.text.starts_with("G04")
+        || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+/// Those that a file first states, which some do only after their apertures.
+fn first_units(mut commands: Commands<'_>) -> Option<Units> {
+    std::iter::from_fn(|| commands.next().ok()).find_map(|command| match command.text.trim_end() {
+        text if text == "MOMM" || text.starts_with("G71") => Some(Units::Millimetres),
+        text if text == "MOIN" || text.starts_with("G70") => Some(Units::Inches),
+        _ => None,
+    })
+}
+
+fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
+    let (mut commands, mut findings) = (Commands::of(text), Findings::default());
+    let units = first_units(commands.clone()).unwrap_or_else(|| {
+        findings.push(Finding::new(
+            Code::SizeAssumed,
+            "it states no units, and is taken to be in inches",
+        ));
+        Units::Inches
+    });
+    let (mut plotter, mut told) = (Plotter::new(text, units), Vec::new());
+    while !plotter.has_ended {
+        let command = commands.next()?;
+        if command.is_extended || is_comment(&command) {
+            plotter.function = plotter
+                .function
+                .take()
+                .or_else(|| declared_function(command.text));
+        }
+        let outcome = match command.is_extended {
+            _ if is_comment(&command) => Ok(()),
+            true => plotter.run_extended(command),
+            false => plotter.run(&squeezed(command.text)),
+        };
+        outcome.map_err(|error| error.at(line_at(text, command.offset)))?;
+        for doubt @ (code, message) in plotter.doubts.drain(..) {
+            if !told.contains(&doubt) {
+                told.push(doubt);
+                findings
+                    .push(Finding::new(code, message).at_line(line_number(text, command.offset)));
+            }
+        }
+    }
+    if commands.rest().contains(['X', 'Y']) && commands.rest().contains("D0") {
+        let finding = Finding::new(
+            Code::GeometryLeftOut,
+            "the file ends here, and what it draws afterwards is left out",
+        );
+        findings.push(finding.at_line(line_number(text, commands.offset)));
+    }
+    into_shape(plotter, findings)
+}
+
+fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
+    let (
+        Block {
+            cell, mut extent, ..
+        },
+        image,
+    ) = (plotter.canvas.finish()?, plotter.image);
+    let mut drawing = Drawing::from(cell);
+    let turn = Pose {
+        degrees: image.degrees,
+        ..Pose::UPRIGHT
+    }
+    .at(DVec2::ZERO);
+    let map = turn * DAffine2::from_translation(image.offset);
+    if map != DAffine2::IDENTITY {
+        (drawing, extent) = (
+            drawing.placed(Copies::in_other_units(map)),
+            extent.mapped(&map),
+        );
+    }
+    drawing.is_complement = image.is_negative;
+    let apertures = plotter.apertures.iter().map(|aperture| Aperture {
+        code: format!("D{}", aperture.code),
+        shape: aperture.shape.clone(),
+        size_mm: aperture.extent.size().max(DVec2::ZERO).into(),
+        uses: aperture.uses,
+    });
+    let facts = boards::Facts {
+        format: FORMAT.name,
+        units: plotter.units,
+        number_format: plotter
+            .format
+            .map_or(String::new(), |format| format.to_string()),
+        function: plotter.function,
+        apertures: apertures.collect(),
+    };
+    let mut shape = facts.into_shape(drawing, extent, findings)?;
+    shape.board.extent = Some(extent).filter(|extent| !extent.is_empty());
+    Ok(shape)
+}

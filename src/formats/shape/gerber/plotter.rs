@@ -1,0 +1,299 @@
+//! The state of the plotter, and the commands that move and draw.
+
+use std::collections::HashMap;
+
+use glam::{DAffine2, DVec2};
+
+use super::aperture::Aperture;
+use super::arcs::{Arc, Quadrants};
+use super::canvas::Canvas;
+use super::macros::Macros;
+use crate::drawing::Copies;
+use crate::error::{Error, Result};
+use crate::finding::Code;
+use crate::formats::shape::numbers::{NumberFormat, Units, count, not_understood, words};
+use crate::formats::shape::tracks::Stretch;
+use crate::geometry::{FillRule, Mirror, Path, Pose};
+
+/// A contour's end may be this many millimetres from its start by rounding alone.
+const CLOSED_MM: f64 = 0.003;
+
+/// The values of `X`, `Y`, `I` and `J` in one command.
+type Coordinates = [Option<f64>; 4];
+
+/// The settings of the whole image, which are all deprecated.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Image {
+    /// These two act on coordinates, and not on apertures.
+    pub mirror: DVec2,
+    pub scale: DVec2,
+    pub offset: DVec2,
+    pub degrees: f64,
+    pub is_negative: bool,
+}
+
+pub(super) struct Plotter<'a> {
+    pub format: Option<NumberFormat>,
+    pub units: Units,
+    pub is_incremental: bool,
+    pub image: Image,
+    pub macros: Macros<'a>,
+    pub apertures: Vec<Aperture>,
+    /// Where each code's latest definition is in `apertures`.
+    codes: HashMap<u32, usize>,
+    pub canvas: Canvas,
+    pub is_clear: bool,
+    /// How apertures are mirrored, and then turned and scaled.
+    pub mirror: Mirror,
+    pub pose: Pose,
+    pub function: Option<String>,
+    /// What is doubtful about the command in hand.
+    pub doubts: Vec<(Code, &'static str)>,
+    pub has_ended: bool,
+    selected: Option<u32>,
+    point: DVec2,
+    /// `None` for lines; otherwise whether arcs are clockwise.
+    clockwise: Option<bool>,
+    quadrants: Option<Quadrants>,
+    last_operation: Option<u32>,
+    /// While a region is open, its contour so far.
+    contour: Option<Path>,
+}
+
+impl<'a> Plotter<'a> {
+    pub fn new(file: &'a str, units: Units) -> Self {
+        Self {
+            format: None,
+            units,
+            is_incremental: false,
+            image: Image {
+                mirror: DVec2::ONE,
+                scale: DVec2::ONE,
+                offset: DVec2::ZERO,
+                degrees: 0.0,
+                is_negative: false,
+            },
+            macros: Macros::of(file),
+            apertures: Vec::new(),
+            codes: HashMap::new(),
+            canvas: Canvas::new(),
+            is_clear: false,
+            mirror: Mirror::None,
+            pose: Pose::UPRIGHT,
+            function: None,
+            doubts: Vec::new(),
+            has_ended: false,
+            selected: None,
+            point: DVec2::ZERO,
+            clockwise: None,
+            quadrants: None,
+            last_operation: None,
+            contour: None,
+        }
+    }
+
+    pub fn define(&mut self, aperture: Aperture) {
+        self.codes.insert(aperture.code, self.apertures.len());
+        self.apertures.push(aperture);
+    }
+
+    /// Runs a command of letters and numbers, which has no spaces.
+    pub fn run(&mut self, command: &str) -> Result<()> {
+        let (mut coordinates, mut operation) = (Coordinates::default(), None);
+        for (letter, value) in words(command) {
+            if let Some(slot) = "XYIJ".find(letter) {
+                // Several commands may stand in one block.
+                if coordinates[slot].is_some() {
+                    return Err(not_understood(command));
+                }
+                coordinates[slot] =
+                    Some(self.length(value)? * (self.image.mirror * self.image.scale)[slot % 2]);
+                continue;
+            }
+            match (letter, count(value).map_err(|_| not_understood(command))?) {
+                ('D', code @ 1..=3) if coordinates == [None; 4] && operation.is_none() => {
+                    operation = Some(code)
+                }
+                ('D', code @ 1..=3) if operation.is_none() => {
+                    self.operate(code, std::mem::take(&mut coordinates))?
+                }
+                ('D', code @ 10..) => self.selected = Some(code),
+                ('G', code) if self.set_mode(code) => {}
+                ('M', 0 | 2 | 30) => self.has_ended = true,
+                ('M', 1) | ('N', _) => {}
+                _ => return Err(not_understood(command)),
+            }
+        }
+        if operation.is_some() || coordinates != [None; 4] {
+            let code = operation.or(self.last_operation);
+            let code = code
+                .ok_or_else(|| Error::input("coordinates come before any `D01`, `D02` or `D03`"))?;
+            self.operate(code, coordinates)?;
+        }
+        if self.has_ended && self.contour.is_some() {
+            return Err(Error::input("the file ends inside a region"));
+        }
+        Ok(())
+    }
+
+    fn length(&self, value: &str) -> Result<f64> {
+        let format = self.format.ok_or_else(|| {
+            Error::input("a coordinate comes before any `%FS`; if this is the old RS-274-D, export it as RS-274X")
+        })?;
+        Ok(format.read(value)? * self.units.millimetres())
+    }
+
+    /// Returns whether there is such a `G` code.
+    fn set_mode(&mut self, code: u32) -> bool {
+        match code {
+            1..=3 => self.clockwise = (code > 1).then_some(code == 2),
+            36 | 37 => {
+                self.end_contour();
+                self.contour = (code == 36).then(Path::new);
+            }
+            54 | 55 => {}
+            70 => self.units = Units::Inches,
+            71 => self.units = Units::Millimetres,
+            74 => self.quadrants = Some(Quadrants::Single),
+            75 => self.quadrants = Some(Quadrants::Multiple),
+            90 | 91 => self.is_incremental = code == 91,
+            _ => return false,
+        }
+        true
+    }
+
+    fn operate(&mut self, code: u32, [x, y, i, j]: Coordinates) -> Result<()> {
+        let from = self.point;
+        let along = |given: Option<f64>, current: f64| match given {
+            Some(value) if self.is_incremental => current + value,
+            _ => given.unwrap_or(current),
+        };
+        self.point = DVec2::new(along(x, from.x), along(y, from.y));
+        self.last_operation = Some(code);
+        match code {
+            1 => self.draw(from, DVec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0))),
+            2 => {
+                self.end_contour();
+                Ok(())
+            }
+            _ if self.contour.is_some() => Err(Error::input("a region cannot have a flash")),
+            _ => self.flash(),
+        }
+    }
+
+    fn stretches(&mut self, from: DVec2, offset: DVec2) -> Result<Vec<Stretch>> {
+        let Some(is_clockwise) = self.clockwise else {
+            return Ok(vec![Stretch::line(from, self.point)]);
+        };
+        let Image { mirror, scale, .. } = self.image;
+        if scale.x != scale.y {
+            return Err(Error::input(
+                "an arc cannot be drawn while `%SF` scales x and y differently",
+            ));
+        }
+        let arc = Arc {
+            from,
+            to: self.point,
+            offset,
+            is_clockwise: is_clockwise != (mirror.x != mirror.y),
+        };
+        let (stretches, doubt) = arc.stretches(self.quadrants);
+        self.doubts
+            .extend(doubt.map(|doubt| (Code::Malformed, doubt)));
+        Ok(stretches)
+    }
+
+    fn draw(&mut self, from: DVec2, offset: DVec2) -> Result<()> {
+        let stretches = self.stretches(from, offset)?;
+        if let Some(mut contour) = self.contour.take() {
+            if contour.current() != Some(from) {
+                contour = contour.line_to(from.into());
+            }
+            self.contour = Some(
+                stretches
+                    .iter()
+                    .fold(contour, |contour, stretch| stretch.extend(contour)),
+            );
+            return Ok(());
+        }
+        let (index, pose) = (self.use_aperture()?, self.aperture_map().matrix2);
+        let aperture = &self.apertures[index];
+        let Some(nib) = &aperture.nib else {
+            return match stretches[..] {
+                [only] if only.from == only.to => self.flash(),
+                _ => Err(Error::input(format!(
+                    "D{} is a macro or a block, which cannot draw",
+                    aperture.code
+                ))),
+            };
+        };
+        for stretch in stretches {
+            let paths = nib.sweep(stretch, pose)?;
+            if paths.is_empty() {
+                self.canvas.reach(
+                    stretch
+                        .extend(Path::new().move_to(stretch.from.into()))
+                        .bounds(),
+                );
+                self.doubts.push((
+                    Code::NoArea,
+                    "lines that are drawn with an aperture of no size are left out",
+                ));
+            }
+            paths
+                .into_iter()
+                .for_each(|path| self.canvas.paint(path, FillRule::NonZero, self.is_clear));
+        }
+        Ok(())
+    }
+
+    fn flash(&mut self) -> Result<()> {
+        let (index, copies) = (self.use_aperture()?, Copies::one(self.aperture_map()));
+        let Aperture {
+            cell,
+            extent,
+            is_block,
+            ..
+        } = &self.apertures[index];
+        self.canvas
+            .place(cell.clone(), *extent, copies, *is_block, self.is_clear);
+        Ok(())
+    }
+
+    /// Each contour is filled on its own. The two sides of a cut-in cancel.
+    fn end_contour(&mut self) {
+        let contour = self
+            .contour
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default();
+        if let Some((first, last)) = contour.first().zip(contour.current()) {
+            if first.distance(last) > CLOSED_MM {
+                self.doubts.push((
+                    Code::Malformed,
+                    "a region's contour is open, and is closed by a straight line",
+                ));
+            }
+            self.canvas.paint(contour, FillRule::EvenOdd, self.is_clear);
+        }
+    }
+
+    fn use_aperture(&mut self) -> Result<usize> {
+        let code = self
+            .selected
+            .ok_or_else(|| Error::input("it draws before any aperture is chosen"))?;
+        let index = self.codes.get(&code).copied();
+        let index = index
+            .ok_or_else(|| Error::input(format!("the aperture D{code} has not been defined")))?;
+        self.apertures[index].uses += 1;
+        Ok(index)
+    }
+
+    fn aperture_map(&self) -> DAffine2 {
+        let signs = self
+            .mirror
+            .axes()
+            .map(|is_reversed| if is_reversed { -1.0 } else { 1.0 });
+        self.pose.at(self.point) * DAffine2::from_scale(signs.into())
+    }
+}

@@ -1,0 +1,96 @@
+//! The shapes that apertures are made of.
+
+use glam::{DAffine2, DVec2};
+
+use crate::error::{Error, Result};
+use crate::formats::shape::tracks::{Stretch, annulus, turn_about};
+use crate::geometry::{Bounds, Path, heading};
+
+/// The specification allows 12 corners and any number of rings. More than this is damage.
+const MOST_REPEATS: f64 = 1000.0;
+
+pub(super) fn ring(points: impl IntoIterator<Item = DVec2>) -> Path {
+    Path::new().ring(points.into_iter().map(Into::into))
+}
+
+pub(super) fn corners(centre: DVec2, size: DVec2) -> [DVec2; 4] {
+    Bounds::between(centre - 0.5 * size, centre + 0.5 * size).corners()
+}
+
+/// With a corner at `degrees` from its centre.
+pub(super) fn regular(
+    centre: DVec2,
+    diameter: f64,
+    corners: f64,
+    degrees: f64,
+) -> Result<Vec<DVec2>> {
+    if !(3.0..=MOST_REPEATS).contains(&corners) || corners.fract() != 0.0 {
+        return Err(Error::input(format!(
+            "a polygon cannot have {corners} corners"
+        )));
+    }
+    let corner = |index: u32| {
+        centre + 0.5 * diameter * heading(degrees + 360.0 * f64::from(index) / corners)
+    };
+    Ok((0..corners as u32).map(corner).collect())
+}
+
+/// A line with square ends at its points.
+pub(super) fn bar(from: DVec2, to: DVec2, width: f64) -> Path {
+    let across = ((to - from) / from.distance(to)).perp() * 0.5 * width;
+    ring([from - across, to - across, to + across, from + across])
+}
+
+/// Rings from the outside in, and a cross.
+pub(super) fn moire(
+    centre: DVec2,
+    [outer, thickness, gap, rings, cross_width, cross_length]: [f64; 6],
+) -> Result<Vec<Path>> {
+    let pitch = 2.0 * (thickness + gap);
+    let rings = if thickness > 0.0 {
+        rings.min((outer / pitch).ceil())
+    } else {
+        0.0
+    };
+    if rings > MOST_REPEATS {
+        return Err(Error::input(format!("a moiré cannot have {rings} rings")));
+    }
+    let diameters = (0..rings as u32).map(|index| outer - pitch * f64::from(index));
+    let cross = [[cross_length, cross_width], [cross_width, cross_length]]
+        .into_iter()
+        .filter(|_| cross_width > 0.0 && cross_length > 0.0)
+        .map(|size| ring(corners(centre, size.into())));
+    Ok(diameters
+        .map(|diameter| annulus(centre, diameter, diameter - 2.0 * thickness))
+        .chain(cross)
+        .collect())
+}
+
+/// The four parts that a cross of gaps leaves of a ring.
+pub(super) fn thermal(centre: DVec2, [outer, inner, gap]: [f64; 3]) -> Vec<Path> {
+    let half_gap = 0.5 * gap;
+    // Where a circle meets the lower gap's edge, and the left one's.
+    let ends = |diameter: f64| {
+        let reach = (0.25 * diameter * diameter - half_gap * half_gap).sqrt();
+        (reach > half_gap).then(|| [DVec2::new(reach, half_gap), DVec2::new(half_gap, reach)])
+    };
+    let arc = |from, to, is_clockwise| Stretch {
+        from,
+        to,
+        turn: turn_about(DVec2::ZERO, from, to, is_clockwise),
+    };
+    let Some([start, end]) = ends(outer).filter(|_| outer > inner) else {
+        return Vec::new();
+    };
+    let rim = arc(start, end, false).extend(Path::new().move_to(start.into()));
+    let quarter = match ends(inner) {
+        Some([start, end]) => arc(end, start, true).extend(rim.line_to(end.into())),
+        None => rim.line_to([half_gap; 2]),
+    };
+    let turned = |degrees: f64| {
+        let (mut part, x_axis) = (quarter.clone(), heading(degrees));
+        part.transform(&DAffine2::from_cols(x_axis, x_axis.perp(), centre));
+        part
+    };
+    [0.0, 90.0, 180.0, 270.0].map(turned).into()
+}
