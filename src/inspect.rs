@@ -20,8 +20,8 @@ use crate::formats::family::Family;
 use crate::formats::image::png;
 use crate::formats::output::StagedFolder;
 use crate::formats::print::{PrintFile, PrintInfo};
+use crate::formats::shape::{DrillFormat, ShapeOptions, is_layout};
 pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
-use crate::formats::shape::{ShapeOptions, is_layout};
 use crate::geometry::CoordinateSystem;
 use crate::mask::{Cavity, Island};
 use crate::mesh::Mesh;
@@ -29,6 +29,7 @@ use crate::pipeline::{self, Progress};
 use crate::print::{Scrutiny, Tally};
 use crate::printer::Orientation;
 use crate::shape::Shape;
+pub use crate::shape::{Aperture, BoardReport};
 
 /// What was found in a file. Its fields are the keys of `boolmask inspect --json`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -113,6 +114,8 @@ pub struct ShapeReport {
     pub page: Option<[f64; 4]>,
     /// The code of its coordinate system, if it has one.
     pub epsg: Option<u32>,
+    /// What else is known of a Gerber or drill file.
+    pub board: Option<BoardReport>,
     /// What cannot become a mask.
     pub findings: Vec<Finding>,
     /// The same, in words.
@@ -151,6 +154,8 @@ pub struct Inspector {
     pub extract: Option<PathBuf>,
     /// The cell of a layout whose layers are listed. The default is all its top cells.
     pub cell: Option<String>,
+    /// As [`ShapeOptions::drill_format`].
+    pub drill_format: DrillFormat,
 }
 
 impl Inspector {
@@ -182,7 +187,10 @@ impl Inspector {
             (source, Some(Family::Shape)) => Inspection::Shape(shape_report(Shape::read(
                 source,
                 path,
-                &ShapeOptions::default(),
+                &ShapeOptions {
+                    drill_format: self.drill_format,
+                    ..ShapeOptions::default()
+                },
             )?)),
             (source, _) => Inspection::Mesh(mesh_report(Mesh::read(source, path)?)),
         };
@@ -314,6 +322,7 @@ fn shape_report(shape: Shape) -> ShapeReport {
         bounds: shape.bounds(),
         page: shape.page.as_ref().map(|page| page.bounds.to_array()),
         epsg: shape.system.as_ref().and_then(CoordinateSystem::epsg),
+        board: shape.board.report.as_deref().cloned(),
         findings: shape.findings().to_vec(),
         warnings: shape.warnings().to_vec(),
     }

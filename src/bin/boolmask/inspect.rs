@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
+use boolmask::DrillFormat;
 use boolmask::inspect::{
-    Inspection, Inspector, LayoutReport, MeshReport, PrintReport, ShapeReport,
+    BoardReport, Inspection, Inspector, LayoutReport, MeshReport, PrintReport, ShapeReport,
 };
 
 use crate::args::protect;
+use crate::operands::DRILL_FORMAT_HELP;
 use crate::terminal::{Failure, Terminal, print, print_json, warn};
 
-/// Say what a printer file, a mesh, a layout or a shape holds, and what is wrong with it
+/// Say what a printer file, a mesh, a layout, a board or a shape holds, and what is wrong with it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   boolmask inspect model.stl
@@ -28,6 +30,8 @@ pub struct Args {
     /// List the layers of this cell of a GDSII file [default: of its top cells]
     #[arg(long, value_name = "NAME")]
     cell: Option<String>,
+    #[arg(long, value_name = "FORMAT", help = DRILL_FORMAT_HELP)]
+    drill_format: Option<DrillFormat>,
     /// Fail if there is any warning
     #[arg(long)]
     strict: bool,
@@ -172,6 +176,41 @@ fn shape_facts(report: &ShapeReport) -> Facts {
     ]
 }
 
+fn board_facts(report: &BoardReport) -> Facts {
+    let millimetres = |sizes: &[f64]| format!("{} mm", joined(sizes, " x "));
+    let apertures = report.apertures.iter().map(|aperture| {
+        let (code, shape, size) = (
+            &aperture.code,
+            &aperture.shape,
+            millimetres(&aperture.size_mm),
+        );
+        (
+            "aperture",
+            Some(format!(
+                "{code:<5} {shape}, {size}, uses: {}",
+                aperture.uses
+            )),
+        )
+    });
+    let summary = [
+        ("format", Some(report.format.clone())),
+        ("function", report.function.clone()),
+        (
+            "units",
+            Some(format!("{}, {}", report.units, report.number_format)),
+        ),
+        ("size", report.size_mm.map(|size| millimetres(&size))),
+        ("apertures", Some(report.apertures.len().to_string())),
+        (
+            "narrowest",
+            report
+                .narrowest_aperture_mm
+                .map(|width| millimetres(&[width])),
+        ),
+    ];
+    apertures.chain(summary).collect()
+}
+
 fn layout_facts(report: &LayoutReport) -> Facts {
     let line = |name: &str, width: usize, shapes: u64, bounds: Option<[f64; 4]>| {
         let place = bounds.map_or(String::new(), |bounds| {
@@ -219,13 +258,16 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         .try_for_each(|folder| protect([args.file.as_path()], folder))?;
     let mut inspector = Inspector::default();
     (inspector.islands, inspector.extract) = (args.islands, args.extract);
-    inspector.cell = args.cell;
+    (inspector.cell, inspector.drill_format) = (args.cell, args.drill_format.unwrap_or_default());
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
     let facts = match &inspection {
         _ if terminal.json => print_json(&inspection).map(|()| Facts::new())?,
         Inspection::Print(report) => print_facts(report),
         Inspection::Mesh(report) => mesh_facts(report),
-        Inspection::Shape(report) => shape_facts(report),
+        Inspection::Shape(report) => {
+            let of_board = report.board.iter().flat_map(board_facts);
+            of_board.chain(shape_facts(report)).collect()
+        }
         Inspection::Layout(report) => layout_facts(report),
         _ => Facts::new(),
     };

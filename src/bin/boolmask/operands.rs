@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use boolmask::{Align, Expr, FillRule, Finding, Ink, Layer, Shape, ShapeOptions, cli_support};
+use boolmask::{
+    Align, DrillFormat, Expr, FillRule, Finding, Ink, Layer, Shape, ShapeOptions, cli_support,
+};
 use rayon::prelude::*;
 
 use crate::args::choice;
@@ -27,6 +29,9 @@ const INKS: &[(&str, Ink)] = &[
     ("dark", Ink::Dark),
     ("fills", Ink::Fills),
 ];
+
+pub const DRILL_FORMAT_HELP: &str = "How a drill file's numbers are written: any of its digits, its \
+    units and the zeros that it keeps, as in 2.4 or mm,3.3,lz";
 
 /// A file, or a layer of one.
 pub struct Input {
@@ -62,6 +67,8 @@ pub struct ShapeArgs {
     /// The cell of a GDSII file [default: its top cell]
     #[arg(long, value_name = "NAME")]
     cell: Option<String>,
+    #[arg(long, value_name = "FORMAT", help = DRILL_FORMAT_HELP)]
+    drill_format: Option<DrillFormat>,
 }
 
 impl ShapeArgs {
@@ -70,6 +77,7 @@ impl ShapeArgs {
         let mut options = ShapeOptions::default();
         (options.ink, options.svg_dpi, options.align) = (self.ink, self.svg_dpi, align);
         options.cell.clone_from(&self.cell);
+        options.drill_format = self.drill_format.unwrap_or_default();
         let (mut readings, mut places) = (Vec::<(&Path, Vec<Layer>)>::new(), HashMap::new());
         let place = |input: &'_ Input| (input.file.clone(), input.layer.is_some());
         for input in inputs {
