@@ -21,6 +21,7 @@
 //! | write it to an image file | [`Export`] |
 //! | slice meshes for a resin printer | [`slice::Job`] |
 //! | turn one printer file into another | [`slice::Conversion`] |
+//! | expose a circuit board on a printer's screen | [`slice::Exposure`] |
 //! | ask where points are | [`locate::Locator`] |
 //! | look into a file | [`inspect::Inspector`], [`slice::PrintFile`] |
 //! | measure a GPU | [`bench::Bench`] |
@@ -37,6 +38,7 @@ mod counting;
 mod drawing;
 mod error;
 mod export;
+mod expose;
 mod finding;
 mod formats;
 mod geometry;

@@ -99,7 +99,7 @@ impl Printer {
         Some(Finding::new(Code::UnusualExposure, message))
     }
 
-    fn unusual_exposures(&self) -> [Option<Finding>; 2] {
+    pub(crate) fn unusual_exposures(&self) -> [Option<Finding>; 2] {
         let outside = |name: &str, seconds: f64, usual: RangeInclusive<f64>| {
             let (least, most) = (usual.start(), usual.end());
             (!usual.contains(&seconds)).then(|| {

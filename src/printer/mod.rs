@@ -214,7 +214,7 @@ impl Printer {
         }
     }
 
-    fn is_prusa(&self) -> bool {
+    pub(crate) fn is_prusa(&self) -> bool {
         ["sl1", "sl1s"].contains(&&*self.format)
     }
 

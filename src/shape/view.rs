@@ -90,7 +90,7 @@ impl Shape {
         Ok(scene)
     }
 
-    fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
+    pub(crate) fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
         let has_area = |bounds: &Bounds| {
             bounds.magnitude() <= LARGEST_COORDINATE && bounds.size().cmpgt(DVec2::ZERO).all()
         };

@@ -30,6 +30,7 @@ mod slicer;
 mod tray;
 
 pub use crate::convert::Conversion;
+pub use crate::expose::{Exposure, Side};
 pub use crate::finding::{Fault, Mended};
 pub use crate::formats::print::{PrintFile, PrintInfo};
 pub use crate::mesh::Mesh;

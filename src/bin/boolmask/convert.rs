@@ -36,6 +36,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let started = Instant::now();
     let machine = args
         .settings
+        .screen
         .printer
         .as_deref()
         .map(printers::find)
@@ -53,7 +54,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     (conversion.strict, conversion.date) = (args.out.strict, source_date()?);
     let inputs: Vec<&Path> = [&*args.file]
         .into_iter()
-        .chain(args.settings.printer.as_deref())
+        .chain(args.settings.screen.printer.as_deref())
         .collect();
     let output = args.out.path(&conversion.printer, &inputs)?;
     let summary = conversion.save_with_progress(&output, terminal.progress("layers"))?;

@@ -4,6 +4,7 @@ mod args;
 mod bench;
 mod convert;
 mod devices;
+mod expose;
 mod inspect;
 mod locate;
 mod operands;
@@ -50,6 +51,7 @@ enum Command {
     Slice(Box<slice::Args>),
     Convert(Box<convert::Args>),
     Render(Box<render::Args>),
+    Expose(Box<expose::Args>),
     Locate(locate::Args),
     Inspect(inspect::Args),
     Printers(printers::Args),
@@ -97,6 +99,7 @@ fn run(cli: Cli, terminal: &Terminal) -> Result<(), Failure> {
         Command::Slice(args) => slice::run(&args, terminal),
         Command::Convert(args) => convert::run(&args, terminal),
         Command::Render(args) => render::run(&args, terminal),
+        Command::Expose(args) => expose::run(&args, terminal),
         Command::Locate(args) => locate::run(&args, terminal),
         Command::Inspect(args) => inspect::run(args, terminal),
         Command::Printers(args) => printers::run(&args, terminal),

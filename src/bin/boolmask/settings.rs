@@ -8,6 +8,7 @@ use boolmask::slice::{Mirror, Printer, Summary};
 use serde_json::{Value, json};
 
 use crate::args::{self, choice, pair, protect};
+use crate::printers;
 use crate::terminal::Failure;
 
 pub const MIRRORS: &[(&str, Mirror)] = &[
@@ -39,34 +40,49 @@ pub struct OutputArgs {
     pub report: Option<PathBuf>,
 }
 
-const DEFAULT_OUTPUT: &str = "[default: the input's name with the printer's extension]";
+pub const DEFAULT_OUTPUT: &str = "[default: the input's name with the printer's extension]";
 
 impl OutputArgs {
-    /// The file to write, which overwrites none of the inputs. The first of those names it if no
-    /// flag does.
     pub fn path(&self, printer: &Printer, inputs: &[&Path]) -> Result<PathBuf, Failure> {
-        let is_extension =
-            !printer.format.is_empty() && printer.format.chars().all(char::is_alphanumeric);
-        let path = match (&self.output, inputs[0].file_stem()) {
-            (Some(path), _) => path.clone(),
-            (None, Some(stem)) if is_extension => {
-                let mut name = stem.to_owned();
-                name.push(format!(".{}", printer.format));
-                name.into()
-            }
-            (None, _) => return Err(Failure::usage("give `-o`, or a `format` in the profile")),
-        };
-        protect(inputs.iter().copied(), &path)?;
-        if let Some(report) = &self.report {
-            protect(inputs.iter().copied().chain([&*path]), report)?;
-        }
-        Ok(path)
+        output_path(
+            self.output.as_deref(),
+            self.report.as_deref(),
+            printer,
+            inputs,
+        )
     }
 }
 
+/// The file to write, which overwrites none of the inputs. The first of those names it if no flag
+/// does.
+pub fn output_path(
+    output: Option<&Path>,
+    report: Option<&Path>,
+    printer: &Printer,
+    inputs: &[&Path],
+) -> Result<PathBuf, Failure> {
+    let is_extension =
+        !printer.format.is_empty() && printer.format.chars().all(char::is_alphanumeric);
+    let path = match (output, inputs[0].file_stem()) {
+        (Some(path), _) => path.to_owned(),
+        (None, Some(stem)) if is_extension => {
+            let mut name = stem.to_owned();
+            name.push(format!(".{}", printer.format));
+            name.into()
+        }
+        (None, _) => return Err(Failure::usage("give `-o`, or a `format` in the profile")),
+    };
+    protect(inputs.iter().copied(), &path)?;
+    if let Some(report) = report {
+        protect(inputs.iter().copied().chain([&*path]), report)?;
+    }
+    Ok(path)
+}
+
+/// What decides a layer's pixels.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Printer (each flag overrides the profile or the file)")]
-pub struct Settings {
+pub struct Screen {
     /// A name from `boolmask printers` or a part of one, or a profile of your own
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub printer: Option<PathBuf>,
@@ -82,12 +98,59 @@ pub struct Settings {
     /// The version of an Anycubic file: 1, or 515 to 518
     #[arg(long, value_name = "N")]
     format_version: Option<u32>,
-    /// The thickness of a layer [default: 0.05]
-    #[arg(long, value_name = "MM")]
-    layer_height: Option<f64>,
     /// Anti-alias with N x N samples in each pixel
     #[arg(long, value_name = "N", value_parser = args::aa())]
     aa: Option<u32>,
+    /// Move the outline of what is lit outwards, or inwards if negative
+    #[arg(long, value_name = "MM")]
+    xy_offset: Option<f64>,
+    /// Brighten grey pixels if above 1, or darken them
+    #[arg(long, value_name = "G")]
+    gamma: Option<f64>,
+    /// The lowest grey, from 0 to 255
+    #[arg(long, value_name = "N", alias = "min-gray")]
+    min_grey: Option<u8>,
+}
+
+macro_rules! override_with {
+    ($flags:ident, $printer:ident: $($field:ident),*) => {
+        $($printer.$field = $flags.$field.unwrap_or($printer.$field);)*
+    };
+}
+
+impl Screen {
+    /// The printer that the flags or the output's name ask for, before the flags change it.
+    pub fn find(&self, output: Option<&Path>) -> Result<Printer, Failure> {
+        let extension = output.and_then(Path::extension).unwrap_or_default();
+        let extension = extension.to_string_lossy().to_lowercase();
+        match (&self.printer, self.resolution.zip(self.display)) {
+            (Some(name), _) => Ok(printers::find(name)?),
+            (None, Some((resolution, display))) => Ok(Printer::new(resolution, display)),
+            // These two extensions each belong to one machine.
+            (None, None) if extension == "sl1" || extension == "sl1s" => {
+                Ok(Printer::named(&format!("prusa-{extension}"))?)
+            }
+            (None, None) => Err(Failure::usage(
+                "give `--printer` (`boolmask printers` lists them), \
+                 or both `--resolution` and `--display`",
+            )),
+        }
+    }
+
+    pub fn apply(&self, printer: &mut Printer) {
+        override_with!(self, printer: resolution, display, mirror, format_version);
+        override_with!(self, printer: aa, xy_offset, gamma, min_grey);
+        printer.mirror_is_set |= self.mirror.is_some();
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Settings {
+    #[command(flatten)]
+    pub screen: Screen,
+    /// The thickness of a layer [default: 0.05]
+    #[arg(long, value_name = "MM")]
+    layer_height: Option<f64>,
     /// Seconds of light for a normal layer
     #[arg(long, value_name = "S")]
     exposure: Option<f64>,
@@ -121,44 +184,17 @@ pub struct Settings {
     /// How fast it comes back
     #[arg(long, value_name = "MM/MIN")]
     retract_speed: Option<f64>,
-    /// Move each layer's outline outwards, or inwards if negative
-    #[arg(long, value_name = "MM")]
-    xy_offset: Option<f64>,
     /// Inset the bottom layers, fading out over them and sparing thin parts
     #[arg(long, value_name = "MM")]
     elephant_foot: Option<f64>,
-    /// Brighten grey pixels if above 1, or darken them
-    #[arg(long, value_name = "G")]
-    gamma: Option<f64>,
-    /// The lowest grey, from 0 to 255
-    #[arg(long, value_name = "N", alias = "min-gray")]
-    min_grey: Option<u8>,
 }
 
 impl Settings {
     pub fn apply(&self, printer: &mut Printer) {
-        macro_rules! override_with {
-            ($($field:ident),*) => {
-                $(printer.$field = self.$field.unwrap_or(printer.$field);)*
-            };
-        }
-        override_with!(
-            resolution,
-            display,
-            mirror,
-            format_version,
-            layer_height,
-            aa
-        );
-        override_with!(
-            exposure,
-            bottom_exposure,
-            bottom_layers,
-            transition_layers,
-            wait
-        );
-        override_with!(lift_speed, bottom_lift_speed, retract_speed);
-        override_with!(xy_offset, elephant_foot, gamma, min_grey);
+        self.screen.apply(printer);
+        override_with!(self, printer: layer_height, exposure, bottom_exposure, elephant_foot);
+        override_with!(self, printer: bottom_layers, transition_layers, wait);
+        override_with!(self, printer: lift_speed, bottom_lift_speed, retract_speed);
         printer.bottom_wait = self.bottom_wait.or(printer.bottom_wait);
         printer
             .bottom_retract_speed
@@ -174,7 +210,6 @@ impl Settings {
             ];
             set_lift(total, &mut printer.bottom_lift_distance, second_stages);
         }
-        printer.mirror_is_set |= self.mirror.is_some();
         printer
             .placeholder_exposure
             .take_if(|_| self.exposure.is_some());

@@ -7,7 +7,6 @@ use boolmask::cli_support::mesh_formats;
 use boolmask::slice::{Job, Mesh, Printer};
 
 use crate::args::{self, BackendArgs, list};
-use crate::printers;
 use crate::settings::{OutputArgs, Settings, describe, source_date};
 use crate::terminal::{Failure, Terminal, warn};
 
@@ -70,27 +69,8 @@ fn factors(text: &str) -> Result<[f64; 3], &'static str> {
 
 impl Args {
     fn printer(&self) -> Result<Printer, Failure> {
-        let settings = &self.settings;
-        let extension = self.out.output.as_deref().and_then(Path::extension);
-        let extension = extension
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let mut printer = match (&settings.printer, settings.resolution.zip(settings.display)) {
-            (Some(name), _) => printers::find(name)?,
-            (None, Some((resolution, display))) => Printer::new(resolution, display),
-            // These two extensions each belong to one machine.
-            (None, None) if extension == "sl1" || extension == "sl1s" => {
-                Printer::named(&format!("prusa-{extension}"))?
-            }
-            (None, None) => {
-                return Err(Failure::usage(
-                    "give `--printer` (`boolmask printers` lists them), \
-                     or both `--resolution` and `--display`",
-                ));
-            }
-        };
-        settings.apply(&mut printer);
+        let mut printer = self.settings.screen.find(self.out.output.as_deref())?;
+        self.settings.apply(&mut printer);
         printer.aa_z = self.aa_z.unwrap_or(printer.aa_z);
         printer.scale = self.scale.unwrap_or(printer.scale);
         printer.islands = self.out.islands.unwrap_or(printer.islands);
@@ -112,7 +92,7 @@ impl Args {
             .iter()
             .chain(&self.subtract)
             .chain(&self.intersect)
-            .chain(&self.settings.printer)
+            .chain(&self.settings.screen.printer)
             .map(PathBuf::as_path)
     }
 }
@@ -151,7 +131,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let (line, summary) = describe(
         &summary,
         &output,
-        args.settings.printer.as_ref().map(|_| &job.printer),
+        args.settings.screen.printer.as_ref().map(|_| &job.printer),
     );
     args.backend
         .finish(terminal, &line, summary, &rasterizer, started)

@@ -12,9 +12,12 @@ use crate::formats::shape::numbers::{
     NumberFormat, Omitted, Units, count, decimal, not_understood, words,
 };
 use crate::geometry::Mirror;
+use crate::finding::Code;
 
 /// Attributes, names, and what only concerns a plotter's own axes, film or character set.
 const REMARKS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];
+
+const ROUNDING_MM: f64 = 1e-9;
 
 /// The numbers after some letters, which may each be absent.
 fn values<const COUNT: usize>(
@@ -57,6 +60,9 @@ impl<'a> Plotter<'a> {
                     unit,
                     &mut self.macros,
                 )?;
+                if !aperture.extent.covers(aperture.cell.bounds.grown(-ROUNDING_MM)) && !aperture.cell.is_union {
+                    self.doubts.push((Code::Malformed, "an aperture's hole is larger than the aperture"));
+                }
                 self.define(aperture);
             }
             ("AB", "") => {
