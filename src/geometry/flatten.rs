@@ -57,7 +57,10 @@ impl Pen<'_> {
     fn draw(&self, t: [f64; 2], ends: [DVec2; 2], sag: f64, edges: &mut Vec<Edge>) {
         // Along an axis on which the ends are four sags apart, the piece cannot turn back.
         let bulge = (sag - 0.25 * (ends[1] - ends[0]).abs()).max(DVec2::ZERO) + self.slack;
-        let reach = Bounds { min: ends[0].min(ends[1]) - bulge, max: ends[0].max(ends[1]) + bulge };
+        let reach = Bounds {
+            min: ends[0].min(ends[1]) - bulge,
+            max: ends[0].max(ends[1]) + bulge,
+        };
         if sag <= FLATNESS || !self.sight.sees(reach) || t[1] - t[0] <= f64::EPSILON {
             return push_clipped(ends[0], ends[1], edges);
         }

@@ -32,7 +32,9 @@ def vertex_near(cell, index, rng):
     box, reach = cell.bbox(index), 100
     at = db.Point(rng.randint(box.left, box.right), rng.randint(box.bottom, box.top))
     while reach < 1 << 30:
-        found = cell.begin_shapes_rec_touching(index, db.Box(at, at).enlarged(reach, reach))
+        found = cell.begin_shapes_rec_touching(
+            index, db.Box(at, at).enlarged(reach, reach)
+        )
         found.shape_flags = db.Shapes.SRegions
         if not found.at_end():
             corners = list(found.shape().polygon.each_point_hull())
@@ -56,7 +58,9 @@ def cases(path, pixels, rng):
                 "file": str(path),
                 "cell": cell.name,
                 "layer": f"{info.layer}/{info.datatype}",
-                "windows": [window(layout, cell, index, *at) for at in centres if at[0]],
+                "windows": [
+                    window(layout, cell, index, *at) for at in centres if at[0]
+                ],
             }
 
 
@@ -73,7 +77,9 @@ def random_layout(rng, is_upright):
         for leg in range(rng.randint(1, 4)):
             step = rng.choice([-1, 1]) * rng.randint(400, 1500)
             upright = db.Vector(step * (leg % 2), step * (1 - leg % 2))
-            points.append(points[-1] + upright + db.Vector(point(0 if is_upright else 250)))
+            points.append(
+                points[-1] + upright + db.Vector(point(0 if is_upright else 250))
+            )
         return points
 
     for level in range(rng.randint(2, 4)):
@@ -82,7 +88,9 @@ def random_layout(rng, is_upright):
         corner = point()
         shapes.insert(db.Box(corner, corner + db.Vector(point(700))))
         half = rng.randint(10, 120)
-        ends = rng.choice([(0, 0), (half, half), (rng.randint(-50, 200), rng.randint(-50, 200))])
+        ends = rng.choice(
+            [(0, 0), (half, half), (rng.randint(-50, 200), rng.randint(-50, 200))]
+        )
         shapes.insert(db.Path(walk(), 2 * half, *ends))
         if not is_upright:
             shapes.insert(db.Path(walk(), 2 * half, half, half, True))
@@ -101,7 +109,10 @@ def random_layout(rng, is_upright):
 def main():
     rng, paths, pixels = random.Random(15), sys.argv[1:], [16, 16, 160]
     if paths[0] == "--random":
-        paths, pixels = [Path(paths[1]) / f"{seed}.gds" for seed in range(60)], [16, 64, 64, 128]
+        paths, pixels = (
+            [Path(paths[1]) / f"{seed}.gds" for seed in range(60)],
+            [16, 64, 64, 128],
+        )
         for seed, path in enumerate(paths):
             random_layout(rng, seed % 2 == 0).write(str(path))
     json.dump([case for path in paths for case in cases(path, pixels, rng)], sys.stdout)

@@ -1,5 +1,6 @@
 //! Tests on other people's files and against other people's programs. `.ci/run` runs them.
 
+mod boards;
 #[expect(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/common.rs"]
 mod common;

@@ -28,6 +28,7 @@ fn every_help_ends_with_examples() {
         "slice",
         "convert",
         "render",
+        "expose",
         "locate",
         "inspect",
         "printers",

@@ -7,12 +7,12 @@ use super::canvas::{Block, Purpose};
 use super::commands::{Command, squeezed};
 use super::plotter::{Image, Plotter};
 use crate::error::{Error, Result};
+use crate::finding::Code;
 use crate::formats::shape::boards::BLOCK;
 use crate::formats::shape::numbers::{
     NumberFormat, Omitted, Units, count, decimal, not_understood, words,
 };
 use crate::geometry::Mirror;
-use crate::finding::Code;
 
 /// Attributes, names, and what only concerns a plotter's own axes, film or character set.
 const REMARKS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];
@@ -60,8 +60,15 @@ impl<'a> Plotter<'a> {
                     unit,
                     &mut self.macros,
                 )?;
-                if !aperture.extent.covers(aperture.cell.bounds.grown(-ROUNDING_MM)) && !aperture.cell.is_union {
-                    self.doubts.push((Code::Malformed, "an aperture's hole is larger than the aperture"));
+                if !aperture
+                    .extent
+                    .covers(aperture.cell.bounds.grown(-ROUNDING_MM))
+                    && !aperture.cell.is_union
+                {
+                    self.doubts.push((
+                        Code::Malformed,
+                        "an aperture's hole is larger than the aperture",
+                    ));
                 }
                 self.define(aperture);
             }
