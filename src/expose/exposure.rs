@@ -8,7 +8,7 @@ use glam::{DAffine2, DVec2};
 use super::layer::{OneLayer, Placed};
 use crate::drawing::{Cell, Content, Copies};
 use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::finding::{Code, Finding};
 use crate::geometry::{Bounds, Mirror, Pose};
 use crate::print::{Destination, Order, Press, Summary};
 use crate::printer::Printer;
@@ -59,7 +59,7 @@ pub struct Exposure {
     /// `[xmin, ymin, xmax, ymax]` of the board, in the shape's units. It is what is centred, so two
     /// sides register if they have the same. The default is the shape's [`bounds`](Shape::bounds).
     pub bounds: Option<[f64; 4]>,
-    /// Millimetres around the bounds. Nothing beyond it is lit.
+    /// Millimetres around the bounds, before any scale or offset. The shape is cut off there.
     pub margin: f64,
     /// The side that lies on the screen.
     pub side: Side,
@@ -191,6 +191,10 @@ impl Exposure {
             let within = Cell::from_iter([Content::Rect(frame, 4)]).into();
             (lit.join(within, |lit, within| lit && within), frame)
         } else {
+            let message = "the margin has no effect without `--invert` or `--bounds`";
+            findings.extend(
+                (self.margin > 0.0).then(|| Finding::new(Code::SettingWithoutEffect, message)),
+            );
             (lit, board)
         };
 

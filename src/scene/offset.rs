@@ -42,7 +42,7 @@ impl Offset {
         limits::check(
             u64::from(self.halo()) - 1,
             limits::OFFSET_SAMPLES,
-            "samples in an offset",
+            "samples in an offset; lower `--offset`, `--aa` or the size",
         )?;
         limits::check(
             u64::from(width) << self.sample_bits,

@@ -104,10 +104,10 @@ fn what_is_not_understood_is_an_error_with_its_line() {
         ("D10*X1-2D03*", "not a number"),
         ("D12*D03*", "D12 has not been defined"),
         ("X1D03*", "before any aperture"),
-        ("%ADD12GONE*%", "no macro `GONE`"),
-        ("%AMM*9,1,2*%%ADD12M*%", "no primitive 9"),
-        ("%AMM*1,1,1/$1,0,0*%%ADD12M*%", "no finite value"),
-        ("%AMM*4,1,3,0,0,1,1,0*%%ADD12M*%", "outline"),
+        ("%ADD12GONE*%D12*D03*", "no macro `GONE`"),
+        ("%AMM*9,1,2*%%ADD12M*%D12*D03*", "no primitive 9"),
+        ("%AMM*1,1,1/$1,0,0*%%ADD12M*%D12*D03*", "no finite value"),
+        ("%AMM*4,1,3,0,0,1,1,0*%%ADD12M*%D12*D03*", "outline"),
         ("%AMM*1,1,1,0,0*%%ADD12M*%D12*X5D01*", "cannot draw"),
         ("D10*G75*G02*I5D01*", "only a circle"),
         ("D10*G36*X1D03*", "cannot have a flash"),
@@ -136,7 +136,17 @@ fn what_is_not_understood_is_an_error_with_its_line() {
         CPU.render(&flood.scene(Size::Width(99), None).unwrap()),
         "vertices in view",
     );
-    assert_warns(gerber("D10*D03*M02*X5D03*").unwrap().warnings(), "left out");
+    assert_warns(gerber("D10*D03*M00*X5*").unwrap().warnings(), "left out");
+    assert_warns(
+        gerber("D10*D03*G04 no end\nX5D03*").unwrap().warnings(),
+        "has no `*`",
+    );
+    assert!(
+        gerber("%ADD12R,1*%%ADD13C,1X*%D13*D03*")
+            .unwrap()
+            .findings()
+            .is_empty()
+    );
     assert_warns(
         "%FSLAX24Y24*%M02*".parse::<Shape>().unwrap().warnings(),
         "no units",
@@ -175,6 +185,10 @@ fn a_drill_files_numbers_are_read_as_it_says_or_a_guess_is_reported() {
         ("INCH,LZ,00.0000", "X1250", "mm,3:2,TZ", 12.5, false),
         ("METRIC~ICI,ON", "G93X0Y0~X12.5~X0.0", "", 12.5, false),
         ("METRIC", "G93X10.Y0~X2.5", "", 12.5, false),
+        ("METRIC", "G93X12.5Y0~Y2.5", "", 12.5, false),
+        (";FILE_FORMAT=2:5~INCH", "X005000", "", 12.7, false),
+        ("METRIC~T2C000.50000", "X01250000", "", 12.5, true),
+        ("FMAT,1~R,H~M70", "(a note)~X0.5", "", 12.7, false),
     ] {
         let shape = drill(header, body, flag).unwrap();
         let [left, _, right, _] = shape.bounds().unwrap();
@@ -191,6 +205,7 @@ fn slots_routes_and_repeats_are_cut_and_the_rest_is_refused() {
         ("G00X0Y0~M15~G01X2.~Y1.~M16~G01X0~G05~X1.Y2.", 3.0, 2.0),
         ("G00X0Y0~M15~G03X1.Y1.A1.~M17", PI / 2.0, 1.0),
         ("X0Y0~R3X1.Y.5", 0.0, 4.0),
+        ("G00X0Y1.~G01X2.~G00X0Y0~M15~G03X1.Y1.A1.~X0Y2.", PI, 1.0),
     ] {
         assert_near(
             area(&drill("METRIC", body, "").unwrap()),
@@ -202,7 +217,7 @@ fn slots_routes_and_repeats_are_cut_and_the_rest_is_refused() {
         ("G41", "line 6: the command `G41`"),
         ("M25", "`M25`"),
         ("T2~X1.", "no size for the tool T2"),
-        ("M00~X1.", "after the file's end"),
+        ("M00~T1X1.", "after the file's end"),
     ] {
         assert_fails(drill("METRIC", body, ""), cause);
     }

@@ -120,9 +120,15 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     (exposure.strict, exposure.report, exposure.date) =
         (args.strict, args.report.clone(), source_date()?);
     let rasterizer = args.backend.open()?;
-    let summary = exposure
-        .save(&output, &rasterizer)
-        .map_err(|error| Failure::about(inputs[0].display(), error))?;
+    let summary = exposure.save(&output, &rasterizer).map_err(|error| {
+        // A guess at a drill file's format may be why it does not fit.
+        warn(exposure.shape.findings());
+        let names = operands
+            .files()
+            .into_iter()
+            .map(|file| file.to_string_lossy());
+        Failure::about(Vec::from_iter(names).join(", "), error)
+    })?;
 
     warn(&summary.findings);
     let (printer, [width, height, _]) = (&exposure.printer, summary.size_mm);

@@ -95,7 +95,11 @@ impl DrillFormat {
 
     /// The format to read by, and whether that is a guess which matters.
     pub(super) fn settle(self, units: Units, looks: &Looks) -> (NumberFormat, bool) {
-        let is_fixed = looks.shortest == looks.longest && looks.has_leading_zero;
+        let is_fixed = looks.shortest == looks.longest
+            && looks.has_leading_zero
+            && self
+                .digits
+                .is_none_or(|[before, after]| before + after <= looks.longest);
         let omitted = self
             .omitted
             .unwrap_or(match looks.has_leading_zero && !is_fixed {
@@ -112,7 +116,10 @@ impl DrillFormat {
             8 if units == Units::Millimetres => [4, 4],
             longest => [before, after.max(longest.saturating_sub(before)).min(9)],
         };
-        let digits = self.digits.unwrap_or(usual);
+        let like_tools = looks
+            .tool_digits
+            .filter(|[before, after]| is_fixed && before + after == looks.longest);
+        let digits = self.digits.or(like_tools).unwrap_or(usual);
         let is_full = looks.shortest == digits[0] + digits[1] && looks.longest == looks.shortest;
         // A leading zero beside shorter numbers shows which are left out.
         let knows_zeros = self.omitted.is_some() || is_full || omitted == Omitted::Trailing;
@@ -148,6 +155,8 @@ pub(super) struct Looks {
     pub longest: u8,
     shortest: u8,
     has_leading_zero: bool,
+    /// Those of a tool's size that is padded, as `000.50000` is, to the format of the coordinates.
+    tool_digits: Option<[u8; 2]>,
 }
 
 impl Looks {
@@ -156,13 +165,16 @@ impl Looks {
             longest: 0,
             shortest: u8::MAX,
             has_leading_zero: false,
+            tool_digits: None,
         };
-        for (_, value) in commands
-            .flat_map(words)
-            .filter(|(letter, _)| "XY".contains(*letter))
-        {
+        for (letter, value) in commands.flat_map(words) {
             let digits = unsigned(value);
-            if !digits.contains('.') && digits.bytes().any(|digit| digit != b'0') {
+            if letter == 'C' && digits.starts_with("00") {
+                looks.tool_digits = digits_of(&digits.replace(|c: char| c.is_ascii_digit(), "0"));
+            } else if "XY".contains(letter)
+                && !digits.contains('.')
+                && digits.bytes().any(|digit| digit != b'0')
+            {
                 let length = u8::try_from(digits.len()).unwrap_or(u8::MAX);
                 (looks.longest, looks.shortest) =
                     (looks.longest.max(length), looks.shortest.min(length));

@@ -123,6 +123,10 @@ pub(super) fn words(mut text: &str) -> impl Iterator<Item = (char, &str)> {
     })
 }
 
+pub(super) fn has_coordinate(text: &str) -> bool {
+    words(text).any(|(letter, value)| "XY".contains(letter) && !value.is_empty())
+}
+
 pub(super) fn not_understood(command: &str) -> Error {
     Error::input(format!(
         "the command {} is not understood, and could change the image",

@@ -14,7 +14,7 @@ use crate::geometry::{Bounds, FillRule};
 /// Settings of the machine that move no hole. A line starts with one of them.
 const REMARKS: &[&str] = &[
     "FMAT", "VER", "DETECT", "ATC", "AFS", "BLKD", "SBK", "SG", "TCST", "OSTOP", "RSB", "CCW",
-    "DN", "M47", "%",
+    "DN", "M47",
 ];
 /// No tool is wider, in millimetres. One that seems so has lost its point.
 const WIDEST_TOOL: f64 = 500.0;
@@ -52,7 +52,9 @@ pub(super) struct Machine {
     point: DVec2,
     tool: Option<u32>,
     motion: Motion,
-    /// `None` in a file that has not said, where every routed move cuts.
+    /// That of the last arc which gave one.
+    radius: Option<f64>,
+    /// `None` in a file that never says, where every routed move cuts.
     is_down: Option<bool>,
 }
 
@@ -71,8 +73,14 @@ impl Machine {
             point: DVec2::ZERO,
             tool: None,
             motion: Motion::Drill,
+            radius: None,
             is_down: None,
         }
+    }
+
+    /// Routed moves then cut only after an `M15`.
+    pub fn lift(&mut self) {
+        self.is_down = Some(false);
     }
 
     pub fn define(&mut self, code: u32, diameter: f64) -> Result<()> {
@@ -102,10 +110,12 @@ impl Machine {
         let (name, setting) = line.split_once(',').unwrap_or((line, ""));
         match (name, setting) {
             _ if REMARKS.iter().any(|remark| name.starts_with(remark)) => {}
+            // The header's end, a mark for an optional block, an origin of nothing, and resets of counters.
+            ("%" | "/" | "G92", "") | ("R", _) => {}
             ("METRIC" | "M71", _) => self.set_units(Units::Millimetres),
             ("INCH" | "M72", _) => self.set_units(Units::Inches),
             ("ICI", "" | "ON" | "OFF") => self.is_incremental = setting != "OFF",
-            _ => return self.run_words(line),
+            _ => return self.run_words(line.strip_prefix('%').unwrap_or(line)),
         }
         Ok(())
     }
@@ -149,7 +159,9 @@ impl Machine {
         }
         let given = DVec2::new(coordinates[0].unwrap_or(0.0), coordinates[1].unwrap_or(0.0));
         match (slot_start, repeats) {
-            _ if sets_origin => self.origin = given,
+            _ if sets_origin => {
+                (self.point, self.origin) = (self.point - self.origin + given, given)
+            }
             (Some(from), _) => {
                 self.go_to(coordinates);
                 self.cut(Stretch::line(from, self.point))?;
@@ -184,7 +196,7 @@ impl Machine {
                 self.is_down = Some(true);
                 self.cut(Stretch::line(self.point, self.point))?;
             }
-            ('M', 16 | 17) => self.is_down = Some(false),
+            ('M', 16 | 17) => self.lift(),
             ('M', 0 | 30) => self.has_ended = true,
             // The header's start and end, pauses, and having no compensation for the cutter's width.
             ('M', 48 | 95 | 6 | 9) | ('G', 40) => {}
@@ -215,12 +227,13 @@ impl Machine {
             _ if self.is_down == Some(false) => Ok(()),
             Motion::Line => self.cut(Stretch::line(from, to)),
             Motion::Arc { is_clockwise } => {
-                let centre = match coordinates {
-                    [_, _, None, None, Some(radius)] => centre_for(radius, from, to, is_clockwise),
-                    [_, _, None, None, None] => {
+                self.radius = coordinates[4].or(self.radius);
+                let centre = match (coordinates[2], coordinates[3], self.radius) {
+                    (None, None, Some(radius)) => centre_for(radius, from, to, is_clockwise),
+                    (None, None, None) => {
                         return Err(Error::input("an arc has neither a radius nor a centre"));
                     }
-                    [_, _, i, j, _] => from + DVec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0)),
+                    (i, j, _) => from + DVec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0)),
                 };
                 let stretches =
                     Stretch::arc(centre, from, to, turn_about(centre, from, to, is_clockwise));

@@ -7,7 +7,7 @@ use machine::Machine;
 use super::boards::{self, declared_function};
 use super::drill_format::{DrillFormat, Looks, as_flag};
 use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::numbers::{NumberFormat, Omitted, Units, count, decimal, words};
+use super::numbers::{NumberFormat, Omitted, Units, count, decimal, has_coordinate, words};
 use crate::error::{Error, Result};
 use crate::finding::{Code, Finding, Findings};
 use crate::geometry::Bounds;
@@ -31,7 +31,7 @@ struct Line {
 
 fn lines(text: &str) -> impl Iterator<Item = Line> {
     text.lines().zip(1..).map(|(line, number)| {
-        let (command, comment) = line.split_once(';').unwrap_or((line, ""));
+        let (command, comment) = line.split_once([';', '(']).unwrap_or((line, ""));
         let command = command
             .split_whitespace()
             .collect::<String>()
@@ -45,14 +45,19 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
 }
 
 fn recognises(start: &str) -> bool {
-    let mut commands = lines(start).map(|line| line.command);
-    commands
-        .find(|command| !command.is_empty() && command != "%")
-        .is_some_and(|first| {
+    /// Some tools put a command or two before the header.
+    const NEAR: usize = 3;
+    let commands = lines(start).map(|line| line.command);
+    let first: Vec<String> = commands
+        .filter(|command| !command.is_empty() && command != "%")
+        .take(NEAR)
+        .collect();
+    first.iter().any(|command| command == "M48")
+        || first.first().is_some_and(|first| {
             let is_tool =
-                first.starts_with('T') && words(&first).all(|(_, value)| decimal(value).is_ok());
+                first.starts_with('T') && words(first).all(|(_, value)| decimal(value).is_ok());
             let name = first.split(',').next().unwrap_or_default();
-            is_tool || ["M48", "M71", "M72", "METRIC", "INCH", "G90", "G05", "FMAT"].contains(&name)
+            is_tool || ["M71", "M72", "METRIC", "INCH", "G90", "G05", "FMAT"].contains(&name)
         })
 }
 
@@ -105,6 +110,9 @@ fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
 }
 
 fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
+    if lines.iter().any(|line| line.command.contains("M15")) {
+        machine.lift();
+    }
     for Line {
         number,
         command,
@@ -112,7 +120,7 @@ fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
     } in lines
     {
         let outcome = match tool_in_comment(comment) {
-            _ if machine.has_ended && command.starts_with(['X', 'Y']) => Err(Error::input(
+            _ if machine.has_ended && has_coordinate(command) => Err(Error::input(
                 "there are holes after the file's end; export it with a `T` code for each tool",
             )),
             _ if machine.has_ended => Ok(()),
@@ -165,7 +173,14 @@ fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(Strin
 }
 
 fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
-    let lines: Vec<Line> = lines(text).collect();
+    let mut lines: Vec<Line> = lines(text).collect();
+    // In the older of the format's two dialects, this is inches and not an exchange of axes.
+    if lines.iter().any(|line| line.command == "FMAT,1") {
+        lines
+            .iter_mut()
+            .filter(|line| line.command == "M70")
+            .for_each(|line| "M72".clone_into(&mut line.command));
+    }
     let (given, looks) = (
         options.drill_format,
         Looks::of(lines.iter().map(|line| &*line.command)),

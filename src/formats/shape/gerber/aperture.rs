@@ -38,7 +38,10 @@ impl Aperture {
     /// `definition` follows the code in an `AD` command. `unit` is the millimetres in one of the file's.
     pub fn define(code: u32, definition: &str, unit: f64, macros: &mut Macros<'_>) -> Result<Self> {
         let (name, values) = definition.split_once(',').unwrap_or((definition, ""));
-        let values = values.split(['X', 'x']).filter(|_| !values.is_empty());
+        let values = values
+            .trim_end_matches('X')
+            .split(['X', 'x'])
+            .filter(|_| !values.is_empty());
         let values = values.map(decimal).collect::<Result<Vec<f64>>>()?;
         let (shape, cell, nib) = match Nib::standard(name, &values, unit)? {
             Some((shape, nib, hole)) => (shape, nib.flash(hole, unit)?, Some(nib)),

@@ -6,7 +6,7 @@ use super::aperture::Aperture;
 use super::canvas::{Block, Purpose};
 use super::commands::{Command, squeezed};
 use super::plotter::{Image, Plotter};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::finding::Code;
 use crate::formats::shape::boards::BLOCK;
 use crate::formats::shape::numbers::{
@@ -54,23 +54,7 @@ impl<'a> Plotter<'a> {
                     return Err(not_understood(text));
                 };
                 let digits = code.bytes().take_while(u8::is_ascii_digit).count();
-                let aperture = Aperture::define(
-                    count(&code[..digits])?,
-                    &rest[1 + digits..],
-                    unit,
-                    &mut self.macros,
-                )?;
-                if !aperture
-                    .extent
-                    .covers(aperture.cell.bounds.grown(-ROUNDING_MM))
-                    && !aperture.cell.is_union
-                {
-                    self.doubts.push((
-                        Code::Malformed,
-                        "an aperture's hole is larger than the aperture",
-                    ));
-                }
-                self.define(aperture);
+                self.add_aperture(count(&code[..digits])?, &rest[1 + digits..])?;
             }
             ("AB", "") => {
                 let (code, Block { cell, extent, .. }) = self.canvas.end_aperture()?;
@@ -109,6 +93,27 @@ impl<'a> Plotter<'a> {
             ("IP" | "IR" | "MI" | "SF" | "OF" | "IO", _) => self.set_image(name, rest, text)?,
             _ if name.ends_with(|c: char| c.is_ascii_digit()) => self.run(text)?,
             _ => return Err(not_understood(text)),
+        }
+        Ok(())
+    }
+
+    fn add_aperture(&mut self, code: u32, definition: &str) -> Result<()> {
+        match Aperture::define(code, definition, self.units.millimetres(), &mut self.macros) {
+            Ok(aperture) => {
+                if !aperture.cell.is_union
+                    && !aperture
+                        .extent
+                        .covers(aperture.cell.bounds.grown(-ROUNDING_MM))
+                {
+                    self.doubts.push((
+                        Code::Malformed,
+                        "an aperture's hole is larger than the aperture",
+                    ));
+                }
+                self.define(aperture);
+            }
+            Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+            Err(error) => self.define_badly(code, error),
         }
         Ok(())
     }

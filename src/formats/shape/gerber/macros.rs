@@ -47,6 +47,8 @@ impl<'a> Macros<'a> {
             .bodies
             .get(name)
             .ok_or_else(|| Error::input(format!("no macro {} has been defined", quoted(name))))?;
+        // This is counted even if the macro turns out to be bad.
+        self.spent += body.len() as u64;
         let (mut cell, mut variables) = (
             Cell::default(),
             (1..).zip(arguments.iter().copied()).collect(),
@@ -61,21 +63,18 @@ impl<'a> Macros<'a> {
                 ))
             })?;
             offset += statement.len() + 1;
-            self.check(body, &cell)?;
+            self.check(&cell)?;
         }
-        self.spent = self.check(body, &cell)?;
+        self.spent = self.check(&cell)?;
         Ok(cell)
     }
 
     /// Returns what would be spent with one more aperture.
-    fn check(&self, body: &str, cell: &Cell) -> Result<u64> {
+    fn check(&self, cell: &Cell) -> Result<u64> {
         /// About the memory of a primitive, and of one of its corners.
         const SHAPE_BYTES: u64 = 512;
         const VERTEX_BYTES: u64 = 16;
-        let spent = self.spent
-            + body.len() as u64
-            + SHAPE_BYTES * cell.load.shapes
-            + VERTEX_BYTES * cell.load.vertices;
+        let spent = self.spent + SHAPE_BYTES * cell.load.shapes + VERTEX_BYTES * cell.load.vertices;
         limits::check(spent, limits::UNPACKED_BYTES, "bytes that macros expand to").map(|()| spent)
     }
 }

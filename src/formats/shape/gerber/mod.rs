@@ -21,7 +21,7 @@ use plotter::Plotter;
 
 use super::boards::{self, declared_function};
 use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::numbers::Units;
+use super::numbers::{Units, has_coordinate};
 use crate::drawing::{Copies, Drawing};
 use crate::error::Result;
 use crate::finding::{Code, Finding, Findings};
@@ -60,6 +60,16 @@ fn is_comment(command: &Command<'_>) -> bool {
         || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
+fn swallows_command(comment: &str) -> bool {
+    let last = comment
+        .rsplit_once('\n')
+        .map(|(_, last)| last.trim().as_bytes());
+    matches!(
+        last,
+        Some([b'X' | b'Y' | b'D' | b'G', b'0'..=b'9' | b'-' | b'+', ..] | [b'%', ..])
+    )
+}
+
 /// Those that a file first states, which some do only after their apertures.
 fn first_units(mut commands: Commands<'_>) -> Option<Units> {
     std::iter::from_fn(|| commands.next().ok()).find_map(|command| match command.text.trim_end() {
@@ -88,7 +98,15 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
                 .or_else(|| declared_function(command.text));
         }
         let outcome = match command.is_extended {
-            _ if is_comment(&command) => Ok(()),
+            _ if is_comment(&command) => {
+                plotter
+                    .doubts
+                    .extend(swallows_command(command.text).then_some((
+                        Code::Malformed,
+                        "a comment has no `*`, so the command after it is taken as a part of it",
+                    )));
+                Ok(())
+            }
             true => plotter.run_extended(command),
             false => plotter.run(&squeezed(command.text)),
         };
@@ -101,7 +119,11 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
             }
         }
     }
-    if commands.rest().contains(['X', 'Y']) && commands.rest().contains("D0") {
+    if commands
+        .rest()
+        .split_inclusive('*')
+        .any(|command| command.ends_with('*') && has_coordinate(command))
+    {
         let finding = Finding::new(
             Code::GeometryLeftOut,
             "the file ends here, and what it draws afterwards is left out",

@@ -39,8 +39,8 @@ pub(super) struct Plotter<'a> {
     pub image: Image,
     pub macros: Macros<'a>,
     pub apertures: Vec<Aperture>,
-    /// Where each code's latest definition is in `apertures`.
-    codes: HashMap<u32, usize>,
+    /// Where each code's latest definition is in `apertures`, or what is wrong with it.
+    codes: HashMap<u32, Result<usize>>,
     pub canvas: Canvas,
     pub is_clear: bool,
     /// How apertures are mirrored, and then turned and scaled.
@@ -93,8 +93,14 @@ impl<'a> Plotter<'a> {
     }
 
     pub fn define(&mut self, aperture: Aperture) {
-        self.codes.insert(aperture.code, self.apertures.len());
+        self.codes.insert(aperture.code, Ok(self.apertures.len()));
         self.apertures.push(aperture);
+    }
+
+    /// Tools leave bad apertures in their lists, which matter only if they are used.
+    pub fn define_badly(&mut self, code: u32, fault: Error) {
+        self.codes
+            .insert(code, Err(fault.at(format!("the aperture D{code}"))));
     }
 
     /// Runs a command of letters and numbers, which has no spaces.
@@ -126,9 +132,13 @@ impl<'a> Plotter<'a> {
         }
         if operation.is_some() || coordinates != [None; 4] {
             let code = operation.or(self.last_operation);
-            let code = code
-                .ok_or_else(|| Error::input("coordinates come before any `D01`, `D02` or `D03`"))?;
-            self.operate(code, coordinates)?;
+            if code.is_none() {
+                self.doubts.push((
+                    Code::Malformed,
+                    "coordinates come before any `D` code, and are taken as a move",
+                ));
+            }
+            self.operate(code.unwrap_or(2), coordinates)?;
         }
         if self.has_ended && self.contour.is_some() {
             return Err(Error::input("the file ends inside a region"));
@@ -282,9 +292,14 @@ impl<'a> Plotter<'a> {
         let code = self
             .selected
             .ok_or_else(|| Error::input("it draws before any aperture is chosen"))?;
-        let index = self.codes.get(&code).copied();
-        let index = index
-            .ok_or_else(|| Error::input(format!("the aperture D{code} has not been defined")))?;
+        let Some(&Ok(index)) = self.codes.get(&code) else {
+            let undefined = || {
+                Err(Error::input(format!(
+                    "the aperture D{code} has not been defined"
+                )))
+            };
+            return self.codes.remove(&code).unwrap_or_else(undefined);
+        };
         self.apertures[index].uses += 1;
         Ok(index)
     }
