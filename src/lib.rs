@@ -67,7 +67,7 @@ pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
 pub use geometry::{Curve, FillRule, Mirror, Path};
-pub use mask::{Cavity, Island, Mask, Row, Run, Survey, Tone};
+pub use mask::{Cavity, Cup, Island, Mask, Row, Run, Survey, Tone};
 pub use raster::{Adapter, Backend, Rasterizer};
 pub use scene::{Boundary, Expr, Operand, Scene};
 pub use shape::{Align, Shape, Size};

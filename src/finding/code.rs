@@ -71,6 +71,9 @@ codes! {
     MoreIslands "more-islands" MayChangeResult,
     Cavity "cavity" MayChangeResult,
     MoreCavities "more-cavities" MayChangeResult,
+    SuctionCup "suction-cup" MayChangeResult,
+    MoreCups "more-cups" MayChangeResult,
+    SealedByPlate "sealed-by-plate" Harmless,
     FloatingPart "floating-part" MayChangeResult,
     NoPhysicalSize "no-physical-size" Harmless,
     // Shapes.

@@ -1,11 +1,11 @@
-//! Islands and closed cavities in a stack of masks, holding two layers at a time.
+//! Islands, closed cavities and suction cups in a stack of masks, holding two layers at a time.
 
 use serde::Serialize;
 
 use super::Mask;
 use super::floating::Lit;
-use super::regions::{Mass, Regions, Stretch};
-use crate::sets::DisjointSets;
+use super::regions::{Mass, Stretch};
+use super::spaces::{Cavity, Cup, Footprint, Outlet, Spaces};
 
 /// A region of a layer with nothing under it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,56 +27,17 @@ pub struct Island {
     pub(crate) seed: [u32; 2],
 }
 
-/// A space closed on all sides, which would trap resin.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Cavity {
-    /// Its lowest layer's index.
-    pub first_layer: u32,
-    /// Its highest layer's index.
-    pub last_layer: u32,
-    /// Its centroid's distance from the plate's left edge.
-    pub x_mm: f64,
-    /// Its centroid's distance from the plate's near edge.
-    pub y_mm: f64,
-    /// The volume of its clear pixels.
-    pub volume_mm3: f64,
-}
-
-/// What a survey needs of one layer. It can be made on any thread.
-#[derive(Clone, Debug)]
-pub(crate) struct Footprint {
-    lit: Regions,
-    holes: Regions,
-}
-
 impl Footprint {
-    pub fn of(mask: &Mask) -> Self {
-        let lit = Regions::lit(mask);
-        Self {
-            holes: lit.holes(),
-            lit,
-        }
-    }
-
     pub fn lit(&self) -> Lit {
         Lit(self.lit.clone())
     }
 }
 
-/// Holes joined through the layers so far.
-#[derive(Clone, Copy, Debug)]
-struct Space {
-    mass: Mass,
-    first_layer: u32,
-    leaks: bool,
-}
-
-/// Finds the islands and cavities of a print, from its layers in order.
+/// Finds the islands, cavities and suction cups of a print, from its layers in order.
 ///
 /// Any grey counts as lit. Lit pixels join at sides and corners, and are supported if any lies on
 /// a lit pixel of the layer below; the first layer is supported. Clear pixels join at faces only,
-/// and the space around the stack is open, below as well as above.
+/// and the space around the stack is open. The plate seals a cup, but does not close a cavity.
 ///
 /// ```
 /// use boolmask::{Mask, Survey};
@@ -94,11 +55,8 @@ pub struct Survey {
     voxel: [f64; 3],
     layer: u32,
     below: Option<Footprint>,
-    /// The spaces that reach the layer below, and which of them each of its holes is part of.
-    spaces: Vec<Space>,
-    space_of_hole: Vec<u32>,
+    spaces: Spaces,
     islands: Vec<Island>,
-    cavities: Vec<Cavity>,
 }
 
 impl Survey {
@@ -112,10 +70,8 @@ impl Survey {
             voxel,
             layer,
             below: None,
-            spaces: Vec::new(),
-            space_of_hole: Vec::new(),
+            spaces: Spaces::new(voxel),
             islands: Vec::new(),
-            cavities: Vec::new(),
         }
     }
 
@@ -131,12 +87,42 @@ impl Survey {
 
     /// The cavities that have closed so far, in the order in which they did.
     pub fn cavities(&self) -> &[Cavity] {
-        &self.cavities
+        &self.spaces.cavities
+    }
+
+    /// The suction cups of a print that ends with the last layer: pockets of at least 2 mm and 10 mm³.
+    pub fn cups(&self) -> Vec<Cup> {
+        self.opened_cups()
+            .iter()
+            .cloned()
+            .chain(self.spaces.open_cups())
+            .collect()
+    }
+
+    /// Those that no further layer can change.
+    pub(crate) fn opened_cups(&self) -> &[Cup] {
+        &self.spaces.cups
+    }
+
+    /// The pockets whose only opening is on the plate.
+    pub(crate) fn under_plate(&self) -> &[Cup] {
+        &self.spaces.under_plate
+    }
+
+    /// Where holes would leave no cavity and no cup.
+    pub(crate) fn outlets(&self) -> Vec<Outlet> {
+        self.spaces.outlets()
+    }
+
+    /// The clear pixels of the last layer that no air can reach yet.
+    pub(crate) fn sealed(&self) -> Option<Mask> {
+        Some(self.spaces.sealed(self.below.as_ref()?))
     }
 
     pub(crate) fn push_footprint(&mut self, footprint: Footprint) {
         self.find_islands(&footprint);
-        self.extend_spaces(&footprint);
+        self.spaces
+            .extend(self.layer, &footprint, self.below.as_ref());
         self.below = Some(footprint);
         self.layer += 1;
     }
@@ -181,81 +167,4 @@ impl Survey {
             });
         }
     }
-
-    fn extend_spaces(&mut self, footprint: &Footprint) {
-        // Entries for the old spaces come first, then one for each hole of this layer.
-        let (old, holes) = (self.spaces.len(), &footprint.holes);
-        let mut spaces = std::mem::take(&mut self.spaces);
-        spaces.resize(
-            old + holes.count,
-            Space {
-                mass: Mass::default(),
-                first_layer: self.layer,
-                leaks: self.below.is_none(),
-            },
-        );
-        for stretch in &holes.stretches {
-            spaces[old + stretch.region as usize]
-                .mass
-                .add(footprint.lit.mass_of(stretch));
-        }
-        let mut sets = DisjointSets::new(spaces.len());
-        if let Some(below) = &self.below {
-            holes.for_each_overlap(&below.holes, |hole, under, _| {
-                sets.join((old + hole) as u32, self.space_of_hole[under]);
-            });
-            leaking(holes, below).for_each(|hole| spaces[old + hole].leaks = true);
-            leaking(&below.holes, footprint)
-                .for_each(|hole| spaces[self.space_of_hole[hole] as usize].leaks = true);
-        }
-        // A set is named by its smallest member, which so gathers the others.
-        for member in 0..spaces.len() {
-            let (space, root) = (spaces[member], sets.find(member as u32) as usize);
-            if root != member {
-                spaces[root].mass.add(space.mass);
-                spaces[root].first_layer = spaces[root].first_layer.min(space.first_layer);
-                spaces[root].leaks |= space.leaks;
-            }
-        }
-        let mut carried = vec![None; spaces.len()];
-        self.space_of_hole.clear();
-        for hole in old..spaces.len() {
-            let root = sets.find(hole as u32) as usize;
-            self.space_of_hole
-                .push(*carried[root].get_or_insert_with(|| {
-                    self.spaces.push(spaces[root]);
-                    self.spaces.len() as u32 - 1
-                }));
-        }
-        for (member, space) in spaces[..old].iter().enumerate() {
-            if sets.find(member as u32) as usize == member
-                && carried[member].is_none()
-                && !space.leaks
-            {
-                let [x_mm, y_mm] = space.mass.centroid(self.voxel);
-                let volume_mm3 = space.mass.volume(self.voxel);
-                self.cavities.push(Cavity {
-                    first_layer: space.first_layer,
-                    last_layer: self.layer - 1,
-                    x_mm,
-                    y_mm,
-                    volume_mm3,
-                });
-            }
-        }
-    }
-}
-
-/// The holes that face the open air somewhere in a neighbouring layer.
-fn leaking(holes: &Regions, neighbour: &Footprint) -> impl Iterator<Item = usize> {
-    let mut uncovered = vec![0u64; holes.count];
-    for stretch in &holes.stretches {
-        uncovered[stretch.region as usize] += u64::from(stretch.end - stretch.start);
-    }
-    for cover in [&neighbour.lit, &neighbour.holes] {
-        holes.for_each_overlap(cover, |hole, _, pixels| {
-            uncovered[hole] -= u64::from(pixels)
-        });
-    }
-    (0..uncovered.len()).filter(move |&hole| uncovered[hole] > 0)
 }

@@ -7,8 +7,10 @@ mod floating;
 mod islands;
 mod offset;
 mod orient;
+mod pool;
 mod regions;
 mod row;
+mod spaces;
 mod stream;
 mod tone;
 
@@ -16,11 +18,12 @@ pub(crate) use census::{Census, PixelBox};
 pub(crate) use coded::{Coded, CodedRow, Coding, Rendered, RunCode};
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{Adrift, Lit, Mooring};
-pub(crate) use islands::Footprint;
-pub use islands::{Cavity, Island, Survey};
+pub use islands::{Island, Survey};
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
+pub use spaces::{Cavity, Cup};
+pub(crate) use spaces::{Footprint, Outlet};
 pub(crate) use stream::{BATCH, LONGEST_RUN};
 pub use tone::Tone;
 

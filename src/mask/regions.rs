@@ -191,7 +191,11 @@ impl Regions {
         self.mask_of(|region| !touches[region as usize])
     }
 
-    fn mask_of(&self, wanted: impl Fn(u32) -> bool) -> Mask {
+    pub fn height(&self) -> u32 {
+        self.size[1]
+    }
+
+    pub fn mask_of(&self, wanted: impl Fn(u32) -> bool) -> Mask {
         let mut mask = Mask::clear(self.size[0], self.size[1]);
         for row in self.stretches.chunk_by(|a, b| a.y == b.y) {
             for stretch in row.iter().filter(|stretch| wanted(stretch.region)) {

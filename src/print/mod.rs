@@ -2,6 +2,8 @@
 //!
 //! The layers come from a [`LayerSource`], and nothing here knows what they are made from.
 
+mod close_up;
+mod film;
 mod finish;
 mod order;
 mod press;
@@ -13,6 +15,7 @@ mod tally;
 
 pub(crate) use order::{Destination, Order};
 pub(crate) use press::Press;
+pub(crate) use report::Report;
 pub(crate) use sketch::sketch;
 pub(crate) use source::{Demands, LayerSource, RawLayer, Subject};
 pub use summary::Summary;

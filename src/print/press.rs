@@ -110,6 +110,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let scrutiny = Scrutiny {
             survey: printer.islands || report.is_some() || self.order.strict,
             floating_parts: self.source.subject().may_float,
+            film: report.is_some().then_some(self.layers.len()),
         };
         // The first layer of a piece rests on the last of the piece before.
         let first = self
@@ -165,11 +166,15 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let areas = tally.areas();
         let (summary, verdict) = self.summarise(&tally, &areas, erased);
         if let Some((path, file)) = report {
+            let subject = self.source.subject();
             let report = Report {
-                subject: self.source.subject(),
-                printer,
-                summary: &summary,
-                areas: &areas,
+                files: &subject.files,
+                facts: summary.facts(&printer.name),
+                findings: &summary.findings,
+                tally: &tally,
+                unit: "mm",
+                marks: Vec::new(),
+                settings: [printer.settings(), subject.settings.clone()].concat(),
                 picture: self.picture(),
                 make_again: &|layers| self.plates(layers),
             };
@@ -274,6 +279,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             empty_layers: tally.empty_layers(),
             islands: tally.islands(),
             cavities: tally.cavities(),
+            cups: tally.cups(),
             warnings: warnings_of(&findings),
             findings,
         };

@@ -1,31 +1,50 @@
-//! The page to look at before printing: one HTML file with no script and nothing to load.
+//! The page to look at before printing: one HTML file with nothing to load.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use base64::Engine;
-use image::{Rgb, RgbImage};
+use image::RgbImage;
+use serde_json::{Value, json};
 
-use super::source::Subject;
-use super::summary::Summary;
-use super::tally::by_size;
+use super::close_up;
+use super::tally::{Tally, by_size};
 use crate::chart::{self, escape};
 use crate::error::Result;
+use crate::finding::Finding;
 use crate::formats::image::png;
-use crate::mask::{Island, Mask, region_at};
-use crate::picture::{BACKGROUND, Picture};
-use crate::printer::Printer;
+use crate::mask::{Cavity, Cup, Island, Mask};
+use crate::picture::Picture;
 
 const ISLANDS_SHOWN: usize = 24;
-const CAVITIES_SHOWN: usize = 100;
-const CLOSE_UP_SIDE: u32 = 240;
-/// A close-up shows at least this many pixels across, so that a speck has its surroundings.
-const LEAST_PIXELS_SHOWN: f64 = 80.0;
+const SPACES_SHOWN: usize = 100;
+/// The viewer marks no more of each kind than this.
+const MOST_MARKS: usize = 20_000;
+/// A click on a warning shows this many millimetres around its place.
+const WIDTH_AROUND_FINDING: f64 = 40.0;
+const NONE: &str = "<p>None.</p>";
 
-pub(super) struct Report<'a> {
-    pub subject: &'a Subject,
-    pub printer: &'a Printer,
-    pub summary: &'a Summary,
-    pub areas: &'a [f64],
+/// Something that the viewer points out on some layers.
+pub(crate) struct Mark {
+    pub kind: &'static str,
+    /// The first and the last.
+    pub layers: [u32; 2],
+    pub at: [f64; 2],
+}
+
+pub(crate) struct Report<'a> {
+    pub files: &'a [PathBuf],
+    /// Each as its name and its value. The tally's counts follow them.
+    pub facts: Vec<(&'static str, String)>,
+    pub findings: &'a [Finding],
+    /// It has a survey and a film.
+    pub tally: &'a Tally,
+    /// What the tally's voxel is measured in.
+    pub unit: &'static str,
+    /// Those that the tally does not know of.
+    pub marks: Vec<Mark>,
+    /// Each as its name, value and unit.
+    pub settings: Vec<[String; 3]>,
     pub picture: &'a Picture,
     /// Gives layers as the plate is seen from above. None was kept, so they are made again.
     pub make_again: &'a dyn Fn(Range<u32>) -> Result<Vec<Mask>>,
@@ -55,31 +74,101 @@ fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String 
     )
 }
 
-const NONE: &str = "<p>None.</p>";
+/// Some HTML, on which a click takes the viewer to a layer, and to a place and a width around it.
+fn link(html: &str, layer: u32, place: Option<[f64; 3]>) -> String {
+    let place = place.map_or(String::new(), |[x, y, width]| {
+        format!(r#" data-x="{x:.4}" data-y="{y:.4}" data-width="{width:.2}""#)
+    });
+    format!(r#"<button data-layer="{layer}"{place}>{html}</button>"#)
+}
+
+/// A paragraph of links, each given with its volume, its layers and its place.
+fn spaces(mut all: Vec<(f64, [u32; 2], [f64; 2])>) -> String {
+    if all.is_empty() {
+        return NONE.to_owned();
+    }
+    all.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let lines = all
+        .iter()
+        .take(SPACES_SHOWN)
+        .map(|&(volume, [first, last], [x, y])| {
+            let text = format!("{volume:.4} mm³ on layers {first}–{last}, at ({x:.2}, {y:.2}) mm");
+            link(
+                &text,
+                first.midpoint(last),
+                Some([x, y, WIDTH_AROUND_FINDING.max(4.0 * volume.cbrt())]),
+            ) + "<br>\n"
+        });
+    format!(
+        "<p>{} of {}, largest first.<br>\n{}</p>",
+        all.len().min(SPACES_SHOWN),
+        all.len(),
+        String::from_iter(lines)
+    )
+}
 
 impl Report<'_> {
     pub fn to_html(&self) -> Result<String> {
-        let areas = self.areas.iter().zip(self.summary.first_layer..);
-        let areas: Vec<[f64; 2]> = areas.map(|(&area, layer)| [layer.into(), area]).collect();
+        let tally = self.tally;
+        let (islands, cups) = (
+            tally.islands().unwrap_or_default(),
+            tally.cups().unwrap_or_default(),
+        );
+        let cavities = tally.cavities().unwrap_or_default();
+        let areas = tally.areas().into_iter().zip(tally.layers.clone());
+        let areas: Vec<[f64; 2]> = areas.map(|(area, layer)| [layer.into(), area]).collect();
+        let counts = [
+            ("Islands", islands.len()),
+            ("Suction cups", cups.len()),
+            ("Closed cavities", cavities.len()),
+        ];
+        let facts = self
+            .facts
+            .iter()
+            .cloned()
+            .chain(counts.map(|(name, count)| (name, count.to_string())));
         Ok(format!(
             include_str!("report.html"),
             title = escape(&self.title()),
             picture = embedded(&self.picture.fitted(400, 400), "The model")?,
-            facts = self.facts(),
-            warnings = self.findings(),
-            chart = chart::area_under(&areas, "layer", "mm²"),
-            islands = self.islands()?,
-            cavities = self.cavities(),
-            settings = self.settings(),
+            facts = table(facts.map(|(name, value)| [name.to_owned(), value])),
+            warnings = self.warnings(),
+            resolution = self.resolution(),
+            chart = chart::area_under(&areas, "layer", &format!("{}²", self.unit)),
+            islands = self.islands(&islands)?,
+            cups = spaces(
+                cups.iter()
+                    .map(|cup| (
+                        cup.volume_mm3,
+                        [cup.first_layer, cup.last_layer],
+                        [cup.x_mm, cup.y_mm]
+                    ))
+                    .collect()
+            ),
+            cavities = spaces(
+                cavities
+                    .iter()
+                    .map(|own| (
+                        own.volume_mm3,
+                        [own.first_layer, own.last_layer],
+                        [own.x_mm, own.y_mm]
+                    ))
+                    .collect()
+            ),
+            settings = table(
+                self.settings
+                    .iter()
+                    .filter(|[_, value, _]| !value.is_empty())
+                    .cloned()
+            ),
+            stack = self.stack(&islands, &cups, &cavities),
+            film = tally.film.to_text(),
+            viewer = include_str!("viewer.js"),
         ))
     }
 
     fn title(&self) -> String {
-        let names = self
-            .subject
-            .files
-            .iter()
-            .filter_map(|file| file.file_name());
+        let names = self.files.iter().filter_map(|file| file.file_name());
         let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
         if names.is_empty() {
             "Print".to_owned()
@@ -88,71 +177,105 @@ impl Report<'_> {
         }
     }
 
-    fn findings(&self) -> String {
-        let findings = &self.summary.findings;
-        if findings.is_empty() {
+    fn warnings(&self) -> String {
+        if self.findings.is_empty() {
             return NONE.to_owned();
         }
-        let items = findings
-            .iter()
-            .map(|finding| format!("<li>{}</li>\n", escape(&finding.to_string())));
-        format!("<ul>\n{}</ul>", items.collect::<String>())
+        let item = |finding: &Finding| {
+            let (text, place) = (escape(&finding.to_string()), finding.place());
+            let around = place.position_mm.map(|[x, y]| [x, y, WIDTH_AROUND_FINDING]);
+            let linked = place
+                .layers
+                .first()
+                .map(|layers| link(&text, layers.start, around));
+            format!("<li>{}</li>\n", linked.unwrap_or(text))
+        };
+        format!(
+            "<ul>\n{}</ul>",
+            String::from_iter(self.findings.iter().map(item))
+        )
     }
 
-    fn facts(&self) -> String {
-        let summary = self.summary;
-        let ([x, y, z], minutes) = (
-            summary.size_mm,
-            (summary.print_time_s / 60.0).round() as u64,
+    fn resolution(&self) -> String {
+        let share = |coarseness: u32| {
+            if coarseness == 1 {
+                "full".to_owned()
+            } else {
+                format!("1/{coarseness}")
+            }
+        };
+        match self.tally.film.coarseness() {
+            [_, 1] => "Layers are shown at full resolution.".to_owned(),
+            [finest, coarsest] => format!(
+                "To keep this page small, layers are shown at {}{} resolution, where a pixel is lit if \
+                 any in it is.",
+                share(finest),
+                if finest < coarsest {
+                    format!(" to {}", share(coarsest))
+                } else {
+                    String::new()
+                }
+            ),
+        }
+    }
+
+    /// What the viewer needs beside the film.
+    fn stack(&self, islands: &[Island], cups: &[Cup], cavities: &[Cavity]) -> Value {
+        let mark = |kind, layers: [u32; 2], at: [f64; 2]| json!({"kind": kind, "layers": layers, "at": at.map(|mm| (mm * 1e3).round() / 1e3)});
+        let islands = by_size(islands, |island| island.area_mm2).take(MOST_MARKS);
+        let mut marks =
+            Vec::from_iter(islands.map(|own| mark("island", [own.layer; 2], [own.x_mm, own.y_mm])));
+        for cup in cups.iter().chain(self.tally.under_plate()).take(MOST_MARKS) {
+            marks.push(mark(
+                "cup",
+                [cup.first_layer, cup.last_layer],
+                [cup.x_mm, cup.y_mm],
+            ));
+            marks.push(mark(
+                "vent",
+                [cup.first_layer; 2],
+                [cup.vent_mm[0], cup.vent_mm[1]],
+            ));
+        }
+        let cavities = by_size(cavities, |cavity| cavity.volume_mm3).take(MOST_MARKS);
+        marks.extend(cavities.map(|own| {
+            mark(
+                "cavity",
+                [own.first_layer, own.last_layer],
+                [own.x_mm, own.y_mm],
+            )
+        }));
+        marks.extend(
+            self.marks
+                .iter()
+                .map(|own| mark(own.kind, own.layers, own.at)),
         );
-        let facts = [
-            ("Printer", self.printer.name.clone()),
-            ("Size", format!("{x:.2} × {y:.2} × {z:.2} mm")),
-            (
-                "Layers",
-                format!("{} of {} mm", summary.layers, summary.layer_height_mm),
-            ),
-            ("Resin", format!("{:.2} ml", summary.volume_ml)),
-            (
-                "Time",
-                format!("about {} h {} min", minutes / 60, minutes % 60),
-            ),
-            (
-                "Islands",
-                summary.islands.as_ref().map_or(0, Vec::len).to_string(),
-            ),
-            (
-                "Closed cavities",
-                summary.cavities.as_ref().map_or(0, Vec::len).to_string(),
-            ),
+        let (
+            Tally {
+                voxel,
+                rows,
+                extent,
+                ..
+            },
+            first,
+        ) = (self.tally, self.tally.layers.start);
+        let [start, end] = if extent.is_empty() {
+            [[0; 2], [1; 2]]
+        } else {
+            [extent.start, extent.end]
+        };
+        let pixels = [
+            start[0],
+            rows.saturating_sub(end[1]),
+            end[0],
+            rows - start[1],
         ];
-        table(facts.map(|(name, value)| [name.to_owned(), value]))
+        let corners: [f64; 4] =
+            std::array::from_fn(|side| f64::from(pixels[side]) * voxel[side % 2]);
+        json!({"first": first, "pixel": voxel[..2], "rows": rows, "unit": self.unit, "box": corners, "marks": marks})
     }
 
-    fn settings(&self) -> String {
-        let rows = [self.printer.settings(), self.subject.settings.clone()].concat();
-        table(rows.into_iter().filter(|[_, value, _]| !value.is_empty()))
-    }
-
-    fn cavities(&self) -> String {
-        let cavities = self.summary.cavities.as_deref().unwrap_or_default();
-        if cavities.is_empty() {
-            return NONE.to_owned();
-        }
-        let shown = by_size(cavities, |cavity| cavity.volume_mm3).take(CAVITIES_SHOWN);
-        let rows = shown.map(|cavity| {
-            [
-                format!("{:.4} mm³", cavity.volume_mm3),
-                format!("layers {}–{}", cavity.first_layer, cavity.last_layer),
-                format!("at ({:.2}, {:.2}) mm", cavity.x_mm, cavity.y_mm),
-            ]
-        });
-        let (shown, all) = (rows.len(), cavities.len());
-        format!("<p>{shown} of {all}, largest first.</p>\n{}", table(rows))
-    }
-
-    fn islands(&self) -> Result<String> {
-        let islands = self.summary.islands.as_deref().unwrap_or_default();
+    fn islands(&self, islands: &[Island]) -> Result<String> {
         if islands.is_empty() {
             return Ok(NONE.to_owned());
         }
@@ -164,52 +287,31 @@ impl Report<'_> {
             islands.len()
         );
         for island in shown {
-            let Island {
+            let (
+                &Island {
+                    layer,
+                    x_mm,
+                    y_mm,
+                    area_mm2,
+                    ..
+                },
+                [across, down, _],
+            ) = (island, self.tally.voxel);
+            let (image, width) = close_up::of(
+                island,
+                &(self.make_again)(layer - 1..layer + 1)?,
+                [across, down],
+            );
+            let image = link(
+                &embedded(&image, "An island")?,
                 layer,
-                x_mm,
-                y_mm,
-                area_mm2,
-                ..
-            } = island;
-            let (image, width) = self.close_up(island)?;
-            let image = embedded(&image, "An island")?;
+                Some([x_mm, y_mm, 2.0 * width]),
+            );
             html += &format!(
                 "<figure>{image}<figcaption><b>Layer {layer}</b>, {area_mm2:.4} mm²<br>\
                  at ({x_mm:.2}, {y_mm:.2}) mm; {width:.1} mm across</figcaption></figure>\n"
             );
         }
         Ok(html)
-    }
-
-    /// A picture around an island, and its width in millimetres.
-    fn close_up(&self, island: &Island) -> Result<(RgbImage, f64)> {
-        // In parts of the picture's width: the ring's gap from the island, and half its thickness.
-        const RING_GAP: f64 = 0.08;
-        const RING_HALF_WIDTH: f64 = 0.005;
-        let layers = (self.make_again)(island.layer - 1..island.layer + 1)?;
-        let marked = region_at(&layers[1], island.seed);
-        let ([left, top, right, bottom], [across, down]) =
-            (island.extent.map(f64::from), self.printer.pixel_size());
-        let reach = ((right - left) * across).max((bottom - top) * down);
-        let width = (2.0 * reach).max(LEAST_PIXELS_SHOWN * across.max(down));
-        let image = RgbImage::from_fn(CLOSE_UP_SIDE, CLOSE_UP_SIDE, |column, row| {
-            let [dx, dy] = [column, row]
-                .map(|pixel| (f64::from(pixel) + 0.5) / f64::from(CLOSE_UP_SIDE) - 0.5);
-            let (x, y) = (
-                0.5 * (left + right) + dx * width / across,
-                0.5 * (top + bottom) + dy * width / down,
-            );
-            let is_lit = |mask: &Mask| x >= 0.0 && y >= 0.0 && mask.get(x as u32, y as u32) > 0;
-            let on_ring =
-                (dx.hypot(dy) - (0.75 * reach / width + RING_GAP)).abs() < RING_HALF_WIDTH;
-            Rgb(match () {
-                () if is_lit(&marked) => [240, 60, 50],
-                () if on_ring => [255, 200, 60],
-                () if is_lit(&layers[1]) => [225, 228, 232],
-                () if is_lit(&layers[0]) => [60, 110, 190],
-                () => BACKGROUND,
-            })
-        });
-        Ok((image, width))
     }
 }

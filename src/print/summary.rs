@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use crate::finding::{Finding, Mended};
-use crate::mask::{Cavity, Island};
+use crate::mask::{Cavity, Cup, Island};
 
 /// The outcome of a job. Its fields are the keys of `boolmask slice --json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -35,8 +35,30 @@ pub struct Summary {
     pub islands: Option<Vec<Island>>,
     /// The closed cavities, if they were looked for.
     pub cavities: Option<Vec<Cavity>>,
+    /// The suction cups, if they were looked for.
+    pub cups: Option<Vec<Cup>>,
     /// All that the user should be told, what is listed above included.
     pub findings: Vec<Finding>,
     /// The same, in words.
     pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// What heads its report.
+    pub(super) fn facts(&self, printer: &str) -> Vec<(&'static str, String)> {
+        let ([x, y, z], minutes) = (self.size_mm, (self.print_time_s / 60.0).round() as u64);
+        vec![
+            ("Printer", printer.to_owned()),
+            ("Size", format!("{x:.2} × {y:.2} × {z:.2} mm")),
+            (
+                "Layers",
+                format!("{} of {} mm", self.layers, self.layer_height_mm),
+            ),
+            ("Resin", format!("{:.2} ml", self.volume_ml)),
+            (
+                "Time",
+                format!("about {} h {} min", minutes / 60, minutes % 60),
+            ),
+        ]
+    }
 }

@@ -1,13 +1,14 @@
 //! What is gathered from a stack of layers as they pass: their light, the empty ones, and the
-//! survey of islands and cavities.
+//! survey of islands, cavities and cups, and the film for a report.
 
 use std::ops::Range;
 
+use super::film::{Film, Frame};
 use crate::error::counted;
 use crate::finding::{Code, Finding, LayerSet};
-use crate::mask::{Adrift, Cavity, Footprint, Island, Lit, Mask, Mooring, Survey};
+use crate::mask::{Adrift, Cavity, Cup, Footprint, Island, Lit, Mask, Mooring, PixelBox, Survey};
 
-/// Islands or cavities that get a finding each. A model with no supports can have thousands.
+/// Islands, cavities or cups that get a finding each. A model with no supports can have thousands.
 const LARGEST_NAMED: usize = 10;
 
 /// In cubic millimetres. Less is a speck where a sharp tip falls between pixels, and not a part.
@@ -16,9 +17,11 @@ const SMALLEST_PART: f64 = 0.1;
 /// What is looked for, beyond each layer's light.
 #[derive(Clone, Copy)]
 pub(crate) struct Scrutiny {
-    /// Islands and closed cavities.
+    /// Islands, closed cavities and suction cups.
     pub survey: bool,
     pub floating_parts: bool,
+    /// The number of layers in the film of a report, if there is to be one.
+    pub film: Option<usize>,
 }
 
 /// What a tally needs of a layer, taken on a worker.
@@ -26,6 +29,8 @@ pub(crate) struct Measured {
     grey_sum: u64,
     footprint: Option<Footprint>,
     lit: Option<Lit>,
+    /// With the box of its lit pixels, and the layer's rows.
+    frame: Option<(Frame, PixelBox, u32)>,
 }
 
 impl Measured {
@@ -35,6 +40,7 @@ impl Measured {
             grey_sum,
             footprint: None,
             lit: None,
+            frame: None,
         }
     }
 }
@@ -56,15 +62,22 @@ impl Scrutiny {
         Measured {
             grey_sum: layer.grey_sum(),
             lit: self.floating_parts.then(lit),
+            frame: self
+                .film
+                .map(|layers| (Frame::of(layer, layers), layer.extent(), layer.height())),
             footprint,
         }
     }
 }
 
 pub(crate) struct Tally {
-    voxel: [f64; 3],
+    pub(super) voxel: [f64; 3],
     mooring: Mooring,
-    layers: Range<u32>,
+    pub(super) layers: Range<u32>,
+    pub(super) film: Film,
+    /// Around the film's lit pixels, and the rows of its layers.
+    pub(super) extent: PixelBox,
+    pub(super) rows: u32,
     /// The layer after the last of the whole print.
     top: u32,
     /// The sum of the greys of each layer so far.
@@ -79,6 +92,9 @@ impl Tally {
         Self {
             voxel,
             mooring: Mooring::default(),
+            film: Film::default(),
+            extent: PixelBox::EMPTY,
+            rows: 0,
             layers,
             top,
             grey_sums: Vec::new(),
@@ -97,6 +113,15 @@ impl Tally {
         if let Some(lit) = measured.lit {
             self.mooring.push(layers.start, lit);
             (layers.start + 1..layers.end).for_each(|layer| self.mooring.repeat(layer));
+        }
+        if let Some((frame, extent, rows)) =
+            measured.frame.filter(|_| layers.end > self.layers.start)
+        {
+            self.film.push(
+                (layers.start.max(self.layers.start)..layers.end).len(),
+                frame,
+            );
+            (self.extent, self.rows) = (self.extent.union(extent), rows);
         }
         for layer in layers.filter(|layer| self.layers.contains(layer)) {
             self.grey_sums.push(measured.grey_sum);
@@ -134,6 +159,22 @@ impl Tally {
             .map(|survey| survey.cavities().to_vec())
     }
 
+    /// Above a piece of a job, what is still sealed may yet close.
+    pub fn cups(&self) -> Option<Vec<Cup>> {
+        let is_whole = self.layers.end == self.top;
+        self.survey.as_ref().map(|survey| {
+            if is_whole {
+                survey.cups()
+            } else {
+                survey.opened_cups().to_vec()
+            }
+        })
+    }
+
+    pub(super) fn under_plate(&self) -> &[Cup] {
+        self.survey.as_ref().map_or(&[], Survey::under_plate)
+    }
+
     pub fn findings(&self) -> Vec<Finding> {
         let mut findings = Vec::new();
         let empty = LayerSet(self.empty_layers());
@@ -148,6 +189,13 @@ impl Tally {
             findings.extend(the_rest(islands.len(), Code::MoreIslands, "islands"));
             findings.extend(largest(cavities, |cavity| cavity.volume_mm3).map(cavity_finding));
             findings.extend(the_rest(cavities.len(), Code::MoreCavities, "cavities"));
+            let cups = self.cups().unwrap_or_default();
+            findings.extend(
+                largest(&cups, |cup| cup.volume_mm3).map(|cup| cup_finding(cup, Code::SuctionCup)),
+            );
+            findings.extend(the_rest(cups.len(), Code::MoreCups, "suction cups"));
+            let under_plate = largest(survey.under_plate(), |cup| cup.volume_mm3);
+            findings.extend(under_plate.map(|cup| cup_finding(cup, Code::SealedByPlate)));
         }
         findings.extend(self.floating_parts());
         findings
@@ -237,6 +285,34 @@ fn cavity_finding(cavity: &Cavity) -> Finding {
          at ({x_mm:.2}, {y_mm:.2}) mm would trap resin"
     );
     Finding::new(Code::Cavity, message)
+        .on_layers(Some(first_layer..last_layer + 1))
+        .at_position([x_mm, y_mm])
+}
+
+fn cup_finding(cup: &Cup, code: Code) -> Finding {
+    let &Cup {
+        first_layer,
+        last_layer,
+        x_mm,
+        y_mm,
+        volume_mm3,
+        vent_mm: [x, y, z],
+    } = cup;
+    let (kind, fault) = match code {
+        Code::SuctionCup => (
+            "a suction cup",
+            "is sealed towards the plate, and may tear the print off",
+        ),
+        _ => (
+            "a pocket",
+            "is open only to the plate, which seals it while it prints",
+        ),
+    };
+    let message = format!(
+        "{kind} of {volume_mm3:.1} mm³ on layers {first_layer}-{last_layer} at ({x_mm:.2}, {y_mm:.2}) mm \
+         {fault}; a vent would go at {x:.2},{y:.2},{z:.2}"
+    );
+    Finding::new(code, message)
         .on_layers(Some(first_layer..last_layer + 1))
         .at_position([x_mm, y_mm])
 }

@@ -17,6 +17,7 @@ use crate::terminal::{Failure, Terminal, print, print_json, warn};
   boolmask inspect model.stl
   boolmask inspect sram.gds
   boolmask inspect model.goo --islands --strict
+  boolmask inspect model.goo --report layers.html
   boolmask inspect model.ctb --extract layers/")]
 pub struct Args {
     /// The file, or a folder of PNG layers
@@ -24,9 +25,12 @@ pub struct Args {
     /// Write a printer file's layers into this folder, as PNGs
     #[arg(long, value_name = "DIR")]
     extract: Option<PathBuf>,
-    /// Look for regions with nothing under them, and closed cavities
+    /// Look for regions with nothing under them, closed cavities and suction cups
     #[arg(long)]
     islands: bool,
+    /// Write a page that shows every layer of a printer file; implies --islands
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// List the layers of this cell of a GDSII file [default: of its top cells]
     #[arg(long, value_name = "NAME")]
     cell: Option<String>,
@@ -117,6 +121,10 @@ fn print_facts(report: &PrintReport) -> Facts {
                 .cavities
                 .as_ref()
                 .map(|cavities| cavities.len().to_string()),
+        ),
+        (
+            "suction cups",
+            report.cups.as_ref().map(|cups| cups.len().to_string()),
         ),
     ]
 }
@@ -255,10 +263,12 @@ fn layout_facts(report: &LayoutReport) -> Facts {
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     args.extract
         .iter()
-        .try_for_each(|folder| protect([args.file.as_path()], folder))?;
+        .chain(&args.report)
+        .try_for_each(|output| protect([args.file.as_path()], output))?;
     let mut inspector = Inspector::default();
     (inspector.islands, inspector.extract) = (args.islands, args.extract);
     (inspector.cell, inspector.drill_format) = (args.cell, args.drill_format.unwrap_or_default());
+    inspector.report = args.report;
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
     let facts = match &inspection {
         _ if terminal.json => print_json(&inspection).map(|()| Facts::new())?,

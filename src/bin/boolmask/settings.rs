@@ -27,7 +27,7 @@ pub struct OutputArgs {
     #[arg(long, value_name = "A..B", value_parser = layer_range)]
     pub layers: Option<Range<u32>>,
 
-    /// Look for regions with nothing under them, and closed cavities
+    /// Look for regions with nothing under them, closed cavities and suction cups
     #[arg(long, help_heading = "Checks", num_args = 0..=1)]
     #[arg(require_equals = true, default_missing_value = "true")]
     #[arg(value_name = "BOOL", hide_possible_values = true)]
@@ -271,9 +271,10 @@ pub fn describe(summary: &Summary, output: &Path, printer: Option<&Printer>) -> 
     );
     if let Some((islands, cavities)) = summary.islands.as_ref().zip(summary.cavities.as_ref()) {
         line += &format!(
-            "; islands: {}, closed cavities: {}",
+            "; islands: {}, closed cavities: {}, suction cups: {}",
             islands.len(),
-            cavities.len()
+            cavities.len(),
+            summary.cups.as_ref().map_or(0, Vec::len)
         );
     }
     let mut value = json!(summary);

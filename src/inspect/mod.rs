@@ -9,25 +9,24 @@
 //! # Ok::<(), boolmask::Error>(())
 //! ```
 
-use std::ops::{ControlFlow, Range};
+mod print;
+
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+pub use print::PrintReport;
+use print::Reading;
+
 use crate::error::{Error, InFile, Result};
 use crate::finding::{Code, Fault, Finding, warnings_of};
 use crate::formats::family::Family;
-use crate::formats::image::png;
-use crate::formats::output::StagedFolder;
-use crate::formats::print::{PrintFile, PrintInfo};
+use crate::formats::print::PrintFile;
 use crate::formats::shape::{DrillFormat, ShapeOptions, is_layout};
 pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
 use crate::geometry::CoordinateSystem;
-use crate::mask::{Cavity, Island};
 use crate::mesh::Mesh;
-use crate::pipeline::{self, Progress};
-use crate::print::{Scrutiny, Tally};
-use crate::printer::Orientation;
 use crate::shape::Shape;
 pub use crate::shape::{Aperture, BoardReport};
 
@@ -44,27 +43,6 @@ pub enum Inspection {
     Shape(ShapeReport),
     /// A GDSII layout.
     Layout(LayoutReport),
-}
-
-/// What was found in a printer file.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct PrintReport {
-    /// Its header.
-    #[serde(flatten)]
-    pub info: PrintInfo,
-    /// The resin in its layers, if it records their size.
-    pub volume_ml: Option<f64>,
-    /// The layers with no lit pixel, apart from any at the very top.
-    pub empty_layers: Vec<Range<u32>>,
-    /// The islands, if they were looked for, with any recorded mirroring undone.
-    pub islands: Option<Vec<Island>>,
-    /// The closed cavities, likewise.
-    pub cavities: Option<Vec<Cavity>>,
-    /// What is wrong.
-    pub findings: Vec<Finding>,
-    /// The same, in words.
-    pub warnings: Vec<String>,
 }
 
 /// One kind of fault in a mesh.
@@ -148,10 +126,12 @@ impl Inspection {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Inspector {
-    /// Looks for islands and closed cavities in a printer file.
+    /// Looks for islands, closed cavities and suction cups in a printer file.
     pub islands: bool,
     /// A folder for a printer file's layers, as PNGs named by their index.
     pub extract: Option<PathBuf>,
+    /// Where to write an HTML page that shows a printer file's layers. It implies `islands`.
+    pub report: Option<PathBuf>,
     /// The cell of a layout whose layers are listed. The default is all its top cells.
     pub cell: Option<String>,
     /// As [`ShapeOptions::drill_format`].
@@ -172,7 +152,13 @@ impl Inspector {
     ) -> Result<Inspection> {
         let path = path.as_ref();
         let mut report_on = |file: PrintFile| {
-            let report = self.print_report(&file, &mut progress)?;
+            let reading = Reading {
+                file: &file,
+                surveys: self.islands || self.report.is_some(),
+                extract: self.extract.as_deref(),
+                page: self.report.as_deref(),
+            };
+            let report = reading.run(&mut progress)?;
             Ok(Inspection::Print(Box::new(report)))
         };
         if path.is_dir() {
@@ -194,91 +180,14 @@ impl Inspector {
             )?)),
             (source, _) => Inspection::Mesh(mesh_report(Mesh::read(source, path)?)),
         };
-        if self.islands || self.extract.is_some() {
+        if self.islands || self.extract.is_some() || self.report.is_some() {
             return Err(Error::usage(
-                "only a printer file has layers for `--islands` or `--extract`; slice it first",
+                "only a printer file has layers for `--islands`, `--report` or `--extract`; \
+                 slice it first",
             )
             .in_file(path));
         }
         Ok(inspection)
-    }
-
-    fn print_report(&self, file: &PrintFile, progress: Progress<'_>) -> Result<PrintReport> {
-        let info = file.info();
-        let mut folder = self
-            .extract
-            .as_deref()
-            .map(|path| {
-                StagedFolder::create(path)
-                    .in_file(path)
-                    .map(|folder| (path, folder))
-            })
-            .transpose()?;
-        let pixel_size = info
-            .display_mm
-            .map(|display| [0, 1].map(|axis| display[axis] / f64::from(info.resolution[axis])));
-        let voxel = pixel_size
-            .zip(info.layer_height_mm)
-            .map(|([x, y], z)| if info.portrait { [y, x, z] } else { [x, y, z] });
-        let layers = info.first_layer..info.first_layer + info.layers;
-        let scrutiny = Scrutiny {
-            survey: self.islands,
-            floating_parts: false,
-        };
-        let survey_from = self.islands.then_some(layers.start);
-        let mut tally = Tally::new(
-            layers.clone(),
-            layers.end,
-            voxel.unwrap_or([1.0; 3]),
-            survey_from,
-        );
-        let pixels_per_inch = pixel_size.map(|size| size.map(|side| 25.4 / side));
-        let orientation = Orientation {
-            portrait: info.portrait,
-            mirror: info.mirror.unwrap_or_default(),
-        };
-        let work = |(): &mut (), index: u32| {
-            let mask = file.layer(index)?;
-            let image = match self.extract {
-                Some(_) => Some(png::encode(&mask, pixels_per_inch, None)?),
-                None => None,
-            };
-            let measured = match scrutiny.compares_layers() {
-                true => scrutiny.measure(&orientation.to_plate(mask)),
-                false => scrutiny.measure(&mask),
-            };
-            Ok((index, measured, image))
-        };
-        let threads = rayon::current_num_threads();
-        pipeline::in_order(threads, layers.clone(), work, |(index, measured, image)| {
-            tally.add(index..index + 1, measured);
-            if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
-                folder.push(index, &image).in_file(path)?;
-            }
-            pipeline::report(progress, index + 1 - layers.start, info.layers)
-        })?;
-        if let Some((path, folder)) = folder {
-            folder.commit(|index| index >= layers.end).in_file(path)?;
-        }
-
-        let mut findings = tally.findings();
-        if voxel.is_none() && self.islands && !findings.is_empty() {
-            let message = "the file records no physical size, \
-                so these figures count pixels and layers as millimetres";
-            findings.push(Finding::new(Code::NoPhysicalSize, message));
-        }
-        let grey_sum: u128 = tally.grey_sums.iter().copied().map(u128::from).sum();
-        let millilitres =
-            |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
-        Ok(PrintReport {
-            info: info.clone(),
-            volume_ml: voxel.map(millilitres),
-            empty_layers: tally.empty_layers(),
-            islands: tally.islands(),
-            cavities: tally.cavities(),
-            warnings: warnings_of(&findings),
-            findings,
-        })
     }
 }
 

@@ -1,0 +1,32 @@
+//! Coarser masks from finer ones.
+
+use super::Mask;
+
+impl Mask {
+    /// The mask with each `count` rows merged into one. Rows past its end count as clear.
+    pub(crate) fn pooled_rows(&self, count: u32, merge: impl Fn(u8, u8) -> u8 + Copy) -> Self {
+        let mut parts = vec![Self::clear(self.width, self.height.div_ceil(count)); count as usize];
+        for (y, row) in self.lit_rows() {
+            parts[(y % count) as usize].push_row(y / count, row.steps.iter().copied());
+        }
+        let pooled = parts
+            .into_iter()
+            .reduce(|pooled, part| pooled.combine(&part, merge));
+        pooled.expect("the count is not zero")
+    }
+
+    /// A pixel for each square of `side` a side, which is set if any of them is lit.
+    pub(crate) fn reduced(&self, side: u32) -> Self {
+        let mut narrow = Self::clear(self.width.div_ceil(side), self.height);
+        for (y, row) in self.lit_rows() {
+            let mut reached = 0;
+            row.for_each_stretch(|start, end| {
+                narrow.step_to((start / side).max(reached), u8::MAX);
+                reached = end.div_ceil(side);
+                narrow.step_to(reached, 0);
+            });
+            narrow.end_row(y);
+        }
+        narrow.pooled_rows(side, u8::max)
+    }
+}
