@@ -42,6 +42,7 @@ mod expose;
 mod finding;
 mod formats;
 mod geometry;
+mod hollow;
 pub mod inspect;
 pub mod limits;
 pub mod locate;

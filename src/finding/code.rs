@@ -71,6 +71,7 @@ codes! {
     MoreIslands "more-islands" MayChangeResult,
     Cavity "cavity" MayChangeResult,
     MoreCavities "more-cavities" MayChangeResult,
+    NotDrained "not-drained" MayChangeResult,
     SuctionCup "suction-cup" MayChangeResult,
     MoreCups "more-cups" MayChangeResult,
     SealedByPlate "sealed-by-plate" Harmless,

@@ -7,10 +7,12 @@ mod floating;
 mod islands;
 mod offset;
 mod orient;
+mod parts;
 mod pool;
 mod regions;
 mod row;
 mod spaces;
+mod spill;
 mod stream;
 mod tone;
 
@@ -19,11 +21,13 @@ pub(crate) use coded::{Coded, CodedRow, Coding, Rendered, RunCode};
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{Adrift, Lit, Mooring};
 pub use islands::{Island, Survey};
+pub(crate) use parts::Parts;
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
 pub use spaces::{Cavity, Cup};
 pub(crate) use spaces::{Footprint, Outlet};
+pub(crate) use spill::Spill;
 pub(crate) use stream::{BATCH, LONGEST_RUN};
 pub use tone::Tone;
 
@@ -352,6 +356,36 @@ impl Mask {
             combined.end_row(y);
         }
         combined
+    }
+
+    /// What is lit in both of two masks that have no greys.
+    pub(crate) fn intersected(&self, other: &Self) -> Self {
+        let mut both = Self::clear(self.width, self.height);
+        both.reserve(self.rows.len(), self.steps.len());
+        for (y, [mut own, mut others]) in self.paired_rows(other) {
+            let end_of = |steps: &[Step]| steps.get(1).map_or(self.width, |step| step.x());
+            while let ([first, ..], [second, ..]) = (own, others) {
+                let (start, end) = (first.x().max(second.x()), end_of(own).min(end_of(others)));
+                if start < end {
+                    both.steps.push(Step::new(start, u8::MAX));
+                    both.steps
+                        .extend((end < self.width).then_some(Step::new(end, 0)));
+                }
+                let ended = if end == end_of(own) {
+                    &mut own
+                } else {
+                    &mut others
+                };
+                *ended = ended.get(2..).unwrap_or_default();
+            }
+            both.end_row(y);
+        }
+        both
+    }
+
+    /// The mask with every pixel cleared that is lit in another.
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        self.combine(other, |grey, cut| if cut == 0 { grey } else { 0 })
     }
 
     /// The first pixel, row by row, on which two masks of one size differ.

@@ -7,6 +7,7 @@
 use super::Mask;
 use super::regions::Regions;
 use crate::error::{Error, Result};
+use crate::vectors::vectorised;
 
 /// In pixels. With the widest mask it keeps every coordinate exact in an `f32`, whose minimum
 /// is a vector instruction on every target, as that of an `i32` is not.
@@ -78,15 +79,18 @@ impl Ribbons {
             let ends = ribbon.ends.as_flattened();
             grown.clear();
             grown.resize(ribbon.ends.len() + 2 * radius, [f32::INFINITY; 2]);
-            for (shift, &sideways) in reach.iter().enumerate() {
-                for (least, &end) in grown[shift..].as_flattened_mut().iter_mut().zip(ends) {
-                    *least = if end - sideways < *least {
-                        end - sideways
-                    } else {
-                        *least
-                    };
-                }
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (shift, &sideways) in reach.iter().enumerate() {
+                        for (least, &end) in grown[shift..].as_flattened_mut().iter_mut().zip(ends)
+                        {
+                            let moved = end - sideways;
+                            *least = if moved < *least { moved } else { *least };
+                        }
+                    }
+                },
+            );
             std::mem::swap(&mut ribbon.ends, &mut grown);
             ribbon.top -= radius as i32;
         }
@@ -149,15 +153,31 @@ impl Mask {
     }
 
     fn offset_by(&self, distance: f64, pixel_size: [f64; 2]) -> Self {
+        self.swept(
+            &disc(distance.abs(), pixel_size, self.height),
+            distance < 0.0,
+        )
+    }
+
+    /// How far a disc reaches sideways in all its rows, from that in its middle one and those after.
+    pub(crate) fn whole_disc(half: &[f32]) -> Vec<f32> {
+        half[1..].iter().rev().chain(half).copied().collect()
+    }
+
+    /// The mask shrunk by such a disc.
+    pub(crate) fn shrunk(&self, reach: &[f32]) -> Self {
+        self.swept(reach, true)
+    }
+
+    fn swept(&self, reach: &[f32], shrinks: bool) -> Self {
         let mut result = Self::clear(self.width, self.height);
         let (Some(first), Some(last)) = (self.rows.first(), self.rows.last()) else {
             return result;
         };
         result.reserve(self.rows.len(), self.steps.len());
         let (top, bottom, width) = (first.0 as i32, last.0 as i32 + 1, self.width as i32);
-        let reach = disc(distance.abs(), pixel_size, self.height);
         let (mut ribbons, mut toggles) = (Ribbons::default(), Vec::new());
-        let rows = if distance < 0.0 {
+        let rows = if shrinks {
             let mut lit_rows = self.lit_rows().peekable();
             for y in top - 1..=bottom {
                 ribbons.begin_row(y);
@@ -178,12 +198,12 @@ impl Mask {
             let radius = reach.len() as i32 / 2;
             (top - radius).max(0)..(bottom + radius).min(self.height as i32)
         };
-        ribbons.grow(&reach, rows, |y, stretches| {
+        ribbons.grow(reach, rows, |y, stretches| {
             toggles.clear();
             let Some(&[first_start, mut reached]) = stretches.first() else {
                 return;
             };
-            if distance >= 0.0 {
+            if !shrinks {
                 toggles.push(first_start.max(0) as u32);
             }
             for &[start, end] in &stretches[1..] {

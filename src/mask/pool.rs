@@ -1,4 +1,4 @@
-//! Coarser masks from finer ones.
+//! Coarser masks from finer ones, and back.
 
 use super::Mask;
 
@@ -13,6 +13,16 @@ impl Mask {
             .into_iter()
             .reduce(|pooled, part| pooled.combine(&part, merge));
         pooled.expect("the count is not zero")
+    }
+
+    /// The mask with each row repeated, and cut off at a height.
+    pub(crate) fn with_rows_repeated(&self, count: u32, height: u32) -> Self {
+        let mut tall = Self::clear(self.width, height);
+        for (y, row) in self.lit_rows() {
+            (y * count..height.min((y + 1) * count))
+                .for_each(|y| tall.push_row(y, row.steps.iter().copied()));
+        }
+        tall
     }
 
     /// A pixel for each square of `side` a side, which is set if any of them is lit.

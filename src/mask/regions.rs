@@ -51,6 +51,15 @@ pub(super) struct Regions {
 impl Regions {
     /// The regions of lit pixels, which join at sides and corners.
     pub fn lit(mask: &Mask) -> Self {
+        Self::of_lit(mask, 1)
+    }
+
+    /// The same, but joined at sides only.
+    pub fn by_sides(mask: &Mask) -> Self {
+        Self::of_lit(mask, 0)
+    }
+
+    fn of_lit(mask: &Mask, reach: u32) -> Self {
         let mut stretches = Vec::with_capacity(mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
             row.for_each_stretch(|start, end| {
@@ -62,7 +71,7 @@ impl Regions {
                 })
             });
         }
-        Self::label(stretches, 1, [mask.width, mask.height])
+        Self::label(stretches, reach, [mask.width, mask.height])
     }
 
     pub fn mass_of(&self, stretch: &Stretch) -> Mass {

@@ -6,6 +6,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::block::Block;
 use super::faces::Faces;
+use super::object::Object;
 use super::part::{Dropped, Part, Role};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Findings};
@@ -29,6 +30,8 @@ pub struct Mesh {
     pub(crate) parts: Vec<Part>,
     /// Those that hold anything; none if the file has no plates.
     pub(crate) plates: Vec<Plate>,
+    /// Those of a 3MF.
+    pub(crate) objects: Vec<Object>,
     pub(crate) path: Option<PathBuf>,
     pub(crate) findings: Findings,
 }
@@ -59,6 +62,7 @@ impl Mesh {
         Ok(Self {
             parts,
             plates: Vec::new(),
+            objects: Vec::new(),
             path: None,
             findings,
         })
@@ -102,6 +106,7 @@ impl Mesh {
             return Err(Error::usage(message).in_any_file(self.path.as_ref()));
         }
         self.parts.retain(|part| part.plate == number);
+        self.objects.retain(|object| object.plate == number);
         self.plates.retain(|plate| plate.number == number);
         Ok(self)
     }

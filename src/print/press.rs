@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use super::finish::Finish;
 use super::order::{Destination, Order};
-use super::report::Report;
-use super::source::{LayerSource, RawLayer};
+use super::report::{Mark, Report};
+use super::source::{Demands, LayerSource, RawLayer};
 use super::summary::Summary;
 use super::tally::{Measured, Scrutiny, Tally};
 use crate::error::{Error, ErrorKind, InFile, Result};
@@ -14,6 +14,7 @@ use crate::finding::{Code, Finding, LayerSet, warnings_of};
 use crate::formats::feed::Feed;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{Header, Stored, Totals};
+use crate::hollow::{Carving, Hole, Hollowing};
 use crate::mask::{Coding, LONGEST_RUN, Mask, Rendered, RunCode};
 use crate::picture::Picture;
 use crate::pipeline::{self, Progress};
@@ -23,6 +24,9 @@ pub(crate) struct Press<'a, Source> {
     order: Order<'a>,
     layers: Range<u32>,
     finish: Finish<'a>,
+    carving: Option<Carving>,
+    /// Whether holes were asked for, so that what they leave must be looked for.
+    has_drains: bool,
     picture: OnceLock<Picture>,
     /// Those that were made before any layer.
     findings: Vec<Finding>,
@@ -33,6 +37,8 @@ struct Finished<Encoded> {
     layers: Range<u32>,
     measured: Measured,
     erased_by_inset: bool,
+    /// The sum of the greys that carving took from each.
+    carved: u64,
     /// `None` for a layer that is made only for the survey.
     encoded: Option<Encoded>,
 }
@@ -44,9 +50,54 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             layers: order.layers_of(source.subject().layer_count)?,
             finish: Finish::new(order.printer, source.subject(), &mut findings)?,
             order,
+            carving: None,
+            has_drains: false,
             picture: OnceLock::new(),
             findings,
         })
+    }
+
+    /// Works out a hollowing from all the layers, whichever of them are wanted. `progress` is told that
+    /// none is done yet, and can cancel.
+    pub fn hollowed(mut self, hollowing: &Hollowing, progress: Progress<'_>) -> Result<Self> {
+        if hollowing.is_idle() {
+            return Ok(self);
+        }
+        let (printer, all) = (self.order.printer, 0..self.source.subject().layer_count);
+        hollowing.check(printer.voxel())?;
+        let (mut plan, sample) = hollowing.plan(printer.voxel(), printer.resolution)?;
+        let work = |raw: RawLayer| Ok((raw.layers.clone(), sample(&self.finish.apply(raw)?)));
+        self.source
+            .stream(all, self.finish.demands(None), work, |(layers, sample)| {
+                plan.push(layers, &sample)?;
+                pipeline::report(progress, 0, self.layers.len() as u32)
+            })?;
+        (self.carving, self.has_drains) = (
+            Some(plan.finish(&mut self.findings)?),
+            hollowing.has_holes(),
+        );
+        Ok(self)
+    }
+
+    fn demands(&self, coding: Option<Coding>) -> Demands {
+        match self.carving {
+            Some(_) => Demands {
+                singly_below: u32::MAX,
+                ..self.finish.demands(None)
+            },
+            None => self.finish.demands(coding),
+        }
+    }
+
+    /// A layer as the plate is seen from above, and the sum of the greys that carving took from it.
+    fn plate(&self, raw: RawLayer) -> Result<(Mask, u64)> {
+        let (layer, plate) = (raw.layers.start, self.finish.apply(raw)?);
+        let Some(carving) = &self.carving else {
+            return Ok((plate, 0));
+        };
+        let (before, carved) = (plate.grey_sum(), carving.apply(layer, plate)?);
+        let taken = before - carved.grey_sum();
+        Ok((carved, taken))
     }
 
     /// Writes the file, which appears whole or not at all.
@@ -108,8 +159,8 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             None => None,
         };
         let scrutiny = Scrutiny {
-            survey: printer.islands || report.is_some() || self.order.strict,
-            floating_parts: self.source.subject().may_float,
+            survey: printer.islands || report.is_some() || self.order.strict || self.has_drains,
+            floating_parts: self.source.subject().may_float || self.carving.is_some(),
             film: report.is_some().then_some(self.layers.len()),
         };
         // The first layer of a piece rests on the last of the piece before.
@@ -122,7 +173,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             scrutiny.survey.then_some(first),
         );
         let mut tally = Tally::new(self.layers.clone(), top, printer.voxel(), survey_from);
-        let mut erased = LayerSet::default();
+        let (mut erased, mut carved) = (LayerSet::default(), 0u128);
 
         let wanted = |layers: &Range<u32>| layers.start.max(self.layers.start)..layers.end;
         let [width, height] = printer.resolution.map(u64::from);
@@ -134,21 +185,28 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             mirror: printer.mirror.axes(),
         });
         let work = |raw: RawLayer| {
-            let layers = raw.layers.clone();
-            let (stored, measured, erased_by_inset) = self.finished(raw, scrutiny)?;
-            let encoded = (!wanted(&layers).is_empty())
-                .then(|| encode(stored, wanted(&layers)))
+            let Finished {
+                layers,
+                measured,
+                erased_by_inset,
+                carved,
+                encoded: stored,
+            } = self.finished(raw, scrutiny)?;
+            let stored = stored.filter(|_| !wanted(&layers).is_empty());
+            let encoded = stored
+                .map(|stored| encode(stored, wanted(&layers)))
                 .transpose()?;
             Ok(Finished {
                 layers,
                 measured,
                 erased_by_inset,
+                carved,
                 encoded,
             })
         };
         self.source.stream(
             first..self.layers.end,
-            self.finish.demands(coding),
+            self.demands(coding),
             work,
             |finished| {
                 let layers = wanted(&finished.layers);
@@ -156,6 +214,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                 let Some(encoded) = finished.encoded else {
                     return Ok(());
                 };
+                carved += u128::from(finished.carved);
                 if finished.erased_by_inset {
                     erased.add(layers.clone());
                 }
@@ -163,8 +222,12 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             },
         )?;
 
-        let areas = tally.areas();
-        let (summary, verdict) = self.summarise(&tally, &areas, erased);
+        let (mut summary, verdict) = self.summarise(&tally, erased);
+        if let Some(carving) = &self.carving {
+            let millilitres = printer.voxel().iter().product::<f64>() / 1000.0;
+            (summary.saved_ml, summary.drains) =
+                (Some(carved as f64 / 255.0 * millilitres), carving.holes());
+        }
         if let Some((path, file)) = report {
             let subject = self.source.subject();
             let report = Report {
@@ -173,7 +236,11 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                 findings: &summary.findings,
                 tally: &tally,
                 unit: "mm",
-                marks: Vec::new(),
+                marks: summary
+                    .drains
+                    .iter()
+                    .map(|hole| mark_of(hole, printer.layer_height))
+                    .collect(),
                 settings: [printer.settings(), subject.settings.clone()].concat(),
                 picture: self.picture(),
                 make_again: &|layers| self.plates(layers),
@@ -185,29 +252,30 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         Ok(summary)
     }
 
-    /// A layer as a file holds it, its measures, and whether an inset has erased it.
-    fn finished(&self, raw: RawLayer, scrutiny: Scrutiny) -> Result<(Stored, Measured, bool)> {
+    /// A layer as a file holds it, with its measures.
+    fn finished(&self, raw: RawLayer, scrutiny: Scrutiny) -> Result<Finished<Stored>> {
+        let layers = raw.layers.clone();
         let was_lit = match raw.rendered {
             Rendered::Coded(coded) => {
-                return Ok((
-                    Stored::Runs(coded.bytes),
-                    Measured::of_light(coded.grey_sum),
-                    false,
-                ));
+                return Ok(Finished {
+                    layers,
+                    measured: Measured::of_light(coded.grey_sum),
+                    erased_by_inset: false,
+                    carved: 0,
+                    encoded: Some(Stored::Runs(coded.bytes)),
+                });
             }
             Rendered::Masks(ref masks) => !masks.iter().all(Mask::is_clear),
         };
-        let (printer, plate) = (self.order.printer, self.finish.apply(raw)?);
+        let (printer, (plate, carved)) = (self.order.printer, self.plate(raw)?);
         let has_inset = printer.xy_offset < 0.0 || printer.elephant_foot > 0.0;
-        let (measured, is_erased) = (
-            scrutiny.measure(&plate),
-            has_inset && was_lit && plate.is_clear(),
-        );
-        Ok((
-            Stored::Mask(printer.orientation().to_stored(plate)),
-            measured,
-            is_erased,
-        ))
+        Ok(Finished {
+            layers,
+            measured: scrutiny.measure(&plate),
+            erased_by_inset: has_inset && was_lit && plate.is_clear() && carved == 0,
+            carved,
+            encoded: Some(Stored::Mask(printer.orientation().to_stored(plate))),
+        })
     }
 
     fn picture(&self) -> &Picture {
@@ -217,21 +285,17 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     /// Some finished layers, as the plate is seen from above.
     fn plates(&self, layers: Range<u32>) -> Result<Vec<Mask>> {
         let mut plates = Vec::new();
-        let finish = |raw: RawLayer| Ok((raw.layers.len(), self.finish.apply(raw)?));
-        self.source.stream(
-            layers,
-            self.finish.demands(None),
-            finish,
-            |(count, plate)| {
+        let finish = |raw: RawLayer| Ok((raw.layers.len(), self.plate(raw)?.0));
+        self.source
+            .stream(layers, self.demands(None), finish, |(count, plate)| {
                 plates.extend(std::iter::repeat_n(plate, count));
                 Ok::<(), Error>(())
-            },
-        )?;
+            })?;
         Ok(plates)
     }
 
     /// The summary, and the error that keeps the output from being written, if there is one.
-    fn summarise(&self, tally: &Tally, areas: &[f64], erased: LayerSet) -> (Summary, Result<()>) {
+    fn summarise(&self, tally: &Tally, erased: LayerSet) -> (Summary, Result<()>) {
         let (printer, subject) = (self.order.printer, self.source.subject());
         let (mended, mut of_layers): (Vec<_>, Vec<_>) =
             self.source.mended(&self.layers).into_iter().unzip();
@@ -273,7 +337,9 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             resolution: printer.resolution,
             layer_height_mm: printer.layer_height,
             size_mm: self.source.size_mm(),
-            volume_ml: areas.iter().sum::<f64>() * printer.layer_height / 1000.0,
+            volume_ml: tally.areas().iter().sum::<f64>() * printer.layer_height / 1000.0,
+            saved_ml: None,
+            drains: Vec::new(),
             print_time_s: printer.print_time(self.layers.clone()).round(),
             mended,
             empty_layers: tally.empty_layers(),
@@ -284,6 +350,15 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             findings,
         };
         (summary, verdict)
+    }
+}
+
+fn mark_of(hole: &Hole, layer_height: f64) -> Mark {
+    let ([x, y, z], radius) = (hole.outer_mm, 0.5 * hole.diameter_mm);
+    Mark {
+        kind: "drain",
+        layers: [z - radius, z + radius].map(|z| (z / layer_height) as u32),
+        at: [x, y],
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use crate::finding::{Finding, Mended};
+use crate::hollow::Hole;
 use crate::mask::{Cavity, Cup, Island};
 
 /// The outcome of a job. Its fields are the keys of `boolmask slice --json`.
@@ -25,6 +26,10 @@ pub struct Summary {
     pub size_mm: [f64; 3],
     /// The resin in the layers made, with grey pixels counting in part.
     pub volume_ml: f64,
+    /// What hollowing and drains took from that, if there were any.
+    pub saved_ml: Option<f64>,
+    /// The holes that were bored, in the whole job.
+    pub drains: Vec<Hole>,
     /// An estimate of their time on the printer.
     pub print_time_s: f64,
     /// The faults that were mended in those layers.
@@ -47,6 +52,9 @@ impl Summary {
     /// What heads its report.
     pub(super) fn facts(&self, printer: &str) -> Vec<(&'static str, String)> {
         let ([x, y, z], minutes) = (self.size_mm, (self.print_time_s / 60.0).round() as u64);
+        let saved = self
+            .saved_ml
+            .map_or(String::new(), |saved| format!(", with {saved:.2} ml saved"));
         vec![
             ("Printer", printer.to_owned()),
             ("Size", format!("{x:.2} × {y:.2} × {z:.2} mm")),
@@ -54,7 +62,7 @@ impl Summary {
                 "Layers",
                 format!("{} of {} mm", self.layers, self.layer_height_mm),
             ),
-            ("Resin", format!("{:.2} ml", self.volume_ml)),
+            ("Resin", format!("{:.2} ml{saved}", self.volume_ml)),
             (
                 "Time",
                 format!("about {} h {} min", minutes / 60, minutes % 60),

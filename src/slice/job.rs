@@ -3,8 +3,12 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use crate::hollow::Drain;
 use crate::mesh::Mesh;
 use crate::printer::Printer;
+
+/// In millimetres.
+const DRAIN_DIAMETER: f64 = 3.0;
 
 /// Meshes to slice, and how. Make one with [`new`](Self::new), then set its fields.
 ///
@@ -27,6 +31,13 @@ pub struct Job {
     pub translate: [f64; 3],
     /// Skips the centring: the meshes' origin is the plate's near left corner.
     pub keep_position: bool,
+    /// Removes what is deeper inside than this many millimetres. With `None` a PrusaSlicer project's own
+    /// hollowing applies, and with 0 nothing is hollowed.
+    pub hollow: Option<f64>,
+    /// The holes to bore. With any, islands, cavities and cups are looked for.
+    pub drains: Vec<Drain>,
+    /// Their width in millimetres. A pocket with less volume than a ball that wide stays solid.
+    pub drain_diameter: f64,
     /// Makes only these layers, exactly as they are in the whole job. The end may be past the top.
     pub layers: Option<Range<u32>>,
     /// Looks for islands and cavities, and makes an error of every finding that may change the
@@ -50,6 +61,9 @@ impl Job {
             rotate: [0.0; 3],
             translate: [0.0; 3],
             keep_position: false,
+            hollow: None,
+            drains: Vec::new(),
+            drain_diameter: DRAIN_DIAMETER,
             layers: None,
             strict: false,
             report: None,
@@ -83,6 +97,11 @@ impl Job {
             ],
             ["translate", &format!("{:?}", self.translate), "mm"],
             ["keep_position", &self.keep_position.to_string(), ""],
+            [
+                "hollow",
+                &self.hollow.map_or(String::new(), |wall| wall.to_string()),
+                "mm",
+            ],
         ];
         rows.map(|row| row.map(str::to_owned)).into()
     }

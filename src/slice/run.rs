@@ -30,8 +30,11 @@ impl Job {
         let mut findings = Vec::new();
         let destination = Destination::new(path.as_ref(), self.date)?;
         let printer = destination.adapt(&self.printer, &[], &mut findings)?;
-        Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
-            Press::new(slicer, self.order(&printer), findings)?.save(&destination, &mut progress)
+        let plate = Plate::new(self, &mut findings)?;
+        plate.slice(rasterizer, |slicer| {
+            Press::new(slicer, self.order(&printer), findings)?
+                .hollowed(&plate.hollowing, &mut progress)?
+                .save(&destination, &mut progress)
         })
     }
 
@@ -51,12 +54,11 @@ impl Job {
             let mut copies = std::iter::repeat_n(mask, layers.len()).zip(layers);
             copies.try_for_each(|(mask, index)| visit(index, mask))
         };
-        Plate::new(self, &mut findings)?.slice(rasterizer, |slicer| {
-            Press::new(slicer, self.order(&self.printer), findings)?.run(
-                None,
-                |stored, _| Ok(stored),
-                visit_each,
-            )
+        let plate = Plate::new(self, &mut findings)?;
+        plate.slice(rasterizer, |slicer| {
+            Press::new(slicer, self.order(&self.printer), findings)?
+                .hollowed(&plate.hollowing, &mut |_, _| ControlFlow::Continue(()))?
+                .run(None, |stored, _| Ok(stored), visit_each)
         })
     }
 

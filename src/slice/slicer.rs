@@ -8,9 +8,10 @@ use super::grid::Grid;
 use super::job::Job;
 use super::placement::Placement;
 use super::repeats::Changes;
-use super::{fit, fusing};
+use super::{fit, fusing, hollowing};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, LayerSet, Mended};
+use crate::hollow::Hollowing;
 use crate::mesh::{Block, Mesh, Solid};
 use crate::picture::Picture;
 use crate::print::{Demands, LayerSource, RawLayer, Subject, sketch};
@@ -33,6 +34,7 @@ pub(super) struct Plate<'a> {
     placement: Placement,
     /// For each of the job's meshes.
     solids: Vec<Solid<'a>>,
+    pub hollowing: Hollowing,
 }
 
 pub(super) struct Slicer<'a> {
@@ -52,8 +54,10 @@ impl<'a> Plate<'a> {
         let solids: Vec<Solid<'a>> = job.meshes().map(|mesh| mesh.solid(scale)).collect();
         findings.extend(fit::check(job, &placement, &solids)?);
         findings.extend(fusing::check(&job.models));
+        let placed = Vec::from_iter(job.models.iter().map(|model| (model, placement.map)));
         Ok(Self {
             job,
+            hollowing: hollowing::of(job, &placed, findings),
             placement,
             solids,
         })
@@ -65,6 +69,7 @@ impl<'a> Plate<'a> {
             job,
             placement,
             solids,
+            ..
         } = self;
         let (
             printer,
@@ -243,6 +248,7 @@ impl LayerSource for Slicer<'_> {
             job,
             placement,
             solids,
+            ..
         } = self.plate;
         for (index, (mesh, solid)) in job.meshes().zip(solids).enumerate() {
             let file = match &mesh.path {

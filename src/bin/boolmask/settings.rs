@@ -269,6 +269,11 @@ pub fn describe(summary: &Summary, output: &Path, printer: Option<&Printer>) -> 
         minutes / 60,
         minutes % 60
     );
+    line.extend(
+        summary
+            .saved_ml
+            .map(|saved| format!("; {saved:.2} ml saved")),
+    );
     if let Some((islands, cavities)) = summary.islands.as_ref().zip(summary.cavities.as_ref()) {
         line += &format!(
             "; islands: {}, closed cavities: {}, suction cups: {}",

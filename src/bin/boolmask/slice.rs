@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use boolmask::cli_support::mesh_formats;
-use boolmask::slice::{Job, Mesh, Printer};
+use boolmask::slice::{Drain, Job, Mesh, Printer};
 
 use crate::args::{self, BackendArgs, list};
 use crate::settings::{OutputArgs, Settings, describe, source_date};
@@ -16,6 +16,7 @@ use crate::terminal::{Failure, Terminal, warn};
     allow_negative_numbers = true,
     after_help = "Examples:
   boolmask slice model.stl --printer elegoo-saturn-4 --exposure 2.4
+  boolmask slice bust.stl --printer elegoo-saturn-4 --hollow 2 --drain auto --report check.html
   boolmask slice shell.3mf --subtract drain.stl --printer prusa-sl1s --aa 4 -o shell.sl1s
   boolmask slice model.stl --printer mine.toml --xy-offset=-0.03 --report check.html -o model.ctb
   boolmask slice model.obj --resolution 3840x2400 --display 192x120 --layers 0..100 -o layers/"
@@ -52,6 +53,17 @@ pub struct Args {
     #[arg(long, help_heading = "Placement")]
     keep_position: bool,
 
+    /// Leave a wall this thick; 0 turns off a project's own hollowing
+    #[arg(long, value_name = "MM", help_heading = "Hollowing")]
+    hollow: Option<f64>,
+    /// Bore holes for every cavity and suction cup, or one near a point on the plate; repeatable
+    #[arg(long, value_name = "auto|X,Y,Z", value_parser = drain)]
+    #[arg(allow_hyphen_values = true, help_heading = "Hollowing")]
+    drain: Vec<Drain>,
+    /// Their width [default: 3]
+    #[arg(long, value_name = "MM", help_heading = "Hollowing")]
+    drain_diameter: Option<f64>,
+
     #[command(flatten)]
     settings: Settings,
     /// Sample M planes in each layer, so that gentle slopes lose their steps
@@ -65,6 +77,15 @@ fn factors(text: &str) -> Result<[f64; 3], &'static str> {
     list(text)
         .or_else(|_| text.parse().map(|factor| [factor; 3]))
         .map_err(|_| "expected one number, or three with commas between them")
+}
+
+fn drain(text: &str) -> Result<Drain, &'static str> {
+    match text {
+        "auto" => Ok(Drain::Auto),
+        _ => list(text)
+            .map(Drain::At)
+            .map_err(|_| "expected `auto`, or three numbers with commas between them"),
+    }
 }
 
 impl Args {
@@ -124,10 +145,19 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         args.out.report.clone(),
         date,
     );
+    (job.hollow, job.drains) = (args.hollow, args.drain.clone());
+    job.drain_diameter = args.drain_diameter.unwrap_or(job.drain_diameter);
     let rasterizer = args.backend.open()?;
     let summary = job.save_with_progress(&output, &rasterizer, terminal.progress("layers"))?;
 
     warn(&summary.findings);
+    for hole in &summary.drains {
+        let [x, y, z] = hole.outer_mm;
+        terminal.note(format!(
+            "a drain of {} mm at {x:.2},{y:.2},{z:.2}",
+            hole.diameter_mm
+        ));
+    }
     let (line, summary) = describe(
         &summary,
         &output,

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use glam::DAffine3;
 
+use super::hollowing::{self, Holes};
 use super::package::{Node, Package};
 use super::plates::Layout;
 use super::project::{ObjectNotes, Project, Purpose};
@@ -14,7 +15,7 @@ use crate::finding::{Code, Finding};
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
 use crate::limits;
-use crate::mesh::{Block, Faces, Mesh, Part, Role};
+use crate::mesh::{Block, Faces, Mesh, Object, Part, Role};
 
 /// In millimetres. An item that is lower than this under the bed was sunk on purpose.
 const SUNK: f64 = 0.05;
@@ -43,7 +44,15 @@ struct Builder<'a> {
 pub(super) fn read(source: Source) -> Result<Mesh> {
     let mut package = Package::open(source)?;
     let project = Project::read(&mut package)?;
+    let (holes, mut objects) = (Holes::read(&mut package, &project)?, Vec::new());
     let items = package.items()?;
+    // PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their ids.
+    let meshes = package
+        .nodes
+        .iter()
+        .filter(|node| !node.object.corners.is_empty());
+    let mut mesh_ids: Vec<(usize, &str)> = meshes.map(|node| (node.id.len(), &*node.id)).collect();
+    mesh_ids.sort_unstable();
     let mut builder = Builder {
         findings: std::mem::take(&mut package.findings),
         nodes: &package.nodes,
@@ -94,7 +103,17 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
                 use `--translate` to sink it";
             builder.note(Code::SettingNotApplied, message);
         }
-        builder.add_item(node, &pieces, plate.number)?;
+        let notes = builder.add_item(node, &pieces, plate.number)?;
+        let (id, map) = (&*pieces[0].node.id, &pieces[0].transform);
+        objects.push(Object {
+            plate: plate.number,
+            block,
+            wall: hollowing::wall(&project, notes),
+            holes: holes.of(
+                mesh_ids.partition_point(|other| *other <= (id.len(), id)),
+                map,
+            ),
+        });
         plates.insert(plate.number, plate);
     }
 
@@ -124,6 +143,7 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
         &Vec::from_iter(printed.into_values()),
     ));
     let mut mesh = Mesh::from_parts(pooled(parts), findings)?;
+    mesh.objects = objects;
     if layout.has_plates() {
         plates.retain(|&number, _| mesh.solid_parts().any(|part| part.plate == number));
         mesh.plates = plates.into_values().collect();
@@ -236,7 +256,13 @@ impl<'a> Builder<'a> {
         Ok(pieces)
     }
 
-    fn add_item(&mut self, root: usize, pieces: &[Piece<'a>], plate: u32) -> Result<()> {
+    /// Returns the slicer's notes on it.
+    fn add_item(
+        &mut self,
+        root: usize,
+        pieces: &[Piece<'a>],
+        plate: u32,
+    ) -> Result<Option<&'a ObjectNotes>> {
         // PrusaSlicer keeps its notes on the mesh, which further copies only refer to.
         let nodes = [&self.nodes[root], pieces[0].node];
         let noted = nodes
@@ -270,7 +296,7 @@ impl<'a> Builder<'a> {
                 self.items += 1;
             }
         }
-        Ok(())
+        Ok(noted.map(|noted| noted.1))
     }
 
     fn add_parts(&mut self, pieces: &[Piece<'_>], purpose: Purpose, plate: u32) -> Result<()> {

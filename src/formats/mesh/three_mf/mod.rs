@@ -1,6 +1,7 @@
 //! 3MF: a zip of XML parts, with what slicers keep beside them.
 
 mod build;
+mod hollowing;
 mod package;
 mod part;
 mod plates;

@@ -41,11 +41,6 @@ const NO_OFFSET: &str = "outlines are not offset; use `--xy-offset`";
 const AS_MODELLED: &str = "the part is sliced as it was modelled";
 
 const GROUPS: &[Group] = &[
-    off(
-        Printers::Resin,
-        &["hollowing_enable"],
-        "the part is not hollowed",
-    ),
     off(Printers::Resin, &["supports_enable"], NO_SUPPORTS),
     off(
         Printers::Resin,
@@ -136,11 +131,6 @@ const GROUPS: &[Group] = &[
 
 /// Members that hold what a slicer would add, each with the setting that turns it on, if any.
 const MEMBERS: &[(&str, Option<&str>, &str)] = &[
-    (
-        "metadata/slic3r_pe_sla_drain_holes.txt",
-        None,
-        "its drain holes are a slicer's notes, and are not cut; use `--subtract`",
-    ),
     (
         "metadata/slic3r_pe_sla_support_points.txt",
         Some("supports_enable"),

@@ -1,0 +1,100 @@
+//! PrusaSlicer's hollowing and drain holes.
+
+use std::collections::HashMap;
+
+use glam::{DAffine3, DVec3};
+
+use super::package::Package;
+use super::project::{ObjectNotes, Project};
+use crate::error::Result;
+use crate::finding::{Code, Finding};
+use crate::mesh::DrainHole;
+
+const HOLES_MEMBER: &str = "metadata/slic3r_pe_sla_drain_holes.txt";
+/// In millimetres: PrusaSlicer's own default, and how far outside the surface it stores a hole.
+const DEFAULT_WALL: f64 = 3.0;
+const STORED_LEAD: f64 = 1.0;
+
+/// The thickness that an object is to be hollowed to.
+pub(super) fn wall(project: &Project, notes: Option<&ObjectNotes>) -> Option<f64> {
+    let value = |key: &str| {
+        notes
+            .and_then(|notes| notes.settings.get(key))
+            .or(project.settings.get(key))
+    };
+    let is_hollowed = project.is_for_filament != Some(true) && value("hollowing_enable")? == "1";
+    let thickness = value("hollowing_min_thickness").and_then(|text| text.parse().ok());
+    is_hollowed.then(|| thickness.unwrap_or(DEFAULT_WALL))
+}
+
+/// By the place of their object among the project's, from 1, and in its coordinates.
+#[derive(Default)]
+pub(super) struct Holes(HashMap<usize, Vec<DrainHole>>);
+
+impl Holes {
+    pub fn read(package: &mut Package, project: &Project) -> Result<Self> {
+        let Some(text) = package
+            .text(HOLES_MEMBER)?
+            .filter(|_| project.is_for_filament != Some(true))
+        else {
+            return Ok(Self::default());
+        };
+        Ok(Self::parse(&text).unwrap_or_else(|| {
+            let message =
+                "its drain holes are in a form that is not known, and are not cut; use `--drain`";
+            package
+                .findings
+                .push(Finding::new(Code::SettingNotApplied, message));
+            Self::default()
+        }))
+    }
+
+    /// After a version, lines of `object_id=N|` and then eight numbers for each hole.
+    fn parse(text: &str) -> Option<Self> {
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        lines
+            .next()
+            .filter(|&head| head == "drain_holes_format_version=1")?;
+        let object = |line: &str| {
+            let (place, numbers) = line.strip_prefix("object_id=")?.split_once('|')?;
+            let number = |word: &str| word.parse().ok().filter(|number: &f64| number.abs() < 1e6);
+            let numbers: Vec<f64> = numbers
+                .split_whitespace()
+                .map(number)
+                .collect::<Option<_>>()?;
+            let (holes, []) = numbers.as_chunks() else {
+                return None;
+            };
+            let hole = |&[x, y, z, i, j, k, radius, depth]: &[f64; 8]| {
+                let inwards = DVec3::new(i, j, k)
+                    .try_normalize()
+                    .filter(|_| radius > 0.0 && depth > 0.0)?;
+                Some(DrainHole {
+                    mouth: DVec3::new(x, y, z) + inwards * STORED_LEAD,
+                    inwards,
+                    radius,
+                    depth: depth - STORED_LEAD,
+                })
+            };
+            Some((
+                place.parse().ok()?,
+                holes.iter().map(hole).collect::<Option<_>>()?,
+            ))
+        };
+        lines.map(object).collect::<Option<_>>().map(Self)
+    }
+
+    pub fn of(&self, place: usize, map: &DAffine3) -> Vec<DrainHole> {
+        let placed = |hole: &DrainHole| DrainHole {
+            mouth: map.transform_point3(hole.mouth),
+            inwards: map.transform_vector3(hole.inwards),
+            ..*hole
+        };
+        self.0
+            .get(&place)
+            .into_iter()
+            .flatten()
+            .map(placed)
+            .collect()
+    }
+}
