@@ -10,6 +10,8 @@ pub const IMAGE_SIDE: u64 = 4_000_000;
 pub const DISPLAY_SIDE: u64 = 65_535;
 /// Layers in a print job.
 pub const LAYERS: u64 = 100_000;
+/// Copies of each model on a plate.
+pub const COPIES: u64 = 10_000;
 /// Triangles in a mesh file, with 3MF components expanded.
 pub const TRIANGLES: u64 = 100_000_000;
 /// Meshes that a 3MF's components expand to.

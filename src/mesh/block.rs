@@ -51,6 +51,13 @@ impl Block {
         }
     }
 
+    pub fn moved(self, by: DVec3) -> Self {
+        Self {
+            min: self.min + by,
+            max: self.max + by,
+        }
+    }
+
     pub fn centre(self) -> DVec3 {
         0.5 * (self.min + self.max)
     }

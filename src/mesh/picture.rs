@@ -12,20 +12,19 @@ struct Canvas {
 }
 
 impl Picture {
-    /// The models from the front left and above.
+    /// The models from the front left and above, each under its own map.
     pub fn of_meshes<'a>(
-        meshes: impl Iterator<Item = &'a Faces>,
-        placement: &DAffine3,
+        meshes: impl Iterator<Item = (&'a Faces, DAffine3)>,
         placed: Block,
     ) -> Self {
-        let view = view_of(placed.corners()) * *placement;
+        let view = view_of(placed.corners());
         let mut canvas = Canvas {
             pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
         };
-        for faces in meshes {
+        for (faces, placement) in meshes {
             vectorised(
                 #[inline(always)]
-                || canvas.draw_all(faces, &view),
+                || canvas.draw_all(faces, &(view * placement)),
             );
         }
         Self::shaded(|x, y| {

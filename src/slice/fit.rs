@@ -12,7 +12,7 @@ use crate::mesh::{Block, BlockIndex, Mesh, Solid};
 use crate::sets::DisjointSets;
 
 /// In millimetres: more than single precision loses, and less than a pixel.
-const FIT_TOLERANCE: f64 = 1e-4;
+pub(super) const FIT_TOLERANCE: f64 = 1e-4;
 /// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
 const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 /// A model that would fit at this scale is too large, but not by a mistake in its unit.
@@ -35,14 +35,16 @@ fn dimensions(size: &[f64]) -> String {
 
 struct Fit<'a> {
     job: &'a Job,
+    models: &'a [Mesh],
     placement: &'a Placement,
     /// The printer's, less what a positive offset adds around the models.
     room: Block,
 }
 
-/// `solids` starts with those of the job's models.
+/// `solids` are those of the models.
 pub(super) fn check(
     job: &Job,
+    models: &[Mesh],
     placement: &Placement,
     solids: &[Solid<'_>],
 ) -> Result<Vec<Finding>> {
@@ -59,25 +61,14 @@ pub(super) fn check(
     };
     let fit = Fit {
         job,
+        models,
         placement,
         room,
     };
     if !fit.holds(placement.block) {
         return Err(fit.refusal(solids));
     }
-    let mut findings = fit.check_height()?;
-    for cutter in &job.subtract {
-        if !fit.placed(cutter).meets(placement.block) {
-            let message = format!(
-                "{} is subtracted, but does not reach the models; \
-                 export them in the same coordinates",
-                cutter.name()
-            );
-            findings
-                .push(Finding::new(Code::CutterMisses, message).about_file(cutter.path.as_deref()));
-        }
-    }
-    Ok(findings)
+    fit.check_height()
 }
 
 impl Fit<'_> {
@@ -99,7 +90,6 @@ impl Fit<'_> {
     /// The model with the greatest of some measure.
     fn worst(&self, measure: impl Fn(Block) -> f64) -> (usize, &Mesh) {
         let measures: Vec<f64> = self
-            .job
             .models
             .iter()
             .map(|model| measure(self.placed(model)))
@@ -107,7 +97,7 @@ impl Fit<'_> {
         let worst = (0..measures.len())
             .rev()
             .max_by(|&a, &b| measures[a].total_cmp(&measures[b]));
-        (worst.unwrap_or(0), &self.job.models[worst.unwrap_or(0)])
+        (worst.unwrap_or(0), &self.models[worst.unwrap_or(0)])
     }
 
     fn refusal(&self, solids: &[Solid<'_>]) -> Error {
@@ -122,7 +112,7 @@ impl Fit<'_> {
             let (_, stray) = self.worst(|block| block.centre().distance(centre));
             let advice = format!(
                 "each file would fit alone, but this one lies {} from {}; files keep their \
-                 relative positions, so export them in the same coordinates or slice them apart",
+                 relative positions, so export them in the same coordinates, or use `--arrange`",
                 dimensions(&[self.placed(stray).centre().distance(centre)]),
                 main.name()
             );

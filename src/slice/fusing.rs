@@ -23,7 +23,7 @@ pub(super) fn check(models: &[Mesh]) -> Option<Finding> {
     let names: Vec<String> = centred.iter().map(|model| model.name()).collect();
     let message = format!(
         "{} are each centred on the origin, so they overlap and fuse into one part; \
-         if they are separate parts, slice them one by one or export them side by side",
+         if they are separate parts, use `--arrange`",
         names.join(", ")
     );
     Some(Finding::new(Code::FusedFiles, message).about_file(centred[fused].path.as_deref()))

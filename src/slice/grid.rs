@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{BVec3, DAffine3, DVec2, DVec3};
 
-use super::placement::{Placement, Planes};
+use super::placement::Planes;
 use crate::geometry::{COORDINATE_LIMIT, SHIFTER, SUBPIXEL_BITS};
 use crate::mesh::{Block, Triangle};
 use crate::printer::Printer;
@@ -29,7 +29,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(placement: &Placement, printer: &Printer) -> Self {
+    pub fn new(map: DAffine3, planes: Planes, printer: &Printer) -> Self {
         let pixels_per_millimetre =
             DVec2::from(printer.resolution.map(f64::from)) / DVec2::from(printer.display);
         let spacing = printer.layer_height / f64::from(printer.aa_z);
@@ -39,8 +39,8 @@ impl Grid {
             .ilog2()
             .min(MOST_HEIGHT_BITS);
         Self {
-            map: placement.map,
-            planes: placement.planes,
+            map,
+            planes,
             height_bits,
             units_per_millimetre_up: f64::from(1 << height_bits) / spacing,
             pixels_per_millimetre,

@@ -9,10 +9,11 @@ use crate::printer::Printer;
 
 /// In millimetres.
 const DRAIN_DIAMETER: f64 = 3.0;
+const SPACING: f64 = 3.0;
 
 /// Meshes to slice, and how. Make one with [`new`](Self::new), then set its fields.
 ///
-/// All meshes keep their relative positions. They are rotated, then scaled, then moved so that
+/// Unless they are arranged, all meshes keep their relative positions. They are rotated, then scaled, then moved so that
 /// the models' bounding box is centred and rests on the plate, then translated.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -31,6 +32,12 @@ pub struct Job {
     pub translate: [f64; 3],
     /// Skips the centring: the meshes' origin is the plate's near left corner.
     pub keep_position: bool,
+    /// Sets each model on the plate, and all side by side. The cutters go with each.
+    pub arrange: bool,
+    /// How many there are of each model. More than one are arranged.
+    pub copies: u32,
+    /// The least millimetres between arranged models, as seen from above.
+    pub spacing: f64,
     /// Removes what is deeper inside than this many millimetres. With `None` a PrusaSlicer project's own
     /// hollowing applies, and with 0 nothing is hollowed.
     pub hollow: Option<f64>,
@@ -61,6 +68,9 @@ impl Job {
             rotate: [0.0; 3],
             translate: [0.0; 3],
             keep_position: false,
+            arrange: false,
+            copies: 1,
+            spacing: SPACING,
             hollow: None,
             drains: Vec::new(),
             drain_diameter: DRAIN_DIAMETER,
@@ -69,6 +79,10 @@ impl Job {
             report: None,
             date: 0,
         }
+    }
+
+    pub(super) fn is_arranged(&self) -> bool {
+        self.arrange || self.copies > 1
     }
 
     pub(super) fn meshes(&self) -> impl Iterator<Item = &Mesh> {
@@ -97,6 +111,7 @@ impl Job {
             ],
             ["translate", &format!("{:?}", self.translate), "mm"],
             ["keep_position", &self.keep_position.to_string(), ""],
+            ["copies", &self.copies.to_string(), ""],
             [
                 "hollow",
                 &self.hollow.map_or(String::new(), |wall| wall.to_string()),

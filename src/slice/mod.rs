@@ -16,14 +16,20 @@
 //! # Ok::<(), boolmask::Error>(())
 //! ```
 
+mod arrange;
 mod bridge;
+mod cast;
+mod copies;
 mod cut;
 mod fit;
 mod fusing;
 mod grid;
 mod hollowing;
 mod job;
+mod outline;
+mod packing;
 mod placement;
+mod plate;
 mod repeats;
 mod run;
 mod schedule;

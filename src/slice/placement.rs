@@ -1,11 +1,11 @@
 //! Where the meshes go on the plate.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::job::Job;
 use crate::error::{Error, Result};
 
-use crate::mesh::Block;
+use crate::mesh::{Block, Mesh};
 
 /// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
@@ -64,9 +64,10 @@ fn rotation(degrees: [f64; 3]) -> DMat3 {
 }
 
 impl Placement {
-    pub fn of(job: &Job) -> Result<Self> {
+    /// That of some of a job's models, as if they were alone.
+    pub fn of(job: &Job, models: &[Mesh]) -> Result<Self> {
         let printer = &job.printer;
-        if job.models.is_empty() {
+        if models.is_empty() {
             return Err(Error::usage("the job has no model"));
         }
         if !job
@@ -86,13 +87,12 @@ impl Placement {
         }
         let turned =
             DAffine3::from_mat3(DMat3::from_diagonal(printer.scale.into()) * rotation(job.rotate));
-        let block = job
-            .models
+        let block = models
             .iter()
             .map(|model| model.block_after(&turned))
             .fold(Block::EMPTY, Block::union);
         let centre = block.centre();
-        let plate = job.models.iter().find_map(|model| model.plates.first());
+        let plate = models.iter().find_map(|model| model.plates.first());
         let origin = plate.map_or(DVec3::ZERO, |plate| {
             turned.transform_point3(plate.origin.extend(0.0))
         });
@@ -102,10 +102,7 @@ impl Placement {
             -block.min.z,
         );
         let shift = DVec3::from(job.translate) + if job.keep_position { -origin } else { centring };
-        let block = Block {
-            min: block.min + shift,
-            max: block.max + shift,
-        };
+        let block = block.moved(shift);
         let planes = Planes::spaced(printer.layer_height / f64::from(printer.aa_z));
         Ok(Self {
             map: DAffine3 {
@@ -117,6 +114,11 @@ impl Placement {
             plane_bits: printer.aa_z.ilog2(),
             layer_count: planes.count_below(block.max.z).div_ceil(printer.aa_z),
         })
+    }
+
+    pub fn move_by(&mut self, shift: DVec2) {
+        self.map.translation += shift.extend(0.0);
+        self.block = self.block.moved(shift.extend(0.0));
     }
 
     /// The height of the middle of the first layer.

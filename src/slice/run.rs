@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
 use super::job::Job;
-use super::slicer::Plate;
+use super::plate::Plate;
 use crate::error::{Error, Result};
 use crate::formats::print::Stored;
 use crate::mask::Mask;

@@ -17,6 +17,7 @@ use crate::terminal::{Failure, Terminal, warn};
     after_help = "Examples:
   boolmask slice model.stl --printer elegoo-saturn-4 --exposure 2.4
   boolmask slice bust.stl --printer elegoo-saturn-4 --hollow 2 --drain auto --report check.html
+  boolmask slice head.stl arm.stl --copies 4 --spacing 2 --printer elegoo-mars-5 -o kit.goo
   boolmask slice shell.3mf --subtract drain.stl --printer prusa-sl1s --aa 4 -o shell.sl1s
   boolmask slice model.stl --printer mine.toml --xy-offset=-0.03 --report check.html -o model.ctb
   boolmask slice model.obj --resolution 3840x2400 --display 192x120 --layers 0..100 -o layers/"
@@ -52,6 +53,16 @@ pub struct Args {
     /// Do not centre: the origin is the plate's near left corner
     #[arg(long, help_heading = "Placement")]
     keep_position: bool,
+    /// Set each file on the plate, and all side by side
+    #[arg(long, conflicts_with = "keep_position", help_heading = "Placement")]
+    arrange: bool,
+    /// Arrange this many of each file
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(conflicts_with = "keep_position", help_heading = "Placement")]
+    copies: Option<u32>,
+    /// The least gap between them [default: 3]
+    #[arg(long, value_name = "MM", help_heading = "Placement")]
+    spacing: Option<f64>,
 
     /// Leave a wall this thick; 0 turns off a project's own hollowing
     #[arg(long, value_name = "MM", help_heading = "Hollowing")]
@@ -120,6 +131,11 @@ impl Args {
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let started = Instant::now();
+    if args.spacing.is_some() && !args.arrange && args.copies.is_none() {
+        return Err(Failure::usage(
+            "`--spacing` needs `--arrange` or `--copies`",
+        ));
+    }
     let (printer, date) = (args.printer()?, source_date()?);
     let output = args
         .out
@@ -145,6 +161,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         args.out.report.clone(),
         date,
     );
+    (job.arrange, job.copies) = (
+        args.arrange || args.copies.is_some(),
+        args.copies.unwrap_or(1),
+    );
+    job.spacing = args.spacing.unwrap_or(job.spacing);
     (job.hollow, job.drains) = (args.hollow, args.drain.clone());
     job.drain_diameter = args.drain_diameter.unwrap_or(job.drain_diameter);
     let rasterizer = args.backend.open()?;
