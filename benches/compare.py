@@ -24,6 +24,9 @@ PRUSA = (
 )
 
 
+LARGE_DISPLAY = (11520, 5120, 218.88, 122.88, "landscape")
+
+
 def median_seconds(run: Callable[[], object]) -> float:
     times = []
     for _ in range(10):
@@ -54,26 +57,34 @@ def against_mslicer(args: argparse.Namespace, out: Path) -> None:
             versus(f"{name} to GOO, `--aa {aa}`", "mslicer", a.seconds, b.seconds, notes)
 
 
+def prusa(columns: int, rows: int, width: float, height: float, orientation: str) -> list[str]:
+    return (
+        f"{PRUSA} --display-pixels-x {columns} --display-pixels-y {rows} --display-width {width}"
+        f" --display-height {height} --display-orientation {orientation}"
+        f" --bed-shape 0x0,{width}x0,{width}x{height},0x{height}"
+        f" --center {width / 2},{height / 2}"
+    ).split()
+
+
 def against_prusa(args: argparse.Namespace, out: Path) -> None:
     knot = args.meshes / "knot.stl"
-    for work, flags, (columns, rows, width, height, orientation) in (
-        ("SL1S", ["-o", "x.sl1s"], (2560, 1620, 128.0, 81.0, "portrait")),
-        ("zipped PNGs", [*PLATE, "-o", "x.zip"], (11520, 5120, 218.88, 122.88, "landscape")),
+    for work, flags, theirs, repeats in (
+        ("SL1S", ["-o", "x.sl1s"], prusa(2560, 1620, 128.0, 81.0, "portrait"), args.repeats),
+        ("zipped PNGs", [*PLATE, "-o", "x.zip"], prusa(*LARGE_DISPLAY), 1),
     ):
-        display = (
-            f"--display-pixels-x {columns} --display-pixels-y {rows} --display-width {width}"
-            f" --display-height {height} --display-orientation {orientation}"
-            f" --bed-shape 0x0,{width}x0,{width}x{height},0x{height}"
-            f" --center {width / 2},{height / 2}"
-        )
         ours = [args.boolmask, "slice", knot, "--aa", "4", *flags]
-        a, b = race(
-            [ours, [*PRUSA.split(), *display.split(), knot]],
-            out,
-            args.repeats if work == "SL1S" else 1,
-        )
+        a, b = race([ours, [*theirs, knot]], out, repeats)
         sizes = f"files of {a.written / 1e6:.1f} and {b.written / 1e6:.1f} MB"
         versus(f"knot to {work}, `--aa 4`", "PrusaSlicer", a.seconds, b.seconds, sizes)
+
+
+def against_hollowing(args: argparse.Namespace, out: Path) -> None:
+    ball = args.meshes / "ball.stl"
+    ours = [args.boolmask, "slice", ball, *PLATE, "--aa", "4", "--hollow", "2", "-o", "x.zip"]
+    theirs = [*prusa(*LARGE_DISPLAY), "--hollowing-enable", "--hollowing-min-thickness", "2", ball]
+    a, b = race([ours, theirs], out, 1)
+    peaks = f"{a.mebibytes:.0f} and {b.mebibytes:,.0f} MiB"
+    versus("ball to zipped PNGs, `--aa 4 --hollow 2`", "PrusaSlicer", a.seconds, b.seconds, peaks)
 
 
 def against_skia(args: argparse.Namespace, _: Path) -> None:
@@ -142,6 +153,7 @@ def against_shapely(args: argparse.Namespace, out: Path) -> None:
 SUITES = {
     "mslicer": against_mslicer,
     "prusa": against_prusa,
+    "hollowing": against_hollowing,
     "skia": against_skia,
     "gdal": against_gdal,
     "vello": against_vello,
@@ -155,7 +167,7 @@ def main() -> None:
         ("boolmask", "our release binary"),
         ("peers", "the binary of benches/peers"),
         ("mslicer", "mslicer's `slicer` binary"),
-        ("meshes", "the folder of knot.stl, wave.stl and pillars.stl"),
+        ("meshes", "the folder that workloads.py wrote"),
         ("maps", "the folder of canada.geojson and the Natural Earth files"),
     ):
         parser.add_argument(f"--{name}", type=lambda text: Path(text).resolve(), help=meaning)

@@ -1,9 +1,10 @@
-"""Writes the three slicing workloads as binary STL.
+"""Writes the slicing workloads as binary STL.
 
 All are closed, outward-facing, in millimetres, and fit a 218.88 x 122.88 mm display.
   knot.stl     320,000 faces, 95 mm tall: a curved organic part
   wave.stl     2.6 million faces, 12 mm tall: a scan-sized mesh with long contours
   pillars.stl  600 leaning rods that cross each other, 100 mm tall: a plate of supports
+  ball.stl     80,000 faces, 100 mm across: a solid to hollow
 """
 
 import argparse
@@ -82,12 +83,20 @@ def pillars(lean: float = 10, taper: float = 0.6) -> np.ndarray:
     return np.concatenate(rods)
 
 
+def ball() -> np.ndarray:
+    around, up = np.meshgrid(np.arange(200) * np.pi / 100, np.linspace(0, np.pi, 201))
+    ring = np.sin(up).round(12)
+    grid = 50 * np.stack([ring * np.cos(around), ring * np.sin(around), 1 - np.cos(up)], 2)
+    faces = skin(wrap(grid, 1))
+    return outward(faces[(faces != np.roll(faces, 1, 1)).any(2).all(1)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
-    for make in (knot, wave, pillars):
+    for make in (knot, wave, pillars, ball):
         write_stl(folder / f"{make.__name__}.stl", make())
 
 
