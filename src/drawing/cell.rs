@@ -23,8 +23,8 @@ pub(crate) enum Join {
     Clip,
     /// Keeps what is in the item alone.
     CutFrom,
-    /// The item is a placed cell that only adds and cuts, and does so to what is already there, as a
-    /// Gerber block does. If it is `reversed`, the two change places.
+    /// The item is a placed cell that only adds and cuts, and does so to what is already there, as
+    /// a Gerber block does. If it is `reversed`, the two change places.
     Replay {
         reversed: bool,
     },
@@ -64,6 +64,11 @@ impl Content {
         }
     }
 
+    /// A path of one ring, left open. It is a point if it has just one.
+    pub fn of_line(path: Path) -> Self {
+        Self::Figure(Figure::line(path).into())
+    }
+
     pub fn placed(cell: Arc<Cell>, copies: Copies) -> Self {
         Self::Placed((cell, copies).into())
     }
@@ -80,6 +85,7 @@ impl Content {
         match self {
             Self::Rect(rect, points) => Load {
                 shapes: 1,
+                lines: 0,
                 vertices: (*points).into(),
                 travel: 2.0 * rect.size(),
             },
@@ -207,8 +213,8 @@ impl Cell {
         }
     }
 
-    /// Visits the items whose boxes are wanted, those that confine, and perhaps others. They come in
-    /// order, if that matters.
+    /// Visits the items whose boxes are wanted, those that confine, and perhaps others. They come
+    /// in order, if that matters.
     pub fn search<E>(
         &self,
         wants: impl Fn(Bounds) -> bool,

@@ -17,8 +17,13 @@ pub(crate) struct Figure {
     pub path: Path,
     pub fill: FillRule,
     pub bounds: Bounds,
-    /// If its sides are all upright or level and it covers nothing twice, its winding number inside.
+    /// If its sides are all upright or level and it covers nothing twice, its winding number
+    /// inside.
     pub plain_winding: Option<i8>,
+    /// It is one ring that is not closed and has no inside: a line, or else a point.
+    pub is_line: bool,
+    /// As in its [`Load`].
+    travel: DVec2,
     boxes: Option<Box<Pyramid>>,
 }
 
@@ -29,32 +34,36 @@ impl Figure {
             .then(|| Pyramid::over(sides, SIDES_PER_BOX, |sides| path.bounds_of(sides)).into());
         Self {
             bounds: path.bounds(),
+            travel: travel_of(&path),
             plain_winding: path
                 .sole_ring()
                 .filter(|_| boxes.is_none())
                 .and_then(plain_winding),
             path,
             fill,
+            is_line: false,
             boxes,
         }
     }
 
+    pub fn line(path: Path) -> Self {
+        Self {
+            is_line: true,
+            ..Self::new(path, FillRule::EvenOdd)
+        }
+    }
+
+    /// The side that would close a line. A point is its own closing side, and keeps it.
+    pub fn open_side(&self) -> Option<usize> {
+        self.is_line.then(|| self.path.vertex_count().max(2) - 1)
+    }
+
     pub fn load(&self) -> Load {
-        let mut travel = DVec2::ZERO;
-        self.path.for_each_side(|side| {
-            let quarters = side
-                .curve
-                .iter()
-                .flat_map(|curve| [0.25, 0.5, 0.75].map(|t| curve.point(t)));
-            let mut last = side.from;
-            for point in quarters.chain([side.to]) {
-                travel += (point - std::mem::replace(&mut last, point)).abs();
-            }
-        });
         Load {
             shapes: 1,
+            lines: self.is_line.into(),
             vertices: self.path.vertex_count() as u64,
-            travel,
+            travel: self.travel,
         }
     }
 
@@ -70,6 +79,22 @@ impl Figure {
             None => visit(0..self.path.vertex_count(), true),
         }
     }
+}
+
+fn travel_of(path: &Path) -> DVec2 {
+    let mut travel = DVec2::ZERO;
+    path.for_each_side(|side| {
+        let mut last = side.from;
+        let mut go_to =
+            |point: DVec2| travel += (point - std::mem::replace(&mut last, point)).abs();
+        if let Some(curve) = side.curve {
+            [0.25, 0.5, 0.75]
+                .into_iter()
+                .for_each(|t| go_to(curve.point(t)));
+        }
+        go_to(side.to);
+    });
+    travel
 }
 
 /// The one winding number besides 0 that a ring of upright and level sides has, if it is 1 or -1.

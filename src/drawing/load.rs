@@ -8,6 +8,8 @@ use glam::{DMat2, DVec2};
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Load {
     pub shapes: u64,
+    /// Those of them that are lines or points.
+    pub lines: u64,
     pub vertices: u64,
     /// How far the outlines go along x and along y, in all.
     pub travel: DVec2,
@@ -18,6 +20,7 @@ impl Load {
     pub fn copied(self, count: u64, turn: DMat2) -> Self {
         Self {
             shapes: self.shapes.saturating_mul(count),
+            lines: self.lines.saturating_mul(count),
             vertices: self.vertices.saturating_mul(count),
             travel: turn.abs() * self.travel * count as f64,
         }
@@ -30,6 +33,7 @@ impl Add for Load {
     fn add(self, other: Self) -> Self {
         Self {
             shapes: self.shapes.saturating_add(other.shapes),
+            lines: self.lines.saturating_add(other.lines),
             vertices: self.vertices.saturating_add(other.vertices),
             travel: self.travel + other.travel,
         }

@@ -1,8 +1,8 @@
-//! From sides in source units to snapped edges, at the output's scale.
+//! From sides in source units to straight ones, at the output's scale.
 
 use glam::DVec2;
 
-use super::{Bounds, Edge, SNAPPING_REACH, Segment, Sight, push_clipped};
+use super::{Bounds, SNAPPING_REACH, Segment, Sight};
 
 /// In pixels. Snapping moves a point by up to 0.71/256, so the two together stay within 1/256.
 const FLATNESS: f64 = 0.25 / 256.0;
@@ -24,11 +24,17 @@ impl Projection {
         (point - self.origin) * self.scale
     }
 
-    /// Appends the edges of a curve, whose ends are given in pixels.
+    /// Calls `line(from, to)` with the pieces of a curve, whose ends are given in pixels.
     ///
     /// It is halved until each piece is flat, or so far from every sample that its chord decides
     /// them alike. So a deep zoom flattens only what it shows, and a small circle only in part.
-    pub fn flatten(&self, curve: &Segment, ends: [DVec2; 2], sight: &Sight, edges: &mut Vec<Edge>) {
+    pub fn flatten(
+        &self,
+        curve: &Segment,
+        ends: [DVec2; 2],
+        sight: &Sight,
+        line: &mut impl FnMut(DVec2, DVec2),
+    ) {
         let scale = self.scale.abs().max_element();
         let pen = Pen {
             projection: *self,
@@ -40,7 +46,7 @@ impl Projection {
             [0.0, 1.0],
             ends,
             curve.max_acceleration() * scale / 8.0,
-            edges,
+            line,
         );
     }
 }
@@ -54,7 +60,7 @@ struct Pen<'a> {
 
 impl Pen<'_> {
     /// The piece between the parameters `t` lies within `sag` of its chord.
-    fn draw(&self, t: [f64; 2], ends: [DVec2; 2], sag: f64, edges: &mut Vec<Edge>) {
+    fn draw(&self, t: [f64; 2], ends: [DVec2; 2], sag: f64, line: &mut impl FnMut(DVec2, DVec2)) {
         // Along an axis on which the ends are four sags apart, the piece cannot turn back.
         let bulge = (sag - 0.25 * (ends[1] - ends[0]).abs()).max(DVec2::ZERO) + self.slack;
         let reach = Bounds {
@@ -62,11 +68,11 @@ impl Pen<'_> {
             max: ends[0].max(ends[1]) + bulge,
         };
         if sag <= FLATNESS || !self.sight.sees(reach) || t[1] - t[0] <= f64::EPSILON {
-            return push_clipped(ends[0], ends[1], edges);
+            return line(ends[0], ends[1]);
         }
         let half = 0.5 * (t[0] + t[1]);
         let middle = self.projection.to_image(self.curve.point(half));
-        self.draw([t[0], half], [ends[0], middle], sag / 4.0, edges);
-        self.draw([half, t[1]], [middle, ends[1]], sag / 4.0, edges);
+        self.draw([t[0], half], [ends[0], middle], sag / 4.0, line);
+        self.draw([half, t[1]], [middle, ends[1]], sag / 4.0, line);
     }
 }

@@ -186,8 +186,8 @@ impl Path {
         self.points.len()
     }
 
-    /// The rings that have any of some sides, each as the range of all its sides. Side `i` starts at
-    /// point `i`.
+    /// The rings that have any of some sides, each as the range of all its sides. Side `i` starts
+    /// at point `i`.
     pub(crate) fn rings_of(&self, sides: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let before = self
             .ring_starts

@@ -21,6 +21,17 @@ pub(crate) struct Edge {
     pub to: [i32; 2],
 }
 
+impl Edge {
+    /// Those of a rectangle, which wind once around it.
+    #[inline]
+    pub fn upright_sides(min: [i32; 2], max: [i32; 2]) -> [Self; 2] {
+        [(min, max), (max, min)].map(|(from, opposite)| Self {
+            from,
+            to: [from[0], opposite[1]],
+        })
+    }
+}
+
 /// `floor(v * 256 + 0.5)` of a point that is [`in_range`].
 #[inline]
 pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine2, DVec2};
+use glam::DVec2;
 
 use super::operand::{Extent, Operand};
 use super::plan::Plan;
 use super::region::{Lattice, Region};
 use super::snapped::{Boundary, Snapped};
+use super::spans::{PixelRule, Spans};
+use super::trace::trace;
 use super::walk::{Collector, Group, walk};
 use crate::drawing::{Drawing, Figure, Frame};
 use crate::error::{Error, Result};
@@ -32,16 +34,18 @@ pub(crate) enum Thrift {
     Sparing,
 }
 
-/// The region's own scene, or `None` if it has too much and should be [halved](super::Rect::halves).
+/// The region's own scene, or `None` if it has too much and should be
+/// [halved](super::Rect::halves).
 pub(crate) fn expand(
     drawing: &Drawing,
     projection: Projection,
     region: Region<'_>,
     thrift: Thrift,
+    rule: Option<PixelRule>,
 ) -> Result<Option<Snapped>> {
     let can_halve = region.rect.width > 1 || region.rect.height > 1;
     let halving = can_halve.then(|| region.rect.longer_axis());
-    match Expansion::new(projection, region, thrift, halving).run(drawing, region) {
+    match Expansion::new(projection, region, thrift, rule, halving).run(drawing, region) {
         Ok(scene) => Ok(Some(scene)),
         Err(Stop::Crowded) => Ok(None),
         Err(Stop::Failed(error)) => Err(error),
@@ -54,11 +58,35 @@ pub(crate) fn expand_whole(
     projection: Projection,
     region: Region<'_>,
 ) -> Result<Snapped> {
-    let expansion = Expansion::new(projection, region, Thrift::Plain, None);
+    let expansion = Expansion::new(projection, region, Thrift::Plain, None, None);
     expansion.run(drawing, region).map_err(|stop| match stop {
         Stop::Failed(error) => error,
         Stop::Crowded => unreachable!("no shape counts as small"),
     })
+}
+
+/// The pixels of a region that each of its scene's operands touches.
+pub(crate) fn touch_operands(region: Region<'_>) -> Snapped {
+    let mut spans = Spans::new(PixelRule::Touched, region.lattice());
+    let touched = |operand: &Operand| {
+        let mut edges = Vec::new();
+        operand
+            .edges
+            .iter()
+            .for_each(|edge| spans.add(in_pixels(edge.from), in_pixels(edge.to)));
+        spans.finish(Some(operand.fill), &mut edges);
+        Operand::of_rings(edges, FillRule::NonZero)
+    };
+    Snapped {
+        operands: region.scene.operands.iter().map(touched).collect(),
+        plan: region.scene.plan.clone(),
+        window: region.rect,
+        ..*region.scene
+    }
+}
+
+fn in_pixels(snapped: [i32; 2]) -> DVec2 {
+    DVec2::from(snapped.map(f64::from)) / f64::from(1 << SUBPIXEL_BITS)
 }
 
 enum Stop {
@@ -72,6 +100,8 @@ struct Expansion {
     sight: Sight,
     /// Whether edges that cross no row are dropped, and shapes pooled.
     counts_windings_only: bool,
+    /// If whole pixels are decided before snapping.
+    spans: Option<Spans>,
     /// The axis along which the region would be halved, if it may be.
     halving: Option<usize>,
     operands: Vec<Operand>,
@@ -103,20 +133,25 @@ impl Expansion {
         projection: Projection,
         region: Region<'_>,
         thrift: Thrift,
+        rule: Option<PixelRule>,
         halving: Option<usize>,
     ) -> Self {
         let lattice = region.lattice();
-        let pixels =
-            |units: [i32; 2]| DVec2::from(units.map(f64::from)) / f64::from(1 << SUBPIXEL_BITS);
         let last = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
         let is_sparing = thrift == Thrift::Sparing;
+        let samples = Bounds::between(in_pixels(lattice.origin), in_pixels(last));
         Self {
             projection,
             lattice,
-            sight: Sight {
-                bounds: Bounds::between(pixels(lattice.origin), pixels(last)),
-                density: is_sparing.then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
+            sight: match rule {
+                Some(_) => Sight::of_all(samples.grown(0.5)),
+                None => Sight {
+                    bounds: samples,
+                    density: is_sparing
+                        .then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
+                },
             },
+            spans: rule.map(|rule| Spans::new(rule, lattice)),
             counts_windings_only: is_sparing && region.rules() == [Boundary::HalfOpen],
             halving,
             operands: Vec::new(),
@@ -143,9 +178,9 @@ impl Expansion {
         self.projection.to_image(frame.to_source(point))
     }
 
-    /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an operand
-    /// and still make their union. Any other could cancel a neighbour, if only in a sliver that
-    /// snapping has turned over.
+    /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an
+    /// operand and still make their union. Any other could cancel a neighbour, if only in a sliver
+    /// that snapping has turned over.
     fn keep(&mut self, fill: FillRule, winding: Option<i8>, group: &mut Group) -> Result<(), Stop> {
         let lattice = self.lattice;
         if self.counts_windings_only {
@@ -172,6 +207,20 @@ impl Expansion {
             self.operands
                 .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
         }
+        self.count(&extent, cost)
+    }
+
+    /// Takes the sides of some runs of pixels, which are the shape in hand.
+    fn keep_pixels(&mut self, group: &mut Group) -> Result<(), Stop> {
+        if self.edges.is_empty() {
+            return Ok(());
+        }
+        let (extent, cost, pool) = (
+            Extent::of(&self.edges),
+            self.edges.len(),
+            self.pool_of(group),
+        );
+        self.operands[pool].edges.append(&mut self.edges);
         self.count(&extent, cost)
     }
 
@@ -216,26 +265,29 @@ impl Collector for Expansion {
 
     #[inline]
     fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
-        if self.counts_windings_only && frame.keeps_axes() {
+        if (self.counts_windings_only || self.spans.is_some()) && frame.keeps_axes() {
             let (a, b) = (
                 self.to_image(rect.min, frame),
                 self.to_image(rect.max, frame),
             );
+            if let Some(spans) = &self.spans {
+                self.edges
+                    .extend(spans.of_rect(a.min(b), a.max(b)).into_iter().flatten());
+                return self.keep_pixels(group);
+            }
             let (min, max) = (snap_clamped(a.min(b)), snap_clamped(a.max(b)));
             let pool = self.pool_of(group);
-            self.operands[pool].edges.extend([
-                Edge {
-                    from: min,
-                    to: [min[0], max[1]],
-                },
-                Edge {
-                    from: max,
-                    to: [max[0], min[1]],
-                },
-            ]);
+            self.operands[pool]
+                .edges
+                .extend(Edge::upright_sides(min, max));
             return self.count(&Extent { min, max }, 2);
         }
         let corners = rect.corners().map(|corner| self.to_image(corner, frame));
+        if let Some(spans) = &mut self.spans {
+            (0..4).for_each(|side| spans.add(corners[side], corners[(side + 1) % 4]));
+            spans.finish(Some(FillRule::NonZero), &mut self.edges);
+            return self.keep_pixels(group);
+        }
         for side in 0..4 {
             push_clipped(corners[side], corners[(side + 1) % 4], &mut self.edges);
         }
@@ -244,37 +296,25 @@ impl Collector for Expansion {
 
     fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
         let (projection, sight, edges) = (self.projection, self.sight, &mut self.edges);
-        let (path, map) = (&figure.path, frame.source_map());
-        let to_image = |point| projection.to_image(frame.to_source(point));
-        figure.search(
-            |bounds| sight.sees(frame.reach(bounds)),
-            |sides, is_seen| {
-                if !is_seen {
-                    // No sample lies between these sides and their chords.
-                    for [from, to] in path.chords_of(sides).filter(|[from, to]| from != to) {
-                        push_clipped(to_image(from), to_image(to), edges);
-                    }
-                    return;
-                }
-                path.for_each_side_of(sides, |side| {
-                    let ends = [to_image(side.from), to_image(side.to)];
-                    match side.curve {
-                        None => push_clipped(ends[0], ends[1], edges),
-                        Some(curve) if map == DAffine2::IDENTITY => {
-                            projection.flatten(curve, ends, &sight, edges)
-                        }
-                        Some(curve) => {
-                            let mut placed = curve.clone();
-                            placed.transform(&map);
-                            projection.flatten(&placed, ends, &sight, edges);
-                        }
-                    }
-                });
-            },
-        );
+        if let Some(spans) = &mut self.spans {
+            trace(figure, frame, projection, &sight, |from, to| {
+                spans.add(from, to)
+            });
+            spans.finish((!figure.is_line).then(|| frame.fill_of(figure)), edges);
+            return self.keep_pixels(group);
+        }
+        if figure.is_line {
+            return Ok(());
+        }
+        trace(figure, frame, projection, &sight, |from, to| {
+            push_clipped(from, to, edges)
+        });
         let winding = match figure.plain_winding.filter(|_| frame.keeps_axes()) {
             Some(winding) => Some(winding * frame.to_pixels().determinant().signum() as i8),
-            None => path.sole_ring().and_then(|_| convex_winding(&self.edges)),
+            None => figure
+                .path
+                .sole_ring()
+                .and_then(|_| convex_winding(&self.edges)),
         };
         self.keep(frame.fill_of(figure), winding, group)
     }

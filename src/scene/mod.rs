@@ -10,8 +10,10 @@ mod plan;
 mod provenance;
 mod region;
 mod snapped;
+mod spans;
 mod stack;
 mod thin;
+mod trace;
 mod walk;
 mod work;
 
@@ -33,11 +35,12 @@ pub(crate) use provenance::Provenance;
 pub(crate) use region::{Lattice, Region, SelectedTerm, Selection};
 pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, Snapped, check_size, sample_bits};
+pub(crate) use spans::PixelRule;
 pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, Sampling, Stack, side_at};
 
 use crate::drawing::{Drawing, Frame};
 use crate::error::{Error, Result};
-use crate::finding::{Finding, Findings};
+use crate::finding::{Code, Finding, Findings};
 use crate::geometry::{Mirror, Projection};
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
@@ -64,6 +67,8 @@ pub struct Scene {
     /// `None` for a scene that was given as integers.
     pub(crate) provenance: Option<Provenance>,
     pub(crate) mirror: Mirror,
+    /// What decides whole pixels, if samples do not.
+    pub(crate) pixel_rule: Option<PixelRule>,
     /// In source units.
     offset: f64,
     notes: Vec<Finding>,
@@ -90,6 +95,7 @@ impl Scene {
             size,
             provenance: None,
             mirror: Mirror::None,
+            pixel_rule: None,
             offset: 0.0,
             notes: Vec::new(),
             findings: OnceLock::new(),
@@ -127,7 +133,29 @@ impl Scene {
         self
     }
 
-    /// Reverses the full image's columns or rows, pixel for pixel. A window is a part of the result.
+    /// Counts a pixel as inside an operand when its open square meets that, so lines, points and
+    /// the thinnest paint show. The expression then combines those bits.
+    ///
+    /// It has no samples, so rendering fails if it also has anti-aliasing, a boundary rule or
+    /// classes.
+    ///
+    /// ```
+    /// use boolmask::{Rasterizer, Shape, Size};
+    ///
+    /// let diagonal = Shape::line([[0.0, 0.0], [8.0, 8.0]]);
+    /// let scene = diagonal.scene(Size::Width(8), None)?.with_all_touched();
+    /// assert_eq!(Rasterizer::default().render(&scene)?.area(), 8.0);
+    /// # Ok::<(), boolmask::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_all_touched(mut self) -> Self {
+        self.pixel_rule = Some(PixelRule::Touched);
+        self.findings.take();
+        self
+    }
+
+    /// Reverses the full image's columns or rows, pixel for pixel. A window is a part of the
+    /// result.
     #[must_use]
     pub fn with_mirror(mut self, mirror: Mirror) -> Self {
         self.mirror = mirror;
@@ -135,8 +163,8 @@ impl Scene {
         self
     }
 
-    /// Grows the result by a distance in source units, or shrinks it if that is negative. For a scene
-    /// that was given as integers, the unit is a pixel.
+    /// Grows the result by a distance in source units, or shrinks it if that is negative. For a
+    /// scene that was given as integers, the unit is a pixel.
     ///
     /// It acts on the samples as [`Mask::offset`](crate::Mask::offset) does on pixels, and takes in
     /// what lies beyond the image, so windows still stitch exactly.
@@ -207,8 +235,10 @@ impl Scene {
     ) -> Result<Option<Cow<'a, Snapped>>> {
         Ok(match self.drawn() {
             Some((drawing, projection)) => {
-                expand::expand(drawing, projection, region, thrift)?.map(Cow::Owned)
+                expand::expand(drawing, projection, region, thrift, self.pixel_rule)?
+                    .map(Cow::Owned)
             }
+            None if self.pixel_rule.is_some() => Some(Cow::Owned(expand::touch_operands(region))),
             None => Some(Cow::Borrowed(region.scene)),
         })
     }
@@ -224,11 +254,18 @@ impl Scene {
         })
     }
 
-    /// The height of the bands that a window is rendered in: a power of two that depends on the scene
-    /// alone, so that files are the same on every backend and thread count. Too much work is an error.
+    /// The height of the bands that a window is rendered in: a power of two that depends on the
+    /// scene alone, so that files are the same on every backend and thread count. Too much work is
+    /// an error.
     pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
         let window = self.unmirrored(window);
         let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
+        if self.pixel_rule.is_some() && (aa > 1 || region.rules() != [Boundary::HalfOpen]) {
+            return Err(Error::usage(
+                "`--all-touched` decides whole pixels, so it cannot go with `--aa` \
+                 or a rule for the boundary",
+            ));
+        }
         let Some((drawing, projection)) = self.drawn() else {
             return Ok(region.band_height(region.bands_by_outline()));
         };
@@ -238,12 +275,24 @@ impl Scene {
             window.bounds(),
         );
         work.check(aa)?;
-        Ok(region.band_height(work.bands(aa)))
+        Ok(region.band_height(match self.pixel_rule {
+            Some(_) => work.bands_of_spans(),
+            None => work.bands(aa),
+        }))
     }
 
     fn judged(&self) -> &Findings {
         self.findings.get_or_init(|| {
-            let thin = self.drawn().and_then(|(Drawing { cell, .. }, projection)| {
+            let sampled = self.drawn().filter(|_| self.pixel_rule.is_none());
+            let unseen = sampled
+                .filter(|(drawing, _)| drawing.cell.load.lines > 0)
+                .map(|_| {
+                    Finding::new(
+                        Code::NoArea,
+                        "lines and points have no area, and show only with `--all-touched`",
+                    )
+                });
+            let thin = sampled.and_then(|(Drawing { cell, .. }, projection)| {
                 let (view, aa) = (
                     self.unmirrored(self.snapped.window).bounds(),
                     1 << self.snapped.sample_bits,
@@ -254,6 +303,7 @@ impl Scene {
             self.notes
                 .iter()
                 .cloned()
+                .chain(unseen)
                 .chain(thin)
                 .chain(rounded)
                 .collect()

@@ -78,7 +78,9 @@ impl Search {
                     let size = rect.size();
                     self.note(least_stretch(to_samples * DMat2::from_diagonal(size)));
                 }
-                Content::Figure(figure) if sees(figure.bounds) => self.measure(figure, frame),
+                Content::Figure(figure) if !figure.is_line && sees(figure.bounds) => {
+                    self.measure(figure, frame)
+                }
                 Content::Placed(placed) => {
                     let (cell, copies) = &**placed;
                     let _done = frame.for_each_copy(cell, copies, &sight, |frame| {

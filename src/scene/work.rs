@@ -12,6 +12,9 @@ pub(super) const FEW_COPIES: f64 = 16.0;
 /// After this many items, a cell is taken to be filled evenly.
 pub(super) const MOST_STEPS: u32 = 1 << 18;
 
+/// A part of the view's shorter side.
+const OVERHANG: f64 = 0.05;
+
 #[derive(Default)]
 pub(crate) struct Work {
     vertices: f64,
@@ -44,8 +47,8 @@ impl Work {
         )
     }
 
-    /// How many bands it is best done in. Each finds and snaps its shapes again, so they are as few as
-    /// memory allows, once there are enough to keep some threads busy.
+    /// How many bands it is best done in. Each finds and snaps its shapes again, so they are as few
+    /// as memory allows, once there are enough to keep some threads busy.
     pub fn bands(&self, aa: u32) -> f64 {
         const MOST_CROSSINGS: f64 = (1 << 20) as f64;
         const MOST_VERTICES: f64 = (1 << 16) as f64;
@@ -56,9 +59,20 @@ impl Work {
         for_memory.max((crossings / FEWEST_CROSSINGS).min(ENOUGH))
     }
 
+    /// The same where each crossing becomes an edge of its own, so that few bands need halving.
+    pub fn bands_of_spans(&self) -> f64 {
+        const MOST_CROSSINGS: f64 = (1 << 16) as f64;
+        self.bands(1).max(self.crossings / MOST_CROSSINGS)
+    }
+
     fn add_cell(&mut self, cell: &Cell, frame: &Frame, sight: &Sight) {
         let reach = frame.reach(cell.bounds);
-        if self.steps > MOST_STEPS || sight.bounds.grown(1.0).covers(reach) {
+        // A cell that is too light to pass a limit need not be looked into for what overhangs.
+        let overhang = match cell.load.vertices <= limits::VERTICES {
+            true => OVERHANG * sight.bounds.size().min_element(),
+            false => 0.0,
+        };
+        if self.steps > MOST_STEPS || sight.bounds.grown(1.0 + overhang).covers(reach) {
             return self.add(cell.load, 1.0, reach, frame, sight);
         }
         let sees = |bounds| sight.sees(frame.reach(bounds));

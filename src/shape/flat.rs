@@ -33,6 +33,9 @@ impl Collector for Paths {
     }
 
     fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<()> {
+        if figure.is_line {
+            return Ok(());
+        }
         if figure.path.has_custom_curve() && !frame.keeps_axes() {
             return Err(Error::usage(
                 "points cannot be located against a `Curve` that has been turned or sheared",

@@ -68,6 +68,12 @@ impl Shape {
         Self::union_of(vec![(path, fill)])
     }
 
+    /// The line through some points, or one point. It has no area, and shows only in a scene
+    /// [`with_all_touched`](crate::Scene::with_all_touched).
+    pub fn line(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self::of_drawing(Cell::from_iter([Content::of_line(Path::new().ring(points))]).into())
+    }
+
     /// The expression with `shapes[i]` as its operand `i`.
     pub fn combine(expr: &Expr, shapes: Vec<Self>) -> Result<Self> {
         expr.check_operands(shapes.len())?;
@@ -150,7 +156,8 @@ impl Shape {
         self.y_down
     }
 
-    /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point. For a layer of a layout, it is that of all its layers.
+    /// `[xmin, ymin, xmax, ymax]` of all the paths, if they have any point. For a layer of a
+    /// layout, it is that of all its layers.
     pub fn bounds(&self) -> Option<[f64; 4]> {
         Some(self.extent)
             .filter(|bounds| !bounds.is_empty())
