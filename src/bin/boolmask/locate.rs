@@ -53,7 +53,10 @@ impl Write for Output {
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let shape = args
         .reading
-        .open(&[Input::parse(args.shape.as_os_str())?], None)?
+        .open(
+            &[Input::parse(args.shape.as_os_str())?],
+            boolmask::ShapeOptions::default(),
+        )?
         .remove(0);
     warn(shape.findings());
     let (name, input): (String, io::Result<Box<dyn Read>>) = match args.points == Path::new("-") {

@@ -30,8 +30,8 @@ const INKS: &[(&str, Ink)] = &[
     ("fills", Ink::Fills),
 ];
 
-pub const DRILL_FORMAT_HELP: &str = "How a drill file's numbers are written: any of its digits, its \
-    units and the zeros that it keeps, as in 2.4 or mm,3.3,lz";
+pub const DRILL_FORMAT_HELP: &str = "How a drill file's numbers are written: any of its digits, \
+    its units and the zeros that it keeps, as in 2.4 or mm,3.3,lz";
 
 /// A file, or a layer of one.
 pub struct Input {
@@ -72,10 +72,14 @@ pub struct ShapeArgs {
 }
 
 impl ShapeArgs {
-    /// A shape for each input. All the layers of a file are read in one pass.
-    pub fn open(&self, inputs: &[Input], align: Option<Align>) -> boolmask::Result<Vec<Shape>> {
-        let mut options = ShapeOptions::default();
-        (options.ink, options.svg_dpi, options.align) = (self.ink, self.svg_dpi, align);
+    /// A shape for each input. All the layers of a file are read in one pass. The flags are laid
+    /// over `options`.
+    pub fn open(
+        &self,
+        inputs: &[Input],
+        mut options: ShapeOptions,
+    ) -> boolmask::Result<Vec<Shape>> {
+        (options.ink, options.svg_dpi) = (self.ink, self.svg_dpi);
         options.cell.clone_from(&self.cell);
         options.drill_format = self.drill_format.unwrap_or_default();
         let (mut readings, mut places) = (Vec::<(&Path, Vec<Layer>)>::new(), HashMap::new());
@@ -159,6 +163,7 @@ pub struct Operands<'a> {
     args: &'a BooleanArgs,
     names: Vec<String>,
     inputs: Vec<Input>,
+    pub keeps_lines: bool,
 }
 
 impl BooleanArgs {
@@ -173,6 +178,7 @@ impl BooleanArgs {
             args: self,
             names,
             inputs,
+            keeps_lines: false,
         })
     }
 }
@@ -204,7 +210,9 @@ impl Operands<'_> {
         let unused = (0..self.names.len())
             .filter(|index| !used.contains(index))
             .map(|index| cli_support::unused_operand(&self.names[index], &self.inputs[index].file));
-        let shapes = self.args.shape.open(&self.inputs, self.args.align)?;
+        let mut options = ShapeOptions::default();
+        (options.align, options.lines_and_points) = (self.args.align, self.keeps_lines);
+        let shapes = self.args.shape.open(&self.inputs, options)?;
         Ok((Shape::combine(&expr, shapes)?, unused.collect()))
     }
 }

@@ -35,7 +35,10 @@ pub struct Args {
     #[command(flatten)]
     boolean: BooleanArgs,
     #[arg(short, long, value_name = "OUT")]
-    #[arg(help = format!("A {} file, - for stdout, or a folder for --tiles", cli_support::image_endings()))]
+    #[arg(help = format!(
+        "A {} file, - for stdout, or a folder for --tiles",
+        cli_support::image_endings()
+    ))]
     output: PathBuf,
     /// Exchange set and clear
     #[arg(long)]
@@ -47,6 +50,9 @@ pub struct Args {
     /// Write 0 outside, 255 inside, and 128 where include and exclude differ
     #[arg(long, conflicts_with = "boundary")]
     classes: bool,
+    /// Count a pixel as inside a shape that touches it at all, so that lines and points show
+    #[arg(long, conflicts_with_all = ["boundary", "classes"])]
+    all_touched: bool,
 
     /// Grow the result by this many source units, or shrink it if negative
     #[arg(long, value_name = "D", conflicts_with = "classes")]
@@ -114,6 +120,11 @@ impl Args {
             .with_mirror(self.mirror.unwrap_or_default())
             .with_aa(self.aa)?
             .with_boundary(self.boundary);
+        let scene = if self.all_touched {
+            scene.with_all_touched()
+        } else {
+            scene
+        };
         self.window.into_iter().try_fold(
             if self.classes {
                 scene.with_classes()
@@ -135,14 +146,15 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let names_a_file = || !args.output.is_dir() && ImageFormat::from_path(&args.output).is_ok();
     if args.tiles.is_some() && (to_stdout || names_a_file()) {
         return Err(Failure::usage(
-            "`--tiles` writes a folder: give `-o DIR/`, and choose the tiles' format with `--format`",
+            "`--tiles` writes a folder: give `-o DIR/`, and choose their format with `--format`",
         ));
     }
     let format = args
         .format
         .or((to_stdout || args.tiles.is_some()).then_some(ImageFormat::Png))
         .map_or_else(|| ImageFormat::from_path(&args.output), Ok)?;
-    let operands = args.boolean.operands()?;
+    let mut operands = args.boolean.operands()?;
+    operands.keeps_lines = args.all_touched;
     let files = operands.files();
     protect(files.iter().copied(), &args.output)?;
     let (shape, mut findings) = operands.read()?;

@@ -32,6 +32,9 @@ pub struct ShapeOptions {
     pub cell: Option<String>,
     /// How a drill file's numbers are written, in place of what it says or seems to.
     pub drill_format: DrillFormat,
+    /// Keeps a map's lines and points, which then count in its bounds. They show only in a scene
+    /// [`with_all_touched`](crate::Scene::with_all_touched).
+    pub lines_and_points: bool,
 }
 
 /// A row of the table.
@@ -59,6 +62,6 @@ pub(super) enum Form {
         magic: &'static [u8],
         /// That of its files, which is how one is found in an archive.
         extension: &'static str,
-        read: fn(&[u8], Beside<'_>) -> Result<Shape>,
+        read: fn(&[u8], &ShapeOptions, Beside<'_>) -> Result<Shape>,
     },
 }

@@ -9,7 +9,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::format::{Form, ShapeFormat};
+use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::geometries::{Geometries, Mark};
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
@@ -21,7 +21,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "GeoJSON",
     form: Form::Text {
         recognises: |text| text.starts_with(['{', '[', '\u{1e}']),
-        read: |text, _| read(text),
+        read,
     },
 };
 
@@ -55,11 +55,15 @@ impl Reader {
     }
 }
 
-fn read(text: &str) -> Result<Shape> {
+fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     // A sequence of texts may put a record separator before each.
     let spaced = text.contains('\u{1e}').then(|| text.replace('\u{1e}', " "));
     let text = spaced.as_deref().unwrap_or(text);
-    let (mut reader, mut json) = (Reader::default(), serde_json::Deserializer::from_str(text));
+    let mut reader = Reader {
+        found: Geometries::new(options),
+        ..Reader::default()
+    };
+    let mut json = serde_json::Deserializer::from_str(text);
     while json.end().is_err() {
         if let Err(error) = (Object {
             reader: &mut reader,
@@ -337,10 +341,14 @@ fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
     match (*level, wanted) {
         (Level::Empty, _) => {}
         (Level::Array(depth), (1 | 2, false)) if depth == wanted.0 => {
-            found.points += arrays.positions.len()
+            found.add_points(arrays.positions.iter().copied())?;
         }
         (Level::Array(depth), (_, true)) if depth == wanted.0 => {
-            found.lines += arrays.ring_ends.len()
+            let mut start = 0;
+            for &end in &arrays.ring_ends {
+                let positions = &arrays.positions[std::mem::replace(&mut start, end)..end];
+                found.add_line(Path::new().ring(positions.iter().copied()))?;
+            }
         }
         (Level::Array(depth), _) if depth == wanted.0 => {
             let (mut ring, mut position) = (0, 0);

@@ -1,4 +1,6 @@
-//! The polygons of a map, as its reader finds them.
+//! The geometries of a map, as its reader finds them.
+
+use super::format::ShapeOptions;
 
 use crate::drawing::{Cell, Content};
 use crate::error::{Error, Result, counted};
@@ -10,10 +12,12 @@ use crate::shape::Shape;
 /// What a map's file holds.
 #[derive(Default)]
 pub(super) struct Geometries {
-    polygons: Vec<Content>,
+    keeps_lines: bool,
+    contents: Vec<Content>,
     vertices: u64,
-    pub points: usize,
-    pub lines: usize,
+    /// Those that were left out.
+    points: usize,
+    lines: usize,
     pub system: Option<CoordinateSystem>,
 }
 
@@ -21,11 +25,42 @@ pub(super) struct Geometries {
 pub(super) struct Mark([usize; 3]);
 
 impl Geometries {
+    pub fn new(options: &ShapeOptions) -> Self {
+        Self {
+            keeps_lines: options.lines_and_points,
+            ..Self::default()
+        }
+    }
+
+    pub fn keeps_lines(&self) -> bool {
+        self.keeps_lines
+    }
+
     pub fn add_polygon(&mut self, path: Path) -> Result<()> {
+        self.add(path, |path| Content::of_path(path, FillRule::EvenOdd))
+    }
+
+    pub fn add_line(&mut self, path: Path) -> Result<()> {
+        if self.keeps_lines {
+            return self.add(path, Content::of_line);
+        }
+        self.lines += path.vertex_count().min(1);
+        Ok(())
+    }
+
+    pub fn add_points(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> Result<()> {
+        let mut points = points.into_iter();
+        if self.keeps_lines {
+            return points.try_for_each(|point| self.add_line(Path::new().move_to(point)));
+        }
+        self.points += points.count();
+        Ok(())
+    }
+
+    fn add(&mut self, path: Path, content: impl Fn(Path) -> Content) -> Result<()> {
         path.check_finite()?;
         self.vertices += path.vertex_count() as u64;
-        self.polygons
-            .push(Content::of_path(path, FillRule::EvenOdd));
+        self.contents.push(content(path));
         limits::check(self.vertices, limits::VERTICES, "vertices")
     }
 
@@ -39,12 +74,12 @@ impl Geometries {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark([self.polygons.len(), self.points, self.lines])
+        Mark([self.contents.len(), self.points, self.lines])
     }
 
     /// Forgets what was found between two marks.
     pub fn forget(&mut self, Mark(from): Mark, Mark(to): Mark) {
-        self.polygons.drain(from[0]..to[0]);
+        self.contents.drain(from[0]..to[0]);
         self.points -= to[1] - from[1];
         self.lines -= to[2] - from[2];
     }
@@ -53,13 +88,13 @@ impl Geometries {
         let mut findings = Findings::default();
         if self.points + self.lines > 0 {
             let message = format!(
-                "left out {} and {}, which have no area",
+                "left out {} and {}, which have no area; `render --all-touched` shows them",
                 counted(self.points, "point"),
                 counted(self.lines, "line")
             );
             findings.push(Finding::new(Code::NoArea, message));
         }
-        let cell = Cell::from_iter(self.polygons);
+        let cell = Cell::from_iter(self.contents);
         if cell.load.vertices == 0 {
             findings.push(Finding::new(
                 Code::NothingToDraw,

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use shapefile::{PolygonRing, Shape as Record, ShapeReader};
 
-use super::format::{Beside, Form, ShapeFormat};
+use super::format::{Beside, Form, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
 use crate::error::{Error, Result};
 use crate::formats::text;
@@ -23,11 +23,11 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 const HEADER_BYTES: usize = 100;
 const RECORD_HEAD_BYTES: usize = 8;
 
-fn read(bytes: &[u8], beside: Beside<'_>) -> Result<Shape> {
+fn read(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Result<Shape> {
     check_lengths(bytes)?;
     let damaged =
         |error: shapefile::Error| Error::input(format!("the Shapefile is damaged: {error}"));
-    let mut found = Geometries::default();
+    let mut found = Geometries::new(options);
     let mut reader = ShapeReader::new(Cursor::new(bytes)).map_err(damaged)?;
     for (record, number) in reader.iter_shapes().zip(1u64..) {
         let added = record
@@ -49,19 +49,35 @@ fn add(found: &mut Geometries, record: &Record) -> Result<()> {
             path.ring(ring.points().iter().map(xy))
         })
     }
+    fn lines<Point>(
+        found: &mut Geometries,
+        parts: &[Vec<Point>],
+        xy: fn(&Point) -> [f64; 2],
+    ) -> Result<()> {
+        parts
+            .iter()
+            .try_for_each(|part| found.add_line(Path::new().ring(part.iter().map(xy))))
+    }
     match record {
         Record::NullShape => {}
         Record::Polygon(polygon) => found.add_polygon(path(polygon.rings(), |p| [p.x, p.y]))?,
         Record::PolygonM(polygon) => found.add_polygon(path(polygon.rings(), |p| [p.x, p.y]))?,
         Record::PolygonZ(polygon) => found.add_polygon(path(polygon.rings(), |p| [p.x, p.y]))?,
-        Record::Polyline(_) | Record::PolylineM(_) | Record::PolylineZ(_) => found.lines += 1,
+        Record::Polyline(line) => lines(found, line.parts(), |p| [p.x, p.y])?,
+        Record::PolylineM(line) => lines(found, line.parts(), |p| [p.x, p.y])?,
+        Record::PolylineZ(line) => lines(found, line.parts(), |p| [p.x, p.y])?,
+        Record::Point(p) => found.add_points([[p.x, p.y]])?,
+        Record::PointM(p) => found.add_points([[p.x, p.y]])?,
+        Record::PointZ(p) => found.add_points([[p.x, p.y]])?,
+        Record::Multipoint(all) => found.add_points(all.points().iter().map(|p| [p.x, p.y]))?,
+        Record::MultipointM(all) => found.add_points(all.points().iter().map(|p| [p.x, p.y]))?,
+        Record::MultipointZ(all) => found.add_points(all.points().iter().map(|p| [p.x, p.y]))?,
         Record::Multipatch(_) => {
             return Err(Error::input(
                 "it is a multipatch, a surface in space; convert it with \
                  `ogr2ogr -nlt MULTIPOLYGON -dim XY out.geojson FILE`",
             ));
         }
-        _ => found.points += 1,
     }
     Ok(())
 }

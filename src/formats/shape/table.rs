@@ -140,7 +140,7 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
         return Err(refusal);
     }
     match form_of(head) {
-        Some(Form::Binary { read, .. }) => return read(bytes, beside),
+        Some(Form::Binary { read, .. }) => return read(bytes, options, beside),
         Some(Form::Streamed { read, .. }) => return read(&mut &*bytes, options),
         _ => {}
     }
@@ -158,7 +158,7 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
     let shape = match shape {
         Some(shape) => shape,
         // WKT's reader says what it expected, and guesses at a misspelt keyword.
-        None if text::is_text(head) => wkt::read(&text),
+        None if text::is_text(head) => wkt::read(&text, options),
         None => {
             return Err(Error::input(format!(
                 "this is not {}, nor any other format that boolmask knows",

@@ -1,6 +1,6 @@
 //! Well-known text, with the curves of SQL/MM. Written by hand because the wkt crate has no arcs.
 
-use super::format::{Form, ShapeFormat};
+use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
 use crate::error::{Error, Result, suggestion};
 use crate::finding::{Code, Finding};
@@ -13,7 +13,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "WKT",
     form: Form::Text {
         recognises: starts_with_keyword,
-        read: |text, _| read(text),
+        read,
     },
 };
 
@@ -57,8 +57,8 @@ pub(super) struct Parser<'a> {
     saw_bare_curve: bool,
 }
 
-pub(super) fn read(text: &str) -> Result<Shape> {
-    let mut parser = Parser::default();
+pub(super) fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
+    let mut parser = Parser::new(options);
     if let Err(error) = parser.add(text) {
         let offset = (text.len() - parser.rest.len()).min(text.trim_end().len());
         return Err(error.at(text::line_at(text, offset)));
@@ -96,6 +96,13 @@ fn starts_with_keyword(text: &str) -> bool {
 }
 
 impl<'a> Parser<'a> {
+    pub fn new(options: &ShapeOptions) -> Self {
+        Self {
+            found: Geometries::new(options),
+            ..Self::default()
+        }
+    }
+
     pub fn add(&mut self, text: &'a str) -> Result<()> {
         self.rest = text;
         self.file()
@@ -229,20 +236,18 @@ impl<'a> Parser<'a> {
         let kind = self.kind(implied)?;
         let members = |implied| move |parser: &mut Self| parser.geometry(implied, depth + 1);
         match kind {
-            Kind::Point => self.found.points += self.positions()?.len(),
+            Kind::Point => self.points()?,
             Kind::MultiPoint => self.list(|parser| {
-                let is_bare =
-                    !parser.peek().is_empty() && !parser.peek().eq_ignore_ascii_case("EMPTY");
-                parser.found.points += if is_bare {
-                    parser.position().map(|_| 1)?
-                } else {
-                    parser.positions()?.len()
-                };
-                Ok(())
+                if parser.peek().is_empty() || parser.peek().eq_ignore_ascii_case("EMPTY") {
+                    return parser.points();
+                }
+                let (position, _) = parser.position()?;
+                parser.found.add_points([position])
             })?,
             Kind::Line | Kind::Arcs | Kind::Compound => {
-                self.saw_bare_curve |= kind != Kind::Line;
-                self.found.lines += self.curve(kind, Path::new(), true)?.vertex_count().min(1);
+                self.saw_bare_curve |= kind != Kind::Line && !self.found.keeps_lines();
+                let path = self.curve(kind, Path::new(), true)?;
+                self.found.add_line(path)?;
             }
             Kind::Polygon => {
                 let mut path = Path::new();
@@ -258,6 +263,11 @@ impl<'a> Parser<'a> {
             Kind::Collection => self.list(members(None))?,
         }
         Ok(())
+    }
+
+    fn points(&mut self) -> Result<()> {
+        let positions = self.positions()?;
+        self.found.add_points(positions)
     }
 
     fn curve(&mut self, kind: Kind, mut path: Path, starts_ring: bool) -> Result<Path> {

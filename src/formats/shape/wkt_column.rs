@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::format::{Form, ShapeFormat};
+use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::wkt::{Parser, starts_with_geometry};
 use crate::error::{Error, Result};
 use crate::formats::text::quoted;
@@ -10,10 +10,7 @@ use crate::shape::Shape;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "CSV with WKT",
-    form: Form::Text {
-        recognises,
-        read: |text, _| read(text),
-    },
+    form: Form::Text { recognises, read },
 };
 
 /// In the order in which they are looked for in the header.
@@ -148,7 +145,7 @@ fn recognises(text: &str) -> bool {
             .any(|row| has_geometry(&row))
 }
 
-fn read(text: &str) -> Result<Shape> {
+fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     let mut rows: Vec<Row<'_>> = rows(text, separator(text)).collect();
     if text.trim_start().starts_with("-[") {
         // psql's expanded form has a row for each cell, of its name and its value.
@@ -165,7 +162,7 @@ fn read(text: &str) -> Result<Shape> {
             && !row.cells.iter().any(|cell| NOTHING[1..].contains(cell))
     });
     let column = geometry_column(&rows, header)?;
-    let mut parser = Parser::default();
+    let mut parser = Parser::new(options);
     for row in &rows {
         let cell = row.cells.get(column).copied().unwrap_or_default();
         let is_above = row.line < rows[first].line && !cell.contains("((");
