@@ -26,7 +26,8 @@ pub(crate) struct Bore {
     pub has_round_ends: bool,
 }
 
-/// The x for which `square * x² + 2 * linear * x + constant` is not above zero. `square` is not negative.
+/// The x for which `square * x² + 2 * linear * x + constant` is not above zero. `square` is not
+/// negative.
 fn not_above_zero(square: f64, linear: f64, constant: f64) -> Option<[f64; 2]> {
     /// Less is a line that runs along the axis.
     const FLAT: f64 = 1e-12;

@@ -5,6 +5,10 @@ use super::slabs::Slabs;
 use crate::error::Result;
 use crate::mask::{Mask, Spill};
 
+/// In millimetres. A slanted hole leaves a feather edge, which breaks into crumbs that would cure
+/// loose. A region that lies wholly this near one of our holes is taken too.
+const CRUMB_REACH: f64 = 0.15;
+
 pub(crate) struct Carving {
     pub(super) slabs: Slabs,
     pub(super) cavity: Spill,
@@ -30,13 +34,22 @@ impl Carving {
             .bores
             .iter()
             .filter(|bore| bore.span(2)[0] <= z && z <= bore.span(2)[1]);
-        let sections = passing.map(|bore| bore.section(z, voxel, resolution));
-        Ok(
-            match sections.reduce(|all, own| all.combine(&own, u8::max)) {
-                Some(holes) => plate.without(&holes),
-                None => plate,
-            },
-        )
+        let union = |bores: &mut dyn Iterator<Item = Bore>| {
+            let sections = bores.map(|bore| bore.section(z, voxel, resolution));
+            sections.reduce(|all, own| all.combine(&own, u8::max))
+        };
+        if let Some(holes) = union(&mut passing.clone().copied()) {
+            plate = plate.without(&holes);
+        }
+        let widened = |bore: &Bore| Bore {
+            radius: bore.radius + CRUMB_REACH,
+            ..*bore
+        };
+        if let Some(rims) = union(&mut passing.filter(|bore| bore.has_round_ends).map(widened)) {
+            let crumbs = plate.without(&plate.parts_that_hold(&plate.without(&rims)));
+            plate = plate.without(&crumbs);
+        }
+        Ok(plate)
     }
 
     pub fn holes(&self) -> Vec<Hole> {

@@ -13,6 +13,9 @@ const PLATE_CLEARANCE: f64 = 1.0;
 const HIGHEST_SILL: f64 = 1.2;
 /// A level hole counts as this much longer than one that points straight to its end of the print.
 const SIDEWAYS_COST: f64 = 0.3;
+/// A hole in a roof counts as this much longer for each millimetre that it is from the top. Beside
+/// the top of a dome, its rim would hang down and start as an island.
+const STRAYING_COST: f64 = 0.2;
 /// In degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The directions that are tried around each slope.
@@ -108,11 +111,17 @@ impl Ground<'_> {
                 // What is left beyond the hole, or else how deep it cuts into the space's end.
                 let sill = (inner.z - end.z).abs() - radius * direction.truncate().length();
                 let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
-                let most = (least - sill.abs()) / factor;
+                let straying = if is_far_end {
+                    STRAYING_COST * inner.distance(end)
+                } else {
+                    0.0
+                };
+                let handicap = sill.abs() + straying;
+                let most = (least - handicap) / factor;
                 if sill <= HIGHEST_SILL
                     && let Some(outer) = self.exit_from(inner, direction, most, radius)?
                 {
-                    least = outer.distance(inner) * factor + sill.abs();
+                    least = outer.distance(inner) * factor + handicap;
                     best = Some(Bore {
                         outer,
                         inner,
@@ -125,8 +134,8 @@ impl Ground<'_> {
         Ok(best)
     }
 
-    /// The hole from the outer surface nearest a point to the sealed air nearest that. The base, which
-    /// the plate covers, counts only for a point on it.
+    /// The hole from the outer surface nearest a point to the sealed air nearest that. The base,
+    /// which the plate covers, counts only for a point on it.
     pub fn route_near(&mut self, point: DVec3, radius: f64) -> Result<Option<Bore>> {
         let is_outside = self.at(point)? == Matter::OpenAir;
         let surface = match point.z <= ON_PLATE && !is_outside {

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use crate::mask::Mask;
 
-/// In millimetres: how far apart the first and the last row of a cell may be, and its first and last
-/// layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
+/// In millimetres: how far apart the first and the last row of a cell may be, and its first and
+/// last layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
 const MOST_ROW_SPREAD: f64 = 0.075;
 const MOST_LAYER_SPREAD: f64 = 0.06;
 /// Lets a wall of a whole number of voxels be that, whatever the rounding.
