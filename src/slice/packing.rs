@@ -1,5 +1,6 @@
 //! Setting outlines side by side: each as near the front as it can go, and then as far left.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use glam::{DVec2, IVec2};
@@ -86,7 +87,8 @@ impl Floor {
     }
 }
 
-/// For each outline, the places of as many of its copies as fit. The largest go first.
+/// For each outline, the places of as many of its copies as fit. The largest go first. If that
+/// leaves any out, those with the largest boxes go first, since others may fit within them.
 pub(super) fn pack(
     outlines: &[Outline],
     copies: u32,
@@ -94,13 +96,31 @@ pub(super) fn pack(
     cell: DVec2,
     spacing: f64,
 ) -> Vec<Vec<IVec2>> {
-    let (mut floor, mut places) = (
-        Floor::new(size, cell, spacing),
-        vec![Vec::new(); outlines.len()],
-    );
-    let mut order: Vec<usize> = (0..outlines.len()).collect();
-    order.sort_by_key(|&index| std::cmp::Reverse(outlines[index].area()));
-    for index in order {
+    let mut by_area: Vec<usize> = (0..outlines.len()).collect();
+    by_area.sort_by_key(|&index| Reverse(outlines[index].area()));
+    let mut by_box = by_area.clone();
+    by_box
+        .sort_by_key(|&index| Reverse(outlines[index].width as usize * outlines[index].rows.len()));
+    let attempt =
+        |order: &[usize]| pack_in_order(outlines, order, copies, Floor::new(size, cell, spacing));
+    let count = |places: &[Vec<IVec2>]| places.iter().map(Vec::len).sum::<usize>();
+    let first = attempt(&by_area);
+    if count(&first) == outlines.len() * copies as usize || by_box == by_area {
+        return first;
+    }
+    Some(attempt(&by_box))
+        .filter(|second| count(second) > count(&first))
+        .unwrap_or(first)
+}
+
+fn pack_in_order(
+    outlines: &[Outline],
+    order: &[usize],
+    copies: u32,
+    mut floor: Floor,
+) -> Vec<Vec<IVec2>> {
+    let mut places = vec![Vec::new(); outlines.len()];
+    for &index in order {
         let (outline, own) = (&outlines[index], &mut places[index]);
         // A row that has no room for one copy has none for the next.
         let mut y = 0;
