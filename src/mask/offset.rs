@@ -20,6 +20,44 @@ struct Ribbon {
     ends: Vec<[f32; 2]>,
 }
 
+impl Ribbon {
+    /// It gains the disc's radius in rows at each end. `padded` is room to work in.
+    fn grow(&mut self, reach: &[f32], padded: &mut Vec<[f32; 2]>) {
+        /// The minima of this many rows stay in registers while the whole disc passes over them.
+        const ROWS: usize = 16;
+        const NOTHING: [f32; 2] = [f32::INFINITY; 2];
+        let (margin, length) = (reach.len() - 1, self.ends.len());
+        padded.clear();
+        padded.resize(margin, NOTHING);
+        padded.append(&mut self.ends);
+        self.ends
+            .resize((length + margin).next_multiple_of(ROWS), NOTHING);
+        padded.resize(self.ends.len() + margin, NOTHING);
+        vectorised(
+            #[inline(always)]
+            || {
+                let blocks = self
+                    .ends
+                    .as_flattened_mut()
+                    .as_chunks_mut::<{ 2 * ROWS }>()
+                    .0;
+                for (block, first) in blocks.iter_mut().zip((0usize..).step_by(ROWS)) {
+                    let mut minima = *block;
+                    for shift in (first + 1).saturating_sub(length)..reach.len().min(first + ROWS) {
+                        let ends = padded[first + margin - shift..][..ROWS].as_flattened();
+                        for (least, &end) in minima.iter_mut().zip(ends) {
+                            let moved = end - reach[shift];
+                            *least = if moved < *least { moved } else { *least };
+                        }
+                    }
+                    *block = minima;
+                }
+            },
+        );
+        self.ends.truncate(length + margin);
+    }
+}
+
 #[derive(Default)]
 struct Ribbons {
     all: Vec<Ribbon>,
@@ -74,24 +112,9 @@ impl Ribbons {
         mut visit: impl FnMut(u32, &[[i32; 2]]),
     ) {
         let radius = reach.len() / 2;
-        let mut grown = Vec::new();
+        let mut padded = Vec::new();
         for ribbon in &mut self.all {
-            let ends = ribbon.ends.as_flattened();
-            grown.clear();
-            grown.resize(ribbon.ends.len() + 2 * radius, [f32::INFINITY; 2]);
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (shift, &sideways) in reach.iter().enumerate() {
-                        for (least, &end) in grown[shift..].as_flattened_mut().iter_mut().zip(ends)
-                        {
-                            let moved = end - sideways;
-                            *least = if moved < *least { moved } else { *least };
-                        }
-                    }
-                },
-            );
-            std::mem::swap(&mut ribbon.ends, &mut grown);
+            ribbon.grow(reach, &mut padded);
             ribbon.top -= radius as i32;
         }
         // Ribbons began from the top down, and keep their order from one row to the next.
@@ -159,7 +182,8 @@ impl Mask {
         )
     }
 
-    /// How far a disc reaches sideways in all its rows, from that in its middle one and those after.
+    /// How far a disc reaches sideways in all its rows, from that in its middle one and those
+    /// after.
     pub(crate) fn whole_disc(half: &[f32]) -> Vec<f32> {
         half[1..].iter().rev().chain(half).copied().collect()
     }
