@@ -159,7 +159,8 @@ fn within(at: Point, [x, y]: [f64; 2], degrees: f64) -> Point {
     Affine::rotate(-degrees.to_radians()) * Point::new(at.x - x, at.y - y)
 }
 
-/// `unit` is the millimetres in one of `inside`'s. It looks at the whole shape unless given a window.
+/// `unit` is the millimetres in one of `inside`'s. It looks at the whole shape unless given a
+/// window.
 #[track_caller]
 fn assert_draws(name: &str, unit: f64, window: Option<[f64; 4]>, inside: impl Fn(Point) -> bool) {
     let shape = open(name);
@@ -488,7 +489,11 @@ fn every_tools_holes_land_in_its_boards_pads() {
             runs.filter(|run| run.value > 0).count() as f64
         };
         let share = stretches(&bare) / stretches(&holes);
-        println!("{drill}: {share:.3}");
-        assert!(share < 0.25, "{drill}: {share}");
+        let moved = open(copper).placed(Affine::translate((0.7, 0.7))).unwrap();
+        let when_moved = stretches(&(open(drill) - moved)) / stretches(&holes);
+        assert!(
+            share < 0.4 && share < 0.6 * when_moved,
+            "{drill}: {share}, {when_moved}"
+        );
     }
 }

@@ -5,6 +5,9 @@ mod boards;
 #[path = "../suite/common.rs"]
 mod common;
 mod conversions;
+#[path = "../suite/depths.rs"]
+mod depths;
+mod hollowing;
 mod layouts;
 mod maps;
 mod mending;

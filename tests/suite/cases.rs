@@ -104,11 +104,9 @@ fn ply_is_read() {
 fn a_project_prints_as_its_slicer_would() {
     assert_sliced("helper-part-a.3mf", &[40_000; 3], &["helper-left-out"]);
     assert_sliced("negative-part-a.3mf", &[37_500; 3], &[]);
-    assert!(
-        sliced("project-notes-a.3mf").1["warnings"]
-            .to_string()
-            .contains("not hollowed")
-    );
+    let (_, hollowed) = sliced("project-notes-a.3mf");
+    assert!(codes(&hollowed).contains(&"not-drained"), "{hollowed}");
+    assert_near(hollowed["saved_ml"].as_f64().unwrap(), 1.024, 0.03);
     let refusal = command(&folder_of("meshes"), &format!("{SLICE} fit-advice-a.3mf")).output();
     assert_refused(
         refusal.unwrap(),

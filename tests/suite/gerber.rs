@@ -228,7 +228,7 @@ fn a_guessed_format_is_checked_against_the_board() {
     let board = || Shape::open(sample("top.gtl")).unwrap();
     let holes = |body| drill("M72", body, "").unwrap();
     let advice = |body| (board() - holes(body)).warnings().last().unwrap().clone();
-    assert!(advice("X15748Y44370~X104331Y13780").contains("it does not say"));
+    assert!(advice("X1575Y4437~X10433Y1378").contains("it does not say"));
     assert!(
         advice("X15748Y44370~X90551Y13780").contains("`--drill-format inch,2.5,tz` they would fit")
     );
@@ -282,7 +282,10 @@ fn inspect_says_what_a_board_is_whatever_its_name() {
             board["narrowest_aperture_mm"],
             board["apertures"][6]
         ]),
-        json!(["mm", "Copper,L1,Top", [30.0, 20.0], 0.6, {"code": "D16", "shape": "Rounded", "size_mm": [1.6, 1.8], "uses": 2}])
+        json!([
+            "mm", "Copper,L1,Top", [30.0, 20.0], 0.6,
+            {"code": "D16", "shape": "Rounded", "size_mm": [1.6, 1.8], "uses": 2}
+        ])
     );
     assert_eq!(
         json(&folder, "inspect examples/data/drill.drl")["board"]["narrowest_aperture_mm"],

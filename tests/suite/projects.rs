@@ -164,8 +164,8 @@ fn settings_are_named_only_if_they_would_change_the_solid() {
     for (member, text, key) in [
         (
             prusa,
-            "; printer_technology = SLA\n; hollowing_enable = 1\n; pad_enable = 0",
-            Some("hollowing_enable"),
+            "; printer_technology = SLA\n; hollowing_enable = 1\n; pad_enable = 1",
+            Some("pad_enable"),
         ),
         (
             prusa,

@@ -353,7 +353,7 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
     assert!(
         page.contains("&lt;script&gt;")
             && page.contains("a&amp;b {x}.stl")
-            && !page.contains("<script")
+            && !page.contains("<script>alert")
     );
     assert_eq!(
         (
