@@ -33,8 +33,7 @@ pub fn print_endings() -> String {
 
 /// The bounds that hold a shape which has grown, unless its page sets them.
 pub fn bounds_with_margin(shape: &Shape, margin: f64) -> Option<[f64; 4]> {
-    let is_needed = margin > 0.0 && shape.page.is_none() && !shape.extent.is_empty();
-    is_needed.then(|| shape.extent.grown(margin).to_array())
+    shape.bounds_with_margin(margin)
 }
 
 /// The finding for an operand that `--expr` does not mention.

@@ -29,6 +29,9 @@
 //! The library never prints or exits. Results carry [`Finding`]s to show to the user.
 
 pub mod bench;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod binding_support;
 mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

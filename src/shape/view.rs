@@ -37,7 +37,8 @@ impl Shape {
     /// Lays an image over `bounds`, which are `[xmin, ymin, xmax, ymax]` in source units. Without
     /// them the image shows the SVG page, or else all the paths.
     ///
-    /// The scene shares the shape's geometry, which is flattened and snapped only as it is rendered.
+    /// The scene shares the shape's geometry, which is flattened and snapped only as it is
+    /// rendered.
     pub fn scene(&self, size: Size, bounds: Option<[f64; 4]>) -> Result<Scene> {
         self.drawing.cell.check()?;
         let bounds = self.view_bounds(bounds)?;
@@ -88,6 +89,13 @@ impl Shape {
                 .for_each(|finding| scene.note(finding.clone()));
         }
         Ok(scene)
+    }
+
+    /// The bounds that hold it once it has grown, unless its page sets them.
+    #[cfg(any(feature = "cli", feature = "bindings"))]
+    pub(crate) fn bounds_with_margin(&self, margin: f64) -> Option<[f64; 4]> {
+        let is_needed = margin > 0.0 && self.page.is_none() && !self.extent.is_empty();
+        is_needed.then(|| self.extent.grown(margin).to_array())
     }
 
     pub(crate) fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
@@ -150,8 +158,8 @@ impl Shape {
             Size::Dpi(dpi) => {
                 let units = units_per_inch.ok_or_else(|| {
                     Error::usage(
-                        "`--dpi` needs a physical size, which only an SVG, a layout or a board has; \
-                         use `--pixel-size` or `--width`",
+                        "`--dpi` needs a physical size, which only an SVG, a layout or a board \
+                         has; use `--pixel-size` or `--width`",
                     )
                 })?;
                 scaled(positive(dpi, "dpi")? / units)
