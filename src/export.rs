@@ -90,8 +90,8 @@ impl<'a> Export<'a> {
             .in_file(path)
     }
 
-    /// Writes the image into a folder as tiles of `[width, height]` pixels, with smaller ones at the
-    /// right and the bottom. Returns the covered area in pixels.
+    /// Writes the image into a folder as tiles of `[width, height]` pixels, with smaller ones at
+    /// the right and the bottom. Returns the covered area in pixels.
     ///
     /// Tiles are named by their row and column, as `r0000_c0001.png`, and appear all or none. Older
     /// tiles of this format in the folder are deleted. Progress counts tiles.

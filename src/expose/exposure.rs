@@ -48,7 +48,8 @@ pub enum Side {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Exposure {
-    /// The printer. Its scale, xy offset and greys apply, and its exposures and elephant foot do not.
+    /// The printer. Its scale, xy offset and greys apply, and its exposures and elephant foot do
+    /// not.
     pub printer: Printer,
     /// What is lit.
     pub shape: Shape,

@@ -19,7 +19,8 @@ use crate::shape::{Shape, Size};
 const PREVIEW_ROOM: f64 = 1.04;
 const PREVIEW_AA: u32 = 8;
 
-/// A shape in millimetres from the plate's near left corner, which is to be mirrored with the plate.
+/// A shape in millimetres from the plate's near left corner, which is to be mirrored with the
+/// plate.
 pub(super) struct Placed {
     pub shape: Shape,
     /// Around all that may be lit.

@@ -83,8 +83,9 @@ impl Mesh {
 }
 
 impl Shape {
-    /// Reads SVG, GeoJSON, WKT, a table with a WKT column, a Shapefile with its `.prj`, Gerber, a drill file, or GDSII with
-    /// one layer. The format is told by the content. It may be gzipped, and a Shapefile zipped.
+    /// Reads SVG, GeoJSON, WKT, a table with a WKT column, a Shapefile with its `.prj`, Gerber, a
+    /// drill file, or GDSII with one layer. The format is told by the content. It may be gzipped,
+    /// and a Shapefile zipped.
     ///
     /// Look at [`findings`](Self::findings) for whatever could not become a mask.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {

@@ -90,7 +90,8 @@ impl Survey {
         &self.spaces.cavities
     }
 
-    /// The suction cups of a print that ends with the last layer: pockets of at least 2 mm and 10 mm³.
+    /// The suction cups of a print that ends with the last layer: pockets of at least 2 mm and 10
+    /// mm³.
     pub fn cups(&self) -> Vec<Cup> {
         self.opened_cups()
             .iter()

@@ -1,7 +1,8 @@
 //! The clear spaces that a stack of masks encloses: closed cavities, and suction cups.
 //!
-//! Each hole of a layer belongs to a space, which grows as layers are added. A space is sealed until
-//! it first meets the open air. One that ends while sealed is a cavity, and one that opens was a cup.
+//! Each hole of a layer belongs to a space, which grows as layers are added. A space is sealed
+//! until it first meets the open air. One that ends while sealed is a cavity, and one that opens
+//! was a cup.
 
 use serde::Serialize;
 
@@ -9,7 +10,8 @@ use super::Mask;
 use super::regions::{Mass, Regions};
 use crate::sets::DisjointSets;
 
-/// In millimetres and cubic ones. A shallower or smaller pocket is a dent, or what lies under a vent.
+/// In millimetres and cubic ones. A shallower or smaller pocket is a dent, or what lies under a
+/// vent.
 const SHALLOWEST_CUP: f64 = 2.0;
 const SMALLEST_CUP: f64 = 10.0;
 /// In cubic millimetres. A smaller cavity is a bubble, which any hole would only enlarge.
@@ -64,7 +66,8 @@ pub(crate) struct Spot {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outlet {
     pub spot: Spot,
-    /// Whether it is at the end that is farthest from the plate, where resin gathers as the part hangs.
+    /// Whether it is at the end that is farthest from the plate, where resin gathers as the part
+    /// hangs.
     pub is_far_end: bool,
 }
 

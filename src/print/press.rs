@@ -57,8 +57,8 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         })
     }
 
-    /// Works out a hollowing from all the layers, whichever of them are wanted. `progress` is told that
-    /// none is done yet, and can cancel.
+    /// Works out a hollowing from all the layers, whichever of them are wanted. `progress` is told
+    /// that none is done yet, and can cancel.
     pub fn hollowed(mut self, hollowing: &Hollowing, progress: Progress<'_>) -> Result<Self> {
         if hollowing.is_idle() {
             return Ok(self);

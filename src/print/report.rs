@@ -92,7 +92,8 @@ fn spaces(mut all: Vec<(f64, [u32; 2], [f64; 2])>) -> String {
         .iter()
         .take(SPACES_SHOWN)
         .map(|&(volume, [first, last], [x, y])| {
-            let text = format!("{volume:.4} mm³ on layers {first}–{last}, at ({x:.2}, {y:.2}) mm");
+            let place = format!("on layers {first}–{last}, at ({x:.2}, {y:.2}) mm");
+            let text = format!("{volume:.4} mm³ {place}");
             link(
                 &text,
                 first.midpoint(last),
@@ -207,7 +208,8 @@ impl Report<'_> {
         match self.tally.film.coarseness() {
             [_, 1] => "Layers are shown at full resolution.".to_owned(),
             [finest, coarsest] => format!(
-                "To keep this page small, layers are shown at {}{} resolution, where a pixel is lit if \
+                "To keep this page small, layers are shown at {}{} resolution, \
+                 where a pixel is lit if \
                  any in it is.",
                 share(finest),
                 if finest < coarsest {
@@ -221,7 +223,10 @@ impl Report<'_> {
 
     /// What the viewer needs beside the film.
     fn stack(&self, islands: &[Island], cups: &[Cup], cavities: &[Cavity]) -> Value {
-        let mark = |kind, layers: [u32; 2], at: [f64; 2]| json!({"kind": kind, "layers": layers, "at": at.map(|mm| (mm * 1e3).round() / 1e3)});
+        let mark = |kind, layers: [u32; 2], at: [f64; 2]| {
+            let at = at.map(|mm| (mm * 1e3).round() / 1e3);
+            json!({"kind": kind, "layers": layers, "at": at})
+        };
         let islands = by_size(islands, |island| island.area_mm2).take(MOST_MARKS);
         let mut marks =
             Vec::from_iter(islands.map(|own| mark("island", [own.layer; 2], [own.x_mm, own.y_mm])));
@@ -272,7 +277,14 @@ impl Report<'_> {
         ];
         let corners: [f64; 4] =
             std::array::from_fn(|side| f64::from(pixels[side]) * voxel[side % 2]);
-        json!({"first": first, "pixel": voxel[..2], "rows": rows, "unit": self.unit, "box": corners, "marks": marks})
+        json!({
+            "first": first,
+            "pixel": voxel[..2],
+            "rows": rows,
+            "unit": self.unit,
+            "box": corners,
+            "marks": marks,
+        })
     }
 
     fn islands(&self, islands: &[Island]) -> Result<String> {

@@ -309,7 +309,8 @@ fn cup_finding(cup: &Cup, code: Code) -> Finding {
         ),
     };
     let message = format!(
-        "{kind} of {volume_mm3:.1} mm³ on layers {first_layer}-{last_layer} at ({x_mm:.2}, {y_mm:.2}) mm \
+        "{kind} of {volume_mm3:.1} mm³ on layers {first_layer}-{last_layer} \
+         at ({x_mm:.2}, {y_mm:.2}) mm \
          {fault}; a vent would go at {x:.2},{y:.2},{z:.2}"
     );
     Finding::new(code, message)

@@ -44,8 +44,8 @@ pub(super) trait Units: Sync {
         emit: Emit<'_>,
     ) -> Result<()>;
 
-    /// Calls `work` with what the tiled pipeline must render for a batch, unless that is too much to
-    /// hold at once.
+    /// Calls `work` with what the tiled pipeline must render for a batch, unless that is too much
+    /// to hold at once.
     fn with_jobs<T>(
         &self,
         gpu: &Gpu,

@@ -29,8 +29,8 @@ impl Shape {
         }
     }
 
-    /// Brings another shape to this one's units, if both have a physical size. If only the other has,
-    /// this one is taken to be in its units.
+    /// Brings another shape to this one's units, if both have a physical size. If only the other
+    /// has, this one is taken to be in its units.
     pub(super) fn match_units(&mut self, other: &mut Self) {
         let (Some(own), Some(theirs)) = (self.true_scale(), other.true_scale()) else {
             if self.true_scale().is_none() {
@@ -78,7 +78,8 @@ impl Page {
         joining.y_down ^= true;
         if self.align.is_none() {
             let message = "an SVG is laid on a layout or a board with its page's lower left corner \
-                on their origin, as `--align page` asks; `--align origin` puts its own origin there";
+                on their origin, as `--align page` asks; `--align origin` puts its own \
+                 origin there";
             joining
                 .findings
                 .push(Finding::new(Code::OriginsDiffer, message));

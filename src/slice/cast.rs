@@ -103,7 +103,8 @@ impl<'a> Cast<'a> {
             .collect()
     }
 
-    /// An estimate of the work of all planes, in rows crossed by edges, and the faces that it is of.
+    /// An estimate of the work of all planes, in rows crossed by edges, and the faces that it is
+    /// of.
     pub fn work(&self) -> (f64, usize) {
         let each: Vec<f64> = self
             .cutters

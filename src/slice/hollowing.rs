@@ -92,8 +92,8 @@ fn walls_of_projects(
             .any(|other| other.0 != wall && other.1.meets(zone))
         {
             let message = format!(
-                "{}: an object is not hollowed, since its box overlaps that of one with another wall or \
-                 none; move them apart, or use `--hollow` for all",
+                "{}: an object is not hollowed, since its box overlaps that of one with another \
+                 wall or none; move them apart, or use `--hollow` for all",
                 model.name()
             );
             findings.push(

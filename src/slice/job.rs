@@ -13,8 +13,9 @@ const SPACING: f64 = 3.0;
 
 /// Meshes to slice, and how. Make one with [`new`](Self::new), then set its fields.
 ///
-/// Unless they are arranged, all meshes keep their relative positions. They are rotated, then scaled, then moved so that
-/// the models' bounding box is centred and rests on the plate, then translated.
+/// Unless they are arranged, all meshes keep their relative positions. They are rotated, then
+/// scaled, then moved so that the models' bounding box is centred and rests on the plate, then
+/// translated.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Job {
@@ -38,8 +39,8 @@ pub struct Job {
     pub copies: u32,
     /// The least millimetres between arranged models, as seen from above.
     pub spacing: f64,
-    /// Removes what is deeper inside than this many millimetres. With `None` a PrusaSlicer project's own
-    /// hollowing applies, and with 0 nothing is hollowed.
+    /// Removes what is deeper inside than this many millimetres. With `None` a PrusaSlicer
+    /// project's own hollowing applies, and with 0 nothing is hollowed.
     pub hollow: Option<f64>,
     /// The holes to bore. With any, islands, cavities and cups are looked for.
     pub drains: Vec<Drain>,

@@ -41,8 +41,8 @@ fn reach(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
 }
 
 impl Outline {
-    /// Cell (0, 0) is at the least corner of `block`, which is the model's box under `map`. The holes of
-    /// a model that `is_open` may be closed anywhere between its sides.
+    /// Cell (0, 0) is at the least corner of `block`, which is the model's box under `map`. The
+    /// holes of a model that `is_open` may be closed anywhere between its sides.
     pub fn of(model: &Mesh, map: &DAffine3, block: Block, cell: DVec2, is_open: bool) -> Self {
         let [width, height] = (block.size().truncate() / cell)
             .to_array()

@@ -13,7 +13,8 @@ use crate::mesh::{Block, Mesh, Solid};
 
 pub(super) struct Plate<'a> {
     pub job: &'a Job,
-    /// One with all the models, or one for each if they are arranged. The cutters go with every group.
+    /// One with all the models, or one for each if they are arranged. The cutters go with every
+    /// group.
     pub groups: Vec<Group>,
     /// For each of the job's meshes.
     pub solids: Vec<Solid<'a>>,

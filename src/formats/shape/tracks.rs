@@ -18,8 +18,8 @@ pub(super) struct Stretch {
     pub turn: f64,
 }
 
-/// The angle through which a tool goes round a centre: below zero if clockwise, and a whole turn if it
-/// ends where it starts.
+/// The angle through which a tool goes round a centre: below zero if clockwise, and a whole turn if
+/// it ends where it starts.
 pub(super) fn turn_about(centre: DVec2, from: DVec2, to: DVec2, is_clockwise: bool) -> f64 {
     let (start, end, hand) = (
         from - centre,
@@ -43,8 +43,8 @@ impl Stretch {
         }
     }
 
-    /// Rounding puts an arc's ends at slightly different distances from its centre, and it still goes
-    /// through both. A long one is halved, since its chord says little of it.
+    /// Rounding puts an arc's ends at slightly different distances from its centre, and it still
+    /// goes through both. A long one is halved, since its chord says little of it.
     pub fn arc(centre: DVec2, from: DVec2, to: DVec2, turn: f64) -> Vec<Self> {
         if turn.abs() <= PI {
             return vec![Self { from, to, turn }];

@@ -1,8 +1,9 @@
 //! The sweep for a layout: a few operands whose edges are all upright or level.
 //!
-//! An upright edge crosses every row at one column. So each column keeps what it adds to the winding
-//! numbers, which changes only where an edge starts or ends, and nothing is sorted along a row. Edges
-//! that abut cancel, and a row in which none starts or ends is the same as the one above.
+//! An upright edge crosses every row at one column. So each column keeps what it adds to the
+//! winding numbers, which changes only where an edge starts or ends, and nothing is sorted along a
+//! row. Edges that abut cancel, and a row in which none starts or ends is the same as the one
+//! above.
 
 use crate::counting::counts_to_starts;
 use crate::mask::{Coverage, Mask};

@@ -46,7 +46,8 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
     let project = Project::read(&mut package)?;
     let (holes, mut objects) = (Holes::read(&mut package, &project)?, Vec::new());
     let items = package.items()?;
-    // PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their ids.
+    // PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their
+    // ids.
     let meshes = package
         .nodes
         .iter()

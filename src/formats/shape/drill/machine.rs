@@ -110,7 +110,8 @@ impl Machine {
         let (name, setting) = line.split_once(',').unwrap_or((line, ""));
         match (name, setting) {
             _ if REMARKS.iter().any(|remark| name.starts_with(remark)) => {}
-            // The header's end, a mark for an optional block, an origin of nothing, and resets of counters.
+            // The header's end, a mark for an optional block, an origin of nothing, and resets of
+            // counters.
             ("%" | "/" | "G92", "") | ("R", _) => {}
             ("METRIC" | "M71", _) => self.set_units(Units::Millimetres),
             ("INCH" | "M72", _) => self.set_units(Units::Inches),
@@ -198,7 +199,8 @@ impl Machine {
             }
             ('M', 16 | 17) => self.lift(),
             ('M', 0 | 30) => self.has_ended = true,
-            // The header's start and end, pauses, and having no compensation for the cutter's width.
+            // The header's start and end, pauses, and having no compensation for the cutter's
+            // width.
             ('M', 48 | 95 | 6 | 9) | ('G', 40) => {}
             _ => return Ok(false),
         }

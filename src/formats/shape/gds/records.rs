@@ -33,7 +33,8 @@ pub(super) const BOXTYPE: u8 = 0x2e;
 pub(super) const BGNEXTN: u8 = 0x30;
 pub(super) const ENDEXTN: u8 = 0x31;
 
-/// Whether a record says nothing of the image: dates, names of libraries, fonts, text and properties.
+/// Whether a record says nothing of the image: dates, names of libraries, fonts, text and
+/// properties.
 fn is_remark(kind: u8) -> bool {
     matches!(kind, 0x00..=0x02 | 0x16..=0x19 | 0x1f | 0x20 | 0x22..=0x2c | 0x2f | 0x32..=0x3b)
 }

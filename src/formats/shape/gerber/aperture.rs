@@ -27,15 +27,16 @@ pub(super) struct Aperture {
     pub uses: u64,
 }
 
-/// All within half a width of a convex polygon, which may be a line or a point. A hole plays no part
-/// in a draw.
+/// All within half a width of a convex polygon, which may be a line or a point. A hole plays no
+/// part in a draw.
 pub(super) struct Nib {
     corners: Vec<DVec2>,
     width: f64,
 }
 
 impl Aperture {
-    /// `definition` follows the code in an `AD` command. `unit` is the millimetres in one of the file's.
+    /// `definition` follows the code in an `AD` command. `unit` is the millimetres in one of the
+    /// file's.
     pub fn define(code: u32, definition: &str, unit: f64, macros: &mut Macros<'_>) -> Result<Self> {
         let (name, values) = definition.split_once(',').unwrap_or((definition, ""));
         let values = values

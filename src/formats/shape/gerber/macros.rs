@@ -175,7 +175,8 @@ fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
             let (points, after) = rest.as_chunks::<2>();
             if points.len() as f64 != sides + 1.0 {
                 return Err(Error::input(format!(
-                    "an outline of {sides} sides has {} points, where it needs one more than its sides",
+                    "an outline of {sides} sides has {} points, where it needs one \
+                     more than its sides",
                     points.len()
                 )));
             }

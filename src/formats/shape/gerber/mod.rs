@@ -1,7 +1,7 @@
 //! Gerber (RS-274X and X2), in millimetres with y up.
 //!
-//! A file is a list of dark and clear objects, which is what a cell is. Each aperture is a cell too,
-//! and a flash places it.
+//! A file is a list of dark and clear objects, which is what a cell is. Each aperture is a cell
+//! too, and a flash places it.
 
 mod aperture;
 mod arcs;

@@ -148,7 +148,10 @@ impl<'a> Plotter<'a> {
 
     fn length(&self, value: &str) -> Result<f64> {
         let format = self.format.ok_or_else(|| {
-            Error::input("a coordinate comes before any `%FS`; if this is the old RS-274-D, export it as RS-274X")
+            Error::input(
+                "a coordinate comes before any `%FS`; if this is the old RS-274-D, \
+                 export it as RS-274X",
+            )
         })?;
         Ok(format.read(value)? * self.units.millimetres())
     }
