@@ -1,0 +1,77 @@
+//! Geometries of one kind, as the flat arrays that `_geometry.py` makes.
+
+use boolmask::binding_support::Piece;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::errors::{Result, bad_value};
+use crate::work::new_pool;
+
+pub type Ring = [[f64; 2]];
+
+/// Geometries are made into pieces this many at a time.
+const GEOMETRIES_PER_TASK: usize = 1024;
+
+/// Whether they are polygons; all their points; the points in each ring; the rings in each
+/// geometry.
+#[derive(FromPyObject)]
+pub struct Batch<'py>(
+    bool,
+    PyReadonlyArray2<'py, f64>,
+    PyReadonlyArray1<'py, i64>,
+    PyReadonlyArray1<'py, i64>,
+);
+
+/// Cuts a list into parts of some lengths.
+fn split<'a, T>(mut items: &'a [T], lengths: &[i64]) -> Result<Vec<&'a [T]>> {
+    let parts = lengths
+        .iter()
+        .map(|&length| items.split_off(..usize::try_from(length).ok()?));
+    parts
+        .collect::<Option<_>>()
+        .ok_or_else(|| bad_value("the counts do not match the coordinates"))
+}
+
+/// Those of one band of an image then lie together in memory, and are read with few cache misses.
+fn by_height<'a>(geometries: Vec<&'a [&'a Ring]>) -> Vec<(f64, &'a [&'a Ring])> {
+    let height = |rings: &[&Ring]| Some(rings.first()?.first()?[1]);
+    let mut keyed: Vec<_> = geometries
+        .into_par_iter()
+        .map(|rings| (height(rings).unwrap_or(0.0), rings))
+        .collect();
+    keyed.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    keyed
+}
+
+/// Calls `add(is_polygon, rings, pieces)` for every geometry, on all cores and without the GIL.
+pub fn pieces_of(
+    py: Python<'_>,
+    batches: &[Batch<'_>],
+    add: impl Fn(bool, &[&Ring], &mut Vec<Piece>) + Sync,
+) -> Result<Vec<Vec<Piece>>> {
+    let (pool, mut pieces) = (new_pool()?, Vec::new());
+    for &Batch(is_polygon, ref points, ref ring_lengths, ref ring_counts) in batches {
+        let points = points.as_slice().map_err(PyErr::from)?.as_chunks().0;
+        let rings = split(points, ring_lengths.as_slice().map_err(PyErr::from)?)?;
+        let geometries = split(&rings, ring_counts.as_slice().map_err(PyErr::from)?)?;
+        let make = |geometries: &[(f64, &[&Ring])]| {
+            let mut own = Vec::with_capacity(geometries.len());
+            geometries
+                .iter()
+                .for_each(|(_, rings)| add(is_polygon, rings, &mut own));
+            own
+        };
+        py.detach(|| {
+            pool.install(|| {
+                pieces.par_extend(
+                    by_height(geometries)
+                        .par_chunks(GEOMETRIES_PER_TASK)
+                        .map(make),
+                )
+            })
+        });
+        py.check_signals()?;
+    }
+    Ok(pieces)
+}
