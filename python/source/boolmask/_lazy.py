@@ -1,0 +1,56 @@
+"""A shape's mask as a Dask array."""
+
+import json
+import threading
+import uuid
+from typing import TYPE_CHECKING, Any
+
+import dask.array
+import numpy as np
+from dask.delayed import delayed
+from numpy.typing import NDArray
+
+from ._backends import Backend, using
+from ._findings import warn
+
+if TYPE_CHECKING:
+    from ._shape import Shape
+
+# A worker's threads all start on the shape that it has just received, which one alone should build.
+_BUILDING = threading.Lock()
+
+
+def _chunk(
+    shape: "Shape",
+    view: tuple[tuple[str, Any], ...],
+    backend: Backend,
+    adapter: str | None,
+    block_info: Any,
+) -> NDArray[np.uint8]:
+    (top, bottom), (left, right) = block_info[None]["array-location"]
+    with _BUILDING:
+        scene = shape._source.native.scene(dict(view))
+    with using(backend, adapter) as rasterizer:
+        return scene.window((left, top, right - left, bottom - top)).render(rasterizer)
+
+
+def to_dask(
+    shape: "Shape", view: dict[str, Any], chunks: Any, backend: Backend, adapter: str | None
+) -> dask.array.Array:
+    scene = shape._source.native.scene(view)
+    warn(json.loads(scene.findings()))
+    width, height = scene.size()
+    token = uuid.uuid4().hex
+    # The shape is one key of the graph, which every chunk depends on.
+    shared = delayed(shape, name=f"shape-{token}", traverse=False)
+    array: dask.array.Array = dask.array.map_blocks(
+        _chunk,
+        shared,
+        view=tuple(view.items()),
+        backend=backend,
+        adapter=adapter,
+        name=f"mask-{token}",
+        chunks=dask.array.core.normalize_chunks(chunks, (height, width), dtype=np.uint8),
+        meta=np.empty((0, 0), np.uint8),
+    )
+    return array
