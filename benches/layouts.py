@@ -1,4 +1,4 @@
-"""Measures layouts beside KLayout and boards beside gerbv. docs/performance.md says how to run it."""
+"""Measures layouts beside KLayout and boards beside gerbv. See docs/performance.md."""
 
 import argparse
 import struct
