@@ -1,0 +1,187 @@
+"""Slicing meshes, and reading printer files."""
+
+import atexit
+import json
+import operator
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._backends import Backend, using
+from ._findings import warn
+
+FileName: TypeAlias = str | os.PathLike[str]
+Models: TypeAlias = "Mesh | FileName | Sequence[Mesh | FileName]"
+Drain: TypeAlias = Literal["auto"] | Sequence[float]
+
+
+@atexit.register
+def _clean_up(importer: int = os.getpid()) -> None:
+    # A forked child must leave its parent's files alone.
+    if os.getpid() == importer:
+        _native.discard_unfinished_outputs()
+
+
+class Mesh:
+    """Triangles in millimetres, with z up. A broken mesh is mended when it is sliced."""
+
+    _path: FileName | None = None
+
+    def __init__(self, vertices: ArrayLike, faces: ArrayLike) -> None:
+        """`vertices` is rows of x, y and z, and `faces` is rows of three indices, from 0."""
+        points, indices = np.asarray(vertices, np.float64), np.asarray(faces)
+        for name, array in (("vertices", points), ("faces", indices)):
+            if array.shape[1:] != (3,):
+                raise ValueError(f"{name} has the shape {array.shape}; it must be rows of three")
+        if indices.dtype.kind not in "iu" or ((indices < 0) | (indices >= len(points))).any():
+            raise ValueError(f"faces must be whole numbers from 0 to {len(points) - 1}")
+        self._mesh = _native.Mesh(np.ascontiguousarray(points[indices]))
+
+    @classmethod
+    def open(cls, path: FileName, plate: int | None = None) -> "Mesh":
+        """Reads any file that `boolmask slice` does. `plate` chooses one of a slicer's project."""
+        mesh = cls.__new__(cls)
+        mesh._mesh, mesh._path = _native.Mesh.open(path, plate), os.path.abspath(path)
+        return mesh
+
+
+def _meshes(models: Models) -> list[Mesh]:
+    listed = [models] if isinstance(models, Mesh | str | os.PathLike) else models
+    if not all(isinstance(model, Mesh | str | os.PathLike) for model in listed):
+        raise TypeError("a model is a file's name or a Mesh; put arrays in `Mesh(vertices, faces)`")
+    return [model if isinstance(model, Mesh) else Mesh.open(model) for model in listed]
+
+
+def _printer(name: FileName | None, settings: dict[str, Any]) -> _native.Printer:
+    if name is None:
+        base = None
+    elif isinstance(name, str) and not name.lower().endswith(".toml"):
+        base = _native.Printer.named(name)
+    else:
+        base = _native.Printer.open(name)
+    if np.isscalar(settings.get("scale")):
+        settings["scale"] = [settings["scale"]] * 3
+    plain = {key: np.asarray(value).tolist() for key, value in settings.items()}
+    return _native.Printer(base, json.dumps(plain))
+
+
+def _place(drain: Drain) -> Sequence[float] | None:
+    if not isinstance(drain, str):
+        return drain
+    if drain != "auto":
+        raise ValueError(f"a drain is {drain!r}; it must be 'auto' or (x, y, z)")
+    return None
+
+
+def _summary(text: str) -> dict[str, Any]:
+    summary: dict[str, Any] = json.loads(text)
+    warn(summary["findings"])
+    return summary
+
+
+class Job:
+    """Models to slice for a printer, which is a built-in one's name or the path of a profile.
+
+    The options are the flags of `boolmask slice`. Any other keyword is a key of a profile, such as
+    `exposure` or `aa`. With no printer, `resolution` and `display` are needed.
+    """
+
+    def __init__(
+        self,
+        models: Models,
+        printer: FileName | None = None,
+        *,
+        subtract: Models = (),
+        intersect: Models = (),
+        rotate: Sequence[float] = (0, 0, 0),
+        translate: Sequence[float] = (0, 0, 0),
+        keep_position: bool = False,
+        arrange: bool = False,
+        copies: int = 1,
+        spacing: float | None = None,
+        hollow: float | None = None,
+        drain: Literal["auto"] | Sequence[Drain] = (),
+        drain_diameter: float | None = None,
+        layers: range | None = None,
+        strict: bool = False,
+        report: FileName | None = None,
+        **settings: Any,
+    ) -> None:
+        if layers is not None and (not layers or layers.step != 1 or layers.start < 0):
+            raise ValueError(f"layers is {layers}; it must rise one at a time from 0 or above")
+        machine = _printer(printer, settings)
+        meshes = {
+            "models": _meshes(models),
+            "subtract": _meshes(subtract),
+            "intersect": _meshes(intersect),
+        }
+        self._inputs = [mesh._path for own in meshes.values() for mesh in own if mesh._path]
+        self._report = report
+        if report is not None:
+            self._protect_inputs(report)
+        options = {role: [mesh._mesh for mesh in own] for role, own in meshes.items()} | {
+            "rotate": rotate,
+            "translate": translate,
+            "keep_position": keep_position,
+            "arrange": arrange,
+            "copies": copies,
+            "spacing": spacing,
+            "hollow": hollow,
+            "drains": [_place(each) for each in ([drain] if isinstance(drain, str) else drain)],
+            "drain_diameter": drain_diameter,
+            "layers": layers and (layers.start, layers.stop),
+            "strict": strict,
+            "report": report,
+        }
+        self._job = _native.Job(machine, options)
+
+    def _protect_inputs(self, output: FileName) -> None:
+        if any(Path(output).resolve() == Path(file).resolve() for file in self._inputs):
+            raise ValueError(f"{output}: it is an input, and is not overwritten")
+
+    def save(
+        self, path: FileName, *, backend: Backend = "auto", adapter: str | None = None
+    ) -> dict[str, Any]:
+        """Writes the format that the name ends in, and returns the summary of `slice --json`."""
+        self._protect_inputs(path)
+        if self._report is not None and Path(self._report).resolve() == Path(path).resolve():
+            raise ValueError(f"{path}: the print and its report need different names")
+        with using(backend, adapter) as rasterizer:
+            return _summary(self._job.save(path, rasterizer))
+
+    def layers(
+        self, *, backend: Backend = "auto", adapter: str | None = None
+    ) -> Iterator[NDArray[np.uint8]]:
+        """Each layer from the bottom, as a file would hold it. Warnings come after the last."""
+        with using(backend, adapter) as rasterizer:
+            steps = self._job.layers(rasterizer)
+            while not isinstance(step := steps.next(), str):
+                yield step
+            _summary(step)
+
+
+class PrintFile:
+    """A printer file's layers as they are stored, decoded one at a time by index or in a loop."""
+
+    info: dict[str, Any]
+    """Its header, as `boolmask inspect --json` gives it."""
+
+    def __init__(self, path: FileName) -> None:
+        self._file = _native.PrintFile(path)
+        self.info = json.loads(self._file.info())
+
+    def __len__(self) -> int:
+        return int(self.info["layers"])
+
+    def __getitem__(self, index: int) -> NDArray[np.uint8]:
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no layer {index} among {len(self)}")
+        return self._file.layer(self.info["first_layer"] + index % len(self))
+
+    def __iter__(self) -> Iterator[NDArray[np.uint8]]:
+        return map(self.__getitem__, range(len(self)))
