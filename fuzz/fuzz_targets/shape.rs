@@ -12,8 +12,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let rasterizer = Rasterizer::default()
             .with_threads(1)
             .with_verification(true);
-        if let Err(error) = rasterizer.render(&scene) {
-            assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+        for scene in [scene.clone(), scene.with_all_touched()] {
+            if let Err(error) = rasterizer.render(&scene) {
+                assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+            }
+        }");
         }
     }
     // A few bytes of a layout can expand to all that the limits allow.

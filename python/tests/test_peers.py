@@ -58,6 +58,7 @@ def test_geometry_mask_is_rasterios(transform, step):
             assert np.array_equal(ours, theirs), (np.argwhere(ours != theirs), geometries.tolist())
 
 
+@pytest.mark.filterwarnings("ignore:.*border between pixels")
 @pytest.mark.parametrize("backend", ["cpu", "gpu", "gpu-direct", "reference"])
 @pytest.mark.parametrize("step", [None, 0.5, 1])
 def test_all_touched_is_what_geos_says(backend, step):

@@ -38,6 +38,11 @@ def test_arrays_are_sliced_and_hollowed(tmp_path):
     assert len(summary["drains"]) == 2
 
 
+def test_cutters_may_come_from_an_iterator():
+    job = Job(iter([cube(10)]), subtract=(cube(side) for side in [5]), **PLATE)
+    assert np.count_nonzero(next(job.layers())) == 7_500
+
+
 def test_loops_over_layers_can_be_left_or_interleaved():
     loops = [Job(cube(10), layers=range(i, 200), **PLATE).layers() for i in range(9)]
     assert [np.count_nonzero(next(loop)) for loop in loops] == [10_000] * 9

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._backends import Backend, using
-from ._geometry import batches_of
+from ._geometry import gather
 
 
 def geometry_mask(
@@ -33,7 +33,7 @@ def geometry_mask(
         raise TypeError("transform must be an Affine, or its numbers a to f")
     if len(terms) == 6 and terms[2] == terms[4] == 0 and terms[1] > 0 > terms[5]:
         raise TypeError("transform is in GDAL's order; pass it through `Affine.from_gdal`")
-    batches, size = batches_of(geometries), (out_shape[1], out_shape[0])
+    (batches, _), size = gather(geometries), (out_shape[1], out_shape[0])
     with using(backend, adapter) as rasterizer:
         pixels = _native.burn(batches, size, terms[:6], bool(all_touched), not invert, rasterizer)
     return pixels.view(np.bool_)

@@ -30,10 +30,11 @@ class Batch(NamedTuple):
     ring_counts: NDArray[np.int64]
 
 
-def batches_of(geometry: object) -> list[Batch]:
+def gather(geometry: object) -> tuple[list[Batch], str | None]:
+    """Also gives their coordinate system as WKT, if they name one."""
     gatherer = _Gatherer()
     gatherer.add(geometry)
-    return gatherer.finish()
+    return gatherer.finish(), None if gatherer.system is None else gatherer.system.to_wkt()
 
 
 def _batch(
@@ -56,14 +57,25 @@ def _points(positions: ArrayLike) -> NDArray[np.float64]:
     return points[:, :2]
 
 
-def _depth(value: object) -> int | None:
-    """How deeply numbers are nested in it, judging by the first, or `None` if it holds none."""
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return value.ndim
-    if isinstance(value, list | tuple | np.ndarray) and len(value) > 0:
-        inner = _depth(value[0])
-        return None if inner is None else inner + 1
-    return 0 if isinstance(value, Real) else None
+def _ring(positions: ArrayLike) -> NDArray[np.float64]:
+    points = _points(positions)
+    if len(points) in (1, 2):
+        raise ValueError("a ring needs three rows of x and y; is the array transposed?")
+    return points
+
+
+def _is_position(value: Any) -> bool:
+    return (
+        isinstance(value, list | tuple | np.ndarray)
+        and len(value) > 0
+        and isinstance(value[0], Real)
+    )
+
+
+def _is_ring(value: Any) -> bool:
+    # Shapely's coordinate sequences are arrays to NumPy.
+    is_sequence = isinstance(value, list | tuple) or hasattr(value, "__array__")
+    return is_sequence and isinstance(value, Iterable) and _is_position(next(iter(value), None))
 
 
 def _of_shapely(geometries: NDArray[np.object_]) -> Iterable[Batch]:
@@ -90,6 +102,7 @@ class _Gatherer:
     def __init__(self) -> None:
         # If Shapely has not been imported, nothing can be one of its geometries.
         self.shapely_type: Any = getattr(sys.modules.get("shapely"), "Geometry", ())
+        self.system: Any = None
         self.shapely_geometries: list[object] = []
         self.polygons: list[list[NDArray[np.float64]]] = []
         self.lines: list[list[NDArray[np.float64]]] = []
@@ -104,26 +117,36 @@ class _Gatherer:
         elif isinstance(value, str | bytes | PathLike):
             raise TypeError("text is not a geometry; `Shape.open` reads a file")
         elif hasattr(type(value), "geom_type") and hasattr(type(value), "crs"):
+            self.note_system(value.crs)
             # GeoPandas also has a `__geo_interface__`, which is far slower.
             self.add(np.asarray(getattr(value, "geometry", value), object))
         elif (interface := getattr(value, "__geo_interface__", None)) is not None:
             self.add_geojson(interface)
-        elif (depth := _depth(value)) in (2, 3):
-            self.polygons.append([_points(ring) for ring in ([value] if depth == 2 else value)])
-        elif isinstance(value, Iterable) and depth not in (0, 1):
-            self.add_all(
-                value.tolist()
-                if isinstance(value, np.ndarray) and value.dtype == object
-                else list(value)
-            )
+        elif isinstance(value, np.ndarray):
+            if value.dtype != object and value.ndim == 2:
+                self.polygons.append([_ring(value)])
+            else:
+                self.add_all(value.tolist() if value.dtype == object else list(value))
+        elif isinstance(value, Iterable):
+            self.add_all(list(value))
         else:
             raise TypeError(
                 f"this {type(value).__name__} is not a geometry, a ring or a list of them"
             )
 
-    def add_all(self, members: list[object]) -> None:
+    def note_system(self, system: Any) -> None:
+        if self.system is None:
+            self.system = system
+        elif system is not None and system != self.system:
+            raise ValueError(f"geometries in {self.system} and {system} are mixed; use `to_crs`")
+
+    def add_all(self, members: list[Any]) -> None:
         if all(issubclass(kind, self.shapely_type) for kind in set(map(type, members))):
             self.shapely_geometries += members
+        elif _is_position(members[0]):
+            self.polygons.append([_ring(members)])
+        elif all(map(_is_ring, members)):
+            self.polygons.append([_ring(ring) for ring in members])
         else:
             for member in members:
                 self.add(member)

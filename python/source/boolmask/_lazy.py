@@ -40,6 +40,8 @@ def to_dask(
     scene = shape._source.native.scene(view)
     warn(json.loads(scene.findings()))
     width, height = scene.size()
+    if np.isscalar(chunks) and chunks == 0:
+        raise ValueError("chunks is 0; a chunk needs at least one pixel")
     token = uuid.uuid4().hex
     # The shape is one key of the graph, which every chunk depends on.
     shared = delayed(shape, name=f"shape-{token}", traverse=False)

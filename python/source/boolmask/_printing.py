@@ -4,7 +4,7 @@ import atexit
 import json
 import operator
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -16,7 +16,7 @@ from ._backends import Backend, using
 from ._findings import warn
 
 FileName: TypeAlias = str | os.PathLike[str]
-Models: TypeAlias = "Mesh | FileName | Sequence[Mesh | FileName]"
+Models: TypeAlias = "Mesh | FileName | Iterable[Mesh | FileName]"
 Drain: TypeAlias = Literal["auto"] | Sequence[float]
 
 
@@ -51,7 +51,7 @@ class Mesh:
 
 
 def _meshes(models: Models) -> list[Mesh]:
-    listed = [models] if isinstance(models, Mesh | str | os.PathLike) else models
+    listed = [models] if isinstance(models, Mesh | str | os.PathLike) else list(models)
     if not all(isinstance(model, Mesh | str | os.PathLike) for model in listed):
         raise TypeError("a model is a file's name or a Mesh; put arrays in `Mesh(vertices, faces)`")
     return [model if isinstance(model, Mesh) else Mesh.open(model) for model in listed]
@@ -71,11 +71,11 @@ def _printer(name: FileName | None, settings: dict[str, Any]) -> _native.Printer
 
 
 def _place(drain: Drain) -> Sequence[float] | None:
-    if not isinstance(drain, str):
-        return drain
-    if drain != "auto":
-        raise ValueError(f"a drain is {drain!r}; it must be 'auto' or (x, y, z)")
-    return None
+    if isinstance(drain, str) or np.shape(drain) != (3,):
+        if not isinstance(drain, str) or drain != "auto":
+            raise ValueError(f"a drain is {drain!r}; give 'auto', or a list of (x, y, z)")
+        return None
+    return drain
 
 
 def _summary(text: str) -> dict[str, Any]:
@@ -112,8 +112,10 @@ class Job:
         report: FileName | None = None,
         **settings: Any,
     ) -> None:
-        if layers is not None and (not layers or layers.step != 1 or layers.start < 0):
-            raise ValueError(f"layers is {layers}; it must rise one at a time from 0 or above")
+        if layers is not None and not (
+            isinstance(layers, range) and layers and layers.step == 1 and layers.start >= 0
+        ):
+            raise ValueError(f"layers is {layers}; it must be a range(a, b) with 0 <= a < b")
         machine = _printer(printer, settings)
         meshes = {
             "models": _meshes(models),

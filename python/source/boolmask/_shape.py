@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._backends import Backend, using
 from ._findings import warn
-from ._geometry import batches_of
+from ._geometry import gather
 from ._sources import Combination, File, Geometries, Source
 
 if TYPE_CHECKING:
@@ -64,9 +64,7 @@ class Shape:
 
         A ring is an array of x and y. A list of rings is one polygon, whose inner rings are holes.
         """
-        crs = getattr(geometry, "crs", None)
-        system = crs.to_wkt() if crs is not None and hasattr(crs, "to_wkt") else None
-        self._node = source = Geometries(batches_of(geometry), system)
+        self._node = source = Geometries(*gather(geometry))
         source.native = source.build()
 
     @classmethod
@@ -203,6 +201,10 @@ class Shape:
     def locate(self, points: ArrayLike) -> NDArray[np.uint8]:
         """The `Location` of each point. The last axis of `points` is x and y."""
         array = np.asarray(points, np.float64)
+        if array.shape == (0,):
+            array = array.reshape(0, 2)
+        if np.isnan(array).any():
+            raise ValueError("a point has a coordinate that is NaN")
         if array.shape[-1:] != (2,):
             raise ValueError(f"points has the shape {array.shape}; its last axis must be x and y")
         flat = np.ascontiguousarray(array.reshape(-1, 2))
