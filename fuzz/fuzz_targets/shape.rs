@@ -16,7 +16,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             if let Err(error) = rasterizer.render(&scene) {
                 assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
             }
-        }");
         }
     }
     // A few bytes of a layout can expand to all that the limits allow.
