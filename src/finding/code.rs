@@ -79,6 +79,7 @@ codes! {
     NoPhysicalSize "no-physical-size" Harmless,
     // Shapes.
     NoArea "no-area" MayChangeResult,
+    BetweenPixels "between-pixels" MayChangeResult,
     NothingToDraw "nothing-to-draw" MayChangeResult,
     MixedAxes "mixed-axes" MayChangeResult,
     MixedSystems "mixed-systems" MayChangeResult,

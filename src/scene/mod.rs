@@ -1,5 +1,6 @@
 //! The integer scene: snapped edges, an expression over them, and a grid of samples.
 
+mod borders;
 pub(crate) mod circuit;
 mod expand;
 mod expr;
@@ -299,11 +300,22 @@ impl Scene {
                 );
                 thin::finding(cell, &Frame::root(cell, projection), view, aa)
             });
+            let touched = self
+                .drawn()
+                .filter(|_| self.pixel_rule == Some(PixelRule::Touched));
+            let between = touched.and_then(|(drawing, projection)| {
+                borders::finding(
+                    drawing,
+                    projection,
+                    self.unmirrored(self.snapped.window).bounds(),
+                )
+            });
             let rounded = self.offset().and_then(|offset| offset.finding());
             self.notes
                 .iter()
                 .cloned()
                 .chain(unseen)
+                .chain(between)
                 .chain(thin)
                 .chain(rounded)
                 .collect()

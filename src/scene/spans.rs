@@ -54,6 +54,12 @@ fn to_fine(pixels: DVec2) -> [i64; 2] {
         .map(|value| value.to_bits() as i64 - SHIFTER.to_bits() as i64)
 }
 
+/// Whether a side, or a point, lies wholly on one border between pixels.
+pub(super) fn lies_on_border(from: DVec2, to: DVec2) -> bool {
+    let (from, to) = (to_fine(from), to_fine(to));
+    (0..2).any(|axis| from[axis] == to[axis] && from[axis] % FINE == 0)
+}
+
 #[inline]
 fn pixel_before(fine: i64) -> i64 {
     fine >> FINE_BITS

@@ -160,6 +160,11 @@ fn the_command_shows_a_maps_lines_and_points() {
             (Some(13.0), vec![])
         );
         assert_eq!(codes(&json(&folder, &render))[0], "no-area");
+        let tight = json(
+            &folder,
+            &format!("render {name} --width 7 --all-touched -o x.png"),
+        );
+        assert_eq!(codes(&tight)[0], "between-pixels");
     }
     let unseen = scene(&Shape::line([[1.0, 1.0], [9.0, 2.0], [4.0, 9.0]]));
     assert_eq!(
