@@ -12,6 +12,8 @@ pub type Ring = [[f64; 2]];
 
 /// Geometries are made into pieces this many at a time.
 const GEOMETRIES_PER_TASK: usize = 1024;
+/// Starting threads would take longer than a batch with no more.
+const FEW_POINTS: usize = 1024;
 
 /// Whether they are polygons; all their points; the points in each ring; the rings in each
 /// geometry.
@@ -44,17 +46,26 @@ fn by_height<'a>(geometries: Vec<&'a [&'a Ring]>) -> Vec<(f64, &'a [&'a Ring])> 
     keyed
 }
 
-/// Calls `add(is_polygon, rings, pieces)` for every geometry, on all cores and without the GIL.
+/// Calls `add(is_polygon, rings, pieces)` for every geometry; for many, on all cores without the GIL.
 pub fn pieces_of(
     py: Python<'_>,
     batches: &[Batch<'_>],
     add: impl Fn(bool, &[&Ring], &mut Vec<Piece>) + Sync,
 ) -> Result<Vec<Vec<Piece>>> {
-    let (pool, mut pieces) = (new_pool()?, Vec::new());
+    let mut pieces = Vec::new();
     for &Batch(is_polygon, ref points, ref ring_lengths, ref ring_counts) in batches {
         let points = points.as_slice().map_err(PyErr::from)?.as_chunks().0;
         let rings = split(points, ring_lengths.as_slice().map_err(PyErr::from)?)?;
         let geometries = split(&rings, ring_counts.as_slice().map_err(PyErr::from)?)?;
+        if points.len() <= FEW_POINTS {
+            let mut own = Vec::new();
+            geometries
+                .iter()
+                .for_each(|rings| add(is_polygon, rings, &mut own));
+            pieces.push(own);
+            continue;
+        }
+        let pool = new_pool()?;
         let make = |geometries: &[(f64, &[&Ring])]| {
             let mut own = Vec::with_capacity(geometries.len());
             geometries

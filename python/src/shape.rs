@@ -86,12 +86,8 @@ impl Shape {
                 Piece::line(path)
             });
         })?;
-        run(py, move |_| {
-            Ok(Self(binding_support::union(
-                pieces.into_iter().flatten(),
-                system.as_deref(),
-            )?))
-        })
+        let unite = || binding_support::union(pieces.into_iter().flatten(), system.as_deref());
+        Ok(Self(py.detach(unite)?))
     }
 
     #[staticmethod]

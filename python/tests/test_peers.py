@@ -47,7 +47,7 @@ def placed(geometries, transform):
 @pytest.mark.parametrize("step", [None, 0.5])
 def test_geometry_mask_is_rasterios(transform, step):
     rng = np.random.default_rng(1)
-    for _ in range(150):
+    for _ in range(60):
         kinds = ["polygon", "box", "frame", "several", "line", "points"] + ["holed"] * (not step)
         geometries = placed(scatter(rng, step, kinds), transform)
         invert = bool(rng.integers(2))

@@ -75,7 +75,7 @@ def builds_and_peak_mebibytes():
 
 
 def test_two_workers_write_40_gigapixels_to_zarr(tmp_path):
-    shape, view = Shape(DISCS), {"size": (200_000, 200_000), "bounds": (0, 0, 1, 1), "aa": 2}
+    shape, view = Shape(DISCS[:20]), {"size": (200_000, 200_000), "bounds": (0, 0, 1, 1), "aa": 2}
     cluster = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
@@ -83,12 +83,14 @@ def test_two_workers_write_40_gigapixels_to_zarr(tmp_path):
         client.run(count_builds)
         shape.to_dask(chunks=4096, **view).to_zarr(tmp_path / "x.zarr")
         workers = client.run(builds_and_peak_mebibytes).values()
-    print(workers)
     assert [builds for builds, _ in workers] == [1, 1]
     assert all(peak < 1024 for _, peak in workers)
     written = zarr.open_array(tmp_path / "x.zarr")
     assert written.shape == (200_000, 200_000)
-    for x, y in shapely.get_coordinates(DISCS[:5])[::60].clip(0.1, 0.9):
+    lit = 0
+    for x, y in shapely.get_coordinates(DISCS[:5])[::60].clip(0.02, 0.98):
         left, top = int(x * 200_000) - 2500, int((1 - y) * 200_000) - 2500
         expected = shape.render(window=(left, top, 5000, 5000), **view)
         assert np.array_equal(written[top : top + 5000, left : left + 5000], expected)
+        lit += np.count_nonzero(expected)
+    assert lit > 0

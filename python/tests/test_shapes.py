@@ -36,7 +36,7 @@ class Foreign:
         [OUTER, HOLE],
         map(np.array, [OUTER, HOLE]),
         [POLYGON.exterior.coords, POLYGON.interiors[0].coords],
-        [OUTER / 9, POLYGON],
+        [HOLE + [4, 0], POLYGON],
         np.array([OUTER, HOLE], np.float32),
         [[OUTER.tolist(), HOLE.tolist()]] * 2,
     ],

@@ -29,6 +29,11 @@ class Batch(NamedTuple):
     ring_lengths: NDArray[np.int64]
     ring_counts: NDArray[np.int64]
 
+    def aligned(self) -> "Batch":
+        """An array that came over a network may start at any byte."""
+        arrays: list[Any] = [np.require(array, requirements=["C", "A"]) for array in self[1:]]
+        return Batch(self.is_polygon, *arrays)
+
 
 def gather(geometry: object) -> tuple[list[Batch], str | None]:
     """Also gives their coordinate system as WKT, if they name one."""
@@ -45,7 +50,7 @@ def _batch(
 ) -> Batch:
     lengths = np.asarray(lengths, np.int64)
     counts = np.ones_like(lengths) if counts is None else np.asarray(counts, np.int64)
-    return Batch(is_polygon, np.ascontiguousarray(points), lengths, counts)
+    return Batch(is_polygon, points, lengths, counts).aligned()
 
 
 def _points(positions: ArrayLike) -> NDArray[np.float64]:

@@ -207,5 +207,5 @@ class Shape:
             raise ValueError("a point has a coordinate that is NaN")
         if array.shape[-1:] != (2,):
             raise ValueError(f"points has the shape {array.shape}; its last axis must be x and y")
-        flat = np.ascontiguousarray(array.reshape(-1, 2))
+        flat = np.require(array.reshape(-1, 2), requirements=["C", "A"])
         return self._locator.locate(flat).reshape(array.shape[:-1])

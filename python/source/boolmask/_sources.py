@@ -30,7 +30,7 @@ class Geometries(Source):
     system: str | None
 
     def build(self) -> _native.Shape:
-        return _native.Shape(self.batches, self.system)
+        return _native.Shape([batch.aligned() for batch in self.batches], self.system)
 
 
 @dataclass
