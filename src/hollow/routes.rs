@@ -101,6 +101,9 @@ impl Ground<'_> {
             let middle = self.wall_from(end, DVec3::Z * -towards_end, depth)?;
             for &level in directions[..HEADINGS as usize].iter().step_by(2) {
                 starts.push(self.wall_from(middle, level, f64::INFINITY)?);
+                // The very end of a cavity is often right over a support, with floor beside it.
+                let aside = self.wall_from(middle, level, 2.0 * radius)?;
+                starts.push(self.wall_from(aside, DVec3::Z * towards_end, depth)?);
             }
             starts.push(middle);
         }

@@ -177,7 +177,7 @@ fn after_auto_no_cavity_or_cup_remains() {
         if name == "raised" {
             let vent = &summary.drains[0];
             assert!(
-                vent.outer_mm[..2] == vent.inner_mm[..2] && vent.outer_mm[2] < 4.0,
+                vent.outer_mm[..2] == vent.inner_mm[..2] && vent.outer_mm[2] == 4.0,
                 "{vent:?}"
             );
         }
