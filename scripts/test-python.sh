@@ -6,8 +6,8 @@ wheels=$(mktemp -d)
 trap 'rm -rf "$wheels"' EXIT
 
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}
-# Its tests compare with the command.
-cargo build --quiet
+# Its tests compare with the command, as it is built for the Rust tests.
+cargo test --no-run --quiet
 pip install --quiet --requirement python/tests/requirements.txt
 # This profile is optimised too, and shares the Rust tests' dependencies.
 MATURIN_PEP517_ARGS="--profile dev" pip wheel --quiet --no-deps --wheel-dir "$wheels" ./python
