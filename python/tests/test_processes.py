@@ -21,6 +21,8 @@ ENDLESS = """
 import os, signal, sys, threading, numpy, boolmask
 shape = boolmask.Shape(numpy.random.default_rng(1).random((20000, 2)))
 job = boolmask.Job(sys.argv[1], "elegoo-saturn-4", layer_height=0.01, rotate=(20, 0, 0), aa=16)
+# A process that was started in the background inherits an order to ignore it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
 """
 
