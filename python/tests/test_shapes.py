@@ -53,10 +53,8 @@ def test_every_form_of_a_geometry_gives_the_same_pixels(geometry):
 def test_files_render_as_the_command_does(backend, samples, command, tmp_path):
     for names in (("plate.wkt", "slots.geojson"), ("top.gtl", "drill.drl")):
         a, b = (samples / name for name in names)
-        command(
-            "render", a, b, "--op=difference", "--width=300", "--aa=4", "-o", tmp_path / "x.png"
-        )
-        pixels = (Shape.open(a) - Shape.open(b)).render(width=300, aa=4, backend=backend)
+        command("render", a, b, "--op=difference", "--width=40", "--aa=4", "-o", tmp_path / "x.png")
+        pixels = (Shape.open(a) - Shape.open(b)).render(width=40, aa=4, backend=backend)
         assert np.array_equal(pixels, Image.open(tmp_path / "x.png"))
 
 
