@@ -72,6 +72,7 @@ codes! {
     Cavity "cavity" MayChangeResult,
     MoreCavities "more-cavities" MayChangeResult,
     NotDrained "not-drained" MayChangeResult,
+    DrainMoved "drain-moved" MayChangeResult,
     SuctionCup "suction-cup" MayChangeResult,
     MoreCups "more-cups" MayChangeResult,
     SealedByPlate "sealed-by-plate" Harmless,

@@ -24,6 +24,8 @@ pub(crate) struct Bore {
     pub radius: f64,
     /// Round ends open fully on a slanted surface, and leave no pixel of air closed in at a rim.
     pub has_round_ends: bool,
+    /// The most that it goes on past `outer`, so that a round end spares what stands before it.
+    pub overshoot: f64,
 }
 
 /// The x for which `square * x² + 2 * linear * x + constant` is not above zero. `square` is not
@@ -66,20 +68,23 @@ impl Bore {
     fn along(&self, y: f64, z: f64) -> Option<[f64; 2]> {
         let (start, square) = (DVec3::new(0.0, y, z), self.radius * self.radius);
         let (axis, length) = (self.inner - self.outer).normalize_and_length();
-        let (from_outer, half) = (start - self.outer, 0.5 * length);
+        let from_outer = start - self.outer;
         let height = from_outer.dot(axis);
         let in_tube = not_above_zero(
             1.0 - axis.x * axis.x,
             from_outer.x - height * axis.x,
             from_outer.length_squared() - height * height - square,
         );
-        let between_ends = not_above_zero(
-            axis.x * axis.x,
-            axis.x * (height - half),
-            height * (height - length),
-        );
+        // The slab between two distances along the axis.
+        let between = |first: f64, last: f64| {
+            not_above_zero(
+                axis.x * axis.x,
+                axis.x * (height - 0.5 * (first + last)),
+                (height - first) * (height - last),
+            )
+        };
         let cylinder = in_tube
-            .zip(between_ends)
+            .zip(between(0.0, length))
             .map(|(a, b)| [a[0].max(b[0]), a[1].min(b[1])]);
         let ball =
             |centre: DVec3| not_above_zero(1.0, -centre.x, start.distance_squared(centre) - square);
@@ -90,7 +95,9 @@ impl Bore {
             .chain([cylinder])
             .flatten()
             .filter(|[low, high]| low <= high);
-        parts.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        let [low, high] = parts.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        let [near, far] = between(-self.overshoot, length + self.radius)?;
+        Some([low.max(near), high.min(far)]).filter(|[low, high]| low <= high)
     }
 
     /// The pixels whose centres it holds at a height. Its y runs down the rows.
@@ -127,6 +134,7 @@ mod tests {
                 inner,
                 radius: 1.7,
                 has_round_ends: round % 3 == 0,
+                overshoot: [1.7, 0.4][round % 2],
             };
             let (voxel, z) = (DVec3::new(0.3, 0.4, 1.0), outer.z + 3.0 * rng.f64() - 1.0);
             let mask = bore.section(z, voxel, [30, 25]);
@@ -134,7 +142,9 @@ mod tests {
                 let at = (DVec3::new(x.into(), y.into(), 0.0) + 0.5).with_z(z) * voxel;
                 let share = (at - outer).dot(inner - outer) / outer.distance_squared(inner);
                 let is_near = at.distance(outer.lerp(inner, share.clamp(0.0, 1.0))) < 1.7;
-                let is_inside = is_near && (bore.has_round_ends || (0.0..1.0).contains(&share));
+                let is_inside = is_near
+                    && -share * outer.distance(inner) < bore.overshoot
+                    && (bore.has_round_ends || (0.0..1.0).contains(&share));
                 assert_eq!(mask.get(x, y) > 0, is_inside, "{bore:?} at {at}");
             }
         }

@@ -46,7 +46,7 @@ impl Carving {
             ..*bore
         };
         if let Some(rims) = union(&mut passing.filter(|bore| bore.has_round_ends).map(widened)) {
-            let crumbs = plate.without(&plate.parts_that_hold(&plate.without(&rims)));
+            let crumbs = plate.parts_clear_of(&plate.without(&rims));
             plate = plate.without(&crumbs);
         }
         Ok(plate)

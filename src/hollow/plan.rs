@@ -12,7 +12,7 @@ use super::pockets;
 use super::request::{Drain, Hollowing, Wall};
 use super::slabs::{Slabs, Stacker};
 use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::finding::{Code, Finding};
 use crate::geometry::Bounds;
 use crate::mask::{Footprint, Mask, Outlet, Spill, Survey};
 
@@ -205,7 +205,9 @@ impl Plan<'_> {
             for drain in &hollowing.drains {
                 if let &Drain::At(point) = drain {
                     let bore = ground.route_near(slabs.flipped(point.into()), radius)?;
-                    bores.push(bore.ok_or_else(|| nothing_to_drain(point))?);
+                    let bore = bore.ok_or_else(|| nothing_to_drain(point))?;
+                    findings.extend(note_if_far(point, slabs.flipped(bore.outer)));
+                    bores.push(bore);
                 }
             }
         }
@@ -219,8 +221,21 @@ impl Plan<'_> {
 
 fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
     Error::input(format!(
-        "the drain at {x},{y},{z} has no cavity or cup to go through a wall to; see `--hollow`"
+        "the drain at {x},{y},{z} has no cavity or cup behind the nearest wall; see `--hollow`"
     ))
+}
+
+/// A point in the model's own coordinates, and not the plate's, would bore a hole anywhere.
+fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
+    /// In millimetres: more than a guess by eye is off.
+    const FAR: f64 = 10.0;
+    let ([x, y, z], distance) = (point, mouth.distance(point.into()));
+    let message = format!(
+        "the drain at {x},{y},{z} is {distance:.1} mm from the surface, and is bored at \
+         {:.1},{:.1},{:.1}; its place counts from the plate's near left corner",
+        mouth.x, mouth.y, mouth.z
+    );
+    (distance > FAR).then(|| Finding::new(Code::DrainMoved, message))
 }
 
 /// The middle of each, and whether it is at the far end.

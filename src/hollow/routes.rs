@@ -16,6 +16,11 @@ const SIDEWAYS_COST: f64 = 0.3;
 /// A hole in a roof counts as this much longer for each millimetre that it is from the top. Beside
 /// the top of a dome, its rim would hang down and start as an island.
 const STRAYING_COST: f64 = 0.2;
+/// A hole counts as this many millimetres longer for each eighth of its rim that breaks out of the
+/// part. One through an edge leaves slivers, which start as islands.
+const BREAKOUT_COST: f64 = 0.5;
+/// In millimetres: the resin that should stay around a hole.
+const RIM: f64 = 0.6;
 /// In degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The directions that are tried around each slope.
@@ -25,7 +30,7 @@ const ON_PLATE: f64 = 0.25;
 
 /// `towards_end` is -1 for the plate's side, and 1 for the vat's.
 fn directions(towards_end: f64) -> Vec<DVec3> {
-    let around = |slope: f64| {
+    let at_slope = |slope: f64| {
         (0..HEADINGS).map(move |index| {
             let (level, tilt) = (
                 heading(360.0 * f64::from(index) / f64::from(HEADINGS)),
@@ -36,9 +41,18 @@ fn directions(towards_end: f64) -> Vec<DVec3> {
     };
     SLOPES
         .into_iter()
-        .flat_map(around)
+        .flat_map(at_slope)
         .chain([DVec3::Z * towards_end])
         .collect()
+}
+
+/// Some steps to points of a circle around an axis.
+fn around(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
+    let (first, second) = axis.any_orthonormal_pair();
+    (0..count).map(move |index| {
+        let step = radius * heading(360.0 * f64::from(index) / f64::from(count));
+        first * step.x + second * step.y
+    })
 }
 
 impl Ground<'_> {
@@ -80,6 +94,51 @@ impl Ground<'_> {
             }
         }
         Ok(Some(exit))
+    }
+
+    /// The eighths of a hole's rim that are in open air, half way through the wall.
+    fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
+        let mut count = 0;
+        for step in around((outer - inner).normalize(), radius + RIM, 8) {
+            count += u32::from(self.at(outer.midpoint(inner) + step)? == Matter::OpenAir);
+        }
+        Ok(count)
+    }
+
+    /// The middle of the first gap on the way from a point: open air, with more beyond it.
+    fn gap_from(&mut self, start: DVec3, direction: DVec3, most: f64) -> Result<Option<f64>> {
+        // A way that grazes a surface meets narrower ones between its steps.
+        let (narrowest, mut opened) = (self.slabs.cell().length(), None);
+        for step in 0..=(most / self.stride()).ceil() as u32 {
+            let distance = self.stride() * f64::from(step);
+            if self.at(start + direction * distance)? == Matter::OpenAir {
+                opened.get_or_insert(distance);
+            } else if let Some(opened) = opened.take().filter(|first| distance - first > narrowest)
+            {
+                return Ok(Some(0.5 * (opened + distance)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A hole whose round mouth stops short of any other part.
+    fn bore(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<Bore> {
+        let (outwards, mut overshoot) = ((outer - inner).normalize(), radius);
+        let rings = [0.0, 0.4, 0.7, 0.9].map(|share| around(outwards, share * radius, HEADINGS));
+        for step in rings.into_iter().flatten() {
+            let reach = (radius * radius - step.length_squared()).sqrt();
+            overshoot = overshoot.min(
+                self.gap_from(outer + step, outwards, reach)?
+                    .unwrap_or(radius),
+            );
+        }
+        Ok(Bore {
+            outer,
+            inner,
+            radius,
+            has_round_ends: true,
+            overshoot,
+        })
     }
 
     /// The best hole out of the end of a sealed space, which is at `end`. It never runs back from
@@ -124,21 +183,21 @@ impl Ground<'_> {
                 if sill <= HIGHEST_SILL
                     && let Some(outer) = self.exit_from(inner, direction, most, radius)?
                 {
-                    least = outer.distance(inner) * factor + handicap;
-                    best = Some(Bore {
-                        outer,
-                        inner,
-                        radius,
-                        has_round_ends: true,
-                    });
+                    let breakouts = f64::from(self.breakouts(outer, inner, radius)?);
+                    let cost =
+                        outer.distance(inner) * factor + handicap + BREAKOUT_COST * breakouts;
+                    if cost < least {
+                        (best, least) = (Some((outer, inner)), cost);
+                    }
                 }
             }
         }
-        Ok(best)
+        best.map(|(outer, inner)| self.bore(outer, inner, radius))
+            .transpose()
     }
 
     /// The hole from the outer surface nearest a point to the sealed air nearest that. The base,
-    /// which the plate covers, counts only for a point on it.
+    /// which the plate covers, counts only for a point on it. It never goes on into another part.
     pub fn route_near(&mut self, point: DVec3, radius: f64) -> Result<Option<Bore>> {
         let is_outside = self.at(point)? == Matter::OpenAir;
         let surface = match point.z <= ON_PLATE && !is_outside {
@@ -150,11 +209,13 @@ impl Ground<'_> {
         };
         let inner = self.nearest(outer, |matter| matter == Matter::SealedAir)?;
         // The mouth of a cup is sealed air too, and no place for a hole.
-        Ok(inner.filter(|&inner| inner != outer).map(|inner| Bore {
-            outer,
-            inner,
-            radius,
-            has_round_ends: true,
-        }))
+        let Some(inner) = inner.filter(|&inner| inner != outer) else {
+            return Ok(None);
+        };
+        let (outwards, length) = (outer - inner).normalize_and_length();
+        match self.gap_from(inner, outwards, length - self.stride())? {
+            Some(_) => Ok(None),
+            None => self.bore(outer, inner, radius).map(Some),
+        }
     }
 }

@@ -5,7 +5,6 @@
 //! mask is the union of those. Shrinking grows the gaps instead.
 
 use super::Mask;
-use super::regions::Regions;
 use crate::error::{Error, Result};
 use crate::vectors::vectorised;
 
@@ -168,7 +167,7 @@ impl Mask {
             if near == 0 { lit } else { 0 }
         });
         let spared = self.combine(&offset(&thin, 2.0 * distance + 2.0 * slack), u8::min);
-        let coreless = Regions::lit(self).those_clear_of(&core);
+        let coreless = self.parts_clear_of(&core);
         let kept = offset(self, -distance)
             .combine(&spared, u8::max)
             .combine(&coreless, u8::max);

@@ -73,4 +73,11 @@ impl Mask {
         let holds = regions.touching(&Regions::lit(other));
         regions.mask_of(|region| holds[region as usize])
     }
+
+    /// Those that share none.
+    pub(crate) fn parts_clear_of(&self, other: &Self) -> Self {
+        let regions = Regions::lit(self);
+        let holds = regions.touching(&Regions::lit(other));
+        regions.mask_of(|region| !holds[region as usize])
+    }
 }

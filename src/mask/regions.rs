@@ -194,12 +194,6 @@ impl Regions {
         touches
     }
 
-    /// The mask of the regions that share no pixel with `other`.
-    pub fn those_clear_of(&self, other: &Mask) -> Mask {
-        let touches = self.touching(&Self::lit(other));
-        self.mask_of(|region| !touches[region as usize])
-    }
-
     pub fn height(&self) -> u32 {
         self.size[1]
     }

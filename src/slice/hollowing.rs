@@ -34,6 +34,7 @@ pub(super) fn of(
                     inner: mouth + inwards * hole.depth,
                     radius: hole.radius,
                     has_round_ends: false,
+                    overshoot: 0.0,
                 }
             })
     });

@@ -188,7 +188,13 @@ fn after_auto_no_cavity_or_cup_remains() {
 fn a_drain_goes_from_the_nearest_surface_into_the_cavity() {
     let cube = || cube([5.0, 5.0, 0.0], 14.0);
     for (point, outer, inner, left) in [
-        ([30.0, 9.0, 3.0], [19.0, 9.0, 3.0], [17.0, 9.0, 3.0], vec![]),
+        ([28.0, 9.0, 3.0], [19.0, 9.0, 3.0], [17.0, 9.0, 3.0], vec![]),
+        (
+            [30.0, 9.0, 3.0],
+            [19.0, 9.0, 3.0],
+            [17.0, 9.0, 3.0],
+            vec!["drain-moved"],
+        ),
         (
             [12.0, 6.0, 11.0],
             [12.0, 5.0, 11.0],
@@ -220,6 +226,42 @@ fn a_drain_goes_from_the_nearest_surface_into_the_cavity() {
     fails(|job| job.hollow = None, "no cavity or cup");
     fails(|job| job.hollow = Some(-1.0), "the wall is -1 mm");
     fails(|job| job.drain_diameter = f64::NAN, "diameter");
+}
+
+#[test]
+fn a_drain_harms_no_other_part() {
+    let (thick, thin) = (
+        cube([5.0, 5.0, 0.0], 14.0),
+        cuboid([19.5, 5.0, 0.0], [22.5, 19.0, 14.0]),
+    );
+    let both = |point| hollowed([thick.clone(), thin.clone()].concat(), &[Drain::At(point)]);
+    let saved = |job: &Job| layers(job).1.saved_ml.unwrap();
+    let point = [19.1, 12.0, 3.0];
+    assert_eq!(
+        saved(&both(point)),
+        saved(&hollowed(thick.clone(), &[Drain::At(point)]))
+    );
+    let through = both([23.0, 12.0, 3.0]).for_each_layer(&CPU, |_, _| Ok(()));
+    assert_fails(through, "no cavity or cup behind the nearest wall");
+}
+
+#[test]
+fn auto_keeps_clear_of_edges_and_so_starts_no_island() {
+    for step in 0..6 {
+        let corner = 1.0 + 0.13 * f64::from(step);
+        let mut job = fine_job(cube([corner, 2.0 * corner, 0.0], 10.0));
+        (job.hollow, job.drains) = (Some(1.0), vec![Drain::Auto]);
+        let summary = layers(&job).1;
+        assert_eq!((found(&summary), summary.drains.len()), (vec![], 2));
+        for hole in &summary.drains {
+            let [x, y, _] = hole.outer_mm;
+            let inside = [x - corner, y - 2.0 * corner].map(|along| along.min(10.0 - along));
+            assert!(
+                inside.iter().all(|&inside| !(0.2..1.5).contains(&inside)),
+                "{hole:?}"
+            );
+        }
+    }
 }
 
 #[test]
