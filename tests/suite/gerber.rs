@@ -188,6 +188,8 @@ fn a_drill_files_numbers_are_read_as_it_says_or_a_guess_is_reported() {
         ("METRIC", "G93X12.5Y0~Y2.5", "", 12.5, false),
         (";FILE_FORMAT=2:5~INCH", "X005000", "", 12.7, false),
         ("METRIC~T2C000.50000", "X01250000", "", 12.5, true),
+        ("METRIC~T2C000.50000", "X1250000Y10000000", "", 12.5, true),
+        ("INCH", "X00050000", "", 12.7, true),
         ("FMAT,1~R,H~M70", "(a note)~X0.5", "", 12.7, false),
     ] {
         let shape = drill(header, body, flag).unwrap();
@@ -196,6 +198,10 @@ fn a_drill_files_numbers_are_read_as_it_says_or_a_guess_is_reported() {
         assert_eq!(!shape.findings().is_empty(), is_guess, "{header}");
     }
     assert_fails(drill("METRIC", "X1.", "2.4.1"), "no drill format");
+    let crowded: Shape = "% M48 INCH,LZ\nT1C.1F095S300\nX0100Y0200\nM30\n"
+        .parse()
+        .unwrap();
+    assert_near(crowded.bounds().unwrap()[3], 2.05 * 25.4, 1e-9);
 }
 
 #[test]
@@ -205,6 +211,7 @@ fn slots_routes_and_repeats_are_cut_and_the_rest_is_refused() {
         ("G00X0Y0~M15~G01X2.~Y1.~M16~G01X0~G05~X1.Y2.", 3.0, 2.0),
         ("G00X0Y0~M15~G03X1.Y1.A1.~M17", PI / 2.0, 1.0),
         ("X0Y0~R3X1.Y.5", 0.0, 4.0),
+        ("T0102~X0Y0~T0001~X1.", 0.0, 2.0),
         ("G00X0Y1.~G01X2.~G00X0Y0~M15~G03X1.Y1.A1.~X0Y2.", PI, 1.0),
     ] {
         assert_near(
@@ -221,6 +228,17 @@ fn slots_routes_and_repeats_are_cut_and_the_rest_is_refused() {
     ] {
         assert_fails(drill("METRIC", body, ""), cause);
     }
+}
+
+#[test]
+fn each_repeat_is_a_use_of_its_tool() {
+    let folder = Folder::new();
+    folder.write(
+        "row.drl",
+        "M48\nMETRIC\nT1C0.2\n%\nT1\nX0.Y0.\nR3X1.\nM30\n",
+    );
+    let report = json(&folder, "inspect row.drl");
+    assert_eq!(report["board"]["apertures"][0]["uses"], 4);
 }
 
 #[test]

@@ -114,11 +114,13 @@ impl DrillFormat {
         let usual = match looks.longest {
             5 if is_fixed && omitted == Omitted::Leading => [before, 5 - before],
             8 if units == Units::Millimetres => [4, 4],
+            8 => [3, 5],
             longest => [before, after.max(longest.saturating_sub(before)).min(9)],
         };
-        let like_tools = looks
-            .tool_digits
-            .filter(|[before, after]| is_fixed && before + after == looks.longest);
+        let like_tools = looks.tool_digits.filter(|[before, after]| match is_fixed {
+            true => before + after == looks.longest,
+            false => omitted == Omitted::Leading && before + after >= looks.longest,
+        });
         let digits = self.digits.or(like_tools).unwrap_or(usual);
         let is_full = looks.shortest == digits[0] + digits[1] && looks.longest == looks.shortest;
         // A leading zero beside shorter numbers shows which are left out.

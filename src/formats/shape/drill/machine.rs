@@ -139,7 +139,15 @@ impl Machine {
                 continue;
             }
             match (letter, count(value).ok()) {
-                ('T', Some(code)) => (self.tool, self.motion) = (Some(code), Motion::Drill),
+                ('T', Some(code)) => {
+                    // `T0102` is tool 1 with the cutter compensation 2, unless there is a tool 102.
+                    let has_index = value.len() == 4
+                        && code >= 100
+                        && !line.contains('C')
+                        && !self.tools.contains_key(&code);
+                    self.tool = Some(if has_index { code / 100 } else { code });
+                    self.motion = Motion::Drill;
+                }
                 ('C', _) if line.starts_with('T') => {
                     self.define(
                         self.tool.unwrap_or(0),
@@ -246,7 +254,7 @@ impl Machine {
         }
     }
 
-    fn use_tool(&mut self) -> Result<&Tool> {
+    fn use_tool(&mut self, times: u64) -> Result<&Tool> {
         let code = self
             .tool
             .ok_or_else(|| Error::input("it cuts before any tool is chosen"))?;
@@ -256,12 +264,12 @@ impl Machine {
                 "the file gives no size for the tool T{code}; export it with its tool list"
             ))
         })?;
-        tool.uses += 1;
+        tool.uses += times;
         Ok(tool)
     }
 
     fn drill(&mut self, copies: Copies) -> Result<()> {
-        let hole = self.use_tool()?.hole.clone();
+        let hole = self.use_tool(copies.count())?.hole.clone();
         self.centres = self
             .centres
             .union(copies.bounds(Bounds::between(DVec2::ZERO, DVec2::ZERO)));
@@ -270,7 +278,7 @@ impl Machine {
     }
 
     fn cut(&mut self, stretch: Stretch) -> Result<()> {
-        for path in stretch.track(self.use_tool()?.diameter) {
+        for path in stretch.track(self.use_tool(1)?.diameter) {
             self.cell
                 .push(Join::Add, Content::of_path(path, FillRule::NonZero));
         }

@@ -24,6 +24,8 @@ const FINEST_METRIC_TOOL: f64 = 0.15;
 /// In capitals.
 struct Line {
     number: u64,
+    /// Whether it starts with `M48`, which is left out of the command.
+    opens_header: bool,
     /// Without spaces.
     command: String,
     comment: String,
@@ -36,9 +38,12 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
             .split_whitespace()
             .collect::<String>()
             .to_uppercase();
+        // Some files have their first commands on one line, as `% M48 INCH,LZ`.
+        let rest = command.trim_start_matches('%').strip_prefix("M48");
         Line {
             number,
-            command,
+            opens_header: rest.is_some(),
+            command: rest.map(str::to_owned).unwrap_or(command),
             comment: comment.to_uppercase(),
         }
     })
@@ -47,13 +52,12 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
 fn recognises(start: &str) -> bool {
     /// Some tools put a command or two before the header.
     const NEAR: usize = 3;
-    let commands = lines(start).map(|line| line.command);
-    let first: Vec<String> = commands
-        .filter(|command| !command.is_empty() && command != "%")
+    let first: Vec<Line> = lines(start)
+        .filter(|line| line.opens_header || !["", "%"].contains(&&*line.command))
         .take(NEAR)
         .collect();
-    first.iter().any(|command| command == "M48")
-        || first.first().is_some_and(|first| {
+    first.iter().any(|line| line.opens_header)
+        || first.first().is_some_and(|Line { command: first, .. }| {
             let is_tool =
                 first.starts_with('T') && words(first).all(|(_, value)| decimal(value).is_ok());
             let name = first.split(',').next().unwrap_or_default();
@@ -117,6 +121,7 @@ fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
         number,
         command,
         comment,
+        ..
     } in lines
     {
         let outcome = match tool_in_comment(comment) {
