@@ -60,7 +60,7 @@ pub struct Exposure {
     /// `[xmin, ymin, xmax, ymax]` of the board, in the shape's units. It is what is centred, so two
     /// sides register if they have the same. The default is the shape's [`bounds`](Shape::bounds).
     pub bounds: Option<[f64; 4]>,
-    /// Millimetres around the bounds, before any scale or offset. The shape is cut off there.
+    /// Millimetres of the screen around the bounds. The shape is cut off there, before any offset.
     pub margin: f64,
     /// The side that lies on the screen.
     pub side: Side,
@@ -178,7 +178,8 @@ impl Exposure {
         }
         let millimetres = MILLIMETRES_PER_INCH / units_per_inch;
         let board = shape.view_bounds(self.bounds.or(shape.bounds()))?;
-        let rim = self.margin / millimetres;
+        let scale = DVec2::from_slice(&self.printer.scale);
+        let rim = self.margin / (millimetres * scale.min_element());
         let frame = Bounds {
             min: board.min - rim,
             max: board.max + rim,
@@ -200,7 +201,7 @@ impl Exposure {
         };
 
         let upright = millimetres * DVec2::new(1.0, if shape.y_down { -1.0 } else { 1.0 });
-        let turned = DAffine2::from_scale(DVec2::from_slice(&self.printer.scale))
+        let turned = DAffine2::from_scale(scale)
             * Pose {
                 degrees: self.rotate,
                 ..Pose::UPRIGHT
@@ -228,6 +229,7 @@ impl Exposure {
             shape: Shape::of_drawing(lit.placed(Copies::in_other_units(map))),
             frame: reach,
             mirror: Mirror::of_flag(self.side == Side::Bottom),
+            is_inverted: self.invert,
         })
     }
 }

@@ -26,6 +26,7 @@ pub(super) struct Placed {
     /// Around all that may be lit.
     pub frame: Bounds,
     pub mirror: Mirror,
+    pub is_inverted: bool,
 }
 
 pub(super) struct OneLayer {
@@ -42,6 +43,7 @@ impl OneLayer {
             shape,
             frame,
             mirror,
+            is_inverted,
         }: Placed,
         settings: Vec<[String; 3]>,
         rasterizer: &Rasterizer,
@@ -74,7 +76,12 @@ impl OneLayer {
                 settings,
                 may_float: false,
                 may_be_grey: false,
-                cause_of_blank: "the shape holds no pixel within its bounds",
+                cause_of_blank: match is_inverted {
+                    true => {
+                        "the shape fills its bounds, so `--invert` leaves nothing; add `--margin`"
+                    }
+                    false => "the shape holds no pixel within its bounds",
+                },
             },
         })
     }

@@ -125,6 +125,8 @@ fn an_svg_is_upright_and_what_cannot_be_exposed_is_refused() {
     succeeds(&folder, &format!("expose top.gbr {SCREEN} -o a.goo"));
     succeeds(&folder, &format!("expose ell.svg {SCREEN} -o b.goo"));
     assert_same(&layer(&folder, "b.goo"), &layer(&folder, "a.goo"), "an SVG");
+    let line = format!("expose top.gbr {SCREEN} --scale 0.5 --invert --margin 1 -o c.goo");
+    assert_eq!(json(&folder, &line)["size_mm"][0], 0.5 * 12.0 + 2.0);
     for (line, status, cause) in [
         ("top.gbr --printer elegoo-mars-5", 2, "--exposure"),
         (
@@ -148,6 +150,11 @@ fn an_svg_is_upright_and_what_cannot_be_exposed_is_refused() {
             "only about z",
         ),
         (&format!("top.gbr {SCREEN} --bounds 0,0,5,5"), 1, "empty"),
+        (
+            &format!("ell.svg {SCREEN} --bounds 3,3,7,7 --invert"),
+            1,
+            "add `--margin`",
+        ),
     ] {
         assert_refused(
             command(&folder, &format!("expose {line} -o x.goo"))
