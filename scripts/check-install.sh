@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the packaged crate, and runs the README's commands with it outside the checkout.
+# Installs the packaged crate, and runs the manual's commands on the samples outside the checkout.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
@@ -12,3 +12,5 @@ cd "$work"
 cargo install --path . --root . --locked --debug --quiet
 export PATH=$work/bin:$PATH
 sed -n 's/^cargo run --release -- /boolmask /; /^boolmask /p' README.md | bash -ex >/dev/null
+sed -n 's/^ *\(boolmask .*examples\/data\)/\1/p' docs/*.md | sed 's/--printer NAME/--printer mars-5-ultra/' |
+    bash -ex >/dev/null
