@@ -47,10 +47,14 @@ impl Group {
 }
 
 pub(super) fn check(job: &Job) -> Result<()> {
-    if job.copies == 0 || !(job.spacing >= 0.0 && job.spacing.is_finite()) {
-        return Err(Error::usage(
-            "there must be at least one copy, and a spacing that is not negative",
-        ));
+    if job.copies == 0 {
+        return Err(Error::usage("`--copies` is 0; there must be at least one"));
+    }
+    if !(job.spacing >= 0.0 && job.spacing.is_finite()) {
+        return Err(Error::usage(format!(
+            "`--spacing` is {} mm; it must be finite, and not negative",
+            job.spacing
+        )));
     }
     if job.is_arranged() && job.keep_position {
         return Err(Error::usage(

@@ -65,18 +65,19 @@ fn read_plain(source: Source) -> Result<Mesh> {
     if let Some(form) = binary_form(&source) {
         return (form.read)(source);
     }
-    let unknown = format!("this is not an {} mesh", readable());
+    let unknown = format!(
+        "this is not an {} mesh, nor any other format that boolmask knows",
+        readable()
+    );
     if !text::is_text(&source.head) {
-        return Err(Error::input(format!(
-            "{unknown}, nor any other format that boolmask knows"
-        )));
+        return Err(Error::input(unknown));
     }
     let bytes = source.read_all()?;
     let text = text::decode(&bytes);
     match text.lines().find_map(text_form) {
         Some(form) => (form.read)(&text),
         None => Err(Error::input(format!(
-            "{unknown}, or it is truncated before its first triangle"
+            "{unknown}; if it is a mesh, it is truncated before its first triangle"
         ))),
     }
 }
