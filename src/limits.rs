@@ -11,7 +11,7 @@ pub const DISPLAY_SIDE: u64 = 65_535;
 /// Layers in a print job.
 pub const LAYERS: u64 = 100_000;
 /// Copies of each model on a plate.
-pub const COPIES: u64 = 10_000;
+pub(crate) const COPIES: u64 = 10_000;
 /// Triangles in a mesh file, with 3MF components expanded.
 pub const TRIANGLES: u64 = 100_000_000;
 /// Meshes that a 3MF's components expand to.
@@ -19,17 +19,17 @@ pub(crate) const PARTS: u64 = 4_000_000;
 /// Vertices in a map or an SVG, in a shape for locating points, and over each other in an image.
 pub const VERTICES: u64 = 50_000_000;
 /// Vertices that an image shows, with every cell expanded.
-pub const PLACED_VERTICES: u64 = 400_000_000_000;
+pub(crate) const PLACED_VERTICES: u64 = 400_000_000_000;
 /// Times that outlines cross an image's rows of samples.
-pub const CROSSINGS: u64 = 10_000_000_000_000;
+pub(crate) const CROSSINGS: u64 = 10_000_000_000_000;
 /// Levels of cells that are placed in each other.
-pub const CELL_NESTING: u64 = 256;
+pub(crate) const CELL_NESTING: u64 = 256;
 /// Samples that an image is grown or shrunk by.
-pub const OFFSET_SAMPLES: u64 = 10_000;
+pub(crate) const OFFSET_SAMPLES: u64 = 10_000;
 /// Samples along a row of an image that is grown or shrunk.
-pub const OFFSET_ROW_SAMPLES: u64 = 16_000_000;
+pub(crate) const OFFSET_ROW_SAMPLES: u64 = 16_000_000;
 /// Tiles of an image.
-pub const TILES: u64 = 1_000_000;
+pub(crate) const TILES: u64 = 1_000_000;
 /// Levels of parentheses in an expression.
 pub const EXPRESSION_NESTING: u64 = 20_000;
 /// Levels of WKT and GeoJSON collections, and of 3MF components.
