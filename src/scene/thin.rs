@@ -54,6 +54,18 @@ fn least_stretch(map: DMat2) -> f64 {
     map.x_axis.length().min(map.y_axis.length())
 }
 
+/// A quick test that clears most polygons: a ring is no narrower than twice its area over its
+/// perimeter, and that is no longer than its travel along the axes.
+fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
+    figure.path.sole_ring().is_some_and(|ring| {
+        let fan = ring
+            .windows(2)
+            .map(|side| (side[0] - ring[0]).perp_dot(side[1] - ring[0]));
+        let twice_area = (fan.sum::<f64>() * to_samples.determinant()).abs();
+        twice_area > THIN * (to_samples.abs() * figure.load().travel).element_sum()
+    })
+}
+
 impl Search {
     /// Returns whether other copies of the cell can show nothing new.
     fn look_into(&mut self, cell: &Cell, frame: &Frame) -> bool {
@@ -106,10 +118,13 @@ impl Search {
     }
 
     /// A ring is as wide as the rectangle that has its area and its perimeter.
-    fn measure(&mut self, Figure { path, .. }: &Figure, frame: &Frame) {
-        let to_samples = frame.to_pixels() * self.aa;
+    fn measure(&mut self, figure: &Figure, frame: &Frame) {
+        let (path, to_samples) = (&figure.path, frame.to_pixels() * self.aa);
         if let Some(width) = path.stroke_width {
             return self.note(width * least_stretch(to_samples));
+        }
+        if is_plainly_wide(figure, to_samples) {
+            return;
         }
         for ring in path.rings_of(0..path.vertex_count()) {
             let (mut start, mut last, mut bounds) = (None, DVec2::ZERO, Bounds::EMPTY);
