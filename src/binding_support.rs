@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use rayon::prelude::*;
+
 use crate::drawing::{Cell, Content};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{CoordinateSystem, FillRule, Path};
 use crate::pages::prefer_large_pages;
-use crate::raster::{Bands, Rasterizer};
+use crate::raster::{Backend, Bands, Rasterizer};
 use crate::scene::{PixelRule, Scene};
 use crate::shape::Shape;
 
@@ -61,9 +63,31 @@ pub fn paint(
     rasterizer: &Rasterizer,
     brightest: u8,
     mut pixels: &mut [u8],
-    mut progress: impl FnMut() -> ControlFlow<()>,
+    progress: impl Fn() -> ControlFlow<()> + Sync,
 ) -> Result<()> {
     let bands = Bands::new(scene, scene.snapped.window)?;
+    let proceed = || match progress() {
+        ControlFlow::Continue(()) => Ok(()),
+        ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
+    };
+    if let Some(stamp) = scene
+        .as_stamp()
+        .filter(|_| rasterizer.backend() == Backend::Cpu)
+    {
+        let band_bytes = bands.window.width as usize * bands.height as usize;
+        let is_stamped = pixels
+            .par_chunks_mut(band_bytes)
+            .enumerate()
+            .all(|(band, pixels)| {
+                let region = bands.window.rows(bands.rows(band as u32));
+                progress().is_continue() && stamp.paint(region, brightest, pixels).is_ok()
+            });
+        if is_stamped {
+            return Ok(());
+        }
+        proceed()?;
+        pixels.fill(0);
+    }
     rasterizer.for_each_band(
         &bands,
         |band, _| Ok(band),
@@ -76,10 +100,7 @@ pub fn paint(
                     row[start as usize..end as usize].fill(grey.min(brightest))
                 });
             }
-            match progress() {
-                ControlFlow::Continue(()) => Ok(()),
-                ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
-            }
+            proceed()
         },
     )
 }

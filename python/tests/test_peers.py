@@ -104,6 +104,32 @@ def test_all_touched_is_rasterios_away_from_borders(transform):
     assert np.array_equal(geometry_mask(geometries, SHAPE, transform, True, True), theirs)
 
 
+@pytest.mark.filterwarnings("ignore:.*border between pixels")
+@pytest.mark.parametrize("all_touched", [False, True])
+def test_a_union_that_is_stamped_has_the_backends_pixels(all_touched):
+    rng, kinds = np.random.default_rng(4), ["polygon", "holed", "box", "line", "points"]
+    geometries = [each for step in (None, 0.5) * 4 for each in scatter(rng, step, kinds)]
+    # Tall enough for many bands.
+    grid = ((4700, 61), Affine.scale(1, 0.01), all_touched)
+    view = {"size": (61, 4700), "window": (7, 333, 40, 4000), "all_touched": True}
+    for backend in ("reference", "gpu"):
+        for invert in (False, True):
+            stamped = geometry_mask(geometries, *grid, invert)
+            assert stamped.any() and not stamped.all()
+            assert np.array_equal(
+                stamped, geometry_mask(geometries, *grid, invert, backend=backend)
+            )
+        for shape in (Shape(geometries), ~Shape(geometries)):
+            assert np.array_equal(shape.render(**view), shape.render(**view, backend=backend))
+
+
+@pytest.mark.parametrize("invert", [False, True])
+def test_polygons_that_lie_too_deep_to_stamp_are_swept(invert):
+    discs = shapely.buffer(shapely.points(np.random.default_rng(5).uniform(20, 30, (500, 2))), 20)
+    arguments = (discs, SHAPE, Affine.identity(), False, invert)
+    assert np.array_equal(geometry_mask(*arguments), rasterio.features.geometry_mask(*arguments))
+
+
 def test_geometry_mask_keeps_lines_and_points_that_lie_between_pixels():
     geometries = [shapely.Point(3, 4), shapely.LineString([(10, 2.5), (10, 7.5), (15.5, 7.5)])]
     arguments = (geometries, SHAPE, Affine.identity(), True)

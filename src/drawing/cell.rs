@@ -200,6 +200,12 @@ impl Cell {
             .map_or(Ok(()), |bad| Err(Path::refusal_of(bad)))
     }
 
+    /// Whether it is the union of its own rectangles and figures.
+    #[cfg(feature = "bindings")]
+    pub fn is_flat_union(&self) -> bool {
+        self.is_union && self.depth == 0
+    }
+
     /// Gives every figure that is no stroke this rule.
     pub fn set_fill(&mut self, fill: FillRule) {
         for (_, content) in &mut self.items {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::operand::{Extent, Operand};
+use super::patches::Patches;
 use super::plan::Plan;
 use super::region::{Lattice, Region};
 use super::snapped::{Boundary, Snapped};
@@ -74,7 +75,9 @@ pub(crate) fn touch_operands(region: Region<'_>) -> Snapped {
             .edges
             .iter()
             .for_each(|edge| spans.add(in_pixels(edge.from), in_pixels(edge.to)));
-        spans.finish(Some(operand.fill), &mut edges);
+        spans.finish(Some(operand.fill), |patch| {
+            edges.extend(patch.upright_sides())
+        });
         Operand::of_rings(edges, FillRule::NonZero)
     };
     Snapped {
@@ -101,7 +104,7 @@ struct Expansion {
     /// Whether edges that cross no row are dropped, and shapes pooled.
     counts_windings_only: bool,
     /// If whole pixels are decided before snapping.
-    spans: Option<Spans>,
+    patches: Option<Patches>,
     /// The axis along which the region would be halved, if it may be.
     halving: Option<usize>,
     operands: Vec<Operand>,
@@ -140,18 +143,19 @@ impl Expansion {
         let last = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
         let is_sparing = thrift == Thrift::Sparing;
         let samples = Bounds::between(in_pixels(lattice.origin), in_pixels(last));
+        let patches = rule.map(|rule| Patches::new(rule, projection, region));
         Self {
             projection,
             lattice,
-            sight: match rule {
-                Some(_) => Sight::of_all(samples.grown(0.5)),
+            sight: match &patches {
+                Some(patches) => patches.sight,
                 None => Sight {
                     bounds: samples,
                     density: is_sparing
                         .then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
                 },
             },
-            spans: rule.map(|rule| Spans::new(rule, lattice)),
+            patches,
             counts_windings_only: is_sparing && region.rules() == [Boundary::HalfOpen],
             halving,
             operands: Vec::new(),
@@ -191,27 +195,24 @@ impl Expansion {
         if self.edges.is_empty() {
             return Ok(());
         }
-        let (extent, mut cost) = (Extent::of(&self.edges), self.edges.len());
         if let Some(winding) = winding.filter(|_| self.counts_windings_only) {
-            let pool = self.pool_of(group);
-            let turned = |Edge { from, to }| match winding {
-                1 => Edge { from, to },
-                _ => Edge { from: to, to: from },
-            };
-            self.operands[pool]
-                .edges
-                .extend(self.edges.drain(..).map(turned));
-        } else {
-            cost += EDGES_PER_OPERAND;
-            group.operands.push(self.operands.len());
-            self.operands
-                .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
+            if winding < 0 {
+                for Edge { from, to } in &mut self.edges {
+                    std::mem::swap(from, to);
+                }
+            }
+            return self.keep_in_pool(group);
         }
-        self.count(&extent, cost)
+        let (extent, cost) = (Extent::of(&self.edges), self.edges.len());
+        group.operands.push(self.operands.len());
+        self.operands
+            .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
+        self.count(&extent, cost + EDGES_PER_OPERAND)
     }
 
-    /// Takes the sides of some runs of pixels, which are the shape in hand.
-    fn keep_pixels(&mut self, group: &mut Group) -> Result<(), Stop> {
+    /// Takes the shape in hand, whose winding number is never negative.
+    #[inline]
+    fn keep_in_pool(&mut self, group: &mut Group) -> Result<(), Stop> {
         if self.edges.is_empty() {
             return Ok(());
         }
@@ -265,16 +266,18 @@ impl Collector for Expansion {
 
     #[inline]
     fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
-        if (self.counts_windings_only || self.spans.is_some()) && frame.keeps_axes() {
+        if let Some(patches) = &mut self.patches {
+            patches.of_rect(rect, frame, |patch| {
+                self.edges.extend(patch.upright_sides())
+            });
+            return self.keep_in_pool(group);
+        }
+        if self.counts_windings_only && frame.keeps_axes() {
             let (a, b) = (
                 self.to_image(rect.min, frame),
                 self.to_image(rect.max, frame),
             );
-            if let Some(spans) = &self.spans {
-                self.edges
-                    .extend(spans.of_rect(a.min(b), a.max(b)).into_iter().flatten());
-                return self.keep_pixels(group);
-            }
+
             let (min, max) = (snap_clamped(a.min(b)), snap_clamped(a.max(b)));
             let pool = self.pool_of(group);
             self.operands[pool]
@@ -283,11 +286,7 @@ impl Collector for Expansion {
             return self.count(&Extent { min, max }, 2);
         }
         let corners = rect.corners().map(|corner| self.to_image(corner, frame));
-        if let Some(spans) = &mut self.spans {
-            (0..4).for_each(|side| spans.add(corners[side], corners[(side + 1) % 4]));
-            spans.finish(Some(FillRule::NonZero), &mut self.edges);
-            return self.keep_pixels(group);
-        }
+
         for side in 0..4 {
             push_clipped(corners[side], corners[(side + 1) % 4], &mut self.edges);
         }
@@ -296,12 +295,9 @@ impl Collector for Expansion {
 
     fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
         let (projection, sight, edges) = (self.projection, self.sight, &mut self.edges);
-        if let Some(spans) = &mut self.spans {
-            trace(figure, frame, projection, &sight, |from, to| {
-                spans.add(from, to)
-            });
-            spans.finish((!figure.is_line).then(|| frame.fill_of(figure)), edges);
-            return self.keep_pixels(group);
+        if let Some(patches) = &mut self.patches {
+            patches.of_figure(figure, frame, |patch| edges.extend(patch.upright_sides()));
+            return self.keep_in_pool(group);
         }
         if figure.is_line {
             return Ok(());

@@ -7,12 +7,15 @@ mod expr;
 mod offset;
 mod operand;
 mod parse;
+mod patches;
 mod plan;
 mod provenance;
 mod region;
 mod snapped;
 mod spans;
 mod stack;
+#[cfg(feature = "bindings")]
+mod stamp;
 mod thin;
 mod trace;
 mod walk;

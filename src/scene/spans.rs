@@ -1,10 +1,10 @@
-//! Deciding whole pixels from an outline before it is snapped. The backends get them as rectangles.
+//! Deciding whole pixels from an outline before it is snapped. The backends get them as patches.
 
 use glam::DVec2;
 
 use super::region::Lattice;
 use crate::counting::counts_to_starts;
-use crate::geometry::{Edge, FillRule, SHIFTER, SUBPIXEL_BITS, push_clipped};
+use crate::geometry::{Bounds, Edge, FillRule, SHIFTER, SUBPIXEL_BITS, push_clipped};
 
 /// Touches are exact for points on a grid of this many bits to a pixel. It is coarse enough to take
 /// up the rounding of a map's coordinates, so a side that is meant to lie between pixels does.
@@ -22,6 +22,21 @@ pub(crate) enum PixelRule {
     /// goes to the left. That is GDAL's rule, and only `geometry_mask` in Python wants it.
     #[cfg_attr(not(feature = "bindings"), expect(dead_code))]
     CentreInDoubles,
+}
+
+/// A rectangle of pixels: its first column and row, and those after its last.
+#[derive(Clone, Copy)]
+pub(super) struct Patch {
+    pub first: [i32; 2],
+    pub end: [i32; 2],
+}
+
+impl Patch {
+    #[inline]
+    pub fn upright_sides(self) -> [Edge; 2] {
+        let snapped = |corner: [i32; 2]| corner.map(|pixels| pixels << SUBPIXEL_BITS);
+        Edge::upright_sides(snapped(self.first), snapped(self.end))
+    }
 }
 
 /// The columns that a side takes in one row, which may be none, and how it changes the winding
@@ -111,6 +126,12 @@ impl Spans {
             sorted: Vec::new(),
             cursors: Vec::new(),
         }
+    }
+
+    /// The region, in pixels.
+    pub fn bounds(&self) -> Bounds {
+        let corner = |pixel: [i64; 2]| DVec2::from(pixel.map(|along| along as f64));
+        Bounds::between(corner(self.start), corner(self.end))
     }
 
     /// Takes a side, in pixels. Its ends may be the same point.
@@ -219,9 +240,9 @@ impl Spans {
         }
     }
 
-    /// The upright sides of the pixels that an upright rectangle takes, if it takes any.
+    /// The pixels that an upright rectangle takes, if it takes any.
     #[inline]
-    pub fn of_rect(&self, min: DVec2, max: DVec2) -> Option<[Edge; 2]> {
+    pub fn of_rect(&self, min: DVec2, max: DVec2) -> Option<Patch> {
         let (first, end) = match self.rule {
             PixelRule::Touched => (
                 to_fine(min).map(pixel_before),
@@ -235,12 +256,12 @@ impl Spans {
         let [first, end] = [first, end].map(|corner| {
             [0, 1].map(|axis| corner[axis].clamp(self.start[axis], self.end[axis]) as i32)
         });
-        (first[0] < end[0] && first[1] < end[1]).then(|| sides_of(first, end))
+        (first[0] < end[0] && first[1] < end[1]).then_some(Patch { first, end })
     }
 
-    /// Ends a shape, and appends the upright sides of its runs of pixels. With no fill it is a
-    /// line.
-    pub fn finish(&mut self, fill: Option<FillRule>, edges: &mut Vec<Edge>) {
+    /// Ends a shape, and gives its runs of pixels. With no fill it is a line.
+    #[inline]
+    pub fn finish(&mut self, fill: Option<FillRule>, mut take: impl FnMut(Patch)) {
         let winding_bits = fill.map_or(0, FillRule::winding_bits);
         self.sort_by_row();
         let mut start = 0;
@@ -258,7 +279,10 @@ impl Spans {
             let row = spans[0].row;
             let mut emit = |first: i32, end: i32| {
                 if first < end {
-                    edges.extend(sides_of([first, row], [end, row + 1]));
+                    take(Patch {
+                        first: [first, row],
+                        end: [end, row + 1],
+                    });
                 }
             };
             // No side passes between two spans, so one winding number holds for all the pixels
@@ -304,10 +328,4 @@ impl Spans {
             *cursor += 1;
         }
     }
-}
-
-#[inline]
-fn sides_of(first: [i32; 2], end: [i32; 2]) -> [Edge; 2] {
-    let [min, max] = [first, end].map(|corner| corner.map(|pixels| pixels << SUBPIXEL_BITS));
-    Edge::upright_sides(min, max)
 }
