@@ -1,23 +1,11 @@
-//! STL, OBJ and 3MF, read, mended and sliced. XML is packed as a 3MF, to get past the checksums.
+//! Every mesh format and slicers' projects, read, mended and sliced.
 #![no_main]
-
-use std::io::Write;
 
 use boolmask::Rasterizer;
 use boolmask::slice::{Job, Mesh, Printer};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mut file = tempfile::NamedTempFile::new().unwrap();
-    if bytes.starts_with(b"<") {
-        let mut archive = zip::ZipWriter::new(&mut file);
-        archive
-            .start_file("3D/3dmodel.model", zip::write::SimpleFileOptions::default())
-            .unwrap();
-        archive.write_all(bytes).unwrap();
-        archive.finish().unwrap();
-    } else {
-        file.write_all(bytes).unwrap();
-    }
+    let file = boolmask_fuzz::file_of(bytes);
     let Ok(mesh) = Mesh::open(file.path()) else {
         return;
     };

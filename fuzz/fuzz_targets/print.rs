@@ -1,8 +1,6 @@
 //! Every printer format, and zipped layers.
 #![no_main]
 
-use std::io::Write;
-
 use boolmask::slice::{Conversion, PrintFile};
 
 /// Where a GOO's previews are. Inputs leave them out, so that mutations land on fields.
@@ -23,8 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.get(4..10) == Some(b"CXSW3D") {
         seal(&mut bytes);
     }
-    let mut file = tempfile::NamedTempFile::new().unwrap();
-    file.write_all(&bytes).unwrap();
+    let file = boolmask_fuzz::file_of(&bytes);
     let Ok(print) = PrintFile::open(file.path()) else {
         return;
     };

@@ -1,9 +1,10 @@
-//! CSV tables, printer profiles and expressions.
+//! CSV tables, printer profiles, benchmark results, expressions, and the values of some flags.
 #![no_main]
 
+use boolmask::bench::Results;
 use boolmask::locate::Locator;
 use boolmask::slice::Printer;
-use boolmask::{Expr, Shape};
+use boolmask::{DrillFormat, Expr, Layer, Shape};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (locator, text) = (
@@ -15,6 +16,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     if let Ok(printer) = Printer::from_toml(&text) {
         assert_eq!(Printer::from_toml(&printer.to_toml()).unwrap(), printer);
+    }
+    let _ = (text.parse::<Layer>(), text.parse::<DrillFormat>());
+    if let Ok(results) = Results::open(boolmask_fuzz::file_of(bytes).path()) {
+        let _ = results.save_chart(boolmask_fuzz::file_of(&[]).path());
     }
     if let Ok(expr) = Expr::parse(&text, &["a", "b"]) {
         Locator::new(&Shape::combine(&expr, vec![Shape::default(); 2]).unwrap()).unwrap();
