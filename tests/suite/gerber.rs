@@ -231,6 +231,23 @@ fn slots_routes_and_repeats_are_cut_and_the_rest_is_refused() {
 }
 
 #[test]
+fn a_tool_size_with_no_point_is_read_only_where_it_is_plain() {
+    let [left, _, right, _] = drill("METRIC~T2C3~T3C00", "T2~X1.Y1.", "")
+        .unwrap()
+        .bounds()
+        .unwrap();
+    assert_near(right - left, 3.0, 1e-9);
+    for header in [
+        "INCH~T2C0009",
+        "INCH~T2C13",
+        "METRIC~T2C300",
+        "METRIC~T2C008",
+    ] {
+        assert_fails(drill(header, "T2~X1.Y1.", ""), "no decimal point");
+    }
+}
+
+#[test]
 fn each_repeat_is_a_use_of_its_tool() {
     let folder = Folder::new();
     folder.write(

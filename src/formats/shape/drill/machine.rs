@@ -9,6 +9,7 @@ use crate::drawing::{Cell, Content, Copies, Join};
 use crate::error::{Error, Result};
 use crate::formats::shape::numbers::{NumberFormat, Units, count, decimal, not_understood, words};
 use crate::formats::shape::tracks::{Stretch, disc, turn_about};
+use crate::formats::text::quoted;
 use crate::geometry::{Bounds, FillRule};
 
 /// Settings of the machine that move no hole. A line starts with one of them.
@@ -18,6 +19,8 @@ const REMARKS: &[&str] = &[
 ];
 /// No tool is wider, in millimetres. One that seems so has lost its point.
 const WIDEST_TOOL: f64 = 500.0;
+/// A size with no point that seems wider, in millimetres, is more likely in mils or microns.
+const WIDEST_WHOLE_TOOL: f64 = 20.0;
 
 pub(super) struct Tool {
     /// In millimetres.
@@ -149,10 +152,7 @@ impl Machine {
                     self.motion = Motion::Drill;
                 }
                 ('C', _) if line.starts_with('T') => {
-                    self.define(
-                        self.tool.unwrap_or(0),
-                        decimal(value)? * self.units.millimetres(),
-                    )?;
+                    self.define(self.tool.unwrap_or(0), self.diameter(value)?)?;
                 }
                 // Feeds, speeds, depths and the life of a tool.
                 ('F' | 'S' | 'B' | 'H' | 'Z', _) if decimal(value).is_ok() => {}
@@ -187,6 +187,19 @@ impl Machine {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Writers differ on what a size with no point means, so only the likes of `C1` are read.
+    fn diameter(&self, size: &str) -> Result<f64> {
+        let millimetres = decimal(size)? * self.units.millimetres();
+        let is_padded = size.starts_with('0') && millimetres > 0.0;
+        if !size.contains('.') && (is_padded || millimetres > WIDEST_WHOLE_TOOL) {
+            return Err(Error::input(format!(
+                "the tool size {} has no decimal point, so its units are in doubt; add the point",
+                quoted(size)
+            )));
+        }
+        Ok(millimetres)
     }
 
     /// Returns whether there is such a code.
