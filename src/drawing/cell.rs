@@ -83,14 +83,9 @@ impl Content {
 
     pub fn load(&self) -> Load {
         match self {
-            Self::Rect(rect, points) => Load {
-                shapes: 1,
-                lines: 0,
-                vertices: (*points).into(),
-                travel: 2.0 * rect.size(),
-            },
+            Self::Rect(rect, points) => Load::of_shape(*rect, (*points).into(), 2.0 * rect.size()),
             Self::Figure(figure) => figure.load(),
-            Self::Placed(placed) => placed.0.load.copied(placed.1.count(), placed.1.map.matrix2),
+            Self::Placed(placed) => placed.0.load.copied(&placed.1, placed.0.bounds),
         }
     }
 

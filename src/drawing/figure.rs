@@ -59,11 +59,10 @@ impl Figure {
     }
 
     pub fn load(&self) -> Load {
-        Load {
-            shapes: 1,
-            lines: self.is_line.into(),
-            vertices: self.path.vertex_count() as u64,
-            travel: self.travel,
+        let vertices = self.path.vertex_count() as u64;
+        match self.is_line {
+            true => Load::of_line(self.bounds, vertices, self.travel),
+            false => Load::of_shape(self.bounds, vertices, self.travel),
         }
     }
 

@@ -20,6 +20,8 @@ pub(crate) struct Work {
     vertices: f64,
     /// How often outlines cross the middle of a row of pixels.
     crossings: f64,
+    /// The largest of the [`Load`]s'.
+    pile: f64,
     steps: u32,
 }
 
@@ -44,6 +46,11 @@ impl Work {
             crossings as u64,
             limits::CROSSINGS,
             &format!("crossings of rows {advice}"),
+        )?;
+        limits::check(
+            self.pile as u64,
+            limits::VERTICES,
+            "vertices that lie over each other; check the steps of the source's repeats",
         )
     }
 
@@ -94,6 +101,7 @@ impl Work {
             let count = frame.count_copies(cell, copies, sight);
             if count > FEW_COPIES {
                 let first = frame.enter(cell, copies);
+                self.pile = self.pile.max(content.load().pile);
                 self.add(cell.load, count, first.reach(cell.bounds), &first, sight);
                 return Ok(());
             }
@@ -111,6 +119,7 @@ impl Work {
         }
         let fitting = (sight.bounds.size() / reach.size()).min(glam::DVec2::ONE);
         let share = copies * fitting.element_product();
+        self.pile = self.pile.max(load.pile);
         self.vertices += share * load.vertices as f64;
         self.crossings += share * (frame.to_pixels().abs() * load.travel).y;
     }

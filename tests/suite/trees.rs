@@ -256,6 +256,35 @@ fn a_window_of_a_vast_array_costs_what_it_shows() {
 }
 
 #[test]
+fn a_pile_of_copies_is_refused_before_any_is_expanded() {
+    let via = || Shape::from(kurbo::Rect::new(0.0, 0.0, 1.0, 1.0));
+    let piled = |shape: Shape, side| {
+        let steps = [[1e-9, 0.0], [0.0, 1e-9]];
+        shape.repeated([side; 2], steps).unwrap()
+    };
+    let render = |shape: Shape, bounds| CPU.render(&shape.scene(Size::Exact(2, 2), Some(bounds))?);
+    let (whole, part) = ([0.0, 0.0, 1.0, 1.0], [0.4, 0.4, 0.6, 0.6]);
+    for bounds in [whole, part] {
+        assert_fails(render(piled(via(), 10_000), bounds), "source's repeats");
+        assert_fails(
+            render(piled(piled(via(), 100), 100), bounds),
+            "source's repeats",
+        );
+    }
+    assert_eq!(art(&render(piled(via(), 100), whole).unwrap()), "## ##");
+
+    // The cell's box lies over its neighbours', but none of its shapes does.
+    let pair = via().repeated([2, 1], [[1e6, 0.0], [0.0, 1.0]]).unwrap();
+    let spread = pair
+        .repeated([100_000, 1], [[2.0, 0.0], [0.0, 1.0]])
+        .unwrap();
+    let spread = spread
+        .repeated([1, 100_000], [[1.0, 0.0], [0.0, 2.0]])
+        .unwrap();
+    assert_eq!(art(&render(spread, [0.0, 0.0, 2.0, 2.0]).unwrap()), ".. #.");
+}
+
+#[test]
 fn thin_features_are_found_in_any_shape_but_only_in_view() {
     let wire = Shape::from(kurbo::Rect::new(0.0, 0.0, 0.6, 8.0));
     let wires = wire.repeated([500, 1], [[2.0, 0.0], [0.0, 0.0]]).unwrap();
