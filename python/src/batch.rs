@@ -46,7 +46,8 @@ fn by_height<'a>(geometries: Vec<&'a [&'a Ring]>) -> Vec<(f64, &'a [&'a Ring])> 
     keyed
 }
 
-/// Calls `add(is_polygon, rings, pieces)` for every geometry; for many, on all cores without the GIL.
+/// Calls `add(is_polygon, rings, pieces)` for every geometry. Many are done on all cores, without
+/// the GIL.
 pub fn pieces_of(
     py: Python<'_>,
     batches: &[Batch<'_>],

@@ -8,7 +8,13 @@ const frames = byId("film").textContent.trim().split("\n").flatMap((line) => {
   const [layers, coarseness, data] = line.split(" ");
   return Array(Number(layers)).fill({ coarseness: Number(coarseness), data });
 });
-const COLOURS = { island: "#ff4b3e", cup: "#ffb02e", vent: "#ffb02e", cavity: "#c77dff", drain: "#3ddc84" };
+const COLOURS = {
+  island: "#ff4b3e",
+  cup: "#ffb02e",
+  vent: "#ffb02e",
+  cavity: "#c77dff",
+  drain: "#3ddc84",
+};
 const MARK_RADIUS = 14;
 const ZOOM_STEP = 1.4;
 // A finding is shown with at least this many of the print's pixels across.
@@ -131,7 +137,10 @@ byId("out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
 byId("fit").addEventListener("click", fit);
 canvas.addEventListener("wheel", (event) => {
   event.preventDefault();
-  const from = [event.offsetX * stretch() - canvas.width / 2, event.offsetY * stretch() - canvas.height / 2];
+  const from = [
+    event.offsetX * stretch() - canvas.width / 2,
+    event.offsetY * stretch() - canvas.height / 2,
+  ];
   zoom(ZOOM_STEP ** -Math.sign(event.deltaY), from);
 }, { passive: false });
 canvas.addEventListener("pointermove", (event) => {
@@ -144,7 +153,9 @@ document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const steps = { ArrowRight: 1, ArrowLeft: -1 };
   // Elsewhere these two scroll the page.
-  if (event.target === slider || event.target === canvas) Object.assign(steps, { ArrowUp: 1, ArrowDown: -1 });
+  if (event.target === slider || event.target === canvas) {
+    Object.assign(steps, { ArrowUp: 1, ArrowDown: -1 });
+  }
   if (steps[event.key]) {
     event.preventDefault();
     show(Number(slider.value) + steps[event.key] * (event.shiftKey ? 10 : 1));
