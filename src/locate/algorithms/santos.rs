@@ -69,7 +69,8 @@ fn count_halves(columns: &[Vec<i32>; 4], point: [i32; 2]) -> (i32, i32) {
     for ((x1, y1), (x2, y2)) in x1.iter().zip(y1).zip(x2.iter().zip(y2)) {
         let (u1, v1, u2, v2) = (x1 - x, y1 - y, x2 - x, y2 - y);
         let cross = i64::from(u1) * i64::from(v2) - i64::from(u2) * i64::from(v1);
-        let fall = v1.signum() - v2.signum();
+        // With `signum` here, the compiler does not vectorise the loop for AVX2.
+        let fall = v1.clamp(-1, 1) - v2.clamp(-1, 1);
         halves += fall * i32::from((cross > 0) == (fall > 0));
         touches |= i32::from(
             (cross == 0) & (u1.min(u2).max(v1.min(v2)) <= 0) & (u1.max(u2).min(v1.max(v2)) >= 0),
