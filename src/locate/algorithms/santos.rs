@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Location, Polygon, Relative};
 use crate::geometry::FillRule;
+use crate::vectors::vectorised;
 
 impl Polygon {
     /// Sums the angles that the edges subtend, going round both ways. An edge that holds the point
@@ -54,7 +55,10 @@ impl Polygon {
     /// vector instructions that the processor has.
     pub fn vectorised(&self, point: [i32; 2], fill: FillRule) -> Location {
         let (halves, touches) = if self.bounds_contain(point) {
-            count_halves(&self.columns, point)
+            vectorised(
+                #[inline(always)]
+                || count_halves(&self.columns, point),
+            )
         } else {
             (0, 0)
         };
@@ -62,7 +66,7 @@ impl Polygon {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+#[inline(always)]
 fn count_halves(columns: &[Vec<i32>; 4], point: [i32; 2]) -> (i32, i32) {
     let ([x1, y1, x2, y2], [x, y]) = (columns, point);
     let (mut halves, mut touches) = (0, 0);
