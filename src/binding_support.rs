@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use crate::drawing::{Cell, Content};
-use crate::error::{Error, ErrorKind, Result};
-use crate::geometry::{CoordinateSystem, FillRule, Path};
-use crate::pages::prefer_large_pages;
-use crate::raster::{Backend, Bands, Rasterizer};
-use crate::scene::{PixelRule, Scene};
-use crate::shape::Shape;
+use crate::engine::drawing::{Cell, Content};
+use crate::engine::geometry::{CoordinateSystem, FillRule, Path};
+use crate::engine::raster::{Backend, Bands, Rasterizer};
+use crate::engine::scene::{PixelRule, Scene};
+use crate::model::shape::Shape;
+use crate::util::error::{Error, ErrorKind, Result};
+use crate::util::huge_pages::prefer_large_pages;
 
 /// One geometry of a map.
 #[derive(Debug)]

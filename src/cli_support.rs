@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::finding::{Code, Finding};
 use crate::formats::{self, image::ImageFormat};
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::finding::{Code, Finding};
 
 /// The image formats, each with its usual extension.
 pub fn image_formats() -> Vec<(&'static str, ImageFormat)> {

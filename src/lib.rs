@@ -28,53 +28,33 @@
 //!
 //! The library never prints or exits. Results carry [`Finding`]s to show to the user.
 
-pub mod bench;
 #[cfg(feature = "bindings")]
 #[doc(hidden)]
 pub mod binding_support;
-mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;
-mod convert;
-mod counting;
-mod drawing;
-mod error;
-mod export;
-mod expose;
-mod finding;
+mod engine;
 mod formats;
-mod geometry;
-mod hollow;
-pub mod inspect;
-pub mod limits;
-pub mod locate;
-mod mask;
-mod mesh;
-mod pages;
-mod picture;
-mod pipeline;
-mod print;
-mod printer;
-mod raster;
-mod scene;
-mod sets;
-mod shape;
-pub mod slice;
-mod tiles;
-mod vectors;
+mod jobs;
+mod model;
+mod prepare;
+mod util;
 
-pub use error::{Error, ErrorKind, Result};
-pub use export::Export;
-pub use finding::{Finding, Place};
+pub use jobs::{bench, inspect, locate, slice};
+pub use util::limits;
+
+pub use engine::geometry::{Curve, FillRule, Mirror, Path};
+pub use engine::mask::{Cavity, Cup, Island, Mask, Row, Run, Survey, Tone};
+pub use engine::raster::{Adapter, Backend, Rasterizer};
+pub use engine::scene::{Boundary, Expr, Operand, Scene};
 pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
-pub use geometry::{Curve, FillRule, Mirror, Path};
-pub use mask::{Cavity, Cup, Island, Mask, Row, Run, Survey, Tone};
-pub use raster::{Adapter, Backend, Rasterizer};
-pub use scene::{Boundary, Expr, Operand, Scene};
-pub use shape::{Align, Shape, Size};
+pub use jobs::export::Export;
+pub use model::shape::{Align, Shape, Size};
+pub use util::error::{Error, ErrorKind, Result};
+pub use util::finding::{Finding, Place};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -7,10 +7,10 @@ use super::mesh;
 use super::print::PrintFile;
 use super::shape::{self, Ink, Layer, ShapeOptions};
 use super::source::{GZIP_MAGIC, Source};
-use crate::error::{Error, InFile, Result};
-use crate::limits;
-use crate::mesh::Mesh;
-use crate::shape::Shape;
+use crate::model::mesh::Mesh;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, InFile, Result};
+use crate::util::limits;
 
 /// What a file that we read holds.
 #[derive(Clone, Copy, PartialEq)]

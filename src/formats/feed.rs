@@ -6,8 +6,8 @@
 use std::any::Any;
 use std::ops::Range;
 
-use crate::error::Result;
-use crate::mask::Mask;
+use crate::engine::mask::Mask;
+use crate::util::error::Result;
 
 pub(crate) type Parcel = Box<dyn Any + Send>;
 /// Runs on the workers.

@@ -1,7 +1,7 @@
 //! Formats that we only name, with what will convert them. To add one, add its row here.
 
 use super::text;
-use crate::error::Error;
+use crate::util::error::Error;
 
 /// How a format is told.
 enum Sign {

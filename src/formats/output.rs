@@ -6,8 +6,8 @@ use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use crate::error::{Error, InFile, Result};
-use crate::pipeline::lock;
+use crate::util::error::{Error, InFile, Result};
+use crate::util::parallel::lock;
 
 /// The temporary files and folders that exist. It is held while any is made, added to or renamed.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());

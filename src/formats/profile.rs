@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::source::Source;
 use super::text;
-use crate::error::{Error, InFile, Result};
-use crate::printer::Printer;
+use crate::model::printer::Printer;
+use crate::util::error::{Error, InFile, Result};
 
 impl Printer {
     /// Reads a profile from a TOML file; see [`from_toml`](Self::from_toml).

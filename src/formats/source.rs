@@ -9,8 +9,8 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::text;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 /// Enough of a file's start to tell its format.
 pub(super) const HEAD_BYTES: u64 = 4096;

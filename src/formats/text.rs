@@ -5,7 +5,7 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// The encoding that a byte order mark names, or UTF-16 if the zero bytes look like it.
 fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
@@ -170,7 +170,7 @@ impl Coordinates {
     /// Gives the error of making the mesh its line, if a coordinate is its cause.
     pub fn explain(self, error: Error) -> Error {
         self.first_not_finite
-            .filter(|_| error.kind() == crate::error::ErrorKind::Input)
+            .filter(|_| error.kind() == crate::util::error::ErrorKind::Input)
             .unwrap_or(error)
     }
 }

@@ -154,20 +154,35 @@ fn assert_no_circle(mut needs: BTreeMap<Module, BTreeSet<Module>>) {
     assert!(circles.is_empty(), "{}", circles.join("\n"));
 }
 
+/// What each folder, `depth` levels below `src/`, needs of the others.
+fn folders(
+    files: &BTreeMap<Module, BTreeSet<Module>>,
+    depth: usize,
+) -> BTreeMap<Module, BTreeSet<Module>> {
+    let folder = |module: &Module| module.iter().take(depth).cloned().collect::<Module>();
+    let mut folders: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
+    for (module, others) in files {
+        let own = folder(module);
+        let outside = others.iter().map(folder).filter(|other| *other != own);
+        folders.entry(own.clone()).or_default().extend(outside);
+    }
+    folders
+}
+
 #[test]
 fn no_import_runs_in_a_circle() {
     let files = dependencies();
-    let mut folders: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
-    let top = |module: &Module| module.iter().take(1).cloned().collect::<Module>();
-    for (module, others) in &files {
-        let outside = others.iter().map(top).filter(|other| *other != top(module));
-        folders.entry(top(module)).or_default().extend(outside);
-    }
     let needs = |folder: &str, other: &str| {
-        folders[&vec![folder.to_owned()]].contains(&vec![other.to_owned()])
+        let is_in = |module: &Module, folder| (module.join("::") + "::").starts_with(folder);
+        let mut own = files.iter().filter(|(module, _)| is_in(module, folder));
+        own.any(|(_, used)| used.iter().any(|module| is_in(module, other)))
     };
-    assert!(needs("slice", "print") && needs("print", "formats"));
-    assert!(!needs("print", "mesh") && !needs("raster", "formats"));
+    assert!(needs("jobs::slice::", "jobs::print::") && needs("jobs::print::", "formats::"));
+    assert!(!needs("jobs::print::", "model::mesh::") && !needs("engine::", "formats::"));
+    assert_no_circle(folders(&files, 1));
+    // The formats share their tables and their helpers, so they count as one folder.
+    let mut inner = folders(&files, 2);
+    inner.retain(|folder, _| folder.first().is_some_and(|top| top != "formats"));
+    assert_no_circle(inner);
     assert_no_circle(files);
-    assert_no_circle(folders);
 }

@@ -2,8 +2,8 @@
 
 use super::number::looks_numeric;
 use super::records::{Record, SEPARATORS, cell, fields};
-use crate::error::{Error, Result, suggestion};
 use crate::formats::text::quoted;
+use crate::util::error::{Error, Result, suggestion};
 
 const USUAL_NAMES: [&[&str]; 2] = [
     &["x", "lon", "long", "lng", "longitude", "easting"],

@@ -16,9 +16,9 @@ use number::Numbers;
 use records::{Record, Records};
 use units::Conversion;
 
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
-use crate::geometry::Unit;
+use crate::engine::geometry::Unit;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 /// Records that are looked at to find the header, the separator and the decimal mark.
 const RECORDS_SAMPLED: usize = 200;

@@ -1,8 +1,8 @@
 //! Numbers with a decimal point or a decimal comma, but never a guess between the two.
 
 use super::records::cell;
-use crate::error::{Error, Result};
 use crate::formats::text::{self, quoted};
+use crate::util::error::{Error, Result};
 
 pub(super) struct Numbers {
     /// The decimal mark, once a number has shown it.

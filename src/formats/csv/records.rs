@@ -2,9 +2,9 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use crate::error::{Error, Result};
 use crate::formats::text;
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 /// In the order in which they are tried. A comma comes late, since it may be a decimal mark.
 pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";

@@ -1,9 +1,9 @@
 //! The unit or direction in the name of a column, such as `x (km)` or `Longitude (°W)`.
 
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
+use crate::engine::geometry::Unit;
 use crate::formats::text::quoted;
-use crate::geometry::Unit;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 const LENGTHS: &[(&[&str], f64)] = &[
     (&["km", "kilometres", "kilometers"], 1e3),

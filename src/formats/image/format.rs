@@ -2,11 +2,11 @@
 
 use std::io::{Seek, Write};
 
-use crate::error::Result;
-use crate::finding::Finding;
+use crate::engine::mask::Mask;
+use crate::engine::scene::{Provenance, Rect};
 use crate::formats::feed::Feed;
-use crate::mask::Mask;
-use crate::scene::{Provenance, Rect};
+use crate::util::error::Result;
+use crate::util::finding::Finding;
 
 /// The bits of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,8 +1,8 @@
 //! A coordinate system as GeoTIFF's keys.
 
 use super::format::ImageHeader;
-use crate::finding::{Code, Finding};
-use crate::geometry::CoordinateSystem;
+use crate::engine::geometry::CoordinateSystem;
+use crate::util::finding::{Code, Finding};
 
 const MODEL: u16 = 1024;
 const RASTER: u16 = 1025;

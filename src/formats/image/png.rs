@@ -4,11 +4,11 @@ use std::io::{self, Cursor, Write};
 
 use super::deflate::{Block, Checksum, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
-use crate::error::{Error, Result};
+use crate::engine::mask::Mask;
 use crate::formats::feed::Feed;
-use crate::limits;
-use crate::mask::Mask;
-use crate::picture::BACKGROUND;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
+use crate::util::picture::BACKGROUND;
 
 pub(super) const KIND: ImageKind = ImageKind {
     name: "PNG",

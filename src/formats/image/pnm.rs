@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
-use crate::error::Result;
+use crate::engine::mask::Mask;
 use crate::formats::feed::Feed;
-use crate::mask::Mask;
+use crate::util::error::Result;
 
 pub(super) const PGM: ImageKind = ImageKind {
     name: "PGM",

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::format::ImageKind;
 use super::{png, pnm, tiff};
-use crate::error::{Error, Result};
 use crate::formats::names::{extension, one_of};
+use crate::util::error::{Error, Result};
 
 /// An image format. Set pixels are white in all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,9 +7,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 use super::deflate::{Block, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
 use super::geokeys;
-use crate::error::Result;
+use crate::engine::mask::Mask;
 use crate::formats::feed::Feed;
-use crate::mask::Mask;
+use crate::util::error::Result;
 
 pub(super) const KIND: ImageKind = ImageKind {
     name: "TIFF",
@@ -235,7 +235,7 @@ mod tests {
     fn strips_past_four_gibibytes_make_a_bigtiff() {
         let image = image::GrayImage::from_fn(9, 7, |x, y| [(x * y) as u8].into());
         let header = ImageHeader {
-            window: crate::scene::Rect {
+            window: crate::engine::scene::Rect {
                 x: 0,
                 y: 0,
                 width: 9,

@@ -1,8 +1,8 @@
 //! What a mesh format provides.
 
-use crate::error::Result;
 use crate::formats::source::Source;
-use crate::mesh::Mesh;
+use crate::model::mesh::Mesh;
+use crate::util::error::Result;
 
 /// A row of the table.
 pub(super) struct MeshFormat {

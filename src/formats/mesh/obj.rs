@@ -6,10 +6,10 @@ use glam::DVec3;
 
 use super::format::{MeshFormat, TextForm};
 use super::polygons::Polygons;
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
 use crate::formats::text;
-use crate::mesh::Mesh;
+use crate::model::mesh::Mesh;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "OBJ",

@@ -5,10 +5,10 @@ use glam::DVec3;
 
 use super::format::{BinaryForm, MeshFormat};
 use super::polygons::Polygons;
-use crate::error::{Error, Result};
 use crate::formats::source::Source;
 use crate::formats::text::{self, quoted};
-use crate::mesh::Mesh;
+use crate::model::mesh::Mesh;
+use crate::util::error::{Error, Result};
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "PLY",

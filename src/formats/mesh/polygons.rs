@@ -5,10 +5,10 @@ use std::ops::Range;
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result, counted};
-use crate::finding::{Code, Finding};
-use crate::limits;
-use crate::mesh::{Faces, Mesh};
+use crate::model::mesh::{Faces, Mesh};
+use crate::util::error::{Error, Result, counted};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 /// A polygon may name vertices that come later, so all are cut into triangles at the end.
 pub(super) struct Polygons {

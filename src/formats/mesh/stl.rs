@@ -7,14 +7,14 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::format::{BinaryForm, MeshFormat, TextForm};
-use crate::error::{Error, Result, counted};
-use crate::finding::{Code, Finding};
 use crate::formats::source::Source;
 use crate::formats::text;
-use crate::limits;
-use crate::mesh::{Faces, Measures, Mesh, Part};
-use crate::pages::prefer_large_pages;
-use crate::pipeline::lock;
+use crate::model::mesh::{Faces, Measures, Mesh, Part};
+use crate::util::error::{Error, Result, counted};
+use crate::util::finding::{Code, Finding};
+use crate::util::huge_pages::prefer_large_pages;
+use crate::util::limits;
+use crate::util::parallel::lock;
 
 pub(super) const FORMAT: MeshFormat = MeshFormat {
     name: "STL",

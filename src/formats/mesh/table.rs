@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::format::{BinaryForm, MeshFormat, TextForm};
 use super::{obj, ply, stl, three_mf};
-use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
 use crate::formats::source::{Source, members_ending_in};
 use crate::formats::text;
-use crate::mesh::Mesh;
+use crate::model::mesh::Mesh;
+use crate::util::error::{Error, InFile, Result};
 
 /// A file is taken for the first that recognises it.
 const FORMATS: &[MeshFormat] = &[stl::FORMAT, obj::FORMAT, three_mf::FORMAT, ply::FORMAT];

@@ -13,12 +13,12 @@ use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
 
 use super::details::LARGEST_PREVIEW_SIDE;
 use super::header::Header;
-use crate::error::{Error, Result};
 use crate::formats::image::png;
 use crate::formats::output::StagedFile;
 use crate::formats::source::{Archive, read_limited, zip_error};
 use crate::formats::text;
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 /// No format has more pictures of its print.
 const MOST_PREVIEWS: usize = 4;

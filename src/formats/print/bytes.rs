@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 
 use super::contents::FileReader;
-use crate::error::Result;
+use crate::util::error::Result;
 
 pub(super) const BIG_ENDIAN: bool = true;
 pub(super) const LITTLE_ENDIAN: bool = false;

@@ -8,9 +8,9 @@ use super::details::{
     Details, LARGEST_PREVIEW_SIDE, LayerRecord, light_power, tidied, wait_within,
 };
 use super::runs::{self, Canvas, take};
-use crate::error::{Error, Result};
-use crate::mask::Mask;
-use crate::printer::{Cycle, Stage};
+use crate::engine::mask::Mask;
+use crate::model::printer::{Cycle, Stage};
+use crate::util::error::{Error, Result};
 
 pub(super) type Packer = bytes::Packer<LITTLE_ENDIAN>;
 pub(super) type Fields = bytes::Fields<LITTLE_ENDIAN>;

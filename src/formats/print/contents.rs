@@ -10,12 +10,12 @@ use std::sync::Mutex;
 use serde::Serialize;
 
 use super::details::Details;
-use crate::error::{Error, Result};
+use crate::engine::mask::Mask;
 use crate::formats::source::{Archive, Source, read_limited};
-use crate::limits;
-use crate::mask::Mask;
-use crate::pipeline::lock;
-use crate::printer::Mirror;
+use crate::model::printer::Mirror;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
+use crate::util::parallel::lock;
 
 /// What a printer file says of itself. Sizes are along the stored image's columns and rows, and
 /// whatever the format does not record is `None`.

@@ -8,11 +8,11 @@ use super::details::{Details, light_power};
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
-use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::engine::mask::Mask;
 use crate::formats::source::Source;
-use crate::mask::Mask;
-use crate::printer::{Cycle, Feature, Mirror, Printer};
+use crate::model::printer::{Cycle, Feature, Mirror, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::Finding;
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "CTB",

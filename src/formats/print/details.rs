@@ -2,8 +2,8 @@
 
 use image::RgbImage;
 
-use crate::finding::{Code, Finding};
-use crate::printer::{Cycle, Feature};
+use crate::model::printer::{Cycle, Feature};
+use crate::util::finding::{Code, Finding};
 
 /// Larger than any printer's screen. A size is checked against it before its pixels are made.
 pub(super) const LARGEST_PREVIEW_SIDE: u32 = 4096;

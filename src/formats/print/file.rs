@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::contents::{Contents, PrintInfo};
 use super::details::Details;
 use super::{layers, table};
-use crate::error::{Error, InFile, Result};
+use crate::engine::mask::Mask;
 use crate::formats::source::Source;
-use crate::mask::Mask;
-use crate::printer::Mirror;
+use crate::model::printer::Mirror;
+use crate::util::error::{Error, InFile, Result};
 
 /// A GOO, CTB, Anycubic, Creality, NanoDLP or SL1 file, or a zip or folder of PNG layers, opened
 /// for reading.

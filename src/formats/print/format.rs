@@ -5,12 +5,12 @@ use std::path::Path;
 
 use super::contents::Contents;
 use super::header::{Header, Totals};
-use crate::error::{InFile, Result};
-use crate::finding::Finding;
+use crate::engine::mask::{Mask, RunCode};
 use crate::formats::feed::Feed;
 use crate::formats::source::Source;
-use crate::mask::{Mask, RunCode};
-use crate::printer::{Feature, Mirror, Printer};
+use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::error::{InFile, Result};
+use crate::util::finding::Finding;
 
 /// A layer that is already turned and mirrored.
 pub(crate) enum Stored {

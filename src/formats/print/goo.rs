@@ -9,11 +9,11 @@ use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::head_last::HeadLast;
 use super::header::{Header, Totals};
 use super::runs::{self, Canvas, take};
-use crate::error::{Error, Result};
 use crate::formats::source::Source;
+use crate::util::error::{Error, Result};
 
-use crate::mask::{Mask, RunCode};
-use crate::printer::{Cycle, Mirror, Stage};
+use crate::engine::mask::{Mask, RunCode};
+use crate::model::printer::{Cycle, Mirror, Stage};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "GOO",
@@ -113,7 +113,7 @@ impl Writer for Goo {
         layer[RECORD_BYTES] = RUNS_MARK;
         layer.push(checksum(&layer[RECORD_BYTES + 1..]));
         let length = u32::try_from(layer.len() - RECORD_BYTES)
-            .map_err(|_| crate::limits::passed(u32::MAX.into(), "bytes in a GOO layer"))?;
+            .map_err(|_| crate::util::limits::passed(u32::MAX.into(), "bytes in a GOO layer"))?;
         layer[RECORD_BYTES - 4..RECORD_BYTES].copy_from_slice(&length.to_be_bytes());
         layer.extend(DELIMITER);
         Ok(layer)

@@ -3,8 +3,8 @@
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use crate::error::Result;
 use crate::formats::output::StagedFile;
+use crate::util::error::Result;
 
 /// A file whose head, of a length known from the start, is written after its layers.
 pub(super) struct HeadLast {
@@ -36,7 +36,7 @@ impl HeadLast {
 
     /// Where the next bytes go, for formats whose offsets have 32 bits.
     pub fn offset_for(&self, bytes: usize) -> Result<u32> {
-        crate::limits::check(
+        crate::util::limits::check(
             self.end + bytes as u64,
             u32::MAX.into(),
             "bytes in a file of this format; lower `--aa`",

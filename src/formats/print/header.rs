@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::mask::PixelBox;
-use crate::picture::Picture;
-use crate::printer::Printer;
+use crate::engine::mask::PixelBox;
+use crate::model::printer::Printer;
+use crate::util::picture::Picture;
 
 /// Grams in a millilitre of a usual resin.
 const RESIN_DENSITY: f64 = 1.1;

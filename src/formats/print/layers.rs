@@ -10,13 +10,13 @@ use super::contents::{Contents, Decoder, PrintInfo, Store};
 use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::header::{Header, Totals};
-use crate::error::{Error, Result};
+use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::{StagedFolder, layer_index, layer_name};
 use crate::formats::source::Source;
-use crate::limits;
-use crate::mask::Mask;
-use crate::printer::{Feature, Mirror};
+use crate::model::printer::{Feature, Mirror};
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 pub(super) const ZIP: PrintFormat = PrintFormat {
     name: "zipped PNG",

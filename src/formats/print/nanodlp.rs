@@ -14,12 +14,12 @@ use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::header::{Header, Totals};
 use super::layers::PngLayers;
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
+use crate::engine::mask::{Census, Mask, PixelBox};
 use crate::formats::image::png;
 use crate::formats::source::{Archive, Source};
-use crate::mask::{Census, Mask, PixelBox};
-use crate::printer::{Cycle, Feature, Mirror, Printer};
+use crate::model::printer::{Cycle, Feature, Mirror, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "NanoDLP",

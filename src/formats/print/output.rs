@@ -5,12 +5,12 @@ use std::path::Path;
 use super::format::{PrintFormat, Purpose, Stored};
 use super::header::{Header, Totals};
 use super::{layers, table};
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
+use crate::engine::mask::RunCode;
 use crate::formats::feed::Feed;
 use crate::formats::names::{extension, one_of};
-use crate::mask::RunCode;
-use crate::printer::{Feature, Mirror, Printer};
+use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 /// A path to write a print to, with the format that it asks for.
 pub(crate) struct Output<'a> {

@@ -1,8 +1,8 @@
 //! A layer as one stream of runs that cross row ends, as most printer formats hold it.
 
-use crate::error::{Error, Result};
-use crate::mask::{BATCH, LONGEST_RUN, Mask};
-use crate::vectors::vectorised;
+use crate::engine::mask::{BATCH, LONGEST_RUN, Mask};
+use crate::util::error::{Error, Result};
+use crate::util::simd::vectorised;
 
 /// Nearly every layer takes fewer.
 const USUAL_BYTES_PER_RUN: usize = 3;

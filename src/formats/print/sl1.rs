@@ -11,14 +11,14 @@ use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::header::{Header, Totals};
 use super::layers::{self, PngLayers};
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
+use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
 use crate::formats::source::{Archive, Source, read_limited};
 use crate::formats::text;
-use crate::mask::Mask;
-use crate::printer::{Feature, Mirror, Printer};
+use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "SL1",

@@ -1,11 +1,11 @@
 //! What the readers of Gerber and drill files both end with.
 
 use super::numbers::Units;
-use crate::drawing::Drawing;
-use crate::error::Result;
-use crate::finding::{Code, Finding, Findings};
-use crate::geometry::Bounds;
-use crate::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Shape};
+use crate::engine::drawing::Drawing;
+use crate::engine::geometry::Bounds;
+use crate::model::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Shape};
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding, Findings};
 
 /// The shape of an aperture that is a block.
 pub(super) const BLOCK: &str = "block";

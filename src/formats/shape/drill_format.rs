@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
 use crate::formats::shape::numbers::{NumberFormat, Omitted, Units, unsigned, words};
 use crate::formats::text::quoted;
+use crate::util::error::{Error, Result};
 
 /// How the numbers of a drill file are written, as far as that is known.
 ///

@@ -1,8 +1,8 @@
 //! What a shape format provides.
 
 use super::drill_format::DrillFormat;
-use crate::error::Result;
-use crate::shape::{Align, Shape};
+use crate::model::shape::{Align, Shape};
+use crate::util::error::Result;
 
 /// Which paint of an SVG makes the mask.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -11,11 +11,11 @@ use serde_json::value::RawValue;
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::geometries::{Geometries, Mark};
-use crate::error::{Error, Result};
+use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text::quoted;
-use crate::geometry::{CoordinateSystem, Path};
-use crate::limits;
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "GeoJSON",

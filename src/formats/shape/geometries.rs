@@ -2,12 +2,12 @@
 
 use super::format::ShapeOptions;
 
-use crate::drawing::{Cell, Content};
-use crate::error::{Error, Result, counted};
-use crate::finding::{Code, Finding, Findings};
-use crate::geometry::{CoordinateSystem, FillRule, Path};
-use crate::limits;
-use crate::shape::Shape;
+use crate::engine::drawing::{Cell, Content};
+use crate::engine::geometry::{CoordinateSystem, FillRule, Path};
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result, counted};
+use crate::util::finding::{Code, Finding, Findings};
+use crate::util::limits;
 
 /// What a map's file holds.
 #[derive(Default)]

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::error::{Error, Result};
 use crate::formats::text::quoted;
-use crate::shape::MILLIMETRES_PER_INCH;
+use crate::model::shape::MILLIMETRES_PER_INCH;
+use crate::util::error::{Error, Result};
 
 /// A double holds every whole number of this many digits.
 const MOST_DIGITS: usize = 15;

@@ -6,10 +6,10 @@ use shapefile::{PolygonRing, Shape as Record, ShapeReader};
 
 use super::format::{Beside, Form, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
-use crate::error::{Error, Result};
+use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text;
-use crate::geometry::{CoordinateSystem, Path};
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Shapefile",

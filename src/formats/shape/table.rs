@@ -5,11 +5,11 @@ use std::path::Path;
 use super::format::{Beside, Form, Ink, ShapeFormat, ShapeOptions};
 use super::gds::{self, Layer};
 use super::{drill, geojson, gerber, shapefile, svg, wkt, wkt_column};
-use crate::error::{Error, InFile, Result};
 use crate::formats::names::one_of;
 use crate::formats::source::{GZIP_MAGIC, HEAD_BYTES, Source, members_ending_in, read_limited};
 use crate::formats::{foreign, text};
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, InFile, Result};
 
 /// A file is taken for the first that recognises it.
 const FORMATS: &[ShapeFormat] = &[

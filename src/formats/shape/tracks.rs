@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec2;
 
-use crate::geometry::{EllipticArc, Path, Segment};
+use crate::engine::geometry::{EllipticArc, Path, Segment};
 
 /// A turn of less than this, in radians, is a straight line.
 const STRAIGHT: f64 = 1e-9;

@@ -2,12 +2,12 @@
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
-use crate::error::{Error, Result, suggestion};
-use crate::finding::{Code, Finding};
+use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text::{self, quoted};
-use crate::geometry::{CoordinateSystem, Path};
-use crate::limits;
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result, suggestion};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "WKT",

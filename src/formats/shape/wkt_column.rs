@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::wkt::{Parser, starts_with_geometry};
-use crate::error::{Error, Result};
 use crate::formats::text::quoted;
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "CSV with WKT",

@@ -10,12 +10,12 @@ use super::package::{Node, Package};
 use super::plates::Layout;
 use super::project::{ObjectNotes, Project, Purpose};
 use super::settings;
-use crate::error::{Error, Result, counted};
-use crate::finding::{Code, Finding};
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
-use crate::limits;
-use crate::mesh::{Block, Faces, Mesh, Object, Part, Role};
+use crate::model::mesh::{Block, Faces, Mesh, Object, Part, Role};
+use crate::util::error::{Error, Result, counted};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 /// In millimetres. An item that is lower than this under the bed was sunk on purpose.
 const SUNK: f64 = 0.05;
@@ -332,7 +332,7 @@ fn pooled(parts: Vec<Part>) -> Vec<Part> {
     let is_open =
         |part: &Part| !part.measures.is_closed() && !part.measures.is_closed_without_bad_faces();
     let (open, mut parts): (Vec<Part>, Vec<Part>) = parts.into_iter().partition(is_open);
-    let mut by_plate: BTreeMap<u32, crate::mesh::Measures> = BTreeMap::new();
+    let mut by_plate: BTreeMap<u32, crate::model::mesh::Measures> = BTreeMap::new();
     for part in open.iter().filter(|part| !cut.contains(&part.item)) {
         by_plate
             .entry(part.plate)

@@ -6,9 +6,9 @@ use glam::{DAffine3, DVec3};
 
 use super::package::Package;
 use super::project::{ObjectNotes, Project};
-use crate::error::Result;
-use crate::finding::{Code, Finding};
-use crate::mesh::DrainHole;
+use crate::model::mesh::DrainHole;
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding};
 
 const HOLES_MEMBER: &str = "metadata/slic3r_pe_sla_drain_holes.txt";
 /// In millimetres: PrusaSlicer's own default, and how far outside the surface it stores a hole.

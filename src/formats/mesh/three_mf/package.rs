@@ -6,11 +6,11 @@ use glam::DAffine3;
 
 use super::part::{Object, Part, Reference};
 use super::xml::{attributes, walk_xml};
-use crate::error::{Error, Result};
-use crate::finding::Finding;
 use crate::formats::source::{Archive, Source, read_limited};
 use crate::formats::text::{self, quoted};
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::finding::Finding;
+use crate::util::limits;
 
 /// An object with its references resolved.
 pub(super) struct Node {

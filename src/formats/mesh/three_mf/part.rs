@@ -8,10 +8,10 @@ use quick_xml::events::BytesStart;
 
 use super::xml::{attributes, walk_xml};
 
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
 use crate::formats::text::{self, quoted};
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 /// Extensions that may be required: we follow the first, and the others leave the solid as it is.
 const UNDERSTOOD: [&str; 4] = [

@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use super::project::Project;
+use crate::engine::geometry::Bounds;
 use crate::formats::text::quoted;
-use crate::geometry::Bounds;
-use crate::mesh::Plate;
+use crate::model::mesh::Plate;
 
 /// Bambu Studio and OrcaSlicer set plates this many times their size apart.
 const BAMBU_PITCH: f64 = 1.2;

@@ -8,8 +8,8 @@ use quick_xml::events::BytesStart;
 
 use super::package::Package;
 use super::xml::attributes;
-use crate::error::{Error, Result};
 use crate::formats::text::quoted;
+use crate::util::error::{Error, Result};
 
 pub(super) type Settings = HashMap<String, String>;
 

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use super::package::Package;
 use super::project::{ObjectNotes, Project};
-use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
+use crate::util::finding::{Code, Finding};
 
 #[derive(Clone, Copy)]
 enum Printers {

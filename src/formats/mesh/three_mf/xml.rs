@@ -4,9 +4,9 @@ use std::io::{BufReader, Read};
 
 use quick_xml::events::{BytesStart, Event};
 
-use crate::error::{Error, Result};
 use crate::formats::text;
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 /// Calls `visit` with each element's start, and with `None` at the end of each `object`.
 /// `budget` is the number of bytes that may still be unpacked.

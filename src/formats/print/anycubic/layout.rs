@@ -3,7 +3,7 @@
 use image::RgbImage;
 
 use crate::formats::print::bytes::{self, LITTLE_ENDIAN};
-use crate::printer::Feature;
+use crate::model::printer::Feature;
 
 pub(super) type Packer = bytes::Packer<LITTLE_ENDIAN>;
 pub(super) type Fields = bytes::Fields<LITTLE_ENDIAN>;

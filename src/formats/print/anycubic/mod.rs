@@ -10,9 +10,9 @@ mod zip_settings;
 mod zip_write;
 
 use super::format::{PrintFormat, Purpose, write_with};
-use crate::error::Result;
-use crate::finding::{Code, Finding};
-use crate::printer::{Mirror, Printer};
+use crate::model::printer::{Mirror, Printer};
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding};
 
 pub(super) const TABLES: PrintFormat = PrintFormat {
     name: "Anycubic",

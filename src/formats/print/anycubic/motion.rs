@@ -1,7 +1,7 @@
 //! Anycubic's motion: two stretches of height, each with a speed up and a speed down, in mm/s.
 
 use crate::formats::print::details::tidied;
-use crate::printer::{Cycle, Stage};
+use crate::model::printer::{Cycle, Stage};
 
 /// The one next to the vat comes first.
 pub(super) type Stretches = [[f64; 3]; 2];

@@ -7,10 +7,10 @@ use super::layout::{
 };
 use super::motion;
 use super::runs::Runs;
-use crate::error::{Error, Result};
 use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
 use crate::formats::print::details::{Details, LARGEST_PREVIEW_SIDE, LayerRecord};
 use crate::formats::source::Source;
+use crate::util::error::{Error, Result};
 
 /// Where the file's head has the offset of each table.
 const SETTINGS: u64 = 20;

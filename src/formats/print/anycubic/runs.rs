@@ -1,9 +1,9 @@
 //! Anycubic's runs, which have four bits of grey.
 
-use crate::error::Result;
+use crate::engine::mask::Mask;
 use crate::formats::print::contents::Decoder;
 use crate::formats::print::runs::{Canvas, for_each_batch, take};
-use crate::mask::Mask;
+use crate::util::error::Result;
 
 /// Of black or white, in two bytes; and of a grey, in one.
 const LONGEST_PLAIN: u32 = 0xfff;

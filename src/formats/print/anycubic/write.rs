@@ -8,11 +8,11 @@ use super::layout::{
 };
 use super::motion::{self, per_second};
 use super::runs;
-use crate::error::Result;
+use crate::engine::mask::{Mask, PixelBox};
 use crate::formats::print::format::Writer;
 use crate::formats::print::head_last::HeadLast;
 use crate::formats::print::header::{Header, Totals};
-use crate::mask::{Mask, PixelBox};
+use crate::util::error::Result;
 
 /// The greys that runs hold, whatever `aa` is.
 const LEVELS: u32 = 16;

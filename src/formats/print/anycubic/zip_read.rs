@@ -5,12 +5,12 @@ use serde::Deserialize;
 use super::motion;
 use super::runs::Runs;
 use super::zip_settings::{LACKS, LAYER_LIST, MEMBER, TOTALS, layer_name};
-use crate::error::{Error, Result};
 use crate::formats::print::archive::{members_named, read_json, read_previews};
 use crate::formats::print::contents::{Contents, PrintInfo, Store};
 use crate::formats::print::details::{Details, LayerRecord};
 use crate::formats::source::{Archive, Source};
-use crate::printer::Cycle;
+use crate::model::printer::Cycle;
+use crate::util::error::{Error, Result};
 
 #[derive(Deserialize)]
 struct Settings {

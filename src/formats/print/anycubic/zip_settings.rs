@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::motion::{self, per_second};
 use crate::formats::print::archive::number;
 use crate::formats::print::header::{Header, Totals};
-use crate::printer::Feature;
+use crate::model::printer::Feature;
 
 pub(super) const MEMBER: &str = "anycubic_photon_resins.pwsp";
 pub(super) const LAYER_LIST: &str = "layers_controller.conf";

@@ -9,11 +9,11 @@ use zip::write::PreparedZipFile;
 use super::layout::Packer;
 use super::motion::per_second;
 use super::{runs, zip_settings};
-use crate::error::Result;
+use crate::engine::mask::{Census, Mask, PixelBox};
 use crate::formats::print::archive::{ArchiveWriter, Packing, member, number};
 use crate::formats::print::format::Writer;
 use crate::formats::print::header::{Header, Totals};
-use crate::mask::{Census, Mask, PixelBox};
+use crate::util::error::Result;
 
 pub(super) struct AnycubicZip {
     archive: ArchiveWriter,

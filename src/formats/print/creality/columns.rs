@@ -2,10 +2,10 @@
 //!
 //! A line is six bytes: its first row and its last in 13 bits each, its column in 14, and its grey.
 
-use crate::error::{Error, Result};
+use crate::engine::mask::Mask;
 use crate::formats::print::contents::Decoder;
-use crate::limits;
-use crate::mask::Mask;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 pub(super) const LINE_BYTES: usize = 6;
 const ROW_BITS: u32 = 13;

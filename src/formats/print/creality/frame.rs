@@ -4,13 +4,13 @@ use std::path::Path;
 
 use crc32fast::Hasher;
 
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
 use crate::formats::print::bytes::{self, BIG_ENDIAN};
 use crate::formats::print::contents::FileReader;
 use crate::formats::print::head_last::HeadLast;
 use crate::formats::source::Source;
-use crate::printer::Printer;
+use crate::model::printer::Printer;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 pub(super) type Packer = bytes::Packer<BIG_ENDIAN>;
 pub(super) type Fields = bytes::Fields<BIG_ENDIAN>;

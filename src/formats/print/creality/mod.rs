@@ -8,7 +8,7 @@ mod v4;
 
 use super::chitu;
 use super::format::{PrintFormat, Purpose, write_with};
-use crate::printer::Mirror;
+use crate::model::printer::Mirror;
 
 pub(super) const COLUMNS: PrintFormat = PrintFormat {
     name: "CXDLP",

@@ -6,16 +6,16 @@ use image::RgbImage;
 
 use super::columns::{self, LINE_BYTES, Lines};
 use super::frame::{self, MAGIC, MAGIC_STEM, Packer, Sealed, Sequence, put_text};
-use crate::error::{Error, Result};
-use crate::finding::Finding;
+use crate::engine::mask::Mask;
 use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
 use crate::formats::print::details::{Details, light_power};
 use crate::formats::print::format::Writer;
 use crate::formats::print::header::{Header, Totals};
 use crate::formats::source::Source;
-use crate::limits;
-use crate::mask::Mask;
-use crate::printer::{Cycle, Feature, Printer};
+use crate::model::printer::{Cycle, Feature, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::Finding;
+use crate::util::limits;
 
 pub(super) const LACKS: &[Feature] = &[
     Feature::Transition,

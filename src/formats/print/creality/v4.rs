@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::frame::{self, Sealed, Sequence};
-use crate::error::{Error, Result};
+use crate::engine::mask::Mask;
 use crate::formats::print::chitu::{self, Fields, MOTION_BYTES, Packer};
 use crate::formats::print::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use crate::formats::print::details::{Details, light_power};
@@ -12,8 +12,8 @@ use crate::formats::print::format::Writer;
 use crate::formats::print::header::{Header, Totals};
 use crate::formats::print::runs::Canvas;
 use crate::formats::source::Source;
-use crate::mask::Mask;
-use crate::printer::{Cycle, Feature, Mirror};
+use crate::model::printer::{Cycle, Feature, Mirror};
+use crate::util::error::{Error, Result};
 
 pub(super) const LACKS: &[Feature] = &[Feature::BottomRetract, Feature::BottomWaits];
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
-use crate::drawing::{Cell, Content, Copies, Join};
-use crate::error::{Error, Result};
+use crate::engine::drawing::{Cell, Content, Copies, Join};
+use crate::engine::geometry::{Bounds, FillRule};
 use crate::formats::shape::numbers::{NumberFormat, Units, count, decimal, not_understood, words};
 use crate::formats::shape::tracks::{Stretch, disc, turn_about};
 use crate::formats::text::quoted;
-use crate::geometry::{Bounds, FillRule};
+use crate::util::error::{Error, Result};
 
 /// Settings of the machine that move no hole. A line starts with one of them.
 const REMARKS: &[&str] = &[

@@ -8,10 +8,10 @@ use super::boards::{self, declared_function};
 use super::drill_format::{DrillFormat, Looks, as_flag};
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::numbers::{NumberFormat, Omitted, Units, count, decimal, has_coordinate, words};
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding, Findings};
-use crate::geometry::Bounds;
-use crate::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
+use crate::engine::geometry::Bounds;
+use crate::model::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding, Findings};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Excellon",

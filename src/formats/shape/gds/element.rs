@@ -6,8 +6,8 @@ use glam::DVec2;
 
 use super::records::{self as kind, Records};
 use super::wire::Ends;
-use crate::error::{Error, Result};
-use crate::geometry::Pose;
+use crate::engine::geometry::Pose;
+use crate::util::error::{Error, Result};
 
 const MIRRORS: u16 = 0x8000;
 const FIXES_SIZE: u16 = 0x0004;

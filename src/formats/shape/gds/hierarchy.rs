@@ -8,12 +8,12 @@ use glam::DAffine2;
 use super::element::Placing;
 use super::library::{Key, Library, Structure};
 use super::wire;
-use crate::drawing::{Cell, Content, Copies, Join};
-use crate::error::{Error, Result, suggestion};
+use crate::engine::drawing::{Cell, Content, Copies, Join};
+use crate::engine::geometry::{FillRule, Pose};
 use crate::formats::names::listed;
 use crate::formats::text::quoted;
-use crate::geometry::{FillRule, Pose};
-use crate::limits;
+use crate::util::error::{Error, Result, suggestion};
+use crate::util::limits;
 
 /// KLayout keeps its own notes in a cell of this name, which is no part of the design.
 const NOTES_CELL: &str = "$$$CONTEXT_INFO$$$";

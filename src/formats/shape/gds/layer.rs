@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
 use crate::formats::text::quoted;
+use crate::util::error::{Error, Result};
 
 /// A layer of a GDSII file, with one of its datatypes or with all. As text it is `5/0` or `5`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

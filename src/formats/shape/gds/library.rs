@@ -9,10 +9,10 @@ use glam::DVec2;
 use super::element::{Element, Placing};
 use super::records::{self as kind, Records};
 use super::wire::{self, Ends};
-use crate::drawing::{Cell, Content, Join};
-use crate::error::{Error, Result};
+use crate::engine::drawing::{Cell, Content, Join};
+use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::formats::text::quoted;
-use crate::geometry::{Bounds, FillRule, Path};
+use crate::util::error::{Error, Result};
 
 /// A layer and a datatype.
 pub(super) type Key = [u16; 2];

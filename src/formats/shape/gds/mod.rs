@@ -16,11 +16,11 @@ use library::{Key, Library};
 pub use report::{LayoutCell, LayoutLayer, LayoutReport};
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
-use crate::error::{Error, Result, counted};
-use crate::finding::{Code, Finding, Findings};
 use crate::formats::names::listed;
 use crate::formats::text::quoted;
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::{Error, Result, counted};
+use crate::util::finding::{Code, Finding, Findings};
 
 /// The head of the record that gives the format's version.
 pub(super) const MAGIC: &[u8] = b"\0\x06\0\x02";

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read};
 
 use glam::DVec2;
 
-use crate::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 pub(super) const UNITS: u8 = 0x03;
 pub(super) const ENDLIB: u8 = 0x04;

@@ -8,9 +8,9 @@ use serde::Serialize;
 
 use super::hierarchy::{Hierarchy, Showing};
 use super::library::Library;
-use crate::error::Result;
-use crate::finding::{Finding, warnings_of};
-use crate::geometry::Bounds;
+use crate::engine::geometry::Bounds;
+use crate::util::error::Result;
+use crate::util::finding::{Finding, warnings_of};
 
 /// What was found in a GDSII file. Bounds are `[xmin, ymin, xmax, ymax]` in micrometres.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::geometry::Path;
+use crate::engine::geometry::Path;
 
 /// A turn that passes a right angle by less than this part is still mitred.
 const ROUNDING: f64 = 1e-10;

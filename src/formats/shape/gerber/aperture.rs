@@ -6,11 +6,11 @@ use glam::{DMat2, DVec2};
 
 use super::macros::Macros;
 use super::primitives::{corners, regular, ring};
-use crate::drawing::{Cell, Content, Join};
-use crate::error::{Error, Result};
+use crate::engine::drawing::{Cell, Content, Join};
+use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::formats::shape::numbers::decimal;
 use crate::formats::shape::tracks::{Stretch, disc};
-use crate::geometry::{Bounds, FillRule, Path};
+use crate::util::error::{Error, Result};
 
 /// In millimetres.
 pub(super) struct Aperture {

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Error, Result};
 use crate::formats::shape::numbers::{count, decimal};
 use crate::formats::text::quoted;
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 /// A variable that was never set is zero.
 pub(super) type Variables = HashMap<u32, f64>;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
-use crate::drawing::{Cell, Content, Copies, Join};
-use crate::error::{Error, Result};
-use crate::geometry::{Bounds, FillRule, Path};
-use crate::limits;
+use crate::engine::drawing::{Cell, Content, Copies, Join};
+use crate::engine::geometry::{Bounds, FillRule, Path};
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 pub(super) struct Block {
     pub cell: Cell,

@@ -6,13 +6,13 @@ use super::aperture::Aperture;
 use super::canvas::{Block, Purpose};
 use super::commands::{Command, squeezed};
 use super::plotter::{Image, Plotter};
-use crate::error::{Error, ErrorKind, Result};
-use crate::finding::Code;
+use crate::engine::geometry::Mirror;
 use crate::formats::shape::boards::BLOCK;
 use crate::formats::shape::numbers::{
     NumberFormat, Omitted, Units, count, decimal, not_understood, words,
 };
-use crate::geometry::Mirror;
+use crate::util::error::{Error, ErrorKind, Result};
+use crate::util::finding::Code;
 
 /// Attributes, names, and what only concerns a plotter's own axes, film or character set.
 const REMARKS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];

@@ -7,13 +7,13 @@ use glam::DVec2;
 use super::arithmetic::{Variables, evaluate};
 use super::commands::{Command, squeezed};
 use super::primitives::{bar, corners, moire, regular, ring, thermal};
-use crate::drawing::{Cell, Content, Join};
-use crate::error::{Error, Result};
+use crate::engine::drawing::{Cell, Content, Join};
+use crate::engine::geometry::{FillRule, Path, Pose};
 use crate::formats::shape::numbers::count;
 use crate::formats::shape::tracks::disc;
 use crate::formats::text::{line_at, quoted};
-use crate::geometry::{FillRule, Path, Pose};
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::limits;
 
 pub(super) struct Macros<'a> {
     file: &'a str,

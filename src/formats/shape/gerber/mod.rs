@@ -22,12 +22,12 @@ use plotter::Plotter;
 use super::boards::{self, declared_function};
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::numbers::{Units, has_coordinate};
-use crate::drawing::{Copies, Drawing};
-use crate::error::Result;
-use crate::finding::{Code, Finding, Findings};
+use crate::engine::drawing::{Copies, Drawing};
+use crate::engine::geometry::Pose;
 use crate::formats::text::{line_at, line_number};
-use crate::geometry::Pose;
-use crate::shape::{Aperture, Shape};
+use crate::model::shape::{Aperture, Shape};
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding, Findings};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Gerber",

@@ -8,12 +8,12 @@ use super::aperture::Aperture;
 use super::arcs::{Arc, Quadrants};
 use super::canvas::Canvas;
 use super::macros::Macros;
-use crate::drawing::Copies;
-use crate::error::{Error, Result};
-use crate::finding::Code;
+use crate::engine::drawing::Copies;
+use crate::engine::geometry::{FillRule, Mirror, Path, Pose};
 use crate::formats::shape::numbers::{NumberFormat, Units, count, not_understood, words};
 use crate::formats::shape::tracks::Stretch;
-use crate::geometry::{FillRule, Mirror, Path, Pose};
+use crate::util::error::{Error, Result};
+use crate::util::finding::Code;
 
 /// A contour's end may be this many millimetres from its start by rounding alone.
 const CLOSED_MM: f64 = 0.003;

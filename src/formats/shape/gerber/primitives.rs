@@ -2,9 +2,9 @@
 
 use glam::{DAffine2, DVec2};
 
-use crate::error::{Error, Result};
+use crate::engine::geometry::{Bounds, Path, heading};
 use crate::formats::shape::tracks::{Stretch, annulus, turn_about};
-use crate::geometry::{Bounds, Path, heading};
+use crate::util::error::{Error, Result};
 
 /// The specification allows 12 corners and any number of rings. More than this is damage.
 const MOST_REPEATS: f64 = 1000.0;

@@ -6,8 +6,8 @@ use usvg::roxmltree::{Document, Node, NodeId};
 
 use super::cascade::Styles;
 use super::elements::{LENGTHS, NOT_OUTLINES, SHAPES, Targets, is_shape, is_svg};
-use crate::error::counted;
-use crate::finding::{Code, Finding};
+use crate::util::error::counted;
+use crate::util::finding::{Code, Finding};
 
 /// Elements that are drawn only where something refers to them, or never.
 const NOT_DRAWN_IN_PLACE: [&str; 10] = [

@@ -11,8 +11,8 @@ use usvg::roxmltree::{Document, Node, NodeId};
 use super::css::{self, Declaration};
 use super::elements::is_shape;
 use super::properties::{self, Verdict};
-use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
+use crate::util::finding::{Code, Finding};
 
 /// simplecss knows no `:root`, so that becomes a test for this attribute, which has the same
 /// weight.

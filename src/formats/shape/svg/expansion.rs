@@ -6,9 +6,9 @@ use quick_xml::events::Event;
 use usvg::roxmltree::{Node, NodeId};
 
 use super::elements::Targets;
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
-use crate::limits;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 fn too_deep() -> Error {
     limits::passed(limits::SVG_NESTING, "levels of SVG elements")

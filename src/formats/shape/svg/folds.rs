@@ -3,7 +3,7 @@
 
 use kurbo::{BezPath, Join, ParamCurve, ParamCurveDeriv, PathEl, PathSeg, Point, Stroke, Vec2};
 
-use crate::geometry::Path;
+use crate::engine::geometry::Path;
 
 const FIRST_STEPS: u32 = 16;
 /// The cosine of the most that a step may turn, about half a degree.

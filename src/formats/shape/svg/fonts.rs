@@ -7,9 +7,9 @@ use svgtypes::FontFamily;
 use usvg::fontdb::{Database, Family, Query};
 use usvg::{Font, FontData, FontKey, FontResolver, FontdbResolver};
 
-use crate::finding::{Code, Finding};
 use crate::formats::text::quoted;
-use crate::pipeline::lock;
+use crate::util::finding::{Code, Finding};
+use crate::util::parallel::lock;
 
 #[derive(Default)]
 pub(super) struct Fonts {

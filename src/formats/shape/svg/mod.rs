@@ -19,12 +19,12 @@ use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
-use crate::error::{Error, Result};
-use crate::finding::{Code, Finding};
+use crate::engine::geometry::Bounds;
 use crate::formats::text::{quoted, widen};
-use crate::geometry::Bounds;
-use crate::limits;
-use crate::shape::{Page, Shape};
+use crate::model::shape::{Page, Shape};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "SVG",

@@ -13,8 +13,8 @@ use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser
 use usvg::roxmltree::Document;
 use usvg::tiny_skia_path::{self, PathSegment as Piece};
 
+use crate::engine::geometry::{EllipticArc, Path, Segment};
 use crate::formats::text::widen;
-use crate::geometry::{EllipticArc, Path, Segment};
 
 /// The tolerance with which usvg and svgtypes make cubics of an arc.
 const THEIR_TOLERANCE: f64 = 0.1;

@@ -9,15 +9,15 @@ use super::outline::{Origin, Originals, Stride, to_path};
 use super::restyle::HAIRLINE;
 use super::stroke;
 use super::tones::{Tone, Tones};
-use crate::drawing::{Cell, Content};
-use crate::error::Result;
-use crate::finding::{Code, Finding};
+use crate::engine::drawing::{Cell, Content};
+use crate::engine::geometry::{Bounds, FillRule, Path};
+use crate::engine::scene::{Expr, Op};
 use crate::formats::shape::format::Ink;
 use crate::formats::text::widen;
-use crate::geometry::{Bounds, FillRule, Path};
-use crate::limits;
-use crate::scene::{Expr, Op};
-use crate::shape::Shape;
+use crate::model::shape::Shape;
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
 
 /// Strokes are outlined to this part of the page's size, which is finer than usvg's own numbers.
 const STROKE_TOLERANCE: f64 = 1e-8;

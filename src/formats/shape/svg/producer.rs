@@ -3,8 +3,8 @@
 use svgtypes::{Length, LengthUnit};
 use usvg::roxmltree::{Document, Node};
 
-use crate::error::counted;
-use crate::finding::{Code, Finding};
+use crate::util::error::counted;
+use crate::util::finding::{Code, Finding};
 
 pub(super) const CSS_DPI: f64 = 96.0;
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";

@@ -6,8 +6,8 @@ use usvg::roxmltree::{NS_XML_URI, Node};
 use super::cascade::{Style, Styles};
 use super::elements::{LENGTHS, NOT_OUTLINES, is_shape, is_svg, link};
 use super::properties;
-use crate::error::Result;
-use crate::limits;
+use crate::util::error::Result;
+use crate::util::limits;
 
 /// usvg drops `vector-effect`, but hands on this, which means nothing to a mask. So it stands for a
 /// stroke that has no width in the drawing.

@@ -5,10 +5,10 @@ use kurbo::{BezPath, Cap, Join, PathEl, Shape as _};
 
 use super::folds;
 use super::outline::Stride;
-use crate::error::Result;
+use crate::engine::geometry::{EllipticArc, Path, Segment};
 use crate::formats::text::widen;
-use crate::geometry::{EllipticArc, Path, Segment};
-use crate::limits;
+use crate::util::error::Result;
+use crate::util::limits;
 
 fn to_kurbo(point: DVec2) -> kurbo::Point {
     kurbo::Point::new(point.x, point.y)

@@ -1,0 +1,244 @@
+//! A list of items, and what is known of all that is under it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::copies::Copies;
+use super::figure::Figure;
+use super::index::Index;
+use super::load::Load;
+use crate::engine::geometry::{Bounds, FillRule, LARGEST_COORDINATE, Path, out_of_range};
+use crate::util::error::{Error, Result};
+use crate::util::limits;
+
+/// A cell with no more items has no index.
+const FEW_ITEMS: usize = 16;
+
+/// What an item does to the result of those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Join {
+    Add,
+    Cut,
+    Toggle,
+    /// Keeps what is in both.
+    Clip,
+    /// Keeps what is in the item alone.
+    CutFrom,
+    /// The item is a placed cell that only adds and cuts, and does so to what is already there, as
+    /// a Gerber block does. If it is `reversed`, the two change places.
+    Replay {
+        reversed: bool,
+    },
+}
+
+impl Join {
+    pub fn reversed_if(self, condition: bool) -> Self {
+        match self {
+            Self::Add if condition => Self::Cut,
+            Self::Cut if condition => Self::Add,
+            Self::Replay { reversed } => Self::Replay {
+                reversed: reversed != condition,
+            },
+            other => other,
+        }
+    }
+
+    /// Whether nothing is left where the item is not.
+    pub fn confines(self) -> bool {
+        matches!(self, Self::Clip | Self::CutFrom)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    /// With the number of points that it was given as.
+    Rect(Bounds, u8),
+    Figure(Arc<Figure>),
+    Placed(Box<(Arc<Cell>, Copies)>),
+}
+
+impl Content {
+    pub fn of_path(path: Path, fill: FillRule) -> Self {
+        match path.as_rect() {
+            Some(rect) => Self::Rect(rect, path.vertex_count() as u8),
+            None => Self::Figure(Figure::new(path, fill).into()),
+        }
+    }
+
+    /// A path of one ring, left open. It is a point if it has just one.
+    pub fn of_line(path: Path) -> Self {
+        Self::Figure(Figure::line(path).into())
+    }
+
+    pub fn placed(cell: Arc<Cell>, copies: Copies) -> Self {
+        Self::Placed((cell, copies).into())
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Self::Rect(rect, _) => *rect,
+            Self::Figure(figure) => figure.bounds,
+            Self::Placed(placed) => placed.1.bounds(placed.0.bounds),
+        }
+    }
+
+    pub fn load(&self) -> Load {
+        match self {
+            Self::Rect(rect, points) => Load::of_shape(*rect, (*points).into(), 2.0 * rect.size()),
+            Self::Figure(figure) => figure.load(),
+            Self::Placed(placed) => placed.0.load.copied(&placed.1, placed.0.bounds),
+        }
+    }
+
+    /// A number in it that is not finite, or too large.
+    fn bad_number(&self) -> Option<f64> {
+        let own = match self {
+            Self::Rect(..) => None,
+            Self::Figure(figure) => return figure.path.bad_number(),
+            Self::Placed(placed) => {
+                let steps = placed.1.steps.iter().flat_map(|step| step.to_array());
+                let numbers = placed.1.map.to_cols_array().into_iter().chain(steps);
+                placed.0.bad_number.or_else(|| out_of_range(numbers))
+            }
+        };
+        let bounds = Some(self.bounds()).filter(|bounds| !bounds.is_empty());
+        own.or_else(|| out_of_range(bounds?.to_array()))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cell {
+    items: Vec<(Join, Content)>,
+    /// Around every item, whatever it does.
+    pub bounds: Bounds,
+    pub load: Load,
+    /// Whether every item is added, so that their order does not matter.
+    pub is_union: bool,
+    /// The items that act even where they are not.
+    confining: Vec<u32>,
+    /// The levels of cells below it.
+    depth: u64,
+    /// The most that anything below it is magnified.
+    magnification: f64,
+    bad_number: Option<f64>,
+    index: OnceLock<Index>,
+}
+
+impl Default for Cell {
+    fn default() -> Self {
+        Self {
+            items: Vec::new(),
+            bounds: Bounds::EMPTY,
+            load: Load::default(),
+            is_union: true,
+            confining: Vec::new(),
+            depth: 0,
+            magnification: 1.0,
+            bad_number: None,
+            index: OnceLock::new(),
+        }
+    }
+}
+
+impl FromIterator<Content> for Cell {
+    /// Their union.
+    fn from_iter<I: IntoIterator<Item = Content>>(contents: I) -> Self {
+        let (contents, mut cell) = (contents.into_iter(), Self::default());
+        cell.items.reserve_exact(contents.size_hint().0);
+        contents.for_each(|content| cell.push(Join::Add, content));
+        cell
+    }
+}
+
+impl Cell {
+    pub fn items(&self) -> &[(Join, Content)] {
+        &self.items
+    }
+
+    pub fn push(&mut self, join: Join, content: Content) {
+        if let Content::Placed(placed) = &content {
+            let (cell, copies) = &**placed;
+            let stretch = copies
+                .map
+                .matrix2
+                .x_axis
+                .length()
+                .max(copies.map.matrix2.y_axis.length());
+            self.depth = self.depth.max(cell.depth + 1);
+            self.magnification = self.magnification.max(stretch * cell.magnification);
+        }
+        if join.confines() {
+            self.confining.push(self.items.len() as u32);
+        }
+        self.bounds = self.bounds.union(content.bounds());
+        self.load = self.load + content.load();
+        self.is_union &= join == Join::Add;
+        self.bad_number = self.bad_number.or_else(|| content.bad_number());
+        self.index.take();
+        self.items.push((join, content));
+    }
+
+    /// Fails unless it can be walked: its numbers are finite, and it is not too deep.
+    pub fn check(&self) -> Result<()> {
+        /// Booleans and changes of unit add levels that are not the user's.
+        const OWN_LEVELS: u64 = 64;
+        limits::check(
+            self.depth.saturating_sub(OWN_LEVELS),
+            limits::CELL_NESTING,
+            "levels of cells",
+        )?;
+        if self.magnification > LARGEST_COORDINATE {
+            return Err(Error::input(format!(
+                "a cell is magnified more than {LARGEST_COORDINATE:e} times"
+            )));
+        }
+        self.bad_number
+            .map_or(Ok(()), |bad| Err(Path::refusal_of(bad)))
+    }
+
+    /// Whether it is the union of its own rectangles and figures.
+    #[cfg(feature = "bindings")]
+    pub fn is_flat_union(&self) -> bool {
+        self.is_union && self.depth == 0
+    }
+
+    /// Gives every figure that is no stroke this rule.
+    pub fn set_fill(&mut self, fill: FillRule) {
+        for (_, content) in &mut self.items {
+            match content {
+                Content::Figure(figure) if figure.path.stroke_width.is_none() => {
+                    Arc::make_mut(figure).fill = fill
+                }
+                Content::Placed(placed) => placed.1.fill = Some(fill),
+                _ => {}
+            }
+        }
+    }
+
+    /// Visits the items whose boxes are wanted, those that confine, and perhaps others. They come
+    /// in order, if that matters.
+    pub fn search<E>(
+        &self,
+        wants: impl Fn(Bounds) -> bool,
+        mut visit: impl FnMut(Join, &Content) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if self.items.len() <= FEW_ITEMS {
+            return self
+                .items
+                .iter()
+                .try_for_each(|(join, content)| visit(*join, content));
+        }
+        let index = self.index.get_or_init(|| {
+            Index::over(self.items.len(), self.bounds, |item| {
+                self.items[item].1.bounds()
+            })
+        });
+        let mut found = index.candidates(&wants);
+        if !self.is_union {
+            found.extend(&self.confining);
+            found.sort_unstable();
+            found.dedup();
+        }
+        let mut items = found.into_iter().map(|item| &self.items[item as usize]);
+        items.try_for_each(|(join, content)| visit(*join, content))
+    }
+}

@@ -1,0 +1,157 @@
+//! Where one copy of a cell lands.
+
+use glam::{DAffine2, DMat2, DVec2};
+
+use super::cell::Cell;
+use super::copies::{Copies, Within};
+use super::figure::Figure;
+use crate::engine::geometry::{Bounds, FillRule, Projection, SNAPPING_REACH, Sight};
+
+/// More than the rounding of a few operations, as a part of the largest number in them.
+const ROUNDING: f64 = 1e-14;
+
+/// Maps are composed from the root down, so a vertex is the same whichever band asks for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    /// From the cell to the units of its file, and from those to the source units of the whole.
+    inner: DAffine2,
+    outer: DAffine2,
+    /// From the cell to pixels in one step, which is good enough for boxes.
+    rough: DAffine2,
+    /// In pixels, more than a snapped vertex can be from where `rough` puts it.
+    slack: f64,
+    fill: Option<FillRule>,
+}
+
+fn keeps_axes(matrix: DMat2) -> bool {
+    let [a, b, c, d] = matrix.to_cols_array();
+    (b == 0.0 && c == 0.0) || (a == 0.0 && d == 0.0)
+}
+
+impl Frame {
+    pub fn root(cell: &Cell, Projection { origin, scale }: Projection) -> Self {
+        let farthest = cell.bounds.with(origin).magnitude() * scale.abs().max_element();
+        Self {
+            inner: DAffine2::IDENTITY,
+            outer: DAffine2::IDENTITY,
+            rough: DAffine2::from_scale_angle_translation(scale, 0.0, -origin * scale),
+            slack: SNAPPING_REACH + ROUNDING * farthest,
+            fill: None,
+        }
+    }
+
+    #[inline]
+    pub fn to_source(self, point: DVec2) -> DVec2 {
+        self.outer
+            .transform_point2(self.inner.transform_point2(point))
+    }
+
+    /// The same as one map, for curves.
+    pub fn source_map(&self) -> DAffine2 {
+        self.outer * self.inner
+    }
+
+    /// From lengths in the cell to lengths in pixels.
+    pub fn to_pixels(self) -> DMat2 {
+        self.rough.matrix2
+    }
+
+    /// Whether upright and level sides stay upright or level.
+    pub fn keeps_axes(&self) -> bool {
+        keeps_axes(self.inner.matrix2) && keeps_axes(self.outer.matrix2)
+    }
+
+    pub fn fill_of(&self, figure: &Figure) -> FillRule {
+        self.fill
+            .filter(|_| figure.path.stroke_width.is_none())
+            .unwrap_or(figure.fill)
+    }
+
+    /// In pixels, a box that holds all that lies in one of the cell's, once it is snapped.
+    #[inline]
+    pub fn reach(&self, bounds: Bounds) -> Bounds {
+        let centre = self.rough.transform_point2(bounds.centre());
+        let half = self.rough.matrix2.abs() * (0.5 * bounds.size()) + self.slack;
+        Bounds {
+            min: centre - half,
+            max: centre + half,
+        }
+    }
+
+    /// That of the first of some copies.
+    pub fn enter(&self, cell: &Cell, copies: &Copies) -> Self {
+        let (placed, rough) = (self.inner * copies.map, self.rough * copies.map);
+        let (inner, outer) = match copies.converts_units {
+            true => (DAffine2::IDENTITY, self.outer * placed),
+            false => (placed, self.outer),
+        };
+        let farthest = (rough.matrix2.abs() * DVec2::splat(cell.bounds.magnitude())).max_element();
+        Self {
+            inner,
+            outer,
+            rough,
+            slack: self.slack + ROUNDING * farthest,
+            fill: self.fill.or(copies.fill),
+        }
+    }
+
+    fn within(&self, first: Bounds, copies: &Copies, sight: &Sight) -> Within {
+        Within {
+            counts: copies.counts,
+            steps: copies.steps.map(|step| self.rough.matrix2 * step),
+            target: Bounds {
+                min: sight.bounds.min - first.max,
+                max: sight.bounds.max - first.min,
+            },
+        }
+    }
+
+    /// About how many copies have boxes that meet a sight's.
+    pub fn count_copies(&self, cell: &Cell, copies: &Copies, sight: &Sight) -> f64 {
+        let first = self.enter(cell, copies).reach(cell.bounds);
+        self.within(first, copies, sight).estimate()
+    }
+
+    /// Visits the frame of each copy whose box holds a sample, in order.
+    #[inline]
+    pub fn for_each_copy<E>(
+        &self,
+        cell: &Cell,
+        copies: &Copies,
+        sight: &Sight,
+        mut visit: impl FnMut(&Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if cell.bounds.is_empty() {
+            return Ok(());
+        }
+        let first = self.enter(cell, copies);
+        let reach = first.reach(cell.bounds);
+        if copies.counts == [1; 2] {
+            return if sight.sees(reach) {
+                visit(&first)
+            } else {
+                Ok(())
+            };
+        }
+        let within = self.within(reach, copies, sight);
+        let offset = |[along, across]: [DVec2; 2], column: u32, row: u32| {
+            along * f64::from(column) + across * f64::from(row)
+        };
+        for row in within.rows() {
+            let columns = within.columns(row);
+            let reach_of = |column| reach.moved(offset(within.steps, column, row));
+            if columns.is_empty()
+                || !sight.sees(reach_of(columns.start).union(reach_of(columns.end - 1)))
+            {
+                continue;
+            }
+            for column in columns.filter(|&column| sight.sees(reach_of(column))) {
+                let mut frame = first;
+                frame.inner.translation += self.inner.matrix2 * offset(copies.steps, column, row);
+                frame.rough.translation += offset(within.steps, column, row);
+                visit(&frame)?;
+            }
+        }
+        Ok(())
+    }
+}

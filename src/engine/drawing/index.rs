@@ -1,0 +1,68 @@
+//! Finding the few members of a long list whose boxes are wanted: a packed R-tree.
+
+use glam::DVec2;
+
+use super::pyramid::Pyramid;
+use crate::engine::geometry::Bounds;
+
+const MEMBERS_PER_LEAF: usize = 8;
+/// A centre's place along each axis is kept to this many bits.
+const PLACE_BITS: u32 = 15;
+/// A member that spans more than this part of the whole is kept with others like it, where its box
+/// does not swell those of small ones.
+const LONG: f64 = 1.0 / 32.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Index {
+    /// The members, with neighbours in the plane near each other.
+    order: Vec<u32>,
+    boxes: Pyramid,
+}
+
+/// Puts a zero after each bit.
+fn spread(place: u32) -> u32 {
+    let steps = [
+        (8, 0x00ff_00ff),
+        (4, 0x0f0f_0f0f),
+        (2, 0x3333_3333),
+        (1, 0x5555_5555),
+    ];
+    steps
+        .into_iter()
+        .fold(place, |bits, (shift, mask)| (bits | bits << shift) & mask)
+}
+
+impl Index {
+    pub fn over(count: usize, whole: Bounds, bounds_of: impl Fn(usize) -> Bounds) -> Self {
+        let last_place = f64::from((1 << PLACE_BITS) - 1);
+        let scale = last_place / whole.size().max(DVec2::splat(f64::MIN_POSITIVE));
+        let key = |member: usize| {
+            let bounds = bounds_of(member);
+            let place = (bounds.centre() - whole.min) * scale;
+            let [x, y] = place
+                .to_array()
+                .map(|along| spread(along.min(last_place) as u32));
+            let class = bounds.size().cmpgt(whole.size() * LONG).bitmask();
+            u64::from(class << (2 * PLACE_BITS) | y << 1 | x) << u32::BITS | member as u64
+        };
+        let mut keys: Vec<u64> = (0..count).map(key).collect();
+        keys.sort_unstable();
+        let order: Vec<u32> = keys.into_iter().map(|key| key as u32).collect();
+        let boxes = Pyramid::over(count, MEMBERS_PER_LEAF, |leaf| {
+            let members = order[leaf].iter().map(|&member| bounds_of(member as usize));
+            members.fold(Bounds::EMPTY, Bounds::union)
+        });
+        Self { order, boxes }
+    }
+
+    /// Every member whose box is wanted, and some of their neighbours, in no useful order.
+    pub fn candidates(&self, wants: &impl Fn(Bounds) -> bool) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.boxes.search(wants, &mut |leaf, is_wanted| {
+            if is_wanted {
+                found.extend_from_slice(&self.order[leaf]);
+            }
+        });
+        found
+    }
+}

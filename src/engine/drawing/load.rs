@@ -1,0 +1,77 @@
+//! What a part of a drawing would hold if it were flattened.
+
+use std::ops::Add;
+
+use glam::DVec2;
+
+use super::copies::Copies;
+use crate::engine::geometry::Bounds;
+
+/// The counts stop at their largest value.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Load {
+    pub shapes: u64,
+    /// Those of them that are lines or points.
+    pub lines: u64,
+    pub vertices: u64,
+    /// How far the outlines go along x and along y, in all.
+    pub travel: DVec2,
+    /// The area of each shape's box times its vertices, in all.
+    cover: f64,
+    /// Somewhere, shapes with this many vertices in all have boxes that lie over each other.
+    pub pile: f64,
+}
+
+impl Load {
+    pub fn of_shape(bounds: Bounds, vertices: u64, travel: DVec2) -> Self {
+        Self {
+            shapes: 1,
+            lines: 0,
+            vertices,
+            travel,
+            cover: area(bounds) * vertices as f64,
+            pile: 0.0,
+        }
+    }
+
+    pub fn of_line(bounds: Bounds, vertices: u64, travel: DVec2) -> Self {
+        Self {
+            lines: 1,
+            ..Self::of_shape(bounds, vertices, travel)
+        }
+    }
+
+    /// That of some copies of what lies in `bounds`. Under a turn, the travel is an upper bound.
+    pub fn copied(self, copies: &Copies, bounds: Bounds) -> Self {
+        let (count, turn) = (copies.count(), copies.map.matrix2);
+        let cover = self.cover * turn.determinant().abs() * count as f64;
+        let mean_pile = Some(cover / area(copies.bounds(bounds))).filter(|pile| pile.is_finite());
+        Self {
+            shapes: self.shapes.saturating_mul(count),
+            lines: self.lines.saturating_mul(count),
+            vertices: self.vertices.saturating_mul(count),
+            travel: turn.abs() * self.travel * count as f64,
+            cover,
+            pile: self.pile.max(mean_pile.unwrap_or(0.0)),
+        }
+    }
+}
+
+fn area(bounds: Bounds) -> f64 {
+    bounds.size().max(DVec2::ZERO).element_product()
+}
+
+impl Add for Load {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            shapes: self.shapes.saturating_add(other.shapes),
+            lines: self.lines.saturating_add(other.lines),
+            vertices: self.vertices.saturating_add(other.vertices),
+            travel: self.travel + other.travel,
+            cover: self.cover + other.cover,
+            pile: self.pile.max(other.pile),
+        }
+    }
+}

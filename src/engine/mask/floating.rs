@@ -1,0 +1,112 @@
+//! The parts of a stack of masks that are joined to its first layer by no path.
+
+use super::Mask;
+use super::regions::{Mass, Regions};
+use crate::util::union_find::DisjointSets;
+
+/// A part that nothing holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Adrift {
+    pub first_layer: u32,
+    pub last_layer: u32,
+    pub mass: Mass,
+}
+
+/// The lit regions of one layer. They can be found on any thread.
+#[derive(Debug)]
+pub(crate) struct Lit(pub(super) Regions);
+
+impl Lit {
+    pub fn of(mask: &Mask) -> Self {
+        Self(Regions::lit(mask))
+    }
+}
+
+/// Follows the regions that are not yet joined to the first layer, holding two layers at a time.
+#[derive(Debug, Default)]
+pub(crate) struct Mooring {
+    below: Option<Regions>,
+    /// The parts that reach the layer below, and which of them each of its regions is, if any.
+    open: Vec<Adrift>,
+    part_of_region: Vec<Option<u32>>,
+    ended: Vec<Adrift>,
+}
+
+impl Mooring {
+    pub fn push(&mut self, layer: u32, Lit(lit): Lit) {
+        let is_all_held = match &self.below {
+            None => true,
+            Some(below) => self.open.is_empty() && !lit.touching(below).contains(&false),
+        };
+        if is_all_held {
+            self.part_of_region = vec![None; lit.count];
+        } else {
+            self.follow(layer, &lit);
+        }
+        self.below = Some(lit);
+    }
+
+    /// Takes a layer that is the same as the one below.
+    pub fn repeat(&mut self, layer: u32) {
+        if let Some(below) = self.below.as_ref().filter(|_| !self.open.is_empty()) {
+            self.follow(layer, &below.clone());
+        }
+    }
+
+    fn follow(&mut self, layer: u32, lit: &Regions) {
+        // Member 0 is all that is held. The open parts come next, and then this layer's regions.
+        let first_region = 1 + self.open.len();
+        let mut sets = DisjointSets::new(first_region + lit.count);
+        if let Some(below) = &self.below {
+            lit.for_each_overlap(below, |region, under, _| {
+                let part = self.part_of_region[under].map_or(0, |part| 1 + part);
+                sets.join((first_region + region) as u32, part);
+            });
+        }
+        let roots: Vec<usize> = (0..first_region + lit.count)
+            .map(|member| sets.find(member as u32) as usize)
+            .collect();
+        let new = Adrift {
+            first_layer: layer,
+            last_layer: layer,
+            mass: Mass::default(),
+        };
+        let mut parts = [&[new], &self.open[..], &vec![new; lit.count]].concat();
+        for stretch in &lit.stretches {
+            let root = roots[first_region + stretch.region as usize];
+            if root != 0 {
+                parts[root].mass.add(lit.mass_of(stretch));
+                parts[root].last_layer = layer;
+            }
+        }
+        // A set is named by its smallest member, which is its oldest part.
+        for member in (1..first_region).filter(|&member| roots[member] != member) {
+            let mass = parts[member].mass;
+            parts[roots[member]].mass.add(mass);
+        }
+        self.open.clear();
+        let mut numbers = vec![None; parts.len()];
+        for root in (1..parts.len()).filter(|&member| roots[member] == member) {
+            if parts[root].last_layer == layer {
+                numbers[root] = Some(self.open.len() as u32);
+                self.open.push(parts[root]);
+            } else {
+                self.ended.push(parts[root]);
+            }
+        }
+        self.part_of_region = roots[first_region..]
+            .iter()
+            .map(|&root| numbers[root])
+            .collect();
+    }
+
+    /// The parts that ended with nothing to hold them.
+    pub fn ended(&self) -> &[Adrift] {
+        &self.ended
+    }
+
+    /// Those that reach the last layer so far, which a later one might still join.
+    pub fn open(&self) -> &[Adrift] {
+        &self.open
+    }
+}

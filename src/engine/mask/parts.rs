@@ -1,0 +1,83 @@
+//! The connected parts of a stack of masks, and keeping only some of them.
+
+use super::Mask;
+use super::regions::Regions;
+use crate::util::union_find::DisjointSets;
+
+/// Pixels join at faces only. It holds one mask at a time, and a few words for each region.
+#[derive(Default)]
+pub(crate) struct Parts {
+    sets: DisjointSets,
+    /// For each region of each mask: its pixels, and whether it is marked.
+    regions: Vec<(u64, bool)>,
+    below: Option<Regions>,
+}
+
+/// Goes through the same masks again.
+pub(crate) struct Sieve(std::vec::IntoIter<bool>);
+
+impl Parts {
+    /// Takes the next mask up. The regions that share a pixel with `marks` are marked.
+    pub fn push(&mut self, mask: &Mask, marks: &Mask) {
+        let (regions, first) = (Regions::by_sides(mask), self.regions.len());
+        for is_marked in regions.touching(&Regions::lit(marks)) {
+            self.sets.add();
+            self.regions.push((0, is_marked));
+        }
+        for stretch in &regions.stretches {
+            self.regions[first + stretch.region as usize].0 +=
+                u64::from(stretch.end - stretch.start);
+        }
+        if let Some(below) = &self.below {
+            regions.for_each_overlap(below, |own, under, _| {
+                self.sets
+                    .join((first + own) as u32, (first - below.count + under) as u32);
+            });
+        }
+        self.below = Some(regions);
+    }
+
+    /// `keeps` is given each part's pixels, and whether any of it is marked.
+    pub fn into_sieve(self, keeps: impl Fn(u64, bool) -> bool) -> Sieve {
+        let (numbers, count) = self.sets.numbered();
+        let mut parts = vec![(0, false); count];
+        for (&number, (pixels, is_marked)) in numbers.iter().zip(self.regions) {
+            let part = &mut parts[number as usize];
+            *part = (part.0 + pixels, part.1 | is_marked);
+        }
+        let is_kept = |number: u32| keeps(parts[number as usize].0, parts[number as usize].1);
+        Sieve(Vec::from_iter(numbers.into_iter().map(is_kept)).into_iter())
+    }
+}
+
+impl Sieve {
+    /// The next mask, with only the parts that are kept.
+    pub fn next(&mut self, mask: Mask) -> Mask {
+        let regions = Regions::by_sides(&mask);
+        let is_kept: Vec<bool> = self.0.by_ref().take(regions.count).collect();
+        if is_kept.contains(&false) {
+            regions.mask_of(|region| is_kept[region as usize])
+        } else {
+            mask
+        }
+    }
+}
+
+impl Mask {
+    /// Those of its regions that share a pixel with another mask, as set pixels.
+    pub(crate) fn parts_that_hold(&self, other: &Self) -> Self {
+        if other.is_clear() {
+            return other.clone();
+        }
+        let regions = Regions::lit(self);
+        let holds = regions.touching(&Regions::lit(other));
+        regions.mask_of(|region| holds[region as usize])
+    }
+
+    /// Those that share none.
+    pub(crate) fn parts_clear_of(&self, other: &Self) -> Self {
+        let regions = Regions::lit(self);
+        let holds = regions.touching(&Regions::lit(other));
+        regions.mask_of(|region| !holds[region as usize])
+    }
+}

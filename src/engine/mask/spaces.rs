@@ -1,0 +1,313 @@
+//! The clear spaces that a stack of masks encloses: closed cavities, and suction cups.
+//!
+//! Each hole of a layer belongs to a space, which grows as layers are added. A space is sealed
+//! until it first meets the open air. One that ends while sealed is a cavity, and one that opens
+//! was a cup.
+
+use serde::Serialize;
+
+use super::Mask;
+use super::regions::{Mass, Regions};
+use crate::util::union_find::DisjointSets;
+
+/// In millimetres and cubic ones. A shallower or smaller pocket is a dent, or what lies under a
+/// vent.
+const SHALLOWEST_CUP: f64 = 2.0;
+const SMALLEST_CUP: f64 = 10.0;
+/// In cubic millimetres. A smaller cavity is a bubble, which any hole would only enlarge.
+const SMALLEST_DRAINED: f64 = 1.0;
+/// Lets layers that add up to a limit reach it, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// A space closed on all sides, which would trap resin.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Cavity {
+    /// Its lowest layer's index.
+    pub first_layer: u32,
+    /// Its highest layer's index.
+    pub last_layer: u32,
+    /// Its centroid's distance from the plate's left edge.
+    pub x_mm: f64,
+    /// Its centroid's distance from the plate's near edge.
+    pub y_mm: f64,
+    /// The volume of its clear pixels.
+    pub volume_mm3: f64,
+}
+
+/// A pocket that is sealed towards the plate and open to the vat, so that each lift pulls a vacuum.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Cup {
+    /// Its lowest layer's index.
+    pub first_layer: u32,
+    /// The index of the last layer on which it is sealed.
+    pub last_layer: u32,
+    /// Its centroid's distance from the plate's left edge.
+    pub x_mm: f64,
+    /// Its centroid's distance from the plate's near edge.
+    pub y_mm: f64,
+    /// The volume of its clear pixels on those layers.
+    pub volume_mm3: f64,
+    /// Where a vent would go: on its wall, at the end that is nearest the plate.
+    pub vent_mm: [f64; 3],
+}
+
+/// The longest stretch of a hole.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spot {
+    pub layer: u32,
+    pub y: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A place in a sealed space that needs a hole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outlet {
+    pub spot: Spot,
+    /// Whether it is at the end that is farthest from the plate, where resin gathers as the part
+    /// hangs.
+    pub is_far_end: bool,
+}
+
+/// What the spaces need of one layer.
+#[derive(Clone, Debug)]
+pub(crate) struct Footprint {
+    pub(super) lit: Regions,
+    holes: Regions,
+}
+
+impl Footprint {
+    pub fn of(mask: &Mask) -> Self {
+        let lit = Regions::lit(mask);
+        Self {
+            holes: lit.holes(),
+            lit,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Space {
+    mass: Mass,
+    lowest: Spot,
+    highest: Spot,
+    leaks: bool,
+}
+
+impl Space {
+    fn take(&mut self, other: Self) {
+        self.mass.add(other.mass);
+        self.leaks |= other.leaks;
+        let length = |spot: Spot| spot.end - spot.start;
+        if (other.lowest.layer, length(self.lowest)) < (self.lowest.layer, length(other.lowest)) {
+            self.lowest = other.lowest;
+        }
+        if (other.highest.layer, length(other.highest)) > (self.highest.layer, length(self.highest))
+        {
+            self.highest = other.highest;
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Spaces {
+    voxel: [f64; 3],
+    rows: u32,
+    /// Those that reach the last layer, and which of them each of its holes is part of.
+    open: Vec<Space>,
+    space_of_hole: Vec<u32>,
+    pub cavities: Vec<Cavity>,
+    /// Those that have opened.
+    pub cups: Vec<Cup>,
+    /// Spaces whose only opening is on the plate.
+    pub under_plate: Vec<Cup>,
+    outlets: Vec<Outlet>,
+}
+
+impl Spaces {
+    pub fn new(voxel: [f64; 3]) -> Self {
+        Self {
+            voxel,
+            rows: 0,
+            open: Vec::new(),
+            space_of_hole: Vec::new(),
+            cavities: Vec::new(),
+            cups: Vec::new(),
+            under_plate: Vec::new(),
+            outlets: Vec::new(),
+        }
+    }
+
+    /// `below` is `None` for the first layer, under which is the plate only if that is layer 0.
+    pub fn extend(&mut self, layer: u32, footprint: &Footprint, below: Option<&Footprint>) {
+        // Entries for the old spaces come first, then one for each hole of this layer.
+        let (old, holes) = (std::mem::take(&mut self.open), &footprint.holes);
+        let mut spaces = old.clone();
+        let blank = Spot {
+            layer,
+            ..Spot::default()
+        };
+        let leaks = below.is_none() && layer > 0;
+        spaces.resize(
+            old.len() + holes.count,
+            Space {
+                mass: Mass::default(),
+                lowest: blank,
+                highest: blank,
+                leaks,
+            },
+        );
+        self.rows = holes.height();
+        for stretch in &holes.stretches {
+            let spot = Spot {
+                layer,
+                y: stretch.y,
+                start: stretch.start,
+                end: stretch.end,
+            };
+            let own = Space {
+                mass: holes.mass_of(stretch),
+                lowest: spot,
+                highest: spot,
+                leaks: false,
+            };
+            spaces[old.len() + stretch.region as usize].take(own);
+        }
+        let mut sets = DisjointSets::new(spaces.len());
+        if let Some(below) = below {
+            holes.for_each_overlap(&below.holes, |hole, under, _| {
+                sets.join((old.len() + hole) as u32, self.space_of_hole[under]);
+            });
+            leaking(holes, below).for_each(|hole| spaces[old.len() + hole].leaks = true);
+            leaking(&below.holes, footprint)
+                .for_each(|hole| spaces[self.space_of_hole[hole] as usize].leaks = true);
+        }
+        // A set is named by its smallest member, which so gathers the others.
+        for member in 0..spaces.len() {
+            let (space, root) = (spaces[member], sets.find(member as u32) as usize);
+            if root != member {
+                spaces[root].take(space);
+            }
+        }
+        let mut carried = vec![None; spaces.len()];
+        self.space_of_hole.clear();
+        for hole in old.len()..spaces.len() {
+            let root = sets.find(hole as u32) as usize;
+            self.space_of_hole
+                .push(*carried[root].get_or_insert_with(|| {
+                    self.open.push(spaces[root]);
+                    self.open.len() as u32 - 1
+                }));
+        }
+        for (before, member) in old.iter().zip(0..).filter(|(before, _)| !before.leaks) {
+            let root = sets.find(member) as usize;
+            self.follow(before, &spaces[root], carried[root].is_some());
+        }
+    }
+
+    /// Notes what has become of a space that was sealed up to the layer before.
+    fn follow(&mut self, before: &Space, after: &Space, goes_on: bool) {
+        let outlet = |spot, is_far_end| Outlet { spot, is_far_end };
+        let (cup, is_cup) = (self.cup_of(before), self.is_cup(before));
+        let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
+            == (after.lowest.layer, after.lowest.y, after.lowest.start);
+        if after.leaks {
+            self.cups.extend(is_cup.then_some(cup));
+        } else if goes_on {
+            // A side basin needs a vent of its own. The deepest is judged when the space ends.
+            if is_deepest {
+                return;
+            }
+        } else if before.lowest.layer == 0 {
+            self.under_plate.extend(is_cup.then_some(cup));
+        } else {
+            let Cup {
+                first_layer,
+                last_layer,
+                x_mm,
+                y_mm,
+                volume_mm3,
+                ..
+            } = cup;
+            self.cavities.push(Cavity {
+                first_layer,
+                last_layer,
+                x_mm,
+                y_mm,
+                volume_mm3,
+            });
+            if volume_mm3 >= SMALLEST_DRAINED {
+                self.outlets
+                    .extend([outlet(before.lowest, false), outlet(before.highest, true)]);
+            }
+            return;
+        }
+        self.outlets
+            .extend(is_cup.then_some(outlet(before.lowest, false)));
+    }
+
+    fn is_cup(&self, space: &Space) -> bool {
+        let depth = f64::from(space.highest.layer + 1 - space.lowest.layer) * self.voxel[2];
+        !space.leaks
+            && depth + ROUNDING >= SHALLOWEST_CUP
+            && space.mass.volume(self.voxel) >= SMALLEST_CUP
+    }
+
+    fn cup_of(&self, space: &Space) -> Cup {
+        let (
+            [x_mm, y_mm],
+            Spot {
+                layer, y, start, ..
+            },
+        ) = (space.mass.centroid(self.voxel), space.lowest);
+        let vent = [start, self.rows - 1 - y, layer];
+        Cup {
+            first_layer: layer,
+            last_layer: space.highest.layer,
+            x_mm,
+            y_mm,
+            volume_mm3: space.mass.volume(self.voxel),
+            vent_mm: std::array::from_fn(|axis| (f64::from(vent[axis]) + 0.5) * self.voxel[axis]),
+        }
+    }
+
+    fn still_sealed(&self) -> impl Iterator<Item = &Space> {
+        self.open.iter().filter(|space| self.is_cup(space))
+    }
+
+    /// The cups that the last layer leaves open.
+    pub fn open_cups(&self) -> impl Iterator<Item = Cup> {
+        self.still_sealed().map(|space| self.cup_of(space))
+    }
+
+    /// Those of a print that ends here.
+    pub fn outlets(&self) -> Vec<Outlet> {
+        let of_open = self.still_sealed().map(|space| Outlet {
+            spot: space.lowest,
+            is_far_end: false,
+        });
+        self.outlets.iter().copied().chain(of_open).collect()
+    }
+
+    /// The holes of the last layer that have not met the open air.
+    pub fn sealed(&self, last: &Footprint) -> Mask {
+        last.holes
+            .mask_of(|hole| !self.open[self.space_of_hole[hole as usize] as usize].leaks)
+    }
+}
+
+/// The holes that face the open air somewhere in a neighbouring layer.
+fn leaking(holes: &Regions, neighbour: &Footprint) -> impl Iterator<Item = usize> {
+    let mut uncovered = vec![0u64; holes.count];
+    for stretch in &holes.stretches {
+        uncovered[stretch.region as usize] += u64::from(stretch.end - stretch.start);
+    }
+    for cover in [&neighbour.lit, &neighbour.holes] {
+        holes.for_each_overlap(cover, |hole, _, pixels| {
+            uncovered[hole] -= u64::from(pixels)
+        });
+    }
+    (0..uncovered.len()).filter(move |&hole| uncovered[hole] > 0)
+}

@@ -1,0 +1,326 @@
+//! The tables that describe several regions to the tiled pipeline at once.
+
+use std::ops::Range;
+
+use super::forecast::{Counts, Outline};
+use super::layout::{ADDS, COMPOSES, Leaf, Node, Piece, Stretch, TILE, UNITES, boundary_code};
+use super::resident::Resident;
+use crate::engine::geometry::{Edge, FillRule};
+use crate::engine::scene::circuit::{Map, State};
+use crate::engine::scene::{Boundary, Extent, Lattice, Region, SelectedTerm, Selection, Stack};
+
+/// One mask to make. Those of a batch have the same samples, and are all cut or all not.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub region: Region<'a>,
+    pub rule: Boundary,
+    /// What gives the region its edges, if its scene does not. Such jobs of a batch have one
+    /// region, and consecutive planes.
+    pub cut: Option<Cut<'a>>,
+}
+
+impl<'a> Job<'a> {
+    /// One for each of the rules of a region whose scene has its edges.
+    pub fn of_region(region: Region<'a>) -> impl Iterator<Item = Self> {
+        region.rules().iter().map(move |&rule| Self {
+            region,
+            rule,
+            cut: None,
+        })
+    }
+}
+
+/// The `1 << plane_bits` planes of a stack that make one mask.
+#[derive(Clone, Copy)]
+pub(crate) struct Cut<'a> {
+    pub stack: &'a Stack<'a>,
+    pub mesh: &'a Resident,
+    pub first_plane: u32,
+    pub plane_bits: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Those that the host gives.
+    pub edges: Vec<Edge>,
+    pub leaves: Vec<Leaf>,
+    pub nodes: Vec<Node>,
+    pub pieces: Vec<Piece>,
+    /// For each job, its strips that may be lit.
+    pub strips: Vec<Range<u32>>,
+    pub strip_count: u32,
+    pub bitmap_words: u64,
+    pub depth: u32,
+    pub has_nonzero: bool,
+    pub has_touches: bool,
+    /// What the device is to cut, and exactly how many edges that makes.
+    pub planes: Range<u32>,
+    pub stretches: Vec<Stretch>,
+    pub candidate_count: u32,
+    pub cut_edges: u64,
+    /// Of all the edges, as far as they are within their regions.
+    outline: Outline,
+}
+
+/// The plane being added.
+struct Source<'a> {
+    selection: &'a Selection<'a>,
+    lattice: Lattice,
+    rule: Boundary,
+    aa: u32,
+}
+
+fn strips_of(rows: Range<u32>) -> Range<u32> {
+    if rows.is_empty() {
+        0..0
+    } else {
+        rows.start / TILE..rows.end.div_ceil(TILE)
+    }
+}
+
+impl Batch {
+    pub fn of(jobs: &[Job<'_>]) -> Self {
+        let mut batch = Self::default();
+        match jobs[0].cut {
+            Some(cut) => batch.add_cuts(jobs, cut),
+            None => jobs
+                .iter()
+                .for_each(|job| batch.add_piece(job, &[job.region.select()])),
+        }
+        batch
+    }
+
+    /// What the device is likely to count.
+    pub fn estimates(&self, job: &Job<'_>) -> Counts<f64> {
+        let Outline {
+            edges,
+            across,
+            down,
+        } = self.outline;
+        let (scene, planes) = (
+            job.region.scene,
+            job.cut.map_or(1, |cut| 1 << cut.plane_bits),
+        );
+        let (tile, pixel) = (
+            f64::from(TILE << job.region.lattice().pitch_bits),
+            f64::from(1 << scene.pixel_bits),
+        );
+        // With greys, each pixel on the outline is a step, and so is the one after.
+        let stepping = if scene.sample_bits > 0 || planes > 1 {
+            across + 2.0 * down
+        } else {
+            down
+        };
+        [
+            edges + down / tile,
+            (across + down) / tile + 2.0 * self.leaves.len() as f64,
+            stepping / pixel / f64::from(planes),
+        ]
+    }
+
+    /// Every plane has the same leaves, so that the device can tell an edge's from its plane.
+    fn add_cuts(
+        &mut self,
+        jobs: &[Job<'_>],
+        Cut {
+            stack,
+            mesh,
+            first_plane,
+            plane_bits,
+        }: Cut<'_>,
+    ) {
+        let planes = first_plane..first_plane + ((jobs.len() as u32) << plane_bits);
+        let mut present: Vec<Option<(Extent, Vec<Vec<Edge>>)>> = vec![None; stack.bodies.len()];
+        let mut leaf = 0;
+        for index in stack.plan.terms.iter().filter_map(|term| term.operand) {
+            let (body, mut sections) = (stack.bodies[index], vec![Vec::new(); planes.len()]);
+            let (extent, own) = body.reach();
+            if own.end <= planes.start || planes.end <= own.start {
+                continue;
+            }
+            match mesh.first_faces[index] {
+                Some(first) => self.add_stretches(body.faces_near(planes.clone()), first, leaf),
+                None => body.cut(planes.clone(), &mut sections),
+            }
+            body.bridge(planes.clone(), &mut sections);
+            (present[index], leaf) = (Some((extent, sections)), leaf + 1);
+        }
+        let select = |position: usize| {
+            Selection::of(&stack.plan, |body, chunks| {
+                let own = body.and_then(|body| present[body].as_ref());
+                chunks.extend(own.map(|own| own.1[position].as_slice()));
+                (own.map_or(Extent::EMPTY, |own| own.0), FillRule::NonZero)
+            })
+        };
+        let selections: Vec<Selection<'_>> = (0..planes.len()).map(select).collect();
+        jobs.iter()
+            .zip(selections.chunks(1 << plane_bits))
+            .for_each(|(job, planes)| self.add_piece(job, planes));
+
+        let (outline, Region { scene, rect }) = (mesh.outline(planes.clone()), jobs[0].region);
+        let share = f64::from(rect.width) / f64::from(scene.window.width) * f64::from(rect.height)
+            / f64::from(scene.window.height);
+        (self.planes, self.cut_edges, self.outline) = (
+            planes,
+            outline.edges as u64,
+            self.outline.plus(outline, share),
+        );
+    }
+
+    fn add_stretches(&mut self, faces: Vec<Range<usize>>, first_face: u32, leaf: u32) {
+        for faces in faces {
+            self.stretches.push(Stretch {
+                first_face: first_face + faces.start as u32,
+                first_candidate: self.candidate_count,
+                leaf,
+            });
+            self.candidate_count += faces.len() as u32;
+        }
+    }
+
+    /// The planes have the same terms, with the same boxes.
+    fn add_piece(&mut self, job: &Job<'_>, planes: &[Selection<'_>]) {
+        let strips = strips_of(job.region.lattice().within(1, &planes[0].extent()));
+        if let Some(gate) = planes[0].circuit.root().filter(|_| !strips.is_empty()) {
+            let root = self.add_sum(job, gate, planes, 0);
+            self.pieces.push(Piece {
+                root,
+                first_strip: strips.start,
+                strips_before: self.strip_count,
+                width: job.region.rect.width,
+            });
+            self.strip_count += strips.len() as u32;
+            self.has_touches |= job.rule != Boundary::HalfOpen;
+        }
+        self.strips.push(strips);
+    }
+
+    fn add_sum(&mut self, job: &Job<'_>, gate: u32, planes: &[Selection<'_>], depth: u32) -> u32 {
+        if let [selection] = planes {
+            let source = Source {
+                selection,
+                lattice: job.region.lattice(),
+                rule: job.rule,
+                aa: 1 << job.region.scene.sample_bits,
+            };
+            return self.add_gate(&source, gate, &selection.terms, depth);
+        }
+        let (low, high) = planes.split_at(planes.len() / 2);
+        let children = [low, high].map(|half| self.add_sum(job, gate, half, depth + 1));
+        self.add_pair(children, ADDS, depth)
+    }
+
+    fn add_gate(
+        &mut self,
+        source: &Source<'_>,
+        index: u32,
+        terms: &[SelectedTerm],
+        depth: u32,
+    ) -> u32 {
+        let circuit = &source.selection.circuit;
+        let gate = circuit.gate(index);
+        let node = match gate.children {
+            None => self.add_union(source, terms, depth),
+            Some([inner, outer]) => {
+                let (low, high) = terms.split_at(
+                    terms.partition_point(|term| term.input < circuit.gate(outer).first_input),
+                );
+                let children = [
+                    self.add_gate(source, inner, low, depth + 1),
+                    self.add_gate(source, outer, high, depth + 1),
+                ];
+                self.add_pair(children, COMPOSES, depth)
+            }
+        };
+        self.set_map(node, gate.map, gate.idle);
+        node
+    }
+
+    fn add_union(&mut self, source: &Source<'_>, terms: &[SelectedTerm], depth: u32) -> u32 {
+        if let [term] = terms {
+            return self.add_leaf(source, term, depth);
+        }
+        let (low, high) = terms.split_at(terms.len() / 2);
+        let children = [low, high].map(|half| self.add_union(source, half, depth + 1));
+        self.add_pair(children, UNITES, depth)
+    }
+
+    fn add_pair(&mut self, children: [u32; 2], joining: u32, depth: u32) -> u32 {
+        let parent = self.add_node(self.nodes[children[0] as usize].first_word, depth);
+        for is_outer in [0, 1] {
+            let child = &mut self.nodes[children[is_outer] as usize];
+            *child = Node {
+                parent,
+                sibling: children[1 - is_outer],
+                is_outer: is_outer as u32,
+                joining,
+                ..*child
+            };
+        }
+        parent
+    }
+
+    fn add_leaf(&mut self, source: &Source<'_>, term: &SelectedTerm, depth: u32) -> u32 {
+        let lattice = &source.lattice;
+        let [columns, rows] = lattice.count;
+        let strips = strips_of(lattice.within(1, &term.extent));
+        let first_tile = lattice.first_from(0, term.extent.min[0]).min(columns - 1) / TILE;
+        let last_tile =
+            (lattice.first_from(0, term.extent.max[0]) + source.aa).min(columns - 1) / TILE;
+        let leaf = Leaf {
+            first_edge: self.edges.len() as u32,
+            first_word: self.bitmap_words as u32,
+            words_per_strip: (last_tile - first_tile) / 32 + 1,
+            first_tile,
+            first_strip: strips.start,
+            origin_x: lattice.origin[0] as u32,
+            origin_y: lattice.origin[1] as u32,
+            columns,
+            rows,
+            winding_bits: term.fill.winding_bits() as u32,
+            boundary: boundary_code(source.rule),
+            node: self.nodes.len() as u32,
+        };
+        let [width, height] = lattice
+            .count
+            .map(|count| (count << lattice.pitch_bits) as f32);
+        for chunk in &source.selection.chunks[term.chunks.clone()] {
+            let (mut across, mut down) = (0.0, 0.0);
+            for edge in *chunk {
+                let [run, drop] = [0, 1].map(|axis| edge.from[axis].abs_diff(edge.to[axis]) as f32);
+                across += (run * (height / drop).min(1.0)).min(width);
+                down += drop.min(height);
+            }
+            let outline = Outline {
+                edges: chunk.len() as f64,
+                across: across.into(),
+                down: down.into(),
+            };
+            self.outline = self.outline.plus(outline, 1.0);
+            self.edges.extend_from_slice(chunk);
+        }
+        self.bitmap_words += u64::from(leaf.words_per_strip) * strips.len() as u64;
+        self.has_nonzero |= term.fill == FillRule::NonZero;
+        self.leaves.push(leaf);
+        self.add_node(leaf.first_word, depth)
+    }
+
+    fn add_node(&mut self, first_word: u32, depth: u32) -> u32 {
+        let (end_word, piece) = (self.bitmap_words as u32, self.pieces.len() as u32);
+        self.nodes.push(Node {
+            first_word,
+            end_word,
+            depth,
+            piece,
+            table: Map::IDENTITY.table().into(),
+            ..Node::default()
+        });
+        self.depth = self.depth.max(depth);
+        self.nodes.len() as u32 - 1
+    }
+
+    fn set_map(&mut self, node: u32, map: Map, idle: State) {
+        let node = &mut self.nodes[node as usize];
+        (node.table, node.idle) = (map.table().into(), idle.into());
+    }
+}

@@ -1,0 +1,171 @@
+//! The GPU backends. A [`Gpu`] lives as long as the device; a `Lane` is one batch's buffers on it.
+//!
+//! `docs/architecture.md` explains the tiled pipeline's words with a worked example.
+
+mod adapter;
+mod batch;
+mod commands;
+mod device;
+mod direct;
+mod forecast;
+mod kernel;
+mod lane;
+mod layout;
+mod points;
+mod prelude;
+mod program;
+mod resident;
+mod results;
+mod room;
+mod stages;
+mod tiled;
+mod traffic;
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+pub use adapter::Adapter;
+pub(super) use batch::{Cut, Job};
+use device::{Device, Timing};
+pub(super) use forecast::Forecast;
+use kernel::Kernel;
+use lane::Lane;
+pub(super) use resident::Resident;
+pub(super) use results::Results;
+pub(super) use tiled::Submission;
+pub(crate) use traffic::Traffic;
+
+use super::schedule::share::LANES;
+use crate::util::error::Result;
+use crate::util::parallel::lock;
+
+/// The spare lane's memory, in that of the others. It takes what is too big for them.
+const SPARE_LANE_SHARES: u32 = 2;
+
+pub(crate) struct Gpu {
+    device: Arc<Device>,
+    idle_lanes: Mutex<Vec<Lane>>,
+    /// For work that is waited for where it is submitted.
+    spare_lane: Mutex<Lane>,
+    /// How long the device took to open.
+    pub start_up: Duration,
+}
+
+/// A lane, which goes back when this is dropped, even if the device is still at work in it.
+struct Lease<'a> {
+    gpu: &'a Gpu,
+    lane: Option<Lane>,
+}
+
+impl Lease<'_> {
+    fn lane(&mut self) -> &mut Lane {
+        self.lane.as_mut().expect("it is taken only by the drop")
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        lock(&self.gpu.idle_lanes).extend(self.lane.take());
+    }
+}
+
+impl Gpu {
+    pub fn open(query: Option<&str>) -> Result<Self> {
+        Self::start(adapter::choose(query)?, Timing::Untimed)
+    }
+
+    /// Every adapter that matches, with timestamp queries where it has them.
+    pub fn open_each_timed(query: &str) -> impl Iterator<Item = (Adapter, Result<Self>)> {
+        let matching = adapter::all().filter(|found| found.0.matches(query));
+        matching.map(|found| (found.0.clone(), Self::start(found, Timing::Timestamps)))
+    }
+
+    /// The best hardware adapter, if there is one. Unless asked for by name, GL is left out:
+    /// merely listing its adapters loads a second driver.
+    pub fn open_hardware(query: Option<&str>) -> Result<Option<Self>> {
+        let found = match query {
+            Some(_) => Some(adapter::choose(query)?),
+            None if !adapter::may_have_card() => None,
+            None => adapter::enumerate(wgpu::Backends::PRIMARY)
+                .into_iter()
+                .next(),
+        };
+        let hardware = found.filter(|found| !found.0.software);
+        hardware
+            .map(|found| Self::start(found, Timing::Untimed))
+            .transpose()
+    }
+
+    fn start(found: (Adapter, wgpu::Adapter), timing: Timing) -> Result<Self> {
+        let started = Instant::now();
+        let device = Arc::new(Device::start(found, timing)?);
+        let lane = |shares| Lane::new(Arc::clone(&device), shares);
+        Ok(Self {
+            idle_lanes: Mutex::new((0..LANES).map(|_| lane(1)).collect()),
+            spare_lane: Mutex::new(lane(SPARE_LANE_SHARES)),
+            device,
+            start_up: started.elapsed(),
+        })
+    }
+
+    /// Compiles every kernel now, and not when it is first needed.
+    pub fn compile(&self) {
+        let _context = self.device.enter();
+        Kernel::ALL
+            .iter()
+            .for_each(|&kernel| _ = self.device.pipeline(kernel));
+    }
+
+    /// Sets whether each dispatch is timed on its own, which slows them.
+    pub fn profile(&self, profiles: bool) {
+        self.device.profiles.store(profiles, Relaxed);
+    }
+
+    pub fn adapter(&self) -> &Adapter {
+        &self.device.adapter
+    }
+
+    /// The traffic since the last call.
+    pub fn take_traffic(&self) -> Traffic {
+        std::mem::take(&mut lock(&self.device.traffic))
+    }
+
+    #[cfg(test)]
+    pub fn lose_device(&self) {
+        self.device.handle.destroy();
+    }
+
+    #[cfg(test)]
+    pub fn with_buffer_words(self, words: u32) -> Self {
+        self.device.buffer_words.store(words, Relaxed);
+        self
+    }
+
+    /// Makes the device refuse any larger buffer, as one with little memory would.
+    #[cfg(test)]
+    pub fn with_memory_words(self, words: u32) -> Self {
+        self.device.memory_words.store(words, Relaxed);
+        self
+    }
+
+    #[cfg(test)]
+    pub fn has_run_out_of_memory(&self) -> bool {
+        self.device.lane_words.load(Relaxed) < device::LANE_WORDS
+    }
+
+    /// A lane that nobody has, and that the device has finished with.
+    fn lease(&self) -> Option<Lease<'_>> {
+        let mut lanes = lock(&self.idle_lanes);
+        let free = lanes.iter_mut().rposition(Lane::is_ready)?;
+        Some(Lease {
+            gpu: self,
+            lane: Some(lanes.remove(free)),
+        })
+    }
+
+    fn with_lane<T>(&self, work: impl FnOnce(&mut Lane) -> Result<T>) -> Result<T> {
+        self.device.check()?;
+        work(&mut lock(&self.spare_lane))
+    }
+}

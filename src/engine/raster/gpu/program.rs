@@ -1,0 +1,90 @@
+//! Runs a plain kernel, whose every thread reads every edge, in short submissions.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::Gpu;
+use super::commands::{Commands, Slot};
+use super::kernel::Kernel;
+use super::layout::Params;
+use super::room::Needs;
+use crate::engine::geometry::Edge;
+use crate::util::error::Result;
+
+/// Far within a software driver's 65,535 loop iterations.
+const EDGES_PER_DISPATCH: usize = 1024;
+/// Keeps a submission of few threads to 64 dispatches.
+const EDGES_PER_SUBMISSION: usize = 1 << 16;
+/// A submission is made to take about this long: far more than a round trip to the device, and
+/// far less than the seconds after which systems reset it.
+const SUBMISSION_TIME: Duration = Duration::from_millis(50);
+/// Tests differ in cost by some times, so even the fastest card gets no more than the most.
+const PACES: std::ops::RangeInclusive<u64> = 1 << 22..=1 << 34;
+
+pub(super) struct Pass<'a> {
+    pub kernel: Kernel,
+    pub threads: u32,
+    pub params: Params,
+    /// Without the input.
+    pub needs: Needs,
+    /// What comes before the edges in the input.
+    pub points: &'a [u32],
+    /// What makes the results afterwards, a thread to a word, if the kernel itself does not.
+    pub last: Option<Kernel>,
+}
+
+impl Gpu {
+    /// The results of a pass over a program, which is not empty.
+    pub(super) fn run_program(&self, pass: &Pass<'_>, program: &[Edge]) -> Result<Vec<u32>> {
+        let (device, result_words) = (&self.device, pass.needs.results as u32);
+        let input = (pass.points.len() + 4 * program.len().min(EDGES_PER_SUBMISSION)) as u64;
+        self.with_lane(|lane| {
+            if !lane.reserve(Needs {
+                input,
+                ..pass.needs
+            }) {
+                return Err(device.failure("the device is out of memory"));
+            }
+            let (mut done, mut results) = (0, Vec::new());
+            while done < program.len() {
+                let pace = device.pace.load(Relaxed);
+                let length =
+                    ((pace / u64::from(pass.threads)) as usize).clamp(1, EDGES_PER_SUBMISSION);
+                let part = &program[done..program.len().min(done + length)];
+                lane.upload(Slot::Input, &[pass.points, bytemuck::cast_slice(part)]);
+                let mut commands = Commands::default();
+                let starts = (pass.points.len() as u32..).step_by(4 * EDGES_PER_DISPATCH);
+                for (chunk, start) in part.chunks(EDGES_PER_DISPATCH).zip(starts) {
+                    let params = Params {
+                        program: start,
+                        program_length: chunk.len() as u32,
+                        resumes: (done > 0).into(),
+                        ..pass.params
+                    };
+                    commands.dispatch(pass.kernel, pass.threads, params);
+                    done += chunk.len();
+                }
+                if done == program.len() {
+                    pass.last
+                        .into_iter()
+                        .for_each(|last| commands.dispatch(last, result_words, pass.params));
+                    commands.results = 0..result_words;
+                }
+                let started = Instant::now();
+                lane.start(commands)?;
+                results = lane.finish(|reply| Ok(reply.results.to_vec()))?;
+                // A short part says little, but for that it was not too slow.
+                if part.len() == length || started.elapsed() > SUBMISSION_TIME {
+                    let factor = SUBMISSION_TIME
+                        .div_duration_f64(started.elapsed())
+                        .clamp(0.25, 2.0);
+                    device.pace.store(
+                        ((pace as f64 * factor) as u64).clamp(*PACES.start(), *PACES.end()),
+                        Relaxed,
+                    );
+                }
+            }
+            Ok(results)
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! From the words that a batch brings back to each job's mask, or its code.
+
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+
+use super::layout::{ROW_FACT_WORDS, TILE};
+use super::stages::Stages;
+use crate::engine::mask::{Coded, CodedRow, Mask};
+
+/// A job's size, and its strips that may be lit.
+pub(super) struct Frame {
+    pub size: [u32; 2],
+    pub strips: Range<u32>,
+}
+
+/// One for each job of a batch.
+pub(crate) enum Results {
+    Masks(Vec<Mask>),
+    Coded(Vec<Coded>),
+}
+
+impl Results {
+    pub(super) fn clear(frames: &[Frame]) -> Self {
+        Self::Masks(
+            frames
+                .iter()
+                .map(|frame| Mask::clear(frame.size[0], frame.size[1]))
+                .collect(),
+        )
+    }
+
+    /// The rows' ends must rise, and be within the steps.
+    pub(super) fn read(frames: &[Frame], stages: &Stages, words: &[u32]) -> Self {
+        let (row_ends, rest) = words.split_at(stages.result_rows as usize);
+        let (rows_per_strip, mut next_row) = (TILE >> stages.params.sample_bits, 0);
+        let start_of = |row: usize| {
+            row.checked_sub(1)
+                .map_or(0, |above| row_ends[above] as usize)
+        };
+        let frames = frames.iter().map(|frame| {
+            let first = next_row;
+            next_row += frame.strips.len() * rows_per_strip as usize;
+            (
+                frame.size,
+                frame.strips.start * rows_per_strip,
+                first..next_row,
+            )
+        });
+        let Some(coding) = stages.coding else {
+            let mask = |([width, height], top, rows): ([u32; 2], u32, Range<usize>)| {
+                let (mut mask, steps) = (
+                    Mask::clear(width, height),
+                    start_of(rows.start)..start_of(rows.end),
+                );
+                let ends = row_ends[rows].iter().map(|end| end - steps.start as u32);
+                mask.adopt(top, ends, cast_slice(&rest[steps.clone()]));
+                mask
+            };
+            return Self::Masks(frames.map(mask).collect());
+        };
+        let (facts, codes) = rest.split_at(ROW_FACT_WORDS as usize * row_ends.len());
+        let (facts, codes) = (
+            facts.as_chunks::<{ ROW_FACT_WORDS as usize }>().0,
+            cast_slice::<u32, u8>(codes),
+        );
+        let coded = |(size, top, rows): ([u32; 2], u32, Range<usize>)| {
+            let lit_rows = rows
+                .clone()
+                .filter(|&row| start_of(row) < start_of(row + 1))
+                .map(|row| {
+                    let [byte_count, lit, grey_sum] = facts[row];
+                    let bytes = &codes[4 * start_of(row)..][..byte_count as usize];
+                    CodedRow {
+                        y: top + (row - rows.start) as u32,
+                        lit: lit & 0xffff..lit >> 16,
+                        bytes,
+                        grey_sum,
+                    }
+                });
+            Coded::join(
+                coding,
+                size,
+                4 * (start_of(rows.end) - start_of(rows.start)),
+                lit_rows,
+            )
+        };
+        Self::Coded(frames.map(coded).collect())
+    }
+}

@@ -1,0 +1,254 @@
+//! A batch's way through the tiled pipeline: one submission, which is made again with more room if
+//! it overflows. What is too big for a lane is split, down to single pixels.
+
+use std::sync::Mutex;
+
+use bytemuck::cast_slice;
+
+use super::batch::{Batch, Job};
+use super::commands::Slot;
+use super::device::Device;
+use super::forecast::{Forecast, Outcome};
+use super::lane::{Lane, Reply};
+use super::layout::{
+    KEY_STRIP_SHIFT, STATUS_COUNT_OVERFLOW, STATUS_LONG_ROW, TILE, TOTAL_CELLS, TOTAL_EDGES,
+    TOTAL_SPANS, TOTAL_STEPS,
+};
+use super::results::{Frame, Results};
+use super::stages::{Stages, tables};
+use super::{Gpu, Lease};
+use crate::engine::mask::{Coding, Mask};
+use crate::engine::raster::schedule::crew::{OVERFULL, Offer};
+use crate::engine::scene::{Boundary, Region};
+use crate::util::error::Result;
+use crate::util::parallel::lock;
+
+/// Keeps a submission far below the seconds after which systems reset a device.
+const SPANS_PER_BATCH: f64 = (1 << 21) as f64;
+/// Keeps a batch's masks, which the host holds until they are written, to 16 MiB.
+const STEPS_PER_BATCH: f64 = (1 << 22) as f64;
+/// A level edge visits its tiles in one loop, which must stay within the driver's budget.
+const WIDEST_WITH_TOUCHES: u32 = 4096 * TILE;
+const MOST_SAMPLES_A_SIDE: u32 = ((1 << KEY_STRIP_SHIFT) - 2) * TILE;
+
+fn is_too_wide(job: &Job<'_>) -> bool {
+    let widest = if job.rule == Boundary::HalfOpen {
+        MOST_SAMPLES_A_SIDE
+    } else {
+        WIDEST_WITH_TOUCHES
+    };
+    job.region.lattice().count[0] > widest
+}
+
+fn is_one_strip(job: &Job<'_>) -> bool {
+    job.region.lattice().count[1] <= TILE
+}
+
+/// What is needed to read a batch's reply.
+struct Receipt {
+    frames: Vec<Frame>,
+    /// `None` if no edge reaches them, so that nothing was submitted.
+    stages: Option<Stages>,
+}
+
+/// A batch that the device is at work on.
+pub(crate) struct Submission<'a> {
+    lease: Lease<'a>,
+    receipt: Receipt,
+}
+
+impl Submission<'_> {
+    pub fn is_ready(&mut self) -> bool {
+        self.lease.lane().is_ready()
+    }
+
+    /// Waits for its masks. `None` if it overflowed, which the forecast has then learnt from.
+    pub fn fetch(self, forecast: &Mutex<Forecast>) -> Result<Option<Results>> {
+        let Self { mut lease, receipt } = self;
+        let device = &lease.gpu.device;
+        receipt.finish(device, lease.lane(), |outcome| {
+            lock(forecast).learn(outcome)
+        })
+    }
+}
+
+impl Gpu {
+    /// Submits a batch if a lane is free and it fits, and does not wait. With a coding, the results
+    /// may be coded.
+    pub(crate) fn offer(
+        &self,
+        jobs: &[Job<'_>],
+        coding: Option<Coding>,
+        forecast: &Mutex<Forecast>,
+    ) -> Result<Offer<Submission<'_>>> {
+        self.device.check()?;
+        let Some(mut lease) = self.lease() else {
+            return Ok(Offer::Busy);
+        };
+        let forecast = *lock(forecast);
+        Ok(match start(lease.lane(), jobs, coding, &forecast)? {
+            (Some(receipt), fill) => Offer::Taken(Submission { lease, receipt }, fill),
+            (None, fill) => Offer::TooBig(fill),
+        })
+    }
+
+    /// Renders a batch of any size, and waits.
+    pub(crate) fn render_tiled(
+        &self,
+        jobs: &[Job<'_>],
+        forecast: &Mutex<Forecast>,
+    ) -> Result<Vec<Mask>> {
+        if let Some(masks) = self.render_if_it_fits(jobs, forecast)? {
+            return Ok(masks);
+        }
+        let [job] = *jobs else {
+            let (first, second) = jobs.split_at(jobs.len() / 2);
+            let mut masks = self.render_tiled(first, forecast)?;
+            masks.extend(self.render_tiled(second, forecast)?);
+            return Ok(masks);
+        };
+        let rect = job.region.rect;
+        let part = |rect| -> Result<Mask> {
+            Ok(self
+                .render_tiled(
+                    &[Job {
+                        region: Region { rect, ..job.region },
+                        ..job
+                    }],
+                    forecast,
+                )?
+                .remove(0))
+        };
+        if rect.width > 1 && (is_too_wide(&job) || is_one_strip(&job)) {
+            let left = part(rect.columns(0..rect.width / 2))?;
+            Ok(vec![
+                left.beside(&part(rect.columns(rect.width / 2..rect.width))?),
+            ])
+        } else if rect.height > 1 {
+            let mut mask = part(rect.rows(0..rect.height / 2))?;
+            mask.append(&part(rect.rows(rect.height / 2..rect.height))?);
+            Ok(vec![mask])
+        } else {
+            Err(self.device.failure(format!(
+                "the edges that decide pixel ({}, {}) do not fit the device's buffers",
+                rect.x, rect.y
+            )))
+        }
+    }
+
+    fn render_if_it_fits(
+        &self,
+        jobs: &[Job<'_>],
+        shared: &Mutex<Forecast>,
+    ) -> Result<Option<Vec<Mask>>> {
+        /// One for each count that can overflow, one for each level of digits, and the last.
+        const MOST_TRIES: usize = 6;
+        // No other batch can lower this copy between the tries.
+        let mut forecast = *lock(shared);
+        self.with_lane(|lane| {
+            for _ in 0..MOST_TRIES {
+                let (Some(receipt), _) = start(lane, jobs, None, &forecast)? else {
+                    break;
+                };
+                let learn = |outcome: &Outcome| {
+                    forecast.learn(outcome);
+                    lock(shared).learn(outcome);
+                };
+                if let Some(Results::Masks(masks)) = receipt.finish(&self.device, lane, learn)? {
+                    return Ok(Some(masks));
+                }
+            }
+            Ok(None)
+        })
+    }
+}
+
+/// Submits a batch if it fits the lane. Either way it gives the part of the lane that it needs.
+fn start(
+    lane: &mut Lane,
+    jobs: &[Job<'_>],
+    coding: Option<Coding>,
+    forecast: &Forecast,
+) -> Result<(Option<Receipt>, f64)> {
+    if jobs
+        .iter()
+        .any(|job| is_too_wide(job) || job.region.lattice().count[1] > MOST_SAMPLES_A_SIDE)
+    {
+        return Ok((None, OVERFULL));
+    }
+    let batch = Batch::of(jobs);
+    let coding = coding.filter(|_| !forecast.has_long_rows);
+    let stages =
+        (!batch.pieces.is_empty()).then(|| Stages::new(&batch, &jobs[0], coding, forecast));
+    let mut fill = 0.0;
+    if let Some(stages) = &stages {
+        let [spans, _, steps] = stages.capacities.map(|room| room as f64);
+        fill = lane.fill(stages.needs);
+        if jobs.len() > 1 || !is_one_strip(&jobs[0]) {
+            fill = fill
+                .max(spans / SPANS_PER_BATCH)
+                .max(steps / STEPS_PER_BATCH);
+        }
+        if fill > 1.0 {
+            return Ok((None, fill));
+        }
+        if !lane.reserve(stages.needs) {
+            return Ok((None, OVERFULL));
+        }
+        lane.upload(Slot::Input, &tables(&batch));
+        lane.upload(Slot::Bins, &[cast_slice(&batch.edges)]);
+        let mut commands = stages.commands(&batch);
+        commands.mesh = jobs[0].cut.and_then(|cut| cut.mesh.buffer.as_ref());
+        lane.start(commands)?;
+    }
+    let frame = |(job, strips): (&Job<'_>, _)| Frame {
+        size: [job.region.rect.width, job.region.rect.height],
+        strips,
+    };
+    Ok((
+        Some(Receipt {
+            frames: jobs.iter().zip(batch.strips).map(frame).collect(),
+            stages,
+        }),
+        fill,
+    ))
+}
+
+impl Receipt {
+    /// `None` if the batch overflowed.
+    fn finish(
+        self,
+        device: &Device,
+        lane: &mut Lane,
+        learn: impl FnOnce(&Outcome),
+    ) -> Result<Option<Results>> {
+        let Some(stages) = self.stages else {
+            return Ok(Some(Results::clear(&self.frames)));
+        };
+        lane.finish(|Reply { status, results }| {
+            if status[TOTAL_EDGES as usize]
+                != stages.params.edge_count - stages.params.host_edge_count
+            {
+                return Err(device.failure("the device cut another number of edges than there are"));
+            }
+            let outcome = Outcome {
+                estimates: stages.estimates,
+                capacities: stages.capacities,
+                counts: [TOTAL_SPANS, TOTAL_CELLS, TOTAL_STEPS]
+                    .map(|total| status[total as usize].into()),
+                overflowed_digits: (status[STATUS_COUNT_OVERFLOW as usize] != 0)
+                    .then_some(stages.params.digit_count),
+                has_long_row: status[STATUS_LONG_ROW as usize] != 0,
+            };
+            learn(&outcome);
+            if !outcome.has_fitted() {
+                return Ok(None);
+            }
+            let row_ends = &results[..stages.result_rows as usize];
+            if !row_ends.is_sorted() || row_ends.last() != Some(&status[TOTAL_STEPS as usize]) {
+                return Err(device.failure("the device's rows are out of order"));
+            }
+            Ok(Some(Results::read(&self.frames, &stages, results)))
+        })
+    }
+}

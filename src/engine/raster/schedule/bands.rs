@@ -1,0 +1,160 @@
+//! An image as bands of rows.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::brush::{Brush, Kind};
+use super::team::{Emit, Units};
+use crate::engine::mask::{Coding, Mask};
+use crate::engine::raster::cpu::Sweep;
+use crate::engine::raster::gpu::{Gpu, Job};
+use crate::engine::raster::rules::merge_rules;
+use crate::engine::scene::{Offset, Rect, Region, Scene, Snapped, Thrift};
+use crate::util::error::{Error, Result};
+
+/// The host expands no more bands for the card once it holds this many edges.
+const EDGES_PER_BATCH: usize = 1 << 21;
+
+pub(crate) struct Bands<'a> {
+    scene: &'a Scene,
+    pub window: Rect,
+    /// A power of two.
+    pub height: u32,
+    offset: Option<Offset>,
+    /// What the backends render: the scene's own pixels, or the samples that an offset needs.
+    canvas: Cow<'a, Snapped>,
+}
+
+impl<'a> Bands<'a> {
+    pub fn new(scene: &'a Scene, window: Rect) -> Result<Self> {
+        let (mut height, offset) = (scene.band_height(window)?, scene.offset());
+        let mut canvas = Cow::Borrowed(&scene.snapped);
+        if let Some(offset) = offset {
+            canvas = Cow::Owned(offset.canvas(&scene.snapped, window.width)?);
+            // No more than half of a band's work goes on its halo.
+            height = height.max(((2 * offset.halo()) >> offset.sample_bits).next_power_of_two());
+        }
+        Ok(Self {
+            scene,
+            window,
+            height,
+            offset,
+            canvas,
+        })
+    }
+
+    /// A band of the image, from what a backend made of its region.
+    pub(crate) fn finish(&self, mut mask: Mask) -> Result<Mask> {
+        if let Some(offset) = self.offset {
+            let samples = mask.offset(offset.distance, offset.sample_size)?;
+            mask = Mask::resolved(vec![samples.without_rim(offset.halo())], offset.sample_bits);
+        }
+        Ok(mask.mirrored(self.scene.mirror.axes()))
+    }
+
+    /// Counted from the window's top.
+    pub fn rows(&self, band: u32) -> Range<u32> {
+        band * self.height..self.window.height.min((band + 1) * self.height)
+    }
+
+    /// A region with too many edges is painted in halves.
+    fn paint_region(
+        &self,
+        brush: Brush<'_>,
+        sweep: &mut Sweep,
+        region: Region<'_>,
+    ) -> Result<Mask> {
+        let thrift = match brush.kind {
+            Kind::Reference => Thrift::Plain,
+            _ => Thrift::Sparing,
+        };
+        if let Some(scene) = self.scene.edges_in(region, thrift)? {
+            return brush.paint(sweep, scene.region(region.rect));
+        }
+        let [first, second] = region.rect.halves().map(|rect| Region { rect, ..region });
+        let mut mask = self.paint_region(brush, sweep, first)?;
+        let rest = self.paint_region(brush, sweep, second)?;
+        if region.rect.longer_axis() == 0 {
+            return Ok(mask.beside(&rest));
+        }
+        mask.append(&rest);
+        Ok(mask)
+    }
+}
+
+impl Units for Bands<'_> {
+    type Scratch = Sweep;
+
+    fn count(&self) -> u32 {
+        self.window.height.div_ceil(self.height)
+    }
+
+    /// The CPU keeps one band in its cache.
+    fn host_batch(&self) -> u32 {
+        1
+    }
+
+    fn batch_end(&self, first: u32, most: u32) -> u32 {
+        self.count().min(first + most)
+    }
+
+    fn paint(
+        &self,
+        brush: Brush<'_>,
+        sweep: &mut Sweep,
+        mut bands: Range<u32>,
+        emit: Emit<'_>,
+    ) -> Result<()> {
+        bands.try_for_each(|band| {
+            emit(
+                band,
+                vec![self.paint_region(brush, sweep, self.region(band))?],
+            )
+        })
+    }
+
+    fn with_jobs<T>(
+        &self,
+        _: &Gpu,
+        bands: Range<u32>,
+        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (mut scenes, mut edges) = (Vec::<(Cow<'_, Snapped>, Rect)>::new(), 0);
+        for region in bands.map(|band| self.region(band)) {
+            if edges > EDGES_PER_BATCH {
+                return Ok(None);
+            }
+            let Some(scene) = self.scene.edges_in(region, Thrift::Sparing)? else {
+                return Ok(None);
+            };
+            if let Cow::Owned(own) = &scene {
+                edges += own.edge_count();
+            }
+            scenes.push((scene, region.rect));
+        }
+        let jobs = scenes
+            .iter()
+            .flat_map(|(scene, rect)| Job::of_region(scene.region(*rect)));
+        work(&Vec::from_iter(jobs)).map(Some)
+    }
+
+    fn coding(&self, _: u32) -> Option<Coding> {
+        None
+    }
+
+    fn gather(&self, band: u32, masks: &mut dyn Iterator<Item = Mask>) -> Vec<Mask> {
+        vec![merge_rules(masks.take(self.region(band).rules().len()))]
+    }
+
+    fn region(&self, band: u32) -> Region<'_> {
+        let pixels = self.scene.unmirrored(self.window.rows(self.rows(band)));
+        self.canvas.region(
+            self.offset
+                .map_or(pixels, |offset| offset.on_canvas(pixels)),
+        )
+    }
+
+    fn locate(&self, _: u32, error: Error) -> Error {
+        error
+    }
+}

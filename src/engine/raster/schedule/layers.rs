@@ -1,0 +1,226 @@
+//! A print as layers, each cut from its stack on the host or on the device.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::brush::Brush;
+use super::team::{Emit, Units};
+use crate::engine::geometry::{Edge, FillRule};
+use crate::engine::mask::{Coding, Mask};
+use crate::engine::raster::cpu::Sweep;
+use crate::engine::raster::gpu::{Cut, Gpu, Job, Resident};
+use crate::engine::scene::{Body, Boundary, Operand, Region, Sampling, Snapped, Stack};
+use crate::util::error::{Error, Result};
+
+/// A layer to cut, and the layers of the print that it is made for.
+pub(crate) struct Section {
+    pub source: u32,
+    pub layers: Range<u32>,
+    pub sampling: Sampling,
+}
+
+/// A stack, with what is kept from one pass over it to the next.
+pub(crate) struct Print<'a> {
+    stack: &'a Stack<'a>,
+    /// The layers that the host best cuts at a time.
+    host_batch: u32,
+    pixels: Snapped,
+    samples: Snapped,
+    resident: OnceLock<Resident>,
+}
+
+impl<'a> Print<'a> {
+    pub fn new(stack: &'a Stack<'a>, host_batch: u32) -> Self {
+        Self {
+            stack,
+            host_batch,
+            pixels: stack.frame(Sampling::Pixels),
+            samples: stack.frame(Sampling::Samples),
+            resident: OnceLock::new(),
+        }
+    }
+
+    /// A layer's lowest plane with one sample in each pixel, made on this thread.
+    pub fn glimpse(&self, layer: u32) -> Mask {
+        let plane = self.stack.planes_of(layer..layer + 1).start;
+        let operand = |body: &&dyn Body| {
+            let mut section = [Vec::new()];
+            body.cut(plane..plane + 1, &mut section);
+            body.bridge(plane..plane + 1, &mut section);
+            Operand::of_rings(std::mem::take(&mut section[0]), FillRule::NonZero)
+        };
+        let operands = self.stack.bodies.iter().map(operand).collect();
+        Sweep::default().render(
+            Snapped {
+                operands,
+                sample_bits: 0,
+                ..self.pixels.clone()
+            }
+            .whole(),
+        )
+    }
+
+    fn frame(&self, sampling: Sampling) -> &Snapped {
+        match sampling {
+            Sampling::Pixels => &self.pixels,
+            Sampling::Samples => &self.samples,
+        }
+    }
+}
+
+pub(crate) struct Layers<'a> {
+    pub print: &'a Print<'a>,
+    pub sections: &'a [Section],
+    /// For those that are wanted as pixels.
+    pub coding: Option<Coding>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    sweep: Sweep,
+    /// For each body, its edges in each plane of a batch.
+    edges: Vec<Vec<Vec<Edge>>>,
+}
+
+impl Layers<'_> {
+    fn planes(&self, units: Range<u32>) -> Range<u32> {
+        let first = self.sections[units.start as usize].source;
+        self.print
+            .stack
+            .planes_of(first..first + units.len() as u32)
+    }
+
+    /// Paints one plane of a batch. The room of its edges is kept for the next batch.
+    fn paint_plane(
+        &self,
+        brush: Brush<'_>,
+        scratch: &mut Scratch,
+        position: usize,
+        sampling: Sampling,
+    ) -> Result<Mask> {
+        let operand = |planes: &mut Vec<Vec<Edge>>| {
+            Operand::of_rings(std::mem::take(&mut planes[position]), FillRule::NonZero)
+        };
+        let scene = Snapped {
+            operands: scratch.edges.iter_mut().map(operand).collect(),
+            ..self.print.frame(sampling).clone()
+        };
+        let mask = brush.paint(&mut scratch.sweep, scene.whole());
+        for (operand, planes) in scene.operands.into_iter().zip(&mut scratch.edges) {
+            planes[position] = operand.edges;
+        }
+        mask
+    }
+}
+
+impl Units for Layers<'_> {
+    type Scratch = Scratch;
+
+    fn count(&self) -> u32 {
+        self.sections.len() as u32
+    }
+
+    fn host_batch(&self) -> u32 {
+        self.print.host_batch
+    }
+
+    /// A batch is cut from consecutive planes, and holds about `most` layers until they are
+    /// written.
+    fn batch_end(&self, first: u32, most: u32) -> u32 {
+        let rest = &self.sections[first as usize..];
+        let goes_on = |pair: &&[Section]| {
+            let is_alike =
+                pair[1].source == pair[0].source + 1 && pair[1].sampling == pair[0].sampling;
+            is_alike && pair[0].layers.end - rest[0].layers.start < most
+        };
+        first + 1 + rest.windows(2).take_while(goes_on).count() as u32
+    }
+
+    fn paint(
+        &self,
+        brush: Brush<'_>,
+        scratch: &mut Scratch,
+        units: Range<u32>,
+        emit: Emit<'_>,
+    ) -> Result<()> {
+        let (stack, planes) = (self.print.stack, self.planes(units.clone()));
+        scratch.edges.resize_with(stack.bodies.len(), Vec::new);
+        for (body, sections) in stack.bodies.iter().zip(&mut scratch.edges) {
+            sections.resize_with(sections.len().max(planes.len()), Vec::new);
+            sections.iter_mut().for_each(Vec::clear);
+            body.cut(planes.clone(), sections);
+            body.bridge(planes.clone(), sections);
+        }
+        let count = 1 << stack.plane_bits;
+        for (unit, first) in units.zip((0..).step_by(count)) {
+            let wanted = self.sections[unit as usize].sampling;
+            let sampling = if count > 1 { Sampling::Samples } else { wanted };
+            let masks = (first..first + count)
+                .map(|position| self.paint_plane(brush, scratch, position, sampling));
+            let masks = masks
+                .collect::<Result<Vec<Mask>>>()
+                .map_err(|error| self.locate(unit, error))?;
+            emit(
+                unit,
+                if sampling == wanted {
+                    masks
+                } else {
+                    vec![Mask::resolved(masks, stack.sample_bits)]
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    fn with_jobs<T>(
+        &self,
+        gpu: &Gpu,
+        units: Range<u32>,
+        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (stack, region) = (self.print.stack, self.region(units.start));
+        let mesh = self.print.resident.get_or_init(|| gpu.upload(stack));
+        let plane_bits = match self.sections[units.start as usize].sampling {
+            Sampling::Pixels => stack.plane_bits,
+            Sampling::Samples => 0,
+        };
+        let job = |first_plane| Job {
+            region,
+            rule: Boundary::HalfOpen,
+            cut: Some(Cut {
+                stack,
+                mesh,
+                first_plane,
+                plane_bits,
+            }),
+        };
+        let jobs = self.planes(units).step_by(1 << plane_bits).map(job);
+        work(&Vec::from_iter(jobs)).map(Some)
+    }
+
+    fn coding(&self, unit: u32) -> Option<Coding> {
+        self.coding
+            .filter(|_| self.sections[unit as usize].sampling == Sampling::Pixels)
+    }
+
+    fn gather(&self, unit: u32, masks: &mut dyn Iterator<Item = Mask>) -> Vec<Mask> {
+        let count = match self.sections[unit as usize].sampling {
+            Sampling::Pixels => 1,
+            Sampling::Samples => 1 << self.print.stack.plane_bits,
+        };
+        masks.take(count).collect()
+    }
+
+    fn region(&self, unit: u32) -> Region<'_> {
+        self.print
+            .frame(self.sections[unit as usize].sampling)
+            .whole()
+    }
+
+    fn locate(&self, unit: u32, error: Error) -> Error {
+        error.at(format!(
+            "layer {}",
+            self.sections[unit as usize].layers.start
+        ))
+    }
+}

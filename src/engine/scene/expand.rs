@@ -1,0 +1,317 @@
+//! The snapped edges that a drawing has in one region.
+
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::operand::{Extent, Operand};
+use super::patches::Patches;
+use super::plan::Plan;
+use super::region::{Lattice, Region};
+use super::snapped::{Boundary, Snapped};
+use super::spans::{PixelRule, Spans};
+use super::trace::trace;
+use super::walk::{Collector, Group, walk};
+use crate::engine::drawing::{Drawing, Figure, Frame};
+use crate::engine::geometry::{
+    Bounds, Edge, FillRule, Projection, SUBPIXEL_BITS, Sight, push_clipped, snap_clamped,
+};
+use crate::util::error::{Error, Result};
+use crate::util::limits;
+
+/// A region is halved if its small shapes have more edges. The sweep then takes about 20 MiB.
+const EDGES_PER_REGION: usize = 1 << 17;
+/// An operand takes about as much memory as this many edges.
+const EDGES_PER_OPERAND: usize = 4;
+/// Looking at this many items takes some tens of seconds.
+const STEPS_PER_REGION: u64 = 1 << 32;
+
+/// How much is left out of a region's edges.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Thrift {
+    /// Only what is clear of the region, and each shape is an operand. This is the definition.
+    Plain,
+    /// All that decides no sample, and shapes share operands where they can.
+    Sparing,
+}
+
+/// The region's own scene, or `None` if it has too much and should be
+/// [halved](super::Rect::halves).
+pub(crate) fn expand(
+    drawing: &Drawing,
+    projection: Projection,
+    region: Region<'_>,
+    thrift: Thrift,
+    rule: Option<PixelRule>,
+) -> Result<Option<Snapped>> {
+    let can_halve = region.rect.width > 1 || region.rect.height > 1;
+    let halving = can_halve.then(|| region.rect.longer_axis());
+    match Expansion::new(projection, region, thrift, rule, halving).run(drawing, region) {
+        Ok(scene) => Ok(Some(scene)),
+        Err(Stop::Crowded) => Ok(None),
+        Err(Stop::Failed(error)) => Err(error),
+    }
+}
+
+/// The same, however much it has.
+pub(crate) fn expand_whole(
+    drawing: &Drawing,
+    projection: Projection,
+    region: Region<'_>,
+) -> Result<Snapped> {
+    let expansion = Expansion::new(projection, region, Thrift::Plain, None, None);
+    expansion.run(drawing, region).map_err(|stop| match stop {
+        Stop::Failed(error) => error,
+        Stop::Crowded => unreachable!("no shape counts as small"),
+    })
+}
+
+/// The pixels of a region that each of its scene's operands touches.
+pub(crate) fn touch_operands(region: Region<'_>) -> Snapped {
+    let mut spans = Spans::new(PixelRule::Touched, region.lattice());
+    let touched = |operand: &Operand| {
+        let mut edges = Vec::new();
+        operand
+            .edges
+            .iter()
+            .for_each(|edge| spans.add(in_pixels(edge.from), in_pixels(edge.to)));
+        spans.finish(Some(operand.fill), |patch| {
+            edges.extend(patch.upright_sides())
+        });
+        Operand::of_rings(edges, FillRule::NonZero)
+    };
+    Snapped {
+        operands: region.scene.operands.iter().map(touched).collect(),
+        plan: region.scene.plan.clone(),
+        window: region.rect,
+        ..*region.scene
+    }
+}
+
+fn in_pixels(snapped: [i32; 2]) -> DVec2 {
+    DVec2::from(snapped.map(f64::from)) / f64::from(1 << SUBPIXEL_BITS)
+}
+
+enum Stop {
+    Crowded,
+    Failed(Error),
+}
+
+struct Expansion {
+    projection: Projection,
+    lattice: Lattice,
+    sight: Sight,
+    /// Whether edges that cross no row are dropped, and shapes pooled.
+    counts_windings_only: bool,
+    /// If whole pixels are decided before snapping.
+    patches: Option<Patches>,
+    /// The axis along which the region would be halved, if it may be.
+    halving: Option<usize>,
+    operands: Vec<Operand>,
+    /// Those of the shape in hand.
+    edges: Vec<Edge>,
+    /// In edges: all that is held, and the part of it that halving would share out.
+    held: usize,
+    held_of_small: usize,
+    steps: u64,
+}
+
+/// The winding number inside a triangle or a quadrilateral, if it is convex.
+fn convex_winding(edges: &[Edge]) -> Option<i8> {
+    let along =
+        |edge: &Edge| [0, 1].map(|axis| i64::from(edge.to[axis]) - i64::from(edge.from[axis]));
+    let turns = edges
+        .iter()
+        .zip(edges.iter().cycle().skip(1))
+        .map(|(edge, next)| {
+            let (a, b) = (along(edge), along(next));
+            (a[1] * b[0]).cmp(&(a[0] * b[1])) as i8
+        });
+    let sum = turns.take(4).sum::<i8>();
+    (sum != 0 && usize::from(sum.unsigned_abs()) == edges.len()).then_some(sum.signum())
+}
+
+impl Expansion {
+    fn new(
+        projection: Projection,
+        region: Region<'_>,
+        thrift: Thrift,
+        rule: Option<PixelRule>,
+        halving: Option<usize>,
+    ) -> Self {
+        let lattice = region.lattice();
+        let last = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
+        let is_sparing = thrift == Thrift::Sparing;
+        let samples = Bounds::between(in_pixels(lattice.origin), in_pixels(last));
+        let patches = rule.map(|rule| Patches::new(rule, projection, region));
+        Self {
+            projection,
+            lattice,
+            sight: match &patches {
+                Some(patches) => patches.sight,
+                None => Sight {
+                    bounds: samples,
+                    density: is_sparing
+                        .then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
+                },
+            },
+            patches,
+            counts_windings_only: is_sparing && region.rules() == [Boundary::HalfOpen],
+            halving,
+            operands: Vec::new(),
+            edges: Vec::new(),
+            held: 0,
+            held_of_small: 0,
+            steps: 0,
+        }
+    }
+
+    fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<Snapped, Stop> {
+        let (frame, sight) = (Frame::root(&drawing.cell, self.projection), self.sight);
+        let expr = walk(drawing, &frame, &sight, &mut self)?;
+        Ok(Snapped {
+            operands: self.operands,
+            plan: Arc::new(Plan::new(expr)),
+            window: region.rect,
+            ..*region.scene
+        })
+    }
+
+    #[inline]
+    fn to_image(&self, point: DVec2, frame: &Frame) -> DVec2 {
+        self.projection.to_image(frame.to_source(point))
+    }
+
+    /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an
+    /// operand and still make their union. Any other could cancel a neighbour, if only in a sliver
+    /// that snapping has turned over.
+    fn keep(&mut self, fill: FillRule, winding: Option<i8>, group: &mut Group) -> Result<(), Stop> {
+        let lattice = self.lattice;
+        if self.counts_windings_only {
+            self.edges.retain(|edge| {
+                lattice.first_from(1, edge.from[1]) != lattice.first_from(1, edge.to[1])
+            });
+        }
+        if self.edges.is_empty() {
+            return Ok(());
+        }
+        if let Some(winding) = winding.filter(|_| self.counts_windings_only) {
+            if winding < 0 {
+                for Edge { from, to } in &mut self.edges {
+                    std::mem::swap(from, to);
+                }
+            }
+            return self.keep_in_pool(group);
+        }
+        let (extent, cost) = (Extent::of(&self.edges), self.edges.len());
+        group.operands.push(self.operands.len());
+        self.operands
+            .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
+        self.count(&extent, cost + EDGES_PER_OPERAND)
+    }
+
+    /// Takes the shape in hand, whose winding number is never negative.
+    #[inline]
+    fn keep_in_pool(&mut self, group: &mut Group) -> Result<(), Stop> {
+        if self.edges.is_empty() {
+            return Ok(());
+        }
+        let (extent, cost, pool) = (
+            Extent::of(&self.edges),
+            self.edges.len(),
+            self.pool_of(group),
+        );
+        self.operands[pool].edges.append(&mut self.edges);
+        self.count(&extent, cost)
+    }
+
+    #[inline]
+    fn pool_of(&mut self, group: &mut Group) -> usize {
+        *group.pool.get_or_insert_with(|| {
+            group.operands.push(self.operands.len());
+            self.operands
+                .push(Operand::of_rings(Vec::new(), FillRule::NonZero));
+            self.operands.len() - 1
+        })
+    }
+
+    #[inline]
+    fn count(&mut self, extent: &Extent, cost: usize) -> Result<(), Stop> {
+        let is_small = |axis: usize| {
+            let samples = extent.max[axis].abs_diff(extent.min[axis]) >> self.lattice.pitch_bits;
+            samples <= self.lattice.count[axis] / 4
+        };
+        self.held += cost;
+        self.held_of_small += cost * usize::from(self.halving.is_some_and(is_small));
+        if self.held_of_small > EDGES_PER_REGION {
+            return Err(Stop::Crowded);
+        }
+        limits::check(
+            self.held as u64,
+            limits::VERTICES,
+            "vertices that lie over each other",
+        )
+        .map_err(Stop::Failed)
+    }
+}
+
+impl Collector for Expansion {
+    type Stop = Stop;
+
+    #[inline]
+    fn step(&mut self) -> Result<(), Stop> {
+        self.steps += 1;
+        limits::check(self.steps, STEPS_PER_REGION, "shapes in one band").map_err(Stop::Failed)
+    }
+
+    #[inline]
+    fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
+        if let Some(patches) = &mut self.patches {
+            patches.of_rect(rect, frame, |patch| {
+                self.edges.extend(patch.upright_sides())
+            });
+            return self.keep_in_pool(group);
+        }
+        if self.counts_windings_only && frame.keeps_axes() {
+            let (a, b) = (
+                self.to_image(rect.min, frame),
+                self.to_image(rect.max, frame),
+            );
+
+            let (min, max) = (snap_clamped(a.min(b)), snap_clamped(a.max(b)));
+            let pool = self.pool_of(group);
+            self.operands[pool]
+                .edges
+                .extend(Edge::upright_sides(min, max));
+            return self.count(&Extent { min, max }, 2);
+        }
+        let corners = rect.corners().map(|corner| self.to_image(corner, frame));
+
+        for side in 0..4 {
+            push_clipped(corners[side], corners[(side + 1) % 4], &mut self.edges);
+        }
+        self.keep(FillRule::NonZero, convex_winding(&self.edges), group)
+    }
+
+    fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
+        let (projection, sight, edges) = (self.projection, self.sight, &mut self.edges);
+        if let Some(patches) = &mut self.patches {
+            patches.of_figure(figure, frame, |patch| edges.extend(patch.upright_sides()));
+            return self.keep_in_pool(group);
+        }
+        if figure.is_line {
+            return Ok(());
+        }
+        trace(figure, frame, projection, &sight, |from, to| {
+            push_clipped(from, to, edges)
+        });
+        let winding = match figure.plain_winding.filter(|_| frame.keeps_axes()) {
+            Some(winding) => Some(winding * frame.to_pixels().determinant().signum() as i8),
+            None => figure
+                .path
+                .sole_ring()
+                .and_then(|_| convex_winding(&self.edges)),
+        };
+        self.keep(frame.fill_of(figure), winding, group)
+    }
+}

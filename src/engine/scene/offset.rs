@@ -1,0 +1,90 @@
+//! Growing or shrinking a scene's result.
+
+use super::snapped::{Rect, Snapped};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
+
+/// Lets a distance that is typed as a whole number of samples count as that.
+const ROUNDING: f64 = 1e-9;
+/// Losing more than this part of an offset to whole samples gets a finding.
+const NOTICEABLE_LOSS: f64 = 0.1;
+
+/// It is made on samples, which are rendered with a halo so that no band or window shows a seam.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offset {
+    /// In source units, as is the next.
+    pub distance: f64,
+    pub sample_size: [f64; 2],
+    /// The samples along a pixel, as a power of two.
+    pub sample_bits: u32,
+}
+
+impl Offset {
+    fn samples(&self) -> [f64; 2] {
+        self.sample_size
+            .map(|side| self.distance.abs() / side * (1.0 + ROUNDING))
+    }
+
+    /// How far around a region the samples that decide it lie.
+    pub fn halo(&self) -> u32 {
+        let [across, down] = self.samples();
+        (across.max(down) as u32).saturating_add(1)
+    }
+
+    /// The scene with a pixel for each sample, and its origin moved out by the halo.
+    pub fn canvas(&self, scene: &Snapped, width: u32) -> Result<Snapped> {
+        if scene.classes {
+            return Err(Error::usage(
+                "an offset has no edges for `--classes` to mark",
+            ));
+        }
+        limits::check(
+            u64::from(self.halo()) - 1,
+            limits::OFFSET_SAMPLES,
+            "samples in an offset; lower `--offset`, `--aa` or the size",
+        )?;
+        limits::check(
+            u64::from(width) << self.sample_bits,
+            limits::OFFSET_ROW_SAMPLES,
+            "samples along a row that is offset; lower `--aa`, or use `--tiles`",
+        )?;
+        Ok(Snapped {
+            margin: self.halo(),
+            ..scene.clone().sample_by_sample()
+        })
+    }
+
+    /// The part of the canvas that decides some pixels.
+    pub fn on_canvas(&self, pixels: Rect) -> Rect {
+        let (bits, both_sides) = (self.sample_bits, 2 * self.halo());
+        Rect {
+            x: pixels.x << bits,
+            y: pixels.y << bits,
+            width: (pixels.width << bits) + both_sides,
+            height: (pixels.height << bits) + both_sides,
+        }
+    }
+
+    pub fn finding(&self) -> Option<Finding> {
+        let lost = |samples: &f64| samples.fract() / samples;
+        let [across, down] = self.samples();
+        let samples = if lost(&across) > lost(&down) {
+            across
+        } else {
+            down
+        };
+        let message = format!(
+            "the offset of {} is {samples:.2} samples, and moves an upright or level edge by {}; \
+             raise `--aa` or the size",
+            self.distance,
+            samples.floor()
+        );
+        let code = if samples < 1.0 {
+            Code::OffsetBelowSample
+        } else {
+            Code::OffsetRounded
+        };
+        (lost(&samples) > NOTICEABLE_LOSS).then(|| Finding::new(code, message))
+    }
+}

@@ -1,0 +1,50 @@
+//! The whole pixels that each shape of a drawing takes in one region.
+
+use glam::DVec2;
+
+use super::region::Region;
+use super::spans::{Patch, PixelRule, Spans};
+use super::trace::trace;
+use crate::engine::drawing::{Figure, Frame};
+use crate::engine::geometry::{Bounds, FillRule, Projection, Sight};
+
+pub(super) struct Patches {
+    spans: Spans,
+    projection: Projection,
+    /// Every point of the region's pixels.
+    pub sight: Sight,
+}
+
+impl Patches {
+    pub fn new(rule: PixelRule, projection: Projection, region: Region<'_>) -> Self {
+        let spans = Spans::new(rule, region.lattice());
+        Self {
+            sight: Sight::of_all(spans.bounds()),
+            spans,
+            projection,
+        }
+    }
+
+    #[inline]
+    pub fn of_rect(&mut self, rect: Bounds, frame: &Frame, take: impl FnMut(Patch)) {
+        let to_image = |point: DVec2| self.projection.to_image(frame.to_source(point));
+        if frame.keeps_axes() {
+            let Bounds { min, max } = Bounds::between(to_image(rect.min), to_image(rect.max));
+            return self.spans.of_rect(min, max).into_iter().for_each(take);
+        }
+        let corners = rect.corners().map(to_image);
+        for side in 0..4 {
+            self.spans.add(corners[side], corners[(side + 1) % 4]);
+        }
+        self.spans.finish(Some(FillRule::NonZero), take);
+    }
+
+    #[inline]
+    pub fn of_figure(&mut self, figure: &Figure, frame: &Frame, take: impl FnMut(Patch)) {
+        trace(figure, frame, self.projection, &self.sight, |from, to| {
+            self.spans.add(from, to)
+        });
+        let fill = (!figure.is_line).then(|| frame.fill_of(figure));
+        self.spans.finish(fill, take);
+    }
+}

@@ -1,0 +1,109 @@
+//! Stamping a union's pixels straight onto an array. No expression is left for a backend.
+
+use super::Scene;
+use super::patches::Patches;
+use super::snapped::{Rect, Snapped};
+use super::spans::{Patch, PixelRule};
+use super::walk::{Collector, Group, walk};
+use crate::engine::drawing::{Drawing, Figure, Frame};
+use crate::engine::geometry::{Bounds, Mirror, Projection};
+
+/// Shapes that cover a region more times over are quicker to sweep, which follows their outlines.
+const MOST_COATS: usize = 64;
+
+/// Stamping was given up, and has left some of its pixels.
+pub(crate) struct Overdrawn;
+
+impl Scene {
+    /// `None` unless the scene is whole pixels of one flat union or its complement, as they lie.
+    pub(crate) fn as_stamp(&self) -> Option<Stamp<'_>> {
+        let ((drawing, projection), rule) = self.drawn().zip(self.pixel_rule)?;
+        let is_plain = self.mirror == Mirror::None && self.offset().is_none();
+        (is_plain && drawing.cell.is_flat_union()).then_some(Stamp {
+            grid: &self.snapped,
+            drawing,
+            projection,
+            rule,
+        })
+    }
+}
+
+pub(crate) struct Stamp<'a> {
+    grid: &'a Snapped,
+    drawing: &'a Drawing,
+    projection: Projection,
+    rule: PixelRule,
+}
+
+impl Stamp<'_> {
+    /// Paints a region of the scene on clear pixels, which are its rows one after the other.
+    pub fn paint(&self, region: Rect, lit: u8, pixels: &mut [u8]) -> Result<(), Overdrawn> {
+        let (drawing, projection) = (self.drawing, self.projection);
+        if drawing.is_complement {
+            pixels.fill(lit);
+        }
+        let mut stamper = Stamper {
+            patches: Patches::new(self.rule, projection, self.grid.region(region)),
+            canvas: Canvas {
+                region,
+                painted: 0,
+                pixels,
+                ink: if drawing.is_complement { 0 } else { lit },
+            },
+        };
+        let (frame, sight) = (
+            Frame::root(&drawing.cell, projection),
+            stamper.patches.sight,
+        );
+        walk(drawing, &frame, &sight, &mut stamper).map(drop)
+    }
+}
+
+struct Canvas<'a> {
+    region: Rect,
+    pixels: &'a mut [u8],
+    ink: u8,
+    /// Pixels, each as often as it has been.
+    painted: usize,
+}
+
+impl Canvas<'_> {
+    #[inline]
+    fn fill(&mut self, Patch { first, end }: Patch) {
+        let Rect { x, y, width, .. } = self.region;
+        let [left, right] = [first[0], end[0]].map(|column| (column as u32 - x) as usize);
+        for row in first[1]..end[1] {
+            let start = (row as u32 - y) as usize * width as usize;
+            self.pixels[start + left..start + right].fill(self.ink);
+            self.painted += right - left;
+        }
+    }
+}
+
+struct Stamper<'a> {
+    patches: Patches,
+    canvas: Canvas<'a>,
+}
+
+impl Collector for Stamper<'_> {
+    type Stop = Overdrawn;
+
+    fn step(&mut self) -> Result<(), Overdrawn> {
+        match self.canvas.painted / MOST_COATS > self.canvas.pixels.len() {
+            true => Err(Overdrawn),
+            false => Ok(()),
+        }
+    }
+
+    fn rect(&mut self, rect: Bounds, frame: &Frame, _: &mut Group) -> Result<(), Overdrawn> {
+        self.patches
+            .of_rect(rect, frame, |patch| self.canvas.fill(patch));
+        Ok(())
+    }
+
+    fn figure(&mut self, figure: &Figure, frame: &Frame, _: &mut Group) -> Result<(), Overdrawn> {
+        self.patches
+            .of_figure(figure, frame, |patch| self.canvas.fill(patch));
+        Ok(())
+    }
+}

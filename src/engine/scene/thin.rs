@@ -1,0 +1,157 @@
+//! Paint that is so thin that it can fall between the samples.
+
+use std::collections::HashSet;
+use std::convert::Infallible;
+
+use glam::{DMat2, DVec2};
+
+use super::work::MOST_STEPS;
+use crate::engine::drawing::{Cell, Content, Figure, Frame};
+use crate::engine::geometry::{Bounds, Sight};
+use crate::util::error::counted;
+use crate::util::finding::{Code, Finding};
+
+/// Paint must be this part of a sample, since rounding can take a little from one that is whole.
+const THIN: f64 = 0.98;
+/// A ring with less area, as a part of its perimeter squared, is points in a line.
+const NO_AREA: f64 = 1e-13;
+/// A curve is measured as this many chords.
+const CHORDS: u32 = 8;
+
+/// `view` is in pixels, and `aa` is the samples along one. A cell that is placed many times is
+/// counted once for each scale.
+pub(super) fn finding(cell: &Cell, frame: &Frame, view: Bounds, aa: u32) -> Option<Finding> {
+    let mut search = Search {
+        sight: Sight::of_all(view),
+        aa: aa.into(),
+        seen_whole: HashSet::new(),
+        steps: 0,
+        count: 0,
+        thinnest: THIN,
+    };
+    search.look_into(cell, frame);
+    let message = format!(
+        "the paint of {} is thinner than a sample, down to {:.2} of one, and may vanish or break \
+         up; raise `--aa` or the size",
+        counted(search.count, "outline"),
+        search.thinnest
+    );
+    (search.count > 0).then(|| Finding::new(Code::ThinPaint, message))
+}
+
+struct Search {
+    sight: Sight,
+    aa: f64,
+    /// Each with its scale.
+    seen_whole: HashSet<(*const Cell, u32)>,
+    steps: u32,
+    count: usize,
+    /// In samples.
+    thinnest: f64,
+}
+
+fn least_stretch(map: DMat2) -> f64 {
+    map.x_axis.length().min(map.y_axis.length())
+}
+
+/// A quick test that clears most polygons: a ring is no narrower than twice its area over its
+/// perimeter, and that is no longer than its travel along the axes.
+fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
+    figure.path.sole_ring().is_some_and(|ring| {
+        let fan = ring
+            .windows(2)
+            .map(|side| (side[0] - ring[0]).perp_dot(side[1] - ring[0]));
+        let twice_area = (fan.sum::<f64>() * to_samples.determinant()).abs();
+        twice_area > THIN * (to_samples.abs() * figure.load().travel).element_sum()
+    })
+}
+
+impl Search {
+    /// Returns whether other copies of the cell can show nothing new.
+    fn look_into(&mut self, cell: &Cell, frame: &Frame) -> bool {
+        let (sight, to_samples) = (self.sight, frame.to_pixels() * self.aa);
+        self.steps = self.steps.saturating_add(1);
+        let is_spent = self.steps > MOST_STEPS;
+        let is_whole = is_spent || sight.bounds.grown(1.0).covers(frame.reach(cell.bounds));
+        let scale = if is_spent {
+            0
+        } else {
+            (least_stretch(to_samples) as f32).to_bits()
+        };
+        let key = (std::ptr::from_ref(cell), scale);
+        if self.seen_whole.contains(&key) {
+            return true;
+        }
+        self.seen_whole.extend(is_whole.then_some(key));
+        let sees = |bounds| sight.sees(frame.reach(bounds));
+        let mut look_at = |_, content: &Content| {
+            match content {
+                Content::Rect(rect, _) if sees(*rect) => {
+                    let size = rect.size();
+                    self.note(least_stretch(to_samples * DMat2::from_diagonal(size)));
+                }
+                Content::Figure(figure) if !figure.is_line && sees(figure.bounds) => {
+                    self.measure(figure, frame)
+                }
+                Content::Placed(placed) => {
+                    let (cell, copies) = &**placed;
+                    let _done = frame.for_each_copy(cell, copies, &sight, |frame| {
+                        if self.look_into(cell, frame) {
+                            Err(())
+                        } else {
+                            Ok(())
+                        }
+                    });
+                }
+                _ => {}
+            }
+            Ok::<(), Infallible>(())
+        };
+        let Ok(()) = match is_whole {
+            true => cell
+                .items()
+                .iter()
+                .try_for_each(|(join, content)| look_at(*join, content)),
+            false => cell.search(sees, look_at),
+        };
+        is_whole
+    }
+
+    /// A ring is as wide as the rectangle that has its area and its perimeter.
+    fn measure(&mut self, figure: &Figure, frame: &Frame) {
+        let (path, to_samples) = (&figure.path, frame.to_pixels() * self.aa);
+        if let Some(width) = path.stroke_width {
+            return self.note(width * least_stretch(to_samples));
+        }
+        if is_plainly_wide(figure, to_samples) {
+            return;
+        }
+        for ring in path.rings_of(0..path.vertex_count()) {
+            let (mut start, mut last, mut bounds) = (None, DVec2::ZERO, Bounds::EMPTY);
+            let (mut area, mut quarter) = (0.0, 0.0);
+            path.for_each_side_of(ring, |side| {
+                let start = *start.get_or_insert(side.from);
+                let mut go_to = |point: DVec2| {
+                    let next = to_samples * (point - start);
+                    area += 0.5 * last.perp_dot(next);
+                    quarter += 0.25 * last.distance(next);
+                    (last, bounds) = (next, bounds.with(point));
+                };
+                if let Some(curve) = side.curve {
+                    (1..CHORDS)
+                        .for_each(|chord| go_to(curve.point(f64::from(chord) / f64::from(CHORDS))));
+                }
+                go_to(side.to);
+            });
+            let (area, square) = (f64::abs(area), quarter * quarter);
+            if area > NO_AREA * square && self.sight.sees(frame.reach(bounds)) {
+                self.note(quarter - (square - area).max(0.0).sqrt());
+            }
+        }
+    }
+
+    fn note(&mut self, samples: f64) {
+        self.count += usize::from(samples < THIN);
+        self.thinnest = self.thinnest.min(samples);
+    }
+}

@@ -1,0 +1,194 @@
+//! From the part of a tree that is in sight to operands and an expression over them.
+
+use super::expr::{Expr, Op, Token};
+use crate::engine::drawing::{Cell, Content, Drawing, Figure, Frame, Join};
+use crate::engine::geometry::{Bounds, Sight};
+
+/// Operands that are united, and then join the result together.
+#[derive(Default)]
+pub(crate) struct Group {
+    pub operands: Vec<usize>,
+    /// The one of them that takes any number of shapes, where that cannot change a sample.
+    pub pool: Option<usize>,
+}
+
+/// Makes operands of the shapes that a walk meets. It may leave out one that holds no sample.
+pub(crate) trait Collector {
+    /// Why it gives up.
+    type Stop;
+
+    /// Told of each item that is looked at.
+    fn step(&mut self) -> Result<(), Self::Stop>;
+
+    fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Self::Stop>;
+
+    fn figure(
+        &mut self,
+        figure: &Figure,
+        frame: &Frame,
+        group: &mut Group,
+    ) -> Result<(), Self::Stop>;
+}
+
+/// The expression over the collector's operands that decides the samples as the drawing does.
+pub(crate) fn walk<C: Collector>(
+    drawing: &Drawing,
+    frame: &Frame,
+    sight: &Sight,
+    collector: &mut C,
+) -> Result<Expr, C::Stop> {
+    let mut walk = Walk {
+        sight,
+        collector,
+        tokens: Vec::new(),
+    };
+    if !walk.value_of(&drawing.cell, frame)? {
+        walk.tokens.push(Token::Nothing);
+    }
+    walk.tokens
+        .extend(drawing.is_complement.then_some(Token::Not));
+    Ok(Expr {
+        postfix: walk.tokens,
+    })
+}
+
+struct Walk<'a, C> {
+    sight: &'a Sight,
+    collector: &'a mut C,
+    tokens: Vec<Token>,
+}
+
+/// A cell's result so far, and the run of items that is about to join it. Each may have a value on
+/// the expression's stack.
+struct Fold {
+    first_token: usize,
+    has_result: bool,
+    join: Join,
+    run_has_value: bool,
+    group: Group,
+}
+
+impl Fold {
+    /// Takes the value on top of the stack into the run.
+    fn unite(&mut self, tokens: &mut Vec<Token>) {
+        if std::mem::replace(&mut self.run_has_value, true) {
+            tokens.push(Token::Binary(Op::Union));
+        }
+    }
+
+    fn end_run(&mut self, tokens: &mut Vec<Token>) {
+        let operands = std::mem::take(&mut self.group).operands;
+        for (position, &operand) in operands.iter().enumerate() {
+            tokens.push(Token::Operand(operand));
+            tokens.extend((position > 0).then_some(Token::Binary(Op::Union)));
+        }
+        if !operands.is_empty() {
+            self.unite(tokens);
+        }
+        if !std::mem::take(&mut self.run_has_value) {
+            if self.join.confines() {
+                tokens.truncate(self.first_token);
+                self.has_result = false;
+            }
+        } else if std::mem::replace(&mut self.has_result, true) {
+            tokens.extend_from_slice(match self.join {
+                Join::Add | Join::Replay { .. } => &[Token::Binary(Op::Union)],
+                Join::Cut => &[Token::Binary(Op::Difference)],
+                Join::Toggle => &[Token::Binary(Op::Xor)],
+                Join::Clip => &[Token::Binary(Op::Intersection)],
+                Join::CutFrom => &[Token::Not, Token::Binary(Op::Union), Token::Not],
+            });
+        }
+    }
+
+    /// Makes way for an item. Returns whether it can change anything.
+    fn prepare(&mut self, join: Join, tokens: &mut Vec<Token>) -> bool {
+        if join != self.join || !matches!(join, Join::Add | Join::Cut) {
+            self.end_run(tokens);
+            self.join = join;
+        }
+        self.has_result || !matches!(join, Join::Cut | Join::Clip)
+    }
+}
+
+impl<C: Collector> Walk<'_, C> {
+    /// Puts a cell's value on the stack, unless nothing of it is in sight. Returns whether it did.
+    fn value_of(&mut self, cell: &Cell, frame: &Frame) -> Result<bool, C::Stop> {
+        let mut fold = Fold {
+            first_token: self.tokens.len(),
+            has_result: false,
+            join: Join::Add,
+            run_has_value: false,
+            group: Group::default(),
+        };
+        self.fold_cell(cell, frame, false, &mut fold)?;
+        fold.end_run(&mut self.tokens);
+        Ok(fold.has_result)
+    }
+
+    fn fold_cell(
+        &mut self,
+        cell: &Cell,
+        frame: &Frame,
+        is_reversed: bool,
+        fold: &mut Fold,
+    ) -> Result<(), C::Stop> {
+        let sight = self.sight;
+        cell.search(
+            |bounds| sight.sees(frame.reach(bounds)),
+            |join, content| match (join.reversed_if(is_reversed), content) {
+                (Join::Replay { reversed }, Content::Placed(placed)) => {
+                    let (cell, copies) = &**placed;
+                    frame.for_each_copy(cell, copies, sight, |frame| {
+                        self.collector.step()?;
+                        self.fold_cell(cell, frame, reversed, fold)
+                    })
+                }
+                (join, _) if fold.prepare(join, &mut self.tokens) => {
+                    self.add_to_run(content, frame, fold)
+                }
+                _ => Ok(()),
+            },
+        )
+    }
+
+    #[inline]
+    fn add_to_run(
+        &mut self,
+        content: &Content,
+        frame: &Frame,
+        fold: &mut Fold,
+    ) -> Result<(), C::Stop> {
+        self.collector.step()?;
+        let sees = |bounds| self.sight.sees(frame.reach(bounds));
+        match content {
+            Content::Rect(rect, _) if sees(*rect) => {
+                self.collector.rect(*rect, frame, &mut fold.group)
+            }
+            Content::Figure(figure) if sees(figure.bounds) => {
+                self.collector.figure(figure, frame, &mut fold.group)
+            }
+            Content::Placed(placed) => {
+                let (cell, copies) = &**placed;
+                frame.for_each_copy(cell, copies, self.sight, |frame| {
+                    self.add_cell(cell, frame, fold)
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn add_cell(&mut self, cell: &Cell, frame: &Frame, fold: &mut Fold) -> Result<(), C::Stop> {
+        if cell.is_union {
+            let sight = self.sight;
+            return cell.search(
+                |bounds| sight.sees(frame.reach(bounds)),
+                |_, content| self.add_to_run(content, frame, fold),
+            );
+        }
+        if self.value_of(cell, frame)? {
+            fold.unite(&mut self.tokens);
+        }
+        Ok(())
+    }
+}

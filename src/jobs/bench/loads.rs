@@ -1,0 +1,165 @@
+//! The workloads that grow until they load a device. Any change to what they compute needs a new
+//! name.
+
+use super::workloads::{Work, Workload, direction, two_stars};
+use crate::engine::geometry::{FillRule, Path};
+use crate::engine::mask::Mask;
+use crate::engine::raster::{Backend, Rasterizer};
+use crate::jobs::slice::{Job, Mesh, Printer};
+use crate::model::shape::{Shape, Size};
+use crate::util::error::Result;
+
+/// The load whose speed is a device's score.
+pub(super) const SCORED: &str = "load-slice";
+const LAYERS_PER_PERIOD: u32 = 8;
+const PLANES_PER_LAYER: u32 = 16;
+/// The planes that it cuts for each unit of its size.
+pub(super) const PLANES_PER_PERIOD: u32 = LAYERS_PER_PERIOD * PLANES_PER_LAYER;
+const ROWS_PER_PERIOD: u32 = 64;
+
+pub(super) struct Load {
+    pub name: &'static str,
+    /// Sizes are the powers of two up to this.
+    pub largest: u32,
+    /// Whether it is for `gpu-direct`. The others repeat their smallest size exactly, so the CPU
+    /// can check a card that is far faster than itself.
+    is_brute_force: bool,
+    make: fn(u32) -> Result<Work>,
+}
+
+pub(super) const LOADS: &[Load] = &[
+    Load {
+        name: SCORED,
+        largest: 1024,
+        is_brute_force: false,
+        make: wavy_rods,
+    },
+    Load {
+        name: "load-image",
+        largest: 2048,
+        is_brute_force: false,
+        make: zigzags,
+    },
+    Load {
+        name: "load-tests",
+        largest: 1 << 15,
+        is_brute_force: true,
+        make: |size| Work::image(two_stars(4 * size, [1024, 768])?),
+    },
+];
+
+impl Load {
+    pub fn suits(&self, backend: Backend) -> bool {
+        backend != Backend::Reference && self.is_brute_force == (backend == Backend::GpuDirect)
+    }
+
+    pub fn workload(&self, size: u32) -> Result<Workload> {
+        Ok(Workload {
+            name: self.name.to_owned(),
+            work: (self.make)(size)?,
+        })
+    }
+
+    pub fn expected(&self, size: u32, cpu: &Rasterizer) -> Result<Vec<Mask>> {
+        if self.is_brute_force {
+            return self.workload(size)?.masks(cpu);
+        }
+        let smallest = self.workload(1)?;
+        let period = smallest.masks(cpu)?;
+        let repeated = std::iter::repeat_n(&period, size as usize).flatten();
+        if matches!(smallest.work, Work::Print(_)) {
+            return Ok(repeated.cloned().collect());
+        }
+        let mut image = Mask::clear(period[0].width(), 0);
+        repeated.for_each(|part| image.append(part));
+        Ok(vec![image])
+    }
+}
+
+/// Two rods that sway once in each period, at 1,024 samples to a pixel, so that the host has
+/// little to do beside the device. Every height is a whole number of snapped units.
+fn wavy_rods(periods: u32) -> Result<Work> {
+    const SIDES: u32 = 32;
+    const LAYER_HEIGHT: f64 = 1.0 / 16.0;
+    let (rings, mut faces) = (2 * periods, Vec::new());
+    for centre in [0.0, 12.0] {
+        let point = |ring: u32, side: u32| {
+            let [x, y] = direction(f64::from(side % SIDES) / f64::from(SIDES));
+            let height = f64::from(ring * LAYERS_PER_PERIOD / 2) * LAYER_HEIGHT;
+            [
+                centre + 4.0 * x + f64::from(ring % 2) / 8.0,
+                4.0 * y,
+                height,
+            ]
+        };
+        for (ring, side) in (0..rings).flat_map(|ring| (0..SIDES).map(move |side| (ring, side))) {
+            let [a, b, c, d] =
+                [(0, 0), (0, 1), (1, 1), (1, 0)].map(|(up, on)| point(ring + up, side + on));
+            faces.extend([[a, b, c], [a, c, d]]);
+        }
+        for side in 1..SIDES - 1 {
+            faces.push([0, side + 1, side].map(|side| point(0, side)));
+            faces.push([0, side, side + 1].map(|side| point(rings, side)));
+        }
+    }
+    let printer = Printer {
+        aa: 8,
+        aa_z: PLANES_PER_LAYER,
+        layer_height: LAYER_HEIGHT,
+        ..Printer::new([4096, 4096], [64.0, 64.0])
+    };
+    Ok(Work::Print(Box::new(Job::new(
+        printer,
+        vec![Mesh::new(faces)?],
+    ))))
+}
+
+/// Sixteen saws in each period, combined by xor. Only a strip of them shows, so the result is
+/// small.
+fn zigzags(periods: u32) -> Result<Work> {
+    const WIDTH: u32 = 1024;
+    const TEETH: u32 = 8;
+    let rows = f64::from(ROWS_PER_PERIOD);
+    let saw = |shift: u32| {
+        let ring = |period: u32| {
+            let corner = |index: u32| {
+                [
+                    f64::from(4 * shift + index * 60),
+                    rows * f64::from(period) + 1.0 + (rows - 2.0) * f64::from(index % 2),
+                ]
+            };
+            (0..=2 * TEETH).map(corner).collect::<Vec<_>>()
+        };
+        Shape::new(
+            (0..periods).map(ring).fold(Path::new(), Path::ring),
+            FillRule::NonZero,
+        )
+    };
+    let height = rows * f64::from(periods);
+    let strip = Path::new().ring([[480.0, 0.0], [544.0, 0.0], [544.0, height], [480.0, height]]);
+    let shape =
+        (1..16).map(saw).fold(saw(0), |sum, saw| sum ^ saw) & Shape::new(strip, FillRule::NonZero);
+    let scene = shape.scene(
+        Size::Exact(WIDTH, ROWS_PER_PERIOD * periods),
+        Some([0.0, 0.0, WIDTH.into(), height]),
+    )?;
+    Work::image(scene.with_aa(8)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn loads_repeat_their_smallest_size() {
+        let cpu = Rasterizer::new(Backend::Cpu).unwrap();
+        for load in LOADS {
+            let masks = load.workload(4).unwrap().masks(&cpu).unwrap();
+            assert!(
+                masks == load.expected(4, &cpu).unwrap() && !masks[0].is_clear(),
+                "{}",
+                load.name
+            );
+        }
+    }
+}

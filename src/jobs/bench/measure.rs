@@ -1,0 +1,151 @@
+//! Timing one workload on one rasteriser.
+
+use std::time::{Duration, Instant};
+
+use super::loads::Load;
+use super::results::{Measurement, Stage, describe};
+use super::workloads::Workload;
+use crate::engine::mask::Mask;
+use crate::engine::raster::{Gpu, Rasterizer, Traffic};
+use crate::util::error::{Error, ErrorKind, Result};
+
+/// A load doubles until one run takes this long, so no run takes much over twice as long.
+const LOADED: Duration = Duration::from_millis(250);
+
+pub(super) fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+/// Measures a load at the first size that keeps the rasteriser busy.
+pub(super) fn measure_load(
+    load: &Load,
+    rasterizer: &Rasterizer,
+    cpu: &Rasterizer,
+    repeats: u32,
+) -> Result<Measurement> {
+    let (mut size, mut workload) = (1, load.workload(1)?);
+    // The first run also fills the driver's caches.
+    workload.masks(rasterizer)?;
+    while size < load.largest {
+        let started = Instant::now();
+        workload.masks(rasterizer)?;
+        if started.elapsed() >= LOADED {
+            break;
+        }
+        size *= 2;
+        workload = load.workload(size)?;
+    }
+    Ok(Measurement {
+        size: Some(size),
+        ..measure(&workload, rasterizer, &load.expected(size, cpu)?, repeats)?
+    })
+}
+
+fn stages(traffic: &Traffic) -> Vec<Stage> {
+    let stages = traffic.stages().map(|(name, stage)| {
+        let mut workgroups = stage.workgroups.clone();
+        workgroups.sort_unstable();
+        Stage {
+            name: name.to_owned(),
+            dispatches: workgroups.len() as u64,
+            workgroups: [0, workgroups.len() / 2, workgroups.len() - 1]
+                .map(|place| workgroups[place]),
+            ms: (!stage.time.is_zero()).then(|| milliseconds(stage.time)),
+        }
+    });
+    stages.collect()
+}
+
+pub(super) fn measure(
+    workload: &Workload,
+    rasterizer: &Rasterizer,
+    expected: &[Mask],
+    repeats: u32,
+) -> Result<Measurement> {
+    let run = || {
+        let started = Instant::now();
+        let masks = workload.masks(rasterizer)?;
+        let time = started.elapsed();
+        if masks != expected {
+            let place = describe(rasterizer.backend(), rasterizer.adapter().as_ref());
+            return Err(Error::new(
+                ErrorKind::Mismatch,
+                format!(
+                    "{} on {place} differs from the CPU's mask; please report this",
+                    workload.name
+                ),
+            ));
+        }
+        Ok((time, rasterizer.device().map(Gpu::take_traffic)))
+    };
+    let warm_up = run()?.0;
+    let mut runs: Vec<(Duration, Option<Traffic>)> =
+        (0..repeats).map(|_| run()).collect::<Result<_>>()?;
+    runs.sort_by_key(|run| run.0);
+    let (median, traffic) = (
+        (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2,
+        runs[runs.len() / 2].1.as_ref(),
+    );
+    // Timing each dispatch slows them, so that has a run of its own.
+    let profile = rasterizer.device().map(|gpu| {
+        gpu.profile(true);
+        let outcome = run();
+        gpu.profile(false);
+        outcome
+    });
+    let profile = profile.transpose()?.and_then(|run| run.1);
+    let is_timed = |traffic: &Traffic| traffic.timed_submissions == traffic.submissions;
+    let pixels: f64 = expected
+        .iter()
+        .map(|mask| f64::from(mask.width()) * f64::from(mask.height()))
+        .sum();
+    Ok(Measurement {
+        workload: workload.name.clone(),
+        backend: rasterizer.backend(),
+        adapter: rasterizer.adapter(),
+        size: None,
+        repeats,
+        warm_up_ms: Some(milliseconds(warm_up)),
+        stages: profile.as_ref().map(stages).unwrap_or_default(),
+        median_ms: milliseconds(median),
+        min_ms: milliseconds(runs[0].0),
+        max_ms: milliseconds(runs[runs.len() - 1].0),
+        upload_ms: traffic.map(|traffic| milliseconds(traffic.upload)),
+        kernel_ms: traffic.map(|traffic| {
+            milliseconds(if is_timed(traffic) {
+                traffic.kernel
+            } else {
+                traffic.wait
+            })
+        }),
+        kernel_from_timestamps: traffic.is_some_and(is_timed),
+        wait_ms: traffic.map(|traffic| milliseconds(traffic.wait)),
+        readback_ms: traffic.map(|traffic| milliseconds(traffic.readback)),
+        bytes_read: traffic.map(|traffic| traffic.bytes_read),
+        submissions: traffic.map(|traffic| traffic.submissions),
+        pixels_per_second: pixels / median.as_secs_f64(),
+        edge_tests_per_second: workload
+            .edge_tests()
+            .map(|tests| tests / median.as_secs_f64()),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_mask_fails_the_run() {
+        let (workloads, rasterizer) = (
+            super::super::workloads::make(|_| true).unwrap(),
+            Rasterizer::default(),
+        );
+        let of_another = workloads[1].masks(&rasterizer).unwrap();
+        assert_eq!(
+            measure(&workloads[0], &rasterizer, &of_another, 1)
+                .unwrap_err()
+                .kind(),
+            ErrorKind::Mismatch
+        );
+    }
+}

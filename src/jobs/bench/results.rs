@@ -1,0 +1,249 @@
+//! Benchmark results, as stored and as charted.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::machine::Machine;
+use crate::engine::raster::{Adapter, Backend};
+use crate::formats::output;
+use crate::formats::source::read_text;
+use crate::util::chart;
+use crate::util::error::{Error, InFile, Result};
+use crate::util::finding::{Code, Finding};
+
+/// Version 1 is the same without the fields that have defaults.
+const FORMAT_VERSION: u32 = 2;
+/// How the warning for an adapter that failed starts.
+pub(super) const LEFT_OUT: &str = "an adapter is left out";
+/// How the warning for a machine with no adapter starts. Stored results have no codes.
+pub(super) const ONLY_THE_CPU: &str = "only the CPU is measured";
+
+/// One workload on one backend and adapter.
+///
+/// The parts of a GPU's time are those of the median run, summed over its workers. They overlap,
+/// so they can add up to more than the whole.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The workload's name.
+    pub workload: String,
+    /// The backend.
+    pub backend: Backend,
+    /// The adapter, for a GPU backend.
+    pub adapter: Option<Adapter>,
+    /// The number of timed runs.
+    pub repeats: u32,
+    /// The median time, from the scene or mesh to masks in memory. They are checked afterwards.
+    pub median_ms: f64,
+    /// The shortest time.
+    pub min_ms: f64,
+    /// The longest time.
+    pub max_ms: f64,
+    /// Writing buffers and recording commands.
+    pub upload_ms: Option<f64>,
+    /// Running the shaders.
+    pub kernel_ms: Option<f64>,
+    /// Whether that is by the device's timestamps. If not, it is the wait for the device.
+    pub kernel_from_timestamps: bool,
+    /// From each submission to having its results, the kernels included.
+    pub wait_ms: Option<f64>,
+    /// Copying the results out of mapped memory.
+    pub readback_ms: Option<f64>,
+    /// The bytes brought back from the device.
+    pub bytes_read: Option<u64>,
+    /// The submissions to the device, each with one wait.
+    pub submissions: Option<u64>,
+    /// The pixels of the masks, over the median time.
+    pub pixels_per_second: f64,
+    /// The samples of the bounding box times the edges, over the median time. Only `gpu-direct`
+    /// makes all those tests; for the others it is the rate that it would need to keep up.
+    pub edge_tests_per_second: Option<f64>,
+    /// For a workload that grows until it loads the device, how many times its smallest size it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<u32>,
+    /// The time of the run before the timed ones.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warm_up_ms: Option<f64>,
+    /// The kernels of one more run, in which each dispatch was timed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<Stage>,
+}
+
+/// The dispatches of one kernel in one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stage {
+    /// That of its shader.
+    pub name: String,
+    /// Their number.
+    pub dispatches: u64,
+    /// The fewest workgroups in one, the median and the most.
+    pub workgroups: [u32; 3],
+    /// Their time in all, if the device has timestamps.
+    pub ms: Option<f64>,
+}
+
+/// The CPU, or an adapter.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Device {
+    /// `None` for the CPU.
+    pub adapter: Option<Adapter>,
+    /// Opening the adapter.
+    pub start_ms: Option<f64>,
+    /// Compiling every kernel. A driver may leave some of that to a workload's first run.
+    pub compile_ms: Option<f64>,
+    /// The planes of `load-slice` that it does in a second, which can be compared between machines.
+    pub score: Option<f64>,
+    /// Why it has no measurements.
+    pub failure: Option<String>,
+    /// Whether that is a mask which differed from the CPU's.
+    pub gave_wrong_mask: bool,
+}
+
+pub(super) fn describe(backend: Backend, adapter: Option<&Adapter>) -> String {
+    adapter.map_or_else(
+        || backend.to_string(),
+        |adapter| format!("{backend}, {adapter}"),
+    )
+}
+
+impl Measurement {
+    /// The backend and its adapter, in words.
+    pub fn device(&self) -> String {
+        describe(self.backend, self.adapter.as_ref())
+    }
+}
+
+/// A whole run. Its fields are the keys of `boolmask bench --json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The version of this layout.
+    pub format_version: u32,
+    /// The version of the workloads.
+    pub workload_version: u32,
+    /// The version of boolmask that ran them.
+    pub boolmask_version: String,
+    /// The number of worker threads.
+    pub threads: usize,
+    /// By device, then by workload.
+    pub measurements: Vec<Measurement>,
+    /// What was left out as too slow for a brute-force backend.
+    pub skipped: Vec<String>,
+    /// What a reader of the figures must know.
+    pub warnings: Vec<String>,
+    /// What they ran on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub machine: Option<Machine>,
+    /// In the order of the measurements.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub devices: Vec<Device>,
+}
+
+impl Results {
+    pub(super) fn new(workload_version: u32) -> Self {
+        let (boolmask_version, threads) = (
+            env!("CARGO_PKG_VERSION").to_owned(),
+            rayon::current_num_threads(),
+        );
+        Self {
+            format_version: FORMAT_VERSION,
+            workload_version,
+            boolmask_version,
+            threads,
+            measurements: Vec::new(),
+            skipped: Vec::new(),
+            warnings: Vec::new(),
+            machine: Some(Machine::this()),
+            devices: Vec::new(),
+        }
+    }
+
+    /// Reads results that were stored as JSON.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let read = |text: String| {
+            let unreadable = |error: serde_json::Error| {
+                Error::input(format!(
+                    "these are not the results of `boolmask bench --json`: {error}"
+                ))
+            };
+            let value: serde_json::Value = serde_json::from_str(&text).map_err(unreadable)?;
+            let version = value["format_version"].as_u64();
+            if let Some(newer) = version.filter(|&version| version > FORMAT_VERSION.into()) {
+                return Err(Error::input(format!(
+                    "the results are format version {newer}, \
+                     and this boolmask reads {FORMAT_VERSION}; upgrade boolmask"
+                )));
+            }
+            serde_json::from_str(&text).map_err(unreadable)
+        };
+        read_text(path.as_ref())
+            .and_then(read)
+            .in_file(path.as_ref())
+    }
+
+    /// The [`warnings`](Self::warnings), as values.
+    pub fn findings(&self) -> Vec<Finding> {
+        let finding = |warning: &String| match warning.split(':').next() {
+            Some(ONLY_THE_CPU) => Finding::new(Code::NoAdapter, warning),
+            Some(LEFT_OUT) => Finding::new(Code::GpuFailed, warning),
+            _ => Finding::new(Code::SoftwareAdapter, warning),
+        };
+        self.warnings.iter().map(finding).collect()
+    }
+
+    /// The measurement here to compare another with: of the same workload and backend, on the same
+    /// adapter if there is one, else on the same API, else on any.
+    pub fn counterpart(&self, other: &Measurement) -> Option<&Measurement> {
+        let likeness = |own: &&Measurement| {
+            own.adapter
+                .as_ref()
+                .zip(other.adapter.as_ref())
+                .map(|(a, b)| (a.name == b.name, a.api == b.api))
+        };
+        self.measurements
+            .iter()
+            .rev()
+            .filter(|own| own.workload == other.workload && own.backend == other.backend)
+            .max_by_key(likeness)
+    }
+
+    /// Writes a chart of the median times as SVG.
+    pub fn save_chart(&self, path: impl AsRef<Path>) -> Result<()> {
+        let distinct = |key: fn(&Measurement) -> String| {
+            let mut seen = std::collections::HashSet::new();
+            // A load has another size on each device, so its times cannot be compared.
+            self.measurements
+                .iter()
+                .filter(|measurement| measurement.size.is_none())
+                .map(key)
+                .filter(|key| seen.insert(key.clone()))
+                .collect::<Vec<String>>()
+        };
+        let devices = distinct(Measurement::device);
+        let row = |workload: String| {
+            let time = |device: &String| {
+                self.measurements
+                    .iter()
+                    .find(|m| m.workload == workload && m.device() == *device)
+                    .map(|m| m.median_ms)
+            };
+            let times = devices.iter().map(time).collect();
+            (workload, times)
+        };
+        let rows: Vec<_> = distinct(|measurement| measurement.workload.clone())
+            .into_iter()
+            .map(row)
+            .collect();
+        let title = format!(
+            "boolmask bench, workloads version {}: median time, less is better",
+            self.workload_version
+        );
+        output::save(
+            path.as_ref(),
+            chart::times(&title, &devices, &rows).as_bytes(),
+        )
+    }
+}

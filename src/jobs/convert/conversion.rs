@@ -1,0 +1,176 @@
+//! What to convert, and how.
+
+use std::ops::{ControlFlow, Range};
+use std::path::{Path, PathBuf};
+
+use super::frame::Frame;
+use super::layers::FileLayers;
+use super::notes::Notes;
+use super::recorded::Recorded;
+use super::records;
+use crate::formats::names::extension;
+use crate::formats::print::PrintInfo;
+use crate::jobs::print::{Destination, Order, Press, Summary};
+use crate::model::printer::{Mirror, Printer};
+use crate::util::error::{Error, InFile, Result};
+use crate::util::finding::Finding;
+
+/// A printer file to write again, in any format. Its layers stream through, pixel for pixel.
+///
+/// ```
+/// use boolmask::slice::{Conversion, Job, Mesh, PrintFile, Printer};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let [old, new] = ["old.ctb", "new.pwmx"].map(|name| folder.path().join(name));
+/// # let mesh = Mesh::open("examples/data/mirror-test.stl")?;
+/// # Job::new(Printer::named("elegoo-saturn")?, vec![mesh]).save(&old, &Default::default())?;
+/// let machine = Printer::named("Anycubic Photon Mono X")?;
+/// let mut conversion = Conversion::open(&old)?.for_printer(&machine);
+/// conversion.printer.exposure = 1.8;
+/// conversion.save(&new)?;
+/// assert_eq!(PrintFile::open(&new)?.info().exposure_s, Some(1.8));
+/// # Ok::<(), boolmask::Error>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// The settings to write, which start as the file's own. Its offsets and greys are applied to
+    /// the layers, and a change of its `mirror` keeps the part's hand.
+    pub printer: Printer,
+    /// How the file's layers are really mirrored, if it does not say or is wrong.
+    pub source_mirror: Option<Mirror>,
+    /// Writes only these layers. The end may be past the top.
+    pub layers: Option<Range<u32>>,
+    /// As [`Job::strict`](crate::slice::Job::strict).
+    pub strict: bool,
+    /// As [`Job::report`](crate::slice::Job::report).
+    pub report: Option<PathBuf>,
+    /// The date in the new file, in seconds since 1970.
+    pub date: i64,
+    recorded: Recorded,
+    machine: Option<Printer>,
+}
+
+impl Conversion {
+    /// Reads a file's settings and previews.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let recorded = Recorded::open(path.as_ref())?;
+        Ok(Self {
+            printer: recorded.printer.clone(),
+            source_mirror: None,
+            layers: None,
+            strict: false,
+            report: None,
+            date: 0,
+            recorded,
+            machine: None,
+        })
+    }
+
+    /// The header of the file that is read.
+    pub fn info(&self) -> &PrintInfo {
+        self.recorded.file.info()
+    }
+
+    /// Sets [`printer`](Self::printer) to another machine, whose pixels must be the same size.
+    /// Exposures and motion stay those of the file, as far as it has them.
+    #[must_use]
+    pub fn for_printer(self, machine: &Printer) -> Self {
+        Self {
+            printer: self.recorded.on(machine),
+            machine: Some(machine.clone()),
+            ..self
+        }
+    }
+
+    /// Writes the format that the path names, as [`Job::save`](crate::slice::Job::save) does. The
+    /// summary's findings name whatever is lost.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
+        self.save_with_progress(path, |_, _| ControlFlow::Continue(()))
+    }
+
+    /// As [`save`](Self::save), calling `progress(layers done, layers)`. `Break` cancels it.
+    pub fn save_with_progress(
+        &self,
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        let (recorded, source) = (&self.recorded, self.recorded.file.path());
+        let destination = Destination::new(path.as_ref(), self.date)?;
+        let output = &destination.output;
+        self.check().in_file(source)?;
+        let mut of_source =
+            records::losses(&recorded.details, &recorded.printer).in_file(source)?;
+        let frame = Frame::new(recorded, self.source_mirror, &self.printer, &mut of_source)
+            .in_file(source)?;
+        of_source.extend(recorded.details.extras.iter().cloned());
+        let notes = Notes {
+            recorded,
+            printer: &self.printer,
+            machine: self.machine.as_ref(),
+            output,
+        };
+        of_source.extend(
+            notes
+                .doubt_of_hand()
+                .filter(|_| self.source_mirror.is_none()),
+        );
+        of_source.extend(notes.assumptions());
+        let mut findings: Vec<Finding> = of_source
+            .into_iter()
+            .map(|finding| finding.in_file(source))
+            .collect();
+        findings.extend(notes.unusual_hand());
+        findings.extend(notes.loss_in_layers());
+
+        let mut printer = self.printer.clone();
+        let version = recorded.details.version;
+        let is_alike = extension(source) == output.extension || output.has_version(version);
+        if printer.format_version == 0 && is_alike {
+            printer.format_version = version;
+        }
+        let printer = destination.adapt(&printer, &recorded.unknown, &mut findings)?;
+        let wanted = self.layers.clone().unwrap_or(0..u32::MAX);
+        let order = Order {
+            printer: &printer,
+            layers: Some(wanted.start.max(self.info().first_layer)..wanted.end),
+            strict: self.strict,
+            report: self.report.as_deref(),
+        };
+        let layers = FileLayers::new(recorded, frame, &printer, output.stored_grey());
+        Press::new(&layers, order, findings)?.save(&destination, &mut progress)
+    }
+
+    fn check(&self) -> Result<()> {
+        let (printer, info) = (&self.printer, self.info());
+        if info.display_mm.is_none() && printer.display == [0.0; 2] {
+            return Err(Error::usage(
+                "it records no pixel size; give `--printer` or `--display`",
+            ));
+        }
+        printer.check()?;
+        if let Some(own) = info
+            .layer_height_mm
+            .filter(|&own| own != printer.layer_height)
+        {
+            return Err(Error::usage(format!(
+                "its layers are {own} mm thick, and a conversion cannot change that; \
+                 slice the model again"
+            )));
+        }
+        if printer.scale != [1.0; 3] {
+            return Err(Error::usage(
+                "a conversion cannot scale; slice the model again",
+            ));
+        }
+        // Less than half a layer is the rounding of a file that records its own height.
+        let height = (f64::from(self.recorded.layer_count()) - 0.5) * printer.layer_height;
+        if self.machine.is_some() && printer.max_height > 0.0 && height > printer.max_height {
+            return Err(Error::input(format!(
+                "it is {height:.1} mm tall, and the {} prints {} mm",
+                printer.name, printer.max_height
+            )));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! Puts a file's layers on another plate, pixel for pixel and with the same hand.
+
+use super::recorded::Recorded;
+use crate::engine::mask::Mask;
+use crate::model::printer::{Mirror, Orientation, Printer};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+
+/// Pixels that differ by a smaller part are the same but for the rounding of a data sheet.
+const SAME_SIZE: f64 = 1e-3;
+/// Data sheets of one screen differ by up to 0.4%, and the nearest two screens by 1.2%.
+const SAME_SCREEN: f64 = 5e-3;
+
+pub(super) struct Frame {
+    stored: Orientation,
+    /// Whether one plate lies lengthways and the other crossways.
+    is_turned: bool,
+    resolution: [u32; 2],
+}
+
+impl Frame {
+    /// `mirror` replaces what the file says.
+    pub fn new(
+        recorded: &Recorded,
+        mirror: Option<Mirror>,
+        target: &Printer,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
+        let source = &recorded.printer;
+        let lies = |[columns, rows]: [u32; 2]| columns.cmp(&rows);
+        let is_turned = lies(source.resolution).is_ne()
+            && lies(source.resolution) == lies(target.resolution).reverse();
+        let turned = |[x, y]: [f64; 2]| if is_turned { [y, x] } else { [x, y] };
+        if recorded.file.info().display_mm.is_some() {
+            findings.extend(compare_pixels(
+                turned(source.pixel_size()),
+                target.pixel_size(),
+            )?);
+        } else if turned(source.resolution.map(f64::from)) != target.resolution.map(f64::from) {
+            let [[columns, rows], [wanted_columns, wanted_rows]] =
+                [source.resolution, target.resolution];
+            return Err(Error::input(format!(
+                "it records no pixel size, and its {columns}x{rows} pixels are not the printer's \
+                 {wanted_columns}x{wanted_rows}"
+            )));
+        }
+        Ok(Self {
+            stored: recorded.orientation(mirror),
+            is_turned,
+            resolution: target.resolution,
+        })
+    }
+
+    /// From a stored layer to the new plate as it is seen from above.
+    pub fn place(&self, stored: Mask) -> Result<Mask> {
+        let plate = self.stored.to_plate(stored);
+        let plate = if self.is_turned {
+            plate.turned()
+        } else {
+            plate
+        };
+        if [plate.width(), plate.height()] == self.resolution {
+            return Ok(plate);
+        }
+        let [columns, rows] = self.resolution;
+        plate.recentred(self.resolution).ok_or_else(|| {
+            Error::input(format!(
+                "it does not fit the printer's {columns}x{rows} pixels with one plate centred on \
+                 the other; slice the model again"
+            ))
+        })
+    }
+}
+
+fn compare_pixels(own: [f64; 2], wanted: [f64; 2]) -> Result<Option<Finding>> {
+    let differences = [0, 1].map(|axis| (wanted[axis] / own[axis] - 1.0).abs());
+    let are_within = |limit: f64| differences.iter().all(|&difference| difference <= limit);
+    let [own, wanted] =
+        [own, wanted].map(|[x, y]| format!("{:.2} x {:.2} µm", 1000.0 * x, 1000.0 * y));
+    let sizes = format!("its pixel size is {own} and the printer's is {wanted}");
+    if !are_within(SAME_SCREEN) {
+        return Err(Error::input(format!(
+            "{sizes}, so the part would come out another size; slice the model for this printer"
+        )));
+    }
+    let percent = 100.0 * differences[0].max(differences[1]);
+    let message = format!("{sizes}, so the part's size changes by {percent:.2}%");
+    Ok((!are_within(SAME_SIZE)).then(|| Finding::new(Code::PixelSizeDiffers, message)))
+}

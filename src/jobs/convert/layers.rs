@@ -1,0 +1,169 @@
+//! A printer file as a source of layers.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::frame::Frame;
+use super::recorded::Recorded;
+use crate::engine::mask::{Mask, PixelBox, Rendered};
+use crate::engine::scene::Sampling;
+use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject, sketch};
+use crate::model::printer::Printer;
+use crate::util::error::{Error, InFile, Result};
+use crate::util::finding::{Code, Finding, Mended};
+use crate::util::parallel::{self, lock};
+use crate::util::picture::Picture;
+
+/// Offsets work on black and white, so greys are taken apart into this many planes. They keep every
+/// grey of 4 x 4 samples.
+const GREY_PLANES: u32 = 16;
+/// What a header states for layers that have greys when their own stated none.
+const USUAL_AA: u32 = 4;
+
+/// What the layers have shown so far.
+struct Seen {
+    extent: PixelBox,
+    has_greys: bool,
+    has_rounded_greys: bool,
+}
+
+pub(super) struct FileLayers<'a> {
+    recorded: &'a Recorded,
+    frame: Frame,
+    printer: &'a Printer,
+    stored_grey: fn(u8) -> u8,
+    subject: Subject,
+    seen: Mutex<Seen>,
+}
+
+impl<'a> FileLayers<'a> {
+    /// `stored_grey` is what the new format makes of each grey.
+    pub fn new(
+        recorded: &'a Recorded,
+        frame: Frame,
+        printer: &'a Printer,
+        stored_grey: fn(u8) -> u8,
+    ) -> Self {
+        let subject = Subject {
+            files: vec![recorded.file.path().to_owned()],
+            layer_count: recorded.layer_count(),
+            settings: Vec::new(),
+            may_float: false,
+            may_be_grey: true,
+            cause_of_blank: "the file has no lit pixel",
+        };
+        let seen = Seen {
+            extent: PixelBox::EMPTY,
+            has_greys: false,
+            has_rounded_greys: false,
+        };
+        Self {
+            recorded,
+            frame,
+            printer,
+            stored_grey,
+            subject,
+            seen: Mutex::new(seen),
+        }
+    }
+
+    /// A piece of a job is taken to rest on layers like its first.
+    fn plate(&self, index: u32) -> Result<Mask> {
+        let file = &self.recorded.file;
+        let stored = file.layer(index.max(file.info().first_layer))?;
+        let placed = self.frame.place(stored);
+        placed
+            .map_err(|error| error.at(format!("layer {index}")))
+            .in_file(file.path())
+    }
+
+    fn raw_layer(&self, index: u32, demands: Demands) -> Result<RawLayer> {
+        let plate = self.plate(index)?;
+        let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
+        let is_rounded = has_greys && plate.has_grey(|grey| (self.stored_grey)(grey) != grey);
+        let (extent, mut seen) = (plate.extent(), lock(&self.seen));
+        seen.extent = seen.extent.union(extent);
+        seen.has_greys |= has_greys;
+        seen.has_rounded_greys |= is_rounded;
+        drop(seen);
+        let (masks, sampling) = if index < demands.samples_below {
+            let planes = if has_greys { GREY_PLANES } else { 1 };
+            let plane = |level: u32| {
+                let is_set = |grey: u8| 2 * planes * u32::from(grey) >= 255 * (2 * level + 1);
+                let plane = plate.mapped(|grey| if is_set(grey) { u8::MAX } else { 0 });
+                plane.enlarged(self.printer.aa.ilog2())
+            };
+            ((0..planes).map(plane).collect(), Sampling::Samples)
+        } else {
+            (vec![plate], Sampling::Pixels)
+        };
+        Ok(RawLayer {
+            layers: index..index + 1,
+            rendered: Rendered::Masks(masks),
+            sampling,
+        })
+    }
+}
+
+impl LayerSource for FileLayers<'_> {
+    fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    fn picture(&self) -> Picture {
+        let info = self.recorded.file.info();
+        // A layer that is damaged is left out here, and reported when it is streamed.
+        let layer = |position: u32| self.plate(info.first_layer + position).ok();
+        Picture::of_images(self.recorded.details.previews.clone())
+            .unwrap_or_else(|| sketch(info.layers, self.printer.voxel(), layer))
+    }
+
+    fn threads(&self) -> usize {
+        rayon::current_num_threads()
+    }
+
+    fn stream<Done: Send, E: From<Error>>(
+        &self,
+        layers: Range<u32>,
+        demands: Demands,
+        work: impl Fn(RawLayer) -> Result<Done> + Sync,
+        sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let work = |(): &mut (), index| work(self.raw_layer(index, demands)?);
+        parallel::in_order(self.threads(), layers, work, sink)
+    }
+
+    fn mended(&self, _: &Range<u32>) -> Vec<(Mended, Finding)> {
+        Vec::new()
+    }
+
+    fn size_mm(&self) -> [f64; 3] {
+        let [columns, rows] = lock(&self.seen).extent.size();
+        let (counts, voxel) = (
+            [columns, rows, self.subject.layer_count],
+            self.printer.voxel(),
+        );
+        std::array::from_fn(|axis| f64::from(counts[axis]) * voxel[axis])
+    }
+
+    fn own_aa(&self) -> u32 {
+        match self.recorded.details.aa {
+            stated @ 2..=16 => stated,
+            _ if lock(&self.seen).has_greys => USUAL_AA,
+            _ => 1,
+        }
+    }
+
+    fn late_findings(&self) -> Vec<Finding> {
+        let levels = (0..=u8::MAX)
+            .filter(|&grey| (self.stored_grey)(grey) == grey)
+            .count();
+        let message =
+            format!("the greys are rounded to the {levels} levels that the new format has");
+        Vec::from_iter(
+            lock(&self.seen)
+                .has_rounded_greys
+                .then(|| Finding::new(Code::GreysRounded, message)),
+        )
+    }
+}

@@ -1,0 +1,113 @@
+//! What a conversion guesses at, or leaves unused.
+
+use super::recorded::Recorded;
+use crate::formats::names::extension;
+use crate::formats::print::Output;
+use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::finding::{Code, Finding};
+
+pub(super) struct Notes<'a> {
+    pub recorded: &'a Recorded,
+    /// The settings to write.
+    pub printer: &'a Printer,
+    /// The profile that was asked for, if any.
+    pub machine: Option<&'a Printer>,
+    pub output: &'a Output<'a>,
+}
+
+impl Notes<'_> {
+    /// Whether the layers are mirrored as they were, for no printer in particular.
+    fn keeps_frame(&self) -> bool {
+        self.machine.is_none() && self.printer.mirror == self.recorded.printer.mirror
+    }
+
+    /// A guess matters if it moves pixels, or is recorded as a fact.
+    pub fn doubt_of_hand(&self) -> Option<Finding> {
+        let is_at_stake = !self.keeps_frame() || self.output.assumed_mirror().is_none();
+        self.recorded
+            .doubt_of_hand(self.printer.mirror)
+            .filter(|_| is_at_stake)
+    }
+
+    /// Says so if the new format's printers would make a mirror image of layers that were kept.
+    pub fn unusual_hand(&self) -> Option<Finding> {
+        let (output, is_mirrored) = (self.output, self.printer.mirror.changes_hand());
+        let is_new =
+            output.is_for_printing() && extension(self.recorded.file.path()) != output.extension;
+        let is_unusual = output.assumed_mirror().unwrap_or(Mirror::X).changes_hand() != is_mirrored;
+        let message = format!(
+            "these layers are {}mirrored, unlike those that most printers need in a .{}; \
+             give `--printer`, so that the part keeps its hand",
+            if is_mirrored { "" } else { "not " },
+            output.extension
+        );
+        (is_new && is_unusual && self.keeps_frame())
+            .then(|| Finding::new(Code::MirrorAssumed, message))
+    }
+
+    pub fn loss_in_layers(&self) -> Option<Finding> {
+        let has_settings = self.recorded.file.info().exposure_s.is_some();
+        let message = "PNG layers hold no exposures, motion or preview";
+        (has_settings && !self.output.is_for_printing())
+            .then(|| Finding::new(Code::SettingNotStored, message))
+    }
+
+    /// Names the settings that are not the file's own, and those of a profile that are not used.
+    pub fn assumptions(&self) -> impl Iterator<Item = Finding> {
+        let height = self.printer.layer_height;
+        let lacks_height = self.recorded.file.info().layer_height_mm.is_none();
+        let of_height =
+            lacks_height.then(|| format!("it records no layer height, so that is {height} mm"));
+        let messages = [of_height, self.assumed_motion(), self.unused_keys()];
+        messages
+            .into_iter()
+            .flatten()
+            .map(|message| Finding::new(Code::SettingAssumed, message))
+    }
+
+    fn assumed_motion(&self) -> Option<String> {
+        let [_, cycle] = self.printer.cycles();
+        let ([distance, speed], recorded) = (cycle.lift.to_array(), self.recorded);
+        let lacks = |feature| recorded.unknown.contains(&feature) && self.output.holds(feature);
+        let has_lost_token = recorded.has_token_lift() && self.machine.is_some();
+        if self.printer.tilting_vat {
+            None
+        } else if has_lost_token || lacks(Feature::Motion) {
+            Some(format!(
+                "it has no real lift, so that is {distance} mm at {speed} mm/min"
+            ))
+        } else {
+            lacks(Feature::Speeds)
+                .then(|| format!("it has no speeds, so the lift is at {speed} mm/min"))
+        }
+    }
+
+    /// The keys that somebody chose in a profile, where the file's own settings win.
+    fn unused_keys(&self) -> Option<String> {
+        let machine = self.machine?;
+        let unedited =
+            Printer::known_as(&machine.name).unwrap_or_else(|| Printer::new([1, 1], [1.0; 2]));
+        let [unedited, kept, written] =
+            [&unedited, &self.recorded.on(machine), self.printer].map(Printer::settings);
+        let is_flagged = |key: &String| {
+            kept.iter()
+                .any(|row| row[0] == *key && !written.contains(row))
+        };
+        let is_unused = |row: &[String; 3]| {
+            !unedited.contains(row) && !written.contains(row) && !is_flagged(&row[0])
+        };
+        let keys: Vec<String> = machine
+            .settings()
+            .into_iter()
+            .filter(is_unused)
+            .map(|[key, ..]| key)
+            .collect();
+        (!keys.is_empty()).then(|| {
+            format!(
+                "it keeps its own settings unless a flag changes them, so these keys of the \
+                 profile are not used: {}",
+                keys.join(", ")
+            )
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! Rendering a scene straight into an image file, band by band.
+
+mod tiles;
+
+use std::io::{BufWriter, Seek, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use self::tiles::Tiles;
+use crate::engine::geometry::Mirror;
+use crate::engine::raster::{Bands, Rasterizer};
+use crate::engine::scene::{Rect, Scene};
+use crate::formats::feed::Feed;
+use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
+use crate::formats::output::{StagedFile, StagedFolder};
+use crate::util::error::{Error, InFile, Result};
+use crate::util::finding::Finding;
+use crate::util::parallel;
+
+/// Writes a scene as an image of any size, holding only a few bands of runs at a time.
+///
+/// ```
+/// use boolmask::{Export, ImageFormat, Rasterizer, Shape, Size};
+///
+/// let sheet: Shape = "POLYGON ((0 0, 4 0, 4 3, 0 3))".parse()?;
+/// let scene = sheet.scene(Size::Width(40_000), None)?;
+/// let export = Export::new(&scene, ImageFormat::Png).with_one_bit(true);
+/// let area = export.write_to(Vec::new(), &Rasterizer::default())?;
+/// assert_eq!(area, 40_000.0 * 30_000.0);
+/// # Ok::<(), boolmask::Error>(())
+/// ```
+#[must_use]
+pub struct Export<'a> {
+    scene: &'a Scene,
+    format: ImageFormat,
+    depth: Depth,
+    progress: Box<dyn FnMut(u32, u32) -> ControlFlow<()> + 'a>,
+}
+
+impl std::fmt::Debug for Export<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Export")
+            .field("format", &self.format)
+            .field("depth", &self.depth)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<'a> Export<'a> {
+    /// An export with 8 bits a pixel, unless the format is PBM.
+    pub fn new(scene: &'a Scene, format: ImageFormat) -> Self {
+        Self {
+            scene,
+            format,
+            depth: format.kind().depths[0],
+            progress: Box::new(|_, _| ControlFlow::Continue(())),
+        }
+    }
+
+    /// Writes a PNG or TIFF with 1 bit a pixel. The scene must then have no greys.
+    pub fn with_one_bit(self, one_bit: bool) -> Self {
+        let depth = if one_bit {
+            Depth::One
+        } else {
+            self.format.kind().depths[0]
+        };
+        Self { depth, ..self }
+    }
+
+    /// Calls `progress(rows done, rows)` after each band. `Break` cancels the export.
+    pub fn with_progress(self, progress: impl FnMut(u32, u32) -> ControlFlow<()> + 'a) -> Self {
+        Self {
+            progress: Box::new(progress),
+            ..self
+        }
+    }
+
+    /// What the file will not record, such as a map's coordinate system. Show these to the user.
+    pub fn findings(&self) -> Vec<Finding> {
+        let header = header(self.scene, self.scene.snapped.window, self.depth, 1);
+        Vec::from_iter((self.format.kind().check)(&header))
+    }
+
+    /// Writes a file, which appears whole or not at all. Returns the covered area in pixels.
+    pub fn save(mut self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<f64> {
+        let path = path.as_ref();
+        self.check()?;
+        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
+        let mut file = StagedFile::create(path).in_file(path)?;
+        let area = self.write_file(&mut file, &bands, None, rasterizer);
+        area.and_then(|area| file.commit().map(|()| area))
+            .in_file(path)
+    }
+
+    /// Writes the image into a folder as tiles of `[width, height]` pixels, with smaller ones at
+    /// the right and the bottom. Returns the covered area in pixels.
+    ///
+    /// Tiles are named by their row and column, as `r0000_c0001.png`, and appear all or none. Older
+    /// tiles of this format in the folder are deleted. Progress counts tiles.
+    pub fn save_tiles(
+        mut self,
+        folder: impl AsRef<Path>,
+        size: [u32; 2],
+        rasterizer: &Rasterizer,
+    ) -> Result<f64> {
+        let (path, window) = (folder.as_ref(), self.scene.snapped.window);
+        self.check()?;
+        let tiles = Tiles::new(window, size)?;
+        // Each tile alone might pass the limits on work.
+        self.scene.band_height(window)?;
+        let mut folder = StagedFolder::create(path).in_file(path)?;
+        let (ending, mut area) = (format!(".{}", self.format.kind().extensions[0]), 0.0);
+        for index in 0..tiles.count() {
+            let (name, pixels) = tiles.tile(index);
+            let bands = Bands::new(self.scene, pixels)?;
+            let mut file = BufWriter::new(folder.add(name + &ending).in_file(path)?);
+            let done = Some([index, tiles.count()]);
+            area += self
+                .write_file(&mut file, &bands, done, rasterizer)
+                .in_file(path)?;
+            file.flush().in_file(path)?;
+        }
+        parallel::report(&mut self.progress, tiles.count(), tiles.count())?;
+        let is_tile = |name: &str| name.strip_suffix(&ending).is_some_and(Tiles::is_name);
+        folder.commit_named(is_tile).in_file(path)?;
+        Ok(area)
+    }
+
+    fn write_file(
+        &mut self,
+        file: &mut (impl Write + Seek),
+        bands: &Bands<'_>,
+        tiles_done: Option<[u32; 2]>,
+        rasterizer: &Rasterizer,
+    ) -> Result<f64> {
+        let writing = &self.format.kind().writing;
+        self.run(
+            bands,
+            tiles_done,
+            rasterizer,
+            |header, feed| match writing {
+                Writing::Streamed(write) => write(file, header, feed),
+                Writing::Seeking(write) => write(file, header, feed),
+            },
+        )
+    }
+
+    /// Writes to a stream, and returns the covered area in pixels. A TIFF goes through a
+    /// temporary file, since its header points to its end.
+    pub fn write_to(mut self, mut out: impl Write, rasterizer: &Rasterizer) -> Result<f64> {
+        self.check()?;
+        let writing = &self.format.kind().writing;
+        let bands = Bands::new(self.scene, self.scene.snapped.window)?;
+        let area = self.run(&bands, None, rasterizer, |header, bands| match writing {
+            Writing::Streamed(write) => write(&mut out, header, bands),
+            Writing::Seeking(write) => {
+                let mut spool = BufWriter::new(tempfile::tempfile()?);
+                write(&mut spool, header, bands)?;
+                spool.rewind()?;
+                std::io::copy(spool.get_mut(), &mut out)?;
+                Ok(())
+            }
+        })?;
+        out.flush()?;
+        Ok(area)
+    }
+
+    fn check(&self) -> Result<()> {
+        let kind = self.format.kind();
+        if !kind.depths.contains(&self.depth) {
+            let name = kind.name;
+            return Err(Error::usage(format!(
+                "{name} has 8 bits a pixel; write a .pbm for 1"
+            )));
+        }
+        if self.depth == Depth::One && self.scene.snapped.has_greys() {
+            return Err(Error::usage(
+                "an image of 1 bit a pixel cannot hold the greys of `--aa` or `--classes`; \
+                 write 8 bits",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Hands the header and the bands to a writer, and returns the covered area.
+    fn run(
+        &mut self,
+        bands: &Bands<'_>,
+        tiles_done: Option<[u32; 2]>,
+        rasterizer: &Rasterizer,
+        write: impl FnOnce(&ImageHeader<'_>, Feed<'_, ()>) -> Result<()>,
+    ) -> Result<f64> {
+        let header = header(self.scene, bands.window, self.depth, bands.height);
+        let mut grey_sum = 0;
+        let feed = Feed(&mut |encode, deliver| {
+            rasterizer.for_each_band(
+                bands,
+                |band, top| {
+                    let rows = top..top + band.height();
+                    Ok((rows.clone(), band.grey_sum(), encode(band, rows)?))
+                },
+                |(rows, sum, parcel)| {
+                    deliver(parcel)?;
+                    grey_sum += sum;
+                    let [done, total] = tiles_done.unwrap_or([rows.end, bands.window.height]);
+                    parallel::report(&mut self.progress, done, total)
+                },
+            )
+        });
+        write(&header, feed)?;
+        Ok(grey_sum as f64 / 255.0)
+    }
+}
+
+fn header(scene: &Scene, window: Rect, depth: Depth, band_height: u32) -> ImageHeader<'_> {
+    ImageHeader {
+        window,
+        is_mirrored: scene.mirror != Mirror::None,
+        depth,
+        band_height,
+        provenance: scene.provenance.as_ref(),
+    }
+}

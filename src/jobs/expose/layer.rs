@@ -1,0 +1,133 @@
+//! A placed shape as a source of one layer.
+
+use std::ops::Range;
+
+use glam::DVec2;
+
+use crate::engine::geometry::{Bounds, Mirror};
+use crate::engine::mask::{Mask, Rendered};
+use crate::engine::raster::Rasterizer;
+use crate::engine::scene::Sampling;
+use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject};
+use crate::model::printer::Printer;
+use crate::model::shape::{Shape, Size};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Finding, Mended};
+use crate::util::picture::{Picture, SIDE};
+
+/// The preview shows this much more than the shape.
+const PREVIEW_ROOM: f64 = 1.04;
+const PREVIEW_AA: u32 = 8;
+
+/// A shape in millimetres from the plate's near left corner, which is to be mirrored with the
+/// plate.
+pub(super) struct Placed {
+    pub shape: Shape,
+    /// Around all that may be lit.
+    pub frame: Bounds,
+    pub mirror: Mirror,
+    pub is_inverted: bool,
+}
+
+pub(super) struct OneLayer {
+    mask: Mask,
+    preview: Mask,
+    size_mm: [f64; 3],
+    subject: Subject,
+}
+
+impl OneLayer {
+    pub fn new(
+        printer: &Printer,
+        Placed {
+            shape,
+            frame,
+            mirror,
+            is_inverted,
+        }: Placed,
+        settings: Vec<[String; 3]>,
+        rasterizer: &Rasterizer,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
+        let view = |[width, height]: [u32; 2], bounds: Bounds, aa: u32| {
+            let scene = shape.scene(Size::Exact(width, height), Some(bounds.to_array()))?;
+            scene.with_mirror(mirror).with_aa(aa)
+        };
+        let screen = Bounds::between(DVec2::ZERO, printer.display.into());
+        let scene = view(printer.resolution, screen, printer.aa)?.with_offset(printer.xy_offset)?;
+        let square = Bounds::between(frame.centre(), frame.centre())
+            .grown(0.5 * PREVIEW_ROOM * frame.size().max_element());
+        let mask = rasterizer.render(&scene)?;
+        let preview = rasterizer.render(&view([SIDE as u32; 2], square, PREVIEW_AA)?)?;
+        findings.extend(
+            scene
+                .findings()
+                .iter()
+                .cloned()
+                .chain(rasterizer.findings()),
+        );
+        Ok(Self {
+            mask,
+            preview,
+            size_mm: frame.size().extend(printer.layer_height).into(),
+            subject: Subject {
+                files: Vec::new(),
+                layer_count: 1,
+                settings,
+                may_float: false,
+                may_be_grey: false,
+                cause_of_blank: match is_inverted {
+                    true => {
+                        "the shape fills its bounds, so `--invert` leaves nothing; add `--margin`"
+                    }
+                    false => "the shape holds no pixel within its bounds",
+                },
+            },
+        })
+    }
+}
+
+impl LayerSource for OneLayer {
+    fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    fn picture(&self) -> Picture {
+        /// That of the faintest grey, which must still be lighter than the background.
+        const FAINTEST: f32 = 0.15;
+        Picture::shaded(|x, y| {
+            let grey = self.preview.get(x as u32, y as u32);
+            (grey > 0).then(|| FAINTEST + (1.0 - FAINTEST) * f32::from(grey) / 255.0)
+        })
+    }
+
+    fn threads(&self) -> usize {
+        1
+    }
+
+    fn stream<Done: Send, E: From<Error>>(
+        &self,
+        layers: Range<u32>,
+        _: Demands,
+        work: impl Fn(RawLayer) -> Result<Done> + Sync,
+        mut sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        sink(work(RawLayer {
+            layers,
+            rendered: Rendered::Masks(vec![self.mask.clone()]),
+            sampling: Sampling::Pixels,
+        })?)
+    }
+
+    fn mended(&self, _: &Range<u32>) -> Vec<(Mended, Finding)> {
+        Vec::new()
+    }
+
+    fn size_mm(&self) -> [f64; 3] {
+        self.size_mm
+    }
+
+    fn late_findings(&self) -> Vec<Finding> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,212 @@
+//! Reading every layer of a printer file.
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::engine::mask::{Cavity, Cup, Island, Mask};
+use crate::formats::image::png;
+use crate::formats::output::{StagedFile, StagedFolder};
+use crate::formats::print::{PrintFile, PrintInfo};
+use crate::jobs::print::{Report, Scrutiny, Tally, sketch};
+use crate::model::printer::Orientation;
+use crate::util::error::{InFile, Result};
+use crate::util::finding::{Code, Finding, warnings_of};
+use crate::util::parallel::{self, Progress};
+use crate::util::picture::Picture;
+
+/// What was found in a printer file.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PrintReport {
+    /// Its header.
+    #[serde(flatten)]
+    pub info: PrintInfo,
+    /// The resin in its layers, if it records their size.
+    pub volume_ml: Option<f64>,
+    /// The layers with no lit pixel, apart from any at the very top.
+    pub empty_layers: Vec<Range<u32>>,
+    /// The islands, if they were looked for, with any recorded mirroring undone.
+    pub islands: Option<Vec<Island>>,
+    /// The closed cavities, likewise.
+    pub cavities: Option<Vec<Cavity>>,
+    /// The suction cups, likewise.
+    pub cups: Option<Vec<Cup>>,
+    /// What is wrong.
+    pub findings: Vec<Finding>,
+    /// The same, in words.
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct Reading<'a> {
+    pub file: &'a PrintFile,
+    pub surveys: bool,
+    pub extract: Option<&'a Path>,
+    pub page: Option<&'a Path>,
+}
+
+impl Reading<'_> {
+    /// As the file stores them.
+    fn pixel_size(&self) -> Option<[f64; 2]> {
+        let info = self.file.info();
+        info.display_mm
+            .map(|display| [0, 1].map(|axis| display[axis] / f64::from(info.resolution[axis])))
+    }
+
+    /// Along the plate's axes.
+    fn voxel(&self) -> Option<[f64; 3]> {
+        let (info, [x, y]) = (self.file.info(), self.pixel_size()?);
+        info.layer_height_mm
+            .map(|z| if info.portrait { [y, x, z] } else { [x, y, z] })
+    }
+
+    fn to_plate(&self, stored: Mask) -> Mask {
+        let info = self.file.info();
+        Orientation {
+            portrait: info.portrait,
+            mirror: info.mirror.unwrap_or_default(),
+        }
+        .to_plate(stored)
+    }
+
+    pub fn run(&self, progress: Progress<'_>) -> Result<PrintReport> {
+        let page = self
+            .page
+            .map(|path| StagedFile::create(path).in_file(path))
+            .transpose()?;
+        let (tally, voxel) = (self.tally(progress)?, self.voxel());
+        let mut findings = tally.findings();
+        if voxel.is_none() && self.surveys && !findings.is_empty() {
+            let message = "the file records no physical size, \
+                so these figures count pixels and layers as millimetres";
+            findings.push(Finding::new(Code::NoPhysicalSize, message));
+        }
+        let grey_sum: u128 = tally.grey_sums.iter().copied().map(u128::from).sum();
+        let millilitres =
+            |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
+        let report = PrintReport {
+            info: self.file.info().clone(),
+            volume_ml: voxel.map(millilitres),
+            empty_layers: tally.empty_layers(),
+            islands: tally.islands(),
+            cavities: tally.cavities(),
+            cups: tally.cups(),
+            warnings: warnings_of(&findings),
+            findings,
+        };
+        if let Some((page, path)) = page.zip(self.page) {
+            page.write_whole(self.to_html(&report, &tally)?.as_bytes())
+                .in_file(path)?;
+        }
+        Ok(report)
+    }
+
+    fn tally(&self, progress: Progress<'_>) -> Result<Tally> {
+        let info = self.file.info();
+        let mut folder = self
+            .extract
+            .map(|path| {
+                StagedFolder::create(path)
+                    .in_file(path)
+                    .map(|folder| (path, folder))
+            })
+            .transpose()?;
+        let layers = info.first_layer..info.first_layer + info.layers;
+        let scrutiny = Scrutiny {
+            survey: self.surveys,
+            floating_parts: false,
+            film: self.page.map(|_| layers.len()),
+        };
+        let survey_from = self.surveys.then_some(layers.start);
+        let mut tally = Tally::new(
+            layers.clone(),
+            layers.end,
+            self.voxel().unwrap_or([1.0; 3]),
+            survey_from,
+        );
+        let pixels_per_inch = self.pixel_size().map(|size| size.map(|side| 25.4 / side));
+        let work = |(): &mut (), index: u32| {
+            let mask = self.file.layer(index)?;
+            let image = self
+                .extract
+                .map(|_| png::encode(&mask, pixels_per_inch, None))
+                .transpose()?;
+            let mask = if scrutiny.compares_layers() {
+                self.to_plate(mask)
+            } else {
+                mask
+            };
+            Ok((index, scrutiny.measure(&mask), image))
+        };
+        let threads = rayon::current_num_threads();
+        parallel::in_order(threads, layers.clone(), work, |(index, measured, image)| {
+            tally.add(index..index + 1, measured);
+            if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
+                folder.push(index, &image).in_file(path)?;
+            }
+            parallel::report(progress, index + 1 - layers.start, info.layers)
+        })?;
+        if let Some((path, folder)) = folder {
+            folder.commit(|index| index >= layers.end).in_file(path)?;
+        }
+        Ok(tally)
+    }
+
+    fn to_html(&self, report: &PrintReport, tally: &Tally) -> Result<String> {
+        let (info, voxel) = (&report.info, self.voxel());
+        let plate = |index: u32| self.file.layer(index).map(|stored| self.to_plate(stored));
+        let previews = self
+            .file
+            .details()
+            .map(|details| details.previews)
+            .unwrap_or_default();
+        let picture = Picture::of_images(previews).unwrap_or_else(|| {
+            sketch(info.layers, voxel.unwrap_or([1.0; 3]), |position| {
+                plate(info.first_layer + position).ok()
+            })
+        });
+        let facts = [
+            (
+                "Printer",
+                Some(info.printer.clone()).filter(|name| !name.is_empty()),
+            ),
+            ("Format", Some(info.format.clone())),
+            ("Layers", Some(info.layers.to_string())),
+            (
+                "Resin",
+                report.volume_ml.map(|volume| format!("{volume:.2} ml")),
+            ),
+        ];
+        let header = serde_json::to_value(info).unwrap_or_default();
+        let settings = header
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(_, value)| !value.is_null());
+        let setting = |(key, value): (&String, &serde_json::Value)| {
+            [
+                key.clone(),
+                value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), str::to_owned),
+                String::new(),
+            ]
+        };
+        Report {
+            files: &[self.file.path().to_owned()],
+            facts: facts
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect(),
+            findings: &report.findings,
+            tally,
+            unit: if voxel.is_some() { "mm" } else { "pixels" },
+            marks: Vec::new(),
+            settings: settings.map(setting).collect(),
+            picture: &picture,
+            make_again: &|layers| layers.map(plate).collect(),
+        }
+        .to_html()
+    }
+}

@@ -1,0 +1,69 @@
+//! Signs that the points of a table are not in the shape's frame.
+
+use super::Locator;
+use super::location::Location;
+use crate::engine::geometry::Unit;
+use crate::util::error::counted;
+use crate::util::finding::{Code, Finding};
+
+/// The first points are enough to tell, and each is located a second time.
+const POINTS_SWAPPED: usize = 4096;
+/// Swapped, some points land inside by chance. It takes this many times as many to mean something.
+const CLEARLY_MORE: usize = 2;
+
+#[derive(Default)]
+pub(super) struct Hints {
+    /// Of the first points: how many, and those that are not outside as they are and when swapped.
+    tried: usize,
+    hits: usize,
+    swapped_hits: usize,
+    /// The points that are outside, and would not be a whole turn east or west.
+    turned_hits: usize,
+}
+
+impl Hints {
+    pub fn add(&mut self, locator: &Locator, [x, y]: [f64; 2], location: Location) {
+        let is_hit = |point| locator.locate(point) != Location::Outside;
+        if self.tried < POINTS_SWAPPED {
+            self.tried += 1;
+            self.hits += usize::from(location != Location::Outside);
+            self.swapped_hits += usize::from(is_hit([y, x]));
+        }
+        let may_be_degrees = !matches!(locator.unit, Some(Unit::Metres(_))) && y.abs() <= 90.0;
+        if location == Location::Outside && may_be_degrees {
+            // Longitudes run from -180 to 180, or from 0 to 360.
+            self.turned_hits += usize::from(match x {
+                180.0..=360.0 => is_hit([x - 360.0, y]),
+                -180.0..0.0 => is_hit([x + 360.0, y]),
+                _ => false,
+            });
+        }
+    }
+
+    pub fn findings(&self) -> Vec<Finding> {
+        let Self {
+            tried,
+            hits,
+            swapped_hits,
+            turned_hits,
+        } = *self;
+        let mut findings = Vec::new();
+        if swapped_hits > CLEARLY_MORE * hits {
+            let message = format!(
+                "of the first {}, {hits} are inside, and {swapped_hits} would be with x and y \
+                 swapped; if latitude comes first, choose the columns with `--x` and `--y`",
+                counted(tried, "point")
+            );
+            findings.push(Finding::new(Code::AxesSwapped, message));
+        }
+        if turned_hits > 0 {
+            let message = format!(
+                "{} outside would be inside with 360 taken from or added to the longitude; \
+                 one of the table and the shape seems to count past 180",
+                counted(turned_hits, "point")
+            );
+            findings.push(Finding::new(Code::LongitudeRange, message));
+        }
+        findings
+    }
+}

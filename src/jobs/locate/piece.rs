@@ -1,0 +1,153 @@
+//! A shape's outline as pieces that are monotone in x and y, and a ray's crossing of one.
+//!
+//! A curve is split where it turns (Santos), so each piece meets a ray at most once and counts by
+//! the rule for lines: its upper end is left out. Tangents and ends on the ray need no special
+//! case.
+
+use glam::DVec2;
+
+use crate::engine::geometry::{Bounds, FillRule, Path, Segment};
+
+/// How near a curve is on it, relative to its largest coordinate.
+const CURVE_TOLERANCE: f64 = 1e-12;
+const STRAIGHT: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece {
+    pub from: DVec2,
+    pub to: DVec2,
+    pub path: u32,
+    bend: u32,
+}
+
+#[derive(Debug)]
+struct Bend {
+    curve: Segment,
+    t: [f64; 2],
+    tolerance: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Pieces {
+    /// In the order of their paths.
+    pub all: Vec<Piece>,
+    bends: Vec<Bend>,
+}
+
+impl Piece {
+    pub fn is_straight(&self) -> bool {
+        self.bend == STRAIGHT
+    }
+}
+
+impl Pieces {
+    pub fn of(paths: &[(Path, FillRule)]) -> Self {
+        let mut pieces = Self {
+            all: Vec::with_capacity(paths.iter().map(|(path, _)| path.vertex_count()).sum()),
+            bends: Vec::new(),
+        };
+        for ((outline, _), path) in paths.iter().zip(0..) {
+            outline.for_each_side(|side| {
+                let Some(curve) = side.curve else {
+                    return pieces.all.push(Piece {
+                        from: side.from,
+                        to: side.to,
+                        path,
+                        bend: STRAIGHT,
+                    });
+                };
+                let turns = curve.turns().into_iter().map(|t| (t, curve.point(t)));
+                let stops: Vec<(f64, DVec2)> = [(0.0, side.from)]
+                    .into_iter()
+                    .chain(turns)
+                    .chain([(1.0, side.to)])
+                    .collect();
+                let tolerance = CURVE_TOLERANCE
+                    * stops
+                        .iter()
+                        .fold(Bounds::EMPTY, |bounds, stop| bounds.with(stop.1))
+                        .magnitude();
+                for pair in stops.windows(2) {
+                    pieces.all.push(Piece {
+                        from: pair[0].1,
+                        to: pair[1].1,
+                        path,
+                        bend: pieces.bends.len() as u32,
+                    });
+                    pieces.bends.push(Bend {
+                        curve: curve.clone(),
+                        t: [pair[0].0, pair[1].0],
+                        tolerance,
+                    });
+                }
+            });
+        }
+        pieces
+    }
+
+    /// Everywhere that a point could be on a piece.
+    #[inline]
+    pub fn reach(&self, piece: &Piece) -> Bounds {
+        Bounds::between(piece.from, piece.to).grown(
+            self.bends
+                .get(piece.bend as usize)
+                .map_or(0.0, |bend| bend.tolerance),
+        )
+    }
+
+    /// The piece's direction if it crosses the point's row left of the point, else 0; or `None` if
+    /// it holds the point.
+    #[inline]
+    pub fn crossing(&self, piece: &Piece, point: DVec2) -> Option<i32> {
+        if !self.reach(piece).contains(point) {
+            return Some(clear_crossing([piece.from, piece.to], point));
+        }
+        match self.bends.get(piece.bend as usize) {
+            Some(bend) => bend.crossing(bend.t, [piece.from, piece.to], point, 0),
+            None => {
+                let [from, to, point_xy] =
+                    [piece.from, piece.to, point].map(|p| robust::Coord { x: p.x, y: p.y });
+                let (side, direction) = (
+                    robust::orient2d(from, to, point_xy),
+                    direction([piece.from, piece.to], point),
+                );
+                (side != 0.0).then_some(if (side < 0.0) == (direction > 0) {
+                    direction
+                } else {
+                    0
+                })
+            }
+        }
+    }
+}
+
+#[inline]
+fn direction([from, to]: [DVec2; 2], point: DVec2) -> i32 {
+    i32::from(to.y > point.y) - i32::from(from.y > point.y)
+}
+
+/// The crossing of a piece whose box does not hold the point.
+#[inline]
+fn clear_crossing(ends: [DVec2; 2], point: DVec2) -> i32 {
+    direction(ends, point) * i32::from(ends[0].x < point.x)
+}
+
+impl Bend {
+    /// Halves the piece until the point is clear of each part's box, or a box is as small as the
+    /// tolerance.
+    fn crossing(&self, t: [f64; 2], ends: [DVec2; 2], point: DVec2, depth: u32) -> Option<i32> {
+        let bounds = Bounds::between(ends[0], ends[1]);
+        if !bounds.grown(self.tolerance).contains(point) {
+            return Some(clear_crossing(ends, point));
+        }
+        if bounds.size().max_element() <= 0.25 * self.tolerance || depth == 52 {
+            return None;
+        }
+        let half = 0.5 * (t[0] + t[1]);
+        let middle = self.curve.point(half);
+        Some(
+            self.crossing([t[0], half], [ends[0], middle], point, depth + 1)?
+                + self.crossing([half, t[1]], [middle, ends[1]], point, depth + 1)?,
+        )
+    }
+}

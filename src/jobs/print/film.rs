@@ -1,0 +1,104 @@
+//! Every layer of a print, packed small enough for the report's viewer.
+//!
+//! A frame is a deflated list of numbers, in seven bits to a byte. For each lit row it has the rows
+//! since the last, the number of columns at which it switches, and those columns. If the row before
+//! had as many, each is given by its change from that one's, with the sign in the lowest bit;
+//! otherwise by its distance from the column before. `viewer.js` reads them.
+
+use std::io::Write;
+
+use base64::Engine;
+use flate2::Compression;
+use flate2::write::DeflateEncoder;
+
+use crate::engine::mask::Mask;
+
+/// In base 64 this is 16 MB, which a browser opens at once.
+const MOST_BYTES: usize = 12_000_000;
+/// No frame is given fewer, since a coarser one shows nothing.
+const FEWEST_BYTES: usize = 64;
+/// A frame is not packed only to find that it is too large, unless it has fewer steps to a byte.
+const HOPEFUL_STEPS_PER_BYTE: usize = 8;
+
+/// One layer, or several that are the same.
+pub(crate) struct Frame {
+    /// Each of its pixels stands for a square of this many a side.
+    coarseness: u32,
+    bytes: Vec<u8>,
+}
+
+#[derive(Default)]
+pub(super) struct Film {
+    /// Each with the number of layers that it is.
+    frames: Vec<(usize, Frame)>,
+}
+
+fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
+    while number > 0x7f {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+fn packed(mask: &Mask) -> Vec<u8> {
+    let (mut bytes, mut last_y) = (Vec::new(), 0);
+    let (mut above, mut columns) = (Vec::<u32>::new(), Vec::new());
+    for (y, row) in mask.lit_rows() {
+        columns.clear();
+        row.for_each_stretch(|start, end| columns.extend([start, end]));
+        push_number(&mut bytes, y - std::mem::replace(&mut last_y, y));
+        push_number(&mut bytes, columns.len() as u32);
+        for (index, &column) in columns.iter().enumerate() {
+            let number = if above.len() == columns.len() {
+                2 * column.abs_diff(above[index]) - u32::from(column < above[index])
+            } else {
+                column - index.checked_sub(1).map_or(0, |before| columns[before])
+            };
+            push_number(&mut bytes, number);
+        }
+        std::mem::swap(&mut above, &mut columns);
+    }
+    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(3));
+    let outcome = encoder.write_all(&bytes).and_then(|()| encoder.finish());
+    outcome.expect("writing to memory does not fail")
+}
+
+impl Frame {
+    /// The finest frame that keeps within its share of a film of `layer_count` layers.
+    pub(super) fn of(layer: &Mask, layer_count: usize) -> Self {
+        let share = (MOST_BYTES / layer_count).max(FEWEST_BYTES);
+        let (mut coarseness, mut coarse) = (1, None);
+        loop {
+            let mask = coarse.as_ref().unwrap_or(layer);
+            if mask.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
+                let bytes = packed(mask);
+                if bytes.len() <= share {
+                    return Self { coarseness, bytes };
+                }
+            }
+            (coarse, coarseness) = (Some(mask.reduced(2)), 2 * coarseness);
+        }
+    }
+}
+
+impl Film {
+    pub fn push(&mut self, layers: usize, frame: Frame) {
+        self.frames.push((layers, frame));
+    }
+
+    /// The least and the greatest of its frames.
+    pub fn coarseness(&self) -> [u32; 2] {
+        let all = || self.frames.iter().map(|(_, frame)| frame.coarseness);
+        [all().min(), all().max()].map(|found| found.unwrap_or(1))
+    }
+
+    /// A line for each frame: its layers, its coarseness and its bytes.
+    pub fn to_text(&self) -> String {
+        let line = |(layers, frame): &(usize, Frame)| {
+            let data = base64::engine::general_purpose::STANDARD.encode(&frame.bytes);
+            format!("{layers} {} {data}\n", frame.coarseness)
+        };
+        self.frames.iter().map(line).collect()
+    }
+}

@@ -1,0 +1,119 @@
+//! What is done to a layer's mask after the backend: offsets, then greys.
+
+use super::source::{Demands, RawLayer, Subject};
+use crate::engine::mask::{Coding, Mask, Tone};
+use crate::engine::scene::Sampling;
+use crate::model::printer::Printer;
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding};
+
+/// Lets a distance that is typed as one sample count as one, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) struct Finish<'a> {
+    printer: &'a Printer,
+    sample_size: [f64; 2],
+    tone: Option<Tone>,
+}
+
+impl<'a> Finish<'a> {
+    pub fn new(
+        printer: &'a Printer,
+        subject: &Subject,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
+        let sample_size = printer
+            .pixel_size()
+            .map(|side| side / f64::from(printer.aa));
+        let coarsest = sample_size[0].max(sample_size[1]);
+        for (name, distance) in [
+            ("xy offset", printer.xy_offset),
+            ("elephant foot", printer.elephant_foot),
+        ] {
+            if distance != 0.0 && distance.abs() * (1.0 + ROUNDING) < coarsest {
+                let message = format!(
+                    "the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, \
+                     and may not show; raise `--aa`"
+                );
+                findings.push(Finding::new(Code::OffsetBelowSample, message));
+            }
+        }
+        if printer.elephant_foot > 0.0 && printer.bottom_layers == 0 {
+            let message =
+                "the elephant foot inset has no bottom layer to act on; set `--bottom-layers`";
+            findings.push(Finding::new(Code::SettingWithoutEffect, message));
+        }
+        let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
+        if has_tone && printer.stated_aa() == 1 && !subject.may_be_grey {
+            let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
+            findings.push(Finding::new(Code::SettingWithoutEffect, message));
+        }
+        Ok(Self {
+            printer,
+            sample_size,
+            tone: has_tone
+                .then(|| Tone::new(printer.gamma, printer.min_grey))
+                .transpose()?,
+        })
+    }
+
+    fn foot_inset(&self, layer: u32) -> f64 {
+        let bottom = self.printer.bottom_layers;
+        self.printer.elephant_foot * f64::from(bottom.saturating_sub(layer))
+            / f64::from(bottom.max(1))
+    }
+
+    /// `coding` is that of the file, if nothing else needs the masks.
+    pub fn demands(&self, coding: Option<Coding>) -> Demands {
+        let singly_below = if self.printer.elephant_foot > 0.0 {
+            self.printer.bottom_layers
+        } else {
+            0
+        };
+        let samples_below = if self.printer.xy_offset == 0.0 {
+            singly_below
+        } else {
+            u32::MAX
+        };
+        Demands {
+            samples_below,
+            singly_below,
+            coding: coding.filter(|_| self.tone.is_none()),
+        }
+    }
+
+    fn offset(&self, mut plane: Mask, layer: u32) -> Result<Mask> {
+        if self.printer.xy_offset != 0.0 {
+            plane = plane.offset(self.printer.xy_offset, self.sample_size)?;
+        }
+        if self.foot_inset(layer) > 0.0 {
+            plane = plane.inset_sparing_thin_parts(self.foot_inset(layer), self.sample_size)?;
+        }
+        Ok(plane)
+    }
+
+    pub fn apply(
+        &self,
+        RawLayer {
+            layers,
+            rendered,
+            sampling,
+        }: RawLayer,
+    ) -> Result<Mask> {
+        let mut masks = rendered.into_masks();
+        let mask = match sampling {
+            Sampling::Pixels => masks.remove(0),
+            Sampling::Samples => {
+                let planes = masks
+                    .into_iter()
+                    .map(|plane| self.offset(plane, layers.start));
+                Mask::resolved(planes.collect::<Result<_>>()?, self.printer.aa.ilog2())
+            }
+        };
+        Ok(self
+            .tone
+            .as_ref()
+            .map(|tone| mask.toned(tone))
+            .unwrap_or(mask))
+    }
+}

@@ -1,0 +1,78 @@
+//! What a print needs of whatever makes its layers.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::engine::mask::{Coding, Rendered};
+use crate::engine::scene::Sampling;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Finding, Mended};
+use crate::util::picture::Picture;
+
+/// Layers that are all the same, as the plate is seen from above, before offsets and greys.
+pub(crate) struct RawLayer {
+    pub layers: Range<u32>,
+    pub rendered: Rendered,
+    pub sampling: Sampling,
+}
+
+/// The form in which layers must come.
+#[derive(Clone, Copy)]
+pub(crate) struct Demands {
+    /// Those below this one come as samples. Others may.
+    pub samples_below: u32,
+    /// Those below this one come one at a time, since each is finished differently.
+    pub singly_below: u32,
+    /// How any that come as pixels may come coded, if nothing is to be done with their masks.
+    pub coding: Option<Coding>,
+}
+
+/// What is printed, as the summary and the report tell it.
+pub(crate) struct Subject {
+    /// The files that it comes from. An error about the whole print names the first.
+    pub files: Vec<PathBuf>,
+
+    pub layer_count: u32,
+    /// The source's own settings, each as its name, value and unit.
+    pub settings: Vec<[String; 3]>,
+    /// Whether any part might touch nothing. Looking costs time, so a source that knows says no.
+    pub may_float: bool,
+    /// Whether its layers may have greys, whatever the printer's `aa`.
+    pub may_be_grey: bool,
+    /// Why no layer might have any light.
+    pub cause_of_blank: &'static str,
+}
+
+pub(crate) trait LayerSource: Sync {
+    fn subject(&self) -> &Subject;
+
+    /// Draws what is printed. It is called at most once, on any thread.
+    fn picture(&self) -> Picture;
+
+    /// The threads that it may keep busy.
+    fn threads(&self) -> usize;
+
+    /// Calls `work` with each layer on any thread, and `sink` with the results in order on this
+    /// one.
+    fn stream<Done: Send, E: From<Error>>(
+        &self,
+        layers: Range<u32>,
+        demands: Demands,
+        work: impl Fn(RawLayer) -> Result<Done> + Sync,
+        sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E>;
+
+    /// What was mended in these layers, once they have been streamed, each with its finding.
+    fn mended(&self, layers: &Range<u32>) -> Vec<(Mended, Finding)>;
+
+    /// The size of what is printed, once it has been streamed.
+    fn size_mm(&self) -> [f64; 3];
+
+    /// The level of anti-aliasing that the streamed layers had of their own.
+    fn own_aa(&self) -> u32 {
+        1
+    }
+
+    /// What else came up while the layers were made.
+    fn late_findings(&self) -> Vec<Finding>;
+}

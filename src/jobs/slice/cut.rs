@@ -1,0 +1,223 @@
+//! Cutting a mesh's faces into each plane's edges.
+
+use std::ops::Range;
+
+use glam::{DVec2, DVec3};
+
+use super::bridge::{self, Opening};
+use super::grid::Grid;
+use super::repeats::Changes;
+use super::schedule::{Entry, Schedule};
+use super::tray::{FACES_PER_TRAY, Tray};
+use crate::engine::geometry::{Edge, push_clipped, snap_clamped};
+use crate::engine::scene::{Body, Extent, Face, side_at};
+use crate::model::mesh::{FACES_PER_TASK, OpenSide, Skin, Triangle};
+use crate::util::simd::vectorised;
+
+pub(super) struct Cutter<'a> {
+    skin: &'a Skin<'a>,
+    grid: Grid,
+    pixel_size: [f64; 2],
+    faces: Schedule,
+    open_sides: Schedule,
+    /// Whether it is too large for the grid, so that it is cut in floating point and then clipped.
+    is_outlying: bool,
+}
+
+/// Where a rising side that is placed, but not snapped, passes the height `z`.
+fn unsnapped_side_at(low: DVec3, high: DVec3, z: f64) -> DVec2 {
+    low.truncate() + (high - low).truncate() / (high.z - low.z) * (z - low.z)
+}
+
+impl<'a> Cutter<'a> {
+    /// Notes in `changes` where its section changes. No plane from `plane_count` on is asked for.
+    pub fn new(
+        skin: &'a Skin<'a>,
+        grid: Grid,
+        pixel_size: [f64; 2],
+        plane_count: u32,
+        changes: &Changes,
+    ) -> Self {
+        let faces = Schedule::new(
+            skin.faces.len(),
+            #[inline(always)]
+            |index| {
+                let face = skin.faces.get(index);
+                let planes = grid.planes_of(face);
+                changes.add(&planes, || grid.is_upright(face));
+                planes.start..planes.end.min(plane_count)
+            },
+        );
+        let open_sides = Schedule::new(skin.open_sides.len(), |index| {
+            let [from, to] = skin.open_sides[index].ends;
+            let planes = grid.planes_of([from, to, to]);
+            changes.add(&planes, || false);
+            planes.start..planes.end.min(plane_count)
+        });
+        Self {
+            skin,
+            grid,
+            pixel_size,
+            faces,
+            open_sides,
+            is_outlying: !grid.holds(skin.block),
+        }
+    }
+
+    /// A sampled estimate of the work of all planes, in rows crossed by edges.
+    pub fn work(&self, aa: u32) -> f64 {
+        const ROWS_AN_EDGE_COSTS: f64 = 8.0;
+        const FACES_SAMPLED: usize = 2048;
+        // An odd stride does not fall in step with the pairs of faces that make a quad.
+        let stride = (self.faces.len() / FACES_SAMPLED) | 1;
+        let work_of = |entry: Entry| {
+            let [low, middle, high] = self
+                .grid
+                .sorted(&self.skin.faces.get(entry.index as usize))
+                .corners;
+            let widest = (unsnapped_side_at(low, high, middle.z).y - middle.y).abs();
+            let rows = 0.5 * widest.min(crate::util::limits::DISPLAY_SIDE as f64) * f64::from(aa);
+            f64::from(entry.end - entry.first) * (ROWS_AN_EDGE_COSTS + rows)
+        };
+        self.faces.sampled(stride).map(work_of).sum::<f64>() * stride as f64
+    }
+
+    /// Calls `visit` with each entry and its snapped face.
+    fn for_each_snapped(
+        &self,
+        tray: &mut Tray,
+        entries: &[Entry],
+        mut visit: impl FnMut(&Entry, Face),
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for entries in entries.chunks(FACES_PER_TRAY) {
+                    for (slot, entry) in entries.iter().enumerate() {
+                        tray.put(slot, self.skin.faces.get(entry.index as usize));
+                    }
+                    tray.snap(self.grid);
+                    for (slot, entry) in entries.iter().enumerate() {
+                        visit(entry, tray.face(slot));
+                    }
+                }
+            },
+        );
+    }
+
+    #[cold]
+    fn cut_outlying_face(&self, face: &Triangle, first_plane: u32, sections: &mut [Vec<Edge>]) {
+        let Face {
+            corners: [low, middle, high],
+            is_reversed,
+        } = self.grid.sorted(face);
+        for (section, plane) in sections.iter_mut().zip(first_plane..) {
+            let z = self.grid.planes.z(plane);
+            let [from, to] = if middle.z <= z {
+                [middle, high]
+            } else {
+                [low, middle]
+            };
+            let (long, short) = (
+                unsnapped_side_at(low, high, z),
+                unsnapped_side_at(from, to, z),
+            );
+            let [from, to] = if is_reversed {
+                [short, long]
+            } else {
+                [long, short]
+            };
+            push_clipped(from, to, section);
+        }
+    }
+
+    fn opening(&self, side: &OpenSide, plane: u32) -> Opening {
+        let [from, to] = side.ends.map(|end| self.grid.place(end));
+        // A face's edge runs from its falling side to its rising one.
+        let ends_edge = from.z < to.z;
+        let [low, high] = if ends_edge { [from, to] } else { [to, from] };
+        let point = match self.is_outlying {
+            true => snap_clamped(unsnapped_side_at(low, high, self.grid.planes.z(plane))),
+            false => side_at(
+                self.grid.snap(low),
+                self.grid.snap(high),
+                self.grid.height_of(plane),
+            ),
+        };
+        Opening {
+            point,
+            ends_edge,
+            hole: side.hole,
+        }
+    }
+}
+
+impl Body for Cutter<'_> {
+    fn reach(&self) -> (Extent, Range<u32>) {
+        self.grid.reach(self.skin.block)
+    }
+
+    fn cut(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
+        let own = |entry: &Entry| {
+            (entry.first - planes.start) as usize..(entry.end - planes.start) as usize
+        };
+        let grid = self.grid;
+        if self.is_outlying {
+            return self.faces.for_meeting(planes.clone(), |entries| {
+                for entry in entries {
+                    let face = self.skin.faces.get(entry.index as usize);
+                    self.cut_outlying_face(&face, entry.first, &mut sections[own(entry)]);
+                }
+            });
+        }
+        let mut tray = Tray::new();
+        self.faces.for_meeting(planes.clone(), |entries| {
+            self.for_each_snapped(
+                &mut tray,
+                entries,
+                #[inline(always)]
+                |entry, face| {
+                    for (section, plane) in sections[own(entry)].iter_mut().zip(entry.first..) {
+                        section.push(face.edge_at(grid.height_of(plane)));
+                    }
+                },
+            );
+        });
+    }
+
+    fn bridge(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
+        let mut openings = Vec::new();
+        self.open_sides.for_meeting(planes.clone(), |entries| {
+            for entry in entries {
+                openings.resize_with(planes.len(), Vec::new);
+                for plane in entry.first..entry.end {
+                    let opening = self.opening(&self.skin.open_sides[entry.index as usize], plane);
+                    openings[(plane - planes.start) as usize].push(opening);
+                }
+            }
+        });
+        for (openings, section) in openings.iter().zip(sections) {
+            bridge::close(openings, self.pixel_size, section);
+        }
+    }
+
+    fn face_count(&self) -> Option<usize> {
+        (!self.is_outlying).then(|| self.faces.len())
+    }
+
+    fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {
+        let (mut all, mut entries, mut tray) =
+            (self.faces.all().peekable(), Vec::new(), Tray::new());
+        while all.peek().is_some() {
+            entries.clear();
+            entries.extend(all.by_ref().take(FACES_PER_TASK));
+            self.for_each_snapped(&mut tray, &entries, |entry, face| {
+                visit(face, entry.first..entry.end)
+            });
+        }
+    }
+
+    fn faces_near(&self, planes: Range<u32>) -> Vec<Range<usize>> {
+        self.faces.near(planes).collect()
+    }
+}

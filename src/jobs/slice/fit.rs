@@ -1,0 +1,242 @@
+//! Whether the placed models fit the printer, and if not, which file is at fault and what would
+//! help.
+
+use glam::DVec3;
+
+use super::job::Job;
+use super::placement::Placement;
+use crate::model::mesh::{Block, BlockIndex, Mesh, Solid};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+use crate::util::limits;
+use crate::util::union_find::DisjointSets;
+
+/// In millimetres: more than single precision loses, and less than a pixel.
+pub(super) const FIT_TOLERANCE: f64 = 1e-4;
+/// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
+const SMALLEST_LIKELY_MODEL: f64 = 3.0;
+/// A model that would fit at this scale is too large, but not by a mistake in its unit.
+const LEAST_LIKELY_SHRINKING: f64 = 0.25;
+const INCHES_PER_MILLIMETRE: f64 = 0.03937;
+/// Shells that are closer than this part of their size belong to one thing.
+const NEARNESS: f64 = 0.05;
+const UNITS_HINT: &str = "if it is in inches use `--scale 25.4`, and if in metres `--scale 1000`";
+
+fn dimensions(size: &[f64]) -> String {
+    let shown = |side: &f64| {
+        let steps = if side.abs() < 1.0 { 1e6 } else { 100.0 };
+        ((side * steps).round() / steps).to_string()
+    };
+    format!(
+        "{} mm",
+        size.iter().map(shown).collect::<Vec<_>>().join(" x ")
+    )
+}
+
+struct Fit<'a> {
+    job: &'a Job,
+    models: &'a [Mesh],
+    placement: &'a Placement,
+    /// The printer's, less what a positive offset adds around the models.
+    room: Block,
+}
+
+/// `solids` are those of the models.
+pub(super) fn check(
+    job: &Job,
+    models: &[Mesh],
+    placement: &Placement,
+    solids: &[Solid<'_>],
+) -> Result<Vec<Finding>> {
+    let printer = &job.printer;
+    let height = if printer.max_height > 0.0 {
+        printer.max_height
+    } else {
+        f64::INFINITY
+    };
+    let margin = DVec3::new(1.0, 1.0, 0.0) * printer.xy_offset.max(0.0);
+    let room = Block {
+        min: margin,
+        max: glam::DVec2::from(printer.display).extend(height) - margin,
+    };
+    let fit = Fit {
+        job,
+        models,
+        placement,
+        room,
+    };
+    if !fit.holds(placement.block) {
+        return Err(fit.refusal(solids));
+    }
+    fit.check_height()
+}
+
+impl Fit<'_> {
+    fn placed(&self, mesh: &Mesh) -> Block {
+        mesh.block_after(&self.placement.map)
+    }
+
+    /// What reaches below the plate is judged apart.
+    fn holds(&self, block: Block) -> bool {
+        let room = self.room.grown(FIT_TOLERANCE);
+        block.min.truncate().cmpge(room.min.truncate()).all() && block.max.cmple(room.max).all()
+    }
+
+    /// The scale at which something of this size would just fit.
+    fn fitting(&self, size: DVec3) -> f64 {
+        ((self.room.size() + FIT_TOLERANCE) / size).min_element()
+    }
+
+    /// The model with the greatest of some measure.
+    fn worst(&self, measure: impl Fn(Block) -> f64) -> (usize, &Mesh) {
+        let measures: Vec<f64> = self
+            .models
+            .iter()
+            .map(|model| measure(self.placed(model)))
+            .collect();
+        let worst = (0..measures.len())
+            .rev()
+            .max_by(|&a, &b| measures[a].total_cmp(&measures[b]));
+        (worst.unwrap_or(0), &self.models[worst.unwrap_or(0)])
+    }
+
+    fn refusal(&self, solids: &[Solid<'_>]) -> Error {
+        let (whole, printer) = (self.placement.block, &self.job.printer);
+        let (index, largest) = self.worst(|block| -self.fitting(block.size()));
+        let (size, own) = (whole.size(), self.placed(largest).size());
+        let (model, size, advice) = if self.fitting(own) < 1.0 {
+            (largest, own, self.advice_on_size(own, &solids[index]))
+        } else if self.fitting(size) < 1.0 {
+            let (_, main) = self.worst(|block| block.size().length());
+            let centre = self.placed(main).centre();
+            let (_, stray) = self.worst(|block| block.centre().distance(centre));
+            let advice = format!(
+                "each file would fit alone, but this one lies {} from {}; files keep their \
+                 relative positions, so export them in the same coordinates, or use `--arrange`",
+                dimensions(&[self.placed(stray).centre().distance(centre)]),
+                main.name()
+            );
+            (stray, size, advice)
+        } else {
+            let (_, outside) = self.worst(|block| f64::from(!self.holds(block)));
+            let advice = format!(
+                "it would fit, but lies from {} to {} along x, y and z; \
+                 change `--translate` or `--keep-position`",
+                dimensions(&self.placed(outside).min.to_array()),
+                dimensions(&self.placed(outside).max.to_array())
+            );
+            (outside, size, advice)
+        };
+        let takes = [printer.display[0], printer.display[1], printer.max_height];
+        let error = Error::input(format!(
+            "it does not fit the plate: the model is {} and the printer takes {}; {advice}",
+            dimensions(&size.to_array()),
+            dimensions(&takes[..if printer.max_height > 0.0 { 3 } else { 2 }])
+        ));
+        error.in_any_file(model.path.as_ref())
+    }
+
+    /// For one file that is too large as it stands.
+    fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> String {
+        let things = things(&solid.bodies);
+        let fits =
+            |thing: &Block| self.fitting(thing.transformed(&self.placement.map).size()) >= 1.0;
+        if things.len() > 1 && things.iter().all(fits) {
+            return format!(
+                "each of its {} parts would fit, but they lie too far apart; \
+                 move them together, or delete the strays",
+                things.len()
+            );
+        }
+        let DVec3 { x, y, z } = size;
+        let turns = [
+            ("0,0,90", [y, x, z]),
+            ("90,0,0", [x, z, y]),
+            ("0,90,0", [z, y, x]),
+            ("90,0,90", [z, x, y]),
+            ("90,90,0", [y, z, x]),
+        ];
+        if let Some((turn, _)) = turns.iter().find(|turn| self.fitting(turn.1.into()) >= 1.0) {
+            let moving = if self.job.keep_position {
+                ", and without `--keep-position`"
+            } else {
+                ""
+            };
+            return match self.job.rotate == [0.0; 3] {
+                true => format!("it would fit with `--rotate {turn}`{moving}"),
+                false => format!("it would fit with another `--rotate`{moving}"),
+            };
+        }
+        let fitting = self.fitting(size);
+        let scale = fitting * self.job.printer.scale[0];
+        let three_digits = 10f64.powi(2 - scale.log10().floor() as i32);
+        let units = match fitting {
+            LEAST_LIKELY_SHRINKING.. => "",
+            INCHES_PER_MILLIMETRE.. => ", or `--scale 0.03937` if it was wrongly taken for inches",
+            _ => ", or `--scale 0.001` if it is in micrometres or was wrongly taken for metres",
+        };
+        let scale = (scale * three_digits).floor() / three_digits;
+        format!("try `--scale {scale}` to fit it{units}")
+    }
+
+    fn check_height(&self) -> Result<Vec<Finding>> {
+        let Placement {
+            block, layer_count, ..
+        } = self.placement;
+        let (size, mut findings) = (dimensions(&block.size().to_array()), Vec::new());
+        let file_of = |measure: fn(Block) -> f64| self.worst(measure).1.path.as_ref();
+        if -block.min.z >= self.placement.first_middle() {
+            let lowest = file_of(|block| -block.min.z);
+            let cause = format!(
+                "the model reaches {} below the plate",
+                dimensions(&[-block.min.z])
+            );
+            if self.job.translate[2] >= 0.0 || *layer_count == 0 {
+                let advice = "raise it with `--translate`, or leave out `--keep-position`";
+                return Err(Error::input(format!("{cause}; {advice}")).in_any_file(lowest));
+            }
+            let finding = Finding::new(
+                Code::BelowPlate,
+                format!("{cause}, and that part is cut off"),
+            );
+            findings.push(finding.about_file(lowest.map(AsRef::as_ref)));
+        }
+        if block.size().max_element() < SMALLEST_LIKELY_MODEL {
+            let message = format!("the model is only {size}; {UNITS_HINT}");
+            findings.push(Finding::new(Code::TinyModel, message));
+        }
+        let outcome = match layer_count {
+            // A model of a likely size is flat, and no unit would help it.
+            0 if findings.is_empty() => Err(Error::input(format!(
+                "the model is {size}, too low for one layer; give it a thickness, or try `--rotate`"
+            ))),
+            0 => Err(Error::input(format!(
+                "the model is {size}, too low for one layer; {UNITS_HINT}"
+            ))),
+            _ => limits::check(
+                (*layer_count).into(),
+                limits::LAYERS,
+                "layers; raise `--layer-height` or lower `--scale`",
+            ),
+        };
+        outcome.map_err(|error| error.in_any_file(file_of(|block| block.max.z)))?;
+        Ok(findings)
+    }
+}
+
+/// The boxes of the groups of shells that touch, or nearly do.
+fn things(bodies: &[Block]) -> Vec<Block> {
+    let index = BlockIndex::new(bodies.iter().copied().zip(0..));
+    let mut joined = DisjointSets::new(bodies.len());
+    for (body, number) in bodies.iter().zip(0..) {
+        for other in index.touching(body.grown(NEARNESS * body.size().length())) {
+            joined.join(number, other as u32);
+        }
+    }
+    let (numbers, count) = joined.numbered();
+    let mut things = vec![Block::EMPTY; count];
+    for (&body, number) in bodies.iter().zip(numbers) {
+        things[number as usize] = things[number as usize].union(body);
+    }
+    things
+}

@@ -1,0 +1,30 @@
+//! Notices the parts of a kit that were each exported on the origin, and would print as one lump.
+
+use crate::model::mesh::Mesh;
+use crate::util::finding::{Code, Finding};
+
+/// A file is centred if its middle is within this part of its size of the origin, along x and y.
+const CENTRED: f64 = 0.02;
+/// A file that has this part of its volume in the others is fused with them. A model and its
+/// supports share far less.
+const FUSED: f64 = 0.05;
+
+pub(super) fn check(models: &[Mesh]) -> Option<Finding> {
+    let is_centred = |model: &&Mesh| {
+        let block = model.block();
+        block.centre().truncate().length() <= CENTRED * block.size().truncate().length()
+    };
+    let centred: Vec<&Mesh> = models.iter().filter(is_centred).collect();
+    let is_fused = |&index: &usize| {
+        let others = [&centred[..index], &centred[index + 1..]].concat();
+        !others.is_empty() && centred[index].share_within(&others) >= FUSED
+    };
+    let fused = (0..centred.len()).find(is_fused)?;
+    let names: Vec<String> = centred.iter().map(|model| model.name()).collect();
+    let message = format!(
+        "{} are each centred on the origin, so they overlap and fuse into one part; \
+         if they are separate parts, use `--arrange`",
+        names.join(", ")
+    );
+    Some(Finding::new(Code::FusedFiles, message).about_file(centred[fused].path.as_deref()))
+}

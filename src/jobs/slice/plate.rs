@@ -1,0 +1,174 @@
+//! A job's meshes, placed and mended.
+
+use glam::{DAffine3, IVec2};
+
+use super::arrange::{self, Group};
+use super::job::Job;
+use super::placement::Placement;
+use super::{fit, fusing, hollowing};
+use crate::model::mesh::{Block, Mesh, Solid};
+use crate::prepare::hollow::Hollowing;
+use crate::util::error::Result;
+use crate::util::finding::{Code, Finding, LayerSet, Mended};
+
+pub(super) struct Plate<'a> {
+    pub job: &'a Job,
+    /// One with all the models, or one for each if they are arranged. The cutters go with every
+    /// group.
+    pub groups: Vec<Group>,
+    /// For each of the job's meshes.
+    pub solids: Vec<Solid<'a>>,
+    /// Around all the models and their copies.
+    pub block: Block,
+    pub layer_count: u32,
+    pub hollowing: Hollowing,
+}
+
+impl<'a> Plate<'a> {
+    pub fn new(job: &'a Job, findings: &mut Vec<Finding>) -> Result<Self> {
+        findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
+        arrange::check(job)?;
+        let (count, is_arranged) = (
+            job.models.len(),
+            job.is_arranged() && !job.models.is_empty(),
+        );
+        let group = |models: std::ops::Range<usize>| {
+            Ok(Group {
+                placement: Placement::of(job, &job.models[models.clone()])?,
+                models,
+                shifts: vec![IVec2::ZERO],
+            })
+        };
+        let mut groups: Vec<Group> = match is_arranged {
+            true => (0..count)
+                .map(|model| group(model..model + 1))
+                .collect::<Result<_>>()?,
+            false => vec![group(0..count)?],
+        };
+        let scale = job.printer.scale.into_iter().fold(0.0, f64::max);
+        let solids: Vec<Solid<'a>> = job.meshes().map(|mesh| mesh.solid(scale)).collect();
+        for Group {
+            models, placement, ..
+        } in &groups
+        {
+            findings.extend(fit::check(
+                job,
+                &job.models[models.clone()],
+                placement,
+                &solids[models.clone()],
+            )?);
+        }
+        findings.extend(
+            job.subtract
+                .iter()
+                .filter_map(|cutter| missing_cutter(cutter, &groups)),
+        );
+        if is_arranged {
+            arrange::side_by_side(job, &mut groups, &solids)?;
+        } else {
+            findings.extend(fusing::check(&job.models));
+        }
+        Ok(Self {
+            job,
+            hollowing: hollowing::of(job, &placed_models(job, &groups), findings),
+            block: groups
+                .iter()
+                .map(|group| group.block(job))
+                .fold(Block::EMPTY, Block::union),
+            layer_count: groups
+                .iter()
+                .map(|group| group.placement.layer_count)
+                .max()
+                .unwrap_or(0),
+            groups,
+            solids,
+        })
+    }
+
+    pub fn placed_models(&self) -> Vec<(&'a Mesh, DAffine3)> {
+        placed_models(self.job, &self.groups)
+    }
+
+    pub fn has_cutters(&self) -> bool {
+        self.solids.len() > self.job.models.len()
+    }
+
+    /// False only if every shell is whole and known to stand on the plate.
+    pub fn may_float(&self) -> bool {
+        let stands = |Group {
+                          models, placement, ..
+                      }: &Group| {
+            let stands = |block: Block| block.min.z < placement.first_middle();
+            let bodies: Vec<&Block> = self.solids[models.clone()]
+                .iter()
+                .flat_map(|solid| &solid.bodies)
+                .collect();
+            match bodies[..] {
+                [_] => stands(placement.block),
+                _ => {
+                    Block::stays_tight(&placement.map)
+                        && bodies
+                            .iter()
+                            .all(|body| stands(body.transformed(&placement.map)))
+                }
+            }
+        };
+        self.has_cutters()
+            || self.solids.iter().any(|solid| solid.is_cut)
+            || !self.groups.iter().all(stands)
+    }
+
+    /// What was mended in some layers, each with its finding.
+    pub fn mended(&self, wanted: &std::ops::Range<u32>) -> Vec<(Mended, Finding)> {
+        let mut mended = Vec::new();
+        for (index, (mesh, solid)) in self.job.meshes().zip(&self.solids).enumerate() {
+            let file = match &mesh.path {
+                Some(path) => path.display().to_string(),
+                None => format!("mesh {}", index + 1),
+            };
+            let is_in =
+                |group: &&Group| group.models.contains(&index) || index >= self.job.models.len();
+            for mending in &solid.mended {
+                let spans = self.groups.iter().filter(is_in).flat_map(|group| {
+                    mending
+                        .places
+                        .iter()
+                        .map(|place| group.placement.layers_near(place.corners()))
+                });
+                let entry = Mended {
+                    file: file.clone(),
+                    fault: mending.fault,
+                    count: mending.places.len(),
+                    layers: LayerSet::within(spans, wanted).0,
+                };
+                let finding = entry.finding().about_file(mesh.path.as_deref());
+                mended.push((entry, finding));
+            }
+        }
+        mended.retain(|(entry, _)| !entry.layers.is_empty());
+        mended
+    }
+}
+
+/// Each copy of each model, with its map.
+fn placed_models<'a>(job: &'a Job, groups: &[Group]) -> Vec<(&'a Mesh, DAffine3)> {
+    let copies = groups.iter().flat_map(|group| {
+        group
+            .maps(job)
+            .map(|map| (&job.models[group.models.clone()], map))
+    });
+    copies
+        .flat_map(|(models, map)| models.iter().map(move |model| (model, map)))
+        .collect()
+}
+
+fn missing_cutter(cutter: &Mesh, groups: &[Group]) -> Option<Finding> {
+    let meets =
+        |Group { placement, .. }: &Group| cutter.block_after(&placement.map).meets(placement.block);
+    let message = format!(
+        "{} is subtracted, but does not reach the models; export them in the same coordinates",
+        cutter.name()
+    );
+    (!groups.iter().any(meets))
+        .then(|| Finding::new(Code::CutterMisses, message).about_file(cutter.path.as_deref()))
+}

@@ -1,0 +1,73 @@
+//! Running a job: its meshes are placed and mended, and become the source of a print.
+
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+use super::job::Job;
+use super::plate::Plate;
+use crate::engine::mask::Mask;
+use crate::engine::raster::Rasterizer;
+use crate::formats::print::Stored;
+use crate::jobs::print::{Destination, Order, Press, Summary};
+use crate::model::printer::Printer;
+use crate::util::error::{Error, Result};
+
+impl Job {
+    /// Writes the format that the path's extension names, or PNG layers if the path is a folder or
+    /// ends with a separator. The output appears whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<Summary> {
+        self.save_with_progress(path, rasterizer, |_, _| ControlFlow::Continue(()))
+    }
+
+    /// As [`save`](Self::save), calling `progress(layers done, layers)`. `Break` cancels the job.
+    pub fn save_with_progress(
+        &self,
+        path: impl AsRef<Path>,
+        rasterizer: &Rasterizer,
+        mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        self.printer.check()?;
+        let mut findings = Vec::new();
+        let destination = Destination::new(path.as_ref(), self.date)?;
+        let printer = destination.adapt(&self.printer, &[], &mut findings)?;
+        let plate = Plate::new(self, &mut findings)?;
+        plate.slice(rasterizer, |slicer| {
+            Press::new(slicer, self.order(&printer), findings)?
+                .hollowed(&plate.hollowing, &mut progress)?
+                .save(&destination, &mut progress)
+        })
+    }
+
+    /// Calls `visit(index, mask)` for each layer from the bottom, turned and mirrored as a file
+    /// would hold it.
+    pub fn for_each_layer<E: From<Error>>(
+        &self,
+        rasterizer: &Rasterizer,
+        mut visit: impl FnMut(u32, Mask) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        self.printer.check()?;
+        let mut findings = Vec::new();
+        let visit_each = |stored, layers: Range<u32>| {
+            let Stored::Mask(mask) = stored else {
+                unreachable!("no run code was given")
+            };
+            let mut copies = std::iter::repeat_n(mask, layers.len()).zip(layers);
+            copies.try_for_each(|(mask, index)| visit(index, mask))
+        };
+        let plate = Plate::new(self, &mut findings)?;
+        plate.slice(rasterizer, |slicer| {
+            Press::new(slicer, self.order(&self.printer), findings)?
+                .hollowed(&plate.hollowing, &mut |_, _| ControlFlow::Continue(()))?
+                .run(None, |stored, _| Ok(stored), visit_each)
+        })
+    }
+
+    fn order<'a>(&'a self, printer: &'a Printer) -> Order<'a> {
+        Order {
+            printer,
+            layers: self.layers.clone(),
+            strict: self.strict,
+            report: self.report.as_deref(),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Finds the faces that any stretch of planes cuts, without looking at the rest.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::model::mesh::FACES_PER_TASK;
+use crate::util::counting_sort::counts_to_starts;
+use crate::util::simd::vectorised;
+
+/// A face is shelved with those whose height in planes has as many digits, in a base of two to
+/// this power. Otherwise a few tall faces would make every face below a plane a candidate.
+const HEIGHT_DIGIT_BITS: u32 = 3;
+/// The counts of a shelf's sort stay in the first cache.
+const MOST_BUCKETS: u32 = 4096;
+
+/// Faces that start within 8 planes stay in memory order, so that a batch reads them in one sweep.
+const LEAST_COARSENESS: u32 = 3;
+
+const ENTRIES_PER_VISIT: usize = 256;
+
+/// A face, and the planes that cut it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    pub index: u32,
+    pub first: u32,
+    pub end: u32,
+}
+
+/// An entry in one word: its place in its task, its end and its first plane, from the lowest bits.
+#[derive(Clone, Copy, Default)]
+struct Packed(u64);
+
+const PLACE_BITS: u32 = FACES_PER_TASK.ilog2();
+const PLANE_BITS: u32 = (u64::BITS - PLACE_BITS) / 2;
+const MOST_PLANES_PER_LAYER: u64 = 16;
+const _: () = assert!(crate::util::limits::LAYERS * MOST_PLANES_PER_LAYER < 1 << PLANE_BITS);
+
+impl Packed {
+    #[inline(always)]
+    fn new(index: usize, planes: Range<u32>) -> Self {
+        let planes = u64::from(planes.start) << PLANE_BITS | u64::from(planes.end);
+        Self(planes << PLACE_BITS | (index % FACES_PER_TASK) as u64)
+    }
+
+    #[inline(always)]
+    fn first(self) -> u32 {
+        (self.0 >> (PLACE_BITS + PLANE_BITS)) as u32
+    }
+
+    #[inline(always)]
+    fn unpacked(self, first_index: u32) -> Entry {
+        Entry {
+            index: first_index + self.0 as u32 % FACES_PER_TASK as u32,
+            first: self.first(),
+            end: (self.0 >> PLACE_BITS) as u32 % (1 << PLANE_BITS),
+        }
+    }
+}
+
+/// Faces of like height from one part of a mesh.
+struct Shelf {
+    /// By `first >> coarseness`, and then in memory order.
+    entries: Vec<Packed>,
+    /// That of its task's first face.
+    first_index: u32,
+    coarseness: u32,
+    /// The lowest such bucket, and where each ends.
+    first_bucket: u32,
+    bucket_ends: Vec<u32>,
+    tallest: u32,
+}
+
+pub(super) struct Schedule(Vec<Shelf>);
+
+impl Schedule {
+    /// Takes the number of faces, or of open sides, and the planes that cut each.
+    pub fn new(count: usize, planes_of: impl Fn(usize) -> Range<u32> + Sync) -> Self {
+        let shelves = |task: usize| {
+            let mut by_height: [Vec<Packed>; 1 + (u32::BITS / HEIGHT_DIGIT_BITS) as usize] =
+                Default::default();
+            vectorised(
+                #[inline(always)]
+                || {
+                    for index in task * FACES_PER_TASK..count.min((task + 1) * FACES_PER_TASK) {
+                        let Range { start: first, end } = planes_of(index);
+                        if first < end {
+                            let digits = (end - first).ilog2() / HEIGHT_DIGIT_BITS;
+                            by_height[digits as usize].push(Packed::new(index, first..end));
+                        }
+                    }
+                },
+            );
+            by_height
+                .into_iter()
+                .filter(|entries| !entries.is_empty())
+                .map(move |entries| Shelf::new(&entries, (task * FACES_PER_TASK) as u32))
+        };
+        Self(
+            (0..count.div_ceil(FACES_PER_TASK))
+                .into_par_iter()
+                .flat_map_iter(shelves)
+                .collect(),
+        )
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|shelf| shelf.entries.len()).sum()
+    }
+
+    /// Every entry, in the schedule's order.
+    pub fn all(&self) -> impl Iterator<Item = Entry> {
+        self.0
+            .iter()
+            .flat_map(|shelf| shelf.unpacked(0..shelf.entries.len()))
+    }
+
+    /// Every `stride`th of those.
+    pub fn sampled(&self, stride: usize) -> impl Iterator<Item = Entry> {
+        let mut next = 0;
+        self.0.iter().flat_map(move |shelf| {
+            let (first, count) = (next, shelf.entries.len());
+            next = (first + stride - count % stride) % stride;
+            (first..count)
+                .step_by(stride)
+                .map(|at| shelf.entries[at].unpacked(shelf.first_index))
+        })
+    }
+
+    /// Stretches of that order, outside of which no entry meets the planes.
+    pub fn near(&self, planes: Range<u32>) -> impl Iterator<Item = Range<usize>> {
+        let mut before = 0;
+        let stretches = self.0.iter().map(move |shelf| {
+            let (near, start) = (shelf.near(&planes), before);
+            before += shelf.entries.len();
+            start + near.start..start + near.end
+        });
+        stretches.filter(|stretch| !stretch.is_empty())
+    }
+
+    /// Calls `visit` with the entries that meet some planes, a few at a time, each with its own
+    /// planes cut down to those.
+    #[inline(always)]
+    pub fn for_meeting(&self, planes: Range<u32>, mut visit: impl FnMut(&[Entry])) {
+        let (mut met, mut count) = ([Entry::default(); ENTRIES_PER_VISIT], 0);
+        for shelf in &self.0 {
+            for entry in shelf.unpacked(shelf.near(&planes)) {
+                // A branch on whether each meets them would mispredict.
+                let (first, end) = (entry.first.max(planes.start), entry.end.min(planes.end));
+                met[count] = Entry {
+                    first,
+                    end,
+                    ..entry
+                };
+                count += usize::from(first < end);
+                if count == ENTRIES_PER_VISIT {
+                    visit(&met[..std::mem::take(&mut count)]);
+                }
+            }
+        }
+        visit(&met[..count]);
+    }
+}
+
+impl Shelf {
+    #[inline(always)]
+    fn unpacked(&self, range: Range<usize>) -> impl ExactSizeIterator<Item = Entry> {
+        self.entries[range]
+            .iter()
+            .map(|entry| entry.unpacked(self.first_index))
+    }
+
+    fn new(unsorted: &[Packed], first_index: u32) -> Self {
+        let (low, high, tallest) = unsorted
+            .iter()
+            .map(|entry| entry.unpacked(first_index))
+            .fold((u32::MAX, 0, 0), |(low, high, tallest), entry| {
+                (
+                    entry.first.min(low),
+                    entry.first.max(high),
+                    (entry.end - entry.first).max(tallest),
+                )
+            });
+        let coarseness = ((high - low) / MOST_BUCKETS + 1)
+            .next_power_of_two()
+            .ilog2()
+            .max(LEAST_COARSENESS);
+        let bucket = |plane: u32| ((plane >> coarseness) - (low >> coarseness)) as usize;
+        let mut places = vec![0u32; bucket(high) + 1];
+        unsorted
+            .iter()
+            .for_each(|entry| places[bucket(entry.first())] += 1);
+        counts_to_starts(&mut places);
+        let mut entries = vec![Packed::default(); unsorted.len()];
+        for entry in unsorted {
+            let place = &mut places[bucket(entry.first())];
+            entries[*place as usize] = *entry;
+            *place += 1;
+        }
+        Self {
+            entries,
+            first_index,
+            coarseness,
+            first_bucket: low >> coarseness,
+            bucket_ends: places,
+            tallest,
+        }
+    }
+
+    fn near(&self, planes: &Range<u32>) -> Range<usize> {
+        let [lowest, highest] = [
+            (planes.start + 1).saturating_sub(self.tallest),
+            planes.end - 1,
+        ]
+        .map(|plane| plane >> self.coarseness);
+        let count_below = |bucket: u32| match bucket.checked_sub(self.first_bucket + 1) {
+            Some(below) => self
+                .bucket_ends
+                .get(below as usize)
+                .map_or(self.entries.len(), |&end| end as usize),
+            None => 0,
+        };
+        count_below(lowest)..count_below(highest + 1)
+    }
+}

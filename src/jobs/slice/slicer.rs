@@ -1,0 +1,179 @@
+//! A job's meshes as a source of layers.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cast::Cast;
+use super::grid::Grid;
+use super::placement::Placement;
+use super::plate::Plate;
+use crate::engine::raster::{Print, Rasterizer, Section};
+use crate::engine::scene::{Body, Plan, Sampling, Stack};
+use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject, sketch};
+use crate::model::mesh::Mesh;
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Finding, Mended};
+use crate::util::picture::Picture;
+
+/// A batch places each face once for all its layers, but must stay small in memory. This is its
+/// work in rows crossed by edges.
+const WORK_PER_BATCH: f64 = (1 << 21) as f64;
+/// A large mesh misses the cache less in larger batches. All threads' together then have this much
+/// work for each face, which takes less memory than finding its shells did.
+const WORK_PER_FACE: f64 = 3.5;
+/// It is also the most layers that are made from one section, since each is held until it is
+/// written.
+const MOST_LAYERS_PER_BATCH: u32 = 32;
+
+pub(super) struct Slicer<'a> {
+    plate: &'a Plate<'a>,
+    rasterizer: &'a Rasterizer,
+    print: Print<'a>,
+    /// For each layer, the lowest that it is known to equal.
+    sources: Vec<u32>,
+    subject: Subject,
+}
+
+impl Plate<'_> {
+    /// Sorts the faces by height, and gives `run` the source of the layers.
+    pub fn slice<T>(&self, rasterizer: &Rasterizer, run: impl FnOnce(&Slicer<'_>) -> T) -> T {
+        let (
+            &Self {
+                job, layer_count, ..
+            },
+            (cast, expr),
+        ) = (self, Cast::of(self));
+        let (
+            printer,
+            &Placement {
+                map,
+                planes,
+                plane_bits,
+                ..
+            },
+        ) = (&job.printer, &self.groups[0].placement);
+        let (bodies, (work, faces)) = (cast.bodies(), cast.work());
+        let by_size = WORK_PER_FACE * (faces / rasterizer.threads()) as f64;
+        let batch = (WORK_PER_BATCH.max(by_size) * f64::from(layer_count) / (work + 1.0)) as u32;
+        let stack = Stack {
+            bodies: bodies.iter().map(|body| body as &dyn Body).collect(),
+            plan: Arc::new(Plan::new(expr)),
+            resolution: printer.resolution,
+            sample_bits: printer.aa.ilog2(),
+            plane_bits,
+            height_bits: Grid::new(map, planes, printer).height_bits,
+            layer_count,
+        };
+        run(&Slicer {
+            plate: self,
+            rasterizer,
+            print: Print::new(&stack, batch.clamp(1, MOST_LAYERS_PER_BATCH)),
+            sources: cast.changes.sources(),
+            subject: Subject {
+                files: job
+                    .models
+                    .iter()
+                    .filter_map(|model| model.path.clone())
+                    .collect(),
+                may_be_grey: false,
+                layer_count,
+                settings: job.settings(),
+                may_float: self.may_float(),
+                cause_of_blank: "the model encloses no pixel, or the cutters leave none",
+            },
+        })
+    }
+}
+
+impl Slicer<'_> {
+    /// Gathers the layers that are known to be the same.
+    fn sections(&self, layers: Range<u32>, demands: Demands) -> Vec<Section> {
+        let mut sections: Vec<Section> = Vec::new();
+        for layer in layers {
+            let source = self.sources[layer as usize];
+            let sampling = if layer < demands.samples_below {
+                Sampling::Samples
+            } else {
+                Sampling::Pixels
+            };
+            let takes_it = |last: &&mut Section| {
+                let has_room = last.layers.len() < MOST_LAYERS_PER_BATCH as usize;
+                last.source == source && last.layers.start >= demands.singly_below && has_room
+            };
+            match sections.last_mut().filter(takes_it) {
+                Some(last) => last.layers.end += 1,
+                None => sections.push(Section {
+                    source,
+                    layers: layer..layer + 1,
+                    sampling,
+                }),
+            }
+        }
+        sections
+    }
+}
+
+impl LayerSource for Slicer<'_> {
+    fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    fn picture(&self) -> Picture {
+        let Plate {
+            job,
+            layer_count,
+            block,
+            ..
+        } = self.plate;
+        let has_negative = |mesh: &Mesh| mesh.solid_parts().count() < mesh.parts.len();
+        if self.plate.has_cutters() || job.models.iter().any(has_negative) {
+            // No surface is that of a boolean's result, so it is drawn from its layers.
+            return sketch(*layer_count, job.printer.voxel(), |layer| {
+                Some(self.print.glimpse(layer))
+            });
+        }
+        let models = self.plate.placed_models().into_iter();
+        let faces =
+            models.flat_map(|(model, map)| model.solid_parts().map(move |part| (&part.faces, map)));
+        Picture::of_meshes(faces, *block)
+    }
+
+    fn size_mm(&self) -> [f64; 3] {
+        self.plate.block.size().into()
+    }
+
+    fn threads(&self) -> usize {
+        self.rasterizer.threads()
+    }
+
+    fn stream<Done: Send, E: From<Error>>(
+        &self,
+        layers: Range<u32>,
+        demands: Demands,
+        work: impl Fn(RawLayer) -> Result<Done> + Sync,
+        sink: impl FnMut(Done) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let finish = |section: &Section, rendered| {
+            work(RawLayer {
+                layers: section.layers.clone(),
+                rendered,
+                sampling: section.sampling,
+            })
+        };
+        self.rasterizer.for_each_section(
+            &self.print,
+            &self.sections(layers, demands),
+            demands.coding,
+            finish,
+            sink,
+        )
+    }
+
+    fn mended(&self, wanted: &Range<u32>) -> Vec<(Mended, Finding)> {
+        self.plate.mended(wanted)
+    }
+
+    fn late_findings(&self) -> Vec<Finding> {
+        self.rasterizer.findings()
+    }
+}

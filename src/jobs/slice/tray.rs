@@ -1,0 +1,57 @@
+//! Faces that are fetched and snapped together.
+//!
+//! A batch's faces lie far apart in memory. Fetched together, their cache misses overlap, and held
+//! as an array for each coordinate, they are snapped several to an instruction.
+
+use glam::DVec3;
+
+use super::grid::Grid;
+use crate::engine::scene::Face;
+use crate::model::mesh::Triangle;
+
+pub(super) const FACES_PER_TRAY: usize = 64;
+
+pub(super) struct Tray {
+    /// By corner, axis and face.
+    coordinates: [[[f64; FACES_PER_TRAY]; 3]; 3],
+    is_reversed: [bool; FACES_PER_TRAY],
+}
+
+impl Tray {
+    pub fn new() -> Self {
+        Self {
+            coordinates: [[[0.0; FACES_PER_TRAY]; 3]; 3],
+            is_reversed: [false; FACES_PER_TRAY],
+        }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, slot: usize, corners: Triangle) {
+        for ([x, y, z], corner) in self.coordinates.iter_mut().zip(corners) {
+            (x[slot], y[slot], z[slot]) = (corner.x, corner.y, corner.z);
+        }
+    }
+
+    #[inline(always)]
+    pub fn face(&self, slot: usize) -> Face {
+        let corner = |corner: usize| {
+            let [x, y, z] = &self.coordinates[corner];
+            DVec3::new(x[slot], y[slot], z[slot])
+        };
+        Face {
+            corners: [corner(0), corner(1), corner(2)],
+            is_reversed: self.is_reversed[slot],
+        }
+    }
+
+    /// Places, sorts and snaps the faces. Unused slots are done too: a loop of unknown length is
+    /// not vectorised.
+    #[inline(always)]
+    pub fn snap(&mut self, grid: Grid) {
+        for slot in 0..FACES_PER_TRAY {
+            let face = grid.snapped(&self.face(slot).corners);
+            self.put(slot, face.corners);
+            self.is_reversed[slot] = face.is_reversed;
+        }
+    }
+}

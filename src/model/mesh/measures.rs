@@ -1,0 +1,222 @@
+//! One pass over the faces tells a mesh's size and volume, and whether it needs repair at all.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::block::Block;
+use super::faces::{FACES_PER_TASK, Faces, normal};
+use crate::util::counting_sort::counts_to_starts;
+use crate::util::huge_pages::prefer_large_pages;
+use crate::util::simd::vectorised;
+
+/// Faces are compared in this many groups by hash, so that each group's table stays in the cache.
+pub(super) const GROUPS: usize = 256;
+const GROUP_SHIFT: u32 = u64::BITS - GROUPS.ilog2();
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measures {
+    pub block: Block,
+    /// Negative if the mesh is inside out. It is not finite if any coordinate is not.
+    pub volume: f64,
+    /// A sum of hashes of the directed edges, in which opposite ones cancel.
+    imbalance: u64,
+    /// Whether two faces may have the same corners. A doubled shell is closed, so only this shows
+    /// it.
+    pub may_repeat: bool,
+    /// Whether any face has no area, or a coordinate that is not finite.
+    pub has_bad_faces: bool,
+    /// What those add to the imbalance.
+    bad_imbalance: u64,
+}
+
+impl Measures {
+    const EMPTY: Self = Self {
+        block: Block::EMPTY,
+        volume: 0.0,
+        imbalance: 0,
+        may_repeat: false,
+        has_bad_faces: false,
+        bad_imbalance: 0,
+    };
+
+    pub fn of(faces: &Faces) -> Self {
+        let mut hashes = vec![0; faces.len()];
+        prefer_large_pages(&mut hashes);
+        let tasks = hashes.par_chunks_mut(FACES_PER_TASK).enumerate();
+        let tasks = tasks.map_init(Vec::new, |unsorted, (task, hashes)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let range = task * FACES_PER_TASK..task * FACES_PER_TASK + hashes.len();
+                    unsorted.clear();
+                    let measures = Self::summing(faces, range, |hash| unsorted.push(hash));
+                    let groups = unsorted.iter().map(|&hash| (hash >> GROUP_SHIFT) as u8);
+                    (measures, sort_into_groups(unsorted, groups, hashes))
+                },
+            )
+        });
+        let tasks: Vec<_> = tasks.collect();
+        let repeats_in = |seen: &mut Vec<u64>, group: usize| {
+            let parts = tasks.iter().zip(hashes.chunks(FACES_PER_TASK));
+            let parts = parts.map(|((_, starts), hashes)| {
+                &hashes[starts[group] as usize..starts[group + 1] as usize]
+            });
+            has_repeat(parts, seen)
+        };
+        let may_repeat = (0..GROUPS)
+            .into_par_iter()
+            .map_init(Vec::new, repeats_in)
+            .any(|repeats| repeats);
+        Self {
+            may_repeat,
+            ..tasks
+                .iter()
+                .map(|task| task.0)
+                .fold(Self::EMPTY, Self::plus)
+        }
+    }
+
+    /// The measures of some faces, which are not compared with each other.
+    pub fn of_range(faces: &Faces, range: Range<usize>) -> Self {
+        Self {
+            may_repeat: true,
+            ..Self::summing(faces, range, |_| {})
+        }
+    }
+
+    #[inline(always)]
+    fn summing(faces: &Faces, range: Range<usize>, mut note_face: impl FnMut(u64)) -> Self {
+        // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
+        let apex = if range.is_empty() {
+            DVec3::ZERO
+        } else {
+            faces.get(0)[0]
+        };
+        let mut sum = Self::EMPTY;
+        for index in range {
+            let [a, b, c] = faces.get(index);
+            let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
+            let normal = normal([a, b, c]);
+            let imbalance = edge_hash(p, q)
+                .wrapping_add(edge_hash(q, r))
+                .wrapping_add(edge_hash(r, p));
+            sum.volume += (a - apex).dot(normal);
+            sum.imbalance = sum.imbalance.wrapping_add(imbalance);
+            if !has_area(normal) {
+                sum.has_bad_faces = true;
+                sum.bad_imbalance = sum.bad_imbalance.wrapping_add(imbalance);
+            }
+            // A face that is one point is padding, and must not move the model.
+            if p != q || q != r {
+                sum.block = sum.block.union(Block::of([a, b, c]));
+            }
+            if p != q && q != r && r != p {
+                note_face(p.wrapping_add(q).wrapping_add(r));
+            }
+        }
+        Self {
+            volume: sum.volume / 6.0,
+            ..sum
+        }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            block: self.block.union(other.block),
+            volume: self.volume + other.volume,
+            imbalance: self.imbalance.wrapping_add(other.imbalance),
+            may_repeat: self.may_repeat || other.may_repeat,
+            has_bad_faces: self.has_bad_faces || other.has_bad_faces,
+            bad_imbalance: self.bad_imbalance.wrapping_add(other.bad_imbalance),
+        }
+    }
+
+    /// Whether every edge has an opposite.
+    pub fn is_closed(&self) -> bool {
+        self.imbalance == 0
+    }
+
+    /// The same, with the bad faces left out.
+    pub fn is_closed_without_bad_faces(&self) -> bool {
+        self.imbalance == self.bad_imbalance
+    }
+}
+
+/// Whether any hash occurs twice. `seen` is room for a table.
+fn has_repeat<'a>(parts: impl Iterator<Item = &'a [u64]> + Clone, seen: &mut Vec<u64>) -> bool {
+    /// With so many slots for each hash, few find theirs taken.
+    const SLOTS_PER_HASH: usize = 3;
+    let count: usize = parts.clone().map(<[u64]>::len).sum();
+    let last = (SLOTS_PER_HASH * count).next_power_of_two() - 1;
+    seen.clear();
+    seen.resize(last + 1, 0);
+    for &hash in parts.flatten() {
+        // No key is 0, which marks a vacant slot.
+        let (key, mut slot) = (hash | 1 << GROUP_SHIFT, hash as usize & last);
+        while seen[slot] != 0 {
+            if seen[slot] == key {
+                return true;
+            }
+            slot = (slot + 1) & last;
+        }
+        seen[slot] = key;
+    }
+    false
+}
+
+/// Whether the face that has this normal has an area, and finite corners.
+#[inline]
+pub(super) fn has_area(normal: DVec3) -> bool {
+    let size = normal.abs().element_sum();
+    size > 0.0 && size < f64::INFINITY
+}
+
+/// Copies entries to `sorted`, by group and otherwise in their order. Returns where each starts.
+#[inline(always)]
+pub(super) fn sort_into_groups(
+    unsorted: &[u64],
+    groups: impl Iterator<Item = u8> + Clone,
+    sorted: &mut [u64],
+) -> [u32; GROUPS + 1] {
+    let mut starts = [0; GROUPS + 1];
+    // Each group's cursor stands one further on, so that it ends as the next group's start.
+    groups
+        .clone()
+        .for_each(|group| starts[usize::from(group) + 1] += 1);
+    counts_to_starts(&mut starts);
+    for (&entry, group) in unsorted.iter().zip(groups) {
+        let place = &mut starts[usize::from(group) + 1];
+        sorted[std::mem::replace(place, *place + 1) as usize] = entry;
+    }
+    starts
+}
+
+#[inline]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd6e8_feb8_6659_fd93);
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// The bits of a point, with -0 as 0.
+#[inline]
+pub(super) fn point_bits(point: DVec3) -> [u64; 3] {
+    [
+        (point.x + 0.0).to_bits(),
+        (point.y + 0.0).to_bits(),
+        (point.z + 0.0).to_bits(),
+    ]
+}
+
+#[inline]
+pub(super) fn point_hash(point: DVec3) -> u64 {
+    let [x, y, z] = point_bits(point);
+    mix(mix(x, y), z)
+}
+
+#[inline]
+fn edge_hash(from: u64, to: u64) -> u64 {
+    from.wrapping_mul(to.rotate_left(32))
+        .wrapping_sub(to.wrapping_mul(from.rotate_left(32)))
+}

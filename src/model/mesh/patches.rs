@@ -1,0 +1,182 @@
+//! Which way each face should point.
+
+use glam::DVec3;
+use rustc_hash::FxHashSet;
+
+use super::Block;
+use super::weld::{HalfEdge, Welded, edges};
+use crate::util::union_find::DisjointSets;
+
+/// A patch is looked for inside this many of the largest.
+const ENCLOSURES_TRIED: usize = 64;
+
+/// A patch this open is a flat sheet, give or take rounding.
+const SHEET_OPENNESS: f64 = 0.99;
+/// A patch more open than this, as a box with two walls gone is, may be no solid of its own.
+const WIDE_OPEN: f64 = 0.3;
+/// Shells with more dissent than this say too little about which way the mesh faces.
+const CLEAR_DISSENT: f64 = 0.3;
+/// Dissent so near a half leaves no majority to follow.
+const TIED_DISSENT: f64 = 0.49;
+
+/// The same face, starting from its least corner.
+fn from_least([a, b, c]: [u32; 3]) -> [u32; 3] {
+    [a, b, c].min([b, c, a]).min([c, a, b])
+}
+
+/// Sums over a patch, with each face turned to agree with the first.
+#[derive(Clone, Copy)]
+struct Patch {
+    /// The area of the faces that already agree with the first, and of those that do not.
+    areas: [f64; 2],
+    normal: DVec3,
+    volume: f64,
+    block: Block,
+}
+
+impl Patch {
+    fn area(&self) -> f64 {
+        self.areas[0] + self.areas[1]
+    }
+
+    /// Near 1 for a flat sheet, and 0 for a closed shell.
+    fn openness(&self) -> f64 {
+        self.normal.length() / self.area()
+    }
+
+    /// Whether most of it is turned against its first face.
+    fn majority(&self) -> bool {
+        self.areas[1] > self.areas[0]
+    }
+
+    /// The part of it that is against the majority.
+    fn dissent(&self) -> f64 {
+        self.areas[0].min(self.areas[1]) / self.area()
+    }
+}
+
+/// Faces joined through the edges that exactly two of them share.
+pub(super) struct Patches {
+    patches: Vec<Patch>,
+    /// For each face, its patch and whether it is turned against that patch's first face.
+    faces: Vec<(u32, bool)>,
+}
+
+impl Patches {
+    pub fn find(mesh: &Welded, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
+        let reversed: FxHashSet<[u32; 3]> = removed
+            .iter()
+            .map(|&[a, b, c]| from_least([a, c, b]))
+            .collect();
+        // Member 2f is face f as it is, and 2f + 1 is that face turned over.
+        let mut sides = DisjointSets::new(2 * mesh.corners.len());
+        for edge in edges(half_edges) {
+            if let [a, b] = edge {
+                let agreeing = 2 * b.face + u32::from(a.rises == b.rises);
+                if sides.find(2 * a.face) != sides.find(agreeing ^ 1) {
+                    sides.join(2 * a.face, agreeing);
+                    sides.join(2 * a.face + 1, agreeing ^ 1);
+                }
+            }
+        }
+        let mut found = Self {
+            patches: Vec::new(),
+            faces: Vec::with_capacity(mesh.corners.len()),
+        };
+        for (&corners, face) in mesh.corners.iter().zip(0..) {
+            let root = sides.find(2 * face);
+            let (first, turned) = (root as usize / 2, root % 2 == 1);
+            let patch = found
+                .faces
+                .get(first)
+                .map_or(found.patches.len() as u32, |first| first.0);
+            found.patches.resize(
+                found.patches.len().max(patch as usize + 1),
+                Patch {
+                    areas: [0.0; 2],
+                    normal: DVec3::ZERO,
+                    volume: 0.0,
+                    block: Block::EMPTY,
+                },
+            );
+            found.faces.push((patch, turned));
+            let ([a, b, c], sums) = (mesh.triangle(corners), &mut found.patches[patch as usize]);
+            let normal = (b - a).cross(c - a) * if turned { -1.0 } else { 1.0 };
+            // A face that was given both ways has no say in which way is out.
+            let against = if reversed.contains(&from_least(corners)) {
+                0.5
+            } else {
+                f64::from(u8::from(turned))
+            };
+            sums.areas[0] += (1.0 - against) * normal.length();
+            sums.areas[1] += against * normal.length();
+            sums.normal += normal;
+            sums.block = sums.block.union(Block::of([a, b, c]));
+            sums.volume += normal.dot(a - mesh.triangle(mesh.corners[first])[0]);
+        }
+        found
+    }
+
+    pub fn patch_of(&self, face: u32) -> u32 {
+        self.faces[face as usize].0
+    }
+
+    /// Whether a face's patch is too flat to enclose anything.
+    pub fn is_in_sheet(&self, face: u32) -> bool {
+        self.patches[self.faces[face as usize].0 as usize].openness() > SHEET_OPENNESS
+    }
+
+    /// For each face, whether to turn it over. A shell of mixed winding is a solid, and faces the
+    /// way that the mesh does, unless it lies inside another: then it may be a cavity, and like an
+    /// open patch it follows its own majority.
+    pub fn flips(&self) -> Vec<bool> {
+        let mut largest: Vec<&Patch> = self.patches.iter().collect();
+        largest.sort_by(|a, b| {
+            b.block
+                .size()
+                .element_product()
+                .total_cmp(&a.block.size().element_product())
+        });
+        largest.truncate(ENCLOSURES_TRIED);
+        let is_enclosed = |patch: &Patch| {
+            largest
+                .iter()
+                .any(|other| other.block.covers(patch.block) && !patch.block.covers(other.block))
+        };
+        let volume_of_those_within = |dissent: f64| -> f64 {
+            let outer = self
+                .patches
+                .iter()
+                .filter(|patch| patch.dissent() <= dissent && !is_enclosed(patch));
+            outer
+                .map(|patch| {
+                    if patch.majority() {
+                        -patch.volume
+                    } else {
+                        patch.volume
+                    }
+                })
+                .sum()
+        };
+        let inside_out = [0.0, CLEAR_DISSENT]
+            .map(volume_of_those_within)
+            .into_iter()
+            .find(|&volume| volume != 0.0)
+            .is_some_and(|volume| volume < 0.0);
+        let is_turned = |patch: &Patch| {
+            let may_be_no_solid = is_enclosed(patch) || patch.openness() > WIDE_OPEN;
+            let follows_majority =
+                patch.dissent() == 0.0 || (may_be_no_solid && patch.dissent() < TIED_DISSENT);
+            if follows_majority {
+                patch.majority()
+            } else {
+                (patch.volume < 0.0) != inside_out
+            }
+        };
+        let turns: Vec<bool> = self.patches.iter().map(is_turned).collect();
+        self.faces
+            .iter()
+            .map(|&(patch, turned)| turned != turns[patch as usize])
+            .collect()
+    }
+}

@@ -1,0 +1,285 @@
+//! The shells of a part: its surfaces that share no edge, each with what it encloses.
+
+use std::borrow::Cow;
+
+use glam::DVec3;
+
+use super::block::Block;
+use super::faces::{Faces, Triangle, normal};
+use super::junctions::EdgeIndex;
+use super::part::Part;
+use super::repair::{Mending, Repair};
+use super::rims::{OpenSide, Rim};
+use super::seams::first_faces;
+use crate::util::union_find::DisjointSets;
+
+/// A shell whose caps have less than this part of its own area is plainly a solid with holes. A
+/// cube that lacks a wall has 0.2.
+const SMALL_CAPS: f64 = 0.25;
+/// With less than this part it is still more solid than sheet. Half a sphere has 0.5.
+const LARGE_CAPS: f64 = 0.5;
+/// A rim that is warped by less is flat, so that its cap is evident however large it is.
+const FLAT_WARP: f64 = 0.02;
+/// A shell that is thinner on average than this part of its size encloses nothing.
+const LEAST_THICKNESS: f64 = 1e-3;
+/// Rims that run within this many cracks' widths of each other are the two sides of a gap.
+const GAP_IN_CRACKS: f64 = 16.0;
+
+/// How far a shell's faces settle what is inside it, from the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Closure {
+    Closed,
+    Holed,
+    WideOpen,
+    /// It has no inside of its own, and keeps the way that it faces.
+    Sheet,
+}
+
+pub(super) struct Shell {
+    /// Its faces among the surface's; `None` if it has them all.
+    faces: Option<Vec<u32>>,
+    /// A fan over each of its holes. They serve only to tell what it encloses.
+    caps: Vec<Triangle>,
+    pub open_sides: Vec<OpenSide>,
+    pub block: Block,
+    /// Negative if it faces inwards.
+    pub volume: f64,
+    /// The area of its holes, in parts of its own.
+    pub openness: f64,
+    pub has_flat_rims: bool,
+    pub closure: Closure,
+}
+
+impl Shell {
+    pub fn is_inward(&self) -> bool {
+        self.volume < 0.0 && self.closure != Closure::Sheet
+    }
+}
+
+/// A part after its repair.
+pub(super) struct Surface<'a> {
+    pub faces: Cow<'a, Faces>,
+
+    pub rim_count: u32,
+    pub shells: Vec<Shell>,
+    pub mended: Vec<Mending>,
+}
+
+impl<'a> Surface<'a> {
+    /// `scale` is the printed millimetres to the part's unit.
+    pub fn of(part: &'a Part, scale: f64) -> Self {
+        let Some(repair) = part.repair(scale) else {
+            let first_faces = first_faces(&part.faces);
+            let shells = match first_faces.iter().all(|&first| first == 0) {
+                true => vec![Shell {
+                    faces: None,
+                    caps: Vec::new(),
+                    open_sides: Vec::new(),
+                    block: part.measures.block,
+                    volume: part.measures.volume,
+                    openness: 0.0,
+                    has_flat_rims: true,
+                    closure: Closure::Closed,
+                }],
+                false => shells(&part.faces, &first_faces, Vec::new()),
+            };
+            let faces = Cow::Borrowed(&part.faces);
+            return Self {
+                faces,
+
+                rim_count: 0,
+                shells,
+                mended: Vec::new(),
+            };
+        };
+        let Repair {
+            mesh,
+            mended,
+            rims,
+            shells: mut joined,
+            crack_width,
+        } = repair;
+        let mut openings = joined_rims(&mesh.vertices, &rims, GAP_IN_CRACKS * crack_width);
+        let faces = Faces::Indexed {
+            vertices: mesh.vertices,
+            corners: mesh.corners,
+        };
+        // Whatever borders one opening is one shell, so that its caps close it.
+        for opening in &openings {
+            for &face in &opening.faces {
+                joined.join(face, opening.faces[0]);
+            }
+        }
+        let first_faces: Vec<u32> = (0..faces.len() as u32)
+            .map(|face| joined.find(face))
+            .collect();
+        openings.sort_by_key(|opening| first_faces[opening.faces[0] as usize]);
+        Self {
+            shells: shells(&faces, &first_faces, openings),
+            faces: Cow::Owned(faces),
+            rim_count: rims.len() as u32,
+            mended,
+        }
+    }
+
+    /// The indices of a shell's faces.
+    pub fn indices(&self, shell: &Shell) -> impl Iterator<Item = usize> {
+        let all = 0..if shell.faces.is_none() {
+            self.faces.len()
+        } else {
+            0
+        };
+        all.chain(shell.faces.iter().flatten().map(|&face| face as usize))
+    }
+
+    /// A shell's faces and its caps, which together are closed.
+    pub fn closed(&self, shell: &Shell) -> impl Iterator<Item = Triangle> {
+        let own = self.indices(shell).map(|face| self.faces.get(face));
+        own.chain(shell.caps.iter().copied())
+    }
+}
+
+/// One rim, or several that run side by side.
+struct Opening {
+    /// Those along its edges.
+    faces: Vec<u32>,
+    sides: Vec<OpenSide>,
+    cap: Vec<Triangle>,
+    /// That of its cap. The two sides of a gap cancel, but not the two ends of a slit tube.
+    area: f64,
+    is_flat: bool,
+}
+
+fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
+    let numbered = rims.iter().zip(0u32..).flat_map(|(rim, number)| {
+        rim.edges
+            .iter()
+            .map(move |edge| ([edge.from, edge.to], number))
+    });
+    let (edges, rim_of_edge): (Vec<[u32; 2]>, Vec<u32>) = numbered.unzip();
+    let index = EdgeIndex::new(vertices, &edges);
+    let mut joined = DisjointSets::new(rims.len());
+    for (rim, number) in rims.iter().zip(0..) {
+        let reach = gap.min(super::weld::LONGEST_MOVE * rim.block.size().length());
+        let mut neighbours = Vec::new();
+        for edge in &rim.edges {
+            let heading = vertices[edge.to as usize] - vertices[edge.from as usize];
+            // The other side of a gap runs the other way. Two cups that stand in each other do not.
+            let across = index.passing(edge.from, reach).filter(|passing| {
+                let [from, to] = edges[passing.edge].map(|end| vertices[end as usize]);
+                let is_opposite = (to - from)
+                    .normalize_or_zero()
+                    .dot(heading.normalize_or_zero())
+                    < -OPPOSITE;
+                rim_of_edge[passing.edge] != number && is_opposite
+            });
+            let nearest = across.min_by(|a, b| a.distance.total_cmp(&b.distance));
+            neighbours.extend(nearest.map(|passing| rim_of_edge[passing.edge]));
+        }
+        if 2 * neighbours.len() > rim.edges.len() {
+            neighbours
+                .into_iter()
+                .for_each(|other| _ = joined.join(number, other));
+        }
+    }
+    let (numbers, count) = joined.numbered();
+    let mut groups = vec![Vec::new(); count];
+    (0..)
+        .zip(numbers)
+        .for_each(|(rim, number)| groups[number as usize].push(rim));
+    let opening = |numbers: Vec<u32>| {
+        let rims: Vec<&Rim> = numbers
+            .iter()
+            .map(|&number| &rims[number as usize])
+            .collect();
+        let edges = || rims.iter().flat_map(|rim| &rim.edges);
+        let point = |vertex: u32| vertices[vertex as usize];
+        let centre = edges().map(|edge| point(edge.from)).sum::<DVec3>() / edges().count() as f64;
+        let cap: Vec<Triangle> = edges()
+            .map(|edge| [centre, point(edge.to), point(edge.from)])
+            .collect();
+        let sides = rims.iter().zip(numbers).flat_map(|(rim, number)| {
+            rim.edges.iter().map(move |edge| OpenSide {
+                ends: [point(edge.from), point(edge.to)],
+                hole: (!edge.is_of_sheet).then_some(number),
+            })
+        });
+        Opening {
+            sides: sides.collect(),
+            faces: edges().map(|edge| edge.face).collect(),
+            area: match rims[..] {
+                [only] if only.warp() >= FLAT_WARP => {
+                    cap.iter().map(|&face| 0.5 * normal(face).length()).sum()
+                }
+                _ => rims.iter().map(|rim| rim.area).sum::<DVec3>().length(),
+            },
+            cap,
+            is_flat: matches!(rims[..], [only] if only.warp() < FLAT_WARP),
+        }
+    };
+    groups.into_iter().map(opening).collect()
+}
+
+/// The cosine beyond which two edges run against each other.
+const OPPOSITE: f64 = 0.9;
+
+/// The openings must be in the order of their shells.
+fn shells(faces: &Faces, first_faces: &[u32], openings: Vec<Opening>) -> Vec<Shell> {
+    let (mut members, mut numbers): (Vec<Vec<u32>>, _) = (Vec::new(), vec![0; faces.len()]);
+    for (&first, face) in first_faces.iter().zip(0..) {
+        if first == face {
+            numbers[face as usize] = members.len() as u32;
+            members.push(Vec::new());
+        }
+        members[numbers[first as usize] as usize].push(face);
+    }
+    let mut openings = openings.into_iter().peekable();
+    let shell = |members: Vec<u32>| {
+        let is_own = |opening: &Opening| first_faces[opening.faces[0] as usize] == members[0];
+        let own: Vec<Opening> = std::iter::from_fn(|| openings.next_if(is_own)).collect();
+        measured(faces, members, &own)
+    };
+    members.into_iter().map(shell).collect()
+}
+
+fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
+    let caps: Vec<Triangle> = openings
+        .iter()
+        .flat_map(|opening| opening.cap.clone())
+        .collect();
+    let own = || members.iter().map(|&face| faces.get(face as usize));
+    let apex = faces.get(members[0] as usize)[0];
+    let (mut volume, mut block) = (0.0, Block::EMPTY);
+    for face in own().chain(caps.iter().copied()) {
+        volume += (face[0] - apex).dot(normal(face)) / 6.0;
+        block = block.union(Block::of(face));
+    }
+    let has_flat_rims = openings.iter().all(|opening| opening.is_flat);
+    let (openness, closure) = if openings.is_empty() {
+        (0.0, Closure::Closed)
+    } else {
+        let area: f64 = own().map(|face| 0.5 * normal(face).length()).sum();
+        let capped = openings.iter().map(|opening| opening.area).sum::<f64>() / area;
+
+        let closure = match capped {
+            ..SMALL_CAPS => Closure::Holed,
+            _ if volume.abs() < LEAST_THICKNESS * area * block.size().length() => Closure::Sheet,
+            _ if capped < LARGE_CAPS || has_flat_rims => Closure::WideOpen,
+            _ => Closure::Sheet,
+        };
+        (capped, closure)
+    };
+    Shell {
+        faces: Some(members),
+        caps,
+        open_sides: openings
+            .iter()
+            .flat_map(|opening| opening.sides.clone())
+            .collect(),
+        block,
+        volume,
+        openness,
+        has_flat_rims,
+        closure,
+    }
+}

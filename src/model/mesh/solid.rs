@@ -1,0 +1,315 @@
+//! What a mesh means: a few lists of faces, each a nonzero operand, and an expression over them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::block::Block;
+use super::faces::{Faces, Triangle, reversed};
+use super::model::Mesh;
+use super::part::{Part, Role};
+use super::probes::{Probes, line_places, share};
+use super::repair::{Mending, Place};
+use super::rims::OpenSide;
+use super::shells::{Closure, Surface};
+use super::voids;
+use crate::engine::scene::Expr;
+use crate::util::finding::Fault;
+
+/// Faces that make one nonzero operand of each layer.
+pub(crate) struct Skin<'a> {
+    pub faces: Cow<'a, Faces>,
+    pub open_sides: Vec<OpenSide>,
+    pub block: Block,
+}
+
+pub(crate) struct Solid<'a> {
+    pub skins: Vec<Skin<'a>>,
+    /// Over the skins.
+    pub expr: Expr,
+    /// One for each kind of fault that there was.
+    pub mended: Vec<Mending>,
+    /// The boxes of the shells that are solid.
+    pub bodies: Vec<Block>,
+    /// Whether anything is cut out of them.
+    pub is_cut: bool,
+    /// Those shells' volumes less their voids', with overlaps counted twice.
+    pub volume: f64,
+    /// Whether every one of them faces inwards.
+    pub is_inside_out: bool,
+}
+
+/// A shell, by its part and its place in that.
+type ShellId = (usize, usize);
+
+/// Solids that can share an operand, and the voids that cut them all.
+#[derive(Default)]
+struct Deck {
+    solids: Vec<ShellId>,
+    voids: Vec<ShellId>,
+}
+
+struct Assembly<'a> {
+    surfaces: Vec<Surface<'a>>,
+    /// For each part, the hosts of each of its shells.
+    hosts: Vec<Vec<Vec<usize>>>,
+    /// The shells of each operand so far.
+    operands: Vec<Vec<ShellId>>,
+}
+
+impl Mesh {
+    /// `scale` is the printed millimetres to its unit.
+    pub(crate) fn solid(&self, scale: f64) -> Solid<'_> {
+        let surfaces: Vec<_> = self
+            .parts
+            .par_iter()
+            .map(|part| Surface::of(part, scale))
+            .collect();
+        let hosts = surfaces.par_iter().map(voids::hosts).collect();
+        let mut assembly = Assembly {
+            surfaces,
+            hosts,
+            operands: Vec::new(),
+        };
+
+        // Items with no negative part need no expression of their own.
+        let mut items: BTreeMap<Option<usize>, [Vec<usize>; 2]> = BTreeMap::new();
+        for (index, part) in self
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(_, part)| part.role == Role::Negative)
+        {
+            items.entry(Some(part.item)).or_default()[1].push(index);
+        }
+        for (index, part) in self
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(_, part)| part.role == Role::Solid)
+        {
+            let item = Some(part.item).filter(|&item| items.contains_key(&Some(item)));
+            items.entry(item).or_default()[0].push(index);
+        }
+        let mut expr = Expr::nothing();
+        for [solid, negative] in items.into_values() {
+            expr = expr | (assembly.union_of(&solid) - assembly.union_of(&negative));
+        }
+        assembly.finish(&self.parts, expr)
+    }
+
+    /// The part of this mesh's volume that is in any of some others, by the nonzero rule.
+    pub(crate) fn share_within(&self, others: &[&Self]) -> f64 {
+        /// Enough to find an overlap of a few parts in a thousand.
+        const LINES: usize = 1024;
+        fn faces(mesh: &Mesh) -> impl Iterator<Item = Triangle> {
+            mesh.solid_parts().flat_map(|part| part.faces.iter())
+        }
+        let mut probes = Probes::new(
+            line_places(|| faces(self), LINES)
+                .into_iter()
+                .map(|place| (place, 0)),
+        );
+        for (mesh, number) in [self].iter().chain(others).zip(0..) {
+            probes.cross(number, faces(mesh));
+        }
+        let samples = probes.into_samples().pop().unwrap_or_default().1;
+        share(&samples, |sample| !sample.within.is_empty())
+    }
+}
+
+impl<'a> Assembly<'a> {
+    fn shell(&self, (part, shell): ShellId) -> &super::shells::Shell {
+        &self.surfaces[part].shells[shell]
+    }
+
+    /// The union of some parts. Sound solids, open ones and sheets are kept in separate operands,
+    /// since a wrong guess at a hole can give a winding number that would cancel another shell's.
+    fn union_of(&mut self, parts: &[usize]) -> Expr {
+        let mut plain: BTreeMap<Closure, Deck> = BTreeMap::new();
+        let mut hollow: BTreeMap<(Vec<ShellId>, Closure), Vec<ShellId>> = BTreeMap::new();
+        for &part in parts {
+            let mut voids = vec![Vec::new(); self.hosts[part].len()];
+            for (void, hosts) in self.hosts[part].iter().enumerate() {
+                hosts
+                    .iter()
+                    .for_each(|&host| voids[host].push((part, void)));
+            }
+            for (shell, voids) in voids
+                .into_iter()
+                .enumerate()
+                .filter(|&(shell, _)| self.hosts[part][shell].is_empty())
+            {
+                let closure = self.shell((part, shell)).closure;
+                match voids.is_empty() {
+                    true => plain.entry(closure).or_default().solids.push((part, shell)),
+                    false => hollow
+                        .entry((voids, closure))
+                        .or_default()
+                        .push((part, shell)),
+                }
+            }
+        }
+        let hollow = hollow
+            .into_iter()
+            .map(|((voids, _), solids)| Deck { solids, voids });
+        let mut expr = Expr::nothing();
+        for deck in plain.into_values().chain(self.stacked(hollow.collect())) {
+            expr = expr | (self.operand(deck.solids) - self.operand(deck.voids));
+        }
+        expr
+    }
+
+    /// Merges decks that lie apart, so that a plate of hollow copies has two operands in all.
+    fn stacked(&self, decks: Vec<Deck>) -> Vec<Deck> {
+        let block = |deck: &Deck| {
+            let blocks = deck
+                .solids
+                .iter()
+                .chain(&deck.voids)
+                .map(|&shell| self.shell(shell).block);
+            blocks.fold(Block::EMPTY, Block::union)
+        };
+        let blocks: Vec<Block> = decks.iter().map(block).collect();
+        let index = super::block::BlockIndex::new(blocks.iter().copied().zip(0..));
+        let (mut stacked, mut levels) = (Vec::<Deck>::new(), Vec::new());
+        for (deck, block) in decks.into_iter().zip(blocks) {
+            let mut is_taken = vec![false; stacked.len() + 1];
+            for &level in index.touching(block).filter_map(|other| levels.get(other)) {
+                is_taken[level] = true;
+            }
+            let level = is_taken.iter().take_while(|&&is_taken| is_taken).count();
+            stacked.resize_with(stacked.len().max(level + 1), Deck::default);
+            stacked[level].solids.extend(deck.solids);
+            stacked[level].voids.extend(deck.voids);
+            levels.push(level);
+        }
+        stacked
+    }
+
+    fn operand(&mut self, shells: Vec<ShellId>) -> Expr {
+        if shells.is_empty() {
+            return Expr::nothing();
+        }
+        self.operands.push(shells);
+        Expr::operand(self.operands.len() - 1)
+    }
+
+    fn finish(mut self, parts: &[Part], expr: Expr) -> Solid<'a> {
+        let (mut bodies, mut inward, mut volume, mut is_cut) = (Vec::new(), Vec::new(), 0.0, false);
+        for (index, surface) in self.surfaces.iter().enumerate() {
+            for (shell, hosts) in surface.shells.iter().zip(&self.hosts[index]) {
+                let is_solid = parts[index].role == Role::Solid && hosts.is_empty();
+                is_cut |= !is_solid;
+                if is_solid {
+                    bodies.push(shell.block);
+                    volume += shell.volume.abs();
+                    inward.extend(
+                        shell
+                            .is_inward()
+                            .then(|| Place::Corners(shell.block.corners().into())),
+                    );
+                } else if parts[index].role == Role::Solid {
+                    volume -= shell.volume.abs();
+                }
+            }
+        }
+        let is_inside_out = inward.len() == bodies.len();
+        let mut mended: Vec<Mending> = Vec::new();
+        // A mesh that is inside out as a whole leaves nothing to guess.
+        let turned = (!is_inside_out).then_some(Mending {
+            fault: Fault::InsideOut,
+            places: inward,
+        });
+        let repaired = self
+            .surfaces
+            .iter_mut()
+            .flat_map(|surface| std::mem::take(&mut surface.mended));
+        for mending in repaired
+            .chain(turned)
+            .filter(|mending| !mending.places.is_empty())
+        {
+            match mended.iter_mut().find(|known| known.fault == mending.fault) {
+                Some(known) => known.places.extend(mending.places),
+                None => mended.push(mending),
+            }
+        }
+        Solid {
+            skins: self.into_skins(),
+            expr,
+            mended,
+            bodies,
+            is_cut,
+            volume,
+            is_inside_out,
+        }
+    }
+
+    fn into_skins(mut self) -> Vec<Skin<'a>> {
+        let block = |shells: &[ShellId]| {
+            shells
+                .iter()
+                .map(|&shell| self.shell(shell).block)
+                .fold(Block::EMPTY, Block::union)
+        };
+        // The usual file needs no copy of its faces.
+        if let ([surface], [shells]) = (&self.surfaces[..], &self.operands[..])
+            && surface
+                .shells
+                .iter()
+                .all(|shell| shell.is_inward() == surface.shells[0].is_inward())
+        {
+            let block = block(shells);
+            let Surface { faces, shells, .. } = self.surfaces.remove(0);
+            let open_sides = shells
+                .into_iter()
+                .flat_map(|shell| shell.open_sides)
+                .collect();
+            return vec![Skin {
+                faces,
+                open_sides,
+                block,
+            }];
+        }
+        let mut first_rims: Vec<u32> = self
+            .surfaces
+            .iter()
+            .map(|surface| surface.rim_count)
+            .collect();
+        crate::util::counting_sort::counts_to_starts(&mut first_rims);
+        let skin = |shells: &Vec<ShellId>| {
+            let (mut faces, mut open_sides) = (Vec::new(), Vec::new());
+            for &(part, shell) in shells {
+                let (surface, shell) = (&self.surfaces[part], self.shell((part, shell)));
+                let own = surface.indices(shell).map(|index| surface.faces.get(index));
+                faces.extend(own.map(|face| {
+                    if shell.is_inward() {
+                        reversed(face)
+                    } else {
+                        face
+                    }
+                }));
+                open_sides.extend(shell.open_sides.iter().map(
+                    |&OpenSide {
+                         ends: [from, to],
+                         hole,
+                     }| OpenSide {
+                        ends: if shell.is_inward() {
+                            [to, from]
+                        } else {
+                            [from, to]
+                        },
+                        hole: hole.map(|rim| first_rims[part] + rim),
+                    },
+                ));
+            }
+            Skin {
+                faces: Cow::Owned(Faces::Double(faces)),
+                open_sides,
+                block: block(shells),
+            }
+        };
+        self.operands.iter().map(skin).collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! The built-in printers, and finding one by its name.
+//!
+//! Each table is a profile with a `title`, which is also its `name` unless that is given.
+
+use std::sync::LazyLock;
+
+use toml::{Table, Value};
+
+use super::Printer;
+use crate::util::error::{Error, Result, suggestion};
+
+const FILES: &[&str] = &[
+    include_str!("anycubic.toml"),
+    include_str!("creality.toml"),
+    include_str!("elegoo.toml"),
+    include_str!("epax.toml"),
+    include_str!("phrozen.toml"),
+    include_str!("others.toml"),
+];
+
+/// As many as fit a message.
+const MATCHES_LISTED: usize = 8;
+
+struct Entry {
+    key: String,
+    title: String,
+    profile: Table,
+}
+
+/// By key.
+static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let tables = FILES
+        .iter()
+        .flat_map(|text| text.parse::<Table>().expect("each is valid TOML"));
+    let mut entries: Vec<Entry> = tables.map(|(key, value)| Entry::new(key, value)).collect();
+    entries.sort_by(|a, b| a.key.cmp(&b.key));
+    entries
+});
+
+/// The runs of letters and of digits in a text, in lower case.
+fn tokens(text: &str) -> Vec<String> {
+    let letters: Vec<char> = text.to_lowercase().chars().collect();
+    let kind = |letter: &char| (letter.is_alphanumeric(), letter.is_numeric());
+    let runs = letters.chunk_by(|a, b| kind(a) == kind(b));
+    runs.filter(|run| run[0].is_alphanumeric())
+        .map(|run| run.iter().collect())
+        .collect()
+}
+
+fn squeezed(text: &str) -> String {
+    tokens(text).concat()
+}
+
+/// Whether a squeezed part is some whole tokens of a name, so that `x13` is no part of `X133`.
+fn is_part(part: &str, name: &str) -> bool {
+    let tokens = tokens(name);
+    (0..tokens.len())
+        .any(|first| (first + 1..=tokens.len()).any(|end| tokens[first..end].concat() == part))
+}
+
+impl Entry {
+    fn new(key: String, value: Value) -> Self {
+        let mut profile: Table = value.try_into().expect("each printer is a table");
+        let title = profile.remove("title").expect("each printer has a title");
+        profile.entry("name").or_insert(title.clone());
+        let title = title.as_str().unwrap_or_default().to_owned();
+        Self {
+            key,
+            title,
+            profile,
+        }
+    }
+
+    fn text(&self, key: &str) -> &str {
+        self.profile
+            .get(key)
+            .and_then(Value::as_str)
+            .unwrap_or_default()
+    }
+
+    /// Its key, its title with and without any model code, and the name in its files.
+    fn names(&self) -> [&str; 4] {
+        let name = self.text("name");
+        let short_title = self
+            .title
+            .strip_suffix(name)
+            .filter(|rest| rest.contains("Halot"));
+        [
+            &self.key,
+            &self.title,
+            short_title.unwrap_or(&self.title),
+            name,
+        ]
+    }
+
+    fn printer(&self) -> Result<Printer> {
+        let mut printer = Printer::from_table(self.profile.clone())?;
+        printer.placeholder_exposure = Some(printer.exposure);
+        Ok(printer)
+    }
+}
+
+fn called(name: &str) -> Option<&'static Entry> {
+    let name = squeezed(name);
+    CATALOGUE
+        .iter()
+        .find(|entry| entry.names().iter().any(|own| squeezed(own) == name))
+}
+
+impl Printer {
+    /// The names of the built-in profiles, in alphabetical order.
+    pub fn names() -> Vec<String> {
+        Self::search("")
+    }
+
+    /// Those of the [`names`](Self::names) whose printer has all these words in its name or format.
+    pub fn search(words: &str) -> Vec<String> {
+        let words: Vec<String> = words.split_whitespace().map(squeezed).collect();
+        let has_all = |entry: &&Entry| {
+            let texts = entry.names().into_iter().chain([entry.text("format")]);
+            let has = |word: &String| {
+                // A number or a letter alone is in too many longer words.
+                let must_be_whole = word.len() == 1;
+                texts.clone().any(|text| match must_be_whole {
+                    true => is_part(word, text),
+                    false => squeezed(text).contains(word),
+                })
+            };
+            words.iter().all(has)
+        };
+        CATALOGUE
+            .iter()
+            .filter(has_all)
+            .map(|entry| entry.key.clone())
+            .collect()
+    }
+
+    /// A built-in profile, such as `elegoo-saturn-4`. Case and punctuation do not matter, and a
+    /// part of a name will do if no other printer's has it.
+    pub fn named(name: &str) -> Result<Self> {
+        if let Some(entry) = called(name) {
+            return entry.printer();
+        }
+        let part = squeezed(name);
+        let has_part = |entry: &&Entry| entry.names().iter().any(|own| is_part(&part, own));
+        let matches: Vec<&Entry> = CATALOGUE.iter().filter(has_part).collect();
+        let message = match matches[..] {
+            [only] => return only.printer(),
+            [] => {
+                let hint = suggestion(
+                    &tokens(name).join("-"),
+                    CATALOGUE.iter().map(|entry| &*entry.key),
+                );
+                format!("no printer is named `{name}`{hint} (`boolmask printers` lists them)")
+            }
+            _ => {
+                let keys = matches.iter().take(MATCHES_LISTED).map(|entry| &*entry.key);
+                let more = if matches.len() > MATCHES_LISTED {
+                    " and more"
+                } else {
+                    ""
+                };
+                format!(
+                    "`{name}` could be {} printers: {}{more}; give the whole name",
+                    matches.len(),
+                    keys.collect::<Vec<_>>().join(", ")
+                )
+            }
+        };
+        Err(Error::usage(message))
+    }
+
+    /// The built-in printer that has just this name, as a file may give it.
+    pub(crate) fn known_as(name: &str) -> Option<Self> {
+        called(name)?.printer().ok()
+    }
+}

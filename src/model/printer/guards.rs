@@ -1,0 +1,124 @@
+//! Settings that are in range, and would still ruin a print.
+
+use std::ops::RangeInclusive;
+
+use super::cycle::Cycle;
+use super::{Mirror, Printer};
+use crate::util::finding::{Code, Finding};
+
+/// Seconds, from a fast resin on a monochrome screen to a slow one on a colour screen.
+const USUAL_EXPOSURES: RangeInclusive<f64> = 0.5..=20.0;
+const USUAL_BOTTOM_EXPOSURES: RangeInclusive<f64> = 4.0..=150.0;
+/// In mm/min. Vendors' slowest is 32, and their fastest in mm/s is about 8.
+const SLOWEST_SPEED: f64 = 15.0;
+/// In millimetres. The film stretches by more before it lets go.
+const SHORTEST_LIFT: f64 = 1.0;
+/// The least part of its power at which a light cures anything in a usual time.
+const DIMMEST_LIGHT: u8 = 101;
+
+impl Printer {
+    /// Gives a tilting vat its token lift, and names whatever else a print may not survive.
+    pub(crate) fn guard(&mut self) -> Vec<Finding> {
+        let of_motion = match self.tilting_vat {
+            true => vec![self.keep_token_lift()],
+            false => vec![self.missing_lift(), self.slow_speed()],
+        };
+        let others = [self.missing_mirror(), self.placeholder(), self.dim_light()];
+        let findings = others
+            .into_iter()
+            .chain(self.unusual_exposures())
+            .chain(of_motion);
+        findings.flatten().collect()
+    }
+
+    fn cycles_in_use(&self) -> impl Iterator<Item = Cycle> + use<> {
+        self.cycles()
+            .into_iter()
+            .skip(usize::from(self.bottom_layers == 0))
+    }
+
+    fn keep_token_lift(&mut self) -> Option<Finding> {
+        let told = self.cycles();
+        // Prusa's files have no lift at all.
+        if self.is_prusa() && told.iter().all(|cycle| cycle.total_lift() == 0.0) {
+            return None;
+        }
+        self.take_token_lift();
+        let message = format!(
+            "the {} has a tilting vat, and a real lift spoils its prints: \
+             it keeps its token lift, and the distances and speeds given are not used",
+            self.name
+        );
+        (self.cycles() != told).then(|| Finding::new(Code::LiftNotUsed, message))
+    }
+
+    fn missing_lift(&self) -> Option<Finding> {
+        let mut lifts = self.cycles_in_use().map(|cycle| cycle.total_lift());
+        let message = format!(
+            "a lift of {} mm cannot peel a layer from the film; \
+             raise it, or set `tilting_vat` in the profile if the vat tilts",
+            lifts.find(|&lift| lift < SHORTEST_LIFT)?
+        );
+        Some(Finding::new(Code::NoLift, message))
+    }
+
+    fn slow_speed(&self) -> Option<Finding> {
+        let lifting = self.cycles_in_use().filter(|cycle| !cycle.has_token_lift());
+        let mut stages = lifting.flat_map(|cycle| cycle.stages());
+        let speed = stages
+            .find(|stage| stage.distance > 0.0 && stage.speed < SLOWEST_SPEED)?
+            .speed;
+        let message = format!(
+            "a speed of {speed} mm/min looks like one in mm/s, which would be {} mm/min",
+            (60.0 * speed).round()
+        );
+        Some(Finding::new(Code::UnusualSpeed, message))
+    }
+
+    fn missing_mirror(&self) -> Option<Finding> {
+        let message = "the layers are not mirrored, and most printers need `--mirror x`, \
+            or they print a mirror image; give that, or `--mirror none` if yours does not";
+        let is_missing = !self.mirror_is_set && self.mirror == Mirror::None;
+        is_missing.then(|| Finding::new(Code::MirrorNotSet, message))
+    }
+
+    fn placeholder(&self) -> Option<Finding> {
+        let message = format!(
+            "the exposure of {} s is a placeholder; \
+             give your resin's `--exposure` and `--bottom-exposure`",
+            self.exposure
+        );
+        let is_placeholder = self.placeholder_exposure == Some(self.exposure);
+        is_placeholder.then(|| Finding::new(Code::PlaceholderExposure, message))
+    }
+
+    fn dim_light(&self) -> Option<Finding> {
+        let mut powers = self.cycles_in_use().map(|cycle| cycle.light_power);
+        let power = powers.find(|&power| power < DIMMEST_LIGHT)?;
+        let message = format!("a light power of {power} is dim: full power is 255, not 100");
+        Some(Finding::new(Code::UnusualExposure, message))
+    }
+
+    pub(crate) fn unusual_exposures(&self) -> [Option<Finding>; 2] {
+        let outside = |name: &str, seconds: f64, usual: RangeInclusive<f64>| {
+            let (least, most) = (usual.start(), usual.end());
+            (!usual.contains(&seconds)).then(|| {
+                format!("{name} of {seconds} s is far from what resin takes: {least} to {most} s")
+            })
+        };
+        let is_shorter = self.bottom_exposure < self.exposure;
+        let shorter = "the bottom exposure is shorter than the normal one, so it may not stick";
+        let bottom = outside(
+            "a bottom exposure",
+            self.bottom_exposure,
+            USUAL_BOTTOM_EXPOSURES,
+        )
+        .or(is_shorter.then(|| shorter.to_owned()))
+        .filter(|_| self.bottom_layers > 0);
+        [
+            outside("an exposure", self.exposure, USUAL_EXPOSURES),
+            bottom,
+        ]
+        .map(|message| Some(Finding::new(Code::UnusualExposure, message?)))
+    }
+}

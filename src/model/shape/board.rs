@@ -1,0 +1,129 @@
+//! What is known of a circuit board's files, and whether its holes fit it.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::engine::geometry::Bounds;
+use crate::util::finding::{Code, Finding};
+
+/// Mounting holes may lie outside all the copper, by this part of its size and these millimetres.
+const RIM_SHARE: f64 = 0.15;
+const RIM_MM: f64 = 6.0;
+
+/// What was found in a Gerber or drill file. Sizes are in millimetres.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BoardReport {
+    /// `Gerber` or `Excellon`.
+    pub format: String,
+    /// Those that it is written in: `mm` or `inch`.
+    pub units: String,
+    /// How its coordinates are written, in words.
+    pub number_format: String,
+    /// What it says that it is, such as `Copper,L1,Top`.
+    pub function: Option<String>,
+    /// The width and height of all that it draws.
+    pub size_mm: Option<[f64; 2]>,
+    /// Its apertures or tools, as they are defined.
+    pub apertures: Vec<Aperture>,
+    /// The least width or height of any that is used, has a size and is no block.
+    pub narrowest_aperture_mm: Option<f64>,
+}
+
+/// An aperture of a Gerber file, or a tool of a drill file.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Aperture {
+    /// Such as `D10` or `T1`.
+    pub code: String,
+    /// `circle`, `rectangle`, `obround`, `polygon`, `block`, or the name of its macro.
+    pub shape: String,
+    /// Its width and height.
+    pub size_mm: [f64; 2],
+    /// The commands that flash or draw with it.
+    pub uses: u64,
+}
+
+/// In millimetres, whatever the shape's own units have become.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Board {
+    /// Of a shape that is one file.
+    pub report: Option<Box<BoardReport>>,
+    /// Around its Gerber files.
+    pub extent: Option<Bounds>,
+    /// Those that have not yet been checked against it.
+    pub drills: Vec<Drill>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Drill {
+    pub file: Option<PathBuf>,
+    /// Around the centres of its holes.
+    pub centres: Bounds,
+    /// If its number format was guessed: others, each with where it would put the holes.
+    pub alternatives: Vec<(String, Bounds)>,
+}
+
+impl Board {
+    pub(super) fn take(&mut self, other: Self) {
+        self.report = None;
+        self.extent = self
+            .extent
+            .into_iter()
+            .chain(other.extent)
+            .reduce(Bounds::union);
+        self.drills.extend(other.drills);
+    }
+
+    pub(super) fn check_drills(&mut self) -> Vec<Finding> {
+        let Some(extent) = self.extent else {
+            return Vec::new();
+        };
+        self.drills
+            .drain(..)
+            .filter_map(|drill| drill.misfit(extent))
+            .collect()
+    }
+}
+
+impl Drill {
+    fn misfit(self, board: Bounds) -> Option<Finding> {
+        let room = board.grown(RIM_SHARE * board.size().max_element() + RIM_MM);
+        let span = |bounds: Bounds| bounds.size().element_sum();
+        let fits = room.covers(self.centres);
+        // Holes that are read ten times too small may still land on a corner of the board.
+        let is_better = |other: Bounds| match fits {
+            true => board.covers(other) && span(other) > 2.0 * span(self.centres),
+            false => room.covers(other),
+        };
+        let better = self
+            .alternatives
+            .iter()
+            .filter(|(_, other)| is_better(*other));
+        let advice = match better.max_by(|a, b| span(a.1).total_cmp(&span(b.1))) {
+            Some((format, _)) => format!("with `--drill-format {format}` they would fit it better"),
+            None if fits => return None,
+            None => {
+                "check `--drill-format`, and that both were exported with one origin".to_owned()
+            }
+        };
+        let place = |Bounds { min, max }: Bounds| {
+            format!(
+                "({:.1}, {:.1}) to ({:.1}, {:.1}) mm",
+                min.x, min.y, max.x, max.y
+            )
+        };
+        let message = format!(
+            "its holes lie from {}, and the board from {}; {advice}",
+            place(self.centres),
+            place(board)
+        );
+        let finding = Finding::new(Code::HolesOffBoard, message);
+        Some(
+            self.file
+                .iter()
+                .fold(finding, |finding, file| finding.in_file(file)),
+        )
+    }
+}

@@ -1,0 +1,93 @@
+//! Physical sizes, and bringing two shapes to the same units.
+
+use glam::{DAffine2, DVec2};
+
+use super::page::SINGLE_ROUNDING;
+use super::{Align, Page, Shape};
+use crate::engine::drawing::Copies;
+use crate::engine::geometry::Unit;
+use crate::util::finding::{Code, Finding};
+
+pub(crate) const MILLIMETRES_PER_INCH: f64 = 25.4;
+
+impl Shape {
+    /// Its units to an inch, if it has a physical size.
+    pub(crate) fn true_scale(&self) -> Option<DVec2> {
+        let of_page = self.page.as_ref().map(|page| page.units_per_inch);
+        of_page.or(self.units_per_inch.map(DVec2::splat))
+    }
+
+    /// What its coordinates count, if its file says so.
+    pub(crate) fn unit(&self) -> Option<Unit> {
+        let is_assumed = self
+            .page
+            .as_ref()
+            .is_some_and(|page| page.assumed_dpi.is_some());
+        match self.true_scale().filter(|_| !is_assumed) {
+            Some(scale) => Some(Unit::Metres(MILLIMETRES_PER_INCH / 1000.0 / scale.x)),
+            None => self.system.as_ref()?.unit(),
+        }
+    }
+
+    /// Brings another shape to this one's units, if both have a physical size. If only the other
+    /// has, this one is taken to be in its units.
+    pub(super) fn match_units(&mut self, other: &mut Self) {
+        let (Some(own), Some(theirs)) = (self.true_scale(), other.true_scale()) else {
+            if self.true_scale().is_none() {
+                (self.page, self.units_per_inch) = (other.page.take(), other.units_per_inch);
+            }
+            return;
+        };
+        let scaling = DAffine2::from_scale(own / theirs);
+        let is_turned_over = self.y_down != other.y_down;
+        let map = match (&mut self.page, other.page.take()) {
+            (Some(own), Some(theirs)) => {
+                let (map, findings) = own.take(theirs);
+                other.findings.extend(findings);
+                map
+            }
+            (Some(page), None) => {
+                let map = page.meet_layout(is_turned_over, other).inverse() * scaling;
+                page.bounds = page.bounds.union(other.extent.mapped(&map));
+                map
+            }
+            (None, Some(mut page)) => {
+                // The rounding of a page's size must not add a pixel to an image.
+                other.extent = page
+                    .bounds
+                    .grown(-SINGLE_ROUNDING * page.bounds.size().min_element());
+                scaling * page.meet_layout(is_turned_over, other)
+            }
+            (None, None) => scaling,
+        };
+        if map != DAffine2::IDENTITY {
+            other.drawing = std::mem::take(&mut other.drawing).placed(Copies::in_other_units(map));
+            other.extent = other.extent.mapped(&map);
+        }
+    }
+}
+
+impl Page {
+    /// The map that keeps the page upright beside a shape that has no page, in the page's units.
+    /// `joining` is whichever of the two is being laid on the other.
+    fn meet_layout(&mut self, is_turned_over: bool, joining: &mut Shape) -> DAffine2 {
+        joining.findings.extend(self.assumptions.drain(..));
+        if !is_turned_over {
+            return DAffine2::IDENTITY;
+        }
+        joining.y_down ^= true;
+        if self.align.is_none() {
+            let message = "an SVG is laid on a layout or a board with its page's lower left corner \
+                on their origin, as `--align page` asks; `--align origin` puts its own \
+                 origin there";
+            joining
+                .findings
+                .push(Finding::new(Code::OriginsDiffer, message));
+        }
+        let corner = match self.align {
+            Some(Align::Origin) => DVec2::ZERO,
+            _ => self.bounds.min.with_y(self.bounds.max.y),
+        };
+        DAffine2::from_scale(DVec2::new(1.0, -1.0)) * DAffine2::from_translation(-corner)
+    }
+}

@@ -1,0 +1,59 @@
+//! What is taken out of each layer.
+
+use super::bore::{Bore, Hole};
+use super::slabs::Slabs;
+use crate::engine::mask::{Mask, Spill};
+use crate::util::error::Result;
+
+/// In millimetres. A slanted hole leaves a feather edge, which breaks into crumbs that would cure
+/// loose. A region that lies wholly this near one of our holes is taken too.
+const CRUMB_REACH: f64 = 0.15;
+
+pub(crate) struct Carving {
+    pub(super) slabs: Slabs,
+    pub(super) cavity: Spill,
+    /// In the slabs' coordinates.
+    pub(super) bores: Vec<Bore>,
+}
+
+impl Carving {
+    /// Takes a layer as the plate is seen from above.
+    pub fn apply(&self, layer: u32, mut plate: Mask) -> Result<Mask> {
+        let Slabs {
+            voxel,
+            resolution,
+            rows,
+            layers,
+        } = self.slabs;
+        let cavity = self.cavity.get((layer / layers) as usize)?;
+        if !cavity.is_clear() {
+            plate = plate.without(&cavity.with_rows_repeated(rows, resolution[1]));
+        }
+        let z = (f64::from(layer) + 0.5) * voxel.z;
+        let passing = self
+            .bores
+            .iter()
+            .filter(|bore| bore.span(2)[0] <= z && z <= bore.span(2)[1]);
+        let union = |bores: &mut dyn Iterator<Item = Bore>| {
+            let sections = bores.map(|bore| bore.section(z, voxel, resolution));
+            sections.reduce(|all, own| all.combine(&own, u8::max))
+        };
+        if let Some(holes) = union(&mut passing.clone().copied()) {
+            plate = plate.without(&holes);
+        }
+        let widened = |bore: &Bore| Bore {
+            radius: bore.radius + CRUMB_REACH,
+            ..*bore
+        };
+        if let Some(rims) = union(&mut passing.filter(|bore| bore.has_round_ends).map(widened)) {
+            let crumbs = plate.parts_clear_of(&plate.without(&rims));
+            plate = plate.without(&crumbs);
+        }
+        Ok(plate)
+    }
+
+    pub fn holes(&self) -> Vec<Hole> {
+        let on_plate = |bore: &Bore| bore.mapped(|point| self.slabs.flipped(point)).to_hole();
+        self.bores.iter().map(on_plate).collect()
+    }
+}

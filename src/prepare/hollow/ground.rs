@@ -1,0 +1,125 @@
+//! What is where in a print, for finding the way of a hole.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use glam::DVec3;
+
+use super::slabs::Slabs;
+use crate::engine::mask::{Mask, Spill};
+use crate::util::error::Result;
+
+/// Slabs are forgotten once those in memory have this many steps, which take about 50 MB.
+const MOST_STEPS_HELD: usize = 1 << 23;
+
+/// What a cell holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Matter {
+    /// Air that is joined to the outside by the time that its layer is printed.
+    OpenAir,
+    Resin,
+    /// Other air: that of the cavity, or of the model's own cavities and cups.
+    SealedAir,
+}
+
+/// The greys that stand for the last two.
+const RESIN: u8 = 1;
+const SEALED_AIR: u8 = 2;
+
+pub(super) struct Ground<'a> {
+    pub slabs: Slabs,
+    /// The cells with no open air, those with only the model's sealed air, and the cavity.
+    stacks: [&'a Spill; 3],
+    held: HashMap<usize, Rc<Mask>>,
+    steps_held: usize,
+}
+
+fn matter_of(grey: u8) -> Matter {
+    match grey {
+        RESIN => Matter::Resin,
+        SEALED_AIR => Matter::SealedAir,
+        _ => Matter::OpenAir,
+    }
+}
+
+impl<'a> Ground<'a> {
+    pub fn new(slabs: Slabs, closed: &'a Spill, sealed: &'a Spill, cavity: &'a Spill) -> Self {
+        Self {
+            slabs,
+            stacks: [closed, sealed, cavity],
+            held: HashMap::new(),
+            steps_held: 0,
+        }
+    }
+
+    fn slab(&mut self, index: usize) -> Result<Rc<Mask>> {
+        if let Some(slab) = self.held.get(&index) {
+            return Ok(slab.clone());
+        }
+        let [closed, sealed, cavity] = self.stacks.map(|stack| stack.get(index));
+        let air = sealed?.combine(&cavity?, u8::max);
+        let slab = closed?.combine(&air, |closed, air| {
+            if air > 0 {
+                SEALED_AIR
+            } else {
+                closed.min(RESIN)
+            }
+        });
+        self.steps_held += slab.step_count();
+        if self.steps_held > MOST_STEPS_HELD {
+            self.held.clear();
+            self.steps_held = slab.step_count();
+        }
+        Ok(self.held.entry(index).or_insert(slab.into()).clone())
+    }
+
+    /// All is open air beyond the print's box, and under the plate.
+    pub fn at(&mut self, point: DVec3) -> Result<Matter> {
+        let cell = point / self.slabs.cell();
+        if cell.min_element() < 0.0 {
+            return Ok(Matter::OpenAir);
+        }
+        Ok(matter_of(
+            self.slab(cell.z as usize)?
+                .get(cell.x as u32, cell.y as u32),
+        ))
+    }
+
+    /// The nearest point of any cell above the plate whose matter is wanted.
+    pub fn nearest(
+        &mut self,
+        point: DVec3,
+        wants: impl Fn(Matter) -> bool,
+    ) -> Result<Option<DVec3>> {
+        let (cell, rows) = (self.slabs.cell(), self.slabs.clear().height());
+        let clamped = |axis: usize, start: u32, end: u32| {
+            point[axis].clamp(f64::from(start) * cell[axis], f64::from(end) * cell[axis])
+        };
+        let gap = |axis: usize, index: u32| (clamped(axis, index, index + 1) - point[axis]).abs();
+        let mut order: Vec<u32> = (0..=self.stacks[0].len() as u32).collect();
+        order.sort_by(|&a, &b| gap(2, a).total_cmp(&gap(2, b)));
+        let (mut nearest, mut least) = (None, f64::INFINITY);
+        for index in order {
+            if gap(2, index) >= least {
+                break;
+            }
+            let slab = self.slab(index as usize)?;
+            for y in 0..rows {
+                if gap(1, y) >= least {
+                    continue;
+                }
+                for run in slab.row(y).runs().filter(|run| wants(matter_of(run.value))) {
+                    let found = DVec3::new(
+                        clamped(0, run.start, run.start + run.length),
+                        clamped(1, y, y + 1),
+                        clamped(2, index, index + 1),
+                    );
+                    if found.distance(point) < least {
+                        (nearest, least) = (Some(found), found.distance(point));
+                    }
+                }
+            }
+        }
+        Ok(nearest)
+    }
+}

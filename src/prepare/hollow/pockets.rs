@@ -1,0 +1,37 @@
+//! Leaving solid the pockets that are too small to drain.
+
+use super::erosion::Erosion;
+use super::slabs::Slabs;
+use crate::engine::mask::{Mask, Parts, Spill};
+use crate::util::error::Result;
+
+/// In millimetres. Resin does not run out of a pocket that has no room for a ball of this radius.
+const LEAST_ROOM: f64 = 0.5;
+
+/// Calls `visit` with each slab of a cavity, without its pockets of less than some volume or room.
+pub(super) fn for_each_drainable(
+    cavity: &Spill,
+    slabs: &Slabs,
+    least_volume: f64,
+    mut visit: impl FnMut(Mask) -> Result<()>,
+) -> Result<()> {
+    let (mut erosion, mut parts) = (
+        Erosion::new(slabs.ball(LEAST_ROOM), slabs.clear()),
+        Parts::default(),
+    );
+    let mut labelled = 0;
+    for index in 0..=cavity.len() {
+        let cores = if index < cavity.len() {
+            erosion.push(cavity.get(index)?)
+        } else {
+            erosion.finish()
+        };
+        for core in cores {
+            parts.push(&cavity.get(labelled)?, &core);
+            labelled += 1;
+        }
+    }
+    let least_cells = least_volume / slabs.cell().element_product();
+    let mut sieve = parts.into_sieve(|cells, has_room| has_room && cells as f64 >= least_cells);
+    (0..cavity.len()).try_for_each(|index| visit(sieve.next(cavity.get(index)?)))
+}

@@ -1,0 +1,221 @@
+//! Finding the way of a hole from sealed air to open air.
+
+use glam::DVec3;
+
+use super::bore::Bore;
+use super::ground::{Ground, Matter};
+use crate::engine::geometry::heading;
+use crate::util::error::Result;
+
+/// In millimetres. Nothing flows through a mouth that is nearer the plate than this.
+const PLATE_CLEARANCE: f64 = 1.0;
+/// In millimetres: the most that may stay sealed beyond a hole, which is too shallow to be a cup.
+const HIGHEST_SILL: f64 = 1.2;
+/// A level hole counts as this much longer than one that points straight to its end of the print.
+const SIDEWAYS_COST: f64 = 0.3;
+/// A hole in a roof counts as this much longer for each millimetre that it is from the top. Beside
+/// the top of a dome, its rim would hang down and start as an island.
+const STRAYING_COST: f64 = 0.2;
+/// A hole counts as this many millimetres longer for each eighth of its rim that breaks out of the
+/// part. One through an edge leaves slivers, which start as islands.
+const BREAKOUT_COST: f64 = 0.5;
+/// In millimetres: the resin that should stay around a hole.
+const RIM: f64 = 0.6;
+/// In degrees from the level.
+const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
+/// The directions that are tried around each slope.
+const HEADINGS: u32 = 16;
+/// In millimetres. A point that is given this near the plate asks for a hole through the base.
+const ON_PLATE: f64 = 0.25;
+
+/// `towards_end` is -1 for the plate's side, and 1 for the vat's.
+fn directions(towards_end: f64) -> Vec<DVec3> {
+    let at_slope = |slope: f64| {
+        (0..HEADINGS).map(move |index| {
+            let (level, tilt) = (
+                heading(360.0 * f64::from(index) / f64::from(HEADINGS)),
+                heading(slope),
+            );
+            (level * tilt.x).extend(towards_end * tilt.y)
+        })
+    };
+    SLOPES
+        .into_iter()
+        .flat_map(at_slope)
+        .chain([DVec3::Z * towards_end])
+        .collect()
+}
+
+/// Some steps to points of a circle around an axis.
+fn around(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
+    let (first, second) = axis.any_orthonormal_pair();
+    (0..count).map(move |index| {
+        let step = radius * heading(360.0 * f64::from(index) / f64::from(count));
+        first * step.x + second * step.y
+    })
+}
+
+impl Ground<'_> {
+    fn stride(&self) -> f64 {
+        0.5 * self.slabs.cell().y.min(self.slabs.cell().z)
+    }
+
+    /// The last point in sealed air on the way from a point, or that point.
+    fn wall_from(&mut self, mut point: DVec3, direction: DVec3, most: f64) -> Result<DVec3> {
+        let step = direction * self.stride();
+        for _ in 0..(most / self.stride()) as u32 {
+            if self.at(point + step)? != Matter::SealedAir {
+                break;
+            }
+            point += step;
+        }
+        Ok(point)
+    }
+
+    /// The first point in open air within some distance, if there is room for a hole's mouth there.
+    fn exit_from(
+        &mut self,
+        start: DVec3,
+        direction: DVec3,
+        most: f64,
+        radius: f64,
+    ) -> Result<Option<DVec3>> {
+        let mut distance = self.stride();
+        while distance < most && self.at(start + direction * distance)? != Matter::OpenAir {
+            distance += self.stride();
+        }
+        let exit = start + direction * distance;
+        if distance >= most || exit.z < PLATE_CLEARANCE {
+            return Ok(None);
+        }
+        for step in 1..=(radius / self.stride()) as u32 {
+            if self.at(exit + direction * self.stride() * f64::from(step))? != Matter::OpenAir {
+                return Ok(None);
+            }
+        }
+        Ok(Some(exit))
+    }
+
+    /// The eighths of a hole's rim that are in open air, half way through the wall.
+    fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
+        let mut count = 0;
+        for step in around((outer - inner).normalize(), radius + RIM, 8) {
+            count += u32::from(self.at(outer.midpoint(inner) + step)? == Matter::OpenAir);
+        }
+        Ok(count)
+    }
+
+    /// The middle of the first gap on the way from a point: open air, with more beyond it.
+    fn gap_from(&mut self, start: DVec3, direction: DVec3, most: f64) -> Result<Option<f64>> {
+        // A way that grazes a surface meets narrower ones between its steps.
+        let (narrowest, mut opened) = (self.slabs.cell().length(), None);
+        for step in 0..=(most / self.stride()).ceil() as u32 {
+            let distance = self.stride() * f64::from(step);
+            if self.at(start + direction * distance)? == Matter::OpenAir {
+                opened.get_or_insert(distance);
+            } else if let Some(opened) = opened.take().filter(|first| distance - first > narrowest)
+            {
+                return Ok(Some(0.5 * (opened + distance)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A hole whose round mouth stops short of any other part.
+    fn bore(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<Bore> {
+        let (outwards, mut overshoot) = ((outer - inner).normalize(), radius);
+        let rings = [0.0, 0.4, 0.7, 0.9].map(|share| around(outwards, share * radius, HEADINGS));
+        for step in rings.into_iter().flatten() {
+            let reach = (radius * radius - step.length_squared()).sqrt();
+            overshoot = overshoot.min(
+                self.gap_from(outer + step, outwards, reach)?
+                    .unwrap_or(radius),
+            );
+        }
+        Ok(Bore {
+            outer,
+            inner,
+            radius,
+            has_round_ends: true,
+            overshoot,
+        })
+    }
+
+    /// The best hole out of the end of a sealed space, which is at `end`. It never runs back from
+    /// there, so what passes through it does so from the first layers of a cup.
+    pub fn route_from(
+        &mut self,
+        end: DVec3,
+        is_far_end: bool,
+        radius: f64,
+    ) -> Result<Option<Bore>> {
+        let towards_end = if is_far_end { 1.0 } else { -1.0 };
+        let (mut starts, directions) = (Vec::new(), directions(towards_end));
+        for depth in [
+            radius - self.slabs.cell().z,
+            HIGHEST_SILL,
+            0.5 * HIGHEST_SILL,
+            0.0,
+        ] {
+            let middle = self.wall_from(end, DVec3::Z * -towards_end, depth)?;
+            for &level in directions[..HEADINGS as usize].iter().step_by(2) {
+                starts.push(self.wall_from(middle, level, f64::INFINITY)?);
+                // The very end of a cavity is often right over a support, with floor beside it.
+                let aside = self.wall_from(middle, level, 2.0 * radius)?;
+                starts.push(self.wall_from(aside, DVec3::Z * towards_end, depth)?);
+            }
+            starts.push(middle);
+        }
+        let (mut best, mut least) = (None, f64::INFINITY);
+        // The level ones come first, since they are the cheapest to follow.
+        for &direction in &directions {
+            for &inner in &starts {
+                // What is left beyond the hole, or else how deep it cuts into the space's end.
+                let sill = (inner.z - end.z).abs() - radius * direction.truncate().length();
+                let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
+                let straying = if is_far_end {
+                    STRAYING_COST * inner.distance(end)
+                } else {
+                    0.0
+                };
+                let handicap = sill.abs() + straying;
+                let most = (least - handicap) / factor;
+                if sill <= HIGHEST_SILL
+                    && let Some(outer) = self.exit_from(inner, direction, most, radius)?
+                {
+                    let breakouts = f64::from(self.breakouts(outer, inner, radius)?);
+                    let cost =
+                        outer.distance(inner) * factor + handicap + BREAKOUT_COST * breakouts;
+                    if cost < least {
+                        (best, least) = (Some((outer, inner)), cost);
+                    }
+                }
+            }
+        }
+        best.map(|(outer, inner)| self.bore(outer, inner, radius))
+            .transpose()
+    }
+
+    /// The hole from the outer surface nearest a point to the sealed air nearest that. The base,
+    /// which the plate covers, counts only for a point on it. It never goes on into another part.
+    pub fn route_near(&mut self, point: DVec3, radius: f64) -> Result<Option<Bore>> {
+        let is_outside = self.at(point)? == Matter::OpenAir;
+        let surface = match point.z <= ON_PLATE && !is_outside {
+            true => Some(point.with_z(0.0)),
+            false => self.nearest(point, |matter| (matter == Matter::OpenAir) != is_outside)?,
+        };
+        let Some(outer) = surface else {
+            return Ok(None);
+        };
+        let inner = self.nearest(outer, |matter| matter == Matter::SealedAir)?;
+        // The mouth of a cup is sealed air too, and no place for a hole.
+        let Some(inner) = inner.filter(|&inner| inner != outer) else {
+            return Ok(None);
+        };
+        let (outwards, length) = (outer - inner).normalize_and_length();
+        match self.gap_from(inner, outwards, length - self.stride())? {
+            Some(_) => Ok(None),
+            None => self.bore(outer, inner, radius).map(Some),
+        }
+    }
+}

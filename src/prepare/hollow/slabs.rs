@@ -1,0 +1,97 @@
+//! The coarse grid that hollowing works on.
+
+use glam::DVec3;
+
+use crate::engine::mask::Mask;
+
+/// In millimetres: how far apart the first and the last row of a cell may be, and its first and
+/// last layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
+const MOST_ROW_SPREAD: f64 = 0.075;
+const MOST_LAYER_SPREAD: f64 = 0.06;
+/// Lets a wall of a whole number of voxels be that, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// Points are in millimetres along the columns, down the rows and up the layers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slabs {
+    pub voxel: DVec3,
+    pub resolution: [u32; 2],
+    /// The rows of a cell, and its layers.
+    pub rows: u32,
+    pub layers: u32,
+}
+
+impl Slabs {
+    pub fn new(voxel: [f64; 3], resolution: [u32; 2]) -> Self {
+        let within = |spread: f64, side: f64| ((spread / side) as u32 + 1).min(u16::MAX.into());
+        Self {
+            voxel: voxel.into(),
+            resolution,
+            rows: within(MOST_ROW_SPREAD, voxel[1]),
+            layers: within(MOST_LAYER_SPREAD, voxel[2]),
+        }
+    }
+
+    pub fn cell(&self) -> DVec3 {
+        self.voxel * DVec3::new(1.0, self.rows.into(), self.layers.into())
+    }
+
+    pub fn clear(&self) -> Mask {
+        Mask::clear(self.resolution[0], self.resolution[1].div_ceil(self.rows))
+    }
+
+    /// From the plate's coordinates to these, and back.
+    pub fn flipped(&self, point: DVec3) -> DVec3 {
+        point.with_y(f64::from(self.resolution[1]) * self.voxel.y - point.y)
+    }
+
+    /// The least distance between the voxels of two cells that are some apart along an axis.
+    fn gap(&self, axis: usize, cells: u32) -> f64 {
+        let voxels = [1, self.rows, self.layers][axis];
+        f64::from((cells * voxels + 1).saturating_sub(voxels)) * self.voxel[axis]
+    }
+
+    /// A ball, from its middle slab outwards. Each slab is how far it reaches sideways in each row.
+    pub fn ball(&self, radius: f64) -> Vec<Vec<f32>> {
+        let square = (radius * (1.0 + ROUNDING)).powi(2);
+        let left_after = |square: f64, axis: usize| {
+            (0..)
+                .map(move |cells| square - self.gap(axis, cells).powi(2))
+                .take_while(|&left| left >= 0.0)
+        };
+        let disc = |square: f64| {
+            let half =
+                left_after(square, 1).map(|left| (left.sqrt() / self.voxel.x).floor() as f32);
+            Mask::whole_disc(&Vec::from_iter(half))
+        };
+        left_after(square, 2).map(disc).collect()
+    }
+}
+
+/// Joins the layers of each slab, as they come. What is left over at the top is not a whole one.
+pub(super) struct Stacker {
+    layers: u32,
+    taken: u32,
+    slab: Option<Mask>,
+}
+
+impl Stacker {
+    pub fn new(slabs: &Slabs) -> Self {
+        Self {
+            layers: slabs.layers,
+            taken: 0,
+            slab: None,
+        }
+    }
+
+    /// Takes a layer whose rows are pooled. Returns a slab, which is lit where all its layers are.
+    pub fn push(&mut self, layer: &Mask) -> Option<Mask> {
+        self.slab = Some(match self.slab.take() {
+            Some(slab) if slab != *layer => slab.combine(layer, u8::min),
+            same => same.unwrap_or_else(|| layer.clone()),
+        });
+        self.taken += 1;
+        self.slab
+            .take_if(|_| self.taken.is_multiple_of(self.layers))
+    }
+}

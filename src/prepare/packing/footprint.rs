@@ -1,0 +1,88 @@
+//! The part of the plate that a model covers, on a grid of cells.
+
+use std::ops::Range;
+
+use glam::{DAffine3, DVec2};
+
+use crate::model::mesh::{Block, Mesh};
+
+/// From the row nearest the front, the columns of every cell that it may touch.
+pub(crate) struct Outline {
+    pub rows: Vec<Vec<Range<i32>>>,
+    pub width: i32,
+}
+
+/// In cells. A side that only grazes the next cell does not take it.
+const GRAZING: f64 = 1e-3;
+
+fn cells(low: f64, high: f64, count: usize) -> Range<usize> {
+    let first = ((low + GRAZING) as usize).min(count - 1);
+    first..((high - GRAZING) as usize).clamp(first, count - 1) + 1
+}
+
+/// How far a triangle reaches in x between two heights.
+fn reach(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
+    let mut ends = [f64::INFINITY, f64::NEG_INFINITY];
+    for side in 0..3 {
+        let (from, to) = (corners[side], corners[(side + 1) % 3]);
+        if from.y.max(to.y) >= low && from.y.min(to.y) <= high {
+            for end in [from, to] {
+                let y = end.y.clamp(low, high);
+                let x = if y == end.y {
+                    end.x
+                } else {
+                    from.x + (y - from.y) * (to.x - from.x) / (to.y - from.y)
+                };
+                ends = [ends[0].min(x), ends[1].max(x)];
+            }
+        }
+    }
+    ends
+}
+
+impl Outline {
+    /// Cell (0, 0) is at the least corner of `block`, which is the model's box under `map`. The
+    /// holes of a model that `is_open` may be closed anywhere between its sides.
+    pub fn of(model: &Mesh, map: &DAffine3, block: Block, cell: DVec2, is_open: bool) -> Self {
+        let [width, height] = (block.size().truncate() / cell)
+            .to_array()
+            .map(|side| cells(0.0, side, usize::MAX).end);
+        let mut covered = vec![false; width * height];
+        for face in model.solid_parts().flat_map(|part| part.faces.iter()) {
+            let corners =
+                face.map(|corner| (map.transform_point3(corner) - block.min).truncate() / cell);
+            let (min, max) = (
+                corners[0].min(corners[1]).min(corners[2]),
+                corners[0].max(corners[1]).max(corners[2]),
+            );
+            for row in cells(min.y, max.y, height) {
+                let [left, right] = if max.x - min.x < 1.0 {
+                    [min.x, max.x]
+                } else {
+                    reach(corners, row as f64 - GRAZING, row as f64 + 1.0 + GRAZING)
+                };
+                covered[row * width..][cells(left, right, width)].fill(true);
+            }
+        }
+        let runs = |row: &[bool]| {
+            let (mut runs, mut start) = (Vec::<Range<i32>>::new(), 0);
+            for run in row.chunk_by(|a, b| a == b) {
+                let end = start + run.len() as i32;
+                match runs.last_mut() {
+                    Some(last) if run[0] && is_open => last.end = end,
+                    _ => runs.extend(run[0].then_some(start..end)),
+                }
+                start = end;
+            }
+            runs
+        };
+        Self {
+            rows: covered.chunks(width).map(runs).collect(),
+            width: width as i32,
+        }
+    }
+
+    pub fn area(&self) -> usize {
+        self.rows.iter().flatten().map(Range::len).sum()
+    }
+}

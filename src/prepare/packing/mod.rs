@@ -1,0 +1,140 @@
+//! Setting outlines side by side: each as near the front as it can go, and then as far left.
+
+mod footprint;
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use glam::{DVec2, IVec2};
+
+pub(crate) use footprint::Outline;
+
+/// Lets a gap of a whole number of cells be that, whatever the rounding.
+const ROUNDING: f64 = 1e-9;
+
+struct Floor {
+    width: i32,
+    /// For each row, the columns that are taken or too near what is, sorted and apart.
+    blocked: Vec<Vec<Range<i32>>>,
+    /// For each number of rows from a taken cell, how many columns beside it are too near.
+    reach: Vec<i32>,
+}
+
+impl Floor {
+    fn new(size: IVec2, cell: DVec2, spacing: f64) -> Self {
+        let spacing = spacing.min((size.as_dvec2() * cell).length()) * (1.0 - ROUNDING);
+        let gaps = (0..)
+            .map(|rows: i32| f64::from((rows - 1).max(0)) * cell.y)
+            .take_while(|&gap| gap < spacing);
+        let mut reach: Vec<i32> = gaps
+            .map(|gap| ((spacing * spacing - gap * gap).sqrt() / cell.x).ceil() as i32)
+            .collect();
+        reach.resize(reach.len().max(1), 0);
+        Self {
+            width: size.x,
+            blocked: vec![Vec::new(); size.y as usize],
+            reach,
+        }
+    }
+
+    /// The leftmost free place with its first row at `y`.
+    fn free_column(&self, outline: &Outline, y: usize) -> Option<i32> {
+        let (mut x, mut row, mut clear_rows) = (0, 0, 0);
+        while clear_rows < outline.rows.len() {
+            let blocked = &self.blocked[y + row];
+            let past_clash = outline.rows[row].iter().find_map(|run| {
+                let next =
+                    blocked.get(blocked.partition_point(|other| other.end <= x + run.start))?;
+                (next.start < x + run.end).then(|| next.end - run.start)
+            });
+            match past_clash {
+                Some(further) => (x, clear_rows) = (further, 0),
+                None => (row, clear_rows) = ((row + 1) % outline.rows.len(), clear_rows + 1),
+            }
+            if x + outline.width > self.width {
+                return None;
+            }
+        }
+        Some(x)
+    }
+
+    fn take(&mut self, outline: &Outline, place: IVec2) {
+        let rows_around = self.reach.len() as i32 - 1;
+        let near = (place.y - rows_around).max(0)
+            ..(place.y + outline.rows.len() as i32 + rows_around).min(self.blocked.len() as i32);
+        for y in near {
+            let blocked = &mut self.blocked[y as usize];
+            for distance in -rows_around..=rows_around {
+                let runs = usize::try_from(y + distance - place.y)
+                    .ok()
+                    .and_then(|row| outline.rows.get(row));
+                let reach = self.reach[distance.unsigned_abs() as usize];
+                blocked.extend(
+                    runs.into_iter()
+                        .flatten()
+                        .map(|run| place.x + run.start - reach..place.x + run.end + reach),
+                );
+            }
+            blocked.sort_unstable_by_key(|run| run.start);
+            blocked.dedup_by(|next, kept| {
+                let joins = next.start <= kept.end;
+                kept.end = if joins {
+                    kept.end.max(next.end)
+                } else {
+                    kept.end
+                };
+                joins
+            });
+        }
+    }
+}
+
+/// For each outline, the places of as many of its copies as fit. The largest go first. If that
+/// leaves any out, those with the largest boxes go first, since others may fit within them.
+pub(crate) fn pack(
+    outlines: &[Outline],
+    copies: u32,
+    size: IVec2,
+    cell: DVec2,
+    spacing: f64,
+) -> Vec<Vec<IVec2>> {
+    let mut by_area: Vec<usize> = (0..outlines.len()).collect();
+    by_area.sort_by_key(|&index| Reverse(outlines[index].area()));
+    let mut by_box = by_area.clone();
+    by_box
+        .sort_by_key(|&index| Reverse(outlines[index].width as usize * outlines[index].rows.len()));
+    let attempt =
+        |order: &[usize]| pack_in_order(outlines, order, copies, Floor::new(size, cell, spacing));
+    let count = |places: &[Vec<IVec2>]| places.iter().map(Vec::len).sum::<usize>();
+    let first = attempt(&by_area);
+    if count(&first) == outlines.len() * copies as usize || by_box == by_area {
+        return first;
+    }
+    Some(attempt(&by_box))
+        .filter(|second| count(second) > count(&first))
+        .unwrap_or(first)
+}
+
+fn pack_in_order(
+    outlines: &[Outline],
+    order: &[usize],
+    copies: u32,
+    mut floor: Floor,
+) -> Vec<Vec<IVec2>> {
+    let mut places = vec![Vec::new(); outlines.len()];
+    for &index in order {
+        let (outline, own) = (&outlines[index], &mut places[index]);
+        // A row that has no room for one copy has none for the next.
+        let mut y = 0;
+        while own.len() < copies as usize && y + outline.rows.len() <= floor.blocked.len() {
+            match floor.free_column(outline, y) {
+                Some(x) => {
+                    own.push(IVec2::new(x, y as i32));
+                    floor.take(outline, IVec2::new(x, y as i32));
+                }
+                None => y += 1,
+            }
+        }
+    }
+    places
+}
