@@ -49,7 +49,7 @@ impl Drawing {
     /// `operation` depends on both its sides. The lighter side becomes an item of the heavier, so
     /// the depth grows with the logarithm of the size, however the expression leans.
     pub fn join(self, other: Self, operation: impl Fn(bool, bool) -> bool) -> Self {
-        let weight = |drawing: &Self| drawing.cell.load.shapes;
+        let weight = |drawing: &Self| drawing.cell.flat_size.shapes;
         let is_swapped = weight(&other) > weight(&self);
         let (heavy, light) = if is_swapped {
             (other, self)

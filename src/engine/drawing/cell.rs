@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::copies::Copies;
 use super::figure::Figure;
-use super::index::Index;
-use super::load::Load;
+use super::flat_size::FlatSize;
+use super::rtree::PackedRTree;
 use crate::engine::geometry::{Bounds, FillRule, LARGEST_COORDINATE, Path, out_of_range};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -81,11 +81,13 @@ impl Content {
         }
     }
 
-    pub fn load(&self) -> Load {
+    pub fn flat_size(&self) -> FlatSize {
         match self {
-            Self::Rect(rect, points) => Load::of_shape(*rect, (*points).into(), 2.0 * rect.size()),
-            Self::Figure(figure) => figure.load(),
-            Self::Placed(placed) => placed.0.load.copied(&placed.1, placed.0.bounds),
+            Self::Rect(rect, points) => {
+                FlatSize::of_shape(*rect, (*points).into(), 2.0 * rect.size())
+            }
+            Self::Figure(figure) => figure.flat_size(),
+            Self::Placed(placed) => placed.0.flat_size.copied(&placed.1, placed.0.bounds),
         }
     }
 
@@ -110,7 +112,7 @@ pub(crate) struct Cell {
     items: Vec<(Join, Content)>,
     /// Around every item, whatever it does.
     pub bounds: Bounds,
-    pub load: Load,
+    pub flat_size: FlatSize,
     /// Whether every item is added, so that their order does not matter.
     pub is_union: bool,
     /// The items that act even where they are not.
@@ -120,7 +122,7 @@ pub(crate) struct Cell {
     /// The most that anything below it is magnified.
     magnification: f64,
     bad_number: Option<f64>,
-    index: OnceLock<Index>,
+    index: OnceLock<PackedRTree>,
 }
 
 impl Default for Cell {
@@ -128,7 +130,7 @@ impl Default for Cell {
         Self {
             items: Vec::new(),
             bounds: Bounds::EMPTY,
-            load: Load::default(),
+            flat_size: FlatSize::default(),
             is_union: true,
             confining: Vec::new(),
             depth: 0,
@@ -170,7 +172,7 @@ impl Cell {
             self.confining.push(self.items.len() as u32);
         }
         self.bounds = self.bounds.union(content.bounds());
-        self.load = self.load + content.load();
+        self.flat_size = self.flat_size + content.flat_size();
         self.is_union &= join == Join::Add;
         self.bad_number = self.bad_number.or_else(|| content.bad_number());
         self.index.take();
@@ -228,7 +230,7 @@ impl Cell {
                 .try_for_each(|(join, content)| visit(*join, content));
         }
         let index = self.index.get_or_init(|| {
-            Index::over(self.items.len(), self.bounds, |item| {
+            PackedRTree::over(self.items.len(), self.bounds, |item| {
                 self.items[item].1.bounds()
             })
         });

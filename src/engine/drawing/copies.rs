@@ -60,7 +60,7 @@ impl Copies {
 }
 
 /// The points `i * steps[0] + j * steps[1]` that lie in a box, found by arithmetic.
-pub(super) struct Within {
+pub(super) struct CopyRange {
     pub counts: [u32; 2],
     pub steps: [DVec2; 2],
     pub target: Bounds,
@@ -86,7 +86,7 @@ fn narrowed(whole: Range<u32>, step: DVec2, target: Bounds) -> Range<u32> {
     })
 }
 
-impl Within {
+impl CopyRange {
     /// The `j` that may have any.
     pub fn rows(&self) -> Range<u32> {
         let reachable = |axis: usize, others: Range<u32>| {
@@ -129,7 +129,7 @@ mod tests {
             let counts = [rng.u32(1..7), rng.u32(1..7)];
             let mut point = |most: i32| DVec2::from([(); 2].map(|()| rng.i32(-most..=most).into()));
             let (steps, target) = ([point(2), point(2)], Bounds::between(point(8), point(8)));
-            let within = Within {
+            let within = CopyRange {
                 counts,
                 steps,
                 target,

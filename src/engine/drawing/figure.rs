@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use glam::DVec2;
 
-use super::load::Load;
-use super::pyramid::Pyramid;
+use super::box_hierarchy::BoxHierarchy;
+use super::flat_size::FlatSize;
 use crate::engine::geometry::{Bounds, FillRule, Path};
 
 const SIDES_PER_BOX: usize = 16;
@@ -22,16 +22,17 @@ pub(crate) struct Figure {
     pub plain_winding: Option<i8>,
     /// It is one ring that is not closed and has no inside: a line, or else a point.
     pub is_line: bool,
-    /// As in its [`Load`].
+    /// As in its [`FlatSize`].
     travel: DVec2,
-    boxes: Option<Box<Pyramid>>,
+    boxes: Option<Box<BoxHierarchy>>,
 }
 
 impl Figure {
     pub fn new(path: Path, fill: FillRule) -> Self {
         let sides = path.vertex_count();
-        let boxes = (sides > FEW_SIDES)
-            .then(|| Pyramid::over(sides, SIDES_PER_BOX, |sides| path.bounds_of(sides)).into());
+        let boxes = (sides > FEW_SIDES).then(|| {
+            BoxHierarchy::over(sides, SIDES_PER_BOX, |sides| path.bounds_of(sides)).into()
+        });
         Self {
             bounds: path.bounds(),
             travel: travel_of(&path),
@@ -58,11 +59,11 @@ impl Figure {
         self.is_line.then(|| self.path.vertex_count().max(2) - 1)
     }
 
-    pub fn load(&self) -> Load {
+    pub fn flat_size(&self) -> FlatSize {
         let vertices = self.path.vertex_count() as u64;
         match self.is_line {
-            true => Load::of_line(self.bounds, vertices, self.travel),
-            false => Load::of_shape(self.bounds, vertices, self.travel),
+            true => FlatSize::of_line(self.bounds, vertices, self.travel),
+            false => FlatSize::of_shape(self.bounds, vertices, self.travel),
         }
     }
 

@@ -2,21 +2,21 @@
 //!
 //! A [`Cell`] is a list of items, each joined to the result of those before it. An item is a
 //! rectangle, a [`Figure`] or [`Copies`] of another cell. Whoever looks at a drawing does so
-//! through a [`Frame`], which says where a cell lands, and finds only the items whose boxes are in
+//! through a [`CellTransform`], which says where a cell lands, and finds only the items whose boxes are in
 //! sight.
 
 mod boolean;
+mod box_hierarchy;
 mod cell;
 mod copies;
 mod figure;
-mod frame;
-mod index;
-mod load;
-mod pyramid;
+mod flat_size;
+mod rtree;
+mod transform;
 
 pub(crate) use boolean::Drawing;
 pub(crate) use cell::{Cell, Content, Join};
 pub(crate) use copies::Copies;
 pub(crate) use figure::Figure;
-pub(crate) use frame::Frame;
-pub(crate) use load::Load;
+pub(crate) use flat_size::FlatSize;
+pub(crate) use transform::CellTransform;

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Bounds, SNAPPING_REACH, Segment, Sight};
+use super::{Bounds, SNAPPING_REACH, Segment, Viewport};
 
 /// In pixels. Snapping moves a point by up to 0.71/256, so the two together stay within 1/256.
 const FLATNESS: f64 = 0.25 / 256.0;
@@ -32,14 +32,14 @@ impl Projection {
         &self,
         curve: &Segment,
         ends: [DVec2; 2],
-        sight: &Sight,
+        viewport: &Viewport,
         line: &mut impl FnMut(DVec2, DVec2),
     ) {
         let scale = self.scale.abs().max_element();
         let pen = Pen {
             projection: *self,
             curve,
-            sight,
+            viewport,
             slack: SNAPPING_REACH + ROUNDING * scale * self.origin.abs().max_element(),
         };
         pen.draw(
@@ -54,7 +54,7 @@ impl Projection {
 struct Pen<'a> {
     projection: Projection,
     curve: &'a Segment,
-    sight: &'a Sight,
+    viewport: &'a Viewport,
     slack: f64,
 }
 
@@ -67,7 +67,7 @@ impl Pen<'_> {
             min: ends[0].min(ends[1]) - bulge,
             max: ends[0].max(ends[1]) + bulge,
         };
-        if sag <= FLATNESS || !self.sight.sees(reach) || t[1] - t[0] <= f64::EPSILON {
+        if sag <= FLATNESS || !self.viewport.holds_sample(reach) || t[1] - t[0] <= f64::EPSILON {
             return line(ends[0], ends[1]);
         }
         let half = 0.5 * (t[0] + t[1]);

@@ -3,17 +3,18 @@
 mod arc;
 mod bezier;
 mod bounds;
+mod coordinate_system;
 mod curve;
 mod flatten;
 mod mirror;
 mod path;
 mod pose;
-mod sight;
 mod snap;
-mod system;
+mod viewport;
 
 pub(crate) use arc::EllipticArc;
 pub(crate) use bounds::Bounds;
+pub(crate) use coordinate_system::{CoordinateSystem, Unit};
 pub use curve::Curve;
 pub(crate) use curve::Segment;
 pub(crate) use flatten::Projection;
@@ -21,6 +22,5 @@ pub use mirror::Mirror;
 pub use path::{FillRule, Path};
 pub(crate) use path::{LARGEST_COORDINATE, out_of_range};
 pub(crate) use pose::{Pose, heading};
-pub(crate) use sight::{SNAPPING_REACH, Sight};
 pub(crate) use snap::{COORDINATE_LIMIT, Edge, SHIFTER, SUBPIXEL_BITS, push_clipped, snap_clamped};
-pub(crate) use system::{CoordinateSystem, Unit};
+pub(crate) use viewport::{SNAPPING_REACH, Viewport};

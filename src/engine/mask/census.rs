@@ -34,7 +34,7 @@ impl PixelBox {
 
 /// Sizes are in lit pixels, and 0 for a clear layer.
 #[derive(Clone, Copy)]
-pub(crate) struct Census {
+pub(crate) struct LayerCensus {
     pub extent: PixelBox,
     pub pixels: u32,
     pub parts: u32,
@@ -99,9 +99,9 @@ impl Mask {
     }
 
     /// For a mask no larger than a display.
-    pub(crate) fn census(&self) -> Census {
+    pub(crate) fn census(&self) -> LayerCensus {
         let sizes = self.part_sizes();
-        Census {
+        LayerCensus {
             extent: self.extent(),
             pixels: sizes.iter().sum(),
             parts: sizes.len() as u32,

@@ -15,7 +15,7 @@ pub(crate) struct RunCode {
 
 /// How a layer is to be coded. It has no more pixels than the longest run.
 #[derive(Clone, Copy)]
-pub(crate) struct Coding {
+pub(crate) struct RunCoding {
     pub code: RunCode,
     /// Whether its columns are reversed first, and whether its rows are.
     pub mirror: [bool; 2],
@@ -24,7 +24,7 @@ pub(crate) struct Coding {
 pub(crate) struct Coded {
     pub bytes: Vec<u8>,
     pub grey_sum: u64,
-    coding: Coding,
+    coding: RunCoding,
 }
 
 /// A row's runs from its first lit pixel to its last, with its columns already mirrored.
@@ -72,7 +72,7 @@ impl Coded {
     /// Joins the lit rows, given from the top, with the clear runs between them. `most_bytes` is
     /// the room to make for the rows' own.
     pub fn join<'a>(
-        coding: Coding,
+        coding: RunCoding,
         [width, height]: [u32; 2],
         most_bytes: usize,
         mut rows: impl DoubleEndedIterator<Item = CodedRow<'a>>,

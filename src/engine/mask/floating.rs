@@ -1,22 +1,22 @@
 //! The parts of a stack of masks that are joined to its first layer by no path.
 
 use super::Mask;
-use super::regions::{Mass, Regions};
+use super::regions::{Moments, Regions};
 use crate::util::union_find::DisjointSets;
 
 /// A part that nothing holds.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Adrift {
+pub(crate) struct FloatingPart {
     pub first_layer: u32,
     pub last_layer: u32,
-    pub mass: Mass,
+    pub mass: Moments,
 }
 
 /// The lit regions of one layer. They can be found on any thread.
 #[derive(Debug)]
-pub(crate) struct Lit(pub(super) Regions);
+pub(crate) struct LitRegions(pub(super) Regions);
 
-impl Lit {
+impl LitRegions {
     pub fn of(mask: &Mask) -> Self {
         Self(Regions::lit(mask))
     }
@@ -24,16 +24,16 @@ impl Lit {
 
 /// Follows the regions that are not yet joined to the first layer, holding two layers at a time.
 #[derive(Debug, Default)]
-pub(crate) struct Mooring {
+pub(crate) struct FloatingPartFinder {
     below: Option<Regions>,
     /// The parts that reach the layer below, and which of them each of its regions is, if any.
-    open: Vec<Adrift>,
+    open: Vec<FloatingPart>,
     part_of_region: Vec<Option<u32>>,
-    ended: Vec<Adrift>,
+    ended: Vec<FloatingPart>,
 }
 
-impl Mooring {
-    pub fn push(&mut self, layer: u32, Lit(lit): Lit) {
+impl FloatingPartFinder {
+    pub fn push(&mut self, layer: u32, LitRegions(lit): LitRegions) {
         let is_all_held = match &self.below {
             None => true,
             Some(below) => self.open.is_empty() && !lit.touching(below).contains(&false),
@@ -66,10 +66,10 @@ impl Mooring {
         let roots: Vec<usize> = (0..first_region + lit.count)
             .map(|member| sets.find(member as u32) as usize)
             .collect();
-        let new = Adrift {
+        let new = FloatingPart {
             first_layer: layer,
             last_layer: layer,
-            mass: Mass::default(),
+            mass: Moments::default(),
         };
         let mut parts = [&[new], &self.open[..], &vec![new; lit.count]].concat();
         for stretch in &lit.stretches {
@@ -101,12 +101,12 @@ impl Mooring {
     }
 
     /// The parts that ended with nothing to hold them.
-    pub fn ended(&self) -> &[Adrift] {
+    pub fn ended(&self) -> &[FloatingPart] {
         &self.ended
     }
 
     /// Those that reach the last layer so far, which a later one might still join.
-    pub fn open(&self) -> &[Adrift] {
+    pub fn open(&self) -> &[FloatingPart] {
         &self.open
     }
 }

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::Mask;
-use super::floating::Lit;
-use super::regions::{Mass, Stretch};
-use super::spaces::{Cavity, Cup, Footprint, Outlet, Spaces};
+use super::floating::LitRegions;
+use super::regions::{Moments, RegionRun};
+use super::spaces::{Cavity, Cup, LayerRegions, Spaces, VentSite};
 
 /// A region of a layer with nothing under it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,9 +27,9 @@ pub struct Island {
     pub(crate) seed: [u32; 2],
 }
 
-impl Footprint {
-    pub fn lit(&self) -> Lit {
-        Lit(self.lit.clone())
+impl LayerRegions {
+    pub fn lit(&self) -> LitRegions {
+        LitRegions(self.lit.clone())
     }
 }
 
@@ -54,7 +54,7 @@ impl Footprint {
 pub struct Survey {
     voxel: [f64; 3],
     layer: u32,
-    below: Option<Footprint>,
+    below: Option<LayerRegions>,
     spaces: Spaces,
     islands: Vec<Island>,
 }
@@ -77,7 +77,7 @@ impl Survey {
 
     /// Adds the next layer up.
     pub fn push(&mut self, layer: &Mask) {
-        self.push_footprint(Footprint::of(layer));
+        self.push_regions(LayerRegions::of(layer));
     }
 
     /// The islands so far, from the lowest layer up.
@@ -111,8 +111,8 @@ impl Survey {
     }
 
     /// Where holes would leave no cavity and no cup.
-    pub(crate) fn outlets(&self) -> Vec<Outlet> {
-        self.spaces.outlets()
+    pub(crate) fn vent_sites(&self) -> Vec<VentSite> {
+        self.spaces.vent_sites()
     }
 
     /// The clear pixels of the last layer that no air can reach yet.
@@ -120,39 +120,39 @@ impl Survey {
         Some(self.spaces.sealed(self.below.as_ref()?))
     }
 
-    pub(crate) fn push_footprint(&mut self, footprint: Footprint) {
-        self.find_islands(&footprint);
+    pub(crate) fn push_regions(&mut self, layer_regions: LayerRegions) {
+        self.find_islands(&layer_regions);
         self.spaces
-            .extend(self.layer, &footprint, self.below.as_ref());
-        self.below = Some(footprint);
+            .extend(self.layer, &layer_regions, self.below.as_ref());
+        self.below = Some(layer_regions);
         self.layer += 1;
     }
 
-    fn find_islands(&mut self, footprint: &Footprint) {
+    fn find_islands(&mut self, layer_regions: &LayerRegions) {
         let Some(below) = &self.below else { return };
-        let supported = footprint.lit.touching(&below.lit);
+        let supported = layer_regions.lit.touching(&below.lit);
         if !supported.contains(&false) {
             return;
         }
         let mut found = vec![None; supported.len()];
-        for stretch in footprint
+        for stretch in layer_regions
             .lit
             .stretches
             .iter()
             .filter(|stretch| !supported[stretch.region as usize])
         {
-            let &Stretch {
+            let &RegionRun {
                 y,
                 start,
                 end,
                 region,
             } = stretch;
             let (mass, extent, _) = found[region as usize].get_or_insert((
-                Mass::default(),
+                Moments::default(),
                 [start, y, end, y],
                 [start, y],
             ));
-            mass.add(footprint.lit.mass_of(stretch));
+            mass.add(layer_regions.lit.mass_of(stretch));
             *extent = [extent[0].min(start), extent[1], extent[2].max(end), y + 1];
         }
         for (mass, extent, seed) in found.into_iter().flatten() {

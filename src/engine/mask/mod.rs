@@ -2,32 +2,32 @@
 
 mod census;
 mod coded;
+mod components;
 mod coverage;
 mod floating;
 mod islands;
 mod offset;
 mod orient;
-mod parts;
 mod pool;
 mod regions;
 mod row;
 mod spaces;
-mod spill;
+mod spilled;
 mod stream;
 mod tone;
 
-pub(crate) use census::{Census, PixelBox};
-pub(crate) use coded::{Coded, CodedRow, Coding, Rendered, RunCode};
+pub(crate) use census::{LayerCensus, PixelBox};
+pub(crate) use coded::{Coded, CodedRow, Rendered, RunCode, RunCoding};
+pub(crate) use components::ConnectedComponents;
 pub(crate) use coverage::Coverage;
-pub(crate) use floating::{Adrift, Lit, Mooring};
+pub(crate) use floating::{FloatingPart, FloatingPartFinder, LitRegions};
 pub use islands::{Island, Survey};
-pub(crate) use parts::Parts;
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
 pub use spaces::{Cavity, Cup};
-pub(crate) use spaces::{Footprint, Outlet};
-pub(crate) use spill::Spill;
+pub(crate) use spaces::{LayerRegions, VentSite};
+pub(crate) use spilled::SpilledMasks;
 pub(crate) use stream::{BATCH, LONGEST_RUN};
 pub use tone::Tone;
 

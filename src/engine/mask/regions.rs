@@ -6,7 +6,7 @@ use super::Mask;
 use crate::util::union_find::DisjointSets;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(super) struct RegionRun {
     pub y: u32,
     pub start: u32,
     pub end: u32,
@@ -15,9 +15,9 @@ pub(super) struct Stretch {
 
 /// A count of pixels and the sums of their centres, with y up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Mass([f64; 3]);
+pub(crate) struct Moments([f64; 3]);
 
-impl Mass {
+impl Moments {
     pub(super) fn add(&mut self, other: Self) {
         self.0 = std::array::from_fn(|index| self.0[index] + other.0[index]);
     }
@@ -40,7 +40,7 @@ impl Mass {
 #[derive(Clone, Debug)]
 pub(super) struct Regions {
     /// Row by row, from the left.
-    pub stretches: Vec<Stretch>,
+    pub stretches: Vec<RegionRun>,
     /// Regions are numbered in the order of their first pixels.
     pub count: usize,
     /// Whether any region closes a loop, without which there can be no hole.
@@ -63,7 +63,7 @@ impl Regions {
         let mut stretches = Vec::with_capacity(mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
             row.for_each_stretch(|start, end| {
-                stretches.push(Stretch {
+                stretches.push(RegionRun {
                     y,
                     start,
                     end,
@@ -74,11 +74,11 @@ impl Regions {
         Self::label(stretches, reach, [mask.width, mask.height])
     }
 
-    pub fn mass_of(&self, stretch: &Stretch) -> Mass {
+    pub fn mass_of(&self, stretch: &RegionRun) -> Moments {
         let length = f64::from(stretch.end - stretch.start);
         let x = 0.5 * f64::from(stretch.start + stretch.end);
         let y = f64::from(self.size[1] - stretch.y) - 0.5;
-        Mass([length, length * x, length * y])
+        Moments([length, length * x, length * y])
     }
 
     /// The regions of clear pixels, joined at sides only, that these lit regions enclose.
@@ -89,7 +89,7 @@ impl Regions {
                 .stretches
                 .windows(2)
                 .filter(|pair| pair[0].y == pair[1].y);
-            gaps.extend(between.map(|pair| Stretch {
+            gaps.extend(between.map(|pair| RegionRun {
                 start: pair[0].end,
                 end: pair[1].start,
                 ..pair[0]
@@ -124,11 +124,11 @@ impl Regions {
 
     /// Numbers stretches by region. Those in neighbouring rows join if they overlap once one is
     /// lengthened by `reach` each way.
-    fn label(mut stretches: Vec<Stretch>, reach: u32, size: [u32; 2]) -> Self {
+    fn label(mut stretches: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
         let (mut sets, mut has_loop) = (DisjointSets::default(), false);
         let mut above = 0;
         for index in 0..stretches.len() {
-            let Stretch { y, start, end, .. } = stretches[index];
+            let RegionRun { y, start, end, .. } = stretches[index];
             while stretches[above].y + 1 < y
                 || (stretches[above].y + 1 == y && stretches[above].end + reach <= start)
             {

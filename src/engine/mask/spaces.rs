@@ -7,7 +7,7 @@
 use serde::Serialize;
 
 use super::Mask;
-use super::regions::{Mass, Regions};
+use super::regions::{Moments, Regions};
 use crate::util::union_find::DisjointSets;
 
 /// In millimetres and cubic ones. A shallower or smaller pocket is a dent, or what lies under a
@@ -64,7 +64,7 @@ pub(crate) struct Spot {
 
 /// A place in a sealed space that needs a hole.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outlet {
+pub(crate) struct VentSite {
     pub spot: Spot,
     /// Whether it is at the end that is farthest from the plate, where resin gathers as the part
     /// hangs.
@@ -73,12 +73,12 @@ pub(crate) struct Outlet {
 
 /// What the spaces need of one layer.
 #[derive(Clone, Debug)]
-pub(crate) struct Footprint {
+pub(crate) struct LayerRegions {
     pub(super) lit: Regions,
     holes: Regions,
 }
 
-impl Footprint {
+impl LayerRegions {
     pub fn of(mask: &Mask) -> Self {
         let lit = Regions::lit(mask);
         Self {
@@ -90,7 +90,7 @@ impl Footprint {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Space {
-    mass: Mass,
+    mass: Moments,
     lowest: Spot,
     highest: Spot,
     leaks: bool,
@@ -123,7 +123,7 @@ pub(super) struct Spaces {
     pub cups: Vec<Cup>,
     /// Spaces whose only opening is on the plate.
     pub under_plate: Vec<Cup>,
-    outlets: Vec<Outlet>,
+    vent_sites: Vec<VentSite>,
 }
 
 impl Spaces {
@@ -136,14 +136,19 @@ impl Spaces {
             cavities: Vec::new(),
             cups: Vec::new(),
             under_plate: Vec::new(),
-            outlets: Vec::new(),
+            vent_sites: Vec::new(),
         }
     }
 
     /// `below` is `None` for the first layer, under which is the plate only if that is layer 0.
-    pub fn extend(&mut self, layer: u32, footprint: &Footprint, below: Option<&Footprint>) {
+    pub fn extend(
+        &mut self,
+        layer: u32,
+        layer_regions: &LayerRegions,
+        below: Option<&LayerRegions>,
+    ) {
         // Entries for the old spaces come first, then one for each hole of this layer.
-        let (old, holes) = (std::mem::take(&mut self.open), &footprint.holes);
+        let (old, holes) = (std::mem::take(&mut self.open), &layer_regions.holes);
         let mut spaces = old.clone();
         let blank = Spot {
             layer,
@@ -153,7 +158,7 @@ impl Spaces {
         spaces.resize(
             old.len() + holes.count,
             Space {
-                mass: Mass::default(),
+                mass: Moments::default(),
                 lowest: blank,
                 highest: blank,
                 leaks,
@@ -181,7 +186,7 @@ impl Spaces {
                 sets.join((old.len() + hole) as u32, self.space_of_hole[under]);
             });
             leaking(holes, below).for_each(|hole| spaces[old.len() + hole].leaks = true);
-            leaking(&below.holes, footprint)
+            leaking(&below.holes, layer_regions)
                 .for_each(|hole| spaces[self.space_of_hole[hole] as usize].leaks = true);
         }
         // A set is named by its smallest member, which so gathers the others.
@@ -209,7 +214,7 @@ impl Spaces {
 
     /// Notes what has become of a space that was sealed up to the layer before.
     fn follow(&mut self, before: &Space, after: &Space, goes_on: bool) {
-        let outlet = |spot, is_far_end| Outlet { spot, is_far_end };
+        let outlet = |spot, is_far_end| VentSite { spot, is_far_end };
         let (cup, is_cup) = (self.cup_of(before), self.is_cup(before));
         let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
             == (after.lowest.layer, after.lowest.y, after.lowest.start);
@@ -239,12 +244,12 @@ impl Spaces {
                 volume_mm3,
             });
             if volume_mm3 >= SMALLEST_DRAINED {
-                self.outlets
+                self.vent_sites
                     .extend([outlet(before.lowest, false), outlet(before.highest, true)]);
             }
             return;
         }
-        self.outlets
+        self.vent_sites
             .extend(is_cup.then_some(outlet(before.lowest, false)));
     }
 
@@ -283,23 +288,23 @@ impl Spaces {
     }
 
     /// Those of a print that ends here.
-    pub fn outlets(&self) -> Vec<Outlet> {
-        let of_open = self.still_sealed().map(|space| Outlet {
+    pub fn vent_sites(&self) -> Vec<VentSite> {
+        let of_open = self.still_sealed().map(|space| VentSite {
             spot: space.lowest,
             is_far_end: false,
         });
-        self.outlets.iter().copied().chain(of_open).collect()
+        self.vent_sites.iter().copied().chain(of_open).collect()
     }
 
     /// The holes of the last layer that have not met the open air.
-    pub fn sealed(&self, last: &Footprint) -> Mask {
+    pub fn sealed(&self, last: &LayerRegions) -> Mask {
         last.holes
             .mask_of(|hole| !self.open[self.space_of_hole[hole as usize] as usize].leaks)
     }
 }
 
 /// The holes that face the open air somewhere in a neighbouring layer.
-fn leaking(holes: &Regions, neighbour: &Footprint) -> impl Iterator<Item = usize> {
+fn leaking(holes: &Regions, neighbour: &LayerRegions) -> impl Iterator<Item = usize> {
     let mut uncovered = vec![0u64; holes.count];
     for stretch in &holes.stretches {
         uncovered[stretch.region as usize] += u64::from(stretch.end - stretch.start);

@@ -21,7 +21,7 @@ pub(crate) use schedule::layers::{Print, Section};
 use schedule::queue;
 use schedule::team::{Engine, Team, Units};
 
-use crate::engine::mask::{Coding, Mask, Rendered, Row};
+use crate::engine::mask::{Mask, Rendered, Row, RunCoding};
 use crate::engine::scene::Scene;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, warnings_of};
@@ -240,7 +240,7 @@ impl Rasterizer {
         &self,
         print: &Print<'_>,
         sections: &[Section],
-        coding: Option<Coding>,
+        coding: Option<RunCoding>,
         finish: impl Fn(&Section, Rendered) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {

@@ -2,7 +2,7 @@
 
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::mask::Mask;
-use crate::engine::scene::{Boundary, Region, Snapped};
+use crate::engine::scene::{Boundary, Region, SnappedScene};
 
 pub(super) fn render(region: Region<'_>) -> Mask {
     let Region { scene, rect } = region;
@@ -24,7 +24,12 @@ pub(super) fn render(region: Region<'_>) -> Mask {
     mask
 }
 
-fn grey_row(scene: &Snapped, rule: Boundary, columns: std::ops::Range<u32>, row: u32) -> Vec<u8> {
+fn grey_row(
+    scene: &SnappedScene,
+    rule: Boundary,
+    columns: std::ops::Range<u32>,
+    row: u32,
+) -> Vec<u8> {
     let (aa, unit) = (1i64 << scene.sample_bits, 1i64 << scene.pixel_bits);
     let coordinate = |pixel: u32, sample: i64| {
         (i64::from(pixel) - i64::from(scene.margin)) * unit + (2 * sample + 1) * unit / (2 * aa)

@@ -4,28 +4,28 @@ use std::convert::Infallible;
 
 use super::spans::lies_on_border;
 use super::trace::trace;
-use super::walk::{Collector, Group, walk};
-use crate::engine::drawing::{Drawing, Figure, Frame};
-use crate::engine::geometry::{Bounds, Projection, SNAPPING_REACH, Sight};
+use super::walk::{Collector, OperandGroup, walk};
+use crate::engine::drawing::{CellTransform, Drawing, Figure};
+use crate::engine::geometry::{Bounds, Projection, SNAPPING_REACH, Viewport};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 
 /// `view` is in pixels. Lines come from maps, so a drawing that is larger than any is not searched.
 pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -> Option<Finding> {
-    let load = drawing.cell.load;
-    if load.lines == 0 || load.vertices > limits::VERTICES {
+    let flat_size = drawing.cell.flat_size;
+    if flat_size.lines == 0 || flat_size.vertices > limits::VERTICES {
         return None;
     }
-    let sight = Sight::of_all(view);
+    let viewport = Viewport::of_all(view);
     let mut search = Search {
         projection,
-        sight,
+        viewport,
         count: 0,
     };
     let Ok(_) = walk(
         drawing,
-        &Frame::root(&drawing.cell, projection),
-        &sight,
+        &CellTransform::root(&drawing.cell, projection),
+        &viewport,
         &mut search,
     );
     let message = format!(
@@ -38,7 +38,7 @@ pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -
 
 struct Search {
     projection: Projection,
-    sight: Sight,
+    viewport: Viewport,
     count: usize,
 }
 
@@ -50,7 +50,12 @@ impl Collector for Search {
     }
 
     /// A walk passes over what is cut from nothing, so each shape must seem to be something.
-    fn rect(&mut self, _: Bounds, _: &Frame, group: &mut Group) -> Result<(), Infallible> {
+    fn rect(
+        &mut self,
+        _: Bounds,
+        _: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<(), Infallible> {
         group.operands.resize(1, 0);
         Ok(())
     }
@@ -58,17 +63,17 @@ impl Collector for Search {
     fn figure(
         &mut self,
         figure: &Figure,
-        frame: &Frame,
-        group: &mut Group,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
     ) -> Result<(), Infallible> {
         if figure.is_line {
-            let (sight, is_point) = (self.sight, figure.bounds.min == figure.bounds.max);
-            trace(figure, frame, self.projection, &sight, |from, to| {
+            let (viewport, is_point) = (self.viewport, figure.bounds.min == figure.bounds.max);
+            trace(figure, transform, self.projection, &viewport, |from, to| {
                 let is_seen = (is_point || from != to)
-                    && sight.sees(Bounds::between(from, to).grown(SNAPPING_REACH));
+                    && viewport.holds_sample(Bounds::between(from, to).grown(SNAPPING_REACH));
                 self.count += usize::from(is_seen && lies_on_border(from, to));
             });
         }
-        self.rect(figure.bounds, frame, group)
+        self.rect(figure.bounds, transform, group)
     }
 }

@@ -6,15 +6,15 @@ use glam::DVec2;
 
 use super::operand::{Extent, Operand};
 use super::patches::Patches;
-use super::plan::Plan;
+use super::plan::ExpressionPlan;
 use super::region::{Lattice, Region};
-use super::snapped::{Boundary, Snapped};
+use super::snapped::{Boundary, SnappedScene};
 use super::spans::{PixelRule, Spans};
 use super::trace::trace;
-use super::walk::{Collector, Group, walk};
-use crate::engine::drawing::{Drawing, Figure, Frame};
+use super::walk::{Collector, OperandGroup, walk};
+use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{
-    Bounds, Edge, FillRule, Projection, SUBPIXEL_BITS, Sight, push_clipped, snap_clamped,
+    Bounds, Edge, FillRule, Projection, SUBPIXEL_BITS, Viewport, push_clipped, snap_clamped,
 };
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -28,11 +28,11 @@ const STEPS_PER_REGION: u64 = 1 << 32;
 
 /// How much is left out of a region's edges.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Thrift {
+pub(crate) enum Culling {
     /// Only what is clear of the region, and each shape is an operand. This is the definition.
-    Plain,
+    Minimal,
     /// All that decides no sample, and shapes share operands where they can.
-    Sparing,
+    Full,
 }
 
 /// The region's own scene, or `None` if it has too much and should be
@@ -41,12 +41,12 @@ pub(crate) fn expand(
     drawing: &Drawing,
     projection: Projection,
     region: Region<'_>,
-    thrift: Thrift,
+    culling: Culling,
     rule: Option<PixelRule>,
-) -> Result<Option<Snapped>> {
+) -> Result<Option<SnappedScene>> {
     let can_halve = region.rect.width > 1 || region.rect.height > 1;
     let halving = can_halve.then(|| region.rect.longer_axis());
-    match Expansion::new(projection, region, thrift, rule, halving).run(drawing, region) {
+    match Expansion::new(projection, region, culling, rule, halving).run(drawing, region) {
         Ok(scene) => Ok(Some(scene)),
         Err(Stop::Crowded) => Ok(None),
         Err(Stop::Failed(error)) => Err(error),
@@ -58,8 +58,8 @@ pub(crate) fn expand_whole(
     drawing: &Drawing,
     projection: Projection,
     region: Region<'_>,
-) -> Result<Snapped> {
-    let expansion = Expansion::new(projection, region, Thrift::Plain, None, None);
+) -> Result<SnappedScene> {
+    let expansion = Expansion::new(projection, region, Culling::Minimal, None, None);
     expansion.run(drawing, region).map_err(|stop| match stop {
         Stop::Failed(error) => error,
         Stop::Crowded => unreachable!("no shape counts as small"),
@@ -67,7 +67,7 @@ pub(crate) fn expand_whole(
 }
 
 /// The pixels of a region that each of its scene's operands touches.
-pub(crate) fn touch_operands(region: Region<'_>) -> Snapped {
+pub(crate) fn touch_operands(region: Region<'_>) -> SnappedScene {
     let mut spans = Spans::new(PixelRule::Touched, region.lattice());
     let touched = |operand: &Operand| {
         let mut edges = Vec::new();
@@ -80,7 +80,7 @@ pub(crate) fn touch_operands(region: Region<'_>) -> Snapped {
         });
         Operand::of_rings(edges, FillRule::NonZero)
     };
-    Snapped {
+    SnappedScene {
         operands: region.scene.operands.iter().map(touched).collect(),
         plan: region.scene.plan.clone(),
         window: region.rect,
@@ -100,7 +100,7 @@ enum Stop {
 struct Expansion {
     projection: Projection,
     lattice: Lattice,
-    sight: Sight,
+    viewport: Viewport,
     /// Whether edges that cross no row are dropped, and shapes pooled.
     counts_windings_only: bool,
     /// If whole pixels are decided before snapping.
@@ -135,21 +135,21 @@ impl Expansion {
     fn new(
         projection: Projection,
         region: Region<'_>,
-        thrift: Thrift,
+        culling: Culling,
         rule: Option<PixelRule>,
         halving: Option<usize>,
     ) -> Self {
         let lattice = region.lattice();
         let last = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
-        let is_sparing = thrift == Thrift::Sparing;
+        let is_sparing = culling == Culling::Full;
         let samples = Bounds::between(in_pixels(lattice.origin), in_pixels(last));
         let patches = rule.map(|rule| Patches::new(rule, projection, region));
         Self {
             projection,
             lattice,
-            sight: match &patches {
-                Some(patches) => patches.sight,
-                None => Sight {
+            viewport: match &patches {
+                Some(patches) => patches.viewport,
+                None => Viewport {
                     bounds: samples,
                     density: is_sparing
                         .then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
@@ -166,26 +166,34 @@ impl Expansion {
         }
     }
 
-    fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<Snapped, Stop> {
-        let (frame, sight) = (Frame::root(&drawing.cell, self.projection), self.sight);
-        let expr = walk(drawing, &frame, &sight, &mut self)?;
-        Ok(Snapped {
+    fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<SnappedScene, Stop> {
+        let (transform, viewport) = (
+            CellTransform::root(&drawing.cell, self.projection),
+            self.viewport,
+        );
+        let expr = walk(drawing, &transform, &viewport, &mut self)?;
+        Ok(SnappedScene {
             operands: self.operands,
-            plan: Arc::new(Plan::new(expr)),
+            plan: Arc::new(ExpressionPlan::new(expr)),
             window: region.rect,
             ..*region.scene
         })
     }
 
     #[inline]
-    fn to_image(&self, point: DVec2, frame: &Frame) -> DVec2 {
-        self.projection.to_image(frame.to_source(point))
+    fn to_image(&self, point: DVec2, transform: &CellTransform) -> DVec2 {
+        self.projection.to_image(transform.to_source(point))
     }
 
     /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an
     /// operand and still make their union. Any other could cancel a neighbour, if only in a sliver
     /// that snapping has turned over.
-    fn keep(&mut self, fill: FillRule, winding: Option<i8>, group: &mut Group) -> Result<(), Stop> {
+    fn keep(
+        &mut self,
+        fill: FillRule,
+        winding: Option<i8>,
+        group: &mut OperandGroup,
+    ) -> Result<(), Stop> {
         let lattice = self.lattice;
         if self.counts_windings_only {
             self.edges.retain(|edge| {
@@ -212,7 +220,7 @@ impl Expansion {
 
     /// Takes the shape in hand, whose winding number is never negative.
     #[inline]
-    fn keep_in_pool(&mut self, group: &mut Group) -> Result<(), Stop> {
+    fn keep_in_pool(&mut self, group: &mut OperandGroup) -> Result<(), Stop> {
         if self.edges.is_empty() {
             return Ok(());
         }
@@ -226,7 +234,7 @@ impl Expansion {
     }
 
     #[inline]
-    fn pool_of(&mut self, group: &mut Group) -> usize {
+    fn pool_of(&mut self, group: &mut OperandGroup) -> usize {
         *group.pool.get_or_insert_with(|| {
             group.operands.push(self.operands.len());
             self.operands
@@ -265,17 +273,22 @@ impl Collector for Expansion {
     }
 
     #[inline]
-    fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
+    fn rect(
+        &mut self,
+        rect: Bounds,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<(), Stop> {
         if let Some(patches) = &mut self.patches {
-            patches.of_rect(rect, frame, |patch| {
+            patches.of_rect(rect, transform, |patch| {
                 self.edges.extend(patch.upright_sides())
             });
             return self.keep_in_pool(group);
         }
-        if self.counts_windings_only && frame.keeps_axes() {
+        if self.counts_windings_only && transform.keeps_axes() {
             let (a, b) = (
-                self.to_image(rect.min, frame),
-                self.to_image(rect.max, frame),
+                self.to_image(rect.min, transform),
+                self.to_image(rect.max, transform),
             );
 
             let (min, max) = (snap_clamped(a.min(b)), snap_clamped(a.max(b)));
@@ -285,7 +298,9 @@ impl Collector for Expansion {
                 .extend(Edge::upright_sides(min, max));
             return self.count(&Extent { min, max }, 2);
         }
-        let corners = rect.corners().map(|corner| self.to_image(corner, frame));
+        let corners = rect
+            .corners()
+            .map(|corner| self.to_image(corner, transform));
 
         for side in 0..4 {
             push_clipped(corners[side], corners[(side + 1) % 4], &mut self.edges);
@@ -293,25 +308,32 @@ impl Collector for Expansion {
         self.keep(FillRule::NonZero, convex_winding(&self.edges), group)
     }
 
-    fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<(), Stop> {
-        let (projection, sight, edges) = (self.projection, self.sight, &mut self.edges);
+    fn figure(
+        &mut self,
+        figure: &Figure,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<(), Stop> {
+        let (projection, viewport, edges) = (self.projection, self.viewport, &mut self.edges);
         if let Some(patches) = &mut self.patches {
-            patches.of_figure(figure, frame, |patch| edges.extend(patch.upright_sides()));
+            patches.of_figure(figure, transform, |patch| {
+                edges.extend(patch.upright_sides())
+            });
             return self.keep_in_pool(group);
         }
         if figure.is_line {
             return Ok(());
         }
-        trace(figure, frame, projection, &sight, |from, to| {
+        trace(figure, transform, projection, &viewport, |from, to| {
             push_clipped(from, to, edges)
         });
-        let winding = match figure.plain_winding.filter(|_| frame.keeps_axes()) {
-            Some(winding) => Some(winding * frame.to_pixels().determinant().signum() as i8),
+        let winding = match figure.plain_winding.filter(|_| transform.keeps_axes()) {
+            Some(winding) => Some(winding * transform.to_pixels().determinant().signum() as i8),
             None => figure
                 .path
                 .sole_ring()
                 .and_then(|_| convex_winding(&self.edges)),
         };
-        self.keep(frame.fill_of(figure), winding, group)
+        self.keep(transform.fill_of(figure), winding, group)
     }
 }

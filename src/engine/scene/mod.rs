@@ -25,8 +25,8 @@ use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use expand::Thrift;
-pub(crate) use walk::{Collector, Group, walk};
+pub(crate) use expand::Culling;
+pub(crate) use walk::{Collector, OperandGroup, walk};
 use work::Work;
 
 pub use expr::Expr;
@@ -34,15 +34,15 @@ pub(crate) use expr::{Op, Token, boolean_operators};
 pub(crate) use offset::Offset;
 pub use operand::Operand;
 pub(crate) use operand::{Extent, check_coordinates};
-pub(crate) use plan::Plan;
+pub(crate) use plan::ExpressionPlan;
 pub(crate) use provenance::Provenance;
 pub(crate) use region::{Lattice, Region, SelectedTerm, Selection};
 pub use snapped::Boundary;
-pub(crate) use snapped::{Rect, Snapped, check_size, sample_bits};
+pub(crate) use snapped::{Rect, SnappedScene, check_size, sample_bits};
 pub(crate) use spans::PixelRule;
-pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, Sampling, Stack, side_at};
+pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, side_at};
 
-use crate::engine::drawing::{Drawing, Frame};
+use crate::engine::drawing::{CellTransform, Drawing};
 use crate::engine::geometry::{Mirror, Projection};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, Findings};
@@ -64,7 +64,7 @@ use crate::util::finding::{Code, Finding, Findings};
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// It has no operands if there is a drawing.
-    pub(crate) snapped: Snapped,
+    pub(crate) snapped: SnappedScene,
     drawing: Option<Drawing>,
     /// That of the full image, which a window is a part of.
     size: [u32; 2],
@@ -94,7 +94,7 @@ impl Scene {
 
     fn of_operands(size: [u32; 2], operands: Vec<Operand>, expr: Expr) -> Self {
         Self {
-            snapped: Snapped::new(size, operands, Arc::new(Plan::new(expr))),
+            snapped: SnappedScene::new(size, operands, Arc::new(ExpressionPlan::new(expr))),
             drawing: None,
             size,
             provenance: None,
@@ -235,11 +235,11 @@ impl Scene {
     pub(crate) fn edges_in<'a>(
         &self,
         region: Region<'a>,
-        thrift: Thrift,
-    ) -> Result<Option<Cow<'a, Snapped>>> {
+        culling: Culling,
+    ) -> Result<Option<Cow<'a, SnappedScene>>> {
         Ok(match self.drawn() {
             Some((drawing, projection)) => {
-                expand::expand(drawing, projection, region, thrift, self.pixel_rule)?
+                expand::expand(drawing, projection, region, culling, self.pixel_rule)?
                     .map(Cow::Owned)
             }
             None if self.pixel_rule.is_some() => Some(Cow::Owned(expand::touch_operands(region))),
@@ -275,7 +275,7 @@ impl Scene {
         };
         let work = Work::of(
             &drawing.cell,
-            &Frame::root(&drawing.cell, projection),
+            &CellTransform::root(&drawing.cell, projection),
             window.bounds(),
         );
         work.check(aa)?;
@@ -289,7 +289,7 @@ impl Scene {
         self.findings.get_or_init(|| {
             let sampled = self.drawn().filter(|_| self.pixel_rule.is_none());
             let unseen = sampled
-                .filter(|(drawing, _)| drawing.cell.load.lines > 0)
+                .filter(|(drawing, _)| drawing.cell.flat_size.lines > 0)
                 .map(|_| {
                     Finding::new(
                         Code::NoArea,
@@ -301,7 +301,7 @@ impl Scene {
                     self.unmirrored(self.snapped.window).bounds(),
                     1 << self.snapped.sample_bits,
                 );
-                thin::finding(cell, &Frame::root(cell, projection), view, aa)
+                thin::finding(cell, &CellTransform::root(cell, projection), view, aa)
             });
             let touched = self
                 .drawn()

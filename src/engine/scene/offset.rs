@@ -1,6 +1,6 @@
 //! Growing or shrinking a scene's result.
 
-use super::snapped::{Rect, Snapped};
+use super::snapped::{Rect, SnappedScene};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
@@ -33,7 +33,7 @@ impl Offset {
     }
 
     /// The scene with a pixel for each sample, and its origin moved out by the halo.
-    pub fn canvas(&self, scene: &Snapped, width: u32) -> Result<Snapped> {
+    pub fn canvas(&self, scene: &SnappedScene, width: u32) -> Result<SnappedScene> {
         if scene.classes {
             return Err(Error::usage(
                 "an offset has no edges for `--classes` to mark",
@@ -49,7 +49,7 @@ impl Offset {
             limits::OFFSET_ROW_SAMPLES,
             "samples along a row that is offset; lower `--aa`, or use `--tiles`",
         )?;
-        Ok(Snapped {
+        Ok(SnappedScene {
             margin: self.halo(),
             ..scene.clone().sample_by_sample()
         })

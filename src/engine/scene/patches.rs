@@ -5,30 +5,30 @@ use glam::DVec2;
 use super::region::Region;
 use super::spans::{Patch, PixelRule, Spans};
 use super::trace::trace;
-use crate::engine::drawing::{Figure, Frame};
-use crate::engine::geometry::{Bounds, FillRule, Projection, Sight};
+use crate::engine::drawing::{CellTransform, Figure};
+use crate::engine::geometry::{Bounds, FillRule, Projection, Viewport};
 
 pub(super) struct Patches {
     spans: Spans,
     projection: Projection,
     /// Every point of the region's pixels.
-    pub sight: Sight,
+    pub viewport: Viewport,
 }
 
 impl Patches {
     pub fn new(rule: PixelRule, projection: Projection, region: Region<'_>) -> Self {
         let spans = Spans::new(rule, region.lattice());
         Self {
-            sight: Sight::of_all(spans.bounds()),
+            viewport: Viewport::of_all(spans.bounds()),
             spans,
             projection,
         }
     }
 
     #[inline]
-    pub fn of_rect(&mut self, rect: Bounds, frame: &Frame, take: impl FnMut(Patch)) {
-        let to_image = |point: DVec2| self.projection.to_image(frame.to_source(point));
-        if frame.keeps_axes() {
+    pub fn of_rect(&mut self, rect: Bounds, transform: &CellTransform, take: impl FnMut(Patch)) {
+        let to_image = |point: DVec2| self.projection.to_image(transform.to_source(point));
+        if transform.keeps_axes() {
             let Bounds { min, max } = Bounds::between(to_image(rect.min), to_image(rect.max));
             return self.spans.of_rect(min, max).into_iter().for_each(take);
         }
@@ -40,11 +40,20 @@ impl Patches {
     }
 
     #[inline]
-    pub fn of_figure(&mut self, figure: &Figure, frame: &Frame, take: impl FnMut(Patch)) {
-        trace(figure, frame, self.projection, &self.sight, |from, to| {
-            self.spans.add(from, to)
-        });
-        let fill = (!figure.is_line).then(|| frame.fill_of(figure));
+    pub fn of_figure(
+        &mut self,
+        figure: &Figure,
+        transform: &CellTransform,
+        take: impl FnMut(Patch),
+    ) {
+        trace(
+            figure,
+            transform,
+            self.projection,
+            &self.viewport,
+            |from, to| self.spans.add(from, to),
+        );
+        let fill = (!figure.is_line).then(|| transform.fill_of(figure));
         self.spans.finish(fill, take);
     }
 }

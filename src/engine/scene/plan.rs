@@ -16,7 +16,7 @@ pub(crate) struct Term {
 }
 
 #[derive(Debug)]
-pub(crate) struct Plan {
+pub(crate) struct ExpressionPlan {
     pub expr: Expr,
     /// In the order of their inputs.
     pub terms: Vec<Term>,
@@ -82,7 +82,7 @@ impl Tree {
     }
 }
 
-impl Plan {
+impl ExpressionPlan {
     pub fn new(expr: Expr) -> Self {
         let tree = std::cell::RefCell::new(Tree::default());
         let leaf = |operand: Option<usize>| tree.borrow_mut().push(Node::Union(vec![operand]), 1);
@@ -175,7 +175,7 @@ mod tests {
     fn circuits_equal_their_expressions_whole_and_pruned() {
         let mut rng = fastrand::Rng::with_seed(2);
         for round in 0..2000 {
-            let plan = Plan::new(random(&mut rng, 1 + round % 20));
+            let plan = ExpressionPlan::new(random(&mut rng, 1 + round % 20));
             let inputs = |bits: u32| {
                 let terms = plan
                     .terms
@@ -207,7 +207,7 @@ mod tests {
             chain.join(OPS[index % 4], Expr::operand(index))
         });
         let mut depths: Vec<u32> = Vec::new();
-        for gate in &Plan::new(chain).circuit.gates {
+        for gate in &ExpressionPlan::new(chain).circuit.gates {
             depths.push(
                 gate.children
                     .map_or(0, |[a, b]| 1 + depths[a as usize].max(depths[b as usize])),

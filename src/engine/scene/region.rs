@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::circuit::Circuit;
 use super::operand::Extent;
-use super::plan::Plan;
-use super::snapped::{Boundary, Rect, Snapped};
+use super::plan::ExpressionPlan;
+use super::snapped::{Boundary, Rect, SnappedScene};
 use crate::engine::geometry::{COORDINATE_LIMIT, Edge, FillRule};
 
 /// One edge left of every image, which makes the whole plane inside.
@@ -16,7 +16,7 @@ static PLANE: [Edge; 1] = [Edge {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Region<'a> {
-    pub scene: &'a Snapped,
+    pub scene: &'a SnappedScene,
     pub rect: Rect,
 }
 
@@ -62,7 +62,7 @@ impl<'a> Selection<'a> {
     /// `gather` adds the edges of a term's operand, or of the whole plane, and gives their box and
     /// fill rule. A term for which it adds nothing is left out.
     pub fn of(
-        plan: &Plan,
+        plan: &ExpressionPlan,
         mut gather: impl FnMut(Option<usize>, &mut Vec<&'a [Edge]>) -> (Extent, FillRule),
     ) -> Self {
         let (mut terms, mut chunks, mut present) = (Vec::new(), Vec::new(), Vec::new());
@@ -148,7 +148,7 @@ impl<'a> Region<'a> {
     }
 }
 
-impl Snapped {
+impl SnappedScene {
     pub(crate) fn extent(&self) -> Extent {
         self.operands
             .iter()

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::operand::Operand;
-use super::plan::Plan;
+use super::plan::ExpressionPlan;
 use crate::engine::geometry::{Bounds, Mirror, SUBPIXEL_BITS};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -92,9 +92,9 @@ impl Rect {
 
 /// Everything that decides a mask, in integers, and nothing else.
 #[derive(Clone, Debug)]
-pub(crate) struct Snapped {
+pub(crate) struct SnappedScene {
     pub operands: Vec<Operand>,
-    pub plan: Arc<Plan>,
+    pub plan: Arc<ExpressionPlan>,
     /// The pixels to render.
     pub window: Rect,
     /// Pixel (0, 0) lies this many pixels left of the origin, and above it.
@@ -107,9 +107,13 @@ pub(crate) struct Snapped {
     pub classes: bool,
 }
 
-impl Snapped {
+impl SnappedScene {
     /// With one sample in each pixel, and the half-open rule. The size must have been checked.
-    pub fn new([width, height]: [u32; 2], operands: Vec<Operand>, plan: Arc<Plan>) -> Self {
+    pub fn new(
+        [width, height]: [u32; 2],
+        operands: Vec<Operand>,
+        plan: Arc<ExpressionPlan>,
+    ) -> Self {
         Self {
             operands,
             plan,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::operand::Extent;
-use super::plan::Plan;
-use super::snapped::Snapped;
+use super::plan::ExpressionPlan;
+use super::snapped::SnappedScene;
 use crate::engine::geometry::{Edge, SHIFTER};
 
 /// What the pixels of a layer stand for.
@@ -77,10 +77,10 @@ pub(crate) trait Body: Sync {
     fn faces_near(&self, planes: Range<u32>) -> Vec<Range<usize>>;
 }
 
-pub(crate) struct Stack<'a> {
+pub(crate) struct LayerStack<'a> {
     /// The operands of the plan.
     pub bodies: Vec<&'a dyn Body>,
-    pub plan: Arc<Plan>,
+    pub plan: Arc<ExpressionPlan>,
     pub resolution: [u32; 2],
     pub sample_bits: u32,
     /// A layer has `1 << plane_bits` planes.
@@ -90,14 +90,14 @@ pub(crate) struct Stack<'a> {
     pub layer_count: u32,
 }
 
-impl Stack<'_> {
+impl LayerStack<'_> {
     pub fn planes_of(&self, layers: Range<u32>) -> Range<u32> {
         layers.start << self.plane_bits..layers.end << self.plane_bits
     }
 
     /// The scene of any plane, but with no operands.
-    pub fn frame(&self, sampling: Sampling) -> Snapped {
-        let mut frame = Snapped::new(self.resolution, Vec::new(), Arc::clone(&self.plan));
+    pub fn frame(&self, sampling: Sampling) -> SnappedScene {
+        let mut frame = SnappedScene::new(self.resolution, Vec::new(), Arc::clone(&self.plan));
         frame.sample_bits = self.sample_bits;
         match sampling {
             Sampling::Samples => frame.sample_by_sample(),

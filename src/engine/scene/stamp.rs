@@ -2,10 +2,10 @@
 
 use super::Scene;
 use super::patches::Patches;
-use super::snapped::{Rect, Snapped};
+use super::snapped::{Rect, SnappedScene};
 use super::spans::{Patch, PixelRule};
-use super::walk::{Collector, Group, walk};
-use crate::engine::drawing::{Drawing, Figure, Frame};
+use super::walk::{Collector, OperandGroup, walk};
+use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Mirror, Projection};
 
 /// Shapes that cover a region more times over are quicker to sweep, which follows their outlines.
@@ -29,7 +29,7 @@ impl Scene {
 }
 
 pub(crate) struct Stamp<'a> {
-    grid: &'a Snapped,
+    grid: &'a SnappedScene,
     drawing: &'a Drawing,
     projection: Projection,
     rule: PixelRule,
@@ -44,22 +44,22 @@ impl Stamp<'_> {
         }
         let mut stamper = Stamper {
             patches: Patches::new(self.rule, projection, self.grid.region(region)),
-            canvas: Canvas {
+            buffer: PixelBuffer {
                 region,
                 painted: 0,
                 pixels,
                 ink: if drawing.is_complement { 0 } else { lit },
             },
         };
-        let (frame, sight) = (
-            Frame::root(&drawing.cell, projection),
-            stamper.patches.sight,
+        let (transform, viewport) = (
+            CellTransform::root(&drawing.cell, projection),
+            stamper.patches.viewport,
         );
-        walk(drawing, &frame, &sight, &mut stamper).map(drop)
+        walk(drawing, &transform, &viewport, &mut stamper).map(drop)
     }
 }
 
-struct Canvas<'a> {
+struct PixelBuffer<'a> {
     region: Rect,
     pixels: &'a mut [u8],
     ink: u8,
@@ -67,7 +67,7 @@ struct Canvas<'a> {
     painted: usize,
 }
 
-impl Canvas<'_> {
+impl PixelBuffer<'_> {
     #[inline]
     fn fill(&mut self, Patch { first, end }: Patch) {
         let Rect { x, y, width, .. } = self.region;
@@ -82,28 +82,38 @@ impl Canvas<'_> {
 
 struct Stamper<'a> {
     patches: Patches,
-    canvas: Canvas<'a>,
+    buffer: PixelBuffer<'a>,
 }
 
 impl Collector for Stamper<'_> {
     type Stop = Overdrawn;
 
     fn step(&mut self) -> Result<(), Overdrawn> {
-        match self.canvas.painted / MOST_COATS > self.canvas.pixels.len() {
+        match self.buffer.painted / MOST_COATS > self.buffer.pixels.len() {
             true => Err(Overdrawn),
             false => Ok(()),
         }
     }
 
-    fn rect(&mut self, rect: Bounds, frame: &Frame, _: &mut Group) -> Result<(), Overdrawn> {
+    fn rect(
+        &mut self,
+        rect: Bounds,
+        transform: &CellTransform,
+        _: &mut OperandGroup,
+    ) -> Result<(), Overdrawn> {
         self.patches
-            .of_rect(rect, frame, |patch| self.canvas.fill(patch));
+            .of_rect(rect, transform, |patch| self.buffer.fill(patch));
         Ok(())
     }
 
-    fn figure(&mut self, figure: &Figure, frame: &Frame, _: &mut Group) -> Result<(), Overdrawn> {
+    fn figure(
+        &mut self,
+        figure: &Figure,
+        transform: &CellTransform,
+        _: &mut OperandGroup,
+    ) -> Result<(), Overdrawn> {
         self.patches
-            .of_figure(figure, frame, |patch| self.canvas.fill(patch));
+            .of_figure(figure, transform, |patch| self.buffer.fill(patch));
         Ok(())
     }
 }

@@ -6,8 +6,8 @@ use std::convert::Infallible;
 use glam::{DMat2, DVec2};
 
 use super::work::MOST_STEPS;
-use crate::engine::drawing::{Cell, Content, Figure, Frame};
-use crate::engine::geometry::{Bounds, Sight};
+use crate::engine::drawing::{Cell, CellTransform, Content, Figure};
+use crate::engine::geometry::{Bounds, Viewport};
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
 
@@ -20,16 +20,21 @@ const CHORDS: u32 = 8;
 
 /// `view` is in pixels, and `aa` is the samples along one. A cell that is placed many times is
 /// counted once for each scale.
-pub(super) fn finding(cell: &Cell, frame: &Frame, view: Bounds, aa: u32) -> Option<Finding> {
+pub(super) fn finding(
+    cell: &Cell,
+    transform: &CellTransform,
+    view: Bounds,
+    aa: u32,
+) -> Option<Finding> {
     let mut search = Search {
-        sight: Sight::of_all(view),
+        viewport: Viewport::of_all(view),
         aa: aa.into(),
         seen_whole: HashSet::new(),
         steps: 0,
         count: 0,
         thinnest: THIN,
     };
-    search.look_into(cell, frame);
+    search.look_into(cell, transform);
     let message = format!(
         "the paint of {} is thinner than a sample, down to {:.2} of one, and may vanish or break \
          up; raise `--aa` or the size",
@@ -40,7 +45,7 @@ pub(super) fn finding(cell: &Cell, frame: &Frame, view: Bounds, aa: u32) -> Opti
 }
 
 struct Search {
-    sight: Sight,
+    viewport: Viewport,
     aa: f64,
     /// Each with its scale.
     seen_whole: HashSet<(*const Cell, u32)>,
@@ -62,17 +67,21 @@ fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
             .windows(2)
             .map(|side| (side[0] - ring[0]).perp_dot(side[1] - ring[0]));
         let twice_area = (fan.sum::<f64>() * to_samples.determinant()).abs();
-        twice_area > THIN * (to_samples.abs() * figure.load().travel).element_sum()
+        twice_area > THIN * (to_samples.abs() * figure.flat_size().travel).element_sum()
     })
 }
 
 impl Search {
     /// Returns whether other copies of the cell can show nothing new.
-    fn look_into(&mut self, cell: &Cell, frame: &Frame) -> bool {
-        let (sight, to_samples) = (self.sight, frame.to_pixels() * self.aa);
+    fn look_into(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
+        let (viewport, to_samples) = (self.viewport, transform.to_pixels() * self.aa);
         self.steps = self.steps.saturating_add(1);
         let is_spent = self.steps > MOST_STEPS;
-        let is_whole = is_spent || sight.bounds.grown(1.0).covers(frame.reach(cell.bounds));
+        let is_whole = is_spent
+            || viewport
+                .bounds
+                .grown(1.0)
+                .covers(transform.reach(cell.bounds));
         let scale = if is_spent {
             0
         } else {
@@ -83,20 +92,20 @@ impl Search {
             return true;
         }
         self.seen_whole.extend(is_whole.then_some(key));
-        let sees = |bounds| sight.sees(frame.reach(bounds));
+        let holds_sample = |bounds| viewport.holds_sample(transform.reach(bounds));
         let mut look_at = |_, content: &Content| {
             match content {
-                Content::Rect(rect, _) if sees(*rect) => {
+                Content::Rect(rect, _) if holds_sample(*rect) => {
                     let size = rect.size();
                     self.note(least_stretch(to_samples * DMat2::from_diagonal(size)));
                 }
-                Content::Figure(figure) if !figure.is_line && sees(figure.bounds) => {
-                    self.measure(figure, frame)
+                Content::Figure(figure) if !figure.is_line && holds_sample(figure.bounds) => {
+                    self.measure(figure, transform)
                 }
                 Content::Placed(placed) => {
                     let (cell, copies) = &**placed;
-                    let _done = frame.for_each_copy(cell, copies, &sight, |frame| {
-                        if self.look_into(cell, frame) {
+                    let _done = transform.for_each_copy(cell, copies, &viewport, |transform| {
+                        if self.look_into(cell, transform) {
                             Err(())
                         } else {
                             Ok(())
@@ -112,14 +121,14 @@ impl Search {
                 .items()
                 .iter()
                 .try_for_each(|(join, content)| look_at(*join, content)),
-            false => cell.search(sees, look_at),
+            false => cell.search(holds_sample, look_at),
         };
         is_whole
     }
 
     /// A ring is as wide as the rectangle that has its area and its perimeter.
-    fn measure(&mut self, figure: &Figure, frame: &Frame) {
-        let (path, to_samples) = (&figure.path, frame.to_pixels() * self.aa);
+    fn measure(&mut self, figure: &Figure, transform: &CellTransform) {
+        let (path, to_samples) = (&figure.path, transform.to_pixels() * self.aa);
         if let Some(width) = path.stroke_width {
             return self.note(width * least_stretch(to_samples));
         }
@@ -144,7 +153,7 @@ impl Search {
                 go_to(side.to);
             });
             let (area, square) = (f64::abs(area), quarter * quarter);
-            if area > NO_AREA * square && self.sight.sees(frame.reach(bounds)) {
+            if area > NO_AREA * square && self.viewport.holds_sample(transform.reach(bounds)) {
                 self.note(quarter - (square - area).max(0.0).sqrt());
             }
         }

@@ -2,22 +2,22 @@
 
 use glam::{DAffine2, DVec2};
 
-use crate::engine::drawing::{Figure, Frame};
-use crate::engine::geometry::{Projection, Sight};
+use crate::engine::drawing::{CellTransform, Figure};
+use crate::engine::geometry::{Projection, Viewport};
 
 /// Calls `draw(from, to)` with each side.
 #[inline]
 pub(super) fn trace(
     figure: &Figure,
-    frame: &Frame,
+    transform: &CellTransform,
     projection: Projection,
-    sight: &Sight,
+    viewport: &Viewport,
     mut draw: impl FnMut(DVec2, DVec2),
 ) {
-    let (path, map) = (&figure.path, frame.source_map());
-    let to_image = |point| projection.to_image(frame.to_source(point));
+    let (path, map) = (&figure.path, transform.source_map());
+    let to_image = |point| projection.to_image(transform.to_source(point));
     figure.search(
-        |bounds| sight.sees(frame.reach(bounds)),
+        |bounds| viewport.holds_sample(transform.reach(bounds)),
         |sides, is_seen| {
             if !is_seen {
                 // No sample lies between these sides and their chords.
@@ -32,12 +32,12 @@ pub(super) fn trace(
                 match side.curve {
                     None => draw(ends[0], ends[1]),
                     Some(curve) if map == DAffine2::IDENTITY => {
-                        projection.flatten(curve, ends, sight, &mut draw)
+                        projection.flatten(curve, ends, viewport, &mut draw)
                     }
                     Some(curve) => {
                         let mut placed = curve.clone();
                         placed.transform(&map);
-                        projection.flatten(&placed, ends, sight, &mut draw);
+                        projection.flatten(&placed, ends, viewport, &mut draw);
                     }
                 }
             });

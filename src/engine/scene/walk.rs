@@ -1,12 +1,12 @@
 //! From the part of a tree that is in sight to operands and an expression over them.
 
 use super::expr::{Expr, Op, Token};
-use crate::engine::drawing::{Cell, Content, Drawing, Figure, Frame, Join};
-use crate::engine::geometry::{Bounds, Sight};
+use crate::engine::drawing::{Cell, CellTransform, Content, Drawing, Figure, Join};
+use crate::engine::geometry::{Bounds, Viewport};
 
 /// Operands that are united, and then join the result together.
 #[derive(Default)]
-pub(crate) struct Group {
+pub(crate) struct OperandGroup {
     pub operands: Vec<usize>,
     /// The one of them that takes any number of shapes, where that cannot change a sample.
     pub pool: Option<usize>,
@@ -20,29 +20,34 @@ pub(crate) trait Collector {
     /// Told of each item that is looked at.
     fn step(&mut self) -> Result<(), Self::Stop>;
 
-    fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<(), Self::Stop>;
+    fn rect(
+        &mut self,
+        rect: Bounds,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<(), Self::Stop>;
 
     fn figure(
         &mut self,
         figure: &Figure,
-        frame: &Frame,
-        group: &mut Group,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
     ) -> Result<(), Self::Stop>;
 }
 
 /// The expression over the collector's operands that decides the samples as the drawing does.
 pub(crate) fn walk<C: Collector>(
     drawing: &Drawing,
-    frame: &Frame,
-    sight: &Sight,
+    transform: &CellTransform,
+    viewport: &Viewport,
     collector: &mut C,
 ) -> Result<Expr, C::Stop> {
     let mut walk = Walk {
-        sight,
+        viewport,
         collector,
         tokens: Vec::new(),
     };
-    if !walk.value_of(&drawing.cell, frame)? {
+    if !walk.value_of(&drawing.cell, transform)? {
         walk.tokens.push(Token::Nothing);
     }
     walk.tokens
@@ -53,7 +58,7 @@ pub(crate) fn walk<C: Collector>(
 }
 
 struct Walk<'a, C> {
-    sight: &'a Sight,
+    viewport: &'a Viewport,
     collector: &'a mut C,
     tokens: Vec<Token>,
 }
@@ -65,7 +70,7 @@ struct Fold {
     has_result: bool,
     join: Join,
     run_has_value: bool,
-    group: Group,
+    group: OperandGroup,
 }
 
 impl Fold {
@@ -113,15 +118,15 @@ impl Fold {
 
 impl<C: Collector> Walk<'_, C> {
     /// Puts a cell's value on the stack, unless nothing of it is in sight. Returns whether it did.
-    fn value_of(&mut self, cell: &Cell, frame: &Frame) -> Result<bool, C::Stop> {
+    fn value_of(&mut self, cell: &Cell, transform: &CellTransform) -> Result<bool, C::Stop> {
         let mut fold = Fold {
             first_token: self.tokens.len(),
             has_result: false,
             join: Join::Add,
             run_has_value: false,
-            group: Group::default(),
+            group: OperandGroup::default(),
         };
-        self.fold_cell(cell, frame, false, &mut fold)?;
+        self.fold_cell(cell, transform, false, &mut fold)?;
         fold.end_run(&mut self.tokens);
         Ok(fold.has_result)
     }
@@ -129,23 +134,23 @@ impl<C: Collector> Walk<'_, C> {
     fn fold_cell(
         &mut self,
         cell: &Cell,
-        frame: &Frame,
+        transform: &CellTransform,
         is_reversed: bool,
         fold: &mut Fold,
     ) -> Result<(), C::Stop> {
-        let sight = self.sight;
+        let viewport = self.viewport;
         cell.search(
-            |bounds| sight.sees(frame.reach(bounds)),
+            |bounds| viewport.holds_sample(transform.reach(bounds)),
             |join, content| match (join.reversed_if(is_reversed), content) {
                 (Join::Replay { reversed }, Content::Placed(placed)) => {
                     let (cell, copies) = &**placed;
-                    frame.for_each_copy(cell, copies, sight, |frame| {
+                    transform.for_each_copy(cell, copies, viewport, |transform| {
                         self.collector.step()?;
-                        self.fold_cell(cell, frame, reversed, fold)
+                        self.fold_cell(cell, transform, reversed, fold)
                     })
                 }
                 (join, _) if fold.prepare(join, &mut self.tokens) => {
-                    self.add_to_run(content, frame, fold)
+                    self.add_to_run(content, transform, fold)
                 }
                 _ => Ok(()),
             },
@@ -156,37 +161,42 @@ impl<C: Collector> Walk<'_, C> {
     fn add_to_run(
         &mut self,
         content: &Content,
-        frame: &Frame,
+        transform: &CellTransform,
         fold: &mut Fold,
     ) -> Result<(), C::Stop> {
         self.collector.step()?;
-        let sees = |bounds| self.sight.sees(frame.reach(bounds));
+        let holds_sample = |bounds| self.viewport.holds_sample(transform.reach(bounds));
         match content {
-            Content::Rect(rect, _) if sees(*rect) => {
-                self.collector.rect(*rect, frame, &mut fold.group)
+            Content::Rect(rect, _) if holds_sample(*rect) => {
+                self.collector.rect(*rect, transform, &mut fold.group)
             }
-            Content::Figure(figure) if sees(figure.bounds) => {
-                self.collector.figure(figure, frame, &mut fold.group)
+            Content::Figure(figure) if holds_sample(figure.bounds) => {
+                self.collector.figure(figure, transform, &mut fold.group)
             }
             Content::Placed(placed) => {
                 let (cell, copies) = &**placed;
-                frame.for_each_copy(cell, copies, self.sight, |frame| {
-                    self.add_cell(cell, frame, fold)
+                transform.for_each_copy(cell, copies, self.viewport, |transform| {
+                    self.add_cell(cell, transform, fold)
                 })
             }
             _ => Ok(()),
         }
     }
 
-    fn add_cell(&mut self, cell: &Cell, frame: &Frame, fold: &mut Fold) -> Result<(), C::Stop> {
+    fn add_cell(
+        &mut self,
+        cell: &Cell,
+        transform: &CellTransform,
+        fold: &mut Fold,
+    ) -> Result<(), C::Stop> {
         if cell.is_union {
-            let sight = self.sight;
+            let viewport = self.viewport;
             return cell.search(
-                |bounds| sight.sees(frame.reach(bounds)),
-                |_, content| self.add_to_run(content, frame, fold),
+                |bounds| viewport.holds_sample(transform.reach(bounds)),
+                |_, content| self.add_to_run(content, transform, fold),
             );
         }
-        if self.value_of(cell, frame)? {
+        if self.value_of(cell, transform)? {
             fold.unite(&mut self.tokens);
         }
         Ok(())

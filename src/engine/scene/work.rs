@@ -2,8 +2,8 @@
 
 use std::convert::Infallible;
 
-use crate::engine::drawing::{Cell, Content, Frame, Load};
-use crate::engine::geometry::{Bounds, Sight};
+use crate::engine::drawing::{Cell, CellTransform, Content, FlatSize};
+use crate::engine::geometry::{Bounds, Viewport};
 use crate::util::error::Result;
 use crate::util::limits;
 
@@ -20,16 +20,16 @@ pub(crate) struct Work {
     vertices: f64,
     /// How often outlines cross the middle of a row of pixels.
     crossings: f64,
-    /// The largest of the [`Load`]s'.
+    /// The largest of the [`FlatSize`]s'.
     pile: f64,
     steps: u32,
 }
 
 impl Work {
     /// `view` is in pixels.
-    pub fn of(cell: &Cell, frame: &Frame, view: Bounds) -> Self {
+    pub fn of(cell: &Cell, transform: &CellTransform, view: Bounds) -> Self {
         let mut work = Self::default();
-        work.add_cell(cell, frame, &Sight::of_all(view));
+        work.add_cell(cell, transform, &Viewport::of_all(view));
         work
     }
 
@@ -72,55 +72,68 @@ impl Work {
         self.bands(1).max(self.crossings / MOST_CROSSINGS)
     }
 
-    fn add_cell(&mut self, cell: &Cell, frame: &Frame, sight: &Sight) {
-        let reach = frame.reach(cell.bounds);
+    fn add_cell(&mut self, cell: &Cell, transform: &CellTransform, viewport: &Viewport) {
+        let reach = transform.reach(cell.bounds);
         // A cell that is too light to pass a limit need not be looked into for what overhangs.
-        let overhang = match cell.load.vertices <= limits::VERTICES {
-            true => OVERHANG * sight.bounds.size().min_element(),
+        let overhang = match cell.flat_size.vertices <= limits::VERTICES {
+            true => OVERHANG * viewport.bounds.size().min_element(),
             false => 0.0,
         };
-        if self.steps > MOST_STEPS || sight.bounds.grown(1.0 + overhang).covers(reach) {
-            return self.add(cell.load, 1.0, reach, frame, sight);
+        if self.steps > MOST_STEPS || viewport.bounds.grown(1.0 + overhang).covers(reach) {
+            return self.add(cell.flat_size, 1.0, reach, transform, viewport);
         }
-        let sees = |bounds| sight.sees(frame.reach(bounds));
-        let Ok(()) = cell.search(sees, |_, content| {
+        let holds_sample = |bounds| viewport.holds_sample(transform.reach(bounds));
+        let Ok(()) = cell.search(holds_sample, |_, content| {
             self.steps = self.steps.saturating_add(1);
             let Content::Placed(placed) = content else {
-                if sees(content.bounds()) {
+                if holds_sample(content.bounds()) {
                     self.add(
-                        content.load(),
+                        content.flat_size(),
                         1.0,
-                        frame.reach(content.bounds()),
-                        frame,
-                        sight,
+                        transform.reach(content.bounds()),
+                        transform,
+                        viewport,
                     );
                 }
                 return Ok::<(), Infallible>(());
             };
             let (cell, copies) = &**placed;
-            let count = frame.count_copies(cell, copies, sight);
+            let count = transform.count_copies(cell, copies, viewport);
             if count > FEW_COPIES {
-                let first = frame.enter(cell, copies);
-                self.pile = self.pile.max(content.load().pile);
-                self.add(cell.load, count, first.reach(cell.bounds), &first, sight);
+                let first = transform.enter(cell, copies);
+                self.pile = self.pile.max(content.flat_size().pile);
+                self.add(
+                    cell.flat_size,
+                    count,
+                    first.reach(cell.bounds),
+                    &first,
+                    viewport,
+                );
                 return Ok(());
             }
-            frame.for_each_copy(cell, copies, sight, |frame| {
-                self.add_cell(cell, frame, sight);
+            transform.for_each_copy(cell, copies, viewport, |transform| {
+                self.add_cell(cell, transform, viewport);
                 Ok(())
             })
         });
     }
 
     /// Counts as much of each copy as could fit the view.
-    fn add(&mut self, load: Load, copies: f64, reach: Bounds, frame: &Frame, sight: &Sight) {
-        if load.vertices == 0 {
+    fn add(
+        &mut self,
+        flat_size: FlatSize,
+        copies: f64,
+        reach: Bounds,
+        transform: &CellTransform,
+        viewport: &Viewport,
+    ) {
+        if flat_size.vertices == 0 {
             return;
         }
-        let fitting = (sight.bounds.size() / reach.size()).min(glam::DVec2::ONE);
+        let fitting = (viewport.bounds.size() / reach.size()).min(glam::DVec2::ONE);
         let share = copies * fitting.element_product();
-        self.pile = self.pile.max(load.pile);
-        self.vertices += share * load.vertices as f64;
-        self.crossings += share * (frame.to_pixels().abs() * load.travel).y;
+        self.pile = self.pile.max(flat_size.pile);
+        self.vertices += share * flat_size.vertices as f64;
+        self.crossings += share * (transform.to_pixels().abs() * flat_size.travel).y;
     }
 }

@@ -14,7 +14,7 @@ use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::header::{Header, Totals};
 use super::layers::PngLayers;
-use crate::engine::mask::{Census, Mask, PixelBox};
+use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::image::png;
 use crate::formats::source::{Archive, Source};
 use crate::model::printer::{Cycle, Feature, Mirror, Printer};
@@ -71,7 +71,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
 
 struct NanoDlp {
     archive: ArchiveWriter,
-    layers: Vec<Census>,
+    layers: Vec<LayerCensus>,
 }
 
 /// What the printer's scripts may ask of a layer, in square millimetres and pixels.
@@ -89,7 +89,7 @@ struct LayerInfo {
 }
 
 impl LayerInfo {
-    fn of(header: &Header<'_>, census: &Census) -> Self {
+    fn of(header: &Header<'_>, census: &LayerCensus) -> Self {
         let area = |pixels| header.square_millimetres(pixels) as f32;
         let PixelBox { start, end } = census.extent;
         Self {
@@ -106,8 +106,8 @@ impl LayerInfo {
 }
 
 impl Writer for NanoDlp {
-    type Image = (Vec<u8>, Census);
-    type Layer = (PreparedZipFile, Census);
+    type Image = (Vec<u8>, LayerCensus);
+    type Layer = (PreparedZipFile, LayerCensus);
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         Ok(Self {

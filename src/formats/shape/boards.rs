@@ -36,7 +36,7 @@ impl Facts {
         mut findings: Findings,
     ) -> Result<Shape> {
         drawing.cell.check()?;
-        if drawing.cell.load.shapes == 0 {
+        if drawing.cell.flat_size.shapes == 0 {
             findings.push(Finding::new(
                 Code::NothingToDraw,
                 "it draws nothing that has an area",

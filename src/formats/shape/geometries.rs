@@ -95,7 +95,7 @@ impl Geometries {
             findings.push(Finding::new(Code::NoArea, message));
         }
         let cell = Cell::from_iter(self.contents);
-        if cell.load.vertices == 0 {
+        if cell.flat_size.vertices == 0 {
             findings.push(Finding::new(
                 Code::NothingToDraw,
                 "there is no polygon in it",

@@ -226,8 +226,8 @@ fn mesh_report(mesh: Mesh) -> MeshReport {
 
 fn shape_report(shape: Shape) -> ShapeReport {
     ShapeReport {
-        paths: shape.drawing.cell.load.shapes as usize,
-        vertices: shape.drawing.cell.load.vertices as usize,
+        paths: shape.drawing.cell.flat_size.shapes as usize,
+        vertices: shape.drawing.cell.flat_size.vertices as usize,
         bounds: shape.bounds(),
         page: shape.page.as_ref().map(|page| page.bounds.to_array()),
         epsg: shape.system.as_ref().and_then(CoordinateSystem::epsg),

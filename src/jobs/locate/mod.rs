@@ -26,7 +26,7 @@ use piece::Pieces;
 pub use table::Counts;
 
 use crate::engine::geometry::{FillRule, Unit};
-use crate::engine::scene::Plan;
+use crate::engine::scene::ExpressionPlan;
 use crate::model::shape::Shape;
 use crate::util::error::Result;
 
@@ -41,7 +41,7 @@ pub struct Locator {
     pieces: Pieces,
     grid: Grid,
     fills: Vec<FillRule>,
-    plan: Plan,
+    plan: ExpressionPlan,
     /// The circuit's inputs that each path feeds, and those that are always set.
     inputs: Vec<Vec<u32>>,
     plane: Vec<u32>,
@@ -55,7 +55,7 @@ impl Locator {
     /// Prepares a shape, in time and memory that follow its number of sides.
     pub fn new(shape: &Shape) -> Result<Self> {
         let (paths, expr) = shape.flattened()?;
-        let (pieces, plan) = (Pieces::of(&paths), Plan::new(expr));
+        let (pieces, plan) = (Pieces::of(&paths), ExpressionPlan::new(expr));
         let (mut inputs, mut plane) = (vec![Vec::new(); paths.len()], Vec::new());
         for term in &plan.terms {
             term.operand

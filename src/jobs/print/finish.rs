@@ -1,7 +1,7 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
 use super::source::{Demands, RawLayer, Subject};
-use crate::engine::mask::{Coding, Mask, Tone};
+use crate::engine::mask::{Mask, RunCoding, Tone};
 use crate::engine::scene::Sampling;
 use crate::model::printer::Printer;
 use crate::util::error::Result;
@@ -64,7 +64,7 @@ impl<'a> Finish<'a> {
     }
 
     /// `coding` is that of the file, if nothing else needs the masks.
-    pub fn demands(&self, coding: Option<Coding>) -> Demands {
+    pub fn demands(&self, coding: Option<RunCoding>) -> Demands {
         let singly_below = if self.printer.elephant_foot > 0.0 {
             self.printer.bottom_layers
         } else {

@@ -9,7 +9,7 @@ use super::report::{Mark, Report};
 use super::source::{Demands, LayerSource, RawLayer};
 use super::summary::Summary;
 use super::tally::{Measured, Scrutiny, Tally};
-use crate::engine::mask::{Coding, LONGEST_RUN, Mask, Rendered, RunCode};
+use crate::engine::mask::{LONGEST_RUN, Mask, Rendered, RunCode, RunCoding};
 use crate::formats::feed::Feed;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{Header, Stored, Totals};
@@ -79,7 +79,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         Ok(self)
     }
 
-    fn demands(&self, coding: Option<Coding>) -> Demands {
+    fn demands(&self, coding: Option<RunCoding>) -> Demands {
         match self.carving {
             Some(_) => Demands {
                 singly_below: u32::MAX,
@@ -180,7 +180,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let is_codable = !scrutiny.compares_layers()
             && !printer.portrait
             && width * height <= LONGEST_RUN.into();
-        let coding = run_code.filter(|_| is_codable).map(|code| Coding {
+        let coding = run_code.filter(|_| is_codable).map(|code| RunCoding {
             code,
             mirror: printer.mirror.axes(),
         });

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::engine::mask::{Coding, Rendered};
+use crate::engine::mask::{Rendered, RunCoding};
 use crate::engine::scene::Sampling;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
@@ -24,7 +24,7 @@ pub(crate) struct Demands {
     /// Those below this one come one at a time, since each is finished differently.
     pub singly_below: u32,
     /// How any that come as pixels may come coded, if nothing is to be done with their masks.
-    pub coding: Option<Coding>,
+    pub coding: Option<RunCoding>,
 }
 
 /// What is printed, as the summary and the report tell it.

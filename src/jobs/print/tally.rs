@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::film::{Film, Frame};
 use crate::engine::mask::{
-    Adrift, Cavity, Cup, Footprint, Island, Lit, Mask, Mooring, PixelBox, Survey,
+    Cavity, Cup, FloatingPart, FloatingPartFinder, Island, LayerRegions, LitRegions, Mask,
+    PixelBox, Survey,
 };
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding, LayerSet};
@@ -29,8 +30,8 @@ pub(crate) struct Scrutiny {
 /// What a tally needs of a layer, taken on a worker.
 pub(crate) struct Measured {
     grey_sum: u64,
-    footprint: Option<Footprint>,
-    lit: Option<Lit>,
+    layer_regions: Option<LayerRegions>,
+    lit: Option<LitRegions>,
     /// With the box of its lit pixels, and the layer's rows.
     frame: Option<(Frame, PixelBox, u32)>,
 }
@@ -40,7 +41,7 @@ impl Measured {
     pub fn of_light(grey_sum: u64) -> Self {
         Self {
             grey_sum,
-            footprint: None,
+            layer_regions: None,
             lit: None,
             frame: None,
         }
@@ -55,11 +56,11 @@ impl Scrutiny {
     }
 
     pub fn measure(self, layer: &Mask) -> Measured {
-        let footprint = self.survey.then(|| Footprint::of(layer));
+        let layer_regions = self.survey.then(|| LayerRegions::of(layer));
         let lit = || {
-            footprint
+            layer_regions
                 .as_ref()
-                .map_or_else(|| Lit::of(layer), Footprint::lit)
+                .map_or_else(|| LitRegions::of(layer), LayerRegions::lit)
         };
         Measured {
             grey_sum: layer.grey_sum(),
@@ -67,14 +68,14 @@ impl Scrutiny {
             frame: self
                 .film
                 .map(|layers| (Frame::of(layer, layers), layer.extent(), layer.height())),
-            footprint,
+            layer_regions,
         }
     }
 }
 
 pub(crate) struct Tally {
     pub(super) voxel: [f64; 3],
-    mooring: Mooring,
+    floating_part_finder: FloatingPartFinder,
     pub(super) layers: Range<u32>,
     pub(super) film: Film,
     /// Around the film's lit pixels, and the rows of its layers.
@@ -93,7 +94,7 @@ impl Tally {
     pub fn new(layers: Range<u32>, top: u32, voxel: [f64; 3], survey_from: Option<u32>) -> Self {
         Self {
             voxel,
-            mooring: Mooring::default(),
+            floating_part_finder: FloatingPartFinder::default(),
             film: Film::default(),
             extent: PixelBox::EMPTY,
             rows: 0,
@@ -108,13 +109,14 @@ impl Tally {
     /// Takes the next layers up, which are all the same. One below the tally's own counts only for
     /// the survey.
     pub fn add(&mut self, layers: Range<u32>, measured: Measured) {
-        if let Some((survey, footprint)) = self.survey.as_mut().zip(measured.footprint) {
-            std::iter::repeat_n(footprint, layers.len())
-                .for_each(|footprint| survey.push_footprint(footprint));
+        if let Some((survey, layer_regions)) = self.survey.as_mut().zip(measured.layer_regions) {
+            std::iter::repeat_n(layer_regions, layers.len())
+                .for_each(|layer_regions| survey.push_regions(layer_regions));
         }
         if let Some(lit) = measured.lit {
-            self.mooring.push(layers.start, lit);
-            (layers.start + 1..layers.end).for_each(|layer| self.mooring.repeat(layer));
+            self.floating_part_finder.push(layers.start, lit);
+            (layers.start + 1..layers.end)
+                .for_each(|layer| self.floating_part_finder.repeat(layer));
         }
         if let Some((frame, extent, rows)) =
             measured.frame.filter(|_| layers.end > self.layers.start)
@@ -206,13 +208,13 @@ impl Tally {
     fn floating_parts(&self) -> Option<Finding> {
         // Above a piece of a job, what is still open may yet be joined.
         let open = if self.layers.end == self.top {
-            self.mooring.open()
+            self.floating_part_finder.open()
         } else {
             &[]
         };
-        let volume = |part: &&Adrift| part.mass.volume(self.voxel);
+        let volume = |part: &&FloatingPart| part.mass.volume(self.voxel);
         let parts = self
-            .mooring
+            .floating_part_finder
             .ended()
             .iter()
             .chain(open)

@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::placement::Placement;
 use super::plate::Plate;
 use crate::engine::raster::{Print, Rasterizer, Section};
-use crate::engine::scene::{Body, Plan, Sampling, Stack};
+use crate::engine::scene::{Body, ExpressionPlan, LayerStack, Sampling};
 use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject, sketch};
 use crate::model::mesh::Mesh;
 use crate::util::error::{Error, Result};
@@ -55,9 +55,9 @@ impl Plate<'_> {
         let (bodies, (work, faces)) = (cast.bodies(), cast.work());
         let by_size = WORK_PER_FACE * (faces / rasterizer.threads()) as f64;
         let batch = (WORK_PER_BATCH.max(by_size) * f64::from(layer_count) / (work + 1.0)) as u32;
-        let stack = Stack {
+        let stack = LayerStack {
             bodies: bodies.iter().map(|body| body as &dyn Body).collect(),
-            plan: Arc::new(Plan::new(expr)),
+            plan: Arc::new(ExpressionPlan::new(expr)),
             resolution: printer.resolution,
             sample_bits: printer.aa.ilog2(),
             plane_bits,

@@ -3,17 +3,23 @@
 use glam::DVec2;
 
 use super::Shape;
-use crate::engine::drawing::{Figure, Frame};
-use crate::engine::geometry::{Bounds, FillRule, Path, Projection, Sight};
-use crate::engine::scene::{Collector, Expr, Group, walk};
+use crate::engine::drawing::{CellTransform, Figure};
+use crate::engine::geometry::{Bounds, FillRule, Path, Projection, Viewport};
+use crate::engine::scene::{Collector, Expr, OperandGroup, walk};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
 struct Paths(Vec<(Path, FillRule)>);
 
 impl Paths {
-    fn push(&mut self, mut path: Path, fill: FillRule, frame: &Frame, group: &mut Group) {
-        path.transform_by(&frame.source_map(), |point| frame.to_source(point));
+    fn push(
+        &mut self,
+        mut path: Path,
+        fill: FillRule,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) {
+        path.transform_by(&transform.source_map(), |point| transform.to_source(point));
         group.operands.push(self.0.len());
         self.0.push((path, fill));
     }
@@ -26,22 +32,37 @@ impl Collector for Paths {
         Ok(())
     }
 
-    fn rect(&mut self, rect: Bounds, frame: &Frame, group: &mut Group) -> Result<()> {
+    fn rect(
+        &mut self,
+        rect: Bounds,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<()> {
         let path = Path::new().ring(rect.corners().map(Into::into));
-        self.push(path, FillRule::NonZero, frame, group);
+        self.push(path, FillRule::NonZero, transform, group);
         Ok(())
     }
 
-    fn figure(&mut self, figure: &Figure, frame: &Frame, group: &mut Group) -> Result<()> {
+    fn figure(
+        &mut self,
+        figure: &Figure,
+        transform: &CellTransform,
+        group: &mut OperandGroup,
+    ) -> Result<()> {
         if figure.is_line {
             return Ok(());
         }
-        if figure.path.has_custom_curve() && !frame.keeps_axes() {
+        if figure.path.has_custom_curve() && !transform.keeps_axes() {
             return Err(Error::usage(
                 "points cannot be located against a `Curve` that has been turned or sheared",
             ));
         }
-        self.push(figure.path.clone(), frame.fill_of(figure), frame, group);
+        self.push(
+            figure.path.clone(),
+            transform.fill_of(figure),
+            transform,
+            group,
+        );
         Ok(())
     }
 }
@@ -52,19 +73,22 @@ impl Shape {
         let cell = &self.drawing.cell;
         cell.check()?;
         limits::check(
-            cell.load.vertices,
+            cell.flat_size.vertices,
             limits::VERTICES,
             "vertices, with every cell expanded",
         )?;
-        let frame = Frame::root(
+        let transform = CellTransform::root(
             cell,
             Projection {
                 origin: DVec2::ZERO,
                 scale: DVec2::ONE,
             },
         );
-        let (sight, mut paths) = (Sight::of_all(frame.reach(cell.bounds)), Paths(Vec::new()));
-        let expr = walk(&self.drawing, &frame, &sight, &mut paths)?;
+        let (viewport, mut paths) = (
+            Viewport::of_all(transform.reach(cell.bounds)),
+            Paths(Vec::new()),
+        );
+        let expr = walk(&self.drawing, &transform, &viewport, &mut paths)?;
         Ok((paths.0, expr))
     }
 }

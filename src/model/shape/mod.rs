@@ -212,7 +212,7 @@ impl Shape {
     }
 
     fn has_paths(&self) -> bool {
-        self.drawing.cell.load.shapes > 0
+        self.drawing.cell.flat_size.shapes > 0
     }
 
     pub(crate) fn join(mut self, op: Op, other: Self) -> Self {

@@ -2,7 +2,7 @@
 
 use super::bore::{Bore, Hole};
 use super::slabs::Slabs;
-use crate::engine::mask::{Mask, Spill};
+use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// In millimetres. A slanted hole leaves a feather edge, which breaks into crumbs that would cure
@@ -11,7 +11,7 @@ const CRUMB_REACH: f64 = 0.15;
 
 pub(crate) struct Carving {
     pub(super) slabs: Slabs,
-    pub(super) cavity: Spill,
+    pub(super) cavity: SpilledMasks,
     /// In the slabs' coordinates.
     pub(super) bores: Vec<Bore>,
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::DVec3;
 
 use super::slabs::Slabs;
-use crate::engine::mask::{Mask, Spill};
+use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// Slabs are forgotten once those in memory have this many steps, which take about 50 MB.
@@ -29,7 +29,7 @@ const SEALED_AIR: u8 = 2;
 pub(super) struct Ground<'a> {
     pub slabs: Slabs,
     /// The cells with no open air, those with only the model's sealed air, and the cavity.
-    stacks: [&'a Spill; 3],
+    stacks: [&'a SpilledMasks; 3],
     held: HashMap<usize, Rc<Mask>>,
     steps_held: usize,
 }
@@ -43,7 +43,12 @@ fn matter_of(grey: u8) -> Matter {
 }
 
 impl<'a> Ground<'a> {
-    pub fn new(slabs: Slabs, closed: &'a Spill, sealed: &'a Spill, cavity: &'a Spill) -> Self {
+    pub fn new(
+        slabs: Slabs,
+        closed: &'a SpilledMasks,
+        sealed: &'a SpilledMasks,
+        cavity: &'a SpilledMasks,
+    ) -> Self {
         Self {
             slabs,
             stacks: [closed, sealed, cavity],

@@ -12,7 +12,7 @@ use super::pockets;
 use super::request::{Drain, Hollowing, Wall};
 use super::slabs::{Slabs, Stacker};
 use crate::engine::geometry::Bounds;
-use crate::engine::mask::{Footprint, Mask, Outlet, Spill, Survey};
+use crate::engine::mask::{LayerRegions, Mask, SpilledMasks, Survey, VentSite};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
@@ -21,14 +21,14 @@ pub(crate) struct Sample {
     /// The cells that are wholly lit.
     solid: Mask,
     /// If holes are to be routed: the cells with any light, and the layer's regions.
-    for_routes: Option<(Mask, Footprint)>,
+    for_routes: Option<(Mask, LayerRegions)>,
 }
 
 /// What holes are routed by.
 struct Airways {
     survey: Survey,
     /// The cells with no open air, and those with only sealed air.
-    stacks: [(Stacker, Spill); 2],
+    stacks: [(Stacker, SpilledMasks); 2],
 }
 
 /// A carving in the making.
@@ -38,7 +38,7 @@ pub(crate) struct Plan<'a> {
     stacker: Stacker,
     /// For each wall, with the cells of its zones, and the slabs that are waiting for the others'.
     erosions: Vec<(Erosion, Option<Mask>, Vec<Mask>)>,
-    deep: Spill,
+    deep: SpilledMasks,
     airways: Option<Airways>,
 }
 
@@ -58,13 +58,13 @@ impl Hollowing {
                 Vec::new(),
             )
         };
-        let stack = || Ok::<_, Error>((Stacker::new(&slabs), Spill::new(slabs.clear())?));
+        let stack = || Ok::<_, Error>((Stacker::new(&slabs), SpilledMasks::new(slabs.clear())?));
         let plan = Plan {
             hollowing: self,
             slabs,
             stacker: Stacker::new(&slabs),
             erosions: self.walls.iter().map(erosion).collect(),
-            deep: Spill::new(slabs.clear())?,
+            deep: SpilledMasks::new(slabs.clear())?,
             airways: match routes {
                 true => Some(Airways {
                     survey: Survey::new(voxel),
@@ -77,7 +77,7 @@ impl Hollowing {
             let from = |least: u8| layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 });
             Sample {
                 solid: from(u8::MAX).pooled_rows(slabs.rows, u8::min),
-                for_routes: routes.then(|| (from(1), Footprint::of(layer))),
+                for_routes: routes.then(|| (from(1), LayerRegions::of(layer))),
             }
         };
         Ok((plan, sample))
@@ -121,10 +121,10 @@ impl Plan<'_> {
                 }
                 self.store_deep()?;
             }
-            if let Some((airways, (lit, footprint))) =
+            if let Some((airways, (lit, layer_regions))) =
                 self.airways.as_mut().zip(sample.for_routes.as_ref())
             {
-                airways.survey.push_footprint(footprint.clone());
+                airways.survey.push_regions(layer_regions.clone());
                 let sealed = airways
                     .survey
                     .sealed()
@@ -170,7 +170,7 @@ impl Plan<'_> {
             radius,
         ) = (&self, 0.5 * self.hollowing.drain_diameter);
         let (mut cavity, mut survey, mut is_hollow) = (
-            Spill::new(slabs.clear())?,
+            SpilledMasks::new(slabs.clear())?,
             Survey::new(slabs.cell().into()),
             false,
         );
@@ -196,8 +196,8 @@ impl Plan<'_> {
             stacks: [(_, closed), (_, sealed)],
         }) = &self.airways
         {
-            let ends =
-                places(own.outlets(), slabs.voxel).chain(places(survey.outlets(), slabs.cell()));
+            let ends = places(own.vent_sites(), slabs.voxel)
+                .chain(places(survey.vent_sites(), slabs.cell()));
             let mut ground = Ground::new(*slabs, closed, sealed, &cavity);
             for (end, is_far_end) in ends.filter(|_| hollowing.drains.contains(&Drain::Auto)) {
                 bores.extend(ground.route_from(end, is_far_end, radius)?);
@@ -239,12 +239,14 @@ fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
 }
 
 /// The middle of each, and whether it is at the far end.
-fn places(outlets: Vec<Outlet>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
-    outlets.into_iter().map(move |Outlet { spot, is_far_end }| {
-        let indices = [(spot.start + spot.end - 1) / 2, spot.y, spot.layer];
-        (
-            (DVec3::from(indices.map(f64::from)) + 0.5) * cell,
-            is_far_end,
-        )
-    })
+fn places(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
+    vent_sites
+        .into_iter()
+        .map(move |VentSite { spot, is_far_end }| {
+            let indices = [(spot.start + spot.end - 1) / 2, spot.y, spot.layer];
+            (
+                (DVec3::from(indices.map(f64::from)) + 0.5) * cell,
+                is_far_end,
+            )
+        })
 }

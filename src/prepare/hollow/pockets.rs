@@ -2,7 +2,7 @@
 
 use super::erosion::Erosion;
 use super::slabs::Slabs;
-use crate::engine::mask::{Mask, Parts, Spill};
+use crate::engine::mask::{ConnectedComponents, Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// In millimetres. Resin does not run out of a pocket that has no room for a ball of this radius.
@@ -10,14 +10,14 @@ const LEAST_ROOM: f64 = 0.5;
 
 /// Calls `visit` with each slab of a cavity, without its pockets of less than some volume or room.
 pub(super) fn for_each_drainable(
-    cavity: &Spill,
+    cavity: &SpilledMasks,
     slabs: &Slabs,
     least_volume: f64,
     mut visit: impl FnMut(Mask) -> Result<()>,
 ) -> Result<()> {
     let (mut erosion, mut parts) = (
         Erosion::new(slabs.ball(LEAST_ROOM), slabs.clear()),
-        Parts::default(),
+        ConnectedComponents::default(),
     );
     let mut labelled = 0;
     for index in 0..=cavity.len() {

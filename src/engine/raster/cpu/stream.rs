@@ -329,7 +329,7 @@ mod tests {
     use super::*;
     use crate::engine::geometry::FillRule;
     use crate::engine::raster::cpu::Sweep;
-    use crate::engine::scene::{Expr, Plan, Snapped};
+    use crate::engine::scene::{Expr, ExpressionPlan, SnappedScene};
 
     #[test]
     fn the_stream_gives_the_general_sweep_s_masks() {
@@ -346,7 +346,8 @@ mod tests {
             let edges = ends.skip(is_open.into()).map(|(&from, &to)| [from, to]);
             let fill = [FillRule::EvenOdd, FillRule::NonZero][rng.usize(..2)];
             let operands = vec![Operand::new(edges, fill).unwrap()];
-            let mut scene = Snapped::new(size, operands, Plan::new(Expr::operand(0)).into());
+            let mut scene =
+                SnappedScene::new(size, operands, ExpressionPlan::new(Expr::operand(0)).into());
             scene.sample_bits = rng.u32(0..3);
             if let Some(mask) = stream.render(scene.whole(), &mut Coverage::default()) {
                 assert!(

@@ -182,7 +182,7 @@ mod tests {
     use super::*;
     use crate::engine::geometry::FillRule;
     use crate::engine::raster::cpu::Sweep;
-    use crate::engine::scene::{Expr, Operand, Plan, Snapped};
+    use crate::engine::scene::{Expr, ExpressionPlan, Operand, SnappedScene};
 
     #[test]
     fn upright_edges_give_the_general_sweep_s_masks() {
@@ -198,8 +198,8 @@ mod tests {
             };
             let operands =
                 [FillRule::NonZero, FillRule::EvenOdd, FillRule::NonZero].map(&mut operand);
-            let plan = Plan::new(Expr::parse(text, &["a", "b", "c"]).unwrap());
-            let mut scene = Snapped::new(size, operands.into(), plan.into());
+            let plan = ExpressionPlan::new(Expr::parse(text, &["a", "b", "c"]).unwrap());
+            let mut scene = SnappedScene::new(size, operands.into(), plan.into());
             scene.sample_bits = rng.u32(0..4);
             let (region, selection) = (scene.whole(), scene.whole().select());
             let ours = upright.render(region, &selection, &mut Coverage::default());

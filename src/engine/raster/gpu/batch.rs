@@ -7,7 +7,9 @@ use super::layout::{ADDS, COMPOSES, Leaf, Node, Piece, Stretch, TILE, UNITES, bo
 use super::resident::Resident;
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::scene::circuit::{Map, State};
-use crate::engine::scene::{Boundary, Extent, Lattice, Region, SelectedTerm, Selection, Stack};
+use crate::engine::scene::{
+    Boundary, Extent, Lattice, LayerStack, Region, SelectedTerm, Selection,
+};
 
 /// One mask to make. Those of a batch have the same samples, and are all cut or all not.
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ impl<'a> Job<'a> {
 /// The `1 << plane_bits` planes of a stack that make one mask.
 #[derive(Clone, Copy)]
 pub(crate) struct Cut<'a> {
-    pub stack: &'a Stack<'a>,
+    pub stack: &'a LayerStack<'a>,
     pub mesh: &'a Resident,
     pub first_plane: u32,
     pub plane_bits: u32,

@@ -10,7 +10,7 @@ use super::room::Needs;
 use crate::engine::geometry::Edge;
 use crate::engine::mask::{Coverage, Mask};
 use crate::engine::raster::rules::merge_rules;
-use crate::engine::scene::{Boundary, Operand, Region, Snapped, Token};
+use crate::engine::scene::{Boundary, Operand, Region, SnappedScene, Token};
 use crate::util::error::Result;
 
 /// The samples of one dispatch, a thread to each: 16,384 workgroups.
@@ -26,7 +26,7 @@ fn instruction(code: u32, argument: i32) -> Edge {
 
 /// The scene as edges and instructions. The longer side of each operation comes first, so the
 /// kernel's stack of one word is never deeper than the logarithm of the expression's length.
-fn program(scene: &Snapped) -> Vec<Edge> {
+fn program(scene: &SnappedScene) -> Vec<Edge> {
     let tokens = scene.plan.expr.postfix();
     let mut lengths: Vec<usize> = Vec::with_capacity(tokens.len());
     for (index, token) in tokens.iter().enumerate() {

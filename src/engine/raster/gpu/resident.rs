@@ -9,7 +9,7 @@ use super::device::Device;
 use super::forecast::Outline;
 use super::layout::FACE_WORDS;
 use crate::engine::geometry::SUBPIXEL_BITS;
-use crate::engine::scene::{Face, Stack};
+use crate::engine::scene::{Face, LayerStack};
 use crate::util::parallel::lock;
 
 /// Faces are sent this many at a time, so that the host never holds a second copy of them all.
@@ -61,7 +61,7 @@ fn mean_edge(face: &Face, image_side: f64) -> Outline {
 
 impl Gpu {
     /// Uploads the bodies that fit the device.
-    pub(crate) fn upload(&self, stack: &Stack<'_>) -> Resident {
+    pub(crate) fn upload(&self, stack: &LayerStack<'_>) -> Resident {
         let device = &self.device;
         let (_context, started) = (device.enter(), Instant::now());
         let (mut first_faces, mut face_count) = (vec![None; stack.bodies.len()], 0);

@@ -12,7 +12,7 @@ use super::layout::{
     TOTAL_STEPS,
 };
 use super::room::Needs;
-use crate::engine::mask::Coding;
+use crate::engine::mask::RunCoding;
 
 /// Hands out consecutive arrays of a buffer. Their offsets are good only if they all fit it.
 #[derive(Default)]
@@ -33,7 +33,7 @@ pub(super) struct Stages {
     /// The rows of pixels of all strips. The results are where each ends, and then the steps,
     /// or else each row's facts and the codes.
     pub result_rows: u64,
-    pub coding: Option<Coding>,
+    pub coding: Option<RunCoding>,
 }
 
 /// The tables of the input, in their order.
@@ -47,7 +47,12 @@ pub(super) fn tables(batch: &Batch) -> [&[u32]; 4] {
 }
 
 impl Stages {
-    pub fn new(batch: &Batch, job: &Job<'_>, coding: Option<Coding>, forecast: &Forecast) -> Self {
+    pub fn new(
+        batch: &Batch,
+        job: &Job<'_>,
+        coding: Option<RunCoding>,
+        forecast: &Forecast,
+    ) -> Self {
         let (lattice, sample_bits) = (job.region.lattice(), job.region.scene.sample_bits);
         let (edges, side) = (
             batch.edges.len() as u64 + batch.cut_edges,

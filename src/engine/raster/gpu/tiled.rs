@@ -17,7 +17,7 @@ use super::layout::{
 use super::results::{Frame, Results};
 use super::stages::{Stages, tables};
 use super::{Gpu, Lease};
-use crate::engine::mask::{Coding, Mask};
+use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::schedule::crew::{OVERFULL, Offer};
 use crate::engine::scene::{Boundary, Region};
 use crate::util::error::Result;
@@ -78,7 +78,7 @@ impl Gpu {
     pub(crate) fn offer(
         &self,
         jobs: &[Job<'_>],
-        coding: Option<Coding>,
+        coding: Option<RunCoding>,
         forecast: &Mutex<Forecast>,
     ) -> Result<Offer<Submission<'_>>> {
         self.device.check()?;
@@ -167,7 +167,7 @@ impl Gpu {
 fn start(
     lane: &mut Lane,
     jobs: &[Job<'_>],
-    coding: Option<Coding>,
+    coding: Option<RunCoding>,
     forecast: &Forecast,
 ) -> Result<(Option<Receipt>, f64)> {
     if jobs

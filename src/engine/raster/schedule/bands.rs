@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::brush::{Brush, Kind};
 use super::team::{Emit, Units};
-use crate::engine::mask::{Coding, Mask};
+use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
 use crate::engine::raster::gpu::{Gpu, Job};
 use crate::engine::raster::rules::merge_rules;
-use crate::engine::scene::{Offset, Rect, Region, Scene, Snapped, Thrift};
+use crate::engine::scene::{Culling, Offset, Rect, Region, Scene, SnappedScene};
 use crate::util::error::{Error, Result};
 
 /// The host expands no more bands for the card once it holds this many edges.
@@ -22,7 +22,7 @@ pub(crate) struct Bands<'a> {
     pub height: u32,
     offset: Option<Offset>,
     /// What the backends render: the scene's own pixels, or the samples that an offset needs.
-    canvas: Cow<'a, Snapped>,
+    canvas: Cow<'a, SnappedScene>,
 }
 
 impl<'a> Bands<'a> {
@@ -64,11 +64,11 @@ impl<'a> Bands<'a> {
         sweep: &mut Sweep,
         region: Region<'_>,
     ) -> Result<Mask> {
-        let thrift = match brush.kind {
-            Kind::Reference => Thrift::Plain,
-            _ => Thrift::Sparing,
+        let culling = match brush.kind {
+            Kind::Reference => Culling::Minimal,
+            _ => Culling::Full,
         };
-        if let Some(scene) = self.scene.edges_in(region, thrift)? {
+        if let Some(scene) = self.scene.edges_in(region, culling)? {
             return brush.paint(sweep, scene.region(region.rect));
         }
         let [first, second] = region.rect.halves().map(|rect| Region { rect, ..region });
@@ -119,12 +119,12 @@ impl Units for Bands<'_> {
         bands: Range<u32>,
         work: impl FnOnce(&[Job<'_>]) -> Result<T>,
     ) -> Result<Option<T>> {
-        let (mut scenes, mut edges) = (Vec::<(Cow<'_, Snapped>, Rect)>::new(), 0);
+        let (mut scenes, mut edges) = (Vec::<(Cow<'_, SnappedScene>, Rect)>::new(), 0);
         for region in bands.map(|band| self.region(band)) {
             if edges > EDGES_PER_BATCH {
                 return Ok(None);
             }
-            let Some(scene) = self.scene.edges_in(region, Thrift::Sparing)? else {
+            let Some(scene) = self.scene.edges_in(region, Culling::Full)? else {
                 return Ok(None);
             };
             if let Cow::Owned(own) = &scene {
@@ -138,7 +138,7 @@ impl Units for Bands<'_> {
         work(&Vec::from_iter(jobs)).map(Some)
     }
 
-    fn coding(&self, _: u32) -> Option<Coding> {
+    fn coding(&self, _: u32) -> Option<RunCoding> {
         None
     }
 

@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use super::brush::Brush;
 use super::team::{Emit, Units};
 use crate::engine::geometry::{Edge, FillRule};
-use crate::engine::mask::{Coding, Mask};
+use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
 use crate::engine::raster::gpu::{Cut, Gpu, Job, Resident};
-use crate::engine::scene::{Body, Boundary, Operand, Region, Sampling, Snapped, Stack};
+use crate::engine::scene::{Body, Boundary, LayerStack, Operand, Region, Sampling, SnappedScene};
 use crate::util::error::{Error, Result};
 
 /// A layer to cut, and the layers of the print that it is made for.
@@ -21,16 +21,16 @@ pub(crate) struct Section {
 
 /// A stack, with what is kept from one pass over it to the next.
 pub(crate) struct Print<'a> {
-    stack: &'a Stack<'a>,
+    stack: &'a LayerStack<'a>,
     /// The layers that the host best cuts at a time.
     host_batch: u32,
-    pixels: Snapped,
-    samples: Snapped,
+    pixels: SnappedScene,
+    samples: SnappedScene,
     resident: OnceLock<Resident>,
 }
 
 impl<'a> Print<'a> {
-    pub fn new(stack: &'a Stack<'a>, host_batch: u32) -> Self {
+    pub fn new(stack: &'a LayerStack<'a>, host_batch: u32) -> Self {
         Self {
             stack,
             host_batch,
@@ -51,7 +51,7 @@ impl<'a> Print<'a> {
         };
         let operands = self.stack.bodies.iter().map(operand).collect();
         Sweep::default().render(
-            Snapped {
+            SnappedScene {
                 operands,
                 sample_bits: 0,
                 ..self.pixels.clone()
@@ -60,7 +60,7 @@ impl<'a> Print<'a> {
         )
     }
 
-    fn frame(&self, sampling: Sampling) -> &Snapped {
+    fn frame(&self, sampling: Sampling) -> &SnappedScene {
         match sampling {
             Sampling::Pixels => &self.pixels,
             Sampling::Samples => &self.samples,
@@ -72,7 +72,7 @@ pub(crate) struct Layers<'a> {
     pub print: &'a Print<'a>,
     pub sections: &'a [Section],
     /// For those that are wanted as pixels.
-    pub coding: Option<Coding>,
+    pub coding: Option<RunCoding>,
 }
 
 #[derive(Default)]
@@ -101,7 +101,7 @@ impl Layers<'_> {
         let operand = |planes: &mut Vec<Vec<Edge>>| {
             Operand::of_rings(std::mem::take(&mut planes[position]), FillRule::NonZero)
         };
-        let scene = Snapped {
+        let scene = SnappedScene {
             operands: scratch.edges.iter_mut().map(operand).collect(),
             ..self.print.frame(sampling).clone()
         };
@@ -198,7 +198,7 @@ impl Units for Layers<'_> {
         work(&Vec::from_iter(jobs)).map(Some)
     }
 
-    fn coding(&self, unit: u32) -> Option<Coding> {
+    fn coding(&self, unit: u32) -> Option<RunCoding> {
         self.coding
             .filter(|_| self.sections[unit as usize].sampling == Sampling::Pixels)
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::auto::Auto;
 use super::brush::{Brush, Kind};
 use super::crew::{Crew, OVERFULL, Offer, Role};
-use crate::engine::mask::{Coding, Mask, Rendered};
+use crate::engine::mask::{Mask, Rendered, RunCoding};
 use crate::engine::raster::gpu::{Forecast, Gpu, Job, Results, Submission};
 use crate::engine::raster::verify;
 use crate::engine::scene::Region;
@@ -54,7 +54,7 @@ pub(crate) trait Units: Sync {
     ) -> Result<Option<T>>;
 
     /// How the device may code a unit, in place of giving its mask.
-    fn coding(&self, unit: u32) -> Option<Coding>;
+    fn coding(&self, unit: u32) -> Option<RunCoding>;
 
     /// Takes one unit's masks from the front of those of its batch's jobs.
     fn gather(&self, unit: u32, masks: &mut dyn Iterator<Item = Mask>) -> Vec<Mask>;

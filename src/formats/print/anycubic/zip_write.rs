@@ -9,7 +9,7 @@ use zip::write::PreparedZipFile;
 use super::layout::Packer;
 use super::motion::per_second;
 use super::{runs, zip_settings};
-use crate::engine::mask::{Census, Mask, PixelBox};
+use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::print::archive::{ArchiveWriter, Packing, member, number};
 use crate::formats::print::format::Writer;
 use crate::formats::print::header::{Header, Totals};
@@ -17,7 +17,7 @@ use crate::util::error::Result;
 
 pub(super) struct AnycubicZip {
     archive: ArchiveWriter,
-    layers: Vec<Census>,
+    layers: Vec<LayerCensus>,
 }
 
 #[derive(Serialize)]
@@ -38,8 +38,8 @@ struct LayerEntry {
 }
 
 impl Writer for AnycubicZip {
-    type Image = (Vec<u8>, Census);
-    type Layer = (PreparedZipFile, Census);
+    type Image = (Vec<u8>, LayerCensus);
+    type Layer = (PreparedZipFile, LayerCensus);
 
     fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
         Ok(Self {

@@ -43,7 +43,7 @@ fn read_only_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shap
         let tree = hierarchy
             .trees(Showing::Layers(&|other| other == key))
             .tree_of(top)?;
-        drawn.extend((tree.load.shapes > 0).then(|| Layer::of_key(key)));
+        drawn.extend((tree.flat_size.shapes > 0).then(|| Layer::of_key(key)));
     }
     if drawn.len() > 1 {
         return Err(Error::usage(format!(
@@ -88,7 +88,7 @@ fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Resu
     let shows = |key| layer.is_none_or(|layer| layer.holds(key));
     let tree = hierarchy.trees(Showing::Layers(&shows)).tree_of(top)?;
     let mut findings = findings(hierarchy.library, shows);
-    if tree.load.shapes == 0 {
+    if tree.flat_size.shapes == 0 {
         let name = quoted(&hierarchy.library.structures[top].name);
         let place = layer.map_or(String::new(), |layer| format!(" on layer {layer}"));
         findings.push(Finding::new(

@@ -70,7 +70,7 @@ impl LayoutReport {
             cells.push(LayoutCell {
                 name: structure.name.clone(),
                 top: tops.contains(&index),
-                shapes: whole.tree_of(index)?.load.shapes,
+                shapes: whole.tree_of(index)?.flat_size.shapes,
                 bounds: (!bounds.is_empty()).then(|| bounds.to_array()),
             });
         }
@@ -88,7 +88,7 @@ impl LayoutReport {
             for &root in &roots {
                 let tree = trees.tree_of(root)?;
                 (shapes, bounds) = (
-                    shapes.saturating_add(tree.load.shapes),
+                    shapes.saturating_add(tree.flat_size.shapes),
                     bounds.union(tree.bounds),
                 );
             }

@@ -74,7 +74,9 @@ impl<'a> Macros<'a> {
         /// About the memory of a primitive, and of one of its corners.
         const SHAPE_BYTES: u64 = 512;
         const VERTEX_BYTES: u64 = 16;
-        let spent = self.spent + SHAPE_BYTES * cell.load.shapes + VERTEX_BYTES * cell.load.vertices;
+        let spent = self.spent
+            + SHAPE_BYTES * cell.flat_size.shapes
+            + VERTEX_BYTES * cell.flat_size.vertices;
         limits::check(spent, limits::UNPACKED_BYTES, "bytes that macros expand to").map(|()| spent)
     }
 }

@@ -6,14 +6,14 @@ use super::Bounds;
 pub(crate) const SNAPPING_REACH: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sight {
+pub(crate) struct Viewport {
     /// In pixels, from the first sample to the last.
     pub bounds: Bounds,
     /// Samples to a pixel along each axis; `None` if every point counts as one.
     pub density: Option<f64>,
 }
 
-impl Sight {
+impl Viewport {
     pub fn of_all(bounds: Bounds) -> Self {
         Self {
             bounds,
@@ -23,7 +23,7 @@ impl Sight {
 
     /// Whether a box holds a sample.
     #[inline]
-    pub fn sees(&self, other: Bounds) -> bool {
+    pub fn holds_sample(&self, other: Bounds) -> bool {
         self.bounds.meets(other)
             && self.density.is_none_or(|density| {
                 let low = (other.min - self.bounds.min) * density;

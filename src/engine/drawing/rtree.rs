@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::pyramid::Pyramid;
+use super::box_hierarchy::BoxHierarchy;
 use crate::engine::geometry::Bounds;
 
 const MEMBERS_PER_LEAF: usize = 8;
@@ -13,10 +13,10 @@ const PLACE_BITS: u32 = 15;
 const LONG: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Index {
+pub(super) struct PackedRTree {
     /// The members, with neighbours in the plane near each other.
     order: Vec<u32>,
-    boxes: Pyramid,
+    boxes: BoxHierarchy,
 }
 
 /// Puts a zero after each bit.
@@ -32,7 +32,7 @@ fn spread(place: u32) -> u32 {
         .fold(place, |bits, (shift, mask)| (bits | bits << shift) & mask)
 }
 
-impl Index {
+impl PackedRTree {
     pub fn over(count: usize, whole: Bounds, bounds_of: impl Fn(usize) -> Bounds) -> Self {
         let last_place = f64::from((1 << PLACE_BITS) - 1);
         let scale = last_place / whole.size().max(DVec2::splat(f64::MIN_POSITIVE));
@@ -48,7 +48,7 @@ impl Index {
         let mut keys: Vec<u64> = (0..count).map(key).collect();
         keys.sort_unstable();
         let order: Vec<u32> = keys.into_iter().map(|key| key as u32).collect();
-        let boxes = Pyramid::over(count, MEMBERS_PER_LEAF, |leaf| {
+        let boxes = BoxHierarchy::over(count, MEMBERS_PER_LEAF, |leaf| {
             let members = order[leaf].iter().map(|&member| bounds_of(member as usize));
             members.fold(Bounds::EMPTY, Bounds::union)
         });

@@ -8,7 +8,7 @@ use crate::engine::geometry::Bounds;
 const FAN: usize = 8;
 
 #[derive(Clone, Debug)]
-pub(super) struct Pyramid {
+pub(super) struct BoxHierarchy {
     /// From the finest up. The last has at most `FAN` boxes.
     levels: Vec<Vec<Bounds>>,
     /// The members of the list in one of the finest boxes.
@@ -16,7 +16,7 @@ pub(super) struct Pyramid {
     length: usize,
 }
 
-impl Pyramid {
+impl BoxHierarchy {
     /// `bounds_of` gives the box of each `stretch` of a list of `length` members.
     pub fn over(length: usize, stretch: usize, bounds_of: impl Fn(Range<usize>) -> Bounds) -> Self {
         let starts = (0..length).step_by(stretch);

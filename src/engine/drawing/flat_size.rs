@@ -9,7 +9,7 @@ use crate::engine::geometry::Bounds;
 
 /// The counts stop at their largest value.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Load {
+pub(crate) struct FlatSize {
     pub shapes: u64,
     /// Those of them that are lines or points.
     pub lines: u64,
@@ -22,7 +22,7 @@ pub(crate) struct Load {
     pub pile: f64,
 }
 
-impl Load {
+impl FlatSize {
     pub fn of_shape(bounds: Bounds, vertices: u64, travel: DVec2) -> Self {
         Self {
             shapes: 1,
@@ -61,7 +61,7 @@ fn area(bounds: Bounds) -> f64 {
     bounds.size().max(DVec2::ZERO).element_product()
 }
 
-impl Add for Load {
+impl Add for FlatSize {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {

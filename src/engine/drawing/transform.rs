@@ -3,16 +3,16 @@
 use glam::{DAffine2, DMat2, DVec2};
 
 use super::cell::Cell;
-use super::copies::{Copies, Within};
+use super::copies::{Copies, CopyRange};
 use super::figure::Figure;
-use crate::engine::geometry::{Bounds, FillRule, Projection, SNAPPING_REACH, Sight};
+use crate::engine::geometry::{Bounds, FillRule, Projection, SNAPPING_REACH, Viewport};
 
 /// More than the rounding of a few operations, as a part of the largest number in them.
 const ROUNDING: f64 = 1e-14;
 
 /// Maps are composed from the root down, so a vertex is the same whichever band asks for it.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame {
+pub(crate) struct CellTransform {
     /// From the cell to the units of its file, and from those to the source units of the whole.
     inner: DAffine2,
     outer: DAffine2,
@@ -28,7 +28,7 @@ fn keeps_axes(matrix: DMat2) -> bool {
     (b == 0.0 && c == 0.0) || (a == 0.0 && d == 0.0)
 }
 
-impl Frame {
+impl CellTransform {
     pub fn root(cell: &Cell, Projection { origin, scale }: Projection) -> Self {
         let farthest = cell.bounds.with(origin).magnitude() * scale.abs().max_element();
         Self {
@@ -95,21 +95,21 @@ impl Frame {
         }
     }
 
-    fn within(&self, first: Bounds, copies: &Copies, sight: &Sight) -> Within {
-        Within {
+    fn within(&self, first: Bounds, copies: &Copies, viewport: &Viewport) -> CopyRange {
+        CopyRange {
             counts: copies.counts,
             steps: copies.steps.map(|step| self.rough.matrix2 * step),
             target: Bounds {
-                min: sight.bounds.min - first.max,
-                max: sight.bounds.max - first.min,
+                min: viewport.bounds.min - first.max,
+                max: viewport.bounds.max - first.min,
             },
         }
     }
 
     /// About how many copies have boxes that meet a sight's.
-    pub fn count_copies(&self, cell: &Cell, copies: &Copies, sight: &Sight) -> f64 {
+    pub fn count_copies(&self, cell: &Cell, copies: &Copies, viewport: &Viewport) -> f64 {
         let first = self.enter(cell, copies).reach(cell.bounds);
-        self.within(first, copies, sight).estimate()
+        self.within(first, copies, viewport).estimate()
     }
 
     /// Visits the frame of each copy whose box holds a sample, in order.
@@ -118,7 +118,7 @@ impl Frame {
         &self,
         cell: &Cell,
         copies: &Copies,
-        sight: &Sight,
+        viewport: &Viewport,
         mut visit: impl FnMut(&Self) -> Result<(), E>,
     ) -> Result<(), E> {
         if cell.bounds.is_empty() {
@@ -127,13 +127,13 @@ impl Frame {
         let first = self.enter(cell, copies);
         let reach = first.reach(cell.bounds);
         if copies.counts == [1; 2] {
-            return if sight.sees(reach) {
+            return if viewport.holds_sample(reach) {
                 visit(&first)
             } else {
                 Ok(())
             };
         }
-        let within = self.within(reach, copies, sight);
+        let within = self.within(reach, copies, viewport);
         let offset = |[along, across]: [DVec2; 2], column: u32, row: u32| {
             along * f64::from(column) + across * f64::from(row)
         };
@@ -141,15 +141,16 @@ impl Frame {
             let columns = within.columns(row);
             let reach_of = |column| reach.moved(offset(within.steps, column, row));
             if columns.is_empty()
-                || !sight.sees(reach_of(columns.start).union(reach_of(columns.end - 1)))
+                || !viewport.holds_sample(reach_of(columns.start).union(reach_of(columns.end - 1)))
             {
                 continue;
             }
-            for column in columns.filter(|&column| sight.sees(reach_of(column))) {
-                let mut frame = first;
-                frame.inner.translation += self.inner.matrix2 * offset(copies.steps, column, row);
-                frame.rough.translation += offset(within.steps, column, row);
-                visit(&frame)?;
+            for column in columns.filter(|&column| viewport.holds_sample(reach_of(column))) {
+                let mut transform = first;
+                transform.inner.translation +=
+                    self.inner.matrix2 * offset(copies.steps, column, row);
+                transform.rough.translation += offset(within.steps, column, row);
+                visit(&transform)?;
             }
         }
         Ok(())

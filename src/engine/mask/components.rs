@@ -6,7 +6,7 @@ use crate::util::union_find::DisjointSets;
 
 /// Pixels join at faces only. It holds one mask at a time, and a few words for each region.
 #[derive(Default)]
-pub(crate) struct Parts {
+pub(crate) struct ConnectedComponents {
     sets: DisjointSets,
     /// For each region of each mask: its pixels, and whether it is marked.
     regions: Vec<(u64, bool)>,
@@ -16,7 +16,7 @@ pub(crate) struct Parts {
 /// Goes through the same masks again.
 pub(crate) struct Sieve(std::vec::IntoIter<bool>);
 
-impl Parts {
+impl ConnectedComponents {
     /// Takes the next mask up. The regions that share a pixel with `marks` are marked.
     pub fn push(&mut self, mask: &Mask, marks: &Mask) {
         let (regions, first) = (Regions::by_sides(mask), self.regions.len());

@@ -10,7 +10,7 @@ use super::{Mask, Step};
 use crate::util::error::{Error, Result};
 use crate::util::parallel::lock;
 
-pub(crate) struct Spill {
+pub(crate) struct SpilledMasks {
     file: Mutex<File>,
     clear: Mask,
     /// For each mask: where it starts, and its numbers of rows and of steps.
@@ -25,7 +25,7 @@ fn in_temporary_file(error: std::io::Error) -> Error {
     ))
 }
 
-impl Spill {
+impl SpilledMasks {
     /// `clear` has the masks' size, and stands for any past the last.
     pub fn new(clear: Mask) -> Result<Self> {
         let file = tempfile::tempfile().map_err(in_temporary_file)?;
