@@ -6,9 +6,9 @@
 
 pub(crate) mod csv;
 pub(crate) mod family;
-pub(crate) mod feed;
 mod foreign;
 pub(crate) mod image;
+pub(crate) mod mask_stream;
 pub(crate) mod mesh;
 pub(crate) mod names;
 pub(crate) mod output;

@@ -4,7 +4,7 @@ use std::io::{Seek, Write};
 
 use crate::engine::mask::Mask;
 use crate::engine::scene::{Provenance, Rect};
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::util::error::Result;
 use crate::util::finding::Finding;
 
@@ -34,9 +34,9 @@ impl<T: Write + Seek> WriteAndSeek for T {}
 
 /// Takes the bands from the top down.
 pub(crate) enum Writing {
-    Streamed(fn(&mut dyn Write, &ImageHeader<'_>, Feed<'_, ()>) -> Result<()>),
+    Streamed(fn(&mut dyn Write, &ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>),
     /// For a format whose header points to its end.
-    Seeking(fn(&mut dyn WriteAndSeek, &ImageHeader<'_>, Feed<'_, ()>) -> Result<()>),
+    Seeking(fn(&mut dyn WriteAndSeek, &ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>),
 }
 
 /// What is known of an image before its first band.

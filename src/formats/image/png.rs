@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Write};
 use super::deflate::{Block, Checksum, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
 use crate::engine::mask::Mask;
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 use crate::util::picture::BACKGROUND;
@@ -24,7 +24,7 @@ const NOTE_KEYWORD: &str = "boolmask";
 const GREY: u8 = 0;
 const RGB: u8 = 2;
 
-fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()>) -> Result<()> {
     let depth = header.depth;
     let mut writer = Writer::new(
         out,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
 use crate::engine::mask::Mask;
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::util::error::Result;
 
 pub(super) const PGM: ImageKind = ImageKind {
@@ -24,7 +24,7 @@ pub(super) const PBM: ImageKind = ImageKind {
 
 const BUFFER_BYTES: usize = 1 << 18;
 
-fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()>) -> Result<()> {
     let [width, height] = header.size();
     match header.depth {
         Depth::One => write!(out, "P4\n{width} {height}\n")?,

@@ -8,7 +8,7 @@ use super::deflate::{Block, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
 use super::geokeys;
 use crate::engine::mask::Mask;
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::util::error::Result;
 
 pub(super) const KIND: ImageKind = ImageKind {
@@ -26,7 +26,11 @@ const HEADER_BYTES: u64 = 16;
 /// Readers unpack a strip whole, so it is kept near this many pixels.
 const PIXELS_PER_STRIP: u32 = 1 << 22;
 
-fn write(out: &mut dyn WriteAndSeek, header: &ImageHeader<'_>, bands: Feed<'_, ()>) -> Result<()> {
+fn write(
+    out: &mut dyn WriteAndSeek,
+    header: &ImageHeader<'_>,
+    bands: MaskStream<'_, ()>,
+) -> Result<()> {
     let mut writer = Writer::new(out)?;
     bands.run(
         |band, _| Ok(strips(header, &band)),

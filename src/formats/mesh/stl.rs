@@ -135,9 +135,9 @@ fn read_binary(source: Source) -> Result<Mesh> {
 fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
     let whole = head.plus(*rest);
     let has_extent =
-        rest.block.size().max_element() > LEAST_EXTENT * head.block.size().max_element();
+        rest.bounds.size().max_element() > LEAST_EXTENT * head.bounds.size().max_element();
     let is_nearby =
-        whole.block.size().max_element() < FARTHEST_FACE * head.block.size().max_element();
+        whole.bounds.size().max_element() < FARTHEST_FACE * head.bounds.size().max_element();
     rest.volume.is_finite() && has_extent && (whole.is_closed() || (spare_bytes == 0 && is_nearby))
 }
 

@@ -12,7 +12,7 @@ use zip::CompressionMethod;
 use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
 
 use super::details::LARGEST_PREVIEW_SIDE;
-use super::header::Header;
+use super::header::PrintHeader;
 use crate::formats::image::png;
 use crate::formats::output::StagedFile;
 use crate::formats::source::{Archive, read_limited, zip_error};
@@ -32,7 +32,7 @@ pub(super) enum Packing {
 
 /// A member that is ready to be written, which any thread can make.
 pub(super) fn member(
-    header: &Header<'_>,
+    header: &PrintHeader<'_>,
     name: &str,
     bytes: &[u8],
     packing: Packing,
@@ -87,13 +87,13 @@ impl ArchiveWriter {
         self.0.add_prepared_file(member).map_err(zip_error)
     }
 
-    pub fn add(&mut self, header: &Header<'_>, name: &str, bytes: &[u8]) -> Result<()> {
+    pub fn add(&mut self, header: &PrintHeader<'_>, name: &str, bytes: &[u8]) -> Result<()> {
         self.push(member(header, name, bytes, Packing::Deflated)?)
     }
 
     pub fn add_json(
         &mut self,
-        header: &Header<'_>,
+        header: &PrintHeader<'_>,
         name: &str,
         value: &impl Serialize,
     ) -> Result<()> {
@@ -104,7 +104,12 @@ impl ArchiveWriter {
         )
     }
 
-    pub fn add_preview(&mut self, header: &Header<'_>, name: &str, size: [u32; 2]) -> Result<()> {
+    pub fn add_preview(
+        &mut self,
+        header: &PrintHeader<'_>,
+        name: &str,
+        size: [u32; 2],
+    ) -> Result<()> {
         self.add(header, name, &png::encode_colour(&header.preview(size))?)
     }
 

@@ -7,7 +7,7 @@ use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use super::details::{Details, light_power};
 use super::format::{PrintFormat, Purpose, Writer, write_with};
 use super::head_last::HeadLast;
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
 use crate::formats::source::Source;
 use crate::model::printer::{Cycle, Feature, Mirror, Printer};
@@ -97,7 +97,7 @@ impl Writer for Ctb {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
         const LONGEST_NAME: usize = 100;
         let mut end = HEADER_BYTES;
         let previews = PREVIEWS.map(|size| {
@@ -118,16 +118,16 @@ impl Writer for Ctb {
         })
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         Ok(chitu::encode(mask, 0))
     }
 
-    fn label(header: &Header<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
+    fn label(header: &PrintHeader<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
         chitu::scramble(&mut runs, KEY, index - header.layers.start);
         Ok(runs)
     }
 
-    fn push(&mut self, header: &Header<'_>, index: u32, runs: Vec<u8>) -> Result<()> {
+    fn push(&mut self, header: &PrintHeader<'_>, index: u32, runs: Vec<u8>) -> Result<()> {
         let (printer, cycle) = (header.printer, header.printer.cycle_of(index));
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
         let mut record = Packer::default();
@@ -144,7 +144,7 @@ impl Writer for Ctb {
         self.file.append(&runs)
     }
 
-    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const HAS_GREYS: u8 = 0x0f;
         const SLICER_VERSION: u32 = 0x0106_0501;
         let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());

@@ -4,16 +4,16 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::contents::Contents;
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::{Mask, RunCode};
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::formats::source::Source;
 use crate::model::printer::{Feature, Mirror, Printer};
 use crate::util::error::{InFile, Result};
 use crate::util::finding::Finding;
 
 /// A layer that is already turned and mirrored.
-pub(crate) enum Stored {
+pub(crate) enum StoredLayer {
     Mask(Mask),
     /// In the format's run code.
     Runs(Vec<u8>),
@@ -43,7 +43,7 @@ pub(super) struct PrintFormat {
     /// If it holds the code that a device can write. Its writer then has [`Writer::of_runs`].
     pub run_code: Option<RunCode>,
     /// Always [`write_with`] its writer.
-    pub write: fn(&Path, &Header<'_>, Feed<'_, Totals, Stored>) -> Result<()>,
+    pub write: fn(&Path, &PrintHeader<'_>, MaskStream<'_, PrintTotals, StoredLayer>) -> Result<()>,
 }
 
 impl PrintFormat {
@@ -73,10 +73,10 @@ pub(super) trait Writer: Sized {
     type Image: Clone;
     type Layer: Send + 'static;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self>;
+    fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self>;
 
     /// Runs on the workers. The mask is already turned and mirrored.
-    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Self::Image>;
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image>;
 
     /// The same from the bytes of its format's run code.
     fn of_runs(_: Vec<u8>) -> Result<Self::Image> {
@@ -84,26 +84,26 @@ pub(super) trait Writer: Sized {
     }
 
     /// Runs on the workers, for each layer that has the image.
-    fn label(header: &Header<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
+    fn label(header: &PrintHeader<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
 
     /// Takes the layers in order.
-    fn push(&mut self, header: &Header<'_>, index: u32, layer: Self::Layer) -> Result<()>;
+    fn push(&mut self, header: &PrintHeader<'_>, index: u32, layer: Self::Layer) -> Result<()>;
 
     /// Makes the file appear.
-    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()>;
+    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()>;
 }
 
 /// Errors of the writer name the file. Those of the feed are about something else.
 pub(super) fn write_with<W: Writer>(
     path: &Path,
-    header: &Header<'_>,
-    layers: Feed<'_, Totals, Stored>,
+    header: &PrintHeader<'_>,
+    layers: MaskStream<'_, PrintTotals, StoredLayer>,
 ) -> Result<()> {
     let mut writer = W::create(path, header).in_file(path)?;
-    let encode = |stored: Stored, layers: Range<u32>| -> Result<Vec<(u32, W::Layer)>> {
+    let encode = |stored: StoredLayer, layers: Range<u32>| -> Result<Vec<(u32, W::Layer)>> {
         let image = match stored {
-            Stored::Mask(mask) => W::encode(header, &mask)?,
-            Stored::Runs(runs) => W::of_runs(runs)?,
+            StoredLayer::Mask(mask) => W::encode(header, &mask)?,
+            StoredLayer::Runs(runs) => W::of_runs(runs)?,
         };
         let images = std::iter::repeat_n(image, layers.len());
         layers

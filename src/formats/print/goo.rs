@@ -7,7 +7,7 @@ use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use super::details::{Details, LayerRecord, light_power, wait_within};
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
 use super::head_last::HeadLast;
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use super::runs::{self, Canvas, take};
 use crate::formats::source::Source;
 use crate::util::error::{Error, Result};
@@ -88,11 +88,11 @@ impl Writer for Goo {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         HeadLast::create(path, HEADER_BYTES).map(Self)
     }
 
-    fn label(header: &Header<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
+    fn label(header: &PrintHeader<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
         let (printer, z) = (header.printer, header.top_of(index));
         let (cycle, mut record) = (printer.cycle_of(index), Packer::default());
         record
@@ -105,7 +105,7 @@ impl Writer for Goo {
         Ok(image)
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         Self::of_runs(runs_of(mask))
     }
 
@@ -119,11 +119,11 @@ impl Writer for Goo {
         Ok(layer)
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, layer: Vec<u8>) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: Vec<u8>) -> Result<()> {
         self.0.append(&layer)
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const USES_WAITS: u8 = 1;
         const FOLLOWS_HEADER: u8 = 0;
         const EIGHT_BIT_GREYS: u8 = 1;

@@ -10,7 +10,7 @@ use crate::util::picture::Picture;
 const RESIN_DENSITY: f64 = 1.1;
 
 /// What is known of a print before its first layer.
-pub(crate) struct Header<'a> {
+pub(crate) struct PrintHeader<'a> {
     /// The file's, in lower case. Some formats have a variant for each.
     pub extension: &'a str,
     /// With its settings as the format holds them, and the version to write.
@@ -23,7 +23,7 @@ pub(crate) struct Header<'a> {
     pub picture: &'a (dyn Fn() -> &'a Picture + Sync),
 }
 
-impl Header<'_> {
+impl PrintHeader<'_> {
     pub(super) fn layer_count(&self) -> u32 {
         self.layers.len() as u32
     }
@@ -90,7 +90,7 @@ impl Header<'_> {
     }
 
     /// The same with z, from the plate to the top of the print.
-    pub(super) fn block_of(&self, extent: PixelBox) -> [f64; 6] {
+    pub(super) fn bounds3_of(&self, extent: PixelBox) -> [f64; 6] {
         let [left, near, right, far] = self.bounds_of(extent);
         [
             left,
@@ -116,13 +116,13 @@ impl Header<'_> {
 }
 
 /// What is known only after the last layer.
-pub(crate) struct Totals {
+pub(crate) struct PrintTotals {
     pub millilitres: f64,
     /// The level of anti-aliasing to state, which is above 1 whenever there are greys.
     pub aa: u32,
 }
 
-impl Totals {
+impl PrintTotals {
     pub(super) fn grams(&self) -> f64 {
         self.millilitres * RESIN_DENSITY
     }

@@ -9,7 +9,7 @@ use super::archive::{ArchiveWriter, Packing, member};
 use super::contents::{Contents, Decoder, PrintInfo, Store};
 use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::{StagedFolder, layer_index, layer_name};
@@ -56,7 +56,7 @@ struct Note {
     portrait: bool,
 }
 
-fn encode_layer(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+fn encode_layer(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
     let printer = header.printer;
     let note = Note {
         display_mm: printer.as_stored(printer.display),
@@ -80,23 +80,23 @@ impl Writer for Zip {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         ArchiveWriter::create(path).map(Self)
     }
 
-    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         encode_layer(header, mask)
     }
 
-    fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+    fn label(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
         member(header, &layer_name(index), &image, Packing::Deflated)
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
         self.0.push(layer)
     }
 
-    fn finish(self, _: &Header<'_>, _: &Totals) -> Result<()> {
+    fn finish(self, _: &PrintHeader<'_>, _: &PrintTotals) -> Result<()> {
         self.0.commit()
     }
 }
@@ -107,24 +107,24 @@ impl Writer for Folder {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         StagedFolder::create(path).map(Self)
     }
 
-    fn label(_: &Header<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
+    fn label(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
         Ok(image)
     }
 
-    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         encode_layer(header, mask)
     }
 
-    fn push(&mut self, _: &Header<'_>, index: u32, layer: Vec<u8>) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, index: u32, layer: Vec<u8>) -> Result<()> {
         self.0.push(index, &layer)
     }
 
     /// Layers of the job that are not in this piece stay, since another piece may have made them.
-    fn finish(self, header: &Header<'_>, _: &Totals) -> Result<()> {
+    fn finish(self, header: &PrintHeader<'_>, _: &PrintTotals) -> Result<()> {
         self.0.commit(|index| index >= header.job_layers)
     }
 }

@@ -23,8 +23,8 @@ mod table;
 pub use contents::PrintInfo;
 pub(crate) use details::Details;
 pub use file::PrintFile;
-pub(crate) use format::Stored;
-pub(crate) use header::{Header, Totals};
-pub(crate) use output::Output;
+pub(crate) use format::StoredLayer;
+pub(crate) use header::{PrintHeader, PrintTotals};
+pub(crate) use output::PrintOutput;
 #[cfg(feature = "cli")]
 pub(crate) use table::writable;

@@ -12,7 +12,7 @@ use super::archive::{
 use super::contents::{Contents, PrintInfo, Store};
 use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use super::layers::PngLayers;
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::image::png;
@@ -89,7 +89,7 @@ struct LayerInfo {
 }
 
 impl LayerInfo {
-    fn of(header: &Header<'_>, census: &LayerCensus) -> Self {
+    fn of(header: &PrintHeader<'_>, census: &LayerCensus) -> Self {
         let area = |pixels| header.square_millimetres(pixels) as f32;
         let PixelBox { start, end } = census.extent;
         Self {
@@ -109,14 +109,14 @@ impl Writer for NanoDlp {
     type Image = (Vec<u8>, LayerCensus);
     type Layer = (PreparedZipFile, LayerCensus);
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         Ok(Self {
             archive: ArchiveWriter::create(path)?,
             layers: Vec::new(),
         })
     }
 
-    fn encode(header: &Header<'_>, mask: &Mask) -> Result<Self::Image> {
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
         let pixels_per_inch = header.pixel_size().map(|side| 25.4 / side);
         let image = match is_packed(header.printer) {
             true => png::encode_packed(mask, pixels_per_inch)?,
@@ -125,17 +125,21 @@ impl Writer for NanoDlp {
         Ok((image, mask.census()))
     }
 
-    fn label(header: &Header<'_>, index: u32, (image, census): Self::Image) -> Result<Self::Layer> {
+    fn label(
+        header: &PrintHeader<'_>,
+        index: u32,
+        (image, census): Self::Image,
+    ) -> Result<Self::Layer> {
         let name = layer_name(index - header.layers.start);
         Ok((member(header, &name, &image, Packing::Stored)?, census))
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
         self.layers.push(census);
         self.archive.push(member)
     }
 
-    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let Self {
             mut archive,
             layers,
@@ -169,8 +173,8 @@ impl Writer for NanoDlp {
     }
 }
 
-fn plate(header: &Header<'_>, totals: &Totals, extent: PixelBox) -> Value {
-    let [left, near, bottom, right, far, top] = header.block_of(extent).map(number);
+fn plate(header: &PrintHeader<'_>, totals: &PrintTotals, extent: PixelBox) -> Value {
+    let [left, near, bottom, right, far, top] = header.bounds3_of(extent).map(number);
     json!({
         "PlateID": 0,
         "ProfileID": 0,
@@ -187,7 +191,7 @@ fn plate(header: &Header<'_>, totals: &Totals, extent: PixelBox) -> Value {
     })
 }
 
-fn options(header: &Header<'_>) -> Value {
+fn options(header: &PrintHeader<'_>) -> Value {
     let ([width, height], [across, down]) = (header.resolution(), header.pixel_size());
     let micrometres = number(1000.0 * header.printer.layer_height);
     json!({
@@ -210,7 +214,7 @@ fn options(header: &Header<'_>) -> Value {
     })
 }
 
-fn profile(header: &Header<'_>) -> Value {
+fn profile(header: &PrintHeader<'_>) -> Value {
     let printer = header.printer;
     let mut profile = json!({
         "Title": printer.name,

@@ -2,24 +2,24 @@
 
 use std::path::Path;
 
-use super::format::{PrintFormat, Purpose, Stored};
-use super::header::{Header, Totals};
+use super::format::{PrintFormat, Purpose, StoredLayer};
+use super::header::{PrintHeader, PrintTotals};
 use super::{layers, table};
 use crate::engine::mask::RunCode;
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::formats::names::{extension, one_of};
 use crate::model::printer::{Feature, Mirror, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
 /// A path to write a print to, with the format that it asks for.
-pub(crate) struct Output<'a> {
+pub(crate) struct PrintOutput<'a> {
     path: &'a Path,
     format: &'static PrintFormat,
     pub extension: String,
 }
 
-impl<'a> Output<'a> {
+impl<'a> PrintOutput<'a> {
     pub fn new(path: &'a Path) -> Result<Self> {
         let extension = extension(path);
         let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
@@ -191,7 +191,11 @@ impl<'a> Output<'a> {
         self.format.run_code
     }
 
-    pub fn write(&self, header: &Header<'_>, layers: Feed<'_, Totals, Stored>) -> Result<()> {
+    pub fn write(
+        &self,
+        header: &PrintHeader<'_>,
+        layers: MaskStream<'_, PrintTotals, StoredLayer>,
+    ) -> Result<()> {
         (self.format.write)(self.path, header, layers)
     }
 }

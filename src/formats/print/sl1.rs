@@ -9,7 +9,7 @@ use super::archive::{ArchiveWriter, Packing, member, read_previews};
 use super::contents::{Contents, PrintInfo, Store};
 use super::details::Details;
 use super::format::{PrintFormat, Purpose, Writer, write_with};
-use super::header::{Header, Totals};
+use super::header::{PrintHeader, PrintTotals};
 use super::layers::{self, PngLayers};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
@@ -88,15 +88,15 @@ impl Writer for Sl1 {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         ArchiveWriter::create(path).map(Self)
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         png::encode(mask, None, None)
     }
 
-    fn label(header: &Header<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+    fn label(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
         member(
             header,
             &format!("{JOB_NAME}{}", layer_name(index)),
@@ -105,11 +105,11 @@ impl Writer for Sl1 {
         )
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
         self.0.push(layer)
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let model = header.extension.to_uppercase();
         let printer = header.printer;
         let faded =

@@ -3,14 +3,14 @@
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 
-use super::frame::Frame;
+use super::layer_settings;
 use super::layers::FileLayers;
-use super::notes::Notes;
-use super::recorded::Recorded;
-use super::records;
+use super::plate_mapping::PlateMapping;
+use super::source_file::SourceFile;
+use super::warnings::ConversionWarnings;
 use crate::formats::names::extension;
 use crate::formats::print::PrintInfo;
-use crate::jobs::print::{Destination, Order, Press, Summary};
+use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::{Mirror, Printer};
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
@@ -47,29 +47,29 @@ pub struct Conversion {
     pub report: Option<PathBuf>,
     /// The date in the new file, in seconds since 1970.
     pub date: i64,
-    recorded: Recorded,
+    source_file: SourceFile,
     machine: Option<Printer>,
 }
 
 impl Conversion {
     /// Reads a file's settings and previews.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let recorded = Recorded::open(path.as_ref())?;
+        let source_file = SourceFile::open(path.as_ref())?;
         Ok(Self {
-            printer: recorded.printer.clone(),
+            printer: source_file.printer.clone(),
             source_mirror: None,
             layers: None,
             strict: false,
             report: None,
             date: 0,
-            recorded,
+            source_file,
             machine: None,
         })
     }
 
     /// The header of the file that is read.
     pub fn info(&self) -> &PrintInfo {
-        self.recorded.file.info()
+        self.source_file.file.info()
     }
 
     /// Sets [`printer`](Self::printer) to another machine, whose pixels must be the same size.
@@ -77,7 +77,7 @@ impl Conversion {
     #[must_use]
     pub fn for_printer(self, machine: &Printer) -> Self {
         Self {
-            printer: self.recorded.on(machine),
+            printer: self.source_file.on(machine),
             machine: Some(machine.clone()),
             ..self
         }
@@ -95,50 +95,55 @@ impl Conversion {
         path: impl AsRef<Path>,
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Summary> {
-        let (recorded, source) = (&self.recorded, self.recorded.file.path());
+        let (source_file, source) = (&self.source_file, self.source_file.file.path());
         let destination = Destination::new(path.as_ref(), self.date)?;
         let output = &destination.output;
         self.check().in_file(source)?;
         let mut of_source =
-            records::losses(&recorded.details, &recorded.printer).in_file(source)?;
-        let frame = Frame::new(recorded, self.source_mirror, &self.printer, &mut of_source)
-            .in_file(source)?;
-        of_source.extend(recorded.details.extras.iter().cloned());
-        let notes = Notes {
-            recorded,
+            layer_settings::losses(&source_file.details, &source_file.printer).in_file(source)?;
+        let mapping = PlateMapping::new(
+            source_file,
+            self.source_mirror,
+            &self.printer,
+            &mut of_source,
+        )
+        .in_file(source)?;
+        of_source.extend(source_file.details.extras.iter().cloned());
+        let warnings = ConversionWarnings {
+            source_file,
             printer: &self.printer,
             machine: self.machine.as_ref(),
             output,
         };
         of_source.extend(
-            notes
+            warnings
                 .doubt_of_hand()
                 .filter(|_| self.source_mirror.is_none()),
         );
-        of_source.extend(notes.assumptions());
+        of_source.extend(warnings.assumptions());
         let mut findings: Vec<Finding> = of_source
             .into_iter()
             .map(|finding| finding.in_file(source))
             .collect();
-        findings.extend(notes.unusual_hand());
-        findings.extend(notes.loss_in_layers());
+        findings.extend(warnings.unusual_hand());
+        findings.extend(warnings.loss_in_layers());
 
         let mut printer = self.printer.clone();
-        let version = recorded.details.version;
+        let version = source_file.details.version;
         let is_alike = extension(source) == output.extension || output.has_version(version);
         if printer.format_version == 0 && is_alike {
             printer.format_version = version;
         }
-        let printer = destination.adapt(&printer, &recorded.unknown, &mut findings)?;
+        let printer = destination.adapt(&printer, &source_file.unknown, &mut findings)?;
         let wanted = self.layers.clone().unwrap_or(0..u32::MAX);
-        let order = Order {
+        let options = PrintOptions {
             printer: &printer,
             layers: Some(wanted.start.max(self.info().first_layer)..wanted.end),
             strict: self.strict,
             report: self.report.as_deref(),
         };
-        let layers = FileLayers::new(recorded, frame, &printer, output.stored_grey());
-        Press::new(&layers, order, findings)?.save(&destination, &mut progress)
+        let layers = FileLayers::new(source_file, mapping, &printer, output.stored_grey());
+        PrintPipeline::new(&layers, options, findings)?.save(&destination, &mut progress)
     }
 
     fn check(&self) -> Result<()> {
@@ -164,7 +169,7 @@ impl Conversion {
             ));
         }
         // Less than half a layer is the rounding of a file that records its own height.
-        let height = (f64::from(self.recorded.layer_count()) - 0.5) * printer.layer_height;
+        let height = (f64::from(self.source_file.layer_count()) - 0.5) * printer.layer_height;
         if self.machine.is_some() && printer.max_height > 0.0 && height > printer.max_height {
             return Err(Error::input(format!(
                 "it is {height:.1} mm tall, and the {} prints {} mm",

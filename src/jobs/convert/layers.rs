@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::frame::Frame;
-use super::recorded::Recorded;
+use super::plate_mapping::PlateMapping;
+use super::source_file::SourceFile;
 use crate::engine::mask::{Mask, PixelBox, Rendered};
 use crate::engine::scene::Sampling;
-use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject, sketch};
+use crate::jobs::print::{
+    LayerRequirements, LayerSource, RawLayer, SourceInfo, picture_from_layers,
+};
 use crate::model::printer::Printer;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::{Code, Finding, Mended};
@@ -21,63 +23,63 @@ const GREY_PLANES: u32 = 16;
 const USUAL_AA: u32 = 4;
 
 /// What the layers have shown so far.
-struct Seen {
+struct LayersSeen {
     extent: PixelBox,
     has_greys: bool,
     has_rounded_greys: bool,
 }
 
 pub(super) struct FileLayers<'a> {
-    recorded: &'a Recorded,
-    frame: Frame,
+    source_file: &'a SourceFile,
+    mapping: PlateMapping,
     printer: &'a Printer,
     stored_grey: fn(u8) -> u8,
-    subject: Subject,
-    seen: Mutex<Seen>,
+    source_info: SourceInfo,
+    seen: Mutex<LayersSeen>,
 }
 
 impl<'a> FileLayers<'a> {
     /// `stored_grey` is what the new format makes of each grey.
     pub fn new(
-        recorded: &'a Recorded,
-        frame: Frame,
+        source_file: &'a SourceFile,
+        mapping: PlateMapping,
         printer: &'a Printer,
         stored_grey: fn(u8) -> u8,
     ) -> Self {
-        let subject = Subject {
-            files: vec![recorded.file.path().to_owned()],
-            layer_count: recorded.layer_count(),
+        let source_info = SourceInfo {
+            files: vec![source_file.file.path().to_owned()],
+            layer_count: source_file.layer_count(),
             settings: Vec::new(),
             may_float: false,
             may_be_grey: true,
             cause_of_blank: "the file has no lit pixel",
         };
-        let seen = Seen {
+        let seen = LayersSeen {
             extent: PixelBox::EMPTY,
             has_greys: false,
             has_rounded_greys: false,
         };
         Self {
-            recorded,
-            frame,
+            source_file,
+            mapping,
             printer,
             stored_grey,
-            subject,
+            source_info,
             seen: Mutex::new(seen),
         }
     }
 
     /// A piece of a job is taken to rest on layers like its first.
     fn plate(&self, index: u32) -> Result<Mask> {
-        let file = &self.recorded.file;
+        let file = &self.source_file.file;
         let stored = file.layer(index.max(file.info().first_layer))?;
-        let placed = self.frame.place(stored);
+        let placed = self.mapping.place(stored);
         placed
             .map_err(|error| error.at(format!("layer {index}")))
             .in_file(file.path())
     }
 
-    fn raw_layer(&self, index: u32, demands: Demands) -> Result<RawLayer> {
+    fn raw_layer(&self, index: u32, requirements: LayerRequirements) -> Result<RawLayer> {
         let plate = self.plate(index)?;
         let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
         let is_rounded = has_greys && plate.has_grey(|grey| (self.stored_grey)(grey) != grey);
@@ -86,7 +88,7 @@ impl<'a> FileLayers<'a> {
         seen.has_greys |= has_greys;
         seen.has_rounded_greys |= is_rounded;
         drop(seen);
-        let (masks, sampling) = if index < demands.samples_below {
+        let (masks, sampling) = if index < requirements.samples_below {
             let planes = if has_greys { GREY_PLANES } else { 1 };
             let plane = |level: u32| {
                 let is_set = |grey: u8| 2 * planes * u32::from(grey) >= 255 * (2 * level + 1);
@@ -106,16 +108,16 @@ impl<'a> FileLayers<'a> {
 }
 
 impl LayerSource for FileLayers<'_> {
-    fn subject(&self) -> &Subject {
-        &self.subject
+    fn source_info(&self) -> &SourceInfo {
+        &self.source_info
     }
 
     fn picture(&self) -> Picture {
-        let info = self.recorded.file.info();
+        let info = self.source_file.file.info();
         // A layer that is damaged is left out here, and reported when it is streamed.
         let layer = |position: u32| self.plate(info.first_layer + position).ok();
-        Picture::of_images(self.recorded.details.previews.clone())
-            .unwrap_or_else(|| sketch(info.layers, self.printer.voxel(), layer))
+        Picture::of_images(self.source_file.details.previews.clone())
+            .unwrap_or_else(|| picture_from_layers(info.layers, self.printer.voxel(), layer))
     }
 
     fn threads(&self) -> usize {
@@ -125,11 +127,11 @@ impl LayerSource for FileLayers<'_> {
     fn stream<Done: Send, E: From<Error>>(
         &self,
         layers: Range<u32>,
-        demands: Demands,
+        requirements: LayerRequirements,
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {
-        let work = |(): &mut (), index| work(self.raw_layer(index, demands)?);
+        let work = |(): &mut (), index| work(self.raw_layer(index, requirements)?);
         parallel::in_order(self.threads(), layers, work, sink)
     }
 
@@ -140,14 +142,14 @@ impl LayerSource for FileLayers<'_> {
     fn size_mm(&self) -> [f64; 3] {
         let [columns, rows] = lock(&self.seen).extent.size();
         let (counts, voxel) = (
-            [columns, rows, self.subject.layer_count],
+            [columns, rows, self.source_info.layer_count],
             self.printer.voxel(),
         );
         std::array::from_fn(|axis| f64::from(counts[axis]) * voxel[axis])
     }
 
     fn own_aa(&self) -> u32 {
-        match self.recorded.details.aa {
+        match self.source_file.details.aa {
             stated @ 2..=16 => stated,
             _ if lock(&self.seen).has_greys => USUAL_AA,
             _ => 1,

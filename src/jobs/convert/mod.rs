@@ -1,10 +1,10 @@
 //! From one printer file to another.
 
 mod conversion;
-mod frame;
+mod layer_settings;
 mod layers;
-mod notes;
-mod recorded;
-mod records;
+mod plate_mapping;
+mod source_file;
+mod warnings;
 
 pub use conversion::Conversion;

@@ -10,8 +10,8 @@ use self::tiles::Tiles;
 use crate::engine::geometry::Mirror;
 use crate::engine::raster::{Bands, Rasterizer};
 use crate::engine::scene::{Rect, Scene};
-use crate::formats::feed::Feed;
 use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
+use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
@@ -188,19 +188,19 @@ impl<'a> Export<'a> {
         bands: &Bands<'_>,
         tiles_done: Option<[u32; 2]>,
         rasterizer: &Rasterizer,
-        write: impl FnOnce(&ImageHeader<'_>, Feed<'_, ()>) -> Result<()>,
+        write: impl FnOnce(&ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>,
     ) -> Result<f64> {
         let header = header(self.scene, bands.window, self.depth, bands.height);
         let mut grey_sum = 0;
-        let feed = Feed(&mut |encode, deliver| {
+        let feed = MaskStream(&mut |encode, deliver| {
             rasterizer.for_each_band(
                 bands,
                 |band, top| {
                     let rows = top..top + band.height();
                     Ok((rows.clone(), band.grey_sum(), encode(band, rows)?))
                 },
-                |(rows, sum, parcel)| {
-                    deliver(parcel)?;
+                |(rows, sum, encoded)| {
+                    deliver(encoded)?;
                     grey_sum += sum;
                     let [done, total] = tiles_done.unwrap_or([rows.end, bands.window.height]);
                     parallel::report(&mut self.progress, done, total)

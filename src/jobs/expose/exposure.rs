@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use glam::{DAffine2, DVec2};
 
-use super::layer::{OneLayer, Placed};
+use super::layer::{OneLayer, PlacedShape};
 use crate::engine::drawing::{Cell, Content, Copies};
 use crate::engine::geometry::{Bounds, Mirror, Pose};
 use crate::engine::raster::Rasterizer;
-use crate::jobs::print::{Destination, Order, Press, Summary};
+use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::Printer;
 use crate::model::shape::{MILLIMETRES_PER_INCH, Shape};
 use crate::util::error::{Error, Result};
@@ -118,13 +118,13 @@ impl Exposure {
         )?;
         // The layer has had it already.
         printer.xy_offset = 0.0;
-        let order = Order {
+        let options = PrintOptions {
             printer: &printer,
             layers: None,
             strict: self.strict,
             report: self.report.as_deref(),
         };
-        Press::new(&layer, order, findings)?
+        PrintPipeline::new(&layer, options, findings)?
             .save(&destination, &mut |_, _| ControlFlow::Continue(()))
     }
 
@@ -160,7 +160,7 @@ impl Exposure {
         rows.map(|row| row.map(str::to_owned)).into()
     }
 
-    fn place(&self, findings: &mut Vec<Finding>) -> Result<Placed> {
+    fn place(&self, findings: &mut Vec<Finding>) -> Result<PlacedShape> {
         let (shape, display) = (&self.shape, DVec2::from(self.printer.display));
         let units_per_inch = shape.true_scale().ok_or_else(|| {
             Error::usage("only a board, a layout or an SVG has a physical size to expose at")
@@ -225,7 +225,7 @@ impl Exposure {
             DAffine2::from_translation(centre - turned.transform_point2(board.centre())) * turned;
         let reach = reach.mapped(&map).grown(self.printer.xy_offset.max(0.0));
         check_fit(reach, display)?;
-        Ok(Placed {
+        Ok(PlacedShape {
             shape: Shape::of_drawing(lit.placed(Copies::in_other_units(map))),
             frame: reach,
             mirror: Mirror::of_flag(self.side == Side::Bottom),

@@ -8,7 +8,7 @@ use crate::engine::geometry::{Bounds, Mirror};
 use crate::engine::mask::{Mask, Rendered};
 use crate::engine::raster::Rasterizer;
 use crate::engine::scene::Sampling;
-use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject};
+use crate::jobs::print::{LayerRequirements, LayerSource, RawLayer, SourceInfo};
 use crate::model::printer::Printer;
 use crate::model::shape::{Shape, Size};
 use crate::util::error::{Error, Result};
@@ -21,7 +21,7 @@ const PREVIEW_AA: u32 = 8;
 
 /// A shape in millimetres from the plate's near left corner, which is to be mirrored with the
 /// plate.
-pub(super) struct Placed {
+pub(super) struct PlacedShape {
     pub shape: Shape,
     /// Around all that may be lit.
     pub frame: Bounds,
@@ -33,18 +33,18 @@ pub(super) struct OneLayer {
     mask: Mask,
     preview: Mask,
     size_mm: [f64; 3],
-    subject: Subject,
+    source_info: SourceInfo,
 }
 
 impl OneLayer {
     pub fn new(
         printer: &Printer,
-        Placed {
+        PlacedShape {
             shape,
             frame,
             mirror,
             is_inverted,
-        }: Placed,
+        }: PlacedShape,
         settings: Vec<[String; 3]>,
         rasterizer: &Rasterizer,
         findings: &mut Vec<Finding>,
@@ -70,7 +70,7 @@ impl OneLayer {
             mask,
             preview,
             size_mm: frame.size().extend(printer.layer_height).into(),
-            subject: Subject {
+            source_info: SourceInfo {
                 files: Vec::new(),
                 layer_count: 1,
                 settings,
@@ -88,8 +88,8 @@ impl OneLayer {
 }
 
 impl LayerSource for OneLayer {
-    fn subject(&self) -> &Subject {
-        &self.subject
+    fn source_info(&self) -> &SourceInfo {
+        &self.source_info
     }
 
     fn picture(&self) -> Picture {
@@ -108,7 +108,7 @@ impl LayerSource for OneLayer {
     fn stream<Done: Send, E: From<Error>>(
         &self,
         layers: Range<u32>,
-        _: Demands,
+        _: LayerRequirements,
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         mut sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {

@@ -211,7 +211,7 @@ fn mesh_report(mesh: Mesh) -> MeshReport {
     }
     MeshReport {
         triangles: mesh.triangle_count(),
-        size_mm: mesh.block().size().into(),
+        size_mm: mesh.bounding_box().size().into(),
         volume_mm3: (!has_holes).then_some(solid.volume),
         closed: mesh.parts.iter().all(|part| part.measures.is_closed()),
         inside_out: !has_holes && solid.is_inside_out,

@@ -9,7 +9,7 @@ use crate::engine::mask::{Cavity, Cup, Island, Mask};
 use crate::formats::image::png;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::formats::print::{PrintFile, PrintInfo};
-use crate::jobs::print::{Report, Scrutiny, Tally, sketch};
+use crate::jobs::print::{LayerChecks, PrintStatistics, Report, picture_from_layers};
 use crate::model::printer::Orientation;
 use crate::util::error::{InFile, Result};
 use crate::util::finding::{Code, Finding, warnings_of};
@@ -75,34 +75,34 @@ impl Reading<'_> {
             .page
             .map(|path| StagedFile::create(path).in_file(path))
             .transpose()?;
-        let (tally, voxel) = (self.tally(progress)?, self.voxel());
-        let mut findings = tally.findings();
+        let (statistics, voxel) = (self.statistics(progress)?, self.voxel());
+        let mut findings = statistics.findings();
         if voxel.is_none() && self.surveys && !findings.is_empty() {
             let message = "the file records no physical size, \
                 so these figures count pixels and layers as millimetres";
             findings.push(Finding::new(Code::NoPhysicalSize, message));
         }
-        let grey_sum: u128 = tally.grey_sums.iter().copied().map(u128::from).sum();
+        let grey_sum: u128 = statistics.grey_sums.iter().copied().map(u128::from).sum();
         let millilitres =
             |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
         let report = PrintReport {
             info: self.file.info().clone(),
             volume_ml: voxel.map(millilitres),
-            empty_layers: tally.empty_layers(),
-            islands: tally.islands(),
-            cavities: tally.cavities(),
-            cups: tally.cups(),
+            empty_layers: statistics.empty_layers(),
+            islands: statistics.islands(),
+            cavities: statistics.cavities(),
+            cups: statistics.cups(),
             warnings: warnings_of(&findings),
             findings,
         };
         if let Some((page, path)) = page.zip(self.page) {
-            page.write_whole(self.to_html(&report, &tally)?.as_bytes())
+            page.write_whole(self.to_html(&report, &statistics)?.as_bytes())
                 .in_file(path)?;
         }
         Ok(report)
     }
 
-    fn tally(&self, progress: Progress<'_>) -> Result<Tally> {
+    fn statistics(&self, progress: Progress<'_>) -> Result<PrintStatistics> {
         let info = self.file.info();
         let mut folder = self
             .extract
@@ -113,13 +113,13 @@ impl Reading<'_> {
             })
             .transpose()?;
         let layers = info.first_layer..info.first_layer + info.layers;
-        let scrutiny = Scrutiny {
+        let checks = LayerChecks {
             survey: self.surveys,
             floating_parts: false,
-            film: self.page.map(|_| layers.len()),
+            packed_layers: self.page.map(|_| layers.len()),
         };
         let survey_from = self.surveys.then_some(layers.start);
-        let mut tally = Tally::new(
+        let mut statistics = PrintStatistics::new(
             layers.clone(),
             layers.end,
             self.voxel().unwrap_or([1.0; 3]),
@@ -132,16 +132,16 @@ impl Reading<'_> {
                 .extract
                 .map(|_| png::encode(&mask, pixels_per_inch, None))
                 .transpose()?;
-            let mask = if scrutiny.compares_layers() {
+            let mask = if checks.compares_layers() {
                 self.to_plate(mask)
             } else {
                 mask
             };
-            Ok((index, scrutiny.measure(&mask), image))
+            Ok((index, checks.measure(&mask), image))
         };
         let threads = rayon::current_num_threads();
         parallel::in_order(threads, layers.clone(), work, |(index, measured, image)| {
-            tally.add(index..index + 1, measured);
+            statistics.add(index..index + 1, measured);
             if let Some(((path, folder), image)) = folder.as_mut().zip(image) {
                 folder.push(index, &image).in_file(path)?;
             }
@@ -150,10 +150,10 @@ impl Reading<'_> {
         if let Some((path, folder)) = folder {
             folder.commit(|index| index >= layers.end).in_file(path)?;
         }
-        Ok(tally)
+        Ok(statistics)
     }
 
-    fn to_html(&self, report: &PrintReport, tally: &Tally) -> Result<String> {
+    fn to_html(&self, report: &PrintReport, statistics: &PrintStatistics) -> Result<String> {
         let (info, voxel) = (&report.info, self.voxel());
         let plate = |index: u32| self.file.layer(index).map(|stored| self.to_plate(stored));
         let previews = self
@@ -162,7 +162,7 @@ impl Reading<'_> {
             .map(|details| details.previews)
             .unwrap_or_default();
         let picture = Picture::of_images(previews).unwrap_or_else(|| {
-            sketch(info.layers, voxel.unwrap_or([1.0; 3]), |position| {
+            picture_from_layers(info.layers, voxel.unwrap_or([1.0; 3]), |position| {
                 plate(info.first_layer + position).ok()
             })
         });
@@ -200,7 +200,7 @@ impl Reading<'_> {
                 .filter_map(|(name, value)| Some((name, value?)))
                 .collect(),
             findings: &report.findings,
-            tally,
+            statistics,
             unit: if voxel.is_some() { "mm" } else { "pixels" },
             marks: Vec::new(),
             settings: settings.map(setting).collect(),

@@ -3,20 +3,20 @@
 //! The layers come from a [`LayerSource`], and nothing here knows what they are made from.
 
 mod close_up;
-mod film;
-mod finish;
-mod order;
-mod press;
+mod layer_picture;
+mod options;
+mod packed_layers;
+mod pipeline;
+mod post_process;
 mod report;
-mod sketch;
 mod source;
+mod statistics;
 mod summary;
-mod tally;
 
-pub(crate) use order::{Destination, Order};
-pub(crate) use press::Press;
+pub(crate) use layer_picture::picture_from_layers;
+pub(crate) use options::{Destination, PrintOptions};
+pub(crate) use pipeline::PrintPipeline;
 pub(crate) use report::Report;
-pub(crate) use sketch::sketch;
-pub(crate) use source::{Demands, LayerSource, RawLayer, Subject};
+pub(crate) use source::{LayerRequirements, LayerSource, RawLayer, SourceInfo};
+pub(crate) use statistics::{LayerChecks, PrintStatistics};
 pub use summary::Summary;
-pub(crate) use tally::{Scrutiny, Tally};

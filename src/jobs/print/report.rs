@@ -8,7 +8,7 @@ use image::RgbImage;
 use serde_json::{Value, json};
 
 use super::close_up;
-use super::tally::{Tally, by_size};
+use super::statistics::{PrintStatistics, by_size};
 use crate::engine::mask::{Cavity, Cup, Island, Mask};
 use crate::formats::image::png;
 use crate::util::chart::{self, escape};
@@ -25,7 +25,7 @@ const WIDTH_AROUND_FINDING: f64 = 40.0;
 const NONE: &str = "<p>None.</p>";
 
 /// Something that the viewer points out on some layers.
-pub(crate) struct Mark {
+pub(crate) struct ViewerMarker {
     pub kind: &'static str,
     /// The first and the last.
     pub layers: [u32; 2],
@@ -38,11 +38,11 @@ pub(crate) struct Report<'a> {
     pub facts: Vec<(&'static str, String)>,
     pub findings: &'a [Finding],
     /// It has a survey and a film.
-    pub tally: &'a Tally,
+    pub statistics: &'a PrintStatistics,
     /// What the tally's voxel is measured in.
     pub unit: &'static str,
     /// Those that the tally does not know of.
-    pub marks: Vec<Mark>,
+    pub marks: Vec<ViewerMarker>,
     /// Each as its name, value and unit.
     pub settings: Vec<[String; 3]>,
     pub picture: &'a Picture,
@@ -110,13 +110,16 @@ fn spaces(mut all: Vec<(f64, [u32; 2], [f64; 2])>) -> String {
 
 impl Report<'_> {
     pub fn to_html(&self) -> Result<String> {
-        let tally = self.tally;
+        let statistics = self.statistics;
         let (islands, cups) = (
-            tally.islands().unwrap_or_default(),
-            tally.cups().unwrap_or_default(),
+            statistics.islands().unwrap_or_default(),
+            statistics.cups().unwrap_or_default(),
         );
-        let cavities = tally.cavities().unwrap_or_default();
-        let areas = tally.areas().into_iter().zip(tally.layers.clone());
+        let cavities = statistics.cavities().unwrap_or_default();
+        let areas = statistics
+            .areas()
+            .into_iter()
+            .zip(statistics.layers.clone());
         let areas: Vec<[f64; 2]> = areas.map(|(area, layer)| [layer.into(), area]).collect();
         let counts = [
             ("Islands", islands.len()),
@@ -163,7 +166,7 @@ impl Report<'_> {
                     .cloned()
             ),
             stack = self.stack(&islands, &cups, &cavities),
-            film = tally.film.to_text(),
+            packed_layers = statistics.packed_layers.to_text(),
             viewer = include_str!("viewer.js"),
         ))
     }
@@ -205,7 +208,7 @@ impl Report<'_> {
                 format!("1/{coarseness}")
             }
         };
-        match self.tally.film.coarseness() {
+        match self.statistics.packed_layers.coarseness() {
             [_, 1] => "Layers are shown at full resolution.".to_owned(),
             [finest, coarsest] => format!(
                 "To keep this page small, layers are shown at {}{} resolution, \
@@ -230,7 +233,11 @@ impl Report<'_> {
         let islands = by_size(islands, |island| island.area_mm2).take(MOST_MARKS);
         let mut marks =
             Vec::from_iter(islands.map(|own| mark("island", [own.layer; 2], [own.x_mm, own.y_mm])));
-        for cup in cups.iter().chain(self.tally.under_plate()).take(MOST_MARKS) {
+        for cup in cups
+            .iter()
+            .chain(self.statistics.under_plate())
+            .take(MOST_MARKS)
+        {
             marks.push(mark(
                 "cup",
                 [cup.first_layer, cup.last_layer],
@@ -256,14 +263,14 @@ impl Report<'_> {
                 .map(|own| mark(own.kind, own.layers, own.at)),
         );
         let (
-            Tally {
+            PrintStatistics {
                 voxel,
                 rows,
                 extent,
                 ..
             },
             first,
-        ) = (self.tally, self.tally.layers.start);
+        ) = (self.statistics, self.statistics.layers.start);
         let [start, end] = if extent.is_empty() {
             [[0; 2], [1; 2]]
         } else {
@@ -308,7 +315,7 @@ impl Report<'_> {
                     ..
                 },
                 [across, down, _],
-            ) = (island, self.tally.voxel);
+            ) = (island, self.statistics.voxel);
             let (image, width) = close_up::of(
                 island,
                 &(self.make_again)(layer - 1..layer + 1)?,

@@ -18,7 +18,7 @@ pub(crate) struct RawLayer {
 
 /// The form in which layers must come.
 #[derive(Clone, Copy)]
-pub(crate) struct Demands {
+pub(crate) struct LayerRequirements {
     /// Those below this one come as samples. Others may.
     pub samples_below: u32,
     /// Those below this one come one at a time, since each is finished differently.
@@ -28,7 +28,7 @@ pub(crate) struct Demands {
 }
 
 /// What is printed, as the summary and the report tell it.
-pub(crate) struct Subject {
+pub(crate) struct SourceInfo {
     /// The files that it comes from. An error about the whole print names the first.
     pub files: Vec<PathBuf>,
 
@@ -44,7 +44,7 @@ pub(crate) struct Subject {
 }
 
 pub(crate) trait LayerSource: Sync {
-    fn subject(&self) -> &Subject;
+    fn source_info(&self) -> &SourceInfo;
 
     /// Draws what is printed. It is called at most once, on any thread.
     fn picture(&self) -> Picture;
@@ -57,7 +57,7 @@ pub(crate) trait LayerSource: Sync {
     fn stream<Done: Send, E: From<Error>>(
         &self,
         layers: Range<u32>,
-        demands: Demands,
+        requirements: LayerRequirements,
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E>;

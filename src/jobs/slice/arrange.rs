@@ -4,8 +4,8 @@ use glam::{DAffine3, DVec2, IVec2};
 
 use super::job::Job;
 use super::placement::Placement;
-use crate::model::mesh::{Block, Solid};
-use crate::prepare::packing::{Outline, pack};
+use crate::model::mesh::{Bounds3, Solid};
+use crate::prepare::packing::{Footprint, pack};
 use crate::util::error::{Error, Result, counted};
 use crate::util::limits;
 
@@ -15,7 +15,7 @@ const LARGEST_CELL: f64 = 0.1;
 const MOST_CELLS_A_SIDE: u32 = 4096;
 
 /// Some models that keep their relative positions, and where their copies are.
-pub(super) struct Group {
+pub(super) struct ModelGroup {
     /// Indices of the job's models.
     pub models: std::ops::Range<usize>,
     /// That of the first copy.
@@ -24,7 +24,7 @@ pub(super) struct Group {
     pub shifts: Vec<IVec2>,
 }
 
-impl Group {
+impl ModelGroup {
     /// The map of each copy.
     pub fn maps(&self, job: &Job) -> impl Iterator<Item = DAffine3> {
         let pixel = DVec2::from(job.printer.pixel_size());
@@ -35,13 +35,15 @@ impl Group {
     }
 
     /// Around all its copies.
-    pub fn block(&self, job: &Job) -> Block {
+    pub fn bounds(&self, job: &Job) -> Bounds3 {
         let moved = |map: DAffine3| {
             self.placement
-                .block
+                .bounds
                 .moved(map.translation - self.placement.map.translation)
         };
-        self.maps(job).map(moved).fold(Block::EMPTY, Block::union)
+        self.maps(job)
+            .map(moved)
+            .fold(Bounds3::EMPTY, Bounds3::union)
     }
 }
 
@@ -64,7 +66,11 @@ pub(super) fn check(job: &Job) -> Result<()> {
 }
 
 /// Moves groups of one model each, which are known to fit alone, so that all are centred together.
-pub(super) fn side_by_side(job: &Job, groups: &mut [Group], solids: &[Solid<'_>]) -> Result<()> {
+pub(super) fn side_by_side(
+    job: &Job,
+    groups: &mut [ModelGroup],
+    solids: &[Solid<'_>],
+) -> Result<()> {
     let printer = &job.printer;
     let (pixel, display) = (
         DVec2::from(printer.pixel_size()),
@@ -80,24 +86,27 @@ pub(super) fn side_by_side(job: &Job, groups: &mut [Group], solids: &[Solid<'_>]
         pixel * pixels_per_cell.as_dvec2(),
         2.0 * printer.xy_offset.max(0.0),
     );
-    let outline = |(group, solid): (&Group, &Solid<'_>)| {
-        let is_open = solid.skins.iter().any(|skin| !skin.open_sides.is_empty());
-        Outline::of(
+    let footprint = |(group, solid): (&ModelGroup, &Solid<'_>)| {
+        let is_open = solid
+            .operand_faces
+            .iter()
+            .any(|operand| !operand.open_sides.is_empty());
+        Footprint::of(
             &job.models[group.models.start],
             &group.placement.map,
-            group.placement.block,
+            group.placement.bounds,
             cell,
             is_open,
         )
     };
-    let outlines: Vec<Outline> = groups.iter().zip(solids).map(outline).collect();
+    let footprints: Vec<Footprint> = groups.iter().zip(solids).map(footprint).collect();
     // A model that fits by less than a cell must not be refused for the grid.
-    let size = outlines
+    let size = footprints
         .iter()
         .fold(((display - growth) / cell).as_ivec2(), |size, own| {
             size.max([own.width, own.rows.len() as i32].into())
         });
-    let attempt = |copies: u32| pack(&outlines, copies, size, cell, job.spacing + growth);
+    let attempt = |copies: u32| pack(&footprints, copies, size, cell, job.spacing + growth);
     let places = attempt(job.copies);
     if places.iter().any(|own| own.len() < job.copies as usize) {
         return Err(refusal(job, &places, attempt));
@@ -105,7 +114,7 @@ pub(super) fn side_by_side(job: &Job, groups: &mut [Group], solids: &[Solid<'_>]
     for (group, own) in groups.iter_mut().zip(places) {
         group
             .placement
-            .move_by(own[0].as_dvec2() * cell - group.placement.block.min.truncate());
+            .move_by(own[0].as_dvec2() * cell - group.placement.bounds.min.truncate());
         group.shifts = own
             .iter()
             .map(|&place| (place - own[0]) * pixels_per_cell)
@@ -113,8 +122,8 @@ pub(super) fn side_by_side(job: &Job, groups: &mut [Group], solids: &[Solid<'_>]
     }
     let whole = groups
         .iter()
-        .map(|group| group.block(job))
-        .fold(Block::EMPTY, Block::union);
+        .map(|group| group.bounds(job))
+        .fold(Bounds3::EMPTY, Bounds3::union);
     let translation = DVec2::from_slice(&job.translate);
     if (whole.size().truncate() + growth + 2.0 * translation.abs())
         .cmpgt(display + super::fit::FIT_TOLERANCE)

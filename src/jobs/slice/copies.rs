@@ -8,7 +8,7 @@ use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
 use crate::engine::scene::{Body, Extent, Face};
 
 /// The surface is cut once for all of them, on the host. They must not overlap.
-pub(super) struct Copies<'a> {
+pub(super) struct CopiedBody<'a> {
     original: &'a dyn Body,
     /// In snapped units, with y down.
     shifts: Vec<IVec2>,
@@ -18,7 +18,7 @@ fn moved(point: [i32; 2], shift: IVec2) -> [i32; 2] {
     IVec2::from(point).saturating_add(shift).into()
 }
 
-impl<'a> Copies<'a> {
+impl<'a> CopiedBody<'a> {
     /// `shifts` are in pixels along the plate's x and y.
     pub fn new(original: &'a dyn Body, shifts: &[IVec2]) -> Self {
         let snapped = |shift: &IVec2| IVec2::new(shift.x, -shift.y) << SUBPIXEL_BITS;
@@ -50,7 +50,7 @@ impl<'a> Copies<'a> {
     }
 }
 
-impl Body for Copies<'_> {
+impl Body for CopiedBody<'_> {
     fn reach(&self) -> (Extent, Range<u32>) {
         let (Extent { min, max }, planes) = self.original.reach();
         let extents = self.shifts.iter().map(|&shift| Extent {

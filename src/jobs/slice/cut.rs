@@ -5,21 +5,21 @@ use std::ops::Range;
 use glam::{DVec2, DVec3};
 
 use super::bridge::{self, Opening};
-use super::grid::Grid;
-use super::repeats::Changes;
-use super::schedule::{Entry, Schedule};
-use super::tray::{FACES_PER_TRAY, Tray};
+use super::face_batch::{FACES_PER_BATCH, FaceBatch};
+use super::height_index::{Entry, HeightIndex};
+use super::repeats::SectionChanges;
+use super::snap_grid::SnapGrid;
 use crate::engine::geometry::{Edge, push_clipped, snap_clamped};
 use crate::engine::scene::{Body, Extent, Face, side_at};
-use crate::model::mesh::{FACES_PER_TASK, OpenSide, Skin, Triangle};
+use crate::model::mesh::{FACES_PER_TASK, OpenSide, OperandFaces, Triangle};
 use crate::util::simd::vectorised;
 
-pub(super) struct Cutter<'a> {
-    skin: &'a Skin<'a>,
-    grid: Grid,
+pub(super) struct FaceCutter<'a> {
+    operand: &'a OperandFaces<'a>,
+    grid: SnapGrid,
     pixel_size: [f64; 2],
-    faces: Schedule,
-    open_sides: Schedule,
+    faces: HeightIndex,
+    open_sides: HeightIndex,
     /// Whether it is too large for the grid, so that it is cut in floating point and then clipped.
     is_outlying: bool,
 }
@@ -29,38 +29,38 @@ fn unsnapped_side_at(low: DVec3, high: DVec3, z: f64) -> DVec2 {
     low.truncate() + (high - low).truncate() / (high.z - low.z) * (z - low.z)
 }
 
-impl<'a> Cutter<'a> {
+impl<'a> FaceCutter<'a> {
     /// Notes in `changes` where its section changes. No plane from `plane_count` on is asked for.
     pub fn new(
-        skin: &'a Skin<'a>,
-        grid: Grid,
+        operand: &'a OperandFaces<'a>,
+        grid: SnapGrid,
         pixel_size: [f64; 2],
         plane_count: u32,
-        changes: &Changes,
+        changes: &SectionChanges,
     ) -> Self {
-        let faces = Schedule::new(
-            skin.faces.len(),
+        let faces = HeightIndex::new(
+            operand.faces.len(),
             #[inline(always)]
             |index| {
-                let face = skin.faces.get(index);
+                let face = operand.faces.get(index);
                 let planes = grid.planes_of(face);
                 changes.add(&planes, || grid.is_upright(face));
                 planes.start..planes.end.min(plane_count)
             },
         );
-        let open_sides = Schedule::new(skin.open_sides.len(), |index| {
-            let [from, to] = skin.open_sides[index].ends;
+        let open_sides = HeightIndex::new(operand.open_sides.len(), |index| {
+            let [from, to] = operand.open_sides[index].ends;
             let planes = grid.planes_of([from, to, to]);
             changes.add(&planes, || false);
             planes.start..planes.end.min(plane_count)
         });
         Self {
-            skin,
+            operand,
             grid,
             pixel_size,
             faces,
             open_sides,
-            is_outlying: !grid.holds(skin.block),
+            is_outlying: !grid.holds(operand.bounds),
         }
     }
 
@@ -73,7 +73,7 @@ impl<'a> Cutter<'a> {
         let work_of = |entry: Entry| {
             let [low, middle, high] = self
                 .grid
-                .sorted(&self.skin.faces.get(entry.index as usize))
+                .sorted(&self.operand.faces.get(entry.index as usize))
                 .corners;
             let widest = (unsnapped_side_at(low, high, middle.z).y - middle.y).abs();
             let rows = 0.5 * widest.min(crate::util::limits::DISPLAY_SIDE as f64) * f64::from(aa);
@@ -85,20 +85,20 @@ impl<'a> Cutter<'a> {
     /// Calls `visit` with each entry and its snapped face.
     fn for_each_snapped(
         &self,
-        tray: &mut Tray,
+        face_batch: &mut FaceBatch,
         entries: &[Entry],
         mut visit: impl FnMut(&Entry, Face),
     ) {
         vectorised(
             #[inline(always)]
             || {
-                for entries in entries.chunks(FACES_PER_TRAY) {
+                for entries in entries.chunks(FACES_PER_BATCH) {
                     for (slot, entry) in entries.iter().enumerate() {
-                        tray.put(slot, self.skin.faces.get(entry.index as usize));
+                        face_batch.put(slot, self.operand.faces.get(entry.index as usize));
                     }
-                    tray.snap(self.grid);
+                    face_batch.snap(self.grid);
                     for (slot, entry) in entries.iter().enumerate() {
-                        visit(entry, tray.face(slot));
+                        visit(entry, face_batch.face(slot));
                     }
                 }
             },
@@ -152,9 +152,9 @@ impl<'a> Cutter<'a> {
     }
 }
 
-impl Body for Cutter<'_> {
+impl Body for FaceCutter<'_> {
     fn reach(&self) -> (Extent, Range<u32>) {
-        self.grid.reach(self.skin.block)
+        self.grid.reach(self.operand.bounds)
     }
 
     fn cut(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
@@ -165,15 +165,15 @@ impl Body for Cutter<'_> {
         if self.is_outlying {
             return self.faces.for_meeting(planes.clone(), |entries| {
                 for entry in entries {
-                    let face = self.skin.faces.get(entry.index as usize);
+                    let face = self.operand.faces.get(entry.index as usize);
                     self.cut_outlying_face(&face, entry.first, &mut sections[own(entry)]);
                 }
             });
         }
-        let mut tray = Tray::new();
+        let mut face_batch = FaceBatch::new();
         self.faces.for_meeting(planes.clone(), |entries| {
             self.for_each_snapped(
-                &mut tray,
+                &mut face_batch,
                 entries,
                 #[inline(always)]
                 |entry, face| {
@@ -191,7 +191,8 @@ impl Body for Cutter<'_> {
             for entry in entries {
                 openings.resize_with(planes.len(), Vec::new);
                 for plane in entry.first..entry.end {
-                    let opening = self.opening(&self.skin.open_sides[entry.index as usize], plane);
+                    let opening =
+                        self.opening(&self.operand.open_sides[entry.index as usize], plane);
                     openings[(plane - planes.start) as usize].push(opening);
                 }
             }
@@ -206,12 +207,12 @@ impl Body for Cutter<'_> {
     }
 
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {
-        let (mut all, mut entries, mut tray) =
-            (self.faces.all().peekable(), Vec::new(), Tray::new());
+        let (mut all, mut entries, mut face_batch) =
+            (self.faces.all().peekable(), Vec::new(), FaceBatch::new());
         while all.peek().is_some() {
             entries.clear();
             entries.extend(all.by_ref().take(FACES_PER_TASK));
-            self.for_each_snapped(&mut tray, &entries, |entry, face| {
+            self.for_each_snapped(&mut face_batch, &entries, |entry, face| {
                 visit(face, entry.first..entry.end)
             });
         }

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::job::Job;
 use super::placement::Placement;
-use crate::model::mesh::{Block, BlockIndex, Mesh, Solid};
+use crate::model::mesh::{Bounds3, Bounds3Index, Mesh, Solid};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
@@ -33,12 +33,12 @@ fn dimensions(size: &[f64]) -> String {
     )
 }
 
-struct Fit<'a> {
+struct FitCheck<'a> {
     job: &'a Job,
     models: &'a [Mesh],
     placement: &'a Placement,
     /// The printer's, less what a positive offset adds around the models.
-    room: Block,
+    room: Bounds3,
 }
 
 /// `solids` are those of the models.
@@ -55,31 +55,31 @@ pub(super) fn check(
         f64::INFINITY
     };
     let margin = DVec3::new(1.0, 1.0, 0.0) * printer.xy_offset.max(0.0);
-    let room = Block {
+    let room = Bounds3 {
         min: margin,
         max: glam::DVec2::from(printer.display).extend(height) - margin,
     };
-    let fit = Fit {
+    let fit = FitCheck {
         job,
         models,
         placement,
         room,
     };
-    if !fit.holds(placement.block) {
+    if !fit.holds(placement.bounds) {
         return Err(fit.refusal(solids));
     }
     fit.check_height()
 }
 
-impl Fit<'_> {
-    fn placed(&self, mesh: &Mesh) -> Block {
-        mesh.block_after(&self.placement.map)
+impl FitCheck<'_> {
+    fn placed(&self, mesh: &Mesh) -> Bounds3 {
+        mesh.bounds_after(&self.placement.map)
     }
 
     /// What reaches below the plate is judged apart.
-    fn holds(&self, block: Block) -> bool {
+    fn holds(&self, bounds: Bounds3) -> bool {
         let room = self.room.grown(FIT_TOLERANCE);
-        block.min.truncate().cmpge(room.min.truncate()).all() && block.max.cmple(room.max).all()
+        bounds.min.truncate().cmpge(room.min.truncate()).all() && bounds.max.cmple(room.max).all()
     }
 
     /// The scale at which something of this size would just fit.
@@ -88,7 +88,7 @@ impl Fit<'_> {
     }
 
     /// The model with the greatest of some measure.
-    fn worst(&self, measure: impl Fn(Block) -> f64) -> (usize, &Mesh) {
+    fn worst(&self, measure: impl Fn(Bounds3) -> f64) -> (usize, &Mesh) {
         let measures: Vec<f64> = self
             .models
             .iter()
@@ -101,15 +101,15 @@ impl Fit<'_> {
     }
 
     fn refusal(&self, solids: &[Solid<'_>]) -> Error {
-        let (whole, printer) = (self.placement.block, &self.job.printer);
-        let (index, largest) = self.worst(|block| -self.fitting(block.size()));
+        let (whole, printer) = (self.placement.bounds, &self.job.printer);
+        let (index, largest) = self.worst(|bounds| -self.fitting(bounds.size()));
         let (size, own) = (whole.size(), self.placed(largest).size());
         let (model, size, advice) = if self.fitting(own) < 1.0 {
             (largest, own, self.advice_on_size(own, &solids[index]))
         } else if self.fitting(size) < 1.0 {
-            let (_, main) = self.worst(|block| block.size().length());
+            let (_, main) = self.worst(|bounds| bounds.size().length());
             let centre = self.placed(main).centre();
-            let (_, stray) = self.worst(|block| block.centre().distance(centre));
+            let (_, stray) = self.worst(|bounds| bounds.centre().distance(centre));
             let advice = format!(
                 "each file would fit alone, but this one lies {} from {}; files keep their \
                  relative positions, so export them in the same coordinates, or use `--arrange`",
@@ -118,7 +118,7 @@ impl Fit<'_> {
             );
             (stray, size, advice)
         } else {
-            let (_, outside) = self.worst(|block| f64::from(!self.holds(block)));
+            let (_, outside) = self.worst(|bounds| f64::from(!self.holds(bounds)));
             let advice = format!(
                 "it would fit, but lies from {} to {} along x, y and z; \
                  change `--translate` or `--keep-position`",
@@ -138,14 +138,15 @@ impl Fit<'_> {
 
     /// For one file that is too large as it stands.
     fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> String {
-        let things = things(&solid.bodies);
-        let fits =
-            |thing: &Block| self.fitting(thing.transformed(&self.placement.map).size()) >= 1.0;
-        if things.len() > 1 && things.iter().all(fits) {
+        let clusters = clusters(&solid.bodies);
+        let fits = |cluster: &Bounds3| {
+            self.fitting(cluster.transformed(&self.placement.map).size()) >= 1.0
+        };
+        if clusters.len() > 1 && clusters.iter().all(fits) {
             return format!(
                 "each of its {} parts would fit, but they lie too far apart; \
                  move them together, or delete the strays",
-                things.len()
+                clusters.len()
             );
         }
         let DVec3 { x, y, z } = size;
@@ -181,15 +182,17 @@ impl Fit<'_> {
 
     fn check_height(&self) -> Result<Vec<Finding>> {
         let Placement {
-            block, layer_count, ..
+            bounds,
+            layer_count,
+            ..
         } = self.placement;
-        let (size, mut findings) = (dimensions(&block.size().to_array()), Vec::new());
-        let file_of = |measure: fn(Block) -> f64| self.worst(measure).1.path.as_ref();
-        if -block.min.z >= self.placement.first_middle() {
-            let lowest = file_of(|block| -block.min.z);
+        let (size, mut findings) = (dimensions(&bounds.size().to_array()), Vec::new());
+        let file_of = |measure: fn(Bounds3) -> f64| self.worst(measure).1.path.as_ref();
+        if -bounds.min.z >= self.placement.first_middle() {
+            let lowest = file_of(|bounds| -bounds.min.z);
             let cause = format!(
                 "the model reaches {} below the plate",
-                dimensions(&[-block.min.z])
+                dimensions(&[-bounds.min.z])
             );
             if self.job.translate[2] >= 0.0 || *layer_count == 0 {
                 let advice = "raise it with `--translate`, or leave out `--keep-position`";
@@ -201,7 +204,7 @@ impl Fit<'_> {
             );
             findings.push(finding.about_file(lowest.map(AsRef::as_ref)));
         }
-        if block.size().max_element() < SMALLEST_LIKELY_MODEL {
+        if bounds.size().max_element() < SMALLEST_LIKELY_MODEL {
             let message = format!("the model is only {size}; {UNITS_HINT}");
             findings.push(Finding::new(Code::TinyModel, message));
         }
@@ -219,14 +222,14 @@ impl Fit<'_> {
                 "layers; raise `--layer-height` or lower `--scale`",
             ),
         };
-        outcome.map_err(|error| error.in_any_file(file_of(|block| block.max.z)))?;
+        outcome.map_err(|error| error.in_any_file(file_of(|bounds| bounds.max.z)))?;
         Ok(findings)
     }
 }
 
 /// The boxes of the groups of shells that touch, or nearly do.
-fn things(bodies: &[Block]) -> Vec<Block> {
-    let index = BlockIndex::new(bodies.iter().copied().zip(0..));
+fn clusters(bodies: &[Bounds3]) -> Vec<Bounds3> {
+    let index = Bounds3Index::new(bodies.iter().copied().zip(0..));
     let mut joined = DisjointSets::new(bodies.len());
     for (body, number) in bodies.iter().zip(0..) {
         for other in index.touching(body.grown(NEARNESS * body.size().length())) {
@@ -234,9 +237,9 @@ fn things(bodies: &[Block]) -> Vec<Block> {
         }
     }
     let (numbers, count) = joined.numbered();
-    let mut things = vec![Block::EMPTY; count];
+    let mut clusters = vec![Bounds3::EMPTY; count];
     for (&body, number) in bodies.iter().zip(numbers) {
-        things[number as usize] = things[number as usize].union(body);
+        clusters[number as usize] = clusters[number as usize].union(body);
     }
-    things
+    clusters
 }

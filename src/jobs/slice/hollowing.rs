@@ -4,8 +4,8 @@ use glam::DAffine3;
 
 use super::job::Job;
 use crate::engine::geometry::Bounds;
-use crate::model::mesh::{Block, Mesh};
-use crate::prepare::hollow::{Bore, Hollowing, Wall};
+use crate::model::mesh::{Bounds3, Mesh};
+use crate::prepare::hollow::{Bore, HollowingRequest, Wall};
 use crate::util::finding::{Code, Finding};
 
 /// In millimetres. An object's zone has this rim, so that an offset does not take it outside.
@@ -16,7 +16,7 @@ pub(super) fn of(
     job: &Job,
     models: &[(&Mesh, DAffine3)],
     findings: &mut Vec<Finding>,
-) -> Hollowing {
+) -> HollowingRequest {
     let bores = models.iter().flat_map(|(model, map)| {
         model
             .objects
@@ -46,7 +46,7 @@ pub(super) fn of(
         }],
         None => walls_of_projects(models, ZONE_RIM + job.printer.xy_offset.max(0.0), findings),
     };
-    Hollowing {
+    HollowingRequest {
         walls,
         drains: job.drains.clone(),
         drain_diameter: job.drain_diameter,
@@ -62,21 +62,21 @@ fn walls_of_projects(
 ) -> Vec<Wall> {
     let mut objects: Vec<(Option<f64>, Bounds, &Mesh)> = Vec::new();
     for &(model, map) in models {
-        let zone = |block: Block| {
-            let placed = block.transformed(&map);
+        let zone = |bounds: Bounds3| {
+            let placed = bounds.transformed(&map);
             Bounds::between(placed.min.truncate(), placed.max.truncate()).grown(rim)
         };
         objects.extend(
             model
                 .objects
                 .iter()
-                .map(|object| (object.wall, zone(object.block), model)),
+                .map(|object| (object.wall, zone(object.bounds), model)),
         );
         objects.extend(
             model
                 .objects
                 .is_empty()
-                .then(|| (None, zone(model.block()), model)),
+                .then(|| (None, zone(model.bounding_box()), model)),
         );
     }
     if objects.iter().all(|object| object.0 == objects[0].0) {

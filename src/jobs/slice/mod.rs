@@ -18,21 +18,21 @@
 
 mod arrange;
 mod bridge;
-mod cast;
 mod copies;
 mod cut;
+mod face_batch;
 mod fit;
-mod fusing;
-mod grid;
+mod fused_files;
+mod height_index;
 mod hollowing;
 mod job;
 mod placement;
 mod plate;
 mod repeats;
 mod run;
-mod schedule;
 mod slicer;
-mod tray;
+mod snap_grid;
+mod surfaces;
 
 pub use crate::formats::print::{PrintFile, PrintInfo};
 pub use crate::jobs::convert::Conversion;

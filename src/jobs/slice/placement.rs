@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 use super::job::Job;
 use crate::util::error::{Error, Result};
 
-use crate::model::mesh::{Block, Mesh};
+use crate::model::mesh::{Bounds3, Mesh};
 
 /// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
@@ -43,7 +43,7 @@ pub(super) struct Placement {
     /// From the files' coordinates to millimetres from the plate's near left corner.
     pub map: DAffine3,
     /// The models, placed.
-    pub block: Block,
+    pub bounds: Bounds3,
     pub planes: Planes,
     /// A layer has `1 << plane_bits` of them.
     pub plane_bits: u32,
@@ -87,11 +87,11 @@ impl Placement {
         }
         let turned =
             DAffine3::from_mat3(DMat3::from_diagonal(printer.scale.into()) * rotation(job.rotate));
-        let block = models
+        let bounds = models
             .iter()
-            .map(|model| model.block_after(&turned))
-            .fold(Block::EMPTY, Block::union);
-        let centre = block.centre();
+            .map(|model| model.bounds_after(&turned))
+            .fold(Bounds3::EMPTY, Bounds3::union);
+        let centre = bounds.centre();
         let plate = models.iter().find_map(|model| model.plates.first());
         let origin = plate.map_or(DVec3::ZERO, |plate| {
             turned.transform_point3(plate.origin.extend(0.0))
@@ -99,26 +99,26 @@ impl Placement {
         let centring = DVec3::new(
             0.5 * printer.display[0] - centre.x,
             0.5 * printer.display[1] - centre.y,
-            -block.min.z,
+            -bounds.min.z,
         );
         let shift = DVec3::from(job.translate) + if job.keep_position { -origin } else { centring };
-        let block = block.moved(shift);
+        let bounds = bounds.moved(shift);
         let planes = Planes::spaced(printer.layer_height / f64::from(printer.aa_z));
         Ok(Self {
             map: DAffine3 {
                 translation: shift,
                 ..turned
             },
-            block,
+            bounds,
             planes,
             plane_bits: printer.aa_z.ilog2(),
-            layer_count: planes.count_below(block.max.z).div_ceil(printer.aa_z),
+            layer_count: planes.count_below(bounds.max.z).div_ceil(printer.aa_z),
         })
     }
 
     pub fn move_by(&mut self, shift: DVec2) {
         self.map.translation += shift.extend(0.0);
-        self.block = self.block.moved(shift.extend(0.0));
+        self.bounds = self.bounds.moved(shift.extend(0.0));
     }
 
     /// The height of the middle of the first layer.
@@ -132,7 +132,7 @@ impl Placement {
 
     /// The layers whose planes pass between some points of a file, or else the layer they are in.
     pub fn layers_near(&self, points: &[DVec3]) -> std::ops::Range<u32> {
-        let placed = Block::around(points.iter().map(|&point| self.map.transform_point3(point)));
+        let placed = Bounds3::around(points.iter().map(|&point| self.map.transform_point3(point)));
         let spanned = self.planes.count_below(placed.min.z)..self.planes.count_below(placed.max.z);
         if !spanned.is_empty() {
             return spanned.start >> self.plane_bits..spanned.end.div_ceil(1 << self.plane_bits);

@@ -2,12 +2,12 @@
 
 use glam::{DAffine3, IVec2};
 
-use super::arrange::{self, Group};
+use super::arrange::{self, ModelGroup};
 use super::job::Job;
 use super::placement::Placement;
-use super::{fit, fusing, hollowing};
-use crate::model::mesh::{Block, Mesh, Solid};
-use crate::prepare::hollow::Hollowing;
+use super::{fit, fused_files, hollowing};
+use crate::model::mesh::{Bounds3, Mesh, Solid};
+use crate::prepare::hollow::HollowingRequest;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding, LayerSet, Mended};
 
@@ -15,13 +15,13 @@ pub(super) struct Plate<'a> {
     pub job: &'a Job,
     /// One with all the models, or one for each if they are arranged. The cutters go with every
     /// group.
-    pub groups: Vec<Group>,
+    pub groups: Vec<ModelGroup>,
     /// For each of the job's meshes.
     pub solids: Vec<Solid<'a>>,
     /// Around all the models and their copies.
-    pub block: Block,
+    pub bounds: Bounds3,
     pub layer_count: u32,
-    pub hollowing: Hollowing,
+    pub hollowing: HollowingRequest,
 }
 
 impl<'a> Plate<'a> {
@@ -33,13 +33,13 @@ impl<'a> Plate<'a> {
             job.is_arranged() && !job.models.is_empty(),
         );
         let group = |models: std::ops::Range<usize>| {
-            Ok(Group {
+            Ok(ModelGroup {
                 placement: Placement::of(job, &job.models[models.clone()])?,
                 models,
                 shifts: vec![IVec2::ZERO],
             })
         };
-        let mut groups: Vec<Group> = match is_arranged {
+        let mut groups: Vec<ModelGroup> = match is_arranged {
             true => (0..count)
                 .map(|model| group(model..model + 1))
                 .collect::<Result<_>>()?,
@@ -47,7 +47,7 @@ impl<'a> Plate<'a> {
         };
         let scale = job.printer.scale.into_iter().fold(0.0, f64::max);
         let solids: Vec<Solid<'a>> = job.meshes().map(|mesh| mesh.solid(scale)).collect();
-        for Group {
+        for ModelGroup {
             models, placement, ..
         } in &groups
         {
@@ -66,15 +66,15 @@ impl<'a> Plate<'a> {
         if is_arranged {
             arrange::side_by_side(job, &mut groups, &solids)?;
         } else {
-            findings.extend(fusing::check(&job.models));
+            findings.extend(fused_files::check(&job.models));
         }
         Ok(Self {
             job,
             hollowing: hollowing::of(job, &placed_models(job, &groups), findings),
-            block: groups
+            bounds: groups
                 .iter()
-                .map(|group| group.block(job))
-                .fold(Block::EMPTY, Block::union),
+                .map(|group| group.bounds(job))
+                .fold(Bounds3::EMPTY, Bounds3::union),
             layer_count: groups
                 .iter()
                 .map(|group| group.placement.layer_count)
@@ -95,18 +95,18 @@ impl<'a> Plate<'a> {
 
     /// False only if every shell is whole and known to stand on the plate.
     pub fn may_float(&self) -> bool {
-        let stands = |Group {
+        let stands = |ModelGroup {
                           models, placement, ..
-                      }: &Group| {
-            let stands = |block: Block| block.min.z < placement.first_middle();
-            let bodies: Vec<&Block> = self.solids[models.clone()]
+                      }: &ModelGroup| {
+            let stands = |bounds: Bounds3| bounds.min.z < placement.first_middle();
+            let bodies: Vec<&Bounds3> = self.solids[models.clone()]
                 .iter()
                 .flat_map(|solid| &solid.bodies)
                 .collect();
             match bodies[..] {
-                [_] => stands(placement.block),
+                [_] => stands(placement.bounds),
                 _ => {
-                    Block::stays_tight(&placement.map)
+                    Bounds3::stays_tight(&placement.map)
                         && bodies
                             .iter()
                             .all(|body| stands(body.transformed(&placement.map)))
@@ -126,8 +126,9 @@ impl<'a> Plate<'a> {
                 Some(path) => path.display().to_string(),
                 None => format!("mesh {}", index + 1),
             };
-            let is_in =
-                |group: &&Group| group.models.contains(&index) || index >= self.job.models.len();
+            let is_in = |group: &&ModelGroup| {
+                group.models.contains(&index) || index >= self.job.models.len()
+            };
             for mending in &solid.mended {
                 let spans = self.groups.iter().filter(is_in).flat_map(|group| {
                     mending
@@ -151,7 +152,7 @@ impl<'a> Plate<'a> {
 }
 
 /// Each copy of each model, with its map.
-fn placed_models<'a>(job: &'a Job, groups: &[Group]) -> Vec<(&'a Mesh, DAffine3)> {
+fn placed_models<'a>(job: &'a Job, groups: &[ModelGroup]) -> Vec<(&'a Mesh, DAffine3)> {
     let copies = groups.iter().flat_map(|group| {
         group
             .maps(job)
@@ -162,9 +163,10 @@ fn placed_models<'a>(job: &'a Job, groups: &[Group]) -> Vec<(&'a Mesh, DAffine3)
         .collect()
 }
 
-fn missing_cutter(cutter: &Mesh, groups: &[Group]) -> Option<Finding> {
-    let meets =
-        |Group { placement, .. }: &Group| cutter.block_after(&placement.map).meets(placement.block);
+fn missing_cutter(cutter: &Mesh, groups: &[ModelGroup]) -> Option<Finding> {
+    let meets = |ModelGroup { placement, .. }: &ModelGroup| {
+        cutter.bounds_after(&placement.map).meets(placement.bounds)
+    };
     let message = format!(
         "{} is subtracted, but does not reach the models; export them in the same coordinates",
         cutter.name()

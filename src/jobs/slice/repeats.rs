@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Where the section of a print may change. Any thread can add to it.
-pub(super) struct Changes {
+pub(super) struct SectionChanges {
     /// For each plane, the last of the planes from it on that may each differ from the one below.
     last_changed: Vec<AtomicU32>,
     plane_bits: u32,
 }
 
-impl Changes {
+impl SectionChanges {
     pub fn new(layer_count: u32, plane_bits: u32) -> Self {
         Self {
             last_changed: (0..layer_count << plane_bits)

@@ -7,8 +7,8 @@ use super::job::Job;
 use super::plate::Plate;
 use crate::engine::mask::Mask;
 use crate::engine::raster::Rasterizer;
-use crate::formats::print::Stored;
-use crate::jobs::print::{Destination, Order, Press, Summary};
+use crate::formats::print::StoredLayer;
+use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::Printer;
 use crate::util::error::{Error, Result};
 
@@ -32,7 +32,7 @@ impl Job {
         let printer = destination.adapt(&self.printer, &[], &mut findings)?;
         let plate = Plate::new(self, &mut findings)?;
         plate.slice(rasterizer, |slicer| {
-            Press::new(slicer, self.order(&printer), findings)?
+            PrintPipeline::new(slicer, self.options(&printer), findings)?
                 .hollowed(&plate.hollowing, &mut progress)?
                 .save(&destination, &mut progress)
         })
@@ -48,7 +48,7 @@ impl Job {
         self.printer.check()?;
         let mut findings = Vec::new();
         let visit_each = |stored, layers: Range<u32>| {
-            let Stored::Mask(mask) = stored else {
+            let StoredLayer::Mask(mask) = stored else {
                 unreachable!("no run code was given")
             };
             let mut copies = std::iter::repeat_n(mask, layers.len()).zip(layers);
@@ -56,14 +56,14 @@ impl Job {
         };
         let plate = Plate::new(self, &mut findings)?;
         plate.slice(rasterizer, |slicer| {
-            Press::new(slicer, self.order(&self.printer), findings)?
+            PrintPipeline::new(slicer, self.options(&self.printer), findings)?
                 .hollowed(&plate.hollowing, &mut |_, _| ControlFlow::Continue(()))?
                 .run(None, |stored, _| Ok(stored), visit_each)
         })
     }
 
-    fn order<'a>(&'a self, printer: &'a Printer) -> Order<'a> {
-        Order {
+    fn options<'a>(&'a self, printer: &'a Printer) -> PrintOptions<'a> {
+        PrintOptions {
             printer,
             layers: self.layers.clone(),
             strict: self.strict,

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cast::Cast;
-use super::grid::Grid;
 use super::placement::Placement;
 use super::plate::Plate;
+use super::snap_grid::SnapGrid;
+use super::surfaces::PlateSurfaces;
 use crate::engine::raster::{Print, Rasterizer, Section};
 use crate::engine::scene::{Body, ExpressionPlan, LayerStack, Sampling};
-use crate::jobs::print::{Demands, LayerSource, RawLayer, Subject, sketch};
+use crate::jobs::print::{
+    LayerRequirements, LayerSource, RawLayer, SourceInfo, picture_from_layers,
+};
 use crate::model::mesh::Mesh;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
@@ -31,7 +33,7 @@ pub(super) struct Slicer<'a> {
     print: Print<'a>,
     /// For each layer, the lowest that it is known to equal.
     sources: Vec<u32>,
-    subject: Subject,
+    source_info: SourceInfo,
 }
 
 impl Plate<'_> {
@@ -41,8 +43,8 @@ impl Plate<'_> {
             &Self {
                 job, layer_count, ..
             },
-            (cast, expr),
-        ) = (self, Cast::of(self));
+            (surfaces, expr),
+        ) = (self, PlateSurfaces::of(self));
         let (
             printer,
             &Placement {
@@ -52,7 +54,7 @@ impl Plate<'_> {
                 ..
             },
         ) = (&job.printer, &self.groups[0].placement);
-        let (bodies, (work, faces)) = (cast.bodies(), cast.work());
+        let (bodies, (work, faces)) = (surfaces.bodies(), surfaces.work());
         let by_size = WORK_PER_FACE * (faces / rasterizer.threads()) as f64;
         let batch = (WORK_PER_BATCH.max(by_size) * f64::from(layer_count) / (work + 1.0)) as u32;
         let stack = LayerStack {
@@ -61,15 +63,15 @@ impl Plate<'_> {
             resolution: printer.resolution,
             sample_bits: printer.aa.ilog2(),
             plane_bits,
-            height_bits: Grid::new(map, planes, printer).height_bits,
+            height_bits: SnapGrid::new(map, planes, printer).height_bits,
             layer_count,
         };
         run(&Slicer {
             plate: self,
             rasterizer,
             print: Print::new(&stack, batch.clamp(1, MOST_LAYERS_PER_BATCH)),
-            sources: cast.changes.sources(),
-            subject: Subject {
+            sources: surfaces.changes.sources(),
+            source_info: SourceInfo {
                 files: job
                     .models
                     .iter()
@@ -87,18 +89,18 @@ impl Plate<'_> {
 
 impl Slicer<'_> {
     /// Gathers the layers that are known to be the same.
-    fn sections(&self, layers: Range<u32>, demands: Demands) -> Vec<Section> {
+    fn sections(&self, layers: Range<u32>, requirements: LayerRequirements) -> Vec<Section> {
         let mut sections: Vec<Section> = Vec::new();
         for layer in layers {
             let source = self.sources[layer as usize];
-            let sampling = if layer < demands.samples_below {
+            let sampling = if layer < requirements.samples_below {
                 Sampling::Samples
             } else {
                 Sampling::Pixels
             };
             let takes_it = |last: &&mut Section| {
                 let has_room = last.layers.len() < MOST_LAYERS_PER_BATCH as usize;
-                last.source == source && last.layers.start >= demands.singly_below && has_room
+                last.source == source && last.layers.start >= requirements.singly_below && has_room
             };
             match sections.last_mut().filter(takes_it) {
                 Some(last) => last.layers.end += 1,
@@ -114,32 +116,32 @@ impl Slicer<'_> {
 }
 
 impl LayerSource for Slicer<'_> {
-    fn subject(&self) -> &Subject {
-        &self.subject
+    fn source_info(&self) -> &SourceInfo {
+        &self.source_info
     }
 
     fn picture(&self) -> Picture {
         let Plate {
             job,
             layer_count,
-            block,
+            bounds,
             ..
         } = self.plate;
         let has_negative = |mesh: &Mesh| mesh.solid_parts().count() < mesh.parts.len();
         if self.plate.has_cutters() || job.models.iter().any(has_negative) {
             // No surface is that of a boolean's result, so it is drawn from its layers.
-            return sketch(*layer_count, job.printer.voxel(), |layer| {
+            return picture_from_layers(*layer_count, job.printer.voxel(), |layer| {
                 Some(self.print.glimpse(layer))
             });
         }
         let models = self.plate.placed_models().into_iter();
         let faces =
             models.flat_map(|(model, map)| model.solid_parts().map(move |part| (&part.faces, map)));
-        Picture::of_meshes(faces, *block)
+        Picture::of_meshes(faces, *bounds)
     }
 
     fn size_mm(&self) -> [f64; 3] {
-        self.plate.block.size().into()
+        self.plate.bounds.size().into()
     }
 
     fn threads(&self) -> usize {
@@ -149,7 +151,7 @@ impl LayerSource for Slicer<'_> {
     fn stream<Done: Send, E: From<Error>>(
         &self,
         layers: Range<u32>,
-        demands: Demands,
+        requirements: LayerRequirements,
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -162,8 +164,8 @@ impl LayerSource for Slicer<'_> {
         };
         self.rasterizer.for_each_section(
             &self.print,
-            &self.sections(layers, demands),
-            demands.coding,
+            &self.sections(layers, requirements),
+            requirements.coding,
             finish,
             sink,
         )

@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::block::{Block, BlockIndex};
+use super::bounds::{Bounds3, Bounds3Index};
 use super::faces::normal;
 use super::patches::Patches;
 use super::rims::{OpenEdge, Rim};
@@ -40,12 +40,14 @@ struct Filler<'a> {
 pub(super) fn find_bands(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<Band> {
     let filler = Filler { mesh, patches };
     let loops: Vec<&Rim> = rims.iter().filter(|rim| rim.is_loop).collect();
-    let centres = loops.iter().map(|rim| Block::around([rim.block.centre()]));
-    let index = BlockIndex::new(centres.zip(0..));
+    let centres = loops
+        .iter()
+        .map(|rim| Bounds3::around([rim.bounds.centre()]));
+    let index = Bounds3Index::new(centres.zip(0..));
     let mut pairs: Vec<[usize; 2]> = Vec::new();
     for (own, rim) in loops.iter().enumerate() {
         let others = index
-            .nearest(rim.block.centre())
+            .nearest(rim.bounds.centre())
             .filter(|&other| other != own);
         pairs.extend(
             others
@@ -93,8 +95,8 @@ impl Filler<'_> {
         // No band is smaller than what the two caps fail to cover of each other.
         let is_twisted = a.area.dot(b.area) > 0.0;
         let uncovered = (a.area + if is_twisted { -b.area } else { b.area }).length();
-        let apart = a.block.centre().distance(b.block.centre());
-        if uncovered >= LARGEST_BAND * caps || apart > a.block.size().length() {
+        let apart = a.bounds.centre().distance(b.bounds.centre());
+        if uncovered >= LARGEST_BAND * caps || apart > a.bounds.size().length() {
             return None;
         }
         let (ours, mut theirs) = (vertices_of(a), vertices_of(b));
@@ -161,7 +163,7 @@ impl Filler<'_> {
         let band = bands
             .map(|end| zipped_from(&end))
             .min_by(|a, b| a.area.total_cmp(&b.area))?;
-        let centre = rim.block.centre();
+        let centre = rim.bounds.centre();
         let blade = |edge: &OpenEdge| {
             0.5 * normal([centre, self.point(edge.from), self.point(edge.to)]).length()
         };
@@ -234,7 +236,7 @@ impl Filler<'_> {
     fn lean_together(&self, a: &Rim, b: &Rim) -> f64 {
         // Each direction is taken along the rim's axis and out from it, so that it is the same all
         // the way round.
-        let (axis, centre) = (a.area.normalize_or_zero(), a.block.centre());
+        let (axis, centre) = (a.area.normalize_or_zero(), a.bounds.centre());
         let leaning = |rim: &Rim| {
             let of_edge = |edge: &OpenEdge| {
                 let outward = (self.point(edge.from).midpoint(self.point(edge.to)) - centre)

@@ -3,14 +3,14 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, BlockIndex};
+use super::bounds::{Bounds3, Bounds3Index};
 use super::weld::{HalfEdge, LONGEST_MOVE, NEIGHBOURS_TRIED, Welded, edges};
 
 /// Edges, to be found by the points that they pass.
 pub(super) struct EdgeIndex<'a> {
     vertices: &'a [DVec3],
     edges: &'a [[u32; 2]],
-    index: BlockIndex,
+    index: Bounds3Index,
 }
 
 /// How an edge passes a point.
@@ -24,18 +24,18 @@ pub(super) struct Passing {
 
 impl<'a> EdgeIndex<'a> {
     pub fn new(vertices: &'a [DVec3], edges: &'a [[u32; 2]]) -> Self {
-        let block = |ends: &[u32; 2]| Block::around(ends.map(|end| vertices[end as usize]));
+        let bounds = |ends: &[u32; 2]| Bounds3::around(ends.map(|end| vertices[end as usize]));
         Self {
             vertices,
             edges,
-            index: BlockIndex::new(edges.iter().map(block).zip(0..)),
+            index: Bounds3Index::new(edges.iter().map(bounds).zip(0..)),
         }
     }
 
     /// The edges that pass within `reach` of a vertex, and do not end at it.
     pub fn passing(&self, vertex: u32, reach: f64) -> impl Iterator<Item = Passing> {
         let point = self.vertices[vertex as usize];
-        let near = self.index.touching(Block::around([point]).grown(reach));
+        let near = self.index.touching(Bounds3::around([point]).grown(reach));
         let others = near.filter(move |&edge| !self.edges[edge].contains(&vertex));
         // Long slanted edges crowd the boxes more than vertices crowd their cells.
         let passings = others.take(16 * NEIGHBOURS_TRIED).map(move |edge| {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::{FACES_PER_TASK, Faces, normal};
 use crate::util::counting_sort::counts_to_starts;
 use crate::util::huge_pages::prefer_large_pages;
@@ -17,7 +17,7 @@ const GROUP_SHIFT: u32 = u64::BITS - GROUPS.ilog2();
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measures {
-    pub block: Block,
+    pub bounds: Bounds3,
     /// Negative if the mesh is inside out. It is not finite if any coordinate is not.
     pub volume: f64,
     /// A sum of hashes of the directed edges, in which opposite ones cancel.
@@ -33,7 +33,7 @@ pub(crate) struct Measures {
 
 impl Measures {
     const EMPTY: Self = Self {
-        block: Block::EMPTY,
+        bounds: Bounds3::EMPTY,
         volume: 0.0,
         imbalance: 0,
         may_repeat: false,
@@ -110,7 +110,7 @@ impl Measures {
             }
             // A face that is one point is padding, and must not move the model.
             if p != q || q != r {
-                sum.block = sum.block.union(Block::of([a, b, c]));
+                sum.bounds = sum.bounds.union(Bounds3::of([a, b, c]));
             }
             if p != q && q != r && r != p {
                 note_face(p.wrapping_add(q).wrapping_add(r));
@@ -124,7 +124,7 @@ impl Measures {
 
     pub fn plus(self, other: Self) -> Self {
         Self {
-            block: self.block.union(other.block),
+            bounds: self.bounds.union(other.bounds),
             volume: self.volume + other.volume,
             imbalance: self.imbalance.wrapping_add(other.imbalance),
             may_repeat: self.may_repeat || other.may_repeat,

@@ -5,7 +5,7 @@
 //! of faces, each a nonzero operand, and an expression over them.
 
 mod bands;
-mod block;
+mod bounds;
 mod faces;
 mod junctions;
 mod measures;
@@ -23,13 +23,13 @@ mod solid;
 mod voids;
 mod weld;
 
-pub(crate) use block::{Block, BlockIndex};
+pub(crate) use bounds::{Bounds3, Bounds3Index};
 pub(crate) use faces::{FACES_PER_TASK, Faces, Triangle};
 pub(crate) use measures::Measures;
 pub use model::Mesh;
-pub(crate) use model::Plate;
-pub(crate) use object::{DrainHole, Object};
-pub(crate) use part::{Part, Role};
+pub(crate) use model::ProjectPlate;
+pub(crate) use object::{DrainHole, ProjectObject};
+pub(crate) use part::{Part, PartRole};
 pub(crate) use repair::CRACK_WIDTH;
 pub(crate) use rims::OpenSide;
-pub(crate) use solid::{Skin, Solid};
+pub(crate) use solid::{OperandFaces, Solid};

@@ -4,17 +4,17 @@ use std::path::PathBuf;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::Faces;
-use super::object::Object;
-use super::part::{Dropped, Part, Role};
+use super::object::ProjectObject;
+use super::part::{Dropped, Part, PartRole};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Findings};
 use crate::util::limits;
 
 /// One of the plates of a slicer's project.
 #[derive(Clone, Debug)]
-pub(crate) struct Plate {
+pub(crate) struct ProjectPlate {
     /// From 1, as the slicer shows it.
     pub number: u32,
     /// Empty if it has none.
@@ -29,9 +29,9 @@ pub struct Mesh {
     /// At least one is solid, and each has a face.
     pub(crate) parts: Vec<Part>,
     /// Those that hold anything; none if the file has no plates.
-    pub(crate) plates: Vec<Plate>,
+    pub(crate) plates: Vec<ProjectPlate>,
     /// Those of a 3MF.
-    pub(crate) objects: Vec<Object>,
+    pub(crate) objects: Vec<ProjectObject>,
     pub(crate) path: Option<PathBuf>,
     pub(crate) findings: Findings,
 }
@@ -55,7 +55,7 @@ impl Mesh {
             .iter_mut()
             .try_for_each(|part| part.drop_bad_faces(&mut dropped))?;
         parts.retain(|part| part.faces.len() > 0);
-        if parts.iter().all(|part| part.role != Role::Solid) {
+        if parts.iter().all(|part| part.role != PartRole::Solid) {
             return Err(Error::input("the mesh has no triangles"));
         }
         let findings = findings.into_iter().chain(dropped.findings()).collect();
@@ -75,7 +75,10 @@ impl Mesh {
 
     /// The least and the greatest corner of the bounding box, which leaves out negative parts.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        [self.block().min.into(), self.block().max.into()]
+        [
+            self.bounding_box().min.into(),
+            self.bounding_box().max.into(),
+        ]
     }
 
     /// What reading the file left out or assumed. A job's summary repeats these.
@@ -120,7 +123,7 @@ impl Mesh {
     }
 
     fn plates_in_words(&self) -> String {
-        let name = |plate: &Plate| match plate.name.as_str() {
+        let name = |plate: &ProjectPlate| match plate.name.as_str() {
             "" => plate.number.to_string(),
             name => format!("{} ({name})", plate.number),
         };
@@ -140,26 +143,28 @@ impl Mesh {
     }
 
     pub(crate) fn solid_parts(&self) -> impl Iterator<Item = &Part> {
-        self.parts.iter().filter(|part| part.role == Role::Solid)
+        self.parts
+            .iter()
+            .filter(|part| part.role == PartRole::Solid)
     }
 
-    pub(crate) fn block(&self) -> Block {
-        self.block_after(&DAffine3::IDENTITY)
+    pub(crate) fn bounding_box(&self) -> Bounds3 {
+        self.bounds_after(&DAffine3::IDENTITY)
     }
 
     /// The box around the solid parts after a transform.
-    pub(crate) fn block_after(&self, map: &DAffine3) -> Block {
+    pub(crate) fn bounds_after(&self, map: &DAffine3) -> Bounds3 {
         let of_part = |part: &Part| {
-            if Block::stays_tight(map) {
-                return vec![part.measures.block.transformed(map)];
+            if Bounds3::stays_tight(map) {
+                return vec![part.measures.bounds.transformed(map)];
             }
             part.faces.in_tasks(|range| {
                 let corners = range.flat_map(|index| part.faces.get(index));
-                Block::around(corners.map(|corner| map.transform_point3(corner)))
+                Bounds3::around(corners.map(|corner| map.transform_point3(corner)))
             })
         };
         self.solid_parts()
             .flat_map(of_part)
-            .fold(Block::EMPTY, Block::union)
+            .fold(Bounds3::EMPTY, Bounds3::union)
     }
 }

@@ -2,14 +2,14 @@
 
 use glam::DVec3;
 
-use super::block::Block;
+use super::bounds::Bounds3;
 
 /// In the mesh's millimetres.
 #[derive(Clone, Debug)]
-pub(crate) struct Object {
+pub(crate) struct ProjectObject {
     /// The number of its plate, from 1.
     pub plate: u32,
-    pub block: Block,
+    pub bounds: Bounds3,
     /// The thickness that it is hollowed to.
     pub wall: Option<f64>,
     pub holes: Vec<DrainHole>,

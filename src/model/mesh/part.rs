@@ -10,7 +10,7 @@ use crate::util::finding::{Code, Finding};
 const LARGEST_COORDINATE: f64 = 1e29;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Role {
+pub(crate) enum PartRole {
     Solid,
     /// It is cut out of the solid parts of its item.
     Negative,
@@ -20,7 +20,7 @@ pub(crate) enum Role {
 pub(crate) struct Part {
     pub faces: Faces,
     pub measures: Measures,
-    pub role: Role,
+    pub role: PartRole,
     /// The thing on the plate that it is a part of.
     pub item: usize,
     /// The number of that thing's plate, from 1.
@@ -53,7 +53,7 @@ impl Part {
         Self {
             faces,
             measures,
-            role: Role::Solid,
+            role: PartRole::Solid,
             item: 0,
             plate: 1,
         }
@@ -68,14 +68,14 @@ impl Part {
     /// `None` if it is sound. `scale` is the printed millimetres to its unit.
     pub(super) fn repair(&self, scale: f64) -> Option<Repair> {
         let is_sound = self.measures.is_closed() && !self.measures.may_repeat;
-        (!is_sound).then(|| Repair::of(&self.faces, self.measures.block, scale))
+        (!is_sound).then(|| Repair::of(&self.faces, self.measures.bounds, scale))
     }
 
     /// Drops the faces that cannot bound anything. One that is not finite is an error if the rest
     /// is open, since nobody knows what it would have closed.
     pub(super) fn drop_bad_faces(&mut self, dropped: &mut Dropped) -> Result<()> {
-        let block = self.measures.block;
-        if !self.measures.has_bad_faces && is_finite([block.min, block.max, block.max]) {
+        let bounds = self.measures.bounds;
+        if !self.measures.has_bad_faces && is_finite([bounds.min, bounds.max, bounds.max]) {
             return Ok(());
         }
         let not_finite: Vec<_> = self

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-use super::Block;
+use super::Bounds3;
 use super::weld::{HalfEdge, Welded, edges};
 use crate::util::union_find::DisjointSets;
 
@@ -31,7 +31,7 @@ struct Patch {
     areas: [f64; 2],
     normal: DVec3,
     volume: f64,
-    block: Block,
+    bounds: Bounds3,
 }
 
 impl Patch {
@@ -96,7 +96,7 @@ impl Patches {
                     areas: [0.0; 2],
                     normal: DVec3::ZERO,
                     volume: 0.0,
-                    block: Block::EMPTY,
+                    bounds: Bounds3::EMPTY,
                 },
             );
             found.faces.push((patch, turned));
@@ -111,7 +111,7 @@ impl Patches {
             sums.areas[0] += (1.0 - against) * normal.length();
             sums.areas[1] += against * normal.length();
             sums.normal += normal;
-            sums.block = sums.block.union(Block::of([a, b, c]));
+            sums.bounds = sums.bounds.union(Bounds3::of([a, b, c]));
             sums.volume += normal.dot(a - mesh.triangle(mesh.corners[first])[0]);
         }
         found
@@ -132,16 +132,16 @@ impl Patches {
     pub fn flips(&self) -> Vec<bool> {
         let mut largest: Vec<&Patch> = self.patches.iter().collect();
         largest.sort_by(|a, b| {
-            b.block
+            b.bounds
                 .size()
                 .element_product()
-                .total_cmp(&a.block.size().element_product())
+                .total_cmp(&a.bounds.size().element_product())
         });
         largest.truncate(ENCLOSURES_TRIED);
         let is_enclosed = |patch: &Patch| {
-            largest
-                .iter()
-                .any(|other| other.block.covers(patch.block) && !patch.block.covers(other.block))
+            largest.iter().any(|other| {
+                other.bounds.covers(patch.bounds) && !patch.bounds.covers(other.bounds)
+            })
         };
         let volume_of_those_within = |dissent: f64| -> f64 {
             let outer = self

@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Block, Faces};
+use super::{Bounds3, Faces};
 use crate::util::picture::{Picture, SIDE, brightness, view_of};
 use crate::util::simd::vectorised;
 
-struct Canvas {
+struct DepthBuffer {
     /// Nearness to the eye, and brightness.
     pixels: Vec<(f32, f32)>,
 }
@@ -15,10 +15,10 @@ impl Picture {
     /// The models from the front left and above, each under its own map.
     pub fn of_meshes<'a>(
         meshes: impl Iterator<Item = (&'a Faces, DAffine3)>,
-        placed: Block,
+        placed: Bounds3,
     ) -> Self {
         let view = view_of(placed.corners());
-        let mut canvas = Canvas {
+        let mut canvas = DepthBuffer {
             pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
         };
         for (faces, placement) in meshes {
@@ -40,7 +40,7 @@ fn centres(low: f64, high: f64) -> std::ops::Range<i32> {
     ((low + 0.5) as i32).max(0)..((high + 0.5) as i32).min(SIDE as i32)
 }
 
-impl Canvas {
+impl DepthBuffer {
     #[inline(always)]
     fn draw_all(&mut self, faces: &Faces, view: &DAffine3) {
         let [across, down] = [0, 1].map(|axis| view.matrix3.row(axis));
@@ -70,8 +70,8 @@ impl Canvas {
 
     #[inline(always)]
     fn draw(&mut self, mut corners: [DVec3; 3]) {
-        let block = Block::of(corners);
-        let rows = centres(block.min.y, block.max.y);
+        let bounds = Bounds3::of(corners);
+        let rows = centres(bounds.min.y, bounds.max.y);
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
         let light = brightness(normal);
         corners.sort_unstable_by(|a, b| a.y.total_cmp(&b.y));

@@ -4,7 +4,7 @@ use glam::DVec2;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::{Triangle, normal};
 
 /// Points on each line, spread over its length inside the surface.
@@ -79,9 +79,9 @@ impl Probes {
     /// Crosses the lines with a closed surface. Each probed surface must be among those given.
     pub fn cross(&mut self, surface: usize, faces: impl Iterator<Item = Triangle>) {
         for face @ [a, b, c] in faces {
-            let block = Block::of(face);
+            let bounds = Bounds3::of(face);
             let shadow =
-                AABB::from_corners(block.min.truncate().into(), block.max.truncate().into());
+                AABB::from_corners(bounds.min.truncate().into(), bounds.max.truncate().into());
             for line in self.index.locate_in_envelope(shadow) {
                 let point = DVec2::from(*line.geom());
                 let [p, q, r] = face.map(|corner| corner.truncate() - point);

@@ -7,7 +7,7 @@
 use rayon::slice::ParallelSliceMut;
 
 use super::bands::find_bands;
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::Faces;
 use super::junctions::split_at_junctions;
 use super::patches::Patches;
@@ -63,8 +63,8 @@ type Mend<'a> = dyn Fn(&mut Welded, &[HalfEdge]) -> Vec<[u32; 3]> + 'a;
 
 impl Repair {
     /// `scale` is the printed millimetres to the faces' unit.
-    pub fn of(faces: &Faces, block: Block, scale: f64) -> Self {
-        let [least, most] = CRACK_PARTS.map(|part| part * block.size().length());
+    pub fn of(faces: &Faces, bounds: Bounds3, scale: f64) -> Self {
+        let [least, most] = CRACK_PARTS.map(|part| part * bounds.size().length());
         let crack_width = (CRACK_WIDTH / scale).clamp(least, most);
         let mut mesh = Welded::exactly(faces);
         let mut half_edges = mesh.half_edges();

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::patches::Patches;
 use super::weld::{HalfEdge, Welded, edges};
 use crate::util::union_find::DisjointSets;
@@ -34,7 +34,7 @@ pub(super) struct Rim {
     /// Whether it passes through each of its vertices once.
     pub is_loop: bool,
     pub points: Vec<DVec3>,
-    pub block: Block,
+    pub bounds: Bounds3,
     /// Square to a cap over it, and as long as that cap's area if it is flat.
     pub area: DVec3,
 }
@@ -61,7 +61,7 @@ impl Rim {
             .map(|edge| 0.5 * from_first(edge.from).cross(from_first(edge.to)))
             .sum();
         Self {
-            block: Block::around(points.iter().copied()),
+            bounds: Bounds3::around(points.iter().copied()),
             area,
             points,
             edges,
@@ -81,7 +81,7 @@ impl Rim {
         let (low, high) = heights.fold((0.0, 0.0), |(low, high), height| {
             (height.min(low), height.max(high))
         });
-        0.5 * (high - low) / self.block.size().length()
+        0.5 * (high - low) / self.bounds.size().length()
     }
 }
 

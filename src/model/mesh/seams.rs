@@ -30,7 +30,7 @@ const MOST_FACES_AT_ONCE: usize = 1 << 22;
 
 /// The sides whose group, but for the bits outside `mask`, is `value`.
 #[derive(Clone, Copy)]
-struct Share {
+struct Shard {
     mask: u8,
     value: u8,
 }
@@ -48,7 +48,7 @@ fn first_faces_in_shares(faces: &Faces, mask: u8) -> Vec<u32> {
     }
     let sets = SharedSets((0..faces.len() as u32).map(AtomicU32::new).collect());
     for value in 0..=mask {
-        let counts = pair_sides(faces, Share { mask, value }, &mut entries);
+        let counts = pair_sides(faces, Shard { mask, value }, &mut entries);
         // Joined task by task, the faces are near each other in memory.
         entries
             .par_chunks(SIDES_PER_TASK)
@@ -62,7 +62,7 @@ fn first_faces_in_shares(faces: &Faces, mask: u8) -> Vec<u32> {
 }
 
 /// Leaves what [`pair`] gives at the start of each task's entries, and returns their numbers.
-fn pair_sides(faces: &Faces, share: Share, entries: &mut [u64]) -> Vec<usize> {
+fn pair_sides(faces: &Faces, share: Shard, entries: &mut [u64]) -> Vec<usize> {
     let tasks = entries.par_chunks_mut(SIDES_PER_TASK).enumerate();
     let tasks = tasks.map_init(Default::default, |scratch, (task, entries)| {
         let first = task * FACES_PER_TASK;
@@ -89,7 +89,7 @@ fn pair_sides(faces: &Faces, share: Share, entries: &mut [u64]) -> Vec<usize> {
 fn list_sides<'a>(
     faces: &Faces,
     first: usize,
-    share: Share,
+    share: Shard,
     (unsorted, groups): &mut (Vec<u64>, Vec<u8>),
     mut entries: &'a mut [u64],
 ) -> Vec<&'a mut [u64]> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use glam::DVec3;
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::{Faces, Triangle, normal};
 use super::junctions::EdgeIndex;
 use super::part::Part;
@@ -41,7 +41,7 @@ pub(super) struct Shell {
     /// A fan over each of its holes. They serve only to tell what it encloses.
     caps: Vec<Triangle>,
     pub open_sides: Vec<OpenSide>,
-    pub block: Block,
+    pub bounds: Bounds3,
     /// Negative if it faces inwards.
     pub volume: f64,
     /// The area of its holes, in parts of its own.
@@ -75,7 +75,7 @@ impl<'a> Surface<'a> {
                     faces: None,
                     caps: Vec::new(),
                     open_sides: Vec::new(),
-                    block: part.measures.block,
+                    bounds: part.measures.bounds,
                     volume: part.measures.volume,
                     openness: 0.0,
                     has_flat_rims: true,
@@ -160,7 +160,7 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
     let index = EdgeIndex::new(vertices, &edges);
     let mut joined = DisjointSets::new(rims.len());
     for (rim, number) in rims.iter().zip(0..) {
-        let reach = gap.min(super::weld::LONGEST_MOVE * rim.block.size().length());
+        let reach = gap.min(super::weld::LONGEST_MOVE * rim.bounds.size().length());
         let mut neighbours = Vec::new();
         for edge in &rim.edges {
             let heading = vertices[edge.to as usize] - vertices[edge.from as usize];
@@ -249,10 +249,10 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
         .collect();
     let own = || members.iter().map(|&face| faces.get(face as usize));
     let apex = faces.get(members[0] as usize)[0];
-    let (mut volume, mut block) = (0.0, Block::EMPTY);
+    let (mut volume, mut bounds) = (0.0, Bounds3::EMPTY);
     for face in own().chain(caps.iter().copied()) {
         volume += (face[0] - apex).dot(normal(face)) / 6.0;
-        block = block.union(Block::of(face));
+        bounds = bounds.union(Bounds3::of(face));
     }
     let has_flat_rims = openings.iter().all(|opening| opening.is_flat);
     let (openness, closure) = if openings.is_empty() {
@@ -263,7 +263,7 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
 
         let closure = match capped {
             ..SMALL_CAPS => Closure::Holed,
-            _ if volume.abs() < LEAST_THICKNESS * area * block.size().length() => Closure::Sheet,
+            _ if volume.abs() < LEAST_THICKNESS * area * bounds.size().length() => Closure::Sheet,
             _ if capped < LARGE_CAPS || has_flat_rims => Closure::WideOpen,
             _ => Closure::Sheet,
         };
@@ -276,7 +276,7 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
             .iter()
             .flat_map(|opening| opening.sides.clone())
             .collect(),
-        block,
+        bounds,
         volume,
         openness,
         has_flat_rims,

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::bounds::Bounds3;
 use super::faces::{Faces, Triangle, reversed};
 use super::model::Mesh;
-use super::part::{Part, Role};
+use super::part::{Part, PartRole};
 use super::probes::{Probes, line_places, share};
 use super::repair::{Mending, Place};
 use super::rims::OpenSide;
@@ -18,20 +18,20 @@ use crate::engine::scene::Expr;
 use crate::util::finding::Fault;
 
 /// Faces that make one nonzero operand of each layer.
-pub(crate) struct Skin<'a> {
+pub(crate) struct OperandFaces<'a> {
     pub faces: Cow<'a, Faces>,
     pub open_sides: Vec<OpenSide>,
-    pub block: Block,
+    pub bounds: Bounds3,
 }
 
 pub(crate) struct Solid<'a> {
-    pub skins: Vec<Skin<'a>>,
+    pub operand_faces: Vec<OperandFaces<'a>>,
     /// Over the skins.
     pub expr: Expr,
     /// One for each kind of fault that there was.
     pub mended: Vec<Mending>,
     /// The boxes of the shells that are solid.
-    pub bodies: Vec<Block>,
+    pub bodies: Vec<Bounds3>,
     /// Whether anything is cut out of them.
     pub is_cut: bool,
     /// Those shells' volumes less their voids', with overlaps counted twice.
@@ -79,7 +79,7 @@ impl Mesh {
             .parts
             .iter()
             .enumerate()
-            .filter(|(_, part)| part.role == Role::Negative)
+            .filter(|(_, part)| part.role == PartRole::Negative)
         {
             items.entry(Some(part.item)).or_default()[1].push(index);
         }
@@ -87,7 +87,7 @@ impl Mesh {
             .parts
             .iter()
             .enumerate()
-            .filter(|(_, part)| part.role == Role::Solid)
+            .filter(|(_, part)| part.role == PartRole::Solid)
         {
             let item = Some(part.item).filter(|&item| items.contains_key(&Some(item)));
             items.entry(item).or_default()[0].push(index);
@@ -163,20 +163,20 @@ impl<'a> Assembly<'a> {
 
     /// Merges decks that lie apart, so that a plate of hollow copies has two operands in all.
     fn stacked(&self, decks: Vec<Deck>) -> Vec<Deck> {
-        let block = |deck: &Deck| {
-            let blocks = deck
+        let bounds = |deck: &Deck| {
+            let boxes = deck
                 .solids
                 .iter()
                 .chain(&deck.voids)
-                .map(|&shell| self.shell(shell).block);
-            blocks.fold(Block::EMPTY, Block::union)
+                .map(|&shell| self.shell(shell).bounds);
+            boxes.fold(Bounds3::EMPTY, Bounds3::union)
         };
-        let blocks: Vec<Block> = decks.iter().map(block).collect();
-        let index = super::block::BlockIndex::new(blocks.iter().copied().zip(0..));
+        let boxes: Vec<Bounds3> = decks.iter().map(bounds).collect();
+        let index = super::bounds::Bounds3Index::new(boxes.iter().copied().zip(0..));
         let (mut stacked, mut levels) = (Vec::<Deck>::new(), Vec::new());
-        for (deck, block) in decks.into_iter().zip(blocks) {
+        for (deck, bounds) in decks.into_iter().zip(boxes) {
             let mut is_taken = vec![false; stacked.len() + 1];
-            for &level in index.touching(block).filter_map(|other| levels.get(other)) {
+            for &level in index.touching(bounds).filter_map(|other| levels.get(other)) {
                 is_taken[level] = true;
             }
             let level = is_taken.iter().take_while(|&&is_taken| is_taken).count();
@@ -200,17 +200,17 @@ impl<'a> Assembly<'a> {
         let (mut bodies, mut inward, mut volume, mut is_cut) = (Vec::new(), Vec::new(), 0.0, false);
         for (index, surface) in self.surfaces.iter().enumerate() {
             for (shell, hosts) in surface.shells.iter().zip(&self.hosts[index]) {
-                let is_solid = parts[index].role == Role::Solid && hosts.is_empty();
+                let is_solid = parts[index].role == PartRole::Solid && hosts.is_empty();
                 is_cut |= !is_solid;
                 if is_solid {
-                    bodies.push(shell.block);
+                    bodies.push(shell.bounds);
                     volume += shell.volume.abs();
                     inward.extend(
                         shell
                             .is_inward()
-                            .then(|| Place::Corners(shell.block.corners().into())),
+                            .then(|| Place::Corners(shell.bounds.corners().into())),
                     );
-                } else if parts[index].role == Role::Solid {
+                } else if parts[index].role == PartRole::Solid {
                     volume -= shell.volume.abs();
                 }
             }
@@ -236,7 +236,7 @@ impl<'a> Assembly<'a> {
             }
         }
         Solid {
-            skins: self.into_skins(),
+            operand_faces: self.into_skins(),
             expr,
             mended,
             bodies,
@@ -246,12 +246,12 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn into_skins(mut self) -> Vec<Skin<'a>> {
-        let block = |shells: &[ShellId]| {
+    fn into_skins(mut self) -> Vec<OperandFaces<'a>> {
+        let bounds = |shells: &[ShellId]| {
             shells
                 .iter()
-                .map(|&shell| self.shell(shell).block)
-                .fold(Block::EMPTY, Block::union)
+                .map(|&shell| self.shell(shell).bounds)
+                .fold(Bounds3::EMPTY, Bounds3::union)
         };
         // The usual file needs no copy of its faces.
         if let ([surface], [shells]) = (&self.surfaces[..], &self.operands[..])
@@ -260,16 +260,16 @@ impl<'a> Assembly<'a> {
                 .iter()
                 .all(|shell| shell.is_inward() == surface.shells[0].is_inward())
         {
-            let block = block(shells);
+            let bounds = bounds(shells);
             let Surface { faces, shells, .. } = self.surfaces.remove(0);
             let open_sides = shells
                 .into_iter()
                 .flat_map(|shell| shell.open_sides)
                 .collect();
-            return vec![Skin {
+            return vec![OperandFaces {
                 faces,
                 open_sides,
-                block,
+                bounds,
             }];
         }
         let mut first_rims: Vec<u32> = self
@@ -278,7 +278,7 @@ impl<'a> Assembly<'a> {
             .map(|surface| surface.rim_count)
             .collect();
         crate::util::counting_sort::counts_to_starts(&mut first_rims);
-        let skin = |shells: &Vec<ShellId>| {
+        let operand = |shells: &Vec<ShellId>| {
             let (mut faces, mut open_sides) = (Vec::new(), Vec::new());
             for &(part, shell) in shells {
                 let (surface, shell) = (&self.surfaces[part], self.shell((part, shell)));
@@ -304,12 +304,12 @@ impl<'a> Assembly<'a> {
                     },
                 ));
             }
-            Skin {
+            OperandFaces {
                 faces: Cow::Owned(Faces::Double(faces)),
                 open_sides,
-                block: block(shells),
+                bounds: bounds(shells),
             }
         };
-        self.operands.iter().map(skin).collect()
+        self.operands.iter().map(operand).collect()
     }
 }

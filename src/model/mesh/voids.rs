@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::block::BlockIndex;
+use super::bounds::Bounds3Index;
 use super::probes::{Probes, Sample, line_places, share};
 use super::shells::{Closure, Shell, Surface};
 
@@ -44,10 +44,14 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
         return judge.hosts;
     }
     let index =
-        |of: &[usize]| BlockIndex::new(of.iter().map(|&shell| (shells[shell].block, shell)));
+        |of: &[usize]| Bounds3Index::new(of.iter().map(|&shell| (shells[shell].bounds, shell)));
     let (outward_index, all) = (index(&outward), index(&[&inward[..], &outward].concat()));
-    let meets_outward =
-        |&shell: &usize| outward_index.touching(shells[shell].block).next().is_some();
+    let meets_outward = |&shell: &usize| {
+        outward_index
+            .touching(shells[shell].bounds)
+            .next()
+            .is_some()
+    };
     let inward_samples = probe(surface, &all, inward.iter().copied().filter(meets_outward));
     judge.find_inward_voids(&inward_samples);
 
@@ -58,10 +62,10 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
         .collect();
     let inside_out = index(&inside_out);
     let is_covered = |&shell: &usize| {
-        let block = shells[shell].block;
+        let bounds = shells[shell].bounds;
         inside_out
-            .touching(block)
-            .any(|other| shells[other].block.covers(block))
+            .touching(bounds)
+            .any(|other| shells[other].bounds.covers(bounds))
     };
     let outward_samples = probe(surface, &all, outward.into_iter().filter(is_covered));
     judge.find_outward_voids(&outward_samples);
@@ -73,7 +77,7 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
 
 type Probed = BTreeMap<usize, Vec<Sample>>;
 
-fn probe(surface: &Surface<'_>, all: &BlockIndex, wanted: impl Iterator<Item = usize>) -> Probed {
+fn probe(surface: &Surface<'_>, all: &Bounds3Index, wanted: impl Iterator<Item = usize>) -> Probed {
     let (shells, wanted) = (&surface.shells, Vec::from_iter(wanted));
     let count = (LINES_IN_ALL / wanted.len().max(1)).clamp(*LINES.start(), *LINES.end());
     let lines = wanted.iter().flat_map(|&shell| {
@@ -83,7 +87,7 @@ fn probe(surface: &Surface<'_>, all: &BlockIndex, wanted: impl Iterator<Item = u
     let mut probes = Probes::new(lines);
     let mut is_near = vec![false; shells.len()];
     for &shell in &wanted {
-        all.touching(shells[shell].block)
+        all.touching(shells[shell].bounds)
             .for_each(|other| is_near[other] = true);
     }
     for shell in (0..shells.len()).filter(|&shell| is_near[shell]) {
@@ -172,7 +176,7 @@ impl Judge<'_> {
         let mut hosts: Vec<usize> = shares.keys().copied().filter(is_main).collect();
         // And those that reach out of it, where it is in none of the former.
         let is_beside = |other: &usize| {
-            shares.contains_key(other) && !own.block.covers(self.shells[*other].block)
+            shares.contains_key(other) && !own.bounds.covers(self.shells[*other].bounds)
         };
         for sample in samples
             .iter()

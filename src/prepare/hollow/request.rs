@@ -30,7 +30,7 @@ pub(crate) struct Wall {
 }
 
 /// What is asked for. Points are on the plate.
-pub(crate) struct Hollowing {
+pub(crate) struct HollowingRequest {
     pub walls: Vec<Wall>,
     pub drains: Vec<Drain>,
     pub drain_diameter: f64,
@@ -38,7 +38,7 @@ pub(crate) struct Hollowing {
     pub bores: Vec<Bore>,
 }
 
-impl Hollowing {
+impl HollowingRequest {
     pub fn is_idle(&self) -> bool {
         self.walls.is_empty() && !self.has_holes()
     }

@@ -69,13 +69,13 @@ impl Slabs {
 }
 
 /// Joins the layers of each slab, as they come. What is left over at the top is not a whole one.
-pub(super) struct Stacker {
+pub(super) struct SlabBuilder {
     layers: u32,
     taken: u32,
     slab: Option<Mask>,
 }
 
-impl Stacker {
+impl SlabBuilder {
     pub fn new(slabs: &Slabs) -> Self {
         Self {
             layers: slabs.layers,

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2};
 
-use crate::model::mesh::{Block, Mesh};
+use crate::model::mesh::{Bounds3, Mesh};
 
 /// From the row nearest the front, the columns of every cell that it may touch.
-pub(crate) struct Outline {
+pub(crate) struct Footprint {
     pub rows: Vec<Vec<Range<i32>>>,
     pub width: i32,
 }
@@ -40,17 +40,17 @@ fn reach(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
     ends
 }
 
-impl Outline {
-    /// Cell (0, 0) is at the least corner of `block`, which is the model's box under `map`. The
+impl Footprint {
+    /// Cell (0, 0) is at the least corner of `bounds`, which is the model's box under `map`. The
     /// holes of a model that `is_open` may be closed anywhere between its sides.
-    pub fn of(model: &Mesh, map: &DAffine3, block: Block, cell: DVec2, is_open: bool) -> Self {
-        let [width, height] = (block.size().truncate() / cell)
+    pub fn of(model: &Mesh, map: &DAffine3, bounds: Bounds3, cell: DVec2, is_open: bool) -> Self {
+        let [width, height] = (bounds.size().truncate() / cell)
             .to_array()
             .map(|side| cells(0.0, side, usize::MAX).end);
         let mut covered = vec![false; width * height];
         for face in model.solid_parts().flat_map(|part| part.faces.iter()) {
             let corners =
-                face.map(|corner| (map.transform_point3(corner) - block.min).truncate() / cell);
+                face.map(|corner| (map.transform_point3(corner) - bounds.min).truncate() / cell);
             let (min, max) = (
                 corners[0].min(corners[1]).min(corners[2]),
                 corners[0].max(corners[1]).max(corners[2]),

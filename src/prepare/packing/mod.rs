@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use glam::{DVec2, IVec2};
 
-pub(crate) use footprint::Outline;
+pub(crate) use footprint::Footprint;
 
 /// Lets a gap of a whole number of cells be that, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
-struct Floor {
+struct Occupancy {
     width: i32,
     /// For each row, the columns that are taken or too near what is, sorted and apart.
     blocked: Vec<Vec<Range<i32>>>,
@@ -20,7 +20,7 @@ struct Floor {
     reach: Vec<i32>,
 }
 
-impl Floor {
+impl Occupancy {
     fn new(size: IVec2, cell: DVec2, spacing: f64) -> Self {
         let spacing = spacing.min((size.as_dvec2() * cell).length()) * (1.0 - ROUNDING);
         let gaps = (0..)
@@ -38,36 +38,36 @@ impl Floor {
     }
 
     /// The leftmost free place with its first row at `y`.
-    fn free_column(&self, outline: &Outline, y: usize) -> Option<i32> {
+    fn free_column(&self, footprint: &Footprint, y: usize) -> Option<i32> {
         let (mut x, mut row, mut clear_rows) = (0, 0, 0);
-        while clear_rows < outline.rows.len() {
+        while clear_rows < footprint.rows.len() {
             let blocked = &self.blocked[y + row];
-            let past_clash = outline.rows[row].iter().find_map(|run| {
+            let past_clash = footprint.rows[row].iter().find_map(|run| {
                 let next =
                     blocked.get(blocked.partition_point(|other| other.end <= x + run.start))?;
                 (next.start < x + run.end).then(|| next.end - run.start)
             });
             match past_clash {
                 Some(further) => (x, clear_rows) = (further, 0),
-                None => (row, clear_rows) = ((row + 1) % outline.rows.len(), clear_rows + 1),
+                None => (row, clear_rows) = ((row + 1) % footprint.rows.len(), clear_rows + 1),
             }
-            if x + outline.width > self.width {
+            if x + footprint.width > self.width {
                 return None;
             }
         }
         Some(x)
     }
 
-    fn take(&mut self, outline: &Outline, place: IVec2) {
+    fn take(&mut self, footprint: &Footprint, place: IVec2) {
         let rows_around = self.reach.len() as i32 - 1;
         let near = (place.y - rows_around).max(0)
-            ..(place.y + outline.rows.len() as i32 + rows_around).min(self.blocked.len() as i32);
+            ..(place.y + footprint.rows.len() as i32 + rows_around).min(self.blocked.len() as i32);
         for y in near {
             let blocked = &mut self.blocked[y as usize];
             for distance in -rows_around..=rows_around {
                 let runs = usize::try_from(y + distance - place.y)
                     .ok()
-                    .and_then(|row| outline.rows.get(row));
+                    .and_then(|row| footprint.rows.get(row));
                 let reach = self.reach[distance.unsigned_abs() as usize];
                 blocked.extend(
                     runs.into_iter()
@@ -92,22 +92,29 @@ impl Floor {
 /// For each outline, the places of as many of its copies as fit. The largest go first. If that
 /// leaves any out, those with the largest boxes go first, since others may fit within them.
 pub(crate) fn pack(
-    outlines: &[Outline],
+    footprints: &[Footprint],
     copies: u32,
     size: IVec2,
     cell: DVec2,
     spacing: f64,
 ) -> Vec<Vec<IVec2>> {
-    let mut by_area: Vec<usize> = (0..outlines.len()).collect();
-    by_area.sort_by_key(|&index| Reverse(outlines[index].area()));
+    let mut by_area: Vec<usize> = (0..footprints.len()).collect();
+    by_area.sort_by_key(|&index| Reverse(footprints[index].area()));
     let mut by_box = by_area.clone();
-    by_box
-        .sort_by_key(|&index| Reverse(outlines[index].width as usize * outlines[index].rows.len()));
-    let attempt =
-        |order: &[usize]| pack_in_order(outlines, order, copies, Floor::new(size, cell, spacing));
+    by_box.sort_by_key(|&index| {
+        Reverse(footprints[index].width as usize * footprints[index].rows.len())
+    });
+    let attempt = |order: &[usize]| {
+        pack_in_order(
+            footprints,
+            order,
+            copies,
+            Occupancy::new(size, cell, spacing),
+        )
+    };
     let count = |places: &[Vec<IVec2>]| places.iter().map(Vec::len).sum::<usize>();
     let first = attempt(&by_area);
-    if count(&first) == outlines.len() * copies as usize || by_box == by_area {
+    if count(&first) == footprints.len() * copies as usize || by_box == by_area {
         return first;
     }
     Some(attempt(&by_box))
@@ -116,21 +123,21 @@ pub(crate) fn pack(
 }
 
 fn pack_in_order(
-    outlines: &[Outline],
+    footprints: &[Footprint],
     order: &[usize],
     copies: u32,
-    mut floor: Floor,
+    mut occupancy: Occupancy,
 ) -> Vec<Vec<IVec2>> {
-    let mut places = vec![Vec::new(); outlines.len()];
+    let mut places = vec![Vec::new(); footprints.len()];
     for &index in order {
-        let (outline, own) = (&outlines[index], &mut places[index]);
+        let (footprint, own) = (&footprints[index], &mut places[index]);
         // A row that has no room for one copy has none for the next.
         let mut y = 0;
-        while own.len() < copies as usize && y + outline.rows.len() <= floor.blocked.len() {
-            match floor.free_column(outline, y) {
+        while own.len() < copies as usize && y + footprint.rows.len() <= occupancy.blocked.len() {
+            match occupancy.free_column(footprint, y) {
                 Some(x) => {
                     own.push(IVec2::new(x, y as i32));
-                    floor.take(outline, IVec2::new(x, y as i32));
+                    occupancy.take(footprint, IVec2::new(x, y as i32));
                 }
                 None => y += 1,
             }

@@ -12,7 +12,7 @@ use super::project::{ObjectNotes, Project, Purpose};
 use super::settings;
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
-use crate::model::mesh::{Block, Faces, Mesh, Object, Part, Role};
+use crate::model::mesh::{Bounds3, Faces, Mesh, Part, PartRole, ProjectObject};
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
@@ -82,23 +82,23 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
         let solids = pieces
             .iter()
             .filter(|piece| piece.purpose == Purpose::Solid);
-        let block = Block::around(
+        let bounds = Bounds3::around(
             solids
                 .flat_map(Piece::faces)
                 .flatten()
                 .filter(|corner| corner.is_finite()),
         );
-        if block.min.x > block.max.x {
+        if bounds.min.x > bounds.max.x {
             continue;
         }
-        let Some(plate) = layout.plate_of(&item.id, instance, block.centre().truncate()) else {
+        let Some(plate) = layout.plate_of(&item.id, instance, bounds.centre().truncate()) else {
             builder.note(
                 Code::NotPrintable,
                 "an item that is on no plate is left out",
             );
             continue;
         };
-        if project.is_for_filament == Some(true) && block.min.z < -SUNK {
+        if project.is_for_filament == Some(true) && bounds.min.z < -SUNK {
             let message = "an item is sunk into the bed, \
                 and what the slicer would cut off is kept; \
                 use `--translate` to sink it";
@@ -106,9 +106,9 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
         }
         let notes = builder.add_item(node, &pieces, plate.number)?;
         let (id, map) = (&*pieces[0].node.id, &pieces[0].transform);
-        objects.push(Object {
+        objects.push(ProjectObject {
             plate: plate.number,
-            block,
+            bounds,
             wall: hollowing::wall(&project, notes),
             holes: holes.of(
                 mesh_ids.partition_point(|other| *other <= (id.len(), id)),
@@ -302,9 +302,9 @@ impl<'a> Builder<'a> {
 
     fn add_parts(&mut self, pieces: &[Piece<'_>], purpose: Purpose, plate: u32) -> Result<()> {
         let role = if purpose == Purpose::Solid {
-            Role::Solid
+            PartRole::Solid
         } else {
-            Role::Negative
+            PartRole::Negative
         };
         for piece in pieces.iter().filter(|piece| piece.purpose == purpose) {
             self.triangles += piece.triangles.len() as u64;
@@ -326,7 +326,7 @@ impl<'a> Builder<'a> {
 fn pooled(parts: Vec<Part>) -> Vec<Part> {
     let cut: std::collections::HashSet<usize> = parts
         .iter()
-        .filter(|part| part.role == Role::Negative)
+        .filter(|part| part.role == PartRole::Negative)
         .map(|part| part.item)
         .collect();
     let is_open =
@@ -345,7 +345,7 @@ fn pooled(parts: Vec<Part>) -> Vec<Part> {
         let key = (
             part.plate,
             (!is_shared).then_some(part.item),
-            part.role == Role::Solid,
+            part.role == PartRole::Solid,
         );
         pools.entry(key).or_default().push(part);
     }

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::project::Project;
 use crate::engine::geometry::Bounds;
 use crate::formats::text::quoted;
-use crate::model::mesh::Plate;
+use crate::model::mesh::ProjectPlate;
 
 /// Bambu Studio and OrcaSlicer set plates this many times their size apart.
 const BAMBU_PITCH: f64 = 1.2;
@@ -66,9 +66,9 @@ impl<'a> Layout<'a> {
 
     /// The plate of an item, given its object's id, its place among that object's items, and its
     /// middle. It is `None` if the slicer would not print it.
-    pub fn plate_of(&self, id: &str, instance: usize, centre: DVec2) -> Option<Plate> {
+    pub fn plate_of(&self, id: &str, instance: usize, centre: DVec2) -> Option<ProjectPlate> {
         match self {
-            Self::Single => Some(Plate {
+            Self::Single => Some(ProjectPlate {
                 number: 1,
                 name: String::new(),
                 origin: DVec2::ZERO,
@@ -83,11 +83,14 @@ impl<'a> Layout<'a> {
             }
             Self::Beds(bed) => {
                 let gap = (PRUSA_GAP * bed.size().length()).min(PRUSA_WIDEST_GAP);
-                let mut beds = PRUSA_BEDS.iter().zip(1..).map(|(place, number)| Plate {
-                    number,
-                    name: String::new(),
-                    origin: DVec2::from(place.map(f64::from)) * (bed.size() + gap),
-                });
+                let mut beds = PRUSA_BEDS
+                    .iter()
+                    .zip(1..)
+                    .map(|(place, number)| ProjectPlate {
+                        number,
+                        name: String::new(),
+                        origin: DVec2::from(place.map(f64::from)) * (bed.size() + gap),
+                    });
                 beds.find(|plate| {
                     let on_bed = centre - plate.origin;
                     on_bed.cmpge(bed.min - 0.5 * gap).all()
@@ -98,7 +101,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn listed_plate(project: &Project, position: usize) -> Plate {
+fn listed_plate(project: &Project, position: usize) -> ProjectPlate {
     let settings = &project.plates[position].settings;
     let stated = settings
         .get("plater_id")
@@ -113,7 +116,7 @@ fn listed_plate(project: &Project, position: usize) -> Plate {
     );
     let size = bed(project, "printable_area").map_or(DVec2::ZERO, |bed| bed.size().trunc());
     let name = settings.get("plater_name").filter(|name| !name.is_empty());
-    Plate {
+    ProjectPlate {
         number,
         name: name.map(|name| quoted(name)).unwrap_or_default(),
         origin: place * size * BAMBU_PITCH,

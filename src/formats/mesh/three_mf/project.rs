@@ -77,7 +77,7 @@ enum Owner {
     None,
     Object(String),
     Volume(String),
-    Plate,
+    ProjectPlate,
     Instance,
 }
 
@@ -142,9 +142,9 @@ impl Project {
             }
             ("plate", _) => {
                 self.plates.push(PlateNotes::default());
-                *owner = Owner::Plate;
+                *owner = Owner::ProjectPlate;
             }
-            ("model_instance", Owner::Plate | Owner::Instance) => {
+            ("model_instance", Owner::ProjectPlate | Owner::Instance) => {
                 self.plates
                     .last_mut()
                     .into_iter()
@@ -179,7 +179,7 @@ impl Project {
                 }
                 return Some(());
             }
-            (Owner::Plate | Owner::Instance, _) => &mut self.plates.last_mut()?.settings,
+            (Owner::ProjectPlate | Owner::Instance, _) => &mut self.plates.last_mut()?.settings,
         };
         settings.insert(key.to_owned(), value.to_owned());
         Some(())

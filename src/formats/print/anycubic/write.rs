@@ -11,7 +11,7 @@ use super::runs;
 use crate::engine::mask::{Mask, PixelBox};
 use crate::formats::print::format::Writer;
 use crate::formats::print::head_last::HeadLast;
-use crate::formats::print::header::{Header, Totals};
+use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::util::error::Result;
 
 /// The greys that runs hold, whatever `aa` is.
@@ -37,7 +37,7 @@ impl Writer for Tables {
     type Image = Layer;
     type Layer = Layer;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
         let layout = Layout::of(header.printer.format_version, header.layer_count());
         Ok(Self {
             file: HeadLast::create(path, layout.runs as usize)?,
@@ -47,7 +47,7 @@ impl Writer for Tables {
         })
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Layer> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Layer> {
         let (runs, lit_pixels) = runs::encode(mask);
         Ok(Layer {
             runs,
@@ -56,11 +56,11 @@ impl Writer for Tables {
         })
     }
 
-    fn label(_: &Header<'_>, _: u32, image: Layer) -> Result<Layer> {
+    fn label(_: &PrintHeader<'_>, _: u32, image: Layer) -> Result<Layer> {
         Ok(image)
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, layer: Layer) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: Layer) -> Result<()> {
         let offset = self.file.offset_for(layer.runs.len())?;
         self.entries
             .push([offset, layer.runs.len() as u32, layer.lit_pixels]);
@@ -68,7 +68,7 @@ impl Writer for Tables {
         self.file.append(&layer.runs)
     }
 
-    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let (version, mut head) = (header.printer.format_version, Packer::default());
         self.offsets(&mut head, version);
         self.settings(&mut head, header, totals);
@@ -101,7 +101,7 @@ impl Writer for Tables {
             head.text("", 64).text("3.3-CoreProfile", 32);
             head.text("MODEL", 12)
                 .words([if version == 517 { 0 } else { 52 }]);
-            head.floats(header.block_of(self.extent)).zeros(8);
+            head.floats(header.bounds3_of(self.extent)).zeros(8);
         }
         if version >= 518 {
             let length = self.layout.second_preview - self.layout.sub_images;
@@ -141,7 +141,7 @@ impl Tables {
         head.words(later.into_iter().filter_map(present));
     }
 
-    fn settings(&self, head: &mut Packer, header: &Header<'_>, totals: &Totals) {
+    fn settings(&self, head: &mut Packer, header: &PrintHeader<'_>, totals: &PrintTotals) {
         /// Some firmware gives layers no light when told to follow their own values.
         const FOLLOWS_HEADER: u32 = 0;
         const PLAIN_RESIN: u32 = 10;
@@ -177,7 +177,7 @@ impl Tables {
         }
     }
 
-    fn layers(&self, head: &mut Packer, header: &Header<'_>) {
+    fn layers(&self, head: &mut Packer, header: &PrintHeader<'_>) {
         let (printer, count) = (header.printer, header.layer_count());
         head.text("LAYERDEF", 12)
             .words([4 + ENTRY_BYTES * count, count]);
@@ -194,7 +194,7 @@ impl Tables {
 
 fn preview(
     head: &mut Packer,
-    header: &Header<'_>,
+    header: &PrintHeader<'_>,
     name: &str,
     [width, height]: [u32; 2],
     mark: u32,
@@ -208,7 +208,7 @@ fn preview(
     head.picture(&exchange_red_and_blue(header.preview([width, height])));
 }
 
-fn machine(head: &mut Packer, header: &Header<'_>) {
+fn machine(head: &mut Packer, header: &PrintHeader<'_>) {
     let version = header.printer.format_version;
     let (length, properties) = if version >= 518 { (224, 15) } else { (156, 7) };
     head.text("MACHINE", 12)

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::motion::{self, per_second};
 use crate::formats::print::archive::number;
-use crate::formats::print::header::{Header, Totals};
+use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::model::printer::Feature;
 
 pub(super) const MEMBER: &str = "anycubic_photon_resins.pwsp";
@@ -26,7 +26,7 @@ pub(super) fn preview_sizes(extension: &str) -> [[u32; 2]; 2] {
     }
 }
 
-pub(super) fn settings(header: &Header<'_>, totals: &Totals) -> Value {
+pub(super) fn settings(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
     let resin = resin(header, totals);
     json!({
         "version": "3",
@@ -53,7 +53,7 @@ pub(super) fn settings(header: &Header<'_>, totals: &Totals) -> Value {
     })
 }
 
-fn machine(header: &Header<'_>) -> Value {
+fn machine(header: &PrintHeader<'_>) -> Value {
     const BACKGROUND: [f64; 3] = [0.0078125, 0.28125, 0.390625];
     let [columns, rows] = header.resolution();
     let [across, down] = header.pixel_size().map(|side| number(1000.0 * side));
@@ -122,7 +122,7 @@ fn planner() -> Value {
     })
 }
 
-fn resin(header: &Header<'_>, totals: &Totals) -> Value {
+fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
     let (printer, cycles @ [bottom, normal]) = (header.printer, header.printer.cycles());
     let [[bott_0, bott_1], [normal_0, normal_1]] = cycles.map(|cycle| {
         motion::stretches(&cycle).map(|stretch| {

@@ -12,7 +12,7 @@ use super::{runs, zip_settings};
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::print::archive::{ArchiveWriter, Packing, member, number};
 use crate::formats::print::format::Writer;
-use crate::formats::print::header::{Header, Totals};
+use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::util::error::Result;
 
 pub(super) struct AnycubicZip {
@@ -41,28 +41,32 @@ impl Writer for AnycubicZip {
     type Image = (Vec<u8>, LayerCensus);
     type Layer = (PreparedZipFile, LayerCensus);
 
-    fn create(path: &Path, _: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
         Ok(Self {
             archive: ArchiveWriter::create(path)?,
             layers: Vec::new(),
         })
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Self::Image> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
         Ok((runs::encode(mask).0, mask.census()))
     }
 
-    fn label(header: &Header<'_>, index: u32, (runs, census): Self::Image) -> Result<Self::Layer> {
+    fn label(
+        header: &PrintHeader<'_>,
+        index: u32,
+        (runs, census): Self::Image,
+    ) -> Result<Self::Layer> {
         let name = zip_settings::layer_name(index - header.layers.start, "pw0Img");
         Ok((member(header, &name, &runs, Packing::Stored)?, census))
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
         self.layers.push(census);
         self.archive.push(member)
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let scene = self.scene(header);
         let sums = json!({
             "cost": 0,
@@ -97,7 +101,7 @@ impl Writer for AnycubicZip {
     }
 }
 
-fn layer_list(header: &Header<'_>) -> LayerList {
+fn layer_list(header: &PrintHeader<'_>) -> LayerList {
     let printer = header.printer;
     let entry = |index: u32| LayerEntry {
         layer_index: index - header.layers.start,
@@ -115,7 +119,7 @@ fn layer_list(header: &Header<'_>) -> LayerList {
 
 impl AnycubicZip {
     /// The member that has each layer's height, area and box.
-    fn scene(&self, header: &Header<'_>) -> Vec<u8> {
+    fn scene(&self, header: &PrintHeader<'_>) -> Vec<u8> {
         let extent = self
             .layers
             .iter()
@@ -129,7 +133,7 @@ impl AnycubicZip {
         scene
             .floats([1.0])
             .words([header.layer_count()])
-            .floats(header.block_of(extent));
+            .floats(header.bounds3_of(extent));
         scene
             .zeros(260)
             .bytes(b"<---")

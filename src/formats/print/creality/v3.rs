@@ -10,7 +10,7 @@ use crate::engine::mask::Mask;
 use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
 use crate::formats::print::details::{Details, light_power};
 use crate::formats::print::format::Writer;
-use crate::formats::print::header::{Header, Totals};
+use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::formats::source::Source;
 use crate::model::printer::{Cycle, Feature, Printer};
 use crate::util::error::{Error, Result};
@@ -63,7 +63,12 @@ pub(super) struct Cxdlp {
 }
 
 /// All that is before the layers, with these previews.
-fn head(header: &Header<'_>, preview: impl Fn(u32) -> RgbImage, areas: &[u32], aa: u32) -> Vec<u8> {
+fn head(
+    header: &PrintHeader<'_>,
+    preview: impl Fn(u32) -> RgbImage,
+    areas: &[u32],
+    aa: u32,
+) -> Vec<u8> {
     let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
     let [width, depth, tallest] = header.build_volume();
     let mut head = frame::start(3, &printer.name);
@@ -110,7 +115,7 @@ impl Writer for Cxdlp {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
         limits::check(
             header.layer_count().into(),
             u16::MAX.into(),
@@ -128,7 +133,7 @@ impl Writer for Cxdlp {
         })
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Vec<u8>> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         let mut layer = vec![0; LAYER_HEAD_BYTES];
         columns::encode(mask, &mut layer);
         let lines = ((layer.len() - LAYER_HEAD_BYTES) / LINE_BYTES) as u32;
@@ -138,18 +143,18 @@ impl Writer for Cxdlp {
         Ok(layer)
     }
 
-    fn label(_: &Header<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
+    fn label(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
         Ok(image)
     }
 
-    fn push(&mut self, _: &Header<'_>, _: u32, layer: Vec<u8>) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: Vec<u8>) -> Result<()> {
         self.file.append(&layer)?;
         self.areas
             .push(u32::from_be_bytes([layer[0], layer[1], layer[2], layer[3]]));
         Ok(())
     }
 
-    fn finish(mut self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let mut ending = Packer::default();
         put_text(&mut ending, MAGIC);
         self.file.append(&ending.0)?;

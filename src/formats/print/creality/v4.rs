@@ -9,7 +9,7 @@ use crate::formats::print::chitu::{self, Fields, MOTION_BYTES, Packer};
 use crate::formats::print::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
 use crate::formats::print::details::{Details, light_power};
 use crate::formats::print::format::Writer;
-use crate::formats::print::header::{Header, Totals};
+use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::formats::print::runs::Canvas;
 use crate::formats::source::Source;
 use crate::model::printer::{Cycle, Feature, Mirror};
@@ -36,7 +36,7 @@ impl Writer for CxdlpV4 {
     type Image = (Vec<u8>, u32);
     type Layer = Self::Image;
 
-    fn create(path: &Path, header: &Header<'_>) -> Result<Self> {
+    fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
         let start = frame::start(4, &header.printer.name).0;
         let mut end = start.len() as u32 + HEADER_BYTES;
         let previews = PREVIEW_SIDES.map(|side| {
@@ -53,7 +53,7 @@ impl Writer for CxdlpV4 {
         })
     }
 
-    fn encode(_: &Header<'_>, mask: &Mask) -> Result<Self::Image> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
         Ok((
             chitu::encode(mask, MOTION_BYTES as usize),
             mask.census().largest,
@@ -61,7 +61,7 @@ impl Writer for CxdlpV4 {
     }
 
     fn label(
-        header: &Header<'_>,
+        header: &PrintHeader<'_>,
         index: u32,
         (mut layer, largest): Self::Image,
     ) -> Result<Self::Layer> {
@@ -73,7 +73,7 @@ impl Writer for CxdlpV4 {
 
     fn push(
         &mut self,
-        header: &Header<'_>,
+        header: &PrintHeader<'_>,
         index: u32,
         (layer, largest): Self::Layer,
     ) -> Result<()> {
@@ -87,7 +87,7 @@ impl Writer for CxdlpV4 {
         self.file.append(&layer)
     }
 
-    fn finish(self, header: &Header<'_>, totals: &Totals) -> Result<()> {
+    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const NOT_SCRAMBLED: u32 = 0;
         const FOLLOWS_HEADER: u32 = 0;
         let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());

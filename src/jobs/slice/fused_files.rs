@@ -11,8 +11,8 @@ const FUSED: f64 = 0.05;
 
 pub(super) fn check(models: &[Mesh]) -> Option<Finding> {
     let is_centred = |model: &&Mesh| {
-        let block = model.block();
-        block.centre().truncate().length() <= CENTRED * block.size().truncate().length()
+        let bounds = model.bounding_box();
+        bounds.centre().truncate().length() <= CENTRED * bounds.size().truncate().length()
     };
     let centred: Vec<&Mesh> = models.iter().filter(is_centred).collect();
     let is_fused = |&index: &usize| {

@@ -14,7 +14,7 @@ const MOST_STEPS_HELD: usize = 1 << 23;
 
 /// What a cell holds.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Matter {
+pub(super) enum Material {
     /// Air that is joined to the outside by the time that its layer is printed.
     OpenAir,
     Resin,
@@ -26,7 +26,7 @@ pub(super) enum Matter {
 const RESIN: u8 = 1;
 const SEALED_AIR: u8 = 2;
 
-pub(super) struct Ground<'a> {
+pub(super) struct VoxelMap<'a> {
     pub slabs: Slabs,
     /// The cells with no open air, those with only the model's sealed air, and the cavity.
     stacks: [&'a SpilledMasks; 3],
@@ -34,15 +34,15 @@ pub(super) struct Ground<'a> {
     steps_held: usize,
 }
 
-fn matter_of(grey: u8) -> Matter {
+fn material_of(grey: u8) -> Material {
     match grey {
-        RESIN => Matter::Resin,
-        SEALED_AIR => Matter::SealedAir,
-        _ => Matter::OpenAir,
+        RESIN => Material::Resin,
+        SEALED_AIR => Material::SealedAir,
+        _ => Material::OpenAir,
     }
 }
 
-impl<'a> Ground<'a> {
+impl<'a> VoxelMap<'a> {
     pub fn new(
         slabs: Slabs,
         closed: &'a SpilledMasks,
@@ -79,12 +79,12 @@ impl<'a> Ground<'a> {
     }
 
     /// All is open air beyond the print's box, and under the plate.
-    pub fn at(&mut self, point: DVec3) -> Result<Matter> {
+    pub fn at(&mut self, point: DVec3) -> Result<Material> {
         let cell = point / self.slabs.cell();
         if cell.min_element() < 0.0 {
-            return Ok(Matter::OpenAir);
+            return Ok(Material::OpenAir);
         }
-        Ok(matter_of(
+        Ok(material_of(
             self.slab(cell.z as usize)?
                 .get(cell.x as u32, cell.y as u32),
         ))
@@ -94,7 +94,7 @@ impl<'a> Ground<'a> {
     pub fn nearest(
         &mut self,
         point: DVec3,
-        wants: impl Fn(Matter) -> bool,
+        wants: impl Fn(Material) -> bool,
     ) -> Result<Option<DVec3>> {
         let (cell, rows) = (self.slabs.cell(), self.slabs.clear().height());
         let clamped = |axis: usize, start: u32, end: u32| {
@@ -113,7 +113,11 @@ impl<'a> Ground<'a> {
                 if gap(1, y) >= least {
                     continue;
                 }
-                for run in slab.row(y).runs().filter(|run| wants(matter_of(run.value))) {
+                for run in slab
+                    .row(y)
+                    .runs()
+                    .filter(|run| wants(material_of(run.value)))
+                {
                     let found = DVec3::new(
                         clamped(0, run.start, run.start + run.length),
                         clamped(1, y, y + 1),

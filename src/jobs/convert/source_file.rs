@@ -9,7 +9,7 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
 #[derive(Debug)]
-pub(super) struct Recorded {
+pub(super) struct SourceFile {
     pub file: PrintFile,
     pub details: Details,
     /// Whatever the file lacks is as in [`Printer::new`]. The display is then 0 by 0.
@@ -18,7 +18,7 @@ pub(super) struct Recorded {
     pub unknown: Vec<Feature>,
 }
 
-impl Recorded {
+impl SourceFile {
     pub fn open(path: &Path) -> Result<Self> {
         let file = PrintFile::open(path)?;
         let info = file.info();

@@ -5,23 +5,23 @@
 
 use glam::DVec3;
 
-use super::grid::Grid;
+use super::snap_grid::SnapGrid;
 use crate::engine::scene::Face;
 use crate::model::mesh::Triangle;
 
-pub(super) const FACES_PER_TRAY: usize = 64;
+pub(super) const FACES_PER_BATCH: usize = 64;
 
-pub(super) struct Tray {
+pub(super) struct FaceBatch {
     /// By corner, axis and face.
-    coordinates: [[[f64; FACES_PER_TRAY]; 3]; 3],
-    is_reversed: [bool; FACES_PER_TRAY],
+    coordinates: [[[f64; FACES_PER_BATCH]; 3]; 3],
+    is_reversed: [bool; FACES_PER_BATCH],
 }
 
-impl Tray {
+impl FaceBatch {
     pub fn new() -> Self {
         Self {
-            coordinates: [[[0.0; FACES_PER_TRAY]; 3]; 3],
-            is_reversed: [false; FACES_PER_TRAY],
+            coordinates: [[[0.0; FACES_PER_BATCH]; 3]; 3],
+            is_reversed: [false; FACES_PER_BATCH],
         }
     }
 
@@ -47,8 +47,8 @@ impl Tray {
     /// Places, sorts and snaps the faces. Unused slots are done too: a loop of unknown length is
     /// not vectorised.
     #[inline(always)]
-    pub fn snap(&mut self, grid: Grid) {
-        for slot in 0..FACES_PER_TRAY {
+    pub fn snap(&mut self, grid: SnapGrid) {
+        for slot in 0..FACES_PER_BATCH {
             let face = grid.snapped(&self.face(slot).corners);
             self.put(slot, face.corners);
             self.is_reversed[slot] = face.is_reversed;

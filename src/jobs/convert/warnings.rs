@@ -1,30 +1,30 @@
 //! What a conversion guesses at, or leaves unused.
 
-use super::recorded::Recorded;
+use super::source_file::SourceFile;
 use crate::formats::names::extension;
-use crate::formats::print::Output;
+use crate::formats::print::PrintOutput;
 use crate::model::printer::{Feature, Mirror, Printer};
 use crate::util::finding::{Code, Finding};
 
-pub(super) struct Notes<'a> {
-    pub recorded: &'a Recorded,
+pub(super) struct ConversionWarnings<'a> {
+    pub source_file: &'a SourceFile,
     /// The settings to write.
     pub printer: &'a Printer,
     /// The profile that was asked for, if any.
     pub machine: Option<&'a Printer>,
-    pub output: &'a Output<'a>,
+    pub output: &'a PrintOutput<'a>,
 }
 
-impl Notes<'_> {
+impl ConversionWarnings<'_> {
     /// Whether the layers are mirrored as they were, for no printer in particular.
     fn keeps_frame(&self) -> bool {
-        self.machine.is_none() && self.printer.mirror == self.recorded.printer.mirror
+        self.machine.is_none() && self.printer.mirror == self.source_file.printer.mirror
     }
 
     /// A guess matters if it moves pixels, or is recorded as a fact.
     pub fn doubt_of_hand(&self) -> Option<Finding> {
         let is_at_stake = !self.keeps_frame() || self.output.assumed_mirror().is_none();
-        self.recorded
+        self.source_file
             .doubt_of_hand(self.printer.mirror)
             .filter(|_| is_at_stake)
     }
@@ -33,7 +33,7 @@ impl Notes<'_> {
     pub fn unusual_hand(&self) -> Option<Finding> {
         let (output, is_mirrored) = (self.output, self.printer.mirror.changes_hand());
         let is_new =
-            output.is_for_printing() && extension(self.recorded.file.path()) != output.extension;
+            output.is_for_printing() && extension(self.source_file.file.path()) != output.extension;
         let is_unusual = output.assumed_mirror().unwrap_or(Mirror::X).changes_hand() != is_mirrored;
         let message = format!(
             "these layers are {}mirrored, unlike those that most printers need in a .{}; \
@@ -46,7 +46,7 @@ impl Notes<'_> {
     }
 
     pub fn loss_in_layers(&self) -> Option<Finding> {
-        let has_settings = self.recorded.file.info().exposure_s.is_some();
+        let has_settings = self.source_file.file.info().exposure_s.is_some();
         let message = "PNG layers hold no exposures, motion or preview";
         (has_settings && !self.output.is_for_printing())
             .then(|| Finding::new(Code::SettingNotStored, message))
@@ -55,7 +55,7 @@ impl Notes<'_> {
     /// Names the settings that are not the file's own, and those of a profile that are not used.
     pub fn assumptions(&self) -> impl Iterator<Item = Finding> {
         let height = self.printer.layer_height;
-        let lacks_height = self.recorded.file.info().layer_height_mm.is_none();
+        let lacks_height = self.source_file.file.info().layer_height_mm.is_none();
         let of_height =
             lacks_height.then(|| format!("it records no layer height, so that is {height} mm"));
         let messages = [of_height, self.assumed_motion(), self.unused_keys()];
@@ -67,9 +67,9 @@ impl Notes<'_> {
 
     fn assumed_motion(&self) -> Option<String> {
         let [_, cycle] = self.printer.cycles();
-        let ([distance, speed], recorded) = (cycle.lift.to_array(), self.recorded);
-        let lacks = |feature| recorded.unknown.contains(&feature) && self.output.holds(feature);
-        let has_lost_token = recorded.has_token_lift() && self.machine.is_some();
+        let ([distance, speed], source_file) = (cycle.lift.to_array(), self.source_file);
+        let lacks = |feature| source_file.unknown.contains(&feature) && self.output.holds(feature);
+        let has_lost_token = source_file.has_token_lift() && self.machine.is_some();
         if self.printer.tilting_vat {
             None
         } else if has_lost_token || lacks(Feature::Motion) {
@@ -88,7 +88,7 @@ impl Notes<'_> {
         let unedited =
             Printer::known_as(&machine.name).unwrap_or_else(|| Printer::new([1, 1], [1.0; 2]));
         let [unedited, kept, written] =
-            [&unedited, &self.recorded.on(machine), self.printer].map(Printer::settings);
+            [&unedited, &self.source_file.on(machine), self.printer].map(Printer::settings);
         let is_flagged = |key: &String| {
             kept.iter()
                 .any(|row| row[0] == *key && !written.contains(row))

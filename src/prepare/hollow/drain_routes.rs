@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::bore::Bore;
-use super::ground::{Ground, Matter};
+use super::voxel_map::{Material, VoxelMap};
 use crate::engine::geometry::heading;
 use crate::util::error::Result;
 
@@ -55,7 +55,7 @@ fn around(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
     })
 }
 
-impl Ground<'_> {
+impl VoxelMap<'_> {
     fn stride(&self) -> f64 {
         0.5 * self.slabs.cell().y.min(self.slabs.cell().z)
     }
@@ -64,7 +64,7 @@ impl Ground<'_> {
     fn wall_from(&mut self, mut point: DVec3, direction: DVec3, most: f64) -> Result<DVec3> {
         let step = direction * self.stride();
         for _ in 0..(most / self.stride()) as u32 {
-            if self.at(point + step)? != Matter::SealedAir {
+            if self.at(point + step)? != Material::SealedAir {
                 break;
             }
             point += step;
@@ -81,7 +81,7 @@ impl Ground<'_> {
         radius: f64,
     ) -> Result<Option<DVec3>> {
         let mut distance = self.stride();
-        while distance < most && self.at(start + direction * distance)? != Matter::OpenAir {
+        while distance < most && self.at(start + direction * distance)? != Material::OpenAir {
             distance += self.stride();
         }
         let exit = start + direction * distance;
@@ -89,7 +89,7 @@ impl Ground<'_> {
             return Ok(None);
         }
         for step in 1..=(radius / self.stride()) as u32 {
-            if self.at(exit + direction * self.stride() * f64::from(step))? != Matter::OpenAir {
+            if self.at(exit + direction * self.stride() * f64::from(step))? != Material::OpenAir {
                 return Ok(None);
             }
         }
@@ -100,7 +100,7 @@ impl Ground<'_> {
     fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
         let mut count = 0;
         for step in around((outer - inner).normalize(), radius + RIM, 8) {
-            count += u32::from(self.at(outer.midpoint(inner) + step)? == Matter::OpenAir);
+            count += u32::from(self.at(outer.midpoint(inner) + step)? == Material::OpenAir);
         }
         Ok(count)
     }
@@ -111,7 +111,7 @@ impl Ground<'_> {
         let (narrowest, mut opened) = (self.slabs.cell().length(), None);
         for step in 0..=(most / self.stride()).ceil() as u32 {
             let distance = self.stride() * f64::from(step);
-            if self.at(start + direction * distance)? == Matter::OpenAir {
+            if self.at(start + direction * distance)? == Material::OpenAir {
                 opened.get_or_insert(distance);
             } else if let Some(opened) = opened.take().filter(|first| distance - first > narrowest)
             {
@@ -199,15 +199,15 @@ impl Ground<'_> {
     /// The hole from the outer surface nearest a point to the sealed air nearest that. The base,
     /// which the plate covers, counts only for a point on it. It never goes on into another part.
     pub fn route_near(&mut self, point: DVec3, radius: f64) -> Result<Option<Bore>> {
-        let is_outside = self.at(point)? == Matter::OpenAir;
+        let is_outside = self.at(point)? == Material::OpenAir;
         let surface = match point.z <= ON_PLATE && !is_outside {
             true => Some(point.with_z(0.0)),
-            false => self.nearest(point, |matter| (matter == Matter::OpenAir) != is_outside)?,
+            false => self.nearest(point, |matter| (matter == Material::OpenAir) != is_outside)?,
         };
         let Some(outer) = surface else {
             return Ok(None);
         };
-        let inner = self.nearest(outer, |matter| matter == Matter::SealedAir)?;
+        let inner = self.nearest(outer, |matter| matter == Material::SealedAir)?;
         // The mouth of a cup is sealed air too, and no place for a hole.
         let Some(inner) = inner.filter(|&inner| inner != outer) else {
             return Ok(None);

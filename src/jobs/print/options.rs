@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::formats::print::Output;
+use crate::formats::print::PrintOutput;
 use crate::model::printer::{Feature, Printer};
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
 
-pub(crate) struct Order<'a> {
+pub(crate) struct PrintOptions<'a> {
     /// It has been checked.
     pub printer: &'a Printer,
     /// Only these layers. The end may be past the top.
@@ -17,7 +17,7 @@ pub(crate) struct Order<'a> {
     pub report: Option<&'a Path>,
 }
 
-impl Order<'_> {
+impl PrintOptions<'_> {
     /// The layers to make, of a source that has this many.
     pub fn layers_of(&self, layer_count: u32) -> Result<Range<u32>> {
         let wanted = self.layers.clone().unwrap_or(0..u32::MAX);
@@ -34,14 +34,14 @@ impl Order<'_> {
 /// A file to write.
 pub(crate) struct Destination<'a> {
     path: &'a Path,
-    pub output: Output<'a>,
+    pub output: PrintOutput<'a>,
     pub(super) date: jiff::Timestamp,
 }
 
 impl<'a> Destination<'a> {
     /// `date` is in seconds since 1970.
     pub fn new(path: &'a Path, date: i64) -> Result<Self> {
-        let output = Output::new(path).in_file(path)?;
+        let output = PrintOutput::new(path).in_file(path)?;
         match jiff::Timestamp::from_second(date) {
             Ok(timestamp) if date >= 0 => Ok(Self {
                 path,
@@ -55,7 +55,7 @@ impl<'a> Destination<'a> {
     }
 
     /// A checked printer's settings as the file will hold them. Adds to `findings` what differs,
-    /// and what may ruin the print. See [`Output::adapt`] for `unknown`.
+    /// and what may ruin the print. See [`PrintOutput::adapt`] for `unknown`.
     pub fn adapt(
         &self,
         printer: &Printer,

@@ -3,28 +3,28 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::finish::Finish;
-use super::order::{Destination, Order};
-use super::report::{Mark, Report};
-use super::source::{Demands, LayerSource, RawLayer};
+use super::options::{Destination, PrintOptions};
+use super::post_process::PostProcess;
+use super::report::{Report, ViewerMarker};
+use super::source::{LayerRequirements, LayerSource, RawLayer};
+use super::statistics::{LayerChecks, LayerMeasures, PrintStatistics};
 use super::summary::Summary;
-use super::tally::{Measured, Scrutiny, Tally};
 use crate::engine::mask::{LONGEST_RUN, Mask, Rendered, RunCode, RunCoding};
-use crate::formats::feed::Feed;
+use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
-use crate::formats::print::{Header, Stored, Totals};
-use crate::prepare::hollow::{Carving, Hole, Hollowing};
+use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
+use crate::prepare::hollow::{Hole, HollowingPlan, HollowingRequest};
 use crate::util::error::{Error, ErrorKind, InFile, Result};
 use crate::util::finding::{Code, Finding, LayerSet, warnings_of};
 use crate::util::parallel::{self, Progress};
 use crate::util::picture::Picture;
 
-pub(crate) struct Press<'a, Source> {
+pub(crate) struct PrintPipeline<'a, Source> {
     source: &'a Source,
-    order: Order<'a>,
+    options: PrintOptions<'a>,
     layers: Range<u32>,
-    finish: Finish<'a>,
-    carving: Option<Carving>,
+    finish: PostProcess<'a>,
+    hollowing_plan: Option<HollowingPlan>,
     /// Whether holes were asked for, so that what they leave must be looked for.
     has_drains: bool,
     picture: OnceLock<Picture>,
@@ -33,24 +33,28 @@ pub(crate) struct Press<'a, Source> {
 }
 
 /// Layers that are all the same, on their way from a worker.
-struct Finished<Encoded> {
+struct ProcessedLayers<Encoded> {
     layers: Range<u32>,
-    measured: Measured,
+    measures: LayerMeasures,
     erased_by_inset: bool,
     /// The sum of the greys that carving took from each.
-    carved: u64,
+    removed: u64,
     /// `None` for a layer that is made only for the survey.
     encoded: Option<Encoded>,
 }
 
-impl<'a, Source: LayerSource> Press<'a, Source> {
-    pub fn new(source: &'a Source, order: Order<'a>, mut findings: Vec<Finding>) -> Result<Self> {
+impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
+    pub fn new(
+        source: &'a Source,
+        options: PrintOptions<'a>,
+        mut findings: Vec<Finding>,
+    ) -> Result<Self> {
         Ok(Self {
             source,
-            layers: order.layers_of(source.subject().layer_count)?,
-            finish: Finish::new(order.printer, source.subject(), &mut findings)?,
-            order,
-            carving: None,
+            layers: options.layers_of(source.source_info().layer_count)?,
+            finish: PostProcess::new(options.printer, source.source_info(), &mut findings)?,
+            options,
+            hollowing_plan: None,
             has_drains: false,
             picture: OnceLock::new(),
             findings,
@@ -59,45 +63,56 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
 
     /// Works out a hollowing from all the layers, whichever of them are wanted. `progress` is told
     /// that none is done yet, and can cancel.
-    pub fn hollowed(mut self, hollowing: &Hollowing, progress: Progress<'_>) -> Result<Self> {
+    pub fn hollowed(
+        mut self,
+        hollowing: &HollowingRequest,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
         if hollowing.is_idle() {
             return Ok(self);
         }
-        let (printer, all) = (self.order.printer, 0..self.source.subject().layer_count);
+        let (printer, all) = (
+            self.options.printer,
+            0..self.source.source_info().layer_count,
+        );
         hollowing.check(printer.voxel())?;
         let (mut plan, sample) = hollowing.plan(printer.voxel(), printer.resolution)?;
         let work = |raw: RawLayer| Ok((raw.layers.clone(), sample(&self.finish.apply(raw)?)));
-        self.source
-            .stream(all, self.finish.demands(None), work, |(layers, sample)| {
+        self.source.stream(
+            all,
+            self.finish.requirements(None),
+            work,
+            |(layers, sample)| {
                 plan.push(layers, &sample)?;
                 parallel::report(progress, 0, self.layers.len() as u32)
-            })?;
-        (self.carving, self.has_drains) = (
+            },
+        )?;
+        (self.hollowing_plan, self.has_drains) = (
             Some(plan.finish(&mut self.findings)?),
             hollowing.has_holes(),
         );
         Ok(self)
     }
 
-    fn demands(&self, coding: Option<RunCoding>) -> Demands {
-        match self.carving {
-            Some(_) => Demands {
+    fn requirements(&self, coding: Option<RunCoding>) -> LayerRequirements {
+        match self.hollowing_plan {
+            Some(_) => LayerRequirements {
                 singly_below: u32::MAX,
-                ..self.finish.demands(None)
+                ..self.finish.requirements(None)
             },
-            None => self.finish.demands(coding),
+            None => self.finish.requirements(coding),
         }
     }
 
     /// A layer as the plate is seen from above, and the sum of the greys that carving took from it.
     fn plate(&self, raw: RawLayer) -> Result<(Mask, u64)> {
         let (layer, plate) = (raw.layers.start, self.finish.apply(raw)?);
-        let Some(carving) = &self.carving else {
+        let Some(hollowing_plan) = &self.hollowing_plan else {
             return Ok((plate, 0));
         };
-        let (before, carved) = (plate.grey_sum(), carving.apply(layer, plate)?);
-        let taken = before - carved.grey_sum();
-        Ok((carved, taken))
+        let (before, removed) = (plate.grey_sum(), hollowing_plan.apply(layer, plate)?);
+        let taken = before - removed.grey_sum();
+        Ok((removed, taken))
     }
 
     /// Writes the file, which appears whole or not at all.
@@ -113,11 +128,11 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             self.findings.push(Finding::new(Code::PartialJob, message));
         }
         let picture = || self.picture();
-        let header = Header {
+        let header = PrintHeader {
             extension: &output.extension,
-            printer: self.order.printer,
+            printer: self.options.printer,
             layers: self.layers.clone(),
-            job_layers: self.source.subject().layer_count,
+            job_layers: self.source.source_info().layer_count,
             date: *date,
             picture: &picture,
         };
@@ -127,15 +142,15 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
                 // If no thread can be had, the picture is drawn when it is needed.
                 let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
             }
-            let layers = Feed(&mut |encode, deliver| {
-                summary = self.run(output.run_code(), encode, |parcel, layers| {
-                    deliver(parcel)?;
+            let layers = MaskStream(&mut |encode, deliver| {
+                summary = self.run(output.run_code(), encode, |encoded, layers| {
+                    deliver(encoded)?;
                     let mut counts = layers.map(|index| index + 1 - self.layers.start);
                     counts.try_for_each(|done| {
                         parallel::report(progress, done, self.layers.len() as u32)
                     })
                 })?;
-                Ok(Totals {
+                Ok(PrintTotals {
                     millilitres: summary.volume_ml,
                     aa: header.printer.stated_aa().max(self.source.own_aa()),
                 })
@@ -150,71 +165,71 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     pub fn run<Encoded: Send, E: From<Error>>(
         &self,
         run_code: Option<RunCode>,
-        encode: impl Fn(Stored, Range<u32>) -> Result<Encoded> + Sync,
+        encode: impl Fn(StoredLayer, Range<u32>) -> Result<Encoded> + Sync,
         mut sink: impl FnMut(Encoded, Range<u32>) -> Result<(), E>,
     ) -> Result<Summary, E> {
-        let printer = self.order.printer;
-        let report = match self.order.report {
+        let printer = self.options.printer;
+        let report = match self.options.report {
             Some(path) => Some((path, StagedFile::create(path).in_file(path)?)),
             None => None,
         };
-        let scrutiny = Scrutiny {
-            survey: printer.islands || report.is_some() || self.order.strict || self.has_drains,
-            floating_parts: self.source.subject().may_float || self.carving.is_some(),
-            film: report.is_some().then_some(self.layers.len()),
+        let checks = LayerChecks {
+            survey: printer.islands || report.is_some() || self.options.strict || self.has_drains,
+            floating_parts: self.source.source_info().may_float || self.hollowing_plan.is_some(),
+            packed_layers: report.is_some().then_some(self.layers.len()),
         };
         // The first layer of a piece rests on the last of the piece before.
         let first = self
             .layers
             .start
-            .saturating_sub(scrutiny.compares_layers().into());
+            .saturating_sub(checks.compares_layers().into());
         let (top, survey_from) = (
-            self.source.subject().layer_count,
-            scrutiny.survey.then_some(first),
+            self.source.source_info().layer_count,
+            checks.survey.then_some(first),
         );
-        let mut tally = Tally::new(self.layers.clone(), top, printer.voxel(), survey_from);
-        let (mut erased, mut carved) = (LayerSet::default(), 0u128);
+        let mut statistics =
+            PrintStatistics::new(self.layers.clone(), top, printer.voxel(), survey_from);
+        let (mut erased, mut removed) = (LayerSet::default(), 0u128);
 
         let wanted = |layers: &Range<u32>| layers.start.max(self.layers.start)..layers.end;
         let [width, height] = printer.resolution.map(u64::from);
-        let is_codable = !scrutiny.compares_layers()
-            && !printer.portrait
-            && width * height <= LONGEST_RUN.into();
+        let is_codable =
+            !checks.compares_layers() && !printer.portrait && width * height <= LONGEST_RUN.into();
         let coding = run_code.filter(|_| is_codable).map(|code| RunCoding {
             code,
             mirror: printer.mirror.axes(),
         });
         let work = |raw: RawLayer| {
-            let Finished {
+            let ProcessedLayers {
                 layers,
-                measured,
+                measures,
                 erased_by_inset,
-                carved,
+                removed,
                 encoded: stored,
-            } = self.finished(raw, scrutiny)?;
+            } = self.finished(raw, checks)?;
             let stored = stored.filter(|_| !wanted(&layers).is_empty());
             let encoded = stored
                 .map(|stored| encode(stored, wanted(&layers)))
                 .transpose()?;
-            Ok(Finished {
+            Ok(ProcessedLayers {
                 layers,
-                measured,
+                measures,
                 erased_by_inset,
-                carved,
+                removed,
                 encoded,
             })
         };
         self.source.stream(
             first..self.layers.end,
-            self.demands(coding),
+            self.requirements(coding),
             work,
             |finished| {
                 let layers = wanted(&finished.layers);
-                tally.add(finished.layers, finished.measured);
+                statistics.add(finished.layers, finished.measures);
                 let Some(encoded) = finished.encoded else {
                     return Ok(());
                 };
-                carved += u128::from(finished.carved);
+                removed += u128::from(finished.removed);
                 if finished.erased_by_inset {
                     erased.add(layers.clone());
                 }
@@ -222,26 +237,28 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             },
         )?;
 
-        let (mut summary, verdict) = self.summarise(&tally, erased);
-        if let Some(carving) = &self.carving {
+        let (mut summary, verdict) = self.summarise(&statistics, erased);
+        if let Some(hollowing_plan) = &self.hollowing_plan {
             let millilitres = printer.voxel().iter().product::<f64>() / 1000.0;
-            (summary.saved_ml, summary.drains) =
-                (Some(carved as f64 / 255.0 * millilitres), carving.holes());
+            (summary.saved_ml, summary.drains) = (
+                Some(removed as f64 / 255.0 * millilitres),
+                hollowing_plan.holes(),
+            );
         }
         if let Some((path, file)) = report {
-            let subject = self.source.subject();
+            let source_info = self.source.source_info();
             let report = Report {
-                files: &subject.files,
+                files: &source_info.files,
                 facts: summary.facts(&printer.name),
                 findings: &summary.findings,
-                tally: &tally,
+                statistics: &statistics,
                 unit: "mm",
                 marks: summary
                     .drains
                     .iter()
                     .map(|hole| mark_of(hole, printer.layer_height))
                     .collect(),
-                settings: [printer.settings(), subject.settings.clone()].concat(),
+                settings: [printer.settings(), source_info.settings.clone()].concat(),
                 picture: self.picture(),
                 make_again: &|layers| self.plates(layers),
             };
@@ -253,28 +270,28 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     }
 
     /// A layer as a file holds it, with its measures.
-    fn finished(&self, raw: RawLayer, scrutiny: Scrutiny) -> Result<Finished<Stored>> {
+    fn finished(&self, raw: RawLayer, checks: LayerChecks) -> Result<ProcessedLayers<StoredLayer>> {
         let layers = raw.layers.clone();
         let was_lit = match raw.rendered {
             Rendered::Coded(coded) => {
-                return Ok(Finished {
+                return Ok(ProcessedLayers {
                     layers,
-                    measured: Measured::of_light(coded.grey_sum),
+                    measures: LayerMeasures::of_light(coded.grey_sum),
                     erased_by_inset: false,
-                    carved: 0,
-                    encoded: Some(Stored::Runs(coded.bytes)),
+                    removed: 0,
+                    encoded: Some(StoredLayer::Runs(coded.bytes)),
                 });
             }
             Rendered::Masks(ref masks) => !masks.iter().all(Mask::is_clear),
         };
-        let (printer, (plate, carved)) = (self.order.printer, self.plate(raw)?);
+        let (printer, (plate, removed)) = (self.options.printer, self.plate(raw)?);
         let has_inset = printer.xy_offset < 0.0 || printer.elephant_foot > 0.0;
-        Ok(Finished {
+        Ok(ProcessedLayers {
             layers,
-            measured: scrutiny.measure(&plate),
-            erased_by_inset: has_inset && was_lit && plate.is_clear() && carved == 0,
-            carved,
-            encoded: Some(Stored::Mask(printer.orientation().to_stored(plate))),
+            measures: checks.measure(&plate),
+            erased_by_inset: has_inset && was_lit && plate.is_clear() && removed == 0,
+            removed,
+            encoded: Some(StoredLayer::Mask(printer.orientation().to_stored(plate))),
         })
     }
 
@@ -287,7 +304,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let mut plates = Vec::new();
         let finish = |raw: RawLayer| Ok((raw.layers.len(), self.plate(raw)?.0));
         self.source
-            .stream(layers, self.demands(None), finish, |(count, plate)| {
+            .stream(layers, self.requirements(None), finish, |(count, plate)| {
                 plates.extend(std::iter::repeat_n(plate, count));
                 Ok::<(), Error>(())
             })?;
@@ -295,8 +312,8 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     }
 
     /// The summary, and the error that keeps the output from being written, if there is one.
-    fn summarise(&self, tally: &Tally, erased: LayerSet) -> (Summary, Result<()>) {
-        let (printer, subject) = (self.order.printer, self.source.subject());
+    fn summarise(&self, statistics: &PrintStatistics, erased: LayerSet) -> (Summary, Result<()>) {
+        let (printer, source_info) = (self.options.printer, self.source.source_info());
         let (mended, mut of_layers): (Vec<_>, Vec<_>) =
             self.source.mended(&self.layers).into_iter().unzip();
         let is_erased = erased.count() > 0;
@@ -304,7 +321,7 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
             let message = format!("the inset removes the whole of {erased}");
             of_layers.push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0));
         }
-        of_layers.extend(tally.findings());
+        of_layers.extend(statistics.findings());
         let findings = [
             self.findings.clone(),
             self.source.late_findings(),
@@ -313,15 +330,15 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         .concat();
         let mut doubts = findings.clone();
         doubts.retain(Finding::may_change_result);
-        let verdict = if tally.is_blank() {
+        let verdict = if statistics.is_blank() {
             let cause = if is_erased {
                 "the inset removes them all"
             } else {
-                subject.cause_of_blank
+                source_info.cause_of_blank
             };
             let error = Error::input(format!("every layer is empty: {cause}"));
-            Err(error.in_any_file(subject.files.first()))
-        } else if self.order.strict && !doubts.is_empty() {
+            Err(error.in_any_file(source_info.files.first()))
+        } else if self.options.strict && !doubts.is_empty() {
             let reasons = warnings_of(&doubts).join("; ");
             Err(Error::new(
                 ErrorKind::Strict,
@@ -333,19 +350,19 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
         let summary = Summary {
             layers: self.layers.len() as u32,
             first_layer: self.layers.start,
-            total_layers: subject.layer_count,
+            total_layers: source_info.layer_count,
             resolution: printer.resolution,
             layer_height_mm: printer.layer_height,
             size_mm: self.source.size_mm(),
-            volume_ml: tally.areas().iter().sum::<f64>() * printer.layer_height / 1000.0,
+            volume_ml: statistics.areas().iter().sum::<f64>() * printer.layer_height / 1000.0,
             saved_ml: None,
             drains: Vec::new(),
             print_time_s: printer.print_time(self.layers.clone()).round(),
             mended,
-            empty_layers: tally.empty_layers(),
-            islands: tally.islands(),
-            cavities: tally.cavities(),
-            cups: tally.cups(),
+            empty_layers: statistics.empty_layers(),
+            islands: statistics.islands(),
+            cavities: statistics.cavities(),
+            cups: statistics.cups(),
             warnings: warnings_of(&findings),
             findings,
         };
@@ -353,9 +370,9 @@ impl<'a, Source: LayerSource> Press<'a, Source> {
     }
 }
 
-fn mark_of(hole: &Hole, layer_height: f64) -> Mark {
+fn mark_of(hole: &Hole, layer_height: f64) -> ViewerMarker {
     let ([x, y, z], radius) = (hole.outer_mm, 0.5 * hole.diameter_mm);
-    Mark {
+    ViewerMarker {
         kind: "drain",
         layers: [z - radius, z + radius].map(|z| (z / layer_height) as u32),
         at: [x, y],
@@ -369,15 +386,15 @@ mod tests {
     use super::*;
     use crate::engine::scene::Sampling;
     use crate::formats::print::PrintFile;
-    use crate::jobs::print::source::{Demands, Subject};
+    use crate::jobs::print::source::{LayerRequirements, SourceInfo};
     use crate::model::printer::{Mirror, Printer};
     use crate::util::finding::Mended;
 
     /// Layers that are given as they are, one row each.
-    struct Rows(Vec<[u8; 5]>, Subject);
+    struct Rows(Vec<[u8; 5]>, SourceInfo);
 
     impl LayerSource for Rows {
-        fn subject(&self) -> &Subject {
+        fn source_info(&self) -> &SourceInfo {
             &self.1
         }
 
@@ -396,7 +413,7 @@ mod tests {
         fn stream<Done: Send, E: From<Error>>(
             &self,
             mut layers: Range<u32>,
-            _: Demands,
+            _: LayerRequirements,
             work: impl Fn(RawLayer) -> Result<Done> + Sync,
             mut sink: impl FnMut(Done) -> Result<(), E>,
         ) -> Result<(), E> {
@@ -422,7 +439,7 @@ mod tests {
 
     #[test]
     fn plain_masks_are_offset_surveyed_reported_and_written() {
-        let subject = Subject {
+        let source_info = SourceInfo {
             files: vec!["rows".into()],
             may_be_grey: false,
             layer_count: 2,
@@ -430,7 +447,7 @@ mod tests {
             may_float: false,
             cause_of_blank: "",
         };
-        let source = Rows(vec![[255, 0, 0, 0, 0], [0, 0, 0, 0, 255]], subject);
+        let source = Rows(vec![[255, 0, 0, 0, 0], [0, 0, 0, 0, 255]], source_info);
         let printer = Printer {
             mirror: Mirror::X,
             xy_offset: 1.0,
@@ -438,15 +455,15 @@ mod tests {
         };
         let folder = tempfile::tempdir().unwrap();
         let [path, report] = ["x.goo", "x.html"].map(|name| folder.path().join(name));
-        let order = Order {
+        let options = PrintOptions {
             printer: &printer,
             layers: None,
             strict: false,
             report: Some(&report),
         };
         let destination = Destination::new(&path, 0).unwrap();
-        let press = Press::new(&source, order, Vec::new()).unwrap();
-        let summary = press
+        let pipeline = PrintPipeline::new(&source, options, Vec::new()).unwrap();
+        let summary = pipeline
             .save(&destination, &mut |_, _| ControlFlow::Continue(()))
             .unwrap();
 

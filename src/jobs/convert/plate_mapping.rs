@@ -1,6 +1,6 @@
 //! Puts a file's layers on another plate, pixel for pixel and with the same hand.
 
-use super::recorded::Recorded;
+use super::source_file::SourceFile;
 use crate::engine::mask::Mask;
 use crate::model::printer::{Mirror, Orientation, Printer};
 use crate::util::error::{Error, Result};
@@ -11,27 +11,27 @@ const SAME_SIZE: f64 = 1e-3;
 /// Data sheets of one screen differ by up to 0.4%, and the nearest two screens by 1.2%.
 const SAME_SCREEN: f64 = 5e-3;
 
-pub(super) struct Frame {
+pub(super) struct PlateMapping {
     stored: Orientation,
     /// Whether one plate lies lengthways and the other crossways.
     is_turned: bool,
     resolution: [u32; 2],
 }
 
-impl Frame {
+impl PlateMapping {
     /// `mirror` replaces what the file says.
     pub fn new(
-        recorded: &Recorded,
+        source_file: &SourceFile,
         mirror: Option<Mirror>,
         target: &Printer,
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {
-        let source = &recorded.printer;
+        let source = &source_file.printer;
         let lies = |[columns, rows]: [u32; 2]| columns.cmp(&rows);
         let is_turned = lies(source.resolution).is_ne()
             && lies(source.resolution) == lies(target.resolution).reverse();
         let turned = |[x, y]: [f64; 2]| if is_turned { [y, x] } else { [x, y] };
-        if recorded.file.info().display_mm.is_some() {
+        if source_file.file.info().display_mm.is_some() {
             findings.extend(compare_pixels(
                 turned(source.pixel_size()),
                 target.pixel_size(),
@@ -45,7 +45,7 @@ impl Frame {
             )));
         }
         Ok(Self {
-            stored: recorded.orientation(mirror),
+            stored: source_file.orientation(mirror),
             is_turned,
             resolution: target.resolution,
         })

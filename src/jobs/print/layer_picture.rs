@@ -83,7 +83,7 @@ impl Slab {
 
 /// `layer` gives a layer as the plate is seen from above. `voxel` is a pixel's sides and its
 /// height.
-pub(crate) fn sketch(
+pub(crate) fn picture_from_layers(
     layer_count: u32,
     voxel: [f64; 3],
     layer: impl Fn(u32) -> Option<Mask> + Sync,

@@ -59,7 +59,7 @@ impl Packed {
 }
 
 /// Faces of like height from one part of a mesh.
-struct Shelf {
+struct FaceGroup {
     /// By `first >> coarseness`, and then in memory order.
     entries: Vec<Packed>,
     /// That of its task's first face.
@@ -71,12 +71,12 @@ struct Shelf {
     tallest: u32,
 }
 
-pub(super) struct Schedule(Vec<Shelf>);
+pub(super) struct HeightIndex(Vec<FaceGroup>);
 
-impl Schedule {
+impl HeightIndex {
     /// Takes the number of faces, or of open sides, and the planes that cut each.
     pub fn new(count: usize, planes_of: impl Fn(usize) -> Range<u32> + Sync) -> Self {
-        let shelves = |task: usize| {
+        let groups = |task: usize| {
             let mut by_height: [Vec<Packed>; 1 + (u32::BITS / HEIGHT_DIGIT_BITS) as usize] =
                 Default::default();
             vectorised(
@@ -94,45 +94,45 @@ impl Schedule {
             by_height
                 .into_iter()
                 .filter(|entries| !entries.is_empty())
-                .map(move |entries| Shelf::new(&entries, (task * FACES_PER_TASK) as u32))
+                .map(move |entries| FaceGroup::new(&entries, (task * FACES_PER_TASK) as u32))
         };
         Self(
             (0..count.div_ceil(FACES_PER_TASK))
                 .into_par_iter()
-                .flat_map_iter(shelves)
+                .flat_map_iter(groups)
                 .collect(),
         )
     }
 
     pub fn len(&self) -> usize {
-        self.0.iter().map(|shelf| shelf.entries.len()).sum()
+        self.0.iter().map(|group| group.entries.len()).sum()
     }
 
     /// Every entry, in the schedule's order.
     pub fn all(&self) -> impl Iterator<Item = Entry> {
         self.0
             .iter()
-            .flat_map(|shelf| shelf.unpacked(0..shelf.entries.len()))
+            .flat_map(|group| group.unpacked(0..group.entries.len()))
     }
 
     /// Every `stride`th of those.
     pub fn sampled(&self, stride: usize) -> impl Iterator<Item = Entry> {
         let mut next = 0;
-        self.0.iter().flat_map(move |shelf| {
-            let (first, count) = (next, shelf.entries.len());
+        self.0.iter().flat_map(move |group| {
+            let (first, count) = (next, group.entries.len());
             next = (first + stride - count % stride) % stride;
             (first..count)
                 .step_by(stride)
-                .map(|at| shelf.entries[at].unpacked(shelf.first_index))
+                .map(|at| group.entries[at].unpacked(group.first_index))
         })
     }
 
     /// Stretches of that order, outside of which no entry meets the planes.
     pub fn near(&self, planes: Range<u32>) -> impl Iterator<Item = Range<usize>> {
         let mut before = 0;
-        let stretches = self.0.iter().map(move |shelf| {
-            let (near, start) = (shelf.near(&planes), before);
-            before += shelf.entries.len();
+        let stretches = self.0.iter().map(move |group| {
+            let (near, start) = (group.near(&planes), before);
+            before += group.entries.len();
             start + near.start..start + near.end
         });
         stretches.filter(|stretch| !stretch.is_empty())
@@ -143,8 +143,8 @@ impl Schedule {
     #[inline(always)]
     pub fn for_meeting(&self, planes: Range<u32>, mut visit: impl FnMut(&[Entry])) {
         let (mut met, mut count) = ([Entry::default(); ENTRIES_PER_VISIT], 0);
-        for shelf in &self.0 {
-            for entry in shelf.unpacked(shelf.near(&planes)) {
+        for group in &self.0 {
+            for entry in group.unpacked(group.near(&planes)) {
                 // A branch on whether each meets them would mispredict.
                 let (first, end) = (entry.first.max(planes.start), entry.end.min(planes.end));
                 met[count] = Entry {
@@ -162,7 +162,7 @@ impl Schedule {
     }
 }
 
-impl Shelf {
+impl FaceGroup {
     #[inline(always)]
     fn unpacked(&self, range: Range<usize>) -> impl ExactSizeIterator<Item = Entry> {
         self.entries[range]

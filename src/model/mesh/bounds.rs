@@ -9,12 +9,12 @@ use super::faces::Triangle;
 
 /// An axis-aligned box in space.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Block {
+pub(crate) struct Bounds3 {
     pub min: DVec3,
     pub max: DVec3,
 }
 
-impl Block {
+impl Bounds3 {
     pub const EMPTY: Self = Self {
         min: DVec3::INFINITY,
         max: DVec3::NEG_INFINITY,
@@ -37,11 +37,11 @@ impl Block {
     }
 
     pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
-        let blocks = points.into_iter().map(|point| Self {
+        let boxes = points.into_iter().map(|point| Self {
             min: point,
             max: point,
         });
-        blocks.fold(Self::EMPTY, Self::union)
+        boxes.fold(Self::EMPTY, Self::union)
     }
 
     pub fn grown(self, margin: f64) -> Self {
@@ -100,19 +100,20 @@ impl Block {
 }
 
 /// Numbered boxes, to be found by where they are.
-pub(crate) struct BlockIndex(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
+pub(crate) struct Bounds3Index(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
 
-impl BlockIndex {
-    pub fn new(blocks: impl IntoIterator<Item = (Block, usize)>) -> Self {
-        let entry =
-            |(block, number): (Block, usize)| GeomWithData::new(block.envelope().into(), number);
-        Self(RTree::bulk_load(blocks.into_iter().map(entry).collect()))
+impl Bounds3Index {
+    pub fn new(boxes: impl IntoIterator<Item = (Bounds3, usize)>) -> Self {
+        let entry = |(bounds, number): (Bounds3, usize)| {
+            GeomWithData::new(bounds.envelope().into(), number)
+        };
+        Self(RTree::bulk_load(boxes.into_iter().map(entry).collect()))
     }
 
     /// The numbers of those that overlap or touch a box.
-    pub fn touching(&self, block: Block) -> impl Iterator<Item = usize> {
+    pub fn touching(&self, bounds: Bounds3) -> impl Iterator<Item = usize> {
         self.0
-            .locate_in_envelope_intersecting(block.envelope())
+            .locate_in_envelope_intersecting(bounds.envelope())
             .map(|entry| entry.data)
     }
 

@@ -21,16 +21,16 @@ const FEWEST_BYTES: usize = 64;
 const HOPEFUL_STEPS_PER_BYTE: usize = 8;
 
 /// One layer, or several that are the same.
-pub(crate) struct Frame {
+pub(crate) struct PackedLayer {
     /// Each of its pixels stands for a square of this many a side.
     coarseness: u32,
     bytes: Vec<u8>,
 }
 
 #[derive(Default)]
-pub(super) struct Film {
+pub(super) struct PackedLayers {
     /// Each with the number of layers that it is.
-    frames: Vec<(usize, Frame)>,
+    frames: Vec<(usize, PackedLayer)>,
 }
 
 fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
@@ -41,7 +41,7 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
     bytes.push(number as u8);
 }
 
-fn packed(mask: &Mask) -> Vec<u8> {
+fn pack(mask: &Mask) -> Vec<u8> {
     let (mut bytes, mut last_y) = (Vec::new(), 0);
     let (mut above, mut columns) = (Vec::<u32>::new(), Vec::new());
     for (y, row) in mask.lit_rows() {
@@ -64,7 +64,7 @@ fn packed(mask: &Mask) -> Vec<u8> {
     outcome.expect("writing to memory does not fail")
 }
 
-impl Frame {
+impl PackedLayer {
     /// The finest frame that keeps within its share of a film of `layer_count` layers.
     pub(super) fn of(layer: &Mask, layer_count: usize) -> Self {
         let share = (MOST_BYTES / layer_count).max(FEWEST_BYTES);
@@ -72,7 +72,7 @@ impl Frame {
         loop {
             let mask = coarse.as_ref().unwrap_or(layer);
             if mask.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
-                let bytes = packed(mask);
+                let bytes = pack(mask);
                 if bytes.len() <= share {
                     return Self { coarseness, bytes };
                 }
@@ -82,22 +82,22 @@ impl Frame {
     }
 }
 
-impl Film {
-    pub fn push(&mut self, layers: usize, frame: Frame) {
-        self.frames.push((layers, frame));
+impl PackedLayers {
+    pub fn push(&mut self, layers: usize, packed: PackedLayer) {
+        self.frames.push((layers, packed));
     }
 
     /// The least and the greatest of its frames.
     pub fn coarseness(&self) -> [u32; 2] {
-        let all = || self.frames.iter().map(|(_, frame)| frame.coarseness);
+        let all = || self.frames.iter().map(|(_, packed)| packed.coarseness);
         [all().min(), all().max()].map(|found| found.unwrap_or(1))
     }
 
     /// A line for each frame: its layers, its coarseness and its bytes.
     pub fn to_text(&self) -> String {
-        let line = |(layers, frame): &(usize, Frame)| {
-            let data = base64::engine::general_purpose::STANDARD.encode(&frame.bytes);
-            format!("{layers} {} {data}\n", frame.coarseness)
+        let line = |(layers, packed): &(usize, PackedLayer)| {
+            let data = base64::engine::general_purpose::STANDARD.encode(&packed.bytes);
+            format!("{layers} {} {data}\n", packed.coarseness)
         };
         self.frames.iter().map(line).collect()
     }

@@ -4,50 +4,50 @@ use std::ops::Range;
 
 use glam::{DAffine3, IVec2};
 
-use super::arrange::Group;
-use super::copies::Copies;
-use super::cut::Cutter;
-use super::grid::Grid;
+use super::arrange::ModelGroup;
+use super::copies::CopiedBody;
+use super::cut::FaceCutter;
 use super::plate::Plate;
-use super::repeats::Changes;
+use super::repeats::SectionChanges;
+use super::snap_grid::SnapGrid;
 use crate::engine::scene::Expr;
 use crate::model::mesh::Solid;
 
-pub(super) struct Cast<'a> {
+pub(super) struct PlateSurfaces<'a> {
     plate: &'a Plate<'a>,
-    pub changes: Changes,
-    cutters: Vec<Cutter<'a>>,
+    pub changes: SectionChanges,
+    cutters: Vec<FaceCutter<'a>>,
     /// Each a cutter, and where its copies are.
     operands: Vec<(usize, Vec<IVec2>)>,
 }
 
-impl<'a> Cast<'a> {
+impl<'a> PlateSurfaces<'a> {
     /// Sorts the faces by height. Also gives the expression.
     pub fn of(plate: &'a Plate<'a>) -> (Self, Expr) {
-        let changes = Changes::new(plate.layer_count, plate.groups[0].placement.plane_bits);
-        let mut cast = Self {
+        let changes = SectionChanges::new(plate.layer_count, plate.groups[0].placement.plane_bits);
+        let mut surfaces = Self {
             plate,
             changes,
             cutters: Vec::new(),
             operands: Vec::new(),
         };
-        let expr = plate
-            .groups
-            .iter()
-            .fold(Expr::nothing(), |expr, group| expr | cast.add_group(group));
-        (cast, expr)
+        let expr = plate.groups.iter().fold(Expr::nothing(), |expr, group| {
+            expr | surfaces.add_group(group)
+        });
+        (surfaces, expr)
     }
 
     /// Each copy is the models' union, less what is subtracted and within what is intersected.
-    fn add_group(&mut self, group: &Group) -> Expr {
+    fn add_group(&mut self, group: &ModelGroup) -> Expr {
         let Plate { job, solids, .. } = self.plate;
         let (models, tools) = (&solids[group.models.clone()], &solids[job.models.len()..]);
-        let skins: Vec<Range<usize>> = models
+        let operand_faces: Vec<Range<usize>> = models
             .iter()
-            .map(|solid| self.add_skins(solid, group, group.placement.map))
+            .map(|solid| self.add_cutters(solid, group, group.placement.map))
             .collect();
         // What cuts one copy might reach the next, and then each needs operands of its own.
-        let is_plain = tools.is_empty() && models.iter().all(|solid| solid.skins.len() == 1);
+        let is_plain =
+            tools.is_empty() && models.iter().all(|solid| solid.operand_faces.len() == 1);
         let mut expr = Expr::nothing();
         for (shifts, map) in group
             .shifts
@@ -55,13 +55,13 @@ impl<'a> Cast<'a> {
             .zip(group.maps(job))
         {
             let mut copy = Expr::nothing();
-            for (solid, skins) in models.iter().zip(&skins) {
-                copy = copy | self.add_operands(solid, skins.clone(), shifts);
+            for (solid, operand_faces) in models.iter().zip(&operand_faces) {
+                copy = copy | self.add_operands(solid, operand_faces.clone(), shifts);
             }
             for (index, tool) in tools.iter().enumerate() {
                 // A tool may be too large to be moved in snapped units.
-                let skins = self.add_skins(tool, group, map);
-                let own = self.add_operands(tool, skins, &[IVec2::ZERO]);
+                let operand_faces = self.add_cutters(tool, group, map);
+                let own = self.add_operands(tool, operand_faces, &[IVec2::ZERO]);
                 copy = if index < job.subtract.len() {
                     copy - own
                 } else {
@@ -73,13 +73,18 @@ impl<'a> Cast<'a> {
         expr
     }
 
-    fn add_skins(&mut self, solid: &'a Solid<'a>, group: &Group, map: DAffine3) -> Range<usize> {
+    fn add_cutters(
+        &mut self,
+        solid: &'a Solid<'a>,
+        group: &ModelGroup,
+        map: DAffine3,
+    ) -> Range<usize> {
         let (printer, first) = (&self.plate.job.printer, self.cutters.len());
-        let grid = Grid::new(map, group.placement.planes, printer);
+        let grid = SnapGrid::new(map, group.placement.planes, printer);
         let plane_count = self.plate.layer_count << group.placement.plane_bits;
-        for skin in &solid.skins {
-            self.cutters.push(Cutter::new(
-                skin,
+        for operand in &solid.operand_faces {
+            self.cutters.push(FaceCutter::new(
+                operand,
                 grid,
                 printer.pixel_size(),
                 plane_count,
@@ -89,17 +94,22 @@ impl<'a> Cast<'a> {
         first..self.cutters.len()
     }
 
-    fn add_operands(&mut self, solid: &Solid<'_>, skins: Range<usize>, shifts: &[IVec2]) -> Expr {
+    fn add_operands(
+        &mut self,
+        solid: &Solid<'_>,
+        operand_faces: Range<usize>,
+        shifts: &[IVec2],
+    ) -> Expr {
         let first = self.operands.len();
         self.operands
-            .extend(skins.map(|cutter| (cutter, shifts.to_vec())));
+            .extend(operand_faces.map(|cutter| (cutter, shifts.to_vec())));
         solid.expr.clone().shifted(first)
     }
 
-    pub fn bodies(&self) -> Vec<Copies<'_>> {
+    pub fn bodies(&self) -> Vec<CopiedBody<'_>> {
         self.operands
             .iter()
-            .map(|(cutter, shifts)| Copies::new(&self.cutters[*cutter], shifts))
+            .map(|(cutter, shifts)| CopiedBody::new(&self.cutters[*cutter], shifts))
             .collect()
     }
 

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::film::{Film, Frame};
+use super::packed_layers::{PackedLayer, PackedLayers};
 use crate::engine::mask::{
     Cavity, Cup, FloatingPart, FloatingPartFinder, Island, LayerRegions, LitRegions, Mask,
     PixelBox, Survey,
@@ -19,65 +19,69 @@ const SMALLEST_PART: f64 = 0.1;
 
 /// What is looked for, beyond each layer's light.
 #[derive(Clone, Copy)]
-pub(crate) struct Scrutiny {
+pub(crate) struct LayerChecks {
     /// Islands, closed cavities and suction cups.
     pub survey: bool,
     pub floating_parts: bool,
     /// The number of layers in the film of a report, if there is to be one.
-    pub film: Option<usize>,
+    pub packed_layers: Option<usize>,
 }
 
 /// What a tally needs of a layer, taken on a worker.
-pub(crate) struct Measured {
+pub(crate) struct LayerMeasures {
     grey_sum: u64,
     layer_regions: Option<LayerRegions>,
     lit: Option<LitRegions>,
     /// With the box of its lit pixels, and the layer's rows.
-    frame: Option<(Frame, PixelBox, u32)>,
+    packed: Option<(PackedLayer, PixelBox, u32)>,
 }
 
-impl Measured {
+impl LayerMeasures {
     /// For a tally that compares no layers.
     pub fn of_light(grey_sum: u64) -> Self {
         Self {
             grey_sum,
             layer_regions: None,
             lit: None,
-            frame: None,
+            packed: None,
         }
     }
 }
 
-impl Scrutiny {
+impl LayerChecks {
     /// Whether layers are compared, so that they must be as the plate is seen from above, and the
     /// one below the first is needed too.
     pub fn compares_layers(self) -> bool {
         self.survey || self.floating_parts
     }
 
-    pub fn measure(self, layer: &Mask) -> Measured {
+    pub fn measure(self, layer: &Mask) -> LayerMeasures {
         let layer_regions = self.survey.then(|| LayerRegions::of(layer));
         let lit = || {
             layer_regions
                 .as_ref()
                 .map_or_else(|| LitRegions::of(layer), LayerRegions::lit)
         };
-        Measured {
+        LayerMeasures {
             grey_sum: layer.grey_sum(),
             lit: self.floating_parts.then(lit),
-            frame: self
-                .film
-                .map(|layers| (Frame::of(layer, layers), layer.extent(), layer.height())),
+            packed: self.packed_layers.map(|layers| {
+                (
+                    PackedLayer::of(layer, layers),
+                    layer.extent(),
+                    layer.height(),
+                )
+            }),
             layer_regions,
         }
     }
 }
 
-pub(crate) struct Tally {
+pub(crate) struct PrintStatistics {
     pub(super) voxel: [f64; 3],
     floating_part_finder: FloatingPartFinder,
     pub(super) layers: Range<u32>,
-    pub(super) film: Film,
+    pub(super) packed_layers: PackedLayers,
     /// Around the film's lit pixels, and the rows of its layers.
     pub(super) extent: PixelBox,
     pub(super) rows: u32,
@@ -89,13 +93,13 @@ pub(crate) struct Tally {
     survey: Option<Survey>,
 }
 
-impl Tally {
+impl PrintStatistics {
     /// `voxel` is a pixel's sides and a layer's height. There is a survey if it has a first layer.
     pub fn new(layers: Range<u32>, top: u32, voxel: [f64; 3], survey_from: Option<u32>) -> Self {
         Self {
             voxel,
             floating_part_finder: FloatingPartFinder::default(),
-            film: Film::default(),
+            packed_layers: PackedLayers::default(),
             extent: PixelBox::EMPTY,
             rows: 0,
             layers,
@@ -108,28 +112,28 @@ impl Tally {
 
     /// Takes the next layers up, which are all the same. One below the tally's own counts only for
     /// the survey.
-    pub fn add(&mut self, layers: Range<u32>, measured: Measured) {
-        if let Some((survey, layer_regions)) = self.survey.as_mut().zip(measured.layer_regions) {
+    pub fn add(&mut self, layers: Range<u32>, measures: LayerMeasures) {
+        if let Some((survey, layer_regions)) = self.survey.as_mut().zip(measures.layer_regions) {
             std::iter::repeat_n(layer_regions, layers.len())
                 .for_each(|layer_regions| survey.push_regions(layer_regions));
         }
-        if let Some(lit) = measured.lit {
+        if let Some(lit) = measures.lit {
             self.floating_part_finder.push(layers.start, lit);
             (layers.start + 1..layers.end)
                 .for_each(|layer| self.floating_part_finder.repeat(layer));
         }
-        if let Some((frame, extent, rows)) =
-            measured.frame.filter(|_| layers.end > self.layers.start)
+        if let Some((packed, extent, rows)) =
+            measures.packed.filter(|_| layers.end > self.layers.start)
         {
-            self.film.push(
+            self.packed_layers.push(
                 (layers.start.max(self.layers.start)..layers.end).len(),
-                frame,
+                packed,
             );
             (self.extent, self.rows) = (self.extent.union(extent), rows);
         }
         for layer in layers.filter(|layer| self.layers.contains(layer)) {
-            self.grey_sums.push(measured.grey_sum);
-            if measured.grey_sum == 0 {
+            self.grey_sums.push(measures.grey_sum);
+            if measures.grey_sum == 0 {
                 self.empty.add(layer..layer + 1);
             }
         }

@@ -1,6 +1,6 @@
 //! What is done to a layer's mask after the backend: offsets, then greys.
 
-use super::source::{Demands, RawLayer, Subject};
+use super::source::{LayerRequirements, RawLayer, SourceInfo};
 use crate::engine::mask::{Mask, RunCoding, Tone};
 use crate::engine::scene::Sampling;
 use crate::model::printer::Printer;
@@ -10,16 +10,16 @@ use crate::util::finding::{Code, Finding};
 /// Lets a distance that is typed as one sample count as one, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
-pub(super) struct Finish<'a> {
+pub(super) struct PostProcess<'a> {
     printer: &'a Printer,
     sample_size: [f64; 2],
     tone: Option<Tone>,
 }
 
-impl<'a> Finish<'a> {
+impl<'a> PostProcess<'a> {
     pub fn new(
         printer: &'a Printer,
-        subject: &Subject,
+        source_info: &SourceInfo,
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {
         let sample_size = printer
@@ -44,7 +44,7 @@ impl<'a> Finish<'a> {
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
-        if has_tone && printer.stated_aa() == 1 && !subject.may_be_grey {
+        if has_tone && printer.stated_aa() == 1 && !source_info.may_be_grey {
             let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
@@ -64,7 +64,7 @@ impl<'a> Finish<'a> {
     }
 
     /// `coding` is that of the file, if nothing else needs the masks.
-    pub fn demands(&self, coding: Option<RunCoding>) -> Demands {
+    pub fn requirements(&self, coding: Option<RunCoding>) -> LayerRequirements {
         let singly_below = if self.printer.elephant_foot > 0.0 {
             self.printer.bottom_layers
         } else {
@@ -75,7 +75,7 @@ impl<'a> Finish<'a> {
         } else {
             u32::MAX
         };
-        Demands {
+        LayerRequirements {
             samples_below,
             singly_below,
             coding: coding.filter(|_| self.tone.is_none()),

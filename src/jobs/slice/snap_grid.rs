@@ -7,7 +7,7 @@ use glam::{BVec3, DAffine3, DVec2, DVec3};
 use super::placement::Planes;
 use crate::engine::geometry::{COORDINATE_LIMIT, SHIFTER, SUBPIXEL_BITS};
 use crate::engine::scene::{Extent, Face, LARGEST_SIDE_PRODUCT};
-use crate::model::mesh::{Block, Triangle};
+use crate::model::mesh::{Bounds3, Triangle};
 use crate::model::printer::Printer;
 
 /// Heights are snapped to this part of a pixel's side, or finer.
@@ -19,7 +19,7 @@ const MOST_HEIGHT_BITS: u32 = 30;
 const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
 
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(super) struct SnapGrid {
     map: DAffine3,
     pub planes: Planes,
     pub height_bits: u32,
@@ -28,7 +28,7 @@ pub(super) struct Grid {
     plate_depth: f64,
 }
 
-impl Grid {
+impl SnapGrid {
     pub fn new(map: DAffine3, planes: Planes, printer: &Printer) -> Self {
         let pixels_per_millimetre =
             DVec2::from(printer.resolution.map(f64::from)) / DVec2::from(printer.display);
@@ -132,26 +132,26 @@ impl Grid {
     }
 
     /// A box of a file in snapped units, not rounded.
-    fn in_units(&self, block: Block) -> Block {
+    fn in_units(&self, bounds: Bounds3) -> Bounds3 {
         let units = DVec2::splat(UNITS_PER_PIXEL).extend(self.units_per_millimetre_up);
-        Block::around(block.corners().map(|corner| self.place(corner) * units))
+        Bounds3::around(bounds.corners().map(|corner| self.place(corner) * units))
     }
 
     /// Whether whatever is in a box can be snapped and cut exactly. A huge cutter cannot.
-    pub fn holds(&self, block: Block) -> bool {
-        let block = self
-            .in_units(block)
+    pub fn holds(&self, bounds: Bounds3) -> bool {
+        let bounds = self
+            .in_units(bounds)
             .grown(f64::from(1 << self.height_bits) + 2.0);
-        let size = block.size();
-        block.min.abs().max(block.max.abs()).max_element() < FARTHEST
+        let size = bounds.size();
+        bounds.min.abs().max(bounds.max.abs()).max_element() < FARTHEST
             && size.x.max(size.y) * size.z < LARGEST_SIDE_PRODUCT
     }
 
     /// A box that holds the edges of whatever is in a box, and the planes that may cut that.
-    pub fn reach(&self, block: Block) -> (Extent, Range<u32>) {
+    pub fn reach(&self, bounds: Bounds3) -> (Extent, Range<u32>) {
         let (units, placed) = (
-            self.in_units(block).grown(2.0),
-            block.transformed(&self.map),
+            self.in_units(bounds).grown(2.0),
+            bounds.transformed(&self.map),
         );
         let limit = DVec2::splat(COORDINATE_LIMIT.into());
         let [min, max] = [units.min, units.max]

@@ -1,0 +1,255 @@
+//! The first pass: from a print's layers to its carving.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use glam::{DVec2, DVec3};
+
+use super::erosion::Erosion;
+use super::plan::HollowingPlan;
+use super::pockets;
+use super::request::{Drain, HollowingRequest, Wall};
+use super::slabs::{SlabBuilder, Slabs};
+use super::voxel_map::VoxelMap;
+use crate::engine::geometry::Bounds;
+use crate::engine::mask::{LayerRegions, Mask, SpilledMasks, Survey, VentSite};
+use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
+
+/// What the plan needs of a layer. It can be made on any thread.
+pub(crate) struct LayerSample {
+    /// The cells that are wholly lit.
+    solid: Mask,
+    /// If holes are to be routed: the cells with any light, and the layer's regions.
+    for_routes: Option<(Mask, LayerRegions)>,
+}
+
+/// What holes are routed by.
+struct DrainSurvey {
+    survey: Survey,
+    /// The cells with no open air, and those with only sealed air.
+    stacks: [(SlabBuilder, SpilledMasks); 2],
+}
+
+/// A carving in the making.
+pub(crate) struct HollowingPlanner<'a> {
+    hollowing: &'a HollowingRequest,
+    slabs: Slabs,
+    slab_builder: SlabBuilder,
+    /// For each wall, with the cells of its zones, and the slabs that are waiting for the others'.
+    erosions: Vec<(Erosion, Option<Mask>, Vec<Mask>)>,
+    deep: SpilledMasks,
+    drain_survey: Option<DrainSurvey>,
+}
+
+impl HollowingRequest {
+    /// Also gives what turns a layer, as the plate is seen from above, into a sample for it.
+    pub fn plan(
+        &self,
+        voxel: [f64; 3],
+        resolution: [u32; 2],
+    ) -> Result<(HollowingPlanner<'_>, impl Fn(&Mask) -> LayerSample + Sync)> {
+        let (slabs, routes) = (Slabs::new(voxel, resolution), !self.drains.is_empty());
+        let erosion = |wall: &Wall| {
+            let zones = wall.zones.as_ref().map(|zones| cells_of(zones, &slabs));
+            (
+                Erosion::new(slabs.ball(wall.thickness), slabs.clear()),
+                zones,
+                Vec::new(),
+            )
+        };
+        let stack =
+            || Ok::<_, Error>((SlabBuilder::new(&slabs), SpilledMasks::new(slabs.clear())?));
+        let plan = HollowingPlanner {
+            hollowing: self,
+            slabs,
+            slab_builder: SlabBuilder::new(&slabs),
+            erosions: self.walls.iter().map(erosion).collect(),
+            deep: SpilledMasks::new(slabs.clear())?,
+            drain_survey: match routes {
+                true => Some(DrainSurvey {
+                    survey: Survey::new(voxel),
+                    stacks: [stack()?, stack()?],
+                }),
+                false => None,
+            },
+        };
+        let sample = move |layer: &Mask| {
+            let from = |least: u8| layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 });
+            LayerSample {
+                solid: from(u8::MAX).pooled_rows(slabs.rows, u8::min),
+                for_routes: routes.then(|| (from(1), LayerRegions::of(layer))),
+            }
+        };
+        Ok((plan, sample))
+    }
+}
+
+fn cells_of(zones: &[Bounds], slabs: &Slabs) -> Mask {
+    let cells = |zone: &Bounds| {
+        let cell_of = |corner: DVec2| {
+            (slabs.flipped(corner.extend(0.0)) / slabs.cell())
+                .to_array()
+                .map(|along| along as u32)
+        };
+        let ([left, bottom, _], [right, top, _], mut mask) =
+            (cell_of(zone.min), cell_of(zone.max), slabs.clear());
+        for y in top..mask.height().min(bottom + 1) {
+            mask.step_to(left, u8::MAX);
+            mask.step_to(right.saturating_add(1), 0);
+            mask.end_row(y);
+        }
+        mask
+    };
+    zones.iter().fold(slabs.clear(), |all, zone| {
+        all.combine(&cells(zone), u8::max)
+    })
+}
+
+impl HollowingPlanner<'_> {
+    /// Takes the next layers up, which are all the same.
+    pub fn push(&mut self, layers: Range<u32>, sample: &LayerSample) -> Result<()> {
+        for _ in layers {
+            if let Some(slab) = self.slab_builder.push(&sample.solid) {
+                for (erosion, zones, waiting) in &mut self.erosions {
+                    waiting.extend(
+                        erosion.push(
+                            zones
+                                .as_ref()
+                                .map_or_else(|| slab.clone(), |zones| slab.intersected(zones)),
+                        ),
+                    );
+                }
+                self.store_deep()?;
+            }
+            if let Some((drain_survey, (lit, layer_regions))) =
+                self.drain_survey.as_mut().zip(sample.for_routes.as_ref())
+            {
+                drain_survey.survey.push_regions(layer_regions.clone());
+                let sealed = drain_survey
+                    .survey
+                    .sealed()
+                    .expect("it has just been given a layer");
+                let closed = lit.combine(&sealed, u8::max);
+                for ((slab_builder, spill), layer) in
+                    drain_survey.stacks.iter_mut().zip([closed, sealed])
+                {
+                    let slab = slab_builder.push(&layer.pooled_rows(self.slabs.rows, u8::min));
+                    slab.iter().try_for_each(|slab| spill.push(slab))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Stores the slabs that every wall's erosion has finished.
+    fn store_deep(&mut self) -> Result<()> {
+        for _ in 0..self
+            .erosions
+            .iter()
+            .map(|(_, _, waiting)| waiting.len())
+            .min()
+            .unwrap_or(0)
+        {
+            let cores = self
+                .erosions
+                .iter_mut()
+                .map(|(_, _, waiting)| waiting.remove(0));
+            let deep = cores.reduce(|all, core| all.combine(&core, u8::max));
+            deep.iter().try_for_each(|deep| self.deep.push(deep))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, findings: &mut Vec<Finding>) -> Result<HollowingPlan> {
+        self.erosions
+            .iter_mut()
+            .for_each(|(erosion, _, waiting)| waiting.extend(erosion.finish()));
+        self.store_deep()?;
+        let (
+            Self {
+                hollowing, slabs, ..
+            },
+            radius,
+        ) = (&self, 0.5 * self.hollowing.drain_diameter);
+        let (mut cavity, mut survey, mut is_hollow) = (
+            SpilledMasks::new(slabs.clear())?,
+            Survey::new(slabs.cell().into()),
+            false,
+        );
+        let everywhere = cells_of(&[Bounds::between(DVec2::ZERO, DVec2::MAX)], slabs);
+        // A pocket that is smaller than the hole to it is not worth one.
+        pockets::for_each_drainable(&self.deep, slabs, 4.0 / 3.0 * PI * radius.powi(3), |slab| {
+            is_hollow |= !slab.is_clear();
+            if hollowing.drains.contains(&Drain::Auto) {
+                survey.push(&everywhere.without(&slab));
+            }
+            cavity.push(&slab)
+        })?;
+        survey.push(&everywhere);
+        findings.extend(hollowing.outcome(is_hollow));
+
+        let given = hollowing
+            .bores
+            .iter()
+            .map(|bore| bore.mapped(|point| slabs.flipped(point)));
+        let mut bores = Vec::from_iter(given);
+        if let Some(DrainSurvey {
+            survey: own,
+            stacks: [(_, closed), (_, sealed)],
+        }) = &self.drain_survey
+        {
+            let ends = places(own.vent_sites(), slabs.voxel)
+                .chain(places(survey.vent_sites(), slabs.cell()));
+            let mut voxel_map = VoxelMap::new(*slabs, closed, sealed, &cavity);
+            for (end, is_far_end) in ends.filter(|_| hollowing.drains.contains(&Drain::Auto)) {
+                bores.extend(voxel_map.route_from(end, is_far_end, radius)?);
+            }
+            for drain in &hollowing.drains {
+                if let &Drain::At(point) = drain {
+                    let bore = voxel_map.route_near(slabs.flipped(point.into()), radius)?;
+                    let bore = bore.ok_or_else(|| nothing_to_drain(point))?;
+                    findings.extend(note_if_far(point, slabs.flipped(bore.outer)));
+                    bores.push(bore);
+                }
+            }
+        }
+        Ok(HollowingPlan {
+            slabs: *slabs,
+            cavity,
+            bores,
+        })
+    }
+}
+
+fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
+    Error::input(format!(
+        "the drain at {x},{y},{z} has no cavity or cup behind the nearest wall; see `--hollow`"
+    ))
+}
+
+/// A point in the model's own coordinates, and not the plate's, would bore a hole anywhere.
+fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
+    /// In millimetres: more than a guess by eye is off.
+    const FAR: f64 = 10.0;
+    let ([x, y, z], distance) = (point, mouth.distance(point.into()));
+    let message = format!(
+        "the drain at {x},{y},{z} is {distance:.1} mm from the surface, and is bored at \
+         {:.1},{:.1},{:.1}; its place counts from the plate's near left corner",
+        mouth.x, mouth.y, mouth.z
+    );
+    (distance > FAR).then(|| Finding::new(Code::DrainMoved, message))
+}
+
+/// The middle of each, and whether it is at the far end.
+fn places(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
+    vent_sites
+        .into_iter()
+        .map(move |VentSite { spot, is_far_end }| {
+            let indices = [(spot.start + spot.end - 1) / 2, spot.y, spot.layer];
+            (
+                (DVec3::from(indices.map(f64::from)) + 0.5) * cell,
+                is_far_end,
+            )
+        })
+}
