@@ -4,7 +4,9 @@ use std::path::Path;
 
 use crate::formats::{self, image::ImageFormat};
 use crate::model::shape::Shape;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// The image formats, each with its usual extension.
 pub fn image_formats() -> Vec<(&'static str, ImageFormat)> {
@@ -44,12 +46,20 @@ pub fn unused_operand(name: &str, file: &Path) -> Finding {
 
 /// The finding for a whole image with no pixel set.
 pub fn blank_result() -> Finding {
-    let message = "the result is blank: no sample is inside it; \
-        check the expression and the bounds, or raise `--aa` or the size";
+    let message = message!(
+        "the result is blank: no sample is inside it; \
+        check the expression and the bounds, or raise {} or the size",
+        OptionName::Aa
+    );
     Finding::new(Code::BlankResult, message)
 }
 
 /// Names the file of a finding that came from a stream.
 pub fn in_file(finding: Finding, file: &Path) -> Finding {
     finding.in_file(file)
+}
+
+/// The name of every option that the library's messages can advise.
+pub fn advised_options() -> impl Iterator<Item = &'static str> {
+    OptionName::ALL.iter().map(|option| option.name())
 }

@@ -53,6 +53,7 @@ pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
 pub use jobs::export::Export;
 pub use model::shape::{Align, Shape, Size};
+pub use util::advice::{Advice, OptionValue};
 pub use util::error::{Error, ErrorKind, Result};
 pub use util::finding::{Finding, Place};
 

@@ -4,6 +4,9 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::advice::Advice;
+use super::message::{Message, message};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -33,7 +36,8 @@ pub enum ErrorKind {
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    /// Boxed to keep every `Result` small.
+    message: Box<Message>,
     path: Option<PathBuf>,
     source: Option<io::Error>,
 }
@@ -49,25 +53,45 @@ impl Error {
         self.path.as_deref()
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    /// The options that its message names, in their order.
+    pub fn advice(&self) -> impl Iterator<Item = &Advice> {
+        self.message.advice()
+    }
+
+    /// Rewrites its message, with what `spell` gives in place of each flag and its backticks.
+    #[must_use]
+    pub fn with_spelling(mut self, spell: impl Fn(&Advice) -> String) -> Self {
+        *self.message = self.message.respelled(spell);
+        self
+    }
+
+    /// Its whole message, which starts with the file's name, for use within another.
+    pub(crate) fn to_message(&self) -> Message {
+        match &self.path {
+            Some(path) => message!("{}: {}", path.display(), &*self.message),
+            None => Message::clone(&self.message),
+        }
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         Self {
             kind,
-            message: message.into(),
+            message: Box::new(message.into()),
             path: None,
             source: None,
         }
     }
 
-    pub(crate) fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
+    pub(crate) fn usage(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn gpu(message: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Gpu, message.to_string())
+    pub(crate) fn gpu(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::Gpu, message)
     }
 
     /// Names the file, unless a more specific one is named already.
@@ -82,23 +106,20 @@ impl Error {
     }
 
     pub(crate) fn followed_by(mut self, hint: &str) -> Self {
-        self.message += hint;
+        self.message.push(hint);
         self
     }
 
     /// Says where in the file it happened, such as `line 3`.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
-        self.message = format!("{place}: {}", self.message);
+        *self.message = message!("{}: {}", place.to_string(), *self.message);
         self
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(path) = &self.path {
-            write!(f, "{}: ", path.display())?;
-        }
-        f.write_str(&self.message)
+        f.write_str(self.to_message().as_str())
     }
 }
 

@@ -3,6 +3,7 @@
 //! A later release may raise these, and will not lower them.
 
 use crate::util::error::{Error, ErrorKind, Result};
+use crate::util::message::{Message, message};
 
 /// Pixels along one side of an image.
 pub const IMAGE_SIDE: u64 = 4_000_000;
@@ -49,7 +50,7 @@ pub(crate) const SETTINGS_BYTES: u64 = 64 << 20;
 pub(crate) const TURNED_RUNS: u64 = 1 << 25;
 
 /// Refuses a count past its limit, naming both.
-pub(crate) fn check(count: u64, limit: u64, what: &str) -> Result<()> {
+pub(crate) fn check(count: u64, limit: u64, what: impl Into<Message>) -> Result<()> {
     if count <= limit {
         Ok(())
     } else {
@@ -65,9 +66,9 @@ pub(crate) fn check_display([width, height]: [u32; 2]) -> Result<()> {
     )
 }
 
-pub(crate) fn passed(limit: u64, what: &str) -> Error {
+pub(crate) fn passed(limit: u64, what: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Limit,
-        format!("past the limit of {limit} {what}"),
+        message!("past the limit of {} {}", limit, what.into()),
     )
 }

@@ -1,11 +1,13 @@
 //! Small parts that every other folder may use, and that know nothing of geometry.
 
+pub(crate) mod advice;
 pub(crate) mod chart;
 pub(crate) mod counting_sort;
 pub(crate) mod error;
 pub(crate) mod finding;
 pub(crate) mod huge_pages;
 pub mod limits;
+pub(crate) mod message;
 pub(crate) mod parallel;
 pub(crate) mod picture;
 pub(crate) mod simd;

@@ -7,8 +7,10 @@ use super::trace::trace;
 use super::walk::{Collector, OperandGroup, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Projection, SNAPPING_REACH, Viewport};
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// `view` is in pixels. Lines come from maps, so a drawing that is larger than any is not searched.
 pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -> Option<Finding> {
@@ -28,10 +30,11 @@ pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -
         &viewport,
         &mut search,
     );
-    let message = format!(
+    let message = message!(
         "points or sides of lines that lie on a border between pixels touch none, which leaves \
-         out {}; move `--bounds` by half a pixel",
-        search.count
+         out {}; move {} by half a pixel",
+        search.count,
+        OptionName::Bounds
     );
     (search.count > 0).then(|| Finding::new(Code::BetweenPixels, message))
 }

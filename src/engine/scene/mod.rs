@@ -44,8 +44,10 @@ pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, s
 
 use crate::engine::drawing::{CellTransform, Drawing};
 use crate::engine::geometry::{Mirror, Projection};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, Findings};
+use crate::util::message::message;
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
 ///
@@ -265,10 +267,12 @@ impl Scene {
         let window = self.unmirrored(window);
         let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
         if self.pixel_rule.is_some() && (aa > 1 || region.rules() != [Boundary::HalfOpen]) {
-            return Err(Error::usage(
-                "`--all-touched` decides whole pixels, so it cannot go with `--aa` \
+            return Err(Error::usage(message!(
+                "{} decides whole pixels, so it cannot go with {} \
                  or a rule for the boundary",
-            ));
+                OptionName::AllTouched,
+                OptionName::Aa
+            )));
         }
         let Some((drawing, projection)) = self.drawn() else {
             return Ok(region.band_height(region.bands_by_outline()));
@@ -293,7 +297,10 @@ impl Scene {
                 .map(|_| {
                     Finding::new(
                         Code::NoArea,
-                        "lines and points have no area, and show only with `--all-touched`",
+                        message!(
+                            "lines and points have no area, and show only with {}",
+                            OptionName::AllTouched
+                        ),
                     )
                 });
             let thin = sampled.and_then(|(Drawing { cell, .. }, projection)| {

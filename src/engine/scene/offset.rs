@@ -1,9 +1,11 @@
 //! Growing or shrinking a scene's result.
 
 use super::snapped::{Rect, SnappedScene};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// Lets a distance that is typed as a whole number of samples count as that.
 const ROUNDING: f64 = 1e-9;
@@ -35,19 +37,28 @@ impl Offset {
     /// The scene with a pixel for each sample, and its origin moved out by the halo.
     pub fn canvas(&self, scene: &SnappedScene, width: u32) -> Result<SnappedScene> {
         if scene.classes {
-            return Err(Error::usage(
-                "an offset has no edges for `--classes` to mark",
-            ));
+            return Err(Error::usage(message!(
+                "an offset has no edges for {} to mark",
+                OptionName::Classes
+            )));
         }
         limits::check(
             u64::from(self.halo()) - 1,
             limits::OFFSET_SAMPLES,
-            "samples in an offset; lower `--offset`, `--aa` or the size",
+            message!(
+                "samples in an offset; lower {}, {} or the size",
+                OptionName::Offset,
+                OptionName::Aa
+            ),
         )?;
         limits::check(
             u64::from(width) << self.sample_bits,
             limits::OFFSET_ROW_SAMPLES,
-            "samples along a row that is offset; lower `--aa`, or use `--tiles`",
+            message!(
+                "samples along a row that is offset; lower {}, or use {}",
+                OptionName::Aa,
+                OptionName::Tiles
+            ),
         )?;
         Ok(SnappedScene {
             margin: self.halo(),
@@ -74,11 +85,13 @@ impl Offset {
         } else {
             down
         };
-        let message = format!(
-            "the offset of {} is {samples:.2} samples, and moves an upright or level edge by {}; \
-             raise `--aa` or the size",
+        let message = message!(
+            "the offset of {} is {} samples, and moves an upright or level edge by {}; \
+             raise {} or the size",
             self.distance,
-            samples.floor()
+            format!("{samples:.2}"),
+            samples.floor(),
+            OptionName::Aa
         );
         let code = if samples < 1.0 {
             Code::OffsetBelowSample

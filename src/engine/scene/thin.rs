@@ -8,8 +8,10 @@ use glam::{DMat2, DVec2};
 use super::work::MOST_STEPS;
 use crate::engine::drawing::{Cell, CellTransform, Content, Figure};
 use crate::engine::geometry::{Bounds, Viewport};
+use crate::util::advice::OptionName;
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// Paint must be this part of a sample, since rounding can take a little from one that is whole.
 const THIN: f64 = 0.98;
@@ -35,11 +37,12 @@ pub(super) fn finding(
         thinnest: THIN,
     };
     search.look_into(cell, transform);
-    let message = format!(
-        "the paint of {} is thinner than a sample, down to {:.2} of one, and may vanish or break \
-         up; raise `--aa` or the size",
+    let message = message!(
+        "the paint of {} is thinner than a sample, down to {} of one, and may vanish or break \
+         up; raise {} or the size",
         counted(search.count, "outline"),
-        search.thinnest
+        format!("{:.2}", search.thinnest),
+        OptionName::Aa
     );
     (search.count > 0).then(|| Finding::new(Code::ThinPaint, message))
 }

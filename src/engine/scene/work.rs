@@ -4,8 +4,10 @@ use std::convert::Infallible;
 
 use crate::engine::drawing::{Cell, CellTransform, Content, FlatSize};
 use crate::engine::geometry::{Bounds, Viewport};
+use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::limits;
+use crate::util::message::message;
 
 /// Of an array that is partly in view, no more copies than this are looked into.
 pub(super) const FEW_COPIES: f64 = 16.0;
@@ -35,17 +37,21 @@ impl Work {
 
     /// Refuses what would take days. `aa` is the rows of samples in a pixel.
     pub fn check(&self, aa: u32) -> Result<()> {
-        let advice = "in view, with every cell expanded; choose a smaller `--bounds` or `--window`";
+        let advice = message!(
+            "in view, with every cell expanded; choose a smaller {} or {}",
+            OptionName::Bounds,
+            OptionName::Window
+        );
         let crossings = self.crossings * f64::from(aa);
         limits::check(
             self.vertices as u64,
             limits::PLACED_VERTICES,
-            &format!("vertices {advice}"),
+            message!("vertices {}", &advice),
         )?;
         limits::check(
             crossings as u64,
             limits::CROSSINGS,
-            &format!("crossings of rows {advice}"),
+            message!("crossings of rows {}", advice),
         )?;
         limits::check(
             self.pile as u64,

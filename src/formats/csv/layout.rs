@@ -3,13 +3,15 @@
 use super::number::looks_numeric;
 use super::records::{Record, SEPARATORS, cell, fields};
 use crate::formats::text::quoted;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, suggestion};
+use crate::util::message::message;
 
 const USUAL_NAMES: [&[&str]; 2] = [
     &["x", "lon", "long", "lng", "longitude", "easting"],
     &["y", "lat", "latitude", "northing"],
 ];
-const FLAGS: [&str; 2] = ["--x", "--y"];
+const COLUMN_OPTIONS: [OptionName; 2] = [OptionName::X, OptionName::Y];
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
@@ -118,9 +120,13 @@ impl Layout {
     ) -> Result<Self> {
         if let Some(axis) = (0..2).find(|&axis| found[axis].len() > 1) {
             let (line, first, second) = (record.line, found[axis][0] + 1, found[axis][1] + 1);
-            return Err(Error::input(format!(
-                "line {line}: columns {first} and {second} could both be {}; choose with `{}`",
-                USUAL_NAMES[axis][0], FLAGS[axis]
+            return Err(Error::input(message!(
+                "line {}: columns {} and {} could both be {}; choose with {}",
+                line,
+                first,
+                second,
+                USUAL_NAMES[axis][0],
+                COLUMN_OPTIONS[axis]
             )));
         }
         Self {
@@ -139,10 +145,12 @@ impl Layout {
             .enumerate()
             .find_map(|(index, record)| Some((index, data_separator(record)?)))
         else {
-            return Err(Error::input(format!(
+            return Err(Error::input(message!(
                 "line {}: found no header with x and y, and no row with two numbers; \
-                 name the columns with `--x` and `--y`",
-                records[0].line
+                 name the columns with {} and {}",
+                records[0].line,
+                OptionName::X,
+                OptionName::Y
             )));
         };
         let (row, numeric) = (&records[first], numeric_columns(&records[first], separator));
@@ -180,18 +188,22 @@ impl Layout {
                 }
                 (None, _, None) if numeric.len() == 2 => numeric[axis],
                 (None, _, None) => {
-                    return Err(Error::input(format!(
+                    return Err(Error::input(message!(
                         "line {}: there is no header, and {} columns hold numbers; \
-                         choose with `--x` and `--y`, counting from 1",
+                         choose with {} and {}, counting from 1",
                         row.line,
-                        numeric.len()
+                        numeric.len(),
+                        OptionName::X,
+                        OptionName::Y
                     )));
                 }
                 (None, _, Some(header)) => {
-                    return Err(Error::input(format!(
+                    return Err(Error::input(message!(
                         "line {}: no column is named x and y, or lon and lat; \
-                         choose with `--x` and `--y`",
-                        header.line
+                         choose with {} and {}",
+                        header.line,
+                        OptionName::X,
+                        OptionName::Y
                     )));
                 }
             };
@@ -210,9 +222,11 @@ impl Layout {
         if self.columns.iter().any(|&column| column >= self.width) {
             Err(Error::input("the header has fewer columns than the rows"))
         } else if self.columns[0] == self.columns[1] {
-            Err(Error::usage(
-                "x and y are the same column; give both `--x` and `--y`",
-            ))
+            Err(Error::usage(message!(
+                "x and y are the same column; give both {} and {}",
+                OptionName::X,
+                OptionName::Y
+            )))
         } else {
             Ok(self)
         }

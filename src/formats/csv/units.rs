@@ -2,8 +2,10 @@
 
 use crate::engine::geometry::Unit;
 use crate::formats::text::quoted;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 const LENGTHS: &[(&[&str], f64)] = &[
     (&["km", "kilometres", "kilometers"], 1e3),
@@ -65,9 +67,11 @@ impl Stated {
             && !negative
             && unit == Some(Unit::Degrees)
         {
-            return Err(Error::input(format!(
-                "{} names the direction of the other axis; check `--x` and `--y`",
-                quoted(&name)
+            return Err(Error::input(message!(
+                "{} names the direction of the other axis; check {} and {}",
+                quoted(&name),
+                OptionName::X,
+                OptionName::Y
             )));
         }
         let is_no_unit = words

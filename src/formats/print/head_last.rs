@@ -4,7 +4,9 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 use crate::formats::output::StagedFile;
+use crate::util::advice::OptionName;
 use crate::util::error::Result;
+use crate::util::message::message;
 
 /// A file whose head, of a length known from the start, is written after its layers.
 pub(super) struct HeadLast {
@@ -39,7 +41,7 @@ impl HeadLast {
         crate::util::limits::check(
             self.end + bytes as u64,
             u32::MAX.into(),
-            "bytes in a file of this format; lower `--aa`",
+            message!("bytes in a file of this format; lower {}", OptionName::Aa),
         )?;
         Ok(self.end as u32)
     }

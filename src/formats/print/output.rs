@@ -9,8 +9,10 @@ use crate::engine::mask::RunCode;
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::names::{extension, one_of};
 use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::{Message, message};
 
 /// A path to write a print to, with the format that it asks for.
 pub(crate) struct PrintOutput<'a> {
@@ -101,10 +103,11 @@ impl<'a> PrintOutput<'a> {
     fn unrecorded_mirror(&self, printer: &Printer) -> Option<Finding> {
         let usual = self.format.assumed_mirror?;
         let known = Printer::known_as(&printer.name).filter(|known| known.mirror == usual)?;
-        let fault = format!(
+        let fault = message!(
             "does not record that its layers are mirrored otherwise than the {} needs; \
-         to convert it, give `--from-mirror`",
-            known.name
+         to convert it, give {}",
+            known.name,
+            OptionName::FromMirror
         );
         (usual.changes_hand() != printer.mirror.changes_hand()).then(|| self.not_stored(fault))
     }
@@ -114,10 +117,10 @@ impl<'a> PrintOutput<'a> {
         (self.format.versions)(&self.extension).contains(&version)
     }
 
-    fn not_stored(&self, fault: String) -> Finding {
+    fn not_stored(&self, fault: impl Into<Message>) -> Finding {
         Finding::new(
             Code::SettingNotStored,
-            format!("a .{} {fault}", self.extension),
+            message!("a .{} {}", &self.extension, fault.into()),
         )
     }
 
@@ -208,12 +211,19 @@ fn refusal(extension: &str) -> Error {
     let writable = table::writable();
     Error::usage(
         match table::UNWRITABLE.iter().find(|known| known.0 == extension) {
-            Some((_, what)) => format!(
-                "boolmask cannot write .{extension}, {what}; \
-             write one of these with your printer's `--mirror`, which is x for most, \
-             and convert it with UVtools: {writable}"
+            Some(&(_, what)) => message!(
+                "boolmask cannot write .{}, {}; \
+             write one of these with your printer's {}, which is x for most, \
+             and convert it with UVtools: {}",
+                extension,
+                what,
+                OptionName::Mirror,
+                writable
             ),
-            None => format!("the name does not end in a format that boolmask writes: {writable}"),
+            None => message!(
+                "the name does not end in a format that boolmask writes: {}",
+                writable
+            ),
         },
     )
 }

@@ -5,9 +5,11 @@ use super::format::ShapeOptions;
 use crate::engine::drawing::{Cell, Content};
 use crate::engine::geometry::{CoordinateSystem, FillRule, Path};
 use crate::model::shape::Shape;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding, Findings};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// What a map's file holds.
 #[derive(Default)]
@@ -87,10 +89,11 @@ impl Geometries {
     pub fn into_shape(self) -> Shape {
         let mut findings = Findings::default();
         if self.points + self.lines > 0 {
-            let message = format!(
-                "left out {} and {}, which have no area; `render --all-touched` shows them",
+            let message = message!(
+                "left out {} and {}, which have no area; {} shows them",
                 counted(self.points, "point"),
-                counted(self.lines, "line")
+                counted(self.lines, "line"),
+                OptionName::AllTouched.of_subcommand("render")
             );
             findings.push(Finding::new(Code::NoArea, message));
         }

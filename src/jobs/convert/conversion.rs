@@ -12,8 +12,10 @@ use crate::formats::names::extension;
 use crate::formats::print::PrintInfo;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::{Mirror, Printer};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
+use crate::util::message::message;
 
 /// A printer file to write again, in any format. Its layers stream through, pixel for pixel.
 ///
@@ -149,9 +151,11 @@ impl Conversion {
     fn check(&self) -> Result<()> {
         let (printer, info) = (&self.printer, self.info());
         if info.display_mm.is_none() && printer.display == [0.0; 2] {
-            return Err(Error::usage(
-                "it records no pixel size; give `--printer` or `--display`",
-            ));
+            return Err(Error::usage(message!(
+                "it records no pixel size; give {} or {}",
+                OptionName::Printer,
+                OptionName::Display
+            )));
         }
         printer.check()?;
         if let Some(own) = info

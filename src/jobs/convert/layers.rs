@@ -52,7 +52,7 @@ impl<'a> FileLayers<'a> {
             settings: Vec::new(),
             may_float: false,
             may_be_grey: true,
-            cause_of_blank: "the file has no lit pixel",
+            cause_of_blank: "the file has no lit pixel".into(),
         };
         let seen = LayersSeen {
             extent: PixelBox::EMPTY,

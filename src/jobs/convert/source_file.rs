@@ -5,8 +5,10 @@ use std::path::Path;
 use crate::formats::names::extension;
 use crate::formats::print::{Details, PrintFile};
 use crate::model::printer::{Cycle, Feature, Mirror, Orientation, Printer};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 #[derive(Debug)]
 pub(super) struct SourceFile {
@@ -142,7 +144,11 @@ impl SourceFile {
             }
             _ => return None,
         };
-        let message = format!("{doubt}; if that is wrong, give `--from-mirror`");
+        let message = message!(
+            "{}; if that is wrong, give {}",
+            doubt,
+            OptionName::FromMirror
+        );
         Some(Finding::new(Code::MirrorAssumed, message))
     }
 

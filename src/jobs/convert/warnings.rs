@@ -4,7 +4,9 @@ use super::source_file::SourceFile;
 use crate::formats::names::extension;
 use crate::formats::print::PrintOutput;
 use crate::model::printer::{Feature, Mirror, Printer};
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 pub(super) struct ConversionWarnings<'a> {
     pub source_file: &'a SourceFile,
@@ -35,11 +37,12 @@ impl ConversionWarnings<'_> {
         let is_new =
             output.is_for_printing() && extension(self.source_file.file.path()) != output.extension;
         let is_unusual = output.assumed_mirror().unwrap_or(Mirror::X).changes_hand() != is_mirrored;
-        let message = format!(
+        let message = message!(
             "these layers are {}mirrored, unlike those that most printers need in a .{}; \
-             give `--printer`, so that the part keeps its hand",
+             give {}, so that the part keeps its hand",
             if is_mirrored { "" } else { "not " },
-            output.extension
+            &output.extension,
+            OptionName::Printer
         );
         (is_new && is_unusual && self.keeps_frame())
             .then(|| Finding::new(Code::MirrorAssumed, message))

@@ -13,8 +13,10 @@ use crate::engine::scene::{Rect, Scene};
 use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::{StagedFile, StagedFolder};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
+use crate::util::message::message;
 use crate::util::parallel;
 
 /// Writes a scene as an image of any size, holding only a few bands of runs at a time.
@@ -174,10 +176,12 @@ impl<'a> Export<'a> {
             )));
         }
         if self.depth == Depth::One && self.scene.snapped.has_greys() {
-            return Err(Error::usage(
-                "an image of 1 bit a pixel cannot hold the greys of `--aa` or `--classes`; \
+            return Err(Error::usage(message!(
+                "an image of 1 bit a pixel cannot hold the greys of {} or {}; \
                  write 8 bits",
-            ));
+                OptionName::Aa,
+                OptionName::Classes
+            )));
         }
         Ok(())
     }

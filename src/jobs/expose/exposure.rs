@@ -12,8 +12,10 @@ use crate::engine::raster::Rasterizer;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::Printer;
 use crate::model::shape::{MILLIMETRES_PER_INCH, Shape};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// In millimetres. Rounding may take a shape that just fills the screen this far past it.
 const ROUNDING: f64 = 1e-6;
@@ -193,7 +195,11 @@ impl Exposure {
             let within = Cell::from_iter([Content::Rect(frame, 4)]).into();
             (lit.join(within, |lit, within| lit && within), frame)
         } else {
-            let message = "the margin has no effect without `--invert` or `--bounds`";
+            let message = message!(
+                "the margin has no effect without {} or {}",
+                OptionName::Invert,
+                OptionName::Bounds
+            );
             findings.extend(
                 (self.margin > 0.0).then(|| Finding::new(Code::SettingWithoutEffect, message)),
             );
@@ -243,14 +249,24 @@ fn check_fit(placed: Bounds, display: DVec2) -> Result<()> {
     }
     let size = placed.size();
     let advice = if size.cmple(display).all() {
-        "it fits, but not where it is put: check `--translate` and `--keep-position`"
+        message!(
+            "it fits, but not where it is put: check {} and {}",
+            OptionName::Translate,
+            OptionName::KeepPosition
+        )
     } else if size.x <= display.y && size.y <= display.x {
-        "it fits with another quarter turn, by `--rotate`"
+        message!(
+            "it fits with another quarter turn, by {}",
+            OptionName::Rotate
+        )
     } else {
-        "`--bounds` can choose a part of it"
+        message!("{} can choose a part of it", OptionName::Bounds)
     };
-    Err(Error::input(format!(
-        "it reaches off the screen: it is {:.2} x {:.2} mm, and the screen {} x {} mm; {advice}",
-        size.x, size.y, display.x, display.y
+    Err(Error::input(message!(
+        "it reaches off the screen: it is {} mm, and the screen {} x {} mm; {}",
+        format!("{:.2} x {:.2}", size.x, size.y),
+        display.x,
+        display.y,
+        advice
     )))
 }

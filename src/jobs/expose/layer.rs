@@ -11,8 +11,10 @@ use crate::engine::scene::Sampling;
 use crate::jobs::print::{LayerRequirements, LayerSource, RawLayer, SourceInfo};
 use crate::model::printer::Printer;
 use crate::model::shape::{Shape, Size};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
+use crate::util::message::message;
 use crate::util::picture::{Picture, SIDE};
 
 /// The preview shows this much more than the shape.
@@ -78,9 +80,13 @@ impl OneLayer {
                 may_be_grey: false,
                 cause_of_blank: match is_inverted {
                     true => {
-                        "the shape fills its bounds, so `--invert` leaves nothing; add `--margin`"
+                        message!(
+                            "the shape fills its bounds, so {} leaves nothing; add {}",
+                            OptionName::Invert,
+                            OptionName::Margin
+                        )
                     }
-                    false => "the shape holds no pixel within its bounds",
+                    false => "the shape holds no pixel within its bounds".into(),
                 },
             },
         })

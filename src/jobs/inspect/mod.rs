@@ -27,8 +27,10 @@ pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
 use crate::model::mesh::Mesh;
 use crate::model::shape::Shape;
 pub use crate::model::shape::{Aperture, BoardReport};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::{Code, Fault, Finding, warnings_of};
+use crate::util::message::message;
 
 /// What was found in a file. Its fields are the keys of `boolmask inspect --json`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -181,10 +183,13 @@ impl Inspector {
             (source, _) => Inspection::Mesh(mesh_report(Mesh::read(source, path)?)),
         };
         if self.islands || self.extract.is_some() || self.report.is_some() {
-            return Err(Error::usage(
-                "only a printer file has layers for `--islands`, `--report` or `--extract`; \
+            return Err(Error::usage(message!(
+                "only a printer file has layers for {}, {} or {}; \
                  slice it first",
-            )
+                OptionName::Islands,
+                OptionName::Report,
+                OptionName::Extract
+            ))
             .in_file(path));
         }
         Ok(inspection)

@@ -3,8 +3,10 @@
 use super::Locator;
 use super::location::Location;
 use crate::engine::geometry::Unit;
+use crate::util::advice::OptionName;
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// The first points are enough to tell, and each is located a second time.
 const POINTS_SWAPPED: usize = 4096;
@@ -49,10 +51,14 @@ impl Hints {
         } = *self;
         let mut findings = Vec::new();
         if swapped_hits > CLEARLY_MORE * hits {
-            let message = format!(
-                "of the first {}, {hits} are inside, and {swapped_hits} would be with x and y \
-                 swapped; if latitude comes first, choose the columns with `--x` and `--y`",
-                counted(tried, "point")
+            let message = message!(
+                "of the first {}, {} are inside, and {} would be with x and y \
+                 swapped; if latitude comes first, choose the columns with {} and {}",
+                counted(tried, "point"),
+                hits,
+                swapped_hits,
+                OptionName::X,
+                OptionName::Y
             );
             findings.push(Finding::new(Code::AxesSwapped, message));
         }

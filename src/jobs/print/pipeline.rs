@@ -14,8 +14,10 @@ use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
 use crate::prepare::hollow::{Hole, HollowingPlan, HollowingRequest};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, ErrorKind, InFile, Result};
 use crate::util::finding::{Code, Finding, LayerSet, warnings_of};
+use crate::util::message::{Message, message};
 use crate::util::parallel::{self, Progress};
 use crate::util::picture::Picture;
 
@@ -332,17 +334,17 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         doubts.retain(Finding::may_change_result);
         let verdict = if statistics.is_blank() {
             let cause = if is_erased {
-                "the inset removes them all"
+                "the inset removes them all".into()
             } else {
-                source_info.cause_of_blank
+                source_info.cause_of_blank.clone()
             };
-            let error = Error::input(format!("every layer is empty: {cause}"));
+            let error = Error::input(message!("every layer is empty: {}", cause));
             Err(error.in_any_file(source_info.files.first()))
         } else if self.options.strict && !doubts.is_empty() {
-            let reasons = warnings_of(&doubts).join("; ");
+            let reasons = Message::joined(doubts.into_iter().map(Finding::into_message), "; ");
             Err(Error::new(
                 ErrorKind::Strict,
-                format!("refused by `--strict`: {reasons}"),
+                message!("refused by {}: {}", OptionName::Strict, reasons),
             ))
         } else {
             Ok(())
@@ -445,7 +447,7 @@ mod tests {
             layer_count: 2,
             settings: Vec::new(),
             may_float: false,
-            cause_of_blank: "",
+            cause_of_blank: "".into(),
         };
         let source = Rows(vec![[255, 0, 0, 0, 0], [0, 0, 0, 0, 255]], source_info);
         let printer = Printer {

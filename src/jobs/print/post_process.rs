@@ -4,8 +4,10 @@ use super::source::{LayerRequirements, RawLayer, SourceInfo};
 use crate::engine::mask::{Mask, RunCoding, Tone};
 use crate::engine::scene::Sampling;
 use crate::model::printer::Printer;
+use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// Lets a distance that is typed as one sample count as one, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
@@ -31,21 +33,30 @@ impl<'a> PostProcess<'a> {
             ("elephant foot", printer.elephant_foot),
         ] {
             if distance != 0.0 && distance.abs() * (1.0 + ROUNDING) < coarsest {
-                let message = format!(
-                    "the {name} of {distance} mm is less than one sample, {coarsest:.4} mm, \
-                     and may not show; raise `--aa`"
+                let message = message!(
+                    "the {} of {} mm is less than one sample, {} mm, \
+                     and may not show; raise {}",
+                    name,
+                    distance,
+                    format!("{coarsest:.4}"),
+                    OptionName::Aa
                 );
                 findings.push(Finding::new(Code::OffsetBelowSample, message));
             }
         }
         if printer.elephant_foot > 0.0 && printer.bottom_layers == 0 {
-            let message =
-                "the elephant foot inset has no bottom layer to act on; set `--bottom-layers`";
+            let message = message!(
+                "the elephant foot inset has no bottom layer to act on; set {}",
+                OptionName::BottomLayers
+            );
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         let has_tone = printer.gamma != 1.0 || printer.min_grey != 0;
         if has_tone && printer.stated_aa() == 1 && !source_info.may_be_grey {
-            let message = "gamma and the lowest grey have no grey to act on; set `--aa`";
+            let message = message!(
+                "gamma and the lowest grey have no grey to act on; set {}",
+                OptionName::Aa
+            );
             findings.push(Finding::new(Code::SettingWithoutEffect, message));
         }
         Ok(Self {

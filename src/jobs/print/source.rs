@@ -7,6 +7,7 @@ use crate::engine::mask::{Rendered, RunCoding};
 use crate::engine::scene::Sampling;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
+use crate::util::message::Message;
 use crate::util::picture::Picture;
 
 /// Layers that are all the same, as the plate is seen from above, before offsets and greys.
@@ -40,7 +41,7 @@ pub(crate) struct SourceInfo {
     /// Whether its layers may have greys, whatever the printer's `aa`.
     pub may_be_grey: bool,
     /// Why no layer might have any light.
-    pub cause_of_blank: &'static str,
+    pub cause_of_blank: Message,
 }
 
 pub(crate) trait LayerSource: Sync {

@@ -8,8 +8,10 @@ use crate::engine::mask::{
     Cavity, Cup, FloatingPart, FloatingPartFinder, Island, LayerRegions, LitRegions, Mask,
     PixelBox, Survey,
 };
+use crate::util::advice::OptionName;
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding, LayerSet};
+use crate::util::message::message;
 
 /// Islands, cavities or cups that get a finding each. A model with no supports can have thousands.
 const LARGEST_NAMED: usize = 10;
@@ -259,7 +261,12 @@ fn largest<T>(all: &[T], size: fn(&T) -> f64) -> impl Iterator<Item = &T> {
 }
 
 fn the_rest(count: usize, code: Code, plural: &str) -> Option<Finding> {
-    let message = format!("{count} {plural} in all; `--json` lists each");
+    let message = message!(
+        "{} {} in all; {} lists each",
+        count,
+        plural,
+        OptionName::Json
+    );
     (count > LARGEST_NAMED).then(|| Finding::new(code, message))
 }
 

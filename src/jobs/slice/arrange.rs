@@ -6,8 +6,10 @@ use super::job::Job;
 use super::placement::Placement;
 use crate::model::mesh::{Bounds3, Solid};
 use crate::prepare::packing::{Footprint, pack};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// In millimetres. A cell is as many whole pixels as fit this, so that copies have the same pixels.
 const LARGEST_CELL: f64 = 0.1;
@@ -49,18 +51,25 @@ impl ModelGroup {
 
 pub(super) fn check(job: &Job) -> Result<()> {
     if job.copies == 0 {
-        return Err(Error::usage("`--copies` is 0; there must be at least one"));
+        return Err(Error::usage(message!(
+            "{} is 0; there must be at least one",
+            OptionName::Copies
+        )));
     }
     if !(job.spacing >= 0.0 && job.spacing.is_finite()) {
-        return Err(Error::usage(format!(
-            "`--spacing` is {} mm; it must be finite, and not negative",
+        return Err(Error::usage(message!(
+            "{} is {} mm; it must be finite, and not negative",
+            OptionName::Spacing,
             job.spacing
         )));
     }
     if job.is_arranged() && job.keep_position {
-        return Err(Error::usage(
-            "`--keep-position` cannot go with `--arrange` or `--copies`, which move the models",
-        ));
+        return Err(Error::usage(message!(
+            "{} cannot go with {} or {}, which move the models",
+            OptionName::KeepPosition,
+            OptionName::Arrange,
+            OptionName::Copies
+        )));
     }
     limits::check(job.copies.into(), limits::COPIES, "copies")
 }
@@ -129,9 +138,10 @@ pub(super) fn side_by_side(
         .cmpgt(display + super::fit::FIT_TOLERANCE)
         .any()
     {
-        return Err(Error::input(
-            "the arranged models do not fit the plate where they are put; change `--translate`",
-        ));
+        return Err(Error::input(message!(
+            "the arranged models do not fit the plate where they are put; change {}",
+            OptionName::Translate
+        )));
     }
     let centring = 0.5 * display + translation - whole.centre().truncate();
     groups

@@ -6,9 +6,11 @@ use glam::DVec3;
 use super::job::Job;
 use super::placement::Placement;
 use crate::model::mesh::{Bounds3, Bounds3Index, Mesh, Solid};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::{Message, message};
 use crate::util::union_find::DisjointSets;
 
 /// In millimetres: more than single precision loses, and less than a pixel.
@@ -20,7 +22,14 @@ const LEAST_LIKELY_SHRINKING: f64 = 0.25;
 const INCHES_PER_MILLIMETRE: f64 = 0.03937;
 /// Shells that are closer than this part of their size belong to one thing.
 const NEARNESS: f64 = 0.05;
-const UNITS_HINT: &str = "if it is in inches use `--scale 25.4`, and if in metres `--scale 1000`";
+
+fn units_hint() -> Message {
+    message!(
+        "if it is in inches use {}, and if in metres {}",
+        OptionName::Scale.with_number(25.4),
+        OptionName::Scale.with_number(1000.0)
+    )
+}
 
 fn dimensions(size: &[f64]) -> String {
     let shown = |side: &f64| {
@@ -110,40 +119,44 @@ impl FitCheck<'_> {
             let (_, main) = self.worst(|bounds| bounds.size().length());
             let centre = self.placed(main).centre();
             let (_, stray) = self.worst(|bounds| bounds.centre().distance(centre));
-            let advice = format!(
+            let advice = message!(
                 "each file would fit alone, but this one lies {} from {}; files keep their \
-                 relative positions, so export them in the same coordinates, or use `--arrange`",
+                 relative positions, so export them in the same coordinates, or use {}",
                 dimensions(&[self.placed(stray).centre().distance(centre)]),
-                main.name()
+                main.name(),
+                OptionName::Arrange
             );
             (stray, size, advice)
         } else {
             let (_, outside) = self.worst(|bounds| f64::from(!self.holds(bounds)));
-            let advice = format!(
+            let advice = message!(
                 "it would fit, but lies from {} to {} along x, y and z; \
-                 change `--translate` or `--keep-position`",
+                 change {} or {}",
                 dimensions(&self.placed(outside).min.to_array()),
-                dimensions(&self.placed(outside).max.to_array())
+                dimensions(&self.placed(outside).max.to_array()),
+                OptionName::Translate,
+                OptionName::KeepPosition
             );
             (outside, size, advice)
         };
         let takes = [printer.display[0], printer.display[1], printer.max_height];
-        let error = Error::input(format!(
-            "it does not fit the plate: the model is {} and the printer takes {}; {advice}",
+        let error = Error::input(message!(
+            "it does not fit the plate: the model is {} and the printer takes {}; {}",
             dimensions(&size.to_array()),
-            dimensions(&takes[..if printer.max_height > 0.0 { 3 } else { 2 }])
+            dimensions(&takes[..if printer.max_height > 0.0 { 3 } else { 2 }]),
+            advice
         ));
         error.in_any_file(model.path.as_ref())
     }
 
     /// For one file that is too large as it stands.
-    fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> String {
+    fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> Message {
         let clusters = clusters(&solid.bodies);
         let fits = |cluster: &Bounds3| {
             self.fitting(cluster.transformed(&self.placement.map).size()) >= 1.0
         };
         if clusters.len() > 1 && clusters.iter().all(fits) {
-            return format!(
+            return message!(
                 "each of its {} parts would fit, but they lie too far apart; \
                  move them together, or delete the strays",
                 clusters.len()
@@ -151,33 +164,47 @@ impl FitCheck<'_> {
         }
         let DVec3 { x, y, z } = size;
         let turns = [
-            ("0,0,90", [y, x, z]),
-            ("90,0,0", [x, z, y]),
-            ("0,90,0", [z, y, x]),
-            ("90,0,90", [z, x, y]),
-            ("90,90,0", [y, z, x]),
+            ([0.0, 0.0, 90.0], [y, x, z]),
+            ([90.0, 0.0, 0.0], [x, z, y]),
+            ([0.0, 90.0, 0.0], [z, y, x]),
+            ([90.0, 0.0, 90.0], [z, x, y]),
+            ([90.0, 90.0, 0.0], [y, z, x]),
         ];
-        if let Some((turn, _)) = turns.iter().find(|turn| self.fitting(turn.1.into()) >= 1.0) {
+        if let Some(&(turn, _)) = turns.iter().find(|turn| self.fitting(turn.1.into()) >= 1.0) {
             let moving = if self.job.keep_position {
-                ", and without `--keep-position`"
+                message!(", and without {}", OptionName::KeepPosition)
             } else {
-                ""
+                Message::default()
             };
             return match self.job.rotate == [0.0; 3] {
-                true => format!("it would fit with `--rotate {turn}`{moving}"),
-                false => format!("it would fit with another `--rotate`{moving}"),
+                true => message!(
+                    "it would fit with {}{}",
+                    OptionName::Rotate.with_numbers(turn),
+                    moving
+                ),
+                false => message!("it would fit with another {}{}", OptionName::Rotate, moving),
             };
         }
         let fitting = self.fitting(size);
         let scale = fitting * self.job.printer.scale[0];
         let three_digits = 10f64.powi(2 - scale.log10().floor() as i32);
         let units = match fitting {
-            LEAST_LIKELY_SHRINKING.. => "",
-            INCHES_PER_MILLIMETRE.. => ", or `--scale 0.03937` if it was wrongly taken for inches",
-            _ => ", or `--scale 0.001` if it is in micrometres or was wrongly taken for metres",
+            LEAST_LIKELY_SHRINKING.. => Message::default(),
+            INCHES_PER_MILLIMETRE.. => message!(
+                ", or {} if it was wrongly taken for inches",
+                OptionName::Scale.with_number(0.03937)
+            ),
+            _ => message!(
+                ", or {} if it is in micrometres or was wrongly taken for metres",
+                OptionName::Scale.with_number(0.001)
+            ),
         };
         let scale = (scale * three_digits).floor() / three_digits;
-        format!("try `--scale {scale}` to fit it{units}")
+        message!(
+            "try {} to fit it{}",
+            OptionName::Scale.with_number(scale),
+            units
+        )
     }
 
     fn check_height(&self) -> Result<Vec<Finding>> {
@@ -195,8 +222,12 @@ impl FitCheck<'_> {
                 dimensions(&[-bounds.min.z])
             );
             if self.job.translate[2] >= 0.0 || *layer_count == 0 {
-                let advice = "raise it with `--translate`, or leave out `--keep-position`";
-                return Err(Error::input(format!("{cause}; {advice}")).in_any_file(lowest));
+                let advice = message!(
+                    "raise it with {}, or leave out {}",
+                    OptionName::Translate,
+                    OptionName::KeepPosition
+                );
+                return Err(Error::input(message!("{}; {}", cause, advice)).in_any_file(lowest));
             }
             let finding = Finding::new(
                 Code::BelowPlate,
@@ -205,21 +236,29 @@ impl FitCheck<'_> {
             findings.push(finding.about_file(lowest.map(AsRef::as_ref)));
         }
         if bounds.size().max_element() < SMALLEST_LIKELY_MODEL {
-            let message = format!("the model is only {size}; {UNITS_HINT}");
+            let message = message!("the model is only {}; {}", &size, units_hint());
             findings.push(Finding::new(Code::TinyModel, message));
         }
         let outcome = match layer_count {
             // A model of a likely size is flat, and no unit would help it.
-            0 if findings.is_empty() => Err(Error::input(format!(
-                "the model is {size}, too low for one layer; give it a thickness, or try `--rotate`"
+            0 if findings.is_empty() => Err(Error::input(message!(
+                "the model is {}, too low for one layer; give it a thickness, or try {}",
+                size,
+                OptionName::Rotate
             ))),
-            0 => Err(Error::input(format!(
-                "the model is {size}, too low for one layer; {UNITS_HINT}"
+            0 => Err(Error::input(message!(
+                "the model is {}, too low for one layer; {}",
+                size,
+                units_hint()
             ))),
             _ => limits::check(
                 (*layer_count).into(),
                 limits::LAYERS,
-                "layers; raise `--layer-height` or lower `--scale`",
+                message!(
+                    "layers; raise {} or lower {}",
+                    OptionName::LayerHeight,
+                    OptionName::Scale
+                ),
             ),
         };
         outcome.map_err(|error| error.in_any_file(file_of(|bounds| bounds.max.z)))?;

@@ -1,7 +1,9 @@
 //! Notices the parts of a kit that were each exported on the origin, and would print as one lump.
 
 use crate::model::mesh::Mesh;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// A file is centred if its middle is within this part of its size of the origin, along x and y.
 const CENTRED: f64 = 0.02;
@@ -21,10 +23,11 @@ pub(super) fn check(models: &[Mesh]) -> Option<Finding> {
     };
     let fused = (0..centred.len()).find(is_fused)?;
     let names: Vec<String> = centred.iter().map(|model| model.name()).collect();
-    let message = format!(
+    let message = message!(
         "{} are each centred on the origin, so they overlap and fuse into one part; \
-         if they are separate parts, use `--arrange`",
-        names.join(", ")
+         if they are separate parts, use {}",
+        names.join(", "),
+        OptionName::Arrange
     );
     Some(Finding::new(Code::FusedFiles, message).about_file(centred[fused].path.as_deref()))
 }

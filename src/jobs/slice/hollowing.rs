@@ -6,7 +6,9 @@ use super::job::Job;
 use crate::engine::geometry::Bounds;
 use crate::model::mesh::{Bounds3, Mesh};
 use crate::prepare::hollow::{Bore, HollowingRequest, Wall};
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// In millimetres. An object's zone has this rim, so that an offset does not take it outside.
 const ZONE_RIM: f64 = 0.2;
@@ -92,10 +94,11 @@ fn walls_of_projects(
             .iter()
             .any(|other| other.0 != wall && other.1.meets(zone))
         {
-            let message = format!(
+            let message = message!(
                 "{}: an object is not hollowed, since its box overlaps that of one with another \
-                 wall or none; move them apart, or use `--hollow` for all",
-                model.name()
+                 wall or none; move them apart, or use {} for all",
+                model.name(),
+                OptionName::Hollow
             );
             findings.push(
                 Finding::new(Code::SettingNotApplied, message).about_file(model.path.as_deref()),

@@ -81,7 +81,7 @@ impl Plate<'_> {
                 layer_count,
                 settings: job.settings(),
                 may_float: self.may_float(),
-                cause_of_blank: "the model encloses no pixel, or the cutters leave none",
+                cause_of_blank: "the model encloses no pixel, or the cutters leave none".into(),
             },
         })
     }

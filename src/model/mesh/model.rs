@@ -8,9 +8,11 @@ use super::bounds::Bounds3;
 use super::faces::Faces;
 use super::object::ProjectObject;
 use super::part::{Dropped, Part, PartRole};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Findings};
 use crate::util::limits;
+use crate::util::message::{Message, message};
 
 /// One of the plates of a slicer's project.
 #[derive(Clone, Debug)]
@@ -100,9 +102,13 @@ impl Mesh {
     pub fn on_plate(mut self, number: u32) -> Result<Self> {
         if !self.plates().contains(&number) {
             let message = match self.plates.len() {
-                0 => "it is not a project with plates; leave out `--plate`".to_owned(),
-                _ => format!(
-                    "nothing is on plate {number}; it has {}",
+                0 => message!(
+                    "it is not a project with plates; leave out {}",
+                    OptionName::Plate
+                ),
+                _ => message!(
+                    "nothing is on plate {}; it has {}",
+                    number,
                     self.plates_in_words()
                 ),
             };
@@ -115,10 +121,12 @@ impl Mesh {
     }
 
     /// What to tell the user, if a plate has yet to be chosen.
-    pub(crate) fn choice_of_plates(&self) -> Option<String> {
+    pub(crate) fn choice_of_plates(&self) -> Option<Message> {
         let plates = (self.plates.len() > 1).then(|| self.plates_in_words())?;
-        Some(format!(
-            "the project has {plates}; choose one with `--plate N`"
+        Some(message!(
+            "the project has {}; choose one with {}",
+            plates,
+            OptionName::Plate.with_placeholder("N")
         ))
     }
 

@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::cycle::Cycle;
 use super::{Mirror, Printer};
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// Seconds, from a fast resin on a monochrome screen to a slow one on a colour screen.
 const USUAL_EXPOSURES: RangeInclusive<f64> = 0.5..=20.0;
@@ -76,17 +78,23 @@ impl Printer {
     }
 
     fn missing_mirror(&self) -> Option<Finding> {
-        let message = "the layers are not mirrored, and most printers need `--mirror x`, \
-            or they print a mirror image; give that, or `--mirror none` if yours does not";
+        let message = message!(
+            "the layers are not mirrored, and most printers need {}, \
+            or they print a mirror image; give that, or {} if yours does not",
+            OptionName::Mirror.with_text("x"),
+            OptionName::Mirror.with_text("none")
+        );
         let is_missing = !self.mirror_is_set && self.mirror == Mirror::None;
         is_missing.then(|| Finding::new(Code::MirrorNotSet, message))
     }
 
     fn placeholder(&self) -> Option<Finding> {
-        let message = format!(
+        let message = message!(
             "the exposure of {} s is a placeholder; \
-             give your resin's `--exposure` and `--bottom-exposure`",
-            self.exposure
+             give your resin's {} and {}",
+            self.exposure,
+            OptionName::Exposure,
+            OptionName::BottomExposure
         );
         let is_placeholder = self.placeholder_exposure == Some(self.exposure);
         is_placeholder.then(|| Finding::new(Code::PlaceholderExposure, message))

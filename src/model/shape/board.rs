@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::engine::geometry::Bounds;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// Mounting holes may lie outside all the copper, by this part of its size and these millimetres.
 const RIM_SHARE: f64 = 0.15;
@@ -102,10 +104,16 @@ impl Drill {
             .iter()
             .filter(|(_, other)| is_better(*other));
         let advice = match better.max_by(|a, b| span(a.1).total_cmp(&span(b.1))) {
-            Some((format, _)) => format!("with `--drill-format {format}` they would fit it better"),
+            Some((format, _)) => message!(
+                "with {} they would fit it better",
+                OptionName::DrillFormat.with_text(format)
+            ),
             None if fits => return None,
             None => {
-                "check `--drill-format`, and that both were exported with one origin".to_owned()
+                message!(
+                    "check {}, and that both were exported with one origin",
+                    OptionName::DrillFormat
+                )
             }
         };
         let place = |Bounds { min, max }: Bounds| {
@@ -114,10 +122,11 @@ impl Drill {
                 min.x, min.y, max.x, max.y
             )
         };
-        let message = format!(
-            "its holes lie from {}, and the board from {}; {advice}",
+        let message = message!(
+            "its holes lie from {}, and the board from {}; {}",
             place(self.centres),
-            place(board)
+            place(board),
+            advice
         );
         let finding = Finding::new(Code::HolesOffBoard, message);
         Some(

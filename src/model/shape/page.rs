@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use glam::{DAffine2, DVec2};
 
 use crate::engine::geometry::Bounds;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// The part of a page's size that may be rounding, since it comes in single precision.
 pub(super) const SINGLE_ROUNDING: f64 = 2e-7;
@@ -64,11 +66,13 @@ impl Page {
         }
         let inches = (by_corners / self.units_per_inch).length();
         if align.is_none() && inches > SAME_ORIGIN {
-            let message = format!(
+            let message = message!(
                 "its page starts at another point than the first's, so laying corner on corner \
-                 moves it by {:.2} mm; if the drawings share their coordinates use \
-                 `--align origin`, and if not, `--align page`",
-                25.4 * inches
+                 moves it by {} mm; if the drawings share their coordinates use \
+                 {}, and if not, {}",
+                format!("{:.2}", 25.4 * inches),
+                OptionName::Align.with_text("origin"),
+                OptionName::Align.with_text("page")
             );
             let finding = Finding::new(Code::OriginsDiffer, message);
             findings.push(

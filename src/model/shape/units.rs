@@ -6,7 +6,9 @@ use super::page::SINGLE_ROUNDING;
 use super::{Align, Page, Shape};
 use crate::engine::drawing::Copies;
 use crate::engine::geometry::Unit;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 pub(crate) const MILLIMETRES_PER_INCH: f64 = 25.4;
 
@@ -77,9 +79,13 @@ impl Page {
         }
         joining.y_down ^= true;
         if self.align.is_none() {
-            let message = "an SVG is laid on a layout or a board with its page's lower left corner \
-                on their origin, as `--align page` asks; `--align origin` puts its own \
-                 origin there";
+            let message = message!(
+                "an SVG is laid on a layout or a board with its page's lower left corner \
+                on their origin, as {} asks; {} puts its own \
+                 origin there",
+                OptionName::Align.with_text("page"),
+                OptionName::Align.with_text("origin")
+            );
             joining
                 .findings
                 .push(Finding::new(Code::OriginsDiffer, message));

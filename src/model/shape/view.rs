@@ -6,8 +6,10 @@ use super::page::SINGLE_ROUNDING;
 use super::{Page, Shape};
 use crate::engine::geometry::{Bounds, LARGEST_COORDINATE, Projection};
 use crate::engine::scene::{Provenance, Scene, check_size};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// Rounding that can move an edge this far gets a finding.
 const NOTICEABLE_PIXELS: f64 = 0.1;
@@ -117,7 +119,10 @@ impl Shape {
         }
         let bounds = self.page.as_ref().map_or(self.extent, |page| page.bounds);
         Some(bounds).filter(has_area).ok_or_else(|| {
-            Error::input("the shapes have no area to take the image's bounds from; give `--bounds`")
+            Error::input(message!(
+                "the shapes have no area to take the image's bounds from; give {}",
+                OptionName::Bounds
+            ))
         })
     }
 
@@ -157,10 +162,13 @@ impl Shape {
             Size::Pixel(side) => scaled(DVec2::splat(positive(side, "pixel size")?.recip())),
             Size::Dpi(dpi) => {
                 let units = units_per_inch.ok_or_else(|| {
-                    Error::usage(
-                        "`--dpi` needs a physical size, which only an SVG, a layout or a board \
-                         has; use `--pixel-size` or `--width`",
-                    )
+                    Error::usage(message!(
+                        "{} needs a physical size, which only an SVG, a layout or a board \
+                         has; use {} or {}",
+                        OptionName::Dpi,
+                        OptionName::PixelSize,
+                        OptionName::Width
+                    ))
                 })?;
                 scaled(positive(dpi, "dpi")? / units)
             }

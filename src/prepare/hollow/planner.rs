@@ -13,8 +13,10 @@ use super::slabs::{SlabBuilder, Slabs};
 use super::voxel_map::VoxelMap;
 use crate::engine::geometry::Bounds;
 use crate::engine::mask::{LayerRegions, Mask, SpilledMasks, Survey, VentSite};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// What the plan needs of a layer. It can be made on any thread.
 pub(crate) struct LayerSample {
@@ -223,8 +225,12 @@ impl HollowingPlanner<'_> {
 }
 
 fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
-    Error::input(format!(
-        "the drain at {x},{y},{z} has no cavity or cup behind the nearest wall; see `--hollow`"
+    Error::input(message!(
+        "the drain at {},{},{} has no cavity or cup behind the nearest wall; see {}",
+        x,
+        y,
+        z,
+        OptionName::Hollow
     ))
 }
 

@@ -4,8 +4,10 @@ use glam::DVec3;
 
 use super::bore::Bore;
 use crate::engine::geometry::Bounds;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 /// In millimetres. Time grows with the square of a wall's thickness.
 const THICKEST_WALL: f64 = 30.0;
@@ -82,8 +84,10 @@ impl HollowingRequest {
 
     pub(super) fn outcome(&self, is_hollow: bool) -> Option<Finding> {
         if is_hollow && !self.has_holes() {
-            let message =
-                "it is hollowed but has no drain, so it would trap its resin; add `--drain auto`";
+            let message = message!(
+                "it is hollowed but has no drain, so it would trap its resin; add {}",
+                OptionName::Drain.with_text("auto")
+            );
             return Some(Finding::new(Code::NotDrained, message));
         }
         let message =

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::code::Code;
+use crate::util::advice::Advice;
+use crate::util::message::{Message, message};
 
 /// Something to tell the user that did not stop the work. It displays as its warning.
 ///
@@ -19,7 +21,7 @@ use super::code::Code;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     code: Code,
-    message: String,
+    message: Message,
     file: Option<PathBuf>,
     place: Place,
 }
@@ -60,7 +62,23 @@ impl Finding {
         self.code.may_change_result()
     }
 
-    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
+    /// The options that its message names, in their order.
+    pub fn advice(&self) -> impl Iterator<Item = &Advice> {
+        self.message.advice()
+    }
+
+    /// Rewrites its message, with what `spell` gives in place of each flag and its backticks.
+    #[must_use]
+    pub fn with_spelling(mut self, spell: impl Fn(&Advice) -> String) -> Self {
+        self.message = self.message.respelled(spell);
+        self
+    }
+
+    pub(crate) fn into_message(self) -> Message {
+        self.message
+    }
+
+    pub(crate) fn new(code: Code, message: impl Into<Message>) -> Self {
         Self {
             code,
             message: message.into(),
@@ -71,7 +89,7 @@ impl Finding {
 
     /// Records the file, and starts the message with its name.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
-        self.message = format!("{}: {}", path.display(), self.message);
+        self.message = message!("{}: {}", path.display(), self.message);
         self.about_file(Some(path))
     }
 
@@ -85,7 +103,7 @@ impl Finding {
 
     /// Records the line, and starts the message with it.
     pub(crate) fn at_line(mut self, line: u64) -> Self {
-        self.message = format!("line {line}: {}", self.message);
+        self.message = message!("line {}: {}", line, self.message);
         self.about_line(line)
     }
 
@@ -108,7 +126,7 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(self.message.as_str())
     }
 }
 
@@ -116,7 +134,7 @@ impl Serialize for Finding {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("Finding", 5)?;
         fields.serialize_field("code", self.code())?;
-        fields.serialize_field("message", &self.message)?;
+        fields.serialize_field("message", self.message.as_str())?;
         fields.serialize_field("file", &self.file().map(Path::to_string_lossy))?;
         fields.serialize_field("place", &self.place)?;
         fields.serialize_field("may_change_result", &self.may_change_result())?;

@@ -4,11 +4,18 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
+use crate::util::message::{Message, message};
 
-const HOW_TO_GET_ONE: &str = "install your card's driver, or a software one (on Debian and Ubuntu: \
+fn how_to_get_one() -> Message {
+    message!(
+        "install your card's driver, or a software one (on Debian and Ubuntu: \
     `apt-get install mesa-vulkan-drivers` for Vulkan, \
-    `libegl1 libegl-mesa0 libgl1-mesa-dri` for GL), or use `--backend cpu`";
+    `libegl1 libegl-mesa0 libgl1-mesa-dri` for GL), or use {}",
+        OptionName::Backend.with_text("cpu")
+    )
+}
 
 /// A device that can run the shaders.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -136,10 +143,12 @@ pub(super) fn choose(query: Option<&str>) -> Result<(Adapter, wgpu::Adapter)> {
         }
     }
     software.ok_or_else(|| match query {
-        Some(query) if !others.is_empty() => Error::gpu(format!(
-            "no adapter matches `{query}`; there is {}; or {HOW_TO_GET_ONE}",
-            others.join(" and ")
+        Some(query) if !others.is_empty() => Error::gpu(message!(
+            "no adapter matches `{}`; there is {}; or {}",
+            query,
+            others.join(" and "),
+            how_to_get_one()
         )),
-        _ => Error::gpu(format!("no GPU adapter was found; {HOW_TO_GET_ONE}")),
+        _ => Error::gpu(message!("no GPU adapter was found; {}", how_to_get_one())),
     })
 }

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use super::adapter::Adapter;
 use super::kernel::Kernel;
 use super::traffic::Traffic;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
+use crate::util::message::message;
 use crate::util::parallel::lock;
 
 /// The memory of one lane: 128 MiB. With the spare lane's two shares, all have 640 MiB at most.
@@ -130,9 +132,11 @@ impl Device {
             .cloned()
             .unwrap_or_else(|| cause.to_string());
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-        Error::gpu(format!(
-            "{}: {cause}; `--backend cpu` gives the same mask",
-            self.adapter
+        Error::gpu(message!(
+            "{}: {}; {} gives the same mask",
+            self.adapter.to_string(),
+            cause,
+            OptionName::Backend.with_text("cpu")
         ))
     }
 

@@ -8,6 +8,7 @@ use std::time::Duration;
 use crate::engine::raster::gpu::Gpu;
 use crate::util::error::Error;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::{Message, message};
 
 /// Starting a device and compiling the shaders is not repaid by a shorter job than this.
 const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
@@ -16,7 +17,7 @@ const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
 struct Card {
     gpu: OnceLock<Gpu>,
     /// Why it is no longer used.
-    failure: OnceLock<String>,
+    failure: OnceLock<Message>,
 }
 
 #[derive(Default)]
@@ -57,7 +58,7 @@ impl Auto {
                     gpu.compile();
                     card.gpu.get_or_init(|| gpu);
                 }
-                Err(error) => _ = card.failure.set(error.to_string()),
+                Err(error) => _ = card.failure.set(error.to_message()),
             };
             // With no thread to spare, the CPU simply goes on alone.
             std::thread::Builder::new().spawn(open).ok()
@@ -81,14 +82,14 @@ impl Auto {
     }
 
     pub fn give_up(&self, cause: &Error) {
-        self.card.failure.get_or_init(|| cause.to_string());
+        self.card.failure.get_or_init(|| cause.to_message());
     }
 
     pub fn findings(&self) -> Vec<Finding> {
-        let finding = |cause| {
+        let finding = |cause: &Message| {
             Finding::new(
                 Code::GpuFailed,
-                format!("finished on the CPU, because the GPU failed: {cause}"),
+                message!("finished on the CPU, because the GPU failed: {}", cause),
             )
         };
         Vec::from_iter(self.card.failure.get().map(finding))

@@ -12,6 +12,7 @@ use crate::engine::raster::gpu::{Forecast, Gpu, Job, Results, Submission};
 use crate::engine::raster::verify;
 use crate::engine::scene::Region;
 use crate::util::error::{Error, ErrorKind, Result};
+use crate::util::message::message;
 
 pub(crate) enum Engine {
     Auto(Auto),
@@ -222,8 +223,12 @@ where
             // Nobody asked for this card, so it must show once that it is right.
             Engine::Auto(auto) if !auto.is_proven() => {
                 let outcome = self.check(scratch, units.clone(), &masks);
-                outcome
-                    .map_err(|error| Error::gpu(format!("its first batch was wrong: {error}")))?;
+                outcome.map_err(|error| {
+                    Error::gpu(message!(
+                        "its first batch was wrong: {}",
+                        error.to_message()
+                    ))
+                })?;
                 auto.prove();
             }
             _ if self.verifies => self.check(scratch, units.clone(), &masks)?,

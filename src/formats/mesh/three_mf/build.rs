@@ -13,9 +13,11 @@ use super::settings;
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
 use crate::model::mesh::{Bounds3, Faces, Mesh, Part, PartRole, ProjectObject};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::{Message, message};
 
 /// In millimetres. An item that is lower than this under the bed was sunk on purpose.
 const SUNK: f64 = 0.05;
@@ -99,9 +101,12 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
             continue;
         };
         if project.is_for_filament == Some(true) && bounds.min.z < -SUNK {
-            let message = "an item is sunk into the bed, \
+            let message = message!(
+                "an item is sunk into the bed, \
                 and what the slicer would cut off is kept; \
-                use `--translate` to sink it";
+                use {} to sink it",
+                OptionName::Translate
+            );
             builder.note(Code::SettingNotApplied, message);
         }
         let notes = builder.add_item(node, &pieces, plate.number)?;
@@ -172,7 +177,7 @@ impl Piece<'_> {
 }
 
 impl<'a> Builder<'a> {
-    fn note(&mut self, code: Code, message: impl Into<String>) {
+    fn note(&mut self, code: Code, message: impl Into<Message>) {
         self.findings.push(Finding::new(code, message));
     }
 

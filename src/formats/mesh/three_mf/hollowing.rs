@@ -7,8 +7,10 @@ use glam::{DAffine3, DVec3};
 use super::package::Package;
 use super::project::{ObjectNotes, Project};
 use crate::model::mesh::DrainHole;
+use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 const HOLES_MEMBER: &str = "metadata/slic3r_pe_sla_drain_holes.txt";
 /// In millimetres: PrusaSlicer's own default, and how far outside the surface it stores a hole.
@@ -40,8 +42,10 @@ impl Holes {
             return Ok(Self::default());
         };
         Ok(Self::parse(&text).unwrap_or_else(|| {
-            let message =
-                "its drain holes are in a form that is not known, and are not cut; use `--drain`";
+            let message = message!(
+                "its drain holes are in a form that is not known, and are not cut; use {}",
+                OptionName::Drain
+            );
             package
                 .findings
                 .push(Finding::new(Code::SettingNotApplied, message));

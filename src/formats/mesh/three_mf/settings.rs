@@ -7,7 +7,9 @@ use std::collections::BTreeSet;
 use super::package::Package;
 use super::project::{ObjectNotes, Project};
 use crate::formats::text::quoted;
+use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 #[derive(Clone, Copy)]
 enum Printers {
@@ -22,11 +24,13 @@ struct Group {
     /// The values that do nothing.
     neutral: &'static [&'static str],
     printers: Printers,
-    /// What comes of leaving them, and what to do about it.
-    outcome: &'static str,
+    outcome: Outcome,
 }
 
-const fn off(printers: Printers, keys: &'static [&'static str], outcome: &'static str) -> Group {
+/// What comes of leaving some settings out, and our own option that has their effect, if any.
+type Outcome = (&'static str, Option<OptionName>);
+
+const fn off(printers: Printers, keys: &'static [&'static str], outcome: Outcome) -> Group {
     Group {
         keys,
         neutral: &["0"],
@@ -35,17 +39,20 @@ const fn off(printers: Printers, keys: &'static [&'static str], outcome: &'stati
     }
 }
 
-const NO_SUPPORTS: &str = "no supports are built; export the plate with them as a mesh";
-const NO_SCALING: &str = "nothing is scaled; use `--scale`";
-const NO_OFFSET: &str = "outlines are not offset; use `--xy-offset`";
-const AS_MODELLED: &str = "the part is sliced as it was modelled";
+const NO_SUPPORTS: Outcome = (
+    "no supports are built; export the plate with them as a mesh",
+    None,
+);
+const NO_SCALING: Outcome = ("nothing is scaled", Some(OptionName::Scale));
+const NO_OFFSET: Outcome = ("outlines are not offset", Some(OptionName::XyOffset));
+const AS_MODELLED: Outcome = ("the part is sliced as it was modelled", None);
 
 const GROUPS: &[Group] = &[
     off(Printers::Resin, &["supports_enable"], NO_SUPPORTS),
     off(
         Printers::Resin,
         &["pad_enable"],
-        "no pad is built; export the plate with it as a mesh",
+        ("no pad is built; export the plate with it as a mesh", None),
     ),
     off(Printers::Resin, &["absolute_correction"], NO_OFFSET),
     off(Printers::Resin, &["zcorrection_layers"], AS_MODELLED),
@@ -67,7 +74,7 @@ const GROUPS: &[Group] = &[
     off(
         Printers::All,
         &["elefant_foot_compensation"],
-        "the bottom is not inset; use `--elephant-foot`",
+        ("the bottom is not inset", Some(OptionName::ElephantFoot)),
     ),
     Group {
         keys: &["slicing_mode"],
@@ -80,7 +87,7 @@ const GROUPS: &[Group] = &[
         // The defaults close only cracks, as we do.
         neutral: &["0", "0.005", "0.049"],
         printers: Printers::All,
-        outcome: "narrow gaps stay open",
+        outcome: ("narrow gaps stay open", None),
     },
     off(
         Printers::Filament,
@@ -207,17 +214,18 @@ pub(super) fn unapplied(
             }
         }
         if !set.is_empty() {
-            messages.push(format!(
-                "the project sets {}, but {}",
-                set.join(" and "),
-                group.outcome
-            ));
+            let (outcome, remedy) = group.outcome;
+            let mut message = message!("the project sets {}, but {}", set.join(" and "), outcome);
+            if let Some(option) = remedy {
+                message.push(message!("; use {}", option));
+            }
+            messages.push(message);
         }
     }
     for &(member, switch, message) in MEMBERS {
         let is_off = switch.is_some_and(|key| values(key, project, objects).into_iter().eq(["0"]));
         if package.has(member) && !is_off {
-            messages.push(message.to_owned());
+            messages.push(message.into());
         }
     }
     messages

@@ -9,8 +9,10 @@ use crate::formats::print::contents::FileReader;
 use crate::formats::print::head_last::HeadLast;
 use crate::formats::source::Source;
 use crate::model::printer::Printer;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
+use crate::util::message::message;
 
 pub(super) type Packer = bytes::Packer<BIG_ENDIAN>;
 pub(super) type Fields = bytes::Fields<BIG_ENDIAN>;
@@ -32,10 +34,12 @@ pub(super) fn version(Source { head, .. }: &Source) -> Option<u16> {
 
 pub(super) fn unknown_model(printer: &Printer, extension: &str) -> Option<Finding> {
     let is_code = |known: Printer| known.name == printer.name && known.format == extension;
-    let message = format!(
+    let message = message!(
         "Creality's firmware refuses a file that lacks its model code, and `{}` is none that we \
-         know for a .{extension}; give `--printer`, or the code as a profile's `name`",
-        printer.name
+         know for a .{}; give {}, or the code as a profile's `name`",
+        &printer.name,
+        extension,
+        OptionName::Printer
     );
     (!Printer::known_as(&printer.name).is_some_and(is_code))
         .then(|| Finding::new(Code::UnknownModel, message))

@@ -10,8 +10,10 @@ use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::numbers::{NumberFormat, Omitted, Units, count, decimal, has_coordinate, words};
 use crate::engine::geometry::Bounds;
 use crate::model::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, Findings};
+use crate::util::message::message;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Excellon",
@@ -197,12 +199,12 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
 
     let (mut findings, centres) = (Findings::default(), machine.centres);
     if (is_guess || known.units.is_none()) && !centres.is_empty() {
-        let message = format!(
-            "it does not say in full how its numbers are written; read as `--drill-format {}`, its \
-             holes span {:.1} x {:.1} mm",
-            as_flag(units, format),
-            centres.size().x,
-            centres.size().y
+        let message = message!(
+            "it does not say in full how its numbers are written; read as {}, its \
+             holes span {} x {} mm",
+            OptionName::DrillFormat.with_text(as_flag(units, format)),
+            format!("{:.1}", centres.size().x),
+            format!("{:.1}", centres.size().y)
         );
         findings.push(Finding::new(Code::NumberFormatGuessed, message));
     }

@@ -12,8 +12,10 @@ use crate::engine::drawing::{Cell, Content, Copies, Join};
 use crate::engine::geometry::{FillRule, Pose};
 use crate::formats::names::listed;
 use crate::formats::text::quoted;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, suggestion};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// KLayout keeps its own notes in a cell of this name, which is no part of the design.
 const NOTES_CELL: &str = "$$$CONTEXT_INFO$$$";
@@ -120,9 +122,10 @@ impl<'a> Hierarchy<'a> {
         match (name, &self.tops[..]) {
             (_, []) => Err(Error::input("it has no cell")),
             (None, [only]) => Ok(*only),
-            (None, several) => Err(Error::usage(format!(
-                "it has {} top cells, so choose one with `--cell`: {}",
+            (None, several) => Err(Error::usage(message!(
+                "it has {} top cells, so choose one with {}: {}",
                 several.len(),
+                OptionName::Cell,
                 tops()
             ))),
             (Some(name), _) => {

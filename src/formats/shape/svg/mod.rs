@@ -22,9 +22,11 @@ use super::format::{Form, ShapeFormat, ShapeOptions};
 use crate::engine::geometry::Bounds;
 use crate::formats::text::{quoted, widen};
 use crate::model::shape::{Page, Shape};
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::message;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "SVG",
@@ -144,9 +146,12 @@ fn choose_dpi(
         return (dpi, None);
     }
     let (dpi, reason) = producer::dpi(document);
-    let message = format!(
-        "it does not state its physical size, so {dpi} of its px are taken for an inch, {reason}; \
-         `--svg-dpi N` sets another"
+    let message = message!(
+        "it does not state its physical size, so {} of its px are taken for an inch, {}; \
+         {} sets another",
+        dpi,
+        reason,
+        OptionName::SvgDpi.with_placeholder("N")
     );
     (dpi, Some(Finding::new(Code::SizeAssumed, message)))
 }

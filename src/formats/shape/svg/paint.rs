@@ -15,9 +15,11 @@ use crate::engine::scene::{Expr, Op};
 use crate::formats::shape::format::Ink;
 use crate::formats::text::widen;
 use crate::model::shape::Shape;
+use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
+use crate::util::message::{Message, message};
 
 /// Strokes are outlined to this part of the page's size, which is finer than usvg's own numbers.
 const STROKE_TOLERANCE: f64 = 1e-8;
@@ -58,7 +60,7 @@ pub(super) struct Painter {
     origin: Origin,
     purpose: Purpose,
     /// Each message once, however often its cause is met.
-    notes: BTreeSet<(&'static str, Code)>,
+    notes: BTreeSet<(Message, Code)>,
 }
 
 pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
@@ -129,7 +131,7 @@ impl Painter {
         let noted = self
             .notes
             .iter()
-            .map(|&(message, code)| Finding::new(code, message));
+            .map(|(message, code)| Finding::new(*code, message));
         let part = |(path, fill)| Cell::from_iter([Content::of_path(path, fill)]).into();
         let parts = self.paths.drain(..).map(part).collect();
         Ok(Shape {
@@ -138,8 +140,8 @@ impl Painter {
         })
     }
 
-    fn note(&mut self, code: Code, message: &'static str) {
-        self.notes.insert((message, code));
+    fn note(&mut self, code: Code, message: impl Into<Message>) {
+        self.notes.insert((message.into(), code));
     }
 
     fn children(&mut self, group: &Group, map: DAffine2, coats: &mut Coats) -> Result<()> {
@@ -310,8 +312,11 @@ impl Painter {
         if line.does_not_scale && magnification > 0.0 {
             self.note(
                 Code::Hairline,
-                "a hairline or `non-scaling-stroke` with no fill is drawn \
-                as wide as the page shows it; `--ink fills` leaves it out",
+                message!(
+                    "a hairline or `non-scaling-stroke` with no fill is drawn \
+                as wide as the page shows it; {} leaves it out",
+                    OptionName::Ink.with_text("fills")
+                ),
             );
             scale = self.sheet.pixel / magnification;
         }

@@ -2,6 +2,9 @@
 
 use usvg::Paint;
 
+use crate::util::advice::OptionName;
+use crate::util::message::{Message, message};
+
 /// A luma this near to either end is black or white, as an author sees it.
 const NEAR_END: f64 = 8.0;
 
@@ -62,15 +65,21 @@ impl Tones {
     }
 
     /// What to try, for someone who has not chosen an ink.
-    pub fn advice(&self) -> Option<&'static str> {
+    pub fn advice(&self) -> Option<Message> {
         (self.has_dark && self.has_light).then_some(match self.is_artwork {
             true => {
-                "it has light paint as well as dark, and all paint counts; \
-                 if the light paint means holes or paper, use `--ink dark`"
+                message!(
+                    "it has light paint as well as dark, and all paint counts; \
+                 if the light paint means holes or paper, use {}",
+                    OptionName::Ink.with_text("dark")
+                )
             }
             false => {
-                "its light fills have dark outlines, which count too and so swell them; \
-                 for the fills alone use `--ink fills`"
+                message!(
+                    "its light fills have dark outlines, which count too and so swell them; \
+                 for the fills alone use {}",
+                    OptionName::Ink.with_text("fills")
+                )
             }
         })
     }
