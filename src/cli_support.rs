@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::formats::{self, image::ImageFormat};
-use crate::model::shape::Shape;
 use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
@@ -31,11 +30,6 @@ pub fn shape_formats() -> String {
 /// What the name of a print may end in, in words.
 pub fn print_endings() -> String {
     formats::print::writable()
-}
-
-/// The bounds that hold a shape which has grown, unless its page sets them.
-pub fn bounds_with_margin(shape: &Shape, margin: f64) -> Option<[f64; 4]> {
-    shape.bounds_with_margin(margin)
 }
 
 /// The finding for an operand that `--expr` does not mention.

@@ -19,6 +19,7 @@
 //! |---|---|
 //! | render a boolean | [`Shape`] → [`Scene`] → [`Rasterizer`] → [`Mask`]|
 //! | write it to an image file | [`Export`] |
+//! | paint it into an array of bytes | [`Paint`] |
 //! | slice meshes for a resin printer | [`slice::Job`] |
 //! | turn one printer file into another | [`slice::Conversion`] |
 //! | expose a circuit board on a printer's screen | [`slice::Exposure`] |
@@ -28,9 +29,6 @@
 //!
 //! The library never prints or exits. Results carry [`Finding`]s to show to the user.
 
-#[cfg(feature = "bindings")]
-#[doc(hidden)]
-pub mod binding_support;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;
@@ -52,7 +50,8 @@ pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
 pub use jobs::export::Export;
-pub use model::shape::{Align, Shape, Size};
+pub use jobs::paint::Paint;
+pub use model::shape::{Align, Geometry, Shape, Size};
 pub use util::advice::{Advice, OptionValue};
 pub use util::error::{Error, ErrorKind, Result};
 pub use util::finding::{Finding, Place};

@@ -6,5 +6,6 @@ pub(crate) mod export;
 pub(crate) mod expose;
 pub mod inspect;
 pub mod locate;
+pub(crate) mod paint;
 pub(crate) mod print;
 pub mod slice;

@@ -10,7 +10,12 @@ use crate::util::error::{Error, ErrorKind, Result};
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(u32, u32) -> ControlFlow<()>;
 
 pub(crate) fn report(progress: Progress<'_>, done: u32, total: u32) -> Result<()> {
-    match progress(done, total) {
+    stop_on_break(progress(done, total))
+}
+
+/// Turns a callback's `Break` into the error of a cancelled job.
+pub(crate) fn stop_on_break(answer: ControlFlow<()>) -> Result<()> {
+    match answer {
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
     }

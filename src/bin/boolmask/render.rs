@@ -111,9 +111,7 @@ impl Args {
             .or(self.pixel_size.map(Size::Pixel))
             .unwrap_or(Size::LongerSide(DEFAULT_SIDE));
         let offset = self.offset.unwrap_or(0.0);
-        let bounds = self
-            .bounds
-            .or_else(|| cli_support::bounds_with_margin(shape, offset));
+        let bounds = self.bounds.or_else(|| shape.bounds_with_margin(offset));
         let scene = shape
             .scene(size, bounds)?
             .with_offset(offset)?

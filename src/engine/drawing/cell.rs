@@ -198,7 +198,6 @@ impl Cell {
     }
 
     /// Whether it is the union of its own rectangles and figures.
-    #[cfg(feature = "bindings")]
     pub fn is_flat_union(&self) -> bool {
         self.is_union && self.depth == 0
     }

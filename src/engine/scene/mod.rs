@@ -14,7 +14,6 @@ mod region;
 mod snapped;
 mod spans;
 mod stack;
-#[cfg(feature = "bindings")]
 mod stamp;
 mod thin;
 mod trace;
@@ -41,6 +40,7 @@ pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, SnappedScene, check_size, sample_bits};
 pub(crate) use spans::PixelRule;
 pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, side_at};
+pub(crate) use stamp::Stamp;
 
 use crate::engine::drawing::{CellTransform, Drawing};
 use crate::engine::geometry::{Mirror, Projection};
@@ -156,6 +156,18 @@ impl Scene {
     #[must_use]
     pub fn with_all_touched(mut self) -> Self {
         self.pixel_rule = Some(PixelRule::Touched);
+        self.findings.take();
+        self
+    }
+
+    /// Decides each pixel at its centre as GDAL does for polygons: crossings are worked out in
+    /// doubles before any snapping, and a centre on a side belongs to the polygon on its left. The
+    /// result can differ from the default within 1/256 pixel of a side.
+    ///
+    /// It replaces [`with_all_touched`](Self::with_all_touched), and has no samples either.
+    #[must_use]
+    pub fn with_gdal_centres(mut self) -> Self {
+        self.pixel_rule = Some(PixelRule::CentreInDoubles);
         self.findings.take();
         self
     }

@@ -19,8 +19,7 @@ pub(crate) enum PixelRule {
     /// Those whose open squares meet it or its outline.
     Touched,
     /// Those whose centres it holds when crossings are worked out in doubles, and one on a side
-    /// goes to the left. That is GDAL's rule, and only `geometry_mask` in Python wants it.
-    #[cfg_attr(not(feature = "bindings"), expect(dead_code))]
+    /// goes to the left. That is GDAL's rule.
     CentreInDoubles,
 }
 

@@ -36,6 +36,11 @@ pub(crate) struct Stamp<'a> {
 }
 
 impl Stamp<'_> {
+    /// Whether it lights every pixel and then clears those of its shapes, as a complement does.
+    pub fn erases(&self) -> bool {
+        self.drawing.is_complement
+    }
+
     /// Paints a region of the scene on clear pixels, which are its rows one after the other.
     pub fn paint(&self, region: Rect, lit: u8, pixels: &mut [u8]) -> Result<(), Overdrawn> {
         let (drawing, projection) = (self.drawing, self.projection);

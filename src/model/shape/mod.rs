@@ -3,6 +3,7 @@
 mod board;
 mod convert;
 mod flat;
+mod geometry;
 mod page;
 mod units;
 mod view;
@@ -13,6 +14,7 @@ use glam::{DAffine2, DVec2};
 
 pub use board::{Aperture, BoardReport};
 pub(crate) use board::{Board, Drill};
+pub use geometry::Geometry;
 pub use page::Align;
 pub(crate) use page::Page;
 pub(crate) use units::MILLIMETRES_PER_INCH;

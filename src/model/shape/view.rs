@@ -93,9 +93,10 @@ impl Shape {
         Ok(scene)
     }
 
-    /// The bounds that hold it once it has grown, unless its page sets them.
-    #[cfg(any(feature = "cli", feature = "bindings"))]
-    pub(crate) fn bounds_with_margin(&self, margin: f64) -> Option<[f64; 4]> {
+    /// The bounds to pass to [`scene`](Self::scene) so that an image has room for a
+    /// [`Scene::with_offset`] of `margin`. It is `None` where the default bounds serve: the margin
+    /// is not positive, the shape is empty, or it has a page.
+    pub fn bounds_with_margin(&self, margin: f64) -> Option<[f64; 4]> {
         let is_needed = margin > 0.0 && self.page.is_none() && !self.extent.is_empty();
         is_needed.then(|| self.extent.grown(margin).to_array())
     }
