@@ -66,8 +66,9 @@ impl<'a> PrintOutput<'a> {
                     .then(|| "the printer uses its own".to_owned()),
                 false => changes(&before, printer),
             };
-            let loss = outcome
-                .filter(|_| !unknown.contains(&feature) && !self.is_default(feature, &before));
+            let was_chosen = !unknown.contains(&feature)
+                && !before.is_version_1_filler(feature, &self.extension);
+            let loss = outcome.filter(|_| was_chosen);
             findings.extend(loss.map(|loss| {
                 self.not_stored(format!("{version}has no {}: {loss}", feature.name()))
             }));
@@ -91,12 +92,6 @@ impl<'a> PrintOutput<'a> {
             as_built_in.cycles() == printer.cycles()
         });
         !printer.tilting_vat && !is_built_in
-    }
-
-    /// Profiles of version 1 gave Prusa's printers the default wait, which they never had.
-    fn is_default(&self, feature: Feature, printer: &Printer) -> bool {
-        let default_wait = Printer::new([1, 1], [1.0; 2]).wait;
-        feature == Feature::Wait && printer.format == self.extension && printer.wait == default_wait
     }
 
     /// A reader takes a known printer's file to be mirrored as that printer needs.

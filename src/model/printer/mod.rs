@@ -5,6 +5,7 @@ mod check;
 mod cycle;
 mod feature;
 mod guards;
+mod migration;
 mod orientation;
 mod profile;
 

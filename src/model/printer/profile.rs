@@ -222,13 +222,6 @@ impl Printer {
             .map_err(|error| Error::input(error.to_string()))?;
         Ok(printer)
     }
-
-    /// Version 1 had no key for it. It gave a tilting vat token moves, or none if it was Prusa's.
-    fn seems_to_tilt(&self) -> bool {
-        let mut tilting = self.clone();
-        tilting.take_token_lift();
-        (self.is_prusa() && self.lift_distance == 0.0) || tilting == *self
-    }
 }
 
 #[cfg(test)]
