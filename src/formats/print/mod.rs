@@ -3,6 +3,7 @@
 mod anycubic;
 mod archive;
 mod bytes;
+mod census_zip;
 mod chitu;
 mod contents;
 mod creality;

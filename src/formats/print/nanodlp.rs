@@ -1,17 +1,13 @@
 //! NanoDLP: a zip of PNG layers, which may hold three columns in each pixel, and of JSON settings.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
-use zip::write::PreparedZipFile;
 
-use super::archive::{
-    ArchiveWriter, Packing, member, members_named, number, read_json, read_previews,
-};
+use super::archive::{ArchiveWriter, members_named, number, read_json, read_previews};
+use super::census_zip::{CensusZipFormat, CensusZipWriter};
 use super::contents::{Contents, PrintInfo, Store};
 use super::details::Details;
-use super::format::{PrintFormat, Purpose, Writer, write_with};
+use super::format::{PrintFormat, Purpose, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use super::layers::PngLayers;
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
@@ -33,7 +29,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     stored_grey: |grey| grey,
     assumed_mirror: None,
     run_code: None,
-    write: write_with::<NanoDlp>,
+    write: write_with::<CensusZipWriter<NanoDlp>>,
 };
 
 /// Its speeds are in the printer's own scripts.
@@ -41,10 +37,6 @@ const LACKS: &[Feature] = &[Feature::SecondStage, Feature::Speeds, Feature::Ligh
 /// What the keys of the bottom layers and of the others start with.
 const PREFIXES: [&str; 2] = ["Support", ""];
 const PREVIEW_SIZE: [u32; 2] = [400, 400];
-
-fn layer_name(position: u32) -> String {
-    format!("{}.png", position + 1)
-}
 
 fn is_packed(printer: &Printer) -> bool {
     printer.rgb_packed.unwrap_or(can_pack(printer))
@@ -69,10 +61,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
         .collect())
 }
 
-struct NanoDlp {
-    archive: ArchiveWriter,
-    layers: Vec<LayerCensus>,
-}
+struct NanoDlp;
 
 /// What the printer's scripts may ask of a layer, in square millimetres and pixels.
 #[derive(Serialize)]
@@ -105,45 +94,25 @@ impl LayerInfo {
     }
 }
 
-impl Writer for NanoDlp {
-    type Image = (Vec<u8>, LayerCensus);
-    type Layer = (PreparedZipFile, LayerCensus);
-
-    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
-        Ok(Self {
-            archive: ArchiveWriter::create(path)?,
-            layers: Vec::new(),
-        })
+impl CensusZipFormat for NanoDlp {
+    fn layer_name(position: u32) -> String {
+        format!("{}.png", position + 1)
     }
 
-    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
         let pixels_per_inch = header.pixel_size().map(|side| 25.4 / side);
-        let image = match is_packed(header.printer) {
-            true => png::encode_packed(mask, pixels_per_inch)?,
-            false => png::encode(mask, Some(pixels_per_inch), None)?,
-        };
-        Ok((image, mask.census()))
+        match is_packed(header.printer) {
+            true => png::encode_packed(mask, pixels_per_inch),
+            false => png::encode(mask, Some(pixels_per_inch), None),
+        }
     }
 
-    fn label(
+    fn add_metadata(
+        archive: &mut ArchiveWriter,
         header: &PrintHeader<'_>,
-        index: u32,
-        (image, census): Self::Image,
-    ) -> Result<Self::Layer> {
-        let name = layer_name(index - header.layers.start);
-        Ok((member(header, &name, &image, Packing::Stored)?, census))
-    }
-
-    fn push(&mut self, _: &PrintHeader<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
-        self.layers.push(census);
-        self.archive.push(member)
-    }
-
-    fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
-        let Self {
-            mut archive,
-            layers,
-        } = self;
+        totals: &PrintTotals,
+        layers: &[LayerCensus],
+    ) -> Result<()> {
         let extent = layers
             .iter()
             .map(|layer| layer.extent)
@@ -169,7 +138,7 @@ impl Writer for NanoDlp {
         archive.add_json(header, "profile.json", &profile(header))?;
         archive.add_json(header, "info.json", &info)?;
         archive.add_preview(header, "3d.png", PREVIEW_SIZE)?;
-        archive.commit()
+        Ok(())
     }
 }
 
@@ -323,7 +292,7 @@ fn read(source: Source) -> Result<Contents> {
         print_time_s: plate.print_time,
         ..PrintInfo::new("NanoDLP", resolution, plate.layers_count)?
     };
-    let members = members_named(&archive, info.layers, layer_name)?;
+    let members = members_named(&archive, info.layers, NanoDlp::layer_name)?;
     Ok(Contents::new(
         info,
         Store::Archive(archive, members),

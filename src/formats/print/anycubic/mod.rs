@@ -9,6 +9,7 @@ mod zip_read;
 mod zip_settings;
 mod zip_write;
 
+use super::census_zip::CensusZipWriter;
 use super::format::{PrintFormat, Purpose, write_with};
 use crate::model::printer::{Mirror, Printer};
 use crate::util::error::Result;
@@ -48,7 +49,7 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
         printer.change_cycles(motion::align_stages);
         Ok(Vec::new())
     },
-    write: write_with::<zip_write::AnycubicZip>,
+    write: write_with::<CensusZipWriter<zip_write::AnycubicZip>>,
     ..TABLES
 };
 

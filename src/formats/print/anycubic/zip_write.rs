@@ -1,24 +1,18 @@
 //! Writing Anycubic's zip, with bitmap layers.
 
-use std::path::Path;
-
 use serde::Serialize;
 use serde_json::{Value, json};
-use zip::write::PreparedZipFile;
 
 use super::layout::Packer;
 use super::motion::per_second;
 use super::{runs, zip_settings};
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
-use crate::formats::print::archive::{ArchiveWriter, Packing, member, number};
-use crate::formats::print::format::Writer;
+use crate::formats::print::archive::{ArchiveWriter, number};
+use crate::formats::print::census_zip::CensusZipFormat;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::util::error::Result;
 
-pub(super) struct AnycubicZip {
-    archive: ArchiveWriter,
-    layers: Vec<LayerCensus>,
-}
+pub(super) struct AnycubicZip;
 
 #[derive(Serialize)]
 struct LayerList {
@@ -37,37 +31,21 @@ struct LayerEntry {
     zup_speed: Value,
 }
 
-impl Writer for AnycubicZip {
-    type Image = (Vec<u8>, LayerCensus);
-    type Layer = (PreparedZipFile, LayerCensus);
-
-    fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
-        Ok(Self {
-            archive: ArchiveWriter::create(path)?,
-            layers: Vec::new(),
-        })
+impl CensusZipFormat for AnycubicZip {
+    fn layer_name(position: u32) -> String {
+        zip_settings::layer_name(position, "pw0Img")
     }
 
-    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
-        Ok((runs::encode(mask).0, mask.census()))
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
+        Ok(runs::encode(mask).0)
     }
 
-    fn label(
+    fn add_metadata(
+        archive: &mut ArchiveWriter,
         header: &PrintHeader<'_>,
-        index: u32,
-        (runs, census): Self::Image,
-    ) -> Result<Self::Layer> {
-        let name = zip_settings::layer_name(index - header.layers.start, "pw0Img");
-        Ok((member(header, &name, &runs, Packing::Stored)?, census))
-    }
-
-    fn push(&mut self, _: &PrintHeader<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {
-        self.layers.push(census);
-        self.archive.push(member)
-    }
-
-    fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
-        let scene = self.scene(header);
+        totals: &PrintTotals,
+        layers: &[LayerCensus],
+    ) -> Result<()> {
         let sums = json!({
             "cost": 0,
             "currency": "$",
@@ -81,7 +59,6 @@ impl Writer for AnycubicZip {
             "os": "",
             "opengl": "3.3-CoreProfile",
         });
-        let archive = &mut self.archive;
         archive.add_json(
             header,
             zip_settings::MEMBER,
@@ -90,14 +67,14 @@ impl Writer for AnycubicZip {
         archive.add_json(header, zip_settings::LAYER_LIST, &layer_list(header))?;
         archive.add_json(header, zip_settings::TOTALS, &sums)?;
         archive.add_json(header, "software_info.conf", &software)?;
-        archive.add(header, "scene.slice", &scene)?;
+        archive.add(header, "scene.slice", &scene(header, layers))?;
         for (size, index) in zip_settings::preview_sizes(header.extension)
             .into_iter()
             .zip(0..)
         {
             archive.add_preview(header, &format!("preview_images/preview_{index}.png"), size)?;
         }
-        self.archive.commit()
+        Ok(())
     }
 }
 
@@ -117,40 +94,37 @@ fn layer_list(header: &PrintHeader<'_>) -> LayerList {
     }
 }
 
-impl AnycubicZip {
-    /// The member that has each layer's height, area and box.
-    fn scene(&self, header: &PrintHeader<'_>) -> Vec<u8> {
-        let extent = self
-            .layers
-            .iter()
-            .map(|layer| layer.extent)
-            .fold(PixelBox::EMPTY, PixelBox::union);
-        let mut scene = Packer::default();
+/// The member that has each layer's height, area and box.
+fn scene(header: &PrintHeader<'_>, layers: &[LayerCensus]) -> Vec<u8> {
+    let extent = layers
+        .iter()
+        .map(|layer| layer.extent)
+        .fold(PixelBox::EMPTY, PixelBox::union);
+    let mut scene = Packer::default();
+    scene
+        .text("ANYCUBIC-PWSZ", 16)
+        .text("boolmask", 64)
+        .words([3, 1, 0, 0]);
+    scene
+        .floats([1.0])
+        .words([header.layer_count()])
+        .floats(header.bounds3_of(extent));
+    scene
+        .zeros(260)
+        .bytes(b"<---")
+        .words([header.layer_count()]);
+    for (layer, index) in layers.iter().zip(header.layers.clone()) {
+        scene.floats([
+            header.top_of(index),
+            header.square_millimetres(layer.pixels),
+        ]);
         scene
-            .text("ANYCUBIC-PWSZ", 16)
-            .text("boolmask", 64)
-            .words([3, 1, 0, 0]);
+            .floats(header.bounds_of(layer.extent))
+            .words([layer.parts]);
         scene
-            .floats([1.0])
-            .words([header.layer_count()])
-            .floats(header.bounds3_of(extent));
-        scene
-            .zeros(260)
-            .bytes(b"<---")
-            .words([header.layer_count()]);
-        for (layer, index) in self.layers.iter().zip(header.layers.clone()) {
-            scene.floats([
-                header.top_of(index),
-                header.square_millimetres(layer.pixels),
-            ]);
-            scene
-                .floats(header.bounds_of(layer.extent))
-                .words([layer.parts]);
-            scene
-                .floats([header.square_millimetres(layer.largest)])
-                .zeros(32);
-        }
-        scene.bytes(b"--->");
-        scene.0
+            .floats([header.square_millimetres(layer.largest)])
+            .zeros(32);
     }
+    scene.bytes(b"--->");
+    scene.0
 }
