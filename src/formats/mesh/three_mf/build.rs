@@ -7,12 +7,13 @@ use glam::DAffine3;
 
 use super::hollowing::{self, Holes};
 use super::package::{Node, Package};
+use super::part::Reference;
 use super::plates::Layout;
 use super::project::{ObjectNotes, Project, Purpose};
 use super::settings;
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
-use crate::model::mesh::{Bounds3, Faces, Mesh, Part, PartRole, ProjectObject};
+use crate::model::mesh::{Bounds3, Faces, Mesh, Part, PartRole, ProjectObject, ProjectPlate};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
@@ -33,7 +34,13 @@ struct Piece<'a> {
 struct Builder<'a> {
     nodes: &'a [Node],
     project: &'a Project,
+    layout: Layout<'a>,
+    holes: Holes,
+    mesh_ids: Vec<(usize, &'a str)>,
     parts: Vec<Part>,
+    objects: Vec<ProjectObject>,
+    /// The plates that have an item, by their numbers.
+    plates: BTreeMap<u32, ProjectPlate>,
     /// Of the parts so far.
     triangles: u64,
     items: usize,
@@ -46,115 +53,56 @@ struct Builder<'a> {
 pub(super) fn read(source: Source) -> Result<Mesh> {
     let mut package = Package::open(source)?;
     let project = Project::read(&mut package)?;
-    let (holes, mut objects) = (Holes::read(&mut package, &project)?, Vec::new());
+    let holes = Holes::read(&mut package, &project)?;
     let items = package.items()?;
-    // PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their
-    // ids.
-    let meshes = package
-        .nodes
-        .iter()
-        .filter(|node| !node.object.corners.is_empty());
-    let mut mesh_ids: Vec<(usize, &str)> = meshes.map(|node| (node.id.len(), &*node.id)).collect();
-    mesh_ids.sort_unstable();
-    let mut builder = Builder {
-        findings: std::mem::take(&mut package.findings),
-        nodes: &package.nodes,
-        project: &project,
-        parts: Vec::new(),
-        triangles: 0,
-        items: 0,
-        printed: BTreeMap::new(),
-        helpers: BTreeMap::new(),
-    };
-    let (layout, mut plates, mut instances) =
-        (Layout::of(&project), BTreeMap::new(), HashMap::new());
+    let findings = std::mem::take(&mut package.findings);
+    let mut builder = Builder::new(&package.nodes, &project, holes, findings);
+    let mut instance_counts = HashMap::new();
     for (item, node) in &items {
-        let instance = *instances
+        let instance = *instance_counts
             .entry(&item.id)
             .and_modify(|count| *count += 1)
             .or_insert(0);
-        let Some(node) = *node else {
-            builder.note(
+        match *node {
+            Some(node) => builder.place_item(item, instance, node)?,
+            None => builder.note(
                 Code::NotPrintable,
                 "an item marked as not printable is left out",
-            );
-            continue;
-        };
-        let pieces = builder.pieces(node, item.transform)?;
-        let solids = pieces
-            .iter()
-            .filter(|piece| piece.purpose == Purpose::Solid);
-        let bounds = Bounds3::around(
-            solids
-                .flat_map(Piece::faces)
-                .flatten()
-                .filter(|corner| corner.is_finite()),
-        );
-        if bounds.min.x > bounds.max.x {
-            continue;
-        }
-        let Some(plate) = layout.plate_of(&item.id, instance, bounds.centre().truncate()) else {
-            builder.note(
-                Code::NotPrintable,
-                "an item that is on no plate is left out",
-            );
-            continue;
-        };
-        if project.is_for_filament == Some(true) && bounds.min.z < -SUNK {
-            let message = message!(
-                "an item is sunk into the bed, \
-                and what the slicer would cut off is kept; \
-                use {} to sink it",
-                OptionName::Translate
-            );
-            builder.note(Code::SettingNotApplied, message);
-        }
-        let notes = builder.add_item(node, &pieces, plate.number)?;
-        let (id, map) = (&*pieces[0].node.id, &pieces[0].transform);
-        objects.push(ProjectObject {
-            plate: plate.number,
-            bounds,
-            wall: hollowing::wall(&project, notes),
-            holes: holes.of(
-                mesh_ids.partition_point(|other| *other <= (id.len(), id)),
-                map,
             ),
-        });
-        plates.insert(plate.number, plate);
+        }
     }
+    builder.finish(&package)
+}
 
-    let Builder {
-        parts,
-        printed,
-        helpers,
-        mut findings,
-        ..
-    } = builder;
-    findings.sort_by_cached_key(Finding::to_string);
-    findings.dedup();
-    if !helpers.is_empty() {
-        let kinds: Vec<String> = helpers
-            .into_iter()
-            .map(|(kind, count)| counted(count, kind))
-            .collect();
-        let message = format!(
-            "left out what a slicer does not print: {}",
-            kinds.join(", ")
-        );
-        findings.push(Finding::new(Code::HelperLeftOut, message));
-    }
-    findings.extend(settings::unapplied(
-        &package,
-        &project,
-        &Vec::from_iter(printed.into_values()),
-    ));
-    let mut mesh = Mesh::from_parts(pooled(parts), findings)?;
-    mesh.objects = objects;
-    if layout.has_plates() {
-        plates.retain(|&number, _| mesh.solid_parts().any(|part| part.plate == number));
-        mesh.plates = plates.into_values().collect();
-    }
-    Ok(mesh)
+/// The ids of the objects that have triangles, each after its length, so that they sort as numbers.
+/// PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their ids.
+fn sorted_mesh_ids(nodes: &[Node]) -> Vec<(usize, &str)> {
+    let meshes = nodes.iter().filter(|node| !node.object.corners.is_empty());
+    let mut ids: Vec<(usize, &str)> = meshes.map(|node| (node.id.len(), &*node.id)).collect();
+    ids.sort_unstable();
+    ids
+}
+
+/// The box around the finite corners of the pieces that are printed.
+fn solid_bounds(pieces: &[Piece<'_>]) -> Bounds3 {
+    let solids = pieces
+        .iter()
+        .filter(|piece| piece.purpose == Purpose::Solid);
+    let corners = solids.flat_map(Piece::faces).flatten();
+    Bounds3::around(corners.filter(|corner| corner.is_finite()))
+}
+
+/// The finding for the modifiers and other helpers that were left out, counted by their kind.
+fn helpers_left_out(helpers: BTreeMap<&'static str, usize>) -> Option<Finding> {
+    let kinds: Vec<String> = helpers
+        .into_iter()
+        .map(|(kind, count)| counted(count, kind))
+        .collect();
+    let message = format!(
+        "left out what a slicer does not print: {}",
+        kinds.join(", ")
+    );
+    (!kinds.is_empty()).then(|| Finding::new(Code::HelperLeftOut, message))
 }
 
 impl Piece<'_> {
@@ -177,6 +125,79 @@ impl Piece<'_> {
 }
 
 impl<'a> Builder<'a> {
+    fn new(nodes: &'a [Node], project: &'a Project, holes: Holes, findings: Vec<Finding>) -> Self {
+        Self {
+            nodes,
+            project,
+            layout: Layout::of(project),
+            holes,
+            mesh_ids: sorted_mesh_ids(nodes),
+            parts: Vec::new(),
+            objects: Vec::new(),
+            plates: BTreeMap::new(),
+            triangles: 0,
+            items: 0,
+            printed: BTreeMap::new(),
+            helpers: BTreeMap::new(),
+            findings,
+        }
+    }
+
+    /// Adds a printable build item to its plate. `instance` counts the earlier items of its object.
+    fn place_item(&mut self, item: &Reference, instance: usize, node: usize) -> Result<()> {
+        let pieces = self.pieces(node, item.transform)?;
+        let bounds = solid_bounds(&pieces);
+        if bounds.min.x > bounds.max.x {
+            return Ok(());
+        }
+        let centre = bounds.centre().truncate();
+        let Some(plate) = self.layout.plate_of(&item.id, instance, centre) else {
+            self.note(
+                Code::NotPrintable,
+                "an item that is on no plate is left out",
+            );
+            return Ok(());
+        };
+        if self.project.is_for_filament == Some(true) && bounds.min.z < -SUNK {
+            let message = message!(
+                "an item is sunk into the bed, and what the slicer would cut off is kept; \
+                 use {} to sink it",
+                OptionName::Translate
+            );
+            self.note(Code::SettingNotApplied, message);
+        }
+        let notes = self.add_item(node, &pieces, plate.number)?;
+        let id = &*pieces[0].node.id;
+        let mesh_number = self
+            .mesh_ids
+            .partition_point(|other| *other <= (id.len(), id));
+        self.objects.push(ProjectObject {
+            plate: plate.number,
+            bounds,
+            wall: hollowing::wall(self.project, notes),
+            holes: self.holes.of(mesh_number, &pieces[0].transform),
+        });
+        self.plates.insert(plate.number, plate);
+        Ok(())
+    }
+
+    fn finish(self, package: &Package) -> Result<Mesh> {
+        let mut findings = self.findings;
+        findings.sort_by_cached_key(Finding::to_string);
+        findings.dedup();
+        findings.extend(helpers_left_out(self.helpers));
+        let printed = Vec::from_iter(self.printed.into_values());
+        findings.extend(settings::unapplied(package, self.project, &printed));
+        let mut mesh = Mesh::from_parts(pooled(self.parts), findings)?;
+        mesh.objects = self.objects;
+        if self.layout.has_plates() {
+            let mut plates = self.plates;
+            plates.retain(|&number, _| mesh.solid_parts().any(|part| part.plate == number));
+            mesh.plates = plates.into_values().collect();
+        }
+        Ok(mesh)
+    }
+
     fn note(&mut self, code: Code, message: impl Into<Message>) {
         self.findings.push(Finding::new(code, message));
     }
