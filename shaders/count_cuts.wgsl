@@ -1,7 +1,7 @@
 // Stage 1, a thread to a face that the batch may cut: counts the planes that do.
 // A prefix sum then turns the counts into the number of each face's first edge.
 //
-// Reads: faces, stretches
+// Reads: face_ranges, faces
 // Writes: cut_starts
 
 fn run(candidate: u32) {

@@ -1,6 +1,6 @@
 // Stage 2, a thread to an edge: finds its face and its plane, and cuts the one with the other.
 //
-// Reads: cut_starts, faces, stretches
+// Reads: cut_starts, face_ranges, faces
 // Writes: edge_leaves, edges
 
 fn candidate_of_edge(index: u32) -> u32 {

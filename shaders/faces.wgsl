@@ -1,6 +1,6 @@
 // The faces of the mesh, shared by the stages that cut them.
 //
-// Reads: faces, stretches
+// Reads: face_ranges, faces
 // Writes: nothing
 
 // The corners go from the lowest up.
@@ -19,14 +19,14 @@ fn corner_at(at: u32) -> vec3<i32> {
 }
 
 fn candidate_face(candidate: u32) -> Face {
-    let stretch = read_stretches(find_record(
-        params.stretches, STRETCH_WORDS, STRETCH_FIRST_CANDIDATE, params.stretch_count, candidate,
+    let range = read_face_ranges(find_record(
+        params.face_ranges, FACE_RANGE_WORDS, FACE_RANGE_FIRST_CANDIDATE, params.face_range_count, candidate,
     ));
-    let at = (stretch.first_face + candidate - stretch.first_candidate) * FACE_WORDS;
+    let at = (range.first_face + candidate - range.first_candidate) * FACE_WORDS;
     // The highest corner's height is positive, and has the flag as its lowest bit.
     let high = corner_at(at + 6u);
     let top = vec3(high.xy, high.z >> 1u);
-    return Face(corner_at(at), corner_at(at + 3u), top, (high.z & 1) != 0, stretch.leaf);
+    return Face(corner_at(at), corner_at(at + 3u), top, (high.z & 1) != 0, range.leaf);
 }
 
 // The first of the batch's planes at or above a height. A vertex on a plane counts as below it.

@@ -14,12 +14,12 @@ use serde::{Deserialize, Serialize};
 
 pub use gpu::Adapter;
 pub(crate) use gpu::{Gpu, Traffic};
-use schedule::auto::Auto;
+use schedule::auto_gpu::AutoGpu;
 pub(crate) use schedule::bands::Bands;
 use schedule::layers::Layers;
 pub(crate) use schedule::layers::{Print, Section};
 use schedule::queue;
-use schedule::team::{Engine, Team, Units};
+use schedule::unit_renderer::{OpenBackend, UnitRenderer, WorkUnits};
 
 use crate::engine::mask::{Mask, Rendered, Row, RunCoding};
 use crate::engine::scene::Scene;
@@ -60,14 +60,14 @@ impl fmt::Display for Backend {
 ///
 /// The default is [`Backend::Auto`].
 pub struct Rasterizer {
-    engine: Engine,
+    backend: OpenBackend,
     threads: usize,
     verifies: bool,
 }
 
 impl Default for Rasterizer {
     fn default() -> Self {
-        Self::with_engine(Engine::Auto(Auto::default()))
+        Self::with_backend(OpenBackend::Auto(AutoGpu::default()))
     }
 }
 
@@ -97,26 +97,26 @@ impl Rasterizer {
             // A mistyped name should not wait for a job long enough to want the device.
             adapter.map(Adapter::find).transpose()?;
         }
-        Ok(Self::with_engine(match backend {
-            Backend::Auto => Engine::Auto(Auto::on_adapter(adapter)),
-            Backend::Gpu => Engine::Tiled(Gpu::open(adapter)?.into()),
-            Backend::GpuDirect => Engine::Direct(Gpu::open(adapter)?.into()),
-            Backend::Cpu => Engine::Cpu,
-            Backend::Reference => Engine::Reference,
+        Ok(Self::with_backend(match backend {
+            Backend::Auto => OpenBackend::Auto(AutoGpu::on_adapter(adapter)),
+            Backend::Gpu => OpenBackend::Tiled(Gpu::open(adapter)?.into()),
+            Backend::GpuDirect => OpenBackend::Direct(Gpu::open(adapter)?.into()),
+            Backend::Cpu => OpenBackend::Cpu,
+            Backend::Reference => OpenBackend::Reference,
         }))
     }
 
     pub(crate) fn on_device(backend: Backend, gpu: Arc<Gpu>) -> Self {
-        Self::with_engine(if backend == Backend::GpuDirect {
-            Engine::Direct(gpu)
+        Self::with_backend(if backend == Backend::GpuDirect {
+            OpenBackend::Direct(gpu)
         } else {
-            Engine::Tiled(gpu)
+            OpenBackend::Tiled(gpu)
         })
     }
 
-    fn with_engine(engine: Engine) -> Self {
+    fn with_backend(backend: OpenBackend) -> Self {
         Self {
-            engine,
+            backend,
             threads: rayon::current_num_threads(),
             verifies: false,
         }
@@ -140,21 +140,21 @@ impl Rasterizer {
 
     /// The backend in use. It is never `Auto`, but `Gpu` once that has had help from a card.
     pub fn backend(&self) -> Backend {
-        match &self.engine {
-            Engine::Auto(auto) if auto.is_proven() && auto.gpu().is_some() => Backend::Gpu,
-            Engine::Tiled(_) => Backend::Gpu,
-            Engine::Direct(_) => Backend::GpuDirect,
-            Engine::Auto(..) | Engine::Cpu => Backend::Cpu,
-            Engine::Reference => Backend::Reference,
+        match &self.backend {
+            OpenBackend::Auto(auto) if auto.is_verified() && auto.gpu().is_some() => Backend::Gpu,
+            OpenBackend::Tiled(_) => Backend::Gpu,
+            OpenBackend::Direct(_) => Backend::GpuDirect,
+            OpenBackend::Auto(..) | OpenBackend::Cpu => Backend::Cpu,
+            OpenBackend::Reference => Backend::Reference,
         }
     }
 
     /// The adapter in use, if any.
     pub fn adapter(&self) -> Option<Adapter> {
-        match &self.engine {
-            Engine::Auto(auto) => auto
+        match &self.backend {
+            OpenBackend::Auto(auto) => auto
                 .gpu()
-                .filter(|_| auto.is_proven())
+                .filter(|_| auto.is_verified())
                 .map(|gpu| gpu.adapter().clone()),
             _ => self.device().map(|gpu| gpu.adapter().clone()),
         }
@@ -162,8 +162,8 @@ impl Rasterizer {
 
     /// What the user should be told, such as that `Auto` lost its device and went on without.
     pub fn findings(&self) -> Vec<Finding> {
-        match &self.engine {
-            Engine::Auto(auto) => auto.findings(),
+        match &self.backend {
+            OpenBackend::Auto(auto) => auto.findings(),
             _ => Vec::new(),
         }
     }
@@ -257,12 +257,12 @@ impl Rasterizer {
 
     fn run<Done: Send, E: From<Error>>(
         &self,
-        units: &impl Units,
+        units: &impl WorkUnits,
         finish: impl Fn(u32, Rendered) -> Result<Done> + Sync,
         mut sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {
-        let team = Team {
-            engine: &self.engine,
+        let renderer = UnitRenderer {
+            backend: &self.backend,
             verifies: self.verifies,
             units,
             finish,
@@ -270,7 +270,7 @@ impl Rasterizer {
         };
         // A GPU gets a spare worker, which uploads or encodes while the others wait for the device.
         let workers = self.threads + usize::from(self.device().is_some() && self.threads > 1);
-        queue::run(&team, workers, |done| {
+        queue::run(&renderer, workers, |done| {
             done.into_iter().try_for_each(&mut sink)
         })
     }
@@ -280,8 +280,8 @@ impl Rasterizer {
     }
 
     pub(crate) fn device(&self) -> Option<&Gpu> {
-        match &self.engine {
-            Engine::Tiled(gpu) | Engine::Direct(gpu) => Some(gpu),
+        match &self.backend {
+            OpenBackend::Tiled(gpu) | OpenBackend::Direct(gpu) => Some(gpu),
             _ => None,
         }
     }
@@ -346,12 +346,14 @@ mod tests {
         let scene = scribble(20);
         let mut bands = Bands::new(&scene, scene.snapped.window).unwrap();
         bands.height = 2;
-        let auto = Rasterizer::with_engine(Engine::Auto(Auto::with_card(Gpu::open(None).unwrap())))
-            .with_threads(1);
-        let Engine::Auto(card) = &auto.engine else {
+        let auto = Rasterizer::with_backend(OpenBackend::Auto(AutoGpu::with_gpu(
+            Gpu::open(None).unwrap(),
+        )))
+        .with_threads(1);
+        let OpenBackend::Auto(gpu) = &auto.backend else {
             unreachable!()
         };
-        let gpu = card.gpu().unwrap();
+        let gpu = gpu.gpu().unwrap();
 
         // A host this slow is worth a card's help.
         let slowly = |band, _| {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::forecast::{Counts, Outline};
-use super::layout::{ADDS, COMPOSES, Leaf, Node, Piece, Stretch, TILE, UNITES, boundary_code};
-use super::resident::Resident;
+use super::device_mesh::DeviceMesh;
+use super::forecast::{Counts, OutlineSize};
+use super::layout::{ADDS, COMPOSES, FaceRange, Leaf, Node, Piece, TILE, UNITES, boundary_code};
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::scene::circuit::{Map, State};
 use crate::engine::scene::{
@@ -13,15 +13,15 @@ use crate::engine::scene::{
 
 /// One mask to make. Those of a batch have the same samples, and are all cut or all not.
 #[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
+pub(crate) struct MaskRequest<'a> {
     pub region: Region<'a>,
     pub rule: Boundary,
     /// What gives the region its edges, if its scene does not. Such jobs of a batch have one
     /// region, and consecutive planes.
-    pub cut: Option<Cut<'a>>,
+    pub cut: Option<PlaneCut<'a>>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> MaskRequest<'a> {
     /// One for each of the rules of a region whose scene has its edges.
     pub fn of_region(region: Region<'a>) -> impl Iterator<Item = Self> {
         region.rules().iter().map(move |&rule| Self {
@@ -34,9 +34,9 @@ impl<'a> Job<'a> {
 
 /// The `1 << plane_bits` planes of a stack that make one mask.
 #[derive(Clone, Copy)]
-pub(crate) struct Cut<'a> {
+pub(crate) struct PlaneCut<'a> {
     pub stack: &'a LayerStack<'a>,
-    pub mesh: &'a Resident,
+    pub mesh: &'a DeviceMesh,
     pub first_plane: u32,
     pub plane_bits: u32,
 }
@@ -57,15 +57,15 @@ pub(super) struct Batch {
     pub has_touches: bool,
     /// What the device is to cut, and exactly how many edges that makes.
     pub planes: Range<u32>,
-    pub stretches: Vec<Stretch>,
+    pub face_ranges: Vec<FaceRange>,
     pub candidate_count: u32,
     pub cut_edges: u64,
     /// Of all the edges, as far as they are within their regions.
-    outline: Outline,
+    outline: OutlineSize,
 }
 
 /// The plane being added.
-struct Source<'a> {
+struct PlaneSource<'a> {
     selection: &'a Selection<'a>,
     lattice: Lattice,
     rule: Boundary,
@@ -81,30 +81,30 @@ fn strips_of(rows: Range<u32>) -> Range<u32> {
 }
 
 impl Batch {
-    pub fn of(jobs: &[Job<'_>]) -> Self {
+    pub fn of(requests: &[MaskRequest<'_>]) -> Self {
         let mut batch = Self::default();
-        match jobs[0].cut {
-            Some(cut) => batch.add_cuts(jobs, cut),
-            None => jobs
+        match requests[0].cut {
+            Some(cut) => batch.add_cuts(requests, cut),
+            None => requests
                 .iter()
-                .for_each(|job| batch.add_piece(job, &[job.region.select()])),
+                .for_each(|request| batch.add_piece(request, &[request.region.select()])),
         }
         batch
     }
 
     /// What the device is likely to count.
-    pub fn estimates(&self, job: &Job<'_>) -> Counts<f64> {
-        let Outline {
+    pub fn estimates(&self, request: &MaskRequest<'_>) -> Counts<f64> {
+        let OutlineSize {
             edges,
             across,
             down,
         } = self.outline;
         let (scene, planes) = (
-            job.region.scene,
-            job.cut.map_or(1, |cut| 1 << cut.plane_bits),
+            request.region.scene,
+            request.cut.map_or(1, |cut| 1 << cut.plane_bits),
         );
         let (tile, pixel) = (
-            f64::from(TILE << job.region.lattice().pitch_bits),
+            f64::from(TILE << request.region.lattice().pitch_bits),
             f64::from(1 << scene.pixel_bits),
         );
         // With greys, each pixel on the outline is a step, and so is the one after.
@@ -123,15 +123,15 @@ impl Batch {
     /// Every plane has the same leaves, so that the device can tell an edge's from its plane.
     fn add_cuts(
         &mut self,
-        jobs: &[Job<'_>],
-        Cut {
+        requests: &[MaskRequest<'_>],
+        PlaneCut {
             stack,
             mesh,
             first_plane,
             plane_bits,
-        }: Cut<'_>,
+        }: PlaneCut<'_>,
     ) {
-        let planes = first_plane..first_plane + ((jobs.len() as u32) << plane_bits);
+        let planes = first_plane..first_plane + ((requests.len() as u32) << plane_bits);
         let mut present: Vec<Option<(Extent, Vec<Vec<Edge>>)>> = vec![None; stack.bodies.len()];
         let mut leaf = 0;
         for index in stack.plan.terms.iter().filter_map(|term| term.operand) {
@@ -141,7 +141,7 @@ impl Batch {
                 continue;
             }
             match mesh.first_faces[index] {
-                Some(first) => self.add_stretches(body.faces_near(planes.clone()), first, leaf),
+                Some(first) => self.add_face_ranges(body.faces_near(planes.clone()), first, leaf),
                 None => body.cut(planes.clone(), &mut sections),
             }
             body.bridge(planes.clone(), &mut sections);
@@ -155,11 +155,12 @@ impl Batch {
             })
         };
         let selections: Vec<Selection<'_>> = (0..planes.len()).map(select).collect();
-        jobs.iter()
+        requests
+            .iter()
             .zip(selections.chunks(1 << plane_bits))
-            .for_each(|(job, planes)| self.add_piece(job, planes));
+            .for_each(|(request, planes)| self.add_piece(request, planes));
 
-        let (outline, Region { scene, rect }) = (mesh.outline(planes.clone()), jobs[0].region);
+        let (outline, Region { scene, rect }) = (mesh.outline(planes.clone()), requests[0].region);
         let share = f64::from(rect.width) / f64::from(scene.window.width) * f64::from(rect.height)
             / f64::from(scene.window.height);
         (self.planes, self.cut_edges, self.outline) = (
@@ -169,9 +170,9 @@ impl Batch {
         );
     }
 
-    fn add_stretches(&mut self, faces: Vec<Range<usize>>, first_face: u32, leaf: u32) {
+    fn add_face_ranges(&mut self, faces: Vec<Range<usize>>, first_face: u32, leaf: u32) {
         for faces in faces {
-            self.stretches.push(Stretch {
+            self.face_ranges.push(FaceRange {
                 first_face: first_face + faces.start as u32,
                 first_candidate: self.candidate_count,
                 leaf,
@@ -181,40 +182,46 @@ impl Batch {
     }
 
     /// The planes have the same terms, with the same boxes.
-    fn add_piece(&mut self, job: &Job<'_>, planes: &[Selection<'_>]) {
-        let strips = strips_of(job.region.lattice().within(1, &planes[0].extent()));
+    fn add_piece(&mut self, request: &MaskRequest<'_>, planes: &[Selection<'_>]) {
+        let strips = strips_of(request.region.lattice().within(1, &planes[0].extent()));
         if let Some(gate) = planes[0].circuit.root().filter(|_| !strips.is_empty()) {
-            let root = self.add_sum(job, gate, planes, 0);
+            let root = self.add_sum(request, gate, planes, 0);
             self.pieces.push(Piece {
                 root,
                 first_strip: strips.start,
                 strips_before: self.strip_count,
-                width: job.region.rect.width,
+                width: request.region.rect.width,
             });
             self.strip_count += strips.len() as u32;
-            self.has_touches |= job.rule != Boundary::HalfOpen;
+            self.has_touches |= request.rule != Boundary::HalfOpen;
         }
         self.strips.push(strips);
     }
 
-    fn add_sum(&mut self, job: &Job<'_>, gate: u32, planes: &[Selection<'_>], depth: u32) -> u32 {
+    fn add_sum(
+        &mut self,
+        request: &MaskRequest<'_>,
+        gate: u32,
+        planes: &[Selection<'_>],
+        depth: u32,
+    ) -> u32 {
         if let [selection] = planes {
-            let source = Source {
+            let source = PlaneSource {
                 selection,
-                lattice: job.region.lattice(),
-                rule: job.rule,
-                aa: 1 << job.region.scene.sample_bits,
+                lattice: request.region.lattice(),
+                rule: request.rule,
+                aa: 1 << request.region.scene.sample_bits,
             };
             return self.add_gate(&source, gate, &selection.terms, depth);
         }
         let (low, high) = planes.split_at(planes.len() / 2);
-        let children = [low, high].map(|half| self.add_sum(job, gate, half, depth + 1));
+        let children = [low, high].map(|half| self.add_sum(request, gate, half, depth + 1));
         self.add_pair(children, ADDS, depth)
     }
 
     fn add_gate(
         &mut self,
-        source: &Source<'_>,
+        source: &PlaneSource<'_>,
         index: u32,
         terms: &[SelectedTerm],
         depth: u32,
@@ -238,7 +245,7 @@ impl Batch {
         node
     }
 
-    fn add_union(&mut self, source: &Source<'_>, terms: &[SelectedTerm], depth: u32) -> u32 {
+    fn add_union(&mut self, source: &PlaneSource<'_>, terms: &[SelectedTerm], depth: u32) -> u32 {
         if let [term] = terms {
             return self.add_leaf(source, term, depth);
         }
@@ -262,7 +269,7 @@ impl Batch {
         parent
     }
 
-    fn add_leaf(&mut self, source: &Source<'_>, term: &SelectedTerm, depth: u32) -> u32 {
+    fn add_leaf(&mut self, source: &PlaneSource<'_>, term: &SelectedTerm, depth: u32) -> u32 {
         let lattice = &source.lattice;
         let [columns, rows] = lattice.count;
         let strips = strips_of(lattice.within(1, &term.extent));
@@ -293,7 +300,7 @@ impl Batch {
                 across += (run * (height / drop).min(1.0)).min(width);
                 down += drop.min(height);
             }
-            let outline = Outline {
+            let outline = OutlineSize {
                 edges: chunk.len() as f64,
                 across: across.into(),
                 down: down.into(),

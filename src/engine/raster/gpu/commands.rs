@@ -7,7 +7,7 @@ use super::layout::{Params, ROW_SCAN_CHUNK, SCAN_CHUNK, TILE, WORKGROUP_SIZE};
 
 /// A buffer. The first five are in the order of their bindings.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Slot {
+pub(super) enum BufferId {
     Params,
     Input,
     Bins,
@@ -20,7 +20,7 @@ pub(super) enum Slot {
 #[derive(Default)]
 pub(super) struct Commands<'a> {
     /// Words to zero first.
-    pub clears: Vec<(Slot, Range<u32>)>,
+    pub clears: Vec<(BufferId, Range<u32>)>,
     pub dispatches: Vec<(Kernel, Params)>,
     /// The words of the bins to bring back afterwards.
     pub results: Range<u32>,

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::adapter::Adapter;
 use super::kernel::Kernel;
-use super::traffic::Traffic;
+use super::statistics::Traffic;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::message::message;
@@ -18,7 +18,7 @@ const LEAST_LANE_WORDS: u32 = 1 << 16;
 /// The largest mesh that is kept on a device that can bind it: 1 GiB, or 29 million faces.
 const MOST_MESH_BYTES: u64 = 1 << 30;
 /// The edge tests in a first submission of the plain kernels: a moment's work on any device.
-const FIRST_PACE: u64 = 1 << 25;
+const FIRST_TESTS_PER_SUBMISSION: u64 = 1 << 25;
 
 /// Whether submissions are timed by the device's own clock, where it has one.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ pub(super) struct Device {
     #[cfg(test)]
     pub memory_words: AtomicU32,
     /// The edge tests that the plain kernels make in one submission.
-    pub pace: AtomicU64,
+    pub tests_per_submission: AtomicU64,
     pub profiles: AtomicBool,
     /// Held around all work on GL, where wgpu panics if a thread waits long for the one context.
     context: Option<Mutex<()>>,
@@ -92,7 +92,7 @@ impl Device {
             lane_words: LANE_WORDS.into(),
             #[cfg(test)]
             memory_words: u32::MAX.into(),
-            pace: FIRST_PACE.into(),
+            tests_per_submission: FIRST_TESTS_PER_SUBMISSION.into(),
             profiles: false.into(),
             traffic: Mutex::default(),
         })

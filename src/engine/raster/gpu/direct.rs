@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::Gpu;
 use super::kernel::Kernel;
+use super::lane_buffers::BufferSizes;
 use super::layout::{COMBINE, COMPLEMENT, INSTRUCTION, PUSH_OPERAND, Params, boundary_code};
-use super::program::Pass;
-use super::room::Needs;
+use super::program::ProgramPass;
 use crate::engine::geometry::Edge;
 use crate::engine::mask::{Coverage, Mask};
 use crate::engine::raster::rules::merge_rules;
@@ -165,17 +165,17 @@ impl Gpu {
     /// Runs the whole program on one block of samples, and returns their bits.
     fn run_block(&self, params: Params, program: &[Edge]) -> Result<Vec<u32>> {
         let (words, samples) = (params.word_count, 32 * params.word_count);
-        let needs = Needs {
+        let sizes = BufferSizes {
             input: 0,
             bins: words.into(),
             tiles: 2 * u64::from(samples),
             results: words.into(),
         };
-        let pass = Pass {
+        let pass = ProgramPass {
             kernel: Kernel::Direct,
             threads: samples,
             params,
-            needs,
+            sizes,
             points: &[],
             last: Some(Kernel::Pack),
         };

@@ -11,13 +11,13 @@ const SLACK: f64 = 128.0;
 
 /// A measure of some edges, with lengths in snapped units.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Outline {
+pub(super) struct OutlineSize {
     pub edges: f64,
     pub across: f64,
     pub down: f64,
 }
 
-impl Outline {
+impl OutlineSize {
     pub fn plus(self, other: Self, times: f64) -> Self {
         Self {
             edges: self.edges + times * other.edges,
@@ -51,7 +51,7 @@ impl Default for Forecast {
 }
 
 /// How a batch turned out.
-pub(super) struct Outcome {
+pub(super) struct BatchOutcome {
     pub estimates: Counts<f64>,
     pub capacities: Counts<u64>,
     pub counts: Counts<u64>,
@@ -60,7 +60,7 @@ pub(super) struct Outcome {
     pub has_long_row: bool,
 }
 
-impl Outcome {
+impl BatchOutcome {
     pub fn has_fitted(&self) -> bool {
         self.overflowed_digits.is_none()
             && !self.has_long_row
@@ -68,7 +68,7 @@ impl Outcome {
                 .counts
                 .iter()
                 .zip(self.capacities)
-                .all(|(&count, room)| count <= room)
+                .all(|(&count, buffers)| count <= buffers)
     }
 }
 
@@ -83,7 +83,7 @@ impl Forecast {
         DIGITS[self.digit_level]
     }
 
-    pub(super) fn learn(&mut self, outcome: &Outcome) {
+    pub(super) fn learn(&mut self, outcome: &BatchOutcome) {
         self.has_long_rows |= outcome.has_long_row;
         if outcome.overflowed_digits == Some(self.digits()) {
             self.digit_level = (self.digit_level + 1).min(DIGITS.len() - 1);

@@ -6,22 +6,22 @@ use std::time::{Duration, Instant};
 
 use wgpu::BufferUsages as Usage;
 
-use super::commands::{Commands, Slot};
+use super::commands::{BufferId, Commands};
 use super::device::Device;
 use super::kernel::Kernel;
+use super::lane_buffers::{BufferSizes, CLOCK_WORDS, LaneBuffers, MOST_DISPATCHES, PARAMS_WORDS};
 use super::layout::{
     Params, STATUS_LOOP_CUT, STATUS_TICKET, STATUS_WORDS, THREADS_PER_GRID_ROW, WORKGROUP_SIZE,
 };
-use super::room::{CLOCK_WORDS, MOST_DISPATCHES, Needs, PARAMS_WORDS, Room};
 use crate::util::error::Result;
 use crate::util::parallel::lock;
 
 /// A submission is sized for a small part of a second, so by then even a software adapter that
 /// shares its cores has finished, unless its driver has hung.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// What a submission brought back.
-pub(super) struct Reply<'a> {
+pub(super) struct Readback<'a> {
     pub status: &'a [u32],
     pub results: &'a [u32],
 }
@@ -29,7 +29,7 @@ pub(super) struct Reply<'a> {
 type Mapping = std::result::Result<(), wgpu::BufferAsyncError>;
 
 /// A submission that has not been read.
-struct Pending {
+struct PendingSubmission {
     index: Option<wgpu::SubmissionIndex>,
     receiver: mpsc::Receiver<Mapping>,
     mapping: Option<Mapping>,
@@ -43,10 +43,10 @@ struct Pending {
 
 pub(super) struct Lane {
     device: Arc<Device>,
-    room: Room,
+    buffers: LaneBuffers,
     clock: Option<(wgpu::QuerySet, wgpu::Buffer)>,
     ticket: u32,
-    pending: Option<Pending>,
+    pending: Option<PendingSubmission>,
 }
 
 fn bytes(words: u32) -> u64 {
@@ -79,7 +79,7 @@ impl Lane {
                 )
             });
         Self {
-            room: Room::new(&device, shares),
+            buffers: LaneBuffers::new(&device, shares),
             device,
             clock,
             ticket: 0,
@@ -88,28 +88,28 @@ impl Lane {
     }
 
     /// The part of it that some needs take. Above 1 they do not fit.
-    pub fn fill(&self, needs: Needs) -> f64 {
-        self.room.fill(&self.device, needs)
+    pub fn fill(&self, sizes: BufferSizes) -> f64 {
+        self.buffers.fill(&self.device, sizes)
     }
 
     /// Forgets any batch that was abandoned in it, makes room, and says whether there was the
     /// memory.
-    pub fn reserve(&mut self, needs: Needs) -> bool {
+    pub fn reserve(&mut self, sizes: BufferSizes) -> bool {
         let _context = self.device.enter();
         if self.pending.take().is_some() {
-            self.room.buffer(Slot::Readback).unmap();
+            self.buffers.buffer(BufferId::Readback).unmap();
         }
-        self.room.reserve(&self.device, needs)
+        self.buffers.reserve(&self.device, sizes)
     }
 
     /// Fills a buffer from its start.
-    pub fn upload(&mut self, slot: Slot, parts: &[&[u32]]) {
+    pub fn upload(&mut self, slot: BufferId, parts: &[&[u32]]) {
         let (_context, started) = (self.device.enter(), Instant::now());
         let size = bytes(parts.iter().map(|part| part.len() as u32).sum());
         let staging = wgpu::BufferSize::new(size).and_then(|size| {
             self.device
                 .queue
-                .write_buffer_with(self.room.buffer(slot), 0, size)
+                .write_buffer_with(self.buffers.buffer(slot), 0, size)
         });
         if let Some(mut staging) = staging {
             let mut offset = 0;
@@ -137,12 +137,12 @@ impl Lane {
                 ..Params::default()
             },
         );
-        commands.clears.push((Slot::Status, 0..STATUS_WORDS));
+        commands.clears.push((BufferId::Status, 0..STATUS_WORDS));
         let mut table = vec![0; PARAMS_WORDS * commands.dispatches.len()];
         for (entry, &(_, params)) in table.chunks_mut(PARAMS_WORDS).zip(&commands.dispatches) {
             entry[..size_of::<Params>() / 4].copy_from_slice(bytemuck::cast_slice(&[params]));
         }
-        self.upload(Slot::Params, &[&table]);
+        self.upload(BufferId::Params, &[&table]);
 
         let device = Arc::clone(&self.device);
         let (_context, started) = (device.enter(), Instant::now());
@@ -159,12 +159,12 @@ impl Lane {
         let submitted = Instant::now();
         let index = device.queue.submit([encoded]);
         let (sender, receiver) = mpsc::channel();
-        self.room
-            .buffer(Slot::Readback)
-            .map_async(wgpu::MapMode::Read, .., move |mapping| {
-                drop(sender.send(mapping))
-            });
-        self.pending = Some(Pending {
+        self.buffers.buffer(BufferId::Readback).map_async(
+            wgpu::MapMode::Read,
+            ..,
+            move |mapping| drop(sender.send(mapping)),
+        );
+        self.pending = Some(PendingSubmission {
             index,
             receiver,
             mapping: None,
@@ -198,8 +198,8 @@ impl Lane {
     }
 
     /// Waits for the submission, and reads its reply. Fails unless it provably ran to its end.
-    pub fn finish<T>(&mut self, read: impl FnOnce(Reply<'_>) -> Result<T>) -> Result<T> {
-        let (device, readback) = (&*self.device, self.room.buffer(Slot::Readback));
+    pub fn finish<T>(&mut self, read: impl FnOnce(Readback<'_>) -> Result<T>) -> Result<T> {
+        let (device, readback) = (&*self.device, self.buffers.buffer(BufferId::Readback));
         let _context = device.enter();
         let mut pending = self.pending.take().expect("a submission was started");
         device.check()?;
@@ -219,7 +219,7 @@ impl Lane {
         } else if status[STATUS_LOOP_CUT as usize] != 0 {
             Err(device.failure("the driver cut a shader's loop short"))
         } else {
-            read(Reply { status, results })
+            read(Readback { status, results })
         };
         pending.record(device, clock, arrived);
         drop(view);
@@ -229,13 +229,13 @@ impl Lane {
 
     /// Records the commands as one pass, or as a pass to each dispatch.
     fn encode(&mut self, commands: &Commands<'_>, passes: usize) -> wgpu::CommandBuffer {
-        let usual = self.room.bind_group(&self.device);
-        let (device, room) = (&*self.device, &self.room);
-        let with_mesh = commands.mesh.map(|mesh| room.bind_with(device, mesh));
+        let usual = self.buffers.bind_group(&self.device);
+        let (device, buffers) = (&*self.device, &self.buffers);
+        let with_mesh = commands.mesh.map(|mesh| buffers.bind_with(device, mesh));
         let mut encoder = device.handle.create_command_encoder(&Default::default());
         for (slot, words) in commands.clears.iter().filter(|clear| !clear.1.is_empty()) {
             encoder.clear_buffer(
-                room.buffer(*slot),
+                buffers.buffer(*slot),
                 bytes(words.start),
                 Some(bytes(words.len() as u32)),
             );
@@ -272,12 +272,18 @@ impl Lane {
                 pass.dispatch_workgroups(across, down, 1);
             }
         }
-        let (readback, results) = (room.buffer(Slot::Readback), &commands.results);
+        let (readback, results) = (buffers.buffer(BufferId::Readback), &commands.results);
         let (status_bytes, result_bytes) = (bytes(STATUS_WORDS), bytes(results.len() as u32));
-        encoder.copy_buffer_to_buffer(room.buffer(Slot::Status), 0, readback, 0, status_bytes);
+        encoder.copy_buffer_to_buffer(
+            buffers.buffer(BufferId::Status),
+            0,
+            readback,
+            0,
+            status_bytes,
+        );
         if result_bytes > 0 {
             encoder.copy_buffer_to_buffer(
-                room.buffer(Slot::Bins),
+                buffers.buffer(BufferId::Bins),
                 bytes(results.start),
                 readback,
                 status_bytes,
@@ -298,11 +304,11 @@ impl Lane {
     }
 }
 
-impl Pending {
+impl PendingSubmission {
     fn wait(&self, device: &Device) -> Result<Mapping> {
         let waiting = wgpu::PollType::Wait {
             submission_index: self.index.clone(),
-            timeout: Some(PATIENCE),
+            timeout: Some(TIMEOUT),
         };
         device
             .handle
@@ -310,7 +316,7 @@ impl Pending {
             .map_err(|error| device.abandon(error))?;
         // Another lane's poll may be the one that runs the callback, a moment from now.
         self.receiver
-            .recv_timeout(PATIENCE)
+            .recv_timeout(TIMEOUT)
             .map_err(|_| device.abandon("the results never arrived"))
     }
 
@@ -354,13 +360,13 @@ mod tests {
             .filter(|_| cfg!(target_os = "linux"));
         for api in apis.map(Some).chain([None]) {
             let crossings = Gpu::open(api).unwrap().with_lane(|lane| {
-                assert!(lane.reserve(Needs {
+                assert!(lane.reserve(BufferSizes {
                     input: 800_002,
                     bins: 1,
                     results: 1,
                     tiles: 0
                 }));
-                lane.upload(Slot::Input, &[&[9, 9], &[0, 0, 0, 20].repeat(200_000)]);
+                lane.upload(BufferId::Input, &[&[9, 9], &[0, 0, 0, 20].repeat(200_000)]);
                 let mut commands = Commands {
                     results: 0..1,
                     ..Commands::default()

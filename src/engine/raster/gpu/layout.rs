@@ -114,7 +114,7 @@ records! {
     }
 
     /// Consecutive faces of the mesh that a batch's planes may cut. Each is a candidate.
-    Stretch {
+    FaceRange {
         first_face,
         first_candidate,
         /// Their leaf in the batch's first plane.
@@ -141,8 +141,8 @@ records! {
         nodes,
         pieces,
         piece_count,
-        stretches,
-        stretch_count,
+        face_ranges,
+        face_range_count,
         points,
         program,
         program_length,
@@ -222,7 +222,7 @@ pub(super) const TABLES: &[(&str, &str)] = &[
     ("leaves", "Leaf"),
     ("nodes", "Node"),
     ("pieces", "Piece"),
-    ("stretches", "Stretch"),
+    ("face_ranges", "FaceRange"),
 ];
 
 /// Each buffer with its arrays of words. [`Params`] says where each starts.

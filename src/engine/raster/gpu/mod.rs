@@ -6,37 +6,37 @@ mod adapter;
 mod batch;
 mod commands;
 mod device;
+mod device_mesh;
 mod direct;
 mod forecast;
 mod kernel;
 mod lane;
+mod lane_buffers;
 mod layout;
 mod points;
 mod prelude;
 mod program;
-mod resident;
 mod results;
-mod room;
 mod stages;
+mod statistics;
 mod tiled;
-mod traffic;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub use adapter::Adapter;
-pub(super) use batch::{Cut, Job};
+pub(super) use batch::{MaskRequest, PlaneCut};
 use device::{Device, Timing};
+pub(super) use device_mesh::DeviceMesh;
 pub(super) use forecast::Forecast;
 use kernel::Kernel;
 use lane::Lane;
-pub(super) use resident::Resident;
 pub(super) use results::Results;
+pub(crate) use statistics::Traffic;
 pub(super) use tiled::Submission;
-pub(crate) use traffic::Traffic;
 
-use super::schedule::share::LANES;
+use super::schedule::gpu_quota::LANES;
 use crate::util::error::Result;
 use crate::util::parallel::lock;
 
@@ -53,18 +53,18 @@ pub(crate) struct Gpu {
 }
 
 /// A lane, which goes back when this is dropped, even if the device is still at work in it.
-struct Lease<'a> {
+struct LaneLease<'a> {
     gpu: &'a Gpu,
     lane: Option<Lane>,
 }
 
-impl Lease<'_> {
+impl LaneLease<'_> {
     fn lane(&mut self) -> &mut Lane {
         self.lane.as_mut().expect("it is taken only by the drop")
     }
 }
 
-impl Drop for Lease<'_> {
+impl Drop for LaneLease<'_> {
     fn drop(&mut self) {
         lock(&self.gpu.idle_lanes).extend(self.lane.take());
     }
@@ -155,10 +155,10 @@ impl Gpu {
     }
 
     /// A lane that nobody has, and that the device has finished with.
-    fn lease(&self) -> Option<Lease<'_>> {
+    fn lease(&self) -> Option<LaneLease<'_>> {
         let mut lanes = lock(&self.idle_lanes);
         let free = lanes.iter_mut().rposition(Lane::is_ready)?;
-        Some(Lease {
+        Some(LaneLease {
             gpu: self,
             lane: Some(lanes.remove(free)),
         })

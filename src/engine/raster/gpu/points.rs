@@ -2,9 +2,9 @@
 
 use super::Gpu;
 use super::kernel::Kernel;
+use super::lane_buffers::BufferSizes;
 use super::layout::Params;
-use super::program::Pass;
-use super::room::Needs;
+use super::program::ProgramPass;
 use crate::engine::geometry::Edge;
 use crate::util::error::Result;
 
@@ -19,14 +19,14 @@ impl Gpu {
             .zip(windings.chunks_mut(POINTS_PER_BLOCK))
         {
             let count = points.len() as u64;
-            let pass = Pass {
+            let pass = ProgramPass {
                 kernel: Kernel::Locate,
                 threads: count as u32,
                 params: Params::default(),
-                needs: Needs {
+                sizes: BufferSizes {
                     bins: count,
                     results: count,
-                    ..Needs::default()
+                    ..BufferSizes::default()
                 },
                 points: bytemuck::cast_slice(points),
                 last: None,

@@ -55,6 +55,15 @@ const ATOMIC: &[&str] = &[
     "fn xor_ARRAY(index: u32, value: u32) -> u32 { return atomicXor(&PLACE, value); }",
 ];
 
+/// `FaceRange` as `FACE_RANGE`.
+fn constant_case(name: &str) -> String {
+    let parts = name.chars().map(|letter| match letter.is_uppercase() {
+        true => format!("_{letter}"),
+        false => letter.to_uppercase().to_string(),
+    });
+    parts.collect::<String>().split_off(1)
+}
+
 /// A function that reads a whole record, and the offsets for searching by one field.
 fn table_accessor(
     text: &mut String,
@@ -62,7 +71,8 @@ fn table_accessor(
     record: &str,
     fields: &[&str],
 ) -> Result<(), Error> {
-    let (prefix, words) = (record.to_uppercase(), fields.len());
+    let words = fields.len();
+    let prefix = constant_case(record);
     writeln!(text, "const {prefix}_WORDS = {words}u;")?;
     for (offset, field) in fields.iter().enumerate() {
         writeln!(text, "const {prefix}_{} = {offset}u;", field.to_uppercase())?;

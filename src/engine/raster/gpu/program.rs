@@ -4,10 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::Gpu;
-use super::commands::{Commands, Slot};
+use super::commands::{BufferId, Commands};
 use super::kernel::Kernel;
+use super::lane_buffers::BufferSizes;
 use super::layout::Params;
-use super::room::Needs;
 use crate::engine::geometry::Edge;
 use crate::util::error::Result;
 
@@ -19,14 +19,14 @@ const EDGES_PER_SUBMISSION: usize = 1 << 16;
 /// far less than the seconds after which systems reset it.
 const SUBMISSION_TIME: Duration = Duration::from_millis(50);
 /// Tests differ in cost by some times, so even the fastest card gets no more than the most.
-const PACES: std::ops::RangeInclusive<u64> = 1 << 22..=1 << 34;
+const TESTS_PER_SUBMISSION: std::ops::RangeInclusive<u64> = 1 << 22..=1 << 34;
 
-pub(super) struct Pass<'a> {
+pub(super) struct ProgramPass<'a> {
     pub kernel: Kernel,
     pub threads: u32,
     pub params: Params,
     /// Without the input.
-    pub needs: Needs,
+    pub sizes: BufferSizes,
     /// What comes before the edges in the input.
     pub points: &'a [u32],
     /// What makes the results afterwards, a thread to a word, if the kernel itself does not.
@@ -35,23 +35,23 @@ pub(super) struct Pass<'a> {
 
 impl Gpu {
     /// The results of a pass over a program, which is not empty.
-    pub(super) fn run_program(&self, pass: &Pass<'_>, program: &[Edge]) -> Result<Vec<u32>> {
-        let (device, result_words) = (&self.device, pass.needs.results as u32);
+    pub(super) fn run_program(&self, pass: &ProgramPass<'_>, program: &[Edge]) -> Result<Vec<u32>> {
+        let (device, result_words) = (&self.device, pass.sizes.results as u32);
         let input = (pass.points.len() + 4 * program.len().min(EDGES_PER_SUBMISSION)) as u64;
         self.with_lane(|lane| {
-            if !lane.reserve(Needs {
+            if !lane.reserve(BufferSizes {
                 input,
-                ..pass.needs
+                ..pass.sizes
             }) {
                 return Err(device.failure("the device is out of memory"));
             }
             let (mut done, mut results) = (0, Vec::new());
             while done < program.len() {
-                let pace = device.pace.load(Relaxed);
-                let length =
-                    ((pace / u64::from(pass.threads)) as usize).clamp(1, EDGES_PER_SUBMISSION);
+                let tests_per_submission = device.tests_per_submission.load(Relaxed);
+                let length = ((tests_per_submission / u64::from(pass.threads)) as usize)
+                    .clamp(1, EDGES_PER_SUBMISSION);
                 let part = &program[done..program.len().min(done + length)];
-                lane.upload(Slot::Input, &[pass.points, bytemuck::cast_slice(part)]);
+                lane.upload(BufferId::Input, &[pass.points, bytemuck::cast_slice(part)]);
                 let mut commands = Commands::default();
                 let starts = (pass.points.len() as u32..).step_by(4 * EDGES_PER_DISPATCH);
                 for (chunk, start) in part.chunks(EDGES_PER_DISPATCH).zip(starts) {
@@ -78,8 +78,9 @@ impl Gpu {
                     let factor = SUBMISSION_TIME
                         .div_duration_f64(started.elapsed())
                         .clamp(0.25, 2.0);
-                    device.pace.store(
-                        ((pace as f64 * factor) as u64).clamp(*PACES.start(), *PACES.end()),
+                    device.tests_per_submission.store(
+                        ((tests_per_submission as f64 * factor) as u64)
+                            .clamp(*TESTS_PER_SUBMISSION.start(), *TESTS_PER_SUBMISSION.end()),
                         Relaxed,
                     );
                 }

@@ -9,7 +9,7 @@ use super::stages::Stages;
 use crate::engine::mask::{Coded, CodedRow, Mask};
 
 /// A job's size, and its strips that may be lit.
-pub(super) struct Frame {
+pub(super) struct MaskShape {
     pub size: [u32; 2],
     pub strips: Range<u32>,
 }
@@ -21,29 +21,29 @@ pub(crate) enum Results {
 }
 
 impl Results {
-    pub(super) fn clear(frames: &[Frame]) -> Self {
+    pub(super) fn clear(shapes: &[MaskShape]) -> Self {
         Self::Masks(
-            frames
+            shapes
                 .iter()
-                .map(|frame| Mask::clear(frame.size[0], frame.size[1]))
+                .map(|shape| Mask::clear(shape.size[0], shape.size[1]))
                 .collect(),
         )
     }
 
     /// The rows' ends must rise, and be within the steps.
-    pub(super) fn read(frames: &[Frame], stages: &Stages, words: &[u32]) -> Self {
+    pub(super) fn read(shapes: &[MaskShape], stages: &Stages, words: &[u32]) -> Self {
         let (row_ends, rest) = words.split_at(stages.result_rows as usize);
         let (rows_per_strip, mut next_row) = (TILE >> stages.params.sample_bits, 0);
         let start_of = |row: usize| {
             row.checked_sub(1)
                 .map_or(0, |above| row_ends[above] as usize)
         };
-        let frames = frames.iter().map(|frame| {
+        let shapes = shapes.iter().map(|shape| {
             let first = next_row;
-            next_row += frame.strips.len() * rows_per_strip as usize;
+            next_row += shape.strips.len() * rows_per_strip as usize;
             (
-                frame.size,
-                frame.strips.start * rows_per_strip,
+                shape.size,
+                shape.strips.start * rows_per_strip,
                 first..next_row,
             )
         });
@@ -57,7 +57,7 @@ impl Results {
                 mask.adopt(top, ends, cast_slice(&rest[steps.clone()]));
                 mask
             };
-            return Self::Masks(frames.map(mask).collect());
+            return Self::Masks(shapes.map(mask).collect());
         };
         let (facts, codes) = rest.split_at(ROW_FACT_WORDS as usize * row_ends.len());
         let (facts, codes) = (
@@ -85,6 +85,6 @@ impl Results {
                 lit_rows,
             )
         };
-        Self::Coded(frames.map(coded).collect())
+        Self::Coded(shapes.map(coded).collect())
     }
 }

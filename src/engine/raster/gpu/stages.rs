@@ -3,22 +3,22 @@
 
 use bytemuck::cast_slice;
 
-use super::batch::{Batch, Job};
-use super::commands::{Commands, Slot, row_scan_words, scan_words};
+use super::batch::{Batch, MaskRequest};
+use super::commands::{BufferId, Commands, row_scan_words, scan_words};
 use super::forecast::{Counts, Forecast};
 use super::kernel::Kernel;
+use super::lane_buffers::BufferSizes;
 use super::layout::{
     COMPOSES, Params, ROW_FACT_WORDS, STATUS_WORDS, TILE, TOTAL_CELLS, TOTAL_EDGES, TOTAL_SPANS,
     TOTAL_STEPS,
 };
-use super::room::Needs;
 use crate::engine::mask::RunCoding;
 
 /// Hands out consecutive arrays of a buffer. Their offsets are good only if they all fit it.
 #[derive(Default)]
-struct Arena(u64);
+struct OffsetAllocator(u64);
 
-impl Arena {
+impl OffsetAllocator {
     fn take(&mut self, words: u64) -> u32 {
         self.0 += words;
         (self.0 - words) as u32
@@ -27,7 +27,7 @@ impl Arena {
 
 pub(super) struct Stages {
     pub params: Params,
-    pub needs: Needs,
+    pub sizes: BufferSizes,
     pub estimates: Counts<f64>,
     pub capacities: Counts<u64>,
     /// The rows of pixels of all strips. The results are where each ends, and then the steps,
@@ -42,23 +42,23 @@ pub(super) fn tables(batch: &Batch) -> [&[u32]; 4] {
         cast_slice(&batch.leaves),
         cast_slice(&batch.nodes),
         cast_slice(&batch.pieces),
-        cast_slice(&batch.stretches),
+        cast_slice(&batch.face_ranges),
     ]
 }
 
 impl Stages {
     pub fn new(
         batch: &Batch,
-        job: &Job<'_>,
+        request: &MaskRequest<'_>,
         coding: Option<RunCoding>,
         forecast: &Forecast,
     ) -> Self {
-        let (lattice, sample_bits) = (job.region.lattice(), job.region.scene.sample_bits);
+        let (lattice, sample_bits) = (request.region.lattice(), request.region.scene.sample_bits);
         let (edges, side) = (
             batch.edges.len() as u64 + batch.cut_edges,
             u64::from(TILE >> sample_bits),
         );
-        let estimates = batch.estimates(job);
+        let estimates = batch.estimates(request);
         let [spans, cells, steps] = forecast.capacities(estimates);
         let job_tiles = lattice.count[0].div_ceil(TILE);
         let most_strips = batch
@@ -78,13 +78,16 @@ impl Stages {
             [u64::from(ROW_FACT_WORDS) * result_rows, capacities[2]]
         });
 
-        let (mut input, mut bins, mut tiles) =
-            (Arena::default(), Arena::default(), Arena::default());
-        let [leaves, nodes, pieces, stretches] =
+        let (mut input, mut bins, mut tiles) = (
+            OffsetAllocator::default(),
+            OffsetAllocator::default(),
+            OffsetAllocator::default(),
+        );
+        let [leaves, nodes, pieces, face_ranges] =
             tables(batch).map(|table| input.take(table.len() as u64));
         let (rows, plane_bits) = (
             cells * u64::from(TILE),
-            job.cut.map_or(0, |cut| cut.plane_bits),
+            request.cut.map_or(0, |cut| cut.plane_bits),
         );
         let digit_count = if batch.has_nonzero {
             forecast.digits()
@@ -107,10 +110,10 @@ impl Stages {
             nodes,
             pieces,
             piece_count: batch.pieces.len() as u32,
-            stretches,
-            stretch_count: batch.stretches.len() as u32,
+            face_ranges,
+            face_range_count: batch.face_ranges.len() as u32,
             candidate_count: batch.candidate_count,
-            height_bits: job.cut.map_or(0, |cut| cut.stack.height_bits),
+            height_bits: request.cut.map_or(0, |cut| cut.stack.height_bits),
             first_plane: batch.planes.start,
             end_plane: batch.planes.end,
             leaves_per_plane: (batch.leaves.len() / batch.planes.len().max(1)) as u32,
@@ -128,7 +131,7 @@ impl Stages {
             row_facts: bins.take(fact_words),
             codes: bins.take(code_words),
             steps: bins.take(capacities[2]),
-            width: job.region.rect.width,
+            width: request.region.rect.width,
             mirrors: coding.is_some_and(|coding| coding.mirror[0]).into(),
             cell_rows: rows as u32,
             digit_count,
@@ -155,7 +158,7 @@ impl Stages {
         };
         // The counts of crossings have served by then, and are larger.
         params.changes = params.digits;
-        let needs = Needs {
+        let sizes = BufferSizes {
             input: input.0,
             bins: bins.0,
             tiles: tiles.0,
@@ -163,7 +166,7 @@ impl Stages {
         };
         Self {
             params,
-            needs,
+            sizes,
             estimates,
             capacities,
             result_rows,
@@ -180,7 +183,7 @@ impl Stages {
             ..
         } = *self;
         let ([spans, cells, steps], words) = (
-            self.capacities.map(|room| room as u32),
+            self.capacities.map(|buffers| buffers as u32),
             batch.bitmap_words as u32,
         );
         let per = |bound: u32, bound_bits: u32| Params {
@@ -211,11 +214,11 @@ impl Stages {
         };
 
         let mut commands = Commands {
-            results: params.results..params.results + self.needs.results as u32,
+            results: params.results..params.results + self.sizes.results as u32,
             ..Commands::default()
         };
         commands.clears.push((
-            Slot::Tiles,
+            BufferId::Tiles,
             params.marks..params.windings + params.cell_rows,
         ));
         if batch.candidate_count > 0 {

@@ -5,20 +5,20 @@ use std::sync::Mutex;
 
 use bytemuck::cast_slice;
 
-use super::batch::{Batch, Job};
-use super::commands::Slot;
+use super::batch::{Batch, MaskRequest};
+use super::commands::BufferId;
 use super::device::Device;
-use super::forecast::{Forecast, Outcome};
-use super::lane::{Lane, Reply};
+use super::forecast::{BatchOutcome, Forecast};
+use super::lane::{Lane, Readback};
 use super::layout::{
     KEY_STRIP_SHIFT, STATUS_COUNT_OVERFLOW, STATUS_LONG_ROW, TILE, TOTAL_CELLS, TOTAL_EDGES,
     TOTAL_SPANS, TOTAL_STEPS,
 };
-use super::results::{Frame, Results};
+use super::results::{MaskShape, Results};
 use super::stages::{Stages, tables};
-use super::{Gpu, Lease};
+use super::{Gpu, LaneLease};
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::raster::schedule::crew::{OVERFULL, Offer};
+use crate::engine::raster::schedule::executor::{OVERFULL, Offer};
 use crate::engine::scene::{Boundary, Region};
 use crate::util::error::Result;
 use crate::util::parallel::lock;
@@ -31,30 +31,30 @@ const STEPS_PER_BATCH: f64 = (1 << 22) as f64;
 const WIDEST_WITH_TOUCHES: u32 = 4096 * TILE;
 const MOST_SAMPLES_A_SIDE: u32 = ((1 << KEY_STRIP_SHIFT) - 2) * TILE;
 
-fn is_too_wide(job: &Job<'_>) -> bool {
-    let widest = if job.rule == Boundary::HalfOpen {
+fn is_too_wide(request: &MaskRequest<'_>) -> bool {
+    let widest = if request.rule == Boundary::HalfOpen {
         MOST_SAMPLES_A_SIDE
     } else {
         WIDEST_WITH_TOUCHES
     };
-    job.region.lattice().count[0] > widest
+    request.region.lattice().count[0] > widest
 }
 
-fn is_one_strip(job: &Job<'_>) -> bool {
-    job.region.lattice().count[1] <= TILE
+fn is_one_strip(request: &MaskRequest<'_>) -> bool {
+    request.region.lattice().count[1] <= TILE
 }
 
 /// What is needed to read a batch's reply.
-struct Receipt {
-    frames: Vec<Frame>,
+struct SubmittedBatch {
+    shapes: Vec<MaskShape>,
     /// `None` if no edge reaches them, so that nothing was submitted.
     stages: Option<Stages>,
 }
 
 /// A batch that the device is at work on.
 pub(crate) struct Submission<'a> {
-    lease: Lease<'a>,
-    receipt: Receipt,
+    lease: LaneLease<'a>,
+    submitted: SubmittedBatch,
 }
 
 impl Submission<'_> {
@@ -64,9 +64,12 @@ impl Submission<'_> {
 
     /// Waits for its masks. `None` if it overflowed, which the forecast has then learnt from.
     pub fn fetch(self, forecast: &Mutex<Forecast>) -> Result<Option<Results>> {
-        let Self { mut lease, receipt } = self;
+        let Self {
+            mut lease,
+            submitted,
+        } = self;
         let device = &lease.gpu.device;
-        receipt.finish(device, lease.lane(), |outcome| {
+        submitted.finish(device, lease.lane(), |outcome| {
             lock(forecast).learn(outcome)
         })
     }
@@ -77,7 +80,7 @@ impl Gpu {
     /// may be coded.
     pub(crate) fn offer(
         &self,
-        jobs: &[Job<'_>],
+        requests: &[MaskRequest<'_>],
         coding: Option<RunCoding>,
         forecast: &Mutex<Forecast>,
     ) -> Result<Offer<Submission<'_>>> {
@@ -86,8 +89,8 @@ impl Gpu {
             return Ok(Offer::Busy);
         };
         let forecast = *lock(forecast);
-        Ok(match start(lease.lane(), jobs, coding, &forecast)? {
-            (Some(receipt), fill) => Offer::Taken(Submission { lease, receipt }, fill),
+        Ok(match start(lease.lane(), requests, coding, &forecast)? {
+            (Some(submitted), fill) => Offer::Taken(Submission { lease, submitted }, fill),
             (None, fill) => Offer::TooBig(fill),
         })
     }
@@ -95,31 +98,34 @@ impl Gpu {
     /// Renders a batch of any size, and waits.
     pub(crate) fn render_tiled(
         &self,
-        jobs: &[Job<'_>],
+        requests: &[MaskRequest<'_>],
         forecast: &Mutex<Forecast>,
     ) -> Result<Vec<Mask>> {
-        if let Some(masks) = self.render_if_it_fits(jobs, forecast)? {
+        if let Some(masks) = self.render_if_it_fits(requests, forecast)? {
             return Ok(masks);
         }
-        let [job] = *jobs else {
-            let (first, second) = jobs.split_at(jobs.len() / 2);
+        let [request] = *requests else {
+            let (first, second) = requests.split_at(requests.len() / 2);
             let mut masks = self.render_tiled(first, forecast)?;
             masks.extend(self.render_tiled(second, forecast)?);
             return Ok(masks);
         };
-        let rect = job.region.rect;
+        let rect = request.region.rect;
         let part = |rect| -> Result<Mask> {
             Ok(self
                 .render_tiled(
-                    &[Job {
-                        region: Region { rect, ..job.region },
-                        ..job
+                    &[MaskRequest {
+                        region: Region {
+                            rect,
+                            ..request.region
+                        },
+                        ..request
                     }],
                     forecast,
                 )?
                 .remove(0))
         };
-        if rect.width > 1 && (is_too_wide(&job) || is_one_strip(&job)) {
+        if rect.width > 1 && (is_too_wide(&request) || is_one_strip(&request)) {
             let left = part(rect.columns(0..rect.width / 2))?;
             Ok(vec![
                 left.beside(&part(rect.columns(rect.width / 2..rect.width))?),
@@ -138,7 +144,7 @@ impl Gpu {
 
     fn render_if_it_fits(
         &self,
-        jobs: &[Job<'_>],
+        requests: &[MaskRequest<'_>],
         shared: &Mutex<Forecast>,
     ) -> Result<Option<Vec<Mask>>> {
         /// One for each count that can overflow, one for each level of digits, and the last.
@@ -147,14 +153,14 @@ impl Gpu {
         let mut forecast = *lock(shared);
         self.with_lane(|lane| {
             for _ in 0..MOST_TRIES {
-                let (Some(receipt), _) = start(lane, jobs, None, &forecast)? else {
+                let (Some(submitted), _) = start(lane, requests, None, &forecast)? else {
                     break;
                 };
-                let learn = |outcome: &Outcome| {
+                let learn = |outcome: &BatchOutcome| {
                     forecast.learn(outcome);
                     lock(shared).learn(outcome);
                 };
-                if let Some(Results::Masks(masks)) = receipt.finish(&self.device, lane, learn)? {
+                if let Some(Results::Masks(masks)) = submitted.finish(&self.device, lane, learn)? {
                     return Ok(Some(masks));
                 }
             }
@@ -166,25 +172,24 @@ impl Gpu {
 /// Submits a batch if it fits the lane. Either way it gives the part of the lane that it needs.
 fn start(
     lane: &mut Lane,
-    jobs: &[Job<'_>],
+    requests: &[MaskRequest<'_>],
     coding: Option<RunCoding>,
     forecast: &Forecast,
-) -> Result<(Option<Receipt>, f64)> {
-    if jobs
-        .iter()
-        .any(|job| is_too_wide(job) || job.region.lattice().count[1] > MOST_SAMPLES_A_SIDE)
-    {
+) -> Result<(Option<SubmittedBatch>, f64)> {
+    if requests.iter().any(|request| {
+        is_too_wide(request) || request.region.lattice().count[1] > MOST_SAMPLES_A_SIDE
+    }) {
         return Ok((None, OVERFULL));
     }
-    let batch = Batch::of(jobs);
+    let batch = Batch::of(requests);
     let coding = coding.filter(|_| !forecast.has_long_rows);
     let stages =
-        (!batch.pieces.is_empty()).then(|| Stages::new(&batch, &jobs[0], coding, forecast));
+        (!batch.pieces.is_empty()).then(|| Stages::new(&batch, &requests[0], coding, forecast));
     let mut fill = 0.0;
     if let Some(stages) = &stages {
-        let [spans, _, steps] = stages.capacities.map(|room| room as f64);
-        fill = lane.fill(stages.needs);
-        if jobs.len() > 1 || !is_one_strip(&jobs[0]) {
+        let [spans, _, steps] = stages.capacities.map(|buffers| buffers as f64);
+        fill = lane.fill(stages.sizes);
+        if requests.len() > 1 || !is_one_strip(&requests[0]) {
             fill = fill
                 .max(spans / SPANS_PER_BATCH)
                 .max(steps / STEPS_PER_BATCH);
@@ -192,46 +197,46 @@ fn start(
         if fill > 1.0 {
             return Ok((None, fill));
         }
-        if !lane.reserve(stages.needs) {
+        if !lane.reserve(stages.sizes) {
             return Ok((None, OVERFULL));
         }
-        lane.upload(Slot::Input, &tables(&batch));
-        lane.upload(Slot::Bins, &[cast_slice(&batch.edges)]);
+        lane.upload(BufferId::Input, &tables(&batch));
+        lane.upload(BufferId::Bins, &[cast_slice(&batch.edges)]);
         let mut commands = stages.commands(&batch);
-        commands.mesh = jobs[0].cut.and_then(|cut| cut.mesh.buffer.as_ref());
+        commands.mesh = requests[0].cut.and_then(|cut| cut.mesh.buffer.as_ref());
         lane.start(commands)?;
     }
-    let frame = |(job, strips): (&Job<'_>, _)| Frame {
-        size: [job.region.rect.width, job.region.rect.height],
+    let shape = |(request, strips): (&MaskRequest<'_>, _)| MaskShape {
+        size: [request.region.rect.width, request.region.rect.height],
         strips,
     };
     Ok((
-        Some(Receipt {
-            frames: jobs.iter().zip(batch.strips).map(frame).collect(),
+        Some(SubmittedBatch {
+            shapes: requests.iter().zip(batch.strips).map(shape).collect(),
             stages,
         }),
         fill,
     ))
 }
 
-impl Receipt {
+impl SubmittedBatch {
     /// `None` if the batch overflowed.
     fn finish(
         self,
         device: &Device,
         lane: &mut Lane,
-        learn: impl FnOnce(&Outcome),
+        learn: impl FnOnce(&BatchOutcome),
     ) -> Result<Option<Results>> {
         let Some(stages) = self.stages else {
-            return Ok(Some(Results::clear(&self.frames)));
+            return Ok(Some(Results::clear(&self.shapes)));
         };
-        lane.finish(|Reply { status, results }| {
+        lane.finish(|Readback { status, results }| {
             if status[TOTAL_EDGES as usize]
                 != stages.params.edge_count - stages.params.host_edge_count
             {
                 return Err(device.failure("the device cut another number of edges than there are"));
             }
-            let outcome = Outcome {
+            let outcome = BatchOutcome {
                 estimates: stages.estimates,
                 capacities: stages.capacities,
                 counts: [TOTAL_SPANS, TOTAL_CELLS, TOTAL_STEPS]
@@ -248,7 +253,7 @@ impl Receipt {
             if !row_ends.is_sorted() || row_ends.last() != Some(&status[TOTAL_STEPS as usize]) {
                 return Err(device.failure("the device's rows are out of order"));
             }
-            Ok(Some(Results::read(&self.frames, &stages, results)))
+            Ok(Some(Results::read(&self.shapes, &stages, results)))
         })
     }
 }

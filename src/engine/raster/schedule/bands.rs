@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::brush::{Brush, Kind};
-use super::team::{Emit, Units};
+use super::region_renderer::{Kind, RegionRenderer};
+use super::unit_renderer::{EmitMasks, WorkUnits};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
-use crate::engine::raster::gpu::{Gpu, Job};
+use crate::engine::raster::gpu::{Gpu, MaskRequest};
 use crate::engine::raster::rules::merge_rules;
 use crate::engine::scene::{Culling, Offset, Rect, Region, Scene, SnappedScene};
 use crate::util::error::{Error, Result};
@@ -58,22 +58,22 @@ impl<'a> Bands<'a> {
     }
 
     /// A region with too many edges is painted in halves.
-    fn paint_region(
+    fn render_region(
         &self,
-        brush: Brush<'_>,
+        renderer: RegionRenderer<'_>,
         sweep: &mut Sweep,
         region: Region<'_>,
     ) -> Result<Mask> {
-        let culling = match brush.kind {
+        let culling = match renderer.kind {
             Kind::Reference => Culling::Minimal,
             _ => Culling::Full,
         };
         if let Some(scene) = self.scene.edges_in(region, culling)? {
-            return brush.paint(sweep, scene.region(region.rect));
+            return renderer.render(sweep, scene.region(region.rect));
         }
         let [first, second] = region.rect.halves().map(|rect| Region { rect, ..region });
-        let mut mask = self.paint_region(brush, sweep, first)?;
-        let rest = self.paint_region(brush, sweep, second)?;
+        let mut mask = self.render_region(renderer, sweep, first)?;
+        let rest = self.render_region(renderer, sweep, second)?;
         if region.rect.longer_axis() == 0 {
             return Ok(mask.beside(&rest));
         }
@@ -82,7 +82,7 @@ impl<'a> Bands<'a> {
     }
 }
 
-impl Units for Bands<'_> {
+impl WorkUnits for Bands<'_> {
     type Scratch = Sweep;
 
     fn count(&self) -> u32 {
@@ -98,26 +98,26 @@ impl Units for Bands<'_> {
         self.count().min(first + most)
     }
 
-    fn paint(
+    fn render(
         &self,
-        brush: Brush<'_>,
+        renderer: RegionRenderer<'_>,
         sweep: &mut Sweep,
         mut bands: Range<u32>,
-        emit: Emit<'_>,
+        emit: EmitMasks<'_>,
     ) -> Result<()> {
         bands.try_for_each(|band| {
             emit(
                 band,
-                vec![self.paint_region(brush, sweep, self.region(band))?],
+                vec![self.render_region(renderer, sweep, self.region(band))?],
             )
         })
     }
 
-    fn with_jobs<T>(
+    fn with_requests<T>(
         &self,
         _: &Gpu,
         bands: Range<u32>,
-        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+        work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>> {
         let (mut scenes, mut edges) = (Vec::<(Cow<'_, SnappedScene>, Rect)>::new(), 0);
         for region in bands.map(|band| self.region(band)) {
@@ -132,10 +132,10 @@ impl Units for Bands<'_> {
             }
             scenes.push((scene, region.rect));
         }
-        let jobs = scenes
+        let requests = scenes
             .iter()
-            .flat_map(|(scene, rect)| Job::of_region(scene.region(*rect)));
-        work(&Vec::from_iter(jobs)).map(Some)
+            .flat_map(|(scene, rect)| MaskRequest::of_region(scene.region(*rect)));
+        work(&Vec::from_iter(requests)).map(Some)
     }
 
     fn coding(&self, _: u32) -> Option<RunCoding> {
@@ -154,7 +154,7 @@ impl Units for Bands<'_> {
         )
     }
 
-    fn locate(&self, _: u32, error: Error) -> Error {
+    fn locate_error(&self, _: u32, error: Error) -> Error {
         error
     }
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::brush::Brush;
-use super::team::{Emit, Units};
+use super::region_renderer::RegionRenderer;
+use super::unit_renderer::{EmitMasks, WorkUnits};
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
-use crate::engine::raster::gpu::{Cut, Gpu, Job, Resident};
+use crate::engine::raster::gpu::{DeviceMesh, Gpu, MaskRequest, PlaneCut};
 use crate::engine::scene::{Body, Boundary, LayerStack, Operand, Region, Sampling, SnappedScene};
 use crate::util::error::{Error, Result};
 
@@ -26,7 +26,7 @@ pub(crate) struct Print<'a> {
     host_batch: u32,
     pixels: SnappedScene,
     samples: SnappedScene,
-    resident: OnceLock<Resident>,
+    device_mesh: OnceLock<DeviceMesh>,
 }
 
 impl<'a> Print<'a> {
@@ -36,7 +36,7 @@ impl<'a> Print<'a> {
             host_batch,
             pixels: stack.frame(Sampling::Pixels),
             samples: stack.frame(Sampling::Samples),
-            resident: OnceLock::new(),
+            device_mesh: OnceLock::new(),
         }
     }
 
@@ -91,9 +91,9 @@ impl Layers<'_> {
     }
 
     /// Paints one plane of a batch. The room of its edges is kept for the next batch.
-    fn paint_plane(
+    fn render_plane(
         &self,
-        brush: Brush<'_>,
+        renderer: RegionRenderer<'_>,
         scratch: &mut Scratch,
         position: usize,
         sampling: Sampling,
@@ -105,7 +105,7 @@ impl Layers<'_> {
             operands: scratch.edges.iter_mut().map(operand).collect(),
             ..self.print.frame(sampling).clone()
         };
-        let mask = brush.paint(&mut scratch.sweep, scene.whole());
+        let mask = renderer.render(&mut scratch.sweep, scene.whole());
         for (operand, planes) in scene.operands.into_iter().zip(&mut scratch.edges) {
             planes[position] = operand.edges;
         }
@@ -113,7 +113,7 @@ impl Layers<'_> {
     }
 }
 
-impl Units for Layers<'_> {
+impl WorkUnits for Layers<'_> {
     type Scratch = Scratch;
 
     fn count(&self) -> u32 {
@@ -136,12 +136,12 @@ impl Units for Layers<'_> {
         first + 1 + rest.windows(2).take_while(goes_on).count() as u32
     }
 
-    fn paint(
+    fn render(
         &self,
-        brush: Brush<'_>,
+        renderer: RegionRenderer<'_>,
         scratch: &mut Scratch,
         units: Range<u32>,
-        emit: Emit<'_>,
+        emit: EmitMasks<'_>,
     ) -> Result<()> {
         let (stack, planes) = (self.print.stack, self.planes(units.clone()));
         scratch.edges.resize_with(stack.bodies.len(), Vec::new);
@@ -156,10 +156,10 @@ impl Units for Layers<'_> {
             let wanted = self.sections[unit as usize].sampling;
             let sampling = if count > 1 { Sampling::Samples } else { wanted };
             let masks = (first..first + count)
-                .map(|position| self.paint_plane(brush, scratch, position, sampling));
+                .map(|position| self.render_plane(renderer, scratch, position, sampling));
             let masks = masks
                 .collect::<Result<Vec<Mask>>>()
-                .map_err(|error| self.locate(unit, error))?;
+                .map_err(|error| self.locate_error(unit, error))?;
             emit(
                 unit,
                 if sampling == wanted {
@@ -172,30 +172,30 @@ impl Units for Layers<'_> {
         Ok(())
     }
 
-    fn with_jobs<T>(
+    fn with_requests<T>(
         &self,
         gpu: &Gpu,
         units: Range<u32>,
-        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+        work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>> {
         let (stack, region) = (self.print.stack, self.region(units.start));
-        let mesh = self.print.resident.get_or_init(|| gpu.upload(stack));
+        let mesh = self.print.device_mesh.get_or_init(|| gpu.upload(stack));
         let plane_bits = match self.sections[units.start as usize].sampling {
             Sampling::Pixels => stack.plane_bits,
             Sampling::Samples => 0,
         };
-        let job = |first_plane| Job {
+        let request = |first_plane| MaskRequest {
             region,
             rule: Boundary::HalfOpen,
-            cut: Some(Cut {
+            cut: Some(PlaneCut {
                 stack,
                 mesh,
                 first_plane,
                 plane_bits,
             }),
         };
-        let jobs = self.planes(units).step_by(1 << plane_bits).map(job);
-        work(&Vec::from_iter(jobs)).map(Some)
+        let requests = self.planes(units).step_by(1 << plane_bits).map(request);
+        work(&Vec::from_iter(requests)).map(Some)
     }
 
     fn coding(&self, unit: u32) -> Option<RunCoding> {
@@ -217,7 +217,7 @@ impl Units for Layers<'_> {
             .whole()
     }
 
-    fn locate(&self, unit: u32, error: Error) -> Error {
+    fn locate_error(&self, unit: u32, error: Error) -> Error {
         error.at(format!(
             "layer {}",
             self.sections[unit as usize].layers.start

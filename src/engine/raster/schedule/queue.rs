@@ -9,77 +9,77 @@ use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::crew::{Crew, Offer, Role};
-use super::share::{LANES, Share};
+use super::executor::{BatchExecutor, Offer, Role};
+use super::gpu_quota::{GpuQuota, LANES};
 use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::parallel::lock;
 
 /// How often an idle worker looks whether the card has finished.
-const GLANCE: Duration = Duration::from_micros(500);
+const GPU_POLL_INTERVAL: Duration = Duration::from_micros(500);
 /// Beside a card, each worker may get this many batches ahead of the oldest that is not yet
 /// written.
 const LEAD_PER_WORKER: usize = 4;
 /// A card's batches are large, so no more than this many are finished at a time.
 const MOST_FINISHING: usize = 8;
 
-enum State<C: Crew> {
+enum BatchState<C: BatchExecutor> {
     Waiting,
     /// A worker has it in hand.
     Taken,
-    OnCard(C::Ticket, Instant),
+    OnGpu(C::Submission, Instant),
     Done(Result<C::Done>),
 }
 
-struct Slot<C: Crew> {
+struct QueuedBatch<C: BatchExecutor> {
     units: Range<u32>,
-    state: State<C>,
+    state: BatchState<C>,
 }
 
-enum Task<C: Crew> {
-    Alone(Range<u32>),
+enum Task<C: BatchExecutor> {
+    RenderOnHost(Range<u32>),
     Offer(Range<u32>),
-    Fetch(Range<u32>, C::Ticket, Instant),
+    Fetch(Range<u32>, C::Submission, Instant),
 }
 
-struct Board<C: Crew> {
+struct QueueState<C: BatchExecutor> {
     /// The batches that have been begun and not yet written, in order.
-    slots: VecDeque<Slot<C>>,
+    batches: VecDeque<QueuedBatch<C>>,
     next_unit: u32,
-    share: Share,
+    quota: GpuQuota,
     is_stopped: bool,
 }
 
-struct Queue<'a, C: Crew> {
-    crew: &'a C,
+struct Queue<'a, C: BatchExecutor> {
+    executor: &'a C,
     workers: usize,
-    board: Mutex<Board<C>>,
+    shared: Mutex<QueueState<C>>,
     changed: Condvar,
 }
 
 /// Works through a crew's units on `workers` threads, and gives the results to `sink` in order, on
 /// the calling thread. With one worker, that is the calling thread too.
-pub(crate) fn run<C: Crew, E: From<Error>>(
-    crew: &C,
+pub(crate) fn run<C: BatchExecutor, E: From<Error>>(
+    executor: &C,
     workers: usize,
     sink: impl FnMut(C::Done) -> Result<(), E>,
 ) -> Result<(), E> {
-    let is_one_batch = crew.batch_end(0, crew.host_batch()) == crew.unit_count();
+    let is_one_batch = executor.batch_end(0, executor.host_batch()) == executor.unit_count();
     let workers = if is_one_batch { 1 } else { workers };
-    let share = Share::new(crew.role(), crew.host_batch(), workers);
-    let board = Board {
-        slots: VecDeque::new(),
+    let quota = GpuQuota::new(executor.role(), executor.host_batch(), workers);
+    let shared = QueueState {
+        batches: VecDeque::new(),
         next_unit: 0,
-        share,
+        quota,
         is_stopped: false,
     };
     let queue = Queue {
-        crew,
+        executor,
         workers,
-        board: Mutex::new(board),
+        shared: Mutex::new(shared),
         changed: Condvar::new(),
     };
     std::thread::scope(|scope| {
-        let _stop = Stop(&queue);
+        let _stop = StopOnDrop(&queue);
         for _ in 0..if workers > 1 { workers } else { 0 } {
             let spawned = std::thread::Builder::new().spawn_scoped(scope, || queue.work());
             spawned.map_err(|error| Error::from(error).at("starting a thread"))?;
@@ -89,23 +89,23 @@ pub(crate) fn run<C: Crew, E: From<Error>>(
 }
 
 /// Stops the queue when a thread leaves it, by an error or a panic as much as at the end.
-struct Stop<'a, C: Crew>(&'a Queue<'a, C>);
+struct StopOnDrop<'a, C: BatchExecutor>(&'a Queue<'a, C>);
 
-impl<C: Crew> Drop for Stop<'_, C> {
+impl<C: BatchExecutor> Drop for StopOnDrop<'_, C> {
     fn drop(&mut self) {
-        lock(&self.0.board).is_stopped = true;
+        lock(&self.0.shared).is_stopped = true;
         self.0.changed.notify_all();
     }
 }
 
-type Guard<'a, C> = MutexGuard<'a, Board<C>>;
+type StateGuard<'a, C> = MutexGuard<'a, QueueState<C>>;
 
-impl<C: Crew> Queue<'_, C> {
+impl<C: BatchExecutor> Queue<'_, C> {
     fn work(&self) {
-        let (_stop, mut scratch) = (Stop(self), C::Scratch::default());
-        let mut board = lock(&self.board);
-        while !board.is_stopped {
-            board = self.step(board, &mut scratch);
+        let (_stop, mut scratch) = (StopOnDrop(self), C::Scratch::default());
+        let mut shared = lock(&self.shared);
+        while !shared.is_stopped {
+            shared = self.step(shared, &mut scratch);
         }
     }
 
@@ -113,22 +113,22 @@ impl<C: Crew> Queue<'_, C> {
         &self,
         mut sink: impl FnMut(C::Done) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut board, mut scratch) = (lock(&self.board), C::Scratch::default());
+        let (mut shared, mut scratch) = (lock(&self.shared), C::Scratch::default());
         // Only a worker's panic stops it early, and the scope passes that on.
-        while !board.is_stopped
-            && (board.next_unit < self.crew.unit_count() || !board.slots.is_empty())
+        while !shared.is_stopped
+            && (shared.next_unit < self.executor.unit_count() || !shared.batches.is_empty())
         {
-            board = match board.take_done() {
+            shared = match shared.take_done() {
                 Some(done) => {
-                    drop(board);
+                    drop(shared);
                     self.changed.notify_all();
                     sink(done?)?;
-                    lock(&self.board)
+                    lock(&self.shared)
                 }
-                None if self.workers == 1 => self.step(board, &mut scratch),
+                None if self.workers == 1 => self.step(shared, &mut scratch),
                 None => self
                     .changed
-                    .wait(board)
+                    .wait(shared)
                     .unwrap_or_else(PoisonError::into_inner),
             };
         }
@@ -136,109 +136,117 @@ impl<C: Crew> Queue<'_, C> {
     }
 
     /// Does one task, or waits a while for one.
-    fn step<'s>(&'s self, mut board: Guard<'s, C>, scratch: &mut C::Scratch) -> Guard<'s, C> {
-        let Some(task) = self.choose(&mut board) else {
-            return match board.oldest_on_card() {
+    fn step<'s>(
+        &'s self,
+        mut shared: StateGuard<'s, C>,
+        scratch: &mut C::Scratch,
+    ) -> StateGuard<'s, C> {
+        let Some(task) = self.choose(&mut shared) else {
+            return match shared.oldest_on_gpu() {
                 Some(_) => {
                     self.changed
-                        .wait_timeout(board, GLANCE)
+                        .wait_timeout(shared, GPU_POLL_INTERVAL)
                         .unwrap_or_else(PoisonError::into_inner)
                         .0
                 }
                 None => self
                     .changed
-                    .wait(board)
+                    .wait(shared)
                     .unwrap_or_else(PoisonError::into_inner),
             };
         };
-        drop(board);
+        drop(shared);
         let (first, state) = match task {
-            Task::Alone(units) => (units.start, self.alone(units, scratch)),
+            Task::RenderOnHost(units) => (units.start, self.render_on_host(units, scratch)),
             Task::Offer(units) => (units.start, self.offer(units, scratch)),
-            Task::Fetch(units, ticket, since) => {
-                (units.start, self.fetch(units, ticket, since, scratch))
+            Task::Fetch(units, submission, since) => {
+                (units.start, self.fetch(units, submission, since, scratch))
             }
         };
-        let mut board = lock(&self.board);
-        if let Some(slot) = board
-            .slots
+        let mut shared = lock(&self.shared);
+        if let Some(batch) = shared
+            .batches
             .iter_mut()
-            .find(|slot| slot.units.start == first)
+            .find(|batch| batch.units.start == first)
         {
-            slot.state = state;
+            batch.state = state;
         }
         self.changed.notify_all();
-        board
+        shared
     }
 
     /// Keeping the card busy comes before any other work.
-    fn choose(&self, board: &mut Board<C>) -> Option<Task<C>> {
-        let (crew, role) = (self.crew, self.crew.role());
-        let is_ready = |slot: &mut Slot<C>| match &mut slot.state {
-            State::OnCard(ticket, _) => role == Role::Shared && crew.is_ready(ticket),
+    fn choose(&self, shared: &mut QueueState<C>) -> Option<Task<C>> {
+        let (executor, role) = (self.executor, self.executor.role());
+        let is_ready = |batch: &mut QueuedBatch<C>| match &mut batch.state {
+            BatchState::OnGpu(submission, _) => {
+                role == Role::Shared && executor.is_ready(submission)
+            }
             _ => false,
         };
-        if let Some(ready) = board.slots.iter_mut().position(is_ready) {
-            return board.fetch(ready);
+        if let Some(ready) = shared.batches.iter_mut().position(is_ready) {
+            return shared.fetch(ready);
         }
-        let remaining = board
-            .share
-            .host_time_for(crew.unit_count() - board.next_unit);
-        let has_card = role == Role::Card
-            || (role == Role::Shared && board.share.has_evidence() && crew.has_card(remaining));
+        let remaining = shared
+            .quota
+            .host_time_for(executor.unit_count() - shared.next_unit);
+        let has_gpu = role == Role::Gpu
+            || (role == Role::Shared
+                && shared.quota.has_timed_host()
+                && executor.has_gpu(remaining));
         let window = match role {
-            Role::Card => self.workers.min(MOST_FINISHING) + LANES,
-            Role::Shared if has_card => LEAD_PER_WORKER * self.workers + LANES,
+            Role::Gpu => self.workers.min(MOST_FINISHING) + LANES,
+            Role::Shared if has_gpu => LEAD_PER_WORKER * self.workers + LANES,
             _ => self.workers + 2,
         };
-        if let Some(most) = board.share.next_batch().filter(|_| has_card)
-            && let Some(units) = board.claim(crew, most, window)
+        if let Some(most) = shared.quota.next_batch().filter(|_| has_gpu)
+            && let Some(units) = shared.claim(executor, most, window)
         {
-            board.share.lend();
+            shared.quota.note_submitted();
             return Some(Task::Offer(units));
         }
-        if role == Role::Card {
-            return board.fetch(board.oldest_on_card()?);
+        if role == Role::Gpu {
+            return shared.fetch(shared.oldest_on_gpu()?);
         }
-        let claimed = board.claim(crew, crew.host_batch(), window);
+        let claimed = shared.claim(executor, executor.host_batch(), window);
         claimed
             .or_else(|| {
-                board
-                    .overtake()
-                    .then(|| board.claim(crew, crew.host_batch(), window))?
+                shared
+                    .reclaim_late_batch()
+                    .then(|| shared.claim(executor, executor.host_batch(), window))?
             })
-            .map(Task::Alone)
+            .map(Task::RenderOnHost)
     }
 
-    fn alone(&self, units: Range<u32>, scratch: &mut C::Scratch) -> State<C> {
+    fn render_on_host(&self, units: Range<u32>, scratch: &mut C::Scratch) -> BatchState<C> {
         let started = Instant::now();
-        let done = self.crew.work_alone(scratch, units.clone());
-        lock(&self.board)
-            .share
-            .note_host(units.len() as u32, started.elapsed());
-        State::Done(done)
+        let done = self.executor.render_on_host(scratch, units.clone());
+        lock(&self.shared)
+            .quota
+            .note_host_batch(units.len() as u32, started.elapsed());
+        BatchState::Done(done)
     }
 
-    fn offer(&self, units: Range<u32>, scratch: &mut C::Scratch) -> State<C> {
-        let (offer, count) = (self.crew.offer(units.clone()), units.len() as u32);
-        let mut board = lock(&self.board);
+    fn offer(&self, units: Range<u32>, scratch: &mut C::Scratch) -> BatchState<C> {
+        let (offer, count) = (self.executor.offer(units.clone()), units.len() as u32);
+        let mut shared = lock(&self.shared);
         if let Ok(Offer::Taken(_, fill) | Offer::TooBig(fill)) = offer {
-            board.share.note_fill(count, fill);
+            shared.quota.note_fill(count, fill);
         }
-        if let Ok(Offer::Taken(ticket, _)) = offer {
-            return State::OnCard(ticket, Instant::now());
+        if let Ok(Offer::Taken(submission, _)) = offer {
+            return BatchState::OnGpu(submission, Instant::now());
         }
-        board.share.take_back();
+        shared.quota.note_returned();
         match offer {
             Err(error) => self.failed(error),
-            Ok(Offer::TooBig(_)) if count > 1 => State::Waiting,
-            _ if self.crew.role() == Role::Shared => {
-                board.share.rest();
-                State::Waiting
+            Ok(Offer::TooBig(_)) if count > 1 => BatchState::Waiting,
+            _ if self.executor.role() == Role::Shared => {
+                shared.quota.pause();
+                BatchState::Waiting
             }
             _ => {
-                drop(board);
-                self.alone(units, scratch)
+                drop(shared);
+                self.render_on_host(units, scratch)
             }
         }
     }
@@ -246,112 +254,117 @@ impl<C: Crew> Queue<'_, C> {
     fn fetch(
         &self,
         units: Range<u32>,
-        ticket: C::Ticket,
+        submission: C::Submission,
         since: Instant,
         scratch: &mut C::Scratch,
-    ) -> State<C> {
-        let fetched = self.crew.fetch(ticket);
-        let mut board = lock(&self.board);
-        board.share.take_back();
+    ) -> BatchState<C> {
+        let fetched = self.executor.fetch(submission);
+        let mut shared = lock(&self.shared);
+        shared.quota.note_returned();
         if let Ok(Some(_)) = fetched {
-            board.share.note_card(units.len() as u32, since.elapsed());
+            shared
+                .quota
+                .note_gpu_batch(units.len() as u32, since.elapsed());
         }
-        drop(board);
+        drop(shared);
         self.changed.notify_all();
         match fetched.and_then(|masks| {
             masks
-                .map(|masks| self.crew.finish(scratch, units, masks))
+                .map(|masks| self.executor.finish(scratch, units, masks))
                 .transpose()
         }) {
-            Ok(Some(done)) => State::Done(Ok(done)),
-            Ok(None) => State::Waiting,
+            Ok(Some(done)) => BatchState::Done(Ok(done)),
+            Ok(None) => BatchState::Waiting,
             Err(error) => self.failed(error),
         }
     }
 
-    fn failed(&self, error: Error) -> State<C> {
-        if self.crew.role() == Role::Shared && error.kind() == ErrorKind::Gpu {
-            self.crew.give_up(&error);
-            return State::Waiting;
+    fn failed(&self, error: Error) -> BatchState<C> {
+        if self.executor.role() == Role::Shared && error.kind() == ErrorKind::Gpu {
+            self.executor.abandon_gpu(&error);
+            return BatchState::Waiting;
         }
-        State::Done(Err(error))
+        BatchState::Done(Err(error))
     }
 }
 
-impl<C: Crew> Board<C> {
+impl<C: BatchExecutor> QueueState<C> {
     /// The oldest result, if it is there.
     fn take_done(&mut self) -> Option<Result<C::Done>> {
-        self.slots
+        self.batches
             .front()
-            .filter(|slot| matches!(slot.state, State::Done(_)))?;
-        match self.slots.pop_front()?.state {
-            State::Done(done) => Some(done),
+            .filter(|batch| matches!(batch.state, BatchState::Done(_)))?;
+        match self.batches.pop_front()?.state {
+            BatchState::Done(done) => Some(done),
             _ => None,
         }
     }
 
     /// Takes up to `most` units: the oldest that were given back, or else new ones.
-    fn claim(&mut self, crew: &C, most: u32, window: usize) -> Option<Range<u32>> {
+    fn claim(&mut self, executor: &C, most: u32, window: usize) -> Option<Range<u32>> {
         let waiting = self
-            .slots
+            .batches
             .iter()
-            .position(|slot| matches!(slot.state, State::Waiting));
+            .position(|batch| matches!(batch.state, BatchState::Waiting));
         let Some(position) = waiting else {
-            if self.slots.len() >= window || self.next_unit == crew.unit_count() {
+            if self.batches.len() >= window || self.next_unit == executor.unit_count() {
                 return None;
             }
-            let units = self.next_unit..crew.batch_end(self.next_unit, most);
+            let units = self.next_unit..executor.batch_end(self.next_unit, most);
             self.next_unit = units.end;
-            self.slots.push_back(Slot {
+            self.batches.push_back(QueuedBatch {
                 units: units.clone(),
-                state: State::Taken,
+                state: BatchState::Taken,
             });
             return Some(units);
         };
-        let Range { start, end } = self.slots[position].units;
-        let middle = crew.batch_end(start, most).min(end);
-        self.slots[position] = Slot {
+        let Range { start, end } = self.batches[position].units;
+        let middle = executor.batch_end(start, most).min(end);
+        self.batches[position] = QueuedBatch {
             units: start..middle,
-            state: State::Taken,
+            state: BatchState::Taken,
         };
         if middle < end {
-            self.slots.insert(
+            self.batches.insert(
                 position + 1,
-                Slot {
+                QueuedBatch {
                     units: middle..end,
-                    state: State::Waiting,
+                    state: BatchState::Waiting,
                 },
             );
         }
         Some(start..middle)
     }
 
-    fn oldest_on_card(&self) -> Option<usize> {
-        self.slots
+    fn oldest_on_gpu(&self) -> Option<usize> {
+        self.batches
             .iter()
-            .position(|slot| matches!(slot.state, State::OnCard(..)))
+            .position(|batch| matches!(batch.state, BatchState::OnGpu(..)))
     }
 
     fn fetch(&mut self, position: usize) -> Option<Task<C>> {
-        let slot = &mut self.slots[position];
-        match std::mem::replace(&mut slot.state, State::Taken) {
-            State::OnCard(ticket, since) => Some(Task::Fetch(slot.units.clone(), ticket, since)),
+        let batch = &mut self.batches[position];
+        match std::mem::replace(&mut batch.state, BatchState::Taken) {
+            BatchState::OnGpu(submission, since) => {
+                Some(Task::Fetch(batch.units.clone(), submission, since))
+            }
             _ => None,
         }
     }
 
     /// Takes back the card's oldest batch, if the host would have done it by now.
-    fn overtake(&mut self) -> bool {
-        let Some(oldest) = self.oldest_on_card() else {
+    fn reclaim_late_batch(&mut self) -> bool {
+        let Some(oldest) = self.oldest_on_gpu() else {
             return false;
         };
-        let slot = &mut self.slots[oldest];
-        let allowed = self.share.host_time_for(slot.units.len() as u32);
-        let is_late = matches!(slot.state, State::OnCard(_, since) if since.elapsed() > allowed);
+        let batch = &mut self.batches[oldest];
+        let allowed = self.quota.host_time_for(batch.units.len() as u32);
+        let is_late =
+            matches!(batch.state, BatchState::OnGpu(_, since) if since.elapsed() > allowed);
         if is_late {
-            slot.state = State::Waiting;
-            self.share.take_back();
-            self.share.note_late();
+            batch.state = BatchState::Waiting;
+            self.quota.note_returned();
+            self.quota.note_late();
         }
         is_late
     }

@@ -8,7 +8,7 @@ const UNITS: u32 = 600;
 const HOST_BATCH: u32 = 2;
 
 #[derive(Default)]
-struct StandIn {
+struct FakeGpu {
     is_alone: bool,
     /// The host's batches that pass before one of the card's is ready.
     lag: u32,
@@ -21,17 +21,17 @@ struct StandIn {
     has_failed: AtomicBool,
 }
 
-impl Crew for StandIn {
+impl BatchExecutor for FakeGpu {
     type Scratch = ();
     /// Which offer it was, and the count of the host's batches at which it is ready.
-    type Ticket = (u32, u32);
+    type Submission = (u32, u32);
     type Masks = ();
     /// The units, and whether the card did them.
     type Done = (Range<u32>, bool);
 
     fn role(&self) -> Role {
         if self.is_alone {
-            Role::Card
+            Role::Gpu
         } else {
             Role::Shared
         }
@@ -49,127 +49,130 @@ impl Crew for StandIn {
         UNITS.min(first + most)
     }
 
-    fn work_alone(&self, _: &mut (), units: Range<u32>) -> Result<Self::Done> {
+    fn render_on_host(&self, _: &mut (), units: Range<u32>) -> Result<Self::Done> {
         assert!(units.len() <= HOST_BATCH as usize);
         std::thread::sleep(Duration::from_millis(2));
         self.host_batches.fetch_add(1, SeqCst);
         Ok((units, false))
     }
 
-    fn has_card(&self, _: Duration) -> bool {
+    fn has_gpu(&self, _: Duration) -> bool {
         !self.has_failed.load(SeqCst)
     }
 
-    fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Ticket>> {
+    fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Submission>> {
         let fill = units.len() as f64 / 10.0;
-        let ticket = (
+        let submission = (
             self.offers.fetch_add(1, SeqCst) + 1,
             self.host_batches.load(SeqCst) + self.lag,
         );
         Ok(if fill > 1.0 {
             Offer::TooBig(fill)
         } else {
-            Offer::Taken(ticket, fill)
+            Offer::Taken(submission, fill)
         })
     }
 
-    fn is_ready(&self, ticket: &mut Self::Ticket) -> bool {
-        self.host_batches.load(SeqCst) >= ticket.1
+    fn is_ready(&self, submission: &mut Self::Submission) -> bool {
+        self.host_batches.load(SeqCst) >= submission.1
     }
 
-    fn fetch(&self, mut ticket: Self::Ticket) -> Result<Option<()>> {
-        assert!(self.is_ready(&mut ticket), "a worker waited for the card");
-        if self.lifetime > 0 && ticket.0 > self.lifetime {
+    fn fetch(&self, mut submission: Self::Submission) -> Result<Option<()>> {
+        assert!(
+            self.is_ready(&mut submission),
+            "a worker waited for the card"
+        );
+        if self.lifetime > 0 && submission.0 > self.lifetime {
             return Err(Error::gpu("the device was lost"));
         }
-        Ok((!ticket.0.is_multiple_of(self.overflows_every)).then_some(()))
+        Ok((!submission.0.is_multiple_of(self.overflows_every)).then_some(()))
     }
 
     fn finish(&self, _: &mut (), units: Range<u32>, _: ()) -> Result<Self::Done> {
         Ok((units, true))
     }
 
-    fn give_up(&self, _: &Error) {
+    fn abandon_gpu(&self, _: &Error) {
         self.has_failed.store(true, SeqCst);
     }
 }
 
 /// The units that the card did, after checking that each unit came once and in order.
-fn card_units(crew: &StandIn, workers: usize) -> Result<u32> {
-    let (mut next, mut on_card) = (0, 0);
-    run(crew, workers, |(units, by_card)| {
+fn gpu_units(executor: &FakeGpu, workers: usize) -> Result<u32> {
+    let (mut next, mut on_gpu) = (0, 0);
+    run(executor, workers, |(units, by_gpu)| {
         assert_eq!(std::mem::replace(&mut next, units.end), units.start);
-        on_card += if by_card { units.len() as u32 } else { 0 };
+        on_gpu += if by_gpu { units.len() as u32 } else { 0 };
         Ok::<_, Error>(())
     })?;
     assert_eq!(next, UNITS);
-    Ok(on_card)
+    Ok(on_gpu)
 }
 
 #[test]
 fn a_fast_card_takes_most_of_the_job() {
-    let crew = StandIn {
+    let executor = FakeGpu {
         overflows_every: 7,
-        ..StandIn::default()
+        ..FakeGpu::default()
     };
-    assert!(card_units(&crew, 1).unwrap() > 3 * UNITS / 4);
-    assert!(card_units(&StandIn::default(), 4).unwrap() > UNITS / 2);
+    assert!(gpu_units(&executor, 1).unwrap() > 3 * UNITS / 4);
+    assert!(gpu_units(&FakeGpu::default(), 4).unwrap() > UNITS / 2);
 }
 
 #[test]
 fn a_card_as_fast_as_a_worker_shares_the_job() {
-    let on_card = card_units(
-        &StandIn {
+    let on_gpu = gpu_units(
+        &FakeGpu {
             lag: 2,
-            ..StandIn::default()
+            ..FakeGpu::default()
         },
         1,
     )
     .unwrap();
-    assert!(UNITS / 4 < on_card && on_card < UNITS, "{on_card}");
+    assert!(UNITS / 4 < on_gpu && on_gpu < UNITS, "{on_gpu}");
 }
 
 #[test]
 fn a_card_that_never_answers_is_not_waited_for_and_is_seldom_asked() {
     for workers in [1, 4] {
-        let crew = StandIn {
+        let executor = FakeGpu {
             lag: UNITS,
-            ..StandIn::default()
+            ..FakeGpu::default()
         };
-        assert_eq!(card_units(&crew, workers).unwrap(), 0);
+        assert_eq!(gpu_units(&executor, workers).unwrap(), 0);
         assert_eq!(
-            crew.host_batches.into_inner(),
+            executor.host_batches.into_inner(),
             UNITS / HOST_BATCH,
             "no batch is done twice"
         );
-        assert!((1..12).contains(&crew.offers.into_inner()));
+        assert!((1..12).contains(&executor.offers.into_inner()));
     }
 }
 
 #[test]
 fn the_host_finishes_what_a_failed_card_leaves() {
     for workers in [1, 4] {
-        let crew = StandIn {
+        let executor = FakeGpu {
             lifetime: 9,
-            ..StandIn::default()
+            ..FakeGpu::default()
         };
-        assert!((1..=90).contains(&card_units(&crew, workers).unwrap()));
-        assert!(crew.has_failed.into_inner());
+        assert!((1..=90).contains(&gpu_units(&executor, workers).unwrap()));
+        assert!(executor.has_failed.into_inner());
     }
 }
 
 #[test]
 fn a_card_that_was_asked_for_does_everything_or_fails_the_job() {
     for workers in [1, 4] {
-        let crew = |lifetime| StandIn {
+        let executor = |lifetime| FakeGpu {
             is_alone: true,
             lifetime,
             overflows_every: 5,
-            ..StandIn::default()
+            ..FakeGpu::default()
         };
-        assert_eq!(card_units(&crew(0), workers).unwrap(), UNITS);
+        assert_eq!(gpu_units(&executor(0), workers).unwrap(), UNITS);
         assert_eq!(
-            card_units(&crew(9), workers).unwrap_err().kind(),
+            gpu_units(&executor(9), workers).unwrap_err().kind(),
             ErrorKind::Gpu
         );
     }

@@ -14,23 +14,23 @@ use crate::util::message::{Message, message};
 const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
-struct Card {
+struct OpenedGpu {
     gpu: OnceLock<Gpu>,
     /// Why it is no longer used.
     failure: OnceLock<Message>,
 }
 
 #[derive(Default)]
-pub(crate) struct Auto {
+pub(crate) struct AutoGpu {
     /// Words from the name of the adapter to use.
     adapter: Option<String>,
     opener: OnceLock<Option<JoinHandle<()>>>,
-    card: Arc<Card>,
+    opened: Arc<OpenedGpu>,
     /// Whether a batch of the card's has been found to equal the CPU's.
-    is_proven: AtomicBool,
+    is_verified: AtomicBool,
 }
 
-impl Auto {
+impl AutoGpu {
     pub fn on_adapter(adapter: Option<&str>) -> Self {
         let mut auto = Self::default();
         auto.adapter = adapter.map(str::to_owned);
@@ -38,27 +38,27 @@ impl Auto {
     }
 
     #[cfg(test)]
-    pub fn with_card(gpu: Gpu) -> Self {
+    pub fn with_gpu(gpu: Gpu) -> Self {
         let auto = Self::default();
         auto.opener.get_or_init(|| None);
-        auto.card.gpu.get_or_init(|| gpu);
+        auto.opened.gpu.get_or_init(|| gpu);
         auto
     }
 
     /// Starts to open a card, if the work that remains is worth one.
-    pub fn expect(&self, remaining: Duration) {
+    pub fn open_if_worthwhile(&self, remaining: Duration) {
         if remaining < WORTH_A_DEVICE {
             return;
         }
         self.opener.get_or_init(|| {
-            let (adapter, card) = (self.adapter.clone(), Arc::clone(&self.card));
+            let (adapter, opened) = (self.adapter.clone(), Arc::clone(&self.opened));
             let open = move || match Gpu::open_hardware(adapter.as_deref()) {
                 Ok(None) => {}
                 Ok(Some(gpu)) => {
                     gpu.compile();
-                    card.gpu.get_or_init(|| gpu);
+                    opened.gpu.get_or_init(|| gpu);
                 }
-                Err(error) => _ = card.failure.set(error.to_message()),
+                Err(error) => _ = opened.failure.set(error.to_message()),
             };
             // With no thread to spare, the CPU simply goes on alone.
             std::thread::Builder::new().spawn(open).ok()
@@ -67,22 +67,22 @@ impl Auto {
 
     /// The card, if it is open and sound.
     pub fn gpu(&self) -> Option<&Gpu> {
-        self.card
+        self.opened
             .gpu
             .get()
-            .filter(|_| self.card.failure.get().is_none())
+            .filter(|_| self.opened.failure.get().is_none())
     }
 
-    pub fn is_proven(&self) -> bool {
-        self.is_proven.load(Relaxed)
+    pub fn is_verified(&self) -> bool {
+        self.is_verified.load(Relaxed)
     }
 
-    pub fn prove(&self) {
-        self.is_proven.store(true, Relaxed);
+    pub fn mark_verified(&self) {
+        self.is_verified.store(true, Relaxed);
     }
 
-    pub fn give_up(&self, cause: &Error) {
-        self.card.failure.get_or_init(|| cause.to_message());
+    pub fn abandon_gpu(&self, cause: &Error) {
+        self.opened.failure.get_or_init(|| cause.to_message());
     }
 
     pub fn findings(&self) -> Vec<Finding> {
@@ -92,11 +92,11 @@ impl Auto {
                 message!("finished on the CPU, because the GPU failed: {}", cause),
             )
         };
-        Vec::from_iter(self.card.failure.get().map(finding))
+        Vec::from_iter(self.opened.failure.get().map(finding))
     }
 }
 
-impl Drop for Auto {
+impl Drop for AutoGpu {
     /// A process that exits while a driver is loading can crash in it.
     fn drop(&mut self) {
         if let Some(opener) = self.opener.take().flatten() {
@@ -111,10 +111,10 @@ mod tests {
 
     #[test]
     fn only_a_long_job_looks_for_a_card() {
-        let auto = Auto::default();
-        auto.expect(WORTH_A_DEVICE / 2);
+        let auto = AutoGpu::default();
+        auto.open_if_worthwhile(WORTH_A_DEVICE / 2);
         assert!(auto.opener.get().is_none());
-        auto.expect(WORTH_A_DEVICE);
+        auto.open_if_worthwhile(WORTH_A_DEVICE);
         assert!(auto.opener.get().is_some());
     }
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use wgpu::BufferUsages as Usage;
 
-use super::commands::Slot;
+use super::commands::BufferId;
 use super::device::Device;
 use super::layout::{Params, STATUS_WORDS};
 
@@ -16,19 +16,24 @@ pub(super) const MOST_DISPATCHES: u32 = 512;
 pub(super) const CLOCK_WORDS: u32 = 4 * MOST_DISPATCHES;
 /// A buffer that grows gets this much more than it needs, so that it seldom grows again.
 const HEADROOM: f64 = 1.4;
-/// The slots that grow, in the order of [`Needs::words`].
-const GROWING: [Slot; 4] = [Slot::Input, Slot::Bins, Slot::Tiles, Slot::Readback];
+/// The slots that grow, in the order of [`BufferSizes::words`].
+const GROWING: [BufferId; 4] = [
+    BufferId::Input,
+    BufferId::Bins,
+    BufferId::Tiles,
+    BufferId::Readback,
+];
 
 /// The words that a submission needs.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Needs {
+pub(super) struct BufferSizes {
     pub input: u64,
     pub bins: u64,
     pub tiles: u64,
     pub results: u64,
 }
 
-impl Needs {
+impl BufferSizes {
     fn words(self) -> [u64; 4] {
         [
             self.input,
@@ -39,7 +44,7 @@ impl Needs {
     }
 }
 
-pub(super) struct Room {
+pub(super) struct LaneBuffers {
     buffers: [wgpu::Buffer; 6],
     /// Its budget, in those of a usual lane.
     shares: u32,
@@ -47,27 +52,27 @@ pub(super) struct Room {
     bind_group: Option<wgpu::BindGroup>,
 }
 
-fn usage(slot: Slot) -> Usage {
+fn usage(slot: BufferId) -> Usage {
     Usage::COPY_DST
         | match slot {
-            Slot::Params => Usage::UNIFORM,
-            Slot::Readback => Usage::MAP_READ,
+            BufferId::Params => Usage::UNIFORM,
+            BufferId::Readback => Usage::MAP_READ,
             _ => Usage::STORAGE | Usage::COPY_SRC,
         }
 }
 
-impl Room {
+impl LaneBuffers {
     pub fn new(device: &Device, shares: u32) -> Self {
         let slots = [
-            Slot::Params,
-            Slot::Input,
-            Slot::Bins,
-            Slot::Tiles,
-            Slot::Status,
-            Slot::Readback,
+            BufferId::Params,
+            BufferId::Input,
+            BufferId::Bins,
+            BufferId::Tiles,
+            BufferId::Status,
+            BufferId::Readback,
         ];
         let words = |slot| {
-            if slot == Slot::Params {
+            if slot == BufferId::Params {
                 MOST_DISPATCHES * PARAMS_WORDS as u32
             } else {
                 STATUS_WORDS
@@ -80,7 +85,7 @@ impl Room {
         }
     }
 
-    pub fn buffer(&self, slot: Slot) -> &wgpu::Buffer {
+    pub fn buffer(&self, slot: BufferId) -> &wgpu::Buffer {
         &self.buffers[slot as usize]
     }
 
@@ -89,9 +94,9 @@ impl Room {
     }
 
     /// The part of it that some needs take. Above 1 they do not fit.
-    pub fn fill(&self, device: &Device, needs: Needs) -> f64 {
+    pub fn fill(&self, device: &Device, sizes: BufferSizes) -> f64 {
         let (words, largest) = (
-            needs.words().map(|words| words as f64),
+            sizes.words().map(|words| words as f64),
             f64::from(device.buffer_words.load(Relaxed)),
         );
         let of_budget = words.iter().sum::<f64>() / self.budget(device);
@@ -103,9 +108,9 @@ impl Room {
 
     /// Makes room for needs that fit, and says whether there was the memory. A buffer that changes
     /// its size loses its contents.
-    pub fn reserve(&mut self, device: &Device, needs: Needs) -> bool {
+    pub fn reserve(&mut self, device: &Device, sizes: BufferSizes) -> bool {
         let (needed, held) = (
-            needs.words(),
+            sizes.words(),
             GROWING.map(|slot| self.buffer(slot).size() / 4),
         );
         let largest = u64::from(device.buffer_words.load(Relaxed));
@@ -115,19 +120,21 @@ impl Room {
                 .max(words)
                 .max(STATUS_WORDS.into())
         };
-        let mut sizes: [u64; 4] = std::array::from_fn(|index| match held[index] >= needed[index] {
-            true => held[index],
-            false => roomy(needed[index], HEADROOM),
-        });
-        if sizes.iter().sum::<u64>() as f64 > self.budget(device) {
+        let mut new_sizes: [u64; 4] =
+            std::array::from_fn(|index| match held[index] >= needed[index] {
+                true => held[index],
+                false => roomy(needed[index], HEADROOM),
+            });
+        if new_sizes.iter().sum::<u64>() as f64 > self.budget(device) {
             let factor = HEADROOM.min(self.budget(device) / needed.iter().sum::<u64>() as f64);
-            sizes = needed.map(|words| roomy(words, factor));
+            new_sizes = needed.map(|words| roomy(words, factor));
         }
-        let changed = || (0..GROWING.len()).filter(|&index| sizes[index] != held[index]);
+        let changed = || (0..GROWING.len()).filter(|&index| new_sizes[index] != held[index]);
         // The old ones go first, so that the two are never held together.
         changed().for_each(|index| self.release(device, GROWING[index]));
         for index in changed() {
-            let Some(buffer) = device.try_buffer(usage(GROWING[index]), sizes[index] as u32) else {
+            let Some(buffer) = device.try_buffer(usage(GROWING[index]), new_sizes[index] as u32)
+            else {
                 device.shrink_lanes(needed.iter().sum::<u64>() as u32 / self.shares);
                 GROWING
                     .into_iter()
@@ -139,7 +146,7 @@ impl Room {
         true
     }
 
-    fn release(&mut self, device: &Device, slot: Slot) {
+    fn release(&mut self, device: &Device, slot: BufferId) {
         self.bind_group = None;
         self.buffers[slot as usize] = device.create_buffer(usage(slot), STATUS_WORDS);
     }
@@ -148,20 +155,20 @@ impl Room {
         let group = self
             .bind_group
             .take()
-            .unwrap_or_else(|| self.bind_with(device, self.buffer(Slot::Tiles)));
+            .unwrap_or_else(|| self.bind_with(device, self.buffer(BufferId::Tiles)));
         self.bind_group.insert(group).clone()
     }
 
     /// The bindings, with any buffer as the tiles.
     pub fn bind_with(&self, device: &Device, tiles: &wgpu::Buffer) -> wgpu::BindGroup {
         let entries: [_; 5] = std::array::from_fn(|binding| {
-            let buffer = if binding == Slot::Tiles as usize {
+            let buffer = if binding == BufferId::Tiles as usize {
                 tiles
             } else {
                 &self.buffers[binding]
             };
             let size = wgpu::BufferSize::new(4 * PARAMS_WORDS as u64)
-                .filter(|_| binding == Slot::Params as usize);
+                .filter(|_| binding == BufferId::Params as usize);
             let resource = wgpu::BindingResource::Buffer(wgpu::BufferBinding {
                 buffer,
                 offset: 0,

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use crate::engine::mask::Mask;
 use crate::engine::raster::cpu::Sweep;
-use crate::engine::raster::gpu::{Forecast, Gpu, Job};
+use crate::engine::raster::gpu::{Forecast, Gpu, MaskRequest};
 use crate::engine::raster::rules::merge_rules;
 use crate::engine::raster::{reference, verify};
 use crate::engine::scene::Region;
@@ -20,20 +20,20 @@ pub(crate) enum Kind<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Brush<'a> {
+pub(crate) struct RegionRenderer<'a> {
     pub kind: Kind<'a>,
     pub verifies: bool,
 }
 
-impl Brush<'_> {
-    pub fn paint(self, sweep: &mut Sweep, region: Region<'_>) -> Result<Mask> {
+impl RegionRenderer<'_> {
+    pub fn render(self, sweep: &mut Sweep, region: Region<'_>) -> Result<Mask> {
         let mask = match self.kind {
             Kind::Cpu => sweep.render(region),
             Kind::Reference => reference::render(region),
             Kind::Direct(gpu) => gpu.render_direct(region)?,
             Kind::Tiled(gpu, forecast) => {
-                let jobs = Vec::from_iter(Job::of_region(region));
-                merge_rules(gpu.render_tiled(&jobs, forecast)?.into_iter())
+                let requests = Vec::from_iter(MaskRequest::of_region(region));
+                merge_rules(gpu.render_tiled(&requests, forecast)?.into_iter())
             }
         };
         match self.kind {

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::Gpu;
 use super::device::Device;
-use super::forecast::Outline;
+use super::forecast::OutlineSize;
 use super::layout::FACE_WORDS;
 use crate::engine::geometry::SUBPIXEL_BITS;
 use crate::engine::scene::{Face, LayerStack};
@@ -15,26 +15,26 @@ use crate::util::parallel::lock;
 /// Faces are sent this many at a time, so that the host never holds a second copy of them all.
 const FACES_PER_WRITE: usize = 1 << 16;
 
-pub(crate) struct Resident {
+pub(crate) struct DeviceMesh {
     device: Arc<Device>,
     /// `None` if no body is on the device.
     pub(super) buffer: Option<wgpu::Buffer>,
     /// For each body, its first face in the buffer. The host cuts those that have none.
     pub(super) first_faces: Vec<Option<u32>>,
     /// For each plane, the edges that the device cuts in it.
-    outlines: Vec<Outline>,
+    outlines: Vec<OutlineSize>,
 }
 
-impl Resident {
-    pub(super) fn outline(&self, planes: Range<u32>) -> Outline {
+impl DeviceMesh {
+    pub(super) fn outline(&self, planes: Range<u32>) -> OutlineSize {
         let outlines = &self.outlines[planes.start as usize..planes.end as usize];
         outlines
             .iter()
-            .fold(Outline::default(), |sum, &plane| sum.plus(plane, 1.0))
+            .fold(OutlineSize::default(), |sum, &plane| sum.plus(plane, 1.0))
     }
 }
 
-impl Drop for Resident {
+impl Drop for DeviceMesh {
     fn drop(&mut self) {
         let _context = self.device.enter();
         self.buffer = None;
@@ -49,10 +49,10 @@ fn packed(face: &Face) -> [[i32; 3]; 3] {
 }
 
 /// A face's mean edge, which is half of that through its middle corner.
-fn mean_edge(face: &Face, image_side: f64) -> Outline {
+fn mean_edge(face: &Face, image_side: f64) -> OutlineSize {
     let [low, middle, high] = face.corners;
     let widest = (low.lerp(high, (middle.z - low.z) / (high.z - low.z)) - middle).abs();
-    Outline {
+    OutlineSize {
         edges: 1.0,
         across: (0.5 * widest.x).min(image_side),
         down: (0.5 * widest.y).min(image_side),
@@ -61,7 +61,7 @@ fn mean_edge(face: &Face, image_side: f64) -> Outline {
 
 impl Gpu {
     /// Uploads the bodies that fit the device.
-    pub(crate) fn upload(&self, stack: &LayerStack<'_>) -> Resident {
+    pub(crate) fn upload(&self, stack: &LayerStack<'_>) -> DeviceMesh {
         let device = &self.device;
         let (_context, started) = (device.enter(), Instant::now());
         let (mut first_faces, mut face_count) = (vec![None; stack.bodies.len()], 0);
@@ -81,7 +81,7 @@ impl Gpu {
 
         // Each plane first holds what it gains on the one below.
         let mut outlines =
-            vec![Outline::default(); stack.planes_of(0..stack.layer_count).len() + 1];
+            vec![OutlineSize::default(); stack.planes_of(0..stack.layer_count).len() + 1];
         if let Some(buffer) = &buffer {
             let image_side =
                 f64::from(stack.resolution[0].max(stack.resolution[1]) << SUBPIXEL_BITS);
@@ -117,7 +117,7 @@ impl Gpu {
             outlines[plane] = outlines[plane].plus(outlines[plane - 1], 1.0);
         }
         lock(&device.traffic).upload += started.elapsed();
-        Resident {
+        DeviceMesh {
             device: Arc::clone(device),
             buffer,
             first_faces,

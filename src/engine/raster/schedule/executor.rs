@@ -9,7 +9,7 @@ use crate::util::error::{Error, Result};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     Host,
-    Card,
+    Gpu,
     /// The host, and a card for as long as it helps.
     Shared,
 }
@@ -18,19 +18,19 @@ pub(crate) enum Role {
 pub(crate) const OVERFULL: f64 = 1.6;
 
 /// A card's answer to a batch. A number is the part of a lane that the batch needs.
-pub(crate) enum Offer<Ticket> {
-    Taken(Ticket, f64),
+pub(crate) enum Offer<Submission> {
+    Taken(Submission, f64),
     TooBig(f64),
     /// Its lanes are all in use.
     Busy,
 }
 
 /// A job is units, which are bands or layers, and a batch is a range of them.
-pub(crate) trait Crew: Sync {
+pub(crate) trait BatchExecutor: Sync {
     /// One worker's buffers.
     type Scratch: Default;
     /// A batch on the card. Dropping it abandons that batch.
-    type Ticket: Send;
+    type Submission: Send;
     type Masks;
     type Done: Send;
 
@@ -45,18 +45,18 @@ pub(crate) trait Crew: Sync {
     fn batch_end(&self, first: u32, most: u32) -> u32;
 
     /// Does a batch whole on this thread, or waits here for it.
-    fn work_alone(&self, scratch: &mut Self::Scratch, units: Range<u32>) -> Result<Self::Done>;
+    fn render_on_host(&self, scratch: &mut Self::Scratch, units: Range<u32>) -> Result<Self::Done>;
 
     /// Whether a card can share the work, given how long the host would still take.
-    fn has_card(&self, remaining: Duration) -> bool;
+    fn has_gpu(&self, remaining: Duration) -> bool;
 
-    fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Ticket>>;
+    fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Submission>>;
 
     /// Whether [`fetch`](Self::fetch) would not wait.
-    fn is_ready(&self, ticket: &mut Self::Ticket) -> bool;
+    fn is_ready(&self, submission: &mut Self::Submission) -> bool;
 
     /// `None` if the batch must be done again, because it overflowed its room.
-    fn fetch(&self, ticket: Self::Ticket) -> Result<Option<Self::Masks>>;
+    fn fetch(&self, submission: Self::Submission) -> Result<Option<Self::Masks>>;
 
     fn finish(
         &self,
@@ -66,5 +66,5 @@ pub(crate) trait Crew: Sync {
     ) -> Result<Self::Done>;
 
     /// After this, it has no card.
-    fn give_up(&self, cause: &Error);
+    fn abandon_gpu(&self, cause: &Error);
 }

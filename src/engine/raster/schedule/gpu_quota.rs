@@ -2,39 +2,39 @@
 
 use std::time::Duration;
 
-use super::crew::Role;
+use super::executor::Role;
 
 /// The batches that can be on a card at once: one running, one queued, and one being read.
 pub(crate) const LANES: usize = 3;
 /// The part of a lane that a batch aims at, so that a slightly larger one still fits.
-const FILL: f64 = 0.8;
+const TARGET_FILL: f64 = 0.8;
 /// In units. The first batch shows how large they can be.
 const FIRST_BATCH: u32 = 16;
 const LARGEST_BATCH: u32 = 1024;
 /// A job's length is judged only after this much work, since one batch's time is noisy.
-const LEAST_EVIDENCE: Duration = Duration::from_millis(50);
+const LEAST_TIMED_WORK: Duration = Duration::from_millis(50);
 /// A card that is late even with the least share is tried after 2, 4, 8... of the host's batches.
-const LONGEST_REST: u32 = 1024;
+const LONGEST_PAUSE: u32 = 1024;
 
-pub(crate) struct Share {
+pub(crate) struct GpuQuota {
     host_batch: u32,
     workers: u32,
     host_time: Duration,
     host_units: u32,
     /// The batches that the card may have, and has.
     lanes: usize,
-    lent: usize,
+    in_flight: usize,
     /// The most units that it has earned in a batch, and that fit a lane.
     earned: u32,
     fitting: u32,
     /// The host's batches before it is tried again, and the length of its last such rest.
-    resting: u32,
-    last_rest: u32,
+    pause_remaining: u32,
+    last_pause: u32,
 }
 
-impl Share {
+impl GpuQuota {
     pub fn new(role: Role, host_batch: u32, workers: usize) -> Self {
-        let (lanes, earned) = if role == Role::Card {
+        let (lanes, earned) = if role == Role::Gpu {
             (LANES, LARGEST_BATCH)
         } else {
             (1, host_batch)
@@ -45,16 +45,16 @@ impl Share {
             host_time: Duration::ZERO,
             host_units: 0,
             lanes,
-            lent: 0,
+            in_flight: 0,
             earned,
             fitting: FIRST_BATCH,
-            resting: 0,
-            last_rest: 1,
+            pause_remaining: 0,
+            last_pause: 1,
         }
     }
 
-    pub fn has_evidence(&self) -> bool {
-        self.host_time >= LEAST_EVIDENCE
+    pub fn has_timed_host(&self) -> bool {
+        self.host_time >= LEAST_TIMED_WORK
     }
 
     /// How long all the workers together would take.
@@ -66,33 +66,34 @@ impl Share {
 
     /// The most units to give the card now, if any.
     pub fn next_batch(&self) -> Option<u32> {
-        (self.lent < self.lanes && self.resting == 0).then(|| self.earned.min(self.fitting))
+        (self.in_flight < self.lanes && self.pause_remaining == 0)
+            .then(|| self.earned.min(self.fitting))
     }
 
-    pub fn lend(&mut self) {
-        self.lent += 1;
+    pub fn note_submitted(&mut self) {
+        self.in_flight += 1;
     }
 
-    pub fn take_back(&mut self) {
-        self.lent -= 1;
+    pub fn note_returned(&mut self) {
+        self.in_flight -= 1;
     }
 
-    pub fn note_host(&mut self, units: u32, time: Duration) {
+    pub fn note_host_batch(&mut self, units: u32, time: Duration) {
         (self.host_time, self.host_units) = (self.host_time + time, self.host_units + units);
-        self.resting = self.resting.saturating_sub(1);
+        self.pause_remaining = self.pause_remaining.saturating_sub(1);
     }
 
     /// Takes the part of a lane that a batch needed.
     pub fn note_fill(&mut self, units: u32, fill: f64) {
-        let fitting = (f64::from(units) * FILL / fill) as u32;
+        let fitting = (f64::from(units) * TARGET_FILL / fill) as u32;
         self.fitting = fitting
             .min(4 * units.max(self.fitting))
             .clamp(1, LARGEST_BATCH);
     }
 
     /// Takes a batch that came back in time.
-    pub fn note_card(&mut self, units: u32, time: Duration) {
-        self.last_rest = 1;
+    pub fn note_gpu_batch(&mut self, units: u32, time: Duration) {
+        self.last_pause = 1;
         if self.lanes < LANES {
             self.lanes += 1;
         } else if time < self.host_time_for(units) * LANES as u32 * self.workers {
@@ -108,12 +109,12 @@ impl Share {
         } else if self.lanes > 1 {
             self.lanes -= 1;
         } else {
-            self.rest();
+            self.pause();
         }
     }
 
-    pub fn rest(&mut self) {
-        self.last_rest = (2 * self.last_rest).min(LONGEST_REST);
-        self.resting = self.last_rest;
+    pub fn pause(&mut self) {
+        self.last_pause = (2 * self.last_pause).min(LONGEST_PAUSE);
+        self.pause_remaining = self.last_pause;
     }
 }

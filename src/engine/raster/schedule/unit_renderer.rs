@@ -1,21 +1,21 @@
-//! A job's units in the hands of one backend: the [`Crew`] that the queue runs.
+//! A job's units in the hands of one backend: the [`BatchExecutor`] that the queue runs.
 
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::auto::Auto;
-use super::brush::{Brush, Kind};
-use super::crew::{Crew, OVERFULL, Offer, Role};
+use super::auto_gpu::AutoGpu;
+use super::executor::{BatchExecutor, OVERFULL, Offer, Role};
+use super::region_renderer::{Kind, RegionRenderer};
 use crate::engine::mask::{Mask, Rendered, RunCoding};
-use crate::engine::raster::gpu::{Forecast, Gpu, Job, Results, Submission};
+use crate::engine::raster::gpu::{Forecast, Gpu, MaskRequest, Results, Submission};
 use crate::engine::raster::verify;
 use crate::engine::scene::Region;
 use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::message::message;
 
-pub(crate) enum Engine {
-    Auto(Auto),
+pub(crate) enum OpenBackend {
+    Auto(AutoGpu),
     Tiled(std::sync::Arc<Gpu>),
     Direct(std::sync::Arc<Gpu>),
     Cpu,
@@ -23,10 +23,10 @@ pub(crate) enum Engine {
 }
 
 /// Takes a unit's number and its masks.
-pub(crate) type Emit<'a> = &'a mut dyn FnMut(u32, Vec<Mask>) -> Result<()>;
+pub(crate) type EmitMasks<'a> = &'a mut dyn FnMut(u32, Vec<Mask>) -> Result<()>;
 
 /// The bands of an image, or the layers of a print.
-pub(crate) trait Units: Sync {
+pub(crate) trait WorkUnits: Sync {
     type Scratch: Default;
 
     fn count(&self) -> u32;
@@ -34,24 +34,24 @@ pub(crate) trait Units: Sync {
     /// The units that a brush best takes at a time.
     fn host_batch(&self) -> u32;
 
-    /// As [`Crew::batch_end`].
+    /// As [`BatchExecutor::batch_end`].
     fn batch_end(&self, first: u32, most: u32) -> u32;
 
-    fn paint(
+    fn render(
         &self,
-        brush: Brush<'_>,
+        renderer: RegionRenderer<'_>,
         scratch: &mut Self::Scratch,
         units: Range<u32>,
-        emit: Emit<'_>,
+        emit: EmitMasks<'_>,
     ) -> Result<()>;
 
     /// Calls `work` with what the tiled pipeline must render for a batch, unless that is too much
     /// to hold at once.
-    fn with_jobs<T>(
+    fn with_requests<T>(
         &self,
         gpu: &Gpu,
         units: Range<u32>,
-        work: impl FnOnce(&[Job<'_>]) -> Result<T>,
+        work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>>;
 
     /// How the device may code a unit, in place of giving its mask.
@@ -62,11 +62,11 @@ pub(crate) trait Units: Sync {
 
     /// What a unit's masks show, and an error about them with its place.
     fn region(&self, unit: u32) -> Region<'_>;
-    fn locate(&self, unit: u32, error: Error) -> Error;
+    fn locate_error(&self, unit: u32, error: Error) -> Error;
 }
 
-pub(crate) struct Team<'a, U, Finish> {
-    pub engine: &'a Engine,
+pub(crate) struct UnitRenderer<'a, U, Finish> {
+    pub backend: &'a OpenBackend,
     pub verifies: bool,
     pub units: &'a U,
     /// Called on a worker with each unit's number and masks.
@@ -74,24 +74,24 @@ pub(crate) struct Team<'a, U, Finish> {
     pub forecast: Mutex<Forecast>,
 }
 
-impl<'a, U: Units, Finish> Team<'a, U, Finish> {
-    fn brush(&self) -> Brush<'_> {
-        let kind = match self.engine {
-            Engine::Tiled(gpu) => Kind::Tiled(gpu, &self.forecast),
-            Engine::Direct(gpu) => Kind::Direct(gpu),
-            Engine::Reference => Kind::Reference,
+impl<'a, U: WorkUnits, Finish> UnitRenderer<'a, U, Finish> {
+    fn renderer(&self) -> RegionRenderer<'_> {
+        let kind = match self.backend {
+            OpenBackend::Tiled(gpu) => Kind::Tiled(gpu, &self.forecast),
+            OpenBackend::Direct(gpu) => Kind::Direct(gpu),
+            OpenBackend::Reference => Kind::Reference,
             _ => Kind::Cpu,
         };
-        Brush {
+        RegionRenderer {
             kind,
             verifies: self.verifies,
         }
     }
 
-    fn card(&self) -> Option<&'a Gpu> {
-        match self.engine {
-            Engine::Auto(auto) => auto.gpu(),
-            Engine::Tiled(gpu) => Some(gpu),
+    fn gpu(&self) -> Option<&'a Gpu> {
+        match self.backend {
+            OpenBackend::Auto(auto) => auto.gpu(),
+            OpenBackend::Tiled(gpu) => Some(gpu),
             _ => None,
         }
     }
@@ -117,10 +117,10 @@ impl<'a, U: Units, Finish> Team<'a, U, Finish> {
                      please report this with the input",
                 )),
             };
-            outcome.map_err(|error| self.units.locate(unit, error))
+            outcome.map_err(|error| self.units.locate_error(unit, error))
         };
-        self.units.paint(
-            Brush {
+        self.units.render(
+            RegionRenderer {
                 kind: Kind::Cpu,
                 verifies: false,
             },
@@ -131,19 +131,19 @@ impl<'a, U: Units, Finish> Team<'a, U, Finish> {
     }
 }
 
-impl<'a, U: Units, Done: Send, Finish> Crew for Team<'a, U, Finish>
+impl<'a, U: WorkUnits, Done: Send, Finish> BatchExecutor for UnitRenderer<'a, U, Finish>
 where
     Finish: Fn(u32, Rendered) -> Result<Done> + Sync,
 {
     type Scratch = U::Scratch;
-    type Ticket = Submission<'a>;
+    type Submission = Submission<'a>;
     type Masks = Results;
     type Done = Vec<Done>;
 
     fn role(&self) -> Role {
-        match self.engine {
-            Engine::Auto(_) => Role::Shared,
-            Engine::Tiled(_) => Role::Card,
+        match self.backend {
+            OpenBackend::Auto(_) => Role::Shared,
+            OpenBackend::Tiled(_) => Role::Gpu,
             _ => Role::Host,
         }
     }
@@ -160,47 +160,49 @@ where
         self.units.batch_end(first, most)
     }
 
-    fn work_alone(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
-        if let Engine::Tiled(gpu) = self.engine {
-            let render = |jobs: &[Job<'_>]| gpu.render_tiled(jobs, &self.forecast);
-            let masks = self.units.with_jobs(gpu, units.clone(), render);
-            if let Some(masks) = masks.map_err(|error| self.units.locate(units.start, error))? {
+    fn render_on_host(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
+        if let OpenBackend::Tiled(gpu) = self.backend {
+            let render = |requests: &[MaskRequest<'_>]| gpu.render_tiled(requests, &self.forecast);
+            let masks = self.units.with_requests(gpu, units.clone(), render);
+            if let Some(masks) =
+                masks.map_err(|error| self.units.locate_error(units.start, error))?
+            {
                 return self.finish(scratch, units, Results::Masks(masks));
             }
         }
         let mut done = Vec::with_capacity(units.len());
         self.units
-            .paint(self.brush(), scratch, units, &mut |unit, masks| {
+            .render(self.renderer(), scratch, units, &mut |unit, masks| {
                 done.push((self.finish)(unit, Rendered::Masks(masks))?);
                 Ok(())
             })?;
         Ok(done)
     }
 
-    fn has_card(&self, remaining: Duration) -> bool {
-        if let Engine::Auto(auto) = self.engine {
-            auto.expect(remaining);
+    fn has_gpu(&self, remaining: Duration) -> bool {
+        if let OpenBackend::Auto(auto) = self.backend {
+            auto.open_if_worthwhile(remaining);
         }
-        self.card().is_some()
+        self.gpu().is_some()
     }
 
     fn offer(&self, units: Range<u32>) -> Result<Offer<Submission<'a>>> {
-        let Some(gpu) = self.card() else {
+        let Some(gpu) = self.gpu() else {
             return Ok(Offer::Busy);
         };
         let coding = self.units.coding(units.start);
-        let offer = self
-            .units
-            .with_jobs(gpu, units, |jobs| gpu.offer(jobs, coding, &self.forecast))?;
+        let offer = self.units.with_requests(gpu, units, |requests| {
+            gpu.offer(requests, coding, &self.forecast)
+        })?;
         Ok(offer.unwrap_or(Offer::TooBig(OVERFULL)))
     }
 
-    fn is_ready(&self, ticket: &mut Submission<'a>) -> bool {
-        ticket.is_ready()
+    fn is_ready(&self, submission: &mut Submission<'a>) -> bool {
+        submission.is_ready()
     }
 
-    fn fetch(&self, ticket: Submission<'a>) -> Result<Option<Results>> {
-        ticket.fetch(&self.forecast)
+    fn fetch(&self, submission: Submission<'a>) -> Result<Option<Results>> {
+        submission.fetch(&self.forecast)
     }
 
     fn finish(
@@ -219,9 +221,9 @@ where
                     .collect()
             }
         };
-        match self.engine {
+        match self.backend {
             // Nobody asked for this card, so it must show once that it is right.
-            Engine::Auto(auto) if !auto.is_proven() => {
+            OpenBackend::Auto(auto) if !auto.is_verified() => {
                 let outcome = self.check(scratch, units.clone(), &masks);
                 outcome.map_err(|error| {
                     Error::gpu(message!(
@@ -229,7 +231,7 @@ where
                         error.to_message()
                     ))
                 })?;
-                auto.prove();
+                auto.mark_verified();
             }
             _ if self.verifies => self.check(scratch, units.clone(), &masks)?,
             _ => {}
@@ -240,9 +242,9 @@ where
             .collect()
     }
 
-    fn give_up(&self, cause: &Error) {
-        if let Engine::Auto(auto) = self.engine {
-            auto.give_up(cause);
+    fn abandon_gpu(&self, cause: &Error) {
+        if let OpenBackend::Auto(auto) = self.backend {
+            auto.abandon_gpu(cause);
         }
     }
 }
