@@ -34,13 +34,14 @@ use kernel::Kernel;
 use lane::Lane;
 pub(super) use results::Results;
 pub(crate) use statistics::Traffic;
-pub(super) use tiled::Submission;
+pub(super) use tiled::{OVERFULL, Offer, Submission};
 
-use super::schedule::gpu_quota::LANES;
 use crate::util::error::Result;
 use crate::util::parallel::lock;
 
-/// The spare lane's memory, in that of the others. It takes what is too big for them.
+/// The batches that can be on a GPU at once: one running, one queued, and one being read.
+pub(super) const LANES: usize = 3;
+/// The spare lane's memory, as a multiple of another lane's. It takes what is too big for those.
 const SPARE_LANE_SHARES: u32 = 2;
 
 pub(crate) struct Gpu {

@@ -18,7 +18,6 @@ use super::results::{MaskShape, Results};
 use super::stages::{Stages, tables};
 use super::{Gpu, LaneLease};
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::raster::schedule::executor::{OVERFULL, Offer};
 use crate::engine::scene::{Boundary, Region};
 use crate::util::error::Result;
 use crate::util::parallel::lock;
@@ -30,6 +29,18 @@ const STEPS_PER_BATCH: f64 = (1 << 22) as f64;
 /// A level edge visits its tiles in one loop, which must stay within the driver's budget.
 const WIDEST_WITH_TOUCHES: u32 = 4096 * TILE;
 const MOST_SAMPLES_A_SIDE: u32 = ((1 << KEY_STRIP_SHIFT) - 2) * TILE;
+
+/// The fill that is reported for a batch which is too big by some other measure than a lane's
+/// memory. It makes the scheduler halve the batch.
+pub(crate) const OVERFULL: f64 = 1.6;
+
+/// A GPU's answer to a batch. Each number is the batch's *fill*: the share of a lane that it needs.
+pub(crate) enum Offer<Submitted> {
+    Taken(Submitted, f64),
+    TooBig(f64),
+    /// Every lane is in use.
+    Busy,
+}
 
 fn is_too_wide(request: &MaskRequest<'_>) -> bool {
     let widest = if request.rule == Boundary::HalfOpen {

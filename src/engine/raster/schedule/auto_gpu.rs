@@ -1,4 +1,4 @@
-//! The card of the `auto` backend. It is opened on a thread of its own, while the CPU works on.
+//! The graphics card of the `auto` backend. It is opened on a thread of its own, while the CPU works on.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -11,12 +11,13 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::{Message, message};
 
 /// Starting a device and compiling the shaders is not repaid by a shorter job than this.
-const WORTH_A_DEVICE: Duration = Duration::from_secs(2);
+const SHORTEST_JOB_FOR_A_GPU: Duration = Duration::from_secs(2);
 
+/// What the thread that opens the GPU shares with the workers.
 #[derive(Default)]
 struct OpenedGpu {
     gpu: OnceLock<Gpu>,
-    /// Why it is no longer used.
+    /// Why the GPU is no longer used.
     failure: OnceLock<Message>,
 }
 
@@ -26,7 +27,7 @@ pub(crate) struct AutoGpu {
     adapter: Option<String>,
     opener: OnceLock<Option<JoinHandle<()>>>,
     opened: Arc<OpenedGpu>,
-    /// Whether a batch of the card's has been found to equal the CPU's.
+    /// Whether a batch from the GPU has been found to equal the CPU's.
     is_verified: AtomicBool,
 }
 
@@ -47,11 +48,12 @@ impl AutoGpu {
 
     /// Starts to open a card, if the work that remains is worth one.
     pub fn open_if_worthwhile(&self, remaining: Duration) {
-        if remaining < WORTH_A_DEVICE {
+        if remaining < SHORTEST_JOB_FOR_A_GPU {
             return;
         }
         self.opener.get_or_init(|| {
-            let (adapter, opened) = (self.adapter.clone(), Arc::clone(&self.opened));
+            let adapter = self.adapter.clone();
+            let opened = Arc::clone(&self.opened);
             let open = move || match Gpu::open_hardware(adapter.as_deref()) {
                 Ok(None) => {}
                 Ok(Some(gpu)) => {
@@ -65,7 +67,7 @@ impl AutoGpu {
         });
     }
 
-    /// The card, if it is open and sound.
+    /// The GPU, if it is open and has not failed.
     pub fn gpu(&self) -> Option<&Gpu> {
         self.opened
             .gpu
@@ -112,9 +114,9 @@ mod tests {
     #[test]
     fn only_a_long_job_looks_for_a_card() {
         let auto = AutoGpu::default();
-        auto.open_if_worthwhile(WORTH_A_DEVICE / 2);
+        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU / 2);
         assert!(auto.opener.get().is_none());
-        auto.open_if_worthwhile(WORTH_A_DEVICE);
+        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU);
         assert!(auto.opener.get().is_some());
     }
 }

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::region_renderer::{Kind, RegionRenderer};
-use super::unit_renderer::{EmitMasks, WorkUnits};
+use super::open_backend::OpenBackend;
+use super::region_renderer::RegionRenderer;
+use super::units::{EmitMasks, WorkUnits};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
 use crate::engine::raster::gpu::{Gpu, MaskRequest};
@@ -12,25 +13,27 @@ use crate::engine::raster::rules::merge_rules;
 use crate::engine::scene::{Culling, Offset, Rect, Region, Scene, SnappedScene};
 use crate::util::error::{Error, Result};
 
-/// The host expands no more bands for the card once it holds this many edges.
+/// The host expands no more bands for one GPU batch once it holds this many edges.
 const EDGES_PER_BATCH: usize = 1 << 21;
 
+/// A window of a scene, cut into bands of whole rows.
 pub(crate) struct Bands<'a> {
     scene: &'a Scene,
     pub window: Rect,
-    /// A power of two.
+    /// The rows in a band, which is a power of two.
     pub height: u32,
     offset: Option<Offset>,
     /// What the backends render: the scene's own pixels, or the samples that an offset needs.
-    canvas: Cow<'a, SnappedScene>,
+    target: Cow<'a, SnappedScene>,
 }
 
 impl<'a> Bands<'a> {
     pub fn new(scene: &'a Scene, window: Rect) -> Result<Self> {
-        let (mut height, offset) = (scene.band_height(window)?, scene.offset());
-        let mut canvas = Cow::Borrowed(&scene.snapped);
+        let mut height = scene.band_height(window)?;
+        let offset = scene.offset();
+        let mut target = Cow::Borrowed(&scene.snapped);
         if let Some(offset) = offset {
-            canvas = Cow::Owned(offset.canvas(&scene.snapped, window.width)?);
+            target = Cow::Owned(offset.canvas(&scene.snapped, window.width)?);
             // No more than half of a band's work goes on its halo.
             height = height.max(((2 * offset.halo()) >> offset.sample_bits).next_power_of_two());
         }
@@ -39,7 +42,7 @@ impl<'a> Bands<'a> {
             window,
             height,
             offset,
-            canvas,
+            target,
         })
     }
 
@@ -52,20 +55,20 @@ impl<'a> Bands<'a> {
         Ok(mask.mirrored(self.scene.mirror.axes()))
     }
 
-    /// Counted from the window's top.
+    /// The rows of a band, counted from the window's top.
     pub fn rows(&self, band: u32) -> Range<u32> {
         band * self.height..self.window.height.min((band + 1) * self.height)
     }
 
-    /// A region with too many edges is painted in halves.
+    /// A region with too many edges is rendered in halves.
     fn render_region(
         &self,
         renderer: RegionRenderer<'_>,
         sweep: &mut Sweep,
         region: Region<'_>,
     ) -> Result<Mask> {
-        let culling = match renderer.kind {
-            Kind::Reference => Culling::Minimal,
+        let culling = match renderer.backend {
+            OpenBackend::Reference => Culling::Minimal,
             _ => Culling::Full,
         };
         if let Some(scene) = self.scene.edges_in(region, culling)? {
@@ -89,7 +92,7 @@ impl WorkUnits for Bands<'_> {
         self.window.height.div_ceil(self.height)
     }
 
-    /// The CPU keeps one band in its cache.
+    /// A band is sized to fit the CPU's cache, so a worker takes one at a time.
     fn host_batch(&self) -> u32 {
         1
     }
@@ -119,7 +122,8 @@ impl WorkUnits for Bands<'_> {
         bands: Range<u32>,
         work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>> {
-        let (mut scenes, mut edges) = (Vec::<(Cow<'_, SnappedScene>, Rect)>::new(), 0);
+        let mut scenes = Vec::<(Cow<'_, SnappedScene>, Rect)>::new();
+        let mut edges = 0;
         for region in bands.map(|band| self.region(band)) {
             if edges > EDGES_PER_BATCH {
                 return Ok(None);
@@ -148,7 +152,7 @@ impl WorkUnits for Bands<'_> {
 
     fn region(&self, band: u32) -> Region<'_> {
         let pixels = self.scene.unmirrored(self.window.rows(self.rows(band)));
-        self.canvas.region(
+        self.target.region(
             self.offset
                 .map_or(pixels, |offset| offset.on_canvas(pixels)),
         )

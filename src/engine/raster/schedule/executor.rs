@@ -1,63 +1,55 @@
-//! What the queue needs of a job and of whatever does it.
+//! What the queue needs of a job, and of the backend that renders it.
 
 use std::ops::Range;
 use std::time::Duration;
 
+use crate::engine::raster::backend::Backend;
+use crate::engine::raster::gpu::Offer;
 use crate::util::error::{Error, Result};
 
-/// Who makes the masks.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
-    Host,
-    Gpu,
-    /// The host, and a card for as long as it helps.
-    Shared,
-}
-
-/// The fill of a batch that is too big by some other measure than a lane's, so that it is halved.
-pub(crate) const OVERFULL: f64 = 1.6;
-
-/// A card's answer to a batch. A number is the part of a lane that the batch needs.
-pub(crate) enum Offer<Submission> {
-    Taken(Submission, f64),
-    TooBig(f64),
-    /// Its lanes are all in use.
-    Busy,
-}
-
-/// A job is units, which are bands or layers, and a batch is a range of them.
+/// Renders batches of one job for the queue. A batch is a range of the job's units.
 pub(crate) trait BatchExecutor: Sync {
     /// One worker's buffers.
     type Scratch: Default;
-    /// A batch on the card. Dropping it abandons that batch.
+    /// A batch that the GPU is working on. Dropping it abandons that batch.
     type Submission: Send;
+    /// What the GPU returns for a batch.
     type Masks;
+    /// A finished batch, as the job's caller receives it.
     type Done: Send;
 
-    fn role(&self) -> Role;
+    /// `Gpu` has every batch submitted to the GPU, and `Auto` shares them between the host and a
+    /// GPU for as long as that helps. With any other, each worker renders its own batches.
+    fn backend(&self) -> Backend;
+
+    /// The time since the job began. The queue reads no other clock.
+    fn elapsed(&self) -> Duration;
 
     fn unit_count(&self) -> u32;
 
-    /// The units that one worker best does at a time.
+    /// The number of units that one worker best renders at a time.
     fn host_batch(&self) -> u32;
 
-    /// The end of a batch that has at least one unit, and at most `most`.
+    /// The end of the batch that starts at `first`. It has at least one unit, and at most `most`.
     fn batch_end(&self, first: u32, most: u32) -> u32;
 
-    /// Does a batch whole on this thread, or waits here for it.
-    fn render_on_host(&self, scratch: &mut Self::Scratch, units: Range<u32>) -> Result<Self::Done>;
+    /// Renders a whole batch on this thread, or waits on this thread while the GPU does.
+    fn render_blocking(&self, scratch: &mut Self::Scratch, units: Range<u32>)
+    -> Result<Self::Done>;
 
-    /// Whether a card can share the work, given how long the host would still take.
+    /// Whether a GPU can share the work, given how long the host alone would still take.
     fn has_gpu(&self, remaining: Duration) -> bool;
 
+    /// Submits a batch to the GPU if it can take it, and does not wait.
     fn offer(&self, units: Range<u32>) -> Result<Offer<Self::Submission>>;
 
     /// Whether [`fetch`](Self::fetch) would not wait.
     fn is_ready(&self, submission: &mut Self::Submission) -> bool;
 
-    /// `None` if the batch must be done again, because it overflowed its room.
+    /// Reads a batch back. `None` if it overflowed its buffers, and must be rendered again.
     fn fetch(&self, submission: Self::Submission) -> Result<Option<Self::Masks>>;
 
+    /// Does the host's remaining work on a batch that the GPU has rendered.
     fn finish(
         &self,
         scratch: &mut Self::Scratch,
@@ -65,6 +57,6 @@ pub(crate) trait BatchExecutor: Sync {
         masks: Self::Masks,
     ) -> Result<Self::Done>;
 
-    /// After this, it has no card.
+    /// Stops using a GPU that has failed, so that [`has_gpu`](Self::has_gpu) is false from now on.
     fn abandon_gpu(&self, cause: &Error);
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::region_renderer::RegionRenderer;
-use super::unit_renderer::{EmitMasks, WorkUnits};
+use super::units::{EmitMasks, WorkUnits};
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::Sweep;
@@ -12,20 +12,23 @@ use crate::engine::raster::gpu::{DeviceMesh, Gpu, MaskRequest, PlaneCut};
 use crate::engine::scene::{Body, Boundary, LayerStack, Operand, Region, Sampling, SnappedScene};
 use crate::util::error::{Error, Result};
 
-/// A layer to cut, and the layers of the print that it is made for.
+/// One cut through the meshes, which serves for some consecutive layers that are all the same.
 pub(crate) struct Section {
+    /// The layer whose planes are cut.
     pub source: u32,
     pub layers: Range<u32>,
     pub sampling: Sampling,
 }
 
-/// A stack, with what is kept from one pass over it to the next.
+/// A print's layer stack, with what is kept from one pass over it to the next.
 pub(crate) struct Print<'a> {
     stack: &'a LayerStack<'a>,
-    /// The layers that the host best cuts at a time.
+    /// The number of layers that the host best cuts at a time.
     host_batch: u32,
+    /// Scenes with no operands yet, for a layer as grey pixels and as single samples.
     pixels: SnappedScene,
     samples: SnappedScene,
+    /// The faces on the GPU, uploaded when it is first offered a batch.
     device_mesh: OnceLock<DeviceMesh>,
 }
 
@@ -60,7 +63,7 @@ impl<'a> Print<'a> {
         )
     }
 
-    fn frame(&self, sampling: Sampling) -> &SnappedScene {
+    fn empty_scene(&self, sampling: Sampling) -> &SnappedScene {
         match sampling {
             Sampling::Pixels => &self.pixels,
             Sampling::Samples => &self.samples,
@@ -68,10 +71,11 @@ impl<'a> Print<'a> {
     }
 }
 
+/// One pass over some sections of a print. Each section is a unit.
 pub(crate) struct Layers<'a> {
     pub print: &'a Print<'a>,
     pub sections: &'a [Section],
-    /// For those that are wanted as pixels.
+    /// The run-length code that the GPU may use for the sections that are wanted as pixels.
     pub coding: Option<RunCoding>,
 }
 
@@ -90,7 +94,7 @@ impl Layers<'_> {
             .planes_of(first..first + units.len() as u32)
     }
 
-    /// Paints one plane of a batch. The room of its edges is kept for the next batch.
+    /// Renders one plane of a batch. The memory of its edges is kept for the next batch.
     fn render_plane(
         &self,
         renderer: RegionRenderer<'_>,
@@ -103,7 +107,7 @@ impl Layers<'_> {
         };
         let scene = SnappedScene {
             operands: scratch.edges.iter_mut().map(operand).collect(),
-            ..self.print.frame(sampling).clone()
+            ..self.print.empty_scene(sampling).clone()
         };
         let mask = renderer.render(&mut scratch.sweep, scene.whole());
         for (operand, planes) in scene.operands.into_iter().zip(&mut scratch.edges) {
@@ -143,7 +147,8 @@ impl WorkUnits for Layers<'_> {
         units: Range<u32>,
         emit: EmitMasks<'_>,
     ) -> Result<()> {
-        let (stack, planes) = (self.print.stack, self.planes(units.clone()));
+        let stack = self.print.stack;
+        let planes = self.planes(units.clone());
         scratch.edges.resize_with(stack.bodies.len(), Vec::new);
         for (body, sections) in stack.bodies.iter().zip(&mut scratch.edges) {
             sections.resize_with(sections.len().max(planes.len()), Vec::new);
@@ -178,7 +183,8 @@ impl WorkUnits for Layers<'_> {
         units: Range<u32>,
         work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>> {
-        let (stack, region) = (self.print.stack, self.region(units.start));
+        let stack = self.print.stack;
+        let region = self.region(units.start);
         let mesh = self.print.device_mesh.get_or_init(|| gpu.upload(stack));
         let plane_bits = match self.sections[units.start as usize].sampling {
             Sampling::Pixels => stack.plane_bits,
@@ -213,7 +219,7 @@ impl WorkUnits for Layers<'_> {
 
     fn region(&self, unit: u32) -> Region<'_> {
         self.print
-            .frame(self.sections[unit as usize].sampling)
+            .empty_scene(self.sections[unit as usize].sampling)
             .whole()
     }
 

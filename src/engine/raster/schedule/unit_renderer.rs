@@ -1,103 +1,63 @@
-//! A job's units in the hands of one backend: the [`BatchExecutor`] that the queue runs.
+//! Renders a job's units on one backend: the [`BatchExecutor`] that the queue runs.
 
 use std::ops::Range;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::auto_gpu::AutoGpu;
-use super::executor::{BatchExecutor, OVERFULL, Offer, Role};
-use super::region_renderer::{Kind, RegionRenderer};
-use crate::engine::mask::{Mask, Rendered, RunCoding};
-use crate::engine::raster::gpu::{Forecast, Gpu, MaskRequest, Results, Submission};
+use super::executor::BatchExecutor;
+use super::open_backend::OpenBackend;
+use super::region_renderer::RegionRenderer;
+use super::units::WorkUnits;
+use crate::engine::mask::{Mask, Rendered};
+use crate::engine::raster::backend::Backend;
+use crate::engine::raster::gpu::{
+    Forecast, Gpu, MaskRequest, OVERFULL, Offer, Results, Submission,
+};
 use crate::engine::raster::verify;
-use crate::engine::scene::Region;
 use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::message::message;
 
-pub(crate) enum OpenBackend {
-    Auto(AutoGpu),
-    Tiled(std::sync::Arc<Gpu>),
-    Direct(std::sync::Arc<Gpu>),
-    Cpu,
-    Reference,
-}
-
-/// Takes a unit's number and its masks.
-pub(crate) type EmitMasks<'a> = &'a mut dyn FnMut(u32, Vec<Mask>) -> Result<()>;
-
-/// The bands of an image, or the layers of a print.
-pub(crate) trait WorkUnits: Sync {
-    type Scratch: Default;
-
-    fn count(&self) -> u32;
-
-    /// The units that a brush best takes at a time.
-    fn host_batch(&self) -> u32;
-
-    /// As [`BatchExecutor::batch_end`].
-    fn batch_end(&self, first: u32, most: u32) -> u32;
-
-    fn render(
-        &self,
-        renderer: RegionRenderer<'_>,
-        scratch: &mut Self::Scratch,
-        units: Range<u32>,
-        emit: EmitMasks<'_>,
-    ) -> Result<()>;
-
-    /// Calls `work` with what the tiled pipeline must render for a batch, unless that is too much
-    /// to hold at once.
-    fn with_requests<T>(
-        &self,
-        gpu: &Gpu,
-        units: Range<u32>,
-        work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
-    ) -> Result<Option<T>>;
-
-    /// How the device may code a unit, in place of giving its mask.
-    fn coding(&self, unit: u32) -> Option<RunCoding>;
-
-    /// Takes one unit's masks from the front of those of its batch's jobs.
-    fn gather(&self, unit: u32, masks: &mut dyn Iterator<Item = Mask>) -> Vec<Mask>;
-
-    /// What a unit's masks show, and an error about them with its place.
-    fn region(&self, unit: u32) -> Region<'_>;
-    fn locate_error(&self, unit: u32, error: Error) -> Error;
-}
-
 pub(crate) struct UnitRenderer<'a, U, Finish> {
-    pub backend: &'a OpenBackend,
-    pub verifies: bool,
-    pub units: &'a U,
-    /// Called on a worker with each unit's number and masks.
-    pub finish: Finish,
-    pub forecast: Mutex<Forecast>,
+    backend: &'a OpenBackend,
+    verifies: bool,
+    units: &'a U,
+    /// Called on a worker with each unit's number and masks, to encode them.
+    finish: Finish,
+    forecast: Mutex<Forecast>,
+    started: Instant,
 }
 
 impl<'a, U: WorkUnits, Finish> UnitRenderer<'a, U, Finish> {
-    fn renderer(&self) -> RegionRenderer<'_> {
-        let kind = match self.backend {
-            OpenBackend::Tiled(gpu) => Kind::Tiled(gpu, &self.forecast),
-            OpenBackend::Direct(gpu) => Kind::Direct(gpu),
-            OpenBackend::Reference => Kind::Reference,
-            _ => Kind::Cpu,
-        };
+    pub fn new(backend: &'a OpenBackend, verifies: bool, units: &'a U, finish: Finish) -> Self {
+        Self {
+            backend,
+            verifies,
+            units,
+            finish,
+            forecast: Mutex::default(),
+            started: Instant::now(),
+        }
+    }
+
+    fn region_renderer(&self) -> RegionRenderer<'_> {
         RegionRenderer {
-            kind,
+            backend: self.backend,
+            forecast: &self.forecast,
             verifies: self.verifies,
         }
     }
 
+    /// The GPU that takes whole batches, if there is one now.
     fn gpu(&self) -> Option<&'a Gpu> {
         match self.backend {
             OpenBackend::Auto(auto) => auto.gpu(),
-            OpenBackend::Tiled(gpu) => Some(gpu),
+            OpenBackend::Gpu(gpu) => Some(gpu),
             _ => None,
         }
     }
 
-    /// Compares the card's masks for a batch with the CPU's.
-    fn check(
+    /// Compares the GPU's masks for a batch with the CPU's.
+    fn verify_batch(
         &self,
         scratch: &mut U::Scratch,
         units: Range<u32>,
@@ -119,15 +79,13 @@ impl<'a, U: WorkUnits, Finish> UnitRenderer<'a, U, Finish> {
             };
             outcome.map_err(|error| self.units.locate_error(unit, error))
         };
-        self.units.render(
-            RegionRenderer {
-                kind: Kind::Cpu,
-                verifies: false,
-            },
-            scratch,
-            units.clone(),
-            &mut compare,
-        )
+        let on_cpu = RegionRenderer {
+            backend: &OpenBackend::Cpu,
+            forecast: &self.forecast,
+            verifies: false,
+        };
+        self.units
+            .render(on_cpu, scratch, units.clone(), &mut compare)
     }
 }
 
@@ -140,12 +98,12 @@ where
     type Masks = Results;
     type Done = Vec<Done>;
 
-    fn role(&self) -> Role {
-        match self.backend {
-            OpenBackend::Auto(_) => Role::Shared,
-            OpenBackend::Tiled(_) => Role::Gpu,
-            _ => Role::Host,
-        }
+    fn backend(&self) -> Backend {
+        self.backend.choice()
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.started.elapsed()
     }
 
     fn unit_count(&self) -> u32 {
@@ -160,8 +118,8 @@ where
         self.units.batch_end(first, most)
     }
 
-    fn render_on_host(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
-        if let OpenBackend::Tiled(gpu) = self.backend {
+    fn render_blocking(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
+        if let OpenBackend::Gpu(gpu) = self.backend {
             let render = |requests: &[MaskRequest<'_>]| gpu.render_tiled(requests, &self.forecast);
             let masks = self.units.with_requests(gpu, units.clone(), render);
             if let Some(masks) =
@@ -171,11 +129,15 @@ where
             }
         }
         let mut done = Vec::with_capacity(units.len());
-        self.units
-            .render(self.renderer(), scratch, units, &mut |unit, masks| {
+        self.units.render(
+            self.region_renderer(),
+            scratch,
+            units,
+            &mut |unit, masks| {
                 done.push((self.finish)(unit, Rendered::Masks(masks))?);
                 Ok(())
-            })?;
+            },
+        )?;
         Ok(done)
     }
 
@@ -222,9 +184,9 @@ where
             }
         };
         match self.backend {
-            // Nobody asked for this card, so it must show once that it is right.
+            // The user did not ask for this GPU, so its first batch is checked in any case.
             OpenBackend::Auto(auto) if !auto.is_verified() => {
-                let outcome = self.check(scratch, units.clone(), &masks);
+                let outcome = self.verify_batch(scratch, units.clone(), &masks);
                 outcome.map_err(|error| {
                     Error::gpu(message!(
                         "its first batch was wrong: {}",
@@ -233,7 +195,7 @@ where
                 })?;
                 auto.mark_verified();
             }
-            _ if self.verifies => self.check(scratch, units.clone(), &masks)?,
+            _ if self.verifies => self.verify_batch(scratch, units.clone(), &masks)?,
             _ => {}
         }
         units

@@ -1,4 +1,5 @@
-//! The queue, with a stand-in for a card. Its speed is counted in the host's batches, not in time.
+//! The queue, with a fake GPU and a fake clock. On one worker every run is the same. On several,
+//! the threads' order decides the GPU's share, so only what holds in any order is asserted.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
@@ -6,17 +7,21 @@ use super::*;
 
 const UNITS: u32 = 600;
 const HOST_BATCH: u32 = 2;
+/// The fake clock advances by these for each batch on the host, and for each look at the GPU.
+const HOST_BATCH_TIME: Duration = Duration::from_millis(2);
+const POLL_TIME: Duration = Duration::from_micros(100);
 
 #[derive(Default)]
 struct FakeGpu {
-    is_alone: bool,
-    /// The host's batches that pass before one of the card's is ready.
+    is_required: bool,
+    /// The host's batches that pass before one of the GPU's is ready.
     lag: u32,
-    /// It fails once it has been offered this many batches, if that is not 0.
+    /// The GPU fails once it has been offered this many batches, if that is not 0.
     lifetime: u32,
-    /// Every batch of which this is a multiple overflows, if it is not 0.
+    /// A batch overflows if its offer's number is a multiple of this, unless this is 0.
     overflows_every: u32,
     host_batches: AtomicU32,
+    polls: AtomicU32,
     offers: AtomicU32,
     has_failed: AtomicBool,
 }
@@ -26,15 +31,19 @@ impl BatchExecutor for FakeGpu {
     /// Which offer it was, and the count of the host's batches at which it is ready.
     type Submission = (u32, u32);
     type Masks = ();
-    /// The units, and whether the card did them.
+    /// The units, and whether the GPU did them.
     type Done = (Range<u32>, bool);
 
-    fn role(&self) -> Role {
-        if self.is_alone {
-            Role::Gpu
+    fn backend(&self) -> Backend {
+        if self.is_required {
+            Backend::Gpu
         } else {
-            Role::Shared
+            Backend::Auto
         }
+    }
+
+    fn elapsed(&self) -> Duration {
+        HOST_BATCH_TIME * self.host_batches.load(SeqCst) + POLL_TIME * self.polls.load(SeqCst)
     }
 
     fn unit_count(&self) -> u32 {
@@ -49,9 +58,8 @@ impl BatchExecutor for FakeGpu {
         UNITS.min(first + most)
     }
 
-    fn render_on_host(&self, _: &mut (), units: Range<u32>) -> Result<Self::Done> {
+    fn render_blocking(&self, _: &mut (), units: Range<u32>) -> Result<Self::Done> {
         assert!(units.len() <= HOST_BATCH as usize);
-        std::thread::sleep(Duration::from_millis(2));
         self.host_batches.fetch_add(1, SeqCst);
         Ok((units, false))
     }
@@ -74,6 +82,7 @@ impl BatchExecutor for FakeGpu {
     }
 
     fn is_ready(&self, submission: &mut Self::Submission) -> bool {
+        self.polls.fetch_add(1, SeqCst);
         self.host_batches.load(SeqCst) >= submission.1
     }
 
@@ -97,7 +106,7 @@ impl BatchExecutor for FakeGpu {
     }
 }
 
-/// The units that the card did, after checking that each unit came once and in order.
+/// The units that the GPU did, after checking that each unit came once and in order.
 fn gpu_units(executor: &FakeGpu, workers: usize) -> Result<u32> {
     let (mut next, mut on_gpu) = (0, 0);
     run(executor, workers, |(units, by_gpu)| {
@@ -116,7 +125,7 @@ fn a_fast_card_takes_most_of_the_job() {
         ..FakeGpu::default()
     };
     assert!(gpu_units(&executor, 1).unwrap() > 3 * UNITS / 4);
-    assert!(gpu_units(&FakeGpu::default(), 4).unwrap() > UNITS / 2);
+    assert!(gpu_units(&FakeGpu::default(), 4).unwrap() > 0);
 }
 
 #[test]
@@ -165,7 +174,7 @@ fn the_host_finishes_what_a_failed_card_leaves() {
 fn a_card_that_was_asked_for_does_everything_or_fails_the_job() {
     for workers in [1, 4] {
         let executor = |lifetime| FakeGpu {
-            is_alone: true,
+            is_required: true,
             lifetime,
             overflows_every: 5,
             ..FakeGpu::default()
