@@ -2,7 +2,7 @@
 //
 // A device may allow only four buffers, so each holds many arrays. The host puts before this file
 // the constants, the records, and `read_NAME(index)` and `write_NAME(index, value)` for each array;
-// see `raster/gpu/layout.rs`. docs/architecture.md explains the words.
+// see `engine/raster/gpu/layout.rs`. docs/architecture.md explains the words.
 //
 // Reads: totals
 // Writes: status
@@ -47,6 +47,22 @@ fn find_record(table: u32, words: u32, field: u32, count: u32, value: u32) -> u3
     while high - low > 1u {
         let middle = (low + high) >> 1u;
         if read_field(table, words, field, middle) <= value {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+// Which of `count` owners an item belongs to, such as the edge of a span. `starts` is the array of
+// the bins that has each owner's first item.
+fn find_owner(starts: u32, count: u32, item: u32) -> u32 {
+    var low = 0u;
+    var high = count;
+    while high - low > 1u {
+        let middle = (low + high) >> 1u;
+        if bins[starts + middle] <= item {
             low = middle;
         } else {
             high = middle;

@@ -3,20 +3,6 @@
 // Reads: cut_starts, face_ranges, faces
 // Writes: edge_leaves, edges
 
-fn candidate_of_edge(index: u32) -> u32 {
-    var low = 0u;
-    var high = params.candidate_count;
-    while high - low > 1u {
-        let middle = (low + high) >> 1u;
-        if read_cut_starts(middle) <= index {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
-
 // The part `climb / rise` of the way from one coordinate to another, with a tie going to even.
 fn between(start: i32, end: i32, climb: u32, rise: u32) -> i32 {
     let shift = scale_exactly(u32(abs(end - start)), climb, rise);
@@ -33,7 +19,7 @@ fn side_at(low: vec3<i32>, high: vec3<i32>, z: i32) -> vec2<i32> {
 }
 
 fn run(index: u32) {
-    let candidate = candidate_of_edge(index);
+    let candidate = find_owner(params.cut_starts, params.candidate_count, index);
     let face = candidate_face(candidate);
     let plane = plane_from(face.low.z) + index - read_cut_starts(candidate);
     let z = i32(plane << params.height_bits);

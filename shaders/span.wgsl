@@ -33,22 +33,8 @@ struct Span {
     rows: Range,
 }
 
-fn edge_of_span(index: u32) -> u32 {
-    var low = 0u;
-    var high = params.edge_count;
-    while high - low > 1u {
-        let middle = (low + high) >> 1u;
-        if read_span_starts(middle) <= index {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
-
 fn find_span(index: u32) -> Span {
-    let edge_index = edge_of_span(index);
+    let edge_index = find_owner(params.span_starts, params.edge_count, index);
     let edge = read_edges(edge_index);
     let leaf = read_leaves(read_edge_leaves(edge_index));
     let rows = edge_rows(edge, leaf);
