@@ -92,7 +92,12 @@ impl Batch {
         batch
     }
 
-    /// What the device is likely to count.
+    /// The edges that the host gives, and those that the device cuts.
+    pub fn edge_count(&self) -> u64 {
+        self.edges.len() as u64 + self.cut_edges
+    }
+
+    /// The spans, cells and steps that the device is likely to count.
     pub fn estimates(&self, request: &MaskRequest<'_>) -> Counts<f64> {
         let OutlineSize {
             edges,

@@ -46,6 +46,45 @@ pub(super) fn tables(batch: &Batch) -> [&[u32]; 4] {
     ]
 }
 
+/// The spans, cells and steps to make room for: the forecast, but no more than there can be.
+fn capacities(batch: &Batch, request: &MaskRequest<'_>, forecast: Counts<u64>) -> Counts<u64> {
+    let [spans, cells, steps] = forecast;
+    let tile_side = u64::from(TILE >> request.region.scene.sample_bits);
+    let tiles_across = request.region.lattice().count[0].div_ceil(TILE);
+    let strip_counts = batch.strips.iter().map(|strips| strips.len() as u64);
+    let most_strips = strip_counts.max().unwrap_or(0);
+    let cells = cells.min(batch.bitmap_words * u64::from(tiles_across.min(32)));
+    [
+        spans.min(batch.edge_count() * most_strips),
+        cells,
+        steps.min(cells * tile_side * tile_side),
+    ]
+}
+
+/// The parameters that describe a batch, before any of its arrays has a place.
+fn describe(batch: &Batch, request: &MaskRequest<'_>, coding: Option<RunCoding>) -> Params {
+    let sample_bits = request.region.scene.sample_bits;
+    Params {
+        pitch_bits: request.region.lattice().pitch_bits,
+        sample_bits,
+        plane_bits: request.cut.map_or(0, |cut| cut.plane_bits),
+        even_pixels: u32::MAX / ((1 << (1 << sample_bits)) + 1),
+        leaf_count: batch.leaves.len() as u32,
+        piece_count: batch.pieces.len() as u32,
+        face_range_count: batch.face_ranges.len() as u32,
+        candidate_count: batch.candidate_count,
+        height_bits: request.cut.map_or(0, |cut| cut.stack.height_bits),
+        first_plane: batch.planes.start,
+        end_plane: batch.planes.end,
+        leaves_per_plane: (batch.leaves.len() / batch.planes.len().max(1)) as u32,
+        edge_count: batch.edge_count() as u32,
+        host_edge_count: batch.edges.len() as u32,
+        width: request.region.rect.width,
+        mirrors: coding.is_some_and(|coding| coding.mirror[0]).into(),
+        ..Params::default()
+    }
+}
+
 impl Stages {
     pub fn new(
         batch: &Batch,
@@ -53,89 +92,79 @@ impl Stages {
         coding: Option<RunCoding>,
         forecast: &Forecast,
     ) -> Self {
-        let (lattice, sample_bits) = (request.region.lattice(), request.region.scene.sample_bits);
-        let (edges, side) = (
-            batch.edges.len() as u64 + batch.cut_edges,
-            u64::from(TILE >> sample_bits),
-        );
         let estimates = batch.estimates(request);
-        let [spans, cells, steps] = forecast.capacities(estimates);
-        let job_tiles = lattice.count[0].div_ceil(TILE);
-        let most_strips = batch
-            .strips
-            .iter()
-            .map(|strips| strips.len() as u64)
-            .max()
-            .unwrap_or(0);
-        let cells = cells.min(batch.bitmap_words * u64::from(job_tiles.min(32)));
-        let capacities = [
-            spans.min(edges * most_strips),
-            cells,
-            steps.min(cells * side * side),
-        ];
-        let result_rows = u64::from(batch.strip_count) * side;
-        let [fact_words, code_words] = coding.map_or([0; 2], |_| {
-            [u64::from(ROW_FACT_WORDS) * result_rows, capacities[2]]
-        });
+        let rows_per_strip = TILE >> request.region.scene.sample_bits;
+        let mut stages = Self {
+            params: describe(batch, request, coding),
+            sizes: BufferSizes::default(),
+            estimates,
+            capacities: capacities(batch, request, forecast.capacities(estimates)),
+            result_rows: u64::from(batch.strip_count) * u64::from(rows_per_strip),
+            coding,
+        };
+        stages.lay_out_input(batch);
+        stages.lay_out_bins(batch);
+        stages.lay_out_tiles(batch, forecast);
+        stages
+    }
 
-        let (mut input, mut bins, mut tiles) = (
-            OffsetAllocator::default(),
-            OffsetAllocator::default(),
-            OffsetAllocator::default(),
-        );
-        let [leaves, nodes, pieces, face_ranges] =
-            tables(batch).map(|table| input.take(table.len() as u64));
-        let (rows, plane_bits) = (
-            cells * u64::from(TILE),
-            request.cut.map_or(0, |cut| cut.plane_bits),
-        );
-        let digit_count = if batch.has_nonzero {
-            forecast.digits()
-        } else {
-            1
+    fn lay_out_input(&mut self, batch: &Batch) {
+        let params = &mut self.params;
+        let mut input = OffsetAllocator::default();
+        [
+            params.leaves,
+            params.nodes,
+            params.pieces,
+            params.face_ranges,
+        ] = tables(batch).map(|table| input.take(table.len() as u64));
+        self.sizes.input = input.0;
+    }
+
+    fn lay_out_bins(&mut self, batch: &Batch) {
+        let [_, cells, steps] = self.capacities;
+        let edges = batch.edge_count();
+        let pixel_rows = cells * u64::from(TILE >> self.params.sample_bits);
+        let [fact_words, code_words] = match self.coding {
+            Some(_) => [u64::from(ROW_FACT_WORDS) * self.result_rows, steps],
+            None => [0, 0],
         };
-        let merged_cells = if batch.depth > 0 { cells } else { 0 };
-        let kept_rows = if batch.nodes.iter().any(|node| node.joining == COMPOSES) {
-            rows
-        } else {
-            0
-        };
-        let mut params = Params {
-            pitch_bits: lattice.pitch_bits,
-            sample_bits,
-            plane_bits,
-            even_pixels: u32::MAX / ((1 << (1 << sample_bits)) + 1),
-            leaves,
-            leaf_count: batch.leaves.len() as u32,
-            nodes,
-            pieces,
-            piece_count: batch.pieces.len() as u32,
-            face_ranges,
-            face_range_count: batch.face_ranges.len() as u32,
-            candidate_count: batch.candidate_count,
-            height_bits: request.cut.map_or(0, |cut| cut.stack.height_bits),
-            first_plane: batch.planes.start,
-            end_plane: batch.planes.end,
-            leaves_per_plane: (batch.leaves.len() / batch.planes.len().max(1)) as u32,
+        let mut bins = OffsetAllocator::default();
+        self.params = Params {
             edges: bins.take(4 * edges),
-            edge_count: edges as u32,
-            host_edge_count: batch.edges.len() as u32,
             totals: bins.take(STATUS_WORDS.into()),
             cut_starts: bins.take(scan_words(u64::from(batch.candidate_count) + 1)),
             edge_leaves: bins.take(edges),
             span_starts: bins.take(scan_words(edges + 1)),
             bitmap: bins.take(batch.bitmap_words),
             ranks: bins.take(scan_words(batch.bitmap_words + 1)),
-            step_starts: bins.take(scan_words(cells * side + 1)),
-            results: bins.take(result_rows),
+            step_starts: bins.take(scan_words(pixel_rows + 1)),
+            results: bins.take(self.result_rows),
             row_facts: bins.take(fact_words),
             codes: bins.take(code_words),
-            steps: bins.take(capacities[2]),
-            width: request.region.rect.width,
-            mirrors: coding.is_some_and(|coding| coding.mirror[0]).into(),
+            steps: bins.take(steps),
+            ..self.params
+        };
+        self.sizes.bins = bins.0;
+        self.sizes.results = self.result_rows + fact_words + steps;
+    }
+
+    fn lay_out_tiles(&mut self, batch: &Batch, forecast: &Forecast) {
+        let [_, cells, _] = self.capacities;
+        let rows = cells * u64::from(TILE);
+        let plane_bits = self.params.plane_bits;
+        let digit_count = if batch.has_nonzero {
+            forecast.digits()
+        } else {
+            1
+        };
+        let merged_cells = if batch.depth > 0 { cells } else { 0 };
+        let composes = batch.nodes.iter().any(|node| node.joining == COMPOSES);
+        let kept_rows = if composes { rows } else { 0 };
+        let mut tiles = OffsetAllocator::default();
+        self.params = Params {
             cell_rows: rows as u32,
             digit_count,
-            // These four start clear.
+            // The first four arrays are cleared before each submission.
             marks: tiles.take(batch.bitmap_words),
             digits: tiles.take(2 * u64::from(digit_count) * rows),
             touches: tiles.take(if batch.has_touches { rows } else { 0 }),
@@ -154,24 +183,11 @@ impl Stages {
             places: tiles.take(merged_cells),
             partners: tiles.take(merged_cells),
             strip_starts: tiles.take(u64::from(batch.strip_count) + 1),
-            ..Params::default()
+            ..self.params
         };
-        // The counts of crossings have served by then, and are larger.
-        params.changes = params.digits;
-        let sizes = BufferSizes {
-            input: input.0,
-            bins: bins.0,
-            tiles: tiles.0,
-            results: result_rows + fact_words + capacities[2],
-        };
-        Self {
-            params,
-            sizes,
-            estimates,
-            capacities,
-            result_rows,
-            coding,
-        }
+        // The changes reuse the digits' array, which is larger and no longer needed by then.
+        self.params.changes = self.params.digits;
+        self.sizes.tiles = tiles.0;
     }
 
     /// Each dispatch has threads for as much as there is room for. A count that passes its room is
