@@ -11,18 +11,19 @@ use crate::engine::scene::{
     Boundary, Extent, Lattice, LayerStack, Region, SelectedTerm, Selection,
 };
 
-/// One mask to make. Those of a batch have the same samples, and are all cut or all not.
+/// One mask to render. The requests of a batch have the same samples, and either all or none of
+/// them are cut from a mesh.
 #[derive(Clone, Copy)]
 pub(crate) struct MaskRequest<'a> {
     pub region: Region<'a>,
     pub rule: Boundary,
-    /// What gives the region its edges, if its scene does not. Such jobs of a batch have one
+    /// The planes that give the region its edges, if its scene does not. Such requests of a batch have one
     /// region, and consecutive planes.
     pub cut: Option<PlaneCut<'a>>,
 }
 
 impl<'a> MaskRequest<'a> {
-    /// One for each of the rules of a region whose scene has its edges.
+    /// A request for each boundary rule of a region whose scene holds its edges.
     pub fn of_region(region: Region<'a>) -> impl Iterator<Item = Self> {
         region.rules().iter().map(move |&rule| Self {
             region,
@@ -43,28 +44,29 @@ pub(crate) struct PlaneCut<'a> {
 
 #[derive(Default)]
 pub(super) struct Batch {
-    /// Those that the host gives.
+    /// The edges that the host gives.
     pub edges: Vec<Edge>,
     pub leaves: Vec<Leaf>,
     pub nodes: Vec<Node>,
     pub pieces: Vec<Piece>,
-    /// For each job, its strips that may be lit.
+    /// For each request, its strips that may be lit.
     pub strips: Vec<Range<u32>>,
     pub strip_count: u32,
     pub bitmap_words: u64,
     pub depth: u32,
     pub has_nonzero: bool,
     pub has_touches: bool,
-    /// What the device is to cut, and exactly how many edges that makes.
+    /// The planes that the device is to cut, the faces near them, and exactly how many edges that
+    /// makes.
     pub planes: Range<u32>,
     pub face_ranges: Vec<FaceRange>,
     pub candidate_count: u32,
     pub cut_edges: u64,
-    /// Of all the edges, as far as they are within their regions.
+    /// The size of all the edges, as far as they are within their regions.
     outline: OutlineSize,
 }
 
-/// The plane being added.
+/// The plane whose leaves and nodes are being added to a batch.
 struct PlaneSource<'a> {
     selection: &'a Selection<'a>,
     lattice: Lattice,
@@ -104,14 +106,10 @@ impl Batch {
             across,
             down,
         } = self.outline;
-        let (scene, planes) = (
-            request.region.scene,
-            request.cut.map_or(1, |cut| 1 << cut.plane_bits),
-        );
-        let (tile, pixel) = (
-            f64::from(TILE << request.region.lattice().pitch_bits),
-            f64::from(1 << scene.pixel_bits),
-        );
+        let scene = request.region.scene;
+        let planes = request.cut.map_or(1, |cut| 1 << cut.plane_bits);
+        let tile = f64::from(TILE << request.region.lattice().pitch_bits);
+        let pixel = f64::from(1 << scene.pixel_bits);
         // With greys, each pixel on the outline is a step, and so is the one after.
         let stepping = if scene.sample_bits > 0 || planes > 1 {
             across + 2.0 * down
@@ -140,7 +138,8 @@ impl Batch {
         let mut present: Vec<Option<(Extent, Vec<Vec<Edge>>)>> = vec![None; stack.bodies.len()];
         let mut leaf = 0;
         for index in stack.plan.terms.iter().filter_map(|term| term.operand) {
-            let (body, mut sections) = (stack.bodies[index], vec![Vec::new(); planes.len()]);
+            let body = stack.bodies[index];
+            let mut sections = vec![Vec::new(); planes.len()];
             let (extent, own) = body.reach();
             if own.end <= planes.start || planes.end <= own.start {
                 continue;
@@ -150,7 +149,8 @@ impl Batch {
                 None => body.cut(planes.clone(), &mut sections),
             }
             body.bridge(planes.clone(), &mut sections);
-            (present[index], leaf) = (Some((extent, sections)), leaf + 1);
+            present[index] = Some((extent, sections));
+            leaf += 1;
         }
         let select = |position: usize| {
             Selection::of(&stack.plan, |body, chunks| {
@@ -165,14 +165,13 @@ impl Batch {
             .zip(selections.chunks(1 << plane_bits))
             .for_each(|(request, planes)| self.add_piece(request, planes));
 
-        let (outline, Region { scene, rect }) = (mesh.outline(planes.clone()), requests[0].region);
+        let outline = mesh.outline(planes.clone());
+        let Region { scene, rect } = requests[0].region;
         let share = f64::from(rect.width) / f64::from(scene.window.width) * f64::from(rect.height)
             / f64::from(scene.window.height);
-        (self.planes, self.cut_edges, self.outline) = (
-            planes,
-            outline.edges as u64,
-            self.outline.plus(outline, share),
-        );
+        self.planes = planes;
+        self.cut_edges = outline.edges as u64;
+        self.outline = self.outline.plus(outline, share);
     }
 
     fn add_face_ranges(&mut self, faces: Vec<Range<usize>>, first_face: u32, leaf: u32) {
@@ -320,7 +319,8 @@ impl Batch {
     }
 
     fn add_node(&mut self, first_word: u32, depth: u32) -> u32 {
-        let (end_word, piece) = (self.bitmap_words as u32, self.pieces.len() as u32);
+        let end_word = self.bitmap_words as u32;
+        let piece = self.pieces.len() as u32;
         self.nodes.push(Node {
             first_word,
             end_word,
@@ -335,6 +335,7 @@ impl Batch {
 
     fn set_map(&mut self, node: u32, map: Map, idle: State) {
         let node = &mut self.nodes[node as usize];
-        (node.table, node.idle) = (map.table().into(), idle.into());
+        node.table = map.table().into();
+        node.idle = idle.into();
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::kernel::Kernel;
 use super::layout::{Params, ROW_SCAN_CHUNK, SCAN_CHUNK, TILE, WORKGROUP_SIZE};
 
-/// A buffer. The first five are in the order of their bindings.
+/// One of a lane's buffers. The first five are in the order of their bindings.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum BufferId {
     Params,
@@ -24,7 +24,7 @@ pub(super) struct Commands<'a> {
     pub dispatches: Vec<(Kernel, Params)>,
     /// The words of the bins to bring back afterwards.
     pub results: Range<u32>,
-    /// What the kernels that cut see in place of the tiles.
+    /// The mesh's buffer, which the kernels that cut are bound to in place of the tiles.
     pub mesh: Option<&'a wgpu::Buffer>,
 }
 
@@ -59,7 +59,7 @@ impl Commands<'_> {
         self.dispatch(Kernel::ScanSpread, chunks * WORKGROUP_SIZE, params);
     }
 
-    /// The same for each row of `length` cells of the tiles, which needs [`row_scan_words`].
+    /// A prefix sum for each row of `length` cells of the tiles, which needs [`row_scan_words`].
     pub fn scan_rows(&mut self, data: u32, length: u32) {
         let (chunks, totals) = (length.div_ceil(ROW_SCAN_CHUNK), data + length * TILE);
         let params = Params {

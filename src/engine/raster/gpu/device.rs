@@ -13,7 +13,7 @@ use crate::util::parallel::lock;
 
 /// The memory of one lane: 128 MiB. With the spare lane's two shares, all have 640 MiB at most.
 pub(super) const LANE_WORDS: u32 = 1 << 25;
-/// Running out of memory halves that, down to this.
+/// Running out of memory halves a lane's memory, down to this.
 const LEAST_LANE_WORDS: u32 = 1 << 16;
 /// The largest mesh that is kept on a device that can bind it: 1 GiB, or 29 million faces.
 const MOST_MESH_BYTES: u64 = 1 << 30;
@@ -43,6 +43,7 @@ pub(super) struct Device {
     pub memory_words: AtomicU32,
     /// The edge tests that the plain kernels make in one submission.
     pub tests_per_submission: AtomicU64,
+    /// Whether each dispatch is timed on its own.
     pub profiles: AtomicBool,
     /// Held around all work on GL, where wgpu panics if a thread waits long for the one context.
     context: Option<Mutex<()>>,
@@ -51,7 +52,8 @@ pub(super) struct Device {
 
 impl Device {
     pub fn start((adapter, found): (Adapter, wgpu::Adapter), timing: Timing) -> Result<Self> {
-        let (mut limits, offered) = (wgpu::Limits::downlevel_defaults(), found.limits());
+        let mut limits = wgpu::Limits::downlevel_defaults();
+        let offered = found.limits();
         let buffer_words = (limits.max_storage_buffer_binding_size / 4) as u32;
         let mesh_bytes = offered
             .max_storage_buffer_binding_size
@@ -98,17 +100,17 @@ impl Device {
         })
     }
 
-    /// Must be held around any use of the device.
+    /// Takes the lock that must be held around any use of the device.
     pub fn enter(&self) -> Option<MutexGuard<'_, ()>> {
         self.context.as_ref().map(lock)
     }
 
-    /// Like [`failure`](Self::failure), and nothing more is submitted.
+    /// Marks the device as failed, so that nothing more is submitted, and gives the error.
     pub fn abandon(&self, cause: impl std::fmt::Display) -> Error {
         self.failure(self.fault.get_or_init(|| cause.to_string()))
     }
 
-    /// `None` if there is not the memory.
+    /// Creates a buffer, or gives `None` if the device is out of memory.
     pub fn try_buffer(&self, usage: wgpu::BufferUsages, words: u32) -> Option<wgpu::Buffer> {
         #[cfg(test)]
         if words > self.memory_words.load(Relaxed) {
@@ -119,7 +121,7 @@ impl Device {
         pollster::block_on(scope.pop()).is_none().then_some(buffer)
     }
 
-    /// Makes later batches need half of what one could not get.
+    /// Limits later batches to half of the memory that one failed to get.
     pub fn shrink_lanes(&self, failed_words: u32) {
         self.lane_words
             .fetch_min((failed_words / 2).max(LEAST_LANE_WORDS), Relaxed);

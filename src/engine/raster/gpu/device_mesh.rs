@@ -19,7 +19,7 @@ pub(crate) struct DeviceMesh {
     device: Arc<Device>,
     /// `None` if no body is on the device.
     pub(super) buffer: Option<wgpu::Buffer>,
-    /// For each body, its first face in the buffer. The host cuts those that have none.
+    /// For each body, its first face in the buffer. The host cuts the bodies that have none.
     pub(super) first_faces: Vec<Option<u32>>,
     /// For each plane, the edges that the device cuts in it.
     outlines: Vec<OutlineSize>,
@@ -41,7 +41,7 @@ impl Drop for DeviceMesh {
     }
 }
 
-/// As `shaders/faces.wgsl` reads it.
+/// A face in the form that `shaders/faces.wgsl` reads.
 fn packed(face: &Face) -> [[i32; 3]; 3] {
     let mut corners = face.corners.map(|corner| corner.as_ivec3().to_array());
     corners[2][2] = corners[2][2] << 1 | i32::from(face.is_reversed);
@@ -63,8 +63,10 @@ impl Gpu {
     /// Uploads the bodies that fit the device.
     pub(crate) fn upload(&self, stack: &LayerStack<'_>) -> DeviceMesh {
         let device = &self.device;
-        let (_context, started) = (device.enter(), Instant::now());
-        let (mut first_faces, mut face_count) = (vec![None; stack.bodies.len()], 0);
+        let _context = device.enter();
+        let started = Instant::now();
+        let mut first_faces = vec![None; stack.bodies.len()];
+        let mut face_count = 0;
         let used = || stack.plan.terms.iter().filter_map(|term| term.operand);
         for body in used() {
             let fits =
@@ -85,7 +87,8 @@ impl Gpu {
         if let Some(buffer) = &buffer {
             let image_side =
                 f64::from(stack.resolution[0].max(stack.resolution[1]) << SUBPIXEL_BITS);
-            let (mut faces, mut offset) = (Vec::with_capacity(FACES_PER_WRITE), 0);
+            let mut faces = Vec::with_capacity(FACES_PER_WRITE);
+            let mut offset = 0;
             let mut send = |faces: &mut Vec<[[i32; 3]; 3]>| {
                 device
                     .queue

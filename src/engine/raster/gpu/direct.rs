@@ -36,8 +36,9 @@ fn program(scene: &SnappedScene) -> Vec<Edge> {
             Token::Binary(_) => 1 + lengths[index - 1] + lengths[index - 1 - lengths[index - 1]],
         });
     }
-    // Built from its end, where a token precedes its operands.
-    let (mut program, mut pending) = (Vec::new(), vec![tokens.len() - 1]);
+    // The program is built from its end, where a token precedes its operands.
+    let mut program = Vec::new();
+    let mut pending = vec![tokens.len() - 1];
     while let Some(index) = pending.pop() {
         match tokens[index] {
             Token::Nothing => program.push(instruction(PUSH_OPERAND, 0)),
@@ -105,7 +106,8 @@ impl Gpu {
     }
 
     fn render_rule(&self, region: Region<'_>, rule: Boundary, program: &[Edge]) -> Result<Mask> {
-        let (scene, lattice) = (region.scene, region.lattice());
+        let scene = region.scene;
+        let lattice = region.lattice();
         let mut extent = scene.extent();
         if !scene.operands.iter().all(is_balanced) {
             extent.max[0] = i32::MAX;
@@ -131,12 +133,11 @@ impl Gpu {
         });
 
         let background = u32::from(scene.plan.expr.evaluate(|_| false));
-        let (mut mask, mut coverage) = (
-            Mask::clear(region.rect.width, region.rect.height),
-            Coverage::default(),
-        );
+        let mut mask = Mask::clear(region.rect.width, region.rect.height);
+        let mut coverage = Coverage::default();
         coverage.begin(region.rect.width, scene.sample_bits, 0);
-        let (mut words, mut used) = (Vec::new(), 0);
+        let mut words = Vec::new();
+        let mut used = 0;
         for row in 0..lattice.count[1] {
             let wanted = if rows.contains(&row) {
                 words_per_row as usize
@@ -164,7 +165,8 @@ impl Gpu {
 
     /// Runs the whole program on one block of samples, and returns their bits.
     fn run_block(&self, params: Params, program: &[Edge]) -> Result<Vec<u32>> {
-        let (words, samples) = (params.word_count, 32 * params.word_count);
+        let words = params.word_count;
+        let samples = 32 * words;
         let sizes = BufferSizes {
             input: 0,
             bins: words.into(),

@@ -33,7 +33,7 @@ pub(super) type Counts<T> = [T; 3];
 /// What a job's batches have taught so far.
 #[derive(Clone, Copy)]
 pub(crate) struct Forecast {
-    /// What was counted, over what was estimated.
+    /// The ratio of what the device counted to what the host estimated.
     ratios: Counts<f64>,
     digit_level: usize,
     /// Whether a row has had too many steps for the device to code.
@@ -55,7 +55,7 @@ pub(super) struct BatchOutcome {
     pub estimates: Counts<f64>,
     pub capacities: Counts<u64>,
     pub counts: Counts<u64>,
-    /// The digits that it had, if they were too few.
+    /// The number of digits that the batch had, if that was too few.
     pub overflowed_digits: Option<u32>,
     pub has_long_row: bool,
 }
@@ -90,8 +90,8 @@ impl Forecast {
         }
         for (index, ratio) in self.ratios.iter_mut().enumerate() {
             let seen = outcome.counts[index] as f64 / (outcome.estimates[index] + SLACK);
-            // Too little room costs a second submission, so it falls slowly, and only after a
-            // success.
+            // Too little room costs a second submission, so the ratio falls slowly, and only after
+            // a success.
             *ratio = seen.max(if outcome.has_fitted() {
                 seen.midpoint(*ratio)
             } else {

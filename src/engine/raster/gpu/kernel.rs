@@ -16,14 +16,14 @@ macro_rules! kernels {
         impl Kernel {
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            /// That of its own file.
+            /// The name of the kernel's own file.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$name => [$($file),*][self.files().len() - 1]),*
                 }
             }
 
-            /// The shared files that it needs, and then its own.
+            /// The texts of the shared files that the kernel needs, and then of its own.
             fn files(self) -> &'static [&'static str] {
                 match self {
                     $(Self::$name => &[$(shader!($file)),*]),*
@@ -78,7 +78,7 @@ const GROUP_ENTRY: &str = "
     }";
 
 impl Kernel {
-    /// Whether it is bound to the mesh in place of the tiles.
+    /// Whether the kernel is bound to the mesh in place of the tiles.
     pub fn reads_mesh(self) -> bool {
         matches!(self, Self::CountCuts | Self::Cut)
     }

@@ -1,4 +1,4 @@
-//! The checked submission that all kernels go through.
+//! A lane: the buffers for one batch, and the checked submission that all kernels go through.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
@@ -45,6 +45,7 @@ pub(super) struct Lane {
     device: Arc<Device>,
     buffers: LaneBuffers,
     clock: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    /// The number of the last submission, which the device must write back.
     ticket: u32,
     pending: Option<PendingSubmission>,
 }
@@ -61,7 +62,7 @@ fn workgroups(threads: u32) -> [u32; 2] {
 }
 
 impl Lane {
-    /// `shares` is its memory, in that of a usual lane.
+    /// `shares` is its memory, as a multiple of a usual lane's.
     pub fn new(device: Arc<Device>, shares: u32) -> Self {
         let clock = device
             .handle
@@ -87,13 +88,13 @@ impl Lane {
         }
     }
 
-    /// The part of it that some needs take. Above 1 they do not fit.
+    /// The share of the lane's memory that buffers of some sizes take. Above 1 they do not fit.
     pub fn fill(&self, sizes: BufferSizes) -> f64 {
         self.buffers.fill(&self.device, sizes)
     }
 
-    /// Forgets any batch that was abandoned in it, makes room, and says whether there was the
-    /// memory.
+    /// Forgets any batch that was abandoned in the lane, sizes its buffers, and says whether the
+    /// device had the memory.
     pub fn reserve(&mut self, sizes: BufferSizes) -> bool {
         let _context = self.device.enter();
         if self.pending.take().is_some() {
@@ -104,7 +105,8 @@ impl Lane {
 
     /// Fills a buffer from its start.
     pub fn upload(&mut self, slot: BufferId, parts: &[&[u32]]) {
-        let (_context, started) = (self.device.enter(), Instant::now());
+        let _context = self.device.enter();
+        let started = Instant::now();
         let size = bytes(parts.iter().map(|part| part.len() as u32).sum());
         let staging = wgpu::BufferSize::new(size).and_then(|size| {
             self.device
@@ -145,7 +147,8 @@ impl Lane {
         self.upload(BufferId::Params, &[&table]);
 
         let device = Arc::clone(&self.device);
-        let (_context, started) = (device.enter(), Instant::now());
+        let _context = device.enter();
+        let started = Instant::now();
         let profiled = commands
             .dispatches
             .iter()
@@ -181,7 +184,7 @@ impl Lane {
         device.check()
     }
 
-    /// Whether the device has nothing left to do in it.
+    /// Whether the device has nothing left to do in this lane.
     pub fn is_ready(&mut self) -> bool {
         let Some(pending) = self
             .pending
@@ -199,7 +202,8 @@ impl Lane {
 
     /// Waits for the submission, and reads its reply. Fails unless it provably ran to its end.
     pub fn finish<T>(&mut self, read: impl FnOnce(Readback<'_>) -> Result<T>) -> Result<T> {
-        let (device, readback) = (&*self.device, self.buffers.buffer(BufferId::Readback));
+        let device = &*self.device;
+        let readback = self.buffers.buffer(BufferId::Readback);
         let _context = device.enter();
         let mut pending = self.pending.take().expect("a submission was started");
         device.check()?;
@@ -230,7 +234,8 @@ impl Lane {
     /// Records the commands as one pass, or as a pass to each dispatch.
     fn encode(&mut self, commands: &Commands<'_>, passes: usize) -> wgpu::CommandBuffer {
         let usual = self.buffers.bind_group(&self.device);
-        let (device, buffers) = (&*self.device, &self.buffers);
+        let device = &*self.device;
+        let buffers = &self.buffers;
         let with_mesh = commands.mesh.map(|mesh| buffers.bind_with(device, mesh));
         let mut encoder = device.handle.create_command_encoder(&Default::default());
         for (slot, words) in commands.clears.iter().filter(|clear| !clear.1.is_empty()) {
@@ -272,7 +277,8 @@ impl Lane {
                 pass.dispatch_workgroups(across, down, 1);
             }
         }
-        let (readback, results) = (buffers.buffer(BufferId::Readback), &commands.results);
+        let readback = buffers.buffer(BufferId::Readback);
+        let results = &commands.results;
         let (status_bytes, result_bytes) = (bytes(STATUS_WORDS), bytes(results.len() as u32));
         encoder.copy_buffer_to_buffer(
             buffers.buffer(BufferId::Status),
@@ -320,7 +326,7 @@ impl PendingSubmission {
             .map_err(|_| device.abandon("the results never arrived"))
     }
 
-    /// Adds it to the device's traffic. `clock` starts with its timestamps.
+    /// Adds the submission to the device's statistics. `clock` starts with its timestamps.
     fn record(&self, device: &Device, clock: &[u32], arrived: Instant) {
         let mut traffic = lock(&device.traffic);
         traffic.submissions += 1;

@@ -11,12 +11,12 @@ use super::layout::{Params, STATUS_WORDS};
 /// One dispatch's parameters, at an alignment that every device accepts for a dynamic offset.
 pub(super) const PARAMS_WORDS: usize = 128;
 const _: () = assert!(size_of::<Params>() <= 4 * PARAMS_WORDS);
-/// Enough for the deepest expression. Each can have two timestamps, of two words each.
+/// Enough dispatches for the deepest expression. Each can have two timestamps, of two words each.
 pub(super) const MOST_DISPATCHES: u32 = 512;
 pub(super) const CLOCK_WORDS: u32 = 4 * MOST_DISPATCHES;
 /// A buffer that grows gets this much more than it needs, so that it seldom grows again.
 const HEADROOM: f64 = 1.4;
-/// The slots that grow, in the order of [`BufferSizes::words`].
+/// The buffers that grow, in the order of [`BufferSizes::words`].
 const GROWING: [BufferId; 4] = [
     BufferId::Input,
     BufferId::Bins,
@@ -24,7 +24,7 @@ const GROWING: [BufferId; 4] = [
     BufferId::Readback,
 ];
 
-/// The words that a submission needs.
+/// The words that a submission needs in each buffer.
 #[derive(Clone, Copy, Default)]
 pub(super) struct BufferSizes {
     pub input: u64,
@@ -46,9 +46,9 @@ impl BufferSizes {
 
 pub(super) struct LaneBuffers {
     buffers: [wgpu::Buffer; 6],
-    /// Its budget, in those of a usual lane.
+    /// The memory budget, as a multiple of a usual lane's.
     shares: u32,
-    /// Growing a buffer drops it.
+    /// Kept until a buffer changes its size.
     bind_group: Option<wgpu::BindGroup>,
 }
 
@@ -93,12 +93,10 @@ impl LaneBuffers {
         f64::from(self.shares) * f64::from(device.lane_words.load(Relaxed))
     }
 
-    /// The part of it that some needs take. Above 1 they do not fit.
+    /// The share of the budget that buffers of some sizes take. Above 1 they do not fit.
     pub fn fill(&self, device: &Device, sizes: BufferSizes) -> f64 {
-        let (words, largest) = (
-            sizes.words().map(|words| words as f64),
-            f64::from(device.buffer_words.load(Relaxed)),
-        );
+        let words = sizes.words().map(|words| words as f64);
+        let largest = f64::from(device.buffer_words.load(Relaxed));
         let of_budget = words.iter().sum::<f64>() / self.budget(device);
         words
             .into_iter()
@@ -106,13 +104,11 @@ impl LaneBuffers {
             .fold(of_budget, f64::max)
     }
 
-    /// Makes room for needs that fit, and says whether there was the memory. A buffer that changes
+    /// Grows the buffers to sizes that fit the budget, and says whether there was the memory. A buffer that changes
     /// its size loses its contents.
     pub fn reserve(&mut self, device: &Device, sizes: BufferSizes) -> bool {
-        let (needed, held) = (
-            sizes.words(),
-            GROWING.map(|slot| self.buffer(slot).size() / 4),
-        );
+        let needed = sizes.words();
+        let held = GROWING.map(|slot| self.buffer(slot).size() / 4);
         let largest = u64::from(device.buffer_words.load(Relaxed));
         let roomy = |words: u64, factor: f64| {
             ((words as f64 * factor) as u64)
@@ -130,7 +126,7 @@ impl LaneBuffers {
             new_sizes = needed.map(|words| roomy(words, factor));
         }
         let changed = || (0..GROWING.len()).filter(|&index| new_sizes[index] != held[index]);
-        // The old ones go first, so that the two are never held together.
+        // The old buffers are freed first, so that old and new are never held together.
         changed().for_each(|index| self.release(device, GROWING[index]));
         for index in changed() {
             let Some(buffer) = device.try_buffer(usage(GROWING[index]), new_sizes[index] as u32)

@@ -124,7 +124,7 @@ records! {
     /// What one dispatch is told. Arrays are given by the index of their first word.
     Params {
         threads,
-        /// If it is not 0, the total that says how many of those threads have work.
+        /// Unless it is 0, the index of the total that says how many of those threads have work.
         bound,
         /// There are `1 << bound_bits` threads to each thing that the total counts.
         bound_bits,

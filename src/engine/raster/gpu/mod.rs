@@ -47,13 +47,13 @@ const SPARE_LANE_SHARES: u32 = 2;
 pub(crate) struct Gpu {
     device: Arc<Device>,
     idle_lanes: Mutex<Vec<Lane>>,
-    /// For work that is waited for where it is submitted.
+    /// The lane for work that its thread submits and then waits for.
     spare_lane: Mutex<Lane>,
     /// How long the device took to open.
     pub start_up: Duration,
 }
 
-/// A lane, which goes back when this is dropped, even if the device is still at work in it.
+/// A borrowed lane, which is returned when this is dropped, even if the device is still at work in it.
 struct LaneLease<'a> {
     gpu: &'a Gpu,
     lane: Option<Lane>,
@@ -127,7 +127,7 @@ impl Gpu {
         &self.device.adapter
     }
 
-    /// The traffic since the last call.
+    /// The statistics since the last call.
     pub fn take_traffic(&self) -> Traffic {
         std::mem::take(&mut lock(&self.device.traffic))
     }

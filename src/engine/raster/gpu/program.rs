@@ -11,32 +11,34 @@ use super::layout::Params;
 use crate::engine::geometry::Edge;
 use crate::util::error::Result;
 
-/// Far within a software driver's 65,535 loop iterations.
+/// Keeps a kernel's loop far within a software driver's 65,535 loop iterations.
 const EDGES_PER_DISPATCH: usize = 1024;
 /// Keeps a submission of few threads to 64 dispatches.
 const EDGES_PER_SUBMISSION: usize = 1 << 16;
 /// A submission is made to take about this long: far more than a round trip to the device, and
 /// far less than the seconds after which systems reset it.
 const SUBMISSION_TIME: Duration = Duration::from_millis(50);
-/// Tests differ in cost by some times, so even the fastest card gets no more than the most.
+/// The bounds on the edge tests in a submission. Tests differ in cost by some times, so even the
+/// fastest card has an upper bound.
 const TESTS_PER_SUBMISSION: std::ops::RangeInclusive<u64> = 1 << 22..=1 << 34;
 
 pub(super) struct ProgramPass<'a> {
     pub kernel: Kernel,
     pub threads: u32,
     pub params: Params,
-    /// Without the input.
+    /// The sizes of every buffer but the input.
     pub sizes: BufferSizes,
-    /// What comes before the edges in the input.
+    /// The points to locate, which come before the edges in the input.
     pub points: &'a [u32],
-    /// What makes the results afterwards, a thread to a word, if the kernel itself does not.
+    /// The kernel that packs the results afterwards, a thread to a word, if one is needed.
     pub last: Option<Kernel>,
 }
 
 impl Gpu {
     /// The results of a pass over a program, which is not empty.
     pub(super) fn run_program(&self, pass: &ProgramPass<'_>, program: &[Edge]) -> Result<Vec<u32>> {
-        let (device, result_words) = (&self.device, pass.sizes.results as u32);
+        let device = &self.device;
+        let result_words = pass.sizes.results as u32;
         let input = (pass.points.len() + 4 * program.len().min(EDGES_PER_SUBMISSION)) as u64;
         self.with_lane(|lane| {
             if !lane.reserve(BufferSizes {
@@ -45,7 +47,8 @@ impl Gpu {
             }) {
                 return Err(device.failure("the device is out of memory"));
             }
-            let (mut done, mut results) = (0, Vec::new());
+            let mut done = 0;
+            let mut results = Vec::new();
             while done < program.len() {
                 let tests_per_submission = device.tests_per_submission.load(Relaxed);
                 let length = ((tests_per_submission / u64::from(pass.threads)) as usize)
@@ -73,7 +76,7 @@ impl Gpu {
                 let started = Instant::now();
                 lane.start(commands)?;
                 results = lane.finish(|reply| Ok(reply.results.to_vec()))?;
-                // A short part says little, but for that it was not too slow.
+                // A short part of the program says little of the device's speed, unless it was slow.
                 if part.len() == length || started.elapsed() > SUBMISSION_TIME {
                     let factor = SUBMISSION_TIME
                         .div_duration_f64(started.elapsed())

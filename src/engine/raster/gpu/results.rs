@@ -1,4 +1,4 @@
-//! From the words that a batch brings back to each job's mask, or its code.
+//! From the words that a batch brings back to each request's mask, or its code.
 
 use std::ops::Range;
 
@@ -8,13 +8,13 @@ use super::layout::{ROW_FACT_WORDS, TILE};
 use super::stages::Stages;
 use crate::engine::mask::{Coded, CodedRow, Mask};
 
-/// A job's size, and its strips that may be lit.
+/// A mask's size, and its strips that may be lit.
 pub(super) struct MaskShape {
     pub size: [u32; 2],
     pub strips: Range<u32>,
 }
 
-/// One for each job of a batch.
+/// A mask, or its run-length code, for each request of a batch.
 pub(crate) enum Results {
     Masks(Vec<Mask>),
     Coded(Vec<Coded>),
@@ -33,7 +33,8 @@ impl Results {
     /// The rows' ends must rise, and be within the steps.
     pub(super) fn read(shapes: &[MaskShape], stages: &Stages, words: &[u32]) -> Self {
         let (row_ends, rest) = words.split_at(stages.result_rows as usize);
-        let (rows_per_strip, mut next_row) = (TILE >> stages.params.sample_bits, 0);
+        let rows_per_strip = TILE >> stages.params.sample_bits;
+        let mut next_row = 0;
         let start_of = |row: usize| {
             row.checked_sub(1)
                 .map_or(0, |above| row_ends[above] as usize)
@@ -49,10 +50,8 @@ impl Results {
         });
         let Some(coding) = stages.coding else {
             let mask = |([width, height], top, rows): ([u32; 2], u32, Range<usize>)| {
-                let (mut mask, steps) = (
-                    Mask::clear(width, height),
-                    start_of(rows.start)..start_of(rows.end),
-                );
+                let mut mask = Mask::clear(width, height);
+                let steps = start_of(rows.start)..start_of(rows.end);
                 let ends = row_ends[rows].iter().map(|end| end - steps.start as u32);
                 mask.adopt(top, ends, cast_slice(&rest[steps.clone()]));
                 mask
@@ -60,10 +59,8 @@ impl Results {
             return Self::Masks(shapes.map(mask).collect());
         };
         let (facts, codes) = rest.split_at(ROW_FACT_WORDS as usize * row_ends.len());
-        let (facts, codes) = (
-            facts.as_chunks::<{ ROW_FACT_WORDS as usize }>().0,
-            cast_slice::<u32, u8>(codes),
-        );
+        let facts = facts.as_chunks::<{ ROW_FACT_WORDS as usize }>().0;
+        let codes = cast_slice::<u32, u8>(codes);
         let coded = |(size, top, rows): ([u32; 2], u32, Range<usize>)| {
             let lit_rows = rows
                 .clone()

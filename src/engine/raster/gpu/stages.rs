@@ -198,17 +198,17 @@ impl Stages {
             result_rows,
             ..
         } = *self;
-        let ([spans, cells, steps], words) = (
-            self.capacities.map(|buffers| buffers as u32),
-            batch.bitmap_words as u32,
-        );
+        let [spans, cells, steps] = self.capacities.map(|capacity| capacity as u32);
+        let words = batch.bitmap_words as u32;
         let per = |bound: u32, bound_bits: u32| Params {
             bound,
             bound_bits,
             ..params
         };
-        let (row_bits, pixel_rows) = (TILE.ilog2(), params.cell_rows >> params.sample_bits);
-        let (per_cell, per_row) = (per(TOTAL_CELLS, 0), per(TOTAL_CELLS, row_bits));
+        let row_bits = TILE.ilog2();
+        let pixel_rows = params.cell_rows >> params.sample_bits;
+        let per_cell = per(TOTAL_CELLS, 0);
+        let per_row = per(TOTAL_CELLS, row_bits);
         let per_pixel_row = per(TOTAL_CELLS, row_bits - params.sample_bits);
         let sum = |commands: &mut Commands<'_>,
                    total: u32,

@@ -9,16 +9,16 @@ use super::kernel::Kernel;
 pub(crate) struct Traffic {
     pub submissions: u64,
     pub bytes_read: u64,
-    /// Writing buffers and recording commands.
+    /// The time spent writing buffers and recording commands.
     pub upload: Duration,
-    /// From submitting to having the results.
+    /// The time from submitting to having the results.
     pub wait: Duration,
-    /// The compute passes by the device's own clock, where that works.
+    /// The time of the compute passes by the device's own clock, where that works.
     pub kernel: Duration,
     pub timed_submissions: u64,
-    /// Copying results out of mapped memory.
+    /// The time spent copying results out of mapped memory.
     pub readback: Duration,
-    /// Kept only while the device profiles.
+    /// Statistics for each kernel, kept only while the device profiles.
     pub(super) stages: BTreeMap<Kernel, Stage>,
 }
 
@@ -26,12 +26,12 @@ pub(crate) struct Traffic {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stage {
     pub workgroups: Vec<u32>,
-    /// By the device's clock; zero if it has none.
+    /// Their time by the device's clock; zero if it has none.
     pub time: Duration,
 }
 
 impl Traffic {
-    /// Each with the name of its file in `shaders/`, in the order in which they run.
+    /// Each kernel's statistics with the name of its file in `shaders/`, in the order in which they run.
     pub fn stages(&self) -> impl Iterator<Item = (&'static str, &Stage)> {
         self.stages
             .iter()

@@ -58,7 +58,7 @@ fn is_one_strip(request: &MaskRequest<'_>) -> bool {
 /// What is needed to read a batch's reply.
 struct SubmittedBatch {
     shapes: Vec<MaskShape>,
-    /// `None` if no edge reaches them, so that nothing was submitted.
+    /// `None` if no edge reaches the masks, so that nothing was submitted.
     stages: Option<Stages>,
 }
 
@@ -73,7 +73,7 @@ impl Submission<'_> {
         self.lease.lane().is_ready()
     }
 
-    /// Waits for its masks. `None` if it overflowed, which the forecast has then learnt from.
+    /// Waits for the batch's masks. `None` if it overflowed, which the forecast has then learnt from.
     pub fn fetch(self, forecast: &Mutex<Forecast>) -> Result<Option<Results>> {
         let Self {
             mut lease,
@@ -158,7 +158,7 @@ impl Gpu {
         requests: &[MaskRequest<'_>],
         shared: &Mutex<Forecast>,
     ) -> Result<Option<Vec<Mask>>> {
-        /// One for each count that can overflow, one for each level of digits, and the last.
+        /// A try for each count that can overflow, one for each level of digits, and the last.
         const MOST_TRIES: usize = 6;
         // No other batch can lower this copy between the tries.
         let mut forecast = *lock(shared);
@@ -198,7 +198,7 @@ fn start(
         (!batch.pieces.is_empty()).then(|| Stages::new(&batch, &requests[0], coding, forecast));
     let mut fill = 0.0;
     if let Some(stages) = &stages {
-        let [spans, _, steps] = stages.capacities.map(|buffers| buffers as f64);
+        let [spans, _, steps] = stages.capacities.map(|capacity| capacity as f64);
         fill = lane.fill(stages.sizes);
         if requests.len() > 1 || !is_one_strip(&requests[0]) {
             fill = fill
