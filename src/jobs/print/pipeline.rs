@@ -1,4 +1,5 @@
-//! The pipeline of a print: source, finish, tally, and then a file or a caller.
+//! The pipeline of a print. Each layer goes from its source through offsets, greys and hollowing,
+//! is measured and checked, and is then encoded for a file or handed to a caller.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -25,24 +26,29 @@ pub(crate) struct PrintPipeline<'a, Source> {
     source: &'a Source,
     options: PrintOptions<'a>,
     layers: Range<u32>,
-    finish: PostProcess<'a>,
+    post_process: PostProcess<'a>,
     hollowing_plan: Option<HollowingPlan>,
-    /// Whether holes were asked for, so that what they leave must be looked for.
+    /// Whether drains were asked for, so that any cavity or cup that they miss must be looked for.
     has_drains: bool,
     picture: OnceLock<Picture>,
-    /// Those that were made before any layer.
+    /// The findings that were made before the first layer.
     findings: Vec<Finding>,
 }
 
-/// Layers that are all the same, on their way from a worker.
-struct ProcessedLayers<Encoded> {
+/// What a worker found of some consecutive layers that are all the same.
+struct ProcessedLayers {
     layers: Range<u32>,
     measures: LayerMeasures,
     erased_by_inset: bool,
-    /// The sum of the greys that carving took from each.
-    removed: u64,
-    /// `None` for a layer that is made only for the survey.
-    encoded: Option<Encoded>,
+    /// The sum of the greys that hollowing and drains took from each layer.
+    hollowed_grey_sum: u64,
+}
+
+/// What insets and hollowing have taken from the layers so far.
+#[derive(Default)]
+struct Removals {
+    erased_by_inset: LayerSet,
+    hollowed_grey_sum: u128,
 }
 
 impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
@@ -54,7 +60,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         Ok(Self {
             source,
             layers: options.layers_of(source.source_info().layer_count)?,
-            finish: PostProcess::new(options.printer, source.source_info(), &mut findings)?,
+            post_process: PostProcess::new(options.printer, source.source_info(), &mut findings)?,
             options,
             hollowing_plan: None,
             has_drains: false,
@@ -63,7 +69,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         })
     }
 
-    /// Works out a hollowing from all the layers, whichever of them are wanted. `progress` is told
+    /// Plans the hollowing and the drains from all the layers, whichever of them are wanted. `progress` is told
     /// that none is done yet, and can cancel.
     pub fn hollowed(
         mut self,
@@ -79,20 +85,18 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         );
         hollowing.check(printer.voxel())?;
         let (mut plan, sample) = hollowing.plan(printer.voxel(), printer.resolution)?;
-        let work = |raw: RawLayer| Ok((raw.layers.clone(), sample(&self.finish.apply(raw)?)));
+        let work = |raw: RawLayer| Ok((raw.layers.clone(), sample(&self.post_process.apply(raw)?)));
         self.source.stream(
             all,
-            self.finish.requirements(None),
+            self.post_process.requirements(None),
             work,
             |(layers, sample)| {
                 plan.push(layers, &sample)?;
                 parallel::report(progress, 0, self.layers.len() as u32)
             },
         )?;
-        (self.hollowing_plan, self.has_drains) = (
-            Some(plan.finish(&mut self.findings)?),
-            hollowing.has_holes(),
-        );
+        self.hollowing_plan = Some(plan.finish(&mut self.findings)?);
+        self.has_drains = hollowing.has_holes();
         Ok(self)
     }
 
@@ -100,21 +104,24 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         match self.hollowing_plan {
             Some(_) => LayerRequirements {
                 singly_below: u32::MAX,
-                ..self.finish.requirements(None)
+                ..self.post_process.requirements(None)
             },
-            None => self.finish.requirements(coding),
+            None => self.post_process.requirements(coding),
         }
     }
 
-    /// A layer as the plate is seen from above, and the sum of the greys that carving took from it.
-    fn plate(&self, raw: RawLayer) -> Result<(Mask, u64)> {
-        let (layer, plate) = (raw.layers.start, self.finish.apply(raw)?);
-        let Some(hollowing_plan) = &self.hollowing_plan else {
-            return Ok((plate, 0));
+    /// A layer after offsets, greys and hollowing, as the plate is seen from above. Also gives the
+    /// sum of the greys that hollowing took from it.
+    fn final_mask(&self, raw: RawLayer) -> Result<(Mask, u64)> {
+        let layer = raw.layers.start;
+        let solid = self.post_process.apply(raw)?;
+        let Some(plan) = &self.hollowing_plan else {
+            return Ok((solid, 0));
         };
-        let (before, removed) = (plate.grey_sum(), hollowing_plan.apply(layer, plate)?);
-        let taken = before - removed.grey_sum();
-        Ok((removed, taken))
+        let solid_sum = solid.grey_sum();
+        let hollowed = plan.apply(layer, solid)?;
+        let taken = solid_sum - hollowed.grey_sum();
+        Ok((hollowed, taken))
     }
 
     /// Writes the file, which appears whole or not at all.
@@ -163,165 +170,148 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
     }
 
     /// Calls `encode` on the workers with each mask as a file holds it and the layers that it is,
-    /// and `sink` with the results in order. With a run code, a layer may come in that.
+    /// and `sink` with the results in order. With a `run_code`, a layer may arrive already coded.
     pub fn run<Encoded: Send, E: From<Error>>(
         &self,
         run_code: Option<RunCode>,
         encode: impl Fn(StoredLayer, Range<u32>) -> Result<Encoded> + Sync,
         mut sink: impl FnMut(Encoded, Range<u32>) -> Result<(), E>,
     ) -> Result<Summary, E> {
-        let printer = self.options.printer;
-        let report = match self.options.report {
+        // A report that cannot be written should fail the job before its work, and not after.
+        let report_file = match self.options.report {
             Some(path) => Some((path, StagedFile::create(path).in_file(path)?)),
             None => None,
         };
-        let checks = LayerChecks {
-            survey: printer.islands || report.is_some() || self.options.strict || self.has_drains,
-            floating_parts: self.source.source_info().may_float || self.hollowing_plan.is_some(),
-            packed_layers: report.is_some().then_some(self.layers.len()),
-        };
-        // The first layer of a piece rests on the last of the piece before.
+        let checks = self.checks();
+        // The first layer of a partial job rests on the layer below, so checks need that one too.
         let first = self
             .layers
             .start
             .saturating_sub(checks.compares_layers().into());
-        let (top, survey_from) = (
+        let mut statistics = PrintStatistics::new(
+            self.layers.clone(),
             self.source.source_info().layer_count,
+            self.options.printer.voxel(),
             checks.survey.then_some(first),
         );
-        let mut statistics =
-            PrintStatistics::new(self.layers.clone(), top, printer.voxel(), survey_from);
-        let (mut erased, mut removed) = (LayerSet::default(), 0u128);
-
-        let wanted = |layers: &Range<u32>| layers.start.max(self.layers.start)..layers.end;
-        let [width, height] = printer.resolution.map(u64::from);
-        let is_codable =
-            !checks.compares_layers() && !printer.portrait && width * height <= LONGEST_RUN.into();
-        let coding = run_code.filter(|_| is_codable).map(|code| RunCoding {
-            code,
-            mirror: printer.mirror.axes(),
-        });
-        let work = |raw: RawLayer| {
-            let ProcessedLayers {
-                layers,
-                measures,
-                erased_by_inset,
-                removed,
-                encoded: stored,
-            } = self.finished(raw, checks)?;
-            let stored = stored.filter(|_| !wanted(&layers).is_empty());
-            let encoded = stored
-                .map(|stored| encode(stored, wanted(&layers)))
-                .transpose()?;
-            Ok(ProcessedLayers {
-                layers,
-                measures,
-                erased_by_inset,
-                removed,
-                encoded,
-            })
+        let mut removals = Removals::default();
+        let requirements = self.requirements(self.run_coding(run_code, checks));
+        let process = |raw: RawLayer| {
+            let (stored, processed) = self.process(raw, checks)?;
+            let wanted = self.wanted(&processed.layers);
+            let encoded = (!wanted.is_empty()).then(|| encode(stored, wanted));
+            Ok((encoded.transpose()?, processed))
         };
-        self.source.stream(
-            first..self.layers.end,
-            self.requirements(coding),
-            work,
-            |finished| {
-                let layers = wanted(&finished.layers);
-                statistics.add(finished.layers, finished.measures);
-                let Some(encoded) = finished.encoded else {
-                    return Ok(());
-                };
-                removed += u128::from(finished.removed);
-                if finished.erased_by_inset {
-                    erased.add(layers.clone());
-                }
-                sink(encoded, layers)
-            },
-        )?;
-
-        let (mut summary, verdict) = self.summarise(&statistics, erased);
-        if let Some(hollowing_plan) = &self.hollowing_plan {
-            let millilitres = printer.voxel().iter().product::<f64>() / 1000.0;
-            (summary.saved_ml, summary.drains) = (
-                Some(removed as f64 / 255.0 * millilitres),
-                hollowing_plan.holes(),
-            );
-        }
-        if let Some((path, file)) = report {
-            let source_info = self.source.source_info();
-            let report = Report {
-                files: &source_info.files,
-                facts: summary.facts(&printer.name),
-                findings: &summary.findings,
-                statistics: &statistics,
-                unit: "mm",
-                marks: summary
-                    .drains
-                    .iter()
-                    .map(|hole| mark_of(hole, printer.layer_height))
-                    .collect(),
-                settings: [printer.settings(), source_info.settings.clone()].concat(),
-                picture: self.picture(),
-                make_again: &|layers| self.plates(layers),
+        let consume = |(encoded, processed): (Option<Encoded>, ProcessedLayers)| {
+            let wanted = self.wanted(&processed.layers);
+            statistics.add(processed.layers, processed.measures);
+            let Some(encoded) = encoded else {
+                return Ok(());
             };
-            file.write_whole(report.to_html()?.as_bytes())
-                .in_file(path)?;
+            removals.hollowed_grey_sum += u128::from(processed.hollowed_grey_sum);
+            if processed.erased_by_inset {
+                removals.erased_by_inset.add(wanted.clone());
+            }
+            sink(encoded, wanted)
+        };
+        self.source
+            .stream(first..self.layers.end, requirements, process, consume)?;
+
+        let summary = self.summarise(&statistics, &removals);
+        if let Some((path, file)) = report_file {
+            let html = self.report_html(&summary, &statistics)?;
+            file.write_whole(html.as_bytes()).in_file(path)?;
         }
-        verdict?;
+        self.accept(&summary, &statistics, &removals)?;
         Ok(summary)
     }
 
-    /// A layer as a file holds it, with its measures.
-    fn finished(&self, raw: RawLayer, checks: LayerChecks) -> Result<ProcessedLayers<StoredLayer>> {
+    fn checks(&self) -> LayerChecks {
+        let options = &self.options;
+        let has_report = options.report.is_some();
+        LayerChecks {
+            survey: options.printer.islands || has_report || options.strict || self.has_drains,
+            floating_parts: self.source.source_info().may_float || self.hollowing_plan.is_some(),
+            packed_layers: has_report.then_some(self.layers.len()),
+        }
+    }
+
+    /// How a GPU may code the layers for the file, unless the host needs their masks.
+    fn run_coding(&self, run_code: Option<RunCode>, checks: LayerChecks) -> Option<RunCoding> {
+        let printer = self.options.printer;
+        let [width, height] = printer.resolution.map(u64::from);
+        let is_codable =
+            !checks.compares_layers() && !printer.portrait && width * height <= LONGEST_RUN.into();
+        run_code.filter(|_| is_codable).map(|code| RunCoding {
+            code,
+            mirror: printer.mirror.axes(),
+        })
+    }
+
+    /// Leaves out of some layers the one below the first, which is made only for the checks.
+    fn wanted(&self, layers: &Range<u32>) -> Range<u32> {
+        layers.start.max(self.layers.start)..layers.end
+    }
+
+    /// A layer as a file holds it, with what was measured of it. It runs on the workers.
+    fn process(
+        &self,
+        raw: RawLayer,
+        checks: LayerChecks,
+    ) -> Result<(StoredLayer, ProcessedLayers)> {
         let layers = raw.layers.clone();
         let was_lit = match raw.rendered {
             Rendered::Coded(coded) => {
-                return Ok(ProcessedLayers {
+                let processed = ProcessedLayers {
                     layers,
                     measures: LayerMeasures::of_light(coded.grey_sum),
                     erased_by_inset: false,
-                    removed: 0,
-                    encoded: Some(StoredLayer::Runs(coded.bytes)),
-                });
+                    hollowed_grey_sum: 0,
+                };
+                return Ok((StoredLayer::Runs(coded.bytes), processed));
             }
             Rendered::Masks(ref masks) => !masks.iter().all(Mask::is_clear),
         };
-        let (printer, (plate, removed)) = (self.options.printer, self.plate(raw)?);
+        let printer = self.options.printer;
+        let (mask, hollowed_grey_sum) = self.final_mask(raw)?;
         let has_inset = printer.xy_offset < 0.0 || printer.elephant_foot > 0.0;
-        Ok(ProcessedLayers {
+        let processed = ProcessedLayers {
             layers,
-            measures: checks.measure(&plate),
-            erased_by_inset: has_inset && was_lit && plate.is_clear() && removed == 0,
-            removed,
-            encoded: Some(StoredLayer::Mask(printer.orientation().to_stored(plate))),
-        })
+            measures: checks.measure(&mask),
+            erased_by_inset: has_inset && was_lit && mask.is_clear() && hollowed_grey_sum == 0,
+            hollowed_grey_sum,
+        };
+        Ok((
+            StoredLayer::Mask(printer.orientation().to_stored(mask)),
+            processed,
+        ))
     }
 
     fn picture(&self) -> &Picture {
         self.picture.get_or_init(|| self.source.picture())
     }
 
-    /// Some finished layers, as the plate is seen from above.
-    fn plates(&self, layers: Range<u32>) -> Result<Vec<Mask>> {
-        let mut plates = Vec::new();
-        let finish = |raw: RawLayer| Ok((raw.layers.len(), self.plate(raw)?.0));
+    /// The final masks of some layers, made again for the report's close-ups.
+    fn final_masks(&self, layers: Range<u32>) -> Result<Vec<Mask>> {
+        let mut masks = Vec::new();
+        let process = |raw: RawLayer| Ok((raw.layers.len(), self.final_mask(raw)?.0));
         self.source
-            .stream(layers, self.requirements(None), finish, |(count, plate)| {
-                plates.extend(std::iter::repeat_n(plate, count));
+            .stream(layers, self.requirements(None), process, |(count, mask)| {
+                masks.extend(std::iter::repeat_n(mask, count));
                 Ok::<(), Error>(())
             })?;
-        Ok(plates)
+        Ok(masks)
     }
 
-    /// The summary, and the error that keeps the output from being written, if there is one.
-    fn summarise(&self, statistics: &PrintStatistics, erased: LayerSet) -> (Summary, Result<()>) {
-        let (printer, source_info) = (self.options.printer, self.source.source_info());
+    fn summarise(&self, statistics: &PrintStatistics, removals: &Removals) -> Summary {
+        let printer = self.options.printer;
         let (mended, mut of_layers): (Vec<_>, Vec<_>) =
             self.source.mended(&self.layers).into_iter().unzip();
-        let is_erased = erased.count() > 0;
-        if is_erased {
+        let erased = &removals.erased_by_inset;
+        if erased.count() > 0 {
             let message = format!("the inset removes the whole of {erased}");
-            of_layers.push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0));
+            of_layers
+                .push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0.clone()));
         }
         of_layers.extend(statistics.findings());
         let findings = [
@@ -330,35 +320,18 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             of_layers,
         ]
         .concat();
-        let mut doubts = findings.clone();
-        doubts.retain(Finding::may_change_result);
-        let verdict = if statistics.is_blank() {
-            let cause = if is_erased {
-                "the inset removes them all".into()
-            } else {
-                source_info.cause_of_blank.clone()
-            };
-            let error = Error::input(message!("every layer is empty: {}", cause));
-            Err(error.in_any_file(source_info.files.first()))
-        } else if self.options.strict && !doubts.is_empty() {
-            let reasons = Message::joined(doubts.into_iter().map(Finding::into_message), "; ");
-            Err(Error::new(
-                ErrorKind::Strict,
-                message!("refused by {}: {}", OptionName::Strict, reasons),
-            ))
-        } else {
-            Ok(())
-        };
-        let summary = Summary {
+        let voxel_ml = printer.voxel().iter().product::<f64>() / 1000.0;
+        let hollowing_plan = self.hollowing_plan.as_ref();
+        Summary {
             layers: self.layers.len() as u32,
             first_layer: self.layers.start,
-            total_layers: source_info.layer_count,
+            total_layers: self.source.source_info().layer_count,
             resolution: printer.resolution,
             layer_height_mm: printer.layer_height,
             size_mm: self.source.size_mm(),
             volume_ml: statistics.areas().iter().sum::<f64>() * printer.layer_height / 1000.0,
-            saved_ml: None,
-            drains: Vec::new(),
+            saved_ml: hollowing_plan.map(|_| removals.hollowed_grey_sum as f64 / 255.0 * voxel_ml),
+            drains: hollowing_plan.map_or_else(Vec::new, HollowingPlan::holes),
             print_time_s: printer.print_time(self.layers.clone()).round(),
             mended,
             empty_layers: statistics.empty_layers(),
@@ -367,13 +340,57 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             cups: statistics.cups(),
             warnings: warnings_of(&findings),
             findings,
+        }
+    }
+
+    fn report_html(&self, summary: &Summary, statistics: &PrintStatistics) -> Result<String> {
+        let printer = self.options.printer;
+        let source_info = self.source.source_info();
+        let marker = |hole| drain_marker(hole, printer.layer_height);
+        let report = Report {
+            files: &source_info.files,
+            facts: summary.facts(&printer.name),
+            findings: &summary.findings,
+            statistics,
+            unit: "mm",
+            marks: summary.drains.iter().map(marker).collect(),
+            settings: [printer.settings(), source_info.settings.clone()].concat(),
+            picture: self.picture(),
+            make_again: &|layers| self.final_masks(layers),
         };
-        (summary, verdict)
+        report.to_html()
+    }
+
+    /// Refuses a print that is blank, or that has a finding which a strict job does not allow.
+    fn accept(
+        &self,
+        summary: &Summary,
+        statistics: &PrintStatistics,
+        removals: &Removals,
+    ) -> Result<()> {
+        if statistics.is_blank() {
+            let source_info = self.source.source_info();
+            let cause = match removals.erased_by_inset.count() {
+                0 => source_info.cause_of_blank.clone(),
+                _ => "the inset removes them all".into(),
+            };
+            let error = Error::input(message!("every layer is empty: {}", cause));
+            return Err(error.in_any_file(source_info.files.first()));
+        }
+        let mut doubts = summary.findings.clone();
+        doubts.retain(Finding::may_change_result);
+        if self.options.strict && !doubts.is_empty() {
+            let reasons = Message::joined(doubts.into_iter().map(Finding::into_message), "; ");
+            let message = message!("refused by {}: {}", OptionName::Strict, reasons);
+            return Err(Error::new(ErrorKind::Strict, message));
+        }
+        Ok(())
     }
 }
 
-fn mark_of(hole: &Hole, layer_height: f64) -> ViewerMarker {
-    let ([x, y, z], radius) = (hole.outer_mm, 0.5 * hole.diameter_mm);
+fn drain_marker(hole: &Hole, layer_height: f64) -> ViewerMarker {
+    let [x, y, z] = hole.outer_mm;
+    let radius = 0.5 * hole.diameter_mm;
     ViewerMarker {
         kind: "drain",
         layers: [z - radius, z + radius].map(|z| (z / layer_height) as u32),
@@ -392,7 +409,7 @@ mod tests {
     use crate::model::printer::{Mirror, Printer};
     use crate::util::finding::Mended;
 
-    /// Layers that are given as they are, one row each.
+    /// A source whose layers are given as they are, one row each.
     struct Rows(Vec<[u8; 5]>, SourceInfo);
 
     impl LayerSource for Rows {
