@@ -1,4 +1,4 @@
-//! Names what usvg would drop without a word, among the elements that would be drawn.
+//! Warns of what usvg would silently drop, among the elements that would be drawn.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -15,16 +15,18 @@ const NOT_DRAWN_IN_PLACE: [&str; 10] = [
     "desc",
 ];
 
+/// A walk over the elements that would be drawn, which follows `use` and `url(#id)` links.
 struct Audit<'a, 'input> {
     styles: &'a Styles,
     targets: &'a Targets<'a, 'input>,
-    /// Each element with whether it was visible.
+    /// Each element that has been visited, with whether it was visible.
     visited: HashSet<(NodeId, bool)>,
     pending: Vec<(Node<'a, 'input>, bool)>,
-    /// Each message with its elements, by where they start.
+    /// Each warning, with the byte offsets of the elements that it is about.
     notes: BTreeMap<(String, Code), HashSet<usize>>,
 }
 
+/// One finding for each kind of loss, with its count of elements and the line of the first.
 pub(super) fn audit<'a, 'input>(
     document: &'a Document<'input>,
     styles: &'a Styles,
@@ -56,7 +58,7 @@ pub(super) fn audit<'a, 'input>(
     audit.notes.into_iter().map(describe).collect()
 }
 
-/// Whether an element's conditions hold for us, who have no extension and read English.
+/// Whether an element's conditional attributes hold for a reader of English with no extensions.
 fn passes_tests(node: &Node<'_, '_>) -> bool {
     let is_english = |languages: &str| {
         languages
@@ -67,7 +69,7 @@ fn passes_tests(node: &Node<'_, '_>) -> bool {
         && node.attribute("systemLanguage").is_none_or(is_english)
 }
 
-/// The first attribute of a shape that does not parse, and that usvg so ignores.
+/// The name of a shape's first attribute that does not parse, and that usvg therefore ignores.
 fn malformed<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let is_bad = |name: &str, value: &str| match name {
         "points" => svgtypes::NumberListParser::from(value)
@@ -138,7 +140,7 @@ impl<'a, 'input> Audit<'a, 'input> {
         };
         let mut children: Vec<_> = node.children().filter(in_place).collect();
         if name == "switch" {
-            // Where there is a choice, it is an author's fallback for what we cannot draw.
+            // A `switch` draws one child. Prefer the author's fallback to one that has no outline.
             children.retain(passes_tests);
             children.sort_by_key(|child| NOT_OUTLINES.contains(&child.tag_name().name()));
         }

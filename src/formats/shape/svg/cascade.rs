@@ -1,4 +1,4 @@
-//! Which value of each property wins for each element.
+//! The CSS cascade: which value of each property wins for each element.
 //!
 //! usvg has a cascade of its own, but it takes keywords in one case only, lets a value that it
 //! cannot read beat one that it can, and drops what it does not know without a word.
@@ -14,15 +14,16 @@ use super::properties::{self, Verdict};
 use crate::formats::text::quoted;
 use crate::util::finding::{Code, Finding};
 
-/// simplecss knows no `:root`, so that becomes a test for this attribute, which has the same
-/// weight.
+/// simplecss has no `:root`, so that becomes a test for this attribute, which has the same
+/// specificity.
 const ROOT_MARK: &str = "boolmask-root";
 
+/// The properties that are declared for one element, after the cascade.
 #[derive(Default)]
 pub(super) struct Style {
-    /// Each name once, in the order in which they won.
+    /// The winning name and value of each property, in the order in which they won.
     pub values: Vec<(String, String)>,
-    /// What was ignored, in words.
+    /// A warning for each declaration that was ignored.
     pub ignored: Vec<String>,
 }
 
@@ -34,6 +35,7 @@ impl Style {
             .map(|value| &*value.1)
     }
 
+    /// Applies a declaration, which overrides any earlier one if its value is valid.
     fn declare(&mut self, name: &str, value: &str) {
         let is_unsupported = match properties::judge(name, value) {
             Verdict::Valid(value) if name == "marker" => {
@@ -59,6 +61,7 @@ impl Style {
 
 pub(super) type Styles = HashMap<NodeId, Style>;
 
+/// An XML element as simplecss sees it when matching selectors.
 #[derive(Clone, Copy)]
 struct Matched<'a, 'input>(Node<'a, 'input>);
 
@@ -93,7 +96,7 @@ impl Element for Matched<'_, '_> {
 /// The rules of a document's style sheets, in their order.
 #[derive(Default)]
 struct Sheets {
-    /// Each with its line.
+    /// Each selector, with its declarations and the line of its `style` element.
     rules: Vec<(String, Vec<Declaration>, u64)>,
     findings: Vec<Finding>,
 }
@@ -150,6 +153,7 @@ impl Sheets {
         }
     }
 
+    /// Adds a rule once for each of its selectors. No at-rule is applied.
     fn add_rule(&mut self, rule: &css::Rule<'_>, line: u64) {
         let relevant = |block: &str| {
             css::declarations(block)
@@ -168,7 +172,7 @@ impl Sheets {
                     .iter()
                     .any(|inner| inner.block.contains('{') || !relevant(inner.block).is_empty())
             };
-            // Fonts are named when they are missed, and an animation's frames are not the drawing.
+            // Missing fonts have their own warning, and an animation's frames are not the drawing.
             if name == "@import" || (!name.ends_with("keyframes") && has_effect()) {
                 self.leave(format!("the CSS rule {}", quoted(&name)), line);
             }
@@ -190,7 +194,7 @@ impl Sheets {
     }
 }
 
-/// The style of each element that has any, and what could not be applied to any.
+/// The style of each element that has one, and findings for the CSS that could not be applied.
 pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
     let mut sheets = Sheets::of(document);
     let rules = std::mem::take(&mut sheets.rules);
@@ -200,7 +204,7 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
     for ((original, declarations, line), text) in rules.iter().zip(&texts) {
         match Selector::parse(text).filter(|_| !text.contains(":lang")) {
             Some(selector) => selectors.push((selector, declarations)),
-            // No pointer is ever over a mask.
+            // A mask has no pointer or focus, so these selectors would never match.
             None if [":hover", ":focus", ":active"]
                 .iter()
                 .any(|state| text.contains(state))

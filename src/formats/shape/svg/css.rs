@@ -1,9 +1,9 @@
-//! CSS as text: its rules and their declarations. One that is malformed spoils no other.
+//! Splits CSS text into rules and declarations. A malformed one does not affect the others.
 
-/// `name: value`.
+/// A CSS declaration, `name: value`.
 #[derive(Clone)]
 pub(super) struct Declaration {
-    /// In lower case.
+    /// The property's name, in lower case.
     pub name: String,
     pub value: String,
     pub is_important: bool,
@@ -24,7 +24,7 @@ pub(super) fn without_comments(css: &str) -> String {
     (plain + rest).replace("<!--", " ").replace("-->", " ")
 }
 
-/// A test for splitting at some characters, but not within quotes or brackets.
+/// A predicate for `split` or `find` that matches the separators outside quotes and brackets.
 pub(super) fn at_top_level(separators: &[char]) -> impl FnMut(char) -> bool {
     let (mut quote, mut depth, mut is_escaped) = (None, 0u32, false);
     move |c| {
@@ -42,7 +42,7 @@ pub(super) fn at_top_level(separators: &[char]) -> impl FnMut(char) -> bool {
     }
 }
 
-/// The text must have no comments, here and below.
+/// The top-level rules of a style sheet, which must have no comments.
 pub(super) fn rules(mut sheet: &str) -> Vec<Rule<'_>> {
     let mut rules = Vec::new();
     while let Some(end) = sheet.find(at_top_level(&['{', ';'])) {
@@ -57,6 +57,7 @@ pub(super) fn rules(mut sheet: &str) -> Vec<Rule<'_>> {
     rules
 }
 
+/// The declarations of a block, which must have no comments.
 pub(super) fn declarations(block: &str) -> impl Iterator<Item = Declaration> {
     block.split(at_top_level(&[';'])).filter_map(|text| {
         let (name, value) = text.split_once(':')?;

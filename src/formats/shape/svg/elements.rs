@@ -27,7 +27,7 @@ pub(super) fn is_shape(node: Node<'_, '_>) -> bool {
     SHAPES.contains(&node.tag_name().name())
 }
 
-/// Its `href`, of which the plain one goes before XLink's.
+/// An element's `href`. The plain attribute takes precedence over XLink's.
 pub(super) fn link<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let links = node
         .attributes()
@@ -37,12 +37,12 @@ pub(super) fn link<'a>(node: Node<'a, '_>) -> Option<&'a str> {
         .map(|attribute| attribute.value().trim())
 }
 
-/// The elements that have an id.
+/// The elements that a link can refer to, by id.
 pub(super) struct Targets<'a, 'input>(HashMap<&'a str, Node<'a, 'input>>);
 
 impl<'a, 'input> Targets<'a, 'input> {
     pub fn of(document: &'a Document<'input>) -> Self {
-        // Of two with one id, the first counts.
+        // Of two elements with one id, the first counts.
         let elements = document.descendants().rev().filter(is_svg);
         Self(
             elements
@@ -51,7 +51,7 @@ impl<'a, 'input> Targets<'a, 'input> {
         )
     }
 
-    /// What a `use` draws.
+    /// The element that a `use` draws.
     pub fn of_use(&self, node: Node<'_, '_>) -> Option<Node<'a, 'input>> {
         let id = link(node)
             .filter(|_| node.tag_name().name() == "use")?
@@ -59,7 +59,7 @@ impl<'a, 'input> Targets<'a, 'input> {
         self.0.get(id).copied()
     }
 
-    /// What a value such as `url(#id)` names.
+    /// The element that a value such as `url(#id)` names.
     pub fn of_url(&self, value: &str) -> Option<Node<'a, 'input>> {
         let inside = value.strip_prefix("url(")?.split(')').next()?;
         self.0

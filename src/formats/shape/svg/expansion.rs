@@ -14,7 +14,7 @@ fn too_deep() -> Error {
     limits::passed(limits::SVG_NESTING, "levels of SVG elements")
 }
 
-/// Runs before the tree is built, which takes stack for each level.
+/// Limits the XML's nesting before the tree is built, which takes stack for each level.
 pub(super) fn check_depth(text: &str) -> Result<()> {
     let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0u64);
     loop {
@@ -29,7 +29,7 @@ pub(super) fn check_depth(text: &str) -> Result<()> {
     }
 }
 
-/// Counts what `use` expands to, without expanding it, and says if it has a cycle.
+/// Limits the elements that `use` expands to, without expanding it. Returns a finding for a cycle.
 pub(super) fn check_uses<'a, 'input>(
     root: Node<'a, 'input>,
     targets: &'a Targets<'a, 'input>,
@@ -48,7 +48,7 @@ pub(super) fn check_uses<'a, 'input>(
 
 struct Expansion<'a, 'input> {
     targets: &'a Targets<'a, 'input>,
-    /// Each element's size and height; `None` while it is being counted.
+    /// The element count and the height of each expanded subtree; `None` while it is being counted.
     counted: HashMap<NodeId, Option<(u64, u64)>>,
     has_cycle: bool,
 }

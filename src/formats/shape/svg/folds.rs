@@ -1,10 +1,11 @@
-//! Where a stroke is wider than its bends, the inner side of its outline runs backwards, and that
-//! winding can cancel the rest and leave a hole. These rings fill what would be lost.
+//! Fills the holes in a stroke's outline. Where a stroke is wider than its bends, the inner side of
+//! the outline runs backwards, and that winding number can cancel the rest.
 
 use kurbo::{BezPath, Join, ParamCurve, ParamCurveDeriv, PathEl, PathSeg, Point, Stroke, Vec2};
 
 use crate::engine::geometry::Path;
 
+/// The steps into which a curve is first divided. Those that turn too far are then halved.
 const FIRST_STEPS: u32 = 16;
 /// The cosine of the most that a step may turn, about half a degree.
 const LEAST_ALIGNMENT: f64 = 0.999_96;
@@ -26,8 +27,8 @@ fn headings(segment: PathSeg) -> Option<[Vec2; 2]> {
     }
 }
 
-/// Adds to kurbo's outline the rings that lead each inner join through its vertex. kurbo does so
-/// itself only for a miter within its limit.
+/// Adds to kurbo's outline the triangles that lead each inner join through its vertex. kurbo does
+/// so itself only for a mitre within its limit.
 pub(super) fn pivot_joins(mut outline: Path, centre_line: &BezPath, style: &Stroke) -> Path {
     for subpath in centre_line
         .elements()
@@ -65,7 +66,7 @@ pub(super) fn pivot_joins(mut outline: Path, centre_line: &BezPath, style: &Stro
     outline
 }
 
-/// The area that a stroke sweeps beyond the centres of its curves, for the nonzero rule.
+/// The area that a stroke sweeps beyond its centres of curvature, for the nonzero rule.
 pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
     let mut area = Path::new();
     for curve in centre_line
@@ -84,7 +85,7 @@ pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
             .collect();
         while let Some([start, end]) = spans.pop() {
             let ((a, a_normal), (b, b_normal)) = (frame(start), frame(end));
-            // How far along the first normal it meets the second.
+            // The distance along the first normal at which it meets the second.
             let meeting = (b - a).cross(b_normal) / a_normal.cross(b_normal);
             if a_normal.dot(b_normal) < LEAST_ALIGNMENT {
                 let middle = 0.5 * (start + end);

@@ -11,6 +11,7 @@ use crate::formats::text::quoted;
 use crate::util::finding::{Code, Finding};
 use crate::util::parallel::lock;
 
+/// Resolves fonts for usvg, and keeps a warning for each missing font or glyph.
 #[derive(Default)]
 pub(super) struct Fonts {
     system: OnceLock<(Arc<Database>, FontdbResolver)>,

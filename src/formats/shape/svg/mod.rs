@@ -1,4 +1,4 @@
-//! SVG through usvg. Coordinates are the document's own user units, those of its `viewBox`.
+//! Reads SVG through usvg. Coordinates are the document's own user units, those of its `viewBox`.
 
 mod audit;
 mod cascade;
@@ -38,7 +38,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 
 /// The `px` in an inch that can be asked for: from metres to a photomask's nanometres.
 const DPI_RANGE: std::ops::RangeInclusive<f64> = 0.01..=1e8;
-/// usvg and its XML parser recurse once for each level, with large frames.
+/// The reader's stack. usvg and its XML parser recurse once for each level, with large frames.
 const STACK_BYTES: usize = 64 << 20;
 
 fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
@@ -88,8 +88,7 @@ fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
     }
 }
 
-/// Gives a document to usvg with its styles settled, and adds to `findings` what is lost on the
-/// way.
+/// Gives a document to usvg with the cascade resolved, and adds what is lost to `findings`.
 fn build_tree(
     document: &roxmltree::Document<'_>,
     dpi: f64,
@@ -134,7 +133,7 @@ fn build_tree(
     Ok(tree)
 }
 
-/// The `px` in an inch, and a finding if they are an assumption.
+/// The number of `px` in an inch, and a finding if that number is an assumption.
 fn choose_dpi(
     document: &roxmltree::Document<'_>,
     options: &ShapeOptions,
@@ -210,7 +209,7 @@ fn is_near(a: DAffine2, b: DAffine2) -> bool {
     )
 }
 
-/// The page in user units, and the map from those to CSS pixels.
+/// The page's bounds in user units, and the map from user units to CSS pixels.
 fn page(root: roxmltree::Node<'_, '_>, size: DVec2) -> (Bounds, DAffine2) {
     use svgtypes::Align;
     let view = root

@@ -1,4 +1,4 @@
-//! usvg's paths, with their arcs made true again.
+//! Recovers the true arcs in usvg's paths.
 //!
 //! usvg replaces arcs by cubics, up to 0.027% of the radius off: 14 pixels on a circle 100,000
 //! wide. A cubic that an author wrote must stay as it is, even if it imitates an arc, so the path
@@ -19,7 +19,7 @@ use crate::formats::text::widen;
 /// The tolerance with which usvg and svgtypes make cubics of an arc.
 const THEIR_TOLERANCE: f64 = 0.1;
 
-/// One step of an outline, from wherever the last ended.
+/// One segment of an outline, which starts where the previous one ended.
 #[derive(Clone, Copy)]
 pub(super) enum Stride {
     Move(DVec2),
@@ -42,16 +42,18 @@ pub(super) fn to_path(strides: &[Stride]) -> Path {
         })
 }
 
+/// Where a path comes from.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Origin {
     Document,
-    /// Its cubics are its font's own, and stand for no arc.
+    /// A font's glyph, whose cubics stand for no arc.
     Glyph,
 }
 
 /// The cubics in a document's path data, each with the arc that it stands for, if any.
 pub(super) struct Originals(FxHashMap<[u32; 6], Option<EllipticArc>>);
 
+/// A cubic's control points and end, as the bits of the single-precision numbers that usvg keeps.
 fn key(coordinates: [f64; 6]) -> [u32; 6] {
     coordinates.map(|value| (value as f32).to_bits())
 }
@@ -83,6 +85,7 @@ impl Originals {
         originals
     }
 
+    /// Records the cubics that usvg makes of each arc in a path's data.
     fn add_arcs(&mut self, data: &str) {
         let (mut from, mut start) = (kurbo::Point::ZERO, kurbo::Point::ZERO);
         for segment in PathParser::from(data).map_while(Result::ok) {
@@ -154,11 +157,11 @@ impl Originals {
         }
     }
 
-    /// The strides of a path.
+    /// The segments of a path, with arcs in place of the cubics that stand for them.
     pub fn strides(&self, path: &tiny_skia_path::Path, origin: Origin) -> Vec<Stride> {
         let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
         let (mut strides, mut start, mut current) = (Vec::new(), DVec2::ZERO, DVec2::ZERO);
-        // Where the quarter ellipse being gathered began, its first heading, and its first stride.
+        // The start, first heading and first segment index of the quarter ellipse being gathered.
         let mut quarter = None;
         for piece in path.segments() {
             let (stride, end) = match piece {
@@ -203,7 +206,7 @@ impl Originals {
     }
 }
 
-/// The upright quarter ellipse from `from`, if the cubic `last` completes one.
+/// The axis-aligned quarter ellipse that starts at `from`, if the cubic `last` completes one.
 fn quarter_ellipse(from: DVec2, heading: DVec2, last: [DVec2; 3]) -> Option<EllipticArc> {
     let rounding = 3e-7 * from.abs().max(last[2].abs()).max_element();
     let (chord, arrival) = (last[2] - from, (last[2] - last[1]).abs());

@@ -1,4 +1,4 @@
-//! From usvg's tree to paths and an expression, in paint order.
+//! Turns usvg's tree into paths and a boolean expression, in paint order.
 
 use std::collections::BTreeSet;
 
@@ -21,45 +21,48 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 use crate::util::message::{Message, message};
 
-/// Strokes are outlined to this part of the page's size, which is finer than usvg's own numbers.
+/// Strokes are outlined to this fraction of the page's size, finer than usvg's own numbers.
 const STROKE_TOLERANCE: f64 = 1e-8;
-/// A width is a program's hairline if it is within this part of it, after that program's rounding.
+/// A width within this fraction of a program's hairline is that hairline, after rounding.
 const HAIRLINE_TOLERANCE: f64 = 0.02;
 /// In a mask, paint that is more opaque than this counts, and the rest does not.
 const HALF_OPAQUE: f32 = 0.5;
 
-/// What is painted, in order: each region with whether it sets or erases.
+/// The painted regions in paint order, each with whether it sets or erases.
 type Coats = Vec<(Op, Expr)>;
 
 /// What the paint being read is for.
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
     Drawing,
-    /// A clip path or a mask of alpha: all of it lets the drawing through.
+    /// A clip path or an alpha mask: all paint lets the drawing through.
     Stencil,
-    /// A mask of luminance: light lets it through, and dark holds it back.
+    /// A luminance mask: light paint lets the drawing through, and dark paint holds it back.
     Luminance,
 }
 
-/// What is the same for all of a page.
+/// The settings that hold for a whole page.
 pub(super) struct Sheet {
     pub ink: Ink,
     pub bounds: Bounds,
-    /// The side of a `px` of the page, and the width that its program writes for a hairline.
+    /// The side of one `px` of the page, in user units.
     pub pixel: f64,
+    /// The stroke width that the file's program writes for a hairline, in user units.
     pub hairline: Option<f64>,
 }
 
+/// Walks usvg's tree, and makes an operand of each fill and stroke.
 pub(super) struct Painter {
     sheet: Sheet,
     originals: Originals,
     paths: Vec<(Path, FillRule)>,
     vertices: u64,
+    /// The largest translation of any path, with which the rounding of its coordinates grows.
     pub farthest_origin: f64,
     tones: Tones,
     origin: Origin,
     purpose: Purpose,
-    /// Each message once, however often its cause is met.
+    /// Each warning once, however often its cause is met.
     notes: BTreeSet<(Message, Code)>,
 }
 
@@ -97,6 +100,7 @@ fn has_area(data: &usvg::tiny_skia_path::Path) -> bool {
     })
 }
 
+/// The region that is left set after painting all the regions in order.
 fn flatten(coats: Coats) -> Expr {
     coats
         .into_iter()
@@ -118,7 +122,7 @@ impl Painter {
         }
     }
 
-    /// The shape's findings start with those given.
+    /// Makes the shape of a tree. Its findings start with those given.
     pub fn paint(&mut self, root: &Group, map: DAffine2, findings: Vec<Finding>) -> Result<Shape> {
         let mut coats = Coats::new();
         self.children(root, map, &mut coats)?;
@@ -169,7 +173,7 @@ impl Painter {
             return Ok(());
         }
         self.children(group, map, coats)?;
-        // What paints nothing needs no word, unless a filter could make something of it.
+        // A group that paints nothing needs no warning, unless a filter could make something of it.
         if !group.filters().is_empty() {
             self.note(
                 Code::StyleNotApplied,
@@ -193,7 +197,7 @@ impl Painter {
         };
         let inner = coats.split_off(first);
         if inner.iter().any(|coat| coat.0 == Op::Difference) {
-            // Within the window, whatever the group paints replaces what was below it.
+            // Within the clip or mask, whatever the group paints replaces what was below it.
             let painted = flatten(
                 inner
                     .iter()
@@ -211,7 +215,7 @@ impl Painter {
         Ok(())
     }
 
-    /// Where the content of a clip path or a mask lets paint through.
+    /// The region in which the content of a clip path or a mask lets paint through.
     fn window(&mut self, content: &Group, map: DAffine2, purpose: Purpose) -> Result<Expr> {
         let (mut coats, outer) = (Coats::new(), std::mem::replace(&mut self.purpose, purpose));
         self.children(content, map, &mut coats)?;
@@ -335,7 +339,7 @@ impl Painter {
             tolerance,
             limits::VERTICES - self.vertices,
         )?;
-        // With its fill it cannot be lost, however thin it is.
+        // A stroke on its own fill cannot be lost, however thin it is.
         let width = if line.is_on_its_fill {
             f64::INFINITY
         } else {
@@ -360,7 +364,7 @@ impl Painter {
         }
     }
 
-    /// Notes paint that is neither all there nor all gone, in the words for a drawing.
+    /// Warns of paint that is taken as solid. `in_drawing` is the message outside a mask.
     fn note_shade(&mut self, in_drawing: &'static str) {
         let in_mask = "a `mask` is not all black and white, and is cut at half way";
         let message = if self.purpose == Purpose::Drawing {
@@ -395,6 +399,7 @@ impl Painter {
         if erases { Op::Difference } else { Op::Union }
     }
 
+    /// Stores a path, mapped to the page, as the next operand.
     fn operand(&mut self, mut path: Path, rule: FillRule, map: DAffine2) -> Result<Expr> {
         self.vertices += path.vertex_count() as u64;
         limits::check(self.vertices, limits::VERTICES, "vertices")?;
@@ -412,6 +417,6 @@ struct Line<'a> {
     strides: &'a [Stride],
     stroke: &'a usvg::Stroke,
     does_not_scale: bool,
-    /// Whether its path has a fill that does what it does.
+    /// Whether the path has a fill that sets or erases just as the stroke does.
     is_on_its_fill: bool,
 }

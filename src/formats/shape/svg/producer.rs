@@ -17,7 +17,7 @@ fn has_comment(document: &Document<'_>, words: &str) -> bool {
     comments.any(|comment| comment.text().is_some_and(|text| text.contains(words)))
 }
 
-/// The first two numbers of such as `0.48.3.1 r9886` and `0.92pre1`.
+/// The major and minor numbers of a version such as `0.48.3.1 r9886` or `0.92pre1`.
 fn inkscape_version(root: Node<'_, '_>) -> Option<[u32; 2]> {
     let version = root.attribute((INKSCAPE, "version"))?;
     let mut numbers = version
@@ -27,8 +27,8 @@ fn inkscape_version(root: Node<'_, '_>) -> Option<[u32; 2]> {
     Some([numbers.next()??, numbers.next()??])
 }
 
-/// Whether its size holds whatever a `px` is: it has a real unit, and a `viewBox` to fill that
-/// with.
+/// Whether a document's size is independent of the size of a `px`: it has a physical unit, and a
+/// `viewBox` to fill that size with.
 pub(super) fn states_its_size(root: Node<'_, '_>) -> bool {
     let is_physical = |name: &str| {
         let length = root
@@ -40,7 +40,7 @@ pub(super) fn states_its_size(root: Node<'_, '_>) -> bool {
     root.has_attribute("viewBox") && is_physical("width") && is_physical("height")
 }
 
-/// The `px` in an inch, and why, for a file that does not state its size.
+/// The number of `px` in an inch, and the reason for it, for a file that does not state its size.
 pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
     let root = document.root_element();
     let is_illustrator = has_comment(document, "Generator: Adobe Illustrator");
@@ -51,7 +51,7 @@ pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
     let has_unitless_width = root
         .attribute("width")
         .is_some_and(|width| width.parse::<f64>().is_ok());
-    // Each keeps the other's mark, but writes the XML declaration in its own way.
+    // Inkscape and Illustrator keep each other's marks, but write the XML declaration differently.
     let declaration = document.input_text().split('>').next().unwrap_or_default();
     let is_inkscape_last = !is_illustrator || !declaration.ends_with(r#"encoding="utf-8"?"#);
     match inkscape_version(root).filter(|_| is_inkscape_last) {
@@ -66,7 +66,7 @@ pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
         Some(version) if version < INKSCAPE_WITH_CSS_DPI => (90.0, "as Inkscape did before 0.92"),
         Some(_) => (CSS_DPI, "as Inkscape does"),
         None if is_illustrator => (72.0, "as Illustrator does"),
-        // Its `Export As` leaves no comment, and names layers like this.
+        // Illustrator's `Export As` leaves no comment, and names layers with `data-name`.
         None if root.has_attribute("data-name")
             || root
                 .children()
@@ -86,11 +86,12 @@ pub(super) fn dpi(document: &Document<'_>) -> (f64, &'static str) {
     }
 }
 
-/// The width in inches of the ordinary stroke that its program writes for a hairline, if it does.
+/// The width in inches of the ordinary stroke that the file's program writes for a hairline.
 pub(super) fn hairline_inches(document: &Document<'_>) -> Option<f64> {
     has_comment(document, "CorelDRAW").then_some(0.003)
 }
 
+/// A finding if the document has pages or slides after the first, which are not drawn.
 pub(super) fn further_pages(document: &Document<'_>) -> Option<Finding> {
     let pages = document
         .descendants()

@@ -1,6 +1,6 @@
 //! The properties that can change a mask, and their values as usvg wants them spelt.
 
-/// What a property takes.
+/// The kind of value that a property takes.
 #[derive(Clone, Copy)]
 enum Takes {
     Paint,
@@ -15,7 +15,7 @@ enum Takes {
     Words,
     /// Names, whose case is kept.
     Names,
-    /// Browsers follow it and usvg does not, so only this value is harmless.
+    /// Browsers follow the property and usvg does not, so only this value is harmless.
     Only(&'static str),
 }
 
@@ -80,7 +80,7 @@ fn takes(name: &str) -> Option<Takes> {
     })
 }
 
-/// Whether an attribute of this name is a property.
+/// Whether an attribute of this name is a presentation attribute, which sets a property.
 pub(super) fn is_attribute(name: &str) -> bool {
     let is_only_css = [
         "font",
@@ -103,21 +103,24 @@ pub(super) fn is_geometry(name: &str) -> bool {
     .contains(&name)
 }
 
+/// Whether a CSS property of this name can change a mask.
 pub(super) fn matters(name: &str) -> bool {
     takes(name).is_some() || is_geometry(name)
 }
 
+/// What becomes of one declaration of a property.
 pub(super) enum Verdict {
-    /// The value, respelt.
+    /// A valid value, spelt as usvg wants it.
     Valid(String),
-    /// Whoever cannot read it takes the value before, and its author knows that.
+    /// An unreadable value. Any reader then takes the earlier value, as its author expects.
     Unknown,
-    /// A browser would follow it, and we cannot.
+    /// A value that a browser would follow, and we cannot.
     Unsupported,
+    /// A declaration that cannot change a mask.
     Irrelevant,
 }
 
-/// Lower case, but for an id in `url(...)`.
+/// A value in lower case, except for an id in `url(...)` and the keyword `currentColor`.
 fn respelt(value: &str) -> String {
     let lower = value.to_ascii_lowercase();
     let link = lower.starts_with("url(").then(|| lower.find(')')).flatten();

@@ -9,13 +9,14 @@ use super::properties;
 use crate::util::error::Result;
 use crate::util::limits;
 
-/// usvg drops `vector-effect`, but hands on this, which means nothing to a mask. So it stands for a
-/// stroke that has no width in the drawing.
+/// usvg drops `vector-effect`, but passes on this attribute, which means nothing to a mask. So the
+/// attribute marks a hairline: a stroke that has no width in the drawing.
 const HAIRLINE_MARK: (&str, &str) = ("shape-rendering", "crispEdges");
+/// The value that usvg reports for a path with the hairline mark.
 pub(super) const HAIRLINE: usvg::ShapeRendering = usvg::ShapeRendering::CrispEdges;
 
 pub(super) fn restyled(root: Node<'_, '_>, styles: &Styles) -> Result<String> {
-    // A rule is written out for each element that it matches.
+    // The text can grow, since a rule is written out for each element that it matches.
     let limit = 2 * root.document().input_text().len() as u64 + limits::UNPACKED_BYTES;
     let mut writer = Writer {
         text: String::new(),
@@ -88,7 +89,7 @@ impl Writer<'_> {
     fn style(&mut self, node: Node<'_, '_>, style: &Style) {
         let mut css = String::new();
         for (name, value) in &style.values {
-            // The order of the shorthand and its parts matters, and only CSS has one.
+            // The order of the `font` shorthand and its parts matters, and only CSS has an order.
             let is_of_font = name.starts_with("font") && style.get("font").is_some();
             if name == "-inkscape-stroke" {
                 continue;
@@ -109,7 +110,7 @@ impl Writer<'_> {
     }
 }
 
-/// `12px/1.2 serif` as `12px serif`, since usvg stops reading at the slash.
+/// Turns `12px/1.2 serif` into `12px serif`, since usvg stops reading at the slash.
 fn without_line_height(font: &str) -> String {
     match font.split_once('/') {
         Some((size, rest)) => format!(

@@ -1,4 +1,4 @@
-//! Strokes as outlines to fill.
+//! Turns strokes into outlines to fill.
 
 use glam::DVec2;
 use kurbo::{BezPath, Cap, Join, PathEl, Shape as _};
@@ -19,7 +19,8 @@ fn from_kurbo(point: kurbo::Point) -> DVec2 {
 }
 
 /// Two paths for the nonzero rule whose union is the stroke, within `tolerance`. The second is
-/// empty unless the stroke is wider than its curves. `scale` multiplies its width and its dashes.
+/// empty unless the stroke is wider than its curves. `scale` multiplies the stroke's width and
+/// dashes, and the dashes may take at most `room` vertices.
 pub(super) fn outline(
     strides: &[Stride],
     stroke: &usvg::Stroke,
@@ -101,6 +102,7 @@ pub(super) fn outline(
     ])
 }
 
+/// The path that a stroke follows, with its arcs as cubics within `tolerance`.
 fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {
     let mut path = BezPath::new();
     for &stride in strides {
@@ -132,7 +134,8 @@ fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {
     path
 }
 
-/// SVG draws the caps of a subpath of no length, as dots; kurbo needs a direction for them.
+/// Gives each subpath of no length a short one. SVG draws its caps as a dot, and kurbo needs a
+/// direction for them.
 fn lengthen_dots(path: &BezPath, length: f64) -> Vec<PathEl> {
     let subpaths = path
         .elements()

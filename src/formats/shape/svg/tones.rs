@@ -1,4 +1,4 @@
-//! How light paint is, and what a drawing with both light and dark may have meant by it.
+//! The luma of paint, and advice for a drawing that has both light and dark paint.
 
 use usvg::Paint;
 
@@ -13,7 +13,7 @@ const NEAR_END: f64 = 8.0;
 pub(super) struct Tone(f64);
 
 impl Tone {
-    /// A gradient has the mean of its stops, and a pattern is black.
+    /// The luma of paint. A gradient has the mean of its stops, and a pattern is black.
     pub fn of(paint: &Paint) -> Self {
         let luma = |colour: usvg::Color| {
             0.2126 * f64::from(colour.red)
@@ -54,7 +54,7 @@ pub(super) struct Tones {
 }
 
 impl Tones {
-    /// Takes the paint of one path.
+    /// Records the paint of one path.
     pub fn add(&mut self, fill: Option<Tone>, stroke: Option<Tone>) {
         for tone in fill.into_iter().chain(stroke) {
             self.has_light |= tone.is_light();
@@ -64,7 +64,7 @@ impl Tones {
         self.is_artwork |= stroke.is_some_and(Tone::is_light) || !fill.is_none_or(is_outlined_tint);
     }
 
-    /// What to try, for someone who has not chosen an ink.
+    /// Which ink to try, for someone who has chosen none, if there is both light and dark paint.
     pub fn advice(&self) -> Option<Message> {
         (self.has_dark && self.has_light).then_some(match self.is_artwork {
             true => {
