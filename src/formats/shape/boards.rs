@@ -1,4 +1,4 @@
-//! What the readers of Gerber and drill files both end with.
+//! The last step of reading a Gerber or drill file: making its shape and its report.
 
 use super::numbers::Units;
 use crate::engine::drawing::Drawing;
@@ -7,10 +7,10 @@ use crate::model::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Sh
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding, Findings};
 
-/// The shape of an aperture that is a block.
+/// The name that a report gives to the shape of a block aperture.
 pub(super) const BLOCK: &str = "block";
 
-/// What an attribute, or a comment that holds one, says that its file is.
+/// The file function in a `TF.FileFunction` attribute, or in a comment that holds one.
 pub(super) fn declared_function(text: &str) -> Option<String> {
     let function = text
         .split_once("TF.FileFunction,")?
@@ -19,6 +19,7 @@ pub(super) fn declared_function(text: &str) -> Option<String> {
     Some(function.replace(char::is_control, ""))
 }
 
+/// What a Gerber or drill file says of itself, for its [`BoardReport`].
 pub(super) struct Facts {
     pub format: &'static str,
     pub units: Units,
@@ -28,7 +29,7 @@ pub(super) struct Facts {
 }
 
 impl Facts {
-    /// The drawing is in millimetres.
+    /// Makes the shape of a drawing in millimetres, with its report.
     pub fn into_shape(
         mut self,
         drawing: Drawing,

@@ -36,7 +36,7 @@ impl FromStr for DrillFormat {
     }
 }
 
-/// From `2.4`, `2:4` or `00.0000`.
+/// The digits before and after the point, from `2.4`, `2:4` or `00.0000`.
 fn digits_of(text: &str) -> Option<[u8; 2]> {
     let (before, after) = text.split_once(['.', ':'])?;
     let is_pattern = before.bytes().chain(after.bytes()).all(|byte| byte == b'0');
@@ -49,7 +49,7 @@ fn digits_of(text: &str) -> Option<[u8; 2]> {
 }
 
 impl DrillFormat {
-    /// Takes one part, in capitals, and returns whether it is one.
+    /// Applies one part of a format, in capitals, and returns whether it was recognised.
     pub(super) fn take(&mut self, part: &str) -> bool {
         match part {
             "MM" | "METRIC" | "M71" => self.units = Some(Units::Millimetres),
@@ -62,7 +62,7 @@ impl DrillFormat {
         true
     }
 
-    /// Takes a comment in capitals, such as Altium's `FILE_FORMAT=2:5`, KiCad's
+    /// Applies a comment in capitals, such as Altium's `FILE_FORMAT=2:5`, KiCad's
     /// `FORMAT={3:3/ ABSOLUTE / METRIC / SUPPRESS LEADING ZEROS}` or Xpedition's
     /// `FORMAT : 3.3 / ABSOLUTE / MM / LEADING`.
     pub(super) fn take_comment(&mut self, comment: &str) {
@@ -84,7 +84,7 @@ impl DrillFormat {
         }
     }
 
-    /// Its own parts, and another's where it has none.
+    /// This format, with its missing parts taken from another.
     pub(super) fn or(self, other: Self) -> Self {
         Self {
             units: self.units.or(other.units),
@@ -123,7 +123,7 @@ impl DrillFormat {
         });
         let digits = self.digits.or(like_tools).unwrap_or(usual);
         let is_full = looks.shortest == digits[0] + digits[1] && looks.longest == looks.shortest;
-        // A leading zero beside shorter numbers shows which are left out.
+        // A leading zero beside shorter numbers shows which zeros are left out.
         let knows_zeros = self.omitted.is_some() || is_full || omitted == Omitted::Trailing;
         (
             NumberFormat { digits, omitted },
@@ -132,7 +132,7 @@ impl DrillFormat {
     }
 }
 
-/// As it would be given on the command line.
+/// A format as it would be given on the command line.
 pub(super) fn as_flag(
     units: Units,
     NumberFormat {
@@ -151,13 +151,13 @@ pub(super) fn as_flag(
     )
 }
 
-/// The coordinates of a file that have no point and are not zero.
+/// The digits of those coordinates in a file that have no decimal point and are not zero.
 pub(super) struct Looks {
-    /// In digits; 0 if there is none.
+    /// The digits in the longest coordinate; 0 if there is none.
     pub longest: u8,
     shortest: u8,
     has_leading_zero: bool,
-    /// Those of a tool's size that is padded, as `000.50000` is, to the format of the coordinates.
+    /// The digits of a tool's size that is padded to the coordinates' format, as `000.50000` is.
     tool_digits: Option<[u8; 2]>,
 }
 

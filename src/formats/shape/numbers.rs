@@ -16,6 +16,7 @@ pub(super) enum Units {
 }
 
 impl Units {
+    /// The length of one unit in millimetres.
     pub fn millimetres(self) -> f64 {
         match self {
             Self::Millimetres => 1.0,
@@ -38,6 +39,7 @@ pub(super) enum Omitted {
     Trailing,
 }
 
+/// How to read a coordinate that has no decimal point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct NumberFormat {
     /// The digits before the point that is not written, and after it.
@@ -46,7 +48,7 @@ pub(super) struct NumberFormat {
 }
 
 impl NumberFormat {
-    /// A number with a point of its own is taken as it stands.
+    /// Reads a coordinate in the file's units. One with a decimal point is taken as it stands.
     #[inline]
     pub fn read(self, value: &str) -> Result<f64> {
         let digits = unsigned(value);

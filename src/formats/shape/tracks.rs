@@ -1,4 +1,4 @@
-//! What a round tool covers as it stands or moves, with true arcs.
+//! The area that a round tool covers as it stands or moves, with true arcs.
 
 use std::f64::consts::{PI, TAU};
 
@@ -14,7 +14,7 @@ const STRAIGHT: f64 = 1e-9;
 pub(super) struct Stretch {
     pub from: DVec2,
     pub to: DVec2,
-    /// In radians, anticlockwise.
+    /// The angle that the segment turns through, in radians anticlockwise.
     pub turn: f64,
 }
 
@@ -43,8 +43,9 @@ impl Stretch {
         }
     }
 
-    /// Rounding puts an arc's ends at slightly different distances from its centre, and it still
-    /// goes through both. A long one is halved, since its chord says little of it.
+    /// The segments of an arc. Rounding puts its ends at slightly different distances from its
+    /// centre, and it still goes through both. A long arc is halved, since its chord says little of
+    /// it.
     pub fn arc(centre: DVec2, from: DVec2, to: DVec2, turn: f64) -> Vec<Self> {
         if turn.abs() <= PI {
             return vec![Self { from, to, turn }];
@@ -74,7 +75,7 @@ impl Stretch {
         is_curved.then(|| EllipticArc::on_chord(self.from, self.to, self.turn))
     }
 
-    /// Adds it to a path that has reached its start.
+    /// Adds the segment to a path that has reached its start.
     pub fn extend(&self, path: Path) -> Path {
         match self.curve() {
             Some(arc) => path.segment_to(Segment::Arc(arc), self.to),
@@ -82,7 +83,7 @@ impl Stretch {
         }
     }
 
-    /// Paths whose union a tool of some width covers. Each is to be filled by the nonzero rule.
+    /// Paths whose union a round tool covers along the segment, each by the nonzero rule.
     pub fn track(&self, width: f64) -> Vec<Path> {
         let (Self { from, to, turn }, half) = (*self, 0.5 * width);
         if from == to {
@@ -137,7 +138,7 @@ pub(super) fn disc(centre: DVec2, diameter: f64) -> Path {
     circle(Path::new(), centre, diameter, 1.0).into_stroke(diameter)
 }
 
-/// What lies between two circles, by the nonzero rule.
+/// The area between two circles of these diameters, by the nonzero rule.
 pub(super) fn annulus(centre: DVec2, outer: f64, inner: f64) -> Path {
     if inner <= 0.0 {
         return disc(centre, outer);
@@ -146,7 +147,7 @@ pub(super) fn annulus(centre: DVec2, outer: f64, inner: f64) -> Path {
         .into_stroke(0.5 * (outer - inner))
 }
 
-/// `hand` is 1 for an anticlockwise one, or -1.
+/// Adds a circle to a path. `hand` is 1 for anticlockwise, or -1 for clockwise.
 fn circle(path: Path, centre: DVec2, diameter: f64, hand: f64) -> Path {
     let outward = DVec2::new(0.5 * diameter, 0.0);
     let start = centre + outward;

@@ -12,23 +12,25 @@ use crate::formats::shape::tracks::{Stretch, disc, turn_about};
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
-/// Settings of the machine that move no hole. A line starts with one of them.
+/// The settings that are ignored, since they move no hole. A line need only start with one.
 const REMARKS: &[&str] = &[
     "FMAT", "VER", "DETECT", "ATC", "AFS", "BLKD", "SBK", "SG", "TCST", "OSTOP", "RSB", "CCW",
     "DN", "M47",
 ];
-/// No tool is wider, in millimetres. One that seems so has lost its point.
+/// No tool is wider, in millimetres. A size that seems wider has lost its decimal point.
 const WIDEST_TOOL: f64 = 500.0;
 /// A size with no point that seems wider, in millimetres, is more likely in mils or microns.
 const WIDEST_WHOLE_TOOL: f64 = 20.0;
 
 pub(super) struct Tool {
-    /// In millimetres.
+    /// The tool's diameter in millimetres.
     pub diameter: f64,
     pub uses: u64,
+    /// A disc of that diameter, which each hole places.
     hole: Arc<Cell>,
 }
 
+/// What a move to new coordinates does.
 #[derive(Clone, Copy, PartialEq)]
 enum Motion {
     Drill,
@@ -42,22 +44,22 @@ type Coordinates = [Option<f64>; 5];
 
 pub(super) struct Machine {
     pub cell: Cell,
-    /// Around the points that it has cut at.
+    /// The bounds of the points that tools have cut at.
     pub centres: Bounds,
     pub tools: BTreeMap<u32, Tool>,
     pub has_ended: bool,
     format: NumberFormat,
     units: Units,
-    /// The user has set them, and the file cannot.
+    /// Whether the user has set the units, so that the file cannot.
     has_fixed_units: bool,
     is_incremental: bool,
     origin: DVec2,
     point: DVec2,
     tool: Option<u32>,
     motion: Motion,
-    /// That of the last arc which gave one.
+    /// The radius of the last arc that gave one.
     radius: Option<f64>,
-    /// `None` in a file that never says, where every routed move cuts.
+    /// Whether the router is down; `None` in a file that never says, where every routed move cuts.
     is_down: Option<bool>,
 }
 
@@ -81,7 +83,7 @@ impl Machine {
         }
     }
 
-    /// Routed moves then cut only after an `M15`.
+    /// Lifts the router. Routed moves then cut only after an `M15`.
     pub fn lift(&mut self) {
         self.is_down = Some(false);
     }
@@ -130,6 +132,7 @@ impl Machine {
         }
     }
 
+    /// Runs a line of letters and numbers, such as `G01X5Y-3`.
     fn run_words(&mut self, line: &str) -> Result<()> {
         let (mut coordinates, mut slot_start) = (Coordinates::default(), None);
         let (mut repeats, mut sets_origin) = (None, false);
@@ -189,7 +192,8 @@ impl Machine {
         Ok(())
     }
 
-    /// Writers differ on what a size with no point means, so only the likes of `C1` are read.
+    /// A tool's diameter in millimetres. Writers differ on what a size with no decimal point means,
+    /// so of those only the likes of `C1` are read.
     fn diameter(&self, size: &str) -> Result<f64> {
         let millimetres = decimal(size)? * self.units.millimetres();
         let is_padded = size.starts_with('0') && millimetres > 0.0;
@@ -202,7 +206,7 @@ impl Machine {
         Ok(millimetres)
     }
 
-    /// Returns whether there is such a code.
+    /// Runs a `G` or `M` code, and returns whether it is a known one.
     fn set_mode(&mut self, letter: char, code: u32) -> Result<bool> {
         match (letter, code) {
             ('G', 0) => self.motion = Motion::Move,
@@ -240,6 +244,7 @@ impl Machine {
         }
     }
 
+    /// Goes to new coordinates, and drills or routes as the current motion says.
     fn operate(&mut self, coordinates: Coordinates) -> Result<()> {
         let from = self.point;
         self.go_to(coordinates);
@@ -267,6 +272,7 @@ impl Machine {
         }
     }
 
+    /// Counts uses of the current tool, and returns it.
     fn use_tool(&mut self, times: u64) -> Result<&Tool> {
         let code = self
             .tool
@@ -300,7 +306,7 @@ impl Machine {
     }
 }
 
-/// That of the arc of at most half a turn, or of the longer one if the radius is negative.
+/// The centre of the arc of at most half a turn, or of the longer arc if the radius is negative.
 fn centre_for(radius: f64, from: DVec2, to: DVec2, is_clockwise: bool) -> DVec2 {
     let half_chord = 0.5 * (to - from);
     let rise = (radius * radius - half_chord.length_squared())

@@ -1,4 +1,4 @@
-//! Drill files (Excellon and XNC), in millimetres with y up. The shape is the holes.
+//! Reads drill files (Excellon and XNC), in millimetres with y up. The shape is the holes.
 
 mod machine;
 
@@ -20,15 +20,15 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     form: Form::Text { recognises, read },
 };
 
-/// A file with a narrower tool, in its own units, is in inches.
+/// A file that states no units is in inches if it has a tool narrower than this, in its own units.
 const FINEST_METRIC_TOOL: f64 = 0.15;
 
-/// In capitals.
+/// One line of a drill file, in capitals.
 struct Line {
     number: u64,
-    /// Whether it starts with `M48`, which is left out of the command.
+    /// Whether the line starts with `M48`, which is left out of the command.
     opens_header: bool,
-    /// Without spaces.
+    /// The text before any comment, without spaces.
     command: String,
     comment: String,
 }
@@ -52,7 +52,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
 }
 
 fn recognises(start: &str) -> bool {
-    /// Some tools put a command or two before the header.
+    /// The lines to search for the header, since some tools put a command or two before it.
     const NEAR: usize = 3;
     let first: Vec<Line> = lines(start)
         .filter(|line| line.opens_header || !["", "%"].contains(&&*line.command))
@@ -67,7 +67,7 @@ fn recognises(start: &str) -> bool {
         })
 }
 
-/// What the header says comes before what comments say.
+/// The number format that a file states. Its header takes precedence over its comments.
 fn stated_format(lines: &[Line]) -> DrillFormat {
     let (mut header, mut comments) = (DrillFormat::default(), DrillFormat::default());
     for line in lines {
@@ -98,7 +98,8 @@ fn guess_units(lines: &[Line]) -> Units {
     }
 }
 
-/// From Allegro's `T01 HOLESIZE 1. = 13.0 TOLERANCE = +0.0/-0.0 PLATED MILS QUANTITY = 8`.
+/// A tool's code and diameter in millimetres, from a comment such as Allegro's
+/// `T01 HOLESIZE 1. = 13.0 TOLERANCE = +0.0/-0.0 PLATED MILS QUANTITY = 8`.
 fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
     let parts: Vec<&str> = comment.split_whitespace().collect();
     let [tool, "HOLESIZE", _, "=", size, ref rest @ ..] = parts[..] else {
@@ -146,7 +147,7 @@ fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
     }
 }
 
-/// The formats next to a guessed one, each with where it would put the holes.
+/// The formats close to a guessed one, each as an option's text with the bounds of its holes.
 fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(String, Bounds)> {
     let [before, after] = guess.digits;
     let other_zeros = if guess.omitted == Omitted::Leading {
@@ -181,7 +182,7 @@ fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(Strin
 
 fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     let mut lines: Vec<Line> = lines(text).collect();
-    // In the older of the format's two dialects, this is inches and not an exchange of axes.
+    // In the older of the format's two dialects, `M70` means inches and not an exchange of axes.
     if lines.iter().any(|line| line.command == "FMAT,1") {
         lines
             .iter_mut()

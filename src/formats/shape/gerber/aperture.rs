@@ -12,31 +12,31 @@ use crate::formats::shape::numbers::decimal;
 use crate::formats::shape::tracks::{Stretch, disc};
 use crate::util::error::{Error, Result};
 
-/// In millimetres.
+/// A standard aperture, a macro or a block, in millimetres.
 pub(super) struct Aperture {
     pub code: u32,
-    /// For people.
+    /// The name of its shape or macro, for reports.
     pub shape: String,
     pub cell: Arc<Cell>,
-    /// Around all that it draws, with or without an area.
+    /// The bounds of all that the aperture draws, with or without an area.
     pub extent: Bounds,
-    /// Whether what it cuts is cut from the image, and not only from itself.
+    /// Whether the aperture's clear parts cut the image, and not only the aperture itself.
     pub is_block: bool,
-    /// `None` if it can only be flashed.
+    /// The shape that a draw sweeps; `None` if the aperture can only be flashed.
     pub nib: Option<Nib>,
     pub uses: u64,
 }
 
-/// All within half a width of a convex polygon, which may be a line or a point. A hole plays no
-/// part in a draw.
+/// The shape of a standard aperture: all points within half of `width` of a convex polygon, which
+/// may be a line or a point. It has no hole, since a hole plays no part in a draw.
 pub(super) struct Nib {
     corners: Vec<DVec2>,
     width: f64,
 }
 
 impl Aperture {
-    /// `definition` follows the code in an `AD` command. `unit` is the millimetres in one of the
-    /// file's.
+    /// Reads the `definition` that follows the code in an `AD` command. `unit` is the file's unit
+    /// in millimetres.
     pub fn define(code: u32, definition: &str, unit: f64, macros: &mut Macros<'_>) -> Result<Self> {
         let (name, values) = definition.split_once(',').unwrap_or((definition, ""));
         let values = values
@@ -61,7 +61,7 @@ impl Aperture {
 }
 
 impl Nib {
-    /// With its name and the values of its hole; `None` if the name is a macro's.
+    /// Reads a standard aperture, with its shape's name and its hole's sizes; `None` for a macro.
     fn standard<'a>(
         name: &str,
         values: &'a [f64],
@@ -116,6 +116,7 @@ impl Nib {
             .grown(0.5 * self.width)
     }
 
+    /// The cell that a flash places: this shape less a round or rectangular hole.
     fn flash(&self, hole: &[f64], unit: f64) -> Result<Cell> {
         let standing = self.sweep(Stretch::line(DVec2::ZERO, DVec2::ZERO), DMat2::IDENTITY)?;
         let mut cell = Cell::from_iter(
@@ -139,7 +140,7 @@ impl Nib {
         Ok(cell)
     }
 
-    /// Paths whose union it covers on the way. `pose` keeps angles.
+    /// Paths whose union the shape covers along a line or an arc. `pose` must preserve angles.
     pub fn sweep(&self, stretch: Stretch, pose: DMat2) -> Result<Vec<Path>> {
         let width = self.width * pose.x_axis.length();
         if self.corners.iter().all(|&corner| corner == DVec2::ZERO) {
@@ -171,7 +172,7 @@ impl Nib {
     }
 }
 
-/// Anticlockwise, by Andrew's monotone chain.
+/// The convex hull, anticlockwise, by Andrew's monotone chain.
 fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
     points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     points.dedup();

@@ -1,4 +1,4 @@
-//! From an arc's offsets to its centre and its turn.
+//! Finds the centre and the turn of a Gerber arc from its `I` and `J` offsets.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
@@ -6,13 +6,14 @@ use glam::DVec2;
 
 use crate::formats::shape::tracks::{Stretch, turn_about};
 
-/// Rounding does not put an arc's ends farther from one circle than this part of its radius, and
-/// these millimetres.
+/// Rounding puts an arc's ends no farther from one circle than this fraction of its radius, plus
+/// `ROUNDING_MM`.
 const ROUNDING_SHARE: f64 = 0.1;
 const ROUNDING_MM: f64 = 0.06;
-/// Nor does it take a quarter turn past this many radians.
+/// Rounding takes a quarter turn to no more than this many radians.
 const LONGEST_QUARTER: f64 = 1.2 * FRAC_PI_2;
 
+/// The quadrant mode, which `G74` and `G75` set.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quadrants {
     /// The offsets have no signs, and an arc is at most a quarter turn.
@@ -20,10 +21,11 @@ pub(super) enum Quadrants {
     Multiple,
 }
 
+/// An arc as a command gives it.
 pub(super) struct Arc {
     pub from: DVec2,
     pub to: DVec2,
-    /// From its start to its centre.
+    /// The vector from the arc's start to its centre.
     pub offset: DVec2,
     pub is_clockwise: bool,
 }
@@ -33,11 +35,12 @@ impl Arc {
         turn_about(centre, self.from, self.to, self.is_clockwise)
     }
 
+    /// The difference between the two ends' distances from a centre.
     fn deviation(&self, centre: DVec2) -> f64 {
         (centre.distance(self.from) - centre.distance(self.to)).abs()
     }
 
-    /// `None` if no centre fits both ends.
+    /// The arc's centre, or `None` if no centre fits both ends.
     fn centre(&self, quadrants: Quadrants) -> Option<DVec2> {
         let centre = match quadrants {
             Quadrants::Multiple => Some(self.from + self.offset),
@@ -52,7 +55,8 @@ impl Arc {
         })
     }
 
-    /// What is drawn, and what is doubtful about it. A file may not have said which mode it is in.
+    /// The segments to draw, and a warning if they are in doubt. `quadrants` is `None` if the file
+    /// has not stated its mode.
     pub fn stretches(&self, quadrants: Option<Quadrants>) -> (Vec<Stretch>, Option<&'static str>) {
         let (from, to) = (self.from, self.to);
         if self.offset == DVec2::ZERO || (from == to && quadrants == Some(Quadrants::Single)) {

@@ -1,4 +1,4 @@
-//! The expressions in a macro.
+//! Evaluates the arithmetic expressions of an aperture macro.
 
 use std::collections::HashMap;
 
@@ -7,10 +7,10 @@ use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-/// A variable that was never set is zero.
+/// A macro's variables by number. One that was never set is zero.
 pub(super) type Variables = HashMap<u32, f64>;
 
-/// `text` has no spaces.
+/// The value of an expression, which must have no spaces.
 pub(super) fn evaluate(text: &str, variables: &Variables) -> Result<f64> {
     let mut reader = Reader {
         rest: text,
@@ -30,13 +30,14 @@ pub(super) fn evaluate(text: &str, variables: &Variables) -> Result<f64> {
     }
 }
 
+/// A recursive-descent parser that evaluates as it reads.
 struct Reader<'a> {
     rest: &'a str,
     variables: &'a Variables,
     depth: u64,
 }
 
-/// `None` where the text is no expression.
+/// The value of a subexpression; `None` where the text is no expression.
 type Value = Result<Option<f64>>;
 
 impl<'a> Reader<'a> {

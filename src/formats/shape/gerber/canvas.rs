@@ -9,13 +9,15 @@ use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
+/// The objects of the image, of a block aperture or of a step and repeat.
 pub(super) struct Block {
     pub cell: Cell,
-    /// Around all that it draws, with or without an area.
+    /// The bounds of all that the block draws, with or without an area.
     pub extent: Bounds,
     purpose: Purpose,
 }
 
+/// What a block becomes when it ends.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
     Image,
@@ -23,6 +25,7 @@ pub(super) enum Purpose {
     Repeat(Copies),
 }
 
+/// The block that is being drawn in, and the blocks that enclose it.
 pub(super) struct Canvas {
     open: Block,
     below: Vec<Block>,
@@ -53,6 +56,7 @@ impl Canvas {
             .all(|block| block.extent.is_empty())
     }
 
+    /// Extends the open block's extent to cover some bounds.
     pub fn reach(&mut self, bounds: Bounds) {
         self.open.extent = self.open.extent.union(bounds);
     }
@@ -65,7 +69,8 @@ impl Canvas {
         self.reach(self.open.cell.bounds);
     }
 
-    /// What is clear in a block clears the image too; a hole in any other cell does not.
+    /// Places copies of a cell. A block's clear parts clear the image too; a hole in any other cell
+    /// does not.
     pub fn place(
         &mut self,
         cell: Arc<Cell>,
@@ -97,7 +102,7 @@ impl Canvas {
         )
     }
 
-    /// `counts` and `steps` are along x and y.
+    /// Begins a step and repeat (`SR`). `counts` and `steps` are along x and y.
     pub fn begin_repeat(&mut self, counts: [u32; 2], steps: [f64; 2]) -> Result<()> {
         // Copies on one spot change nothing.
         let [columns, rows] = [0, 1].map(|axis| {
@@ -128,7 +133,7 @@ impl Canvas {
         block.cell.check().map(|()| block)
     }
 
-    /// Does nothing if no repeat is open.
+    /// Ends and places the open step and repeat, if there is one.
     pub fn end_repeat(&mut self) -> Result<()> {
         if let Purpose::Repeat(copies) = self.open.purpose {
             let Block { cell, extent, .. } = self.end()?;
@@ -137,7 +142,7 @@ impl Canvas {
         Ok(())
     }
 
-    /// With its code.
+    /// Ends a block aperture (`AB`), and returns it with its D code.
     pub fn end_aperture(&mut self) -> Result<(u32, Block)> {
         self.end_repeat()?;
         match self.open.purpose {
@@ -146,6 +151,7 @@ impl Canvas {
         }
     }
 
+    /// Ends the file, and returns the whole image.
     pub fn finish(&mut self) -> Result<Block> {
         self.end_repeat()?;
         match self.open.purpose {

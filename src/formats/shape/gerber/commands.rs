@@ -1,4 +1,4 @@
-//! A file as its commands, each of which ends with `*`.
+//! Splits a Gerber file into its commands, each of which ends with `*`.
 
 use std::borrow::Cow;
 
@@ -6,15 +6,16 @@ use crate::util::error::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub(super) struct Command<'a> {
-    /// Without its `*`. A macro's definition is one command, with those of its primitives.
+    /// The command without its `*`. A macro's definition is one command, and keeps the `*` of each
+    /// primitive.
     pub text: &'a str,
-    /// Where it starts in the file.
+    /// The byte offset of the command in the file.
     pub offset: usize,
-    /// Whether it stands between `%` signs.
+    /// Whether the command stands between `%` signs.
     pub is_extended: bool,
 }
 
-/// Lines may be broken anywhere.
+/// A command's text without white space, since lines may be broken anywhere.
 pub(super) fn squeezed(text: &str) -> Cow<'_, str> {
     match text.bytes().any(|byte| byte.is_ascii_whitespace()) {
         true => Cow::Owned(text.split_ascii_whitespace().collect()),
@@ -42,7 +43,7 @@ impl<'a> Commands<'a> {
         }
     }
 
-    /// The next command. There is none only if the file is cut short.
+    /// The next command. Fails only if the file is cut short.
     pub fn next(&mut self) -> Result<Command<'a>> {
         let bytes = self.text.as_bytes();
         loop {

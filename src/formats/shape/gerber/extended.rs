@@ -1,4 +1,4 @@
-//! The commands between `%` signs, which define and set things.
+//! Gerber's extended commands: those between `%` signs, which define apertures and set modes.
 
 use glam::DVec2;
 
@@ -14,12 +14,14 @@ use crate::formats::shape::numbers::{
 use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::finding::Code;
 
-/// Attributes, names, and what only concerns a plotter's own axes, film or character set.
+/// The commands that are ignored: attributes, names, and what only concerns a plotter's own axes,
+/// film or character set.
 const REMARKS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];
 
+/// A hole may pass its aperture's edge by this much through rounding alone.
 const ROUNDING_MM: f64 = 1e-9;
 
-/// The numbers after some letters, which may each be absent.
+/// The number after each of some letters, any of which may be absent. `command` is for the error.
 fn values<const COUNT: usize>(
     text: &str,
     letters: [char; COUNT],
@@ -118,6 +120,7 @@ impl<'a> Plotter<'a> {
         Ok(())
     }
 
+    /// Reads the number format of an `FS` command; `None` if it is malformed.
     fn set_format(&mut self, text: &str) -> Option<()> {
         let (mut omitted, mut digits) = (Omitted::Leading, [None; 2]);
         for (letter, value) in words(text) {
@@ -139,6 +142,7 @@ impl<'a> Plotter<'a> {
         Some(())
     }
 
+    /// Runs one of the deprecated commands that set the whole image.
     fn set_image(&mut self, name: &str, rest: &str, command: &str) -> Result<()> {
         let pair = |default: f64| {
             values(rest, ['A', 'B'], command)

@@ -17,9 +17,9 @@ use crate::util::limits;
 
 pub(super) struct Macros<'a> {
     file: &'a str,
-    /// Each body, with where it starts.
+    /// Each macro's body by name, with its byte offset in the file.
     bodies: HashMap<String, (&'a str, usize)>,
-    /// What all their uses have expanded to, in bytes.
+    /// The bytes that all uses of macros have expanded to.
     spent: u64,
 }
 
@@ -32,7 +32,7 @@ impl<'a> Macros<'a> {
         }
     }
 
-    /// A body is read only when it is used, since until then it cannot change the image.
+    /// Stores a macro. Its body is not read until it is used, when it can change the image.
     pub fn define(&mut self, Command { text, offset, .. }: Command<'a>) {
         let (head, body) = text.split_once('*').unwrap_or((text, ""));
         self.bodies.insert(
@@ -41,13 +41,13 @@ impl<'a> Macros<'a> {
         );
     }
 
-    /// `unit` is the millimetres in one of the file's.
+    /// The cell that a macro draws with these arguments. `unit` is the file's unit in millimetres.
     pub fn expand(&mut self, name: &str, arguments: &[f64], unit: f64) -> Result<Cell> {
         let &(body, mut offset) = self
             .bodies
             .get(name)
             .ok_or_else(|| Error::input(format!("no macro {} has been defined", quoted(name))))?;
-        // This is counted even if the macro turns out to be bad.
+        // The body's length is counted even if the macro turns out to be bad.
         self.spent += body.len() as u64;
         let (mut cell, mut variables) = (
             Cell::default(),
@@ -69,7 +69,7 @@ impl<'a> Macros<'a> {
         Ok(cell)
     }
 
-    /// Returns what would be spent with one more aperture.
+    /// Checks the limit on expansion, and returns the bytes that are spent once `cell` is counted.
     fn check(&self, cell: &Cell) -> Result<u64> {
         /// About the memory of a primitive, and of one of its corners.
         const SHAPE_BYTES: u64 = 512;
@@ -81,6 +81,7 @@ impl<'a> Macros<'a> {
     }
 }
 
+/// Runs one statement of a macro: a comment, an assignment or a primitive.
 fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -> Result<()> {
     let statement = statement.trim();
     let is_comment = statement
@@ -112,7 +113,7 @@ fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -
             )));
         }
     };
-    // It turns about the macro's origin, and not its own centre.
+    // A primitive turns about the macro's origin, and not about its own centre.
     let degrees = after.first().copied().unwrap_or(0.0);
     let map = Pose {
         degrees,
@@ -132,6 +133,7 @@ fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -
     Ok(())
 }
 
+/// Whether all the sizes are above zero. Fails if one is negative.
 fn sizes<const COUNT: usize>(values: [f64; COUNT]) -> Result<bool> {
     match values.into_iter().find(|&size| size < 0.0) {
         Some(size) => Err(Error::input(format!(
@@ -141,7 +143,7 @@ fn sizes<const COUNT: usize>(values: [f64; COUNT]) -> Result<bool> {
     }
 }
 
-/// Its exposure, its shapes, and the values after its own, which start with its rotation.
+/// A primitive's exposure, its paths, and its remaining values, which start with its rotation.
 fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
     let point = DVec2::new;
     let one = |has_area: bool, path: Path| Vec::from_iter(has_area.then_some(path));

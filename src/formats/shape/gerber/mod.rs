@@ -1,4 +1,4 @@
-//! Gerber (RS-274X and X2), in millimetres with y up.
+//! Reads Gerber (RS-274X and X2), in millimetres with y up.
 //!
 //! A file is a list of dark and clear objects, which is what a cell is. Each aperture is a cell
 //! too, and a flash places it.
@@ -35,7 +35,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 };
 
 fn recognises(start: &str) -> bool {
-    /// More than any first command but a comment takes.
+    /// More bytes than any first command takes, except for a comment.
     const NEAR: usize = 256;
     let start = start.trim_start_matches(|c: char| c == '*' || c.is_whitespace());
     let is_ended = || start.bytes().take(NEAR).any(|byte| byte == b'*');
@@ -60,6 +60,7 @@ fn is_comment(command: &Command<'_>) -> bool {
         || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
+/// Whether a comment's last line looks like a command, as it does if the comment lacks its `*`.
 fn swallows_command(comment: &str) -> bool {
     let last = comment
         .rsplit_once('\n')
@@ -70,7 +71,7 @@ fn swallows_command(comment: &str) -> bool {
     )
 }
 
-/// Those that a file first states, which some do only after their apertures.
+/// The first units that a file states. Some files state them only after their apertures.
 fn first_units(mut commands: Commands<'_>) -> Option<Units> {
     std::iter::from_fn(|| commands.next().ok()).find_map(|command| match command.text.trim_end() {
         text if text == "MOMM" || text.starts_with("G71") => Some(Units::Millimetres),

@@ -24,7 +24,7 @@ type Coordinates = [Option<f64>; 4];
 /// The settings of the whole image, which are all deprecated.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Image {
-    /// These two act on coordinates, and not on apertures.
+    /// The mirror and the scale act on coordinates, and not on apertures.
     pub mirror: DVec2,
     pub scale: DVec2,
     pub offset: DVec2,
@@ -39,17 +39,20 @@ pub(super) struct Plotter<'a> {
     pub image: Image,
     pub macros: Macros<'a>,
     pub apertures: Vec<Aperture>,
-    /// Where each code's latest definition is in `apertures`, or what is wrong with it.
+    /// The index in `apertures` of each code's latest definition, or that definition's error.
     codes: HashMap<u32, Result<usize>>,
     pub canvas: Canvas,
+    /// Whether the polarity is clear, and not dark.
     pub is_clear: bool,
-    /// How apertures are mirrored, and then turned and scaled.
+    /// The mirroring of apertures, which comes before `pose` turns and scales them.
     pub mirror: Mirror,
     pub pose: Pose,
+    /// The file's function, from its `TF.FileFunction` attribute.
     pub function: Option<String>,
-    /// What is doubtful about the command in hand.
+    /// The warnings about the current command.
     pub doubts: Vec<(Code, &'static str)>,
     pub has_ended: bool,
+    /// The D code of the current aperture.
     selected: Option<u32>,
     point: DVec2,
     /// `None` for lines; otherwise whether arcs are clockwise.
@@ -97,7 +100,8 @@ impl<'a> Plotter<'a> {
         self.apertures.push(aperture);
     }
 
-    /// Tools leave bad apertures in their lists, which matter only if they are used.
+    /// Records a bad definition. Tools leave bad apertures in their lists, which matter only if
+    /// they are used.
     pub fn define_badly(&mut self, code: u32, fault: Error) {
         self.codes
             .insert(code, Err(fault.at(format!("the aperture D{code}"))));
@@ -146,6 +150,7 @@ impl<'a> Plotter<'a> {
         Ok(())
     }
 
+    /// A coordinate's value in millimetres.
     fn length(&self, value: &str) -> Result<f64> {
         let format = self.format.ok_or_else(|| {
             Error::input(
@@ -156,7 +161,7 @@ impl<'a> Plotter<'a> {
         Ok(format.read(value)? * self.units.millimetres())
     }
 
-    /// Returns whether there is such a `G` code.
+    /// Runs a `G` code, and returns whether it is a known one.
     fn set_mode(&mut self, code: u32) -> bool {
         match code {
             1..=3 => self.clockwise = (code > 1).then_some(code == 2),
@@ -175,6 +180,7 @@ impl<'a> Plotter<'a> {
         true
     }
 
+    /// Runs `D01` (draw), `D02` (move) or `D03` (flash).
     fn operate(&mut self, code: u32, [x, y, i, j]: Coordinates) -> Result<()> {
         let from = self.point;
         let along = |given: Option<f64>, current: f64| match given {
@@ -194,6 +200,7 @@ impl<'a> Plotter<'a> {
         }
     }
 
+    /// The line or arc from `from` to the current point. `offset` leads to an arc's centre.
     fn stretches(&mut self, from: DVec2, offset: DVec2) -> Result<Vec<Stretch>> {
         let Some(is_clockwise) = self.clockwise else {
             return Ok(vec![Stretch::line(from, self.point)]);
@@ -273,7 +280,7 @@ impl<'a> Plotter<'a> {
         Ok(())
     }
 
-    /// Each contour is filled on its own. The two sides of a cut-in cancel.
+    /// Fills a region's contour, each on its own. The two sides of a cut-in cancel under even-odd.
     fn end_contour(&mut self) {
         let contour = self
             .contour
@@ -291,6 +298,7 @@ impl<'a> Plotter<'a> {
         }
     }
 
+    /// Counts a use of the current aperture, and returns its index.
     fn use_aperture(&mut self) -> Result<usize> {
         let code = self
             .selected
@@ -307,6 +315,7 @@ impl<'a> Plotter<'a> {
         Ok(index)
     }
 
+    /// The map that mirrors, turns and scales an aperture, and puts it at the current point.
     fn aperture_map(&self) -> DAffine2 {
         let signs = self
             .mirror

@@ -6,7 +6,8 @@ use crate::engine::geometry::{Bounds, Path, heading};
 use crate::formats::shape::tracks::{Stretch, annulus, turn_about};
 use crate::util::error::{Error, Result};
 
-/// The specification allows 12 corners and any number of rings. More than this is damage.
+/// The most corners of a polygon, or rings of a moiré. The specification allows 12 corners and any
+/// number of rings, but more than this is damage.
 const MOST_REPEATS: f64 = 1000.0;
 
 pub(super) fn ring(points: impl IntoIterator<Item = DVec2>) -> Path {
@@ -17,7 +18,7 @@ pub(super) fn corners(centre: DVec2, size: DVec2) -> [DVec2; 4] {
     Bounds::between(centre - 0.5 * size, centre + 0.5 * size).corners()
 }
 
-/// With a corner at `degrees` from its centre.
+/// The corners of a regular polygon, the first of them at `degrees` from its centre.
 pub(super) fn regular(
     centre: DVec2,
     diameter: f64,
@@ -35,13 +36,13 @@ pub(super) fn regular(
     Ok((0..corners as u32).map(corner).collect())
 }
 
-/// A line with square ends at its points.
+/// A line with square ends that stop at `from` and `to`.
 pub(super) fn bar(from: DVec2, to: DVec2, width: f64) -> Path {
     let across = ((to - from) / from.distance(to)).perp() * 0.5 * width;
     ring([from - across, to - across, to + across, from + across])
 }
 
-/// Rings from the outside in, and a cross.
+/// A moiré: rings from the outside in, and a cross.
 pub(super) fn moire(
     centre: DVec2,
     [outer, thickness, gap, rings, cross_width, cross_length]: [f64; 6],
@@ -66,10 +67,10 @@ pub(super) fn moire(
         .collect())
 }
 
-/// The four parts that a cross of gaps leaves of a ring.
+/// A thermal: the four parts that a cross of gaps leaves of a ring.
 pub(super) fn thermal(centre: DVec2, [outer, inner, gap]: [f64; 3]) -> Vec<Path> {
     let half_gap = 0.5 * gap;
-    // Where a circle meets the lower gap's edge, and the left one's.
+    // The points where a circle meets the edges of the lower gap and of the left one.
     let ends = |diameter: f64| {
         let reach = (0.25 * diameter * diameter - half_gap * half_gap).sqrt();
         (reach > half_gap).then(|| [DVec2::new(reach, half_gap), DVec2::new(half_gap, reach)])
