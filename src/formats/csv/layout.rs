@@ -7,19 +7,23 @@ use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, suggestion};
 use crate::util::message::message;
 
+/// The column names that are taken for x, and for y, when the user gives none.
 const USUAL_NAMES: [&[&str]; 2] = [
     &["x", "lon", "long", "lng", "longitude", "easting"],
     &["y", "lat", "latitude", "northing"],
 ];
 const COLUMN_OPTIONS: [OptionName; 2] = [OptionName::X, OptionName::Y];
 
+/// How a table is laid out, and where its coordinates are.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub separator: u8,
-    /// The header, or the first row if there is none. Any before it are a title.
+    /// The index of the header, or of the first row if there is none. Earlier records are a title.
     pub first_record: usize,
     pub has_header: bool,
+    /// The indices of the columns of x and y.
     pub columns: [usize; 2],
+    /// The number of columns.
     pub width: usize,
 }
 
@@ -74,6 +78,7 @@ fn data_separator(record: &Record) -> Option<u8> {
 }
 
 impl Layout {
+    /// Finds the layout from the first records. `given` names the user's columns for x and y.
     pub fn find(records: &[Record], given: [Option<&str>; 2]) -> Result<Self> {
         if records.is_empty() {
             return Err(Error::input("the file is empty"));
@@ -139,6 +144,7 @@ impl Layout {
         .checked()
     }
 
+    /// Finds the layout from the first row of numbers, when no header names both axes.
     fn by_position(records: &[Record], given: [Option<&str>; 2]) -> Result<Self> {
         let Some((first, separator)) = records
             .iter()
@@ -233,6 +239,7 @@ impl Layout {
     }
 }
 
+/// The index of a column that the user gave by its number, counting from 1.
 fn numbered_column(
     given: &str,
     header: Option<&Record>,

@@ -1,4 +1,4 @@
-//! A table of points as people save it, read as a stream.
+//! Reads a CSV table of points as people save it, as a stream.
 //!
 //! Records are split by hand because they are written back exactly as they were typed, quotes and
 //! code page included, which the csv crate's fields do not keep.
@@ -20,19 +20,21 @@ use crate::engine::geometry::Unit;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
-/// Records that are looked at to find the header, the separator and the decimal mark.
+/// The number of records that are looked at to find the header, the separator and the decimal mark.
 const RECORDS_SAMPLED: usize = 200;
 
 /// A record with its point. The text has as many fields as the header.
 pub(crate) struct PointRow {
     pub text: Vec<u8>,
-    /// `None` if it lacks a coordinate.
+    /// The row's x and y; `None` if it lacks a coordinate.
     pub point: Option<[f64; 2]>,
     pub line: u64,
 }
 
+/// A table of points that is read one row at a time.
 pub(crate) struct PointTable<'a> {
     records: Records<'a>,
+    /// The records that have been read ahead, and not yet returned.
     sampled: VecDeque<Record>,
     layout: Layout,
     numbers: Numbers,
@@ -132,8 +134,8 @@ impl<'a> PointTable<'a> {
         let Some(mut record) = record else {
             return Ok(None);
         };
-        // An empty row between others keeps its place. Those at the end are a spreadsheet's
-        // leavings.
+        // An empty row between others keeps its place. Empty rows at the end, which spreadsheets
+        // leave behind, are dropped.
         let line = record.line.saturating_sub(record.empty_above);
         let text = if record.empty_above > 0 {
             record.empty_above -= 1;
@@ -176,7 +178,7 @@ impl<'a> PointTable<'a> {
                 .map_err(|error| error.at(format!("column {}", columns[axis] + 1)))
         });
         let point = x?.zip(y?).map(Into::into);
-        // The location must land in its own column.
+        // Trim or pad the row to the table's width, so that an appended field lands in its column.
         for _ in width..count {
             text.truncate(
                 text.iter()

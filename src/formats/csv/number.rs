@@ -1,9 +1,10 @@
-//! Numbers with a decimal point or a decimal comma, but never a guess between the two.
+//! Parses numbers with a decimal point or a decimal comma, and never guesses between the two.
 
 use super::records::cell;
 use crate::formats::text::{self, quoted};
 use crate::util::error::{Error, Result};
 
+/// Parses a table's numbers, which must all have the same decimal mark.
 pub(super) struct Numbers {
     /// The decimal mark, once a number has shown it.
     mark: Option<char>,

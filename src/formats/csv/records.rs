@@ -1,4 +1,4 @@
-//! Records and their fields, as raw bytes.
+//! Splits CSV into records and their fields, as raw bytes.
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -6,24 +6,26 @@ use crate::formats::text;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-/// In the order in which they are tried. A comma comes late, since it may be a decimal mark.
+/// The separators in the order in which they are tried. A comma comes late, since it may be a
+/// decimal mark.
 pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
 
 pub(super) struct Record {
-    /// Without its line ending.
+    /// The record's bytes, without its line ending.
     pub text: Vec<u8>,
     pub line: u64,
-    /// The rows just above it that have separators and nothing else.
+    /// The number of rows just above this record that have separators and nothing else.
     pub empty_above: u64,
 }
 
 pub(super) struct Records<'a> {
     reader: Box<dyn BufRead + 'a>,
     line: u64,
+    /// Whether the last byte was a carriage return, so that a line feed starts no further line.
     after_return: bool,
 }
 
-/// Follows quotes, which are special only at the start of a field.
+/// The state of quoting within a record. A quote opens only at the start of a field.
 #[derive(Clone, Copy, PartialEq)]
 enum Quoting {
     FieldStart,
@@ -55,7 +57,7 @@ impl<'a> Records<'a> {
         })
     }
 
-    /// The next record that is not blank. Until the separator is known, any but a space counts.
+    /// The next record that is not blank. With no `separator`, all but the space are separators.
     pub fn next(&mut self, separator: Option<u8>) -> Result<Option<Record>> {
         let is_separator = |byte: u8| {
             separator.map_or_else(

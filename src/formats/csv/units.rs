@@ -7,6 +7,7 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
+/// The names of each unit of length, with its size in metres.
 const LENGTHS: &[(&[&str], f64)] = &[
     (&["km", "kilometres", "kilometers"], 1e3),
     (&["m", "metre", "metres", "meter", "meters"], 1.0),
@@ -25,11 +26,11 @@ const DIRECTIONS: [[[&str; 3]; 2]; 2] = [
     [["e", "east", "dege"], ["w", "west", "degw"]],
     [["n", "north", "degn"], ["s", "south", "degs"]],
 ];
-/// How the words start that name no unit, as in `lon (WGS84)`.
+/// The prefixes of words that name no unit, as in `lon (WGS84)`.
 const NO_UNITS: [&str; 8] = [
     "wgs", "epsg", "utm", "nad", "etrs", "osgb", "gps", "decimal",
 ];
-/// Units that differ by less are one: a header's `ft` does not say whose foot it means.
+/// Units within this fraction are the same: a header's `ft` does not say whose foot it means.
 const SAME_UNIT: f64 = 1e-5;
 
 /// What a header says of one axis.
@@ -37,8 +38,9 @@ const SAME_UNIT: f64 = 1e-5;
 struct Stated {
     unit: Option<Unit>,
     is_radians: bool,
+    /// Whether the column counts west or south.
     is_reversed: bool,
-    /// Whether it has something in brackets that is none of these.
+    /// Whether the name has something in brackets that is no known unit or direction.
     is_unknown: bool,
 }
 
@@ -52,7 +54,7 @@ impl Stated {
             .collect();
         let has = |names: &[&str]| words.iter().any(|word| names.contains(word));
         let is_radians = has(&["rad", "radians"]);
-        // The last, since `in` is also a word of `x in mm`.
+        // Take the last unit, since `in` is also a word of `x in mm`.
         let length = words
             .iter()
             .rev()
@@ -78,7 +80,7 @@ impl Stated {
             .iter()
             .any(|word| NO_UNITS.iter().any(|start| word.starts_with(start)));
         let is_known = unit.is_some() || positive || negative || is_no_unit || words.is_empty();
-        // `E/W` only says that the sign tells them apart.
+        // `E/W` only says that the sign tells east from west.
         Ok(Self {
             unit,
             is_radians,
@@ -88,7 +90,7 @@ impl Stated {
     }
 }
 
-/// From the numbers of a table to the coordinates of a shape.
+/// The factors from the numbers of a table to the coordinates of a shape.
 pub(super) struct Conversion {
     factors: [f64; 2],
 }

@@ -8,7 +8,7 @@ use crate::util::error::Result;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ink {
-    /// All of it, whatever its colour.
+    /// All paint, whatever its colour.
     #[default]
     All,
     /// Dark paint sets and light paint erases, in paint order.
@@ -23,10 +23,10 @@ pub enum Ink {
 pub struct ShapeOptions {
     /// Which paint of an SVG makes the mask.
     pub ink: Ink,
-    /// How many of its `px` make an inch. By default that follows the program that wrote it.
+    /// How many of an SVG's `px` make an inch. By default that follows the program that wrote it.
     pub svg_dpi: Option<f64>,
-    /// How its page is laid on that of another. The default is [`Align::Page`], with a finding if
-    /// that moves it.
+    /// How an SVG's page is laid on that of another. The default is [`Align::Page`], with a finding
+    /// if that moves it.
     pub align: Option<Align>,
     /// The cell of a GDSII file to draw. The default is its top cell, if it has just one.
     pub cell: Option<String>,
@@ -37,9 +37,9 @@ pub struct ShapeOptions {
     pub lines_and_points: bool,
 }
 
-/// A row of the table.
+/// One shape format: a row of the table in `table.rs`.
 pub(super) struct ShapeFormat {
-    /// For people.
+    /// The format's name in messages and help.
     pub name: &'static str,
     pub form: Form,
 }
@@ -47,20 +47,21 @@ pub(super) struct ShapeFormat {
 /// Gives the file that lies beside the one being read and has this extension, if there is one.
 pub(super) type Beside<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
 
+/// How a format is recognised and read.
 pub(super) enum Form {
     Text {
         /// Whether text that starts like this, after any space, is of this format.
         recognises: fn(&str) -> bool,
         read: fn(&str, &ShapeOptions) -> Result<Shape>,
     },
-    /// For files that may be larger than memory.
+    /// A binary format whose files may be larger than memory.
     Streamed {
         magic: &'static [u8],
         read: fn(&mut dyn std::io::Read, &ShapeOptions) -> Result<Shape>,
     },
     Binary {
         magic: &'static [u8],
-        /// That of its files, which is how one is found in an archive.
+        /// The extension of the format's files, by which one is found in an archive.
         extension: &'static str,
         read: fn(&[u8], &ShapeOptions, Beside<'_>) -> Result<Shape>,
     },

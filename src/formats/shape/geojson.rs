@@ -27,7 +27,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 
 /// The largest longitude and latitude, with room for what a reprojection leaves.
 const DEGREES: [f64; 2] = [360.5, 90.5];
-/// The members that mean something to us.
+/// The members of an object that are read. All others are skipped.
 const MEMBERS: [&str; 6] = [
     "type",
     "coordinates",
@@ -37,14 +37,15 @@ const MEMBERS: [&str; 6] = [
     "crs",
 ];
 
+/// The state of reading one file.
 #[derive(Default)]
 struct Reader {
     found: Geometries,
-    /// The last geometry's arrays, whose room the next one takes.
+    /// The last geometry's arrays, whose memory the next one reuses.
     spare: Arrays,
     /// Whether a `crs` of null says that no system can be assumed.
     disowns_system: bool,
-    /// The failure behind serde's, which has room only for a message.
+    /// The error behind serde's own, which can hold only a message.
     failure: Option<Error>,
 }
 
@@ -117,6 +118,7 @@ fn named_system(crs: &Value) -> CoordinateSystem {
     }
 }
 
+/// Turns serde's error into one that says what is wrong with the file.
 fn explain(text: &str, error: &serde_json::Error) -> Error {
     let message = error.to_string();
     let cause = message.split(" at line ").next().unwrap_or_default();
@@ -142,10 +144,10 @@ fn explain(text: &str, error: &serde_json::Error) -> Error {
     }
 }
 
-/// A feature, a geometry, a collection, an array of them, or null.
+/// Deserialises a feature, a geometry, a collection, an array of them, or null.
 struct Object<'a> {
     reader: &'a mut Reader,
-    /// Arrays and objects around it.
+    /// The number of arrays and objects around this value.
     depth: u64,
 }
 
@@ -211,8 +213,7 @@ impl<'de> Visitor<'de> for Object<'_> {
                     .map_err(de::Error::custom)?;
             }
         }
-        // Children that came before the type may prove to be foreign.
-
+        // Children that came before the type may prove to be foreign members.
         let (own, foreign): (Vec<_>, Vec<_>) = std::mem::take(&mut content.children)
             .into_iter()
             .partition(|child| content.admits(child.0));
@@ -244,7 +245,7 @@ impl Object<'_> {
 struct Content {
     kind: Option<String>,
     coordinates: Option<(Level, Arrays)>,
-    /// Each member that held objects, with what had been found before and after it.
+    /// Each member that held objects, with checkpoints from before and after it was read.
     children: Vec<(&'static str, Mark, Mark)>,
 }
 
@@ -263,7 +264,7 @@ impl Content {
     }
 }
 
-/// The value of one of the [`MEMBERS`].
+/// Deserialises the value of one of the [`MEMBERS`].
 struct Member<'a> {
     name: &'static str,
     content: &'a mut Content,
@@ -314,6 +315,7 @@ fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
     let (kind, coordinates) = (content.kind.as_deref(), content.coordinates.as_ref());
     let kind =
         kind.ok_or_else(|| Error::input("an object has no `type`, so this is not GeoJSON"))?;
+    // The depth of arrays that the type needs, and whether it is made of lines.
     let wanted = match kind.trim().to_ascii_lowercase().as_str() {
         "feature" => return Ok(()),
         "featurecollection" | "geometrycollection" if !content.children.is_empty() => return Ok(()),
@@ -373,11 +375,13 @@ fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
     Ok(())
 }
 
-/// Coordinates, which may come before their type, flattened.
+/// A geometry's coordinates, flattened, since they may come before its type.
 #[derive(Default)]
 struct Arrays {
     positions: Vec<[f64; 2]>,
+    /// The index in `positions` at which each ring ends.
     ring_ends: Vec<usize>,
+    /// The index in `ring_ends` at which each polygon ends.
     polygon_ends: Vec<usize>,
 }
 
@@ -389,6 +393,7 @@ impl Arrays {
     }
 }
 
+/// What one value within `coordinates` proved to be.
 #[derive(Clone, Copy, PartialEq)]
 enum Level {
     Number(f64),
@@ -398,6 +403,7 @@ enum Level {
     Array(u32),
 }
 
+/// Deserialises a value within `coordinates`, and appends its positions to the arrays.
 struct Nested<'a>(&'a mut Arrays);
 
 impl<'de> DeserializeSeed<'de> for Nested<'_> {
@@ -440,7 +446,7 @@ impl<'de> Visitor<'de> for Nested<'_> {
                     let Some(Level::Number(y)) = items.next_element_seed(Nested(self.0))? else {
                         return Err(de::Error::custom("a position needs two numbers"));
                     };
-                    // Z and M, which may be null.
+                    // Skip Z and M, which may be null.
                     while items.next_element::<Option<f64>>()?.is_some() {}
                     self.0.positions.push([x, y]);
                     return Ok(Level::Array(1));

@@ -11,19 +11,19 @@ use crate::util::finding::{Code, Finding, Findings};
 use crate::util::limits;
 use crate::util::message::message;
 
-/// What a map's file holds.
+/// Gathers the polygons of a map's file, and keeps or counts its lines and points.
 #[derive(Default)]
 pub(super) struct Geometries {
     keeps_lines: bool,
     contents: Vec<Content>,
     vertices: u64,
-    /// Those that were left out.
+    /// The numbers of points and of lines that were left out.
     points: usize,
     lines: usize,
     pub system: Option<CoordinateSystem>,
 }
 
-/// How much had been found at some time.
+/// The numbers of contents, left-out points and left-out lines at some moment of reading.
 pub(super) struct Mark([usize; 3]);
 
 impl Geometries {
@@ -79,7 +79,7 @@ impl Geometries {
         Mark([self.contents.len(), self.points, self.lines])
     }
 
-    /// Forgets what was found between two marks.
+    /// Forgets what was found between two checkpoints.
     pub fn forget(&mut self, Mark(from): Mark, Mark(to): Mark) {
         self.contents.drain(from[0]..to[0]);
         self.points -= to[1] - from[1];

@@ -1,4 +1,4 @@
-//! Shape files.
+//! The readers of files of 2D shapes: drawings, maps, chip layouts and circuit boards.
 
 mod boards;
 mod drill;

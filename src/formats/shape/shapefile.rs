@@ -82,7 +82,8 @@ fn add(found: &mut Geometries, record: &Record) -> Result<()> {
     Ok(())
 }
 
-/// The crate believes every count, and would reserve gigabytes for a damaged one.
+/// Checks the lengths of the file and of each record. The shapefile crate believes every count, and
+/// would reserve gigabytes for a damaged one.
 fn check_lengths(bytes: &[u8]) -> Result<()> {
     let word = |at: usize, read: fn([u8; 4]) -> u32| {
         bytes

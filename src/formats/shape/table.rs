@@ -11,7 +11,7 @@ use crate::formats::{foreign, text};
 use crate::model::shape::Shape;
 use crate::util::error::{Error, InFile, Result};
 
-/// A file is taken for the first that recognises it.
+/// The formats in order of precedence: a file is taken for the first that recognises it.
 const FORMATS: &[ShapeFormat] = &[
     svg::FORMAT,
     geojson::FORMAT,
@@ -23,7 +23,7 @@ const FORMATS: &[ShapeFormat] = &[
     wkt::FORMAT,
 ];
 
-/// What can be read, in words.
+/// The names of the formats that can be read, as a phrase.
 pub(crate) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }
@@ -41,6 +41,7 @@ fn form_of(head: &[u8]) -> Option<&'static Form> {
         })
 }
 
+/// The extensions by which a shape file is found in an archive.
 fn extensions() -> Vec<&'static str> {
     let extension = |format: &ShapeFormat| match format.form {
         Form::Binary { extension, .. } => Some(extension),
@@ -55,6 +56,7 @@ pub(crate) fn recognises(source: &Source) -> bool {
         || !members_ending_in(source.members(), &extensions()).is_empty()
 }
 
+/// Whether a file is a GDSII layout.
 pub(crate) fn is_layout(source: &Source) -> bool {
     source.head.starts_with(gds::MAGIC)
 }
@@ -150,7 +152,7 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
     if start.is_empty() && bytes.first() != Some(&0) {
         return Err(Error::input("the file is empty"));
     }
-    // Its first line may be longer than the head.
+    // Recognise the whole text, since its first line may be longer than the head.
     let shape = FORMATS.iter().find_map(|format| match format.form {
         Form::Text { recognises, read } if recognises(start) => Some(read(&text, options)),
         _ => None,
@@ -178,7 +180,7 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
 impl std::str::FromStr for Shape {
     type Err = Error;
 
-    /// Reads the text of any format that has some.
+    /// Reads a shape in any of the text formats.
     fn from_str(text: &str) -> Result<Self> {
         Self::from_bytes(text.as_bytes(), Ink::All)
     }

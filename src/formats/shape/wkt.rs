@@ -1,4 +1,5 @@
-//! Well-known text, with the curves of SQL/MM. Written by hand because the wkt crate has no arcs.
+//! Reads well-known text (WKT), with the curves of SQL/MM. The wkt crate is not used, because it
+//! has no arcs.
 
 use super::format::{Form, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
@@ -54,6 +55,7 @@ const KINDS: [(&str, Kind); 16] = [
 pub(super) struct Parser<'a> {
     rest: &'a str,
     found: Geometries,
+    /// Whether a curve outside any polygon was left out, which earns a finding.
     saw_bare_curve: bool,
 }
 
@@ -177,7 +179,7 @@ impl<'a> Parser<'a> {
                     .then(|| self.word().parse::<i64>().ok())
                     .flatten()
                     .ok_or_else(|| Error::input("expected `SRID=` and a number"))?;
-                // PostGIS writes 0 or -1 where it knows of none.
+                // PostGIS writes 0 or -1 where it knows of no coordinate system.
                 if let Ok(code @ 1..) = u32::try_from(code) {
                     self.found.set_system(CoordinateSystem::from_code(code))?;
                 }
@@ -188,7 +190,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A keyword with its Z or M. Inside a collection of one kind it may be left out.
+    /// Reads a keyword with its Z or M. Where a kind is `implied`, the keyword may be left out.
     fn kind(&mut self, implied: Option<Kind>) -> Result<Kind> {
         let word = self.peek().to_ascii_uppercase();
         if let Some(kind) = implied.filter(|_| word.is_empty() || word == "EMPTY") {
@@ -213,6 +215,7 @@ impl<'a> Parser<'a> {
         Ok(kind)
     }
 
+    /// Reads `EMPTY`, or items in brackets with commas between them.
     fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         if self.eat_word("EMPTY") {
             return Ok(());
@@ -270,6 +273,7 @@ impl<'a> Parser<'a> {
         self.found.add_points(positions)
     }
 
+    /// Reads a line or a curve onto a path, as a new ring or as more of the current one.
     fn curve(&mut self, kind: Kind, mut path: Path, starts_ring: bool) -> Result<Path> {
         if kind == Kind::Compound && starts_ring {
             let before = path.vertex_count();

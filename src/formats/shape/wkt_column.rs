@@ -1,4 +1,4 @@
-//! A table with a column of WKT: CSV as ogr2ogr and spreadsheets write it, or psql's output.
+//! Reads a table with a column of WKT: CSV as ogr2ogr and spreadsheets write it, or psql's output.
 
 use std::collections::BTreeSet;
 
@@ -13,9 +13,9 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     form: Form::Text { recognises, read },
 };
 
-/// In the order in which they are looked for in the header.
+/// The separators that are tried. Of two that fit equally well, the earlier wins.
 const SEPARATORS: [char; 4] = ['\t', '|', ';', ','];
-/// Rows in which a geometry is looked for, to tell the format.
+/// The number of rows in which a geometry is looked for, to tell the format.
 const ROWS_SAMPLED: usize = 200;
 const BYTES_SAMPLED: usize = 1 << 18;
 /// What tables hold for a row with no geometry.
@@ -23,7 +23,7 @@ const NOTHING: [&str; 7] = ["", "NULL", "null", "\\N", "NA", "None", "nan"];
 
 struct Row<'a> {
     line: usize,
-    /// Without their quotes and padding.
+    /// The row's cells, without their quotes and padding.
     cells: Vec<&'a str>,
 }
 
@@ -74,7 +74,8 @@ fn rows(mut text: &str, separator: char) -> impl Iterator<Item = Row<'_>> {
     })
 }
 
-/// The separator that gives the first rows the most geometries in rows of one width.
+/// The separator that gives the first rows the most whole geometries, then the most geometries, and
+/// then the most columns.
 fn separator(text: &str) -> char {
     let score = |&separator: &char| {
         let with_geometry: Vec<Row<'_>> = rows(text, separator)
@@ -103,7 +104,7 @@ fn separator(text: &str) -> char {
 
 /// Whether a cell is PostGIS's own form: well-known binary in hexadecimal.
 fn is_hexadecimal(cell: &str) -> bool {
-    /// That of a point.
+    /// The hexadecimal digits of a point, the shortest geometry with coordinates.
     const SHORTEST: usize = 42;
     cell.len() >= SHORTEST
         && (cell.starts_with("01") || cell.starts_with("00"))

@@ -9,11 +9,12 @@ use super::wire::Ends;
 use crate::engine::geometry::Pose;
 use crate::util::error::{Error, Result};
 
+// The bits of a `STRANS` record.
 const MIRRORS: u16 = 0x8000;
 const FIXES_SIZE: u16 = 0x0004;
 const FIXES_ANGLE: u16 = 0x0002;
 
-/// The records between an element's first and its `ENDEL`. One is reused for a whole file.
+/// The records of one element, up to its `ENDEL`. One value is reused for a whole file.
 #[derive(Default)]
 pub(super) struct Element {
     pub points: Vec<DVec2>,
@@ -21,6 +22,7 @@ pub(super) struct Element {
     fields: Fields,
 }
 
+/// The values of an element's records that need no allocation.
 #[derive(Default)]
 struct Fields {
     layer: Option<u16>,
@@ -34,12 +36,13 @@ struct Fields {
     counts: Option<[u16; 2]>,
 }
 
-/// Where a structure is placed.
+/// Where a reference places a structure, once or as an array.
 pub(super) struct Placing {
     pub origin: DVec2,
     pub pose: Pose,
-    /// Whether its magnification and its angle are the final ones, whatever is above it.
+    /// Whether the magnification is absolute, whatever the references above it do.
     pub fixes_size: bool,
+    /// Whether the angle is absolute likewise.
     pub fixes_angle: bool,
     pub counts: [u32; 2],
     pub steps: [DVec2; 2],
@@ -76,7 +79,7 @@ impl Element {
         }
     }
 
-    /// With its datatype.
+    /// The element's layer and datatype.
     pub fn layer(&self) -> Result<[u16; 2]> {
         Ok([
             self.fields.layer.ok_or_else(|| lacks("layer"))?,
@@ -84,14 +87,14 @@ impl Element {
         ])
     }
 
-    /// That of the structure that it places.
+    /// The name of the structure that a reference places.
     pub fn name(&self) -> Result<&[u8]> {
         Some(&self.name[..])
             .filter(|name| !name.is_empty())
             .ok_or_else(|| lacks("cell to place"))
     }
 
-    /// A negative one is not magnified.
+    /// A path's width. A negative width is absolute: it is not magnified.
     pub fn width(&self) -> f64 {
         self.fields.width
     }

@@ -1,4 +1,4 @@
-//! Which structures place which, and the tree that some layers of one make.
+//! The hierarchy of a library's structures, and the tree of cells that some of its layers make.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -19,28 +19,30 @@ use crate::util::message::message;
 
 /// KLayout keeps its own notes in a cell of this name, which is no part of the design.
 const NOTES_CELL: &str = "$$$CONTEXT_INFO$$$";
-/// A structure's own shapes are copied beside its references if they are no more than this.
+/// Up to this many shapes on a layer of a structure are copied beside its references.
 const FEW_SHAPES: usize = 64;
-/// Forms of structures that fixed sizes and angles may call for, besides one of each.
+/// The most cells that absolute sizes and angles may call for, besides one for each structure.
 const MOST_FORMS: u64 = 100_000;
 
+/// A library whose references are checked for cycles and for depth.
 pub(super) struct Hierarchy<'a> {
     pub library: &'a Library,
-    /// The structures that nothing places.
+    /// The indices of the structures that nothing places, in order of name.
     pub tops: Vec<usize>,
-    /// For each structure, once it is checked.
+    /// What lies under each structure, once it is checked.
     facts: Vec<Option<Facts>>,
 }
 
 #[derive(Clone, Copy)]
 struct Facts {
     depth: u64,
-    /// Whether anything under it has a fixed size or angle, so that its form depends on its pose.
+    /// Whether anything under the structure has an absolute size or angle, so that its cell depends
+    /// on its pose.
     depends_on_pose: bool,
 }
 
 impl<'a> Hierarchy<'a> {
-    /// Fails on a cycle.
+    /// Checks a library's references. Fails on a cycle.
     pub fn of(library: &'a Library) -> Result<Self> {
         let structures = &library.structures;
         let is_design = |structure: &&Structure| structure.name != NOTES_CELL;
@@ -79,6 +81,7 @@ impl<'a> Hierarchy<'a> {
         all.filter(|(_, structure)| structure.is_defined && structure.name != NOTES_CELL)
     }
 
+    /// Searches depth first for cycles and deep nesting. `above` is the chain that leads here.
     fn check(&mut self, index: usize, above: &mut Vec<usize>) -> Result<Facts> {
         if let Some(facts) = self.facts[index] {
             return Ok(facts);
@@ -116,7 +119,7 @@ impl<'a> Hierarchy<'a> {
         Ok(facts)
     }
 
-    /// The structure of a name, or else the only top one.
+    /// The index of the structure with a name, or else of the only top structure.
     pub fn choose(&self, name: Option<&str>) -> Result<usize> {
         let tops = || listed(self.tops.iter().map(|&top| self.quoted_name(top)));
         match (name, &self.tops[..]) {
@@ -152,8 +155,10 @@ impl<'a> Hierarchy<'a> {
     }
 }
 
+/// What a tree of cells holds of each structure.
 #[derive(Clone, Copy)]
 pub(super) enum Showing<'a> {
+    /// The shapes on the layers that pass a test.
     Layers(&'a dyn Fn(Key) -> bool),
     /// Each structure's shapes as one box, which is the same whichever layers were kept.
     Boxes,
@@ -163,10 +168,11 @@ pub(super) enum Showing<'a> {
 pub(super) struct Trees<'a> {
     hierarchy: &'a Hierarchy<'a>,
     showing: Showing<'a>,
+    /// The cells so far, by the index of their structure and the bits of its pose.
     built: HashMap<(usize, [u64; 3]), Arc<Cell>>,
 }
 
-/// The pose of a reference within a structure that lies as `outer` does.
+/// The pose of a reference relative to its structure, whose own pose is `outer`.
 fn relative_pose(placing: &Placing, outer: Pose) -> Pose {
     let mut pose = placing.pose;
     if placing.fixes_size {
@@ -179,7 +185,7 @@ fn relative_pose(placing: &Placing, outer: Pose) -> Pose {
 }
 
 impl Trees<'_> {
-    /// In micrometres.
+    /// The tree of cells under a structure, in micrometres.
     pub fn tree_of(&mut self, index: usize) -> Result<Cell> {
         let to_micrometres = DAffine2::from_scale([self.hierarchy.library.micrometres; 2].into());
         let root = Content::placed(

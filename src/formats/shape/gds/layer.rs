@@ -1,4 +1,4 @@
-//! Naming some of a layout.
+//! The choice of a layer and datatype from a GDSII file.
 
 use std::fmt;
 use std::str::FromStr;
@@ -14,7 +14,7 @@ pub struct Layer {
 }
 
 impl Layer {
-    /// With no datatype, it is all of them.
+    /// A layer with one datatype or, given none, with all of them.
     pub fn new(number: u16, datatype: Option<u16>) -> Self {
         Self { number, datatype }
     }

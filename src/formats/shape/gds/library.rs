@@ -1,4 +1,4 @@
-//! A whole file as structures, read in one pass that keeps only the layers that are wanted.
+//! A whole GDSII file as structures, read in one pass that keeps only the layers that are wanted.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
@@ -17,7 +17,7 @@ use crate::util::error::{Error, Result};
 /// A layer and a datatype.
 pub(super) type Key = [u16; 2];
 
-/// A path whose width no magnification changes.
+/// A path of absolute width, which no magnification changes.
 pub(super) struct FixedWire {
     pub key: Key,
     pub points: Vec<DVec2>,
@@ -25,27 +25,28 @@ pub(super) struct FixedWire {
     pub ends: Ends,
 }
 
-/// Coordinates are in database units.
+/// A GDSII structure, or cell. Its coordinates are in database units.
 pub(super) struct Structure {
     pub name: String,
-    /// It may only have been referred to.
+    /// False for a structure that has only been referred to.
     pub is_defined: bool,
     pub shapes: BTreeMap<Key, Arc<Cell>>,
-    /// Around its own shapes on every layer, wanted or not.
+    /// The bounds of the structure's own shapes on every layer, wanted or not.
     pub bounds: Bounds,
     pub fixed_wires: Vec<FixedWire>,
-    /// Each with the index of what it places.
+    /// Each reference, with the index of the structure that it places.
     pub references: Vec<(usize, Placing)>,
 }
 
 #[derive(Default)]
 pub(super) struct Library {
     pub structures: Vec<Structure>,
-    /// The size of a database unit.
+    /// The size of a database unit in micrometres.
     pub micrometres: f64,
-    /// Every one that has a shape, with how many of those have no area.
+    /// Every layer that has a shape, with how many of its shapes have no area.
     pub layers: BTreeMap<Key, usize>,
     pub has_trailing_bytes: bool,
+    /// The index in `structures` of each name.
     indices: HashMap<Vec<u8>, usize>,
 }
 
@@ -92,6 +93,7 @@ impl Library {
         Ok(())
     }
 
+    /// The index of the structure with a name. A new name adds an undefined structure.
     fn index_of(&mut self, name: &[u8]) -> usize {
         if let Some(&index) = self.indices.get(name) {
             return index;
@@ -154,7 +156,8 @@ impl Library {
         Ok(())
     }
 
-    /// `None` for a shape that has no area, or whose outline depends on where it is placed.
+    /// An element's outline. `None` if it has no area, or has an absolute width, in which case it
+    /// is stored in the structure until its magnification is known.
     fn outline(&mut self, index: usize, element: &Element, is_wire: bool) -> Result<Option<Path>> {
         let (key, points, width) = (element.layer()?, &element.points, element.width());
         let has_area = if is_wire {

@@ -1,4 +1,4 @@
-//! GDSII, in micrometres with y up. Its structures become cells, and nothing is expanded.
+//! Reads GDSII, in micrometres with y up. Its structures become cells, and nothing is expanded.
 
 mod element;
 mod hierarchy;
@@ -34,6 +34,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     },
 };
 
+/// Reads a file for which no layer was chosen. Fails if its cell has shapes on several.
 fn read_only_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shape> {
     let library = Library::read(reader, |_| true)?;
     let hierarchy = Hierarchy::of(&library)?;
@@ -83,7 +84,8 @@ pub(super) fn read_layers(
         .collect()
 }
 
-/// Its extent is that of all the cell's layers, so that their images line up.
+/// The shape of a cell on one layer or on all. Its extent is that of all the cell's layers, so that
+/// their images line up.
 fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Result<Shape> {
     let shows = |key| layer.is_none_or(|layer| layer.holds(key));
     let tree = hierarchy.trees(Showing::Layers(&shows)).tree_of(top)?;

@@ -39,10 +39,10 @@ fn is_remark(kind: u8) -> bool {
     matches!(kind, 0x00..=0x02 | 0x16..=0x19 | 0x1f | 0x20 | 0x22..=0x2c | 0x2f | 0x32..=0x3b)
 }
 
-/// Holds one record at a time.
+/// Reads a file's records, and holds one at a time.
 pub(super) struct Records<R> {
     reader: R,
-    /// Where the record in hand starts, and where the next does.
+    /// The byte offset of the current record.
     pub offset: u64,
     next_offset: u64,
     pub kind: u8,
@@ -60,7 +60,7 @@ impl<R: Read> Records<R> {
         }
     }
 
-    /// Reads the next record that is no remark, and returns its kind.
+    /// Reads the next record that bears on the image, and returns its kind.
     #[inline]
     pub fn advance(&mut self) -> Result<u8> {
         let truncated = |error: std::io::Error| match error.kind() {
@@ -88,7 +88,7 @@ impl<R: Read> Records<R> {
         }
     }
 
-    /// Whether anything but zeros, which fill a tape's last block, follows.
+    /// Whether anything follows but zeros, which fill a tape's last block.
     pub fn has_more(&mut self) -> Result<bool> {
         let mut block = [0; 4096];
         loop {
@@ -115,7 +115,7 @@ impl<R: Read> Records<R> {
         ))
     }
 
-    /// Just `COUNT` values of `SIZE` bytes.
+    /// The record's data, which must be exactly `COUNT` values of `SIZE` bytes.
     fn values<const COUNT: usize, const SIZE: usize>(&self) -> Result<[[u8; SIZE]; COUNT]> {
         match self.data.as_chunks() {
             (values, []) => values.try_into().map_err(|_| self.misshapen()),
@@ -123,11 +123,12 @@ impl<R: Read> Records<R> {
         }
     }
 
-    /// Layers and counts are taken as unsigned, as today's tools write them.
+    /// The record's 16-bit integers. Layers and counts are unsigned, as today's tools write them.
     pub fn shorts<const COUNT: usize>(&self) -> Result<[u16; COUNT]> {
         Ok(self.values()?.map(u16::from_be_bytes))
     }
 
+    /// The record's one 32-bit integer, a length in database units.
     pub fn length(&self) -> Result<f64> {
         self.values()
             .map(|[bytes]| i32::from_be_bytes(bytes).into())
@@ -147,7 +148,7 @@ impl<R: Read> Records<R> {
         }))
     }
 
-    /// Without its padding.
+    /// The record's string, without its padding.
     pub fn name(&self) -> &[u8] {
         self.data
             .split(|&byte| byte == 0)
@@ -156,7 +157,7 @@ impl<R: Read> Records<R> {
     }
 }
 
-/// A sign, a power of 16 in excess 64, and a fraction of 56 bits.
+/// Decodes a GDSII real: a sign, a power of 16 in excess 64, and a fraction of 56 bits.
 fn real(bytes: [u8; 8]) -> f64 {
     let fraction = (u64::from_be_bytes(bytes) << 8 >> 8) as f64;
     let size = fraction * 2f64.powi(4 * (i32::from(bytes[0] & 0x7f) - 64) - 56);

@@ -16,15 +16,15 @@ use crate::util::finding::{Finding, warnings_of};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LayoutReport {
-    /// The step of its coordinates.
+    /// The step of the file's coordinates, in micrometres.
     pub database_unit_um: f64,
-    /// Its cells by name, with the top ones first.
+    /// The file's cells by name, with the top ones first.
     pub cells: Vec<LayoutCell>,
     /// The layers that have shapes under the chosen cell, or else under the top ones.
     pub layers: Vec<LayoutLayer>,
-    /// What cannot become a mask.
+    /// Findings about what cannot become a mask.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The findings as text.
     pub warnings: Vec<String>,
 }
 
@@ -32,13 +32,13 @@ pub struct LayoutReport {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LayoutCell {
-    /// Its name.
+    /// The cell's name.
     pub name: String,
     /// Whether no other cell places it.
     pub top: bool,
-    /// Its shapes on all layers, with every cell in it expanded.
+    /// The number of its shapes on all layers, with every cell in it expanded.
     pub shapes: u64,
-    /// The box around them.
+    /// The box around its shapes.
     pub bounds: Option<[f64; 4]>,
 }
 
@@ -48,11 +48,11 @@ pub struct LayoutCell {
 pub struct LayoutLayer {
     /// The layer's number.
     pub layer: u16,
-    /// The datatype's.
+    /// The datatype's number.
     pub datatype: u16,
-    /// Its shapes, with every cell expanded.
+    /// The number of its shapes, with every cell expanded.
     pub shapes: u64,
-    /// The box around them.
+    /// The box around its shapes.
     pub bounds: [f64; 4],
 }
 

@@ -1,12 +1,13 @@
-//! The outline of a path: a line with a width.
+//! The outline of a GDSII path, or wire: a line with a width.
 
 use glam::DVec2;
 
 use crate::engine::geometry::Path;
 
-/// A turn that passes a right angle by less than this part is still mitred.
+/// A turn that passes a right angle by less than this fraction is still mitred.
 const ROUNDING: f64 = 1e-10;
 
+/// How a wire ends, from its `PATHTYPE`.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Ends {
     Round,
@@ -16,6 +17,7 @@ pub(super) enum Ends {
     Extended([f64; 2]),
 }
 
+/// One straight part of a wire, with its direction as a unit vector.
 #[derive(Clone, Copy)]
 struct Leg {
     from: DVec2,
@@ -37,7 +39,7 @@ impl Leg {
     }
 }
 
-/// It is to be filled by the nonzero rule. `points` is not empty.
+/// A wire's outline, to be filled by the nonzero rule. `points` must not be empty.
 pub(super) fn outline(points: &[DVec2], width: f64, ends: Ends) -> Path {
     let half = 0.5 * width;
     let leg = |pair: &[DVec2]| {
@@ -92,7 +94,7 @@ fn turn_corner(leg: &Leg, next: &Leg, half: f64, side: &mut Vec<DVec2>) {
         leg.heading.dot(next.heading),
     );
     let [end, start] = [leg, next].map(|own| leg.to + own.heading.perp() * half);
-    // How far past their ends the two sides meet.
+    // The distance past their ends at which the two legs' sides meet.
     let mitre = if cosine > -1.0 {
         half * sine.abs() / (1.0 + cosine)
     } else {
@@ -102,7 +104,7 @@ fn turn_corner(leg: &Leg, next: &Leg, half: f64, side: &mut Vec<DVec2>) {
         if mitre.max(half * sine) <= leg.length().min(next.length()) {
             side.push(end - leg.heading * mitre);
         } else {
-            // They would meet outside a short leg. Going by the centre covers just the legs.
+            // The sides would meet outside a short leg. Going by the centre covers just the legs.
             side.extend([end, leg.to, start]);
         }
     } else if mitre > half * (1.0 + ROUNDING) {
