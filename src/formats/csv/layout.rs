@@ -124,7 +124,8 @@ impl Layout {
         found: [Vec<usize>; 2],
     ) -> Result<Self> {
         if let Some(axis) = (0..2).find(|&axis| found[axis].len() > 1) {
-            let (line, first, second) = (record.line, found[axis][0] + 1, found[axis][1] + 1);
+            let line = record.line;
+            let (first, second) = (found[axis][0] + 1, found[axis][1] + 1);
             return Err(Error::input(message!(
                 "line {}: columns {} and {} could both be {}; choose with {}",
                 line,
@@ -159,7 +160,8 @@ impl Layout {
                 OptionName::Y
             )));
         };
-        let (row, numeric) = (&records[first], numeric_columns(&records[first], separator));
+        let row = &records[first];
+        let numeric = numeric_columns(&records[first], separator);
         // What stands above the first row, and has a number among its fields, is a damaged row.
         if let Some(damaged) = records[..first].iter().find(|record| {
             width(record, separator) == width(row, separator)

@@ -156,7 +156,8 @@ impl<'a> PointTable<'a> {
             width,
             ..
         } = self.layout;
-        let (mut cells, mut count) = ([&[][..]; 2], 0);
+        let mut cells = [&[][..]; 2];
+        let mut count = 0;
         for (index, field) in records::fields(&text, separator).enumerate() {
             if index >= width && !field.trim_ascii().is_empty() {
                 return Err(Error::input(format!(

@@ -65,14 +65,12 @@ impl<'a> Records<'a> {
                 |separator| byte == separator,
             )
         };
-        let (mut record, mut quoting) = (
-            Record {
-                text: Vec::new(),
-                line: self.line,
-                empty_above: 0,
-            },
-            Quoting::FieldStart,
-        );
+        let mut record = Record {
+            text: Vec::new(),
+            line: self.line,
+            empty_above: 0,
+        };
+        let mut quoting = Quoting::FieldStart;
         loop {
             let buffer = self.reader.fill_buf()?;
             let at_end = buffer.is_empty();
@@ -115,7 +113,8 @@ impl<'a> Records<'a> {
                     .any(|byte| SEPARATORS[..4].contains(byte));
                 record.empty_above += u64::from(has_cells);
                 record.text.clear();
-                (record.line, quoting) = (self.line, Quoting::FieldStart);
+                record.line = self.line;
+                quoting = Quoting::FieldStart;
             }
         }
     }

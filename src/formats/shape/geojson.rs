@@ -188,7 +188,8 @@ impl<'de> Visitor<'de> for Object<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
-        let (mut content, mut respelt) = (Content::default(), Vec::<(usize, &RawValue)>::new());
+        let mut content = Content::default();
+        let mut respelt = Vec::<(usize, &RawValue)>::new();
         let mut is_seen = [false; MEMBERS.len()];
         while let Some(key) = members.next_key::<String>()? {
             match MEMBERS
@@ -312,7 +313,8 @@ impl<'de> DeserializeSeed<'de> for Member<'_> {
 }
 
 fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
-    let (kind, coordinates) = (content.kind.as_deref(), content.coordinates.as_ref());
+    let kind = content.kind.as_deref();
+    let coordinates = content.coordinates.as_ref();
     let kind =
         kind.ok_or_else(|| Error::input("an object has no `type`, so this is not GeoJSON"))?;
     // The depth of arrays that the type needs, and whether it is made of lines.
@@ -439,7 +441,8 @@ impl<'de> Visitor<'de> for Nested<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Level, A::Error> {
-        let (mut inner, mut has_gap) = (None, false);
+        let mut inner = None;
+        let mut has_gap = false;
         while let Some(item) = items.next_element_seed(Nested(self.0))? {
             match item {
                 Level::Number(x) if inner.is_none() && !has_gap => {

@@ -105,7 +105,8 @@ fn check_lengths(bytes: &[u8]) -> Result<()> {
             "this is the index of a Shapefile; name its .shp",
         ));
     }
-    let (mut at, mut number) = (HEADER_BYTES, 1);
+    let mut at = HEADER_BYTES;
+    let mut number = 1;
     while at < bytes.len() {
         let start = at + RECORD_HEAD_BYTES;
         let length = 2 * word(at + 4, u32::from_be_bytes).unwrap_or(u32::MAX.into());
@@ -122,7 +123,8 @@ fn check_lengths(bytes: &[u8]) -> Result<()> {
                 "the Shapefile is damaged at record {number}"
             )));
         }
-        (at, number) = (start + length as usize, number + 1);
+        at = start + length as usize;
+        number += 1;
     }
     Ok(())
 }

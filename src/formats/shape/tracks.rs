@@ -21,11 +21,8 @@ pub(super) struct Stretch {
 /// The angle through which a tool goes round a centre: below zero if clockwise, and a whole turn if
 /// it ends where it starts.
 pub(super) fn turn_about(centre: DVec2, from: DVec2, to: DVec2, is_clockwise: bool) -> f64 {
-    let (start, end, hand) = (
-        from - centre,
-        to - centre,
-        if is_clockwise { -1.0 } else { 1.0 },
-    );
+    let (start, end) = (from - centre, to - centre);
+    let hand = if is_clockwise { -1.0 } else { 1.0 };
     let angle = (hand * start.perp_dot(end)).atan2(start.dot(end));
     hand * if angle < 0.0 || from == to {
         angle + TAU
@@ -50,10 +47,8 @@ impl Stretch {
         if turn.abs() <= PI {
             return vec![Self { from, to, turn }];
         }
-        let (turn, radius) = (
-            0.5 * turn,
-            0.5 * (centre.distance(from) + centre.distance(to)),
-        );
+        let turn = 0.5 * turn;
+        let radius = 0.5 * (centre.distance(from) + centre.distance(to));
         let middle =
             centre + radius * DVec2::from_angle(turn).rotate((from - centre).normalize_or_zero());
         vec![
@@ -85,7 +80,8 @@ impl Stretch {
 
     /// Paths whose union a round tool covers along the segment, each by the nonzero rule.
     pub fn track(&self, width: f64) -> Vec<Path> {
-        let (Self { from, to, turn }, half) = (*self, 0.5 * width);
+        let Self { from, to, turn } = *self;
+        let half = 0.5 * width;
         if from == to {
             return vec![disc(from, width)];
         }

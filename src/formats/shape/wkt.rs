@@ -278,10 +278,8 @@ impl<'a> Parser<'a> {
         if kind == Kind::Compound && starts_ring {
             let before = path.vertex_count();
             self.list(|parser| {
-                let (kind, is_first) = (
-                    parser.kind(Some(Kind::Line))?,
-                    path.vertex_count() == before,
-                );
+                let kind = parser.kind(Some(Kind::Line))?;
+                let is_first = path.vertex_count() == before;
                 if kind == Kind::Compound {
                     return Err(Error::input("a COMPOUNDCURVE cannot hold another"));
                 }
@@ -317,7 +315,8 @@ impl<'a> Parser<'a> {
     }
 
     fn positions(&mut self) -> Result<Vec<[f64; 2]>> {
-        let (mut positions, mut dimensions) = (Vec::new(), None);
+        let mut positions = Vec::new();
+        let mut dimensions = None;
         self.list(|parser| {
             let (position, count) = parser.position()?;
             if *dimensions.get_or_insert(count) != count {

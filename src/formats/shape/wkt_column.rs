@@ -30,8 +30,11 @@ struct Row<'a> {
 /// Where a text's first cell ends. A separator counts unless it is in quotes or in a geometry.
 fn cell_end(text: &str, separator: char) -> usize {
     let start = text.trim_start_matches(' ');
-    let (is_quoted, is_geometry) = (start.starts_with('"'), starts_with_geometry(start));
-    let (mut in_quotes, mut depth, mut has_opened) = (false, 0, false);
+    let is_quoted = start.starts_with('"');
+    let is_geometry = starts_with_geometry(start);
+    let mut in_quotes = false;
+    let mut depth = 0;
+    let mut has_opened = false;
     let end = text.find(|c: char| {
         in_quotes ^= is_quoted && c == '"';
         depth += i32::from(is_geometry && c == '(') - i32::from(is_geometry && c == ')');

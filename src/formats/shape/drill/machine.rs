@@ -134,8 +134,10 @@ impl Machine {
 
     /// Runs a line of letters and numbers, such as `G01X5Y-3`.
     fn run_words(&mut self, line: &str) -> Result<()> {
-        let (mut coordinates, mut slot_start) = (Coordinates::default(), None);
-        let (mut repeats, mut sets_origin) = (None, false);
+        let mut coordinates = Coordinates::default();
+        let mut slot_start = None;
+        let mut repeats = None;
+        let mut sets_origin = false;
         for (letter, value) in words(line) {
             if let Some(slot) = "XYIJA"
                 .find(letter)
@@ -172,7 +174,8 @@ impl Machine {
         let given = DVec2::new(coordinates[0].unwrap_or(0.0), coordinates[1].unwrap_or(0.0));
         match (slot_start, repeats) {
             _ if sets_origin => {
-                (self.point, self.origin) = (self.point - self.origin + given, given)
+                self.point = self.point - self.origin + given;
+                self.origin = given;
             }
             (Some(from), _) => {
                 self.go_to(coordinates);

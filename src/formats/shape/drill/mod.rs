@@ -189,16 +189,15 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
             .filter(|line| line.command == "M70")
             .for_each(|line| "M72".clone_into(&mut line.command));
     }
-    let (given, looks) = (
-        options.drill_format,
-        Looks::of(lines.iter().map(|line| &*line.command)),
-    );
+    let given = options.drill_format;
+    let looks = Looks::of(lines.iter().map(|line| &*line.command));
     let known = given.or(stated_format(&lines));
     let units = known.units.unwrap_or_else(|| guess_units(&lines));
     let (format, is_guess) = known.settle(units, &looks);
     let machine = run(&lines, Machine::new(format, units, given.units.is_some()))?;
 
-    let (mut findings, centres) = (Findings::default(), machine.centres);
+    let mut findings = Findings::default();
+    let centres = machine.centres;
     if (is_guess || known.units.is_none()) && !centres.is_empty() {
         let message = message!(
             "it does not say in full how its numbers are written; read as {}, its \

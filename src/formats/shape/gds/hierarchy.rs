@@ -198,7 +198,8 @@ impl Trees<'_> {
     }
 
     fn build(&mut self, index: usize, pose: Pose) -> Result<Arc<Cell>> {
-        let (hierarchy, structures) = (self.hierarchy, &self.hierarchy.library.structures);
+        let hierarchy = self.hierarchy;
+        let structures = &self.hierarchy.library.structures;
         let depends = hierarchy.facts[index].is_some_and(|facts| facts.depends_on_pose);
         let pose = if depends { pose } else { Pose::UPRIGHT };
         let key = (

@@ -52,7 +52,8 @@ pub(super) struct Library {
 
 impl Library {
     pub fn read(reader: impl Read, wants: impl Fn(Key) -> bool) -> Result<Self> {
-        let (mut library, mut records) = (Self::default(), Records::new(reader));
+        let mut library = Self::default();
+        let mut records = Records::new(reader);
         let outcome = library.read_records(&mut records, &wants);
         outcome.map_err(|error| error.at(format!("byte {}", records.offset)))?;
         library.has_trailing_bytes = records.has_more()?;
@@ -159,7 +160,9 @@ impl Library {
     /// An element's outline. `None` if it has no area, or has an absolute width, in which case it
     /// is stored in the structure until its magnification is known.
     fn outline(&mut self, index: usize, element: &Element, is_wire: bool) -> Result<Option<Path>> {
-        let (key, points, width) = (element.layer()?, &element.points, element.width());
+        let key = element.layer()?;
+        let points = &element.points;
+        let width = element.width();
         let has_area = if is_wire {
             width != 0.0 && !points.is_empty()
         } else {

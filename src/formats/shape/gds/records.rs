@@ -81,7 +81,8 @@ impl<R: Read> Records<R> {
             }
             self.data.resize(length - head.len(), 0);
             self.reader.read_exact(&mut self.data).map_err(truncated)?;
-            (self.kind, self.next_offset) = (head[2], self.offset + length as u64);
+            self.kind = head[2];
+            self.next_offset = self.offset + length as u64;
             if !is_remark(self.kind) {
                 return Ok(self.kind);
             }

@@ -60,11 +60,10 @@ impl LayoutReport {
     pub(crate) fn read(reader: impl Read, cell: Option<&str>, file: &Path) -> Result<Self> {
         let library = Library::read(reader, |_| true)?;
         let hierarchy = Hierarchy::of(&library)?;
-        let (mut whole, mut boxes) = (
-            hierarchy.trees(Showing::Layers(&|_| true)),
-            hierarchy.trees(Showing::Boxes),
-        );
-        let (mut cells, tops) = (Vec::new(), HashSet::<&usize>::from_iter(&hierarchy.tops));
+        let mut whole = hierarchy.trees(Showing::Layers(&|_| true));
+        let mut boxes = hierarchy.trees(Showing::Boxes);
+        let mut cells = Vec::new();
+        let tops = HashSet::<&usize>::from_iter(&hierarchy.tops);
         for (index, structure) in hierarchy.cells() {
             let bounds = boxes.tree_of(index)?.bounds;
             cells.push(LayoutCell {
@@ -84,13 +83,12 @@ impl LayoutReport {
         for &key in library.layers.keys() {
             let is_shown = |other| other == key;
             let mut trees = hierarchy.trees(Showing::Layers(&is_shown));
-            let (mut shapes, mut bounds) = (0u64, Bounds::EMPTY);
+            let mut shapes = 0u64;
+            let mut bounds = Bounds::EMPTY;
             for &root in &roots {
                 let tree = trees.tree_of(root)?;
-                (shapes, bounds) = (
-                    shapes.saturating_add(tree.flat_size.shapes),
-                    bounds.union(tree.bounds),
-                );
+                shapes = shapes.saturating_add(tree.flat_size.shapes);
+                bounds = bounds.union(tree.bounds);
             }
             let [layer, datatype] = key;
             layers.extend((shapes > 0).then(|| LayoutLayer {

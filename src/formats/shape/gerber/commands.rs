@@ -54,7 +54,8 @@ impl<'a> Commands<'a> {
             }
             self.offset += 1;
         }
-        let (offset, rest) = (self.offset, &self.text[self.offset..]);
+        let offset = self.offset;
+        let rest = &self.text[self.offset..];
         let end = match self.is_extended {
             true if rest.starts_with("AM") => rest.find('%'),
             true if !rest.starts_with("G04") => rest.find(['*', '%']),

@@ -122,7 +122,8 @@ impl<'a> Plotter<'a> {
 
     /// Reads the number format of an `FS` command; `None` if it is malformed.
     fn set_format(&mut self, text: &str) -> Option<()> {
-        let (mut omitted, mut digits) = (Omitted::Leading, [None; 2]);
+        let mut omitted = Omitted::Leading;
+        let mut digits = [None; 2];
         for (letter, value) in words(text) {
             match (letter, value.as_bytes()) {
                 ('T', []) => omitted = Omitted::Trailing,

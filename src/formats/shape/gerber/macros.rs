@@ -49,10 +49,8 @@ impl<'a> Macros<'a> {
             .ok_or_else(|| Error::input(format!("no macro {} has been defined", quoted(name))))?;
         // The body's length is counted even if the macro turns out to be bad.
         self.spent += body.len() as u64;
-        let (mut cell, mut variables) = (
-            Cell::default(),
-            (1..).zip(arguments.iter().copied()).collect(),
-        );
+        let mut cell = Cell::default();
+        let mut variables = (1..).zip(arguments.iter().copied()).collect();
         for statement in body.split('*') {
             let start = offset + statement.len() - statement.trim_start().len();
             run(statement, &mut variables, unit, &mut cell).map_err(|error| {

@@ -81,7 +81,8 @@ fn first_units(mut commands: Commands<'_>) -> Option<Units> {
 }
 
 fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
-    let (mut commands, mut findings) = (Commands::of(text), Findings::default());
+    let mut commands = Commands::of(text);
+    let mut findings = Findings::default();
     let units = first_units(commands.clone()).unwrap_or_else(|| {
         findings.push(Finding::new(
             Code::SizeAssumed,
@@ -89,7 +90,8 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
         ));
         Units::Inches
     });
-    let (mut plotter, mut told) = (Plotter::new(text, units), Vec::new());
+    let mut plotter = Plotter::new(text, units);
+    let mut told = Vec::new();
     while !plotter.has_ended {
         let command = commands.next()?;
         if command.is_extended || is_comment(&command) {
@@ -135,12 +137,10 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
 }
 
 fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
-    let (
-        Block {
-            cell, mut extent, ..
-        },
-        image,
-    ) = (plotter.canvas.finish()?, plotter.image);
+    let Block {
+        cell, mut extent, ..
+    } = plotter.canvas.finish()?;
+    let image = plotter.image;
     let mut drawing = Drawing::from(cell);
     let turn = Pose {
         degrees: image.degrees,
@@ -149,10 +149,8 @@ fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
     .at(DVec2::ZERO);
     let map = turn * DAffine2::from_translation(image.offset);
     if map != DAffine2::IDENTITY {
-        (drawing, extent) = (
-            drawing.placed(Copies::in_other_units(map)),
-            extent.mapped(&map),
-        );
+        drawing = drawing.placed(Copies::in_other_units(map));
+        extent = extent.mapped(&map);
     }
     drawing.is_complement = image.is_negative;
     let apertures = plotter.apertures.iter().map(|aperture| Aperture {

@@ -109,7 +109,8 @@ impl<'a> Plotter<'a> {
 
     /// Runs a command of letters and numbers, which has no spaces.
     pub fn run(&mut self, command: &str) -> Result<()> {
-        let (mut coordinates, mut operation) = (Coordinates::default(), None);
+        let mut coordinates = Coordinates::default();
+        let mut operation = None;
         for (letter, value) in words(command) {
             if let Some(slot) = "XYIJ".find(letter) {
                 // Several commands may stand in one block.
@@ -236,7 +237,8 @@ impl<'a> Plotter<'a> {
             );
             return Ok(());
         }
-        let (index, pose) = (self.use_aperture()?, self.aperture_map().matrix2);
+        let index = self.use_aperture()?;
+        let pose = self.aperture_map().matrix2;
         let aperture = &self.apertures[index];
         let Some(nib) = &aperture.nib else {
             return match stretches[..] {
@@ -268,7 +270,8 @@ impl<'a> Plotter<'a> {
     }
 
     fn flash(&mut self) -> Result<()> {
-        let (index, copies) = (self.use_aperture()?, Copies::one(self.aperture_map()));
+        let index = self.use_aperture()?;
+        let copies = Copies::one(self.aperture_map());
         let Aperture {
             cell,
             extent,

@@ -89,7 +89,8 @@ pub(super) fn thermal(centre: DVec2, [outer, inner, gap]: [f64; 3]) -> Vec<Path>
         None => rim.line_to([half_gap; 2]),
     };
     let turned = |degrees: f64| {
-        let (mut part, x_axis) = (quarter.clone(), heading(degrees));
+        let mut part = quarter.clone();
+        let x_axis = heading(degrees);
         part.transform(&DAffine2::from_cols(x_axis, x_axis.perp(), centre));
         part
     };

@@ -109,7 +109,8 @@ impl<'a, 'input> Audit<'a, 'input> {
     }
 
     fn visit(&mut self, node: Node<'a, 'input>, inherits_visible: bool) {
-        let (name, style) = (node.tag_name().name(), self.styles.get(&node.id()));
+        let name = node.tag_name().name();
+        let style = self.styles.get(&node.id());
         let value = |property: &str| style.and_then(|style| style.get(property));
         let is_clear = value("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0));
         if value("display") == Some("none") || is_clear || !passes_tests(&node) {

@@ -16,7 +16,8 @@ pub(super) struct Rule<'a> {
 }
 
 pub(super) fn without_comments(css: &str) -> String {
-    let (mut plain, mut rest) = (String::new(), css);
+    let mut plain = String::new();
+    let mut rest = css;
     while let Some((before, comment)) = rest.split_once("/*") {
         plain.extend([before, " "]);
         rest = comment.split_once("*/").map_or("", |parts| parts.1);
@@ -26,7 +27,9 @@ pub(super) fn without_comments(css: &str) -> String {
 
 /// A predicate for `split` or `find` that matches the separators outside quotes and brackets.
 pub(super) fn at_top_level(separators: &[char]) -> impl FnMut(char) -> bool {
-    let (mut quote, mut depth, mut is_escaped) = (None, 0u32, false);
+    let mut quote = None;
+    let mut depth = 0u32;
+    let mut is_escaped = false;
     move |c| {
         let is_separator = !is_escaped && quote.is_none() && depth == 0 && separators.contains(&c);
         match c {
@@ -46,7 +49,8 @@ pub(super) fn at_top_level(separators: &[char]) -> impl FnMut(char) -> bool {
 pub(super) fn rules(mut sheet: &str) -> Vec<Rule<'_>> {
     let mut rules = Vec::new();
     while let Some(end) = sheet.find(at_top_level(&['{', ';'])) {
-        let (prelude, rest) = (sheet[..end].trim(), &sheet[end + 1..]);
+        let prelude = sheet[..end].trim();
+        let rest = &sheet[end + 1..];
         let (block, rest) = match sheet[end..].starts_with('{') {
             true => rest.split_once(at_top_level(&['}'])).unwrap_or((rest, "")),
             false => ("", rest),

@@ -16,7 +16,8 @@ fn too_deep() -> Error {
 
 /// Limits the XML's nesting before the tree is built, which takes stack for each level.
 pub(super) fn check_depth(text: &str) -> Result<()> {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0u64);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0u64;
     loop {
         match reader.read_event() {
             Ok(Event::Start(_)) if depth == limits::SVG_NESTING => return Err(too_deep()),
@@ -71,7 +72,8 @@ impl<'a, 'input> Expansion<'a, 'input> {
             } else {
                 return Err(too_deep());
             };
-            (size, height) = (size + child_size, height.max(child_height + 1));
+            size += child_size;
+            height = height.max(child_height + 1);
             limits::check(
                 size,
                 limits::SVG_ELEMENTS,

@@ -156,7 +156,8 @@ fn choose_dpi(
 }
 
 fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
-    let (document, mut findings) = (parse(text)?, Vec::new());
+    let document = parse(text)?;
+    let mut findings = Vec::new();
     let (dpi, assumption) = choose_dpi(&document, options);
     let tree = build_tree(&document, dpi, &mut findings)?;
     findings.extend(producer::further_pages(&document));

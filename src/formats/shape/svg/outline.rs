@@ -160,7 +160,8 @@ impl Originals {
     /// The segments of a path, with arcs in place of the cubics that stand for them.
     pub fn strides(&self, path: &tiny_skia_path::Path, origin: Origin) -> Vec<Stride> {
         let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
-        let (mut strides, mut start, mut current) = (Vec::new(), DVec2::ZERO, DVec2::ZERO);
+        let mut strides = Vec::new();
+        let (mut start, mut current) = (DVec2::ZERO, DVec2::ZERO);
         // The start, first heading and first segment index of the quarter ellipse being gathered.
         let mut quarter = None;
         for piece in path.segments() {

@@ -168,7 +168,8 @@ impl Painter {
     }
 
     fn group(&mut self, group: &Group, outer: DAffine2, coats: &mut Coats) -> Result<()> {
-        let (map, first) = (outer * affine(group.transform()), coats.len());
+        let map = outer * affine(group.transform());
+        let first = coats.len();
         if !self.counts(group.opacity()) {
             return Ok(());
         }
@@ -217,7 +218,8 @@ impl Painter {
 
     /// The region in which the content of a clip path or a mask lets paint through.
     fn window(&mut self, content: &Group, map: DAffine2, purpose: Purpose) -> Result<Expr> {
-        let (mut coats, outer) = (Coats::new(), std::mem::replace(&mut self.purpose, purpose));
+        let mut coats = Coats::new();
+        let outer = std::mem::replace(&mut self.purpose, purpose);
         self.children(content, map, &mut coats)?;
         self.purpose = outer;
         Ok(flatten(coats))
@@ -253,10 +255,8 @@ impl Painter {
     }
 
     fn path(&mut self, path: &usvg::Path, map: DAffine2, coats: &mut Coats) -> Result<()> {
-        let (strides, first) = (
-            self.originals.strides(path.data(), self.origin),
-            coats.len(),
-        );
+        let strides = self.originals.strides(path.data(), self.origin);
+        let first = coats.len();
         let has_area = has_area(path.data());
         let fill = path
             .fill()

@@ -139,7 +139,8 @@ pub(super) fn judge(name: &str, value: &str) -> Verdict {
     let Some(takes) = takes(name) else {
         return Verdict::Irrelevant;
     };
-    let (original, value) = (value.trim(), respelt(value.trim()));
+    let original = value.trim();
+    let value = respelt(original);
     let is_own_link = |link: &str| link.trim_start_matches([' ', '"', '\'']).starts_with('#');
     let is_foreign_link = value
         .strip_prefix("url(")

@@ -163,10 +163,8 @@ fn round_corner(start: DVec2, [a, b, end]: [DVec2; 3], radius: f64) -> Option<El
     let turn = (a - start)
         .try_normalize()?
         .angle_to((end - b).try_normalize()?);
-    let (chord, arm) = (
-        2.0 * radius * (0.5 * turn.abs()).sin(),
-        4.0 / 3.0 * radius * (0.25 * turn.abs()).tan(),
-    );
+    let chord = 2.0 * radius * (0.5 * turn.abs()).sin();
+    let arm = 4.0 / 3.0 * radius * (0.25 * turn.abs()).tan();
     let is_near = |length: f64, expected: f64| (length - expected).abs() < 1e-7 * expected;
     (is_near(start.distance(end), chord)
         && is_near(start.distance(a), arm)
