@@ -16,7 +16,7 @@ const COLUMN_OPTIONS: [OptionName; 2] = [OptionName::X, OptionName::Y];
 
 /// How a table is laid out, and where its coordinates are.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub separator: u8,
     /// The index of the header, or of the first row if there is none. Earlier records are a title.
     pub first_record: usize,
@@ -77,7 +77,7 @@ fn data_separator(record: &Record) -> Option<u8> {
     })
 }
 
-impl Layout {
+impl TableLayout {
     /// Finds the layout from the first records. `given` names the user's columns for x and y.
     pub fn find(records: &[Record], given: [Option<&str>; 2]) -> Result<Self> {
         if records.is_empty() {

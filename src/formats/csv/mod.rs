@@ -11,10 +11,10 @@ mod units;
 use std::collections::VecDeque;
 use std::io::Read;
 
-use layout::Layout;
-use number::Numbers;
-use records::{Record, Records};
-use units::Conversion;
+use layout::TableLayout;
+use number::NumberParser;
+use records::{CsvReader, Record};
+use units::UnitConversion;
 
 use crate::engine::geometry::Unit;
 use crate::util::error::{Error, Result};
@@ -33,12 +33,12 @@ pub(crate) struct PointRow {
 
 /// A table of points that is read one row at a time.
 pub(crate) struct PointTable<'a> {
-    records: Records<'a>,
+    records: CsvReader<'a>,
     /// The records that have been read ahead, and not yet returned.
     sampled: VecDeque<Record>,
-    layout: Layout,
-    numbers: Numbers,
-    conversion: Conversion,
+    layout: TableLayout,
+    numbers: NumberParser,
+    conversion: UnitConversion,
     pub header: Option<Vec<u8>>,
     pub findings: Vec<Finding>,
 }
@@ -51,14 +51,14 @@ impl<'a> PointTable<'a> {
         columns: [Option<&str>; 2],
         unit: Option<Unit>,
     ) -> Result<Self> {
-        let mut records = Records::new(reader)?;
+        let mut records = CsvReader::new(reader)?;
         let mut sampled = VecDeque::new();
         while sampled.len() < RECORDS_SAMPLED
             && let Some(record) = records.next(None)?
         {
             sampled.push_back(record);
         }
-        let layout = Layout::find(sampled.make_contiguous(), columns)?;
+        let layout = TableLayout::find(sampled.make_contiguous(), columns)?;
         let titles: Vec<Record> = sampled
             .drain(..layout.first_record)
             .filter(|record| !record.text.starts_with(b"sep="))
@@ -81,20 +81,20 @@ impl<'a> PointTable<'a> {
                 let names: Vec<_> = records::fields(header, layout.separator)
                     .map(records::cell)
                     .collect();
-                Conversion::new(
+                UnitConversion::new(
                     layout.columns.map(|column| &*names[column]),
                     unit,
                     &mut findings,
                 )?
             }
-            None => Conversion::NONE,
+            None => UnitConversion::NONE,
         };
         let cells = sampled.iter().flat_map(|record| {
             layout
                 .columns
                 .map(|column| records::fields(&record.text, layout.separator).nth(column))
         });
-        let numbers = Numbers::new(layout.separator, cells.flatten());
+        let numbers = NumberParser::new(layout.separator, cells.flatten());
         Ok(Self {
             records,
             sampled,
@@ -150,7 +150,7 @@ impl<'a> PointTable<'a> {
     }
 
     fn parse(&mut self, mut text: Vec<u8>, line: u64) -> Result<PointRow> {
-        let Layout {
+        let TableLayout {
             separator,
             columns,
             width,

@@ -5,11 +5,11 @@ use crate::formats::text::{self, quoted};
 use crate::util::error::{Error, Result};
 
 /// Parses a table's numbers, which must all have the same decimal mark.
-pub(super) struct Numbers {
+pub(super) struct NumberParser {
     /// The decimal mark, once a number has shown it.
     mark: Option<char>,
     /// Whether a point may separate thousands, as it does where spreadsheets write semicolons.
-    doubts_points: bool,
+    point_may_be_thousands: bool,
 }
 
 /// Whether a field says that it has no value.
@@ -44,7 +44,7 @@ fn mark_of(number: &str) -> Option<char> {
     number.chars().find(|&c| c == ',' || c == '.')
 }
 
-impl Numbers {
+impl NumberParser {
     pub fn new<'a>(separator: u8, sample: impl Iterator<Item = &'a [u8]>) -> Self {
         let sample: Vec<_> = sample
             .filter(|field| looks_numeric(field))
@@ -59,7 +59,7 @@ impl Numbers {
             (separator == b';' && sample.iter().any(|number| number.contains(','))).then_some(',');
         Self {
             mark: evident.or(customary),
-            doubts_points: separator == b';',
+            point_may_be_thousands: separator == b';',
         }
     }
 
@@ -85,7 +85,7 @@ impl Numbers {
                     quoted(&number)
                 )));
             }
-            (Some('.'), None) if self.doubts_points && may_be_thousands(&number) => {
+            (Some('.'), None) if self.point_may_be_thousands && may_be_thousands(&number) => {
                 return Err(Error::input(format!(
                     "{} is ambiguous: beside semicolons the point may mark decimals or thousands; \
                      write it with a decimal comma, or with no separator of thousands",

@@ -18,7 +18,7 @@ pub(super) struct Record {
     pub empty_above: u64,
 }
 
-pub(super) struct Records<'a> {
+pub(super) struct CsvReader<'a> {
     reader: Box<dyn BufRead + 'a>,
     line: u64,
     /// Whether the last byte was a carriage return, so that a line feed starts no further line.
@@ -47,7 +47,7 @@ impl Quoting {
     }
 }
 
-impl<'a> Records<'a> {
+impl<'a> CsvReader<'a> {
     pub fn new(reader: impl Read + 'a) -> Result<Self> {
         let decoded = text::decoding(reader)?;
         Ok(Self {

@@ -8,7 +8,7 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// The names of each unit of length, with its size in metres.
-const LENGTHS: &[(&[&str], f64)] = &[
+const LENGTH_UNITS: &[(&[&str], f64)] = &[
     (&["km", "kilometres", "kilometers"], 1e3),
     (&["m", "metre", "metres", "meter", "meters"], 1.0),
     (&["cm"], 1e-2),
@@ -27,15 +27,15 @@ const DIRECTIONS: [[[&str; 3]; 2]; 2] = [
     [["n", "north", "degn"], ["s", "south", "degs"]],
 ];
 /// The prefixes of words that name no unit, as in `lon (WGS84)`.
-const NO_UNITS: [&str; 8] = [
+const NON_UNIT_PREFIXES: [&str; 8] = [
     "wgs", "epsg", "utm", "nad", "etrs", "osgb", "gps", "decimal",
 ];
 /// Units within this fraction are the same: a header's `ft` does not say whose foot it means.
-const SAME_UNIT: f64 = 1e-5;
+const SAME_UNIT_TOLERANCE: f64 = 1e-5;
 
 /// What a header says of one axis.
 #[derive(Default)]
-struct Stated {
+struct AxisHeading {
     unit: Option<Unit>,
     is_radians: bool,
     /// Whether the column counts west or south.
@@ -44,7 +44,7 @@ struct Stated {
     is_unknown: bool,
 }
 
-impl Stated {
+impl AxisHeading {
     fn of(name: &str, axis: usize) -> Result<Self> {
         let name = name.to_lowercase().replace(['°', 'º'], " deg ");
         let words: Vec<&str> = name
@@ -58,7 +58,7 @@ impl Stated {
         let length = words
             .iter()
             .rev()
-            .find_map(|word| LENGTHS.iter().find(|length| length.0.contains(word)));
+            .find_map(|word| LENGTH_UNITS.iter().find(|length| length.0.contains(word)));
         let unit = match is_radians || has(&["deg", "degree", "degrees", "dd"]) {
             true => Some(Unit::Degrees),
             false => length.map(|length| Unit::Metres(length.1)),
@@ -76,9 +76,11 @@ impl Stated {
                 OptionName::Y
             )));
         }
-        let is_no_unit = words
-            .iter()
-            .any(|word| NO_UNITS.iter().any(|start| word.starts_with(start)));
+        let is_no_unit = words.iter().any(|word| {
+            NON_UNIT_PREFIXES
+                .iter()
+                .any(|start| word.starts_with(start))
+        });
         let is_known = unit.is_some() || positive || negative || is_no_unit || words.is_empty();
         // `E/W` only says that the sign tells east from west.
         Ok(Self {
@@ -91,16 +93,16 @@ impl Stated {
 }
 
 /// The factors from the numbers of a table to the coordinates of a shape.
-pub(super) struct Conversion {
+pub(super) struct UnitConversion {
     factors: [f64; 2],
 }
 
-impl Conversion {
+impl UnitConversion {
     pub const NONE: Self = Self { factors: [1.0; 2] };
 
     /// Takes the names of the columns of x and y, and the shape's unit if that is known.
     pub fn new(names: [&str; 2], shape: Option<Unit>, findings: &mut Vec<Finding>) -> Result<Self> {
-        let stated = [Stated::of(names[0], 0)?, Stated::of(names[1], 1)?];
+        let stated = [AxisHeading::of(names[0], 0)?, AxisHeading::of(names[1], 1)?];
         let [x, y] = names.map(quoted);
         if let [Some(a), Some(b)] = stated.each_ref().map(|stated| stated.unit)
             && a != b
@@ -114,7 +116,7 @@ impl Conversion {
         for (axis, stated) in stated.iter().enumerate() {
             let scale = match (stated.unit, shape) {
                 (Some(Unit::Metres(own)), Some(Unit::Metres(theirs)))
-                    if (own / theirs - 1.0).abs() > SAME_UNIT =>
+                    if (own / theirs - 1.0).abs() > SAME_UNIT_TOLERANCE =>
                 {
                     own / theirs
                 }
