@@ -1,6 +1,6 @@
 //! The last step of reading a Gerber or drill file: making its shape and its report.
 
-use super::numbers::Units;
+use super::numbers::BoardUnits;
 use crate::engine::drawing::Drawing;
 use crate::engine::geometry::Bounds;
 use crate::model::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Shape};
@@ -20,15 +20,15 @@ pub(super) fn declared_function(text: &str) -> Option<String> {
 }
 
 /// What a Gerber or drill file says of itself, for its [`BoardReport`].
-pub(super) struct Facts {
+pub(super) struct BoardMetadata {
     pub format: &'static str,
-    pub units: Units,
+    pub units: BoardUnits,
     pub number_format: String,
     pub function: Option<String>,
     pub apertures: Vec<Aperture>,
 }
 
-impl Facts {
+impl BoardMetadata {
     /// Makes the shape of a drawing in millimetres, with its report.
     pub fn into_shape(
         mut self,

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::formats::shape::numbers::{NumberFormat, Omitted, Units, unsigned, words};
+use crate::formats::shape::numbers::{BoardUnits, NumberFormat, OmittedZeros, unsigned, words};
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
@@ -12,9 +12,9 @@ use crate::util::error::{Error, Result};
 /// `2.4`; `mm` or `inch`; and `lz` or `tz` for the zeros that are kept, leading or trailing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DrillFormat {
-    pub(super) units: Option<Units>,
+    pub(super) units: Option<BoardUnits>,
     digits: Option<[u8; 2]>,
-    omitted: Option<Omitted>,
+    omitted: Option<OmittedZeros>,
 }
 
 impl FromStr for DrillFormat {
@@ -25,7 +25,7 @@ impl FromStr for DrillFormat {
         match text
             .to_uppercase()
             .split(',')
-            .all(|part| format.take(part.trim()))
+            .all(|part| format.apply_part(part.trim()))
         {
             true => Ok(format),
             false => Err(Error::usage(format!(
@@ -50,12 +50,12 @@ fn digits_of(text: &str) -> Option<[u8; 2]> {
 
 impl DrillFormat {
     /// Applies one part of a format, in capitals, and returns whether it was recognised.
-    pub(super) fn take(&mut self, part: &str) -> bool {
+    pub(super) fn apply_part(&mut self, part: &str) -> bool {
         match part {
-            "MM" | "METRIC" | "M71" => self.units = Some(Units::Millimetres),
-            "IN" | "INCH" | "M72" => self.units = Some(Units::Inches),
-            "LZ" => self.omitted = Some(Omitted::Trailing),
-            "TZ" => self.omitted = Some(Omitted::Leading),
+            "MM" | "METRIC" | "M71" => self.units = Some(BoardUnits::Millimetres),
+            "IN" | "INCH" | "M72" => self.units = Some(BoardUnits::Inches),
+            "LZ" => self.omitted = Some(OmittedZeros::Trailing),
+            "TZ" => self.omitted = Some(OmittedZeros::Leading),
             _ if digits_of(part).is_some() => self.digits = digits_of(part),
             _ => return false,
         }
@@ -65,7 +65,7 @@ impl DrillFormat {
     /// Applies a comment in capitals, such as Altium's `FILE_FORMAT=2:5`, KiCad's
     /// `FORMAT={3:3/ ABSOLUTE / METRIC / SUPPRESS LEADING ZEROS}` or Xpedition's
     /// `FORMAT : 3.3 / ABSOLUTE / MM / LEADING`.
-    pub(super) fn take_comment(&mut self, comment: &str) {
+    pub(super) fn apply_comment(&mut self, comment: &str) {
         let comment = comment.trim_start();
         let Some(rest) = comment
             .strip_prefix("FILE_")
@@ -77,9 +77,9 @@ impl DrillFormat {
         for part in rest.split(['/', ' ', '\t', '=', '{', '}', ',']) {
             match part {
                 "LEADING" | "TRAILING" if rest.contains("KEEP") => {}
-                "LEADING" => self.omitted = Some(Omitted::Leading),
-                "TRAILING" => self.omitted = Some(Omitted::Trailing),
-                _ => _ = self.take(part.trim_start_matches(':')),
+                "LEADING" => self.omitted = Some(OmittedZeros::Leading),
+                "TRAILING" => self.omitted = Some(OmittedZeros::Trailing),
+                _ => _ = self.apply_part(part.trim_start_matches(':')),
             }
         }
     }
@@ -94,47 +94,51 @@ impl DrillFormat {
     }
 
     /// The format to read by, and whether that is a guess which matters.
-    pub(super) fn settle(self, units: Units, looks: &Looks) -> (NumberFormat, bool) {
-        let is_fixed = looks.shortest == looks.longest
-            && looks.has_leading_zero
+    pub(super) fn resolve(
+        self,
+        units: BoardUnits,
+        seen: &CoordinateDigits,
+    ) -> (NumberFormat, bool) {
+        let is_fixed = seen.shortest == seen.longest
+            && seen.has_leading_zero
             && self
                 .digits
-                .is_none_or(|[before, after]| before + after <= looks.longest);
+                .is_none_or(|[before, after]| before + after <= seen.longest);
         let omitted = self
             .omitted
-            .unwrap_or(match looks.has_leading_zero && !is_fixed {
-                true => Omitted::Trailing,
-                false => Omitted::Leading,
+            .unwrap_or(match seen.has_leading_zero && !is_fixed {
+                true => OmittedZeros::Trailing,
+                false => OmittedZeros::Leading,
             });
-        let [before, after] = if units == Units::Inches {
+        let [before, after] = if units == BoardUnits::Inches {
             [2, 4]
         } else {
             [3, 3]
         };
-        let usual = match looks.longest {
-            5 if is_fixed && omitted == Omitted::Leading => [before, 5 - before],
-            8 if units == Units::Millimetres => [4, 4],
+        let usual = match seen.longest {
+            5 if is_fixed && omitted == OmittedZeros::Leading => [before, 5 - before],
+            8 if units == BoardUnits::Millimetres => [4, 4],
             8 => [3, 5],
             longest => [before, after.max(longest.saturating_sub(before)).min(9)],
         };
-        let like_tools = looks.tool_digits.filter(|[before, after]| match is_fixed {
-            true => before + after == looks.longest,
-            false => omitted == Omitted::Leading && before + after >= looks.longest,
+        let like_tools = seen.tool_digits.filter(|[before, after]| match is_fixed {
+            true => before + after == seen.longest,
+            false => omitted == OmittedZeros::Leading && before + after >= seen.longest,
         });
         let digits = self.digits.or(like_tools).unwrap_or(usual);
-        let is_full = looks.shortest == digits[0] + digits[1] && looks.longest == looks.shortest;
+        let is_full = seen.shortest == digits[0] + digits[1] && seen.longest == seen.shortest;
         // A leading zero beside shorter numbers shows which zeros are left out.
-        let knows_zeros = self.omitted.is_some() || is_full || omitted == Omitted::Trailing;
+        let knows_zeros = self.omitted.is_some() || is_full || omitted == OmittedZeros::Trailing;
         (
             NumberFormat { digits, omitted },
-            looks.longest > 0 && !(self.digits.is_some() && knows_zeros),
+            seen.longest > 0 && !(self.digits.is_some() && knows_zeros),
         )
     }
 }
 
 /// A format as it would be given on the command line.
 pub(super) fn as_flag(
-    units: Units,
+    units: BoardUnits,
     NumberFormat {
         digits: [before, after],
         omitted,
@@ -143,7 +147,7 @@ pub(super) fn as_flag(
     format!(
         "{},{before}.{after},{}",
         units.name(),
-        if omitted == Omitted::Leading {
+        if omitted == OmittedZeros::Leading {
             "tz"
         } else {
             "lz"
@@ -152,7 +156,7 @@ pub(super) fn as_flag(
 }
 
 /// The digits of those coordinates in a file that have no decimal point and are not zero.
-pub(super) struct Looks {
+pub(super) struct CoordinateDigits {
     /// The digits in the longest coordinate; 0 if there is none.
     pub longest: u8,
     shortest: u8,
@@ -161,9 +165,9 @@ pub(super) struct Looks {
     tool_digits: Option<[u8; 2]>,
 }
 
-impl Looks {
+impl CoordinateDigits {
     pub fn of<'a>(commands: impl Iterator<Item = &'a str>) -> Self {
-        let mut looks = Self {
+        let mut seen = Self {
             longest: 0,
             shortest: u8::MAX,
             has_leading_zero: false,
@@ -172,17 +176,17 @@ impl Looks {
         for (letter, value) in commands.flat_map(words) {
             let digits = unsigned(value);
             if letter == 'C' && digits.starts_with("00") {
-                looks.tool_digits = digits_of(&digits.replace(|c: char| c.is_ascii_digit(), "0"));
+                seen.tool_digits = digits_of(&digits.replace(|c: char| c.is_ascii_digit(), "0"));
             } else if "XY".contains(letter)
                 && !digits.contains('.')
                 && digits.bytes().any(|digit| digit != b'0')
             {
                 let length = u8::try_from(digits.len()).unwrap_or(u8::MAX);
-                (looks.longest, looks.shortest) =
-                    (looks.longest.max(length), looks.shortest.min(length));
-                looks.has_leading_zero |= digits.starts_with('0');
+                (seen.longest, seen.shortest) =
+                    (seen.longest.max(length), seen.shortest.min(length));
+                seen.has_leading_zero |= digits.starts_with('0');
             }
         }
-        looks
+        seen
     }
 }

@@ -41,14 +41,14 @@ pub struct ShapeOptions {
 pub(super) struct ShapeFormat {
     /// The format's name in messages and help.
     pub name: &'static str,
-    pub form: Form,
+    pub encoding: ShapeEncoding,
 }
 
 /// Gives the file that lies beside the one being read and has this extension, if there is one.
-pub(super) type Beside<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
+pub(super) type SidecarReader<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
 
 /// How a format is recognised and read.
-pub(super) enum Form {
+pub(super) enum ShapeEncoding {
     Text {
         /// Whether text that starts like this, after any space, is of this format.
         recognises: fn(&str) -> bool,
@@ -63,6 +63,6 @@ pub(super) enum Form {
         magic: &'static [u8],
         /// The extension of the format's files, by which one is found in an archive.
         extension: &'static str,
-        read: fn(&[u8], &ShapeOptions, Beside<'_>) -> Result<Shape>,
+        read: fn(&[u8], &ShapeOptions, SidecarReader<'_>) -> Result<Shape>,
     },
 }

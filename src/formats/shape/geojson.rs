@@ -9,8 +9,8 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::geometries::{Geometries, Mark};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
+use super::geometries::{Checkpoint, Geometries};
 use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text::quoted;
 use crate::model::shape::Shape;
@@ -19,14 +19,14 @@ use crate::util::limits;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "GeoJSON",
-    form: Form::Text {
+    encoding: ShapeEncoding::Text {
         recognises: |text| text.starts_with(['{', '[', '\u{1e}']),
         read,
     },
 };
 
 /// The largest longitude and latitude, with room for what a reprojection leaves.
-const DEGREES: [f64; 2] = [360.5, 90.5];
+const MAX_DEGREES: [f64; 2] = [360.5, 90.5];
 /// The members of an object that are read. All others are skipped.
 const MEMBERS: [&str; 6] = [
     "type",
@@ -39,17 +39,17 @@ const MEMBERS: [&str; 6] = [
 
 /// The state of reading one file.
 #[derive(Default)]
-struct Reader {
+struct GeoJsonReader {
     found: Geometries,
     /// The last geometry's arrays, whose memory the next one reuses.
-    spare: Arrays,
+    spare: FlatCoordinates,
     /// Whether a `crs` of null says that no system can be assumed.
-    disowns_system: bool,
+    has_null_crs: bool,
     /// The error behind serde's own, which can hold only a message.
     failure: Option<Error>,
 }
 
-impl Reader {
+impl GeoJsonReader {
     fn fail<E: de::Error>(&mut self, error: Error) -> E {
         self.failure = Some(error);
         E::custom("")
@@ -60,13 +60,13 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     // A sequence of texts may put a record separator before each.
     let spaced = text.contains('\u{1e}').then(|| text.replace('\u{1e}', " "));
     let text = spaced.as_deref().unwrap_or(text);
-    let mut reader = Reader {
+    let mut reader = GeoJsonReader {
         found: Geometries::new(options),
-        ..Reader::default()
+        ..GeoJsonReader::default()
     };
     let mut json = serde_json::Deserializer::from_str(text);
     while json.end().is_err() {
-        if let Err(error) = (Object {
+        if let Err(error) = (ObjectSeed {
             reader: &mut reader,
             depth: 0,
         })
@@ -82,10 +82,10 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     let mut shape = reader.found.into_shape();
     // The standard says degrees, but files of plain coordinates are common.
     let could_be_degrees = |[west, south, east, north]: [f64; 4]| {
-        east.max(-west) <= DEGREES[0] && north.max(-south) <= DEGREES[1]
+        east.max(-west) <= MAX_DEGREES[0] && north.max(-south) <= MAX_DEGREES[1]
     };
     if shape.system.is_none()
-        && !reader.disowns_system
+        && !reader.has_null_crs
         && shape.bounds().is_some_and(could_be_degrees)
     {
         shape.system = Some(CoordinateSystem::Implied);
@@ -145,13 +145,13 @@ fn explain(text: &str, error: &serde_json::Error) -> Error {
 }
 
 /// Deserialises a feature, a geometry, a collection, an array of them, or null.
-struct Object<'a> {
-    reader: &'a mut Reader,
+struct ObjectSeed<'a> {
+    reader: &'a mut GeoJsonReader,
     /// The number of arrays and objects around this value.
     depth: u64,
 }
 
-impl<'de> DeserializeSeed<'de> for Object<'_> {
+impl<'de> DeserializeSeed<'de> for ObjectSeed<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
@@ -165,7 +165,7 @@ impl<'de> DeserializeSeed<'de> for Object<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Object<'_> {
+impl<'de> Visitor<'de> for ObjectSeed<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -178,7 +178,7 @@ impl<'de> Visitor<'de> for Object<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         while items
-            .next_element_seed(Object {
+            .next_element_seed(ObjectSeed {
                 reader: self.reader,
                 depth: self.depth + 1,
             })?
@@ -188,7 +188,7 @@ impl<'de> Visitor<'de> for Object<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<(), A::Error> {
-        let mut content = Content::default();
+        let mut content = ObjectMembers::default();
         let mut respelt = Vec::<(usize, &RawValue)>::new();
         let mut is_seen = [false; MEMBERS.len()];
         while let Some(key) = members.next_key::<String>()? {
@@ -230,9 +230,9 @@ impl<'de> Visitor<'de> for Object<'_> {
     }
 }
 
-impl Object<'_> {
-    fn member<'a>(&'a mut self, member: usize, content: &'a mut Content) -> Member<'a> {
-        Member {
+impl ObjectSeed<'_> {
+    fn member<'a>(&'a mut self, member: usize, content: &'a mut ObjectMembers) -> MemberSeed<'a> {
+        MemberSeed {
             name: MEMBERS[member],
             content,
             reader: self.reader,
@@ -243,14 +243,14 @@ impl Object<'_> {
 
 /// What the members of one object have said so far.
 #[derive(Default)]
-struct Content {
+struct ObjectMembers {
     kind: Option<String>,
-    coordinates: Option<(Level, Arrays)>,
+    coordinates: Option<(CoordinateValue, FlatCoordinates)>,
     /// Each member that held objects, with checkpoints from before and after it was read.
-    children: Vec<(&'static str, Mark, Mark)>,
+    children: Vec<(&'static str, Checkpoint, Checkpoint)>,
 }
 
-impl Content {
+impl ObjectMembers {
     /// Whether a member means anything in an object of this type, as far as that is known.
     fn admits(&self, member: &str) -> bool {
         let Some(kind) = &self.kind else { return true };
@@ -266,14 +266,14 @@ impl Content {
 }
 
 /// Deserialises the value of one of the [`MEMBERS`].
-struct Member<'a> {
+struct MemberSeed<'a> {
     name: &'static str,
-    content: &'a mut Content,
-    reader: &'a mut Reader,
+    content: &'a mut ObjectMembers,
+    reader: &'a mut GeoJsonReader,
     depth: u64,
 }
 
-impl<'de> DeserializeSeed<'de> for Member<'_> {
+impl<'de> DeserializeSeed<'de> for MemberSeed<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
@@ -289,30 +289,33 @@ impl<'de> DeserializeSeed<'de> for Member<'_> {
             "coordinates" => {
                 let mut arrays = std::mem::take(&mut reader.spare);
                 arrays.clear();
-                content.coordinates = Some((Nested(&mut arrays).deserialize(json)?, arrays));
+                content.coordinates =
+                    Some((CoordinatesSeed(&mut arrays).deserialize(json)?, arrays));
             }
             "crs" => match Value::deserialize(json)? {
-                Value::Null => reader.disowns_system = true,
+                Value::Null => reader.has_null_crs = true,
                 crs => reader
                     .found
                     .set_system(named_system(&crs))
                     .map_err(|error| reader.fail(error))?,
             },
             _ => {
-                let before = reader.found.mark();
-                Object {
+                let before = reader.found.checkpoint();
+                ObjectSeed {
                     reader,
                     depth: depth + 1,
                 }
                 .deserialize(json)?;
-                content.children.push((name, before, reader.found.mark()));
+                content
+                    .children
+                    .push((name, before, reader.found.checkpoint()));
             }
         }
         Ok(())
     }
 }
 
-fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
+fn add_geometry(found: &mut Geometries, content: &ObjectMembers) -> Result<()> {
     let kind = content.kind.as_deref();
     let coordinates = content.coordinates.as_ref();
     let kind =
@@ -343,18 +346,18 @@ fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
     let (level, arrays) =
         coordinates.ok_or_else(|| Error::input(format!("a {kind} has no `coordinates`")))?;
     match (*level, wanted) {
-        (Level::Empty, _) => {}
-        (Level::Array(depth), (1 | 2, false)) if depth == wanted.0 => {
+        (CoordinateValue::Empty, _) => {}
+        (CoordinateValue::Array(depth), (1 | 2, false)) if depth == wanted.0 => {
             found.add_points(arrays.positions.iter().copied())?;
         }
-        (Level::Array(depth), (_, true)) if depth == wanted.0 => {
+        (CoordinateValue::Array(depth), (_, true)) if depth == wanted.0 => {
             let mut start = 0;
             for &end in &arrays.ring_ends {
                 let positions = &arrays.positions[std::mem::replace(&mut start, end)..end];
                 found.add_line(Path::new().ring(positions.iter().copied()))?;
             }
         }
-        (Level::Array(depth), _) if depth == wanted.0 => {
+        (CoordinateValue::Array(depth), _) if depth == wanted.0 => {
             let (mut ring, mut position) = (0, 0);
             for &end in &arrays.polygon_ends {
                 let ends = &arrays.ring_ends[std::mem::replace(&mut ring, end)..end];
@@ -379,7 +382,7 @@ fn add_geometry(found: &mut Geometries, content: &Content) -> Result<()> {
 
 /// A geometry's coordinates, flattened, since they may come before its type.
 #[derive(Default)]
-struct Arrays {
+struct FlatCoordinates {
     positions: Vec<[f64; 2]>,
     /// The index in `positions` at which each ring ends.
     ring_ends: Vec<usize>,
@@ -387,7 +390,7 @@ struct Arrays {
     polygon_ends: Vec<usize>,
 }
 
-impl Arrays {
+impl FlatCoordinates {
     fn clear(&mut self) {
         self.positions.clear();
         self.ring_ends.clear();
@@ -397,7 +400,7 @@ impl Arrays {
 
 /// What one value within `coordinates` proved to be.
 #[derive(Clone, Copy, PartialEq)]
-enum Level {
+enum CoordinateValue {
     Number(f64),
     /// Null, or an array with no number in it.
     Empty,
@@ -406,56 +409,58 @@ enum Level {
 }
 
 /// Deserialises a value within `coordinates`, and appends its positions to the arrays.
-struct Nested<'a>(&'a mut Arrays);
+struct CoordinatesSeed<'a>(&'a mut FlatCoordinates);
 
-impl<'de> DeserializeSeed<'de> for Nested<'_> {
-    type Value = Level;
+impl<'de> DeserializeSeed<'de> for CoordinatesSeed<'_> {
+    type Value = CoordinateValue;
 
     #[inline]
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<Level, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<CoordinateValue, D::Error> {
         json.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for Nested<'_> {
-    type Value = Level;
+impl<'de> Visitor<'de> for CoordinatesSeed<'_> {
+    type Value = CoordinateValue;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("numbers or arrays of them")
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Level, E> {
-        Ok(Level::Number(number))
+    fn visit_f64<E>(self, number: f64) -> Result<CoordinateValue, E> {
+        Ok(CoordinateValue::Number(number))
     }
 
-    fn visit_i64<E>(self, number: i64) -> Result<Level, E> {
-        Ok(Level::Number(number as f64))
+    fn visit_i64<E>(self, number: i64) -> Result<CoordinateValue, E> {
+        Ok(CoordinateValue::Number(number as f64))
     }
 
-    fn visit_u64<E>(self, number: u64) -> Result<Level, E> {
-        Ok(Level::Number(number as f64))
+    fn visit_u64<E>(self, number: u64) -> Result<CoordinateValue, E> {
+        Ok(CoordinateValue::Number(number as f64))
     }
 
-    fn visit_unit<E>(self) -> Result<Level, E> {
-        Ok(Level::Empty)
+    fn visit_unit<E>(self) -> Result<CoordinateValue, E> {
+        Ok(CoordinateValue::Empty)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Level, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<CoordinateValue, A::Error> {
         let mut inner = None;
         let mut has_gap = false;
-        while let Some(item) = items.next_element_seed(Nested(self.0))? {
+        while let Some(item) = items.next_element_seed(CoordinatesSeed(self.0))? {
             match item {
-                Level::Number(x) if inner.is_none() && !has_gap => {
-                    let Some(Level::Number(y)) = items.next_element_seed(Nested(self.0))? else {
+                CoordinateValue::Number(x) if inner.is_none() && !has_gap => {
+                    let Some(CoordinateValue::Number(y)) =
+                        items.next_element_seed(CoordinatesSeed(self.0))?
+                    else {
                         return Err(de::Error::custom("a position needs two numbers"));
                     };
                     // Skip Z and M, which may be null.
                     while items.next_element::<Option<f64>>()?.is_some() {}
                     self.0.positions.push([x, y]);
-                    return Ok(Level::Array(1));
+                    return Ok(CoordinateValue::Array(1));
                 }
-                Level::Empty => has_gap = true,
-                Level::Array(depth) if *inner.get_or_insert(depth) == depth => {}
+                CoordinateValue::Empty => has_gap = true,
+                CoordinateValue::Array(depth) if *inner.get_or_insert(depth) == depth => {}
                 _ => {
                     return Err(de::Error::custom(
                         "coordinates mix numbers, nulls and arrays, or arrays of different depths",
@@ -473,6 +478,8 @@ impl<'de> Visitor<'de> for Nested<'_> {
             Some(2) => self.0.polygon_ends.push(self.0.ring_ends.len()),
             _ => {}
         }
-        Ok(inner.map_or(Level::Empty, |depth| Level::Array(depth + 1)))
+        Ok(inner.map_or(CoordinateValue::Empty, |depth| {
+            CoordinateValue::Array(depth + 1)
+        }))
     }
 }

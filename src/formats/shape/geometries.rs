@@ -24,7 +24,7 @@ pub(super) struct Geometries {
 }
 
 /// The numbers of contents, left-out points and left-out lines at some moment of reading.
-pub(super) struct Mark([usize; 3]);
+pub(super) struct Checkpoint([usize; 3]);
 
 impl Geometries {
     pub fn new(options: &ShapeOptions) -> Self {
@@ -75,12 +75,12 @@ impl Geometries {
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark([self.contents.len(), self.points, self.lines])
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint([self.contents.len(), self.points, self.lines])
     }
 
     /// Forgets what was found between two checkpoints.
-    pub fn forget(&mut self, Mark(from): Mark, Mark(to): Mark) {
+    pub fn forget(&mut self, Checkpoint(from): Checkpoint, Checkpoint(to): Checkpoint) {
         self.contents.drain(from[0]..to[0]);
         self.points -= to[1] - from[1];
         self.lines -= to[2] - from[2];

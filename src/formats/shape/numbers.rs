@@ -7,15 +7,15 @@ use crate::model::shape::MILLIMETRES_PER_INCH;
 use crate::util::error::{Error, Result};
 
 /// A double holds every whole number of this many digits.
-const MOST_DIGITS: usize = 15;
+const MAX_EXACT_DIGITS: usize = 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Units {
+pub(super) enum BoardUnits {
     Millimetres,
     Inches,
 }
 
-impl Units {
+impl BoardUnits {
     /// The length of one unit in millimetres.
     pub fn millimetres(self) -> f64 {
         match self {
@@ -34,7 +34,7 @@ impl Units {
 
 /// Which zeros a file leaves out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Omitted {
+pub(super) enum OmittedZeros {
     Leading,
     Trailing,
 }
@@ -44,7 +44,7 @@ pub(super) enum Omitted {
 pub(super) struct NumberFormat {
     /// The digits before the point that is not written, and after it.
     pub digits: [u8; 2],
-    pub omitted: Omitted,
+    pub omitted: OmittedZeros,
 }
 
 impl NumberFormat {
@@ -58,11 +58,11 @@ impl NumberFormat {
         let whole = value
             .parse::<i64>()
             .ok()
-            .filter(|_| digits.len() <= MOST_DIGITS);
+            .filter(|_| digits.len() <= MAX_EXACT_DIGITS);
         let whole = whole.ok_or_else(|| not_a_number(value))? as f64;
         let decimals = match self.omitted {
-            Omitted::Leading => i32::from(self.digits[1]),
-            Omitted::Trailing => digits.len() as i32 - i32::from(self.digits[0]),
+            OmittedZeros::Leading => i32::from(self.digits[1]),
+            OmittedZeros::Trailing => digits.len() as i32 - i32::from(self.digits[0]),
         };
         let power = 10u64.pow(decimals.unsigned_abs()) as f64;
         Ok(if decimals < 0 {
@@ -75,7 +75,7 @@ impl NumberFormat {
 
 impl fmt::Display for NumberFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let omitted = if self.omitted == Omitted::Leading {
+        let omitted = if self.omitted == OmittedZeros::Leading {
             "leading"
         } else {
             "trailing"

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use shapefile::{PolygonRing, Shape as Record, ShapeReader};
 
-use super::format::{Beside, Form, ShapeFormat, ShapeOptions};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions, SidecarReader};
 use super::geometries::Geometries;
 use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text;
@@ -13,7 +13,7 @@ use crate::util::error::{Error, Result};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Shapefile",
-    form: Form::Binary {
+    encoding: ShapeEncoding::Binary {
         magic: &[0, 0, 0x27, 0x0a],
         extension: "shp",
         read,
@@ -23,7 +23,7 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 const HEADER_BYTES: usize = 100;
 const RECORD_HEAD_BYTES: usize = 8;
 
-fn read(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Result<Shape> {
+fn read(bytes: &[u8], options: &ShapeOptions, read_sidecar: SidecarReader<'_>) -> Result<Shape> {
     check_lengths(bytes)?;
     let damaged =
         |error: shapefile::Error| Error::input(format!("the Shapefile is damaged: {error}"));
@@ -35,7 +35,7 @@ fn read(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Result<Shap
             .and_then(|record| add(&mut found, &record));
         added.map_err(|error| error.at(format!("record {number}")))?;
     }
-    if let Some(definition) = beside("prj")?.filter(|bytes| !bytes.trim_ascii().is_empty()) {
+    if let Some(definition) = read_sidecar("prj")?.filter(|bytes| !bytes.trim_ascii().is_empty()) {
         found.set_system(CoordinateSystem::from_wkt(&text::decode(&definition)))?;
     }
     Ok(found.into_shape())

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::format::{Beside, Form, Ink, ShapeFormat, ShapeOptions};
+use super::format::{Ink, ShapeEncoding, ShapeFormat, ShapeOptions, SidecarReader};
 use super::gds::{self, Layer};
 use super::{drill, geojson, gerber, shapefile, svg, wkt, wkt_column};
 use crate::formats::names::one_of;
@@ -28,14 +28,16 @@ pub(crate) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }
 
-fn form_of(head: &[u8]) -> Option<&'static Form> {
+fn encoding_of(head: &[u8]) -> Option<&'static ShapeEncoding> {
     let start = text::is_text(head).then(|| text::decode(head));
     FORMATS
         .iter()
-        .map(|format| &format.form)
-        .find(|form| match form {
-            Form::Binary { magic, .. } | Form::Streamed { magic, .. } => head.starts_with(magic),
-            Form::Text { recognises, .. } => start
+        .map(|format| &format.encoding)
+        .find(|encoding| match encoding {
+            ShapeEncoding::Binary { magic, .. } | ShapeEncoding::Streamed { magic, .. } => {
+                head.starts_with(magic)
+            }
+            ShapeEncoding::Text { recognises, .. } => start
                 .as_ref()
                 .is_some_and(|start| recognises(start.trim_start())),
         })
@@ -43,8 +45,8 @@ fn form_of(head: &[u8]) -> Option<&'static Form> {
 
 /// The extensions by which a shape file is found in an archive.
 fn extensions() -> Vec<&'static str> {
-    let extension = |format: &ShapeFormat| match format.form {
-        Form::Binary { extension, .. } => Some(extension),
+    let extension = |format: &ShapeFormat| match format.encoding {
+        ShapeEncoding::Binary { extension, .. } => Some(extension),
         _ => None,
     };
     FORMATS.iter().filter_map(extension).collect()
@@ -52,7 +54,7 @@ fn extensions() -> Vec<&'static str> {
 
 /// Whether a file seems to be a shape, or to hold one.
 pub(crate) fn recognises(source: &Source) -> bool {
-    form_of(&source.head).is_some()
+    encoding_of(&source.head).is_some()
         || !members_ending_in(source.members(), &extensions()).is_empty()
 }
 
@@ -78,7 +80,7 @@ impl Shape {
     }
 
     pub(crate) fn read(source: Source, path: &Path, options: &ShapeOptions) -> Result<Self> {
-        let mut beside = |extension: &str| {
+        let mut read_sidecar = |extension: &str| {
             let spellings = [extension.to_owned(), extension.to_uppercase()];
             let found = spellings
                 .map(|spelling| path.with_extension(spelling))
@@ -88,14 +90,14 @@ impl Shape {
                 .map(|path| std::fs::read(&path).in_file(&path))
                 .transpose()
         };
-        let shape = match form_of(&source.head) {
-            Some(Form::Streamed { read, .. }) => source
+        let shape = match encoding_of(&source.head) {
+            Some(ShapeEncoding::Streamed { read, .. }) => source
                 .into_reader()
                 .and_then(|mut reader| read(&mut reader, options)),
             _ if source.is_zip() => read_archive(source, options),
             _ => source
                 .read_all()
-                .and_then(|bytes| read_bytes(&bytes, options, &mut beside)),
+                .and_then(|bytes| read_bytes(&bytes, options, &mut read_sidecar)),
         };
         let mut shape = shape.in_file(path)?;
         shape.name_file(path);
@@ -125,7 +127,7 @@ fn read_archive(source: Source, options: &ShapeOptions) -> Result<Shape> {
     let index = archive.only(&extensions(), "Shapefile")?;
     let name = archive.names[index].clone();
     let bytes = Source::unpacked(archive.member(index)?)?.read_all()?;
-    let mut beside = |extension: &str| {
+    let mut read_sidecar = |extension: &str| {
         let wanted = Path::new(&name).with_extension(extension);
         let is_wanted = |other: &String| other.eq_ignore_ascii_case(&wanted.to_string_lossy());
         let found = archive.names.iter().position(is_wanted);
@@ -133,17 +135,21 @@ fn read_archive(source: Source, options: &ShapeOptions) -> Result<Shape> {
             .map(|index| read_limited(archive.member(index)?))
             .transpose()
     };
-    read_bytes(&bytes, options, &mut beside).map_err(|error| error.at(text::quoted(&name)))
+    read_bytes(&bytes, options, &mut read_sidecar).map_err(|error| error.at(text::quoted(&name)))
 }
 
-fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Result<Shape> {
+fn read_bytes(
+    bytes: &[u8],
+    options: &ShapeOptions,
+    read_sidecar: SidecarReader<'_>,
+) -> Result<Shape> {
     let head = &bytes[..bytes.len().min(HEAD_BYTES as usize)];
     if let Some(refusal) = foreign::refusal(head, &[]) {
         return Err(refusal);
     }
-    match form_of(head) {
-        Some(Form::Binary { read, .. }) => return read(bytes, options, beside),
-        Some(Form::Streamed { read, .. }) => return read(&mut &*bytes, options),
+    match encoding_of(head) {
+        Some(ShapeEncoding::Binary { read, .. }) => return read(bytes, options, read_sidecar),
+        Some(ShapeEncoding::Streamed { read, .. }) => return read(&mut &*bytes, options),
         _ => {}
     }
     let text = text::decode(bytes);
@@ -153,8 +159,8 @@ fn read_bytes(bytes: &[u8], options: &ShapeOptions, beside: Beside<'_>) -> Resul
         return Err(Error::input("the file is empty"));
     }
     // Recognise the whole text, since its first line may be longer than the head.
-    let shape = FORMATS.iter().find_map(|format| match format.form {
-        Form::Text { recognises, read } if recognises(start) => Some(read(&text, options)),
+    let shape = FORMATS.iter().find_map(|format| match format.encoding {
+        ShapeEncoding::Text { recognises, read } if recognises(start) => Some(read(&text, options)),
         _ => None,
     });
     let shape = match shape {

@@ -7,11 +7,11 @@ use glam::DVec2;
 use crate::engine::geometry::{EllipticArc, Path, Segment};
 
 /// A turn of less than this, in radians, is a straight line.
-const STRAIGHT: f64 = 1e-9;
+const STRAIGHT_TOLERANCE: f64 = 1e-9;
 
 /// A line, or an arc of at most half a turn.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(super) struct ToolSegment {
     pub from: DVec2,
     pub to: DVec2,
     /// The angle that the segment turns through, in radians anticlockwise.
@@ -31,7 +31,7 @@ pub(super) fn turn_about(centre: DVec2, from: DVec2, to: DVec2, is_clockwise: bo
     }
 }
 
-impl Stretch {
+impl ToolSegment {
     pub fn line(from: DVec2, to: DVec2) -> Self {
         Self {
             from,
@@ -66,7 +66,7 @@ impl Stretch {
     }
 
     fn curve(&self) -> Option<EllipticArc> {
-        let is_curved = self.turn.abs() > STRAIGHT && self.from != self.to;
+        let is_curved = self.turn.abs() > STRAIGHT_TOLERANCE && self.from != self.to;
         is_curved.then(|| EllipticArc::on_chord(self.from, self.to, self.turn))
     }
 
@@ -99,7 +99,9 @@ impl Stretch {
             to: from + first.perp(),
             turn: -turn,
         };
-        if let Some(arc) = curve.filter(|arc| arc.along.length() <= half * (1.0 + STRAIGHT)) {
+        if let Some(arc) =
+            curve.filter(|arc| arc.along.length() <= half * (1.0 + STRAIGHT_TOLERANCE))
+        {
             // The tool covers the centre, so the track has no inner side.
             let outer = if turn > 0.0 { right } else { left };
             let sector = Path::new()

@@ -1,7 +1,7 @@
 //! Reads well-known text (WKT), with the curves of SQL/MM. The wkt crate is not used, because it
 //! has no arcs.
 
-use super::format::{Form, ShapeFormat, ShapeOptions};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use super::geometries::Geometries;
 use crate::engine::geometry::{CoordinateSystem, Path};
 use crate::formats::text::{self, quoted};
@@ -12,14 +12,14 @@ use crate::util::limits;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "WKT",
-    form: Form::Text {
+    encoding: ShapeEncoding::Text {
         recognises: starts_with_keyword,
         read,
     },
 };
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum GeometryKind {
     Point,
     MultiPoint,
     Line,
@@ -31,28 +31,28 @@ enum Kind {
     Collection,
 }
 
-const KINDS: [(&str, Kind); 16] = [
-    ("POINT", Kind::Point),
-    ("MULTIPOINT", Kind::MultiPoint),
-    ("LINESTRING", Kind::Line),
-    ("LINEARRING", Kind::Line),
-    ("CIRCULARSTRING", Kind::Arcs),
-    ("COMPOUNDCURVE", Kind::Compound),
-    ("MULTILINESTRING", Kind::MultiLine),
-    ("MULTICURVE", Kind::MultiLine),
-    ("POLYGON", Kind::Polygon),
-    ("CURVEPOLYGON", Kind::Polygon),
-    ("TRIANGLE", Kind::Polygon),
-    ("MULTIPOLYGON", Kind::MultiPolygon),
-    ("MULTISURFACE", Kind::MultiPolygon),
-    ("POLYHEDRALSURFACE", Kind::MultiPolygon),
-    ("TIN", Kind::MultiPolygon),
-    ("GEOMETRYCOLLECTION", Kind::Collection),
+const KINDS: [(&str, GeometryKind); 16] = [
+    ("POINT", GeometryKind::Point),
+    ("MULTIPOINT", GeometryKind::MultiPoint),
+    ("LINESTRING", GeometryKind::Line),
+    ("LINEARRING", GeometryKind::Line),
+    ("CIRCULARSTRING", GeometryKind::Arcs),
+    ("COMPOUNDCURVE", GeometryKind::Compound),
+    ("MULTILINESTRING", GeometryKind::MultiLine),
+    ("MULTICURVE", GeometryKind::MultiLine),
+    ("POLYGON", GeometryKind::Polygon),
+    ("CURVEPOLYGON", GeometryKind::Polygon),
+    ("TRIANGLE", GeometryKind::Polygon),
+    ("MULTIPOLYGON", GeometryKind::MultiPolygon),
+    ("MULTISURFACE", GeometryKind::MultiPolygon),
+    ("POLYHEDRALSURFACE", GeometryKind::MultiPolygon),
+    ("TIN", GeometryKind::MultiPolygon),
+    ("GEOMETRYCOLLECTION", GeometryKind::Collection),
 ];
 
 /// Gathers the geometries of any number of texts.
 #[derive(Default)]
-pub(super) struct Parser<'a> {
+pub(super) struct WktParser<'a> {
     rest: &'a str,
     found: Geometries,
     /// Whether a curve outside any polygon was left out, which earns a finding.
@@ -60,7 +60,7 @@ pub(super) struct Parser<'a> {
 }
 
 pub(super) fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
-    let mut parser = Parser::new(options);
+    let mut parser = WktParser::new(options);
     if let Err(error) = parser.add(text) {
         let offset = (text.len() - parser.rest.len()).min(text.trim_end().len());
         return Err(error.at(text::line_at(text, offset)));
@@ -70,9 +70,9 @@ pub(super) fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
 
 /// Whether text starts as a geometry does, and not as a name such as `point_id` or `Point Reyes`.
 pub(super) fn starts_with_geometry(text: &str) -> bool {
-    let mut parser = Parser {
+    let mut parser = WktParser {
         rest: text,
-        ..Parser::default()
+        ..WktParser::default()
     };
     if parser.eat_word("SRID") {
         return parser.eat('=');
@@ -97,7 +97,7 @@ fn starts_with_keyword(text: &str) -> bool {
     first.starts_with("SRID") || KINDS.iter().any(|kind| first.starts_with(kind.0))
 }
 
-impl<'a> Parser<'a> {
+impl<'a> WktParser<'a> {
     pub fn new(options: &ShapeOptions) -> Self {
         Self {
             found: Geometries::new(options),
@@ -191,7 +191,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a keyword with its Z or M. Where a kind is `implied`, the keyword may be left out.
-    fn kind(&mut self, implied: Option<Kind>) -> Result<Kind> {
+    fn kind(&mut self, implied: Option<GeometryKind>) -> Result<GeometryKind> {
         let word = self.peek().to_ascii_uppercase();
         if let Some(kind) = implied.filter(|_| word.is_empty() || word == "EMPTY") {
             return Ok(kind);
@@ -234,36 +234,36 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn geometry(&mut self, implied: Option<Kind>, depth: u64) -> Result<()> {
+    fn geometry(&mut self, implied: Option<GeometryKind>, depth: u64) -> Result<()> {
         limits::check(depth, limits::NESTING, "levels of nesting")?;
         let kind = self.kind(implied)?;
         let members = |implied| move |parser: &mut Self| parser.geometry(implied, depth + 1);
         match kind {
-            Kind::Point => self.points()?,
-            Kind::MultiPoint => self.list(|parser| {
+            GeometryKind::Point => self.points()?,
+            GeometryKind::MultiPoint => self.list(|parser| {
                 if parser.peek().is_empty() || parser.peek().eq_ignore_ascii_case("EMPTY") {
                     return parser.points();
                 }
                 let (position, _) = parser.position()?;
                 parser.found.add_points([position])
             })?,
-            Kind::Line | Kind::Arcs | Kind::Compound => {
-                self.saw_bare_curve |= kind != Kind::Line && !self.found.keeps_lines();
+            GeometryKind::Line | GeometryKind::Arcs | GeometryKind::Compound => {
+                self.saw_bare_curve |= kind != GeometryKind::Line && !self.found.keeps_lines();
                 let path = self.curve(kind, Path::new(), true)?;
                 self.found.add_line(path)?;
             }
-            Kind::Polygon => {
+            GeometryKind::Polygon => {
                 let mut path = Path::new();
                 self.list(|parser| {
-                    let kind = parser.kind(Some(Kind::Line))?;
+                    let kind = parser.kind(Some(GeometryKind::Line))?;
                     path = parser.curve(kind, std::mem::take(&mut path), true)?;
                     Ok(())
                 })?;
                 self.found.add_polygon(path)?;
             }
-            Kind::MultiLine => self.list(members(Some(Kind::Line)))?,
-            Kind::MultiPolygon => self.list(members(Some(Kind::Polygon)))?,
-            Kind::Collection => self.list(members(None))?,
+            GeometryKind::MultiLine => self.list(members(Some(GeometryKind::Line)))?,
+            GeometryKind::MultiPolygon => self.list(members(Some(GeometryKind::Polygon)))?,
+            GeometryKind::Collection => self.list(members(None))?,
         }
         Ok(())
     }
@@ -274,13 +274,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a line or a curve onto a path, as a new ring or as more of the current one.
-    fn curve(&mut self, kind: Kind, mut path: Path, starts_ring: bool) -> Result<Path> {
-        if kind == Kind::Compound && starts_ring {
+    fn curve(&mut self, kind: GeometryKind, mut path: Path, starts_ring: bool) -> Result<Path> {
+        if kind == GeometryKind::Compound && starts_ring {
             let before = path.vertex_count();
             self.list(|parser| {
-                let kind = parser.kind(Some(Kind::Line))?;
+                let kind = parser.kind(Some(GeometryKind::Line))?;
                 let is_first = path.vertex_count() == before;
-                if kind == Kind::Compound {
+                if kind == GeometryKind::Compound {
                     return Err(Error::input("a COMPOUNDCURVE cannot hold another"));
                 }
                 path = parser.curve(kind, std::mem::take(&mut path), is_first)?;
@@ -288,7 +288,7 @@ impl<'a> Parser<'a> {
             })?;
             return Ok(path);
         }
-        if kind != Kind::Line && kind != Kind::Arcs {
+        if kind != GeometryKind::Line && kind != GeometryKind::Arcs {
             return Err(Error::input(
                 "a ring must be a list of positions, a CIRCULARSTRING or a COMPOUNDCURVE",
             ));
@@ -303,7 +303,7 @@ impl<'a> Parser<'a> {
             path.line_to(first)
         };
         match (kind, rest.as_chunks()) {
-            (Kind::Line, _) => Ok(rest.iter().copied().fold(path, Path::line_to)),
+            (GeometryKind::Line, _) => Ok(rest.iter().copied().fold(path, Path::line_to)),
             (_, (arcs @ [_, ..], [])) => Ok(arcs
                 .iter()
                 .fold(path, |path, &[via, end]| path.arc_to(via, end))),

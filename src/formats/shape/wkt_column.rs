@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::wkt::{Parser, starts_with_geometry};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
+use super::wkt::{WktParser, starts_with_geometry};
 use crate::formats::text::quoted;
 use crate::model::shape::Shape;
 use crate::util::error::{Error, Result};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "CSV with WKT",
-    form: Form::Text { recognises, read },
+    encoding: ShapeEncoding::Text { recognises, read },
 };
 
 /// The separators that are tried. Of two that fit equally well, the earlier wins.
@@ -19,9 +19,9 @@ const SEPARATORS: [char; 4] = ['\t', '|', ';', ','];
 const ROWS_SAMPLED: usize = 200;
 const BYTES_SAMPLED: usize = 1 << 18;
 /// What tables hold for a row with no geometry.
-const NOTHING: [&str; 7] = ["", "NULL", "null", "\\N", "NA", "None", "nan"];
+const NULL_CELLS: [&str; 7] = ["", "NULL", "null", "\\N", "NA", "None", "nan"];
 
-struct Row<'a> {
+struct TableRow<'a> {
     line: usize,
     /// The row's cells, without their quotes and padding.
     cells: Vec<&'a str>,
@@ -46,10 +46,10 @@ fn cell_end(text: &str, separator: char) -> usize {
 }
 
 /// The rows that are not blank, comments, or the rules and the count that psql draws.
-fn rows(mut text: &str, separator: char) -> impl Iterator<Item = Row<'_>> {
+fn rows(mut text: &str, separator: char) -> impl Iterator<Item = TableRow<'_>> {
     let mut line = 1;
     let all = std::iter::from_fn(move || {
-        let mut row = (!text.is_empty()).then_some(Row {
+        let mut row = (!text.is_empty()).then_some(TableRow {
             line,
             cells: Vec::new(),
         })?;
@@ -81,7 +81,7 @@ fn rows(mut text: &str, separator: char) -> impl Iterator<Item = Row<'_>> {
 /// then the most columns.
 fn separator(text: &str) -> char {
     let score = |&separator: &char| {
-        let with_geometry: Vec<Row<'_>> = rows(text, separator)
+        let with_geometry: Vec<TableRow<'_>> = rows(text, separator)
             .take(ROWS_SAMPLED)
             .filter(has_geometry)
             .collect();
@@ -114,7 +114,7 @@ fn is_hexadecimal(cell: &str) -> bool {
         && cell.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-fn has_geometry(row: &Row<'_>) -> bool {
+fn has_geometry(row: &TableRow<'_>) -> bool {
     row.cells
         .iter()
         .any(|cell| starts_with_geometry(cell) || is_hexadecimal(cell))
@@ -150,7 +150,7 @@ fn recognises(text: &str) -> bool {
 }
 
 fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
-    let mut rows: Vec<Row<'_>> = rows(text, separator(text)).collect();
+    let mut rows: Vec<TableRow<'_>> = rows(text, separator(text)).collect();
     if text.trim_start().starts_with("-[") {
         // psql's expanded form has a row for each cell, of its name and its value.
         let names: BTreeSet<&str> = rows
@@ -163,10 +163,10 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     let first = rows.iter().position(has_geometry).unwrap_or(0);
     let header = rows[..first].iter().rfind(|row| {
         row.cells.len() == rows[first].cells.len()
-            && !row.cells.iter().any(|cell| NOTHING[1..].contains(cell))
+            && !row.cells.iter().any(|cell| NULL_CELLS[1..].contains(cell))
     });
     let column = geometry_column(&rows, header)?;
-    let mut parser = Parser::new(options);
+    let mut parser = WktParser::new(options);
     for row in &rows {
         let cell = row.cells.get(column).copied().unwrap_or_default();
         let is_above = row.line < rows[first].line && !cell.contains("((");
@@ -177,7 +177,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
             let error = Error::input("its geometry is in another column than the others");
             return Err(error.at(format!("line {}", row.line)));
         }
-        if !is_above && !NOTHING.contains(&cell) {
+        if !is_above && !NULL_CELLS.contains(&cell) {
             parser
                 .add(cell)
                 .map_err(|error| error.at(format!("line {}", row.line)))?;
@@ -187,7 +187,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
 }
 
 /// The only column of geometries, or else the only one with polygons.
-fn geometry_column(rows: &[Row<'_>], header: Option<&Row<'_>>) -> Result<usize> {
+fn geometry_column(rows: &[TableRow<'_>], header: Option<&TableRow<'_>>) -> Result<usize> {
     let (mut any, mut with_area) = (BTreeSet::new(), BTreeSet::new());
     for (column, cell) in rows.iter().flat_map(|row| row.cells.iter().enumerate()) {
         if starts_with_geometry(cell) {

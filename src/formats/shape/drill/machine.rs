@@ -7,20 +7,22 @@ use glam::{DAffine2, DVec2};
 
 use crate::engine::drawing::{Cell, Content, Copies, Join};
 use crate::engine::geometry::{Bounds, FillRule};
-use crate::formats::shape::numbers::{NumberFormat, Units, count, decimal, not_understood, words};
-use crate::formats::shape::tracks::{Stretch, disc, turn_about};
+use crate::formats::shape::numbers::{
+    BoardUnits, NumberFormat, count, decimal, not_understood, words,
+};
+use crate::formats::shape::tracks::{ToolSegment, disc, turn_about};
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
 /// The settings that are ignored, since they move no hole. A line need only start with one.
-const REMARKS: &[&str] = &[
+const IGNORED_COMMANDS: &[&str] = &[
     "FMAT", "VER", "DETECT", "ATC", "AFS", "BLKD", "SBK", "SG", "TCST", "OSTOP", "RSB", "CCW",
     "DN", "M47",
 ];
 /// No tool is wider, in millimetres. A size that seems wider has lost its decimal point.
-const WIDEST_TOOL: f64 = 500.0;
+const WIDEST_TOOL_MM: f64 = 500.0;
 /// A size with no point that seems wider, in millimetres, is more likely in mils or microns.
-const WIDEST_WHOLE_TOOL: f64 = 20.0;
+const WIDEST_INTEGER_TOOL_MM: f64 = 20.0;
 
 pub(super) struct Tool {
     /// The tool's diameter in millimetres.
@@ -42,14 +44,14 @@ enum Motion {
 /// The values of `X`, `Y`, `I`, `J` and `A` in one command.
 type Coordinates = [Option<f64>; 5];
 
-pub(super) struct Machine {
+pub(super) struct DrillMachine {
     pub cell: Cell,
     /// The bounds of the points that tools have cut at.
     pub centres: Bounds,
     pub tools: BTreeMap<u32, Tool>,
     pub has_ended: bool,
     format: NumberFormat,
-    units: Units,
+    units: BoardUnits,
     /// Whether the user has set the units, so that the file cannot.
     has_fixed_units: bool,
     is_incremental: bool,
@@ -63,8 +65,8 @@ pub(super) struct Machine {
     is_down: Option<bool>,
 }
 
-impl Machine {
-    pub fn new(format: NumberFormat, units: Units, has_fixed_units: bool) -> Self {
+impl DrillMachine {
+    pub fn new(format: NumberFormat, units: BoardUnits, has_fixed_units: bool) -> Self {
         Self {
             cell: Cell::default(),
             centres: Bounds::EMPTY,
@@ -89,7 +91,7 @@ impl Machine {
     }
 
     pub fn define(&mut self, code: u32, diameter: f64) -> Result<()> {
-        if !(0.0..=WIDEST_TOOL).contains(&diameter) {
+        if !(0.0..=WIDEST_TOOL_MM).contains(&diameter) {
             return Err(Error::input(format!(
                 "the tool T{code} is {diameter} mm wide; check the file's units"
             )));
@@ -114,19 +116,21 @@ impl Machine {
     pub fn run(&mut self, line: &str) -> Result<()> {
         let (name, setting) = line.split_once(',').unwrap_or((line, ""));
         match (name, setting) {
-            _ if REMARKS.iter().any(|remark| name.starts_with(remark)) => {}
+            _ if IGNORED_COMMANDS
+                .iter()
+                .any(|remark| name.starts_with(remark)) => {}
             // The header's end, a mark for an optional block, an origin of nothing, and resets of
             // counters.
             ("%" | "/" | "G92", "") | ("R", _) => {}
-            ("METRIC" | "M71", _) => self.set_units(Units::Millimetres),
-            ("INCH" | "M72", _) => self.set_units(Units::Inches),
+            ("METRIC" | "M71", _) => self.set_units(BoardUnits::Millimetres),
+            ("INCH" | "M72", _) => self.set_units(BoardUnits::Inches),
             ("ICI", "" | "ON" | "OFF") => self.is_incremental = setting != "OFF",
             _ => return self.run_words(line.strip_prefix('%').unwrap_or(line)),
         }
         Ok(())
     }
 
-    fn set_units(&mut self, units: Units) {
+    fn set_units(&mut self, units: BoardUnits) {
         if !self.has_fixed_units {
             self.units = units;
         }
@@ -179,7 +183,7 @@ impl Machine {
             }
             (Some(from), _) => {
                 self.go_to(coordinates);
-                self.cut(Stretch::line(from, self.point))?;
+                self.cut(ToolSegment::line(from, self.point))?;
             }
             (_, Some(times @ 1..)) => {
                 self.drill(Copies::array(
@@ -200,7 +204,7 @@ impl Machine {
     fn diameter(&self, size: &str) -> Result<f64> {
         let millimetres = decimal(size)? * self.units.millimetres();
         let is_padded = size.starts_with('0') && millimetres > 0.0;
-        if !size.contains('.') && (is_padded || millimetres > WIDEST_WHOLE_TOOL) {
+        if !size.contains('.') && (is_padded || millimetres > WIDEST_INTEGER_TOOL_MM) {
             return Err(Error::input(format!(
                 "the tool size {} has no decimal point, so its units are in doubt; add the point",
                 quoted(size)
@@ -223,7 +227,7 @@ impl Machine {
             ('G', 90 | 91) => self.is_incremental = code == 91,
             ('M', 14 | 15) => {
                 self.is_down = Some(true);
-                self.cut(Stretch::line(self.point, self.point))?;
+                self.cut(ToolSegment::line(self.point, self.point))?;
             }
             ('M', 16 | 17) => self.lift(),
             ('M', 0 | 30) => self.has_ended = true,
@@ -256,7 +260,7 @@ impl Machine {
             Motion::Drill => self.drill(Copies::one(DAffine2::from_translation(to))),
             Motion::Move => Ok(()),
             _ if self.is_down == Some(false) => Ok(()),
-            Motion::Line => self.cut(Stretch::line(from, to)),
+            Motion::Line => self.cut(ToolSegment::line(from, to)),
             Motion::Arc { is_clockwise } => {
                 self.radius = coordinates[4].or(self.radius);
                 let centre = match (coordinates[2], coordinates[3], self.radius) {
@@ -266,11 +270,11 @@ impl Machine {
                     }
                     (i, j, _) => from + DVec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0)),
                 };
-                let stretches =
-                    Stretch::arc(centre, from, to, turn_about(centre, from, to, is_clockwise));
-                stretches
+                let segments =
+                    ToolSegment::arc(centre, from, to, turn_about(centre, from, to, is_clockwise));
+                segments
                     .into_iter()
-                    .try_for_each(|stretch| self.cut(stretch))
+                    .try_for_each(|segment| self.cut(segment))
             }
         }
     }
@@ -299,12 +303,12 @@ impl Machine {
         Ok(())
     }
 
-    fn cut(&mut self, stretch: Stretch) -> Result<()> {
-        for path in stretch.track(self.use_tool(1)?.diameter) {
+    fn cut(&mut self, segment: ToolSegment) -> Result<()> {
+        for path in segment.track(self.use_tool(1)?.diameter) {
             self.cell
                 .push(Join::Add, Content::of_path(path, FillRule::NonZero));
         }
-        self.centres = self.centres.with(stretch.from).with(stretch.to);
+        self.centres = self.centres.with(segment.from).with(segment.to);
         Ok(())
     }
 }

@@ -2,12 +2,14 @@
 
 mod machine;
 
-use machine::Machine;
+use machine::DrillMachine;
 
 use super::boards::{self, declared_function};
-use super::drill_format::{DrillFormat, Looks, as_flag};
-use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::numbers::{NumberFormat, Omitted, Units, count, decimal, has_coordinate, words};
+use super::drill_format::{CoordinateDigits, DrillFormat, as_flag};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
+use super::numbers::{
+    BoardUnits, NumberFormat, OmittedZeros, count, decimal, has_coordinate, words,
+};
 use crate::engine::geometry::Bounds;
 use crate::model::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
 use crate::util::advice::OptionName;
@@ -17,14 +19,14 @@ use crate::util::message::message;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Excellon",
-    form: Form::Text { recognises, read },
+    encoding: ShapeEncoding::Text { recognises, read },
 };
 
 /// A file that states no units is in inches if it has a tool narrower than this, in its own units.
 const FINEST_METRIC_TOOL: f64 = 0.15;
 
 /// One line of a drill file, in capitals.
-struct Line {
+struct DrillLine {
     number: u64,
     /// Whether the line starts with `M48`, which is left out of the command.
     opens_header: bool,
@@ -33,7 +35,7 @@ struct Line {
     comment: String,
 }
 
-fn lines(text: &str) -> impl Iterator<Item = Line> {
+fn lines(text: &str) -> impl Iterator<Item = DrillLine> {
     text.lines().zip(1..).map(|(line, number)| {
         let (command, comment) = line.split_once([';', '(']).unwrap_or((line, ""));
         let command = command
@@ -42,7 +44,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
             .to_uppercase();
         // Some files have their first commands on one line, as `% M48 INCH,LZ`.
         let rest = command.trim_start_matches('%').strip_prefix("M48");
-        Line {
+        DrillLine {
             number,
             opens_header: rest.is_some(),
             command: rest.map(str::to_owned).unwrap_or(command),
@@ -53,38 +55,42 @@ fn lines(text: &str) -> impl Iterator<Item = Line> {
 
 fn recognises(start: &str) -> bool {
     /// The lines to search for the header, since some tools put a command or two before it.
-    const NEAR: usize = 3;
-    let first: Vec<Line> = lines(start)
+    const LINES_SEARCHED: usize = 3;
+    let first: Vec<DrillLine> = lines(start)
         .filter(|line| line.opens_header || !["", "%"].contains(&&*line.command))
-        .take(NEAR)
+        .take(LINES_SEARCHED)
         .collect();
     first.iter().any(|line| line.opens_header)
-        || first.first().is_some_and(|Line { command: first, .. }| {
-            let is_tool =
-                first.starts_with('T') && words(first).all(|(_, value)| decimal(value).is_ok());
-            let name = first.split(',').next().unwrap_or_default();
-            is_tool || ["M71", "M72", "METRIC", "INCH", "G90", "G05", "FMAT"].contains(&name)
-        })
+        || first
+            .first()
+            .is_some_and(|DrillLine { command: first, .. }| {
+                let is_tool =
+                    first.starts_with('T') && words(first).all(|(_, value)| decimal(value).is_ok());
+                let name = first.split(',').next().unwrap_or_default();
+                is_tool || ["M71", "M72", "METRIC", "INCH", "G90", "G05", "FMAT"].contains(&name)
+            })
 }
 
 /// The number format that a file states. Its header takes precedence over its comments.
-fn stated_format(lines: &[Line]) -> DrillFormat {
+fn stated_format(lines: &[DrillLine]) -> DrillFormat {
     let (mut header, mut comments) = (DrillFormat::default(), DrillFormat::default());
     for line in lines {
-        comments.take_comment(&line.comment);
+        comments.apply_comment(&line.comment);
         if ["METRIC", "INCH", "M71", "M72"]
             .iter()
             .any(|name| line.command.starts_with(name))
         {
             let mut own = DrillFormat::default();
-            line.command.split(',').for_each(|part| _ = own.take(part));
+            line.command
+                .split(',')
+                .for_each(|part| _ = own.apply_part(part));
             header = header.or(own);
         }
     }
     header.or(comments)
 }
 
-fn guess_units(lines: &[Line]) -> Units {
+fn guess_units(lines: &[DrillLine]) -> BoardUnits {
     let tools = lines.iter().filter(|line| line.command.starts_with('T'));
     let sizes = tools
         .flat_map(|line| words(&line.command))
@@ -93,8 +99,8 @@ fn guess_units(lines: &[Line]) -> Units {
         .filter_map(|(_, size)| decimal(size).ok())
         .reduce(f64::min)
     {
-        Some(finest) if finest >= FINEST_METRIC_TOOL => Units::Millimetres,
-        _ => Units::Inches,
+        Some(finest) if finest >= FINEST_METRIC_TOOL => BoardUnits::Millimetres,
+        _ => BoardUnits::Inches,
     }
 }
 
@@ -116,11 +122,11 @@ fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
     ))
 }
 
-fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
+fn run(lines: &[DrillLine], mut machine: DrillMachine) -> Result<DrillMachine> {
     if lines.iter().any(|line| line.command.contains("M15")) {
         machine.lift();
     }
-    for Line {
+    for DrillLine {
         number,
         command,
         comment,
@@ -148,17 +154,21 @@ fn run(lines: &[Line], mut machine: Machine) -> Result<Machine> {
 }
 
 /// The formats close to a guessed one, each as an option's text with the bounds of its holes.
-fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(String, Bounds)> {
+fn alternatives(
+    lines: &[DrillLine],
+    units: BoardUnits,
+    guess: NumberFormat,
+) -> Vec<(String, Bounds)> {
     let [before, after] = guess.digits;
-    let other_zeros = if guess.omitted == Omitted::Leading {
-        Omitted::Trailing
+    let other_zeros = if guess.omitted == OmittedZeros::Leading {
+        OmittedZeros::Trailing
     } else {
-        Omitted::Leading
+        OmittedZeros::Leading
     };
     let shifted = [-2, -1, 1, 2].into_iter().filter_map(|shift| {
         let digits = match guess.omitted {
-            Omitted::Leading => [before, after.checked_add_signed(shift)?],
-            Omitted::Trailing => [before.checked_add_signed(shift)?, after],
+            OmittedZeros::Leading => [before, after.checked_add_signed(shift)?],
+            OmittedZeros::Trailing => [before.checked_add_signed(shift)?, after],
         };
         digits
             .iter()
@@ -174,14 +184,16 @@ fn alternatives(lines: &[Line], units: Units, guess: NumberFormat) -> Vec<(Strin
     let outcome = |format| {
         Some((
             as_flag(units, format),
-            run(lines, Machine::new(format, units, false)).ok()?.centres,
+            run(lines, DrillMachine::new(format, units, false))
+                .ok()?
+                .centres,
         ))
     };
     formats.filter_map(outcome).collect()
 }
 
 fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
-    let mut lines: Vec<Line> = lines(text).collect();
+    let mut lines: Vec<DrillLine> = lines(text).collect();
     // In the older of the format's two dialects, `M70` means inches and not an exchange of axes.
     if lines.iter().any(|line| line.command == "FMAT,1") {
         lines
@@ -190,11 +202,14 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
             .for_each(|line| "M72".clone_into(&mut line.command));
     }
     let given = options.drill_format;
-    let looks = Looks::of(lines.iter().map(|line| &*line.command));
+    let seen = CoordinateDigits::of(lines.iter().map(|line| &*line.command));
     let known = given.or(stated_format(&lines));
     let units = known.units.unwrap_or_else(|| guess_units(&lines));
-    let (format, is_guess) = known.settle(units, &looks);
-    let machine = run(&lines, Machine::new(format, units, given.units.is_some()))?;
+    let (format, is_guess) = known.resolve(units, &seen);
+    let machine = run(
+        &lines,
+        DrillMachine::new(format, units, given.units.is_some()),
+    )?;
 
     let mut findings = Findings::default();
     let centres = machine.centres;
@@ -214,10 +229,10 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
         size_mm: [tool.diameter; 2],
         uses: tool.uses,
     });
-    let facts = boards::Facts {
+    let metadata = boards::BoardMetadata {
         format: FORMAT.name,
         units,
-        number_format: if looks.longest == 0 {
+        number_format: if seen.longest == 0 {
             "with decimal points".to_owned()
         } else {
             format.to_string()
@@ -226,7 +241,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
         apertures: tools.collect(),
     };
     let extent = machine.cell.bounds;
-    let mut shape = facts.into_shape(machine.cell.into(), extent, findings)?;
+    let mut shape = metadata.into_shape(machine.cell.into(), extent, findings)?;
     let alternatives = if is_guess {
         alternatives(&lines, units, format)
     } else {

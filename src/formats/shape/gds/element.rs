@@ -4,27 +4,27 @@ use std::io::Read;
 
 use glam::DVec2;
 
-use super::records::{self as kind, Records};
-use super::wire::Ends;
+use super::records::{self as kind, RecordReader};
+use super::wire::WireEnds;
 use crate::engine::geometry::Pose;
 use crate::util::error::{Error, Result};
 
 // The bits of a `STRANS` record.
-const MIRRORS: u16 = 0x8000;
-const FIXES_SIZE: u16 = 0x0004;
-const FIXES_ANGLE: u16 = 0x0002;
+const REFLECTION: u16 = 0x8000;
+const ABSOLUTE_MAGNIFICATION: u16 = 0x0004;
+const ABSOLUTE_ANGLE: u16 = 0x0002;
 
 /// The records of one element, up to its `ENDEL`. One value is reused for a whole file.
 #[derive(Default)]
 pub(super) struct Element {
     pub points: Vec<DVec2>,
     name: Vec<u8>,
-    fields: Fields,
+    fields: ElementFields,
 }
 
 /// The values of an element's records that need no allocation.
 #[derive(Default)]
-struct Fields {
+struct ElementFields {
     layer: Option<u16>,
     datatype: u16,
     width: f64,
@@ -37,26 +37,26 @@ struct Fields {
 }
 
 /// Where a reference places a structure, once or as an array.
-pub(super) struct Placing {
+pub(super) struct Placement {
     pub origin: DVec2,
     pub pose: Pose,
     /// Whether the magnification is absolute, whatever the references above it do.
-    pub fixes_size: bool,
+    pub has_absolute_size: bool,
     /// Whether the angle is absolute likewise.
-    pub fixes_angle: bool,
+    pub has_absolute_angle: bool,
     pub counts: [u32; 2],
     pub steps: [DVec2; 2],
 }
 
-fn lacks(what: &str) -> Error {
+fn missing_field(what: &str) -> Error {
     Error::input(format!("the file is damaged: an element has no {what}"))
 }
 
 impl Element {
-    pub fn read(&mut self, records: &mut Records<impl Read>) -> Result<()> {
+    pub fn read(&mut self, records: &mut RecordReader<impl Read>) -> Result<()> {
         self.points.clear();
         self.name.clear();
-        self.fields = Fields::default();
+        self.fields = ElementFields::default();
         let fields = &mut self.fields;
         loop {
             match records.advance()? {
@@ -82,7 +82,7 @@ impl Element {
     /// The element's layer and datatype.
     pub fn layer(&self) -> Result<[u16; 2]> {
         Ok([
-            self.fields.layer.ok_or_else(|| lacks("layer"))?,
+            self.fields.layer.ok_or_else(|| missing_field("layer"))?,
             self.fields.datatype,
         ])
     }
@@ -91,7 +91,7 @@ impl Element {
     pub fn name(&self) -> Result<&[u8]> {
         Some(&self.name[..])
             .filter(|name| !name.is_empty())
-            .ok_or_else(|| lacks("cell to place"))
+            .ok_or_else(|| missing_field("cell to place"))
     }
 
     /// A path's width. A negative width is absolute: it is not magnified.
@@ -99,20 +99,20 @@ impl Element {
         self.fields.width
     }
 
-    pub fn ends(&self) -> Result<Ends> {
+    pub fn ends(&self) -> Result<WireEnds> {
         match self.fields.path_type {
-            0 => Ok(Ends::Extended([0.0; 2])),
-            1 => Ok(Ends::Round),
-            2 => Ok(Ends::Square),
-            4 => Ok(Ends::Extended(self.fields.extensions)),
+            0 => Ok(WireEnds::Extended([0.0; 2])),
+            1 => Ok(WireEnds::Round),
+            2 => Ok(WireEnds::Square),
+            4 => Ok(WireEnds::Extended(self.fields.extensions)),
             other => Err(Error::input(format!(
                 "a path's ends are of type {other}, which GDSII does not have"
             ))),
         }
     }
 
-    pub fn placing(&self, is_array: bool) -> Result<Placing> {
-        let Fields { flags, degrees, .. } = self.fields;
+    pub fn placement(&self, is_array: bool) -> Result<Placement> {
+        let ElementFields { flags, degrees, .. } = self.fields;
         let magnification = self.fields.magnification.unwrap_or(1.0);
         if magnification <= 0.0 {
             return Err(Error::input(format!(
@@ -124,7 +124,7 @@ impl Element {
             (true, &[origin, past_columns, past_rows]) => {
                 let counts = self.fields.counts.filter(|counts| !counts.contains(&0));
                 let counts = counts
-                    .ok_or_else(|| lacks("columns or no rows"))?
+                    .ok_or_else(|| missing_field("columns or no rows"))?
                     .map(u32::from);
                 let step = |past: DVec2, count: u32| (past - origin) / f64::from(count);
                 (
@@ -140,15 +140,15 @@ impl Element {
                 )));
             }
         };
-        Ok(Placing {
+        Ok(Placement {
             origin,
             pose: Pose {
-                is_mirrored: flags & MIRRORS != 0,
+                is_mirrored: flags & REFLECTION != 0,
                 degrees,
                 magnification,
             },
-            fixes_size: flags & FIXES_SIZE != 0,
-            fixes_angle: flags & FIXES_ANGLE != 0,
+            has_absolute_size: flags & ABSOLUTE_MAGNIFICATION != 0,
+            has_absolute_angle: flags & ABSOLUTE_ANGLE != 0,
             counts,
             steps,
         })

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::DAffine2;
 
-use super::element::Placing;
-use super::library::{Key, Library, Structure};
+use super::element::Placement;
+use super::library::{LayerKey, Library, Structure};
 use super::wire;
 use crate::engine::drawing::{Cell, Content, Copies, Join};
 use crate::engine::geometry::{FillRule, Pose};
@@ -18,11 +18,11 @@ use crate::util::limits;
 use crate::util::message::message;
 
 /// KLayout keeps its own notes in a cell of this name, which is no part of the design.
-const NOTES_CELL: &str = "$$$CONTEXT_INFO$$$";
+const KLAYOUT_CONTEXT_CELL: &str = "$$$CONTEXT_INFO$$$";
 /// Up to this many shapes on a layer of a structure are copied beside its references.
-const FEW_SHAPES: usize = 64;
+const MAX_INLINED_SHAPES: usize = 64;
 /// The most cells that absolute sizes and angles may call for, besides one for each structure.
-const MOST_FORMS: u64 = 100_000;
+const MAX_EXTRA_POSES: u64 = 100_000;
 
 /// A library whose references are checked for cycles and for depth.
 pub(super) struct Hierarchy<'a> {
@@ -30,11 +30,11 @@ pub(super) struct Hierarchy<'a> {
     /// The indices of the structures that nothing places, in order of name.
     pub tops: Vec<usize>,
     /// What lies under each structure, once it is checked.
-    facts: Vec<Option<Facts>>,
+    subtrees: Vec<Option<SubtreeInfo>>,
 }
 
 #[derive(Clone, Copy)]
-struct Facts {
+struct SubtreeInfo {
     depth: u64,
     /// Whether anything under the structure has an absolute size or angle, so that its cell depends
     /// on its pose.
@@ -45,7 +45,7 @@ impl<'a> Hierarchy<'a> {
     /// Checks a library's references. Fails on a cycle.
     pub fn of(library: &'a Library) -> Result<Self> {
         let structures = &library.structures;
-        let is_design = |structure: &&Structure| structure.name != NOTES_CELL;
+        let is_design = |structure: &&Structure| structure.name != KLAYOUT_CONTEXT_CELL;
         let mut is_top: Vec<bool> = structures
             .iter()
             .map(|own| own.is_defined && is_design(&own))
@@ -62,7 +62,7 @@ impl<'a> Hierarchy<'a> {
             tops: (0..structures.len())
                 .filter(|&index| is_top[index])
                 .collect(),
-            facts: vec![None; structures.len()],
+            subtrees: vec![None; structures.len()],
         };
         hierarchy.tops.sort_by_key(|&index| &structures[index].name);
         for index in 0..structures.len() {
@@ -78,13 +78,13 @@ impl<'a> Hierarchy<'a> {
     /// The structures that the file defines.
     pub fn cells(&self) -> impl Iterator<Item = (usize, &'a Structure)> + use<'a> {
         let all = self.library.structures.iter().enumerate();
-        all.filter(|(_, structure)| structure.is_defined && structure.name != NOTES_CELL)
+        all.filter(|(_, structure)| structure.is_defined && structure.name != KLAYOUT_CONTEXT_CELL)
     }
 
     /// Searches depth first for cycles and deep nesting. `above` is the chain that leads here.
-    fn check(&mut self, index: usize, above: &mut Vec<usize>) -> Result<Facts> {
-        if let Some(facts) = self.facts[index] {
-            return Ok(facts);
+    fn check(&mut self, index: usize, above: &mut Vec<usize>) -> Result<SubtreeInfo> {
+        if let Some(subtree) = self.subtrees[index] {
+            return Ok(subtree);
         }
         if let Some(start) = above.iter().position(|&other| other == index) {
             let others = above[start + 1..]
@@ -102,21 +102,22 @@ impl<'a> Hierarchy<'a> {
         }
         limits::check(above.len() as u64, limits::CELL_NESTING, "levels of cells")?;
         let structure = &self.library.structures[index];
-        let mut facts = Facts {
+        let mut subtree = SubtreeInfo {
             depth: 0,
-            depends_on_pose: !structure.fixed_wires.is_empty(),
+            depends_on_pose: !structure.absolute_wires.is_empty(),
         };
         above.push(index);
-        for (target, placing) in &structure.references {
+        for (target, placement) in &structure.references {
             let below = self.check(*target, above)?;
-            facts.depth = facts.depth.max(below.depth + 1);
-            facts.depends_on_pose |=
-                below.depends_on_pose || placing.fixes_size || placing.fixes_angle;
+            subtree.depth = subtree.depth.max(below.depth + 1);
+            subtree.depends_on_pose |= below.depends_on_pose
+                || placement.has_absolute_size
+                || placement.has_absolute_angle;
         }
         above.pop();
-        limits::check(facts.depth, limits::CELL_NESTING, "levels of cells")?;
-        self.facts[index] = Some(facts);
-        Ok(facts)
+        limits::check(subtree.depth, limits::CELL_NESTING, "levels of cells")?;
+        self.subtrees[index] = Some(subtree);
+        Ok(subtree)
     }
 
     /// The index of the structure with a name, or else of the only top structure.
@@ -146,10 +147,10 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    pub fn trees<'b>(&'b self, showing: Showing<'b>) -> Trees<'b> {
-        Trees {
+    pub fn tree_builder<'b>(&'b self, content_shown: TreeContent<'b>) -> TreeBuilder<'b> {
+        TreeBuilder {
             hierarchy: self,
-            showing,
+            content_shown,
             built: HashMap::new(),
         }
     }
@@ -157,34 +158,34 @@ impl<'a> Hierarchy<'a> {
 
 /// What a tree of cells holds of each structure.
 #[derive(Clone, Copy)]
-pub(super) enum Showing<'a> {
+pub(super) enum TreeContent<'a> {
     /// The shapes on the layers that pass a test.
-    Layers(&'a dyn Fn(Key) -> bool),
+    Layers(&'a dyn Fn(LayerKey) -> bool),
     /// Each structure's shapes as one box, which is the same whichever layers were kept.
     Boxes,
 }
 
 /// Makes cells of structures, once each.
-pub(super) struct Trees<'a> {
+pub(super) struct TreeBuilder<'a> {
     hierarchy: &'a Hierarchy<'a>,
-    showing: Showing<'a>,
+    content_shown: TreeContent<'a>,
     /// The cells so far, by the index of their structure and the bits of its pose.
     built: HashMap<(usize, [u64; 3]), Arc<Cell>>,
 }
 
 /// The pose of a reference relative to its structure, whose own pose is `outer`.
-fn relative_pose(placing: &Placing, outer: Pose) -> Pose {
-    let mut pose = placing.pose;
-    if placing.fixes_size {
+fn relative_pose(placement: &Placement, outer: Pose) -> Pose {
+    let mut pose = placement.pose;
+    if placement.has_absolute_size {
         pose.magnification /= outer.magnification;
     }
-    if placing.fixes_angle {
+    if placement.has_absolute_angle {
         pose.degrees = outer.hand() * (pose.degrees - outer.degrees);
     }
     pose
 }
 
-impl Trees<'_> {
+impl TreeBuilder<'_> {
     /// The tree of cells under a structure, in micrometres.
     pub fn tree_of(&mut self, index: usize) -> Result<Cell> {
         let to_micrometres = DAffine2::from_scale([self.hierarchy.library.micrometres; 2].into());
@@ -200,7 +201,7 @@ impl Trees<'_> {
     fn build(&mut self, index: usize, pose: Pose) -> Result<Arc<Cell>> {
         let hierarchy = self.hierarchy;
         let structures = &self.hierarchy.library.structures;
-        let depends = hierarchy.facts[index].is_some_and(|facts| facts.depends_on_pose);
+        let depends = hierarchy.subtrees[index].is_some_and(|subtree| subtree.depends_on_pose);
         let pose = if depends { pose } else { Pose::UPRIGHT };
         let key = (
             index,
@@ -210,7 +211,7 @@ impl Trees<'_> {
             return Ok(cell.clone());
         }
         let mut cell = self.own_shapes(&structures[index], pose);
-        for (target, placing) in &structures[index].references {
+        for (target, placement) in &structures[index].references {
             if !structures[*target].is_defined {
                 return Err(Error::input(format!(
                     "the cell {} is missing: {} places it, but the file does not define it",
@@ -218,18 +219,21 @@ impl Trees<'_> {
                     hierarchy.quoted_name(index)
                 )));
             }
-            let within = relative_pose(placing, pose);
+            let within = relative_pose(placement, pose);
             let below = self.build(*target, pose.around(within))?;
             if !below.items().is_empty() {
-                let copies =
-                    Copies::array(within.at(placing.origin), placing.counts, placing.steps);
+                let copies = Copies::array(
+                    within.at(placement.origin),
+                    placement.counts,
+                    placement.steps,
+                );
                 cell.push(Join::Add, Content::placed(below, copies));
             }
         }
-        let forms = self.built.len().saturating_sub(structures.len()) as u64;
+        let extra_poses = self.built.len().saturating_sub(structures.len()) as u64;
         limits::check(
-            forms,
-            MOST_FORMS,
+            extra_poses,
+            MAX_EXTRA_POSES,
             "poses of cells that have absolute sizes or angles",
         )?;
         Ok(self.built.entry(key).or_insert(cell.into()).clone())
@@ -238,19 +242,23 @@ impl Trees<'_> {
     fn own_shapes(&self, structure: &Structure, pose: Pose) -> Cell {
         let mut cell = Cell::default();
         let mut add = |content| cell.push(Join::Add, content);
-        let shows = |key: Key| match self.showing {
-            Showing::Layers(shows) => shows(key),
-            Showing::Boxes => true,
+        let shows = |key: LayerKey| match self.content_shown {
+            TreeContent::Layers(shows) => shows(key),
+            TreeContent::Boxes => true,
         };
-        for fixed in structure
-            .fixed_wires
+        for absolute in structure
+            .absolute_wires
             .iter()
-            .filter(|fixed| shows(fixed.key))
+            .filter(|absolute| shows(absolute.key))
         {
-            let path = wire::outline(&fixed.points, fixed.width / pose.magnification, fixed.ends);
+            let path = wire::outline(
+                &absolute.points,
+                absolute.width / pose.magnification,
+                absolute.ends,
+            );
             add(Content::of_path(path, FillRule::NonZero));
         }
-        if let Showing::Boxes = self.showing {
+        if let TreeContent::Boxes = self.content_shown {
             if !structure.bounds.is_empty() {
                 add(Content::Rect(structure.bounds, 4));
             }
@@ -258,7 +266,7 @@ impl Trees<'_> {
         }
         for (_, shapes) in structure.shapes.iter().filter(|(key, _)| shows(**key)) {
             match shapes.items() {
-                few if few.len() <= FEW_SHAPES => {
+                few if few.len() <= MAX_INLINED_SHAPES => {
                     few.iter().for_each(|(_, content)| add(content.clone()))
                 }
                 _ => add(Content::placed(

@@ -6,23 +6,23 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::element::{Element, Placing};
-use super::records::{self as kind, Records};
-use super::wire::{self, Ends};
+use super::element::{Element, Placement};
+use super::records::{self as kind, RecordReader};
+use super::wire::{self, WireEnds};
 use crate::engine::drawing::{Cell, Content, Join};
 use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
 /// A layer and a datatype.
-pub(super) type Key = [u16; 2];
+pub(super) type LayerKey = [u16; 2];
 
 /// A path of absolute width, which no magnification changes.
-pub(super) struct FixedWire {
-    pub key: Key,
+pub(super) struct AbsoluteWire {
+    pub key: LayerKey,
     pub points: Vec<DVec2>,
     pub width: f64,
-    pub ends: Ends,
+    pub ends: WireEnds,
 }
 
 /// A GDSII structure, or cell. Its coordinates are in database units.
@@ -30,12 +30,12 @@ pub(super) struct Structure {
     pub name: String,
     /// False for a structure that has only been referred to.
     pub is_defined: bool,
-    pub shapes: BTreeMap<Key, Arc<Cell>>,
+    pub shapes: BTreeMap<LayerKey, Arc<Cell>>,
     /// The bounds of the structure's own shapes on every layer, wanted or not.
     pub bounds: Bounds,
-    pub fixed_wires: Vec<FixedWire>,
+    pub absolute_wires: Vec<AbsoluteWire>,
     /// Each reference, with the index of the structure that it places.
-    pub references: Vec<(usize, Placing)>,
+    pub references: Vec<(usize, Placement)>,
 }
 
 #[derive(Default)]
@@ -44,26 +44,26 @@ pub(super) struct Library {
     /// The size of a database unit in micrometres.
     pub micrometres: f64,
     /// Every layer that has a shape, with how many of its shapes have no area.
-    pub layers: BTreeMap<Key, usize>,
+    pub layers: BTreeMap<LayerKey, usize>,
     pub has_trailing_bytes: bool,
     /// The index in `structures` of each name.
     indices: HashMap<Vec<u8>, usize>,
 }
 
 impl Library {
-    pub fn read(reader: impl Read, wants: impl Fn(Key) -> bool) -> Result<Self> {
+    pub fn read(reader: impl Read, wants: impl Fn(LayerKey) -> bool) -> Result<Self> {
         let mut library = Self::default();
-        let mut records = Records::new(reader);
+        let mut records = RecordReader::new(reader);
         let outcome = library.read_records(&mut records, &wants);
         outcome.map_err(|error| error.at(format!("byte {}", records.offset)))?;
-        library.has_trailing_bytes = records.has_more()?;
+        library.has_trailing_bytes = records.has_trailing_bytes()?;
         Ok(library)
     }
 
     fn read_records(
         &mut self,
-        records: &mut Records<impl Read>,
-        wants: &impl Fn(Key) -> bool,
+        records: &mut RecordReader<impl Read>,
+        wants: &impl Fn(LayerKey) -> bool,
     ) -> Result<()> {
         if records.advance()? != kind::UNITS {
             return Err(Error::input(
@@ -105,7 +105,7 @@ impl Library {
             is_defined: false,
             shapes: BTreeMap::new(),
             bounds: Bounds::EMPTY,
-            fixed_wires: Vec::new(),
+            absolute_wires: Vec::new(),
             references: Vec::new(),
         });
         self.structures.len() - 1
@@ -114,14 +114,14 @@ impl Library {
     fn read_structure(
         &mut self,
         index: usize,
-        records: &mut Records<impl Read>,
+        records: &mut RecordReader<impl Read>,
         element: &mut Element,
-        wants: &impl Fn(Key) -> bool,
+        wants: &impl Fn(LayerKey) -> bool,
     ) -> Result<()> {
         if std::mem::replace(&mut self.structures[index].is_defined, true) {
             return Err(Error::input("the file has two cells of this name"));
         }
-        let mut shapes: BTreeMap<Key, Cell> = BTreeMap::new();
+        let mut shapes: BTreeMap<LayerKey, Cell> = BTreeMap::new();
         loop {
             match records.advance()? {
                 kind::ENDSTR => break,
@@ -130,7 +130,7 @@ impl Library {
                     element.read(records)?;
                     let reference = (
                         self.index_of(element.name()?),
-                        element.placing(first == kind::AREF)?,
+                        element.placement(first == kind::AREF)?,
                     );
                     self.structures[index].references.push(reference);
                 }
@@ -178,13 +178,13 @@ impl Library {
         }
         let ends = element.ends()?;
         if width < 0.0 {
-            let wire = FixedWire {
+            let wire = AbsoluteWire {
                 key,
                 points: points.clone(),
                 width: -width,
                 ends,
             };
-            self.structures[index].fixed_wires.push(wire);
+            self.structures[index].absolute_wires.push(wire);
         }
         Ok((width > 0.0).then(|| wire::outline(points, width, ends)))
     }

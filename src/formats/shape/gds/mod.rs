@@ -10,12 +10,12 @@ mod wire;
 
 use std::io::Read;
 
-use hierarchy::{Hierarchy, Showing};
+use hierarchy::{Hierarchy, TreeContent};
 pub use layer::Layer;
-use library::{Key, Library};
+use library::{LayerKey, Library};
 pub use report::{LayoutCell, LayoutLayer, LayoutReport};
 
-use super::format::{Form, ShapeFormat, ShapeOptions};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use crate::formats::names::listed;
 use crate::formats::text::quoted;
 use crate::model::shape::Shape;
@@ -28,21 +28,21 @@ const MICROMETRES_PER_INCH: f64 = 25_400.0;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "GDSII",
-    form: Form::Streamed {
+    encoding: ShapeEncoding::Streamed {
         magic: MAGIC,
-        read: read_only_layer,
+        read: read_sole_layer,
     },
 };
 
 /// Reads a file for which no layer was chosen. Fails if its cell has shapes on several.
-fn read_only_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shape> {
+fn read_sole_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shape> {
     let library = Library::read(reader, |_| true)?;
     let hierarchy = Hierarchy::of(&library)?;
     let top = hierarchy.choose(options.cell.as_deref())?;
     let mut drawn = Vec::new();
     for &key in library.layers.keys() {
         let tree = hierarchy
-            .trees(Showing::Layers(&|other| other == key))
+            .tree_builder(TreeContent::Layers(&|other| other == key))
             .tree_of(top)?;
         drawn.extend((tree.flat_size.shapes > 0).then(|| Layer::of_key(key)));
     }
@@ -88,7 +88,9 @@ pub(super) fn read_layers(
 /// their images line up.
 fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Result<Shape> {
     let shows = |key| layer.is_none_or(|layer| layer.holds(key));
-    let tree = hierarchy.trees(Showing::Layers(&shows)).tree_of(top)?;
+    let tree = hierarchy
+        .tree_builder(TreeContent::Layers(&shows))
+        .tree_of(top)?;
     let mut findings = findings(hierarchy.library, shows);
     if tree.flat_size.shapes == 0 {
         let name = quoted(&hierarchy.library.structures[top].name);
@@ -99,14 +101,17 @@ fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Resu
         ));
     }
     Ok(Shape {
-        extent: hierarchy.trees(Showing::Boxes).tree_of(top)?.bounds,
+        extent: hierarchy
+            .tree_builder(TreeContent::Boxes)
+            .tree_of(top)?
+            .bounds,
         units_per_inch: Some(MICROMETRES_PER_INCH),
         findings,
         ..Shape::of_drawing(tree.into())
     })
 }
 
-fn findings(library: &Library, shows: impl Fn(Key) -> bool) -> Findings {
+fn findings(library: &Library, shows: impl Fn(LayerKey) -> bool) -> Findings {
     let mut findings = Findings::default();
     let shown = library.layers.iter().filter(|(key, _)| shows(**key));
     if let count @ 1.. = shown.map(|(_, without_area)| without_area).sum() {

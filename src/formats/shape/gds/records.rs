@@ -35,12 +35,12 @@ pub(super) const ENDEXTN: u8 = 0x31;
 
 /// Whether a record says nothing of the image: dates, names of libraries, fonts, text and
 /// properties.
-fn is_remark(kind: u8) -> bool {
+fn is_ignored(kind: u8) -> bool {
     matches!(kind, 0x00..=0x02 | 0x16..=0x19 | 0x1f | 0x20 | 0x22..=0x2c | 0x2f | 0x32..=0x3b)
 }
 
 /// Reads a file's records, and holds one at a time.
-pub(super) struct Records<R> {
+pub(super) struct RecordReader<R> {
     reader: R,
     /// The byte offset of the current record.
     pub offset: u64,
@@ -49,7 +49,7 @@ pub(super) struct Records<R> {
     data: Vec<u8>,
 }
 
-impl<R: Read> Records<R> {
+impl<R: Read> RecordReader<R> {
     pub fn new(reader: R) -> Self {
         Self {
             reader,
@@ -83,14 +83,14 @@ impl<R: Read> Records<R> {
             self.reader.read_exact(&mut self.data).map_err(truncated)?;
             self.kind = head[2];
             self.next_offset = self.offset + length as u64;
-            if !is_remark(self.kind) {
+            if !is_ignored(self.kind) {
                 return Ok(self.kind);
             }
         }
     }
 
     /// Whether anything follows but zeros, which fill a tape's last block.
-    pub fn has_more(&mut self) -> Result<bool> {
+    pub fn has_trailing_bytes(&mut self) -> Result<bool> {
         let mut block = [0; 4096];
         loop {
             match self.reader.read(&mut block)? {
@@ -108,7 +108,7 @@ impl<R: Read> Records<R> {
         ))
     }
 
-    fn misshapen(&self) -> Error {
+    fn wrong_size(&self) -> Error {
         Error::input(format!(
             "the file is damaged: a record of kind {:#04x} has {} bytes",
             self.kind,
@@ -119,8 +119,8 @@ impl<R: Read> Records<R> {
     /// The record's data, which must be exactly `COUNT` values of `SIZE` bytes.
     fn values<const COUNT: usize, const SIZE: usize>(&self) -> Result<[[u8; SIZE]; COUNT]> {
         match self.data.as_chunks() {
-            (values, []) => values.try_into().map_err(|_| self.misshapen()),
-            _ => Err(self.misshapen()),
+            (values, []) => values.try_into().map_err(|_| self.wrong_size()),
+            _ => Err(self.wrong_size()),
         }
     }
 
@@ -141,7 +141,7 @@ impl<R: Read> Records<R> {
 
     pub fn points(&self) -> Result<impl Iterator<Item = DVec2>> {
         let (points, []) = self.data.as_chunks::<8>() else {
-            return Err(self.misshapen());
+            return Err(self.wrong_size());
         };
         Ok(points.iter().map(|&bytes| {
             let both = i64::from_be_bytes(bytes);

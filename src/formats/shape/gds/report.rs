@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::hierarchy::{Hierarchy, Showing};
+use super::hierarchy::{Hierarchy, TreeContent};
 use super::library::Library;
 use crate::engine::geometry::Bounds;
 use crate::util::error::Result;
@@ -60,8 +60,8 @@ impl LayoutReport {
     pub(crate) fn read(reader: impl Read, cell: Option<&str>, file: &Path) -> Result<Self> {
         let library = Library::read(reader, |_| true)?;
         let hierarchy = Hierarchy::of(&library)?;
-        let mut whole = hierarchy.trees(Showing::Layers(&|_| true));
-        let mut boxes = hierarchy.trees(Showing::Boxes);
+        let mut whole = hierarchy.tree_builder(TreeContent::Layers(&|_| true));
+        let mut boxes = hierarchy.tree_builder(TreeContent::Boxes);
         let mut cells = Vec::new();
         let tops = HashSet::<&usize>::from_iter(&hierarchy.tops);
         for (index, structure) in hierarchy.cells() {
@@ -82,11 +82,11 @@ impl LayoutReport {
         let mut layers = Vec::new();
         for &key in library.layers.keys() {
             let is_shown = |other| other == key;
-            let mut trees = hierarchy.trees(Showing::Layers(&is_shown));
+            let mut tree_builder = hierarchy.tree_builder(TreeContent::Layers(&is_shown));
             let mut shapes = 0u64;
             let mut bounds = Bounds::EMPTY;
             for &root in &roots {
-                let tree = trees.tree_of(root)?;
+                let tree = tree_builder.tree_of(root)?;
                 shapes = shapes.saturating_add(tree.flat_size.shapes);
                 bounds = bounds.union(tree.bounds);
             }

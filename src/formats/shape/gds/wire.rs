@@ -5,11 +5,11 @@ use glam::DVec2;
 use crate::engine::geometry::Path;
 
 /// A turn that passes a right angle by less than this fraction is still mitred.
-const ROUNDING: f64 = 1e-10;
+const MITRE_TOLERANCE: f64 = 1e-10;
 
 /// How a wire ends, from its `PATHTYPE`.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Ends {
+pub(super) enum WireEnds {
     Round,
     /// Square, and half the width past the points.
     Square,
@@ -19,13 +19,13 @@ pub(super) enum Ends {
 
 /// One straight part of a wire, with its direction as a unit vector.
 #[derive(Clone, Copy)]
-struct Leg {
+struct WireLeg {
     from: DVec2,
     to: DVec2,
     heading: DVec2,
 }
 
-impl Leg {
+impl WireLeg {
     fn reversed(&self) -> Self {
         Self {
             from: self.to,
@@ -40,36 +40,36 @@ impl Leg {
 }
 
 /// A wire's outline, to be filled by the nonzero rule. `points` must not be empty.
-pub(super) fn outline(points: &[DVec2], width: f64, ends: Ends) -> Path {
+pub(super) fn outline(points: &[DVec2], width: f64, ends: WireEnds) -> Path {
     let half = 0.5 * width;
     let leg = |pair: &[DVec2]| {
         let (from, to) = (pair[0], pair[1]);
         // Dividing keeps an upright or level heading exact.
-        (from != to).then(|| Leg {
+        (from != to).then(|| WireLeg {
             from,
             to,
             heading: (to - from) / from.distance(to),
         })
     };
-    let mut legs: Vec<Leg> = points.windows(2).filter_map(leg).collect();
+    let mut legs: Vec<WireLeg> = points.windows(2).filter_map(leg).collect();
     if legs.is_empty() {
-        legs.push(Leg {
+        legs.push(WireLeg {
             from: points[0],
             to: points[0],
             heading: DVec2::X,
         });
     }
     let [before, after] = match ends {
-        Ends::Round => [0.0; 2],
-        Ends::Square => [half; 2],
-        Ends::Extended(lengths) => lengths,
+        WireEnds::Round => [0.0; 2],
+        WireEnds::Square => [half; 2],
+        WireEnds::Extended(lengths) => lengths,
     };
     let [first, last] = [legs[0], legs[legs.len() - 1]];
     legs[0].from -= first.heading * before;
     let last_index = legs.len() - 1;
     legs[last_index].to += last.heading * after;
 
-    let back: Vec<Leg> = legs.iter().rev().map(Leg::reversed).collect();
+    let back: Vec<WireLeg> = legs.iter().rev().map(WireLeg::reversed).collect();
     let mut path = Path::new();
     for legs in [legs, back] {
         let [first, last] = [legs[0], legs[last_index]];
@@ -78,7 +78,7 @@ pub(super) fn outline(points: &[DVec2], width: f64, ends: Ends) -> Path {
             .for_each(|pair| turn_corner(&pair[0], &pair[1], half, &mut side));
         side.push(last.to + last.heading.perp() * half);
         path = side.into_iter().map(Into::into).fold(path, Path::line_to);
-        if let Ends::Round = ends {
+        if let WireEnds::Round = ends {
             let [tip, across] =
                 [last.heading, -last.heading.perp()].map(|way| last.to + way * half);
             path = path.arc_to(tip.into(), across.into());
@@ -88,7 +88,7 @@ pub(super) fn outline(points: &[DVec2], width: f64, ends: Ends) -> Path {
 }
 
 /// Adds the points of the left side where one leg meets the next.
-fn turn_corner(leg: &Leg, next: &Leg, half: f64, side: &mut Vec<DVec2>) {
+fn turn_corner(leg: &WireLeg, next: &WireLeg, half: f64, side: &mut Vec<DVec2>) {
     let (sine, cosine) = (
         leg.heading.perp_dot(next.heading),
         leg.heading.dot(next.heading),
@@ -107,7 +107,7 @@ fn turn_corner(leg: &Leg, next: &Leg, half: f64, side: &mut Vec<DVec2>) {
             // The sides would meet outside a short leg. Going by the centre covers just the legs.
             side.extend([end, leg.to, start]);
         }
-    } else if mitre > half * (1.0 + ROUNDING) {
+    } else if mitre > half * (1.0 + MITRE_TOLERANCE) {
         side.extend([end + leg.heading * half, start - next.heading * half]);
     } else if mitre > 0.0 {
         side.push(end + leg.heading * mitre);

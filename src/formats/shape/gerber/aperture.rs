@@ -5,11 +5,11 @@ use std::sync::Arc;
 use glam::{DMat2, DVec2};
 
 use super::macros::Macros;
-use super::primitives::{corners, regular, ring};
+use super::primitives::{corners, regular_polygon, ring};
 use crate::engine::drawing::{Cell, Content, Join};
 use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::formats::shape::numbers::decimal;
-use crate::formats::shape::tracks::{Stretch, disc};
+use crate::formats::shape::tracks::{ToolSegment, disc};
 use crate::util::error::{Error, Result};
 
 /// A standard aperture, a macro or a block, in millimetres.
@@ -23,13 +23,13 @@ pub(super) struct Aperture {
     /// Whether the aperture's clear parts cut the image, and not only the aperture itself.
     pub is_block: bool,
     /// The shape that a draw sweeps; `None` if the aperture can only be flashed.
-    pub nib: Option<Nib>,
+    pub standard_shape: Option<StandardShape>,
     pub uses: u64,
 }
 
 /// The shape of a standard aperture: all points within half of `width` of a convex polygon, which
 /// may be a line or a point. It has no hole, since a hole plays no part in a draw.
-pub(super) struct Nib {
+pub(super) struct StandardShape {
     corners: Vec<DVec2>,
     width: f64,
 }
@@ -44,23 +44,29 @@ impl Aperture {
             .split(['X', 'x'])
             .filter(|_| !values.is_empty());
         let values = values.map(decimal).collect::<Result<Vec<f64>>>()?;
-        let (shape, cell, nib) = match Nib::standard(name, &values, unit)? {
-            Some((shape, nib, hole)) => (shape, nib.flash(hole, unit)?, Some(nib)),
+        let (shape, cell, standard_shape) = match StandardShape::standard(name, &values, unit)? {
+            Some((shape, standard_shape, hole)) => (
+                shape,
+                standard_shape.flash(hole, unit)?,
+                Some(standard_shape),
+            ),
             None => (name, macros.expand(name, &values, unit)?, None),
         };
         Ok(Self {
             code,
             shape: shape.to_owned(),
-            extent: nib.as_ref().map_or(cell.bounds, Nib::bounds),
+            extent: standard_shape
+                .as_ref()
+                .map_or(cell.bounds, StandardShape::bounds),
             cell: cell.into(),
             is_block: false,
-            nib,
+            standard_shape,
             uses: 0,
         })
     }
 }
 
-impl Nib {
+impl StandardShape {
     /// Reads a standard aperture, with its shape's name and its hole's sizes; `None` for a macro.
     fn standard<'a>(
         name: &str,
@@ -85,7 +91,7 @@ impl Nib {
                 let (degrees, hole) = rest.split_first().unwrap_or((&0.0, &[]));
                 (
                     "polygon",
-                    regular(DVec2::ZERO, diameter, sides, *degrees)?,
+                    regular_polygon(DVec2::ZERO, diameter, sides, *degrees)?,
                     0.0,
                     hole,
                 )
@@ -118,7 +124,7 @@ impl Nib {
 
     /// The cell that a flash places: this shape less a round or rectangular hole.
     fn flash(&self, hole: &[f64], unit: f64) -> Result<Cell> {
-        let standing = self.sweep(Stretch::line(DVec2::ZERO, DVec2::ZERO), DMat2::IDENTITY)?;
+        let standing = self.sweep(ToolSegment::line(DVec2::ZERO, DVec2::ZERO), DMat2::IDENTITY)?;
         let mut cell = Cell::from_iter(
             standing
                 .into_iter()
@@ -141,16 +147,16 @@ impl Nib {
     }
 
     /// Paths whose union the shape covers along a line or an arc. `pose` must preserve angles.
-    pub fn sweep(&self, stretch: Stretch, pose: DMat2) -> Result<Vec<Path>> {
+    pub fn sweep(&self, segment: ToolSegment, pose: DMat2) -> Result<Vec<Path>> {
         let width = self.width * pose.x_axis.length();
         if self.corners.iter().all(|&corner| corner == DVec2::ZERO) {
             return Ok(if width > 0.0 {
-                stretch.track(width)
+                segment.track(width)
             } else {
                 Vec::new()
             });
         }
-        if stretch.turn != 0.0 {
+        if segment.turn != 0.0 {
             return Err(Error::input("only a circle can draw an arc"));
         }
         let at = |place: DVec2| {
@@ -158,14 +164,14 @@ impl Nib {
                 .iter()
                 .map(move |&corner| place + pose * corner)
         };
-        let hull = convex_hull(at(stretch.from).chain(at(stretch.to)).collect());
+        let hull = convex_hull(at(segment.from).chain(at(segment.to)).collect());
         let sides = hull
             .iter()
             .zip(hull.iter().cycle().skip(1))
             .take(if hull.len() > 2 { hull.len() } else { 1 });
         let rims = sides
             .filter(|_| width > 0.0)
-            .flat_map(|(&from, &to)| Stretch::line(from, to).track(width));
+            .flat_map(|(&from, &to)| ToolSegment::line(from, to).track(width));
         Ok(rims
             .chain((hull.len() > 2).then(|| ring(hull.clone())))
             .collect())

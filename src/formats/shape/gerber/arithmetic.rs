@@ -12,14 +12,14 @@ pub(super) type Variables = HashMap<u32, f64>;
 
 /// The value of an expression, which must have no spaces.
 pub(super) fn evaluate(text: &str, variables: &Variables) -> Result<f64> {
-    let mut reader = Reader {
+    let mut parser = ExpressionParser {
         rest: text,
         variables,
         depth: 0,
     };
-    match reader.sum()? {
-        Some(value) if reader.rest.is_empty() && value.is_finite() => Ok(value),
-        Some(_) if reader.rest.is_empty() => Err(Error::input(format!(
+    match parser.sum()? {
+        Some(value) if parser.rest.is_empty() && value.is_finite() => Ok(value),
+        Some(_) if parser.rest.is_empty() => Err(Error::input(format!(
             "{} has no finite value",
             quoted(text)
         ))),
@@ -31,16 +31,16 @@ pub(super) fn evaluate(text: &str, variables: &Variables) -> Result<f64> {
 }
 
 /// A recursive-descent parser that evaluates as it reads.
-struct Reader<'a> {
+struct ExpressionParser<'a> {
     rest: &'a str,
     variables: &'a Variables,
     depth: u64,
 }
 
 /// The value of a subexpression; `None` where the text is no expression.
-type Value = Result<Option<f64>>;
+type ParsedValue = Result<Option<f64>>;
 
-impl<'a> Reader<'a> {
+impl<'a> ExpressionParser<'a> {
     fn take(&mut self, signs: &str) -> Option<char> {
         let sign = self
             .rest
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         digits
     }
 
-    fn sum(&mut self) -> Value {
+    fn sum(&mut self) -> ParsedValue {
         let mut sum = self.product()?;
         while let Some(sign) = self.take("+-") {
             sum = sum
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
         Ok(sum)
     }
 
-    fn product(&mut self) -> Value {
+    fn product(&mut self) -> ParsedValue {
         let mut product = self.factor()?;
         while let Some(sign) = self.take("xX/") {
             product = product
@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
         Ok(product)
     }
 
-    fn factor(&mut self) -> Value {
+    fn factor(&mut self) -> ParsedValue {
         self.depth += 1;
         limits::check(
             self.depth,

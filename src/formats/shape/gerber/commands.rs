@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::util::error::{Error, Result};
 
 #[derive(Clone, Copy)]
-pub(super) struct Command<'a> {
+pub(super) struct GerberCommand<'a> {
     /// The command without its `*`. A macro's definition is one command, and keeps the `*` of each
     /// primitive.
     pub text: &'a str,
@@ -16,7 +16,7 @@ pub(super) struct Command<'a> {
 }
 
 /// A command's text without white space, since lines may be broken anywhere.
-pub(super) fn squeezed(text: &str) -> Cow<'_, str> {
+pub(super) fn without_whitespace(text: &str) -> Cow<'_, str> {
     match text.bytes().any(|byte| byte.is_ascii_whitespace()) {
         true => Cow::Owned(text.split_ascii_whitespace().collect()),
         false => Cow::Borrowed(text),
@@ -28,13 +28,13 @@ pub(super) fn truncated() -> Error {
 }
 
 #[derive(Clone)]
-pub(super) struct Commands<'a> {
+pub(super) struct CommandReader<'a> {
     text: &'a str,
     pub offset: usize,
     is_extended: bool,
 }
 
-impl<'a> Commands<'a> {
+impl<'a> CommandReader<'a> {
     pub fn of(text: &'a str) -> Self {
         Self {
             text,
@@ -44,7 +44,7 @@ impl<'a> Commands<'a> {
     }
 
     /// The next command. Fails only if the file is cut short.
-    pub fn next(&mut self) -> Result<Command<'a>> {
+    pub fn next(&mut self) -> Result<GerberCommand<'a>> {
         let bytes = self.text.as_bytes();
         loop {
             match bytes.get(self.offset).ok_or_else(truncated)? {
@@ -66,7 +66,7 @@ impl<'a> Commands<'a> {
             .or_else(|| is_last().then_some(rest.len()))
             .ok_or_else(truncated)?];
         self.offset += text.len();
-        Ok(Command {
+        Ok(GerberCommand {
             text,
             offset,
             is_extended: self.is_extended,

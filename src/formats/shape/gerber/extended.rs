@@ -3,20 +3,20 @@
 use glam::DVec2;
 
 use super::aperture::Aperture;
-use super::canvas::{Block, Purpose};
-use super::commands::{Command, squeezed};
-use super::plotter::{Image, Plotter};
+use super::blocks::{BlockKind, ObjectBlock};
+use super::commands::{GerberCommand, without_whitespace};
+use super::plotter::{ImageSettings, Plotter};
 use crate::engine::geometry::Mirror;
 use crate::formats::shape::boards::BLOCK;
 use crate::formats::shape::numbers::{
-    NumberFormat, Omitted, Units, count, decimal, not_understood, words,
+    BoardUnits, NumberFormat, OmittedZeros, count, decimal, not_understood, words,
 };
 use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::finding::Code;
 
 /// The commands that are ignored: attributes, names, and what only concerns a plotter's own axes,
 /// film or character set.
-const REMARKS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];
+const IGNORED_COMMANDS: &[&str] = &["TF", "TA", "TO", "TD", "IN", "LN", "AS", "PF", "IC"];
 
 /// A hole may pass its aperture's edge by this much through rounding alone.
 const ROUNDING_MM: f64 = 1e-9;
@@ -36,21 +36,21 @@ fn values<const COUNT: usize>(
 }
 
 impl<'a> Plotter<'a> {
-    pub fn run_extended(&mut self, command: Command<'a>) -> Result<()> {
+    pub fn run_extended(&mut self, command: GerberCommand<'a>) -> Result<()> {
         if command.text.starts_with("AM") {
             self.macros.define(command);
             return Ok(());
         }
-        let text = &*squeezed(command.text);
+        let text = &*without_whitespace(command.text);
         let (name, rest) = text
             .split_at_checked(2)
             .ok_or_else(|| not_understood(text))?;
         let unit = self.units.millimetres();
         match (name, rest) {
-            _ if REMARKS.contains(&name) => {}
+            _ if IGNORED_COMMANDS.contains(&name) => {}
             ("FS", _) => self.set_format(rest).ok_or_else(|| not_understood(text))?,
-            ("MO", "MM") => self.units = Units::Millimetres,
-            ("MO", "IN") => self.units = Units::Inches,
+            ("MO", "MM") => self.units = BoardUnits::Millimetres,
+            ("MO", "IN") => self.units = BoardUnits::Inches,
             ("AD", _) => {
                 let Some(('D', code)) = words(rest).next() else {
                     return Err(not_understood(text));
@@ -59,19 +59,19 @@ impl<'a> Plotter<'a> {
                 self.add_aperture(count(&code[..digits])?, &rest[1 + digits..])?;
             }
             ("AB", "") => {
-                let (code, Block { cell, extent, .. }) = self.canvas.end_aperture()?;
+                let (code, ObjectBlock { cell, extent, .. }) = self.blocks.end_aperture()?;
                 self.define(Aperture {
                     code,
                     shape: BLOCK.to_owned(),
                     cell: cell.into(),
                     extent,
                     is_block: true,
-                    nib: None,
+                    standard_shape: None,
                     uses: 0,
                 });
             }
             ("AB", _) if rest.starts_with('D') => {
-                self.canvas.begin(Purpose::Aperture(count(&rest[1..])?))?
+                self.blocks.begin(BlockKind::Aperture(count(&rest[1..])?))?
             }
             ("SR", _) => {
                 let [x, y, i, j] =
@@ -82,8 +82,8 @@ impl<'a> Plotter<'a> {
                 {
                     return Err(not_understood(text));
                 }
-                self.canvas.end_repeat()?;
-                self.canvas
+                self.blocks.end_repeat()?;
+                self.blocks
                     .begin_repeat([x as u32, y as u32], [i * unit, j * unit])?;
             }
             ("LP", "D" | "C") => self.is_clear = rest == "C",
@@ -107,7 +107,7 @@ impl<'a> Plotter<'a> {
                         .extent
                         .covers(aperture.cell.bounds.grown(-ROUNDING_MM))
                 {
-                    self.doubts.push((
+                    self.warnings.push((
                         Code::Malformed,
                         "an aperture's hole is larger than the aperture",
                     ));
@@ -115,18 +115,18 @@ impl<'a> Plotter<'a> {
                 self.define(aperture);
             }
             Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
-            Err(error) => self.define_badly(code, error),
+            Err(error) => self.define_invalid(code, error),
         }
         Ok(())
     }
 
     /// Reads the number format of an `FS` command; `None` if it is malformed.
     fn set_format(&mut self, text: &str) -> Option<()> {
-        let mut omitted = Omitted::Leading;
+        let mut omitted = OmittedZeros::Leading;
         let mut digits = [None; 2];
         for (letter, value) in words(text) {
             match (letter, value.as_bytes()) {
-                ('T', []) => omitted = Omitted::Trailing,
+                ('T', []) => omitted = OmittedZeros::Trailing,
                 ('A' | 'I', []) => self.is_incremental = letter == 'I',
                 ('X' | 'Y', &[before @ b'0'..=b'9', after @ b'0'..=b'9']) => {
                     digits[usize::from(letter == 'Y')] = Some([before - b'0', after - b'0']);
@@ -158,11 +158,11 @@ impl<'a> Plotter<'a> {
             ("OF" | "IO", _) => image.offset = pair(0.0)? * self.units.millimetres(),
             _ => return Err(not_understood(command)),
         }
-        let Image { mirror, scale, .. } = image;
+        let ImageSettings { mirror, scale, .. } = image;
         if mirror.abs() != DVec2::ONE || scale.min_element() <= 0.0 {
             return Err(not_understood(command));
         }
-        if image != self.image && !self.canvas.is_blank() {
+        if image != self.image && !self.blocks.is_blank() {
             return Err(Error::input(format!(
                 "`%{name}` sets the whole image, so it must come before anything is drawn"
             )));

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use super::arithmetic::{Variables, evaluate};
-use super::commands::{Command, squeezed};
-use super::primitives::{bar, corners, moire, regular, ring, thermal};
+use super::commands::{GerberCommand, without_whitespace};
+use super::primitives::{corners, moire, regular_polygon, ring, thermal, vector_line};
 use crate::engine::drawing::{Cell, Content, Join};
 use crate::engine::geometry::{FillRule, Path, Pose};
 use crate::formats::shape::numbers::count;
@@ -20,7 +20,7 @@ pub(super) struct Macros<'a> {
     /// Each macro's body by name, with its byte offset in the file.
     bodies: HashMap<String, (&'a str, usize)>,
     /// The bytes that all uses of macros have expanded to.
-    spent: u64,
+    expanded_bytes: u64,
 }
 
 impl<'a> Macros<'a> {
@@ -28,15 +28,15 @@ impl<'a> Macros<'a> {
         Self {
             file,
             bodies: HashMap::new(),
-            spent: 0,
+            expanded_bytes: 0,
         }
     }
 
     /// Stores a macro. Its body is not read until it is used, when it can change the image.
-    pub fn define(&mut self, Command { text, offset, .. }: Command<'a>) {
+    pub fn define(&mut self, GerberCommand { text, offset, .. }: GerberCommand<'a>) {
         let (head, body) = text.split_once('*').unwrap_or((text, ""));
         self.bodies.insert(
-            squeezed(&head["AM".len()..]).into_owned(),
+            without_whitespace(&head["AM".len()..]).into_owned(),
             (body, offset + head.len() + 1),
         );
     }
@@ -48,7 +48,7 @@ impl<'a> Macros<'a> {
             .get(name)
             .ok_or_else(|| Error::input(format!("no macro {} has been defined", quoted(name))))?;
         // The body's length is counted even if the macro turns out to be bad.
-        self.spent += body.len() as u64;
+        self.expanded_bytes += body.len() as u64;
         let mut cell = Cell::default();
         let mut variables = (1..).zip(arguments.iter().copied()).collect();
         for statement in body.split('*') {
@@ -63,7 +63,7 @@ impl<'a> Macros<'a> {
             offset += statement.len() + 1;
             self.check(&cell)?;
         }
-        self.spent = self.check(&cell)?;
+        self.expanded_bytes = self.check(&cell)?;
         Ok(cell)
     }
 
@@ -72,10 +72,15 @@ impl<'a> Macros<'a> {
         /// About the memory of a primitive, and of one of its corners.
         const SHAPE_BYTES: u64 = 512;
         const VERTEX_BYTES: u64 = 16;
-        let spent = self.spent
+        let expanded_bytes = self.expanded_bytes
             + SHAPE_BYTES * cell.flat_size.shapes
             + VERTEX_BYTES * cell.flat_size.vertices;
-        limits::check(spent, limits::UNPACKED_BYTES, "bytes that macros expand to").map(|()| spent)
+        limits::check(
+            expanded_bytes,
+            limits::UNPACKED_BYTES,
+            "bytes that macros expand to",
+        )
+        .map(|()| expanded_bytes)
     }
 }
 
@@ -88,7 +93,7 @@ fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -
     if statement.is_empty() || is_comment {
         return Ok(());
     }
-    let statement = squeezed(statement);
+    let statement = without_whitespace(statement);
     if let Some((name, value)) = statement
         .strip_prefix('$')
         .and_then(|rest| rest.split_once('='))
@@ -132,7 +137,7 @@ fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -
 }
 
 /// Whether all the sizes are above zero. Fails if one is negative.
-fn sizes<const COUNT: usize>(values: [f64; COUNT]) -> Result<bool> {
+fn are_positive<const COUNT: usize>(values: [f64; COUNT]) -> Result<bool> {
     match values.into_iter().find(|&size| size < 0.0) {
         Some(size) => Err(Error::input(format!(
             "a size is {size}; it must not be negative"
@@ -148,14 +153,17 @@ fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
     Ok(match (code, values) {
         (1.0, &[exposure, diameter, x, y, ref after @ ..]) => (
             exposure,
-            one(sizes([diameter])?, disc(point(x, y), diameter)),
+            one(are_positive([diameter])?, disc(point(x, y), diameter)),
             after,
         ),
         (2.0 | 20.0, &[exposure, width, x0, y0, x1, y1, ref after @ ..]) => {
             let (from, to) = (point(x0, y0), point(x1, y1));
             (
                 exposure,
-                one(sizes([width])? && from != to, bar(from, to, width)),
+                one(
+                    are_positive([width])? && from != to,
+                    vector_line(from, to, width),
+                ),
                 after,
             )
         }
@@ -169,7 +177,7 @@ fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
                 };
             (
                 exposure,
-                one(sizes([width, height])?, ring(corners(centre, size))),
+                one(are_positive([width, height])?, ring(corners(centre, size))),
                 after,
             )
         }
@@ -191,8 +199,8 @@ fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
         (5.0, &[exposure, sides, x, y, diameter, ref after @ ..]) => (
             exposure,
             one(
-                sizes([diameter])?,
-                ring(regular(point(x, y), diameter, sides, 0.0)?),
+                are_positive([diameter])?,
+                ring(regular_polygon(point(x, y), diameter, sides, 0.0)?),
             ),
             after,
         ),
@@ -213,13 +221,13 @@ fn primitive(code: f64, values: &[f64]) -> Result<(f64, Vec<Path>, &[f64])> {
             let values = [outer, thickness, gap, rings, width, length];
             (
                 1.0,
-                sizes(values).and_then(|_| moire(point(x, y), values))?,
+                are_positive(values).and_then(|_| moire(point(x, y), values))?,
                 after,
             )
         }
         (7.0, &[x, y, outer, inner, gap, ref after @ ..]) => (
             1.0,
-            sizes([outer, inner, gap]).map(|_| thermal(point(x, y), [outer, inner, gap]))?,
+            are_positive([outer, inner, gap]).map(|_| thermal(point(x, y), [outer, inner, gap]))?,
             after,
         ),
         _ => {

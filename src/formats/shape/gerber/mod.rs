@@ -6,7 +6,7 @@
 mod aperture;
 mod arcs;
 mod arithmetic;
-mod canvas;
+mod blocks;
 mod commands;
 mod extended;
 mod macros;
@@ -15,13 +15,13 @@ mod primitives;
 
 use glam::{DAffine2, DVec2};
 
-use canvas::Block;
-use commands::{Command, Commands, squeezed};
+use blocks::ObjectBlock;
+use commands::{CommandReader, GerberCommand, without_whitespace};
 use plotter::Plotter;
 
 use super::boards::{self, declared_function};
-use super::format::{Form, ShapeFormat, ShapeOptions};
-use super::numbers::{Units, has_coordinate};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
+use super::numbers::{BoardUnits, has_coordinate};
 use crate::engine::drawing::{Copies, Drawing};
 use crate::engine::geometry::Pose;
 use crate::formats::text::{line_at, line_number};
@@ -31,14 +31,19 @@ use crate::util::finding::{Code, Finding, Findings};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Gerber",
-    form: Form::Text { recognises, read },
+    encoding: ShapeEncoding::Text { recognises, read },
 };
 
 fn recognises(start: &str) -> bool {
     /// More bytes than any first command takes, except for a comment.
-    const NEAR: usize = 256;
+    const MAX_FIRST_COMMAND_BYTES: usize = 256;
     let start = start.trim_start_matches(|c: char| c == '*' || c.is_whitespace());
-    let is_ended = || start.bytes().take(NEAR).any(|byte| byte == b'*');
+    let is_ended = || {
+        start
+            .bytes()
+            .take(MAX_FIRST_COMMAND_BYTES)
+            .any(|byte| byte == b'*')
+    };
     match start.as_bytes() {
         [b'%', ..] => {
             let name = start.trim_start_matches(|c: char| "%*".contains(c) || c.is_whitespace());
@@ -54,7 +59,7 @@ fn recognises(start: &str) -> bool {
     }
 }
 
-fn is_comment(command: &Command<'_>) -> bool {
+fn is_comment(command: &GerberCommand<'_>) -> bool {
     let rest = command.text.strip_prefix("G4");
     command.text.starts_with("G04")
         || rest.is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
@@ -72,26 +77,26 @@ fn swallows_command(comment: &str) -> bool {
 }
 
 /// The first units that a file states. Some files state them only after their apertures.
-fn first_units(mut commands: Commands<'_>) -> Option<Units> {
+fn first_units(mut commands: CommandReader<'_>) -> Option<BoardUnits> {
     std::iter::from_fn(|| commands.next().ok()).find_map(|command| match command.text.trim_end() {
-        text if text == "MOMM" || text.starts_with("G71") => Some(Units::Millimetres),
-        text if text == "MOIN" || text.starts_with("G70") => Some(Units::Inches),
+        text if text == "MOMM" || text.starts_with("G71") => Some(BoardUnits::Millimetres),
+        text if text == "MOIN" || text.starts_with("G70") => Some(BoardUnits::Inches),
         _ => None,
     })
 }
 
 fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
-    let mut commands = Commands::of(text);
+    let mut commands = CommandReader::of(text);
     let mut findings = Findings::default();
     let units = first_units(commands.clone()).unwrap_or_else(|| {
         findings.push(Finding::new(
             Code::SizeAssumed,
             "it states no units, and is taken to be in inches",
         ));
-        Units::Inches
+        BoardUnits::Inches
     });
     let mut plotter = Plotter::new(text, units);
-    let mut told = Vec::new();
+    let mut reported = Vec::new();
     while !plotter.has_ended {
         let command = commands.next()?;
         if command.is_extended || is_comment(&command) {
@@ -103,7 +108,7 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
         let outcome = match command.is_extended {
             _ if is_comment(&command) => {
                 plotter
-                    .doubts
+                    .warnings
                     .extend(swallows_command(command.text).then_some((
                         Code::Malformed,
                         "a comment has no `*`, so the command after it is taken as a part of it",
@@ -111,12 +116,12 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
                 Ok(())
             }
             true => plotter.run_extended(command),
-            false => plotter.run(&squeezed(command.text)),
+            false => plotter.run(&without_whitespace(command.text)),
         };
         outcome.map_err(|error| error.at(line_at(text, command.offset)))?;
-        for doubt @ (code, message) in plotter.doubts.drain(..) {
-            if !told.contains(&doubt) {
-                told.push(doubt);
+        for warning @ (code, message) in plotter.warnings.drain(..) {
+            if !reported.contains(&warning) {
+                reported.push(warning);
                 findings
                     .push(Finding::new(code, message).at_line(line_number(text, command.offset)));
             }
@@ -137,9 +142,9 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
 }
 
 fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
-    let Block {
+    let ObjectBlock {
         cell, mut extent, ..
-    } = plotter.canvas.finish()?;
+    } = plotter.blocks.finish()?;
     let image = plotter.image;
     let mut drawing = Drawing::from(cell);
     let turn = Pose {
@@ -159,7 +164,7 @@ fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
         size_mm: aperture.extent.size().max(DVec2::ZERO).into(),
         uses: aperture.uses,
     });
-    let facts = boards::Facts {
+    let metadata = boards::BoardMetadata {
         format: FORMAT.name,
         units: plotter.units,
         number_format: plotter
@@ -168,7 +173,7 @@ fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
         function: plotter.function,
         apertures: apertures.collect(),
     };
-    let mut shape = facts.into_shape(drawing, extent, findings)?;
+    let mut shape = metadata.into_shape(drawing, extent, findings)?;
     shape.board.extent = Some(extent).filter(|extent| !extent.is_empty());
     Ok(shape)
 }

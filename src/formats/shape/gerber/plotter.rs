@@ -5,25 +5,25 @@ use std::collections::HashMap;
 use glam::{DAffine2, DVec2};
 
 use super::aperture::Aperture;
-use super::arcs::{Arc, Quadrants};
-use super::canvas::Canvas;
+use super::arcs::{ArcCommand, QuadrantMode};
+use super::blocks::BlockStack;
 use super::macros::Macros;
 use crate::engine::drawing::Copies;
 use crate::engine::geometry::{FillRule, Mirror, Path, Pose};
-use crate::formats::shape::numbers::{NumberFormat, Units, count, not_understood, words};
-use crate::formats::shape::tracks::Stretch;
+use crate::formats::shape::numbers::{BoardUnits, NumberFormat, count, not_understood, words};
+use crate::formats::shape::tracks::ToolSegment;
 use crate::util::error::{Error, Result};
 use crate::util::finding::Code;
 
 /// A contour's end may be this many millimetres from its start by rounding alone.
-const CLOSED_MM: f64 = 0.003;
+const CLOSING_TOLERANCE_MM: f64 = 0.003;
 
 /// The values of `X`, `Y`, `I` and `J` in one command.
 type Coordinates = [Option<f64>; 4];
 
 /// The settings of the whole image, which are all deprecated.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Image {
+pub(super) struct ImageSettings {
     /// The mirror and the scale act on coordinates, and not on apertures.
     pub mirror: DVec2,
     pub scale: DVec2,
@@ -34,14 +34,14 @@ pub(super) struct Image {
 
 pub(super) struct Plotter<'a> {
     pub format: Option<NumberFormat>,
-    pub units: Units,
+    pub units: BoardUnits,
     pub is_incremental: bool,
-    pub image: Image,
+    pub image: ImageSettings,
     pub macros: Macros<'a>,
     pub apertures: Vec<Aperture>,
     /// The index in `apertures` of each code's latest definition, or that definition's error.
     codes: HashMap<u32, Result<usize>>,
-    pub canvas: Canvas,
+    pub blocks: BlockStack,
     /// Whether the polarity is clear, and not dark.
     pub is_clear: bool,
     /// The mirroring of apertures, which comes before `pose` turns and scales them.
@@ -50,26 +50,26 @@ pub(super) struct Plotter<'a> {
     /// The file's function, from its `TF.FileFunction` attribute.
     pub function: Option<String>,
     /// The warnings about the current command.
-    pub doubts: Vec<(Code, &'static str)>,
+    pub warnings: Vec<(Code, &'static str)>,
     pub has_ended: bool,
     /// The D code of the current aperture.
     selected: Option<u32>,
     point: DVec2,
     /// `None` for lines; otherwise whether arcs are clockwise.
     clockwise: Option<bool>,
-    quadrants: Option<Quadrants>,
+    quadrants: Option<QuadrantMode>,
     last_operation: Option<u32>,
     /// While a region is open, its contour so far.
     contour: Option<Path>,
 }
 
 impl<'a> Plotter<'a> {
-    pub fn new(file: &'a str, units: Units) -> Self {
+    pub fn new(file: &'a str, units: BoardUnits) -> Self {
         Self {
             format: None,
             units,
             is_incremental: false,
-            image: Image {
+            image: ImageSettings {
                 mirror: DVec2::ONE,
                 scale: DVec2::ONE,
                 offset: DVec2::ZERO,
@@ -79,12 +79,12 @@ impl<'a> Plotter<'a> {
             macros: Macros::of(file),
             apertures: Vec::new(),
             codes: HashMap::new(),
-            canvas: Canvas::new(),
+            blocks: BlockStack::new(),
             is_clear: false,
             mirror: Mirror::None,
             pose: Pose::UPRIGHT,
             function: None,
-            doubts: Vec::new(),
+            warnings: Vec::new(),
             has_ended: false,
             selected: None,
             point: DVec2::ZERO,
@@ -102,7 +102,7 @@ impl<'a> Plotter<'a> {
 
     /// Records a bad definition. Tools leave bad apertures in their lists, which matter only if
     /// they are used.
-    pub fn define_badly(&mut self, code: u32, fault: Error) {
+    pub fn define_invalid(&mut self, code: u32, fault: Error) {
         self.codes
             .insert(code, Err(fault.at(format!("the aperture D{code}"))));
     }
@@ -138,7 +138,7 @@ impl<'a> Plotter<'a> {
         if operation.is_some() || coordinates != [None; 4] {
             let code = operation.or(self.last_operation);
             if code.is_none() {
-                self.doubts.push((
+                self.warnings.push((
                     Code::Malformed,
                     "coordinates come before any `D` code, and are taken as a move",
                 ));
@@ -171,10 +171,10 @@ impl<'a> Plotter<'a> {
                 self.contour = (code == 36).then(Path::new);
             }
             54 | 55 => {}
-            70 => self.units = Units::Inches,
-            71 => self.units = Units::Millimetres,
-            74 => self.quadrants = Some(Quadrants::Single),
-            75 => self.quadrants = Some(Quadrants::Multiple),
+            70 => self.units = BoardUnits::Inches,
+            71 => self.units = BoardUnits::Millimetres,
+            74 => self.quadrants = Some(QuadrantMode::Single),
+            75 => self.quadrants = Some(QuadrantMode::Multiple),
             90 | 91 => self.is_incremental = code == 91,
             _ => return false,
         }
@@ -202,46 +202,46 @@ impl<'a> Plotter<'a> {
     }
 
     /// The line or arc from `from` to the current point. `offset` leads to an arc's centre.
-    fn stretches(&mut self, from: DVec2, offset: DVec2) -> Result<Vec<Stretch>> {
+    fn segments(&mut self, from: DVec2, offset: DVec2) -> Result<Vec<ToolSegment>> {
         let Some(is_clockwise) = self.clockwise else {
-            return Ok(vec![Stretch::line(from, self.point)]);
+            return Ok(vec![ToolSegment::line(from, self.point)]);
         };
-        let Image { mirror, scale, .. } = self.image;
+        let ImageSettings { mirror, scale, .. } = self.image;
         if scale.x != scale.y {
             return Err(Error::input(
                 "an arc cannot be drawn while `%SF` scales x and y differently",
             ));
         }
-        let arc = Arc {
+        let arc = ArcCommand {
             from,
             to: self.point,
             offset,
             is_clockwise: is_clockwise != (mirror.x != mirror.y),
         };
-        let (stretches, doubt) = arc.stretches(self.quadrants);
-        self.doubts
-            .extend(doubt.map(|doubt| (Code::Malformed, doubt)));
-        Ok(stretches)
+        let (segments, warning) = arc.segments(self.quadrants);
+        self.warnings
+            .extend(warning.map(|warning| (Code::Malformed, warning)));
+        Ok(segments)
     }
 
     fn draw(&mut self, from: DVec2, offset: DVec2) -> Result<()> {
-        let stretches = self.stretches(from, offset)?;
+        let segments = self.segments(from, offset)?;
         if let Some(mut contour) = self.contour.take() {
             if contour.current() != Some(from) {
                 contour = contour.line_to(from.into());
             }
             self.contour = Some(
-                stretches
+                segments
                     .iter()
-                    .fold(contour, |contour, stretch| stretch.extend(contour)),
+                    .fold(contour, |contour, segment| segment.extend(contour)),
             );
             return Ok(());
         }
         let index = self.use_aperture()?;
         let pose = self.aperture_map().matrix2;
         let aperture = &self.apertures[index];
-        let Some(nib) = &aperture.nib else {
-            return match stretches[..] {
+        let Some(standard_shape) = &aperture.standard_shape else {
+            return match segments[..] {
                 [only] if only.from == only.to => self.flash(),
                 _ => Err(Error::input(format!(
                     "D{} is a macro or a block, which cannot draw",
@@ -249,22 +249,22 @@ impl<'a> Plotter<'a> {
                 ))),
             };
         };
-        for stretch in stretches {
-            let paths = nib.sweep(stretch, pose)?;
+        for segment in segments {
+            let paths = standard_shape.sweep(segment, pose)?;
             if paths.is_empty() {
-                self.canvas.reach(
-                    stretch
-                        .extend(Path::new().move_to(stretch.from.into()))
+                self.blocks.grow_extent(
+                    segment
+                        .extend(Path::new().move_to(segment.from.into()))
                         .bounds(),
                 );
-                self.doubts.push((
+                self.warnings.push((
                     Code::NoArea,
                     "lines that are drawn with an aperture of no size are left out",
                 ));
             }
             paths
                 .into_iter()
-                .for_each(|path| self.canvas.paint(path, FillRule::NonZero, self.is_clear));
+                .for_each(|path| self.blocks.paint(path, FillRule::NonZero, self.is_clear));
         }
         Ok(())
     }
@@ -278,7 +278,7 @@ impl<'a> Plotter<'a> {
             is_block,
             ..
         } = &self.apertures[index];
-        self.canvas
+        self.blocks
             .place(cell.clone(), *extent, copies, *is_block, self.is_clear);
         Ok(())
     }
@@ -291,13 +291,13 @@ impl<'a> Plotter<'a> {
             .map(std::mem::take)
             .unwrap_or_default();
         if let Some((first, last)) = contour.first().zip(contour.current()) {
-            if first.distance(last) > CLOSED_MM {
-                self.doubts.push((
+            if first.distance(last) > CLOSING_TOLERANCE_MM {
+                self.warnings.push((
                     Code::Malformed,
                     "a region's contour is open, and is closed by a straight line",
                 ));
             }
-            self.canvas.paint(contour, FillRule::EvenOdd, self.is_clear);
+            self.blocks.paint(contour, FillRule::EvenOdd, self.is_clear);
         }
     }
 

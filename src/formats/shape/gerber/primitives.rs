@@ -3,12 +3,12 @@
 use glam::{DAffine2, DVec2};
 
 use crate::engine::geometry::{Bounds, Path, heading};
-use crate::formats::shape::tracks::{Stretch, annulus, turn_about};
+use crate::formats::shape::tracks::{ToolSegment, annulus, turn_about};
 use crate::util::error::{Error, Result};
 
 /// The most corners of a polygon, or rings of a moiré. The specification allows 12 corners and any
 /// number of rings, but more than this is damage.
-const MOST_REPEATS: f64 = 1000.0;
+const MAX_CORNERS_OR_RINGS: f64 = 1000.0;
 
 pub(super) fn ring(points: impl IntoIterator<Item = DVec2>) -> Path {
     Path::new().ring(points.into_iter().map(Into::into))
@@ -19,13 +19,13 @@ pub(super) fn corners(centre: DVec2, size: DVec2) -> [DVec2; 4] {
 }
 
 /// The corners of a regular polygon, the first of them at `degrees` from its centre.
-pub(super) fn regular(
+pub(super) fn regular_polygon(
     centre: DVec2,
     diameter: f64,
     corners: f64,
     degrees: f64,
 ) -> Result<Vec<DVec2>> {
-    if !(3.0..=MOST_REPEATS).contains(&corners) || corners.fract() != 0.0 {
+    if !(3.0..=MAX_CORNERS_OR_RINGS).contains(&corners) || corners.fract() != 0.0 {
         return Err(Error::input(format!(
             "a polygon cannot have {corners} corners"
         )));
@@ -37,7 +37,7 @@ pub(super) fn regular(
 }
 
 /// A line with square ends that stop at `from` and `to`.
-pub(super) fn bar(from: DVec2, to: DVec2, width: f64) -> Path {
+pub(super) fn vector_line(from: DVec2, to: DVec2, width: f64) -> Path {
     let across = ((to - from) / from.distance(to)).perp() * 0.5 * width;
     ring([from - across, to - across, to + across, from + across])
 }
@@ -53,7 +53,7 @@ pub(super) fn moire(
     } else {
         0.0
     };
-    if rings > MOST_REPEATS {
+    if rings > MAX_CORNERS_OR_RINGS {
         return Err(Error::input(format!("a moiré cannot have {rings} rings")));
     }
     let diameters = (0..rings as u32).map(|index| outer - pitch * f64::from(index));
@@ -75,7 +75,7 @@ pub(super) fn thermal(centre: DVec2, [outer, inner, gap]: [f64; 3]) -> Vec<Path>
         let reach = (0.25 * diameter * diameter - half_gap * half_gap).sqrt();
         (reach > half_gap).then(|| [DVec2::new(reach, half_gap), DVec2::new(half_gap, reach)])
     };
-    let arc = |from, to, is_clockwise| Stretch {
+    let arc = |from, to, is_clockwise| ToolSegment {
         from,
         to,
         turn: turn_about(DVec2::ZERO, from, to, is_clockwise),

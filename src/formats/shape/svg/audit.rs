@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use usvg::roxmltree::{Document, Node, NodeId};
 
 use super::cascade::Styles;
-use super::elements::{LENGTHS, NOT_OUTLINES, SHAPES, Targets, is_shape, is_svg};
+use super::elements::{LENGTHS, LinkTargets, NOT_OUTLINES, SHAPES, is_shape, is_svg};
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
 
@@ -16,29 +16,29 @@ const NOT_DRAWN_IN_PLACE: [&str; 10] = [
 ];
 
 /// A walk over the elements that would be drawn, which follows `use` and `url(#id)` links.
-struct Audit<'a, 'input> {
+struct ElementAudit<'a, 'input> {
     styles: &'a Styles,
-    targets: &'a Targets<'a, 'input>,
+    targets: &'a LinkTargets<'a, 'input>,
     /// Each element that has been visited, with whether it was visible.
     visited: HashSet<(NodeId, bool)>,
     pending: Vec<(Node<'a, 'input>, bool)>,
     /// Each warning, with the byte offsets of the elements that it is about.
-    notes: BTreeMap<(String, Code), HashSet<usize>>,
+    warnings: BTreeMap<(String, Code), HashSet<usize>>,
 }
 
 /// One finding for each kind of loss, with its count of elements and the line of the first.
 pub(super) fn audit<'a, 'input>(
     document: &'a Document<'input>,
     styles: &'a Styles,
-    targets: &'a Targets<'a, 'input>,
+    targets: &'a LinkTargets<'a, 'input>,
 ) -> Vec<Finding> {
     let pending = vec![(document.root_element(), true)];
-    let mut audit = Audit {
+    let mut audit = ElementAudit {
         styles,
         targets,
         visited: HashSet::new(),
         pending,
-        notes: BTreeMap::new(),
+        warnings: BTreeMap::new(),
     };
     while let Some((node, is_visible)) = audit.pending.pop() {
         if audit.visited.insert((node.id(), is_visible)) {
@@ -55,11 +55,11 @@ pub(super) fn audit<'a, 'input>(
         )
         .at_line(line.into())
     };
-    audit.notes.into_iter().map(describe).collect()
+    audit.warnings.into_iter().map(describe).collect()
 }
 
 /// Whether an element's conditional attributes hold for a reader of English with no extensions.
-fn passes_tests(node: &Node<'_, '_>) -> bool {
+fn passes_conditions(node: &Node<'_, '_>) -> bool {
     let is_english = |languages: &str| {
         languages
             .split(',')
@@ -70,7 +70,7 @@ fn passes_tests(node: &Node<'_, '_>) -> bool {
 }
 
 /// The name of a shape's first attribute that does not parse, and that usvg therefore ignores.
-fn malformed<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+fn malformed_attribute<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let is_bad = |name: &str, value: &str| match name {
         "points" => svgtypes::NumberListParser::from(value)
             .try_fold(0, |count, number| number.map(|_| count + 1))
@@ -100,9 +100,9 @@ fn has_malformed_data(node: Node<'_, '_>) -> bool {
     data.is_some_and(|data| svgtypes::PathParser::from(data).any(|segment| segment.is_err()))
 }
 
-impl<'a, 'input> Audit<'a, 'input> {
-    fn note(&mut self, node: Node<'_, '_>, code: Code, message: impl Into<String>) {
-        self.notes
+impl<'a, 'input> ElementAudit<'a, 'input> {
+    fn warn(&mut self, node: Node<'_, '_>, code: Code, message: impl Into<String>) {
+        self.warnings
             .entry((message.into(), code))
             .or_default()
             .insert(node.range().start);
@@ -113,7 +113,7 @@ impl<'a, 'input> Audit<'a, 'input> {
         let style = self.styles.get(&node.id());
         let value = |property: &str| style.and_then(|style| style.get(property));
         let is_clear = value("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0));
-        if value("display") == Some("none") || is_clear || !passes_tests(&node) {
+        if value("display") == Some("none") || is_clear || !passes_conditions(&node) {
             return;
         }
         let is_visible = match value("visibility") {
@@ -142,7 +142,7 @@ impl<'a, 'input> Audit<'a, 'input> {
         let mut children: Vec<_> = node.children().filter(in_place).collect();
         if name == "switch" {
             // A `switch` draws one child. Prefer the author's fallback to one that has no outline.
-            children.retain(passes_tests);
+            children.retain(passes_conditions);
             children.sort_by_key(|child| NOT_OUTLINES.contains(&child.tag_name().name()));
         }
         if name == "switch" || name == "pageSet" {
@@ -174,7 +174,7 @@ impl<'a, 'input> Audit<'a, 'input> {
             _ => None,
         };
         if let Some(message) = left_out {
-            return self.note(node, Code::ElementLeftOut, message);
+            return self.warn(node, Code::ElementLeftOut, message);
         }
         for message in self
             .styles
@@ -182,17 +182,17 @@ impl<'a, 'input> Audit<'a, 'input> {
             .iter()
             .flat_map(|style| &style.ignored)
         {
-            self.note(node, Code::StyleNotApplied, message);
+            self.warn(node, Code::StyleNotApplied, message);
         }
-        if let Some(name) = malformed(node).filter(|_| is_shape(node)) {
-            self.note(
+        if let Some(name) = malformed_attribute(node).filter(|_| is_shape(node)) {
+            self.warn(
                 node,
                 Code::Malformed,
                 format!("a malformed `{name}` is ignored, in whole or in part"),
             );
         }
         if has_malformed_data(node) {
-            self.note(
+            self.warn(
                 node,
                 Code::Malformed,
                 "a path's data is malformed, and it is drawn only up to the fault",

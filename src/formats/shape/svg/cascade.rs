@@ -10,7 +10,7 @@ use usvg::roxmltree::{Document, Node, NodeId};
 
 use super::css::{self, Declaration};
 use super::elements::is_shape;
-use super::properties::{self, Verdict};
+use super::properties::{self, Validity};
 use crate::formats::text::quoted;
 use crate::util::finding::{Code, Finding};
 
@@ -37,19 +37,19 @@ impl Style {
 
     /// Applies a declaration, which overrides any earlier one if its value is valid.
     fn declare(&mut self, name: &str, value: &str) {
-        let is_unsupported = match properties::judge(name, value) {
-            Verdict::Valid(value) if name == "marker" => {
+        let is_unsupported = match properties::validate(name, value) {
+            Validity::Valid(value) if name == "marker" => {
                 return ["marker-start", "marker-mid", "marker-end"]
                     .into_iter()
                     .for_each(|name| self.declare(name, &value));
             }
-            Verdict::Valid(value) => {
+            Validity::Valid(value) => {
                 self.values.retain(|earlier| earlier.0 != name);
                 return self.values.push((name.to_owned(), value));
             }
-            Verdict::Unknown => self.get(name).is_none(),
-            Verdict::Unsupported => true,
-            Verdict::Irrelevant => false,
+            Validity::Unknown => self.get(name).is_none(),
+            Validity::Unsupported => true,
+            Validity::Irrelevant => false,
         };
         if is_unsupported {
             self.ignored.push(format!(
@@ -63,9 +63,9 @@ pub(super) type Styles = HashMap<NodeId, Style>;
 
 /// An XML element as simplecss sees it when matching selectors.
 #[derive(Clone, Copy)]
-struct Matched<'a, 'input>(Node<'a, 'input>);
+struct SelectorElement<'a, 'input>(Node<'a, 'input>);
 
-impl Element for Matched<'_, '_> {
+impl Element for SelectorElement<'_, '_> {
     fn parent_element(&self) -> Option<Self> {
         self.0.parent_element().map(Self)
     }
@@ -95,13 +95,13 @@ impl Element for Matched<'_, '_> {
 
 /// The rules of a document's style sheets, in their order.
 #[derive(Default)]
-struct Sheets {
+struct StyleSheets {
     /// Each selector, with its declarations and the line of its `style` element.
     rules: Vec<(String, Vec<Declaration>, u64)>,
     findings: Vec<Finding>,
 }
 
-impl Sheets {
+impl StyleSheets {
     fn of(document: &Document<'_>) -> Self {
         let mut sheets = Self::default();
         for node in document.descendants() {
@@ -113,7 +113,7 @@ impl Sheets {
                     .pi()
                     .is_some_and(|instruction| instruction.target == "xml-stylesheet")
             {
-                sheets.leave("a style sheet in another file".to_owned(), line());
+                sheets.warn_not_applied("a style sheet in another file".to_owned(), line());
             } else if node.tag_name().name() == "style" {
                 sheets.add_element(node, line());
             }
@@ -121,7 +121,7 @@ impl Sheets {
         sheets
     }
 
-    fn leave(&mut self, what: String, line: u64) {
+    fn warn_not_applied(&mut self, what: String, line: u64) {
         let finding = Finding::new(Code::StyleNotApplied, format!("{what} is not applied"));
         self.findings.push(finding.at_line(line));
     }
@@ -140,9 +140,9 @@ impl Sheets {
                 .to_lowercase()
         });
         if !["", "text/css"].contains(&&*kind) {
-            self.leave(format!("a style sheet of the type {}", quoted(&kind)), line);
+            self.warn_not_applied(format!("a style sheet of the type {}", quoted(&kind)), line);
         } else if !["", "all", "screen"].contains(&&*media) {
-            self.leave(
+            self.warn_not_applied(
                 format!("a style sheet for the media {}", quoted(&media)),
                 line,
             );
@@ -157,7 +157,7 @@ impl Sheets {
     fn add_rule(&mut self, rule: &css::Rule<'_>, line: u64) {
         let relevant = |block: &str| {
             css::declarations(block)
-                .filter(|declaration| properties::matters(&declaration.name))
+                .filter(|declaration| properties::affects_mask(&declaration.name))
                 .collect::<Vec<_>>()
         };
         if rule.prelude.starts_with('@') {
@@ -174,12 +174,12 @@ impl Sheets {
             };
             // Missing fonts have their own warning, and an animation's frames are not the drawing.
             if name == "@import" || (!name.ends_with("keyframes") && has_effect()) {
-                self.leave(format!("the CSS rule {}", quoted(&name)), line);
+                self.warn_not_applied(format!("the CSS rule {}", quoted(&name)), line);
             }
             return;
         }
         if rule.block.contains('{') {
-            self.leave(
+            self.warn_not_applied(
                 format!("CSS that is nested in {}", quoted(rule.prelude)),
                 line,
             );
@@ -196,7 +196,7 @@ impl Sheets {
 
 /// The style of each element that has one, and findings for the CSS that could not be applied.
 pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
-    let mut sheets = Sheets::of(document);
+    let mut sheets = StyleSheets::of(document);
     let rules = std::mem::take(&mut sheets.rules);
     let marked = |selector: &str| selector.replace(":root", &format!("[{ROOT_MARK}]"));
     let texts: Vec<String> = rules.iter().map(|rule| marked(&rule.0)).collect();
@@ -209,7 +209,9 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
                 .iter()
                 .any(|state| text.contains(state))
                 && !text.contains(":not") => {}
-            None => sheets.leave(format!("the CSS selector {}", quoted(original)), *line),
+            None => {
+                sheets.warn_not_applied(format!("the CSS selector {}", quoted(original)), *line)
+            }
         }
     }
     selectors.sort_by_key(|(selector, _)| selector.specificity());
@@ -227,7 +229,7 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
         let inline: Vec<Declaration> = css::declarations(&inline).collect();
         let matching = selectors
             .iter()
-            .filter(|(selector, _)| selector.matches(&Matched(node)));
+            .filter(|(selector, _)| selector.matches(&SelectorElement(node)));
         let mut declared: Vec<&Declaration> =
             matching.flat_map(|rule| rule.1).chain(&inline).collect();
         declared.sort_by_key(|declaration| declaration.is_important);

@@ -38,9 +38,9 @@ pub(super) fn link<'a>(node: Node<'a, '_>) -> Option<&'a str> {
 }
 
 /// The elements that a link can refer to, by id.
-pub(super) struct Targets<'a, 'input>(HashMap<&'a str, Node<'a, 'input>>);
+pub(super) struct LinkTargets<'a, 'input>(HashMap<&'a str, Node<'a, 'input>>);
 
-impl<'a, 'input> Targets<'a, 'input> {
+impl<'a, 'input> LinkTargets<'a, 'input> {
     pub fn of(document: &'a Document<'input>) -> Self {
         // Of two elements with one id, the first counts.
         let elements = document.descendants().rev().filter(is_svg);

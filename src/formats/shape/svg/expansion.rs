@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use quick_xml::events::Event;
 use usvg::roxmltree::{Node, NodeId};
 
-use super::elements::Targets;
+use super::elements::LinkTargets;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
@@ -33,9 +33,9 @@ pub(super) fn check_depth(text: &str) -> Result<()> {
 /// Limits the elements that `use` expands to, without expanding it. Returns a finding for a cycle.
 pub(super) fn check_uses<'a, 'input>(
     root: Node<'a, 'input>,
-    targets: &'a Targets<'a, 'input>,
+    targets: &'a LinkTargets<'a, 'input>,
 ) -> Result<Option<Finding>> {
-    let mut expansion = Expansion {
+    let mut expansion = UseExpansion {
         targets,
         counted: HashMap::new(),
         has_cycle: false,
@@ -47,14 +47,14 @@ pub(super) fn check_uses<'a, 'input>(
         .then(|| Finding::new(Code::ElementLeftOut, message)))
 }
 
-struct Expansion<'a, 'input> {
-    targets: &'a Targets<'a, 'input>,
+struct UseExpansion<'a, 'input> {
+    targets: &'a LinkTargets<'a, 'input>,
     /// The element count and the height of each expanded subtree; `None` while it is being counted.
     counted: HashMap<NodeId, Option<(u64, u64)>>,
     has_cycle: bool,
 }
 
-impl<'a, 'input> Expansion<'a, 'input> {
+impl<'a, 'input> UseExpansion<'a, 'input> {
     fn count(&mut self, node: Node<'a, 'input>, depth: u64) -> Result<(u64, u64)> {
         if let Some(known) = self.counted.get(&node.id()) {
             self.has_cycle |= known.is_none();

@@ -13,7 +13,7 @@ use crate::util::parallel::lock;
 
 /// Resolves fonts for usvg, and keeps a warning for each missing font or glyph.
 #[derive(Default)]
-pub(super) struct Fonts {
+pub(super) struct SystemFonts {
     system: OnceLock<(Arc<Database>, FontdbResolver)>,
     warnings: Mutex<BTreeSet<String>>,
 }
@@ -27,7 +27,7 @@ fn is_installed(database: &Database, family: Family<'_>) -> bool {
         .is_some()
 }
 
-impl Fonts {
+impl SystemFonts {
     pub fn into_findings(self) -> impl Iterator<Item = Finding> {
         let warnings = std::mem::take(&mut *lock(&self.warnings));
         warnings
@@ -67,7 +67,7 @@ impl Fonts {
     }
 }
 
-impl FontResolver for Fonts {
+impl FontResolver for SystemFonts {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
         let (database, resolver) = self.system();
         let key = resolver.select_font(font);

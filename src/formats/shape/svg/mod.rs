@@ -5,20 +5,20 @@ mod cascade;
 mod css;
 mod elements;
 mod expansion;
-mod folds;
 mod fonts;
+mod luma;
 mod outline;
 mod paint;
 mod producer;
 mod properties;
 mod restyle;
 mod stroke;
-mod tones;
+mod stroke_holes;
 
 use glam::{DAffine2, DVec2};
 use usvg::roxmltree;
 
-use super::format::{Form, ShapeFormat, ShapeOptions};
+use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use crate::engine::geometry::Bounds;
 use crate::formats::text::{quoted, widen};
 use crate::model::shape::{Page, Shape};
@@ -30,7 +30,7 @@ use crate::util::message::message;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "SVG",
-    form: Form::Text {
+    encoding: ShapeEncoding::Text {
         recognises: |text| text.starts_with('<'),
         read,
     },
@@ -94,7 +94,7 @@ fn build_tree(
     dpi: f64,
     findings: &mut Vec<Finding>,
 ) -> Result<usvg::Tree> {
-    let targets = elements::Targets::of(document);
+    let targets = elements::LinkTargets::of(document);
     let cycle = expansion::check_uses(document.root_element(), &targets)?;
     let (styles, unapplied) = cascade::cascade(document);
     findings.extend(audit::audit(document, &styles, &targets));
@@ -103,7 +103,7 @@ fn build_tree(
     let document = roxmltree::Document::parse(&restyled)
         .map_err(|error| Error::input(format!("the XML is malformed: {error}")))?;
 
-    let fonts = fonts::Fonts::default();
+    let fonts = fonts::SystemFonts::default();
     let image_href = usvg::ImageHrefResolver {
         resolve_data: Box::new(|_, _, _, _| None),
         resolve_string: Box::new(|_, _, _| None),
@@ -176,13 +176,13 @@ fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
         }
         _ => (tree.root(), to_pixels.inverse()),
     };
-    let sheet = paint::Sheet {
+    let settings = paint::PageSettings {
         ink: options.ink,
         bounds,
         pixel: pixels_per_unit.x.recip(),
         hairline: producer::hairline_inches(&document).map(|inches| inches * units_per_inch.x),
     };
-    let mut painter = paint::Painter::new(sheet, outline::Originals::of(&document));
+    let mut painter = paint::Painter::new(settings, outline::OriginalArcs::of(&document));
     let shape = painter.paint(root.0, root.1, findings)?;
     shape.drawing.cell.check()?;
     Ok(Shape {

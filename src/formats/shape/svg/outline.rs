@@ -11,17 +11,17 @@ use glam::DVec2;
 use rustc_hash::FxHashMap;
 use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser};
 use usvg::roxmltree::Document;
-use usvg::tiny_skia_path::{self, PathSegment as Piece};
+use usvg::tiny_skia_path::{self, PathSegment as SkiaSegment};
 
 use crate::engine::geometry::{EllipticArc, Path, Segment};
 use crate::formats::text::widen;
 
 /// The tolerance with which usvg and svgtypes make cubics of an arc.
-const THEIR_TOLERANCE: f64 = 0.1;
+const USVG_ARC_TOLERANCE: f64 = 0.1;
 
 /// One segment of an outline, which starts where the previous one ended.
 #[derive(Clone, Copy)]
-pub(super) enum Stride {
+pub(super) enum OutlineSegment {
     Move(DVec2),
     Line(DVec2),
     Quadratic([DVec2; 2]),
@@ -30,37 +30,37 @@ pub(super) enum Stride {
     Close(DVec2),
 }
 
-pub(super) fn to_path(strides: &[Stride]) -> Path {
-    strides
+pub(super) fn to_path(segments: &[OutlineSegment]) -> Path {
+    segments
         .iter()
-        .fold(Path::new(), |path, stride| match *stride {
-            Stride::Move(point) => path.move_to(point.into()),
-            Stride::Line(end) | Stride::Close(end) => path.line_to(end.into()),
-            Stride::Quadratic(points) => path.bezier_to(&points.map(Into::into)),
-            Stride::Cubic(points) => path.bezier_to(&points.map(Into::into)),
-            Stride::Arc(arc, end) => path.segment_to(Segment::Arc(arc), end),
+        .fold(Path::new(), |path, segment| match *segment {
+            OutlineSegment::Move(point) => path.move_to(point.into()),
+            OutlineSegment::Line(end) | OutlineSegment::Close(end) => path.line_to(end.into()),
+            OutlineSegment::Quadratic(points) => path.bezier_to(&points.map(Into::into)),
+            OutlineSegment::Cubic(points) => path.bezier_to(&points.map(Into::into)),
+            OutlineSegment::Arc(arc, end) => path.segment_to(Segment::Arc(arc), end),
         })
 }
 
 /// Where a path comes from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub(super) enum PathOrigin {
     Document,
     /// A font's glyph, whose cubics stand for no arc.
     Glyph,
 }
 
 /// The cubics in a document's path data, each with the arc that it stands for, if any.
-pub(super) struct Originals(FxHashMap<[u32; 6], Option<EllipticArc>>);
+pub(super) struct OriginalArcs(FxHashMap<[u32; 6], Option<EllipticArc>>);
 
 /// A cubic's control points and end, as the bits of the single-precision numbers that usvg keeps.
-fn key(coordinates: [f64; 6]) -> [u32; 6] {
+fn cubic_key(coordinates: [f64; 6]) -> [u32; 6] {
     coordinates.map(|value| (value as f32).to_bits())
 }
 
-impl Originals {
+impl OriginalArcs {
     pub fn of(document: &Document<'_>) -> Self {
-        let mut originals = Self(FxHashMap::default());
+        let mut original_arcs = Self(FxHashMap::default());
         for data in document
             .descendants()
             .filter_map(|node| node.attribute("d"))
@@ -75,14 +75,17 @@ impl Originals {
                     y,
                 } = segment
                 {
-                    originals.0.entry(key([x1, y1, x2, y2, x, y])).or_default();
+                    original_arcs
+                        .0
+                        .entry(cubic_key([x1, y1, x2, y2, x, y]))
+                        .or_default();
                 }
             }
             if data.contains(['a', 'A']) {
-                originals.add_arcs(data);
+                original_arcs.add_arcs(data);
             }
         }
-        originals
+        original_arcs
     }
 
     /// Records the cubics that usvg makes of each arc in a path's data.
@@ -134,8 +137,8 @@ impl Originals {
 
     fn add_arc(&mut self, arc: kurbo::Arc) {
         let mut keys = Vec::new();
-        arc.to_cubic_beziers(THEIR_TOLERANCE, |a, b, end| {
-            keys.push(key([a.x, a.y, b.x, b.y, end.x, end.y]))
+        arc.to_cubic_beziers(USVG_ARC_TOLERANCE, |a, b, end| {
+            keys.push(cubic_key([a.x, a.y, b.x, b.y, end.x, end.y]))
         });
         let step = arc.sweep_angle / keys.len() as f64;
         let radial = |angle: f64| {
@@ -158,52 +161,56 @@ impl Originals {
     }
 
     /// The segments of a path, with arcs in place of the cubics that stand for them.
-    pub fn strides(&self, path: &tiny_skia_path::Path, origin: Origin) -> Vec<Stride> {
+    pub fn segments(&self, path: &tiny_skia_path::Path, origin: PathOrigin) -> Vec<OutlineSegment> {
         let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
-        let mut strides = Vec::new();
+        let mut segments = Vec::new();
         let (mut start, mut current) = (DVec2::ZERO, DVec2::ZERO);
         // The start, first heading and first segment index of the quarter ellipse being gathered.
         let mut quarter = None;
         for piece in path.segments() {
-            let (stride, end) = match piece {
-                Piece::MoveTo(end) => {
+            let (segment, end) = match piece {
+                SkiaSegment::MoveTo(end) => {
                     start = point(end);
-                    (Stride::Move(start), start)
+                    (OutlineSegment::Move(start), start)
                 }
-                Piece::LineTo(end) => (Stride::Line(point(end)), point(end)),
-                Piece::QuadTo(a, end) => (Stride::Quadratic([a, end].map(point)), point(end)),
-                Piece::Close => (Stride::Close(start), start),
-                Piece::CubicTo(a, b, end) => {
+                SkiaSegment::LineTo(end) => (OutlineSegment::Line(point(end)), point(end)),
+                SkiaSegment::QuadTo(a, end) => {
+                    (OutlineSegment::Quadratic([a, end].map(point)), point(end))
+                }
+                SkiaSegment::Close => (OutlineSegment::Close(start), start),
+                SkiaSegment::CubicTo(a, b, end) => {
                     let points = [a, b, end].map(point);
                     let arc = match self
                         .0
                         .get(&[a.x, a.y, b.x, b.y, end.x, end.y].map(f32::to_bits))
                     {
-                        _ if origin == Origin::Glyph => None,
+                        _ if origin == PathOrigin::Glyph => None,
                         Some(&original) => original,
                         None => {
                             let (from, heading, first) = *quarter.get_or_insert((
                                 current,
                                 points[0] - current,
-                                strides.len(),
+                                segments.len(),
                             ));
                             quarter_ellipse(from, heading, points).inspect(|_| {
-                                strides.truncate(first);
+                                segments.truncate(first);
                                 quarter = None;
                             })
                         }
                     };
                     (
-                        arc.map_or(Stride::Cubic(points), |arc| Stride::Arc(arc, points[2])),
+                        arc.map_or(OutlineSegment::Cubic(points), |arc| {
+                            OutlineSegment::Arc(arc, points[2])
+                        }),
                         points[2],
                     )
                 }
             };
-            quarter = quarter.filter(|_| matches!(stride, Stride::Cubic(_)));
-            strides.push(stride);
+            quarter = quarter.filter(|_| matches!(segment, OutlineSegment::Cubic(_)));
+            segments.push(segment);
             current = end;
         }
-        strides
+        segments
     }
 }
 

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use glam::DAffine2;
 use usvg::{Group, Node, Paint};
 
-use super::outline::{Origin, Originals, Stride, to_path};
+use super::luma::{Luma, LumaSummary};
+use super::outline::{OriginalArcs, OutlineSegment, PathOrigin, to_path};
 use super::restyle::HAIRLINE;
 use super::stroke;
-use super::tones::{Tone, Tones};
 use crate::engine::drawing::{Cell, Content};
 use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::engine::scene::{Expr, Op};
@@ -29,11 +29,11 @@ const HAIRLINE_TOLERANCE: f64 = 0.02;
 const HALF_OPAQUE: f32 = 0.5;
 
 /// The painted regions in paint order, each with whether it sets or erases.
-type Coats = Vec<(Op, Expr)>;
+type PaintedRegions = Vec<(Op, Expr)>;
 
 /// What the paint being read is for.
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+enum PaintPurpose {
     Drawing,
     /// A clip path or an alpha mask: all paint lets the drawing through.
     Stencil,
@@ -42,7 +42,7 @@ enum Purpose {
 }
 
 /// The settings that hold for a whole page.
-pub(super) struct Sheet {
+pub(super) struct PageSettings {
     pub ink: Ink,
     pub bounds: Bounds,
     /// The side of one `px` of the page, in user units.
@@ -53,17 +53,17 @@ pub(super) struct Sheet {
 
 /// Walks usvg's tree, and makes an operand of each fill and stroke.
 pub(super) struct Painter {
-    sheet: Sheet,
-    originals: Originals,
+    settings: PageSettings,
+    original_arcs: OriginalArcs,
     paths: Vec<(Path, FillRule)>,
     vertices: u64,
     /// The largest translation of any path, with which the rounding of its coordinates grows.
     pub farthest_origin: f64,
-    tones: Tones,
-    origin: Origin,
-    purpose: Purpose,
+    lumas: LumaSummary,
+    origin: PathOrigin,
+    purpose: PaintPurpose,
     /// Each warning once, however often its cause is met.
-    notes: BTreeSet<(Message, Code)>,
+    warnings: BTreeSet<(Message, Code)>,
 }
 
 pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
@@ -101,65 +101,76 @@ fn has_area(data: &usvg::tiny_skia_path::Path) -> bool {
 }
 
 /// The region that is left set after painting all the regions in order.
-fn flatten(coats: Coats) -> Expr {
-    coats
+fn composite(regions: PaintedRegions) -> Expr {
+    regions
         .into_iter()
-        .fold(Expr::nothing(), |below, (op, coat)| below.join(op, coat))
+        .fold(Expr::nothing(), |below, (op, region)| {
+            below.join(op, region)
+        })
 }
 
 impl Painter {
-    pub fn new(sheet: Sheet, originals: Originals) -> Self {
+    pub fn new(settings: PageSettings, original_arcs: OriginalArcs) -> Self {
         Self {
-            sheet,
-            originals,
+            settings,
+            original_arcs,
             paths: Vec::new(),
             vertices: 0,
             farthest_origin: 0.0,
-            tones: Tones::default(),
-            origin: Origin::Document,
-            purpose: Purpose::Drawing,
-            notes: BTreeSet::new(),
+            lumas: LumaSummary::default(),
+            origin: PathOrigin::Document,
+            purpose: PaintPurpose::Drawing,
+            warnings: BTreeSet::new(),
         }
     }
 
     /// Makes the shape of a tree. Its findings start with those given.
     pub fn paint(&mut self, root: &Group, map: DAffine2, findings: Vec<Finding>) -> Result<Shape> {
-        let mut coats = Coats::new();
-        self.children(root, map, &mut coats)?;
-        if let Some(advice) = self.tones.advice().filter(|_| self.sheet.ink == Ink::All) {
-            self.note(Code::LightPaint, advice);
+        let mut regions = PaintedRegions::new();
+        self.children(root, map, &mut regions)?;
+        if let Some(advice) = self
+            .lumas
+            .advice()
+            .filter(|_| self.settings.ink == Ink::All)
+        {
+            self.warn(Code::LightPaint, advice);
         }
-        if coats.iter().all(|coat| coat.0 != Op::Union) {
-            self.note(Code::NothingToDraw, "it paints nothing that counts");
+        if regions.iter().all(|region| region.0 != Op::Union) {
+            self.warn(Code::NothingToDraw, "it paints nothing that counts");
         }
-        let noted = self
-            .notes
+        let warnings = self
+            .warnings
             .iter()
             .map(|(message, code)| Finding::new(*code, message));
         let part = |(path, fill)| Cell::from_iter([Content::of_path(path, fill)]).into();
         let parts = self.paths.drain(..).map(part).collect();
         Ok(Shape {
-            findings: findings.into_iter().chain(noted).collect(),
-            ..Shape::of_drawing(flatten(coats).drawing_of(parts))
+            findings: findings.into_iter().chain(warnings).collect(),
+            ..Shape::of_drawing(composite(regions).drawing_of(parts))
         })
     }
 
-    fn note(&mut self, code: Code, message: impl Into<Message>) {
-        self.notes.insert((message.into(), code));
+    fn warn(&mut self, code: Code, message: impl Into<Message>) {
+        self.warnings.insert((message.into(), code));
     }
 
-    fn children(&mut self, group: &Group, map: DAffine2, coats: &mut Coats) -> Result<()> {
+    fn children(
+        &mut self,
+        group: &Group,
+        map: DAffine2,
+        regions: &mut PaintedRegions,
+    ) -> Result<()> {
         for node in group.children() {
             match node {
-                Node::Group(group) => self.group(group, map, coats)?,
-                Node::Path(path) if path.is_visible() => self.path(path, map, coats)?,
+                Node::Group(group) => self.group(group, map, regions)?,
+                Node::Path(path) if path.is_visible() => self.path(path, map, regions)?,
                 Node::Text(text) => {
-                    let outer = std::mem::replace(&mut self.origin, Origin::Glyph);
-                    self.group(text.flattened(), map, coats)?;
+                    let outer = std::mem::replace(&mut self.origin, PathOrigin::Glyph);
+                    self.group(text.flattened(), map, regions)?;
                     self.origin = outer;
                 }
                 Node::Image(_) => {
-                    self.note(Code::ElementLeftOut, "a glyph that is an image is left out")
+                    self.warn(Code::ElementLeftOut, "a glyph that is an image is left out")
                 }
                 Node::Path(_) => {}
             }
@@ -167,69 +178,79 @@ impl Painter {
         Ok(())
     }
 
-    fn group(&mut self, group: &Group, outer: DAffine2, coats: &mut Coats) -> Result<()> {
+    fn group(
+        &mut self,
+        group: &Group,
+        outer: DAffine2,
+        regions: &mut PaintedRegions,
+    ) -> Result<()> {
         let map = outer * affine(group.transform());
-        let first = coats.len();
-        if !self.counts(group.opacity()) {
+        let first = regions.len();
+        if !self.opacity_counts(group.opacity()) {
             return Ok(());
         }
-        self.children(group, map, coats)?;
+        self.children(group, map, regions)?;
         // A group that paints nothing needs no warning, unless a filter could make something of it.
         if !group.filters().is_empty() {
-            self.note(
+            self.warn(
                 Code::StyleNotApplied,
                 "a `filter` is not applied: what it filters is drawn plain",
             );
         }
-        if coats.len() == first {
+        if regions.len() == first {
             return Ok(());
         }
-        self.note_opacity(group.opacity());
+        self.warn_if_translucent(group.opacity());
         if group.blend_mode() != usvg::BlendMode::Normal {
-            self.note(Code::StyleNotApplied, "a blend mode is not applied");
+            self.warn(Code::StyleNotApplied, "a blend mode is not applied");
         }
         let clip = group
             .clip_path()
             .map(|clip| self.clip(clip, map))
             .transpose()?;
         let mask = group.mask().map(|mask| self.mask(mask, map)).transpose()?;
-        let Some(window) = clip.into_iter().chain(mask).reduce(|a, b| a & b) else {
+        let Some(clip_region) = clip.into_iter().chain(mask).reduce(|a, b| a & b) else {
             return Ok(());
         };
-        let inner = coats.split_off(first);
-        if inner.iter().any(|coat| coat.0 == Op::Difference) {
+        let inner = regions.split_off(first);
+        if inner.iter().any(|region| region.0 == Op::Difference) {
             // Within the clip or mask, whatever the group paints replaces what was below it.
-            let painted = flatten(
+            let painted = composite(
                 inner
                     .iter()
-                    .map(|(_, coat)| (Op::Union, coat.clone()))
+                    .map(|(_, region)| (Op::Union, region.clone()))
                     .collect(),
             );
             limits::check(
-                (painted.operands().count() + window.operands().count()) as u64,
+                (painted.operands().count() + clip_region.operands().count()) as u64,
                 limits::SVG_ELEMENTS,
                 "SVG elements, counting each inside a clip path twice",
             )?;
-            coats.push((Op::Difference, painted & window.clone()));
+            regions.push((Op::Difference, painted & clip_region.clone()));
         }
-        coats.push((Op::Union, flatten(inner) & window));
+        regions.push((Op::Union, composite(inner) & clip_region));
         Ok(())
     }
 
     /// The region in which the content of a clip path or a mask lets paint through.
-    fn window(&mut self, content: &Group, map: DAffine2, purpose: Purpose) -> Result<Expr> {
-        let mut coats = Coats::new();
+    fn clip_region(
+        &mut self,
+        content: &Group,
+        map: DAffine2,
+        purpose: PaintPurpose,
+    ) -> Result<Expr> {
+        let mut regions = PaintedRegions::new();
         let outer = std::mem::replace(&mut self.purpose, purpose);
-        self.children(content, map, &mut coats)?;
+        self.children(content, map, &mut regions)?;
         self.purpose = outer;
-        Ok(flatten(coats))
+        Ok(composite(regions))
     }
 
     fn clip(&mut self, clip: &usvg::ClipPath, map: DAffine2) -> Result<Expr> {
-        let own = self.window(
+        let own = self.clip_region(
             clip.root(),
             map * affine(clip.transform()),
-            Purpose::Stencil,
+            PaintPurpose::Stencil,
         )?;
         Ok(match clip.clip_path() {
             Some(outer) => own & self.clip(outer, map)?,
@@ -239,73 +260,80 @@ impl Painter {
 
     fn mask(&mut self, mask: &usvg::Mask, map: DAffine2) -> Result<Expr> {
         let purpose = match mask.kind() {
-            usvg::MaskType::Alpha => Purpose::Stencil,
-            usvg::MaskType::Luminance => Purpose::Luminance,
+            usvg::MaskType::Alpha => PaintPurpose::Stencil,
+            usvg::MaskType::Luminance => PaintPurpose::Luminance,
         };
         let rect = mask.rect();
         let [left, top, right, bottom] =
             [rect.left(), rect.top(), rect.right(), rect.bottom()].map(widen);
-        let frame = Path::new().ring([[left, top], [right, top], [right, bottom], [left, bottom]]);
-        let own = self.window(mask.root(), map, purpose)?
-            & self.operand(frame, FillRule::NonZero, map)?;
+        let mask_rect =
+            Path::new().ring([[left, top], [right, top], [right, bottom], [left, bottom]]);
+        let own = self.clip_region(mask.root(), map, purpose)?
+            & self.operand(mask_rect, FillRule::NonZero, map)?;
         Ok(match mask.mask() {
             Some(outer) => own & self.mask(outer, map)?,
             None => own,
         })
     }
 
-    fn path(&mut self, path: &usvg::Path, map: DAffine2, coats: &mut Coats) -> Result<()> {
-        let strides = self.originals.strides(path.data(), self.origin);
-        let first = coats.len();
+    fn path(
+        &mut self,
+        path: &usvg::Path,
+        map: DAffine2,
+        regions: &mut PaintedRegions,
+    ) -> Result<()> {
+        let segments = self.original_arcs.segments(path.data(), self.origin);
+        let first = regions.len();
         let has_area = has_area(path.data());
         let fill = path
             .fill()
-            .filter(|fill| has_area && self.counts(fill.opacity()));
-        let takes_strokes = self.sheet.ink != Ink::Fills || self.purpose != Purpose::Drawing;
+            .filter(|fill| has_area && self.opacity_counts(fill.opacity()));
+        let takes_strokes =
+            self.settings.ink != Ink::Fills || self.purpose != PaintPurpose::Drawing;
         let stroke = path
             .stroke()
-            .filter(|stroke| takes_strokes && self.counts(stroke.opacity()));
-        let fill_tone = fill.map(|fill| self.tone(fill.paint(), fill.opacity()));
-        let stroke_tone = stroke.map(|stroke| self.tone(stroke.paint(), stroke.opacity()));
-        if self.purpose == Purpose::Drawing {
-            self.tones.add(fill_tone, stroke_tone);
+            .filter(|stroke| takes_strokes && self.opacity_counts(stroke.opacity()));
+        let fill_luma = fill.map(|fill| self.luma(fill.paint(), fill.opacity()));
+        let stroke_luma = stroke.map(|stroke| self.luma(stroke.paint(), stroke.opacity()));
+        if self.purpose == PaintPurpose::Drawing {
+            self.lumas.add(fill_luma, stroke_luma);
         }
         let [fill_op, stroke_op] =
-            [fill_tone, stroke_tone].map(|tone| tone.map(|tone| self.effect(tone)));
+            [fill_luma, stroke_luma].map(|luma| luma.map(|luma| self.paint_op(luma)));
         if let Some((fill, op)) = fill.zip(fill_op) {
             let rule = match fill.rule() {
                 usvg::FillRule::EvenOdd => FillRule::EvenOdd,
                 usvg::FillRule::NonZero => FillRule::NonZero,
             };
-            coats.push((op, self.operand(to_path(&strides), rule, map)?));
+            regions.push((op, self.operand(to_path(&segments), rule, map)?));
         }
         if let Some((stroke, op)) = stroke.zip(stroke_op) {
-            let line = Line {
-                strides: &strides,
+            let line = PathStroke {
+                segments: &segments,
                 stroke,
                 does_not_scale: path.rendering_mode() == HAIRLINE,
                 is_on_its_fill: fill_op == stroke_op,
             };
             for part in self.outline(&line, map)? {
-                coats.push((op, self.operand(part, FillRule::NonZero, map)?));
+                regions.push((op, self.operand(part, FillRule::NonZero, map)?));
             }
         }
         if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
-            coats[first..].reverse();
+            regions[first..].reverse();
         }
         Ok(())
     }
 
     /// The paths whose union is a stroke.
-    fn outline(&mut self, line: &Line<'_>, map: DAffine2) -> Result<Vec<Path>> {
+    fn outline(&mut self, line: &PathStroke<'_>, map: DAffine2) -> Result<Vec<Path>> {
         let magnification = map.matrix2.determinant().abs().sqrt();
         let width = widen(line.stroke.width().get());
         let is_hairline =
             |hairline: f64| (width * magnification / hairline - 1.0).abs() < HAIRLINE_TOLERANCE;
         if line.is_on_its_fill
-            && (line.does_not_scale || self.sheet.hairline.is_some_and(is_hairline))
+            && (line.does_not_scale || self.settings.hairline.is_some_and(is_hairline))
         {
-            self.note(
+            self.warn(
                 Code::Hairline,
                 "a hairline or `non-scaling-stroke` around a fill is left \
                 out, so that it does not swell it",
@@ -314,7 +342,7 @@ impl Painter {
         }
         let mut scale = 1.0;
         if line.does_not_scale && magnification > 0.0 {
-            self.note(
+            self.warn(
                 Code::Hairline,
                 message!(
                     "a hairline or `non-scaling-stroke` with no fill is drawn \
@@ -322,18 +350,18 @@ impl Painter {
                     OptionName::Ink.with_text("fills")
                 ),
             );
-            scale = self.sheet.pixel / magnification;
+            scale = self.settings.pixel / magnification;
         }
         if line.stroke.linejoin() == usvg::LineJoin::MiterClip {
-            self.note(
+            self.warn(
                 Code::StyleNotApplied,
                 "`miter-clip` joins are drawn as `miter`",
             );
         }
         let most = map.matrix2.x_axis.length().max(map.matrix2.y_axis.length());
-        let tolerance = STROKE_TOLERANCE * self.sheet.bounds.size().max_element() / most;
+        let tolerance = STROKE_TOLERANCE * self.settings.bounds.size().max_element() / most;
         let parts = stroke::outline(
-            line.strides,
+            line.segments,
             line.stroke,
             scale,
             tolerance,
@@ -350,51 +378,53 @@ impl Painter {
     }
 
     /// Whether paint of this opacity counts.
-    fn counts(&mut self, opacity: usvg::Opacity) -> bool {
-        if self.purpose == Purpose::Drawing {
+    fn opacity_counts(&mut self, opacity: usvg::Opacity) -> bool {
+        if self.purpose == PaintPurpose::Drawing {
             return opacity.get() > 0.0;
         }
-        self.note_opacity(opacity);
+        self.warn_if_translucent(opacity);
         opacity.get() > HALF_OPAQUE
     }
 
-    fn note_opacity(&mut self, opacity: usvg::Opacity) {
+    fn warn_if_translucent(&mut self, opacity: usvg::Opacity) {
         if 0.0 < opacity.get() && opacity.get() < 1.0 {
-            self.note_shade("translucent paint counts as opaque");
+            self.warn_taken_as_solid("translucent paint counts as opaque");
         }
     }
 
     /// Warns of paint that is taken as solid. `in_drawing` is the message outside a mask.
-    fn note_shade(&mut self, in_drawing: &'static str) {
+    fn warn_taken_as_solid(&mut self, in_drawing: &'static str) {
         let in_mask = "a `mask` is not all black and white, and is cut at half way";
-        let message = if self.purpose == Purpose::Drawing {
+        let message = if self.purpose == PaintPurpose::Drawing {
             in_drawing
         } else {
             in_mask
         };
-        self.note(Code::PaintTakenAsSolid, message);
+        self.warn(Code::PaintTakenAsSolid, message);
     }
 
-    fn tone(&mut self, paint: &Paint, opacity: usvg::Opacity) -> Tone {
-        self.note_opacity(opacity);
-        let tone = Tone::of(paint);
+    fn luma(&mut self, paint: &Paint, opacity: usvg::Opacity) -> Luma {
+        self.warn_if_translucent(opacity);
+        let luma = Luma::of(paint);
         match paint {
-            Paint::Color(_) if self.purpose == Purpose::Luminance && !tone.is_black_or_white() => {
-                self.note_shade("")
+            Paint::Color(_)
+                if self.purpose == PaintPurpose::Luminance && !luma.is_black_or_white() =>
+            {
+                self.warn_taken_as_solid("")
             }
             Paint::Color(_) => {}
-            Paint::Pattern(_) => self.note_shade("a `pattern` counts as solid dark paint"),
-            _ => self.note_shade("a gradient counts as solid paint of its mean colour"),
+            Paint::Pattern(_) => self.warn_taken_as_solid("a `pattern` counts as solid dark paint"),
+            _ => self.warn_taken_as_solid("a gradient counts as solid paint of its mean colour"),
         }
-        tone
+        luma
     }
 
-    /// Whether paint of this tone sets or erases.
-    fn effect(&self, tone: Tone) -> Op {
+    /// Whether paint of this luma sets or erases.
+    fn paint_op(&self, luma: Luma) -> Op {
         let erases = match self.purpose {
-            Purpose::Drawing => self.sheet.ink == Ink::Dark && tone.is_light(),
-            Purpose::Stencil => false,
-            Purpose::Luminance => !tone.is_light(),
+            PaintPurpose::Drawing => self.settings.ink == Ink::Dark && luma.is_light(),
+            PaintPurpose::Stencil => false,
+            PaintPurpose::Luminance => !luma.is_light(),
         };
         if erases { Op::Difference } else { Op::Union }
     }
@@ -413,8 +443,8 @@ impl Painter {
 }
 
 /// A stroke to outline.
-struct Line<'a> {
-    strides: &'a [Stride],
+struct PathStroke<'a> {
+    segments: &'a [OutlineSegment],
     stroke: &'a usvg::Stroke,
     does_not_scale: bool,
     /// Whether the path has a fill that sets or erases just as the stroke does.

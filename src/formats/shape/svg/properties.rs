@@ -2,7 +2,7 @@
 
 /// The kind of value that a property takes.
 #[derive(Clone, Copy)]
-enum Takes {
+enum ValueKind {
     Paint,
     Colour,
     Length,
@@ -19,8 +19,8 @@ enum Takes {
     Only(&'static str),
 }
 
-const FILL_RULES: Takes = Takes::OneOf(&["nonzero", "evenodd"]);
-const DISPLAYS: Takes = Takes::OneOf(&[
+const FILL_RULES: ValueKind = ValueKind::OneOf(&["nonzero", "evenodd"]);
+const DISPLAYS: ValueKind = ValueKind::OneOf(&[
     "none",
     "inline",
     "block",
@@ -31,26 +31,26 @@ const DISPLAYS: Takes = Takes::OneOf(&[
     "table",
 ]);
 
-fn takes(name: &str) -> Option<Takes> {
+fn value_kind(name: &str) -> Option<ValueKind> {
     Some(match name {
-        "fill" | "stroke" => Takes::Paint,
-        "color" | "stop-color" | "background-color" => Takes::Colour,
+        "fill" | "stroke" => ValueKind::Paint,
+        "color" | "stop-color" | "background-color" => ValueKind::Colour,
         "opacity" | "fill-opacity" | "stroke-opacity" | "stop-opacity" | "stroke-width"
-        | "stroke-dashoffset" | "stroke-miterlimit" => Takes::Length,
-        "stroke-dasharray" => Takes::Lengths,
+        | "stroke-dashoffset" | "stroke-miterlimit" => ValueKind::Length,
+        "stroke-dasharray" => ValueKind::Lengths,
         "clip-path" | "mask" | "marker" | "marker-start" | "marker-mid" | "marker-end" => {
-            Takes::Link
+            ValueKind::Link
         }
-        "transform" => Takes::Transform,
+        "transform" => ValueKind::Transform,
         "fill-rule" | "clip-rule" => FILL_RULES,
         "display" => DISPLAYS,
-        "visibility" => Takes::OneOf(&["visible", "hidden", "collapse"]),
-        "overflow" => Takes::OneOf(&["visible", "hidden", "scroll", "auto"]),
-        "stroke-linecap" => Takes::OneOf(&["butt", "round", "square"]),
-        "stroke-linejoin" => Takes::OneOf(&["miter", "miter-clip", "round", "bevel"]),
-        "mask-type" => Takes::OneOf(&["luminance", "alpha"]),
-        "vector-effect" => Takes::OneOf(&["none", "non-scaling-stroke"]),
-        "text-anchor" => Takes::OneOf(&["start", "middle", "end"]),
+        "visibility" => ValueKind::OneOf(&["visible", "hidden", "collapse"]),
+        "overflow" => ValueKind::OneOf(&["visible", "hidden", "scroll", "auto"]),
+        "stroke-linecap" => ValueKind::OneOf(&["butt", "round", "square"]),
+        "stroke-linejoin" => ValueKind::OneOf(&["miter", "miter-clip", "round", "bevel"]),
+        "mask-type" => ValueKind::OneOf(&["luminance", "alpha"]),
+        "vector-effect" => ValueKind::OneOf(&["none", "non-scaling-stroke"]),
+        "text-anchor" => ValueKind::OneOf(&["start", "middle", "end"]),
         "-inkscape-stroke"
         | "alignment-baseline"
         | "baseline-shift"
@@ -72,10 +72,10 @@ fn takes(name: &str) -> Option<Takes> {
         | "unicode-bidi"
         | "white-space"
         | "word-spacing"
-        | "writing-mode" => Takes::Words,
-        "filter" | "font" | "font-family" | "font-variation-settings" => Takes::Names,
-        "transform-box" => Takes::Only("view-box"),
-        "mask-image" | "rotate" | "scale" | "translate" => Takes::Only("none"),
+        | "writing-mode" => ValueKind::Words,
+        "filter" | "font" | "font-family" | "font-variation-settings" => ValueKind::Names,
+        "transform-box" => ValueKind::Only("view-box"),
+        "mask-image" | "rotate" | "scale" | "translate" => ValueKind::Only("none"),
         _ => return None,
     })
 }
@@ -91,7 +91,7 @@ pub(super) fn is_attribute(name: &str) -> bool {
         "mix-blend-mode",
     ]
     .contains(&name);
-    takes(name).is_some() && !is_only_css
+    value_kind(name).is_some() && !is_only_css
 }
 
 /// Whether CSS can give a shape its geometry under this name, which usvg takes only as an
@@ -104,12 +104,12 @@ pub(super) fn is_geometry(name: &str) -> bool {
 }
 
 /// Whether a CSS property of this name can change a mask.
-pub(super) fn matters(name: &str) -> bool {
-    takes(name).is_some() || is_geometry(name)
+pub(super) fn affects_mask(name: &str) -> bool {
+    value_kind(name).is_some() || is_geometry(name)
 }
 
 /// What becomes of one declaration of a property.
-pub(super) enum Verdict {
+pub(super) enum Validity {
     /// A valid value, spelt as usvg wants it.
     Valid(String),
     /// An unreadable value. Any reader then takes the earlier value, as its author expects.
@@ -135,9 +135,9 @@ fn respelt(value: &str) -> String {
     }
 }
 
-pub(super) fn judge(name: &str, value: &str) -> Verdict {
-    let Some(takes) = takes(name) else {
-        return Verdict::Irrelevant;
+pub(super) fn validate(name: &str, value: &str) -> Validity {
+    let Some(value_kind) = value_kind(name) else {
+        return Validity::Irrelevant;
     };
     let original = value.trim();
     let value = respelt(original);
@@ -147,36 +147,36 @@ pub(super) fn judge(name: &str, value: &str) -> Verdict {
         .is_some_and(|link| !is_own_link(link));
     let is_computed = value.contains("var(") || value.contains("calc(");
     if is_foreign_link || is_computed || ["initial", "unset", "revert"].contains(&&*value) {
-        return Verdict::Unsupported;
+        return Validity::Unsupported;
     }
-    let is_valid = match takes {
-        Takes::Only(harmless) if value == harmless => return Verdict::Irrelevant,
-        Takes::Only(_) => return Verdict::Unsupported,
+    let is_valid = match value_kind {
+        ValueKind::Only(harmless) if value == harmless => return Validity::Irrelevant,
+        ValueKind::Only(_) => return Validity::Unsupported,
         _ if value == "inherit" => true,
-        Takes::Paint => svgtypes::Paint::from_str(&value).is_ok(),
-        Takes::Colour => value == "currentColor" || value.parse::<svgtypes::Color>().is_ok(),
-        Takes::Length => value.parse::<svgtypes::Length>().is_ok(),
-        Takes::Lengths => {
+        ValueKind::Paint => svgtypes::Paint::from_str(&value).is_ok(),
+        ValueKind::Colour => value == "currentColor" || value.parse::<svgtypes::Color>().is_ok(),
+        ValueKind::Length => value.parse::<svgtypes::Length>().is_ok(),
+        ValueKind::Lengths => {
             value == "none"
                 || svgtypes::LengthListParser::from(&*value).all(|length| length.is_ok())
         }
-        Takes::Link if value == "none" || value.starts_with("url(") => true,
-        Takes::Link => return Verdict::Unsupported,
-        Takes::Transform => {
+        ValueKind::Link if value == "none" || value.starts_with("url(") => true,
+        ValueKind::Link => return Validity::Unsupported,
+        ValueKind::Transform => {
             let value = value.replace("skewx", "skewX").replace("skewy", "skewY");
             return match value == "none" || value.parse::<svgtypes::Transform>().is_ok() {
-                true => Verdict::Valid(value.replace("none", "scale(1)")),
-                false => Verdict::Unsupported,
+                true => Validity::Valid(value.replace("none", "scale(1)")),
+                false => Validity::Unsupported,
             };
         }
-        Takes::OneOf(words) => words.contains(&&*value),
-        Takes::Words => true,
-        Takes::Names if value == "none" || value.starts_with("url(") => true,
-        Takes::Names => return Verdict::Valid(original.to_owned()),
+        ValueKind::OneOf(words) => words.contains(&&*value),
+        ValueKind::Words => true,
+        ValueKind::Names if value == "none" || value.starts_with("url(") => true,
+        ValueKind::Names => return Validity::Valid(original.to_owned()),
     };
     if is_valid && !value.is_empty() {
-        Verdict::Valid(value)
+        Validity::Valid(value)
     } else {
-        Verdict::Unknown
+        Validity::Unknown
     }
 }

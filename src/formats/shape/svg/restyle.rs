@@ -18,7 +18,7 @@ pub(super) const HAIRLINE: usvg::ShapeRendering = usvg::ShapeRendering::CrispEdg
 pub(super) fn restyled(root: Node<'_, '_>, styles: &Styles) -> Result<String> {
     // The text can grow, since a rule is written out for each element that it matches.
     let limit = 2 * root.document().input_text().len() as u64 + limits::UNPACKED_BYTES;
-    let mut writer = Writer {
+    let mut writer = SvgWriter {
         text: String::new(),
         styles,
         limit,
@@ -27,13 +27,13 @@ pub(super) fn restyled(root: Node<'_, '_>, styles: &Styles) -> Result<String> {
     Ok(writer.text)
 }
 
-struct Writer<'a> {
+struct SvgWriter<'a> {
     text: String,
     styles: &'a Styles,
     limit: u64,
 }
 
-impl Writer<'_> {
+impl SvgWriter<'_> {
     fn attribute(&mut self, name: &str, value: &str) {
         self.text.extend([" ", name, "=\"", &escape(value), "\""]);
     }

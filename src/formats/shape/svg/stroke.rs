@@ -3,8 +3,8 @@
 use glam::DVec2;
 use kurbo::{BezPath, Cap, Join, PathEl, Shape as _};
 
-use super::folds;
-use super::outline::Stride;
+use super::outline::OutlineSegment;
+use super::stroke_holes;
 use crate::engine::geometry::{EllipticArc, Path, Segment};
 use crate::formats::text::widen;
 use crate::util::error::Result;
@@ -22,13 +22,13 @@ fn from_kurbo(point: kurbo::Point) -> DVec2 {
 /// empty unless the stroke is wider than its curves. `scale` multiplies the stroke's width and
 /// dashes, and the dashes may take at most `room` vertices.
 pub(super) fn outline(
-    strides: &[Stride],
+    segments: &[OutlineSegment],
     stroke: &usvg::Stroke,
     scale: f64,
     tolerance: f64,
     room: u64,
 ) -> Result<[Path; 2]> {
-    let centre_line = centre_line(strides, tolerance);
+    let centre_line = centre_line(segments, tolerance);
     let scaled = |length: f32| widen(length) * scale;
     let width = scaled(stroke.width().get());
     let dashes: Vec<f64> = stroke
@@ -97,22 +97,24 @@ pub(super) fn outline(
             PathEl::ClosePath => path.line_to(start.into()),
         });
     Ok([
-        folds::pivot_joins(outline, &dashed, &style),
-        folds::past_centres(&dashed, 0.5 * style.width),
+        stroke_holes::pivot_joins(outline, &dashed, &style),
+        stroke_holes::beyond_curvature_centres(&dashed, 0.5 * style.width),
     ])
 }
 
 /// The path that a stroke follows, with its arcs as cubics within `tolerance`.
-fn centre_line(strides: &[Stride], tolerance: f64) -> BezPath {
+fn centre_line(segments: &[OutlineSegment], tolerance: f64) -> BezPath {
     let mut path = BezPath::new();
-    for &stride in strides {
-        match stride {
-            Stride::Move(point) => path.move_to(to_kurbo(point)),
-            Stride::Line(end) => path.line_to(to_kurbo(end)),
-            Stride::Quadratic([a, end]) => path.quad_to(to_kurbo(a), to_kurbo(end)),
-            Stride::Cubic([a, b, end]) => path.curve_to(to_kurbo(a), to_kurbo(b), to_kurbo(end)),
-            Stride::Close(_) => path.close_path(),
-            Stride::Arc(arc, end) => {
+    for &segment in segments {
+        match segment {
+            OutlineSegment::Move(point) => path.move_to(to_kurbo(point)),
+            OutlineSegment::Line(end) => path.line_to(to_kurbo(end)),
+            OutlineSegment::Quadratic([a, end]) => path.quad_to(to_kurbo(a), to_kurbo(end)),
+            OutlineSegment::Cubic([a, b, end]) => {
+                path.curve_to(to_kurbo(a), to_kurbo(b), to_kurbo(end))
+            }
+            OutlineSegment::Close(_) => path.close_path(),
+            OutlineSegment::Arc(arc, end) => {
                 // A cubic over the angle a is off by radius * a^6 / 55,296.
                 let radius = arc.along.length().max(arc.inward.length());
                 let pieces = (arc.sweep / (55_296.0 * tolerance / radius).powf(1.0 / 6.0))

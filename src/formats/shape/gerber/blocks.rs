@@ -10,54 +10,54 @@ use crate::util::error::{Error, Result};
 use crate::util::limits;
 
 /// The objects of the image, of a block aperture or of a step and repeat.
-pub(super) struct Block {
+pub(super) struct ObjectBlock {
     pub cell: Cell,
     /// The bounds of all that the block draws, with or without an area.
     pub extent: Bounds,
-    purpose: Purpose,
+    kind: BlockKind,
 }
 
 /// What a block becomes when it ends.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub(super) enum BlockKind {
     Image,
     Aperture(u32),
     Repeat(Copies),
 }
 
 /// The block that is being drawn in, and the blocks that enclose it.
-pub(super) struct Canvas {
-    open: Block,
-    below: Vec<Block>,
+pub(super) struct BlockStack {
+    open: ObjectBlock,
+    enclosing: Vec<ObjectBlock>,
 }
 
-impl Block {
-    fn new(purpose: Purpose) -> Self {
+impl ObjectBlock {
+    fn new(kind: BlockKind) -> Self {
         Self {
             cell: Cell::default(),
             extent: Bounds::EMPTY,
-            purpose,
+            kind,
         }
     }
 }
 
-impl Canvas {
+impl BlockStack {
     pub fn new() -> Self {
         Self {
-            open: Block::new(Purpose::Image),
-            below: Vec::new(),
+            open: ObjectBlock::new(BlockKind::Image),
+            enclosing: Vec::new(),
         }
     }
 
     pub fn is_blank(&self) -> bool {
-        self.below
+        self.enclosing
             .iter()
             .chain([&self.open])
             .all(|block| block.extent.is_empty())
     }
 
     /// Extends the open block's extent to cover some bounds.
-    pub fn reach(&mut self, bounds: Bounds) {
+    pub fn grow_extent(&mut self, bounds: Bounds) {
         self.open.extent = self.open.extent.union(bounds);
     }
 
@@ -66,7 +66,7 @@ impl Canvas {
             Join::Add.reversed_if(is_clear),
             Content::of_path(path, fill),
         );
-        self.reach(self.open.cell.bounds);
+        self.grow_extent(self.open.cell.bounds);
     }
 
     /// Places copies of a cell. A block's clear parts clear the image too; a hole in any other cell
@@ -79,7 +79,7 @@ impl Canvas {
         is_block: bool,
         is_clear: bool,
     ) {
-        self.reach(copies.bounds(extent));
+        self.grow_extent(copies.bounds(extent));
         let join = if is_block && !cell.is_union {
             Join::Replay { reversed: false }
         } else {
@@ -92,11 +92,11 @@ impl Canvas {
         }
     }
 
-    pub fn begin(&mut self, purpose: Purpose) -> Result<()> {
-        self.below
-            .push(std::mem::replace(&mut self.open, Block::new(purpose)));
+    pub fn begin(&mut self, kind: BlockKind) -> Result<()> {
+        self.enclosing
+            .push(std::mem::replace(&mut self.open, ObjectBlock::new(kind)));
         limits::check(
-            self.below.len() as u64,
+            self.enclosing.len() as u64,
             limits::CELL_NESTING,
             "levels of blocks",
         )
@@ -117,45 +117,45 @@ impl Canvas {
         }
         // The specification copies along y first, which matters where clear parts overlap.
         let steps = [DVec2::new(0.0, steps[1]), DVec2::new(steps[0], 0.0)];
-        self.begin(Purpose::Repeat(Copies::array(
+        self.begin(BlockKind::Repeat(Copies::array(
             DAffine2::IDENTITY,
             [rows, columns],
             steps,
         )))
     }
 
-    fn end(&mut self) -> Result<Block> {
-        let below = self
-            .below
+    fn end(&mut self) -> Result<ObjectBlock> {
+        let enclosing = self
+            .enclosing
             .pop()
-            .unwrap_or_else(|| Block::new(Purpose::Image));
-        let block = std::mem::replace(&mut self.open, below);
+            .unwrap_or_else(|| ObjectBlock::new(BlockKind::Image));
+        let block = std::mem::replace(&mut self.open, enclosing);
         block.cell.check().map(|()| block)
     }
 
     /// Ends and places the open step and repeat, if there is one.
     pub fn end_repeat(&mut self) -> Result<()> {
-        if let Purpose::Repeat(copies) = self.open.purpose {
-            let Block { cell, extent, .. } = self.end()?;
+        if let BlockKind::Repeat(copies) = self.open.kind {
+            let ObjectBlock { cell, extent, .. } = self.end()?;
             self.place(cell.into(), extent, copies, true, false);
         }
         Ok(())
     }
 
     /// Ends a block aperture (`AB`), and returns it with its D code.
-    pub fn end_aperture(&mut self) -> Result<(u32, Block)> {
+    pub fn end_aperture(&mut self) -> Result<(u32, ObjectBlock)> {
         self.end_repeat()?;
-        match self.open.purpose {
-            Purpose::Aperture(code) => Ok((code, self.end()?)),
+        match self.open.kind {
+            BlockKind::Aperture(code) => Ok((code, self.end()?)),
             _ => Err(Error::input("a block ends, but none has begun")),
         }
     }
 
     /// Ends the file, and returns the whole image.
-    pub fn finish(&mut self) -> Result<Block> {
+    pub fn finish(&mut self) -> Result<ObjectBlock> {
         self.end_repeat()?;
-        match self.open.purpose {
-            Purpose::Aperture(code) => Err(Error::input(format!("the block D{code} never ends"))),
+        match self.open.kind {
+            BlockKind::Aperture(code) => Err(Error::input(format!("the block D{code} never ends"))),
             _ => self.end(),
         }
     }

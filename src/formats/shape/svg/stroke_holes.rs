@@ -8,7 +8,7 @@ use crate::engine::geometry::Path;
 /// The steps into which a curve is first divided. Those that turn too far are then halved.
 const FIRST_STEPS: u32 = 16;
 /// The cosine of the most that a step may turn, about half a degree.
-const LEAST_ALIGNMENT: f64 = 0.999_96;
+const MIN_STEP_COSINE: f64 = 0.999_96;
 
 fn triangle(path: Path, corners: [Point; 3]) -> Path {
     path.ring(corners.map(|corner| [corner.x, corner.y]))
@@ -67,14 +67,14 @@ pub(super) fn pivot_joins(mut outline: Path, centre_line: &BezPath, style: &Stro
 }
 
 /// The area that a stroke sweeps beyond its centres of curvature, for the nonzero rule.
-pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
+pub(super) fn beyond_curvature_centres(centre_line: &BezPath, radius: f64) -> Path {
     let mut area = Path::new();
     for curve in centre_line
         .segments()
         .filter(|segment| !matches!(segment, PathSeg::Line(_)))
         .map(|segment| segment.to_cubic())
     {
-        let frame = |t: f64| {
+        let point_and_normal = |t: f64| {
             (
                 curve.eval(t),
                 curve.deriv().eval(t).to_vec2().normalize().turn_90(),
@@ -84,10 +84,10 @@ pub(super) fn past_centres(centre_line: &BezPath, radius: f64) -> Path {
             .map(|step| [step, step + 1].map(|end| f64::from(end) / f64::from(FIRST_STEPS)))
             .collect();
         while let Some([start, end]) = spans.pop() {
-            let ((a, a_normal), (b, b_normal)) = (frame(start), frame(end));
+            let ((a, a_normal), (b, b_normal)) = (point_and_normal(start), point_and_normal(end));
             // The distance along the first normal at which it meets the second.
             let meeting = (b - a).cross(b_normal) / a_normal.cross(b_normal);
-            if a_normal.dot(b_normal) < LEAST_ALIGNMENT {
+            if a_normal.dot(b_normal) < MIN_STEP_COSINE {
                 let middle = 0.5 * (start + end);
                 if a.distance(b) < 4.0 * radius * (a_normal - b_normal).hypot()
                     && end - start > 1e-9

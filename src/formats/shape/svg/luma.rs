@@ -6,13 +6,13 @@ use crate::util::advice::OptionName;
 use crate::util::message::{Message, message};
 
 /// A luma this near to either end is black or white, as an author sees it.
-const NEAR_END: f64 = 8.0;
+const BLACK_OR_WHITE_TOLERANCE: f64 = 8.0;
 
 /// A luma, from 0 to 255.
 #[derive(Clone, Copy)]
-pub(super) struct Tone(f64);
+pub(super) struct Luma(f64);
 
-impl Tone {
+impl Luma {
     /// The luma of paint. A gradient has the mean of its stops, and a pattern is black.
     pub fn of(paint: &Paint) -> Self {
         let luma = |colour: usvg::Color| {
@@ -36,32 +36,32 @@ impl Tone {
     }
 
     fn is_white(self) -> bool {
-        self.0 > 255.0 - NEAR_END
+        self.0 > 255.0 - BLACK_OR_WHITE_TOLERANCE
     }
 
     pub fn is_black_or_white(self) -> bool {
-        self.0 < NEAR_END || self.is_white()
+        self.0 < BLACK_OR_WHITE_TOLERANCE || self.is_white()
     }
 }
 
 /// The kinds of paint that a drawing has.
 #[derive(Default)]
-pub(super) struct Tones {
+pub(super) struct LumaSummary {
     has_dark: bool,
     has_light: bool,
     /// Whether there is anything but tinted fills and dark strokes, as CAD programs draw a part.
     is_artwork: bool,
 }
 
-impl Tones {
+impl LumaSummary {
     /// Records the paint of one path.
-    pub fn add(&mut self, fill: Option<Tone>, stroke: Option<Tone>) {
-        for tone in fill.into_iter().chain(stroke) {
-            self.has_light |= tone.is_light();
-            self.has_dark |= !tone.is_light();
+    pub fn add(&mut self, fill: Option<Luma>, stroke: Option<Luma>) {
+        for luma in fill.into_iter().chain(stroke) {
+            self.has_light |= luma.is_light();
+            self.has_dark |= !luma.is_light();
         }
-        let is_outlined_tint = |fill: Tone| fill.is_light() && !fill.is_white() && stroke.is_some();
-        self.is_artwork |= stroke.is_some_and(Tone::is_light) || !fill.is_none_or(is_outlined_tint);
+        let is_outlined_tint = |fill: Luma| fill.is_light() && !fill.is_white() && stroke.is_some();
+        self.is_artwork |= stroke.is_some_and(Luma::is_light) || !fill.is_none_or(is_outlined_tint);
     }
 
     /// Which ink to try, for someone who has chosen none, if there is both light and dark paint.
