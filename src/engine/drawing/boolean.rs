@@ -8,7 +8,7 @@ use super::cell::{Cell, Content, Join};
 use super::copies::Copies;
 
 /// A union of no more items is taken apart when it joins another cell.
-const FEW_ITEMS: usize = 8;
+const MOST_INLINED_ITEMS: usize = 8;
 
 /// A cell, or all that is outside it. Complements stay at the root, so every cell has a box.
 #[derive(Clone, Debug, Default)]
@@ -78,7 +78,8 @@ impl Drawing {
             [false, false, _] => Join::Clip,
         };
         let (mut cell, items) = (heavy.cell, light.cell.items());
-        let is_divisible = matches!(join, Join::Add | Join::Cut) && items.len() <= FEW_ITEMS;
+        let is_divisible =
+            matches!(join, Join::Add | Join::Cut) && items.len() <= MOST_INLINED_ITEMS;
         let own = Arc::make_mut(&mut cell);
         if light.cell.is_union && (is_divisible || items.len() == 1) {
             items

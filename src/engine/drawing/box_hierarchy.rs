@@ -5,31 +5,35 @@ use std::ops::Range;
 use crate::engine::geometry::Bounds;
 
 /// A box holds this many of the level below.
-const FAN: usize = 8;
+const FAN_OUT: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct BoxHierarchy {
-    /// From the finest up. The last has at most `FAN` boxes.
+    /// From the finest up. The last has at most `FAN_OUT` boxes.
     levels: Vec<Vec<Bounds>>,
     /// The members of the list in one of the finest boxes.
-    stretch: usize,
+    members_per_box: usize,
     length: usize,
 }
 
 impl BoxHierarchy {
-    /// `bounds_of` gives the box of each `stretch` of a list of `length` members.
-    pub fn over(length: usize, stretch: usize, bounds_of: impl Fn(Range<usize>) -> Bounds) -> Self {
-        let starts = (0..length).step_by(stretch);
-        let finest = starts.map(|start| bounds_of(start..length.min(start + stretch)));
+    /// `bounds_of` gives the box of each `members_per_box` of a list of `length` members.
+    pub fn over(
+        length: usize,
+        members_per_box: usize,
+        bounds_of: impl Fn(Range<usize>) -> Bounds,
+    ) -> Self {
+        let starts = (0..length).step_by(members_per_box);
+        let finest = starts.map(|start| bounds_of(start..length.min(start + members_per_box)));
         let mut levels: Vec<Vec<Bounds>> = vec![finest.collect()];
-        while let Some(below) = levels.last().filter(|level| level.len() > FAN) {
+        while let Some(below) = levels.last().filter(|level| level.len() > FAN_OUT) {
             let around =
                 |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-            levels.push(below.chunks(FAN).map(around).collect());
+            levels.push(below.chunks(FAN_OUT).map(around).collect());
         }
         Self {
             levels,
-            stretch,
+            members_per_box,
             length,
         }
     }
@@ -51,12 +55,16 @@ impl BoxHierarchy {
         wants: &impl Fn(Bounds) -> bool,
         visit: &mut impl FnMut(Range<usize>, bool),
     ) {
-        let stretch = self.stretch * FAN.pow(level as u32);
-        for (&bounds, index) in self.levels[level][first..].iter().take(FAN).zip(first..) {
+        let members_per_box = self.members_per_box * FAN_OUT.pow(level as u32);
+        for (&bounds, index) in self.levels[level][first..]
+            .iter()
+            .take(FAN_OUT)
+            .zip(first..)
+        {
             match wants(bounds) {
-                true if level > 0 => self.search_level(level - 1, index * FAN, wants, visit),
+                true if level > 0 => self.search_level(level - 1, index * FAN_OUT, wants, visit),
                 is_wanted => visit(
-                    index * stretch..self.length.min((index + 1) * stretch),
+                    index * members_per_box..self.length.min((index + 1) * members_per_box),
                     is_wanted,
                 ),
             }

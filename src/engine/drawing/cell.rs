@@ -11,7 +11,7 @@ use crate::util::error::{Error, Result};
 use crate::util::limits;
 
 /// A cell with no more items has no index.
-const FEW_ITEMS: usize = 16;
+const MOST_UNINDEXED_ITEMS: usize = 16;
 
 /// What an item does to the result of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,14 +92,14 @@ impl Content {
     }
 
     /// A number in it that is not finite, or too large.
-    fn bad_number(&self) -> Option<f64> {
+    fn first_bad_number(&self) -> Option<f64> {
         let own = match self {
             Self::Rect(..) => None,
-            Self::Figure(figure) => return figure.path.bad_number(),
+            Self::Figure(figure) => return figure.path.first_bad_number(),
             Self::Placed(placed) => {
                 let steps = placed.1.steps.iter().flat_map(|step| step.to_array());
                 let numbers = placed.1.map.to_cols_array().into_iter().chain(steps);
-                placed.0.bad_number.or_else(|| out_of_range(numbers))
+                placed.0.first_bad_number.or_else(|| out_of_range(numbers))
             }
         };
         let bounds = Some(self.bounds()).filter(|bounds| !bounds.is_empty());
@@ -116,12 +116,12 @@ pub(crate) struct Cell {
     /// Whether every item is added, so that their order does not matter.
     pub is_union: bool,
     /// The items that act even where they are not.
-    confining: Vec<u32>,
+    confining_items: Vec<u32>,
     /// The levels of cells below it.
     depth: u64,
     /// The most that anything below it is magnified.
     magnification: f64,
-    bad_number: Option<f64>,
+    first_bad_number: Option<f64>,
     index: OnceLock<PackedRTree>,
 }
 
@@ -132,10 +132,10 @@ impl Default for Cell {
             bounds: Bounds::EMPTY,
             flat_size: FlatSize::default(),
             is_union: true,
-            confining: Vec::new(),
+            confining_items: Vec::new(),
             depth: 0,
             magnification: 1.0,
-            bad_number: None,
+            first_bad_number: None,
             index: OnceLock::new(),
         }
     }
@@ -169,12 +169,12 @@ impl Cell {
             self.magnification = self.magnification.max(stretch * cell.magnification);
         }
         if join.confines() {
-            self.confining.push(self.items.len() as u32);
+            self.confining_items.push(self.items.len() as u32);
         }
         self.bounds = self.bounds.union(content.bounds());
         self.flat_size = self.flat_size + content.flat_size();
         self.is_union &= join == Join::Add;
-        self.bad_number = self.bad_number.or_else(|| content.bad_number());
+        self.first_bad_number = self.first_bad_number.or_else(|| content.first_bad_number());
         self.index.take();
         self.items.push((join, content));
     }
@@ -193,8 +193,8 @@ impl Cell {
                 "a cell is magnified more than {LARGEST_COORDINATE:e} times"
             )));
         }
-        self.bad_number
-            .map_or(Ok(()), |bad| Err(Path::refusal_of(bad)))
+        self.first_bad_number
+            .map_or(Ok(()), |bad| Err(Path::out_of_range_error(bad)))
     }
 
     /// Whether it is the union of its own rectangles and figures.
@@ -222,7 +222,7 @@ impl Cell {
         wants: impl Fn(Bounds) -> bool,
         mut visit: impl FnMut(Join, &Content) -> Result<(), E>,
     ) -> Result<(), E> {
-        if self.items.len() <= FEW_ITEMS {
+        if self.items.len() <= MOST_UNINDEXED_ITEMS {
             return self
                 .items
                 .iter()
@@ -235,7 +235,7 @@ impl Cell {
         });
         let mut found = index.candidates(&wants);
         if !self.is_union {
-            found.extend(&self.confining);
+            found.extend(&self.confining_items);
             found.sort_unstable();
             found.dedup();
         }

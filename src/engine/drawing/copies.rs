@@ -129,14 +129,14 @@ mod tests {
             let counts = [rng.u32(1..7), rng.u32(1..7)];
             let mut point = |most: i32| DVec2::from([(); 2].map(|()| rng.i32(-most..=most).into()));
             let (steps, target) = ([point(2), point(2)], Bounds::between(point(8), point(8)));
-            let within = CopyRange {
+            let range = CopyRange {
                 counts,
                 steps,
                 target,
             };
-            let found = within
+            let found = range
                 .rows()
-                .flat_map(|j| within.columns(j).map(move |i| [i, j]));
+                .flat_map(|j| range.columns(j).map(move |i| [i, j]));
             let all = (0..counts[1]).flat_map(|j| (0..counts[0]).map(move |i| [i, j]));
             let is_within = |&[i, j]: &[u32; 2]| {
                 target.contains(steps[0] * f64::from(i) + steps[1] * f64::from(j))

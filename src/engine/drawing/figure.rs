@@ -10,7 +10,7 @@ use crate::engine::geometry::{Bounds, FillRule, Path};
 
 const SIDES_PER_BOX: usize = 16;
 /// A path with no more sides is looked at whole.
-const FEW_SIDES: usize = 48;
+const MOST_UNINDEXED_SIDES: usize = 48;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Figure {
@@ -30,7 +30,7 @@ pub(crate) struct Figure {
 impl Figure {
     pub fn new(path: Path, fill: FillRule) -> Self {
         let sides = path.vertex_count();
-        let boxes = (sides > FEW_SIDES).then(|| {
+        let boxes = (sides > MOST_UNINDEXED_SIDES).then(|| {
             BoxHierarchy::over(sides, SIDES_PER_BOX, |sides| path.bounds_of(sides)).into()
         });
         Self {

@@ -17,9 +17,9 @@ pub(crate) struct FlatSize {
     /// How far the outlines go along x and along y, in all.
     pub travel: DVec2,
     /// The area of each shape's box times its vertices, in all.
-    cover: f64,
+    vertex_area: f64,
     /// Somewhere, shapes with this many vertices in all have boxes that lie over each other.
-    pub pile: f64,
+    pub overlapping_vertices: f64,
 }
 
 impl FlatSize {
@@ -29,8 +29,8 @@ impl FlatSize {
             lines: 0,
             vertices,
             travel,
-            cover: area(bounds) * vertices as f64,
-            pile: 0.0,
+            vertex_area: area(bounds) * vertices as f64,
+            overlapping_vertices: 0.0,
         }
     }
 
@@ -44,15 +44,16 @@ impl FlatSize {
     /// That of some copies of what lies in `bounds`. Under a turn, the travel is an upper bound.
     pub fn copied(self, copies: &Copies, bounds: Bounds) -> Self {
         let (count, turn) = (copies.count(), copies.map.matrix2);
-        let cover = self.cover * turn.determinant().abs() * count as f64;
-        let mean_pile = Some(cover / area(copies.bounds(bounds))).filter(|pile| pile.is_finite());
+        let vertex_area = self.vertex_area * turn.determinant().abs() * count as f64;
+        let mean_overlap = Some(vertex_area / area(copies.bounds(bounds)))
+            .filter(|overlapping_vertices| overlapping_vertices.is_finite());
         Self {
             shapes: self.shapes.saturating_mul(count),
             lines: self.lines.saturating_mul(count),
             vertices: self.vertices.saturating_mul(count),
             travel: turn.abs() * self.travel * count as f64,
-            cover,
-            pile: self.pile.max(mean_pile.unwrap_or(0.0)),
+            vertex_area,
+            overlapping_vertices: self.overlapping_vertices.max(mean_overlap.unwrap_or(0.0)),
         }
     }
 }
@@ -70,8 +71,8 @@ impl Add for FlatSize {
             lines: self.lines.saturating_add(other.lines),
             vertices: self.vertices.saturating_add(other.vertices),
             travel: self.travel + other.travel,
-            cover: self.cover + other.cover,
-            pile: self.pile.max(other.pile),
+            vertex_area: self.vertex_area + other.vertex_area,
+            overlapping_vertices: self.overlapping_vertices.max(other.overlapping_vertices),
         }
     }
 }

@@ -7,10 +7,10 @@ use crate::engine::geometry::Bounds;
 
 const MEMBERS_PER_LEAF: usize = 8;
 /// A centre's place along each axis is kept to this many bits.
-const PLACE_BITS: u32 = 15;
+const POSITION_BITS: u32 = 15;
 /// A member that spans more than this part of the whole is kept with others like it, where its box
 /// does not swell those of small ones.
-const LONG: f64 = 1.0 / 32.0;
+const LONG_MEMBER_FRACTION: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct PackedRTree {
@@ -20,30 +20,33 @@ pub(super) struct PackedRTree {
 }
 
 /// Puts a zero after each bit.
-fn spread(place: u32) -> u32 {
+fn spread_bits(position: u32) -> u32 {
     let steps = [
         (8, 0x00ff_00ff),
         (4, 0x0f0f_0f0f),
         (2, 0x3333_3333),
         (1, 0x5555_5555),
     ];
-    steps
-        .into_iter()
-        .fold(place, |bits, (shift, mask)| (bits | bits << shift) & mask)
+    steps.into_iter().fold(position, |bits, (shift, mask)| {
+        (bits | bits << shift) & mask
+    })
 }
 
 impl PackedRTree {
     pub fn over(count: usize, whole: Bounds, bounds_of: impl Fn(usize) -> Bounds) -> Self {
-        let last_place = f64::from((1 << PLACE_BITS) - 1);
-        let scale = last_place / whole.size().max(DVec2::splat(f64::MIN_POSITIVE));
+        let last_position = f64::from((1 << POSITION_BITS) - 1);
+        let scale = last_position / whole.size().max(DVec2::splat(f64::MIN_POSITIVE));
         let key = |member: usize| {
             let bounds = bounds_of(member);
-            let place = (bounds.centre() - whole.min) * scale;
-            let [x, y] = place
+            let position = (bounds.centre() - whole.min) * scale;
+            let [x, y] = position
                 .to_array()
-                .map(|along| spread(along.min(last_place) as u32));
-            let class = bounds.size().cmpgt(whole.size() * LONG).bitmask();
-            u64::from(class << (2 * PLACE_BITS) | y << 1 | x) << u32::BITS | member as u64
+                .map(|along| spread_bits(along.min(last_position) as u32));
+            let class = bounds
+                .size()
+                .cmpgt(whole.size() * LONG_MEMBER_FRACTION)
+                .bitmask();
+            u64::from(class << (2 * POSITION_BITS) | y << 1 | x) << u32::BITS | member as u64
         };
         let mut keys: Vec<u64> = (0..count).map(key).collect();
         keys.sort_unstable();

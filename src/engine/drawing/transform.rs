@@ -8,17 +8,17 @@ use super::figure::Figure;
 use crate::engine::geometry::{Bounds, FillRule, Projection, SNAPPING_REACH, Viewport};
 
 /// More than the rounding of a few operations, as a part of the largest number in them.
-const ROUNDING: f64 = 1e-14;
+const RELATIVE_ROUNDING: f64 = 1e-14;
 
 /// Maps are composed from the root down, so a vertex is the same whichever band asks for it.
 #[derive(Clone, Copy)]
 pub(crate) struct CellTransform {
     /// From the cell to the units of its file, and from those to the source units of the whole.
-    inner: DAffine2,
-    outer: DAffine2,
+    cell_to_file: DAffine2,
+    file_to_source: DAffine2,
     /// From the cell to pixels in one step, which is good enough for boxes.
-    rough: DAffine2,
-    /// In pixels, more than a snapped vertex can be from where `rough` puts it.
+    cell_to_pixels: DAffine2,
+    /// In pixels, more than a snapped vertex can be from where `cell_to_pixels` puts it.
     slack: f64,
     fill: Option<FillRule>,
 }
@@ -32,33 +32,33 @@ impl CellTransform {
     pub fn root(cell: &Cell, Projection { origin, scale }: Projection) -> Self {
         let farthest = cell.bounds.with(origin).magnitude() * scale.abs().max_element();
         Self {
-            inner: DAffine2::IDENTITY,
-            outer: DAffine2::IDENTITY,
-            rough: DAffine2::from_scale_angle_translation(scale, 0.0, -origin * scale),
-            slack: SNAPPING_REACH + ROUNDING * farthest,
+            cell_to_file: DAffine2::IDENTITY,
+            file_to_source: DAffine2::IDENTITY,
+            cell_to_pixels: DAffine2::from_scale_angle_translation(scale, 0.0, -origin * scale),
+            slack: SNAPPING_REACH + RELATIVE_ROUNDING * farthest,
             fill: None,
         }
     }
 
     #[inline]
     pub fn to_source(self, point: DVec2) -> DVec2 {
-        self.outer
-            .transform_point2(self.inner.transform_point2(point))
+        self.file_to_source
+            .transform_point2(self.cell_to_file.transform_point2(point))
     }
 
     /// The same as one map, for curves.
     pub fn source_map(&self) -> DAffine2 {
-        self.outer * self.inner
+        self.file_to_source * self.cell_to_file
     }
 
     /// From lengths in the cell to lengths in pixels.
     pub fn to_pixels(self) -> DMat2 {
-        self.rough.matrix2
+        self.cell_to_pixels.matrix2
     }
 
     /// Whether upright and level sides stay upright or level.
     pub fn keeps_axes(&self) -> bool {
-        keeps_axes(self.inner.matrix2) && keeps_axes(self.outer.matrix2)
+        keeps_axes(self.cell_to_file.matrix2) && keeps_axes(self.file_to_source.matrix2)
     }
 
     pub fn fill_of(&self, figure: &Figure) -> FillRule {
@@ -70,8 +70,8 @@ impl CellTransform {
     /// In pixels, a box that holds all that lies in one of the cell's, once it is snapped.
     #[inline]
     pub fn reach(&self, bounds: Bounds) -> Bounds {
-        let centre = self.rough.transform_point2(bounds.centre());
-        let half = self.rough.matrix2.abs() * (0.5 * bounds.size()) + self.slack;
+        let centre = self.cell_to_pixels.transform_point2(bounds.centre());
+        let half = self.cell_to_pixels.matrix2.abs() * (0.5 * bounds.size()) + self.slack;
         Bounds {
             min: centre - half,
             max: centre + half,
@@ -80,25 +80,29 @@ impl CellTransform {
 
     /// That of the first of some copies.
     pub fn enter(&self, cell: &Cell, copies: &Copies) -> Self {
-        let (placed, rough) = (self.inner * copies.map, self.rough * copies.map);
-        let (inner, outer) = match copies.converts_units {
-            true => (DAffine2::IDENTITY, self.outer * placed),
-            false => (placed, self.outer),
+        let (placed, cell_to_pixels) = (
+            self.cell_to_file * copies.map,
+            self.cell_to_pixels * copies.map,
+        );
+        let (cell_to_file, file_to_source) = match copies.converts_units {
+            true => (DAffine2::IDENTITY, self.file_to_source * placed),
+            false => (placed, self.file_to_source),
         };
-        let farthest = (rough.matrix2.abs() * DVec2::splat(cell.bounds.magnitude())).max_element();
+        let farthest =
+            (cell_to_pixels.matrix2.abs() * DVec2::splat(cell.bounds.magnitude())).max_element();
         Self {
-            inner,
-            outer,
-            rough,
-            slack: self.slack + ROUNDING * farthest,
+            cell_to_file,
+            file_to_source,
+            cell_to_pixels,
+            slack: self.slack + RELATIVE_ROUNDING * farthest,
             fill: self.fill.or(copies.fill),
         }
     }
 
-    fn within(&self, first: Bounds, copies: &Copies, viewport: &Viewport) -> CopyRange {
+    fn copy_range(&self, first: Bounds, copies: &Copies, viewport: &Viewport) -> CopyRange {
         CopyRange {
             counts: copies.counts,
-            steps: copies.steps.map(|step| self.rough.matrix2 * step),
+            steps: copies.steps.map(|step| self.cell_to_pixels.matrix2 * step),
             target: Bounds {
                 min: viewport.bounds.min - first.max,
                 max: viewport.bounds.max - first.min,
@@ -109,7 +113,7 @@ impl CellTransform {
     /// About how many copies have boxes that meet a sight's.
     pub fn count_copies(&self, cell: &Cell, copies: &Copies, viewport: &Viewport) -> f64 {
         let first = self.enter(cell, copies).reach(cell.bounds);
-        self.within(first, copies, viewport).estimate()
+        self.copy_range(first, copies, viewport).estimate()
     }
 
     /// Visits the frame of each copy whose box holds a sample, in order.
@@ -133,13 +137,13 @@ impl CellTransform {
                 Ok(())
             };
         }
-        let within = self.within(reach, copies, viewport);
+        let copy_range = self.copy_range(reach, copies, viewport);
         let offset = |[along, across]: [DVec2; 2], column: u32, row: u32| {
             along * f64::from(column) + across * f64::from(row)
         };
-        for row in within.rows() {
-            let columns = within.columns(row);
-            let reach_of = |column| reach.moved(offset(within.steps, column, row));
+        for row in copy_range.rows() {
+            let columns = copy_range.columns(row);
+            let reach_of = |column| reach.moved(offset(copy_range.steps, column, row));
             if columns.is_empty()
                 || !viewport.holds_sample(reach_of(columns.start).union(reach_of(columns.end - 1)))
             {
@@ -147,9 +151,9 @@ impl CellTransform {
             }
             for column in columns.filter(|&column| viewport.holds_sample(reach_of(column))) {
                 let mut transform = first;
-                transform.inner.translation +=
-                    self.inner.matrix2 * offset(copies.steps, column, row);
-                transform.rough.translation += offset(within.steps, column, row);
+                transform.cell_to_file.translation +=
+                    self.cell_to_file.matrix2 * offset(copies.steps, column, row);
+                transform.cell_to_pixels.translation += offset(copy_range.steps, column, row);
                 visit(&transform)?;
             }
         }

@@ -53,10 +53,10 @@ pub(super) fn turns(controls: &[DVec2], axis: usize) -> Vec<f64> {
         .skip(1)
         .fold(Vec::new(), |inner, slope| {
             let value = |t: f64| point(slope, t)[axis];
-            let fences: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
-            fences
+            let breakpoints: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
+            breakpoints
                 .windows(2)
-                .filter_map(|span| root(value, span[0], span[1]))
+                .filter_map(|span| bisect_root(value, span[0], span[1]))
                 .collect()
         })
 }
@@ -65,7 +65,7 @@ fn changes_sign(controls: &[DVec2], axis: usize) -> bool {
     controls.iter().any(|p| p[axis] < 0.0) && controls.iter().any(|p| p[axis] > 0.0)
 }
 
-fn root(value: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> {
+fn bisect_root(value: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> {
     let negative = value(low) < 0.0;
     if negative == (value(high) < 0.0) {
         return None;

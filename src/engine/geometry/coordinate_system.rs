@@ -20,7 +20,7 @@ pub(crate) enum CoordinateSystem {
 
 /// What the EPSG registry says of a code.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Registered {
+pub(crate) struct RegistryEntry {
     /// The code of the horizontal part.
     pub code: u32,
     pub is_projected: bool,
@@ -103,9 +103,9 @@ impl CoordinateSystem {
     }
 
     /// `None` unless it is a geographic or projected system of the registry, or a compound of one.
-    pub fn registered(&self) -> Option<Registered> {
+    pub fn registered(&self) -> Option<RegistryEntry> {
         let whole = |code: Option<i32>, is_projected| {
-            Some(Registered {
+            Some(RegistryEntry {
                 code: code?.try_into().ok()?,
                 is_projected,
                 vertical: None,
@@ -126,7 +126,7 @@ impl CoordinateSystem {
                     }
                     _ => None,
                 };
-                Some(Registered {
+                Some(RegistryEntry {
                     vertical,
                     ..horizontal?
                 })

@@ -5,9 +5,9 @@ use glam::DVec2;
 use super::{Bounds, SNAPPING_REACH, Segment, Viewport};
 
 /// In pixels. Snapping moves a point by up to 0.71/256, so the two together stay within 1/256.
-const FLATNESS: f64 = 0.25 / 256.0;
+const FLATNESS_TOLERANCE: f64 = 0.25 / 256.0;
 /// A curve's points may be off by this part of their largest coordinate.
-const ROUNDING: f64 = 1e-15;
+const RELATIVE_ROUNDING: f64 = 1e-15;
 
 /// The map from source units to an image.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,13 +36,13 @@ impl Projection {
         line: &mut impl FnMut(DVec2, DVec2),
     ) {
         let scale = self.scale.abs().max_element();
-        let pen = Pen {
+        let flattener = CurveFlattener {
             projection: *self,
             curve,
             viewport,
-            slack: SNAPPING_REACH + ROUNDING * scale * self.origin.abs().max_element(),
+            slack: SNAPPING_REACH + RELATIVE_ROUNDING * scale * self.origin.abs().max_element(),
         };
-        pen.draw(
+        flattener.subdivide(
             [0.0, 1.0],
             ends,
             curve.max_acceleration() * scale / 8.0,
@@ -51,28 +51,37 @@ impl Projection {
     }
 }
 
-struct Pen<'a> {
+struct CurveFlattener<'a> {
     projection: Projection,
     curve: &'a Segment,
     viewport: &'a Viewport,
     slack: f64,
 }
 
-impl Pen<'_> {
+impl CurveFlattener<'_> {
     /// The piece between the parameters `t` lies within `sag` of its chord.
-    fn draw(&self, t: [f64; 2], ends: [DVec2; 2], sag: f64, line: &mut impl FnMut(DVec2, DVec2)) {
+    fn subdivide(
+        &self,
+        t: [f64; 2],
+        ends: [DVec2; 2],
+        sag: f64,
+        line: &mut impl FnMut(DVec2, DVec2),
+    ) {
         // Along an axis on which the ends are four sags apart, the piece cannot turn back.
         let bulge = (sag - 0.25 * (ends[1] - ends[0]).abs()).max(DVec2::ZERO) + self.slack;
         let reach = Bounds {
             min: ends[0].min(ends[1]) - bulge,
             max: ends[0].max(ends[1]) + bulge,
         };
-        if sag <= FLATNESS || !self.viewport.holds_sample(reach) || t[1] - t[0] <= f64::EPSILON {
+        if sag <= FLATNESS_TOLERANCE
+            || !self.viewport.holds_sample(reach)
+            || t[1] - t[0] <= f64::EPSILON
+        {
             return line(ends[0], ends[1]);
         }
         let half = 0.5 * (t[0] + t[1]);
         let middle = self.projection.to_image(self.curve.point(half));
-        self.draw([t[0], half], [ends[0], middle], sag / 4.0, line);
-        self.draw([half, t[1]], [middle, ends[1]], sag / 4.0, line);
+        self.subdivide([t[0], half], [ends[0], middle], sag / 4.0, line);
+        self.subdivide([half, t[1]], [middle, ends[1]], sag / 4.0, line);
     }
 }

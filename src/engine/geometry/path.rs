@@ -270,7 +270,7 @@ impl Path {
             .for_each(|(_, curve)| curve.transform(map));
     }
 
-    pub(crate) fn bad_number(&self) -> Option<f64> {
+    pub(crate) fn first_bad_number(&self) -> Option<f64> {
         let bends = self
             .curves
             .iter()
@@ -280,14 +280,14 @@ impl Path {
         out_of_range(unsound.into_iter().flat_map(DVec2::to_array).chain(bends))
     }
 
-    pub(crate) fn refusal_of(bad: f64) -> Error {
+    pub(crate) fn out_of_range_error(bad: f64) -> Error {
         Error::input(format!(
             "a coordinate is {bad:e}; each must be finite and within {LARGEST_COORDINATE:e} of zero"
         ))
     }
 
     pub(crate) fn check_finite(&self) -> Result<()> {
-        self.bad_number()
-            .map_or(Ok(()), |bad| Err(Self::refusal_of(bad)))
+        self.first_bad_number()
+            .map_or(Ok(()), |bad| Err(Self::out_of_range_error(bad)))
     }
 }

@@ -77,12 +77,12 @@ fn push_outlying(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     let (a, b) = if reversed { (to, from) } else { (from, to) };
     let (cross, delta) = (exact_cross(a, b), b - a);
     let mut points = vec![a, b];
-    for rim in [-PIXEL_LIMIT, PIXEL_LIMIT] {
-        if (a.x < rim) != (b.x < rim) {
-            points.push(DVec2::new(rim, (rim * delta.y - cross) / delta.x));
+    for limit in [-PIXEL_LIMIT, PIXEL_LIMIT] {
+        if (a.x < limit) != (b.x < limit) {
+            points.push(DVec2::new(limit, (limit * delta.y - cross) / delta.x));
         }
-        if (a.y < rim) != (b.y < rim) {
-            points.push(DVec2::new((cross + rim * delta.x) / delta.y, rim));
+        if (a.y < limit) != (b.y < limit) {
+            points.push(DVec2::new((cross + limit * delta.x) / delta.y, limit));
         }
     }
     let mut points: Vec<[i32; 2]> = points.into_iter().map(snap_clamped).collect();

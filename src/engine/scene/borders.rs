@@ -19,7 +19,7 @@ pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -
         return None;
     }
     let viewport = Viewport::of_all(view);
-    let mut search = Search {
+    let mut search = BorderLineSearch {
         projection,
         viewport,
         count: 0,
@@ -39,13 +39,13 @@ pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -
     (search.count > 0).then(|| Finding::new(Code::BetweenPixels, message))
 }
 
-struct Search {
+struct BorderLineSearch {
     projection: Projection,
     viewport: Viewport,
     count: usize,
 }
 
-impl Collector for Search {
+impl Collector for BorderLineSearch {
     type Stop = Infallible;
 
     fn step(&mut self) -> Result<(), Infallible> {

@@ -123,14 +123,14 @@ impl Circuit {
             _ if set.is_empty() => gate.idle,
             None => gate.map.apply(FLIP),
             Some([inner, outer]) => {
-                let (low, high) = self.divide(set, outer);
+                let (low, high) = self.split_inputs(set, outer);
                 gate.map
                     .apply(compose(self.state(inner, low), self.state(outer, high)))
             }
         }
     }
 
-    fn divide<'a>(&self, inputs: &'a [u32], outer: u32) -> (&'a [u32], &'a [u32]) {
+    fn split_inputs<'a>(&self, inputs: &'a [u32], outer: u32) -> (&'a [u32], &'a [u32]) {
         inputs.split_at(inputs.partition_point(|&input| input < self.gate(outer).first_input))
     }
 
@@ -147,7 +147,7 @@ impl Circuit {
         let gate = self.gate(index);
         let copy = match gate.children {
             None => pruned.push_input(first),
-            Some([inner, outer]) => match self.divide(present, outer) {
+            Some([inner, outer]) => match self.split_inputs(present, outer) {
                 (low, []) => {
                     let copy = self.copy_into(pruned, inner, low, first);
                     pruned.append_map(

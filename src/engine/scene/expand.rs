@@ -5,11 +5,11 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::operand::{Extent, Operand};
-use super::patches::Patches;
+use super::patches::PatchFinder;
 use super::plan::ExpressionPlan;
 use super::region::{Lattice, Region};
 use super::snapped::{Boundary, SnappedScene};
-use super::spans::{PixelRule, Spans};
+use super::spans::{PixelRule, ScanConverter};
 use super::trace::trace;
 use super::walk::{Collector, OperandGroup, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
@@ -45,11 +45,12 @@ pub(crate) fn expand(
     rule: Option<PixelRule>,
 ) -> Result<Option<SnappedScene>> {
     let can_halve = region.rect.width > 1 || region.rect.height > 1;
-    let halving = can_halve.then(|| region.rect.longer_axis());
-    match Expansion::new(projection, region, culling, rule, halving).run(drawing, region) {
+    let halving_axis = can_halve.then(|| region.rect.longer_axis());
+    match RegionExpansion::new(projection, region, culling, rule, halving_axis).run(drawing, region)
+    {
         Ok(scene) => Ok(Some(scene)),
-        Err(Stop::Crowded) => Ok(None),
-        Err(Stop::Failed(error)) => Err(error),
+        Err(ExpansionStop::TooManyEdges) => Ok(None),
+        Err(ExpansionStop::Failed(error)) => Err(error),
     }
 }
 
@@ -59,23 +60,23 @@ pub(crate) fn expand_whole(
     projection: Projection,
     region: Region<'_>,
 ) -> Result<SnappedScene> {
-    let expansion = Expansion::new(projection, region, Culling::Minimal, None, None);
+    let expansion = RegionExpansion::new(projection, region, Culling::Minimal, None, None);
     expansion.run(drawing, region).map_err(|stop| match stop {
-        Stop::Failed(error) => error,
-        Stop::Crowded => unreachable!("no shape counts as small"),
+        ExpansionStop::Failed(error) => error,
+        ExpansionStop::TooManyEdges => unreachable!("no shape counts as small"),
     })
 }
 
 /// The pixels of a region that each of its scene's operands touches.
 pub(crate) fn touch_operands(region: Region<'_>) -> SnappedScene {
-    let mut spans = Spans::new(PixelRule::Touched, region.lattice());
+    let mut converter = ScanConverter::new(PixelRule::Touched, region.lattice());
     let touched = |operand: &Operand| {
         let mut edges = Vec::new();
         operand
             .edges
             .iter()
-            .for_each(|edge| spans.add(in_pixels(edge.from), in_pixels(edge.to)));
-        spans.finish(Some(operand.fill), |patch| {
+            .for_each(|edge| converter.add(in_pixels(edge.from), in_pixels(edge.to)));
+        converter.finish(Some(operand.fill), |patch| {
             edges.extend(patch.upright_sides())
         });
         Operand::of_rings(edges, FillRule::NonZero)
@@ -92,27 +93,27 @@ fn in_pixels(snapped: [i32; 2]) -> DVec2 {
     DVec2::from(snapped.map(f64::from)) / f64::from(1 << SUBPIXEL_BITS)
 }
 
-enum Stop {
-    Crowded,
+enum ExpansionStop {
+    TooManyEdges,
     Failed(Error),
 }
 
-struct Expansion {
+struct RegionExpansion {
     projection: Projection,
     lattice: Lattice,
     viewport: Viewport,
     /// Whether edges that cross no row are dropped, and shapes pooled.
     counts_windings_only: bool,
     /// If whole pixels are decided before snapping.
-    patches: Option<Patches>,
+    patches: Option<PatchFinder>,
     /// The axis along which the region would be halved, if it may be.
-    halving: Option<usize>,
+    halving_axis: Option<usize>,
     operands: Vec<Operand>,
     /// Those of the shape in hand.
     edges: Vec<Edge>,
     /// In edges: all that is held, and the part of it that halving would share out.
-    held: usize,
-    held_of_small: usize,
+    edges_held: usize,
+    small_shape_edges: usize,
     steps: u64,
 }
 
@@ -131,19 +132,19 @@ fn convex_winding(edges: &[Edge]) -> Option<i8> {
     (sum != 0 && usize::from(sum.unsigned_abs()) == edges.len()).then_some(sum.signum())
 }
 
-impl Expansion {
+impl RegionExpansion {
     fn new(
         projection: Projection,
         region: Region<'_>,
         culling: Culling,
         rule: Option<PixelRule>,
-        halving: Option<usize>,
+        halving_axis: Option<usize>,
     ) -> Self {
         let lattice = region.lattice();
         let last = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
-        let is_sparing = culling == Culling::Full;
+        let culls_fully = culling == Culling::Full;
         let samples = Bounds::between(in_pixels(lattice.origin), in_pixels(last));
-        let patches = rule.map(|rule| Patches::new(rule, projection, region));
+        let patches = rule.map(|rule| PatchFinder::new(rule, projection, region));
         Self {
             projection,
             lattice,
@@ -151,22 +152,22 @@ impl Expansion {
                 Some(patches) => patches.viewport,
                 None => Viewport {
                     bounds: samples,
-                    density: is_sparing
+                    density: culls_fully
                         .then(|| f64::from(1 << (SUBPIXEL_BITS - lattice.pitch_bits))),
                 },
             },
             patches,
-            counts_windings_only: is_sparing && region.rules() == [Boundary::HalfOpen],
-            halving,
+            counts_windings_only: culls_fully && region.rules() == [Boundary::HalfOpen],
+            halving_axis,
             operands: Vec::new(),
             edges: Vec::new(),
-            held: 0,
-            held_of_small: 0,
+            edges_held: 0,
+            small_shape_edges: 0,
             steps: 0,
         }
     }
 
-    fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<SnappedScene, Stop> {
+    fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<SnappedScene, ExpansionStop> {
         let (transform, viewport) = (
             CellTransform::root(&drawing.cell, self.projection),
             self.viewport,
@@ -188,12 +189,12 @@ impl Expansion {
     /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an
     /// operand and still make their union. Any other could cancel a neighbour, if only in a sliver
     /// that snapping has turned over.
-    fn keep(
+    fn keep_shape(
         &mut self,
         fill: FillRule,
         winding: Option<i8>,
         group: &mut OperandGroup,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), ExpansionStop> {
         let lattice = self.lattice;
         if self.counts_windings_only {
             self.edges.retain(|edge| {
@@ -215,12 +216,12 @@ impl Expansion {
         group.operands.push(self.operands.len());
         self.operands
             .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
-        self.count(&extent, cost + EDGES_PER_OPERAND)
+        self.count_edges(&extent, cost + EDGES_PER_OPERAND)
     }
 
     /// Takes the shape in hand, whose winding number is never negative.
     #[inline]
-    fn keep_in_pool(&mut self, group: &mut OperandGroup) -> Result<(), Stop> {
+    fn keep_in_pool(&mut self, group: &mut OperandGroup) -> Result<(), ExpansionStop> {
         if self.edges.is_empty() {
             return Ok(());
         }
@@ -230,7 +231,7 @@ impl Expansion {
             self.pool_of(group),
         );
         self.operands[pool].edges.append(&mut self.edges);
-        self.count(&extent, cost)
+        self.count_edges(&extent, cost)
     }
 
     #[inline]
@@ -244,32 +245,33 @@ impl Expansion {
     }
 
     #[inline]
-    fn count(&mut self, extent: &Extent, cost: usize) -> Result<(), Stop> {
+    fn count_edges(&mut self, extent: &Extent, cost: usize) -> Result<(), ExpansionStop> {
         let is_small = |axis: usize| {
             let samples = extent.max[axis].abs_diff(extent.min[axis]) >> self.lattice.pitch_bits;
             samples <= self.lattice.count[axis] / 4
         };
-        self.held += cost;
-        self.held_of_small += cost * usize::from(self.halving.is_some_and(is_small));
-        if self.held_of_small > EDGES_PER_REGION {
-            return Err(Stop::Crowded);
+        self.edges_held += cost;
+        self.small_shape_edges += cost * usize::from(self.halving_axis.is_some_and(is_small));
+        if self.small_shape_edges > EDGES_PER_REGION {
+            return Err(ExpansionStop::TooManyEdges);
         }
         limits::check(
-            self.held as u64,
+            self.edges_held as u64,
             limits::VERTICES,
             "vertices that lie over each other",
         )
-        .map_err(Stop::Failed)
+        .map_err(ExpansionStop::Failed)
     }
 }
 
-impl Collector for Expansion {
-    type Stop = Stop;
+impl Collector for RegionExpansion {
+    type Stop = ExpansionStop;
 
     #[inline]
-    fn step(&mut self) -> Result<(), Stop> {
+    fn step(&mut self) -> Result<(), ExpansionStop> {
         self.steps += 1;
-        limits::check(self.steps, STEPS_PER_REGION, "shapes in one band").map_err(Stop::Failed)
+        limits::check(self.steps, STEPS_PER_REGION, "shapes in one band")
+            .map_err(ExpansionStop::Failed)
     }
 
     #[inline]
@@ -278,7 +280,7 @@ impl Collector for Expansion {
         rect: Bounds,
         transform: &CellTransform,
         group: &mut OperandGroup,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), ExpansionStop> {
         if let Some(patches) = &mut self.patches {
             patches.of_rect(rect, transform, |patch| {
                 self.edges.extend(patch.upright_sides())
@@ -296,7 +298,7 @@ impl Collector for Expansion {
             self.operands[pool]
                 .edges
                 .extend(Edge::upright_sides(min, max));
-            return self.count(&Extent { min, max }, 2);
+            return self.count_edges(&Extent { min, max }, 2);
         }
         let corners = rect
             .corners()
@@ -305,7 +307,7 @@ impl Collector for Expansion {
         for side in 0..4 {
             push_clipped(corners[side], corners[(side + 1) % 4], &mut self.edges);
         }
-        self.keep(FillRule::NonZero, convex_winding(&self.edges), group)
+        self.keep_shape(FillRule::NonZero, convex_winding(&self.edges), group)
     }
 
     fn figure(
@@ -313,7 +315,7 @@ impl Collector for Expansion {
         figure: &Figure,
         transform: &CellTransform,
         group: &mut OperandGroup,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), ExpansionStop> {
         let (projection, viewport, edges) = (self.projection, self.viewport, &mut self.edges);
         if let Some(patches) = &mut self.patches {
             patches.of_figure(figure, transform, |patch| {
@@ -334,6 +336,6 @@ impl Collector for Expansion {
                 .sole_ring()
                 .and_then(|_| convex_winding(&self.edges)),
         };
-        self.keep(transform.fill_of(figure), winding, group)
+        self.keep_shape(transform.fill_of(figure), winding, group)
     }
 }

@@ -15,10 +15,10 @@ mod snapped;
 mod spans;
 mod stack;
 mod stamp;
-mod thin;
+mod thin_paint;
 mod trace;
 mod walk;
-mod work;
+mod work_estimate;
 
 use std::borrow::Cow;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -26,7 +26,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use expand::Culling;
 pub(crate) use walk::{Collector, OperandGroup, walk};
-use work::Work;
+use work_estimate::WorkEstimate;
 
 pub use expr::Expr;
 pub(crate) use expr::{Op, Token, boolean_operators};
@@ -241,7 +241,7 @@ impl Scene {
         pixels.mirrored(self.mirror, self.size)
     }
 
-    fn drawn(&self) -> Option<(&Drawing, Projection)> {
+    fn projected_drawing(&self) -> Option<(&Drawing, Projection)> {
         Some((self.drawing.as_ref()?, self.provenance.as_ref()?.projection))
     }
 
@@ -251,7 +251,7 @@ impl Scene {
         region: Region<'a>,
         culling: Culling,
     ) -> Result<Option<Cow<'a, SnappedScene>>> {
-        Ok(match self.drawn() {
+        Ok(match self.projected_drawing() {
             Some((drawing, projection)) => {
                 expand::expand(drawing, projection, region, culling, self.pixel_rule)?
                     .map(Cow::Owned)
@@ -263,7 +263,7 @@ impl Scene {
 
     /// The same scene with all its edges made beforehand.
     pub(crate) fn expanded(mut self) -> Result<Self> {
-        if let Some((drawing, projection)) = self.drawn() {
+        if let Some((drawing, projection)) = self.projected_drawing() {
             self.snapped = expand::expand_whole(drawing, projection, self.snapped.whole())?;
         }
         Ok(Self {
@@ -286,10 +286,10 @@ impl Scene {
                 OptionName::Aa
             )));
         }
-        let Some((drawing, projection)) = self.drawn() else {
+        let Some((drawing, projection)) = self.projected_drawing() else {
             return Ok(region.band_height(region.bands_by_outline()));
         };
-        let work = Work::of(
+        let work = WorkEstimate::of(
             &drawing.cell,
             &CellTransform::root(&drawing.cell, projection),
             window.bounds(),
@@ -301,9 +301,11 @@ impl Scene {
         }))
     }
 
-    fn judged(&self) -> &Findings {
+    fn all_findings(&self) -> &Findings {
         self.findings.get_or_init(|| {
-            let sampled = self.drawn().filter(|_| self.pixel_rule.is_none());
+            let sampled = self
+                .projected_drawing()
+                .filter(|_| self.pixel_rule.is_none());
             let unseen = sampled
                 .filter(|(drawing, _)| drawing.cell.flat_size.lines > 0)
                 .map(|_| {
@@ -320,10 +322,10 @@ impl Scene {
                     self.unmirrored(self.snapped.window).bounds(),
                     1 << self.snapped.sample_bits,
                 );
-                thin::finding(cell, &CellTransform::root(cell, projection), view, aa)
+                thin_paint::finding(cell, &CellTransform::root(cell, projection), view, aa)
             });
             let touched = self
-                .drawn()
+                .projected_drawing()
                 .filter(|_| self.pixel_rule == Some(PixelRule::Touched));
             let between = touched.and_then(|(drawing, projection)| {
                 borders::finding(
@@ -347,12 +349,12 @@ impl Scene {
     /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to
     /// the user.
     pub fn findings(&self) -> &[Finding] {
-        self.judged().values()
+        self.all_findings().values()
     }
 
     /// The same, in words.
     pub fn warnings(&self) -> &[String] {
-        self.judged().warnings()
+        self.all_findings().warnings()
     }
 
     /// The `[width, height]` of the mask: that of the window, if there is one.

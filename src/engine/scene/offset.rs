@@ -8,7 +8,7 @@ use crate::util::limits;
 use crate::util::message::message;
 
 /// Lets a distance that is typed as a whole number of samples count as that.
-const ROUNDING: f64 = 1e-9;
+const RELATIVE_ROUNDING: f64 = 1e-9;
 /// Losing more than this part of an offset to whole samples gets a finding.
 const NOTICEABLE_LOSS: f64 = 0.1;
 
@@ -25,7 +25,7 @@ pub(crate) struct Offset {
 impl Offset {
     fn samples(&self) -> [f64; 2] {
         self.sample_size
-            .map(|side| self.distance.abs() / side * (1.0 + ROUNDING))
+            .map(|side| self.distance.abs() / side * (1.0 + RELATIVE_ROUNDING))
     }
 
     /// How far around a region the samples that decide it lie.

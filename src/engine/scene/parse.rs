@@ -7,12 +7,12 @@ use crate::util::error::{Error, Result, suggestion};
 use crate::util::limits;
 
 /// What waits on the stack for its right-hand side.
-enum Pending {
+enum PendingToken {
     Open { column: usize },
     Operator(Token),
 }
 
-fn binding(token: Token) -> u8 {
+fn precedence(token: Token) -> u8 {
     match token {
         Token::Not => 3,
         Token::Binary(Op::Intersection) => 2,
@@ -35,11 +35,11 @@ impl Expr {
         while let Some(&character) = characters.get(column) {
             match (character, wants_operand) {
                 (space, _) if space.is_whitespace() => {}
-                ('!', true) => pending.push(Pending::Operator(Token::Not)),
+                ('!', true) => pending.push(PendingToken::Operator(Token::Not)),
                 ('(', true) => {
                     depth += 1;
                     limits::check(depth, limits::EXPRESSION_NESTING, "levels of parentheses")?;
-                    pending.push(Pending::Open { column });
+                    pending.push(PendingToken::Open { column });
                 }
                 (first, true) if is_name(&first) => {
                     let name: String = characters[column..]
@@ -60,7 +60,7 @@ impl Expr {
                 }
                 (_, true) => return Err(fault(column, "expected a name, `!` or `(`")),
                 (')', false) => {
-                    unwind(&mut pending, &mut postfix, 0);
+                    pop_operators(&mut pending, &mut postfix, 0);
                     pending
                         .pop()
                         .ok_or_else(|| fault(column, "this `)` closes nothing"))?;
@@ -74,8 +74,8 @@ impl Expr {
                         '^' => Op::Xor,
                         _ => return Err(fault(column, "expected `|`, `&`, `-`, `^` or `)`")),
                     });
-                    unwind(&mut pending, &mut postfix, binding(token));
-                    pending.push(Pending::Operator(token));
+                    pop_operators(&mut pending, &mut postfix, precedence(token));
+                    pending.push(PendingToken::Operator(token));
                     wants_operand = true;
                 }
             }
@@ -84,18 +84,18 @@ impl Expr {
         if wants_operand {
             return Err(fault(column, "expected a name, but the expression ends"));
         }
-        unwind(&mut pending, &mut postfix, 0);
+        pop_operators(&mut pending, &mut postfix, 0);
         match pending.pop() {
-            Some(Pending::Open { column }) => Err(fault(column, "this `(` is never closed")),
+            Some(PendingToken::Open { column }) => Err(fault(column, "this `(` is never closed")),
             _ => Ok(Self { postfix }),
         }
     }
 }
 
 /// Moves out the waiting operators that bind at least as tightly as `level`.
-fn unwind(pending: &mut Vec<Pending>, postfix: &mut Vec<Token>, level: u8) {
-    while let Some(&Pending::Operator(token)) = pending.last()
-        && binding(token) >= level
+fn pop_operators(pending: &mut Vec<PendingToken>, postfix: &mut Vec<Token>, level: u8) {
+    while let Some(&PendingToken::Operator(token)) = pending.last()
+        && precedence(token) >= level
     {
         postfix.push(token);
         pending.pop();

@@ -3,40 +3,45 @@
 use glam::DVec2;
 
 use super::region::Region;
-use super::spans::{Patch, PixelRule, Spans};
+use super::spans::{PixelPatch, PixelRule, ScanConverter};
 use super::trace::trace;
 use crate::engine::drawing::{CellTransform, Figure};
 use crate::engine::geometry::{Bounds, FillRule, Projection, Viewport};
 
-pub(super) struct Patches {
-    spans: Spans,
+pub(super) struct PatchFinder {
+    converter: ScanConverter,
     projection: Projection,
     /// Every point of the region's pixels.
     pub viewport: Viewport,
 }
 
-impl Patches {
+impl PatchFinder {
     pub fn new(rule: PixelRule, projection: Projection, region: Region<'_>) -> Self {
-        let spans = Spans::new(rule, region.lattice());
+        let converter = ScanConverter::new(rule, region.lattice());
         Self {
-            viewport: Viewport::of_all(spans.bounds()),
-            spans,
+            viewport: Viewport::of_all(converter.bounds()),
+            converter,
             projection,
         }
     }
 
     #[inline]
-    pub fn of_rect(&mut self, rect: Bounds, transform: &CellTransform, take: impl FnMut(Patch)) {
+    pub fn of_rect(
+        &mut self,
+        rect: Bounds,
+        transform: &CellTransform,
+        take: impl FnMut(PixelPatch),
+    ) {
         let to_image = |point: DVec2| self.projection.to_image(transform.to_source(point));
         if transform.keeps_axes() {
             let Bounds { min, max } = Bounds::between(to_image(rect.min), to_image(rect.max));
-            return self.spans.of_rect(min, max).into_iter().for_each(take);
+            return self.converter.of_rect(min, max).into_iter().for_each(take);
         }
         let corners = rect.corners().map(to_image);
         for side in 0..4 {
-            self.spans.add(corners[side], corners[(side + 1) % 4]);
+            self.converter.add(corners[side], corners[(side + 1) % 4]);
         }
-        self.spans.finish(Some(FillRule::NonZero), take);
+        self.converter.finish(Some(FillRule::NonZero), take);
     }
 
     #[inline]
@@ -44,16 +49,16 @@ impl Patches {
         &mut self,
         figure: &Figure,
         transform: &CellTransform,
-        take: impl FnMut(Patch),
+        take: impl FnMut(PixelPatch),
     ) {
         trace(
             figure,
             transform,
             self.projection,
             &self.viewport,
-            |from, to| self.spans.add(from, to),
+            |from, to| self.converter.add(from, to),
         );
         let fill = (!figure.is_line).then(|| transform.fill_of(figure));
-        self.spans.finish(fill, take);
+        self.converter.finish(fill, take);
     }
 }

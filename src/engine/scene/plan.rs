@@ -24,33 +24,38 @@ pub(crate) struct ExpressionPlan {
 }
 
 /// An operation's results, by `left << 1 | right`. The first is always clear.
-type Table = [bool; 4];
+type TruthTable = [bool; 4];
 
-enum Node {
+enum PlanNode {
     Union(Vec<Option<usize>>),
-    Binary(Table, [usize; 2]),
+    Binary(TruthTable, [usize; 2]),
 }
 
 /// A part of the expression: a node, or nothing, and whether it is complemented.
-type Part = (Option<usize>, bool);
+type Subexpression = (Option<usize>, bool);
 
 #[derive(Default)]
-struct Tree {
-    nodes: Vec<Node>,
+struct PlanTree {
+    nodes: Vec<PlanNode>,
     /// The number of terms under each node.
     weights: Vec<usize>,
 }
 
-impl Tree {
-    fn push(&mut self, node: Node, weight: usize) -> Option<usize> {
+impl PlanTree {
+    fn push(&mut self, node: PlanNode, weight: usize) -> Option<usize> {
         self.nodes.push(node);
         self.weights.push(weight);
         Some(self.nodes.len() - 1)
     }
 
-    fn join(&mut self, op: Op, (left, not_left): Part, (right, not_right): Part) -> Part {
+    fn join(
+        &mut self,
+        op: Op,
+        (left, not_left): Subexpression,
+        (right, not_right): Subexpression,
+    ) -> Subexpression {
         let not = op.apply(not_left, not_right);
-        let table: Table = std::array::from_fn(|bits| {
+        let table: TruthTable = std::array::from_fn(|bits| {
             op.apply((bits & 2 != 0) ^ not_left, (bits & 1 != 0) ^ not_right) ^ not
         });
         let (Some(left), Some(right)) = (left, right) else {
@@ -66,7 +71,7 @@ impl Tree {
             (right, left)
         };
         if table == [false, true, true, true]
-            && let Ok([Node::Union(many), Node::Union(few)]) =
+            && let Ok([PlanNode::Union(many), PlanNode::Union(few)]) =
                 self.nodes.get_disjoint_mut([heavy, light])
         {
             many.extend(std::mem::take(few));
@@ -78,14 +83,18 @@ impl Tree {
         } else {
             [table[0], table[2], table[1], table[3]]
         };
-        (self.push(Node::Binary(table, [heavy, light]), weight), not)
+        (
+            self.push(PlanNode::Binary(table, [heavy, light]), weight),
+            not,
+        )
     }
 }
 
 impl ExpressionPlan {
     pub fn new(expr: Expr) -> Self {
-        let tree = std::cell::RefCell::new(Tree::default());
-        let leaf = |operand: Option<usize>| tree.borrow_mut().push(Node::Union(vec![operand]), 1);
+        let tree = std::cell::RefCell::new(PlanTree::default());
+        let leaf =
+            |operand: Option<usize>| tree.borrow_mut().push(PlanNode::Union(vec![operand]), 1);
         let (mut root, complemented) = expr.fold(
             |operand| (operand.and_then(|index| leaf(Some(index))), false),
             |(node, not)| (node, !not),
@@ -111,9 +120,9 @@ impl ExpressionPlan {
 
     /// Follows the heavier side down to a union. Recursion enters only the lighter sides, each
     /// of which is at most half as heavy, so it stays shallow.
-    fn compile(&mut self, tree: &Tree, mut node: usize) -> u32 {
+    fn compile(&mut self, tree: &PlanTree, mut node: usize) -> u32 {
         let mut chain = Vec::new();
-        while let Node::Binary(table, [heavy, light]) = tree.nodes[node] {
+        while let PlanNode::Binary(table, [heavy, light]) = tree.nodes[node] {
             chain.push((
                 light,
                 Map::lift(|x, value| table[usize::from(x) << 1 | usize::from(value)]),
@@ -121,7 +130,7 @@ impl ExpressionPlan {
             node = heavy;
         }
         if chain.is_empty()
-            && let Node::Union(operands) = &tree.nodes[node]
+            && let PlanNode::Union(operands) = &tree.nodes[node]
         {
             let input = self.terms.last().map_or(0, |term| term.input + 1);
             self.terms
@@ -134,7 +143,7 @@ impl ExpressionPlan {
     }
 
     /// Composes a chain, innermost link first, halving it by weight.
-    fn balance(&mut self, tree: &Tree, chain: &[(usize, Map)]) -> u32 {
+    fn balance(&mut self, tree: &PlanTree, chain: &[(usize, Map)]) -> u32 {
         if let [(node, map)] = *chain {
             let gate = self.compile(tree, node);
             return self.circuit.append_map(gate, map);

@@ -9,7 +9,7 @@ use super::snapped::{Boundary, Rect, SnappedScene};
 use crate::engine::geometry::{COORDINATE_LIMIT, Edge, FillRule};
 
 /// One edge left of every image, which makes the whole plane inside.
-static PLANE: [Edge; 1] = [Edge {
+static WHOLE_PLANE: [Edge; 1] = [Edge {
     from: [-COORDINATE_LIMIT; 2],
     to: [-COORDINATE_LIMIT, COORDINATE_LIMIT],
 }];
@@ -132,8 +132,8 @@ impl<'a> Region<'a> {
         };
         Selection::of(&self.scene.plan, |operand, chunks| {
             let Some(operand) = operand.map(|index| &self.scene.operands[index]) else {
-                chunks.push(&PLANE);
-                return (Extent::of(&PLANE), FillRule::EvenOdd);
+                chunks.push(&WHOLE_PLANE);
+                return (Extent::of(&WHOLE_PLANE), FillRule::EvenOdd);
             };
             let mut extent = Extent::EMPTY;
             let is_past = operand.closed && operand.extent().max[0] < lattice.origin[0];

@@ -9,9 +9,9 @@ use crate::util::counting_sort::counts_to_starts;
 /// Touches are exact for points on a grid of this many bits to a pixel. It is coarse enough to take
 /// up the rounding of a map's coordinates, so a side that is meant to lie between pixels does.
 const FINE_BITS: u32 = 20;
-const FINE: i64 = 1 << FINE_BITS;
+const FINE_PER_PIXEL: i64 = 1 << FINE_BITS;
 /// In pixels: the range of snapped coordinates.
-const FARTHEST: f64 = (1 << (30 - SUBPIXEL_BITS)) as f64 - 1.0;
+const LARGEST_PIXEL_COORDINATE: f64 = (1 << (30 - SUBPIXEL_BITS)) as f64 - 1.0;
 
 /// Which pixels are inside a shape.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,12 +25,12 @@ pub(crate) enum PixelRule {
 
 /// A rectangle of pixels: its first column and row, and those after its last.
 #[derive(Clone, Copy)]
-pub(super) struct Patch {
+pub(super) struct PixelPatch {
     pub first: [i32; 2],
     pub end: [i32; 2],
 }
 
-impl Patch {
+impl PixelPatch {
     #[inline]
     pub fn upright_sides(self) -> [Edge; 2] {
         let snapped = |corner: [i32; 2]| corner.map(|pixels| pixels << SUBPIXEL_BITS);
@@ -49,20 +49,23 @@ struct Span {
 }
 
 /// Gathers the sides of one shape at a time.
-pub(super) struct Spans {
+pub(super) struct ScanConverter {
     rule: PixelRule,
     /// The region's first column and row, and those after its last.
     start: [i64; 2],
     end: [i64; 2],
-    found: Vec<Span>,
+    unsorted: Vec<Span>,
     sorted: Vec<Span>,
     cursors: Vec<u32>,
 }
 
 #[inline]
 fn to_fine(pixels: DVec2) -> [i64; 2] {
-    let shifted =
-        pixels.clamp(DVec2::splat(-FARTHEST), DVec2::splat(FARTHEST)) * FINE as f64 + SHIFTER;
+    let shifted = pixels.clamp(
+        DVec2::splat(-LARGEST_PIXEL_COORDINATE),
+        DVec2::splat(LARGEST_PIXEL_COORDINATE),
+    ) * FINE_PER_PIXEL as f64
+        + SHIFTER;
     shifted
         .to_array()
         .map(|value| value.to_bits() as i64 - SHIFTER.to_bits() as i64)
@@ -71,7 +74,7 @@ fn to_fine(pixels: DVec2) -> [i64; 2] {
 /// Whether a side, or a point, lies wholly on one border between pixels.
 pub(super) fn lies_on_border(from: DVec2, to: DVec2) -> bool {
     let (from, to) = (to_fine(from), to_fine(to));
-    (0..2).any(|axis| from[axis] == to[axis] && from[axis] % FINE == 0)
+    (0..2).any(|axis| from[axis] == to[axis] && from[axis] % FINE_PER_PIXEL == 0)
 }
 
 #[inline]
@@ -93,14 +96,14 @@ fn floor(value: f64) -> i64 {
 
 /// The first row whose middle is at or below a height.
 #[inline]
-fn row_from(y: f64) -> i64 {
+fn first_row_from(y: f64) -> i64 {
     let row = floor(y);
     row.saturating_add(i64::from(y > row as f64 + 0.5))
 }
 
 /// The floor of `a * b / divisor`, and the remainder. The divisor is positive.
 #[inline]
-fn product_over(a: i64, b: i64, divisor: i64) -> (i64, i64) {
+fn mul_div_rem(a: i64, b: i64, divisor: i64) -> (i64, i64) {
     if let Some(product) = a.checked_mul(b) {
         return (product.div_euclid(divisor), product.rem_euclid(divisor));
     }
@@ -111,7 +114,7 @@ fn product_over(a: i64, b: i64, divisor: i64) -> (i64, i64) {
     )
 }
 
-impl Spans {
+impl ScanConverter {
     /// The lattice has one sample in each pixel.
     pub fn new(rule: PixelRule, lattice: Lattice) -> Self {
         let start = lattice
@@ -121,7 +124,7 @@ impl Spans {
             rule,
             start,
             end: [0, 1].map(|axis| start[axis] + i64::from(lattice.count[axis])),
-            found: Vec::new(),
+            unsorted: Vec::new(),
             sorted: Vec::new(),
             cursors: Vec::new(),
         }
@@ -137,11 +140,13 @@ impl Spans {
     #[inline]
     pub fn add(&mut self, from: DVec2, to: DVec2) {
         match self.rule {
-            PixelRule::CentreInDoubles => self.cross(from, to),
-            PixelRule::Touched if from.abs().max(to.abs()).max_element() <= FARTHEST => {
-                self.touch(to_fine(from), to_fine(to))
+            PixelRule::CentreInDoubles => self.add_centre_crossings(from, to),
+            PixelRule::Touched
+                if from.abs().max(to.abs()).max_element() <= LARGEST_PIXEL_COORDINATE =>
+            {
+                self.add_touched(to_fine(from), to_fine(to))
             }
-            PixelRule::Touched => self.touch_outlying(from, to),
+            PixelRule::Touched => self.add_touched_outlying(from, to),
         }
     }
 
@@ -149,7 +154,7 @@ impl Spans {
     fn push(&mut self, row: i64, first: i64, end: i64, winding: i32) {
         let [first, end] =
             [first, end].map(|column| column.max(self.start[0]).min(self.end[0]) as i32);
-        self.found.push(Span {
+        self.unsorted.push(Span {
             row: row as i32,
             first,
             end,
@@ -158,21 +163,23 @@ impl Spans {
     }
 
     #[inline]
-    fn cross(&mut self, from: DVec2, to: DVec2) {
+    fn add_centre_crossings(&mut self, from: DVec2, to: DVec2) {
         let (top, bottom, winding) = if from.y < to.y {
             (from, to, 1)
         } else {
             (to, from, -1)
         };
         let along = bottom - top;
-        for row in row_from(top.y).max(self.start[1])..row_from(bottom.y).min(self.end[1]) {
+        for row in
+            first_row_from(top.y).max(self.start[1])..first_row_from(bottom.y).min(self.end[1])
+        {
             let column = floor((row as f64 + 0.5 - top.y) * along.x / along.y + top.x + 0.5);
             self.push(row, column, column, winding);
         }
     }
 
     #[cold]
-    fn touch_outlying(&mut self, from: DVec2, to: DVec2) {
+    fn add_touched_outlying(&mut self, from: DVec2, to: DVec2) {
         let mut pieces = Vec::new();
         push_clipped(from, to, &mut pieces);
         let bends = pieces.iter().skip(1).map(|piece| {
@@ -182,12 +189,12 @@ impl Spans {
         });
         let mut last = to_fine(from);
         for point in bends.chain([to_fine(to)]) {
-            self.touch(std::mem::replace(&mut last, point), point);
+            self.add_touched(std::mem::replace(&mut last, point), point);
         }
     }
 
     #[inline]
-    fn touch(&mut self, from: [i64; 2], to: [i64; 2]) {
+    fn add_touched(&mut self, from: [i64; 2], to: [i64; 2]) {
         let (top, bottom, winding) = if from[1] < to[1] {
             (from, to, 1)
         } else {
@@ -200,7 +207,7 @@ impl Spans {
         let (across, down) = (bottom[0] - top[0], bottom[1] - top[1]);
         // A place along x is a whole part, and a remainder over `down`.
         let place_at = |y: i64| {
-            let (whole, remainder) = product_over(across, y - top[1], down);
+            let (whole, remainder) = mul_div_rem(across, y - top[1], down);
             (top[0] + whole, remainder)
         };
         let borders = |(whole, remainder): (i64, i64)| {
@@ -211,19 +218,19 @@ impl Spans {
         };
         let mut y = rows.start << FINE_BITS;
         let mut entry = borders(if y > top[1] { place_at(y) } else { (top[0], 0) });
-        let mut place = if y + FINE < bottom[1] {
-            place_at(y + FINE)
+        let mut place = if y + FINE_PER_PIXEL < bottom[1] {
+            place_at(y + FINE_PER_PIXEL)
         } else {
             (0, 0)
         };
-        let step = if y + 2 * FINE < bottom[1] {
-            product_over(across, FINE, down)
+        let step = if y + 2 * FINE_PER_PIXEL < bottom[1] {
+            mul_div_rem(across, FINE_PER_PIXEL, down)
         } else {
             (0, 0)
         };
         for row in rows {
-            let crosses_middle = (top[1]..bottom[1]).contains(&(y + FINE / 2));
-            y += FINE;
+            let crosses_middle = (top[1]..bottom[1]).contains(&(y + FINE_PER_PIXEL / 2));
+            y += FINE_PER_PIXEL;
             let exit = borders(if y < bottom[1] { place } else { (bottom[0], 0) });
             self.push(
                 row,
@@ -241,26 +248,26 @@ impl Spans {
 
     /// The pixels that an upright rectangle takes, if it takes any.
     #[inline]
-    pub fn of_rect(&self, min: DVec2, max: DVec2) -> Option<Patch> {
+    pub fn of_rect(&self, min: DVec2, max: DVec2) -> Option<PixelPatch> {
         let (first, end) = match self.rule {
             PixelRule::Touched => (
                 to_fine(min).map(pixel_before),
                 to_fine(max).map(pixel_after),
             ),
             PixelRule::CentreInDoubles => (
-                [floor(min.x + 0.5), row_from(min.y)],
-                [floor(max.x + 0.5), row_from(max.y)],
+                [floor(min.x + 0.5), first_row_from(min.y)],
+                [floor(max.x + 0.5), first_row_from(max.y)],
             ),
         };
         let [first, end] = [first, end].map(|corner| {
             [0, 1].map(|axis| corner[axis].clamp(self.start[axis], self.end[axis]) as i32)
         });
-        (first[0] < end[0] && first[1] < end[1]).then_some(Patch { first, end })
+        (first[0] < end[0] && first[1] < end[1]).then_some(PixelPatch { first, end })
     }
 
     /// Ends a shape, and gives its runs of pixels. With no fill it is a line.
     #[inline]
-    pub fn finish(&mut self, fill: Option<FillRule>, mut take: impl FnMut(Patch)) {
+    pub fn finish(&mut self, fill: Option<FillRule>, mut take: impl FnMut(PixelPatch)) {
         let winding_bits = fill.map_or(0, FillRule::winding_bits);
         self.sort_by_row();
         let mut start = 0;
@@ -278,7 +285,7 @@ impl Spans {
             let row = spans[0].row;
             let mut emit = |first: i32, end: i32| {
                 if first < end {
-                    take(Patch {
+                    take(PixelPatch {
                         first: [first, row],
                         end: [end, row + 1],
                     });
@@ -304,24 +311,24 @@ impl Spans {
                 },
             );
         }
-        self.found.clear();
+        self.unsorted.clear();
     }
 
     /// Leaves the end of each row's spans in the cursors.
     fn sort_by_row(&mut self) {
         self.cursors.clear();
-        let rows = self.found.iter().map(|span| span.row);
+        let rows = self.unsorted.iter().map(|span| span.row);
         let Some((top, bottom)) = rows.clone().min().zip(rows.max()) else {
             return;
         };
         self.cursors.resize((bottom - top + 1) as usize, 0);
-        self.found
+        self.unsorted
             .iter()
             .for_each(|span| self.cursors[(span.row - top) as usize] += 1);
         counts_to_starts(&mut self.cursors);
         self.sorted
-            .resize(self.found.len().max(self.sorted.len()), Span::default());
-        for span in &self.found {
+            .resize(self.unsorted.len().max(self.sorted.len()), Span::default());
+        for span in &self.unsorted {
             let cursor = &mut self.cursors[(span.row - top) as usize];
             self.sorted[*cursor as usize] = *span;
             *cursor += 1;

@@ -1,26 +1,26 @@
 //! Stamping a union's pixels straight onto an array. No expression is left for a backend.
 
 use super::Scene;
-use super::patches::Patches;
+use super::patches::PatchFinder;
 use super::snapped::{Rect, SnappedScene};
-use super::spans::{Patch, PixelRule};
+use super::spans::{PixelPatch, PixelRule};
 use super::walk::{Collector, OperandGroup, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Mirror, Projection};
 
 /// Shapes that cover a region more times over are quicker to sweep, which follows their outlines.
-const MOST_COATS: usize = 64;
+const MOST_OVERDRAW: usize = 64;
 
 /// Stamping was given up, and has left some of its pixels.
-pub(crate) struct Overdrawn;
+pub(crate) struct TooMuchOverdraw;
 
 impl Scene {
     /// `None` unless the scene is whole pixels of one flat union or its complement, as they lie.
     pub(crate) fn as_stamp(&self) -> Option<Stamp<'_>> {
-        let ((drawing, projection), rule) = self.drawn().zip(self.pixel_rule)?;
+        let ((drawing, projection), rule) = self.projected_drawing().zip(self.pixel_rule)?;
         let is_plain = self.mirror == Mirror::None && self.offset().is_none();
         (is_plain && drawing.cell.is_flat_union()).then_some(Stamp {
-            grid: &self.snapped,
+            snapped: &self.snapped,
             drawing,
             projection,
             rule,
@@ -29,7 +29,7 @@ impl Scene {
 }
 
 pub(crate) struct Stamp<'a> {
-    grid: &'a SnappedScene,
+    snapped: &'a SnappedScene,
     drawing: &'a Drawing,
     projection: Projection,
     rule: PixelRule,
@@ -42,18 +42,18 @@ impl Stamp<'_> {
     }
 
     /// Paints a region of the scene on clear pixels, which are its rows one after the other.
-    pub fn paint(&self, region: Rect, lit: u8, pixels: &mut [u8]) -> Result<(), Overdrawn> {
+    pub fn paint(&self, region: Rect, lit: u8, pixels: &mut [u8]) -> Result<(), TooMuchOverdraw> {
         let (drawing, projection) = (self.drawing, self.projection);
         if drawing.is_complement {
             pixels.fill(lit);
         }
         let mut stamper = Stamper {
-            patches: Patches::new(self.rule, projection, self.grid.region(region)),
+            patches: PatchFinder::new(self.rule, projection, self.snapped.region(region)),
             buffer: PixelBuffer {
                 region,
                 painted: 0,
                 pixels,
-                ink: if drawing.is_complement { 0 } else { lit },
+                value: if drawing.is_complement { 0 } else { lit },
             },
         };
         let (transform, viewport) = (
@@ -67,35 +67,35 @@ impl Stamp<'_> {
 struct PixelBuffer<'a> {
     region: Rect,
     pixels: &'a mut [u8],
-    ink: u8,
+    value: u8,
     /// Pixels, each as often as it has been.
     painted: usize,
 }
 
 impl PixelBuffer<'_> {
     #[inline]
-    fn fill(&mut self, Patch { first, end }: Patch) {
+    fn fill(&mut self, PixelPatch { first, end }: PixelPatch) {
         let Rect { x, y, width, .. } = self.region;
         let [left, right] = [first[0], end[0]].map(|column| (column as u32 - x) as usize);
         for row in first[1]..end[1] {
             let start = (row as u32 - y) as usize * width as usize;
-            self.pixels[start + left..start + right].fill(self.ink);
+            self.pixels[start + left..start + right].fill(self.value);
             self.painted += right - left;
         }
     }
 }
 
 struct Stamper<'a> {
-    patches: Patches,
+    patches: PatchFinder,
     buffer: PixelBuffer<'a>,
 }
 
 impl Collector for Stamper<'_> {
-    type Stop = Overdrawn;
+    type Stop = TooMuchOverdraw;
 
-    fn step(&mut self) -> Result<(), Overdrawn> {
-        match self.buffer.painted / MOST_COATS > self.buffer.pixels.len() {
-            true => Err(Overdrawn),
+    fn step(&mut self) -> Result<(), TooMuchOverdraw> {
+        match self.buffer.painted / MOST_OVERDRAW > self.buffer.pixels.len() {
+            true => Err(TooMuchOverdraw),
             false => Ok(()),
         }
     }
@@ -105,7 +105,7 @@ impl Collector for Stamper<'_> {
         rect: Bounds,
         transform: &CellTransform,
         _: &mut OperandGroup,
-    ) -> Result<(), Overdrawn> {
+    ) -> Result<(), TooMuchOverdraw> {
         self.patches
             .of_rect(rect, transform, |patch| self.buffer.fill(patch));
         Ok(())
@@ -116,7 +116,7 @@ impl Collector for Stamper<'_> {
         figure: &Figure,
         transform: &CellTransform,
         _: &mut OperandGroup,
-    ) -> Result<(), Overdrawn> {
+    ) -> Result<(), TooMuchOverdraw> {
         self.patches
             .of_figure(figure, transform, |patch| self.buffer.fill(patch));
         Ok(())

@@ -42,7 +42,7 @@ pub(crate) fn walk<C: Collector>(
     viewport: &Viewport,
     collector: &mut C,
 ) -> Result<Expr, C::Stop> {
-    let mut walk = Walk {
+    let mut walk = TreeWalk {
         viewport,
         collector,
         tokens: Vec::new(),
@@ -57,7 +57,7 @@ pub(crate) fn walk<C: Collector>(
     })
 }
 
-struct Walk<'a, C> {
+struct TreeWalk<'a, C> {
     viewport: &'a Viewport,
     collector: &'a mut C,
     tokens: Vec<Token>,
@@ -65,7 +65,7 @@ struct Walk<'a, C> {
 
 /// A cell's result so far, and the run of items that is about to join it. Each may have a value on
 /// the expression's stack.
-struct Fold {
+struct CellFold {
     first_token: usize,
     has_result: bool,
     join: Join,
@@ -73,7 +73,7 @@ struct Fold {
     group: OperandGroup,
 }
 
-impl Fold {
+impl CellFold {
     /// Takes the value on top of the stack into the run.
     fn unite(&mut self, tokens: &mut Vec<Token>) {
         if std::mem::replace(&mut self.run_has_value, true) {
@@ -116,10 +116,10 @@ impl Fold {
     }
 }
 
-impl<C: Collector> Walk<'_, C> {
+impl<C: Collector> TreeWalk<'_, C> {
     /// Puts a cell's value on the stack, unless nothing of it is in sight. Returns whether it did.
     fn value_of(&mut self, cell: &Cell, transform: &CellTransform) -> Result<bool, C::Stop> {
-        let mut fold = Fold {
+        let mut fold = CellFold {
             first_token: self.tokens.len(),
             has_result: false,
             join: Join::Add,
@@ -136,7 +136,7 @@ impl<C: Collector> Walk<'_, C> {
         cell: &Cell,
         transform: &CellTransform,
         is_reversed: bool,
-        fold: &mut Fold,
+        fold: &mut CellFold,
     ) -> Result<(), C::Stop> {
         let viewport = self.viewport;
         cell.search(
@@ -162,7 +162,7 @@ impl<C: Collector> Walk<'_, C> {
         &mut self,
         content: &Content,
         transform: &CellTransform,
-        fold: &mut Fold,
+        fold: &mut CellFold,
     ) -> Result<(), C::Stop> {
         self.collector.step()?;
         let holds_sample = |bounds| self.viewport.holds_sample(transform.reach(bounds));
@@ -187,7 +187,7 @@ impl<C: Collector> Walk<'_, C> {
         &mut self,
         cell: &Cell,
         transform: &CellTransform,
-        fold: &mut Fold,
+        fold: &mut CellFold,
     ) -> Result<(), C::Stop> {
         if cell.is_union {
             let viewport = self.viewport;

@@ -10,24 +10,24 @@ use crate::util::limits;
 use crate::util::message::message;
 
 /// Of an array that is partly in view, no more copies than this are looked into.
-pub(super) const FEW_COPIES: f64 = 16.0;
+pub(super) const MOST_VISITED_COPIES: f64 = 16.0;
 /// After this many items, a cell is taken to be filled evenly.
 pub(super) const MOST_STEPS: u32 = 1 << 18;
 
 /// A part of the view's shorter side.
-const OVERHANG: f64 = 0.05;
+const OVERHANG_FRACTION: f64 = 0.05;
 
 #[derive(Default)]
-pub(crate) struct Work {
+pub(crate) struct WorkEstimate {
     vertices: f64,
     /// How often outlines cross the middle of a row of pixels.
     crossings: f64,
     /// The largest of the [`FlatSize`]s'.
-    pile: f64,
+    overlapping_vertices: f64,
     steps: u32,
 }
 
-impl Work {
+impl WorkEstimate {
     /// `view` is in pixels.
     pub fn of(cell: &Cell, transform: &CellTransform, view: Bounds) -> Self {
         let mut work = Self::default();
@@ -54,7 +54,7 @@ impl Work {
             message!("crossings of rows {}", advice),
         )?;
         limits::check(
-            self.pile as u64,
+            self.overlapping_vertices as u64,
             limits::VERTICES,
             "vertices that lie over each other; check the steps of the source's repeats",
         )
@@ -66,10 +66,10 @@ impl Work {
         const MOST_CROSSINGS: f64 = (1 << 20) as f64;
         const MOST_VERTICES: f64 = (1 << 16) as f64;
         const FEWEST_CROSSINGS: f64 = (1 << 15) as f64;
-        const ENOUGH: f64 = 32.0;
+        const ENOUGH_BANDS: f64 = 32.0;
         let crossings = self.crossings * f64::from(aa);
         let for_memory = (crossings / MOST_CROSSINGS).max(self.vertices / MOST_VERTICES);
-        for_memory.max((crossings / FEWEST_CROSSINGS).min(ENOUGH))
+        for_memory.max((crossings / FEWEST_CROSSINGS).min(ENOUGH_BANDS))
     }
 
     /// The same where each crossing becomes an edge of its own, so that few bands need halving.
@@ -82,7 +82,7 @@ impl Work {
         let reach = transform.reach(cell.bounds);
         // A cell that is too light to pass a limit need not be looked into for what overhangs.
         let overhang = match cell.flat_size.vertices <= limits::VERTICES {
-            true => OVERHANG * viewport.bounds.size().min_element(),
+            true => OVERHANG_FRACTION * viewport.bounds.size().min_element(),
             false => 0.0,
         };
         if self.steps > MOST_STEPS || viewport.bounds.grown(1.0 + overhang).covers(reach) {
@@ -105,9 +105,11 @@ impl Work {
             };
             let (cell, copies) = &**placed;
             let count = transform.count_copies(cell, copies, viewport);
-            if count > FEW_COPIES {
+            if count > MOST_VISITED_COPIES {
                 let first = transform.enter(cell, copies);
-                self.pile = self.pile.max(content.flat_size().pile);
+                self.overlapping_vertices = self
+                    .overlapping_vertices
+                    .max(content.flat_size().overlapping_vertices);
                 self.add(
                     cell.flat_size,
                     count,
@@ -138,7 +140,9 @@ impl Work {
         }
         let fitting = (viewport.bounds.size() / reach.size()).min(glam::DVec2::ONE);
         let share = copies * fitting.element_product();
-        self.pile = self.pile.max(flat_size.pile);
+        self.overlapping_vertices = self
+            .overlapping_vertices
+            .max(flat_size.overlapping_vertices);
         self.vertices += share * flat_size.vertices as f64;
         self.crossings += share * (transform.to_pixels().abs() * flat_size.travel).y;
     }

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 
 use glam::{DMat2, DVec2};
 
-use super::work::MOST_STEPS;
+use super::work_estimate::MOST_STEPS;
 use crate::engine::drawing::{Cell, CellTransform, Content, Figure};
 use crate::engine::geometry::{Bounds, Viewport};
 use crate::util::advice::OptionName;
@@ -14,11 +14,11 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// Paint must be this part of a sample, since rounding can take a little from one that is whole.
-const THIN: f64 = 0.98;
+const THIN_BELOW_SAMPLES: f64 = 0.98;
 /// A ring with less area, as a part of its perimeter squared, is points in a line.
-const NO_AREA: f64 = 1e-13;
+const DEGENERATE_AREA_RATIO: f64 = 1e-13;
 /// A curve is measured as this many chords.
-const CHORDS: u32 = 8;
+const CHORDS_PER_CURVE: u32 = 8;
 
 /// `view` is in pixels, and `aa` is the samples along one. A cell that is placed many times is
 /// counted once for each scale.
@@ -28,15 +28,15 @@ pub(super) fn finding(
     view: Bounds,
     aa: u32,
 ) -> Option<Finding> {
-    let mut search = Search {
+    let mut search = ThinPaintSearch {
         viewport: Viewport::of_all(view),
         aa: aa.into(),
         seen_whole: HashSet::new(),
         steps: 0,
         count: 0,
-        thinnest: THIN,
+        thinnest: THIN_BELOW_SAMPLES,
     };
-    search.look_into(cell, transform);
+    search.search_cell(cell, transform);
     let message = message!(
         "the paint of {} is thinner than a sample, down to {} of one, and may vanish or break \
          up; raise {} or the size",
@@ -47,7 +47,7 @@ pub(super) fn finding(
     (search.count > 0).then(|| Finding::new(Code::ThinPaint, message))
 }
 
-struct Search {
+struct ThinPaintSearch {
     viewport: Viewport,
     aa: f64,
     /// Each with its scale.
@@ -70,22 +70,23 @@ fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
             .windows(2)
             .map(|side| (side[0] - ring[0]).perp_dot(side[1] - ring[0]));
         let twice_area = (fan.sum::<f64>() * to_samples.determinant()).abs();
-        twice_area > THIN * (to_samples.abs() * figure.flat_size().travel).element_sum()
+        twice_area
+            > THIN_BELOW_SAMPLES * (to_samples.abs() * figure.flat_size().travel).element_sum()
     })
 }
 
-impl Search {
+impl ThinPaintSearch {
     /// Returns whether other copies of the cell can show nothing new.
-    fn look_into(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
+    fn search_cell(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
         let (viewport, to_samples) = (self.viewport, transform.to_pixels() * self.aa);
         self.steps = self.steps.saturating_add(1);
-        let is_spent = self.steps > MOST_STEPS;
-        let is_whole = is_spent
+        let is_out_of_steps = self.steps > MOST_STEPS;
+        let is_whole = is_out_of_steps
             || viewport
                 .bounds
                 .grown(1.0)
                 .covers(transform.reach(cell.bounds));
-        let scale = if is_spent {
+        let scale = if is_out_of_steps {
             0
         } else {
             (least_stretch(to_samples) as f32).to_bits()
@@ -100,7 +101,7 @@ impl Search {
             match content {
                 Content::Rect(rect, _) if holds_sample(*rect) => {
                     let size = rect.size();
-                    self.note(least_stretch(to_samples * DMat2::from_diagonal(size)));
+                    self.record_width(least_stretch(to_samples * DMat2::from_diagonal(size)));
                 }
                 Content::Figure(figure) if !figure.is_line && holds_sample(figure.bounds) => {
                     self.measure(figure, transform)
@@ -108,7 +109,7 @@ impl Search {
                 Content::Placed(placed) => {
                     let (cell, copies) = &**placed;
                     let _done = transform.for_each_copy(cell, copies, &viewport, |transform| {
-                        if self.look_into(cell, transform) {
+                        if self.search_cell(cell, transform) {
                             Err(())
                         } else {
                             Ok(())
@@ -133,37 +134,40 @@ impl Search {
     fn measure(&mut self, figure: &Figure, transform: &CellTransform) {
         let (path, to_samples) = (&figure.path, transform.to_pixels() * self.aa);
         if let Some(width) = path.stroke_width {
-            return self.note(width * least_stretch(to_samples));
+            return self.record_width(width * least_stretch(to_samples));
         }
         if is_plainly_wide(figure, to_samples) {
             return;
         }
         for ring in path.rings_of(0..path.vertex_count()) {
             let (mut start, mut last, mut bounds) = (None, DVec2::ZERO, Bounds::EMPTY);
-            let (mut area, mut quarter) = (0.0, 0.0);
+            let (mut area, mut quarter_perimeter) = (0.0, 0.0);
             path.for_each_side_of(ring, |side| {
                 let start = *start.get_or_insert(side.from);
                 let mut go_to = |point: DVec2| {
                     let next = to_samples * (point - start);
                     area += 0.5 * last.perp_dot(next);
-                    quarter += 0.25 * last.distance(next);
+                    quarter_perimeter += 0.25 * last.distance(next);
                     (last, bounds) = (next, bounds.with(point));
                 };
                 if let Some(curve) = side.curve {
-                    (1..CHORDS)
-                        .for_each(|chord| go_to(curve.point(f64::from(chord) / f64::from(CHORDS))));
+                    (1..CHORDS_PER_CURVE).for_each(|chord| {
+                        go_to(curve.point(f64::from(chord) / f64::from(CHORDS_PER_CURVE)))
+                    });
                 }
                 go_to(side.to);
             });
-            let (area, square) = (f64::abs(area), quarter * quarter);
-            if area > NO_AREA * square && self.viewport.holds_sample(transform.reach(bounds)) {
-                self.note(quarter - (square - area).max(0.0).sqrt());
+            let (area, square) = (f64::abs(area), quarter_perimeter * quarter_perimeter);
+            if area > DEGENERATE_AREA_RATIO * square
+                && self.viewport.holds_sample(transform.reach(bounds))
+            {
+                self.record_width(quarter_perimeter - (square - area).max(0.0).sqrt());
             }
         }
     }
 
-    fn note(&mut self, samples: f64) {
-        self.count += usize::from(samples < THIN);
+    fn record_width(&mut self, samples: f64) {
+        self.count += usize::from(samples < THIN_BELOW_SAMPLES);
         self.thinnest = self.thinnest.min(samples);
     }
 }
