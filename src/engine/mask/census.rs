@@ -125,8 +125,8 @@ mod tests {
             let mask = Mask::from_image(&image::GrayImage::from_fn(12, 9, pixel)).unwrap();
             let regions = Regions::lit(&mask);
             let mut sizes = vec![0; regions.count];
-            for stretch in &regions.stretches {
-                sizes[stretch.region as usize] += stretch.end - stretch.start;
+            for run in &regions.runs {
+                sizes[run.region as usize] += run.end - run.start;
             }
             assert_eq!(mask.part_sizes(), sizes);
         }

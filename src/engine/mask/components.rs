@@ -14,7 +14,7 @@ pub(crate) struct ConnectedComponents {
 }
 
 /// Goes through the same masks again.
-pub(crate) struct Sieve(std::vec::IntoIter<bool>);
+pub(crate) struct ComponentFilter(std::vec::IntoIter<bool>);
 
 impl ConnectedComponents {
     /// Takes the next mask up. The regions that share a pixel with `marks` are marked.
@@ -24,9 +24,8 @@ impl ConnectedComponents {
             self.sets.add();
             self.regions.push((0, is_marked));
         }
-        for stretch in &regions.stretches {
-            self.regions[first + stretch.region as usize].0 +=
-                u64::from(stretch.end - stretch.start);
+        for run in &regions.runs {
+            self.regions[first + run.region as usize].0 += u64::from(run.end - run.start);
         }
         if let Some(below) = &self.below {
             regions.for_each_overlap(below, |own, under, _| {
@@ -38,7 +37,7 @@ impl ConnectedComponents {
     }
 
     /// `keeps` is given each part's pixels, and whether any of it is marked.
-    pub fn into_sieve(self, keeps: impl Fn(u64, bool) -> bool) -> Sieve {
+    pub fn into_sieve(self, keeps: impl Fn(u64, bool) -> bool) -> ComponentFilter {
         let (numbers, count) = self.sets.numbered();
         let mut parts = vec![(0, false); count];
         for (&number, (pixels, is_marked)) in numbers.iter().zip(self.regions) {
@@ -46,11 +45,11 @@ impl ConnectedComponents {
             *part = (part.0 + pixels, part.1 | is_marked);
         }
         let is_kept = |number: u32| keeps(parts[number as usize].0, parts[number as usize].1);
-        Sieve(Vec::from_iter(numbers.into_iter().map(is_kept)).into_iter())
+        ComponentFilter(Vec::from_iter(numbers.into_iter().map(is_kept)).into_iter())
     }
 }
 
-impl Sieve {
+impl ComponentFilter {
     /// The next mask, with only the parts that are kept.
     pub fn next(&mut self, mask: Mask) -> Mask {
         let regions = Regions::by_sides(&mask);

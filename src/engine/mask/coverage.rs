@@ -78,7 +78,7 @@ impl Coverage {
         }
         let (area_bits, width) = (self.area_bits, mask.width);
         let mut count = 0;
-        let mut settle = |x: usize| {
+        let mut emit_pixel = |x: usize| {
             let change = std::mem::take(&mut self.changes[x]);
             count += change;
 
@@ -91,9 +91,9 @@ impl Coverage {
             for word in set_bits(std::mem::take(words)).map(|bit| group * 64 + bit) {
                 // A toggle also changes the next pixel, which may belong to the next word.
                 let bits = std::mem::take(&mut self.touched[word]);
-                set_bits(bits | bits << 1).for_each(|bit| settle(word * 64 + bit));
+                set_bits(bits | bits << 1).for_each(|bit| emit_pixel(word * 64 + bit));
                 if bits >> 63 != 0 {
-                    settle(word * 64 + 64);
+                    emit_pixel(word * 64 + 64);
                 }
             }
         }

@@ -72,10 +72,10 @@ impl FloatingPartFinder {
             mass: Moments::default(),
         };
         let mut parts = [&[new], &self.open[..], &vec![new; lit.count]].concat();
-        for stretch in &lit.stretches {
-            let root = roots[first_region + stretch.region as usize];
+        for run in &lit.runs {
+            let root = roots[first_region + run.region as usize];
             if root != 0 {
-                parts[root].mass.add(lit.mass_of(stretch));
+                parts[root].mass.add(lit.moments_of(run));
                 parts[root].last_layer = layer;
             }
         }

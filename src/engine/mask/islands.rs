@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Mask;
 use super::floating::LitRegions;
 use super::regions::{Moments, RegionRun};
-use super::spaces::{Cavity, Cup, LayerRegions, Spaces, VentSite};
+use super::spaces::{Cavity, Cup, LayerRegions, SpaceTracker, VentSite};
 
 /// A region of a layer with nothing under it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -55,7 +55,7 @@ pub struct Survey {
     voxel: [f64; 3],
     layer: u32,
     below: Option<LayerRegions>,
-    spaces: Spaces,
+    spaces: SpaceTracker,
     islands: Vec<Island>,
 }
 
@@ -70,7 +70,7 @@ impl Survey {
             voxel,
             layer,
             below: None,
-            spaces: Spaces::new(voxel),
+            spaces: SpaceTracker::new(voxel),
             islands: Vec::new(),
         }
     }
@@ -135,29 +135,29 @@ impl Survey {
             return;
         }
         let mut found = vec![None; supported.len()];
-        for stretch in layer_regions
+        for run in layer_regions
             .lit
-            .stretches
+            .runs
             .iter()
-            .filter(|stretch| !supported[stretch.region as usize])
+            .filter(|run| !supported[run.region as usize])
         {
             let &RegionRun {
                 y,
                 start,
                 end,
                 region,
-            } = stretch;
-            let (mass, extent, _) = found[region as usize].get_or_insert((
+            } = run;
+            let (moments, extent, _) = found[region as usize].get_or_insert((
                 Moments::default(),
                 [start, y, end, y],
                 [start, y],
             ));
-            mass.add(layer_regions.lit.mass_of(stretch));
+            moments.add(layer_regions.lit.moments_of(run));
             *extent = [extent[0].min(start), extent[1], extent[2].max(end), y + 1];
         }
-        for (mass, extent, seed) in found.into_iter().flatten() {
-            let [x_mm, y_mm] = mass.centroid(self.voxel);
-            let area_mm2 = mass.pixels() * self.voxel[0] * self.voxel[1];
+        for (moments, extent, seed) in found.into_iter().flatten() {
+            let [x_mm, y_mm] = moments.centroid(self.voxel);
+            let area_mm2 = moments.pixels() * self.voxel[0] * self.voxel[1];
             self.islands.push(Island {
                 layer: self.layer,
                 x_mm,

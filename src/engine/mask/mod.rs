@@ -8,12 +8,12 @@ mod floating;
 mod islands;
 mod offset;
 mod orient;
-mod pool;
 mod regions;
+mod resample;
 mod row;
+mod run_stream;
 mod spaces;
 mod spilled;
-mod stream;
 mod tone;
 
 pub(crate) use census::{LayerCensus, PixelBox};
@@ -25,10 +25,10 @@ pub use islands::{Island, Survey};
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
+pub(crate) use run_stream::{BATCH, LONGEST_RUN};
 pub use spaces::{Cavity, Cup};
 pub(crate) use spaces::{LayerRegions, VentSite};
 pub(crate) use spilled::SpilledMasks;
-pub(crate) use stream::{BATCH, LONGEST_RUN};
 pub use tone::Tone;
 
 use crate::util::error::{Error, Result};

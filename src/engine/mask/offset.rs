@@ -13,13 +13,13 @@ use crate::util::simd::vectorised;
 const LONGEST_REACH: f64 = 1e6;
 
 #[derive(Default)]
-struct Ribbon {
+struct RunChain {
     top: i32,
     /// `[start, -end]` of each row, so that growing either way takes a minimum.
     ends: Vec<[f32; 2]>,
 }
 
-impl Ribbon {
+impl RunChain {
     /// It gains the disc's radius in rows at each end. `padded` is room to work in.
     fn grow(&mut self, reach: &[f32], padded: &mut Vec<[f32; 2]>) {
         /// The minima of this many rows stay in registers while the whole disc passes over them.
@@ -58,8 +58,8 @@ impl Ribbon {
 }
 
 #[derive(Default)]
-struct Ribbons {
-    all: Vec<Ribbon>,
+struct RunChains {
+    all: Vec<RunChain>,
     /// The stretches of the row above and of this one, each with its ribbon.
     above: Vec<(i32, i32, usize)>,
     current: Vec<(i32, i32, usize)>,
@@ -68,7 +68,7 @@ struct Ribbons {
     y: i32,
 }
 
-impl Ribbons {
+impl RunChains {
     fn begin_row(&mut self, y: i32) {
         std::mem::swap(&mut self.above, &mut self.current);
         self.current.clear();
@@ -85,21 +85,21 @@ impl Ribbons {
         {
             self.free += 1;
         }
-        let ribbon = match self.above.get(self.free) {
-            Some(&(above_start, _, ribbon)) if above_start <= end => {
+        let chain = match self.above.get(self.free) {
+            Some(&(above_start, _, chain)) if above_start <= end => {
                 self.free += 1;
-                ribbon
+                chain
             }
             _ => {
-                self.all.push(Ribbon {
+                self.all.push(RunChain {
                     top: self.y,
                     ends: Vec::with_capacity(64),
                 });
                 self.all.len() - 1
             }
         };
-        self.all[ribbon].ends.push([start as f32, -end as f32]);
-        self.current.push((start, end, ribbon));
+        self.all[chain].ends.push([start as f32, -end as f32]);
+        self.current.push((start, end, chain));
     }
 
     /// Calls `visit(y, stretches)` for each of `rows`, with the grown ribbons' stretches in it
@@ -112,25 +112,25 @@ impl Ribbons {
     ) {
         let radius = reach.len() / 2;
         let mut padded = Vec::new();
-        for ribbon in &mut self.all {
-            ribbon.grow(reach, &mut padded);
-            ribbon.top -= radius as i32;
+        for chain in &mut self.all {
+            chain.grow(reach, &mut padded);
+            chain.top -= radius as i32;
         }
         // Ribbons began from the top down, and keep their order from one row to the next.
         let mut waiting = self.all.iter().peekable();
-        let (mut active, mut stretches): (Vec<&Ribbon>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
+        let (mut active, mut stretches): (Vec<&RunChain>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
         for y in rows {
             active.extend(std::iter::from_fn(|| {
-                waiting.next_if(|ribbon| ribbon.top <= y)
+                waiting.next_if(|chain| chain.top <= y)
             }));
             stretches.clear();
-            active.retain(|ribbon| {
-                let ends = ribbon.ends.get((y - ribbon.top) as usize);
+            active.retain(|chain| {
+                let ends = chain.ends.get((y - chain.top) as usize);
                 stretches.extend(ends.map(|ends| [ends[0] as i32, -ends[1] as i32]));
                 ends.is_some()
             });
             if !stretches.is_sorted_by_key(|stretch| stretch[0]) {
-                active.sort_by_key(|ribbon| ribbon.ends[(y - ribbon.top) as usize][0] as i32);
+                active.sort_by_key(|chain| chain.ends[(y - chain.top) as usize][0] as i32);
                 stretches.sort_by_key(|stretch| stretch[0]);
             }
             visit(y as u32, &stretches);
@@ -175,7 +175,7 @@ impl Mask {
     }
 
     fn offset_by(&self, distance: f64, pixel_size: [f64; 2]) -> Self {
-        self.swept(
+        self.offset_by_disc(
             &disc(distance.abs(), pixel_size, self.height),
             distance < 0.0,
         )
@@ -189,39 +189,39 @@ impl Mask {
 
     /// The mask shrunk by such a disc.
     pub(crate) fn shrunk(&self, reach: &[f32]) -> Self {
-        self.swept(reach, true)
+        self.offset_by_disc(reach, true)
     }
 
-    fn swept(&self, reach: &[f32], shrinks: bool) -> Self {
+    fn offset_by_disc(&self, reach: &[f32], shrinks: bool) -> Self {
         let mut result = Self::clear(self.width, self.height);
         let (Some(first), Some(last)) = (self.rows.first(), self.rows.last()) else {
             return result;
         };
         result.reserve(self.rows.len(), self.steps.len());
         let (top, bottom, width) = (first.0 as i32, last.0 as i32 + 1, self.width as i32);
-        let (mut ribbons, mut toggles) = (Ribbons::default(), Vec::new());
+        let (mut chains, mut toggles) = (RunChains::default(), Vec::new());
         let rows = if shrinks {
             let mut lit_rows = self.lit_rows().peekable();
             for y in top - 1..=bottom {
-                ribbons.begin_row(y);
+                chains.begin_row(y);
                 let mut gap_start = -1;
                 if let Some((_, row)) = lit_rows.next_if(|row| row.0 as i32 == y) {
                     row.for_each_stretch(|start, end| {
-                        ribbons.push(std::mem::replace(&mut gap_start, end as i32), start as i32)
+                        chains.push(std::mem::replace(&mut gap_start, end as i32), start as i32)
                     });
                 }
-                ribbons.push(gap_start, width + 1);
+                chains.push(gap_start, width + 1);
             }
             top..bottom
         } else {
             for (y, row) in self.lit_rows() {
-                ribbons.begin_row(y as i32);
-                row.for_each_stretch(|start, end| ribbons.push(start as i32, end as i32));
+                chains.begin_row(y as i32);
+                row.for_each_stretch(|start, end| chains.push(start as i32, end as i32));
             }
             let radius = reach.len() as i32 / 2;
             (top - radius).max(0)..(bottom + radius).min(self.height as i32)
         };
-        ribbons.grow(reach, rows, |y, stretches| {
+        chains.grow(reach, rows, |y, stretches| {
             toggles.clear();
             let Some(&[first_start, mut reached]) = stretches.first() else {
                 return;

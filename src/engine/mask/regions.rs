@@ -40,7 +40,7 @@ impl Moments {
 #[derive(Clone, Debug)]
 pub(super) struct Regions {
     /// Row by row, from the left.
-    pub stretches: Vec<RegionRun>,
+    pub runs: Vec<RegionRun>,
     /// Regions are numbered in the order of their first pixels.
     pub count: usize,
     /// Whether any region closes a loop, without which there can be no hole.
@@ -60,10 +60,10 @@ impl Regions {
     }
 
     fn of_lit(mask: &Mask, reach: u32) -> Self {
-        let mut stretches = Vec::with_capacity(mask.steps.len().div_ceil(2));
+        let mut runs = Vec::with_capacity(mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
             row.for_each_stretch(|start, end| {
-                stretches.push(RegionRun {
+                runs.push(RegionRun {
                     y,
                     start,
                     end,
@@ -71,13 +71,13 @@ impl Regions {
                 })
             });
         }
-        Self::label(stretches, reach, [mask.width, mask.height])
+        Self::label(runs, reach, [mask.width, mask.height])
     }
 
-    pub fn mass_of(&self, stretch: &RegionRun) -> Moments {
-        let length = f64::from(stretch.end - stretch.start);
-        let x = 0.5 * f64::from(stretch.start + stretch.end);
-        let y = f64::from(self.size[1] - stretch.y) - 0.5;
+    pub fn moments_of(&self, run: &RegionRun) -> Moments {
+        let length = f64::from(run.end - run.start);
+        let x = 0.5 * f64::from(run.start + run.end);
+        let y = f64::from(self.size[1] - run.y) - 0.5;
         Moments([length, length * x, length * y])
     }
 
@@ -85,10 +85,7 @@ impl Regions {
     pub fn holes(&self) -> Self {
         let mut gaps = Vec::new();
         if self.has_loop {
-            let between = self
-                .stretches
-                .windows(2)
-                .filter(|pair| pair[0].y == pair[1].y);
+            let between = self.runs.windows(2).filter(|pair| pair[0].y == pair[1].y);
             gaps.extend(between.map(|pair| RegionRun {
                 start: pair[0].end,
                 end: pair[1].start,
@@ -107,35 +104,35 @@ impl Regions {
             }
         ];
         for row in self
-            .stretches
+            .runs
             .chunk_by(|a, b| a.y == b.y)
             .filter(|_| gaps.count > 0)
         {
             spans[row[0].y as usize + 1] = row[0].start..row[row.len() - 1].end;
         }
-        for gap in &gaps.stretches {
+        for gap in &gaps.runs {
             let leaks = |span: &Range<u32>| gap.start < span.start || gap.end > span.end;
             open[gap.region as usize] |=
                 leaks(&spans[gap.y as usize]) || leaks(&spans[gap.y as usize + 2]);
         }
-        gaps.stretches.retain(|gap| !open[gap.region as usize]);
-        Self::label(gaps.stretches, 0, self.size)
+        gaps.runs.retain(|gap| !open[gap.region as usize]);
+        Self::label(gaps.runs, 0, self.size)
     }
 
     /// Numbers stretches by region. Those in neighbouring rows join if they overlap once one is
     /// lengthened by `reach` each way.
-    fn label(mut stretches: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
+    fn label(mut runs: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
         let (mut sets, mut has_loop) = (DisjointSets::default(), false);
         let mut above = 0;
-        for index in 0..stretches.len() {
-            let RegionRun { y, start, end, .. } = stretches[index];
-            while stretches[above].y + 1 < y
-                || (stretches[above].y + 1 == y && stretches[above].end + reach <= start)
+        for index in 0..runs.len() {
+            let RegionRun { y, start, end, .. } = runs[index];
+            while runs[above].y + 1 < y
+                || (runs[above].y + 1 == y && runs[above].end + reach <= start)
             {
                 above += 1;
             }
             let mut region = None;
-            for other in stretches[above..]
+            for other in runs[above..]
                 .iter()
                 .take_while(|other| other.y + 1 == y && other.start < end + reach)
             {
@@ -144,14 +141,13 @@ impl Regions {
                     Some(region) => has_loop |= !sets.join(region, other.region),
                 }
             }
-            stretches[index].region = region.unwrap_or_else(|| sets.add());
+            runs[index].region = region.unwrap_or_else(|| sets.add());
         }
         let (numbers, count) = sets.numbered();
-        stretches
-            .iter_mut()
-            .for_each(|stretch| stretch.region = numbers[stretch.region as usize]);
+        runs.iter_mut()
+            .for_each(|run| run.region = numbers[run.region as usize]);
         Self {
-            stretches,
+            runs,
             count,
             has_loop,
             size,
@@ -160,7 +156,7 @@ impl Regions {
 
     /// Calls `visit(own region, other region, pixels)` for each overlap of two stretches.
     pub fn for_each_overlap(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
-        let (mut own, mut others) = (&self.stretches[..], &other.stretches[..]);
+        let (mut own, mut others) = (&self.runs[..], &other.runs[..]);
         while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
             if a.y == b.y && a.start.max(b.start) < a.end.min(b.end) {
                 visit(
@@ -180,8 +176,8 @@ impl Regions {
     /// For each region, whether it shares a pixel with any of `other`.
     pub fn touching(&self, other: &Self) -> Vec<bool> {
         let mut touches = vec![false; self.count];
-        let mut rest = &other.stretches[..];
-        for own in &self.stretches {
+        let mut rest = &other.runs[..];
+        for own in &self.runs {
             if !touches[own.region as usize] {
                 // Most regions are settled by their first stretch, so search instead of walking.
                 rest = &rest
@@ -200,10 +196,10 @@ impl Regions {
 
     pub fn mask_of(&self, wanted: impl Fn(u32) -> bool) -> Mask {
         let mut mask = Mask::clear(self.size[0], self.size[1]);
-        for row in self.stretches.chunk_by(|a, b| a.y == b.y) {
-            for stretch in row.iter().filter(|stretch| wanted(stretch.region)) {
-                mask.step_to(stretch.start, 255);
-                mask.step_to(stretch.end, 0);
+        for row in self.runs.chunk_by(|a, b| a.y == b.y) {
+            for run in row.iter().filter(|run| wanted(run.region)) {
+                mask.step_to(run.start, 255);
+                mask.step_to(run.end, 0);
             }
             mask.end_row(row[0].y);
         }
@@ -215,8 +211,8 @@ impl Regions {
 pub(crate) fn region_at(mask: &Mask, [x, y]: [u32; 2]) -> Mask {
     let regions = Regions::lit(mask);
     let holder = regions
-        .stretches
+        .runs
         .iter()
-        .find(|stretch| stretch.y == y && (stretch.start..stretch.end).contains(&x));
+        .find(|run| run.y == y && (run.start..run.end).contains(&x));
     regions.mask_of(|region| holder.is_some_and(|holder| holder.region == region))
 }

@@ -15,7 +15,7 @@ use crate::util::union_find::DisjointSets;
 const SHALLOWEST_CUP: f64 = 2.0;
 const SMALLEST_CUP: f64 = 10.0;
 /// In cubic millimetres. A smaller cavity is a bubble, which any hole would only enlarge.
-const SMALLEST_DRAINED: f64 = 1.0;
+const SMALLEST_DRAINED_CAVITY: f64 = 1.0;
 /// Lets layers that add up to a limit reach it, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
@@ -55,7 +55,7 @@ pub struct Cup {
 
 /// The longest stretch of a hole.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Spot {
+pub(crate) struct HoleRun {
     pub layer: u32,
     pub y: u32,
     pub start: u32,
@@ -65,7 +65,7 @@ pub(crate) struct Spot {
 /// A place in a sealed space that needs a hole.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VentSite {
-    pub spot: Spot,
+    pub spot: HoleRun,
     /// Whether it is at the end that is farthest from the plate, where resin gathers as the part
     /// hangs.
     pub is_far_end: bool,
@@ -89,18 +89,18 @@ impl LayerRegions {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Space {
-    mass: Moments,
-    lowest: Spot,
-    highest: Spot,
+struct EnclosedSpace {
+    moments: Moments,
+    lowest: HoleRun,
+    highest: HoleRun,
     leaks: bool,
 }
 
-impl Space {
-    fn take(&mut self, other: Self) {
-        self.mass.add(other.mass);
+impl EnclosedSpace {
+    fn merge(&mut self, other: Self) {
+        self.moments.add(other.moments);
         self.leaks |= other.leaks;
-        let length = |spot: Spot| spot.end - spot.start;
+        let length = |spot: HoleRun| spot.end - spot.start;
         if (other.lowest.layer, length(self.lowest)) < (self.lowest.layer, length(other.lowest)) {
             self.lowest = other.lowest;
         }
@@ -112,11 +112,11 @@ impl Space {
 }
 
 #[derive(Debug)]
-pub(super) struct Spaces {
+pub(super) struct SpaceTracker {
     voxel: [f64; 3],
     rows: u32,
     /// Those that reach the last layer, and which of them each of its holes is part of.
-    open: Vec<Space>,
+    open: Vec<EnclosedSpace>,
     space_of_hole: Vec<u32>,
     pub cavities: Vec<Cavity>,
     /// Those that have opened.
@@ -126,7 +126,7 @@ pub(super) struct Spaces {
     vent_sites: Vec<VentSite>,
 }
 
-impl Spaces {
+impl SpaceTracker {
     pub fn new(voxel: [f64; 3]) -> Self {
         Self {
             voxel,
@@ -150,50 +150,50 @@ impl Spaces {
         // Entries for the old spaces come first, then one for each hole of this layer.
         let (old, holes) = (std::mem::take(&mut self.open), &layer_regions.holes);
         let mut spaces = old.clone();
-        let blank = Spot {
+        let blank = HoleRun {
             layer,
-            ..Spot::default()
+            ..HoleRun::default()
         };
         let leaks = below.is_none() && layer > 0;
         spaces.resize(
             old.len() + holes.count,
-            Space {
-                mass: Moments::default(),
+            EnclosedSpace {
+                moments: Moments::default(),
                 lowest: blank,
                 highest: blank,
                 leaks,
             },
         );
         self.rows = holes.height();
-        for stretch in &holes.stretches {
-            let spot = Spot {
+        for run in &holes.runs {
+            let spot = HoleRun {
                 layer,
-                y: stretch.y,
-                start: stretch.start,
-                end: stretch.end,
+                y: run.y,
+                start: run.start,
+                end: run.end,
             };
-            let own = Space {
-                mass: holes.mass_of(stretch),
+            let own = EnclosedSpace {
+                moments: holes.moments_of(run),
                 lowest: spot,
                 highest: spot,
                 leaks: false,
             };
-            spaces[old.len() + stretch.region as usize].take(own);
+            spaces[old.len() + run.region as usize].merge(own);
         }
         let mut sets = DisjointSets::new(spaces.len());
         if let Some(below) = below {
             holes.for_each_overlap(&below.holes, |hole, under, _| {
                 sets.join((old.len() + hole) as u32, self.space_of_hole[under]);
             });
-            leaking(holes, below).for_each(|hole| spaces[old.len() + hole].leaks = true);
-            leaking(&below.holes, layer_regions)
+            leaking_holes(holes, below).for_each(|hole| spaces[old.len() + hole].leaks = true);
+            leaking_holes(&below.holes, layer_regions)
                 .for_each(|hole| spaces[self.space_of_hole[hole] as usize].leaks = true);
         }
         // A set is named by its smallest member, which so gathers the others.
         for member in 0..spaces.len() {
             let (space, root) = (spaces[member], sets.find(member as u32) as usize);
             if root != member {
-                spaces[root].take(space);
+                spaces[root].merge(space);
             }
         }
         let mut carried = vec![None; spaces.len()];
@@ -208,13 +208,13 @@ impl Spaces {
         }
         for (before, member) in old.iter().zip(0..).filter(|(before, _)| !before.leaks) {
             let root = sets.find(member) as usize;
-            self.follow(before, &spaces[root], carried[root].is_some());
+            self.record_outcome(before, &spaces[root], carried[root].is_some());
         }
     }
 
     /// Notes what has become of a space that was sealed up to the layer before.
-    fn follow(&mut self, before: &Space, after: &Space, goes_on: bool) {
-        let outlet = |spot, is_far_end| VentSite { spot, is_far_end };
+    fn record_outcome(&mut self, before: &EnclosedSpace, after: &EnclosedSpace, goes_on: bool) {
+        let vent_site = |spot, is_far_end| VentSite { spot, is_far_end };
         let (cup, is_cup) = (self.cup_of(before), self.is_cup(before));
         let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
             == (after.lowest.layer, after.lowest.y, after.lowest.start);
@@ -243,42 +243,44 @@ impl Spaces {
                 y_mm,
                 volume_mm3,
             });
-            if volume_mm3 >= SMALLEST_DRAINED {
-                self.vent_sites
-                    .extend([outlet(before.lowest, false), outlet(before.highest, true)]);
+            if volume_mm3 >= SMALLEST_DRAINED_CAVITY {
+                self.vent_sites.extend([
+                    vent_site(before.lowest, false),
+                    vent_site(before.highest, true),
+                ]);
             }
             return;
         }
         self.vent_sites
-            .extend(is_cup.then_some(outlet(before.lowest, false)));
+            .extend(is_cup.then_some(vent_site(before.lowest, false)));
     }
 
-    fn is_cup(&self, space: &Space) -> bool {
+    fn is_cup(&self, space: &EnclosedSpace) -> bool {
         let depth = f64::from(space.highest.layer + 1 - space.lowest.layer) * self.voxel[2];
         !space.leaks
             && depth + ROUNDING >= SHALLOWEST_CUP
-            && space.mass.volume(self.voxel) >= SMALLEST_CUP
+            && space.moments.volume(self.voxel) >= SMALLEST_CUP
     }
 
-    fn cup_of(&self, space: &Space) -> Cup {
+    fn cup_of(&self, space: &EnclosedSpace) -> Cup {
         let (
             [x_mm, y_mm],
-            Spot {
+            HoleRun {
                 layer, y, start, ..
             },
-        ) = (space.mass.centroid(self.voxel), space.lowest);
+        ) = (space.moments.centroid(self.voxel), space.lowest);
         let vent = [start, self.rows - 1 - y, layer];
         Cup {
             first_layer: layer,
             last_layer: space.highest.layer,
             x_mm,
             y_mm,
-            volume_mm3: space.mass.volume(self.voxel),
+            volume_mm3: space.moments.volume(self.voxel),
             vent_mm: std::array::from_fn(|axis| (f64::from(vent[axis]) + 0.5) * self.voxel[axis]),
         }
     }
 
-    fn still_sealed(&self) -> impl Iterator<Item = &Space> {
+    fn still_sealed(&self) -> impl Iterator<Item = &EnclosedSpace> {
         self.open.iter().filter(|space| self.is_cup(space))
     }
 
@@ -304,10 +306,10 @@ impl Spaces {
 }
 
 /// The holes that face the open air somewhere in a neighbouring layer.
-fn leaking(holes: &Regions, neighbour: &LayerRegions) -> impl Iterator<Item = usize> {
+fn leaking_holes(holes: &Regions, neighbour: &LayerRegions) -> impl Iterator<Item = usize> {
     let mut uncovered = vec![0u64; holes.count];
-    for stretch in &holes.stretches {
-        uncovered[stretch.region as usize] += u64::from(stretch.end - stretch.start);
+    for run in &holes.runs {
+        uncovered[run.region as usize] += u64::from(run.end - run.start);
     }
     for cover in [&neighbour.lit, &neighbour.holes] {
         holes.for_each_overlap(cover, |hole, _, pixels| {

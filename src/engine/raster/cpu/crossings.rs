@@ -50,7 +50,7 @@ impl Event {
 
 /// An edge from its upper end, relative to the first sample.
 #[derive(Clone, Copy, Default)]
-struct Line {
+struct DownwardEdge {
     x: i32,
     y: i32,
     across: i32,
@@ -61,7 +61,7 @@ struct Line {
     tag: u32,
 }
 
-impl Line {
+impl DownwardEdge {
     /// How far right of the first sample the line meets a row, times `down`. It is below 2^62.
     #[inline]
     fn scaled_x(&self, row: u32, pitch_bits: u32) -> i64 {
@@ -76,9 +76,9 @@ pub(super) struct Crossings {
     pitch_bits: u32,
     finds_touches: bool,
     rows: Range<u32>,
-    unsorted: Vec<Line>,
+    unsorted: Vec<DownwardEdge>,
     /// Roughly from the left, so that each row's events come out nearly sorted.
-    lines: Vec<Line>,
+    edges: Vec<DownwardEdge>,
     /// For each of `rows`, its number of crossings; then where the next one goes.
     cursors: Vec<u32>,
     buckets: Vec<u32>,
@@ -122,7 +122,7 @@ impl Crossings {
                     {
                         let [x, y] = [top[0] - lattice.origin[0], top[1] - lattice.origin[1]];
                         let tag = tag | u32::from(upward);
-                        self.unsorted.push(Line {
+                        self.unsorted.push(DownwardEdge {
                             x,
                             y,
                             across: bottom[0] - top[0],
@@ -146,17 +146,17 @@ impl Crossings {
             *count = active;
         }
         let reach = lattice.within(0, &extent);
-        self.sort_lines(reach.start..reach.end.max(reach.start));
+        self.sort_edges(reach.start..reach.end.max(reach.start));
         (self.rows.len(), total)
     }
 
     /// A counting sort of the lines by the column of their middle.
-    fn sort_lines(&mut self, columns: Range<u32>) {
+    fn sort_edges(&mut self, columns: Range<u32>) {
         let coarseness = (columns.len() / self.unsorted.len().clamp(1, MOST_BUCKETS) + 1)
             .next_power_of_two()
             .ilog2();
-        let bucket = |line: &Line| {
-            let column = (line.x + (line.across >> 1)) >> self.pitch_bits;
+        let bucket = |edge: &DownwardEdge| {
+            let column = (edge.x + (edge.across >> 1)) >> self.pitch_bits;
             ((column.max(columns.start as i32).min(columns.end as i32) as u32 - columns.start)
                 >> coarseness) as usize
         };
@@ -164,12 +164,13 @@ impl Crossings {
         self.buckets.resize((columns.len() >> coarseness) + 1, 0);
         self.unsorted
             .iter()
-            .for_each(|line| self.buckets[bucket(line)] += 1);
+            .for_each(|edge| self.buckets[bucket(edge)] += 1);
         counts_to_starts(&mut self.buckets);
-        self.lines.resize(self.unsorted.len(), Line::default());
-        for line in &self.unsorted {
-            let place = &mut self.buckets[bucket(line)];
-            self.lines[*place as usize] = *line;
+        self.edges
+            .resize(self.unsorted.len(), DownwardEdge::default());
+        for edge in &self.unsorted {
+            let place = &mut self.buckets[bucket(edge)];
+            self.edges[*place as usize] = *edge;
             *place += 1;
         }
     }
@@ -178,7 +179,7 @@ impl Crossings {
     #[inline]
     pub fn for_each_row(&mut self, mut visit: impl FnMut(u32, &[Event])) {
         // Each strip looks at every line, so its own work must outweigh that.
-        let budget = EVENTS_PER_STRIP.max(8 * self.lines.len());
+        let budget = EVENTS_PER_STRIP.max(8 * self.edges.len());
         let mut top = self.rows.start;
         while top < self.rows.end {
             let offset = (top - self.rows.start) as usize;
@@ -192,8 +193,8 @@ impl Crossings {
                 self.events.resize(total, Event::default());
             }
             counts_to_starts(&mut self.cursors[offset..][..height]);
-            self.cross(strip.clone());
-            self.touch(strip.clone());
+            self.find_crossings(strip.clone());
+            self.find_touches(strip.clone());
             let (mut start, mut touches) = (0, &self.touches[..]);
             for (row, &end) in strip.clone().zip(&self.cursors[offset..]) {
                 let mut events =
@@ -220,23 +221,23 @@ impl Crossings {
         }
     }
 
-    fn cross(&mut self, strip: Range<u32>) {
+    fn find_crossings(&mut self, strip: Range<u32>) {
         let (columns, top, events) = (self.columns, self.rows.start, &mut self.events[..]);
         let last_x = (columns << self.pitch_bits) as i32;
-        for line in &self.lines {
-            let rows = line.first_row.max(strip.start)..line.end_row.min(strip.end);
+        for edge in &self.edges {
+            let rows = edge.first_row.max(strip.start)..edge.end_row.min(strip.end);
             if rows.is_empty() {
                 continue;
             }
             // The column is the ceiling of scaled_x / (pitch * down). With the pitch divided out
             // first, each row adds `across`: a quotient and a remainder, and no more division.
-            let down = i64::from(line.down);
+            let down = i64::from(edge.down);
             let numerator =
-                -(-line.scaled_x(rows.start, self.pitch_bits) >> self.pitch_bits) + down - 1;
+                -(-edge.scaled_x(rows.start, self.pitch_bits) >> self.pitch_bits) + down - 1;
             let cursors = &mut self.cursors[(rows.start - top) as usize..(rows.end - top) as usize];
             let is_within = |x: i32| 0 <= x && x <= last_x;
-            if is_within(line.x)
-                && is_within(line.x + line.across)
+            if is_within(edge.x)
+                && is_within(edge.x + edge.across)
                 && down < 1 << 16
                 && numerator < 1 << 31
                 && columns < 1 << 26
@@ -245,21 +246,21 @@ impl Crossings {
                 // The doubles are off by under 2^-24 in all, and each of its under 2^12 steps by
                 // under 2^-31. Both are made to err upwards, and 1 / down would be needed to reach
                 // the next column.
-                let per_unit = (1u64 << 32) as f64 / f64::from(line.down);
+                let per_unit = (1u64 << 32) as f64 / f64::from(edge.down);
                 let mut place = (f64::from(numerator as i32) * per_unit) as i64 + (1 << 12);
-                let step = (f64::from(line.across) * per_unit) as i64 + 1;
+                let step = (f64::from(edge.across) * per_unit) as i64 + 1;
                 for cursor in cursors {
                     let index = std::mem::replace(cursor, *cursor + 1);
                     events[index as usize] =
-                        Event(place as u64 & !0xffff_ffff | u64::from(line.tag));
+                        Event(place as u64 & !0xffff_ffff | u64::from(edge.tag));
                     place += step;
                 }
                 continue;
             }
             let (mut column, mut remainder) = floor_divide(numerator, down);
-            let (step, step_remainder) = floor_divide(line.across.into(), down);
+            let (step, step_remainder) = floor_divide(edge.across.into(), down);
             for cursor in cursors {
-                events[*cursor as usize] = Event::new(column, columns, line.tag);
+                events[*cursor as usize] = Event::new(column, columns, edge.tag);
                 *cursor += 1;
                 remainder += step_remainder;
                 let carries = remainder >= down;
@@ -270,30 +271,30 @@ impl Crossings {
     }
 
     /// Lists the samples that lie exactly on a line, as an event at each end of their stretch.
-    fn touch(&mut self, strip: Range<u32>) {
+    fn find_touches(&mut self, strip: Range<u32>) {
         self.touches.clear();
         let bits = self.pitch_bits;
-        for line in self.lines.iter().filter(|_| self.finds_touches) {
-            let mut hold = |row: u32, first: i64, last: i64| {
-                let tag = (line.tag & !FALLS) | TOUCH;
+        for edge in self.edges.iter().filter(|_| self.finds_touches) {
+            let mut push_touch = |row: u32, first: i64, last: i64| {
+                let tag = (edge.tag & !FALLS) | TOUCH;
                 self.touches.extend([
                     (row, Event::new(first, self.columns, tag)),
                     (row, Event::new(last + 1, self.columns, tag | FALLS)),
                 ]);
             };
-            let last_row = (line.y + line.down) >> bits;
-            for row in line.first_row.max(strip.start)..(last_row as u32 + 1).min(strip.end) {
-                if line.down == 0 {
-                    let ends = [line.x, line.x + line.across].map(i64::from);
-                    hold(
+            let last_row = (edge.y + edge.down) >> bits;
+            for row in edge.first_row.max(strip.start)..(last_row as u32 + 1).min(strip.end) {
+                if edge.down == 0 {
+                    let ends = [edge.x, edge.x + edge.across].map(i64::from);
+                    push_touch(
                         row,
                         -(-ends[0].min(ends[1]) >> bits),
                         ends[0].max(ends[1]) >> bits,
                     );
                 } else if let (column, 0) =
-                    floor_divide(line.scaled_x(row, bits), i64::from(line.down) << bits)
+                    floor_divide(edge.scaled_x(row, bits), i64::from(edge.down) << bits)
                 {
-                    hold(row, column, column);
+                    push_touch(row, column, column);
                 }
             }
         }

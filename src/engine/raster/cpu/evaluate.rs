@@ -5,7 +5,7 @@ use crate::engine::scene::circuit::{Map, State, compose};
 use crate::engine::scene::{Boundary, Selection};
 
 #[derive(Clone, Copy)]
-struct Term {
+struct TermState {
     winding: i32,
     touches: i32,
     winding_bits: i32,
@@ -14,7 +14,7 @@ struct Term {
 }
 
 #[derive(Clone, Copy)]
-struct Gate {
+struct GateState {
     children: [u32; 2],
     /// The root is its own parent.
     parent: u32,
@@ -22,11 +22,11 @@ struct Gate {
     state: State,
 }
 
-pub(super) struct Evaluator {
-    terms: Vec<Term>,
+pub(super) struct RowEvaluator {
+    terms: Vec<TermState>,
     /// For each input of the circuit, how many of its terms are inside, and its gate.
     inputs: Vec<(u32, u32)>,
-    gates: Vec<Gate>,
+    gates: Vec<GateState>,
     terms_inside: usize,
     rule: Boundary,
     columns: u32,
@@ -34,9 +34,9 @@ pub(super) struct Evaluator {
     is_plain: bool,
 }
 
-impl Evaluator {
+impl RowEvaluator {
     pub fn new(selection: &Selection<'_>, rule: Boundary, columns: u32) -> Self {
-        let (mut gates, mut inputs) = (Vec::<Gate>::new(), Vec::new());
+        let (mut gates, mut inputs) = (Vec::<GateState>::new(), Vec::new());
         for (gate, index) in selection.circuit.gates.iter().zip(0..) {
             match gate.children {
                 Some(children) => children
@@ -44,14 +44,14 @@ impl Evaluator {
                     .for_each(|child| gates[child as usize].parent = index),
                 None => inputs.push((0, index)),
             }
-            gates.push(Gate {
+            gates.push(GateState {
                 children: gate.children.unwrap_or_default(),
                 parent: index,
                 map: gate.map,
                 state: gate.idle,
             });
         }
-        let terms = selection.terms.iter().map(|term| Term {
+        let terms = selection.terms.iter().map(|term| TermState {
             winding: 0,
             touches: 0,
             winding_bits: term.fill.winding_bits(),
@@ -80,13 +80,13 @@ impl Evaluator {
         }
         let count = if self.is_plain && self.terms.len() == 1 {
             let (mut winding, winding_bits) = (0, self.terms[0].winding_bits);
-            record(events, self.columns, buffer, |event| {
+            record_toggles(events, self.columns, buffer, |event| {
                 winding += event.change();
                 winding & winding_bits != 0
             })
         } else if self.is_plain {
             let (terms, mut inside) = (&mut self.terms[..], 0);
-            let count = record(events, self.columns, buffer, |event| {
+            let count = record_toggles(events, self.columns, buffer, |event| {
                 let term = &mut terms[event.term()];
                 inside -= i32::from(term.winding & term.winding_bits != 0);
                 term.winding += event.change();
@@ -100,7 +100,7 @@ impl Evaluator {
             }
             count
         } else {
-            let count = record(events, self.columns, buffer, |event| self.apply(event));
+            let count = record_toggles(events, self.columns, buffer, |event| self.apply(event));
             self.reset(events);
             count
         };
@@ -163,7 +163,7 @@ impl Evaluator {
 
 /// Notes each column after whose last event the value differs. No branch depends on the values.
 #[inline]
-fn record(
+fn record_toggles(
     events: &[Event],
     columns: u32,
     toggles: &mut [u32],

@@ -8,9 +8,9 @@ mod stream;
 mod upright;
 
 use crossings::{Crossings, Event};
-use evaluate::Evaluator;
-use stream::Stream;
-use upright::Upright;
+use evaluate::RowEvaluator;
+use stream::StreamSweep;
+use upright::UprightSweep;
 
 use crate::engine::mask::{Coverage, Mask};
 use crate::engine::scene::{Region, Selection};
@@ -18,8 +18,8 @@ use crate::engine::scene::{Region, Selection};
 /// One thread's buffers, reused from region to region.
 #[derive(Default)]
 pub(crate) struct Sweep {
-    stream: Stream,
-    upright: Upright,
+    stream: StreamSweep,
+    upright: UprightSweep,
     crossings: Crossings,
     coverages: [Coverage; 2],
     toggles: Vec<u32>,
@@ -33,11 +33,11 @@ impl Sweep {
             let upright = self
                 .upright
                 .render(region, &selection, &mut self.coverages[0]);
-            upright.unwrap_or_else(|| self.render_any(region, &selection))
+            upright.unwrap_or_else(|| self.render_general(region, &selection))
         })
     }
 
-    fn render_any(&mut self, region: Region<'_>, selection: &Selection<'_>) -> Mask {
+    fn render_general(&mut self, region: Region<'_>, selection: &Selection<'_>) -> Mask {
         let (lattice, rules) = (region.lattice(), region.rules());
         let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
         let (rows, events) = self.crossings.load(selection, lattice, rules);
@@ -50,7 +50,7 @@ impl Sweep {
             );
             coverage.begin(rect.width, sample_bits, 0);
             outputs.push((
-                Evaluator::new(selection, rule, lattice.count[0]),
+                RowEvaluator::new(selection, rule, lattice.count[0]),
                 coverage,
                 mask,
             ));

@@ -21,13 +21,13 @@ const MOST_BUCKETS: usize = 4096;
 /// A line's crossings are made this many at a time, wanted or not.
 const LANES: usize = 8;
 /// They go to their rows whenever this many are waiting.
-const WAITING: usize = 1024;
+const PENDING_CROSSINGS: usize = 1024;
 /// Rows that are sorted together. One that is far from sorted slows only those.
 const ROWS_PER_SORT: usize = 64;
 
 /// Each edge from its upper end, as an array for each field.
 #[derive(Default)]
-struct Lines {
+struct DownwardEdges {
     /// Where it crosses its first row, and what each further row adds.
     places: Vec<u64>,
     strides: Vec<u64>,
@@ -38,8 +38,8 @@ struct Lines {
 }
 
 #[derive(Default)]
-pub(super) struct Stream {
-    lines: Lines,
+pub(super) struct StreamSweep {
+    lines: DownwardEdges,
     /// The lines that cross a row, roughly from the left.
     order: Vec<u32>,
     bucket_cursors: Vec<u32>,
@@ -91,7 +91,7 @@ fn just_above(value: f64) -> u64 {
     nearest.wrapping_add(1)
 }
 
-impl Stream {
+impl StreamSweep {
     /// `None` if the region needs the general sweep.
     pub fn render(&mut self, region: Region<'_>, coverage: &mut Coverage) -> Option<Mask> {
         let operand = sole_operand(region).filter(|operand| !operand.edges.is_empty())?;
@@ -99,9 +99,9 @@ impl Stream {
             #[inline(always)]
             || {
                 let total = self.load(&operand.edges, region.lattice())?;
-                self.cross(total);
+                self.find_crossings(total);
                 let count = self.keep_toggles(total, operand.fill.winding_bits());
-                self.paint(count, region, coverage)
+                self.build_mask(count, region, coverage)
             },
         )
     }
@@ -156,27 +156,27 @@ impl Stream {
 
     /// Fills `crossings`, sorted.
     #[inline(always)]
-    fn cross(&mut self, total: usize) {
+    fn find_crossings(&mut self, total: usize) {
         if self.crossings.len() <= total {
             self.crossings.resize(total + 1, 0);
         }
         let (crossings, cursors) = (&mut self.crossings[..total], &mut self.cursors[..]);
         let (row_shift, top_row) = (self.column_bits + 1, self.top_row);
-        let mut deal = |waiting: &[u32]| {
-            for &crossing in waiting {
+        let mut scatter_to_rows = |pending: &[u32]| {
+            for &crossing in pending {
                 let cursor = &mut cursors[((crossing >> row_shift) - top_row) as usize];
                 crossings[std::mem::replace(cursor, *cursor + 1) as usize] = crossing;
             }
         };
-        let (mut waiting, mut count) = ([0; WAITING + LANES], 0);
+        let (mut pending, mut count) = ([0; PENDING_CROSSINGS + LANES], 0);
         for line in self.order.iter().map(|&line| line as usize) {
             let (stride, length) = (self.lines.strides[line], self.lines.lengths[line]);
             let (mut place, mut left) = (self.lines.places[line], length as usize / 2);
             loop {
-                if count >= WAITING {
-                    deal(&waiting[..std::mem::take(&mut count)]);
+                if count >= PENDING_CROSSINGS {
+                    scatter_to_rows(&pending[..std::mem::take(&mut count)]);
                 }
-                for (crossing, lane) in waiting[count..][..LANES].iter_mut().zip(0..) {
+                for (crossing, lane) in pending[count..][..LANES].iter_mut().zip(0..) {
                     let place = place.wrapping_add(stride.wrapping_mul(lane));
                     *crossing = (place >> (FRACTION_BITS - 1)) as u32 & !1 | length & 1;
                 }
@@ -187,7 +187,7 @@ impl Stream {
                 (place, left) = (place + stride * LANES as u64, left - LANES);
             }
         }
-        deal(&waiting[..count]);
+        scatter_to_rows(&pending[..count]);
         let mut start = 0;
         for rows in self.cursors.chunks(ROWS_PER_SORT) {
             let end = rows[rows.len() - 1] as usize;
@@ -216,7 +216,12 @@ impl Stream {
 
     /// `None` if a row ends set, as it can where the edges are not closed.
     #[inline(always)]
-    fn paint(&mut self, count: usize, region: Region<'_>, coverage: &mut Coverage) -> Option<Mask> {
+    fn build_mask(
+        &mut self,
+        count: usize,
+        region: Region<'_>,
+        coverage: &mut Coverage,
+    ) -> Option<Mask> {
         let (row_shift, rect) = (self.column_bits + 1, region.rect);
         let (stretches, []) = self.crossings[..count].as_chunks::<2>() else {
             return None;
@@ -267,7 +272,7 @@ impl Stream {
     }
 }
 
-impl Lines {
+impl DownwardEdges {
     /// A line that crosses no row goes in a last bucket, after the `bucket_count` others.
     #[inline(always)]
     fn fill(
@@ -334,7 +339,7 @@ mod tests {
     #[test]
     fn the_stream_gives_the_general_sweep_s_masks() {
         let (mut rng, mut streamed) = (fastrand::Rng::with_seed(9), 0);
-        let (mut stream, mut sweep) = (Stream::default(), Sweep::default());
+        let (mut stream, mut sweep) = (StreamSweep::default(), Sweep::default());
         for round in 0..3000 {
             let size = [[1, 1], [9, 7], [64, 32], [16_000, 2500]][round % 4];
             // On a coarse grid, many crossings fall exactly on samples and on each other.
@@ -351,7 +356,7 @@ mod tests {
             scene.sample_bits = rng.u32(0..3);
             if let Some(mask) = stream.render(scene.whole(), &mut Coverage::default()) {
                 assert!(
-                    mask == sweep.render_any(scene.whole(), &scene.whole().select()),
+                    mask == sweep.render_general(scene.whole(), &scene.whole().select()),
                     "round {round}"
                 );
                 streamed += usize::from(round % 4 == 3);

@@ -19,16 +19,16 @@ type Windings = [i32; MOST_TERMS];
 
 /// From some row on, a column adds one more or one less to a term's winding number.
 #[derive(Clone, Copy, Default)]
-struct Update {
+struct WindingUpdate {
     column: u32,
     term: u8,
     change: i8,
 }
 
 #[derive(Default)]
-pub(super) struct Upright {
-    unsorted: Vec<(u32, Update)>,
-    updates: Vec<Update>,
+pub(super) struct UprightSweep {
+    unsorted: Vec<(u32, WindingUpdate)>,
+    updates: Vec<WindingUpdate>,
     /// For each row and the one past the last, where its updates end.
     ends: Vec<u32>,
     /// All zero between regions.
@@ -53,7 +53,7 @@ fn truth_table(selection: &Selection<'_>) -> u32 {
     (0..1 << selection.terms.len()).map(value).sum()
 }
 
-impl Upright {
+impl UprightSweep {
     /// `None` if the region needs the general sweep.
     pub fn render(
         &mut self,
@@ -112,7 +112,7 @@ impl Upright {
                 }
                 let column = lattice.first_from(0, edge.from[0]);
                 if column < columns {
-                    let update = |change| Update {
+                    let update = |change| WindingUpdate {
                         column,
                         term,
                         change,
@@ -127,7 +127,8 @@ impl Upright {
             .iter()
             .for_each(|(row, _)| self.ends[*row as usize] += 1);
         counts_to_starts(&mut self.ends);
-        self.updates.resize(self.unsorted.len(), Update::default());
+        self.updates
+            .resize(self.unsorted.len(), WindingUpdate::default());
         for &(row, update) in &self.unsorted {
             let place = &mut self.ends[row as usize];
             self.updates[std::mem::replace(place, *place + 1) as usize] = update;
@@ -187,7 +188,7 @@ mod tests {
     #[test]
     fn upright_edges_give_the_general_sweep_s_masks() {
         let mut rng = fastrand::Rng::with_seed(15);
-        let (mut upright, mut sweep) = (Upright::default(), Sweep::default());
+        let (mut upright, mut sweep) = (UprightSweep::default(), Sweep::default());
         for round in 0..2000 {
             let text = ["a", "a - b", "a | b | c", "!(a ^ b) & c | b", "a & b ^ !c"][round % 5];
             let size = [rng.u32(1..90), rng.u32(1..12)];
@@ -205,7 +206,7 @@ mod tests {
             let ours = upright.render(region, &selection, &mut Coverage::default());
             assert!(ours.is_some() || selection.terms.len() > MOST_TERMS);
             assert!(
-                ours.is_none_or(|ours| ours == sweep.render_any(region, &selection)),
+                ours.is_none_or(|ours| ours == sweep.render_general(region, &selection)),
                 "round {round}"
             );
         }
