@@ -7,7 +7,7 @@ use glam::DAffine2;
 use super::cell::{Cell, Content, Join};
 use super::copies::Copies;
 
-/// A union of no more items is taken apart when it joins another cell.
+/// When a union of at most this many items joins another cell, its items are copied into that cell.
 const MOST_INLINED_ITEMS: usize = 8;
 
 /// A cell, or all that is outside it. Complements stay at the root, so every cell has a box.
@@ -38,7 +38,8 @@ impl std::ops::Not for Drawing {
 }
 
 impl Drawing {
-    /// Only one copy of a complement is that of the copies.
+    /// The drawing placed as `copies`. A complement stays at the root, which is right only for a
+    /// single copy.
     pub fn placed(self, copies: Copies) -> Self {
         Self {
             cell: Cell::from_iter([Content::placed(self.cell, copies)]).into(),
@@ -46,8 +47,9 @@ impl Drawing {
         }
     }
 
-    /// `operation` depends on both its sides. The lighter side becomes an item of the heavier, so
-    /// the depth grows with the logarithm of the size, however the expression leans.
+    /// Combines two drawings by a boolean `operation`, which must depend on both its sides. The
+    /// side with fewer shapes becomes an item of the other, so the depth grows with the logarithm
+    /// of the size, however lopsided the expression is.
     pub fn join(self, other: Self, operation: impl Fn(bool, bool) -> bool) -> Self {
         let weight = |drawing: &Self| drawing.cell.flat_size.shapes;
         let is_swapped = weight(&other) > weight(&self);

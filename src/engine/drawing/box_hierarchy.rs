@@ -1,23 +1,24 @@
-//! Boxes around ever longer stretches of a list.
+//! A bounding box hierarchy over consecutive ranges of a list.
 
 use std::ops::Range;
 
 use crate::engine::geometry::Bounds;
 
-/// A box holds this many of the level below.
+/// Each box holds this many boxes of the level below.
 const FAN_OUT: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct BoxHierarchy {
-    /// From the finest up. The last has at most `FAN_OUT` boxes.
+    /// The levels of boxes, from the finest up. The last has at most `FAN_OUT` boxes.
     levels: Vec<Vec<Bounds>>,
-    /// The members of the list in one of the finest boxes.
+    /// How many members of the list each of the finest boxes holds.
     members_per_box: usize,
     length: usize,
 }
 
 impl BoxHierarchy {
-    /// `bounds_of` gives the box of each `members_per_box` of a list of `length` members.
+    /// Builds the hierarchy for a list of `length` members. `bounds_of` gives the box of a range of
+    /// them.
     pub fn over(
         length: usize,
         members_per_box: usize,
@@ -38,8 +39,8 @@ impl BoxHierarchy {
         }
     }
 
-    /// Calls `visit(members, is_wanted)` with stretches that make up the list, in order. Those
-    /// whose boxes are not wanted are as long as can be.
+    /// Calls `visit(members, is_wanted)` with ranges that make up the list, in order. A box that
+    /// `wants` rejects is visited as one range, without descending into it.
     pub fn search(
         &self,
         wants: &impl Fn(Bounds) -> bool,

@@ -1,4 +1,4 @@
-//! A list of items, and what is known of all that is under it.
+//! A node of a drawing's tree: a list of items, and totals over everything under it.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,7 +10,7 @@ use crate::engine::geometry::{Bounds, FillRule, LARGEST_COORDINATE, Path, out_of
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-/// A cell with no more items has no index.
+/// A cell with at most this many items gets no R-tree.
 const MOST_UNINDEXED_ITEMS: usize = 16;
 
 /// What an item does to the result of those before it.
@@ -18,13 +18,14 @@ const MOST_UNINDEXED_ITEMS: usize = 16;
 pub(crate) enum Join {
     Add,
     Cut,
+    /// XOR.
     Toggle,
-    /// Keeps what is in both.
+    /// Intersection: keeps what is in both.
     Clip,
-    /// Keeps what is in the item alone.
+    /// Reversed difference: keeps what is in the item alone.
     CutFrom,
     /// The item is a placed cell that only adds and cuts, and does so to what is already there, as
-    /// a Gerber block does. If it is `reversed`, the two change places.
+    /// a Gerber block does. If `reversed`, its additions cut and its cuts add.
     Replay {
         reversed: bool,
     },
@@ -42,15 +43,16 @@ impl Join {
         }
     }
 
-    /// Whether nothing is left where the item is not.
+    /// Whether the join clears everything outside the item.
     pub fn confines(self) -> bool {
         matches!(self, Self::Clip | Self::CutFrom)
     }
 }
 
+/// The geometry of one item of a cell.
 #[derive(Clone, Debug)]
 pub(crate) enum Content {
-    /// With the number of points that it was given as.
+    /// An axis-aligned rectangle, with the number of points that it was given as.
     Rect(Bounds, u8),
     Figure(Arc<Figure>),
     Placed(Box<(Arc<Cell>, Copies)>),
@@ -91,7 +93,7 @@ impl Content {
         }
     }
 
-    /// A number in it that is not finite, or too large.
+    /// A number in the item that is not finite, or too large.
     fn first_bad_number(&self) -> Option<f64> {
         let own = match self {
             Self::Rect(..) => None,
@@ -107,19 +109,21 @@ impl Content {
     }
 }
 
+/// A list of items, each joined to the result of those before it.
 #[derive(Clone, Debug)]
 pub(crate) struct Cell {
     items: Vec<(Join, Content)>,
-    /// Around every item, whatever it does.
+    /// The box around every item, whatever its join.
     pub bounds: Bounds,
     pub flat_size: FlatSize,
     /// Whether every item is added, so that their order does not matter.
     pub is_union: bool,
-    /// The items that act even where they are not.
+    /// The indices of the items whose joins [confine](Join::confines), and so act outside their
+    /// boxes.
     confining_items: Vec<u32>,
-    /// The levels of cells below it.
+    /// The number of levels of cells below this one.
     depth: u64,
-    /// The most that anything below it is magnified.
+    /// The most that anything below this cell is magnified.
     magnification: f64,
     first_bad_number: Option<f64>,
     index: OnceLock<PackedRTree>,
@@ -142,7 +146,7 @@ impl Default for Cell {
 }
 
 impl FromIterator<Content> for Cell {
-    /// Their union.
+    /// The union of the contents.
     fn from_iter<I: IntoIterator<Item = Content>>(contents: I) -> Self {
         let (contents, mut cell) = (contents.into_iter(), Self::default());
         cell.items.reserve_exact(contents.size_hint().0);
@@ -179,7 +183,7 @@ impl Cell {
         self.items.push((join, content));
     }
 
-    /// Fails unless it can be walked: its numbers are finite, and it is not too deep.
+    /// Fails unless the cell can be walked: its numbers are finite, and it is not too deep.
     pub fn check(&self) -> Result<()> {
         /// Booleans and changes of unit add levels that are not the user's.
         const OWN_LEVELS: u64 = 64;
@@ -197,12 +201,12 @@ impl Cell {
             .map_or(Ok(()), |bad| Err(Path::out_of_range_error(bad)))
     }
 
-    /// Whether it is the union of its own rectangles and figures.
+    /// Whether the cell is just the union of its own rectangles and figures.
     pub fn is_flat_union(&self) -> bool {
         self.is_union && self.depth == 0
     }
 
-    /// Gives every figure that is no stroke this rule.
+    /// Sets the fill rule of every figure that is not a stroke.
     pub fn set_fill(&mut self, fill: FillRule) {
         for (_, content) in &mut self.items {
             match content {

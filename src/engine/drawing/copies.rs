@@ -11,13 +11,13 @@ use crate::engine::geometry::{Bounds, FillRule};
 pub(crate) struct Copies {
     /// From the cell to its first copy.
     pub map: DAffine2,
-    /// Neither is zero.
+    /// The number of copies along each step. Neither is zero.
     pub counts: [u32; 2],
     pub steps: [DVec2; 2],
     /// Whether the map only changes the units of a whole drawing. It then acts on each finished
     /// point, so that points which are equal in a file's integers stay equal.
     pub converts_units: bool,
-    /// The rule that replaces those of the cell's figures.
+    /// The fill rule that replaces those of the cell's figures.
     pub fill: Option<FillRule>,
 }
 
@@ -66,7 +66,7 @@ pub(super) struct CopyRange {
     pub target: Bounds,
 }
 
-/// The part of `whole` in which `index * step` lies in a box.
+/// The indices in `whole` for which `index * step` lies in `target`.
 fn narrowed(whole: Range<u32>, step: DVec2, target: Bounds) -> Range<u32> {
     (0..2).fold(whole, |range, axis| {
         let [low, high] = [target.min[axis], target.max[axis]];
@@ -87,7 +87,7 @@ fn narrowed(whole: Range<u32>, step: DVec2, target: Bounds) -> Range<u32> {
 }
 
 impl CopyRange {
-    /// The `j` that may have any.
+    /// The rows `j` that may have a point in the target.
     pub fn rows(&self) -> Range<u32> {
         let reachable = |axis: usize, others: Range<u32>| {
             let [near, far] = [others.start, others.end - 1]
@@ -100,13 +100,13 @@ impl CopyRange {
         }
     }
 
-    /// The `i` of one row.
+    /// The columns `i` of one row whose points are in the target.
     pub fn columns(&self, row: u32) -> Range<u32> {
         let target = self.target.moved(-self.steps[1] * f64::from(row));
         narrowed(0..self.counts[0], self.steps[0], target)
     }
 
-    /// About how many there are, from some of the rows.
+    /// About how many points are in the target, from a sample of the rows.
     pub fn estimate(&self) -> f64 {
         const MOST_ROWS: usize = 256;
         let rows = self.rows();

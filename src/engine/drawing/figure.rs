@@ -1,4 +1,4 @@
-//! One filled path, with what lets most of a long one be passed over.
+//! One filled path, with bounding boxes that let a search skip most of a long one.
 
 use std::ops::Range;
 
@@ -9,20 +9,22 @@ use super::flat_size::FlatSize;
 use crate::engine::geometry::{Bounds, FillRule, Path};
 
 const SIDES_PER_BOX: usize = 16;
-/// A path with no more sides is looked at whole.
+/// A path with at most this many sides gets no box hierarchy, and is visited whole.
 const MOST_UNINDEXED_SIDES: usize = 48;
 
+/// A path with its fill rule, as an item of a cell.
 #[derive(Clone, Debug)]
 pub(crate) struct Figure {
     pub path: Path,
     pub fill: FillRule,
     pub bounds: Bounds,
-    /// If its sides are all upright or level and it covers nothing twice, its winding number
-    /// inside.
+    /// The winding number inside the figure, if its sides are all axis-aligned and it covers
+    /// nothing twice.
     pub plain_winding: Option<i8>,
-    /// It is one ring that is not closed and has no inside: a line, or else a point.
+    /// Whether the figure is one ring that is not closed and has no inside: a line, or else a
+    /// point.
     pub is_line: bool,
-    /// As in its [`FlatSize`].
+    /// How far the outline goes along x and along y, in all.
     travel: DVec2,
     boxes: Option<Box<BoxHierarchy>>,
 }
@@ -67,8 +69,8 @@ impl Figure {
         }
     }
 
-    /// Calls `visit(sides, is_wanted)` with stretches that make up the path. A stretch that is not
-    /// wanted lies in a box that is not.
+    /// Calls `visit(sides, is_wanted)` with ranges of sides that make up the path. A range that is
+    /// not wanted lies in a box that `wants` rejects.
     pub fn search(
         &self,
         wants: impl Fn(Bounds) -> bool,
@@ -81,6 +83,7 @@ impl Figure {
     }
 }
 
+/// How far a path goes along x and along y, in all. A curve counts as four chords.
 fn travel_of(path: &Path) -> DVec2 {
     let mut travel = DVec2::ZERO;
     path.for_each_side(|side| {
@@ -97,7 +100,7 @@ fn travel_of(path: &Path) -> DVec2 {
     travel
 }
 
-/// The one winding number besides 0 that a ring of upright and level sides has, if it is 1 or -1.
+/// The only winding number besides 0 that a ring of axis-aligned sides has, if it is 1 or -1.
 fn plain_winding(ring: &[DVec2]) -> Option<i8> {
     let sides = || ring.iter().zip(ring.iter().cycle().skip(1));
     if !sides().all(|(from, to)| from.cmpeq(*to).any()) {

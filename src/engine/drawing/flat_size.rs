@@ -7,18 +7,18 @@ use glam::DVec2;
 use super::copies::Copies;
 use crate::engine::geometry::Bounds;
 
-/// The counts stop at their largest value.
+/// Totals over a subtree with every copy expanded. The counts saturate.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FlatSize {
     pub shapes: u64,
-    /// Those of them that are lines or points.
+    /// How many of the shapes are lines or points.
     pub lines: u64,
     pub vertices: u64,
     /// How far the outlines go along x and along y, in all.
     pub travel: DVec2,
-    /// The area of each shape's box times its vertices, in all.
+    /// The sum over shapes of the area of the box times the number of vertices.
     vertex_area: f64,
-    /// Somewhere, shapes with this many vertices in all have boxes that lie over each other.
+    /// At some point, shapes with this many vertices in all have boxes that overlap.
     pub overlapping_vertices: f64,
 }
 
@@ -41,7 +41,8 @@ impl FlatSize {
         }
     }
 
-    /// That of some copies of what lies in `bounds`. Under a turn, the travel is an upper bound.
+    /// The size of all `copies` of a subtree that lies in `bounds`. Under a rotation, the travel is
+    /// an upper bound.
     pub fn copied(self, copies: &Copies, bounds: Bounds) -> Self {
         let (count, turn) = (copies.count(), copies.map.matrix2);
         let vertex_area = self.vertex_area * turn.determinant().abs() * count as f64;

@@ -1,9 +1,9 @@
 //! Drawings as trees, which are never flattened whole.
 //!
 //! A [`Cell`] is a list of items, each joined to the result of those before it. An item is a
-//! rectangle, a [`Figure`] or [`Copies`] of another cell. Whoever looks at a drawing does so
-//! through a [`CellTransform`], which says where a cell lands, and finds only the items whose boxes are in
-//! sight.
+//! rectangle, a [`Figure`] or [`Copies`] of another cell. A walk of a drawing carries a
+//! [`CellTransform`], which says where a cell lands, and visits only the items whose boxes are in
+//! the viewport.
 
 mod boolean;
 mod box_hierarchy;

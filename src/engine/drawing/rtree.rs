@@ -6,20 +6,20 @@ use super::box_hierarchy::BoxHierarchy;
 use crate::engine::geometry::Bounds;
 
 const MEMBERS_PER_LEAF: usize = 8;
-/// A centre's place along each axis is kept to this many bits.
+/// The bits to which each coordinate of a box's centre is quantised for its Morton code.
 const POSITION_BITS: u32 = 15;
-/// A member that spans more than this part of the whole is kept with others like it, where its box
-/// does not swell those of small ones.
+/// A member that spans more than this fraction of the whole is kept with other long ones, where its
+/// box does not swell the boxes of small ones.
 const LONG_MEMBER_FRACTION: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct PackedRTree {
-    /// The members, with neighbours in the plane near each other.
+    /// The members in Morton order, so that neighbours in the plane are near each other.
     order: Vec<u32>,
     boxes: BoxHierarchy,
 }
 
-/// Puts a zero after each bit.
+/// Puts a zero between each two bits, to interleave them in a Morton code.
 fn spread_bits(position: u32) -> u32 {
     let steps = [
         (8, 0x00ff_00ff),

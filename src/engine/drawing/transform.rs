@@ -7,19 +7,22 @@ use super::copies::{Copies, CopyRange};
 use super::figure::Figure;
 use crate::engine::geometry::{Bounds, FillRule, Projection, SNAPPING_REACH, Viewport};
 
-/// More than the rounding of a few operations, as a part of the largest number in them.
+/// A bound on the rounding of a few operations, as a fraction of the largest number in them.
 const RELATIVE_ROUNDING: f64 = 1e-14;
 
-/// Maps are composed from the root down, so a vertex is the same whichever band asks for it.
+/// The maps from one copy of a cell to source units and to pixels. They are composed from the root
+/// down, so a vertex is the same whichever band asks for it.
 #[derive(Clone, Copy)]
 pub(crate) struct CellTransform {
-    /// From the cell to the units of its file, and from those to the source units of the whole.
+    /// From the cell to the units of its file.
     cell_to_file: DAffine2,
+    /// From the file's units to the source units of the whole drawing.
     file_to_source: DAffine2,
-    /// From the cell to pixels in one step, which is good enough for boxes.
+    /// From the cell to pixels in one step. It rounds differently, but is good enough for boxes.
     cell_to_pixels: DAffine2,
-    /// In pixels, more than a snapped vertex can be from where `cell_to_pixels` puts it.
+    /// A bound on how far a snapped vertex is from where `cell_to_pixels` puts it, in pixels.
     slack: f64,
+    /// The fill rule that an enclosing placement imposes on figures that are not strokes.
     fill: Option<FillRule>,
 }
 
@@ -46,17 +49,17 @@ impl CellTransform {
             .transform_point2(self.cell_to_file.transform_point2(point))
     }
 
-    /// The same as one map, for curves.
+    /// [`to_source`](Self::to_source) as a single map, for curves.
     pub fn source_map(&self) -> DAffine2 {
         self.file_to_source * self.cell_to_file
     }
 
-    /// From lengths in the cell to lengths in pixels.
+    /// The linear map from vectors in the cell to vectors in pixels.
     pub fn to_pixels(self) -> DMat2 {
         self.cell_to_pixels.matrix2
     }
 
-    /// Whether upright and level sides stay upright or level.
+    /// Whether axis-aligned sides stay axis-aligned.
     pub fn keeps_axes(&self) -> bool {
         keeps_axes(self.cell_to_file.matrix2) && keeps_axes(self.file_to_source.matrix2)
     }
@@ -67,7 +70,7 @@ impl CellTransform {
             .unwrap_or(figure.fill)
     }
 
-    /// In pixels, a box that holds all that lies in one of the cell's, once it is snapped.
+    /// A box in pixels that holds everything within `bounds` of the cell, even after snapping.
     #[inline]
     pub fn reach(&self, bounds: Bounds) -> Bounds {
         let centre = self.cell_to_pixels.transform_point2(bounds.centre());
@@ -78,7 +81,7 @@ impl CellTransform {
         }
     }
 
-    /// That of the first of some copies.
+    /// The transform of the first of the `copies` of a child cell.
     pub fn enter(&self, cell: &Cell, copies: &Copies) -> Self {
         let (placed, cell_to_pixels) = (
             self.cell_to_file * copies.map,
@@ -99,6 +102,7 @@ impl CellTransform {
         }
     }
 
+    /// The copies whose boxes meet the viewport's. `first` is the first copy's box in pixels.
     fn copy_range(&self, first: Bounds, copies: &Copies, viewport: &Viewport) -> CopyRange {
         CopyRange {
             counts: copies.counts,
@@ -110,13 +114,13 @@ impl CellTransform {
         }
     }
 
-    /// About how many copies have boxes that meet a sight's.
+    /// About how many copies have boxes that meet the viewport's.
     pub fn count_copies(&self, cell: &Cell, copies: &Copies, viewport: &Viewport) -> f64 {
         let first = self.enter(cell, copies).reach(cell.bounds);
         self.copy_range(first, copies, viewport).estimate()
     }
 
-    /// Visits the frame of each copy whose box holds a sample, in order.
+    /// Visits the transform of each copy whose box holds a sample, in order.
     #[inline]
     pub fn for_each_copy<E>(
         &self,

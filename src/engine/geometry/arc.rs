@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use glam::{DAffine2, DVec2};
 
-/// `start + along * sin(a) + inward * (1 - cos(a))` for `a` from 0 to `sweep`.
+/// The points `start + along * sin(a) + inward * (1 - cos(a))` for `a` from 0 to `sweep`.
 ///
 /// The centre is never formed, so a nearly straight arc of huge radius keeps its precision.
 #[derive(Clone, Copy, Debug)]
@@ -12,7 +12,7 @@ pub(crate) struct EllipticArc {
     pub start: DVec2,
     pub along: DVec2,
     pub inward: DVec2,
-    /// In radians, above zero.
+    /// The angle swept, in radians and above zero.
     pub sweep: f64,
 }
 

@@ -28,7 +28,8 @@ fn derivative(controls: &[DVec2]) -> Vec<DVec2> {
         .collect()
 }
 
-/// A Bézier lies in the hull of its control points, and so does its second derivative.
+/// A bound on the length of the second derivative, which is itself a Bézier and so lies in the hull
+/// of its control points.
 pub(super) fn max_acceleration(controls: &[DVec2]) -> f64 {
     let degree = controls.len() as f64 - 1.0;
     let bend = |w: &[DVec2]| ((w[0] + w[2]) - 2.0 * w[1]).length();
@@ -65,6 +66,7 @@ fn changes_sign(controls: &[DVec2], axis: usize) -> bool {
     controls.iter().any(|p| p[axis] < 0.0) && controls.iter().any(|p| p[axis] > 0.0)
 }
 
+/// A root of `value` between `low` and `high`; `None` if its sign is the same at both.
 fn bisect_root(value: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> {
     let negative = value(low) < 0.0;
     if negative == (value(high) < 0.0) {

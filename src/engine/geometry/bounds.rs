@@ -2,6 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
+/// An axis-aligned bounding box, with its edges included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
     pub min: DVec2,
@@ -21,6 +22,7 @@ impl Bounds {
         }
     }
 
+    /// The box extended to hold a point.
     pub fn with(self, point: DVec2) -> Self {
         Self {
             min: self.min.min(point),
@@ -49,7 +51,7 @@ impl Bounds {
         }
     }
 
-    /// The box around its image.
+    /// The box around this box's image under a map.
     pub fn mapped(self, map: &DAffine2) -> Self {
         if self.is_empty() {
             return self;
@@ -58,7 +60,7 @@ impl Bounds {
         corners.into_iter().fold(Self::EMPTY, Self::with)
     }
 
-    /// In the order that turns from x towards y.
+    /// The corners, in the order that turns from x towards y.
     pub fn corners(self) -> [DVec2; 4] {
         let Self { min, max } = self;
         [min, min.with_x(max.x), max, max.with_x(min.x)]

@@ -1,4 +1,5 @@
-//! The coordinate system of a map. Nothing is ever reprojected, so it is only carried along.
+//! The coordinate reference system (CRS) of a map. Nothing is ever reprojected, so the system is
+//! only carried along.
 
 use std::fmt;
 
@@ -7,14 +8,15 @@ use epsg_utils::crs::SingleCrs;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum CoordinateSystem {
-    /// GeoJSON's own, for a file that names none and whose coordinates could be degrees.
+    /// GeoJSON's default, WGS 84, for a file that names no system and whose coordinates could be
+    /// degrees.
     Implied,
     Epsg(u32),
     /// A definition that gives no code of its own, as a `.prj` does.
     Wkt(String),
     /// A name that we have no table for.
     Other(String),
-    /// Those of files that disagree.
+    /// The input files name different systems.
     Mixed,
 }
 
@@ -28,7 +30,7 @@ pub(crate) struct RegistryEntry {
     pub vertical: Option<u32>,
 }
 
-/// What the coordinates of a map count.
+/// The unit of a map's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unit {
     Degrees,
@@ -40,14 +42,14 @@ const WGS_84: u32 = 4326;
 const WEB_MERCATOR: u32 = 3857;
 
 impl CoordinateSystem {
-    /// From a number that PostGIS or GeoJSON gives.
+    /// The system with a code that PostGIS or GeoJSON gives.
     pub fn from_code(code: u32) -> Self {
         // Google's, ESRI's and the withdrawn names of one projection.
         let is_web_mercator = [900_913, 102_100, 102_113, 3785].contains(&code);
         Self::Epsg(if is_web_mercator { WEB_MERCATOR } else { code })
     }
 
-    /// From a name such as `EPSG:4267`, `urn:ogc:def:crs:EPSG::4267` or a URL of either.
+    /// Parses a name such as `EPSG:4267`, `urn:ogc:def:crs:EPSG::4267` or a URL of either.
     pub fn from_name(name: &str) -> Self {
         let upper = name.to_uppercase();
         let words: Vec<&str> = upper.split([':', '/', '#', ',', '=', ' ']).collect();
@@ -66,7 +68,7 @@ impl CoordinateSystem {
             .map_or_else(|| Self::Other(name.to_owned()), Self::from_code)
     }
 
-    /// From the text of a `.prj`.
+    /// Parses the well-known text (WKT) of a `.prj` file.
     pub fn from_wkt(text: &str) -> Self {
         let text = text.trim();
         let squeezed: String = text.split_whitespace().collect();
@@ -102,7 +104,8 @@ impl CoordinateSystem {
         epsg_utils::epsg_to_wkt2(self.epsg()?.try_into().ok()?).ok()
     }
 
-    /// `None` unless it is a geographic or projected system of the registry, or a compound of one.
+    /// The system's entry in the EPSG registry; `None` unless it is a geographic or projected
+    /// system there, or a compound of one.
     pub fn registered(&self) -> Option<RegistryEntry> {
         let whole = |code: Option<i32>, is_projected| {
             Some(RegistryEntry {

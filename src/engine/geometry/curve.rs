@@ -39,11 +39,13 @@ pub trait Curve: Send + Sync + 'static {
     fn max_acceleration(&self) -> f64;
 }
 
+/// The curve along one side of a path, with a parameter from 0 to 1.
 #[derive(Clone)]
 pub(crate) enum Segment {
     Bezier(Box<[DVec2]>),
     Arc(EllipticArc),
-    /// Its turns are right only while the map keeps the axes. It is still flattened rightly.
+    /// A user's curve and a map of it. The curve's `turns` are right only while the map keeps the
+    /// axes, but flattening is right under any map.
     Custom(Arc<dyn Curve>, DAffine2),
 }
 

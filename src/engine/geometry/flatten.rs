@@ -1,12 +1,13 @@
-//! From sides in source units to straight ones, at the output's scale.
+//! Flattening: from curves in source units to straight sides in pixels.
 
 use glam::DVec2;
 
 use super::{Bounds, SNAPPING_REACH, Segment, Viewport};
 
-/// In pixels. Snapping moves a point by up to 0.71/256, so the two together stay within 1/256.
+/// How far a chord may be from its curve, in pixels. Snapping moves a point by up to 0.71/256, so
+/// the two together stay within 1/256.
 const FLATNESS_TOLERANCE: f64 = 0.25 / 256.0;
-/// A curve's points may be off by this part of their largest coordinate.
+/// A curve's points may be off by this fraction of their largest coordinate.
 const RELATIVE_ROUNDING: f64 = 1e-15;
 
 /// The map from source units to an image.
@@ -26,8 +27,9 @@ impl Projection {
 
     /// Calls `line(from, to)` with the pieces of a curve, whose ends are given in pixels.
     ///
-    /// It is halved until each piece is flat, or so far from every sample that its chord decides
-    /// them alike. So a deep zoom flattens only what it shows, and a small circle only in part.
+    /// The curve is halved until each piece is flat, or so far from every sample that its chord
+    /// decides them alike. So a deep zoom flattens only what it shows, and a small circle only in
+    /// part.
     pub fn flatten(
         &self,
         curve: &Segment,
@@ -55,11 +57,12 @@ struct CurveFlattener<'a> {
     projection: Projection,
     curve: &'a Segment,
     viewport: &'a Viewport,
+    /// The margin for snapping and rounding around each piece's box, in pixels.
     slack: f64,
 }
 
 impl CurveFlattener<'_> {
-    /// The piece between the parameters `t` lies within `sag` of its chord.
+    /// Flattens the piece between the parameters `t`, which lies within `sag` of its chord.
     fn subdivide(
         &self,
         t: [f64; 2],

@@ -29,12 +29,12 @@ impl Mirror {
         ]
     }
 
-    /// Whether it turns a part into its mirror image. Reversing both axes only turns it round.
+    /// Whether a part becomes its mirror image. Reversing both axes only rotates it.
     pub(crate) fn changes_hand(self) -> bool {
         matches!(self, Self::X | Self::Y)
     }
 
-    /// For a format whose one flag says whether layers are mirrored.
+    /// The mirror of a format that has a single flag for whether layers are mirrored.
     pub(crate) fn of_flag(is_mirrored: bool) -> Self {
         Self::from_axes([is_mirrored, false])
     }

@@ -8,7 +8,7 @@ use glam::{DAffine2, DVec2};
 use super::{Bounds, Curve, EllipticArc, Segment};
 use crate::util::error::{Error, Result};
 
-/// Squares of coordinates, even magnified, must not overflow.
+/// The limit on a source coordinate. Squares of coordinates, even magnified, must not overflow.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e100;
 
 /// The first number that is not finite, or is too large.
@@ -21,15 +21,15 @@ pub(crate) fn out_of_range(numbers: impl IntoIterator<Item = f64>) -> Option<f64
 /// Which winding numbers count as inside.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum FillRule {
-    /// Odd ones: a ring inside another is a hole, whichever way it runs.
+    /// Odd winding numbers: a ring inside another is a hole, whichever way it runs.
     #[default]
     EvenOdd,
-    /// All but zero: a ring inside another is a hole only if it runs the other way.
+    /// All winding numbers but zero: a ring inside another is a hole only if it runs the other way.
     NonZero,
 }
 
 impl FillRule {
-    /// The bits of a winding number of which any means inside.
+    /// A bit mask for winding numbers: a point is inside if `winding & bits != 0`.
     pub(crate) fn winding_bits(self) -> i32 {
         match self {
             Self::EvenOdd => 1,
@@ -54,12 +54,12 @@ impl FillRule {
 #[must_use]
 pub struct Path {
     points: Vec<DVec2>,
-    /// The first point of each ring but the first.
+    /// The index of the first point of each ring but the first.
     ring_starts: Vec<usize>,
-    /// The curved sides, each by the point it ends on, in order.
+    /// The curved sides in order, each with the index of the point that it ends on.
     curves: Vec<(usize, Segment)>,
-    /// If it outlines a stroke, which only the nonzero rule fills rightly, the least width of the
-    /// paint that it is a part of.
+    /// For the outline of a stroke, which only the nonzero rule fills rightly: the least width of
+    /// the paint that the path is a part of.
     pub(crate) stroke_width: Option<f64>,
 }
 
@@ -159,12 +159,12 @@ impl Path {
         self.points.last().copied()
     }
 
-    /// Its points, if it is one ring of straight sides.
+    /// The path's points, if it is one ring of straight sides.
     pub(crate) fn sole_ring(&self) -> Option<&[DVec2]> {
         (self.curves.is_empty() && self.ring_starts.is_empty()).then_some(&self.points)
     }
 
-    /// The box that it is, if it is no more than an upright rectangle with some area.
+    /// The path as a box, if it is just an axis-aligned rectangle with some area.
     pub(crate) fn as_rect(&self) -> Option<Bounds> {
         let [a, b, c, d] = match *self.sole_ring()? {
             [a, b, c, d] => [a, b, c, d],
@@ -186,7 +186,7 @@ impl Path {
         self.points.len()
     }
 
-    /// The rings that have any of some sides, each as the range of all its sides. Side `i` starts
+    /// The rings that contain any of `sides`, each as the range of all its sides. Side `i` starts
     /// at point `i`.
     pub(crate) fn rings_of(&self, sides: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let before = self
@@ -228,7 +228,7 @@ impl Path {
         }
     }
 
-    /// The ends of each unbroken line that some sides make.
+    /// For each ring, the two ends of the part of it that lies in `sides`.
     pub(crate) fn chords_of(&self, sides: Range<usize>) -> impl Iterator<Item = [DVec2; 2]> {
         self.rings_of(sides.clone()).map(move |ring| {
             let end = if sides.end < ring.end {
@@ -260,7 +260,8 @@ impl Path {
         self.transform_by(map, |point| map.transform_point2(point));
     }
 
-    /// `place` is the same map, as it is to be rounded for the points.
+    /// Transforms the path by `map`. `place` is the same map with the rounding that points should
+    /// get.
     pub(crate) fn transform_by(&mut self, map: &DAffine2, place: impl Fn(DVec2) -> DVec2) {
         let magnification = map.matrix2.x_axis.length().min(map.matrix2.y_axis.length());
         self.stroke_width = self.stroke_width.map(|width| width * magnification);
@@ -270,6 +271,7 @@ impl Path {
             .for_each(|(_, curve)| curve.transform(map));
     }
 
+    /// The first coordinate, or bound on a curve's acceleration, that is [`out_of_range`].
     pub(crate) fn first_bad_number(&self) -> Option<f64> {
         let bends = self
             .curves

@@ -1,12 +1,13 @@
-//! How a cell or an aperture lies: mirrored, then turned and magnified.
+//! The orientation and scale of a cell or an aperture: mirrored, then rotated and magnified.
 
 use glam::{DAffine2, DMat2, DVec2};
 
+/// A placement without its translation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pose {
     /// Whether y is reversed first.
     pub is_mirrored: bool,
-    /// From x towards y.
+    /// The angle of rotation, from x towards y.
     pub degrees: f64,
     pub magnification: f64,
 }
@@ -26,12 +27,12 @@ impl Pose {
         magnification: 1.0,
     };
 
-    /// -1 if it is mirrored, or else 1.
+    /// The handedness: -1 if the pose is mirrored, or else 1.
     pub fn hand(self) -> f64 {
         if self.is_mirrored { -1.0 } else { 1.0 }
     }
 
-    /// That of something which lies as `inner` does within this.
+    /// Composes two poses: the result applies `inner` first, and then this one.
     pub fn around(self, inner: Self) -> Self {
         Self {
             is_mirrored: self.is_mirrored != inner.is_mirrored,
@@ -40,6 +41,7 @@ impl Pose {
         }
     }
 
+    /// The affine map that applies the pose and moves (0, 0) to `origin`.
     pub fn at(self, origin: DVec2) -> DAffine2 {
         let x_axis = heading(self.degrees) * self.magnification;
         DAffine2::from_mat2_translation(

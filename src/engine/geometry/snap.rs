@@ -10,7 +10,8 @@ pub(crate) const COORDINATE_LIMIT: i32 = (1 << 30) - 1;
 const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
 const PIXEL_LIMIT: f64 = COORDINATE_LIMIT as f64 / UNITS_PER_PIXEL;
 
-/// Adding this rounds a double to the nearest integer, and leaves that in its low bits.
+/// Adding this constant rounds a double to the nearest integer, and leaves the integer in the sum's
+/// low bits.
 pub(crate) const SHIFTER: f64 = (3u64 << 51) as f64;
 
 /// A directed edge between snapped points.
@@ -22,7 +23,7 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
-    /// Those of a rectangle, which wind once around it.
+    /// The two vertical edges of a rectangle, which wind once around it.
     #[inline]
     pub fn upright_sides(min: [i32; 2], max: [i32; 2]) -> [Self; 2] {
         [(min, max), (max, min)].map(|(from, opposite)| Self {
@@ -35,8 +36,8 @@ impl Edge {
 /// `floor(v * 256 + 0.5)` of a point that is [`in_range`].
 #[inline]
 pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {
-    // `floor` is a library call on baseline x86-64. This needs only a step down where it rounded
-    // up.
+    // `floor` is a library call on baseline x86-64. Rounding to nearest needs only a step down
+    // where it rounded up.
     let snap_one = |v: f64| {
         let scaled = v * UNITS_PER_PIXEL + 0.5;
         let shifted = scaled + SHIFTER;
@@ -45,7 +46,7 @@ pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {
     [snap_one(pixels.x), snap_one(pixels.y)]
 }
 
-/// Snaps any point, moving one that is out of range onto the range's rim.
+/// Snaps any point, clamping one that is out of range to the range's border.
 #[inline]
 pub(crate) fn snap_clamped(pixels: DVec2) -> [i32; 2] {
     snap(pixels.clamp(DVec2::splat(-PIXEL_LIMIT), DVec2::splat(PIXEL_LIMIT)))
@@ -56,8 +57,8 @@ pub(crate) fn in_range(pixels: DVec2) -> bool {
     pixels.x.abs() <= PIXEL_LIMIT && pixels.y.abs() <= PIXEL_LIMIT
 }
 
-/// Appends the edge between two points in pixels. Parts beyond the coordinate range are laid
-/// along its rim, which keeps rings closed and every winding number inside it as it was.
+/// Appends the edge between two points in pixels. Parts beyond the coordinate range are laid along
+/// its border, which keeps rings closed and every winding number inside it unchanged.
 #[inline]
 pub(crate) fn push_clipped(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     if in_range(from) && in_range(to) {
@@ -70,6 +71,7 @@ pub(crate) fn push_clipped(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     }
 }
 
+/// The slow path of [`push_clipped`], for an edge with an end out of range.
 #[cold]
 fn push_outlying(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     // A fixed order of the ends gives shapes that share this edge the same points.

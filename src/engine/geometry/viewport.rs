@@ -1,19 +1,20 @@
-//! The samples that are being decided. Whatever lies between them can be left out.
+//! The samples that are being decided, for culling: geometry that holds none can be left out.
 
 use super::Bounds;
 
-/// In pixels, more than snapping moves a point along either axis.
+/// A bound on how far snapping moves a point along either axis, in pixels.
 pub(crate) const SNAPPING_REACH: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Viewport {
-    /// In pixels, from the first sample to the last.
+    /// The box from the first sample to the last, in pixels.
     pub bounds: Bounds,
     /// Samples to a pixel along each axis; `None` if every point counts as one.
     pub density: Option<f64>,
 }
 
 impl Viewport {
+    /// A viewport in which every point of a box counts as a sample.
     pub fn of_all(bounds: Bounds) -> Self {
         Self {
             bounds,
