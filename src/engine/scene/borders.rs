@@ -12,7 +12,8 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 use crate::util::message::message;
 
-/// `view` is in pixels. Lines come from maps, so a drawing that is larger than any is not searched.
+/// The warning, if any such line or point is in `view`, which is in pixels. Lines come from maps,
+/// so a drawing that is larger than any map is not searched.
 pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -> Option<Finding> {
     let flat_size = drawing.cell.flat_size;
     if flat_size.lines == 0 || flat_size.vertices > limits::VERTICES {
@@ -52,7 +53,7 @@ impl Collector for BorderLineSearch {
         Ok(())
     }
 
-    /// A walk passes over what is cut from nothing, so each shape must seem to be something.
+    /// A walk skips what is cut from nothing, so each shape adds a dummy operand.
     fn rect(
         &mut self,
         _: Bounds,

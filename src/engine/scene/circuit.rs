@@ -56,7 +56,8 @@ impl Map {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gate {
-    /// The inner and outer gate that this one composes. Without them it reads input `first_input`.
+    /// The inner and outer gate that this one composes. A gate without them reads input
+    /// `first_input`.
     pub children: Option<[u32; 2]>,
     /// The inputs under a gate are consecutive, those of the inner gate first.
     pub first_input: u32,
@@ -130,11 +131,13 @@ impl Circuit {
         }
     }
 
+    /// Splits sorted inputs into those before the gate `outer` and the rest.
     fn split_inputs<'a>(&self, inputs: &'a [u32], outer: u32) -> (&'a [u32], &'a [u32]) {
         inputs.split_at(inputs.partition_point(|&input| input < self.gate(outer).first_input))
     }
 
-    /// The circuit for where only the sorted inputs in `present` can be set, renumbered from 0.
+    /// The circuit for a region where only the sorted inputs in `present` can be set. They are
+    /// renumbered from 0.
     pub fn pruned(&self, present: &[u32]) -> Self {
         let mut pruned = Self::default();
         if let Some(root) = self.root().filter(|_| !present.is_empty()) {

@@ -23,19 +23,20 @@ use crate::util::limits;
 const EDGES_PER_REGION: usize = 1 << 17;
 /// An operand takes about as much memory as this many edges.
 const EDGES_PER_OPERAND: usize = 4;
-/// Looking at this many items takes some tens of seconds.
+/// The most items that one region may visit. That many take some tens of seconds.
 const STEPS_PER_REGION: u64 = 1 << 32;
 
 /// How much is left out of a region's edges.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Culling {
-    /// Only what is clear of the region, and each shape is an operand. This is the definition.
+    /// Leaves out only what is clear of the region, and makes each shape an operand. This defines
+    /// the right result.
     Minimal,
-    /// All that decides no sample, and shapes share operands where they can.
+    /// Leaves out all that decides no sample, and lets shapes share operands where they can.
     Full,
 }
 
-/// The region's own scene, or `None` if it has too much and should be
+/// The snapped scene of a region, or `None` if the region has too many edges and should be
 /// [halved](super::Rect::halves).
 pub(crate) fn expand(
     drawing: &Drawing,
@@ -54,7 +55,7 @@ pub(crate) fn expand(
     }
 }
 
-/// The same, however much it has.
+/// The snapped scene of a region, however many edges it has.
 pub(crate) fn expand_whole(
     drawing: &Drawing,
     projection: Projection,
@@ -67,7 +68,7 @@ pub(crate) fn expand_whole(
     })
 }
 
-/// The pixels of a region that each of its scene's operands touches.
+/// The region's scene with each operand replaced by the pixels that it touches.
 pub(crate) fn touch_operands(region: Region<'_>) -> SnappedScene {
     let mut converter = ScanConverter::new(PixelRule::Touched, region.lattice());
     let touched = |operand: &Operand| {
@@ -93,26 +94,29 @@ fn in_pixels(snapped: [i32; 2]) -> DVec2 {
     DVec2::from(snapped.map(f64::from)) / f64::from(1 << SUBPIXEL_BITS)
 }
 
+/// Why an expansion ended early.
 enum ExpansionStop {
     TooManyEdges,
     Failed(Error),
 }
 
+/// The collector that snaps a region's shapes into operands.
 struct RegionExpansion {
     projection: Projection,
     lattice: Lattice,
     viewport: Viewport,
     /// Whether edges that cross no row are dropped, and shapes pooled.
     counts_windings_only: bool,
-    /// If whole pixels are decided before snapping.
+    /// Present if whole pixels are decided before snapping.
     patches: Option<PatchFinder>,
     /// The axis along which the region would be halved, if it may be.
     halving_axis: Option<usize>,
     operands: Vec<Operand>,
-    /// Those of the shape in hand.
+    /// The edges of the current shape.
     edges: Vec<Edge>,
-    /// In edges: all that is held, and the part of it that halving would share out.
+    /// The memory that all operands take, counted in edges.
     edges_held: usize,
+    /// The part of `edges_held` in shapes so small that halving the region would share them out.
     small_shape_edges: usize,
     steps: u64,
 }
@@ -186,9 +190,9 @@ impl RegionExpansion {
         self.projection.to_image(transform.to_source(point))
     }
 
-    /// Takes the shape in hand. Shapes that wind once inside and never otherwise can share an
-    /// operand and still make their union. Any other could cancel a neighbour, if only in a sliver
-    /// that snapping has turned over.
+    /// Moves the current shape into an operand. Shapes that wind once inside and never otherwise
+    /// can share an operand and still make their union. Any other could cancel a neighbour, if only
+    /// in a sliver that snapping has turned over.
     fn keep_shape(
         &mut self,
         fill: FillRule,
@@ -219,7 +223,8 @@ impl RegionExpansion {
         self.count_edges(&extent, cost + EDGES_PER_OPERAND)
     }
 
-    /// Takes the shape in hand, whose winding number is never negative.
+    /// Moves the current shape, whose winding number is never negative, into the group's shared
+    /// operand.
     #[inline]
     fn keep_in_pool(&mut self, group: &mut OperandGroup) -> Result<(), ExpansionStop> {
         if self.edges.is_empty() {
@@ -234,6 +239,7 @@ impl RegionExpansion {
         self.count_edges(&extent, cost)
     }
 
+    /// The index of the group's shared operand, which is made on first use.
     #[inline]
     fn pool_of(&mut self, group: &mut OperandGroup) -> usize {
         *group.pool.get_or_insert_with(|| {
@@ -244,6 +250,7 @@ impl RegionExpansion {
         })
     }
 
+    /// Adds a shape's cost to the totals, and stops the expansion if they are too large.
     #[inline]
     fn count_edges(&mut self, extent: &Extent, cost: usize) -> Result<(), ExpansionStop> {
         let is_small = |axis: usize| {

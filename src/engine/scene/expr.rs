@@ -24,6 +24,7 @@ impl Op {
     }
 }
 
+/// One step of an expression in postfix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
     Nothing,
@@ -46,7 +47,7 @@ pub(crate) enum Token {
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expr {
-    /// Flat, so that nothing recurses on a chain of 100,000 operands.
+    /// The tokens are a flat list, so that nothing recurses on a chain of 100,000 operands.
     pub(super) postfix: Vec<Token>,
 }
 

@@ -65,20 +65,21 @@ use crate::util::message::message;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Scene {
-    /// It has no operands if there is a drawing.
+    /// The part that backends see. It has no operands if there is a drawing.
     pub(crate) snapped: SnappedScene,
     drawing: Option<Drawing>,
-    /// That of the full image, which a window is a part of.
+    /// The size of the full image, which a window is a part of.
     size: [u32; 2],
-    /// `None` for a scene that was given as integers.
+    /// The source's projection and units; `None` for a scene that was given as integers.
     pub(crate) provenance: Option<Provenance>,
     pub(crate) mirror: Mirror,
-    /// What decides whole pixels, if samples do not.
+    /// The rule that decides whole pixels; `None` if samples decide them.
     pub(crate) pixel_rule: Option<PixelRule>,
-    /// In source units.
+    /// The distance to grow the result by, in source units.
     offset: f64,
+    /// The findings that do not depend on the scene's settings.
     notes: Vec<Finding>,
-    /// The notes, and what depends on the samples and the window.
+    /// A cache of all findings: the notes, and those that depend on the samples and the window.
     findings: OnceLock<Findings>,
 }
 
@@ -108,7 +109,8 @@ impl Scene {
         }
     }
 
-    /// The size and the drawing must have been checked.
+    /// A scene whose edges are made region by region from a drawing. The size and the drawing must
+    /// have been checked.
     pub(crate) fn of_drawing(size: [u32; 2], drawing: Drawing, provenance: Provenance) -> Self {
         Self {
             drawing: Some(drawing),
@@ -245,7 +247,7 @@ impl Scene {
         Some((self.drawing.as_ref()?, self.provenance.as_ref()?.projection))
     }
 
-    /// A scene that has the edges of a region of this one's; `None` if they are too many to hold.
+    /// A snapped scene with the edges that affect a region; `None` if they are too many to hold.
     pub(crate) fn edges_in<'a>(
         &self,
         region: Region<'a>,
@@ -352,7 +354,7 @@ impl Scene {
         self.all_findings().values()
     }
 
-    /// The same, in words.
+    /// The [`findings`](Self::findings) as text.
     pub fn warnings(&self) -> &[String] {
         self.all_findings().warnings()
     }

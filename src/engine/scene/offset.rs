@@ -7,18 +7,20 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 use crate::util::message::message;
 
-/// Lets a distance that is typed as a whole number of samples count as that.
+/// A tolerance that lets a distance typed as a whole number of samples count as that number.
 const RELATIVE_ROUNDING: f64 = 1e-9;
-/// Losing more than this part of an offset to whole samples gets a finding.
+/// Losing more than this fraction of an offset to whole samples gets a finding.
 const NOTICEABLE_LOSS: f64 = 0.1;
 
-/// It is made on samples, which are rendered with a halo so that no band or window shows a seam.
+/// An offset of a scene. It acts on samples, which are rendered with a halo so that no band or
+/// window shows a seam.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offset {
-    /// In source units, as is the next.
+    /// The distance in source units, negative to shrink.
     pub distance: f64,
+    /// A sample's width and height in source units.
     pub sample_size: [f64; 2],
-    /// The samples along a pixel, as a power of two.
+    /// A pixel is `1 << sample_bits` samples wide.
     pub sample_bits: u32,
 }
 
@@ -28,13 +30,13 @@ impl Offset {
             .map(|side| self.distance.abs() / side * (1.0 + RELATIVE_ROUNDING))
     }
 
-    /// How far around a region the samples that decide it lie.
+    /// The margin, in samples, around a region within which samples can affect it.
     pub fn halo(&self) -> u32 {
         let [across, down] = self.samples();
         (across.max(down) as u32).saturating_add(1)
     }
 
-    /// The scene with a pixel for each sample, and its origin moved out by the halo.
+    /// The canvas: the scene with a pixel for each sample, and its origin moved out by the halo.
     pub fn canvas(&self, scene: &SnappedScene, width: u32) -> Result<SnappedScene> {
         if scene.classes {
             return Err(Error::usage(message!(
@@ -77,6 +79,7 @@ impl Offset {
         }
     }
 
+    /// The warning, if rounding down to whole samples loses much of the offset.
     pub fn finding(&self) -> Option<Finding> {
         let lost = |samples: &f64| samples.fract() / samples;
         let [across, down] = self.samples();

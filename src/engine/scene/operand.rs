@@ -49,7 +49,8 @@ impl Extent {
 pub struct Operand {
     pub(crate) edges: Vec<Edge>,
     pub(crate) fill: FillRule,
-    /// Known to be closed rings, which leave everything to their right outside.
+    /// Whether the edges are known to be closed rings, which leave everything to their right
+    /// outside.
     pub(crate) closed: bool,
     extents: OnceLock<(Extent, Vec<Extent>)>,
 }
@@ -79,7 +80,8 @@ impl Operand {
         }
     }
 
-    /// Those of the chunks are left out if there is just one.
+    /// The box of all edges, and the box of each chunk. The list is empty if there is just one
+    /// chunk.
     fn extents(&self) -> &(Extent, Vec<Extent>) {
         self.extents.get_or_init(|| {
             if self.edges.len() <= EDGES_PER_CHUNK {

@@ -6,7 +6,7 @@ use super::{Expr, Op, Token};
 use crate::util::error::{Error, Result, suggestion};
 use crate::util::limits;
 
-/// What waits on the stack for its right-hand side.
+/// An entry on the shunting-yard stack, waiting for its right-hand side.
 enum PendingToken {
     Open { column: usize },
     Operator(Token),

@@ -8,10 +8,11 @@ use super::trace::trace;
 use crate::engine::drawing::{CellTransform, Figure};
 use crate::engine::geometry::{Bounds, FillRule, Projection, Viewport};
 
+/// Projects shapes to the image and scan-converts them into patches of pixels.
 pub(super) struct PatchFinder {
     converter: ScanConverter,
     projection: Projection,
-    /// Every point of the region's pixels.
+    /// The viewport that holds every point of the region's pixels.
     pub viewport: Viewport,
 }
 

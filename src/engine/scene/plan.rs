@@ -9,21 +9,23 @@ use super::{Expr, Op};
 /// One appearance of an operand in the expression.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Term {
-    /// `None` is the whole plane, from which a complemented expression is taken away.
+    /// The operand's index. `None` is the whole plane, from which a complemented expression is
+    /// taken away.
     pub operand: Option<usize>,
     /// The circuit's input that is set where any of its terms is.
     pub input: u32,
 }
 
+/// An expression, with the terms and the circuit that it compiles to.
 #[derive(Debug)]
 pub(crate) struct ExpressionPlan {
     pub expr: Expr,
-    /// In the order of their inputs.
+    /// The terms, in the order of their inputs.
     pub terms: Vec<Term>,
     pub circuit: Circuit,
 }
 
-/// An operation's results, by `left << 1 | right`. The first is always clear.
+/// An operation's results, indexed by `left << 1 | right`. The first is always false.
 type TruthTable = [bool; 4];
 
 enum PlanNode {
@@ -34,6 +36,8 @@ enum PlanNode {
 /// A part of the expression: a node, or nothing, and whether it is complemented.
 type Subexpression = (Option<usize>, bool);
 
+/// The expression with complements moved out and unions merged. A binary node has its heavier child
+/// first.
 #[derive(Default)]
 struct PlanTree {
     nodes: Vec<PlanNode>,

@@ -10,12 +10,12 @@ pub(crate) struct Provenance {
     /// From source units to the pixels of the full image.
     pub projection: Projection,
     pub system: Option<CoordinateSystem>,
-    /// For a source with a physical size.
+    /// The resolution, if the source has a physical size.
     pub pixels_per_inch: Option<[f64; 2]>,
 }
 
 impl Provenance {
-    /// Some pixels of the image, in source units.
+    /// The box of a rectangle of pixels, in source units.
     pub fn bounds(
         &self,
         Rect {

@@ -14,6 +14,7 @@ static WHOLE_PLANE: [Edge; 1] = [Edge {
     to: [-COORDINATE_LIMIT, COORDINATE_LIMIT],
 }];
 
+/// A rectangle of pixels, with the scene that it belongs to.
 #[derive(Clone, Copy)]
 pub(crate) struct Region<'a> {
     pub scene: &'a SnappedScene,
@@ -27,7 +28,7 @@ pub(crate) struct Lattice {
     pub origin: [i32; 2],
     /// Samples are `1 << pitch_bits` apart.
     pub pitch_bits: u32,
-    /// Columns and rows.
+    /// The numbers of columns and rows of samples.
     pub count: [u32; 2],
 }
 
@@ -59,8 +60,8 @@ pub(crate) struct Selection<'a> {
 }
 
 impl<'a> Selection<'a> {
-    /// `gather` adds the edges of a term's operand, or of the whole plane, and gives their box and
-    /// fill rule. A term for which it adds nothing is left out.
+    /// Selects the terms of a plan. `gather` adds the edges of a term's operand, or of the whole
+    /// plane, and gives their box and fill rule. A term for which it adds nothing is left out.
     pub fn of(
         plan: &ExpressionPlan,
         mut gather: impl FnMut(Option<usize>, &mut Vec<&'a [Edge]>) -> (Extent, FillRule),
@@ -95,10 +96,13 @@ impl<'a> Selection<'a> {
     }
 }
 
+/// A term that has edges in a [`Selection`].
 pub(crate) struct SelectedTerm {
+    /// The term's part of the selection's chunks.
     pub chunks: Range<usize>,
     pub extent: Extent,
     pub fill: FillRule,
+    /// The term's input of the pruned circuit.
     pub input: u32,
 }
 
@@ -124,6 +128,7 @@ impl<'a> Region<'a> {
         }
     }
 
+    /// Culls the scene to the chunks of edges that can affect the region's samples.
     pub fn select(&self) -> Selection<'a> {
         let lattice = self.lattice();
         let [right, bottom] = [0, 1].map(|axis| lattice.coordinate(axis, lattice.count[axis] - 1));
@@ -166,7 +171,7 @@ impl SnappedScene {
 }
 
 impl Region<'_> {
-    /// How many bands its scene's own edges are worth.
+    /// How many bands the region is worth, by how often the scene's own edges cross its rows.
     pub(super) fn bands_by_outline(&self) -> f64 {
         const CROSSINGS_PER_BAND: u64 = 1 << 14;
         let (lattice, scene) = (self.lattice(), self.scene);
@@ -188,7 +193,7 @@ impl Region<'_> {
         crossings as f64 / CROSSINGS_PER_BAND.max(4 * chunks) as f64
     }
 
-    /// The power of two that makes at least about this many bands.
+    /// The band height, a power of two, that makes at least about this many bands.
     pub(super) fn band_height(&self, bands: f64) -> u32 {
         const PIXELS_PER_BAND: u32 = 1 << 28;
         let by_outline = (f64::from(self.rect.height) / bands) as u32;

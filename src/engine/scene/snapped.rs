@@ -40,7 +40,7 @@ impl Rect {
         )
     }
 
-    /// Where it lies when an image of some size is mirrored.
+    /// Where the rectangle lies when an image of the given size is mirrored.
     pub fn mirrored(self, mirror: Mirror, [width, height]: [u32; 2]) -> Self {
         let [in_x, in_y] = mirror.axes();
         Self {
@@ -62,7 +62,7 @@ impl Rect {
         usize::from(self.height > self.width)
     }
 
-    /// Its two parts along the longer axis.
+    /// The rectangle split in two along its longer axis.
     pub fn halves(self) -> [Self; 2] {
         let Self { width, height, .. } = self;
         match self.longer_axis() {
@@ -71,7 +71,7 @@ impl Rect {
         }
     }
 
-    /// Some of its rows, counted from its top.
+    /// Some of the rectangle's rows, counted from its top.
     pub fn rows(self, rows: Range<u32>) -> Self {
         Self {
             y: self.y + rows.start,
@@ -80,7 +80,7 @@ impl Rect {
         }
     }
 
-    /// Some of its columns, counted from its left.
+    /// Some of the rectangle's columns, counted from its left.
     pub fn columns(self, columns: Range<u32>) -> Self {
         Self {
             x: self.x + columns.start,
@@ -104,11 +104,13 @@ pub(crate) struct SnappedScene {
     /// A pixel is `1 << sample_bits` samples wide.
     pub sample_bits: u32,
     pub boundary: Boundary,
+    /// Whether pixels on which `Include` and `Exclude` differ are marked with a grey.
     pub classes: bool,
 }
 
 impl SnappedScene {
-    /// With one sample in each pixel, and the half-open rule. The size must have been checked.
+    /// A scene with one sample in each pixel, and the half-open rule. The size must have been
+    /// checked.
     pub fn new(
         [width, height]: [u32; 2],
         operands: Vec<Operand>,
@@ -175,6 +177,7 @@ pub(crate) fn check_size([width, height]: [u32; 2]) -> Result<()> {
     )
 }
 
+/// The base-2 logarithm of an anti-aliasing factor, if the factor is valid.
 pub(crate) fn sample_bits(aa: u32) -> Result<u32> {
     match aa {
         1 | 2 | 4 | 8 | 16 => Ok(aa.ilog2()),

@@ -1,4 +1,5 @@
-//! Deciding whole pixels from an outline before it is snapped. The backends get them as patches.
+//! Scan conversion: deciding whole pixels from an outline before it is snapped. The backends get
+//! the pixels as rectangular patches.
 
 use glam::DVec2;
 
@@ -6,20 +7,21 @@ use super::region::Lattice;
 use crate::engine::geometry::{Bounds, Edge, FillRule, SHIFTER, SUBPIXEL_BITS, push_clipped};
 use crate::util::counting_sort::counts_to_starts;
 
-/// Touches are exact for points on a grid of this many bits to a pixel. It is coarse enough to take
-/// up the rounding of a map's coordinates, so a side that is meant to lie between pixels does.
+/// The all-touched rule is exact for points on a fine grid of this many bits to a pixel. The grid
+/// is coarse enough to absorb the rounding of a map's coordinates, so a side that is meant to lie
+/// between pixels does.
 const FINE_BITS: u32 = 20;
 const FINE_PER_PIXEL: i64 = 1 << FINE_BITS;
-/// In pixels: the range of snapped coordinates.
+/// The range of snapped coordinates, in pixels.
 const LARGEST_PIXEL_COORDINATE: f64 = (1 << (30 - SUBPIXEL_BITS)) as f64 - 1.0;
 
 /// Which pixels are inside a shape.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PixelRule {
-    /// Those whose open squares meet it or its outline.
+    /// The pixels whose open squares meet the shape or its outline.
     Touched,
-    /// Those whose centres it holds when crossings are worked out in doubles, and one on a side
-    /// goes to the left. That is GDAL's rule.
+    /// The pixels whose centres the shape holds when crossings are worked out in doubles. A centre
+    /// on a side goes to the shape on its left. This is GDAL's rule.
     CentreInDoubles,
 }
 
@@ -48,7 +50,7 @@ struct Span {
     winding: i32,
 }
 
-/// Gathers the sides of one shape at a time.
+/// Gathers the sides of one shape at a time, and turns them into runs of pixels.
 pub(super) struct ScanConverter {
     rule: PixelRule,
     /// The region's first column and row, and those after its last.
@@ -59,6 +61,7 @@ pub(super) struct ScanConverter {
     cursors: Vec<u32>,
 }
 
+/// Rounds a point to the fine grid, clamped to the range of coordinates.
 #[inline]
 fn to_fine(pixels: DVec2) -> [i64; 2] {
     let shifted = pixels.clamp(
@@ -87,7 +90,7 @@ fn pixel_after(fine: i64) -> i64 {
     -(-fine >> FINE_BITS)
 }
 
-/// `floor` is a library call on baseline x86-64.
+/// Replaces `f64::floor`, which is a library call on baseline x86-64.
 #[inline]
 fn floor(value: f64) -> i64 {
     let whole = value as i64;
@@ -115,7 +118,7 @@ fn mul_div_rem(a: i64, b: i64, divisor: i64) -> (i64, i64) {
 }
 
 impl ScanConverter {
-    /// The lattice has one sample in each pixel.
+    /// A converter for the pixels of a lattice, which must have one sample in each.
     pub fn new(rule: PixelRule, lattice: Lattice) -> Self {
         let start = lattice
             .origin
@@ -162,6 +165,7 @@ impl ScanConverter {
         });
     }
 
+    /// Adds an empty span wherever a side crosses the middle of a row.
     #[inline]
     fn add_centre_crossings(&mut self, from: DVec2, to: DVec2) {
         let (top, bottom, winding) = if from.y < to.y {
@@ -178,6 +182,7 @@ impl ScanConverter {
         }
     }
 
+    /// Clips a side that has an end out of range, and adds the pixels that its pieces touch.
     #[cold]
     fn add_touched_outlying(&mut self, from: DVec2, to: DVec2) {
         let mut pieces = Vec::new();
@@ -193,6 +198,7 @@ impl ScanConverter {
         }
     }
 
+    /// Adds a span for the pixels that a side touches in each row. The ends are on the fine grid.
     #[inline]
     fn add_touched(&mut self, from: [i64; 2], to: [i64; 2]) {
         let (top, bottom, winding) = if from[1] < to[1] {
@@ -246,7 +252,7 @@ impl ScanConverter {
         }
     }
 
-    /// The pixels that an upright rectangle takes, if it takes any.
+    /// The pixels that an axis-aligned rectangle takes, if it takes any.
     #[inline]
     pub fn of_rect(&self, min: DVec2, max: DVec2) -> Option<PixelPatch> {
         let (first, end) = match self.rule {
@@ -265,7 +271,7 @@ impl ScanConverter {
         (first[0] < end[0] && first[1] < end[1]).then_some(PixelPatch { first, end })
     }
 
-    /// Ends a shape, and gives its runs of pixels. With no fill it is a line.
+    /// Ends a shape, and calls `take` with its runs of pixels. A shape with no `fill` is a line.
     #[inline]
     pub fn finish(&mut self, fill: Option<FillRule>, mut take: impl FnMut(PixelPatch)) {
         let winding_bits = fill.map_or(0, FillRule::winding_bits);
@@ -314,7 +320,7 @@ impl ScanConverter {
         self.unsorted.clear();
     }
 
-    /// Leaves the end of each row's spans in the cursors.
+    /// A counting sort of the spans by row. It leaves the end of each row's spans in `cursors`.
     fn sort_by_row(&mut self) {
         self.cursors.clear();
         let rows = self.unsorted.iter().map(|span| span.row);

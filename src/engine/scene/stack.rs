@@ -22,7 +22,7 @@ pub(crate) enum Sampling {
 /// A face in snapped coordinates. They are whole numbers, held as doubles for their fast division.
 #[derive(Clone, Copy)]
 pub(crate) struct Face {
-    /// From the lowest up.
+    /// The corners, from the lowest up.
     pub corners: [DVec3; 3],
     /// Whether that order is the mirror of the face's own.
     pub is_reversed: bool,
@@ -42,7 +42,8 @@ pub(crate) fn side_at(low: DVec3, high: DVec3, z: f64) -> [i32; 2] {
 }
 
 impl Face {
-    /// The edge in a plane that is at or above its lowest corner, and below its highest.
+    /// The face's edge in the plane at height `z`, which is at or above its lowest corner and below
+    /// its highest.
     #[inline(always)]
     pub fn edge_at(&self, z: f64) -> Edge {
         let [low, middle, high] = self.corners;
@@ -55,28 +56,30 @@ impl Face {
     }
 }
 
-/// A surface that makes one nonzero operand in each plane. Where a method takes `sections`, they
-/// are the edges of those planes, to be added to.
+/// A surface that makes one nonzero operand in each plane. A method that takes `sections` appends
+/// to them: one list of edges for each of `planes`.
 pub(crate) trait Body: Sync {
-    /// A box that holds all its edges, and the planes outside of which it has none.
+    /// A box that holds all the body's edges, and the planes outside of which it has none.
     fn reach(&self) -> (Extent, Range<u32>);
 
-    /// Adds the edges of its faces.
+    /// Adds the edges in which the planes cut the body's faces.
     fn cut(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]);
 
-    /// Adds the edges that close the gaps which its holes leave.
+    /// Adds the edges that close the gaps left by holes in the surface.
     fn bridge(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]);
 
     /// The number of faces that any plane cuts; `None` if only [`cut`](Self::cut) can cut them.
     fn face_count(&self) -> Option<usize>;
 
-    /// Visits those faces in order, each with the planes that cut it.
+    /// Visits the faces that any plane cuts, in order, each with the planes that cut it.
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>));
 
-    /// Stretches of that order, outside of which no face meets the planes.
+    /// Ranges of faces, in the order of [`for_each_face`](Self::for_each_face), outside of which no
+    /// face meets the planes.
     fn faces_near(&self, planes: Range<u32>) -> Vec<Range<usize>>;
 }
 
+/// A print as bodies, an expression over them, and the planes of its layers.
 pub(crate) struct LayerStack<'a> {
     /// The operands of the plan.
     pub bodies: Vec<&'a dyn Body>,
@@ -95,7 +98,7 @@ impl LayerStack<'_> {
         layers.start << self.plane_bits..layers.end << self.plane_bits
     }
 
-    /// The scene of any plane, but with no operands.
+    /// The scene that every plane shares, with no operands yet.
     pub fn frame(&self, sampling: Sampling) -> SnappedScene {
         let mut frame = SnappedScene::new(self.resolution, Vec::new(), Arc::clone(&self.plan));
         frame.sample_bits = self.sample_bits;

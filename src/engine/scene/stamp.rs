@@ -8,14 +8,16 @@ use super::walk::{Collector, OperandGroup, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Mirror, Projection};
 
-/// Shapes that cover a region more times over are quicker to sweep, which follows their outlines.
+/// Stamping gives up once it has painted a region about this many times over. Such shapes are
+/// quicker to sweep, since a sweep follows their outlines.
 const MOST_OVERDRAW: usize = 64;
 
-/// Stamping was given up, and has left some of its pixels.
+/// Stamping was given up, and the buffer is left partly painted.
 pub(crate) struct TooMuchOverdraw;
 
 impl Scene {
-    /// `None` unless the scene is whole pixels of one flat union or its complement, as they lie.
+    /// The scene as a stamp; `None` unless it is whole pixels of one flat union or its complement,
+    /// with no mirror or offset.
     pub(crate) fn as_stamp(&self) -> Option<Stamp<'_>> {
         let ((drawing, projection), rule) = self.projected_drawing().zip(self.pixel_rule)?;
         let is_plain = self.mirror == Mirror::None && self.offset().is_none();
@@ -28,6 +30,7 @@ impl Scene {
     }
 }
 
+/// A scene that can be painted shape by shape, with no backend.
 pub(crate) struct Stamp<'a> {
     snapped: &'a SnappedScene,
     drawing: &'a Drawing,
@@ -36,7 +39,8 @@ pub(crate) struct Stamp<'a> {
 }
 
 impl Stamp<'_> {
-    /// Whether it lights every pixel and then clears those of its shapes, as a complement does.
+    /// Whether painting lights every pixel and then clears those of the shapes, as for a
+    /// complement.
     pub fn erases(&self) -> bool {
         self.drawing.is_complement
     }
@@ -64,11 +68,12 @@ impl Stamp<'_> {
     }
 }
 
+/// The pixels of a region, row after row, and the value that patches are filled with.
 struct PixelBuffer<'a> {
     region: Rect,
     pixels: &'a mut [u8],
     value: u8,
-    /// Pixels, each as often as it has been.
+    /// The number of pixels painted so far, with repeats counted.
     painted: usize,
 }
 

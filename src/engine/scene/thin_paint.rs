@@ -1,4 +1,4 @@
-//! Paint that is so thin that it can fall between the samples.
+//! The warning about paint that is so thin that it can fall between the samples.
 
 use std::collections::HashSet;
 use std::convert::Infallible;
@@ -13,15 +13,17 @@ use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// Paint must be this part of a sample, since rounding can take a little from one that is whole.
+/// Paint narrower than this many samples is thin. It is under 1 because rounding can take a little
+/// from a width of exactly one sample.
 const THIN_BELOW_SAMPLES: f64 = 0.98;
-/// A ring with less area, as a part of its perimeter squared, is points in a line.
+/// A ring with less area than this, as a fraction of the square of a quarter of its perimeter, is
+/// just points in a line.
 const DEGENERATE_AREA_RATIO: f64 = 1e-13;
 /// A curve is measured as this many chords.
 const CHORDS_PER_CURVE: u32 = 8;
 
-/// `view` is in pixels, and `aa` is the samples along one. A cell that is placed many times is
-/// counted once for each scale.
+/// The warning, if any paint in `view` is thin. `view` is in pixels, and `aa` is the samples along
+/// a pixel. A cell that is placed many times is counted once for each scale.
 pub(super) fn finding(
     cell: &Cell,
     transform: &CellTransform,
@@ -50,11 +52,12 @@ pub(super) fn finding(
 struct ThinPaintSearch {
     viewport: Viewport,
     aa: f64,
-    /// Each with its scale.
+    /// The cells that have been searched whole, each with the bits of its scale.
     seen_whole: HashSet<(*const Cell, u32)>,
     steps: u32,
+    /// The number of thin outlines.
     count: usize,
-    /// In samples.
+    /// The least width so far, in samples.
     thinnest: f64,
 }
 
@@ -63,7 +66,7 @@ fn least_stretch(map: DMat2) -> f64 {
 }
 
 /// A quick test that clears most polygons: a ring is no narrower than twice its area over its
-/// perimeter, and that is no longer than its travel along the axes.
+/// perimeter, and the perimeter is no longer than its travel along the axes.
 fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
     figure.path.sole_ring().is_some_and(|ring| {
         let fan = ring
@@ -76,7 +79,7 @@ fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
 }
 
 impl ThinPaintSearch {
-    /// Returns whether other copies of the cell can show nothing new.
+    /// Measures the shapes of a cell. Returns whether other copies of it can show nothing new.
     fn search_cell(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
         let (viewport, to_samples) = (self.viewport, transform.to_pixels() * self.aa);
         self.steps = self.steps.saturating_add(1);
@@ -130,7 +133,7 @@ impl ThinPaintSearch {
         is_whole
     }
 
-    /// A ring is as wide as the rectangle that has its area and its perimeter.
+    /// Records the width of each ring, taken as that of the rectangle with its area and perimeter.
     fn measure(&mut self, figure: &Figure, transform: &CellTransform) {
         let (path, to_samples) = (&figure.path, transform.to_pixels() * self.aa);
         if let Some(width) = path.stroke_width {

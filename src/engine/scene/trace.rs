@@ -1,4 +1,4 @@
-//! A figure's outline as straight sides in pixels, in full only where it is in sight.
+//! A figure's outline as straight sides in pixels, in full detail only within the viewport.
 
 use glam::{DAffine2, DVec2};
 

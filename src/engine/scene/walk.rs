@@ -1,4 +1,4 @@
-//! From the part of a tree that is in sight to operands and an expression over them.
+//! Turns the part of a drawing's tree that is in the viewport into operands and an expression.
 
 use super::expr::{Expr, Op, Token};
 use crate::engine::drawing::{Cell, CellTransform, Content, Drawing, Figure, Join};
@@ -8,16 +8,16 @@ use crate::engine::geometry::{Bounds, Viewport};
 #[derive(Default)]
 pub(crate) struct OperandGroup {
     pub operands: Vec<usize>,
-    /// The one of them that takes any number of shapes, where that cannot change a sample.
+    /// The operand of the group that takes any number of shapes, where that cannot change a sample.
     pub pool: Option<usize>,
 }
 
 /// Makes operands of the shapes that a walk meets. It may leave out one that holds no sample.
 pub(crate) trait Collector {
-    /// Why it gives up.
+    /// The reason for which the collector ends a walk early.
     type Stop;
 
-    /// Told of each item that is looked at.
+    /// Called for each item that the walk visits.
     fn step(&mut self) -> Result<(), Self::Stop>;
 
     fn rect(
@@ -81,6 +81,7 @@ impl CellFold {
         }
     }
 
+    /// Joins the run's union to the result so far, and empties the run.
     fn end_run(&mut self, tokens: &mut Vec<Token>) {
         let operands = std::mem::take(&mut self.group).operands;
         for (position, &operand) in operands.iter().enumerate() {
@@ -106,7 +107,8 @@ impl CellFold {
         }
     }
 
-    /// Makes way for an item. Returns whether it can change anything.
+    /// Ends the run unless an item with this join can extend it. Returns whether the item can
+    /// change anything.
     fn prepare(&mut self, join: Join, tokens: &mut Vec<Token>) -> bool {
         if join != self.join || !matches!(join, Join::Add | Join::Cut) {
             self.end_run(tokens);
@@ -117,7 +119,8 @@ impl CellFold {
 }
 
 impl<C: Collector> TreeWalk<'_, C> {
-    /// Puts a cell's value on the stack, unless nothing of it is in sight. Returns whether it did.
+    /// Puts a cell's value on the stack, unless none of it is in the viewport. Returns whether it
+    /// did.
     fn value_of(&mut self, cell: &Cell, transform: &CellTransform) -> Result<bool, C::Stop> {
         let mut fold = CellFold {
             first_token: self.tokens.len(),

@@ -9,26 +9,29 @@ use crate::util::error::Result;
 use crate::util::limits;
 use crate::util::message::message;
 
-/// Of an array that is partly in view, no more copies than this are looked into.
+/// An array with more copies than this in view is estimated from its first, not copy by copy.
 pub(super) const MOST_VISITED_COPIES: f64 = 16.0;
 /// After this many items, a cell is taken to be filled evenly.
 pub(super) const MOST_STEPS: u32 = 1 << 18;
 
-/// A part of the view's shorter side.
+/// How far a cell may overhang the view and still be counted whole, as a fraction of the view's
+/// shorter side.
 const OVERHANG_FRACTION: f64 = 0.05;
 
+/// The estimated vertices and crossings in a view, which set its bands and are checked against
+/// limits.
 #[derive(Default)]
 pub(crate) struct WorkEstimate {
     vertices: f64,
     /// How often outlines cross the middle of a row of pixels.
     crossings: f64,
-    /// The largest of the [`FlatSize`]s'.
+    /// The largest `overlapping_vertices` of any [`FlatSize`] in view.
     overlapping_vertices: f64,
     steps: u32,
 }
 
 impl WorkEstimate {
-    /// `view` is in pixels.
+    /// Estimates the work in `view`, which is in pixels.
     pub fn of(cell: &Cell, transform: &CellTransform, view: Bounds) -> Self {
         let mut work = Self::default();
         work.add_cell(cell, transform, &Viewport::of_all(view));
@@ -60,8 +63,8 @@ impl WorkEstimate {
         )
     }
 
-    /// How many bands it is best done in. Each finds and snaps its shapes again, so they are as few
-    /// as memory allows, once there are enough to keep some threads busy.
+    /// The best number of bands. Each finds and snaps its shapes again, so they are as few as
+    /// memory allows, once there are enough to keep some threads busy.
     pub fn bands(&self, aa: u32) -> f64 {
         const MOST_CROSSINGS: f64 = (1 << 20) as f64;
         const MOST_VERTICES: f64 = (1 << 16) as f64;
@@ -72,7 +75,8 @@ impl WorkEstimate {
         for_memory.max((crossings / FEWEST_CROSSINGS).min(ENOUGH_BANDS))
     }
 
-    /// The same where each crossing becomes an edge of its own, so that few bands need halving.
+    /// The number of bands under a pixel rule, where each crossing becomes an edge of its own.
+    /// There are enough that few bands need halving.
     pub fn bands_of_spans(&self) -> f64 {
         const MOST_CROSSINGS: f64 = (1 << 16) as f64;
         self.bands(1).max(self.crossings / MOST_CROSSINGS)
@@ -80,7 +84,8 @@ impl WorkEstimate {
 
     fn add_cell(&mut self, cell: &Cell, transform: &CellTransform, viewport: &Viewport) {
         let reach = transform.reach(cell.bounds);
-        // A cell that is too light to pass a limit need not be looked into for what overhangs.
+        // A cell with too few vertices to exceed the limit is counted whole even if it overhangs a
+        // little.
         let overhang = match cell.flat_size.vertices <= limits::VERTICES {
             true => OVERHANG_FRACTION * viewport.bounds.size().min_element(),
             false => 0.0,
