@@ -3,7 +3,7 @@
 use super::Mask;
 use crate::util::union_find::DisjointSets;
 
-/// Columns and rows, with the ends left out.
+/// A box of columns and rows, with `end` excluded.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PixelBox {
     pub start: [u32; 2],
@@ -32,7 +32,8 @@ impl PixelBox {
     }
 }
 
-/// Sizes are in lit pixels, and 0 for a clear layer.
+/// A layer's box and the sizes of its connected parts. Sizes are in lit pixels, and 0 for a clear
+/// layer.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerCensus {
     pub extent: PixelBox,
@@ -63,7 +64,7 @@ impl Mask {
     }
 
     /// The lit pixels of each part, as [`Regions`](super::regions::Regions) joins them. It keeps
-    /// only two rows of stretches, since writers call it for every layer.
+    /// only two rows of runs, since writers call it for every layer.
     fn part_sizes(&self) -> Vec<u32> {
         let (mut sets, mut sizes) = (DisjointSets::default(), Vec::new());
         let (mut above, mut current, mut next_y) = (Vec::<[u32; 3]>::new(), Vec::new(), 0);
@@ -98,7 +99,7 @@ impl Mask {
         joined
     }
 
-    /// For a mask no larger than a display.
+    /// The census of a mask, which must be no larger than a display since the counts are 32-bit.
     pub(crate) fn census(&self) -> LayerCensus {
         let sizes = self.part_sizes();
         LayerCensus {

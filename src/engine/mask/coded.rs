@@ -1,26 +1,27 @@
-//! A layer in GOO's code for runs. A device can write that, and so save the host most of its work.
+//! A layer in GOO's run-length encoding. A GPU can write it, and so save the host most of its work.
 
 use std::ops::Range;
 
 use super::Mask;
 
-/// What a format that holds this code provides.
+/// What a file format that uses this encoding provides.
 #[derive(Clone, Copy)]
 pub(crate) struct RunCode {
-    /// The zero bytes that it wants before the runs.
+    /// The number of zero bytes that the format wants before the runs.
     pub room: usize,
-    /// The host's own way to the same bytes.
+    /// The host's encoder, which gives the same bytes.
     pub of_mask: fn(&Mask) -> Vec<u8>,
 }
 
-/// How a layer is to be coded. It has no more pixels than the longest run.
+/// How a layer is to be encoded. The layer has no more pixels than the longest run.
 #[derive(Clone, Copy)]
 pub(crate) struct RunCoding {
     pub code: RunCode,
-    /// Whether its columns are reversed first, and whether its rows are.
+    /// Whether the layer's columns are reversed first, and whether its rows are.
     pub mirror: [bool; 2],
 }
 
+/// An encoded layer, with the sum of its pixels' greys.
 pub(crate) struct Coded {
     pub bytes: Vec<u8>,
     pub grey_sum: u64,
@@ -37,9 +38,9 @@ pub(crate) struct CodedRow<'a> {
 
 /// What a backend makes of a band or a layer.
 pub(crate) enum Rendered {
-    /// One of pixels, or one of samples for each plane.
+    /// One mask of pixels, or one mask of samples for each plane.
     Masks(Vec<Mask>),
-    /// Only where that was asked for.
+    /// An encoded layer, made only if a [`RunCoding`] was asked for.
     Coded(Coded),
 }
 
@@ -70,7 +71,7 @@ fn push_clear_run(bytes: &mut Vec<u8>, length: u32) {
 
 impl Coded {
     /// Joins the lit rows, given from the top, with the clear runs between them. `most_bytes` is
-    /// the room to make for the rows' own.
+    /// the capacity to reserve for the rows' bytes.
     pub fn join<'a>(
         coding: RunCoding,
         [width, height]: [u32; 2],
@@ -103,7 +104,7 @@ impl Coded {
         }
     }
 
-    /// Whether it is what the host makes of a mask.
+    /// Whether the host's encoder makes the same bytes and grey sum of a mask.
     pub fn is_of(&self, mask: &Mask) -> bool {
         self.grey_sum == mask.grey_sum()
             && self.bytes == (self.coding.code.of_mask)(&mask.clone().mirrored(self.coding.mirror))

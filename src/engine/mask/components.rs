@@ -4,7 +4,8 @@ use super::Mask;
 use super::regions::Regions;
 use crate::util::union_find::DisjointSets;
 
-/// Pixels join at faces only. It holds one mask at a time, and a few words for each region.
+/// Labels the connected parts of a stack by union-find. Pixels join at faces only. It holds one
+/// mask at a time, and a few words for each region.
 #[derive(Default)]
 pub(crate) struct ConnectedComponents {
     sets: DisjointSets,
@@ -13,7 +14,8 @@ pub(crate) struct ConnectedComponents {
     below: Option<Regions>,
 }
 
-/// Goes through the same masks again.
+/// Drops unwanted parts in a second pass over the same masks. It holds a flag for each region:
+/// whether to keep it.
 pub(crate) struct ComponentFilter(std::vec::IntoIter<bool>);
 
 impl ConnectedComponents {
@@ -36,7 +38,8 @@ impl ConnectedComponents {
         self.below = Some(regions);
     }
 
-    /// `keeps` is given each part's pixels, and whether any of it is marked.
+    /// The filter for the parts that `keeps` accepts, given each one's count of pixels and whether
+    /// any of it is marked.
     pub fn into_sieve(self, keeps: impl Fn(u64, bool) -> bool) -> ComponentFilter {
         let (numbers, count) = self.sets.numbered();
         let mut parts = vec![(0, false); count];
@@ -63,7 +66,7 @@ impl ComponentFilter {
 }
 
 impl Mask {
-    /// Those of its regions that share a pixel with another mask, as set pixels.
+    /// The mask's regions that share a pixel with another mask, as set pixels.
     pub(crate) fn parts_that_hold(&self, other: &Self) -> Self {
         if other.is_clear() {
             return other.clone();
@@ -73,7 +76,7 @@ impl Mask {
         regions.mask_of(|region| holds[region as usize])
     }
 
-    /// Those that share none.
+    /// The mask's regions that share no pixel with another mask, as set pixels.
     pub(crate) fn parts_clear_of(&self, other: &Self) -> Self {
         let regions = Regions::lit(self);
         let holds = regions.touching(&Regions::lit(other));

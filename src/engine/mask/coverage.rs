@@ -1,4 +1,5 @@
-//! From rows of samples to rows of grey pixels, touching only the pixels where something changes.
+//! Anti-aliasing: from rows of samples to rows of grey pixels, visiting only the pixels where
+//! something changes.
 
 use std::ops::Range;
 
@@ -14,8 +15,9 @@ pub(crate) struct Coverage {
     y: u32,
     /// How many more samples each pixel has set than the one to its left.
     changes: Vec<i32>,
-    /// A bit for each pixel at which a sample row toggles, and a bit for each word of those.
+    /// A bit for each pixel at which a sample row toggles.
     touched: Vec<u64>,
+    /// A bit for each word of `touched` that is not zero.
     touched_words: Vec<u64>,
 }
 
@@ -37,7 +39,7 @@ impl Coverage {
         self.add_times(sample_row, 1, toggles, mask);
     }
 
-    /// The same for rows that are all alike.
+    /// Adds several rows of samples that all have the same `toggles`.
     pub fn add_rows(&mut self, mut rows: Range<u32>, toggles: &[u32], mask: &mut Mask) {
         while !rows.is_empty() && !toggles.is_empty() {
             let end = (rows.start + 1)
@@ -110,8 +112,8 @@ fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Mask {
-    /// The grey mask of which some planes, with only clear and set pixels, are the samples. Their
-    /// number is a power of two.
+    /// The anti-aliased mask whose samples are `planes`, which have only clear and set pixels. The
+    /// number of planes is a power of two.
     pub(crate) fn resolved(mut planes: Vec<Self>, sample_bits: u32) -> Self {
         if sample_bits == 0 && planes.len() == 1 {
             return planes.remove(0);

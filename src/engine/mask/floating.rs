@@ -4,7 +4,7 @@ use super::Mask;
 use super::regions::{Moments, Regions};
 use crate::util::union_find::DisjointSets;
 
-/// A part that nothing holds.
+/// A connected part that no path joins to the first layer.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FloatingPart {
     pub first_layer: u32,
@@ -26,8 +26,9 @@ impl LitRegions {
 #[derive(Debug, Default)]
 pub(crate) struct FloatingPartFinder {
     below: Option<Regions>,
-    /// The parts that reach the layer below, and which of them each of its regions is, if any.
+    /// The floating parts that reach the layer below.
     open: Vec<FloatingPart>,
+    /// For each region of the layer below, its index in `open`; `None` if the region is held.
     part_of_region: Vec<Option<u32>>,
     ended: Vec<FloatingPart>,
 }
@@ -53,6 +54,8 @@ impl FloatingPartFinder {
         }
     }
 
+    /// Joins a layer's regions to the open parts by union-find, and ends the parts that stop below
+    /// it.
     fn follow(&mut self, layer: u32, lit: &Regions) {
         // Member 0 is all that is held. The open parts come next, and then this layer's regions.
         let first_region = 1 + self.open.len();
@@ -105,7 +108,7 @@ impl FloatingPartFinder {
         &self.ended
     }
 
-    /// Those that reach the last layer so far, which a later one might still join.
+    /// The floating parts that reach the last layer so far, which a later layer might still join.
     pub fn open(&self) -> &[FloatingPart] {
         &self.open
     }

@@ -19,10 +19,10 @@ pub struct Island {
     pub y_mm: f64,
     /// The area of its pixels, grey ones counted whole.
     pub area_mm2: f64,
-    /// `[left, top, right, bottom]` in pixels, the last two excluded.
+    /// The island's box as `[left, top, right, bottom]` in pixels, the last two excluded.
     #[serde(skip)]
     pub(crate) extent: [u32; 4],
-    /// Its first pixel.
+    /// The island's first pixel.
     #[serde(skip)]
     pub(crate) seed: [u32; 2],
 }
@@ -100,7 +100,7 @@ impl Survey {
             .collect()
     }
 
-    /// Those that no further layer can change.
+    /// The cups that have met the open air, which no further layer can change.
     pub(crate) fn opened_cups(&self) -> &[Cup] {
         &self.spaces.cups
     }

@@ -42,8 +42,8 @@ pub struct Mask {
     height: u32,
     /// The rows that are not all clear, from the top, each with the end of its steps.
     rows: Vec<(u32, usize)>,
-    /// A row starts clear. Each step is within the width, right of the last and changes the value,
-    /// so equal images have equal masks.
+    /// The steps of all rows. The invariant: a row starts clear, and each step is within the width,
+    /// right of the last and changes the value. So equal images have equal masks.
     steps: Vec<Step>,
 }
 
@@ -138,7 +138,7 @@ impl Mask {
         }
     }
 
-    /// Takes the lit rows, each with the end of its steps. They already keep the invariant.
+    /// A mask from its lit rows, each with the end of its steps, which already keep the invariant.
     pub(crate) fn of_rows(
         width: u32,
         height: u32,
@@ -263,7 +263,8 @@ impl Mask {
     }
 
     pub(crate) fn grey_sum(&self) -> u64 {
-        // Taking all steps as one row lets this be vectorised. Each row's last is then put right.
+        // Taking all steps as one row lets the sum be vectorised. Each row's last step is then
+        // corrected.
         let lit =
             |step: Step, end: u32| u64::from(end.wrapping_sub(step.x())) * u64::from(step.value());
         let nexts = self.steps.iter().skip(1);
@@ -298,7 +299,7 @@ impl Mask {
         part
     }
 
-    /// Whether any lit run's grey passes a test.
+    /// Whether any step's grey passes a test.
     pub(crate) fn has_grey(&self, test: impl Fn(u8) -> bool) -> bool {
         self.steps.iter().any(|step| test(step.value()))
     }
@@ -358,7 +359,7 @@ impl Mask {
         combined
     }
 
-    /// What is lit in both of two masks that have no greys.
+    /// The intersection of two masks that have no greys.
     pub(crate) fn intersected(&self, other: &Self) -> Self {
         let mut both = Self::clear(self.width, self.height);
         both.reserve(self.rows.len(), self.steps.len());

@@ -1,17 +1,18 @@
-//! Euclidean offsets of a mask.
+//! Euclidean offsets of a mask: dilation and erosion by a disc.
 //!
-//! The mask is taken apart into ribbons: stretches in consecutive rows that overlap. A grown ribbon
-//! is again one stretch a row, whose ends are a sliding minimum over plain arrays, and the grown
-//! mask is the union of those. Shrinking grows the gaps instead.
+//! The mask is taken apart into chains: runs in consecutive rows that overlap. A grown chain is
+//! again one run a row, whose ends are a sliding minimum over plain arrays, and the grown mask is
+//! the union of the grown chains. Shrinking grows the gaps instead.
 
 use super::Mask;
 use crate::util::error::{Error, Result};
 use crate::util::simd::vectorised;
 
-/// In pixels. With the widest mask it keeps every coordinate exact in an `f32`, whose minimum
-/// is a vector instruction on every target, as that of an `i32` is not.
+/// The largest offset, in pixels. With the widest mask it keeps every coordinate exact in an `f32`,
+/// whose minimum is a vector instruction on every target, as that of an `i32` is not.
 const LONGEST_REACH: f64 = 1e6;
 
+/// Overlapping runs in consecutive rows from `top` down, one in each row.
 #[derive(Default)]
 struct RunChain {
     top: i32,
@@ -20,7 +21,8 @@ struct RunChain {
 }
 
 impl RunChain {
-    /// It gains the disc's radius in rows at each end. `padded` is room to work in.
+    /// Dilates the chain, which gains the disc's radius in rows at each end. `padded` is a scratch
+    /// buffer.
     fn grow(&mut self, reach: &[f32], padded: &mut Vec<[f32; 2]>) {
         /// The minima of this many rows stay in registers while the whole disc passes over them.
         const ROWS: usize = 16;
@@ -57,13 +59,15 @@ impl RunChain {
     }
 }
 
+/// Links runs into chains as they arrive, row by row.
 #[derive(Default)]
 struct RunChains {
     all: Vec<RunChain>,
-    /// The stretches of the row above and of this one, each with its ribbon.
+    /// The runs of the row above, as their start, end and chain.
     above: Vec<(i32, i32, usize)>,
+    /// The runs of the current row, in the same form.
     current: Vec<(i32, i32, usize)>,
-    /// The first stretch above that is still free to be continued.
+    /// The first run above that is still free to be continued.
     free: usize,
     y: i32,
 }
@@ -102,8 +106,8 @@ impl RunChains {
         self.current.push((start, end, chain));
     }
 
-    /// Calls `visit(y, stretches)` for each of `rows`, with the grown ribbons' stretches in it
-    /// sorted by their starts. `reach` is how far the disc extends sideways in each of its rows.
+    /// Calls `visit(y, stretches)` for each of `rows`, with the grown chains' runs in it sorted by
+    /// their starts. `reach` is how far the disc extends sideways in each of its rows.
     fn grow(
         mut self,
         reach: &[f32],
@@ -116,7 +120,7 @@ impl RunChains {
             chain.grow(reach, &mut padded);
             chain.top -= radius as i32;
         }
-        // Ribbons began from the top down, and keep their order from one row to the next.
+        // Chains began from the top down, and keep their order from one row to the next.
         let mut waiting = self.all.iter().peekable();
         let (mut active, mut stretches): (Vec<&RunChain>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
         for y in rows {
@@ -181,13 +185,13 @@ impl Mask {
         )
     }
 
-    /// How far a disc reaches sideways in all its rows, from that in its middle one and those
-    /// after.
+    /// How far a disc reaches sideways in each of its rows, given the reach in its middle row and
+    /// those after.
     pub(crate) fn whole_disc(half: &[f32]) -> Vec<f32> {
         half[1..].iter().rev().chain(half).copied().collect()
     }
 
-    /// The mask shrunk by such a disc.
+    /// The mask eroded by a disc, as [`whole_disc`](Self::whole_disc) gives it.
     pub(crate) fn shrunk(&self, reach: &[f32]) -> Self {
         self.offset_by_disc(reach, true)
     }
@@ -254,8 +258,8 @@ fn check_distance(distance: f64, pixel_size: [f64; 2]) -> Result<()> {
     )))
 }
 
-/// How many pixels a disc reaches sideways in each of its rows, of which no more matter than the
-/// mask is high.
+/// How many pixels a disc reaches sideways in each of its rows. Rows farther than the mask's
+/// `height` from the middle cannot matter, and are left out.
 fn disc(radius: f64, [across, down]: [f64; 2], height: u32) -> Vec<f32> {
     // A radius of exactly three pixels must reach three, whichever way the division rounds.
     let radius = radius * (1.0 + 1e-9);

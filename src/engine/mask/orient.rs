@@ -105,7 +105,7 @@ impl Mask {
             .expect("no count passes that")
     }
 
-    /// The same, unless it would have more than `most_steps`.
+    /// The transposed mask; `None` if it would have more than `most_steps` steps.
     pub(crate) fn transposed_within(&self, most_steps: usize) -> Option<Self> {
         // Each pixel that differs from the one above it is a step of its column.
         let mut changes: Vec<(u32, Step)> = Vec::new();

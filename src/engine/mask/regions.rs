@@ -1,10 +1,11 @@
-//! The connected regions of one mask.
+//! Connected-component labelling of one mask.
 
 use std::ops::Range;
 
 use super::Mask;
 use crate::util::union_find::DisjointSets;
 
+/// Neighbouring pixels of one row that belong to one region, with `end` excluded.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RegionRun {
     pub y: u32,
@@ -26,7 +27,8 @@ impl Moments {
         self.0[0]
     }
 
-    /// From the plate's left and near edges, given a pixel's sides and a layer's height.
+    /// The centroid's distance from the plate's left and near edges. `voxel` is a pixel's sides and
+    /// a layer's height.
     pub fn centroid(self, voxel: [f64; 3]) -> [f64; 2] {
         let [pixels, x, y] = self.0;
         [x / pixels * voxel[0], y / pixels * voxel[1]]
@@ -37,11 +39,12 @@ impl Moments {
     }
 }
 
+/// The connected regions of a mask, as labelled runs.
 #[derive(Clone, Debug)]
 pub(super) struct Regions {
-    /// Row by row, from the left.
+    /// The runs of all regions, row by row from the left.
     pub runs: Vec<RegionRun>,
-    /// Regions are numbered in the order of their first pixels.
+    /// The number of regions. They are numbered in the order of their first pixels.
     pub count: usize,
     /// Whether any region closes a loop, without which there can be no hole.
     has_loop: bool,
@@ -54,7 +57,7 @@ impl Regions {
         Self::of_lit(mask, 1)
     }
 
-    /// The same, but joined at sides only.
+    /// The regions of lit pixels, joined at sides only.
     pub fn by_sides(mask: &Mask) -> Self {
         Self::of_lit(mask, 0)
     }
@@ -119,8 +122,8 @@ impl Regions {
         Self::label(gaps.runs, 0, self.size)
     }
 
-    /// Numbers stretches by region. Those in neighbouring rows join if they overlap once one is
-    /// lengthened by `reach` each way.
+    /// Numbers runs by region, with union-find. Runs in neighbouring rows join if they overlap once
+    /// one is lengthened by `reach` each way.
     fn label(mut runs: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
         let (mut sets, mut has_loop) = (DisjointSets::default(), false);
         let mut above = 0;
@@ -154,7 +157,7 @@ impl Regions {
         }
     }
 
-    /// Calls `visit(own region, other region, pixels)` for each overlap of two stretches.
+    /// Calls `visit(own region, other region, pixels)` for each overlap of two runs.
     pub fn for_each_overlap(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
         let (mut own, mut others) = (&self.runs[..], &other.runs[..]);
         while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
@@ -179,7 +182,7 @@ impl Regions {
         let mut rest = &other.runs[..];
         for own in &self.runs {
             if !touches[own.region as usize] {
-                // Most regions are settled by their first stretch, so search instead of walking.
+                // Most regions are settled by their first run, so search instead of walking.
                 rest = &rest
                     [rest.partition_point(|other| (other.y, other.end) <= (own.y, own.start))..];
                 touches[own.region as usize] = rest

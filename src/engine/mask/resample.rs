@@ -25,7 +25,8 @@ impl Mask {
         tall
     }
 
-    /// A pixel for each square of `side` a side, which is set if any of them is lit.
+    /// Downsamples the mask: each square of `side` by `side` pixels becomes one, which is set if
+    /// any of them is lit.
     pub(crate) fn reduced(&self, side: u32) -> Self {
         let mut narrow = Self::clear(self.width.div_ceil(side), self.height);
         for (y, row) in self.lit_rows() {

@@ -46,8 +46,9 @@ impl Mask {
         }
     }
 
-    /// Calls `put(values, lengths)` with that stream a batch at a time, which is faster, with each
-    /// row after `padding` clear pixels. It does so only if each step is one run, and says whether.
+    /// Calls `put(values, lengths)` with the runs of [`stream`](Self::stream) a batch at a time,
+    /// which is faster, with each row after `padding` clear pixels. Returns false, having done
+    /// nothing, unless each step is one run.
     #[inline(always)]
     pub(crate) fn stream_in_batches(
         &self,
@@ -63,7 +64,7 @@ impl Mask {
         if let lead @ 1.. = rows[0].0 * stride + padding + steps[0].x() {
             put(&[0], &[lead]);
         }
-        // All steps are taken as one row, and each row's last is then put right.
+        // All steps are taken as one row, and the length of each row's last run is then corrected.
         let (mut values, mut lengths, mut row) = ([0; BATCH], [0; BATCH], 0);
         for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
             for ((value, length), step) in values.iter_mut().zip(&mut lengths).zip(batch) {

@@ -10,13 +10,15 @@ use super::Mask;
 use super::regions::{Moments, Regions};
 use crate::util::union_find::DisjointSets;
 
-/// In millimetres and cubic ones. A shallower or smaller pocket is a dent, or what lies under a
+/// The least depth of a cup, in millimetres. A shallower pocket is a dent, or what lies under a
 /// vent.
 const SHALLOWEST_CUP: f64 = 2.0;
+/// The least volume of a cup, in cubic millimetres, for the same reason as its least depth.
 const SMALLEST_CUP: f64 = 10.0;
-/// In cubic millimetres. A smaller cavity is a bubble, which any hole would only enlarge.
+/// The least volume of a cavity that gets holes, in cubic millimetres. A smaller cavity is a
+/// bubble, which any hole would only enlarge.
 const SMALLEST_DRAINED_CAVITY: f64 = 1.0;
-/// Lets layers that add up to a limit reach it, whatever the rounding.
+/// A tolerance that lets layers which add up to a limit reach it, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
 /// A space closed on all sides, which would trap resin.
@@ -53,7 +55,7 @@ pub struct Cup {
     pub vent_mm: [f64; 3],
 }
 
-/// The longest stretch of a hole.
+/// The longest run of clear pixels of a hole in one layer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct HoleRun {
     pub layer: u32,
@@ -66,12 +68,12 @@ pub(crate) struct HoleRun {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VentSite {
     pub spot: HoleRun,
-    /// Whether it is at the end that is farthest from the plate, where resin gathers as the part
-    /// hangs.
+    /// Whether the site is at the end that is farthest from the plate, where resin gathers as the
+    /// part hangs.
     pub is_far_end: bool,
 }
 
-/// What the spaces need of one layer.
+/// The lit regions of one layer, and the holes that they enclose.
 #[derive(Clone, Debug)]
 pub(crate) struct LayerRegions {
     pub(super) lit: Regions,
@@ -88,11 +90,13 @@ impl LayerRegions {
     }
 }
 
+/// Holes that are connected from layer to layer.
 #[derive(Clone, Copy, Debug, Default)]
 struct EnclosedSpace {
     moments: Moments,
     lowest: HoleRun,
     highest: HoleRun,
+    /// Whether the space has met the open air.
     leaks: bool,
 }
 
@@ -111,15 +115,17 @@ impl EnclosedSpace {
     }
 }
 
+/// Follows the enclosed spaces up a stack of layers, and records the cavities and cups among them.
 #[derive(Debug)]
 pub(super) struct SpaceTracker {
     voxel: [f64; 3],
     rows: u32,
-    /// Those that reach the last layer, and which of them each of its holes is part of.
+    /// The spaces that reach the last layer.
     open: Vec<EnclosedSpace>,
+    /// For each hole of the last layer, its index in `open`.
     space_of_hole: Vec<u32>,
     pub cavities: Vec<Cavity>,
-    /// Those that have opened.
+    /// The cups that have met the open air.
     pub cups: Vec<Cup>,
     /// Spaces whose only opening is on the plate.
     pub under_plate: Vec<Cup>,
@@ -140,7 +146,8 @@ impl SpaceTracker {
         }
     }
 
-    /// `below` is `None` for the first layer, under which is the plate only if that is layer 0.
+    /// Adds the next layer up. `below` is `None` for the first layer, which rests on the plate only
+    /// if it is layer 0.
     pub fn extend(
         &mut self,
         layer: u32,
@@ -189,7 +196,7 @@ impl SpaceTracker {
             leaking_holes(&below.holes, layer_regions)
                 .for_each(|hole| spaces[self.space_of_hole[hole] as usize].leaks = true);
         }
-        // A set is named by its smallest member, which so gathers the others.
+        // A union-find set's root is its smallest member, so the others are merged into that.
         for member in 0..spaces.len() {
             let (space, root) = (spaces[member], sets.find(member as u32) as usize);
             if root != member {
@@ -289,7 +296,7 @@ impl SpaceTracker {
         self.still_sealed().map(|space| self.cup_of(space))
     }
 
-    /// Those of a print that ends here.
+    /// The vent sites of a print that ends with the last layer.
     pub fn vent_sites(&self) -> Vec<VentSite> {
         let of_open = self.still_sealed().map(|space| VentSite {
             spot: space.lowest,

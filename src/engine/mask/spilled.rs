@@ -26,7 +26,7 @@ fn in_temporary_file(error: std::io::Error) -> Error {
 }
 
 impl SpilledMasks {
-    /// `clear` has the masks' size, and stands for any past the last.
+    /// An empty list. `clear` has the masks' size, and stands for any mask past the last.
     pub fn new(clear: Mask) -> Result<Self> {
         let file = tempfile::tempfile().map_err(in_temporary_file)?;
         Ok(Self {

@@ -32,7 +32,7 @@ impl Mask {
         self.mapped(|grey| tone.0[usize::from(grey)])
     }
 
-    /// `map(0)` must be 0.
+    /// The mask with each grey put through `map`. `map(0)` must be 0.
     pub(crate) fn mapped(&self, map: impl Fn(u8) -> u8) -> Self {
         let mut mapped = Self::clear(self.width, self.height);
         for (y, row) in self.lit_rows() {

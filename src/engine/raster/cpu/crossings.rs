@@ -9,16 +9,18 @@ use crate::util::counting_sort::counts_to_starts;
 /// Crossings are made this many at a time, so that they stay in the cache until they are used.
 const EVENTS_PER_STRIP: usize = 1 << 15;
 
-/// The counts of the sort of lines stay in the first cache.
+/// Few enough buckets that the counting sort of edges stays in the L1 cache.
 const MOST_BUCKETS: usize = 4096;
 
-/// Something that happens to one term from a column on. Events sort by column.
+/// A change to one term from a column on. The column is the high 32 bits, so events sort by it, and
+/// the low 32 are a tag: `term << 2` with the flags below.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Event(u64);
 
-/// The event lowers what it counts, where it would otherwise raise it.
+/// A tag's flag: the event lowers its count, rather than raising it.
 const FALLS: u32 = 1;
-/// The event counts edges that hold the sample, where it would otherwise be the winding number.
+/// A tag's flag: the event counts edges that pass exactly through the sample, rather than the
+/// winding number.
 const TOUCH: u32 = 2;
 
 impl Event {
@@ -55,14 +57,14 @@ struct DownwardEdge {
     y: i32,
     across: i32,
     down: i32,
-    /// The rows that it crosses.
+    /// The edge crosses the rows `first_row..end_row`.
     first_row: u32,
     end_row: u32,
     tag: u32,
 }
 
 impl DownwardEdge {
-    /// How far right of the first sample the line meets a row, times `down`. It is below 2^62.
+    /// How far right of the first sample the edge meets a row, times `down`. It is below 2^62.
     #[inline]
     fn scaled_x(&self, row: u32, pitch_bits: u32) -> i64 {
         i64::from(self.x) * i64::from(self.down)
@@ -70,6 +72,7 @@ impl DownwardEdge {
     }
 }
 
+/// The general sweep's edges, and the events that they make in one strip of rows at a time.
 #[derive(Default)]
 pub(super) struct Crossings {
     columns: u32,
@@ -77,7 +80,7 @@ pub(super) struct Crossings {
     finds_touches: bool,
     rows: Range<u32>,
     unsorted: Vec<DownwardEdge>,
-    /// Roughly from the left, so that each row's events come out nearly sorted.
+    /// The edges roughly from the left, so that each row's events come out nearly sorted.
     edges: Vec<DownwardEdge>,
     /// For each of `rows`, its number of crossings; then where the next one goes.
     cursors: Vec<u32>,
@@ -88,7 +91,7 @@ pub(super) struct Crossings {
 }
 
 impl Crossings {
-    /// Takes a region's edges. Returns how many rows they reach, and their crossings.
+    /// Takes a region's edges. Returns how many rows they reach, and how many crossings they make.
     pub fn load(
         &mut self,
         selection: &Selection<'_>,
@@ -150,7 +153,7 @@ impl Crossings {
         (self.rows.len(), total)
     }
 
-    /// A counting sort of the lines by the column of their middle.
+    /// A counting sort of the edges by the column of their middle.
     fn sort_edges(&mut self, columns: Range<u32>) {
         let coarseness = (columns.len() / self.unsorted.len().clamp(1, MOST_BUCKETS) + 1)
             .next_power_of_two()
@@ -175,10 +178,10 @@ impl Crossings {
         }
     }
 
-    /// Calls `visit(row, events)` for each row that has any, from the top.
+    /// Calls `visit(row, events)` for each row that has events, from the top.
     #[inline]
     pub fn for_each_row(&mut self, mut visit: impl FnMut(u32, &[Event])) {
-        // Each strip looks at every line, so its own work must outweigh that.
+        // Each strip looks at every edge, so its own work must outweigh that.
         let budget = EVENTS_PER_STRIP.max(8 * self.edges.len());
         let mut top = self.rows.start;
         while top < self.rows.end {
@@ -221,6 +224,7 @@ impl Crossings {
         }
     }
 
+    /// Writes an event for each crossing of an edge with a row of the strip.
     fn find_crossings(&mut self, strip: Range<u32>) {
         let (columns, top, events) = (self.columns, self.rows.start, &mut self.events[..]);
         let last_x = (columns << self.pitch_bits) as i32;
@@ -242,10 +246,10 @@ impl Crossings {
                 && numerator < 1 << 31
                 && columns < 1 << 26
             {
-                // A short line in the image carries its remainder as a 32-bit fraction instead.
-                // The doubles are off by under 2^-24 in all, and each of its under 2^12 steps by
-                // under 2^-31. Both are made to err upwards, and 1 / down would be needed to reach
-                // the next column.
+                // A short edge in the image carries its remainder as a 32-bit fraction instead. The
+                // doubles are off by under 2^-24 in all, and each of its under 2^12 steps by under
+                // 2^-31. Both are made to err upwards, and an error of 1 / down would be needed to
+                // reach the next column.
                 let per_unit = (1u64 << 32) as f64 / f64::from(edge.down);
                 let mut place = (f64::from(numerator as i32) * per_unit) as i64 + (1 << 12);
                 let step = (f64::from(edge.across) * per_unit) as i64 + 1;
@@ -270,7 +274,7 @@ impl Crossings {
         }
     }
 
-    /// Lists the samples that lie exactly on a line, as an event at each end of their stretch.
+    /// Lists the samples that lie exactly on an edge, as an event at each end of their run.
     fn find_touches(&mut self, strip: Range<u32>) {
         self.touches.clear();
         let bits = self.pitch_bits;

@@ -4,24 +4,28 @@ use super::crossings::Event;
 use crate::engine::scene::circuit::{Map, State, compose};
 use crate::engine::scene::{Boundary, Selection};
 
+/// One term at the current column of a row.
 #[derive(Clone, Copy)]
 struct TermState {
     winding: i32,
+    /// How many of the term's edges pass exactly through the sample.
     touches: i32,
     winding_bits: i32,
     inside: bool,
     input: u32,
 }
 
+/// One gate of the circuit at the current column of a row.
 #[derive(Clone, Copy)]
 struct GateState {
     children: [u32; 2],
-    /// The root is its own parent.
+    /// The parent gate's index. The root is its own parent.
     parent: u32,
     map: Map,
     state: State,
 }
 
+/// Keeps the winding numbers and the circuit up to date as a row's events go by.
 pub(super) struct RowEvaluator {
     terms: Vec<TermState>,
     /// For each input of the circuit, how many of its terms are inside, and its gate.
@@ -107,7 +111,7 @@ impl RowEvaluator {
         &buffer[..count]
     }
 
-    /// Returns the expression's value after the event.
+    /// Applies one event, and returns the expression's value after it.
     #[inline]
     fn apply(&mut self, event: Event) -> bool {
         let term = &mut self.terms[event.term()];
@@ -125,6 +129,7 @@ impl RowEvaluator {
         self.gates[self.gates.len() - 1].state & 1 != 0
     }
 
+    /// Sets whether a term is inside, and passes the change up the circuit as far as it matters.
     #[inline]
     fn set(&mut self, term: usize, inside: bool) {
         let term = &mut self.terms[term];
@@ -149,7 +154,8 @@ impl RowEvaluator {
         }
     }
 
-    /// Terms can end a row inside: they need not be closed, nor within the region.
+    /// Clears the terms for the next row. They can end a row inside, since they need not be closed,
+    /// nor within the region.
     fn reset(&mut self, events: &[Event]) {
         for event in events {
             if self.terms_inside == 0 {
@@ -161,7 +167,8 @@ impl RowEvaluator {
     }
 }
 
-/// Notes each column after whose last event the value differs. No branch depends on the values.
+/// Writes each column after whose last event the value differs, and returns their count. No branch
+/// depends on the values.
 #[inline]
 fn record_toggles(
     events: &[Event],

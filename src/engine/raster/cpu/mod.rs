@@ -15,7 +15,7 @@ use upright::UprightSweep;
 use crate::engine::mask::{Coverage, Mask};
 use crate::engine::scene::{Region, Selection};
 
-/// One thread's buffers, reused from region to region.
+/// The CPU backend: one thread's buffers, reused from region to region.
 #[derive(Default)]
 pub(crate) struct Sweep {
     stream: StreamSweep,
@@ -26,6 +26,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// Renders a region by the first sweep that can: stream, upright, then general.
     pub fn render(&mut self, region: Region<'_>) -> Mask {
         let streamed = self.stream.render(region, &mut self.coverages[0]);
         streamed.unwrap_or_else(|| {

@@ -10,42 +10,44 @@ use crate::engine::scene::{Boundary, Extent, Lattice, Operand, Region};
 use crate::util::counting_sort::counts_to_starts;
 use crate::util::simd::vectorised;
 
-/// A place is a row, then a column, then this many bits of a column's fraction.
+/// A *place* is a fixed-point position in a `u64`: a row, then a column, then this many bits of a
+/// column's fraction.
 const FRACTION_BITS: u32 = 32;
-/// With more, a double could not hold a place to a quarter of its last bit.
+/// With more bits of column, a double could not hold a place to a quarter of its last bit.
 const MOST_COLUMN_BITS: u32 = 18;
 /// The general sweep takes a larger image a strip at a time, and so in less memory.
 const MOST_CROSSINGS: usize = 1 << 22;
-/// The counts of the sort of lines stay in the first cache.
+/// Few enough buckets that the counting sort of edges stays in the L1 cache.
 const MOST_BUCKETS: usize = 4096;
-/// A line's crossings are made this many at a time, wanted or not.
+/// An edge's crossings are made this many at a time, wanted or not.
 const LANES: usize = 8;
-/// They go to their rows whenever this many are waiting.
+/// Crossings are scattered to their rows whenever this many are pending.
 const PENDING_CROSSINGS: usize = 1024;
-/// Rows that are sorted together. One that is far from sorted slows only those.
+/// This many rows are sorted together, so a row that is far from sorted slows only its group.
 const ROWS_PER_SORT: usize = 64;
 
 /// Each edge from its upper end, as an array for each field.
 #[derive(Default)]
 struct DownwardEdges {
-    /// Where it crosses its first row, and what each further row adds.
+    /// The place at which each edge crosses its first row.
     places: Vec<u64>,
+    /// What each further row adds to the place.
     strides: Vec<u64>,
-    /// Twice the number of rows that it crosses, and 1 if it runs upwards.
+    /// Twice the number of rows that the edge crosses, plus 1 if it runs upwards.
     lengths: Vec<u32>,
-    /// By the column of its middle.
+    /// The edge's bucket in the counting sort, by the column of its middle.
     buckets: Vec<u16>,
 }
 
 #[derive(Default)]
 pub(super) struct StreamSweep {
     lines: DownwardEdges,
-    /// The lines that cross a row, roughly from the left.
+    /// The indices of the edges that cross a row, roughly from the left.
     order: Vec<u32>,
     bucket_cursors: Vec<u32>,
     /// For each row, where its next crossing goes.
     cursors: Vec<u32>,
-    /// A row, a column, and a bit that is set if the winding number falls there.
+    /// Each crossing as a row, a column, and a bit that is set if the winding number falls there.
     crossings: Vec<u32>,
     column_bits: u32,
     top_row: u32,
@@ -92,7 +94,7 @@ fn just_above(value: f64) -> u64 {
 }
 
 impl StreamSweep {
-    /// `None` if the region needs the general sweep.
+    /// The region's mask; `None` if it needs another sweep.
     pub fn render(&mut self, region: Region<'_>, coverage: &mut Coverage) -> Option<Mask> {
         let operand = sole_operand(region).filter(|operand| !operand.edges.is_empty())?;
         vectorised(
@@ -106,7 +108,8 @@ impl StreamSweep {
         )
     }
 
-    /// Makes the lines, their order and each row's cursor. Returns the number of crossings.
+    /// Prepares the edges, their order and each row's cursor. Returns the number of crossings, or
+    /// `None` if they do not fit.
     #[inline(always)]
     fn load(&mut self, edges: &[Edge], lattice: Lattice) -> Option<usize> {
         let extent = Extent::of(edges);
@@ -214,7 +217,8 @@ impl StreamSweep {
         count
     }
 
-    /// `None` if a row ends set, as it can where the edges are not closed.
+    /// The mask of the first `count` toggles; `None` if a row ends set, as it can where the edges
+    /// are not closed.
     #[inline(always)]
     fn build_mask(
         &mut self,
@@ -273,7 +277,8 @@ impl StreamSweep {
 }
 
 impl DownwardEdges {
-    /// A line that crosses no row goes in a last bucket, after the `bucket_count` others.
+    /// Fills the arrays from `edges`. An edge that crosses no row goes in a last bucket, after the
+    /// `bucket_count` others.
     #[inline(always)]
     fn fill(
         &mut self,

@@ -1,4 +1,4 @@
-//! The sweep for a layout: a few operands whose edges are all upright or level.
+//! The sweep for a layout: a few operands whose edges are all upright (vertical) or level.
 //!
 //! An upright edge crosses every row at one column. So each column keeps what it adds to the
 //! winding numbers, which changes only where an edge starts or ends, and nothing is sorted along a
@@ -12,7 +12,7 @@ use crate::util::simd::vectorised;
 
 /// The winding numbers of this many terms fit a vector register.
 const MOST_TERMS: usize = 4;
-/// Keeps the columns to 16 MiB.
+/// Keeps the columns' winding numbers to 16 MiB.
 const MOST_COLUMNS: u32 = 1 << 20;
 
 type Windings = [i32; MOST_TERMS];
@@ -31,14 +31,15 @@ pub(super) struct UprightSweep {
     updates: Vec<WindingUpdate>,
     /// For each row and the one past the last, where its updates end.
     ends: Vec<u32>,
-    /// All zero between regions.
+    /// What each column adds to each term's winding number. All are zero between regions.
     columns: Vec<Windings>,
     /// A bit for each column that is not all zero.
     occupied: Vec<u64>,
     toggles: Vec<u32>,
 }
 
-/// A bit for each set of terms, which says whether the result is set where just those are inside.
+/// A bit for each set of terms, which says whether the result is set where just those terms are
+/// inside.
 fn truth_table(selection: &Selection<'_>) -> u32 {
     let value = |inside: u32| {
         let terms = selection
@@ -54,7 +55,7 @@ fn truth_table(selection: &Selection<'_>) -> u32 {
 }
 
 impl UprightSweep {
-    /// `None` if the region needs the general sweep.
+    /// The region's mask; `None` if it needs the general sweep.
     pub fn render(
         &mut self,
         region: Region<'_>,
@@ -90,7 +91,7 @@ impl UprightSweep {
         Some(mask)
     }
 
-    /// Sorts the edges' ends by row, unless an edge is slanted.
+    /// Sorts the edges' ends by row. Returns `None` if a slanted edge crosses a row.
     fn load(&mut self, selection: &Selection<'_>, lattice: Lattice) -> Option<()> {
         let [columns, rows] = lattice.count;
         self.unsorted.clear();
