@@ -106,7 +106,7 @@ impl RunChains {
         self.current.push((start, end, chain));
     }
 
-    /// Calls `visit(y, stretches)` for each of `rows`, with the grown chains' runs in it sorted by
+    /// Calls `visit(y, runs)` for each of `rows`, with the grown chains' runs in it sorted by
     /// their starts. `reach` is how far the disc extends sideways in each of its rows.
     fn grow(
         mut self,
@@ -122,22 +122,22 @@ impl RunChains {
         }
         // Chains began from the top down, and keep their order from one row to the next.
         let mut waiting = self.all.iter().peekable();
-        let (mut active, mut stretches): (Vec<&RunChain>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
+        let (mut active, mut runs): (Vec<&RunChain>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
         for y in rows {
             active.extend(std::iter::from_fn(|| {
                 waiting.next_if(|chain| chain.top <= y)
             }));
-            stretches.clear();
+            runs.clear();
             active.retain(|chain| {
                 let ends = chain.ends.get((y - chain.top) as usize);
-                stretches.extend(ends.map(|ends| [ends[0] as i32, -ends[1] as i32]));
+                runs.extend(ends.map(|ends| [ends[0] as i32, -ends[1] as i32]));
                 ends.is_some()
             });
-            if !stretches.is_sorted_by_key(|stretch| stretch[0]) {
+            if !runs.is_sorted_by_key(|run| run[0]) {
                 active.sort_by_key(|chain| chain.ends[(y - chain.top) as usize][0] as i32);
-                stretches.sort_by_key(|stretch| stretch[0]);
+                runs.sort_by_key(|run| run[0]);
             }
-            visit(y as u32, &stretches);
+            visit(y as u32, &runs);
         }
     }
 }
@@ -225,15 +225,15 @@ impl Mask {
             let radius = reach.len() as i32 / 2;
             (top - radius).max(0)..(bottom + radius).min(self.height as i32)
         };
-        chains.grow(reach, rows, |y, stretches| {
+        chains.grow(reach, rows, |y, runs| {
             toggles.clear();
-            let Some(&[first_start, mut reached]) = stretches.first() else {
+            let Some(&[first_start, mut reached]) = runs.first() else {
                 return;
             };
             if !shrinks {
                 toggles.push(first_start.max(0) as u32);
             }
-            for &[start, end] in &stretches[1..] {
+            for &[start, end] in &runs[1..] {
                 if start > reached {
                     toggles.extend([reached as u32, start as u32]);
                 }

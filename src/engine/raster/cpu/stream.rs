@@ -41,7 +41,7 @@ struct DownwardEdges {
 
 #[derive(Default)]
 pub(super) struct StreamSweep {
-    lines: DownwardEdges,
+    downward: DownwardEdges,
     /// The indices of the edges that cross a row, roughly from the left.
     order: Vec<u32>,
     bucket_cursors: Vec<u32>,
@@ -118,7 +118,7 @@ impl StreamSweep {
             return None;
         }
         let bucket_count = edges.len().min(MOST_BUCKETS);
-        self.lines
+        self.downward
             .fill(edges, &extent, lattice, self.column_bits, bucket_count);
         let rows = lattice.within(1, &extent);
         self.top_row = rows.start;
@@ -126,10 +126,10 @@ impl StreamSweep {
         self.cursors.resize(rows.len() + 1, 0);
         self.bucket_cursors.clear();
         self.bucket_cursors.resize(bucket_count + 1, 0);
-        let (lines, cursors) = (&self.lines, &mut self.cursors[..]);
+        let (downward, cursors) = (&self.downward, &mut self.cursors[..]);
         let (bucket_cursors, mut total) = (&mut self.bucket_cursors[..], 0);
-        let starts = lines.places.iter().zip(&lines.lengths);
-        for ((place, length), &bucket) in starts.zip(&lines.buckets) {
+        let starts = downward.places.iter().zip(&downward.lengths);
+        for ((place, length), &bucket) in starts.zip(&downward.buckets) {
             let first = (place >> (FRACTION_BITS + self.column_bits)) as u32 - rows.start;
             let [first, end] = [first as usize, (first + length / 2) as usize];
             cursors[first] = cursors[first].wrapping_add(1);
@@ -146,14 +146,14 @@ impl StreamSweep {
             start += active;
         }
         counts_to_starts(bucket_cursors);
-        let crossing_lines = bucket_cursors[bucket_count] as usize;
+        let crossing_edges = bucket_cursors[bucket_count] as usize;
         self.order.resize(edges.len(), 0);
         let order = &mut self.order[..];
-        for (&bucket, line) in lines.buckets.iter().zip(0..) {
+        for (&bucket, edge) in downward.buckets.iter().zip(0..) {
             let cursor = &mut bucket_cursors[usize::from(bucket)];
-            order[std::mem::replace(cursor, *cursor + 1) as usize] = line;
+            order[std::mem::replace(cursor, *cursor + 1) as usize] = edge;
         }
-        self.order.truncate(crossing_lines);
+        self.order.truncate(crossing_edges);
         Some(total)
     }
 
@@ -172,9 +172,9 @@ impl StreamSweep {
             }
         };
         let (mut pending, mut count) = ([0; PENDING_CROSSINGS + LANES], 0);
-        for line in self.order.iter().map(|&line| line as usize) {
-            let (stride, length) = (self.lines.strides[line], self.lines.lengths[line]);
-            let (mut place, mut left) = (self.lines.places[line], length as usize / 2);
+        for edge in self.order.iter().map(|&edge| edge as usize) {
+            let (stride, length) = (self.downward.strides[edge], self.downward.lengths[edge]);
+            let (mut place, mut left) = (self.downward.places[edge], length as usize / 2);
             loop {
                 if count >= PENDING_CROSSINGS {
                     scatter_to_rows(&pending[..std::mem::take(&mut count)]);
@@ -227,16 +227,16 @@ impl StreamSweep {
         coverage: &mut Coverage,
     ) -> Option<Mask> {
         let (row_shift, rect) = (self.column_bits + 1, region.rect);
-        let (stretches, []) = self.crossings[..count].as_chunks::<2>() else {
+        let (runs, []) = self.crossings[..count].as_chunks::<2>() else {
             return None;
         };
-        let differences = stretches.iter().map(|[on, off]| on ^ off);
+        let differences = runs.iter().map(|[on, off]| on ^ off);
         if differences.fold(0, |all, bits| all | bits) >> 1 >> self.column_bits != 0 {
             return None;
         }
         let ends = &mut self.cursors[..];
         ends.fill(0);
-        for ([on, _], pairs) in stretches.iter().zip(1..) {
+        for ([on, _], pairs) in runs.iter().zip(1..) {
             ends[((on >> row_shift) - self.top_row) as usize] = 2 * pairs;
         }
         let mut rows = Vec::with_capacity(ends.len());
