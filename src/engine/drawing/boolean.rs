@@ -79,7 +79,8 @@ impl Drawing {
             [false, true, _] => Join::CutFrom,
             [false, false, _] => Join::Clip,
         };
-        let (mut cell, items) = (heavy.cell, light.cell.items());
+        let mut cell = heavy.cell;
+        let items = light.cell.items();
         let is_divisible =
             matches!(join, Join::Add | Join::Cut) && items.len() <= MOST_INLINED_ITEMS;
         let own = Arc::make_mut(&mut cell);

@@ -148,7 +148,8 @@ impl Default for Cell {
 impl FromIterator<Content> for Cell {
     /// The union of the contents.
     fn from_iter<I: IntoIterator<Item = Content>>(contents: I) -> Self {
-        let (contents, mut cell) = (contents.into_iter(), Self::default());
+        let contents = contents.into_iter();
+        let mut cell = Self::default();
         cell.items.reserve_exact(contents.size_hint().0);
         contents.for_each(|content| cell.push(Join::Add, content));
         cell

@@ -128,7 +128,8 @@ mod tests {
         for _ in 0..5000 {
             let counts = [rng.u32(1..7), rng.u32(1..7)];
             let mut point = |most: i32| DVec2::from([(); 2].map(|()| rng.i32(-most..=most).into()));
-            let (steps, target) = ([point(2), point(2)], Bounds::between(point(8), point(8)));
+            let steps = [point(2), point(2)];
+            let target = Bounds::between(point(8), point(8));
             let range = CopyRange {
                 counts,
                 steps,

@@ -44,7 +44,8 @@ impl FlatSize {
     /// The size of all `copies` of a subtree that lies in `bounds`. Under a rotation, the travel is
     /// an upper bound.
     pub fn copied(self, copies: &Copies, bounds: Bounds) -> Self {
-        let (count, turn) = (copies.count(), copies.map.matrix2);
+        let count = copies.count();
+        let turn = copies.map.matrix2;
         let vertex_area = self.vertex_area * turn.determinant().abs() * count as f64;
         let mean_overlap = Some(vertex_area / area(copies.bounds(bounds)))
             .filter(|overlapping_vertices| overlapping_vertices.is_finite());

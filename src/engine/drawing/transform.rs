@@ -83,10 +83,8 @@ impl CellTransform {
 
     /// The transform of the first of the `copies` of a child cell.
     pub fn enter(&self, cell: &Cell, copies: &Copies) -> Self {
-        let (placed, cell_to_pixels) = (
-            self.cell_to_file * copies.map,
-            self.cell_to_pixels * copies.map,
-        );
+        let placed = self.cell_to_file * copies.map;
+        let cell_to_pixels = self.cell_to_pixels * copies.map;
         let (cell_to_file, file_to_source) = match copies.converts_units {
             true => (DAffine2::IDENTITY, self.file_to_source * placed),
             false => (placed, self.file_to_source),

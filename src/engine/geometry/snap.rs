@@ -77,7 +77,8 @@ fn push_outlying(from: DVec2, to: DVec2, edges: &mut Vec<Edge>) {
     // A fixed order of the ends gives shapes that share this edge the same points.
     let reversed = to.to_array() < from.to_array();
     let (a, b) = if reversed { (to, from) } else { (from, to) };
-    let (cross, delta) = (exact_cross(a, b), b - a);
+    let cross = exact_cross(a, b);
+    let delta = b - a;
     let mut points = vec![a, b];
     for limit in [-PIXEL_LIMIT, PIXEL_LIMIT] {
         if (a.x < limit) != (b.x < limit) {

@@ -66,8 +66,11 @@ impl Mask {
     /// The lit pixels of each part, as [`Regions`](super::regions::Regions) joins them. It keeps
     /// only two rows of runs, since writers call it for every layer.
     fn part_sizes(&self) -> Vec<u32> {
-        let (mut sets, mut sizes) = (DisjointSets::default(), Vec::new());
-        let (mut above, mut current, mut next_y) = (Vec::<[u32; 3]>::new(), Vec::new(), 0);
+        let mut sets = DisjointSets::default();
+        let mut sizes = Vec::new();
+        let mut above = Vec::<[u32; 3]>::new();
+        let mut current = Vec::new();
+        let mut next_y = 0;
         for (y, row) in self.lit_rows() {
             let mut near = if y == next_y { &above[..] } else { &[] };
             row.for_each_stretch(|start, end| {

@@ -80,7 +80,8 @@ impl Coded {
     ) -> Self {
         let mut bytes = Vec::with_capacity(coding.code.room + most_bytes);
         bytes.resize(coding.code.room, 0);
-        let (mut position, mut grey_sum) = (0, 0);
+        let mut position = 0;
+        let mut grey_sum = 0;
         while let Some(row) = if coding.mirror[1] {
             rows.next_back()
         } else {
@@ -94,7 +95,8 @@ impl Coded {
                 };
             push_clear_run(&mut bytes, start + row.lit.start - position);
             bytes.extend_from_slice(row.bytes);
-            (position, grey_sum) = (start + row.lit.end, grey_sum + u64::from(row.grey_sum));
+            position = start + row.lit.end;
+            grey_sum += u64::from(row.grey_sum);
         }
         push_clear_run(&mut bytes, width * height - position);
         Self {

@@ -21,7 +21,8 @@ pub(crate) struct ComponentFilter(std::vec::IntoIter<bool>);
 impl ConnectedComponents {
     /// Takes the next mask up. The regions that share a pixel with `marks` are marked.
     pub fn push(&mut self, mask: &Mask, marks: &Mask) {
-        let (regions, first) = (Regions::by_sides(mask), self.regions.len());
+        let regions = Regions::by_sides(mask);
+        let first = self.regions.len();
         for is_marked in regions.touching(&Regions::lit(marks)) {
             self.sets.add();
             self.regions.push((0, is_marked));

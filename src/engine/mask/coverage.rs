@@ -24,7 +24,9 @@ pub(crate) struct Coverage {
 impl Coverage {
     /// Starts on a mask `width` pixels wide. The buffers are all zero between masks.
     pub fn begin(&mut self, width: u32, sample_bits: u32, plane_bits: u32) {
-        (self.sample_bits, self.area_bits, self.y) = (sample_bits, 2 * sample_bits + plane_bits, 0);
+        self.sample_bits = sample_bits;
+        self.area_bits = 2 * sample_bits + plane_bits;
+        self.y = 0;
         if self.area_bits > 0 {
             self.changes.resize(width as usize + 2, 0);
             self.touched.resize(self.changes.len().div_ceil(64), 0);
@@ -59,12 +61,11 @@ impl Coverage {
             self.finish_row(mask);
             self.y = sample_row >> self.sample_bits;
         }
-        let (aa, mut sign) = (1 << self.sample_bits, times);
+        let aa = 1 << self.sample_bits;
+        let mut sign = times;
         for &column in toggles {
-            let (x, before) = (
-                (column >> self.sample_bits) as usize,
-                column as i32 & (aa - 1),
-            );
+            let x = (column >> self.sample_bits) as usize;
+            let before = column as i32 & (aa - 1);
             self.changes[x] += sign * (aa - before);
             self.changes[x + 1] += sign * before;
             self.touched[x / 64] |= 1 << (x % 64);
@@ -78,7 +79,8 @@ impl Coverage {
         if self.area_bits == 0 {
             return;
         }
-        let (area_bits, width) = (self.area_bits, mask.width);
+        let area_bits = self.area_bits;
+        let width = mask.width;
         let mut count = 0;
         let mut emit_pixel = |x: usize| {
             let change = std::mem::take(&mut self.changes[x]);
@@ -122,7 +124,8 @@ impl Mask {
             planes[0].width >> sample_bits,
             planes[0].height >> sample_bits,
         );
-        let (mut coverage, mut toggles) = (Coverage::default(), Vec::new());
+        let mut coverage = Coverage::default();
+        let mut toggles = Vec::new();
         coverage.begin(grey.width, sample_bits, planes.len().ilog2());
         let mut planes: Vec<_> = planes
             .iter()

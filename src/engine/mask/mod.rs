@@ -310,7 +310,8 @@ impl Mask {
 
     /// Extends the mask downwards by another of its width.
     pub(crate) fn append(&mut self, below: &Self) {
-        let (top, base) = (self.height, self.steps.len());
+        let top = self.height;
+        let base = self.steps.len();
         self.rows
             .extend(below.rows.iter().map(|&(y, end)| (top + y, base + end)));
         self.steps.extend_from_slice(&below.steps);

@@ -27,7 +27,8 @@ impl RunChain {
         /// The minima of this many rows stay in registers while the whole disc passes over them.
         const ROWS: usize = 16;
         const NOTHING: [f32; 2] = [f32::INFINITY; 2];
-        let (margin, length) = (reach.len() - 1, self.ends.len());
+        let margin = reach.len() - 1;
+        let length = self.ends.len();
         padded.clear();
         padded.resize(margin, NOTHING);
         padded.append(&mut self.ends);
@@ -122,7 +123,8 @@ impl RunChains {
         }
         // Chains began from the top down, and keep their order from one row to the next.
         let mut waiting = self.all.iter().peekable();
-        let (mut active, mut runs): (Vec<&RunChain>, Vec<[i32; 2]>) = (Vec::new(), Vec::new());
+        let mut active: Vec<&RunChain> = Vec::new();
+        let mut runs: Vec<[i32; 2]> = Vec::new();
         for y in rows {
             active.extend(std::iter::from_fn(|| {
                 waiting.next_if(|chain| chain.top <= y)
@@ -202,8 +204,11 @@ impl Mask {
             return result;
         };
         result.reserve(self.rows.len(), self.steps.len());
-        let (top, bottom, width) = (first.0 as i32, last.0 as i32 + 1, self.width as i32);
-        let (mut chains, mut toggles) = (RunChains::default(), Vec::new());
+        let top = first.0 as i32;
+        let bottom = last.0 as i32 + 1;
+        let width = self.width as i32;
+        let mut chains = RunChains::default();
+        let mut toggles = Vec::new();
         let rows = if shrinks {
             let mut lit_rows = self.lit_rows().peekable();
             for y in top - 1..=bottom {

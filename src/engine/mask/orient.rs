@@ -44,7 +44,8 @@ impl Mask {
 
     /// The mask in the middle of another size; `None` if that would cut off a lit pixel.
     pub(crate) fn recentred(&self, size: [u32; 2]) -> Option<Self> {
-        let (own, extent) = ([self.width, self.height], self.extent());
+        let own = [self.width, self.height];
+        let extent = self.extent();
         let shift = [0, 1].map(|axis| (size[axis] as i32 - own[axis] as i32) / 2);
         let fits = |axis: usize| {
             let [start, end] = [extent.start[axis], extent.end[axis]]
@@ -110,23 +111,27 @@ impl Mask {
         // Each pixel that differs from the one above it is a step of its column.
         let mut changes: Vec<(u32, Step)> = Vec::new();
         let mut compare = |y: u32, rows: [&[Step]; 2]| {
-            let (mut start, mut held) = (0, [0; 2]);
+            let mut start = 0;
+            let mut held = [0; 2];
             let mut close = |end: u32, next: [u8; 2]| {
                 if held[0] != held[1] && y < self.height && changes.len() <= most_steps {
                     changes.extend((start..end).map(|x| (x, Step::new(y, held[1]))));
                 }
-                (start, held) = (end, next);
+                start = end;
+                held = next;
             };
             row::for_each_change(rows, &mut close);
             close(self.width, [0; 2]);
         };
-        let (mut next_y, mut above) = (0, &[][..]);
+        let mut next_y = 0;
+        let mut above = &[][..];
         for (y, row) in self.lit_rows() {
             if y != next_y {
                 compare(next_y, [std::mem::take(&mut above), &[]]);
             }
             compare(y, [above, row.steps]);
-            (next_y, above) = (y + 1, row.steps);
+            next_y = y + 1;
+            above = row.steps;
         }
         compare(next_y, [above, &[]]);
         if changes.len() > most_steps {

@@ -125,7 +125,8 @@ impl Regions {
     /// Numbers runs by region, with union-find. Runs in neighbouring rows join if they overlap once
     /// one is lengthened by `reach` each way.
     fn label(mut runs: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
-        let (mut sets, mut has_loop) = (DisjointSets::default(), false);
+        let mut sets = DisjointSets::default();
+        let mut has_loop = false;
         let mut above = 0;
         for index in 0..runs.len() {
             let RegionRun { y, start, end, .. } = runs[index];

@@ -105,7 +105,8 @@ pub(super) fn for_each_change(mut rows: [&[Step]; 2], mut visit: impl FnMut(u32,
             if let [first, rest @ ..] = *steps
                 && first.x() == x
             {
-                (*value, *steps) = (first.value(), rest);
+                *value = first.value();
+                *steps = rest;
             }
         }
         visit(x, values);

@@ -13,7 +13,8 @@ impl Mask {
     #[inline(always)]
     pub(crate) fn stream(&self, padding: u32, stride: u32, mut emit: impl FnMut(u8, u64)) {
         let stride = u64::from(stride);
-        let (mut position, mut value) = (0, 0);
+        let mut position = 0;
+        let mut value = 0;
         // One call site, so that an encoder is inlined into this loop.
         let closing = [Step::new(0, 0)];
         let last = [(
@@ -41,7 +42,8 @@ impl Mask {
                 if next > position {
                     emit(value, next - position);
                 }
-                (position, value) = (next, step.value());
+                position = next;
+                value = step.value();
             }
         }
     }
@@ -55,7 +57,9 @@ impl Mask {
         padding: u32,
         mut put: impl FnMut(&[u8], &[u32]),
     ) -> bool {
-        let (steps, rows, stride) = (&self.steps, &self.rows, padding + self.width);
+        let steps = &self.steps;
+        let rows = &self.rows;
+        let stride = padding + self.width;
         let is_small = u64::from(stride) * u64::from(self.height) <= LONGEST_RUN.into();
         let ends_lit = |&(_, end): &(u32, usize)| steps[end - 1].value() != 0;
         if !is_small || steps.is_empty() || rows.iter().any(ends_lit) {
@@ -65,10 +69,13 @@ impl Mask {
             put(&[0], &[lead]);
         }
         // All steps are taken as one row, and the length of each row's last run is then corrected.
-        let (mut values, mut lengths, mut row) = ([0; BATCH], [0; BATCH], 0);
+        let mut values = [0; BATCH];
+        let mut lengths = [0; BATCH];
+        let mut row = 0;
         for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
             for ((value, length), step) in values.iter_mut().zip(&mut lengths).zip(batch) {
-                (*value, *length) = (step.value(), step.x().wrapping_neg());
+                *value = step.value();
+                *length = step.x().wrapping_neg();
             }
             for (length, next) in lengths.iter_mut().zip(&steps[first + 1..]) {
                 *length = length.wrapping_add(next.x());

@@ -155,7 +155,8 @@ impl SpaceTracker {
         below: Option<&LayerRegions>,
     ) {
         // Entries for the old spaces come first, then one for each hole of this layer.
-        let (old, holes) = (std::mem::take(&mut self.open), &layer_regions.holes);
+        let old = std::mem::take(&mut self.open);
+        let holes = &layer_regions.holes;
         let mut spaces = old.clone();
         let blank = HoleRun {
             layer,
@@ -198,7 +199,8 @@ impl SpaceTracker {
         }
         // A union-find set's root is its smallest member, so the others are merged into that.
         for member in 0..spaces.len() {
-            let (space, root) = (spaces[member], sets.find(member as u32) as usize);
+            let space = spaces[member];
+            let root = sets.find(member as u32) as usize;
             if root != member {
                 spaces[root].merge(space);
             }
@@ -222,7 +224,8 @@ impl SpaceTracker {
     /// Notes what has become of a space that was sealed up to the layer before.
     fn record_outcome(&mut self, before: &EnclosedSpace, after: &EnclosedSpace, goes_on: bool) {
         let vent_site = |spot, is_far_end| VentSite { spot, is_far_end };
-        let (cup, is_cup) = (self.cup_of(before), self.is_cup(before));
+        let cup = self.cup_of(before);
+        let is_cup = self.is_cup(before);
         let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
             == (after.lowest.layer, after.lowest.y, after.lowest.start);
         if after.leaks {
@@ -270,12 +273,10 @@ impl SpaceTracker {
     }
 
     fn cup_of(&self, space: &EnclosedSpace) -> Cup {
-        let (
-            [x_mm, y_mm],
-            HoleRun {
-                layer, y, start, ..
-            },
-        ) = (space.moments.centroid(self.voxel), space.lowest);
+        let [x_mm, y_mm] = space.moments.centroid(self.voxel);
+        let HoleRun {
+            layer, y, start, ..
+        } = space.lowest;
         let vent = [start, self.rows - 1 - y, layer];
         Cup {
             first_layer: layer,

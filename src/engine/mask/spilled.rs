@@ -57,10 +57,8 @@ impl SpilledMasks {
         let Some(&(start, row_count @ 1.., step_count)) = self.places.get(index) else {
             return Ok(self.clear.clone());
         };
-        let (mut rows, mut steps) = (
-            vec![[0u32; 2]; row_count],
-            vec![Step::new(0, 0); step_count],
-        );
+        let mut rows = vec![[0u32; 2]; row_count];
+        let mut steps = vec![Step::new(0, 0); step_count];
         let mut file = lock(&self.file);
         file.seek(SeekFrom::Start(start))
             .and_then(|_| file.read_exact(cast_slice_mut(&mut rows)))

@@ -71,7 +71,8 @@ impl Collector for BorderLineSearch {
         group: &mut OperandGroup,
     ) -> Result<(), Infallible> {
         if figure.is_line {
-            let (viewport, is_point) = (self.viewport, figure.bounds.min == figure.bounds.max);
+            let viewport = self.viewport;
+            let is_point = figure.bounds.min == figure.bounds.max;
             trace(figure, transform, self.projection, &viewport, |from, to| {
                 let is_seen = (is_point || from != to)
                     && viewport.holds_sample(Bounds::between(from, to).grown(SNAPPING_REACH));

@@ -108,7 +108,8 @@ impl Circuit {
 
     pub fn append_map(&mut self, index: u32, map: Map) -> u32 {
         let gate = &mut self.gates[index as usize];
-        (gate.map, gate.idle) = (gate.map.then(map), map.apply(gate.idle));
+        gate.map = gate.map.then(map);
+        gate.idle = map.apply(gate.idle);
         index
     }
 

@@ -172,10 +172,8 @@ impl RegionExpansion {
     }
 
     fn run(mut self, drawing: &Drawing, region: Region<'_>) -> Result<SnappedScene, ExpansionStop> {
-        let (transform, viewport) = (
-            CellTransform::root(&drawing.cell, self.projection),
-            self.viewport,
-        );
+        let transform = CellTransform::root(&drawing.cell, self.projection);
+        let viewport = self.viewport;
         let expr = walk(drawing, &transform, &viewport, &mut self)?;
         Ok(SnappedScene {
             operands: self.operands,
@@ -216,7 +214,8 @@ impl RegionExpansion {
             }
             return self.keep_in_pool(group);
         }
-        let (extent, cost) = (Extent::of(&self.edges), self.edges.len());
+        let extent = Extent::of(&self.edges);
+        let cost = self.edges.len();
         group.operands.push(self.operands.len());
         self.operands
             .push(Operand::of_rings(self.edges.drain(..).collect(), fill));
@@ -230,11 +229,9 @@ impl RegionExpansion {
         if self.edges.is_empty() {
             return Ok(());
         }
-        let (extent, cost, pool) = (
-            Extent::of(&self.edges),
-            self.edges.len(),
-            self.pool_of(group),
-        );
+        let extent = Extent::of(&self.edges);
+        let cost = self.edges.len();
+        let pool = self.pool_of(group);
         self.operands[pool].edges.append(&mut self.edges);
         self.count_edges(&extent, cost)
     }
@@ -323,7 +320,9 @@ impl Collector for RegionExpansion {
         transform: &CellTransform,
         group: &mut OperandGroup,
     ) -> Result<(), ExpansionStop> {
-        let (projection, viewport, edges) = (self.projection, self.viewport, &mut self.edges);
+        let projection = self.projection;
+        let viewport = self.viewport;
+        let edges = &mut self.edges;
         if let Some(patches) = &mut self.patches {
             patches.of_figure(figure, transform, |patch| {
                 edges.extend(patch.upright_sides())

@@ -279,7 +279,8 @@ impl Scene {
     /// an error.
     pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
         let window = self.unmirrored(window);
-        let (region, aa) = (self.snapped.region(window), 1 << self.snapped.sample_bits);
+        let region = self.snapped.region(window);
+        let aa = 1 << self.snapped.sample_bits;
         if self.pixel_rule.is_some() && (aa > 1 || region.rules() != [Boundary::HalfOpen]) {
             return Err(Error::usage(message!(
                 "{} decides whole pixels, so it cannot go with {} \
@@ -320,10 +321,8 @@ impl Scene {
                     )
                 });
             let thin = sampled.and_then(|(Drawing { cell, .. }, projection)| {
-                let (view, aa) = (
-                    self.unmirrored(self.snapped.window).bounds(),
-                    1 << self.snapped.sample_bits,
-                );
+                let view = self.unmirrored(self.snapped.window).bounds();
+                let aa = 1 << self.snapped.sample_bits;
                 thin_paint::finding(cell, &CellTransform::root(cell, projection), view, aa)
             });
             let touched = self

@@ -70,7 +70,8 @@ impl Offset {
 
     /// The part of the canvas that decides some pixels.
     pub fn on_canvas(&self, pixels: Rect) -> Rect {
-        let (bits, both_sides) = (self.sample_bits, 2 * self.halo());
+        let bits = self.sample_bits;
+        let both_sides = 2 * self.halo();
         Rect {
             x: pixels.x << bits,
             y: pixels.y << bits,

@@ -30,8 +30,11 @@ impl Expr {
         let fault = |column: usize, cause: &str| syntax_error(&characters, column, cause);
         let indices: HashMap<&str, usize> = names.iter().map(AsRef::as_ref).zip(0..).collect();
         let is_name = |c: &char| c.is_alphanumeric() || *c == '_';
-        let (mut postfix, mut pending) = (Vec::new(), Vec::new());
-        let (mut column, mut depth, mut wants_operand) = (0, 0, true);
+        let mut postfix = Vec::new();
+        let mut pending = Vec::new();
+        let mut column = 0;
+        let mut depth = 0;
+        let mut wants_operand = true;
         while let Some(&character) = characters.get(column) {
             match (character, wants_operand) {
                 (space, _) if space.is_whitespace() => {}

@@ -66,7 +66,9 @@ impl<'a> Selection<'a> {
         plan: &ExpressionPlan,
         mut gather: impl FnMut(Option<usize>, &mut Vec<&'a [Edge]>) -> (Extent, FillRule),
     ) -> Self {
-        let (mut terms, mut chunks, mut present) = (Vec::new(), Vec::new(), Vec::new());
+        let mut terms = Vec::new();
+        let mut chunks = Vec::new();
+        let mut present = Vec::new();
         for term in &plan.terms {
             let first_chunk = chunks.len();
             let (extent, fill) = gather(term.operand, &mut chunks);
@@ -174,12 +176,14 @@ impl Region<'_> {
     /// How many bands the region is worth, by how often the scene's own edges cross its rows.
     pub(super) fn bands_by_outline(&self) -> f64 {
         const CROSSINGS_PER_BAND: u64 = 1 << 14;
-        let (lattice, scene) = (self.lattice(), self.scene);
+        let lattice = self.lattice();
+        let scene = self.scene;
         let rows = |edge: &Edge| {
             let [from, to] = [edge.from[1], edge.to[1]].map(|y| lattice.first_from(1, y));
             u64::from(from.abs_diff(to))
         };
-        let (mut crossings, mut chunks) = (0, 0);
+        let mut crossings = 0;
+        let mut chunks = 0;
         for operand in scene
             .plan
             .terms

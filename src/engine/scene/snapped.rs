@@ -148,7 +148,8 @@ impl SnappedScene {
             width,
             height,
         };
-        (self.pixel_bits, self.sample_bits) = (SUBPIXEL_BITS - self.sample_bits, 0);
+        self.pixel_bits = SUBPIXEL_BITS - self.sample_bits;
+        self.sample_bits = 0;
         self
     }
 

@@ -110,7 +110,8 @@ fn mul_div_rem(a: i64, b: i64, divisor: i64) -> (i64, i64) {
     if let Some(product) = a.checked_mul(b) {
         return (product.div_euclid(divisor), product.rem_euclid(divisor));
     }
-    let (product, divisor) = (i128::from(a) * i128::from(b), i128::from(divisor));
+    let product = i128::from(a) * i128::from(b);
+    let divisor = i128::from(divisor);
     (
         product.div_euclid(divisor) as i64,
         product.rem_euclid(divisor) as i64,
@@ -245,10 +246,8 @@ impl ScanConverter {
                 winding * i32::from(crosses_middle),
             );
             let carry = i64::from(place.1 + step.1 >= down);
-            (entry, place) = (
-                exit,
-                (place.0 + step.0 + carry, place.1 + step.1 - carry * down),
-            );
+            entry = exit;
+            place = (place.0 + step.0 + carry, place.1 + step.1 - carry * down);
         }
     }
 
@@ -299,7 +298,9 @@ impl ScanConverter {
             };
             // No side passes between two spans, so one winding number holds for all the pixels
             // there.
-            let (mut first, mut end, mut winding) = (spans[0].first, spans[0].first, 0);
+            let mut first = spans[0].first;
+            let mut end = spans[0].first;
+            let mut winding = 0;
             for span in &*spans {
                 if span.first > end && winding & winding_bits == 0 {
                     emit(std::mem::replace(&mut first, span.first), end);

@@ -47,7 +47,8 @@ impl Stamp<'_> {
 
     /// Paints a region of the scene on clear pixels, which are its rows one after the other.
     pub fn paint(&self, region: Rect, lit: u8, pixels: &mut [u8]) -> Result<(), TooMuchOverdraw> {
-        let (drawing, projection) = (self.drawing, self.projection);
+        let drawing = self.drawing;
+        let projection = self.projection;
         if drawing.is_complement {
             pixels.fill(lit);
         }
@@ -60,10 +61,8 @@ impl Stamp<'_> {
                 value: if drawing.is_complement { 0 } else { lit },
             },
         };
-        let (transform, viewport) = (
-            CellTransform::root(&drawing.cell, projection),
-            stamper.patches.viewport,
-        );
+        let transform = CellTransform::root(&drawing.cell, projection);
+        let viewport = stamper.patches.viewport;
         walk(drawing, &transform, &viewport, &mut stamper).map(drop)
     }
 }

@@ -81,7 +81,8 @@ fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
 impl ThinPaintSearch {
     /// Measures the shapes of a cell. Returns whether other copies of it can show nothing new.
     fn search_cell(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
-        let (viewport, to_samples) = (self.viewport, transform.to_pixels() * self.aa);
+        let viewport = self.viewport;
+        let to_samples = transform.to_pixels() * self.aa;
         self.steps = self.steps.saturating_add(1);
         let is_out_of_steps = self.steps > MOST_STEPS;
         let is_whole = is_out_of_steps
@@ -135,7 +136,8 @@ impl ThinPaintSearch {
 
     /// Records the width of each ring, taken as that of the rectangle with its area and perimeter.
     fn measure(&mut self, figure: &Figure, transform: &CellTransform) {
-        let (path, to_samples) = (&figure.path, transform.to_pixels() * self.aa);
+        let path = &figure.path;
+        let to_samples = transform.to_pixels() * self.aa;
         if let Some(width) = path.stroke_width {
             return self.record_width(width * least_stretch(to_samples));
         }
@@ -143,15 +145,19 @@ impl ThinPaintSearch {
             return;
         }
         for ring in path.rings_of(0..path.vertex_count()) {
-            let (mut start, mut last, mut bounds) = (None, DVec2::ZERO, Bounds::EMPTY);
-            let (mut area, mut quarter_perimeter) = (0.0, 0.0);
+            let mut start = None;
+            let mut last = DVec2::ZERO;
+            let mut bounds = Bounds::EMPTY;
+            let mut area = 0.0;
+            let mut quarter_perimeter = 0.0;
             path.for_each_side_of(ring, |side| {
                 let start = *start.get_or_insert(side.from);
                 let mut go_to = |point: DVec2| {
                     let next = to_samples * (point - start);
                     area += 0.5 * last.perp_dot(next);
                     quarter_perimeter += 0.25 * last.distance(next);
-                    (last, bounds) = (next, bounds.with(point));
+                    last = next;
+                    bounds = bounds.with(point);
                 };
                 if let Some(curve) = side.curve {
                     (1..CHORDS_PER_CURVE).for_each(|chord| {
@@ -160,7 +166,8 @@ impl ThinPaintSearch {
                 }
                 go_to(side.to);
             });
-            let (area, square) = (f64::abs(area), quarter_perimeter * quarter_perimeter);
+            let area = f64::abs(area);
+            let square = quarter_perimeter * quarter_perimeter;
             if area > DEGENERATE_AREA_RATIO * square
                 && self.viewport.holds_sample(transform.reach(bounds))
             {

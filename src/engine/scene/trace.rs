@@ -14,7 +14,8 @@ pub(super) fn trace(
     viewport: &Viewport,
     mut draw: impl FnMut(DVec2, DVec2),
 ) {
-    let (path, map) = (&figure.path, transform.source_map());
+    let path = &figure.path;
+    let map = transform.source_map();
     let to_image = |point| projection.to_image(transform.to_source(point));
     figure.search(
         |bounds| viewport.holds_sample(transform.reach(bounds)),

@@ -100,8 +100,9 @@ impl Crossings {
     ) -> (usize, usize) {
         let finds_touches = rules != [Boundary::HalfOpen];
         let extent = selection.extent();
-        (self.columns, self.pitch_bits, self.finds_touches) =
-            (lattice.count[0], lattice.pitch_bits, finds_touches);
+        self.columns = lattice.count[0];
+        self.pitch_bits = lattice.pitch_bits;
+        self.finds_touches = finds_touches;
         self.rows = lattice.within(1, &extent);
         self.unsorted.clear();
         self.cursors.clear();
@@ -186,7 +187,8 @@ impl Crossings {
         let mut top = self.rows.start;
         while top < self.rows.end {
             let offset = (top - self.rows.start) as usize;
-            let (mut height, mut total) = (0, 0);
+            let mut height = 0;
+            let mut total = 0;
             while top + (height as u32) < self.rows.end && total < budget {
                 total += self.cursors[offset + height] as usize;
                 height += 1;
@@ -198,7 +200,8 @@ impl Crossings {
             counts_to_starts(&mut self.cursors[offset..][..height]);
             self.find_crossings(strip.clone());
             self.find_touches(strip.clone());
-            let (mut start, mut touches) = (0, &self.touches[..]);
+            let mut start = 0;
+            let mut touches = &self.touches[..];
             for (row, &end) in strip.clone().zip(&self.cursors[offset..]) {
                 let mut events =
                     &mut self.events[std::mem::replace(&mut start, end as usize)..end as usize];
@@ -226,7 +229,9 @@ impl Crossings {
 
     /// Writes an event for each crossing of an edge with a row of the strip.
     fn find_crossings(&mut self, strip: Range<u32>) {
-        let (columns, top, events) = (self.columns, self.rows.start, &mut self.events[..]);
+        let columns = self.columns;
+        let top = self.rows.start;
+        let events = &mut self.events[..];
         let last_x = (columns << self.pitch_bits) as i32;
         for edge in &self.edges {
             let rows = edge.first_row.max(strip.start)..edge.end_row.min(strip.end);

@@ -40,7 +40,8 @@ pub(super) struct RowEvaluator {
 
 impl RowEvaluator {
     pub fn new(selection: &Selection<'_>, rule: Boundary, columns: u32) -> Self {
-        let (mut gates, mut inputs) = (Vec::<GateState>::new(), Vec::new());
+        let mut gates = Vec::<GateState>::new();
+        let mut inputs = Vec::new();
         for (gate, index) in selection.circuit.gates.iter().zip(0..) {
             match gate.children {
                 Some(children) => children
@@ -83,13 +84,15 @@ impl RowEvaluator {
             buffer.resize(events.len(), 0);
         }
         let count = if self.is_plain && self.terms.len() == 1 {
-            let (mut winding, winding_bits) = (0, self.terms[0].winding_bits);
+            let mut winding = 0;
+            let winding_bits = self.terms[0].winding_bits;
             record_toggles(events, self.columns, buffer, |event| {
                 winding += event.change();
                 winding & winding_bits != 0
             })
         } else if self.is_plain {
-            let (terms, mut inside) = (&mut self.terms[..], 0);
+            let terms = &mut self.terms[..];
+            let mut inside = 0;
             let count = record_toggles(events, self.columns, buffer, |event| {
                 let term = &mut terms[event.term()];
                 inside -= i32::from(term.winding & term.winding_bits != 0);
@@ -176,7 +179,8 @@ fn record_toggles(
     toggles: &mut [u32],
     mut value_after: impl FnMut(Event) -> bool,
 ) -> usize {
-    let (mut count, mut shown) = (0, false);
+    let mut count = 0;
+    let mut shown = false;
     let mut note = |event: Event, next_column: u32| {
         let value = std::hint::select_unpredictable(
             event.column() < next_column,

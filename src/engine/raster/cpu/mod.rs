@@ -39,8 +39,10 @@ impl Sweep {
     }
 
     fn render_general(&mut self, region: Region<'_>, selection: &Selection<'_>) -> Mask {
-        let (lattice, rules) = (region.lattice(), region.rules());
-        let (rect, sample_bits) = (region.rect, region.scene.sample_bits);
+        let lattice = region.lattice();
+        let rules = region.rules();
+        let rect = region.rect;
+        let sample_bits = region.scene.sample_bits;
         let (rows, events) = self.crossings.load(selection, lattice, rules);
         let mut outputs = Vec::new();
         for (&rule, coverage) in rules.iter().zip(&mut self.coverages) {

@@ -8,7 +8,8 @@ const MOVES_PER_ITEM: usize = 4;
 pub(super) fn sort_nearly_sorted<T: Copy + Ord>(items: &mut [T]) {
     let mut moves_left = MOVES_PER_ITEM * items.len();
     for next in 1..items.len() {
-        let (item, mut place) = (items[next], next);
+        let item = items[next];
+        let mut place = next;
         if items[next - 1] <= item {
             continue;
         }

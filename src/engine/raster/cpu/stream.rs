@@ -126,8 +126,10 @@ impl StreamSweep {
         self.cursors.resize(rows.len() + 1, 0);
         self.bucket_cursors.clear();
         self.bucket_cursors.resize(bucket_count + 1, 0);
-        let (downward, cursors) = (&self.downward, &mut self.cursors[..]);
-        let (bucket_cursors, mut total) = (&mut self.bucket_cursors[..], 0);
+        let downward = &self.downward;
+        let cursors = &mut self.cursors[..];
+        let bucket_cursors = &mut self.bucket_cursors[..];
+        let mut total = 0;
         let starts = downward.places.iter().zip(&downward.lengths);
         for ((place, length), &bucket) in starts.zip(&downward.buckets) {
             let first = (place >> (FRACTION_BITS + self.column_bits)) as u32 - rows.start;
@@ -140,7 +142,8 @@ impl StreamSweep {
         if total > MOST_CROSSINGS {
             return None;
         }
-        let (mut active, mut start) = (0u32, 0);
+        let mut active = 0u32;
+        let mut start = 0;
         for cursor in cursors {
             active = active.wrapping_add(std::mem::replace(cursor, start));
             start += active;
@@ -163,18 +166,23 @@ impl StreamSweep {
         if self.crossings.len() <= total {
             self.crossings.resize(total + 1, 0);
         }
-        let (crossings, cursors) = (&mut self.crossings[..total], &mut self.cursors[..]);
-        let (row_shift, top_row) = (self.column_bits + 1, self.top_row);
+        let crossings = &mut self.crossings[..total];
+        let cursors = &mut self.cursors[..];
+        let row_shift = self.column_bits + 1;
+        let top_row = self.top_row;
         let mut scatter_to_rows = |pending: &[u32]| {
             for &crossing in pending {
                 let cursor = &mut cursors[((crossing >> row_shift) - top_row) as usize];
                 crossings[std::mem::replace(cursor, *cursor + 1) as usize] = crossing;
             }
         };
-        let (mut pending, mut count) = ([0; PENDING_CROSSINGS + LANES], 0);
+        let mut pending = [0; PENDING_CROSSINGS + LANES];
+        let mut count = 0;
         for edge in self.order.iter().map(|&edge| edge as usize) {
-            let (stride, length) = (self.downward.strides[edge], self.downward.lengths[edge]);
-            let (mut place, mut left) = (self.downward.places[edge], length as usize / 2);
+            let stride = self.downward.strides[edge];
+            let length = self.downward.lengths[edge];
+            let mut place = self.downward.places[edge];
+            let mut left = length as usize / 2;
             loop {
                 if count >= PENDING_CROSSINGS {
                     scatter_to_rows(&pending[..std::mem::take(&mut count)]);
@@ -187,7 +195,8 @@ impl StreamSweep {
                 if left <= LANES {
                     break;
                 }
-                (place, left) = (place + stride * LANES as u64, left - LANES);
+                place += stride * LANES as u64;
+                left -= LANES;
             }
         }
         scatter_to_rows(&pending[..count]);
@@ -203,7 +212,9 @@ impl StreamSweep {
     fn keep_toggles(&mut self, total: usize, winding_bits: i32) -> usize {
         let crossings = &mut self.crossings[..=total];
         crossings[total] = crossings[total.saturating_sub(1)] ^ 2;
-        let (mut winding, mut shown, mut count) = (0, 0, 0);
+        let mut winding = 0;
+        let mut shown = 0;
+        let mut count = 0;
         let mut crossing = crossings[0];
         for index in 1..crossings.len() {
             let next = crossings[index];
@@ -212,7 +223,8 @@ impl StreamSweep {
             let value = std::hint::select_unpredictable(crossing ^ next > 1, is_inside, shown);
             crossings[count] = crossing;
             count += value ^ shown;
-            (shown, crossing) = (value, next);
+            shown = value;
+            crossing = next;
         }
         count
     }
@@ -226,7 +238,8 @@ impl StreamSweep {
         region: Region<'_>,
         coverage: &mut Coverage,
     ) -> Option<Mask> {
-        let (row_shift, rect) = (self.column_bits + 1, region.rect);
+        let row_shift = self.column_bits + 1;
+        let rect = region.rect;
         let (runs, []) = self.crossings[..count].as_chunks::<2>() else {
             return None;
         };
@@ -243,7 +256,8 @@ impl StreamSweep {
         let lit = (self.top_row..).zip(&*ends).filter(|row| *row.1 > 0);
         rows.extend(lit.map(|(row, &end)| (row, end as usize)));
         let last_column = (1 << self.column_bits) - 1;
-        let (toggles, sample_bits) = (&mut self.crossings[..count], region.scene.sample_bits);
+        let toggles = &mut self.crossings[..count];
+        let sample_bits = region.scene.sample_bits;
         if sample_bits == 0 {
             let steps = toggles.iter().zip(0u32..).map(|(toggle, index)| {
                 Step::new(toggle >> 1 & last_column, (index as u8 & 1).wrapping_sub(1))
@@ -258,7 +272,8 @@ impl StreamSweep {
         for toggle in toggles.iter_mut() {
             *toggle = *toggle >> 1 & last_column;
         }
-        let (mut mask, mut start) = (Mask::clear(rect.width, rect.height), 0);
+        let mut mask = Mask::clear(rect.width, rect.height);
+        let mut start = 0;
         mask.reserve(
             (rows.len() >> sample_bits) + 2,
             count >> sample_bits.saturating_sub(2),
@@ -295,13 +310,16 @@ impl DownwardEdges {
         self.strides.resize(count, 0);
         self.lengths.resize(count, 0);
         self.buckets.resize(count, 0);
-        let (places, strides) = (&mut self.places[..count], &mut self.strides[..count]);
-        let (lengths, buckets) = (&mut self.lengths[..count], &mut self.buckets[..count]);
+        let places = &mut self.places[..count];
+        let strides = &mut self.strides[..count];
+        let lengths = &mut self.lengths[..count];
+        let buckets = &mut self.buckets[..count];
         let width = extent.max[0].abs_diff(extent.min[0]);
         let coarseness = (width / bucket_count as u32 + 1)
             .next_power_of_two()
             .ilog2();
-        let (left, row_shift) = (extent.min[0], FRACTION_BITS + column_bits);
+        let left = extent.min[0];
+        let row_shift = FRACTION_BITS + column_bits;
         let per_pitch = f64::from(1 << pitch_bits).recip();
         for index in 0..count {
             let Edge { from, to } = edges[index];
@@ -343,8 +361,10 @@ mod tests {
 
     #[test]
     fn the_stream_gives_the_general_sweep_s_masks() {
-        let (mut rng, mut streamed) = (fastrand::Rng::with_seed(9), 0);
-        let (mut stream, mut sweep) = (StreamSweep::default(), Sweep::default());
+        let mut rng = fastrand::Rng::with_seed(9);
+        let mut streamed = 0;
+        let mut stream = StreamSweep::default();
+        let mut sweep = Sweep::default();
         for round in 0..3000 {
             let size = [[1, 1], [9, 7], [64, 32], [16_000, 2500]][round % 4];
             // On a coarse grid, many crossings fall exactly on samples and on each other.

@@ -68,13 +68,16 @@ impl UprightSweep {
             return None;
         }
         self.load(selection, lattice)?;
-        let (table, mut winding_bits) = (truth_table(selection), Windings::default());
+        let table = truth_table(selection);
+        let mut winding_bits = Windings::default();
         for (bits, term) in winding_bits.iter_mut().zip(&selection.terms) {
             *bits = term.fill.winding_bits();
         }
         let mut mask = Mask::clear(region.rect.width, region.rect.height);
         coverage.begin(region.rect.width, region.scene.sample_bits, 0);
-        let (mut start, mut since, mut count) = (0, 0, 0);
+        let mut start = 0;
+        let mut since = 0;
+        let mut count = 0;
         for row in 0..=lattice.count[1] {
             let end = self.ends[row as usize] as usize;
             if start < end {
@@ -143,7 +146,8 @@ impl UprightSweep {
 
     fn apply(&mut self, updates: std::ops::Range<usize>) {
         for update in &self.updates[updates] {
-            let (column, term) = (update.column as usize, usize::from(update.term));
+            let column = update.column as usize;
+            let term = usize::from(update.term);
             let before = self.columns[column];
             let after: Windings = std::array::from_fn(|lane| {
                 before[lane] + i32::from(lane == term) * i32::from(update.change)
@@ -158,7 +162,9 @@ impl UprightSweep {
     /// Notes the columns at which the row switches between clear and set, and counts them.
     #[inline(always)]
     fn find_toggles(&mut self, table: u32, winding_bits: Windings) -> usize {
-        let (mut windings, mut shown, mut count) = (Windings::default(), 0, 0);
+        let mut windings = Windings::default();
+        let mut shown = 0;
+        let mut count = 0;
         let words = self.occupied.iter().zip(self.columns.as_chunks::<64>().0);
         for ((&word, columns), first) in words.zip((0..).step_by(64)) {
             let mut left = word;
@@ -189,7 +195,8 @@ mod tests {
     #[test]
     fn upright_edges_give_the_general_sweep_s_masks() {
         let mut rng = fastrand::Rng::with_seed(15);
-        let (mut upright, mut sweep) = (UprightSweep::default(), Sweep::default());
+        let mut upright = UprightSweep::default();
+        let mut sweep = Sweep::default();
         for round in 0..2000 {
             let text = ["a", "a - b", "a | b | c", "!(a ^ b) & c | b", "a & b ^ !c"][round % 5];
             let size = [rng.u32(1..90), rng.u32(1..12)];
@@ -203,7 +210,8 @@ mod tests {
             let plan = ExpressionPlan::new(Expr::parse(text, &["a", "b", "c"]).unwrap());
             let mut scene = SnappedScene::new(size, operands.into(), plan.into());
             scene.sample_bits = rng.u32(0..4);
-            let (region, selection) = (scene.whole(), scene.whole().select());
+            let region = scene.whole();
+            let selection = scene.whole().select();
             let ours = upright.render(region, &selection, &mut Coverage::default());
             assert!(ours.is_some() || selection.terms.len() > MOST_TERMS);
             assert!(
