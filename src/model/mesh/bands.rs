@@ -5,40 +5,40 @@ use glam::DVec3;
 
 use super::bounds::{Bounds3, Bounds3Index};
 use super::faces::normal;
-use super::patches::Patches;
+use super::patches::FacePatches;
 use super::rims::{OpenEdge, Rim};
-use super::weld::Welded;
+use super::weld::WeldedMesh;
 
 /// A band is taken over a cap on each rim if it has less than this part of their area. Generalised
 /// winding numbers change their mind a little above 1; in doubt, parts stay apart.
-const LARGEST_BAND: f64 = 0.95;
+const LARGEST_BAND_SHARE: f64 = 0.95;
 /// A band with less than this part of the caps' area is a seam: its two sides were meant to meet.
-const LARGEST_SEAM: f64 = 0.15;
+const LARGEST_SEAM_SHARE: f64 = 0.15;
 /// Two directions with a greater cosine are taken to be the same.
-const ALIKE: f64 = 0.5;
+const SAME_DIRECTION_COSINE: f64 = 0.5;
 /// A rim's partner is looked for among this many of the nearest, and a slit's end among this many
 /// of its sharpest turns.
 const CANDIDATES: usize = 4;
 /// A rim that is warped by less is flat, and a straight line in each layer closes it rightly.
 const LEAST_WARP_OF_SLIT: f64 = 0.01;
 /// A rim whose faces would have less than this part of the area of a fan over it is a slit.
-const LARGEST_SLIT: f64 = 0.4;
+const LARGEST_SLIT_SHARE: f64 = 0.4;
 
 /// Faces that close one hole.
-pub(super) struct Band {
+pub(super) struct HoleBand {
     pub faces: Vec<[u32; 3]>,
     area: f64,
     /// Whether it joins two patches that face different ways, so that one must be turned.
     pub is_twisted: bool,
 }
 
-struct Filler<'a> {
-    mesh: &'a Welded,
-    patches: &'a Patches,
+struct BandBuilder<'a> {
+    mesh: &'a WeldedMesh,
+    patches: &'a FacePatches,
 }
 
-pub(super) fn find_bands(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<Band> {
-    let filler = Filler { mesh, patches };
+pub(super) fn find_bands(mesh: &WeldedMesh, rims: &[Rim], patches: &FacePatches) -> Vec<HoleBand> {
+    let builder = BandBuilder { mesh, patches };
     let loops: Vec<&Rim> = rims.iter().filter(|rim| rim.is_loop).collect();
     let centres = loops
         .iter()
@@ -57,12 +57,13 @@ pub(super) fn find_bands(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<
     }
     pairs.sort_unstable();
     pairs.dedup();
-    let offer = |[a, b]: [usize; 2]| Some((filler.band_between(loops[a], loops[b])?, [a, b]));
-    let mut offers: Vec<(Band, [usize; 2])> = pairs.into_iter().filter_map(offer).collect();
-    offers.sort_by(|a, b| a.0.area.total_cmp(&b.0.area));
+    let candidate = |[a, b]: [usize; 2]| Some((builder.band_between(loops[a], loops[b])?, [a, b]));
+    let mut candidates: Vec<(HoleBand, [usize; 2])> =
+        pairs.into_iter().filter_map(candidate).collect();
+    candidates.sort_by(|a, b| a.0.area.total_cmp(&b.0.area));
 
     let (mut bands, mut is_filled) = (Vec::new(), vec![false; loops.len()]);
-    for (band, [a, b]) in offers {
+    for (band, [a, b]) in candidates {
         if !is_filled[a] && !is_filled[b] {
             (is_filled[a], is_filled[b]) = (true, true);
             bands.push(band);
@@ -72,7 +73,7 @@ pub(super) fn find_bands(mesh: &Welded, rims: &[Rim], patches: &Patches) -> Vec<
         .iter()
         .zip(is_filled)
         .filter(|(_, is_filled)| !is_filled);
-    bands.extend(alone.filter_map(|(rim, _)| filler.slit_band(rim)));
+    bands.extend(alone.filter_map(|(rim, _)| builder.slit_band(rim)));
     bands
 }
 
@@ -85,18 +86,18 @@ fn round_from(start: usize, vertices: &[u32]) -> Vec<u32> {
     [&vertices[start..], &vertices[..=start]].concat()
 }
 
-impl Filler<'_> {
+impl BandBuilder<'_> {
     fn point(&self, vertex: u32) -> DVec3 {
         self.mesh.vertices[vertex as usize]
     }
 
-    fn band_between(&self, a: &Rim, b: &Rim) -> Option<Band> {
+    fn band_between(&self, a: &Rim, b: &Rim) -> Option<HoleBand> {
         let caps = a.area.length() + b.area.length();
         // No band is smaller than what the two caps fail to cover of each other.
         let is_twisted = a.area.dot(b.area) > 0.0;
         let uncovered = (a.area + if is_twisted { -b.area } else { b.area }).length();
         let apart = a.bounds.centre().distance(b.bounds.centre());
-        if uncovered >= LARGEST_BAND * caps || apart > a.bounds.size().length() {
+        if uncovered >= LARGEST_BAND_SHARE * caps || apart > a.bounds.size().length() {
             return None;
         }
         let (ours, mut theirs) = (vertices_of(a), vertices_of(b));
@@ -116,24 +117,26 @@ impl Filler<'_> {
             round_from(our_start, &ours),
             round_from(their_start, &theirs),
         );
-        let band = Band {
+        let band = HoleBand {
             is_twisted,
-            ..self.zip(&ours, &theirs, Ends::Apart)
+            ..self.stitch(&ours, &theirs, ChainEnds::Apart)
         };
 
         let patch = |rim: &Rim| self.patches.patch_of(rim.edges[0].face);
-        let is_seam = band.area < LARGEST_SEAM * caps && patch(a) != patch(b);
+        let is_seam = band.area < LARGEST_SEAM_SHARE * caps && patch(a) != patch(b);
         let is_right = match (is_seam, is_twisted) {
             // A sleeve ends where the arm in it ends, and is not its inside.
-            (true, true) => self.lean_together(a, b) < ALIKE,
+            (true, true) => self.direction_agreement(a, b) < SAME_DIRECTION_COSINE,
             (true, false) => true,
             (false, true) => false,
-            (false, false) => band.area < LARGEST_BAND * caps && !self.folds_back(&band, &[a, b]),
+            (false, false) => {
+                band.area < LARGEST_BAND_SHARE * caps && !self.folds_back(&band, &[a, b])
+            }
         };
         is_right.then_some(band)
     }
 
-    fn slit_band(&self, rim: &Rim) -> Option<Band> {
+    fn slit_band(&self, rim: &Rim) -> Option<HoleBand> {
         if rim.warp() < LEAST_WARP_OF_SLIT {
             return None;
         }
@@ -151,32 +154,32 @@ impl Filler<'_> {
         };
         let mut ends: Vec<usize> = (0..count).collect();
         ends.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
-        let zipped_from = |&end: &usize| {
+        let stitched_from = |&end: &usize| {
             let onward = round_from(end, &vertices);
             let back: Vec<u32> = onward[..count].iter().rev().copied().collect();
-            self.zip(&onward[..count], &back, Ends::Meeting)
+            self.stitch(&onward[..count], &back, ChainEnds::Meeting)
         };
         let bands = ends
             .iter()
             .take(CANDIDATES)
             .flat_map(|&end| [end, (end + 1) % count]);
         let band = bands
-            .map(|end| zipped_from(&end))
+            .map(|end| stitched_from(&end))
             .min_by(|a, b| a.area.total_cmp(&b.area))?;
         let centre = rim.bounds.centre();
-        let blade = |edge: &OpenEdge| {
+        let triangle_area = |edge: &OpenEdge| {
             0.5 * normal([centre, self.point(edge.from), self.point(edge.to)]).length()
         };
-        let fan: f64 = rim.edges.iter().map(blade).sum();
-        (band.area < LARGEST_SLIT * fan && !self.folds_back(&band, &[rim])).then_some(band)
+        let fan: f64 = rim.edges.iter().map(triangle_area).sum();
+        (band.area < LARGEST_SLIT_SHARE * fan && !self.folds_back(&band, &[rim])).then_some(band)
     }
 
     /// Faces between two chains of vertices, each time across the shorter gap. They run against
     /// the first chain and along the second.
-    fn zip(&self, ours: &[u32], theirs: &[u32], ends: Ends) -> Band {
+    fn stitch(&self, ours: &[u32], theirs: &[u32], ends: ChainEnds) -> HoleBand {
         let count = match ends {
-            Ends::Apart => ours.len() + theirs.len() - 2,
-            Ends::Meeting => ours.len() - 2,
+            ChainEnds::Apart => ours.len() + theirs.len() - 2,
+            ChainEnds::Meeting => ours.len() - 2,
         };
         let gap = |a: Option<&u32>, b: Option<&u32>| {
             a.zip(b).map_or(f64::INFINITY, |(&a, &b)| {
@@ -197,7 +200,7 @@ impl Filler<'_> {
             .iter()
             .map(|&face| 0.5 * normal(self.mesh.triangle(face)).length())
             .sum();
-        Band {
+        HoleBand {
             faces,
             area,
             is_twisted: false,
@@ -217,7 +220,7 @@ impl Filler<'_> {
 
     /// Whether a band would lie back on the faces at its rims, as when it is all that a thin plate
     /// has left that is there already.
-    fn folds_back(&self, band: &Band, rims: &[&Rim]) -> bool {
+    fn folds_back(&self, band: &HoleBand, rims: &[&Rim]) -> bool {
         let open = rims.iter().flat_map(|rim| &rim.edges);
         let inwards: rustc_hash::FxHashMap<[u32; 2], DVec3> = open
             .map(|edge| ([edge.to, edge.from], self.inward_of(edge)))
@@ -229,15 +232,15 @@ impl Filler<'_> {
                 length += inward.length();
             }
         }
-        agreement > ALIKE * length
+        agreement > SAME_DIRECTION_COSINE * length
     }
 
     /// Near 1 if the surfaces at two rims that run side by side leave them in the same direction.
-    fn lean_together(&self, a: &Rim, b: &Rim) -> f64 {
+    fn direction_agreement(&self, a: &Rim, b: &Rim) -> f64 {
         // Each direction is taken along the rim's axis and out from it, so that it is the same all
         // the way round.
         let (axis, centre) = (a.area.normalize_or_zero(), a.bounds.centre());
-        let leaning = |rim: &Rim| {
+        let mean_direction = |rim: &Rim| {
             let of_edge = |edge: &OpenEdge| {
                 let outward = (self.point(edge.from).midpoint(self.point(edge.to)) - centre)
                     .reject_from_normalized(axis);
@@ -250,13 +253,13 @@ impl Filler<'_> {
                 .sum::<glam::DVec2>()
                 .normalize_or_zero()
         };
-        leaning(a).dot(leaning(b))
+        mean_direction(a).dot(mean_direction(b))
     }
 }
 
 /// How two chains end.
 #[derive(Clone, Copy)]
-enum Ends {
+enum ChainEnds {
     /// Each goes round its own rim.
     Apart,
     /// They go round one rim in opposite directions, and stop where they meet.

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds3, Bounds3Index};
-use super::weld::{HalfEdge, LONGEST_MOVE, NEIGHBOURS_TRIED, Welded, edges};
+use super::weld::{HalfEdge, LONGEST_MOVE_SHARE, NEIGHBOURS_TRIED, WeldedMesh, group_by_edge};
 
 /// Edges, to be found by the points that they pass.
 pub(super) struct EdgeIndex<'a> {
@@ -14,7 +14,7 @@ pub(super) struct EdgeIndex<'a> {
 }
 
 /// How an edge passes a point.
-pub(super) struct Passing {
+pub(super) struct NearbyEdge {
     pub edge: usize,
     pub distance: f64,
     /// How far along the edge, from 0 to 1.
@@ -33,33 +33,33 @@ impl<'a> EdgeIndex<'a> {
     }
 
     /// The edges that pass within `reach` of a vertex, and do not end at it.
-    pub fn passing(&self, vertex: u32, reach: f64) -> impl Iterator<Item = Passing> {
+    pub fn edges_near(&self, vertex: u32, reach: f64) -> impl Iterator<Item = NearbyEdge> {
         let point = self.vertices[vertex as usize];
         let near = self.index.touching(Bounds3::around([point]).grown(reach));
         let others = near.filter(move |&edge| !self.edges[edge].contains(&vertex));
         // Long slanted edges crowd the boxes more than vertices crowd their cells.
-        let passings = others.take(16 * NEIGHBOURS_TRIED).map(move |edge| {
+        let candidates = others.take(16 * NEIGHBOURS_TRIED).map(move |edge| {
             let [a, b] = self.edges[edge].map(|end| self.vertices[end as usize]);
             let along = ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0);
-            Passing {
+            NearbyEdge {
                 edge,
                 distance: point.distance(a.lerp(b, along)),
                 along,
                 length: a.distance(b),
             }
         });
-        passings.filter(move |passing| passing.distance <= reach)
+        candidates.filter(move |nearby| nearby.distance <= reach)
     }
 }
 
 /// Splits each open edge at the open vertices that lie on it, so that patches which were meshed
 /// apart share their edges. Returns the faces that were split.
 pub(super) fn split_at_junctions(
-    mesh: &mut Welded,
+    mesh: &mut WeldedMesh,
     half_edges: &[HalfEdge],
     reach: f64,
 ) -> Vec<[u32; 3]> {
-    let open: Vec<HalfEdge> = edges(half_edges)
+    let open: Vec<HalfEdge> = group_by_edge(half_edges)
         .filter(|edge| edge.len() % 2 == 1)
         .map(|edge| edge[0])
         .collect();
@@ -71,12 +71,12 @@ pub(super) fn split_at_junctions(
     let index = EdgeIndex::new(&mesh.vertices, &ends);
     let mut on_edges: FxHashMap<[u32; 2], Vec<(f64, u32)>> = FxHashMap::default();
     for vertex in open_vertices {
-        let is_junction = |passing: &Passing| {
-            let to_nearer_end = passing.length * passing.along.min(1.0 - passing.along);
-            let is_own_face = mesh.corners[open[passing.edge].face as usize].contains(&vertex);
-            passing.distance < LONGEST_MOVE * to_nearer_end && !is_own_face
+        let is_junction = |nearby: &NearbyEdge| {
+            let to_nearer_end = nearby.length * nearby.along.min(1.0 - nearby.along);
+            let is_own_face = mesh.corners[open[nearby.edge].face as usize].contains(&vertex);
+            nearby.distance < LONGEST_MOVE_SHARE * to_nearer_end && !is_own_face
         };
-        let junctions = index.passing(vertex, reach).filter(is_junction);
+        let junctions = index.edges_near(vertex, reach).filter(is_junction);
         if let Some(nearest) = junctions.min_by(|a, b| a.distance.total_cmp(&b.distance)) {
             on_edges
                 .entry(ends[nearest.edge])
@@ -109,7 +109,7 @@ pub(super) fn split_at_junctions(
         }
         split(face, sides.each_ref().map(Vec::as_slice), &mut mesh.corners);
     }
-    mesh.drop_improper_faces();
+    mesh.drop_degenerate_faces();
     split_faces
 }
 

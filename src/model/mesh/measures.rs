@@ -12,8 +12,8 @@ use crate::util::huge_pages::prefer_large_pages;
 use crate::util::simd::vectorised;
 
 /// Faces are compared in this many groups by hash, so that each group's table stays in the cache.
-pub(super) const GROUPS: usize = 256;
-const GROUP_SHIFT: u32 = u64::BITS - GROUPS.ilog2();
+pub(super) const HASH_GROUPS: usize = 256;
+const GROUP_SHIFT: u32 = u64::BITS - HASH_GROUPS.ilog2();
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measures {
@@ -24,7 +24,7 @@ pub(crate) struct Measures {
     imbalance: u64,
     /// Whether two faces may have the same corners. A doubled shell is closed, so only this shows
     /// it.
-    pub may_repeat: bool,
+    pub may_repeat_faces: bool,
     /// Whether any face has no area, or a coordinate that is not finite.
     pub has_bad_faces: bool,
     /// What those add to the imbalance.
@@ -36,7 +36,7 @@ impl Measures {
         bounds: Bounds3::EMPTY,
         volume: 0.0,
         imbalance: 0,
-        may_repeat: false,
+        may_repeat_faces: false,
         has_bad_faces: false,
         bad_imbalance: 0,
     };
@@ -51,7 +51,7 @@ impl Measures {
                 || {
                     let range = task * FACES_PER_TASK..task * FACES_PER_TASK + hashes.len();
                     unsorted.clear();
-                    let measures = Self::summing(faces, range, |hash| unsorted.push(hash));
+                    let measures = Self::sum_over(faces, range, |hash| unsorted.push(hash));
                     let groups = unsorted.iter().map(|&hash| (hash >> GROUP_SHIFT) as u8);
                     (measures, sort_into_groups(unsorted, groups, hashes))
                 },
@@ -65,12 +65,12 @@ impl Measures {
             });
             has_repeat(parts, seen)
         };
-        let may_repeat = (0..GROUPS)
+        let may_repeat_faces = (0..HASH_GROUPS)
             .into_par_iter()
             .map_init(Vec::new, repeats_in)
             .any(|repeats| repeats);
         Self {
-            may_repeat,
+            may_repeat_faces,
             ..tasks
                 .iter()
                 .map(|task| task.0)
@@ -81,13 +81,13 @@ impl Measures {
     /// The measures of some faces, which are not compared with each other.
     pub fn of_range(faces: &Faces, range: Range<usize>) -> Self {
         Self {
-            may_repeat: true,
-            ..Self::summing(faces, range, |_| {})
+            may_repeat_faces: true,
+            ..Self::sum_over(faces, range, |_| {})
         }
     }
 
     #[inline(always)]
-    fn summing(faces: &Faces, range: Range<usize>, mut note_face: impl FnMut(u64)) -> Self {
+    fn sum_over(faces: &Faces, range: Range<usize>, mut note_face: impl FnMut(u64)) -> Self {
         // Volumes are taken from a point of the mesh, so one far from the origin loses no digits.
         let apex = if range.is_empty() {
             DVec3::ZERO
@@ -127,7 +127,7 @@ impl Measures {
             bounds: self.bounds.union(other.bounds),
             volume: self.volume + other.volume,
             imbalance: self.imbalance.wrapping_add(other.imbalance),
-            may_repeat: self.may_repeat || other.may_repeat,
+            may_repeat_faces: self.may_repeat_faces || other.may_repeat_faces,
             has_bad_faces: self.has_bad_faces || other.has_bad_faces,
             bad_imbalance: self.bad_imbalance.wrapping_add(other.bad_imbalance),
         }
@@ -179,8 +179,8 @@ pub(super) fn sort_into_groups(
     unsorted: &[u64],
     groups: impl Iterator<Item = u8> + Clone,
     sorted: &mut [u64],
-) -> [u32; GROUPS + 1] {
-    let mut starts = [0; GROUPS + 1];
+) -> [u32; HASH_GROUPS + 1] {
+    let mut starts = [0; HASH_GROUPS + 1];
     // Each group's cursor stands one further on, so that it ends as the next group's start.
     groups
         .clone()

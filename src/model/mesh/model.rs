@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::bounds::Bounds3;
 use super::faces::Faces;
 use super::object::ProjectObject;
-use super::part::{Dropped, Part, PartRole};
+use super::part::{DroppedFaces, Part, PartRole};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Findings};
@@ -52,7 +52,7 @@ impl Mesh {
     pub(crate) fn from_parts(mut parts: Vec<Part>, findings: Vec<Finding>) -> Result<Self> {
         let triangles = parts.iter().map(|part| part.faces.len() as u64).sum();
         limits::check(triangles, limits::TRIANGLES, "triangles")?;
-        let mut dropped = Dropped::default();
+        let mut dropped = DroppedFaces::default();
         parts
             .iter_mut()
             .try_for_each(|part| part.drop_bad_faces(&mut dropped))?;

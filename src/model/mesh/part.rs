@@ -29,7 +29,7 @@ pub(crate) struct Part {
 
 /// The faces that were dropped from a file's parts.
 #[derive(Default)]
-pub(super) struct Dropped {
+pub(super) struct DroppedFaces {
     with_no_area: usize,
     not_finite: usize,
 }
@@ -67,13 +67,13 @@ impl Part {
 
     /// `None` if it is sound. `scale` is the printed millimetres to its unit.
     pub(super) fn repair(&self, scale: f64) -> Option<Repair> {
-        let is_sound = self.measures.is_closed() && !self.measures.may_repeat;
+        let is_sound = self.measures.is_closed() && !self.measures.may_repeat_faces;
         (!is_sound).then(|| Repair::of(&self.faces, self.measures.bounds, scale))
     }
 
     /// Drops the faces that cannot bound anything. One that is not finite is an error if the rest
     /// is open, since nobody knows what it would have closed.
-    pub(super) fn drop_bad_faces(&mut self, dropped: &mut Dropped) -> Result<()> {
+    pub(super) fn drop_bad_faces(&mut self, dropped: &mut DroppedFaces) -> Result<()> {
         let bounds = self.measures.bounds;
         if !self.measures.has_bad_faces && is_finite([bounds.min, bounds.max, bounds.max]) {
             return Ok(());
@@ -112,7 +112,7 @@ impl Part {
     }
 }
 
-impl Dropped {
+impl DroppedFaces {
     pub fn findings(&self) -> impl Iterator<Item = Finding> {
         let kinds = [
             (self.with_no_area, Code::FaceWithoutArea, "no area"),

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use super::Bounds3;
-use super::weld::{HalfEdge, Welded, edges};
+use super::weld::{HalfEdge, WeldedMesh, group_by_edge};
 use crate::util::union_find::DisjointSets;
 
 /// A patch is looked for inside this many of the largest.
@@ -13,20 +13,20 @@ const ENCLOSURES_TRIED: usize = 64;
 /// A patch this open is a flat sheet, give or take rounding.
 const SHEET_OPENNESS: f64 = 0.99;
 /// A patch more open than this, as a box with two walls gone is, may be no solid of its own.
-const WIDE_OPEN: f64 = 0.3;
+const WIDE_OPENNESS: f64 = 0.3;
 /// Shells with more dissent than this say too little about which way the mesh faces.
-const CLEAR_DISSENT: f64 = 0.3;
+const CLEAR_MINORITY_SHARE: f64 = 0.3;
 /// Dissent so near a half leaves no majority to follow.
-const TIED_DISSENT: f64 = 0.49;
+const TIED_MINORITY_SHARE: f64 = 0.49;
 
 /// The same face, starting from its least corner.
-fn from_least([a, b, c]: [u32; 3]) -> [u32; 3] {
+fn from_least_corner([a, b, c]: [u32; 3]) -> [u32; 3] {
     [a, b, c].min([b, c, a]).min([c, a, b])
 }
 
 /// Sums over a patch, with each face turned to agree with the first.
 #[derive(Clone, Copy)]
-struct Patch {
+struct FacePatch {
     /// The area of the faces that already agree with the first, and of those that do not.
     areas: [f64; 2],
     normal: DVec3,
@@ -34,7 +34,7 @@ struct Patch {
     bounds: Bounds3,
 }
 
-impl Patch {
+impl FacePatch {
     fn area(&self) -> f64 {
         self.areas[0] + self.areas[1]
     }
@@ -45,34 +45,34 @@ impl Patch {
     }
 
     /// Whether most of it is turned against its first face.
-    fn majority(&self) -> bool {
+    fn is_mostly_turned(&self) -> bool {
         self.areas[1] > self.areas[0]
     }
 
     /// The part of it that is against the majority.
-    fn dissent(&self) -> f64 {
+    fn minority_share(&self) -> f64 {
         self.areas[0].min(self.areas[1]) / self.area()
     }
 }
 
 /// Faces joined through the edges that exactly two of them share.
-pub(super) struct Patches {
-    patches: Vec<Patch>,
+pub(super) struct FacePatches {
+    patches: Vec<FacePatch>,
     /// For each face, its patch and whether it is turned against that patch's first face.
     faces: Vec<(u32, bool)>,
 }
 
-impl Patches {
-    pub fn find(mesh: &Welded, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
+impl FacePatches {
+    pub fn find(mesh: &WeldedMesh, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
         let reversed: FxHashSet<[u32; 3]> = removed
             .iter()
-            .map(|&[a, b, c]| from_least([a, c, b]))
+            .map(|&[a, b, c]| from_least_corner([a, c, b]))
             .collect();
         // Member 2f is face f as it is, and 2f + 1 is that face turned over.
         let mut sides = DisjointSets::new(2 * mesh.corners.len());
-        for edge in edges(half_edges) {
+        for edge in group_by_edge(half_edges) {
             if let [a, b] = edge {
-                let agreeing = 2 * b.face + u32::from(a.rises == b.rises);
+                let agreeing = 2 * b.face + u32::from(a.is_ascending == b.is_ascending);
                 if sides.find(2 * a.face) != sides.find(agreeing ^ 1) {
                     sides.join(2 * a.face, agreeing);
                     sides.join(2 * a.face + 1, agreeing ^ 1);
@@ -92,7 +92,7 @@ impl Patches {
                 .map_or(found.patches.len() as u32, |first| first.0);
             found.patches.resize(
                 found.patches.len().max(patch as usize + 1),
-                Patch {
+                FacePatch {
                     areas: [0.0; 2],
                     normal: DVec3::ZERO,
                     volume: 0.0,
@@ -103,7 +103,7 @@ impl Patches {
             let ([a, b, c], sums) = (mesh.triangle(corners), &mut found.patches[patch as usize]);
             let normal = (b - a).cross(c - a) * if turned { -1.0 } else { 1.0 };
             // A face that was given both ways has no say in which way is out.
-            let against = if reversed.contains(&from_least(corners)) {
+            let against = if reversed.contains(&from_least_corner(corners)) {
                 0.5
             } else {
                 f64::from(u8::from(turned))
@@ -130,7 +130,7 @@ impl Patches {
     /// way that the mesh does, unless it lies inside another: then it may be a cavity, and like an
     /// open patch it follows its own majority.
     pub fn flips(&self) -> Vec<bool> {
-        let mut largest: Vec<&Patch> = self.patches.iter().collect();
+        let mut largest: Vec<&FacePatch> = self.patches.iter().collect();
         largest.sort_by(|a, b| {
             b.bounds
                 .size()
@@ -138,19 +138,19 @@ impl Patches {
                 .total_cmp(&a.bounds.size().element_product())
         });
         largest.truncate(ENCLOSURES_TRIED);
-        let is_enclosed = |patch: &Patch| {
+        let is_enclosed = |patch: &FacePatch| {
             largest.iter().any(|other| {
                 other.bounds.covers(patch.bounds) && !patch.bounds.covers(other.bounds)
             })
         };
-        let volume_of_those_within = |dissent: f64| -> f64 {
+        let outer_volume = |minority_share: f64| -> f64 {
             let outer = self
                 .patches
                 .iter()
-                .filter(|patch| patch.dissent() <= dissent && !is_enclosed(patch));
+                .filter(|patch| patch.minority_share() <= minority_share && !is_enclosed(patch));
             outer
                 .map(|patch| {
-                    if patch.majority() {
+                    if patch.is_mostly_turned() {
                         -patch.volume
                     } else {
                         patch.volume
@@ -158,17 +158,17 @@ impl Patches {
                 })
                 .sum()
         };
-        let inside_out = [0.0, CLEAR_DISSENT]
-            .map(volume_of_those_within)
+        let inside_out = [0.0, CLEAR_MINORITY_SHARE]
+            .map(outer_volume)
             .into_iter()
             .find(|&volume| volume != 0.0)
             .is_some_and(|volume| volume < 0.0);
-        let is_turned = |patch: &Patch| {
-            let may_be_no_solid = is_enclosed(patch) || patch.openness() > WIDE_OPEN;
-            let follows_majority =
-                patch.dissent() == 0.0 || (may_be_no_solid && patch.dissent() < TIED_DISSENT);
+        let is_turned = |patch: &FacePatch| {
+            let may_be_no_solid = is_enclosed(patch) || patch.openness() > WIDE_OPENNESS;
+            let follows_majority = patch.minority_share() == 0.0
+                || (may_be_no_solid && patch.minority_share() < TIED_MINORITY_SHARE);
             if follows_majority {
-                patch.majority()
+                patch.is_mostly_turned()
             } else {
                 (patch.volume < 0.0) != inside_out
             }

@@ -18,17 +18,17 @@ impl Picture {
         placed: Bounds3,
     ) -> Self {
         let view = view_of(placed.corners());
-        let mut canvas = DepthBuffer {
+        let mut buffer = DepthBuffer {
             pixels: vec![(f32::NEG_INFINITY, 0.0); SIDE * SIDE],
         };
         for (faces, placement) in meshes {
             vectorised(
                 #[inline(always)]
-                || canvas.draw_all(faces, &(view * placement)),
+                || buffer.draw_all(faces, &(view * placement)),
             );
         }
         Self::shaded(|x, y| {
-            let (nearness, light) = canvas.pixels[y * SIDE + x];
+            let (nearness, light) = buffer.pixels[y * SIDE + x];
             (nearness > f32::NEG_INFINITY).then_some(light)
         })
     }

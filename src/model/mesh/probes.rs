@@ -11,10 +11,10 @@ use super::faces::{Triangle, normal};
 const POINTS_PER_LINE: usize = 8;
 /// Steps of the sequence that spreads points most evenly over a square: powers of the inverse of
 /// the plastic number.
-const STEPS: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_3);
+const R2_STEPS: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_3);
 
 /// A point inside the surface that was probed.
-pub(super) struct Sample {
+pub(super) struct VolumeSample {
     /// The part of that surface's volume that it stands for.
     pub weight: f64,
     /// The numbers of the other surfaces that it is inside.
@@ -22,7 +22,7 @@ pub(super) struct Sample {
 }
 
 /// Where a line passes through a face.
-struct Crossing {
+struct ProbeCrossing {
     surface: usize,
     z: f64,
     /// What the winding number gains going up.
@@ -30,10 +30,10 @@ struct Crossing {
 }
 
 /// Lines through some surfaces, and where they cross any.
-pub(super) struct Probes {
+pub(super) struct ProbeLines {
     index: RTree<GeomWithData<[f64; 2], usize>>,
     /// For each line, the surface that it probes, and its crossings.
-    lines: Vec<(usize, Vec<Crossing>)>,
+    lines: Vec<(usize, Vec<ProbeCrossing>)>,
 }
 
 /// Places for upright lines through a closed surface, as dense as its faces are seen from above.
@@ -46,7 +46,7 @@ pub(super) fn line_places<Faces: Iterator<Item = Triangle>>(
     for face @ [a, b, c] in faces() {
         passed += normal(face).z.abs();
         while places.len() < count && (places.len() as f64 + 0.5) * spacing < passed {
-            let square = (STEPS * (places.len() + 1) as f64).fract();
+            let square = (R2_STEPS * (places.len() + 1) as f64).fract();
             let [u, v] = if square.element_sum() > 1.0 {
                 1.0 - square
             } else {
@@ -59,7 +59,7 @@ pub(super) fn line_places<Faces: Iterator<Item = Triangle>>(
     places
 }
 
-impl Probes {
+impl ProbeLines {
     /// Takes each line's place, and the number of the surface that it probes.
     pub fn new(lines: impl IntoIterator<Item = (DVec2, usize)>) -> Self {
         let (places, lines): (Vec<DVec2>, Vec<_>) = lines
@@ -93,15 +93,15 @@ impl Probes {
                     let change = if u > 0.0 { -1 } else { 1 };
                     self.lines[line.data]
                         .1
-                        .push(Crossing { surface, z, change });
+                        .push(ProbeCrossing { surface, z, change });
                 }
             }
         }
     }
 
     /// Each probed surface with its samples, in the order in which their lines were given.
-    pub fn into_samples(mut self) -> Vec<(usize, Vec<Sample>)> {
-        let of_surface = |lines: &mut [(usize, Vec<Crossing>)]| {
+    pub fn into_samples(mut self) -> Vec<(usize, Vec<VolumeSample>)> {
+        let of_surface = |lines: &mut [(usize, Vec<ProbeCrossing>)]| {
             let mut samples = Vec::new();
             for (own, crossings) in lines.iter_mut() {
                 crossings.sort_by(|a, b| a.z.total_cmp(&b.z));
@@ -119,8 +119,8 @@ impl Probes {
 }
 
 /// The crossings are from the lowest up.
-fn sample_line(own: usize, crossings: &[Crossing], samples: &mut Vec<Sample>) {
-    let own_crossings: Vec<&Crossing> = crossings
+fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<VolumeSample>) {
+    let own_crossings: Vec<&ProbeCrossing> = crossings
         .iter()
         .filter(|crossing| crossing.surface == own)
         .collect();
@@ -133,17 +133,17 @@ fn sample_line(own: usize, crossings: &[Crossing], samples: &mut Vec<Sample>) {
     }
     let step = inside
         .iter()
-        .map(|stretch| stretch.end - stretch.start)
+        .map(|interval| interval.end - interval.start)
         .sum::<f64>()
         / POINTS_PER_LINE as f64;
     // A line is the likelier the more faces it crosses.
     let weight = step / own_crossings.len() as f64;
     let (mut others, mut windings) = (crossings.iter().peekable(), Vec::<(usize, i32)>::new());
     let (mut passed, mut taken) = (0.0, 0);
-    for stretch in inside {
-        passed += stretch.end - stretch.start;
+    for interval in inside {
+        passed += interval.end - interval.start;
         while taken < POINTS_PER_LINE && (taken as f64 + 0.5) * step < passed {
-            let z = stretch.end - (passed - (taken as f64 + 0.5) * step);
+            let z = interval.end - (passed - (taken as f64 + 0.5) * step);
             while let Some(crossing) = others.next_if(|crossing| crossing.z < z) {
                 match windings
                     .iter_mut()
@@ -158,7 +158,7 @@ fn sample_line(own: usize, crossings: &[Crossing], samples: &mut Vec<Sample>) {
                 .iter()
                 .map(|entry| entry.0)
                 .filter(|&surface| surface != own);
-            samples.push(Sample {
+            samples.push(VolumeSample {
                 weight,
                 within: within.collect(),
             });
@@ -168,7 +168,10 @@ fn sample_line(own: usize, crossings: &[Crossing], samples: &mut Vec<Sample>) {
 }
 
 /// The part of a probed surface's volume whose samples pass a test.
-pub(super) fn share(samples: &[Sample], counts: impl Fn(&Sample) -> bool) -> f64 {
+pub(super) fn volume_share(
+    samples: &[VolumeSample],
+    counts: impl Fn(&VolumeSample) -> bool,
+) -> f64 {
     samples
         .iter()
         .filter(|sample| counts(sample))

@@ -10,9 +10,9 @@ use super::bands::find_bands;
 use super::bounds::Bounds3;
 use super::faces::Faces;
 use super::junctions::split_at_junctions;
-use super::patches::Patches;
+use super::patches::FacePatches;
 use super::rims::{Rim, find_rims};
-use super::weld::{HalfEdge, Welded, edges};
+use super::weld::{HalfEdge, WeldedMesh, group_by_edge};
 use crate::util::finding::Fault;
 use crate::util::union_find::DisjointSets;
 
@@ -21,23 +21,23 @@ pub(crate) const CRACK_WIDTH: f64 = 0.02;
 
 /// The least and the most that a crack's width is taken to be, in parts of the mesh's diagonal.
 /// Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
-const CRACK_PARTS: [f64; 2] = [1e-4, 2e-3];
+const CRACK_WIDTH_SHARES: [f64; 2] = [1e-4, 2e-3];
 
 /// One kind of fault that was mended.
-pub(crate) struct Mending {
+pub(crate) struct MendedFault {
     pub fault: Fault,
     /// Where each of them is.
-    pub places: Vec<Place>,
+    pub places: Vec<FaultPlace>,
 }
 
 #[derive(Clone)]
-pub(crate) enum Place {
+pub(crate) enum FaultPlace {
     Face(super::faces::Triangle),
     /// The corners of a rim, a band or a shell.
     Corners(Vec<glam::DVec3>),
 }
 
-impl Place {
+impl FaultPlace {
     pub fn corners(&self) -> &[glam::DVec3] {
         match self {
             Self::Face(corners) => corners,
@@ -47,8 +47,8 @@ impl Place {
 }
 
 pub(super) struct Repair {
-    pub mesh: Welded,
-    pub mended: Vec<Mending>,
+    pub mesh: WeldedMesh,
+    pub mended: Vec<MendedFault>,
     /// Those that are left for the layers to close.
     pub rims: Vec<Rim>,
     /// The faces that their edges join.
@@ -59,16 +59,16 @@ pub(super) struct Repair {
 }
 
 /// One step of a repair. It returns the faces that it touched.
-type Mend<'a> = dyn Fn(&mut Welded, &[HalfEdge]) -> Vec<[u32; 3]> + 'a;
+type RepairStep<'a> = dyn Fn(&mut WeldedMesh, &[HalfEdge]) -> Vec<[u32; 3]> + 'a;
 
 impl Repair {
     /// `scale` is the printed millimetres to the faces' unit.
     pub fn of(faces: &Faces, bounds: Bounds3, scale: f64) -> Self {
-        let [least, most] = CRACK_PARTS.map(|part| part * bounds.size().length());
+        let [least, most] = CRACK_WIDTH_SHARES.map(|part| part * bounds.size().length());
         let crack_width = (CRACK_WIDTH / scale).clamp(least, most);
-        let mut mesh = Welded::exactly(faces);
+        let mut mesh = WeldedMesh::weld_exactly(faces);
         let mut half_edges = mesh.half_edges();
-        let mut step = |mesh: &mut Welded, mend: &Mend<'_>| {
+        let mut step = |mesh: &mut WeldedMesh, mend: &RepairStep<'_>| {
             let touched = mend(mesh, &half_edges);
             if !touched.is_empty() {
                 half_edges = mesh.half_edges();
@@ -84,7 +84,7 @@ impl Repair {
         }));
 
         let mut is_flipped = vec![false; mesh.corners.len()];
-        let mut patches = Patches::find(&mesh, &half_edges, &duplicated);
+        let mut patches = FacePatches::find(&mesh, &half_edges, &duplicated);
         if turn_over(&mut mesh, &patches, &mut is_flipped) {
             half_edges = mesh.half_edges();
         }
@@ -94,7 +94,7 @@ impl Repair {
             mesh.corners
                 .extend(bands.iter().flat_map(|band| &band.faces));
             half_edges = mesh.half_edges();
-            patches = Patches::find(&mesh, &half_edges, &duplicated);
+            patches = FacePatches::find(&mesh, &half_edges, &duplicated);
             let is_twisted = bands.iter().any(|band| band.is_twisted);
             if is_twisted && turn_over(&mut mesh, &patches, &mut is_flipped) {
                 half_edges = mesh.half_edges();
@@ -110,7 +110,7 @@ impl Repair {
         let places = |faces: Vec<[u32; 3]>| {
             faces
                 .into_iter()
-                .map(|face| Place::Face(mesh.triangle(face)))
+                .map(|face| FaultPlace::Face(mesh.triangle(face)))
                 .collect()
         };
         let filled = bands.iter().map(|band| {
@@ -121,7 +121,7 @@ impl Repair {
         });
         let holes = filled
             .chain(rims.iter().map(|rim| rim.points.clone()))
-            .map(Place::Corners);
+            .map(FaultPlace::Corners);
         let mended = [
             (Fault::Crack, places(cracked)),
             (Fault::Duplicate, places(duplicated)),
@@ -130,7 +130,7 @@ impl Repair {
         ];
         Self {
             mended: mended
-                .map(|(fault, places)| Mending { fault, places })
+                .map(|(fault, places)| MendedFault { fault, places })
                 .into(),
 
             mesh,
@@ -141,15 +141,15 @@ impl Repair {
     }
 
     pub fn has_holes(&self) -> bool {
-        self.mended
-            .iter()
-            .any(|mending| mending.fault == Fault::Hole && !mending.places.is_empty())
+        self.mended.iter().any(|mended_fault| {
+            mended_fault.fault == Fault::Hole && !mended_fault.places.is_empty()
+        })
     }
 }
 
 /// Turns the faces that point against their patch, notes it of those in `is_flipped`, and says
 /// whether there were any.
-fn turn_over(mesh: &mut Welded, patches: &Patches, is_flipped: &mut [bool]) -> bool {
+fn turn_over(mesh: &mut WeldedMesh, patches: &FacePatches, is_flipped: &mut [bool]) -> bool {
     let flips = patches.flips();
     for (face, _) in mesh
         .corners
@@ -168,7 +168,7 @@ fn turn_over(mesh: &mut Welded, patches: &Patches, is_flipped: &mut [bool]) -> b
 
 /// Removes the extra copies of faces, and returns them. Where two closed shells share faces, both
 /// copies are needed; such a patch is told by the even number of faces on the edges around it.
-fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]> {
+fn remove_duplicates(mesh: &mut WeldedMesh, half_edges: &[HalfEdge]) -> Vec<[u32; 3]> {
     let sorted = |mut corners: [u32; 3]| {
         corners.sort_unstable();
         corners
@@ -194,7 +194,7 @@ fn remove_duplicates(mesh: &mut Welded, half_edges: &[HalfEdge]) -> Vec<[u32; 3]
             .collect::<Vec<u32>>()
     };
     let mut rim_votes = Vec::new();
-    for (edge, extras) in edges(half_edges)
+    for (edge, extras) in group_by_edge(half_edges)
         .map(|edge| (edge, extras(edge)))
         .filter(|(_, extras)| !extras.is_empty())
     {

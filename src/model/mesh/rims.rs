@@ -4,8 +4,8 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds3;
-use super::patches::Patches;
-use super::weld::{HalfEdge, Welded, edges};
+use super::patches::FacePatches;
+use super::weld::{HalfEdge, WeldedMesh, group_by_edge};
 use crate::util::union_find::DisjointSets;
 
 /// An edge with no opposite, in the direction that its face runs along it.
@@ -89,12 +89,12 @@ impl Rim {
 /// faces meet, those of one patch pair first, so that a sheet on a solid does not open that solid.
 fn pair_sides(
     half_edges: &[HalfEdge],
-    patches: &Patches,
+    patches: &FacePatches,
     shells: &mut DisjointSets,
 ) -> Vec<OpenEdge> {
     let (mut open, mut waiting) = (Vec::new(), Vec::<HalfEdge>::new());
     let patch = |side: &HalfEdge| patches.patch_of(side.face);
-    for sides in edges(half_edges) {
+    for sides in group_by_edge(half_edges) {
         waiting.extend(sides);
         waiting.sort_by_key(patch);
         for is_within_patches in [true, false] {
@@ -103,7 +103,8 @@ fn pair_sides(
             for index in 0..waiting.len() {
                 let side = waiting[index];
                 let is_partner = |last: &&HalfEdge| {
-                    last.rises != side.rises && (!is_within_patches || patch(last) == patch(&side))
+                    last.is_ascending != side.is_ascending
+                        && (!is_within_patches || patch(last) == patch(&side))
                 };
                 if let Some(partner) = waiting[..kept].last().filter(is_partner) {
                     shells.join(partner.face, side.face);
@@ -119,9 +120,13 @@ fn pair_sides(
             |HalfEdge {
                  ends: [low, high],
                  face,
-                 rises,
+                 is_ascending,
              }| {
-                let [from, to] = if rises { [low, high] } else { [high, low] };
+                let [from, to] = if is_ascending {
+                    [low, high]
+                } else {
+                    [high, low]
+                };
                 OpenEdge {
                     from,
                     to,
@@ -136,9 +141,9 @@ fn pair_sides(
 
 /// The rims, and the sets of faces that are closed but for them.
 pub(super) fn find_rims(
-    mesh: &Welded,
+    mesh: &WeldedMesh,
     half_edges: &[HalfEdge],
-    patches: &Patches,
+    patches: &FacePatches,
 ) -> (Vec<Rim>, DisjointSets) {
     let mut shells = DisjointSets::new(mesh.corners.len());
     let open = pair_sides(half_edges, patches, &mut shells);

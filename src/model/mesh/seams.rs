@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::faces::{FACES_PER_TASK, Faces};
-use super::measures::{GROUPS, mix, point_hash, sort_into_groups};
+use super::measures::{HASH_GROUPS, mix, point_hash, sort_into_groups};
 use crate::util::huge_pages::prefer_large_pages;
 use crate::util::simd::vectorised;
 
@@ -17,7 +17,7 @@ use crate::util::simd::vectorised;
 /// 54 bits of hash take part in a match, so one mesh of three million faces in a thousand has a
 /// false pair. All that does is to join two shells.
 const FACE_BITS: u32 = FACES_PER_TASK.ilog2();
-const RISES: u64 = 1 << FACE_BITS;
+const DIRECTION_BIT: u64 = 1 << FACE_BITS;
 const HASH_SHIFT: u32 = FACE_BITS + 1;
 
 const NO_PAIR: u64 = u64::MAX;
@@ -37,16 +37,16 @@ struct Shard {
 
 /// For each face, the first face of its shell.
 pub(super) fn first_faces(faces: &Faces) -> Vec<u32> {
-    first_faces_in_shares(faces, u8::from(faces.len() > MOST_FACES_AT_ONCE))
+    first_faces_in_shards(faces, u8::from(faces.len() > MOST_FACES_AT_ONCE))
 }
 
-fn first_faces_in_shares(faces: &Faces, mask: u8) -> Vec<u32> {
+fn first_faces_in_shards(faces: &Faces, mask: u8) -> Vec<u32> {
     // A share fills only the start of each task's room, and small pages leave the rest unbacked.
     let mut entries = vec![0; 3 * faces.len()];
     if mask == 0 {
         prefer_large_pages(&mut entries);
     }
-    let sets = SharedSets((0..faces.len() as u32).map(AtomicU32::new).collect());
+    let sets = AtomicDisjointSets((0..faces.len() as u32).map(AtomicU32::new).collect());
     for value in 0..=mask {
         let counts = pair_sides(faces, Shard { mask, value }, &mut entries);
         // Joined task by task, the faces are near each other in memory.
@@ -61,17 +61,17 @@ fn first_faces_in_shares(faces: &Faces, mask: u8) -> Vec<u32> {
     sets.into_roots()
 }
 
-/// Leaves what [`pair`] gives at the start of each task's entries, and returns their numbers.
-fn pair_sides(faces: &Faces, share: Shard, entries: &mut [u64]) -> Vec<usize> {
+/// Leaves what [`pair_group`] gives at the start of each task's entries, and returns their numbers.
+fn pair_sides(faces: &Faces, shard: Shard, entries: &mut [u64]) -> Vec<usize> {
     let tasks = entries.par_chunks_mut(SIDES_PER_TASK).enumerate();
     let tasks = tasks.map_init(Default::default, |scratch, (task, entries)| {
         let first = task * FACES_PER_TASK;
         vectorised(
             #[inline(always)]
-            || list_sides(faces, first, share, scratch, entries),
+            || list_sides(faces, first, shard, scratch, entries),
         )
     });
-    let mut groups: Vec<Vec<&mut [u64]>> = (0..GROUPS).map(|_| Vec::new()).collect();
+    let mut groups: Vec<Vec<&mut [u64]>> = (0..HASH_GROUPS).map(|_| Vec::new()).collect();
     let mut counts = Vec::new();
     for task in tasks.collect::<Vec<_>>() {
         counts.push(task.iter().map(|entries| entries.len()).sum());
@@ -80,7 +80,7 @@ fn pair_sides(faces: &Faces, share: Shard, entries: &mut [u64]) -> Vec<usize> {
             .zip(task)
             .for_each(|(group, entries)| group.push(entries));
     }
-    groups.into_par_iter().for_each_init(Vec::new, pair);
+    groups.into_par_iter().for_each_init(Vec::new, pair_group);
     counts
 }
 
@@ -89,7 +89,7 @@ fn pair_sides(faces: &Faces, share: Shard, entries: &mut [u64]) -> Vec<usize> {
 fn list_sides<'a>(
     faces: &Faces,
     first: usize,
-    share: Shard,
+    shard: Shard,
     (unsorted, groups): &mut (Vec<u64>, Vec<u8>),
     mut entries: &'a mut [u64],
 ) -> Vec<&'a mut [u64]> {
@@ -99,9 +99,13 @@ fn list_sides<'a>(
     for place in 0..entries.len() / 3 {
         let [a, b, c] = faces.get(first + place);
         let ([p, q, r], place) = ([point_hash(a), point_hash(b), point_hash(c)], place as u64);
-        for (entry, group) in [side(p, q, place), side(q, r, place), side(r, p, place)] {
+        for (entry, group) in [
+            side_entry(p, q, place),
+            side_entry(q, r, place),
+            side_entry(r, p, place),
+        ] {
             (unsorted[count], groups[count]) = (entry, group);
-            count += usize::from(group & share.mask == share.value);
+            count += usize::from(group & shard.mask == shard.value);
         }
     }
     let starts = sort_into_groups(
@@ -117,7 +121,7 @@ fn list_sides<'a>(
 
 /// The entry for one side of a face, and its group.
 #[inline]
-fn side(from: u64, to: u64, place: u64) -> (u64, u8) {
+fn side_entry(from: u64, to: u64, place: u64) -> (u64, u8) {
     let hash = mix(from.min(to), from.max(to));
     (
         hash << HASH_SHIFT | u64::from(from < to) << FACE_BITS | place,
@@ -127,7 +131,7 @@ fn side(from: u64, to: u64, place: u64) -> (u64, u8) {
 
 /// Replaces each entry of a group by the two faces that it is the later side of, or by [`NO_PAIR`].
 /// `waiting` is the table of the sides that have no opposite yet, each a key above its face.
-fn pair(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
+fn pair_group(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
     /// No side has these, since a key has only 31 bits.
     const VACANT: u64 = u64::MAX;
     const PAIRED: u64 = u64::MAX - 1;
@@ -140,7 +144,7 @@ fn pair(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
         for entry in task.iter_mut() {
             let (key, face) = (
                 *entry >> FACE_BITS & ((1 << KEY_BITS) - 1),
-                first_face + (*entry & (RISES - 1)),
+                first_face + (*entry & (DIRECTION_BIT - 1)),
             );
             let mut slot = (*entry >> (FACE_BITS + KEY_BITS)) as usize & last;
             while waiting[slot] != VACANT && waiting[slot] >> 32 != key ^ 1 {
@@ -156,9 +160,9 @@ fn pair(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
 
 /// Disjoint sets that threads join at once. A parent is always less than its child, so the result
 /// does not depend on their order.
-struct SharedSets(Vec<AtomicU32>);
+struct AtomicDisjointSets(Vec<AtomicU32>);
 
-impl SharedSets {
+impl AtomicDisjointSets {
     #[inline]
     fn find(&self, mut member: u32) -> u32 {
         loop {
@@ -213,7 +217,7 @@ mod tests {
         assert!(
             [0, 1]
                 .iter()
-                .all(|&mask| first_faces_in_shares(&faces, mask) == expected)
+                .all(|&mask| first_faces_in_shards(&faces, mask) == expected)
         );
     }
 }

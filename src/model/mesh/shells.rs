@@ -8,16 +8,16 @@ use super::bounds::Bounds3;
 use super::faces::{Faces, Triangle, normal};
 use super::junctions::EdgeIndex;
 use super::part::Part;
-use super::repair::{Mending, Repair};
+use super::repair::{MendedFault, Repair};
 use super::rims::{OpenSide, Rim};
 use super::seams::first_faces;
 use crate::util::union_find::DisjointSets;
 
 /// A shell whose caps have less than this part of its own area is plainly a solid with holes. A
 /// cube that lacks a wall has 0.2.
-const SMALL_CAPS: f64 = 0.25;
+const SMALL_CAPS_OPENNESS: f64 = 0.25;
 /// With less than this part it is still more solid than sheet. Half a sphere has 0.5.
-const LARGE_CAPS: f64 = 0.5;
+const LARGE_CAPS_OPENNESS: f64 = 0.5;
 /// A rim that is warped by less is flat, so that its cap is evident however large it is.
 const FLAT_WARP: f64 = 0.02;
 /// A shell that is thinner on average than this part of its size encloses nothing.
@@ -57,15 +57,15 @@ impl Shell {
 }
 
 /// A part after its repair.
-pub(super) struct Surface<'a> {
+pub(super) struct PartSurface<'a> {
     pub faces: Cow<'a, Faces>,
 
     pub rim_count: u32,
     pub shells: Vec<Shell>,
-    pub mended: Vec<Mending>,
+    pub mended: Vec<MendedFault>,
 }
 
-impl<'a> Surface<'a> {
+impl<'a> PartSurface<'a> {
     /// `scale` is the printed millimetres to the part's unit.
     pub fn of(part: &'a Part, scale: f64) -> Self {
         let Some(repair) = part.repair(scale) else {
@@ -81,7 +81,7 @@ impl<'a> Surface<'a> {
                     has_flat_rims: true,
                     closure: Closure::Closed,
                 }],
-                false => shells(&part.faces, &first_faces, Vec::new()),
+                false => group_into_shells(&part.faces, &first_faces, Vec::new()),
             };
             let faces = Cow::Borrowed(&part.faces);
             return Self {
@@ -99,7 +99,7 @@ impl<'a> Surface<'a> {
             shells: mut joined,
             crack_width,
         } = repair;
-        let mut openings = joined_rims(&mesh.vertices, &rims, GAP_IN_CRACKS * crack_width);
+        let mut openings = find_openings(&mesh.vertices, &rims, GAP_IN_CRACKS * crack_width);
         let faces = Faces::Indexed {
             vertices: mesh.vertices,
             corners: mesh.corners,
@@ -115,7 +115,7 @@ impl<'a> Surface<'a> {
             .collect();
         openings.sort_by_key(|opening| first_faces[opening.faces[0] as usize]);
         Self {
-            shells: shells(&faces, &first_faces, openings),
+            shells: group_into_shells(&faces, &first_faces, openings),
             faces: Cow::Owned(faces),
             rim_count: rims.len() as u32,
             mended,
@@ -123,7 +123,7 @@ impl<'a> Surface<'a> {
     }
 
     /// The indices of a shell's faces.
-    pub fn indices(&self, shell: &Shell) -> impl Iterator<Item = usize> {
+    pub fn face_indices(&self, shell: &Shell) -> impl Iterator<Item = usize> {
         let all = 0..if shell.faces.is_none() {
             self.faces.len()
         } else {
@@ -133,14 +133,14 @@ impl<'a> Surface<'a> {
     }
 
     /// A shell's faces and its caps, which together are closed.
-    pub fn closed(&self, shell: &Shell) -> impl Iterator<Item = Triangle> {
-        let own = self.indices(shell).map(|face| self.faces.get(face));
+    pub fn capped_faces(&self, shell: &Shell) -> impl Iterator<Item = Triangle> {
+        let own = self.face_indices(shell).map(|face| self.faces.get(face));
         own.chain(shell.caps.iter().copied())
     }
 }
 
 /// One rim, or several that run side by side.
-struct Opening {
+struct ShellOpening {
     /// Those along its edges.
     faces: Vec<u32>,
     sides: Vec<OpenSide>,
@@ -150,7 +150,7 @@ struct Opening {
     is_flat: bool,
 }
 
-fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
+fn find_openings(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<ShellOpening> {
     let numbered = rims.iter().zip(0u32..).flat_map(|(rim, number)| {
         rim.edges
             .iter()
@@ -160,21 +160,21 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
     let index = EdgeIndex::new(vertices, &edges);
     let mut joined = DisjointSets::new(rims.len());
     for (rim, number) in rims.iter().zip(0..) {
-        let reach = gap.min(super::weld::LONGEST_MOVE * rim.bounds.size().length());
+        let reach = gap.min(super::weld::LONGEST_MOVE_SHARE * rim.bounds.size().length());
         let mut neighbours = Vec::new();
         for edge in &rim.edges {
             let heading = vertices[edge.to as usize] - vertices[edge.from as usize];
             // The other side of a gap runs the other way. Two cups that stand in each other do not.
-            let across = index.passing(edge.from, reach).filter(|passing| {
-                let [from, to] = edges[passing.edge].map(|end| vertices[end as usize]);
+            let across = index.edges_near(edge.from, reach).filter(|nearby| {
+                let [from, to] = edges[nearby.edge].map(|end| vertices[end as usize]);
                 let is_opposite = (to - from)
                     .normalize_or_zero()
                     .dot(heading.normalize_or_zero())
-                    < -OPPOSITE;
-                rim_of_edge[passing.edge] != number && is_opposite
+                    < -OPPOSITE_COSINE;
+                rim_of_edge[nearby.edge] != number && is_opposite
             });
             let nearest = across.min_by(|a, b| a.distance.total_cmp(&b.distance));
-            neighbours.extend(nearest.map(|passing| rim_of_edge[passing.edge]));
+            neighbours.extend(nearest.map(|nearby| rim_of_edge[nearby.edge]));
         }
         if 2 * neighbours.len() > rim.edges.len() {
             neighbours
@@ -204,7 +204,7 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
                 hole: (!edge.is_of_sheet).then_some(number),
             })
         });
-        Opening {
+        ShellOpening {
             sides: sides.collect(),
             faces: edges().map(|edge| edge.face).collect(),
             area: match rims[..] {
@@ -221,10 +221,14 @@ fn joined_rims(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<Opening> {
 }
 
 /// The cosine beyond which two edges run against each other.
-const OPPOSITE: f64 = 0.9;
+const OPPOSITE_COSINE: f64 = 0.9;
 
 /// The openings must be in the order of their shells.
-fn shells(faces: &Faces, first_faces: &[u32], openings: Vec<Opening>) -> Vec<Shell> {
+fn group_into_shells(
+    faces: &Faces,
+    first_faces: &[u32],
+    openings: Vec<ShellOpening>,
+) -> Vec<Shell> {
     let (mut members, mut numbers): (Vec<Vec<u32>>, _) = (Vec::new(), vec![0; faces.len()]);
     for (&first, face) in first_faces.iter().zip(0..) {
         if first == face {
@@ -235,14 +239,14 @@ fn shells(faces: &Faces, first_faces: &[u32], openings: Vec<Opening>) -> Vec<She
     }
     let mut openings = openings.into_iter().peekable();
     let shell = |members: Vec<u32>| {
-        let is_own = |opening: &Opening| first_faces[opening.faces[0] as usize] == members[0];
-        let own: Vec<Opening> = std::iter::from_fn(|| openings.next_if(is_own)).collect();
-        measured(faces, members, &own)
+        let is_own = |opening: &ShellOpening| first_faces[opening.faces[0] as usize] == members[0];
+        let own: Vec<ShellOpening> = std::iter::from_fn(|| openings.next_if(is_own)).collect();
+        measure_shell(faces, members, &own)
     };
     members.into_iter().map(shell).collect()
 }
 
-fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
+fn measure_shell(faces: &Faces, members: Vec<u32>, openings: &[ShellOpening]) -> Shell {
     let caps: Vec<Triangle> = openings
         .iter()
         .flat_map(|opening| opening.cap.clone())
@@ -262,9 +266,9 @@ fn measured(faces: &Faces, members: Vec<u32>, openings: &[Opening]) -> Shell {
         let capped = openings.iter().map(|opening| opening.area).sum::<f64>() / area;
 
         let closure = match capped {
-            ..SMALL_CAPS => Closure::Holed,
+            ..SMALL_CAPS_OPENNESS => Closure::Holed,
             _ if volume.abs() < LEAST_THICKNESS * area * bounds.size().length() => Closure::Sheet,
-            _ if capped < LARGE_CAPS || has_flat_rims => Closure::WideOpen,
+            _ if capped < LARGE_CAPS_OPENNESS || has_flat_rims => Closure::WideOpen,
             _ => Closure::Sheet,
         };
         (capped, closure)

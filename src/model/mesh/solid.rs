@@ -9,10 +9,10 @@ use super::bounds::Bounds3;
 use super::faces::{Faces, Triangle, reversed};
 use super::model::Mesh;
 use super::part::{Part, PartRole};
-use super::probes::{Probes, line_places, share};
-use super::repair::{Mending, Place};
+use super::probes::{ProbeLines, line_places, volume_share};
+use super::repair::{FaultPlace, MendedFault};
 use super::rims::OpenSide;
-use super::shells::{Closure, Surface};
+use super::shells::{Closure, PartSurface};
 use super::voids;
 use crate::engine::scene::Expr;
 use crate::util::finding::Fault;
@@ -29,7 +29,7 @@ pub(crate) struct Solid<'a> {
     /// Over the skins.
     pub expr: Expr,
     /// One for each kind of fault that there was.
-    pub mended: Vec<Mending>,
+    pub mended: Vec<MendedFault>,
     /// The boxes of the shells that are solid.
     pub bodies: Vec<Bounds3>,
     /// Whether anything is cut out of them.
@@ -45,13 +45,13 @@ type ShellId = (usize, usize);
 
 /// Solids that can share an operand, and the voids that cut them all.
 #[derive(Default)]
-struct Deck {
+struct ShellGroup {
     solids: Vec<ShellId>,
     voids: Vec<ShellId>,
 }
 
-struct Assembly<'a> {
-    surfaces: Vec<Surface<'a>>,
+struct SolidBuilder<'a> {
+    surfaces: Vec<PartSurface<'a>>,
     /// For each part, the hosts of each of its shells.
     hosts: Vec<Vec<Vec<usize>>>,
     /// The shells of each operand so far.
@@ -64,10 +64,10 @@ impl Mesh {
         let surfaces: Vec<_> = self
             .parts
             .par_iter()
-            .map(|part| Surface::of(part, scale))
+            .map(|part| PartSurface::of(part, scale))
             .collect();
         let hosts = surfaces.par_iter().map(voids::hosts).collect();
-        let mut assembly = Assembly {
+        let mut builder = SolidBuilder {
             surfaces,
             hosts,
             operands: Vec::new(),
@@ -94,9 +94,9 @@ impl Mesh {
         }
         let mut expr = Expr::nothing();
         for [solid, negative] in items.into_values() {
-            expr = expr | (assembly.union_of(&solid) - assembly.union_of(&negative));
+            expr = expr | (builder.union_of(&solid) - builder.union_of(&negative));
         }
-        assembly.finish(&self.parts, expr)
+        builder.finish(&self.parts, expr)
     }
 
     /// The part of this mesh's volume that is in any of some others, by the nonzero rule.
@@ -106,7 +106,7 @@ impl Mesh {
         fn faces(mesh: &Mesh) -> impl Iterator<Item = Triangle> {
             mesh.solid_parts().flat_map(|part| part.faces.iter())
         }
-        let mut probes = Probes::new(
+        let mut probes = ProbeLines::new(
             line_places(|| faces(self), LINES)
                 .into_iter()
                 .map(|place| (place, 0)),
@@ -115,11 +115,11 @@ impl Mesh {
             probes.cross(number, faces(mesh));
         }
         let samples = probes.into_samples().pop().unwrap_or_default().1;
-        share(&samples, |sample| !sample.within.is_empty())
+        volume_share(&samples, |sample| !sample.within.is_empty())
     }
 }
 
-impl<'a> Assembly<'a> {
+impl<'a> SolidBuilder<'a> {
     fn shell(&self, (part, shell): ShellId) -> &super::shells::Shell {
         &self.surfaces[part].shells[shell]
     }
@@ -127,7 +127,7 @@ impl<'a> Assembly<'a> {
     /// The union of some parts. Sound solids, open ones and sheets are kept in separate operands,
     /// since a wrong guess at a hole can give a winding number that would cancel another shell's.
     fn union_of(&mut self, parts: &[usize]) -> Expr {
-        let mut plain: BTreeMap<Closure, Deck> = BTreeMap::new();
+        let mut plain: BTreeMap<Closure, ShellGroup> = BTreeMap::new();
         let mut hollow: BTreeMap<(Vec<ShellId>, Closure), Vec<ShellId>> = BTreeMap::new();
         for &part in parts {
             let mut voids = vec![Vec::new(); self.hosts[part].len()];
@@ -153,39 +153,45 @@ impl<'a> Assembly<'a> {
         }
         let hollow = hollow
             .into_iter()
-            .map(|((voids, _), solids)| Deck { solids, voids });
+            .map(|((voids, _), solids)| ShellGroup { solids, voids });
         let mut expr = Expr::nothing();
-        for deck in plain.into_values().chain(self.stacked(hollow.collect())) {
-            expr = expr | (self.operand(deck.solids) - self.operand(deck.voids));
+        for group in plain
+            .into_values()
+            .chain(self.merge_disjoint(hollow.collect()))
+        {
+            expr = expr | (self.operand(group.solids) - self.operand(group.voids));
         }
         expr
     }
 
     /// Merges decks that lie apart, so that a plate of hollow copies has two operands in all.
-    fn stacked(&self, decks: Vec<Deck>) -> Vec<Deck> {
-        let bounds = |deck: &Deck| {
-            let boxes = deck
+    fn merge_disjoint(&self, groups: Vec<ShellGroup>) -> Vec<ShellGroup> {
+        let bounds = |group: &ShellGroup| {
+            let boxes = group
                 .solids
                 .iter()
-                .chain(&deck.voids)
+                .chain(&group.voids)
                 .map(|&shell| self.shell(shell).bounds);
             boxes.fold(Bounds3::EMPTY, Bounds3::union)
         };
-        let boxes: Vec<Bounds3> = decks.iter().map(bounds).collect();
+        let boxes: Vec<Bounds3> = groups.iter().map(bounds).collect();
         let index = super::bounds::Bounds3Index::new(boxes.iter().copied().zip(0..));
-        let (mut stacked, mut levels) = (Vec::<Deck>::new(), Vec::new());
-        for (deck, bounds) in decks.into_iter().zip(boxes) {
-            let mut is_taken = vec![false; stacked.len() + 1];
-            for &level in index.touching(bounds).filter_map(|other| levels.get(other)) {
-                is_taken[level] = true;
+        let (mut merged, mut targets) = (Vec::<ShellGroup>::new(), Vec::new());
+        for (group, bounds) in groups.into_iter().zip(boxes) {
+            let mut is_taken = vec![false; merged.len() + 1];
+            for &target in index
+                .touching(bounds)
+                .filter_map(|other| targets.get(other))
+            {
+                is_taken[target] = true;
             }
-            let level = is_taken.iter().take_while(|&&is_taken| is_taken).count();
-            stacked.resize_with(stacked.len().max(level + 1), Deck::default);
-            stacked[level].solids.extend(deck.solids);
-            stacked[level].voids.extend(deck.voids);
-            levels.push(level);
+            let target = is_taken.iter().take_while(|&&is_taken| is_taken).count();
+            merged.resize_with(merged.len().max(target + 1), ShellGroup::default);
+            merged[target].solids.extend(group.solids);
+            merged[target].voids.extend(group.voids);
+            targets.push(target);
         }
-        stacked
+        merged
     }
 
     fn operand(&mut self, shells: Vec<ShellId>) -> Expr {
@@ -208,7 +214,7 @@ impl<'a> Assembly<'a> {
                     inward.extend(
                         shell
                             .is_inward()
-                            .then(|| Place::Corners(shell.bounds.corners().into())),
+                            .then(|| FaultPlace::Corners(shell.bounds.corners().into())),
                     );
                 } else if parts[index].role == PartRole::Solid {
                     volume -= shell.volume.abs();
@@ -216,9 +222,9 @@ impl<'a> Assembly<'a> {
             }
         }
         let is_inside_out = inward.len() == bodies.len();
-        let mut mended: Vec<Mending> = Vec::new();
+        let mut mended: Vec<MendedFault> = Vec::new();
         // A mesh that is inside out as a whole leaves nothing to guess.
-        let turned = (!is_inside_out).then_some(Mending {
+        let turned = (!is_inside_out).then_some(MendedFault {
             fault: Fault::InsideOut,
             places: inward,
         });
@@ -226,17 +232,20 @@ impl<'a> Assembly<'a> {
             .surfaces
             .iter_mut()
             .flat_map(|surface| std::mem::take(&mut surface.mended));
-        for mending in repaired
+        for mended_fault in repaired
             .chain(turned)
-            .filter(|mending| !mending.places.is_empty())
+            .filter(|mended_fault| !mended_fault.places.is_empty())
         {
-            match mended.iter_mut().find(|known| known.fault == mending.fault) {
-                Some(known) => known.places.extend(mending.places),
-                None => mended.push(mending),
+            match mended
+                .iter_mut()
+                .find(|known| known.fault == mended_fault.fault)
+            {
+                Some(known) => known.places.extend(mended_fault.places),
+                None => mended.push(mended_fault),
             }
         }
         Solid {
-            operand_faces: self.into_skins(),
+            operand_faces: self.into_operand_faces(),
             expr,
             mended,
             bodies,
@@ -246,7 +255,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn into_skins(mut self) -> Vec<OperandFaces<'a>> {
+    fn into_operand_faces(mut self) -> Vec<OperandFaces<'a>> {
         let bounds = |shells: &[ShellId]| {
             shells
                 .iter()
@@ -261,7 +270,7 @@ impl<'a> Assembly<'a> {
                 .all(|shell| shell.is_inward() == surface.shells[0].is_inward())
         {
             let bounds = bounds(shells);
-            let Surface { faces, shells, .. } = self.surfaces.remove(0);
+            let PartSurface { faces, shells, .. } = self.surfaces.remove(0);
             let open_sides = shells
                 .into_iter()
                 .flat_map(|shell| shell.open_sides)
@@ -282,7 +291,9 @@ impl<'a> Assembly<'a> {
             let (mut faces, mut open_sides) = (Vec::new(), Vec::new());
             for &(part, shell) in shells {
                 let (surface, shell) = (&self.surfaces[part], self.shell((part, shell)));
-                let own = surface.indices(shell).map(|index| surface.faces.get(index));
+                let own = surface
+                    .face_indices(shell)
+                    .map(|index| surface.faces.get(index));
                 faces.extend(own.map(|face| {
                     if shell.is_inward() {
                         reversed(face)

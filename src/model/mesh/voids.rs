@@ -6,34 +6,34 @@
 use std::collections::BTreeMap;
 
 use super::bounds::Bounds3Index;
-use super::probes::{Probes, Sample, line_places, share};
-use super::shells::{Closure, Shell, Surface};
+use super::probes::{ProbeLines, VolumeSample, line_places, volume_share};
+use super::shells::{Closure, PartSurface, Shell};
 
 /// The part of a shell that is "most" of it, and the part that is all of it but for sampling.
-const MOSTLY: f64 = 0.5;
-const WHOLLY: f64 = 0.99;
+const MAJORITY_SHARE: f64 = 0.5;
+const WHOLE_SHARE: f64 = 0.99;
 /// A shell is joined to another that has this part of it, as a support's tip is to its stem. Tips
 /// that poke into a cavity have far less of it.
-const JOINED: f64 = 0.02;
+const JOINED_SHARE: f64 = 0.02;
 /// An inward shell that is more open than this may be a cloak, and what it wraps stays solid.
-const ALL_BUT_CLOSED: f64 = 0.03;
+const NEARLY_CLOSED_OPENNESS: f64 = 0.03;
 /// An inward shell with larger holes is a void only if it is a pocket, wholly inside its host. A
 /// box that lacks one of its triangles has 0.09.
-const SMALL_HOLES: f64 = 0.1;
+const SMALL_HOLES_OPENNESS: f64 = 0.1;
 /// A pocket with flat rims is deeper than half a sphere, which has 0.5.
-const SHALLOWEST_POCKET: f64 = 0.48;
+const SHALLOWEST_POCKET_OPENNESS: f64 = 0.48;
 /// A shell with this many times the volume of a support is no tip of it, but a cavity that it
 /// crosses.
-const CAVITY_TO_SUPPORT: f64 = 4.0;
+const CAVITY_TO_SUPPORT_RATIO: f64 = 4.0;
 /// Lines through each shell that is probed. The most measure a share to about 0.01, and the fewest
 /// are for parts with thousands of inward shells.
-const LINES: std::ops::RangeInclusive<usize> = 32..=1024;
+const LINES_PER_SHELL: std::ops::RangeInclusive<usize> = 32..=1024;
 const LINES_IN_ALL: usize = 1 << 16;
 
 /// For each shell, the solids that it is a void of. A solid has none.
-pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
+pub(super) fn hosts(surface: &PartSurface<'_>) -> Vec<Vec<usize>> {
     let shells = &surface.shells;
-    let mut judge = Judge {
+    let mut classifier = VoidClassifier {
         shells,
         hosts: vec![Vec::new(); shells.len()],
     };
@@ -41,7 +41,7 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
     let (inward, outward): (Vec<usize>, Vec<usize>) =
         enclosing.partition(|&shell| shells[shell].is_inward());
     if inward.is_empty() || outward.is_empty() {
-        return judge.hosts;
+        return classifier.hosts;
     }
     let index =
         |of: &[usize]| Bounds3Index::new(of.iter().map(|&shell| (shells[shell].bounds, shell)));
@@ -53,12 +53,12 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
             .is_some()
     };
     let inward_samples = probe(surface, &all, inward.iter().copied().filter(meets_outward));
-    judge.find_inward_voids(&inward_samples);
+    classifier.find_inward_voids(&inward_samples);
 
     // A hollow model that is inside out has an outward void.
     let inside_out: Vec<usize> = inward
         .into_iter()
-        .filter(|&shell| judge.hosts[shell].is_empty())
+        .filter(|&shell| classifier.hosts[shell].is_empty())
         .collect();
     let inside_out = index(&inside_out);
     let is_covered = |&shell: &usize| {
@@ -68,36 +68,41 @@ pub(super) fn hosts(surface: &Surface<'_>) -> Vec<Vec<usize>> {
             .any(|other| shells[other].bounds.covers(bounds))
     };
     let outward_samples = probe(surface, &all, outward.into_iter().filter(is_covered));
-    judge.find_outward_voids(&outward_samples);
+    classifier.find_outward_voids(&outward_samples);
     // What is in such a void is no void of it. It is inside out like the model, and may be hollow.
-    judge.find_inward_voids(&inward_samples);
-    judge.find_outward_voids(&outward_samples);
-    judge.hosts
+    classifier.find_inward_voids(&inward_samples);
+    classifier.find_outward_voids(&outward_samples);
+    classifier.hosts
 }
 
-type Probed = BTreeMap<usize, Vec<Sample>>;
+type SamplesByShell = BTreeMap<usize, Vec<VolumeSample>>;
 
-fn probe(surface: &Surface<'_>, all: &Bounds3Index, wanted: impl Iterator<Item = usize>) -> Probed {
+fn probe(
+    surface: &PartSurface<'_>,
+    all: &Bounds3Index,
+    wanted: impl Iterator<Item = usize>,
+) -> SamplesByShell {
     let (shells, wanted) = (&surface.shells, Vec::from_iter(wanted));
-    let count = (LINES_IN_ALL / wanted.len().max(1)).clamp(*LINES.start(), *LINES.end());
+    let count = (LINES_IN_ALL / wanted.len().max(1))
+        .clamp(*LINES_PER_SHELL.start(), *LINES_PER_SHELL.end());
     let lines = wanted.iter().flat_map(|&shell| {
-        let places = line_places(|| surface.closed(&shells[shell]), count);
+        let places = line_places(|| surface.capped_faces(&shells[shell]), count);
         places.into_iter().map(move |place| (place, shell))
     });
-    let mut probes = Probes::new(lines);
+    let mut probes = ProbeLines::new(lines);
     let mut is_near = vec![false; shells.len()];
     for &shell in &wanted {
         all.touching(shells[shell].bounds)
             .for_each(|other| is_near[other] = true);
     }
     for shell in (0..shells.len()).filter(|&shell| is_near[shell]) {
-        probes.cross(shell, surface.closed(&shells[shell]));
+        probes.cross(shell, surface.capped_faces(&shells[shell]));
     }
     probes.into_samples().into_iter().collect()
 }
 
 /// The part of a probed shell that is in each other shell.
-fn shares(samples: &[Sample]) -> BTreeMap<usize, f64> {
+fn shares(samples: &[VolumeSample]) -> BTreeMap<usize, f64> {
     let mut shares = BTreeMap::new();
     for sample in samples {
         for &other in &sample.within {
@@ -107,25 +112,29 @@ fn shares(samples: &[Sample]) -> BTreeMap<usize, f64> {
     shares
 }
 
-struct Judge<'a> {
+struct VoidClassifier<'a> {
     shells: &'a [Shell],
     hosts: Vec<Vec<usize>>,
 }
 
-impl Judge<'_> {
-    fn find_inward_voids(&mut self, probed: &Probed) {
+impl VoidClassifier<'_> {
+    fn find_inward_voids(&mut self, probed: &SamplesByShell) {
         for (&shell, samples) in probed {
             let (hosts, covered) = self.hosts_of(shell, samples);
-            self.hosts[shell] = if covered > MOSTLY { hosts } else { Vec::new() };
+            self.hosts[shell] = if covered > MAJORITY_SHARE {
+                hosts
+            } else {
+                Vec::new()
+            };
         }
     }
 
     /// An outward shell is a solid unless everything speaks for a void: it is wholly in solids that
     /// are inside out, and joins no outward solid.
-    fn find_outward_voids(&mut self, probed: &Probed) {
+    fn find_outward_voids(&mut self, probed: &SamplesByShell) {
         for (&shell, samples) in probed {
             let (hosts, covered) = self.hosts_of(shell, samples);
-            if covered >= WHOLLY {
+            if covered >= WHOLE_SHARE {
                 self.hosts[shell] = hosts;
             }
         }
@@ -133,7 +142,7 @@ impl Judge<'_> {
         for (&shell, samples) in probed {
             let volume = |shell: usize| self.shells[shell].volume.abs();
             let is_joined = |&(other, share): &(usize, f64)| {
-                share >= JOINED && volume(shell) < CAVITY_TO_SUPPORT * volume(other)
+                share >= JOINED_SHARE && volume(shell) < CAVITY_TO_SUPPORT_RATIO * volume(other)
             };
             for (other, _) in shares(samples).into_iter().filter(is_joined) {
                 joined_to.entry(other).or_default().push(shell);
@@ -151,18 +160,22 @@ impl Judge<'_> {
     }
 
     /// The solids that a shell would be a void of, and the part of it that is in them.
-    fn hosts_of(&self, shell: usize, samples: &[Sample]) -> (Vec<usize>, f64) {
+    fn hosts_of(&self, shell: usize, samples: &[VolumeSample]) -> (Vec<usize>, f64) {
         let own = &self.shells[shell];
         let mut shares = shares(samples);
         let is_pocket = own.closure == Closure::Holed
-            || (own.has_flat_rims && own.openness < SHALLOWEST_POCKET);
+            || (own.has_flat_rims && own.openness < SHALLOWEST_POCKET_OPENNESS);
         shares.retain(|&other, &mut share| {
             let host = &self.shells[other];
             // A sheet erases no solid, whether it is in that solid or wraps it.
             let is_by_sheet = match own.is_inward() {
-                true if own.openness < SMALL_HOLES || host.closure >= Closure::WideOpen => false,
-                true => !is_pocket || share < WHOLLY,
-                false => host.openness > ALL_BUT_CLOSED,
+                true if own.openness < SMALL_HOLES_OPENNESS
+                    || host.closure >= Closure::WideOpen =>
+                {
+                    false
+                }
+                true => !is_pocket || share < WHOLE_SHARE,
+                false => host.openness > NEARLY_CLOSED_OPENNESS,
             };
             host.is_inward() != own.is_inward() && self.hosts[other].is_empty() && !is_by_sheet
         });
@@ -170,7 +183,8 @@ impl Judge<'_> {
         let is_main = |other: &usize| {
             let (volume, own_volume) = (self.shells[*other].volume.abs(), own.volume.abs());
             shares.get(other).is_some_and(|&share| {
-                share > MOSTLY && (volume >= own_volume || share * own_volume <= MOSTLY * volume)
+                share > MAJORITY_SHARE
+                    && (volume >= own_volume || share * own_volume <= MAJORITY_SHARE * volume)
             })
         };
         let mut hosts: Vec<usize> = shares.keys().copied().filter(is_main).collect();
@@ -186,13 +200,13 @@ impl Judge<'_> {
         }
         hosts.sort_unstable();
         hosts.dedup();
-        let is_hosted = |sample: &Sample| {
+        let is_hosted = |sample: &VolumeSample| {
             sample
                 .within
                 .iter()
                 .any(|other| hosts.binary_search(other).is_ok())
         };
-        let covered = share(samples, is_hosted);
+        let covered = volume_share(samples, is_hosted);
         (hosts, covered)
     }
 }

@@ -8,7 +8,7 @@ use super::measures::point_bits;
 use super::{Faces, Triangle};
 
 /// A vertex moves by at most this part of its shortest open edge, so detail is never collapsed.
-pub(super) const LONGEST_MOVE: f64 = 0.25;
+pub(super) const LONGEST_MOVE_SHARE: f64 = 0.25;
 /// Only the latest of a crowded cell are tried, which keeps the search linear.
 pub(super) const NEIGHBOURS_TRIED: usize = 64;
 
@@ -18,25 +18,25 @@ pub(super) struct HalfEdge {
     /// The lower vertex first.
     pub ends: [u32; 2],
     pub face: u32,
-    pub rises: bool,
+    pub is_ascending: bool,
 }
 
-pub(super) struct Welded {
+pub(super) struct WeldedMesh {
     pub vertices: Vec<DVec3>,
     pub corners: Vec<[u32; 3]>,
 }
 
 /// The half-edges on each edge.
-pub(super) fn edges(half_edges: &[HalfEdge]) -> impl Iterator<Item = &[HalfEdge]> {
+pub(super) fn group_by_edge(half_edges: &[HalfEdge]) -> impl Iterator<Item = &[HalfEdge]> {
     half_edges.chunk_by(|a, b| a.ends == b.ends)
 }
 
-fn is_proper(&[a, b, c]: &[u32; 3]) -> bool {
+fn has_distinct_corners(&[a, b, c]: &[u32; 3]) -> bool {
     a != b && b != c && c != a
 }
 
-impl Welded {
-    pub fn exactly(faces: &Faces) -> Self {
+impl WeldedMesh {
+    pub fn weld_exactly(faces: &Faces) -> Self {
         let (mut vertices, mut numbers) = (Vec::new(), FxHashMap::default());
         let mut number = |point: DVec3| {
             *numbers.entry(point_bits(point)).or_insert_with(|| {
@@ -46,7 +46,7 @@ impl Welded {
         };
         let corners = (0..faces.len())
             .map(|index| faces.get(index).map(&mut number))
-            .filter(is_proper)
+            .filter(has_distinct_corners)
             .collect();
         Self { vertices, corners }
     }
@@ -60,7 +60,7 @@ impl Welded {
             [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge {
                 ends: [from.min(to), from.max(to)],
                 face,
-                rises: from < to,
+                is_ascending: from < to,
             })
         });
         let mut sides: Vec<HalfEdge> = sides.collect();
@@ -71,9 +71,10 @@ impl Welded {
     /// Merges near vertices on open edges, and returns the faces that this changed.
     pub fn close_cracks(&mut self, half_edges: &[HalfEdge], widest: f64) -> Vec<[u32; 3]> {
         let mut reach = vec![f64::INFINITY; self.vertices.len()];
-        for edge in edges(half_edges).filter(|edge| edge.len() % 2 == 1) {
+        for edge in group_by_edge(half_edges).filter(|edge| edge.len() % 2 == 1) {
             let [a, b] = edge[0].ends.map(|end| end as usize);
-            let allowed = (LONGEST_MOVE * self.vertices[a].distance(self.vertices[b])).min(widest);
+            let allowed =
+                (LONGEST_MOVE_SHARE * self.vertices[a].distance(self.vertices[b])).min(widest);
             (reach[a], reach[b]) = (reach[a].min(allowed), reach[b].min(allowed));
         }
         let mut targets: Vec<u32> = (0..self.vertices.len() as u32).collect();
@@ -111,12 +112,12 @@ impl Welded {
             let before = std::mem::replace(face, face.map(|corner| targets[corner as usize]));
             changed.extend((before != *face).then_some(before));
         }
-        self.drop_improper_faces();
+        self.drop_degenerate_faces();
         changed
     }
 
     /// Drops the faces that have a vertex twice.
-    pub fn drop_improper_faces(&mut self) {
-        self.corners.retain(is_proper);
+    pub fn drop_degenerate_faces(&mut self) {
+        self.corners.retain(has_distinct_corners);
     }
 }
