@@ -10,8 +10,8 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// Mounting holes may lie outside all the copper, by this part of its size and these millimetres.
-const RIM_SHARE: f64 = 0.15;
-const RIM_MM: f64 = 6.0;
+const MARGIN_SHARE: f64 = 0.15;
+const MARGIN_MM: f64 = 6.0;
 
 /// What was found in a Gerber or drill file. Sizes are in millimetres.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -68,7 +68,7 @@ pub(crate) struct Drill {
 }
 
 impl Board {
-    pub(super) fn take(&mut self, other: Self) {
+    pub(super) fn absorb(&mut self, other: Self) {
         self.report = None;
         self.extent = self
             .extent
@@ -84,14 +84,14 @@ impl Board {
         };
         self.drills
             .drain(..)
-            .filter_map(|drill| drill.misfit(extent))
+            .filter_map(|drill| drill.check_fit(extent))
             .collect()
     }
 }
 
 impl Drill {
-    fn misfit(self, board: Bounds) -> Option<Finding> {
-        let room = board.grown(RIM_SHARE * board.size().max_element() + RIM_MM);
+    fn check_fit(self, board: Bounds) -> Option<Finding> {
+        let room = board.grown(MARGIN_SHARE * board.size().max_element() + MARGIN_MM);
         let span = |bounds: Bounds| bounds.size().element_sum();
         let fits = room.covers(self.centres);
         // Holes that are read ten times too small may still land on a corner of the board.

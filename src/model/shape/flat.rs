@@ -9,9 +9,9 @@ use crate::engine::scene::{Collector, Expr, OperandGroup, walk};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-struct Paths(Vec<(Path, FillRule)>);
+struct PathCollector(Vec<(Path, FillRule)>);
 
-impl Paths {
+impl PathCollector {
     fn push(
         &mut self,
         mut path: Path,
@@ -25,7 +25,7 @@ impl Paths {
     }
 }
 
-impl Collector for Paths {
+impl Collector for PathCollector {
     type Stop = Error;
 
     fn step(&mut self) -> Result<()> {
@@ -86,7 +86,7 @@ impl Shape {
         );
         let (viewport, mut paths) = (
             Viewport::of_all(transform.reach(cell.bounds)),
-            Paths(Vec::new()),
+            PathCollector(Vec::new()),
         );
         let expr = walk(&self.drawing, &transform, &viewport, &mut paths)?;
         Ok((paths.0, expr))

@@ -5,8 +5,8 @@ mod convert;
 mod flat;
 mod geometry;
 mod page;
+mod pixel_grid;
 mod units;
-mod view;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 
@@ -19,7 +19,7 @@ pub use page::Align;
 pub(crate) use page::Page;
 pub(crate) use units::MILLIMETRES_PER_INCH;
 
-pub use view::Size;
+pub use pixel_grid::Size;
 
 use crate::engine::drawing::{Cell, Content, Copies, Drawing};
 use crate::engine::geometry::{Bounds, CoordinateSystem, FillRule, Path};
@@ -251,7 +251,7 @@ impl Shape {
             _ => {}
         }
         self.findings.extend(other.findings);
-        self.board.take(other.board);
+        self.board.absorb(other.board);
         self.extent = self.extent.union(other.extent);
         other.drawing
     }

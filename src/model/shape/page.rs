@@ -10,9 +10,9 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// The part of a page's size that may be rounding, since it comes in single precision.
-pub(super) const SINGLE_ROUNDING: f64 = 2e-7;
+pub(super) const F32_ROUNDING: f64 = 2e-7;
 /// In inches: about 0.003 mm, which is more than single precision loses on a page.
-const SAME_ORIGIN: f64 = 1e-4;
+const SAME_ORIGIN_INCHES: f64 = 1e-4;
 
 /// How the page of an SVG is laid on that of the first, both at true size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +42,7 @@ pub(crate) struct Page {
 impl Page {
     /// Lays another page on this one. Returns the map to this one's units, and what to tell the
     /// user.
-    pub(super) fn take(&mut self, mut other: Self) -> (DAffine2, Vec<Finding>) {
+    pub(super) fn absorb(&mut self, mut other: Self) -> (DAffine2, Vec<Finding>) {
         let scale = self.units_per_inch / other.units_per_inch;
         let by_corners = self.bounds.min - other.bounds.min * scale;
         let align = other.align.or(self.align);
@@ -65,7 +65,7 @@ impl Page {
             findings.append(&mut self.assumptions);
         }
         let inches = (by_corners / self.units_per_inch).length();
-        if align.is_none() && inches > SAME_ORIGIN {
+        if align.is_none() && inches > SAME_ORIGIN_INCHES {
             let message = message!(
                 "its page starts at another point than the first's, so laying corner on corner \
                  moves it by {} mm; if the drawings share their coordinates use \

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::page::SINGLE_ROUNDING;
+use super::page::F32_ROUNDING;
 use super::{Page, Shape};
 use crate::engine::geometry::{Bounds, LARGEST_COORDINATE, Projection};
 use crate::engine::scene::{Provenance, Scene, check_size};
@@ -16,7 +16,7 @@ const NOTICEABLE_PIXELS: f64 = 0.1;
 /// Times the largest coordinate, and squared, this does not overflow.
 const MOST_PIXELS_PER_UNIT: f64 = 1e50;
 /// The part of a size that may be rounding, which must not add a pixel.
-const DOUBLE_ROUNDING: f64 = 1e-12;
+const F64_ROUNDING: f64 = 1e-12;
 
 /// How many pixels an image has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -149,9 +149,9 @@ impl Shape {
         };
         let fitted = |pixels: DVec2| (pixels, pixels / extent);
         let slack = if self.page.is_some() {
-            SINGLE_ROUNDING
+            F32_ROUNDING
         } else {
-            DOUBLE_ROUNDING
+            F64_ROUNDING
         };
         // Bounds far from the origin have lost more of their difference.
         let sure_extent = extent * (1.0 - slack) - 2.0 * f64::EPSILON * bounds.magnitude();

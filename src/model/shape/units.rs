@@ -2,7 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::page::SINGLE_ROUNDING;
+use super::page::F32_ROUNDING;
 use super::{Align, Page, Shape};
 use crate::engine::drawing::Copies;
 use crate::engine::geometry::Unit;
@@ -44,12 +44,12 @@ impl Shape {
         let is_turned_over = self.y_down != other.y_down;
         let map = match (&mut self.page, other.page.take()) {
             (Some(own), Some(theirs)) => {
-                let (map, findings) = own.take(theirs);
+                let (map, findings) = own.absorb(theirs);
                 other.findings.extend(findings);
                 map
             }
             (Some(page), None) => {
-                let map = page.meet_layout(is_turned_over, other).inverse() * scaling;
+                let map = page.align_with_layout(is_turned_over, other).inverse() * scaling;
                 page.bounds = page.bounds.union(other.extent.mapped(&map));
                 map
             }
@@ -57,8 +57,8 @@ impl Shape {
                 // The rounding of a page's size must not add a pixel to an image.
                 other.extent = page
                     .bounds
-                    .grown(-SINGLE_ROUNDING * page.bounds.size().min_element());
-                scaling * page.meet_layout(is_turned_over, other)
+                    .grown(-F32_ROUNDING * page.bounds.size().min_element());
+                scaling * page.align_with_layout(is_turned_over, other)
             }
             (None, None) => scaling,
         };
@@ -72,7 +72,7 @@ impl Shape {
 impl Page {
     /// The map that keeps the page upright beside a shape that has no page, in the page's units.
     /// `joining` is whichever of the two is being laid on the other.
-    fn meet_layout(&mut self, is_turned_over: bool, joining: &mut Shape) -> DAffine2 {
+    fn align_with_layout(&mut self, is_turned_over: bool, joining: &mut Shape) -> DAffine2 {
         joining.findings.extend(self.assumptions.drain(..));
         if !is_turned_over {
             return DAffine2::IDENTITY;
