@@ -65,7 +65,7 @@ impl Bore {
     }
 
     /// Where it starts and ends along a line that runs in x.
-    fn along(&self, y: f64, z: f64) -> Option<[f64; 2]> {
+    fn x_range_at(&self, y: f64, z: f64) -> Option<[f64; 2]> {
         let (start, square) = (DVec3::new(0.0, y, z), self.radius * self.radius);
         let (axis, length) = (self.inner - self.outer).normalize_and_length();
         let from_outer = start - self.outer;
@@ -106,7 +106,7 @@ impl Bore {
             |axis: usize, at: f64, count: u32| ((at / voxel[axis] - 0.5).ceil() as u32).min(count);
         let (mut mask, [top, bottom]) = (Mask::clear(width, height), self.span(1));
         for y in first_from(1, top, height)..first_from(1, bottom, height) {
-            if let Some(ends) = self.along((f64::from(y) + 0.5) * voxel.y, z) {
+            if let Some(ends) = self.x_range_at((f64::from(y) + 0.5) * voxel.y, z) {
                 mask.step_to(first_from(0, ends[0], width), u8::MAX);
                 mask.step_to(first_from(0, ends[1], width), 0);
                 mask.end_row(y);

@@ -10,23 +10,23 @@ use crate::util::error::Result;
 /// In millimetres. Nothing flows through a mouth that is nearer the plate than this.
 const PLATE_CLEARANCE: f64 = 1.0;
 /// In millimetres: the most that may stay sealed beyond a hole, which is too shallow to be a cup.
-const HIGHEST_SILL: f64 = 1.2;
+const MOST_SEALED_DEPTH: f64 = 1.2;
 /// A level hole counts as this much longer than one that points straight to its end of the print.
 const SIDEWAYS_COST: f64 = 0.3;
 /// A hole in a roof counts as this much longer for each millimetre that it is from the top. Beside
 /// the top of a dome, its rim would hang down and start as an island.
-const STRAYING_COST: f64 = 0.2;
+const OFF_TOP_COST: f64 = 0.2;
 /// A hole counts as this many millimetres longer for each eighth of its rim that breaks out of the
 /// part. One through an edge leaves slivers, which start as islands.
 const BREAKOUT_COST: f64 = 0.5;
 /// In millimetres: the resin that should stay around a hole.
-const RIM: f64 = 0.6;
+const RIM_WIDTH: f64 = 0.6;
 /// In degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The directions that are tried around each slope.
 const HEADINGS: u32 = 16;
 /// In millimetres. A point that is given this near the plate asks for a hole through the base.
-const ON_PLATE: f64 = 0.25;
+const ON_PLATE_HEIGHT: f64 = 0.25;
 
 /// `towards_end` is -1 for the plate's side, and 1 for the vat's.
 fn directions(towards_end: f64) -> Vec<DVec3> {
@@ -47,7 +47,7 @@ fn directions(towards_end: f64) -> Vec<DVec3> {
 }
 
 /// Some steps to points of a circle around an axis.
-fn around(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
+fn circle_offsets(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
     let (first, second) = axis.any_orthonormal_pair();
     (0..count).map(move |index| {
         let step = radius * heading(360.0 * f64::from(index) / f64::from(count));
@@ -56,14 +56,14 @@ fn around(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
 }
 
 impl VoxelMap<'_> {
-    fn stride(&self) -> f64 {
-        0.5 * self.slabs.cell().y.min(self.slabs.cell().z)
+    fn step_length(&self) -> f64 {
+        0.5 * self.grid.cell_size().y.min(self.grid.cell_size().z)
     }
 
     /// The last point in sealed air on the way from a point, or that point.
     fn wall_from(&mut self, mut point: DVec3, direction: DVec3, most: f64) -> Result<DVec3> {
-        let step = direction * self.stride();
-        for _ in 0..(most / self.stride()) as u32 {
+        let step = direction * self.step_length();
+        for _ in 0..(most / self.step_length()) as u32 {
             if self.at(point + step)? != Material::SealedAir {
                 break;
             }
@@ -80,16 +80,18 @@ impl VoxelMap<'_> {
         most: f64,
         radius: f64,
     ) -> Result<Option<DVec3>> {
-        let mut distance = self.stride();
+        let mut distance = self.step_length();
         while distance < most && self.at(start + direction * distance)? != Material::OpenAir {
-            distance += self.stride();
+            distance += self.step_length();
         }
         let exit = start + direction * distance;
         if distance >= most || exit.z < PLATE_CLEARANCE {
             return Ok(None);
         }
-        for step in 1..=(radius / self.stride()) as u32 {
-            if self.at(exit + direction * self.stride() * f64::from(step))? != Material::OpenAir {
+        for step in 1..=(radius / self.step_length()) as u32 {
+            if self.at(exit + direction * self.step_length() * f64::from(step))?
+                != Material::OpenAir
+            {
                 return Ok(None);
             }
         }
@@ -99,7 +101,7 @@ impl VoxelMap<'_> {
     /// The eighths of a hole's rim that are in open air, half way through the wall.
     fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
         let mut count = 0;
-        for step in around((outer - inner).normalize(), radius + RIM, 8) {
+        for step in circle_offsets((outer - inner).normalize(), radius + RIM_WIDTH, 8) {
             count += u32::from(self.at(outer.midpoint(inner) + step)? == Material::OpenAir);
         }
         Ok(count)
@@ -108,9 +110,9 @@ impl VoxelMap<'_> {
     /// The middle of the first gap on the way from a point: open air, with more beyond it.
     fn gap_from(&mut self, start: DVec3, direction: DVec3, most: f64) -> Result<Option<f64>> {
         // A way that grazes a surface meets narrower ones between its steps.
-        let (narrowest, mut opened) = (self.slabs.cell().length(), None);
-        for step in 0..=(most / self.stride()).ceil() as u32 {
-            let distance = self.stride() * f64::from(step);
+        let (narrowest, mut opened) = (self.grid.cell_size().length(), None);
+        for step in 0..=(most / self.step_length()).ceil() as u32 {
+            let distance = self.step_length() * f64::from(step);
             if self.at(start + direction * distance)? == Material::OpenAir {
                 opened.get_or_insert(distance);
             } else if let Some(opened) = opened.take().filter(|first| distance - first > narrowest)
@@ -124,7 +126,8 @@ impl VoxelMap<'_> {
     /// A hole whose round mouth stops short of any other part.
     fn bore(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<Bore> {
         let (outwards, mut overshoot) = ((outer - inner).normalize(), radius);
-        let rings = [0.0, 0.4, 0.7, 0.9].map(|share| around(outwards, share * radius, HEADINGS));
+        let rings =
+            [0.0, 0.4, 0.7, 0.9].map(|share| circle_offsets(outwards, share * radius, HEADINGS));
         for step in rings.into_iter().flatten() {
             let reach = (radius * radius - step.length_squared()).sqrt();
             overshoot = overshoot.min(
@@ -152,9 +155,9 @@ impl VoxelMap<'_> {
         let towards_end = if is_far_end { 1.0 } else { -1.0 };
         let (mut starts, directions) = (Vec::new(), directions(towards_end));
         for depth in [
-            radius - self.slabs.cell().z,
-            HIGHEST_SILL,
-            0.5 * HIGHEST_SILL,
+            radius - self.grid.cell_size().z,
+            MOST_SEALED_DEPTH,
+            0.5 * MOST_SEALED_DEPTH,
             0.0,
         ] {
             let middle = self.wall_from(end, DVec3::Z * -towards_end, depth)?;
@@ -171,21 +174,20 @@ impl VoxelMap<'_> {
         for &direction in &directions {
             for &inner in &starts {
                 // What is left beyond the hole, or else how deep it cuts into the space's end.
-                let sill = (inner.z - end.z).abs() - radius * direction.truncate().length();
+                let sealed_depth = (inner.z - end.z).abs() - radius * direction.truncate().length();
                 let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
-                let straying = if is_far_end {
-                    STRAYING_COST * inner.distance(end)
+                let off_top = if is_far_end {
+                    OFF_TOP_COST * inner.distance(end)
                 } else {
                     0.0
                 };
-                let handicap = sill.abs() + straying;
-                let most = (least - handicap) / factor;
-                if sill <= HIGHEST_SILL
+                let penalty = sealed_depth.abs() + off_top;
+                let most = (least - penalty) / factor;
+                if sealed_depth <= MOST_SEALED_DEPTH
                     && let Some(outer) = self.exit_from(inner, direction, most, radius)?
                 {
                     let breakouts = f64::from(self.breakouts(outer, inner, radius)?);
-                    let cost =
-                        outer.distance(inner) * factor + handicap + BREAKOUT_COST * breakouts;
+                    let cost = outer.distance(inner) * factor + penalty + BREAKOUT_COST * breakouts;
                     if cost < least {
                         (best, least) = (Some((outer, inner)), cost);
                     }
@@ -200,20 +202,22 @@ impl VoxelMap<'_> {
     /// which the plate covers, counts only for a point on it. It never goes on into another part.
     pub fn route_near(&mut self, point: DVec3, radius: f64) -> Result<Option<Bore>> {
         let is_outside = self.at(point)? == Material::OpenAir;
-        let surface = match point.z <= ON_PLATE && !is_outside {
+        let surface = match point.z <= ON_PLATE_HEIGHT && !is_outside {
             true => Some(point.with_z(0.0)),
-            false => self.nearest(point, |matter| (matter == Material::OpenAir) != is_outside)?,
+            false => self.nearest(point, |material| {
+                (material == Material::OpenAir) != is_outside
+            })?,
         };
         let Some(outer) = surface else {
             return Ok(None);
         };
-        let inner = self.nearest(outer, |matter| matter == Material::SealedAir)?;
+        let inner = self.nearest(outer, |material| material == Material::SealedAir)?;
         // The mouth of a cup is sealed air too, and no place for a hole.
         let Some(inner) = inner.filter(|&inner| inner != outer) else {
             return Ok(None);
         };
         let (outwards, length) = (outer - inner).normalize_and_length();
-        match self.gap_from(inner, outwards, length - self.stride())? {
+        match self.gap_from(inner, outwards, length - self.step_length())? {
             Some(_) => Ok(None),
             None => self.bore(outer, inner, radius).map(Some),
         }

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use crate::engine::mask::Mask;
 
 /// This many slabs are worked out together, on rayon's threads.
-const BATCH: usize = 32;
+const SLABS_PER_BATCH: usize = 32;
 
 pub(super) struct Erosion {
-    /// As [`Slabs::ball`](super::slabs::Slabs::ball) gives it.
-    shape: Vec<Vec<f32>>,
+    /// As [`SlabGrid::ball`](super::slabs::Slabs::ball) gives it.
+    ball: Vec<Vec<f32>>,
     /// The next slab to work out, with those that its shape reaches below, and all since.
     window: VecDeque<Mask>,
     clear: Mask,
@@ -19,10 +19,10 @@ pub(super) struct Erosion {
 
 impl Erosion {
     /// All is air below the first slab.
-    pub fn new(shape: Vec<Vec<f32>>, clear: Mask) -> Self {
+    pub fn new(ball: Vec<Vec<f32>>, clear: Mask) -> Self {
         Self {
-            window: vec![clear.clone(); shape.len() - 1].into(),
-            shape,
+            window: vec![clear.clone(); ball.len() - 1].into(),
+            ball,
             clear,
         }
     }
@@ -30,26 +30,26 @@ impl Erosion {
     /// Takes the next slab, and returns what has become known of the result's, in order.
     pub fn push(&mut self, slab: Mask) -> Vec<Mask> {
         self.window.push_back(slab);
-        if self.ready() < BATCH {
+        if self.ready() < SLABS_PER_BATCH {
             Vec::new()
         } else {
-            self.drain()
+            self.erode_ready()
         }
     }
 
     /// The rest of them, with air above the last.
     pub fn finish(&mut self) -> Vec<Mask> {
         self.window
-            .extend(vec![self.clear.clone(); self.shape.len() - 1]);
-        self.drain()
+            .extend(vec![self.clear.clone(); self.ball.len() - 1]);
+        self.erode_ready()
     }
 
     fn ready(&self) -> usize {
-        self.window.len().saturating_sub(2 * (self.shape.len() - 1))
+        self.window.len().saturating_sub(2 * (self.ball.len() - 1))
     }
 
-    fn drain(&mut self) -> Vec<Mask> {
-        let (count, reach) = (self.ready(), self.shape.len() - 1);
+    fn erode_ready(&mut self) -> Vec<Mask> {
+        let (count, reach) = (self.ready(), self.ball.len() - 1);
         let done = (0..count)
             .into_par_iter()
             .map(|slab| self.core(slab + reach))
@@ -60,10 +60,10 @@ impl Erosion {
 
     /// Each pair of slabs around the middle one is shrunk by the shape's section at that distance.
     fn core(&self, middle: usize) -> Mask {
-        let mut core = self.window[middle].shrunk(&self.shape[0]);
+        let mut core = self.window[middle].shrunk(&self.ball[0]);
         // Supports and thin parts have no core, and need not be shrunk again and again.
         let mut solid = self.window[middle].parts_that_hold(&core);
-        for (distance, section) in self.shape.iter().enumerate().skip(1) {
+        for (distance, section) in self.ball.iter().enumerate().skip(1) {
             if core.is_clear() {
                 break;
             }

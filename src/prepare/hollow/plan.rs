@@ -1,16 +1,16 @@
 //! What is taken out of each layer.
 
 use super::bore::{Bore, Hole};
-use super::slabs::Slabs;
+use super::slabs::SlabGrid;
 use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// In millimetres. A slanted hole leaves a feather edge, which breaks into crumbs that would cure
 /// loose. A region that lies wholly this near one of our holes is taken too.
-const CRUMB_REACH: f64 = 0.15;
+const FRAGMENT_REACH: f64 = 0.15;
 
 pub(crate) struct HollowingPlan {
-    pub(super) slabs: Slabs,
+    pub(super) grid: SlabGrid,
     pub(super) cavity: SpilledMasks,
     /// In the slabs' coordinates.
     pub(super) bores: Vec<Bore>,
@@ -19,15 +19,15 @@ pub(crate) struct HollowingPlan {
 impl HollowingPlan {
     /// Takes a layer as the plate is seen from above.
     pub fn apply(&self, layer: u32, mut plate: Mask) -> Result<Mask> {
-        let Slabs {
+        let SlabGrid {
             voxel,
             resolution,
-            rows,
-            layers,
-        } = self.slabs;
-        let cavity = self.cavity.get((layer / layers) as usize)?;
+            rows_per_cell,
+            layers_per_slab,
+        } = self.grid;
+        let cavity = self.cavity.get((layer / layers_per_slab) as usize)?;
         if !cavity.is_clear() {
-            plate = plate.without(&cavity.with_rows_repeated(rows, resolution[1]));
+            plate = plate.without(&cavity.with_rows_repeated(rows_per_cell, resolution[1]));
         }
         let z = (f64::from(layer) + 0.5) * voxel.z;
         let passing = self
@@ -42,18 +42,18 @@ impl HollowingPlan {
             plate = plate.without(&holes);
         }
         let widened = |bore: &Bore| Bore {
-            radius: bore.radius + CRUMB_REACH,
+            radius: bore.radius + FRAGMENT_REACH,
             ..*bore
         };
         if let Some(rims) = union(&mut passing.filter(|bore| bore.has_round_ends).map(widened)) {
-            let crumbs = plate.parts_clear_of(&plate.without(&rims));
-            plate = plate.without(&crumbs);
+            let fragments = plate.parts_clear_of(&plate.without(&rims));
+            plate = plate.without(&fragments);
         }
         Ok(plate)
     }
 
     pub fn holes(&self) -> Vec<Hole> {
-        let on_plate = |bore: &Bore| bore.mapped(|point| self.slabs.flipped(point)).to_hole();
+        let on_plate = |bore: &Bore| bore.mapped(|point| self.grid.flip_y(point)).to_hole();
         self.bores.iter().map(on_plate).collect()
     }
 }

@@ -9,7 +9,7 @@ use super::erosion::Erosion;
 use super::plan::HollowingPlan;
 use super::pockets;
 use super::request::{Drain, HollowingRequest, Wall};
-use super::slabs::{SlabBuilder, Slabs};
+use super::slabs::{SlabBuilder, SlabGrid};
 use super::voxel_map::VoxelMap;
 use crate::engine::geometry::Bounds;
 use crate::engine::mask::{LayerRegions, Mask, SpilledMasks, Survey, VentSite};
@@ -35,12 +35,12 @@ struct DrainSurvey {
 
 /// A carving in the making.
 pub(crate) struct HollowingPlanner<'a> {
-    hollowing: &'a HollowingRequest,
-    slabs: Slabs,
+    request: &'a HollowingRequest,
+    grid: SlabGrid,
     slab_builder: SlabBuilder,
     /// For each wall, with the cells of its zones, and the slabs that are waiting for the others'.
     erosions: Vec<(Erosion, Option<Mask>, Vec<Mask>)>,
-    deep: SpilledMasks,
+    eroded: SpilledMasks,
     drain_survey: Option<DrainSurvey>,
 }
 
@@ -51,23 +51,27 @@ impl HollowingRequest {
         voxel: [f64; 3],
         resolution: [u32; 2],
     ) -> Result<(HollowingPlanner<'_>, impl Fn(&Mask) -> LayerSample + Sync)> {
-        let (slabs, routes) = (Slabs::new(voxel, resolution), !self.drains.is_empty());
+        let (grid, routes) = (SlabGrid::new(voxel, resolution), !self.drains.is_empty());
         let erosion = |wall: &Wall| {
-            let zones = wall.zones.as_ref().map(|zones| cells_of(zones, &slabs));
+            let zones = wall.zones.as_ref().map(|zones| cells_of(zones, &grid));
             (
-                Erosion::new(slabs.ball(wall.thickness), slabs.clear()),
+                Erosion::new(grid.ball(wall.thickness), grid.empty_slab()),
                 zones,
                 Vec::new(),
             )
         };
-        let stack =
-            || Ok::<_, Error>((SlabBuilder::new(&slabs), SpilledMasks::new(slabs.clear())?));
-        let plan = HollowingPlanner {
-            hollowing: self,
-            slabs,
-            slab_builder: SlabBuilder::new(&slabs),
+        let stack = || {
+            Ok::<_, Error>((
+                SlabBuilder::new(&grid),
+                SpilledMasks::new(grid.empty_slab())?,
+            ))
+        };
+        let planner = HollowingPlanner {
+            request: self,
+            grid,
+            slab_builder: SlabBuilder::new(&grid),
             erosions: self.walls.iter().map(erosion).collect(),
-            deep: SpilledMasks::new(slabs.clear())?,
+            eroded: SpilledMasks::new(grid.empty_slab())?,
             drain_survey: match routes {
                 true => Some(DrainSurvey {
                     survey: Survey::new(voxel),
@@ -79,23 +83,23 @@ impl HollowingRequest {
         let sample = move |layer: &Mask| {
             let from = |least: u8| layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 });
             LayerSample {
-                solid: from(u8::MAX).pooled_rows(slabs.rows, u8::min),
+                solid: from(u8::MAX).pooled_rows(grid.rows_per_cell, u8::min),
                 for_routes: routes.then(|| (from(1), LayerRegions::of(layer))),
             }
         };
-        Ok((plan, sample))
+        Ok((planner, sample))
     }
 }
 
-fn cells_of(zones: &[Bounds], slabs: &Slabs) -> Mask {
+fn cells_of(zones: &[Bounds], grid: &SlabGrid) -> Mask {
     let cells = |zone: &Bounds| {
         let cell_of = |corner: DVec2| {
-            (slabs.flipped(corner.extend(0.0)) / slabs.cell())
+            (grid.flip_y(corner.extend(0.0)) / grid.cell_size())
                 .to_array()
                 .map(|along| along as u32)
         };
         let ([left, bottom, _], [right, top, _], mut mask) =
-            (cell_of(zone.min), cell_of(zone.max), slabs.clear());
+            (cell_of(zone.min), cell_of(zone.max), grid.empty_slab());
         for y in top..mask.height().min(bottom + 1) {
             mask.step_to(left, u8::MAX);
             mask.step_to(right.saturating_add(1), 0);
@@ -103,7 +107,7 @@ fn cells_of(zones: &[Bounds], slabs: &Slabs) -> Mask {
         }
         mask
     };
-    zones.iter().fold(slabs.clear(), |all, zone| {
+    zones.iter().fold(grid.empty_slab(), |all, zone| {
         all.combine(&cells(zone), u8::max)
     })
 }
@@ -122,7 +126,7 @@ impl HollowingPlanner<'_> {
                         ),
                     );
                 }
-                self.store_deep()?;
+                self.store_eroded()?;
             }
             if let Some((drain_survey, (lit, layer_regions))) =
                 self.drain_survey.as_mut().zip(sample.for_routes.as_ref())
@@ -136,7 +140,8 @@ impl HollowingPlanner<'_> {
                 for ((slab_builder, spill), layer) in
                     drain_survey.stacks.iter_mut().zip([closed, sealed])
                 {
-                    let slab = slab_builder.push(&layer.pooled_rows(self.slabs.rows, u8::min));
+                    let slab =
+                        slab_builder.push(&layer.pooled_rows(self.grid.rows_per_cell, u8::min));
                     slab.iter().try_for_each(|slab| spill.push(slab))?;
                 }
             }
@@ -145,7 +150,7 @@ impl HollowingPlanner<'_> {
     }
 
     /// Stores the slabs that every wall's erosion has finished.
-    fn store_deep(&mut self) -> Result<()> {
+    fn store_eroded(&mut self) -> Result<()> {
         for _ in 0..self
             .erosions
             .iter()
@@ -157,8 +162,10 @@ impl HollowingPlanner<'_> {
                 .erosions
                 .iter_mut()
                 .map(|(_, _, waiting)| waiting.remove(0));
-            let deep = cores.reduce(|all, core| all.combine(&core, u8::max));
-            deep.iter().try_for_each(|deep| self.deep.push(deep))?;
+            let eroded = cores.reduce(|all, core| all.combine(&core, u8::max));
+            eroded
+                .iter()
+                .try_for_each(|eroded| self.eroded.push(eroded))?;
         }
         Ok(())
     }
@@ -167,57 +174,57 @@ impl HollowingPlanner<'_> {
         self.erosions
             .iter_mut()
             .for_each(|(erosion, _, waiting)| waiting.extend(erosion.finish()));
-        self.store_deep()?;
-        let (
-            Self {
-                hollowing, slabs, ..
-            },
-            radius,
-        ) = (&self, 0.5 * self.hollowing.drain_diameter);
+        self.store_eroded()?;
+        let (Self { request, grid, .. }, radius) = (&self, 0.5 * self.request.drain_diameter);
         let (mut cavity, mut survey, mut is_hollow) = (
-            SpilledMasks::new(slabs.clear())?,
-            Survey::new(slabs.cell().into()),
+            SpilledMasks::new(grid.empty_slab())?,
+            Survey::new(grid.cell_size().into()),
             false,
         );
-        let everywhere = cells_of(&[Bounds::between(DVec2::ZERO, DVec2::MAX)], slabs);
+        let everywhere = cells_of(&[Bounds::between(DVec2::ZERO, DVec2::MAX)], grid);
         // A pocket that is smaller than the hole to it is not worth one.
-        pockets::for_each_drainable(&self.deep, slabs, 4.0 / 3.0 * PI * radius.powi(3), |slab| {
-            is_hollow |= !slab.is_clear();
-            if hollowing.drains.contains(&Drain::Auto) {
-                survey.push(&everywhere.without(&slab));
-            }
-            cavity.push(&slab)
-        })?;
+        pockets::for_each_drainable(
+            &self.eroded,
+            grid,
+            4.0 / 3.0 * PI * radius.powi(3),
+            |slab| {
+                is_hollow |= !slab.is_clear();
+                if request.drains.contains(&Drain::Auto) {
+                    survey.push(&everywhere.without(&slab));
+                }
+                cavity.push(&slab)
+            },
+        )?;
         survey.push(&everywhere);
-        findings.extend(hollowing.outcome(is_hollow));
+        findings.extend(request.outcome_finding(is_hollow));
 
-        let given = hollowing
+        let given = request
             .bores
             .iter()
-            .map(|bore| bore.mapped(|point| slabs.flipped(point)));
+            .map(|bore| bore.mapped(|point| grid.flip_y(point)));
         let mut bores = Vec::from_iter(given);
         if let Some(DrainSurvey {
             survey: own,
             stacks: [(_, closed), (_, sealed)],
         }) = &self.drain_survey
         {
-            let ends = places(own.vent_sites(), slabs.voxel)
-                .chain(places(survey.vent_sites(), slabs.cell()));
-            let mut voxel_map = VoxelMap::new(*slabs, closed, sealed, &cavity);
-            for (end, is_far_end) in ends.filter(|_| hollowing.drains.contains(&Drain::Auto)) {
+            let ends = vent_centres(own.vent_sites(), grid.voxel)
+                .chain(vent_centres(survey.vent_sites(), grid.cell_size()));
+            let mut voxel_map = VoxelMap::new(*grid, closed, sealed, &cavity);
+            for (end, is_far_end) in ends.filter(|_| request.drains.contains(&Drain::Auto)) {
                 bores.extend(voxel_map.route_from(end, is_far_end, radius)?);
             }
-            for drain in &hollowing.drains {
+            for drain in &request.drains {
                 if let &Drain::At(point) = drain {
-                    let bore = voxel_map.route_near(slabs.flipped(point.into()), radius)?;
+                    let bore = voxel_map.route_near(grid.flip_y(point.into()), radius)?;
                     let bore = bore.ok_or_else(|| nothing_to_drain(point))?;
-                    findings.extend(note_if_far(point, slabs.flipped(bore.outer)));
+                    findings.extend(note_if_far(point, grid.flip_y(bore.outer)));
                     bores.push(bore);
                 }
             }
         }
         Ok(HollowingPlan {
-            slabs: *slabs,
+            grid: *grid,
             cavity,
             bores,
         })
@@ -248,7 +255,7 @@ fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
 }
 
 /// The middle of each, and whether it is at the far end.
-fn places(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
+fn vent_centres(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
     vent_sites
         .into_iter()
         .map(move |VentSite { spot, is_far_end }| {

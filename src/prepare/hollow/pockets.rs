@@ -1,22 +1,22 @@
 //! Leaving solid the pockets that are too small to drain.
 
 use super::erosion::Erosion;
-use super::slabs::Slabs;
+use super::slabs::SlabGrid;
 use crate::engine::mask::{ConnectedComponents, Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// In millimetres. Resin does not run out of a pocket that has no room for a ball of this radius.
-const LEAST_ROOM: f64 = 0.5;
+const LEAST_POCKET_RADIUS: f64 = 0.5;
 
 /// Calls `visit` with each slab of a cavity, without its pockets of less than some volume or room.
 pub(super) fn for_each_drainable(
     cavity: &SpilledMasks,
-    slabs: &Slabs,
+    grid: &SlabGrid,
     least_volume: f64,
     mut visit: impl FnMut(Mask) -> Result<()>,
 ) -> Result<()> {
     let (mut erosion, mut parts) = (
-        Erosion::new(slabs.ball(LEAST_ROOM), slabs.clear()),
+        Erosion::new(grid.ball(LEAST_POCKET_RADIUS), grid.empty_slab()),
         ConnectedComponents::default(),
     );
     let mut labelled = 0;
@@ -31,7 +31,7 @@ pub(super) fn for_each_drainable(
             labelled += 1;
         }
     }
-    let least_cells = least_volume / slabs.cell().element_product();
+    let least_cells = least_volume / grid.cell_size().element_product();
     let mut sieve = parts.into_sieve(|cells, has_room| has_room && cells as f64 >= least_cells);
     (0..cavity.len()).try_for_each(|index| visit(sieve.next(cavity.get(index)?)))
 }

@@ -82,7 +82,7 @@ impl HollowingRequest {
         )
     }
 
-    pub(super) fn outcome(&self, is_hollow: bool) -> Option<Finding> {
+    pub(super) fn outcome_finding(&self, is_hollow: bool) -> Option<Finding> {
         if is_hollow && !self.has_holes() {
             let message = message!(
                 "it is hollowed but has no drain, so it would trap its resin; add {}",

@@ -13,41 +13,44 @@ const ROUNDING: f64 = 1e-9;
 
 /// Points are in millimetres along the columns, down the rows and up the layers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Slabs {
+pub(super) struct SlabGrid {
     pub voxel: DVec3,
     pub resolution: [u32; 2],
     /// The rows of a cell, and its layers.
-    pub rows: u32,
-    pub layers: u32,
+    pub rows_per_cell: u32,
+    pub layers_per_slab: u32,
 }
 
-impl Slabs {
+impl SlabGrid {
     pub fn new(voxel: [f64; 3], resolution: [u32; 2]) -> Self {
         let within = |spread: f64, side: f64| ((spread / side) as u32 + 1).min(u16::MAX.into());
         Self {
             voxel: voxel.into(),
             resolution,
-            rows: within(MOST_ROW_SPREAD, voxel[1]),
-            layers: within(MOST_LAYER_SPREAD, voxel[2]),
+            rows_per_cell: within(MOST_ROW_SPREAD, voxel[1]),
+            layers_per_slab: within(MOST_LAYER_SPREAD, voxel[2]),
         }
     }
 
-    pub fn cell(&self) -> DVec3 {
-        self.voxel * DVec3::new(1.0, self.rows.into(), self.layers.into())
+    pub fn cell_size(&self) -> DVec3 {
+        self.voxel * DVec3::new(1.0, self.rows_per_cell.into(), self.layers_per_slab.into())
     }
 
-    pub fn clear(&self) -> Mask {
-        Mask::clear(self.resolution[0], self.resolution[1].div_ceil(self.rows))
+    pub fn empty_slab(&self) -> Mask {
+        Mask::clear(
+            self.resolution[0],
+            self.resolution[1].div_ceil(self.rows_per_cell),
+        )
     }
 
     /// From the plate's coordinates to these, and back.
-    pub fn flipped(&self, point: DVec3) -> DVec3 {
+    pub fn flip_y(&self, point: DVec3) -> DVec3 {
         point.with_y(f64::from(self.resolution[1]) * self.voxel.y - point.y)
     }
 
     /// The least distance between the voxels of two cells that are some apart along an axis.
     fn gap(&self, axis: usize, cells: u32) -> f64 {
-        let voxels = [1, self.rows, self.layers][axis];
+        let voxels = [1, self.rows_per_cell, self.layers_per_slab][axis];
         f64::from((cells * voxels + 1).saturating_sub(voxels)) * self.voxel[axis]
     }
 
@@ -70,15 +73,15 @@ impl Slabs {
 
 /// Joins the layers of each slab, as they come. What is left over at the top is not a whole one.
 pub(super) struct SlabBuilder {
-    layers: u32,
+    layers_per_slab: u32,
     taken: u32,
     slab: Option<Mask>,
 }
 
 impl SlabBuilder {
-    pub fn new(slabs: &Slabs) -> Self {
+    pub fn new(grid: &SlabGrid) -> Self {
         Self {
-            layers: slabs.layers,
+            layers_per_slab: grid.layers_per_slab,
             taken: 0,
             slab: None,
         }
@@ -92,6 +95,6 @@ impl SlabBuilder {
         });
         self.taken += 1;
         self.slab
-            .take_if(|_| self.taken.is_multiple_of(self.layers))
+            .take_if(|_| self.taken.is_multiple_of(self.layers_per_slab))
     }
 }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use glam::DVec3;
 
-use super::slabs::Slabs;
+use super::slabs::SlabGrid;
 use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
 /// Slabs are forgotten once those in memory have this many steps, which take about 50 MB.
-const MOST_STEPS_HELD: usize = 1 << 23;
+const MOST_CACHED_STEPS: usize = 1 << 23;
 
 /// What a cell holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,11 +27,11 @@ const RESIN: u8 = 1;
 const SEALED_AIR: u8 = 2;
 
 pub(super) struct VoxelMap<'a> {
-    pub slabs: Slabs,
+    pub grid: SlabGrid,
     /// The cells with no open air, those with only the model's sealed air, and the cavity.
     stacks: [&'a SpilledMasks; 3],
-    held: HashMap<usize, Rc<Mask>>,
-    steps_held: usize,
+    cache: HashMap<usize, Rc<Mask>>,
+    cached_steps: usize,
 }
 
 fn material_of(grey: u8) -> Material {
@@ -44,21 +44,21 @@ fn material_of(grey: u8) -> Material {
 
 impl<'a> VoxelMap<'a> {
     pub fn new(
-        slabs: Slabs,
+        grid: SlabGrid,
         closed: &'a SpilledMasks,
         sealed: &'a SpilledMasks,
         cavity: &'a SpilledMasks,
     ) -> Self {
         Self {
-            slabs,
+            grid,
             stacks: [closed, sealed, cavity],
-            held: HashMap::new(),
-            steps_held: 0,
+            cache: HashMap::new(),
+            cached_steps: 0,
         }
     }
 
     fn slab(&mut self, index: usize) -> Result<Rc<Mask>> {
-        if let Some(slab) = self.held.get(&index) {
+        if let Some(slab) = self.cache.get(&index) {
             return Ok(slab.clone());
         }
         let [closed, sealed, cavity] = self.stacks.map(|stack| stack.get(index));
@@ -70,17 +70,17 @@ impl<'a> VoxelMap<'a> {
                 closed.min(RESIN)
             }
         });
-        self.steps_held += slab.step_count();
-        if self.steps_held > MOST_STEPS_HELD {
-            self.held.clear();
-            self.steps_held = slab.step_count();
+        self.cached_steps += slab.step_count();
+        if self.cached_steps > MOST_CACHED_STEPS {
+            self.cache.clear();
+            self.cached_steps = slab.step_count();
         }
-        Ok(self.held.entry(index).or_insert(slab.into()).clone())
+        Ok(self.cache.entry(index).or_insert(slab.into()).clone())
     }
 
     /// All is open air beyond the print's box, and under the plate.
     pub fn at(&mut self, point: DVec3) -> Result<Material> {
-        let cell = point / self.slabs.cell();
+        let cell = point / self.grid.cell_size();
         if cell.min_element() < 0.0 {
             return Ok(Material::OpenAir);
         }
@@ -96,7 +96,7 @@ impl<'a> VoxelMap<'a> {
         point: DVec3,
         wants: impl Fn(Material) -> bool,
     ) -> Result<Option<DVec3>> {
-        let (cell, rows) = (self.slabs.cell(), self.slabs.clear().height());
+        let (cell, rows) = (self.grid.cell_size(), self.grid.empty_slab().height());
         let clamped = |axis: usize, start: u32, end: u32| {
             point[axis].clamp(f64::from(start) * cell[axis], f64::from(end) * cell[axis])
         };

@@ -13,15 +13,15 @@ pub(crate) struct Footprint {
 }
 
 /// In cells. A side that only grazes the next cell does not take it.
-const GRAZING: f64 = 1e-3;
+const CELL_TOLERANCE: f64 = 1e-3;
 
 fn cells(low: f64, high: f64, count: usize) -> Range<usize> {
-    let first = ((low + GRAZING) as usize).min(count - 1);
-    first..((high - GRAZING) as usize).clamp(first, count - 1) + 1
+    let first = ((low + CELL_TOLERANCE) as usize).min(count - 1);
+    first..((high - CELL_TOLERANCE) as usize).clamp(first, count - 1) + 1
 }
 
 /// How far a triangle reaches in x between two heights.
-fn reach(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
+fn x_range_between(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
     let mut ends = [f64::INFINITY, f64::NEG_INFINITY];
     for side in 0..3 {
         let (from, to) = (corners[side], corners[(side + 1) % 3]);
@@ -59,7 +59,11 @@ impl Footprint {
                 let [left, right] = if max.x - min.x < 1.0 {
                     [min.x, max.x]
                 } else {
-                    reach(corners, row as f64 - GRAZING, row as f64 + 1.0 + GRAZING)
+                    x_range_between(
+                        corners,
+                        row as f64 - CELL_TOLERANCE,
+                        row as f64 + 1.0 + CELL_TOLERANCE,
+                    )
                 };
                 covered[row * width..][cells(left, right, width)].fill(true);
             }

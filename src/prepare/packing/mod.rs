@@ -17,7 +17,7 @@ struct Occupancy {
     /// For each row, the columns that are taken or too near what is, sorted and apart.
     blocked: Vec<Vec<Range<i32>>>,
     /// For each number of rows from a taken cell, how many columns beside it are too near.
-    reach: Vec<i32>,
+    clearance: Vec<i32>,
 }
 
 impl Occupancy {
@@ -26,14 +26,14 @@ impl Occupancy {
         let gaps = (0..)
             .map(|rows: i32| f64::from((rows - 1).max(0)) * cell.y)
             .take_while(|&gap| gap < spacing);
-        let mut reach: Vec<i32> = gaps
+        let mut clearance: Vec<i32> = gaps
             .map(|gap| ((spacing * spacing - gap * gap).sqrt() / cell.x).ceil() as i32)
             .collect();
-        reach.resize(reach.len().max(1), 0);
+        clearance.resize(clearance.len().max(1), 0);
         Self {
             width: size.x,
             blocked: vec![Vec::new(); size.y as usize],
-            reach,
+            clearance,
         }
     }
 
@@ -58,8 +58,8 @@ impl Occupancy {
         Some(x)
     }
 
-    fn take(&mut self, footprint: &Footprint, place: IVec2) {
-        let rows_around = self.reach.len() as i32 - 1;
+    fn occupy(&mut self, footprint: &Footprint, place: IVec2) {
+        let rows_around = self.clearance.len() as i32 - 1;
         let near = (place.y - rows_around).max(0)
             ..(place.y + footprint.rows.len() as i32 + rows_around).min(self.blocked.len() as i32);
         for y in near {
@@ -68,11 +68,11 @@ impl Occupancy {
                 let runs = usize::try_from(y + distance - place.y)
                     .ok()
                     .and_then(|row| footprint.rows.get(row));
-                let reach = self.reach[distance.unsigned_abs() as usize];
+                let clearance = self.clearance[distance.unsigned_abs() as usize];
                 blocked.extend(
                     runs.into_iter()
                         .flatten()
-                        .map(|run| place.x + run.start - reach..place.x + run.end + reach),
+                        .map(|run| place.x + run.start - clearance..place.x + run.end + clearance),
                 );
             }
             blocked.sort_unstable_by_key(|run| run.start);
@@ -137,7 +137,7 @@ fn pack_in_order(
             match occupancy.free_column(footprint, y) {
                 Some(x) => {
                     own.push(IVec2::new(x, y as i32));
-                    occupancy.take(footprint, IVec2::new(x, y as i32));
+                    occupancy.occupy(footprint, IVec2::new(x, y as i32));
                 }
                 None => y += 1,
             }
