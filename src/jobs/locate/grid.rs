@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use glam::DVec2;
 
 use super::location::Location;
-use super::piece::{Piece, Pieces};
+use super::piece::{MonotonePiece, MonotonePieces};
 use crate::engine::geometry::Bounds;
 use crate::util::counting_sort::counts_to_starts;
 
@@ -21,7 +21,7 @@ const MARGIN: f64 = 1e-6;
 
 /// The pieces of one path in one row.
 #[derive(Debug)]
-struct Group {
+struct PathInRow {
     left: f64,
     right: f64,
     path: u32,
@@ -29,7 +29,7 @@ struct Group {
 }
 
 #[derive(Debug)]
-pub(super) struct Grid {
+pub(super) struct LocatorGrid {
     bounds: Bounds,
     cells_per_unit: DVec2,
     columns: usize,
@@ -37,7 +37,7 @@ pub(super) struct Grid {
     cells: Vec<AtomicU8>,
     /// Row after row, the indices of the pieces that reach it.
     entries: Vec<u32>,
-    groups: Vec<Group>,
+    groups: Vec<PathInRow>,
     /// Each row's first group, and the end of the last.
     row_groups: Vec<usize>,
 }
@@ -48,10 +48,10 @@ fn cell_index(coordinate: f64, count: usize) -> usize {
     (coordinate as i32).clamp(0, count as i32 - 1) as usize
 }
 
-impl Grid {
-    pub fn over(pieces: &Pieces) -> Self {
+impl LocatorGrid {
+    pub fn over(pieces: &MonotonePieces) -> Self {
         let (mut bounds, mut heights) = (Bounds::EMPTY, 0.0);
-        for reach in pieces.all.iter().map(|piece| pieces.reach(piece)) {
+        for reach in pieces.all.iter().map(|piece| pieces.bounds_of(piece)) {
             (bounds, heights) = (bounds.union(reach), heights + reach.size().y);
         }
         let count = pieces.all.len() as f64;
@@ -74,16 +74,16 @@ impl Grid {
         grid.cells.resize_with(columns * rows, AtomicU8::default);
         let mut ends = vec![0; rows];
         for piece in &pieces.all {
-            grid.touch(piece, pieces.reach(piece), |row| ends[row] += 1);
+            grid.touch(piece, pieces.bounds_of(piece), |row| ends[row] += 1);
         }
         grid.entries = vec![0; counts_to_starts(&mut ends)];
         for (piece, index) in pieces.all.iter().zip(0..) {
-            for row in grid.rows_of(pieces.reach(piece)) {
+            for row in grid.rows_of(pieces.bounds_of(piece)) {
                 grid.entries[ends[row]] = index;
                 ends[row] += 1;
             }
         }
-        grid.group(pieces, &ends);
+        grid.group_by_path(pieces, &ends);
         grid
     }
 
@@ -98,7 +98,7 @@ impl Grid {
     }
 
     /// Marks the cells that a piece may pass through, and calls `each_row` for its rows.
-    fn touch(&self, piece: &Piece, reach: Bounds, mut each_row: impl FnMut(usize)) {
+    fn touch(&self, piece: &MonotonePiece, reach: Bounds, mut each_row: impl FnMut(usize)) {
         let (rows, [low, high]) = (
             self.rows_of(reach),
             [reach.min, reach.max].map(|corner| self.in_cells(corner)),
@@ -123,7 +123,7 @@ impl Grid {
         }
     }
 
-    fn group(&mut self, pieces: &Pieces, row_ends: &[usize]) {
+    fn group_by_path(&mut self, pieces: &MonotonePieces, row_ends: &[usize]) {
         let (piece, mut start) = (|index: &u32| &pieces.all[*index as usize], 0);
         for &row_end in row_ends {
             for members in
@@ -131,9 +131,9 @@ impl Grid {
             {
                 let reach = members
                     .iter()
-                    .map(|index| pieces.reach(piece(index)))
+                    .map(|index| pieces.bounds_of(piece(index)))
                     .fold(Bounds::EMPTY, Bounds::union);
-                self.groups.push(Group {
+                self.groups.push(PathInRow {
                     left: reach.min.x,
                     right: reach.max.x,
                     path: piece(&members[0]).path,

@@ -14,16 +14,16 @@ const POINTS_SWAPPED: usize = 4096;
 const CLEARLY_MORE: usize = 2;
 
 #[derive(Default)]
-pub(super) struct Hints {
+pub(super) struct CoordinateHints {
     /// Of the first points: how many, and those that are not outside as they are and when swapped.
     tried: usize,
     hits: usize,
     swapped_hits: usize,
     /// The points that are outside, and would not be a whole turn east or west.
-    turned_hits: usize,
+    wrapped_hits: usize,
 }
 
-impl Hints {
+impl CoordinateHints {
     pub fn add(&mut self, locator: &Locator, [x, y]: [f64; 2], location: Location) {
         let is_hit = |point| locator.locate(point) != Location::Outside;
         if self.tried < POINTS_SWAPPED {
@@ -34,7 +34,7 @@ impl Hints {
         let may_be_degrees = !matches!(locator.unit, Some(Unit::Metres(_))) && y.abs() <= 90.0;
         if location == Location::Outside && may_be_degrees {
             // Longitudes run from -180 to 180, or from 0 to 360.
-            self.turned_hits += usize::from(match x {
+            self.wrapped_hits += usize::from(match x {
                 180.0..=360.0 => is_hit([x - 360.0, y]),
                 -180.0..0.0 => is_hit([x + 360.0, y]),
                 _ => false,
@@ -47,7 +47,7 @@ impl Hints {
             tried,
             hits,
             swapped_hits,
-            turned_hits,
+            wrapped_hits,
         } = *self;
         let mut findings = Vec::new();
         if swapped_hits > CLEARLY_MORE * hits {
@@ -62,11 +62,11 @@ impl Hints {
             );
             findings.push(Finding::new(Code::AxesSwapped, message));
         }
-        if turned_hits > 0 {
+        if wrapped_hits > 0 {
             let message = format!(
                 "{} outside would be inside with 360 taken from or added to the longitude; \
                  one of the table and the shape seems to count past 180",
-                counted(turned_hits, "point")
+                counted(wrapped_hits, "point")
             );
             findings.push(Finding::new(Code::LongitudeRange, message));
         }

@@ -20,9 +20,9 @@ mod table;
 use glam::DVec2;
 use rayon::prelude::*;
 
-use grid::Grid;
+use grid::LocatorGrid;
 pub use location::Location;
-use piece::Pieces;
+use piece::MonotonePieces;
 pub use table::Counts;
 
 use crate::engine::geometry::{FillRule, Unit};
@@ -38,15 +38,15 @@ use crate::util::error::Result;
 /// so the edge of one polygon of a union is inside where another covers it.
 #[derive(Debug)]
 pub struct Locator {
-    pieces: Pieces,
-    grid: Grid,
+    pieces: MonotonePieces,
+    grid: LocatorGrid,
     fills: Vec<FillRule>,
     plan: ExpressionPlan,
     /// The circuit's inputs that each path feeds, and those that are always set.
     inputs: Vec<Vec<u32>>,
-    plane: Vec<u32>,
+    constant_inputs: Vec<u32>,
     /// The answer far from every path.
-    beyond: Location,
+    far_location: Location,
     /// What the shape's coordinates count, if that is known.
     unit: Option<Unit>,
 }
@@ -55,22 +55,22 @@ impl Locator {
     /// Prepares a shape, in time and memory that follow its number of sides.
     pub fn new(shape: &Shape) -> Result<Self> {
         let (paths, expr) = shape.flattened()?;
-        let (pieces, plan) = (Pieces::of(&paths), ExpressionPlan::new(expr));
-        let (mut inputs, mut plane) = (vec![Vec::new(); paths.len()], Vec::new());
+        let (pieces, plan) = (MonotonePieces::of(&paths), ExpressionPlan::new(expr));
+        let (mut inputs, mut constant_inputs) = (vec![Vec::new(); paths.len()], Vec::new());
         for term in &plan.terms {
             term.operand
-                .map_or(&mut plane, |path| &mut inputs[path])
+                .map_or(&mut constant_inputs, |path| &mut inputs[path])
                 .push(term.input);
         }
-        let beyond = Location::off_boundary(plan.circuit.evaluate(&plane));
+        let far_location = Location::off_boundary(plan.circuit.evaluate(&constant_inputs));
         Ok(Self {
-            grid: Grid::over(&pieces),
+            grid: LocatorGrid::over(&pieces),
             pieces,
             fills: paths.iter().map(|path| path.1).collect(),
             plan,
             inputs,
-            plane,
-            beyond,
+            constant_inputs,
+            far_location,
             unit: shape.unit(),
         })
     }
@@ -81,7 +81,7 @@ impl Locator {
         let point = DVec2::from(point);
         self.grid
             .locate(point, |row| self.cast_ray(point, row))
-            .unwrap_or(self.beyond)
+            .unwrap_or(self.far_location)
     }
 
     /// Where each point is, worked out on rayon's threads.
@@ -95,7 +95,7 @@ impl Locator {
 
     fn cast_ray(&self, point: DVec2, row: usize) -> Location {
         // The inputs that are set if outlines count as outside, and those that outlines add.
-        let (mut strictly, mut touched) = (self.plane.clone(), Vec::new());
+        let (mut strictly, mut touched) = (self.constant_inputs.clone(), Vec::new());
         for (path, pieces) in self.grid.paths_around(row, point.x) {
             let crossing = |&index: &u32| {
                 self.pieces

@@ -13,47 +13,47 @@ const CURVE_TOLERANCE: f64 = 1e-12;
 const STRAIGHT: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
+pub(super) struct MonotonePiece {
     pub from: DVec2,
     pub to: DVec2,
     pub path: u32,
-    bend: u32,
+    curve_span: u32,
 }
 
 #[derive(Debug)]
-struct Bend {
+struct CurveSpan {
     curve: Segment,
     t: [f64; 2],
     tolerance: f64,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Pieces {
+pub(super) struct MonotonePieces {
     /// In the order of their paths.
-    pub all: Vec<Piece>,
-    bends: Vec<Bend>,
+    pub all: Vec<MonotonePiece>,
+    curve_spans: Vec<CurveSpan>,
 }
 
-impl Piece {
+impl MonotonePiece {
     pub fn is_straight(&self) -> bool {
-        self.bend == STRAIGHT
+        self.curve_span == STRAIGHT
     }
 }
 
-impl Pieces {
+impl MonotonePieces {
     pub fn of(paths: &[(Path, FillRule)]) -> Self {
         let mut pieces = Self {
             all: Vec::with_capacity(paths.iter().map(|(path, _)| path.vertex_count()).sum()),
-            bends: Vec::new(),
+            curve_spans: Vec::new(),
         };
         for ((outline, _), path) in paths.iter().zip(0..) {
             outline.for_each_side(|side| {
                 let Some(curve) = side.curve else {
-                    return pieces.all.push(Piece {
+                    return pieces.all.push(MonotonePiece {
                         from: side.from,
                         to: side.to,
                         path,
-                        bend: STRAIGHT,
+                        curve_span: STRAIGHT,
                     });
                 };
                 let turns = curve.turns().into_iter().map(|t| (t, curve.point(t)));
@@ -68,13 +68,13 @@ impl Pieces {
                         .fold(Bounds::EMPTY, |bounds, stop| bounds.with(stop.1))
                         .magnitude();
                 for pair in stops.windows(2) {
-                    pieces.all.push(Piece {
+                    pieces.all.push(MonotonePiece {
                         from: pair[0].1,
                         to: pair[1].1,
                         path,
-                        bend: pieces.bends.len() as u32,
+                        curve_span: pieces.curve_spans.len() as u32,
                     });
-                    pieces.bends.push(Bend {
+                    pieces.curve_spans.push(CurveSpan {
                         curve: curve.clone(),
                         t: [pair[0].0, pair[1].0],
                         tolerance,
@@ -87,23 +87,23 @@ impl Pieces {
 
     /// Everywhere that a point could be on a piece.
     #[inline]
-    pub fn reach(&self, piece: &Piece) -> Bounds {
+    pub fn bounds_of(&self, piece: &MonotonePiece) -> Bounds {
         Bounds::between(piece.from, piece.to).grown(
-            self.bends
-                .get(piece.bend as usize)
-                .map_or(0.0, |bend| bend.tolerance),
+            self.curve_spans
+                .get(piece.curve_span as usize)
+                .map_or(0.0, |curve_span| curve_span.tolerance),
         )
     }
 
     /// The piece's direction if it crosses the point's row left of the point, else 0; or `None` if
     /// it holds the point.
     #[inline]
-    pub fn crossing(&self, piece: &Piece, point: DVec2) -> Option<i32> {
-        if !self.reach(piece).contains(point) {
+    pub fn crossing(&self, piece: &MonotonePiece, point: DVec2) -> Option<i32> {
+        if !self.bounds_of(piece).contains(point) {
             return Some(clear_crossing([piece.from, piece.to], point));
         }
-        match self.bends.get(piece.bend as usize) {
-            Some(bend) => bend.crossing(bend.t, [piece.from, piece.to], point, 0),
+        match self.curve_spans.get(piece.curve_span as usize) {
+            Some(curve_span) => curve_span.crossing(curve_span.t, [piece.from, piece.to], point, 0),
             None => {
                 let [from, to, point_xy] =
                     [piece.from, piece.to, point].map(|p| robust::Coord { x: p.x, y: p.y });
@@ -132,7 +132,7 @@ fn clear_crossing(ends: [DVec2; 2], point: DVec2) -> i32 {
     direction(ends, point) * i32::from(ends[0].x < point.x)
 }
 
-impl Bend {
+impl CurveSpan {
     /// Halves the piece until the point is clear of each part's box, or a box is as small as the
     /// tolerance.
     fn crossing(&self, t: [f64; 2], ends: [DVec2; 2], point: DVec2, depth: u32) -> Option<i32> {

@@ -4,7 +4,7 @@ use std::io::{BufWriter, Read, Write};
 
 use serde::Serialize;
 
-use super::hints::Hints;
+use super::hints::CoordinateHints;
 use super::{Location, Locator};
 use crate::formats::csv::PointTable;
 use crate::util::error::{Result, counted};
@@ -50,7 +50,7 @@ impl Locator {
                 .try_for_each(|part| output.write_all(part))
         };
         let (mut counts, mut hints, mut first_missing) =
-            (Counts::default(), Hints::default(), None);
+            (Counts::default(), CoordinateHints::default(), None);
         let name = table.unused_name("location");
         let mut header = table.header.take();
         loop {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use super::{Location, Polygon, Relative};
+use super::{Location, Polygon, RelativeEdge};
 
 /// The paper's code, 1 to 26, for how an edge lies to the ray from a point towards +x.
 ///
@@ -34,8 +34,8 @@ pub fn hao_case(from: [i32; 2], to: [i32; 2], point: [i32; 2]) -> u8 {
 
 /// Whether an edge crosses the ray, or `None` if it holds the point.
 #[inline]
-pub(super) fn crosses(edge: Relative) -> Option<bool> {
-    let Relative { u1, v1, u2, v2 } = edge;
+pub(super) fn crosses(edge: RelativeEdge) -> Option<bool> {
+    let RelativeEdge { u1, v1, u2, v2 } = edge;
     if (v1 < 0 && v2 < 0) || (v1 > 0 && v2 > 0) {
         return Some(false);
     }
@@ -48,7 +48,7 @@ pub(super) fn crosses(edge: Relative) -> Option<bool> {
 
 /// The even-odd location among edges.
 #[inline]
-pub(super) fn locate(mut edges: impl Iterator<Item = Relative>) -> Location {
+pub(super) fn locate(mut edges: impl Iterator<Item = RelativeEdge>) -> Location {
     edges
         .try_fold(false, |inside, edge| Some(inside ^ crosses(edge)?))
         .map_or(Location::Boundary, Location::off_boundary)
@@ -58,6 +58,6 @@ impl Polygon {
     /// Hao et al.'s three-way test, by the even-odd rule. It multiplies only for edges that reach
     /// the point's row.
     pub fn hao(&self, point: [i32; 2]) -> Location {
-        locate(self.around(point))
+        locate(self.relative_edges(point))
     }
 }

@@ -41,14 +41,14 @@ pub struct Polygon {
 
 /// An edge's ends relative to a point: Hao's (u1, v1) and (u2, v2).
 #[derive(Clone, Copy)]
-struct Relative {
+struct RelativeEdge {
     u1: i64,
     v1: i64,
     u2: i64,
     v2: i64,
 }
 
-impl Relative {
+impl RelativeEdge {
     #[inline]
     fn new(edge: &Edge, [x, y]: [i32; 2]) -> Self {
         let ([x1, y1], [x2, y2], [x, y]) = (
@@ -105,13 +105,13 @@ impl Polygon {
 
     /// The edges relative to a point; none if it fails the pre-test.
     #[inline]
-    fn around(&self, point: [i32; 2]) -> impl Iterator<Item = Relative> {
+    fn relative_edges(&self, point: [i32; 2]) -> impl Iterator<Item = RelativeEdge> {
         let edges = if self.bounds_contain(point) {
             &self.edges[..]
         } else {
             &[]
         };
-        edges.iter().map(move |edge| Relative::new(edge, point))
+        edges.iter().map(move |edge| RelativeEdge::new(edge, point))
     }
 
     /// Tests every point against every edge on the device of a GPU rasteriser, with the predicate

@@ -3,7 +3,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Location, Polygon, Relative};
+use super::{Location, Polygon, RelativeEdge};
 use crate::engine::geometry::FillRule;
 use crate::util::simd::vectorised;
 
@@ -12,7 +12,7 @@ impl Polygon {
     /// subtends +π in either direction, so the two sums cancel only off the boundary.
     pub fn angle_sum(&self, point: [i32; 2], fill: FillRule) -> Location {
         let (mut forward, mut backward) = (0.0, 0.0);
-        for edge in self.around(point) {
+        for edge in self.relative_edges(point) {
             // The products are exact before they are rounded, so no sign is ever wrong.
             let (cross, dot) = (edge.cross(), edge.u1 * edge.u2 + edge.v1 * edge.v2);
             let angle = |cross: i64| {
@@ -34,7 +34,7 @@ impl Polygon {
     /// Counts crossings of the ray towards -x in halves: two for an edge that passes through it,
     /// and one for an edge that starts or ends on it.
     pub fn half_crossings(&self, point: [i32; 2], fill: FillRule) -> Location {
-        let halves = |edge: Relative| match edge.v1.signum() - edge.v2.signum() {
+        let halves = |edge: RelativeEdge| match edge.v1.signum() - edge.v2.signum() {
             0 => (edge.v1 != 0 || edge.u1 * edge.u2 > 0).then_some(0),
             fall => (edge.cross() != 0).then_some(if (edge.cross() > 0) == (fall > 0) {
                 fall
@@ -43,7 +43,7 @@ impl Polygon {
             }),
         };
         Location::of(
-            self.around(point)
+            self.relative_edges(point)
                 .map(halves)
                 .sum::<Option<i64>>()
                 .map(|halves| (halves / 2) as i32),

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Location, Polygon, Relative, hao};
+use super::{Location, Polygon, RelativeEdge, hao};
 use crate::engine::geometry::{Edge, FillRule, Path};
 use crate::jobs::locate::Locator;
 use crate::model::shape::Shape;
@@ -13,7 +13,7 @@ impl Polygon {
     #[inline]
     fn crossings(&self, point: [i32; 2]) -> impl Iterator<Item = i32> {
         let spanning = self
-            .around(point)
+            .relative_edges(point)
             .filter(|edge| (edge.v1 <= 0) != (edge.v2 <= 0));
         spanning
             .filter(|edge| edge.cross().signum() == if edge.v2 > 0 { 1 } else { -1 })
@@ -74,7 +74,7 @@ impl Monotone {
                 .iter()
                 .take_while(|edge| edge.from[1] <= y)
         });
-        hao::locate(near.map(|edge| Relative::new(edge, point)))
+        hao::locate(near.map(|edge| RelativeEdge::new(edge, point)))
     }
 }
 
