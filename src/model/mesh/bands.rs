@@ -62,7 +62,8 @@ pub(super) fn find_bands(mesh: &WeldedMesh, rims: &[Rim], patches: &FacePatches)
         pairs.into_iter().filter_map(candidate).collect();
     candidates.sort_by(|a, b| a.0.area.total_cmp(&b.0.area));
 
-    let (mut bands, mut is_filled) = (Vec::new(), vec![false; loops.len()]);
+    let mut bands = Vec::new();
+    let mut is_filled = vec![false; loops.len()];
     for (band, [a, b]) in candidates {
         if !is_filled[a] && !is_filled[b] {
             (is_filled[a], is_filled[b]) = (true, true);
@@ -140,7 +141,8 @@ impl BandBuilder<'_> {
         if rim.warp() < LEAST_WARP_OF_SLIT {
             return None;
         }
-        let (vertices, count) = (vertices_of(rim), rim.edges.len());
+        let vertices = vertices_of(rim);
+        let count = rim.edges.len();
         let heading = |place: usize| {
             let edge = rim.edges[place % count];
             (self.point(edge.to) - self.point(edge.from)).normalize_or_zero()
@@ -186,7 +188,9 @@ impl BandBuilder<'_> {
                 self.point(a).distance_squared(self.point(b))
             })
         };
-        let (mut i, mut j, mut faces) = (0, 0, Vec::with_capacity(count));
+        let mut i = 0;
+        let mut j = 0;
+        let mut faces = Vec::with_capacity(count);
         while faces.len() < count {
             if gap(ours.get(i + 1), theirs.get(j)) <= gap(ours.get(i), theirs.get(j + 1)) {
                 faces.push([ours[i + 1], ours[i], theirs[j]]);
@@ -225,7 +229,8 @@ impl BandBuilder<'_> {
         let inwards: rustc_hash::FxHashMap<[u32; 2], DVec3> = open
             .map(|edge| ([edge.to, edge.from], self.inward_of(edge)))
             .collect();
-        let (mut agreement, mut length) = (0.0, 0.0);
+        let mut agreement = 0.0;
+        let mut length = 0.0;
         for &face @ [a, b, _] in &band.faces {
             if let Some(inward) = inwards.get(&[a, b]) {
                 agreement += inward.dot(self.inward(face, [a, b]).normalize_or_zero());
@@ -239,7 +244,8 @@ impl BandBuilder<'_> {
     fn direction_agreement(&self, a: &Rim, b: &Rim) -> f64 {
         // Each direction is taken along the rim's axis and out from it, so that it is the same all
         // the way round.
-        let (axis, centre) = (a.area.normalize_or_zero(), a.bounds.centre());
+        let axis = a.area.normalize_or_zero();
+        let centre = a.bounds.centre();
         let mean_direction = |rim: &Rim| {
             let of_edge = |edge: &OpenEdge| {
                 let outward = (self.point(edge.from).midpoint(self.point(edge.to)) - centre)

@@ -116,7 +116,8 @@ pub(super) fn split_at_junctions(
 /// Adds the triangles of a face that has vertices along its sides ab, bc and ca.
 fn split([a, b, c]: [u32; 3], [ab, bc, ca]: [&[u32]; 3], faces: &mut Vec<[u32; 3]>) {
     if !ab.is_empty() {
-        let (middle, count) = (ab[ab.len() / 2], ab.len() / 2);
+        let middle = ab[ab.len() / 2];
+        let count = ab.len() / 2;
         split([a, middle, c], [&ab[..count], &[], ca], faces);
         split([middle, b, c], [&ab[count + 1..], bc, &[]], faces);
     } else if bc.is_empty() && ca.is_empty() {

@@ -154,7 +154,8 @@ fn has_repeat<'a>(parts: impl Iterator<Item = &'a [u64]> + Clone, seen: &mut Vec
     seen.resize(last + 1, 0);
     for &hash in parts.flatten() {
         // No key is 0, which marks a vacant slot.
-        let (key, mut slot) = (hash | 1 << GROUP_SHIFT, hash as usize & last);
+        let key = hash | 1 << GROUP_SHIFT;
+        let mut slot = hash as usize & last;
         while seen[slot] != 0 {
             if seen[slot] == key {
                 return true;

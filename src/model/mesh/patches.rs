@@ -85,7 +85,8 @@ impl FacePatches {
         };
         for (&corners, face) in mesh.corners.iter().zip(0..) {
             let root = sides.find(2 * face);
-            let (first, turned) = (root as usize / 2, root % 2 == 1);
+            let first = root as usize / 2;
+            let turned = root % 2 == 1;
             let patch = found
                 .faces
                 .get(first)
@@ -100,7 +101,8 @@ impl FacePatches {
                 },
             );
             found.faces.push((patch, turned));
-            let ([a, b, c], sums) = (mesh.triangle(corners), &mut found.patches[patch as usize]);
+            let [a, b, c] = mesh.triangle(corners);
+            let sums = &mut found.patches[patch as usize];
             let normal = (b - a).cross(c - a) * if turned { -1.0 } else { 1.0 };
             // A face that was given both ways has no say in which way is out.
             let against = if reversed.contains(&from_least_corner(corners)) {

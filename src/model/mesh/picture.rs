@@ -85,10 +85,8 @@ impl DepthBuffer {
         let tilt = -normal.truncate() / normal.z;
         for row in rows {
             let y = f64::from(row) + 0.5;
-            let (a, b) = (
-                top.x + (y - top.y) * long,
-                middle.x + (y - middle.y) * if y <= middle.y { upper } else { lower },
-            );
+            let a = top.x + (y - top.y) * long;
+            let b = middle.x + (y - middle.y) * if y <= middle.y { upper } else { lower };
             for column in centres(a.min(b), a.max(b)) {
                 let nearness = (top.z
                     + tilt.x * (f64::from(column) + 0.5 - top.x)

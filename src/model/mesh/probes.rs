@@ -42,7 +42,8 @@ pub(super) fn line_places<Faces: Iterator<Item = Triangle>>(
     count: usize,
 ) -> Vec<DVec2> {
     let spacing = faces().map(|face| normal(face).z.abs()).sum::<f64>() / count as f64;
-    let (mut places, mut passed) = (Vec::with_capacity(count), 0.0);
+    let mut places = Vec::with_capacity(count);
+    let mut passed = 0.0;
     for face @ [a, b, c] in faces() {
         passed += normal(face).z.abs();
         while places.len() < count && (places.len() as f64 + 0.5) * spacing < passed {
@@ -124,7 +125,8 @@ fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<Volume
         .iter()
         .filter(|crossing| crossing.surface == own)
         .collect();
-    let (mut winding, mut inside) = (0, Vec::new());
+    let mut winding = 0;
+    let mut inside = Vec::new();
     for pair in own_crossings.windows(2) {
         winding += pair[0].change;
         if winding != 0 && pair[0].z < pair[1].z {
@@ -138,8 +140,10 @@ fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<Volume
         / POINTS_PER_LINE as f64;
     // A line is the likelier the more faces it crosses.
     let weight = step / own_crossings.len() as f64;
-    let (mut others, mut windings) = (crossings.iter().peekable(), Vec::<(usize, i32)>::new());
-    let (mut passed, mut taken) = (0.0, 0);
+    let mut others = crossings.iter().peekable();
+    let mut windings = Vec::<(usize, i32)>::new();
+    let mut passed = 0.0;
+    let mut taken = 0;
     for interval in inside {
         passed += interval.end - interval.start;
         while taken < POINTS_PER_LINE && (taken as f64 + 0.5) * step < passed {

@@ -176,10 +176,8 @@ fn remove_duplicates(mesh: &mut WeldedMesh, half_edges: &[HalfEdge]) -> Vec<[u32
     let mut by_corners: Vec<([u32; 3], u32)> =
         mesh.corners.iter().copied().map(sorted).zip(0..).collect();
     by_corners.par_sort_unstable();
-    let (mut is_extra, mut is_alone) = (
-        vec![false; mesh.corners.len()],
-        vec![false; mesh.corners.len()],
-    );
+    let mut is_extra = vec![false; mesh.corners.len()];
+    let mut is_alone = vec![false; mesh.corners.len()];
     for copies in by_corners.chunk_by(|a, b| a.0 == b.0) {
         is_alone[copies[0].1 as usize] = copies.len() == 1;
         copies[1..]

@@ -92,7 +92,8 @@ fn pair_sides(
     patches: &FacePatches,
     shells: &mut DisjointSets,
 ) -> Vec<OpenEdge> {
-    let (mut open, mut waiting) = (Vec::new(), Vec::<HalfEdge>::new());
+    let mut open = Vec::new();
+    let mut waiting = Vec::<HalfEdge>::new();
     let patch = |side: &HalfEdge| patches.patch_of(side.face);
     for sides in group_by_edge(half_edges) {
         waiting.extend(sides);

@@ -95,16 +95,20 @@ fn list_sides<'a>(
 ) -> Vec<&'a mut [u64]> {
     unsorted.resize(entries.len(), 0);
     groups.resize(entries.len(), 0);
-    let (unsorted, groups, mut count) = (&mut unsorted[..], &mut groups[..], 0);
+    let unsorted = &mut unsorted[..];
+    let groups = &mut groups[..];
+    let mut count = 0;
     for place in 0..entries.len() / 3 {
         let [a, b, c] = faces.get(first + place);
-        let ([p, q, r], place) = ([point_hash(a), point_hash(b), point_hash(c)], place as u64);
+        let [p, q, r] = [point_hash(a), point_hash(b), point_hash(c)];
+        let place = place as u64;
         for (entry, group) in [
             side_entry(p, q, place),
             side_entry(q, r, place),
             side_entry(r, p, place),
         ] {
-            (unsorted[count], groups[count]) = (entry, group);
+            unsorted[count] = entry;
+            groups[count] = group;
             count += usize::from(group & shard.mask == shard.value);
         }
     }
@@ -142,10 +146,8 @@ fn pair_group(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
     waiting.resize(last + 1, VACANT);
     for (task, first_face) in tasks.iter_mut().zip((0..).step_by(FACES_PER_TASK)) {
         for entry in task.iter_mut() {
-            let (key, face) = (
-                *entry >> FACE_BITS & ((1 << KEY_BITS) - 1),
-                first_face + (*entry & (DIRECTION_BIT - 1)),
-            );
+            let key = *entry >> FACE_BITS & ((1 << KEY_BITS) - 1);
+            let face = first_face + (*entry & (DIRECTION_BIT - 1));
             let mut slot = (*entry >> (FACE_BITS + KEY_BITS)) as usize & last;
             while waiting[slot] != VACANT && waiting[slot] >> 32 != key ^ 1 {
                 slot = (slot + 1) & last;

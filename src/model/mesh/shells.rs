@@ -229,7 +229,8 @@ fn group_into_shells(
     first_faces: &[u32],
     openings: Vec<ShellOpening>,
 ) -> Vec<Shell> {
-    let (mut members, mut numbers): (Vec<Vec<u32>>, _) = (Vec::new(), vec![0; faces.len()]);
+    let mut members: Vec<Vec<u32>> = Vec::new();
+    let mut numbers = vec![0; faces.len()];
     for (&first, face) in first_faces.iter().zip(0..) {
         if first == face {
             numbers[face as usize] = members.len() as u32;
@@ -253,7 +254,8 @@ fn measure_shell(faces: &Faces, members: Vec<u32>, openings: &[ShellOpening]) ->
         .collect();
     let own = || members.iter().map(|&face| faces.get(face as usize));
     let apex = faces.get(members[0] as usize)[0];
-    let (mut volume, mut bounds) = (0.0, Bounds3::EMPTY);
+    let mut volume = 0.0;
+    let mut bounds = Bounds3::EMPTY;
     for face in own().chain(caps.iter().copied()) {
         volume += (face[0] - apex).dot(normal(face)) / 6.0;
         bounds = bounds.union(Bounds3::of(face));

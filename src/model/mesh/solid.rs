@@ -176,7 +176,8 @@ impl<'a> SolidBuilder<'a> {
         };
         let boxes: Vec<Bounds3> = groups.iter().map(bounds).collect();
         let index = super::bounds::Bounds3Index::new(boxes.iter().copied().zip(0..));
-        let (mut merged, mut targets) = (Vec::<ShellGroup>::new(), Vec::new());
+        let mut merged = Vec::<ShellGroup>::new();
+        let mut targets = Vec::new();
         for (group, bounds) in groups.into_iter().zip(boxes) {
             let mut is_taken = vec![false; merged.len() + 1];
             for &target in index
@@ -203,7 +204,10 @@ impl<'a> SolidBuilder<'a> {
     }
 
     fn finish(mut self, parts: &[Part], expr: Expr) -> Solid<'a> {
-        let (mut bodies, mut inward, mut volume, mut is_cut) = (Vec::new(), Vec::new(), 0.0, false);
+        let mut bodies = Vec::new();
+        let mut inward = Vec::new();
+        let mut volume = 0.0;
+        let mut is_cut = false;
         for (index, surface) in self.surfaces.iter().enumerate() {
             for (shell, hosts) in surface.shells.iter().zip(&self.hosts[index]) {
                 let is_solid = parts[index].role == PartRole::Solid && hosts.is_empty();
@@ -288,9 +292,11 @@ impl<'a> SolidBuilder<'a> {
             .collect();
         crate::util::counting_sort::counts_to_starts(&mut first_rims);
         let operand = |shells: &Vec<ShellId>| {
-            let (mut faces, mut open_sides) = (Vec::new(), Vec::new());
+            let mut faces = Vec::new();
+            let mut open_sides = Vec::new();
             for &(part, shell) in shells {
-                let (surface, shell) = (&self.surfaces[part], self.shell((part, shell)));
+                let surface = &self.surfaces[part];
+                let shell = self.shell((part, shell));
                 let own = surface
                     .face_indices(shell)
                     .map(|index| surface.faces.get(index));

@@ -45,7 +45,8 @@ pub(super) fn hosts(surface: &PartSurface<'_>) -> Vec<Vec<usize>> {
     }
     let index =
         |of: &[usize]| Bounds3Index::new(of.iter().map(|&shell| (shells[shell].bounds, shell)));
-    let (outward_index, all) = (index(&outward), index(&[&inward[..], &outward].concat()));
+    let outward_index = index(&outward);
+    let all = index(&[&inward[..], &outward].concat());
     let meets_outward = |&shell: &usize| {
         outward_index
             .touching(shells[shell].bounds)
@@ -82,7 +83,8 @@ fn probe(
     all: &Bounds3Index,
     wanted: impl Iterator<Item = usize>,
 ) -> SamplesByShell {
-    let (shells, wanted) = (&surface.shells, Vec::from_iter(wanted));
+    let shells = &surface.shells;
+    let wanted = Vec::from_iter(wanted);
     let count = (LINES_IN_ALL / wanted.len().max(1))
         .clamp(*LINES_PER_SHELL.start(), *LINES_PER_SHELL.end());
     let lines = wanted.iter().flat_map(|&shell| {

@@ -37,7 +37,8 @@ fn has_distinct_corners(&[a, b, c]: &[u32; 3]) -> bool {
 
 impl WeldedMesh {
     pub fn weld_exactly(faces: &Faces) -> Self {
-        let (mut vertices, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut vertices = Vec::new();
+        let mut numbers = FxHashMap::default();
         let mut number = |point: DVec3| {
             *numbers.entry(point_bits(point)).or_insert_with(|| {
                 vertices.push(point);

@@ -101,14 +101,16 @@ impl From<&kurbo::Triangle> for Shape {
 impl From<&kurbo::RoundedRect> for Shape {
     /// With true arcs at the corners.
     fn from(rounded: &kurbo::RoundedRect) -> Self {
-        let (kurbo::Rect { x0, y0, x1, y1 }, radii) = (rounded.rect(), rounded.radii());
+        let kurbo::Rect { x0, y0, x1, y1 } = rounded.rect();
+        let radii = rounded.radii();
         let corners = [
             ([x0, y0], radii.top_left),
             ([x1, y0], radii.top_right),
             ([x1, y1], radii.bottom_right),
             ([x0, y1], radii.bottom_left),
         ];
-        let (mut path, mut heading) = (Path::new(), DVec2::NEG_Y);
+        let mut path = Path::new();
+        let mut heading = DVec2::NEG_Y;
         for (corner, radius) in corners {
             let (start, end) = (
                 DVec2::from(corner) - heading * radius,
@@ -127,7 +129,8 @@ impl From<&kurbo::RoundedRect> for Shape {
 impl From<&kurbo::Ellipse> for Shape {
     /// A true ellipse, with no Béziers.
     fn from(ellipse: &kurbo::Ellipse) -> Self {
-        let (centre, (radii, rotation)) = (ellipse.center(), ellipse.radii_and_rotation());
+        let centre = ellipse.center();
+        let (radii, rotation) = ellipse.radii_and_rotation();
         let mut path = Path::new()
             .move_to([1.0, 0.0])
             .arc_to([-1.0, 0.0], [1.0, 0.0]);

@@ -84,10 +84,8 @@ impl Shape {
                 scale: DVec2::ONE,
             },
         );
-        let (viewport, mut paths) = (
-            Viewport::of_all(transform.reach(cell.bounds)),
-            PathCollector(Vec::new()),
-        );
+        let viewport = Viewport::of_all(transform.reach(cell.bounds));
+        let mut paths = PathCollector(Vec::new());
         let expr = walk(&self.drawing, &transform, &viewport, &mut paths)?;
         Ok((paths.0, expr))
     }

@@ -36,7 +36,8 @@ impl Shape {
     pub(super) fn match_units(&mut self, other: &mut Self) {
         let (Some(own), Some(theirs)) = (self.true_scale(), other.true_scale()) else {
             if self.true_scale().is_none() {
-                (self.page, self.units_per_inch) = (other.page.take(), other.units_per_inch);
+                self.page = other.page.take();
+                self.units_per_inch = other.units_per_inch;
             }
             return;
         };
