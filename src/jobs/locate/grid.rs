@@ -50,9 +50,11 @@ fn cell_index(coordinate: f64, count: usize) -> usize {
 
 impl LocatorGrid {
     pub fn over(pieces: &MonotonePieces) -> Self {
-        let (mut bounds, mut heights) = (Bounds::EMPTY, 0.0);
+        let mut bounds = Bounds::EMPTY;
+        let mut heights = 0.0;
         for reach in pieces.all.iter().map(|piece| pieces.bounds_of(piece)) {
-            (bounds, heights) = (bounds.union(reach), heights + reach.size().y);
+            bounds = bounds.union(reach);
+            heights += reach.size().y;
         }
         let count = pieces.all.len() as f64;
         let columns = (4.0 * count.sqrt()).clamp(64.0, 4096.0) as usize;
@@ -99,14 +101,10 @@ impl LocatorGrid {
 
     /// Marks the cells that a piece may pass through, and calls `each_row` for its rows.
     fn touch(&self, piece: &MonotonePiece, reach: Bounds, mut each_row: impl FnMut(usize)) {
-        let (rows, [low, high]) = (
-            self.rows_of(reach),
-            [reach.min, reach.max].map(|corner| self.in_cells(corner)),
-        );
-        let (from, delta) = (
-            self.in_cells(piece.from),
-            self.in_cells(piece.to) - self.in_cells(piece.from),
-        );
+        let rows = self.rows_of(reach);
+        let [low, high] = [reach.min, reach.max].map(|corner| self.in_cells(corner));
+        let from = self.in_cells(piece.from);
+        let delta = self.in_cells(piece.to) - self.in_cells(piece.from);
         let follows_line = piece.is_straight() && rows.len() > 2;
         for row in rows {
             let x_at = |y: usize| from.x + (y as f64 - from.y) * delta.x / delta.y;
@@ -124,7 +122,8 @@ impl LocatorGrid {
     }
 
     fn group_by_path(&mut self, pieces: &MonotonePieces, row_ends: &[usize]) {
-        let (piece, mut start) = (|index: &u32| &pieces.all[*index as usize], 0);
+        let piece = |index: &u32| &pieces.all[*index as usize];
+        let mut start = 0;
         for &row_end in row_ends {
             for members in
                 self.entries[start..row_end].chunk_by(|a, b| piece(a).path == piece(b).path)
@@ -178,14 +177,12 @@ impl LocatorGrid {
         let location = exactly(row);
         if state == UNKNOWN {
             // Threads that race here store the same answer.
-            let (is_unknown, answer) = (
-                |cell: &&AtomicU8| cell.load(Relaxed) == UNKNOWN,
-                if location == Location::Inside {
-                    INSIDE
-                } else {
-                    OUTSIDE
-                },
-            );
+            let is_unknown = |cell: &&AtomicU8| cell.load(Relaxed) == UNKNOWN;
+            let answer = if location == Location::Inside {
+                INSIDE
+            } else {
+                OUTSIDE
+            };
             cells[column..]
                 .iter()
                 .take_while(is_unknown)

@@ -55,8 +55,10 @@ impl Locator {
     /// Prepares a shape, in time and memory that follow its number of sides.
     pub fn new(shape: &Shape) -> Result<Self> {
         let (paths, expr) = shape.flattened()?;
-        let (pieces, plan) = (MonotonePieces::of(&paths), ExpressionPlan::new(expr));
-        let (mut inputs, mut constant_inputs) = (vec![Vec::new(); paths.len()], Vec::new());
+        let pieces = MonotonePieces::of(&paths);
+        let plan = ExpressionPlan::new(expr);
+        let mut inputs = vec![Vec::new(); paths.len()];
+        let mut constant_inputs = Vec::new();
         for term in &plan.terms {
             term.operand
                 .map_or(&mut constant_inputs, |path| &mut inputs[path])
@@ -95,7 +97,8 @@ impl Locator {
 
     fn cast_ray(&self, point: DVec2, row: usize) -> Location {
         // The inputs that are set if outlines count as outside, and those that outlines add.
-        let (mut strictly, mut touched) = (self.constant_inputs.clone(), Vec::new());
+        let mut strictly = self.constant_inputs.clone();
+        let mut touched = Vec::new();
         for (path, pieces) in self.grid.paths_around(row, point.x) {
             let crossing = |&index: &u32| {
                 self.pieces

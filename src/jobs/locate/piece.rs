@@ -107,10 +107,8 @@ impl MonotonePieces {
             None => {
                 let [from, to, point_xy] =
                     [piece.from, piece.to, point].map(|p| robust::Coord { x: p.x, y: p.y });
-                let (side, direction) = (
-                    robust::orient2d(from, to, point_xy),
-                    direction([piece.from, piece.to], point),
-                );
+                let side = robust::orient2d(from, to, point_xy);
+                let direction = direction([piece.from, piece.to], point);
                 (side != 0.0).then_some(if (side < 0.0) == (direction > 0) {
                     direction
                 } else {

@@ -42,15 +42,16 @@ impl Locator {
         columns: [Option<&str>; 2],
     ) -> Result<Counts> {
         let mut table = PointTable::open(input, columns, self.unit)?;
-        let (mut output, separator) =
-            (BufWriter::with_capacity(1 << 16, output), table.separator());
+        let mut output = BufWriter::with_capacity(1 << 16, output);
+        let separator = table.separator();
         let mut write = |text: &[u8], added: &str| {
             [text, &[separator], added.as_bytes(), b"\n"]
                 .iter()
                 .try_for_each(|part| output.write_all(part))
         };
-        let (mut counts, mut hints, mut first_missing) =
-            (Counts::default(), CoordinateHints::default(), None);
+        let mut counts = Counts::default();
+        let mut hints = CoordinateHints::default();
+        let mut first_missing = None;
         let name = table.unused_name("location");
         let mut header = table.header.take();
         loop {

@@ -66,7 +66,8 @@ impl Bore {
 
     /// Where it starts and ends along a line that runs in x.
     fn x_range_at(&self, y: f64, z: f64) -> Option<[f64; 2]> {
-        let (start, square) = (DVec3::new(0.0, y, z), self.radius * self.radius);
+        let start = DVec3::new(0.0, y, z);
+        let square = self.radius * self.radius;
         let (axis, length) = (self.inner - self.outer).normalize_and_length();
         let from_outer = start - self.outer;
         let height = from_outer.dot(axis);
@@ -104,7 +105,8 @@ impl Bore {
     pub(super) fn section(&self, z: f64, voxel: DVec3, [width, height]: [u32; 2]) -> Mask {
         let first_from =
             |axis: usize, at: f64, count: u32| ((at / voxel[axis] - 0.5).ceil() as u32).min(count);
-        let (mut mask, [top, bottom]) = (Mask::clear(width, height), self.span(1));
+        let mut mask = Mask::clear(width, height);
+        let [top, bottom] = self.span(1);
         for y in first_from(1, top, height)..first_from(1, bottom, height) {
             if let Some(ends) = self.x_range_at((f64::from(y) + 0.5) * voxel.y, z) {
                 mask.step_to(first_from(0, ends[0], width), u8::MAX);
@@ -136,7 +138,8 @@ mod tests {
                 has_round_ends: round % 3 == 0,
                 overshoot: [1.7, 0.4][round % 2],
             };
-            let (voxel, z) = (DVec3::new(0.3, 0.4, 1.0), outer.z + 3.0 * rng.f64() - 1.0);
+            let voxel = DVec3::new(0.3, 0.4, 1.0);
+            let z = outer.z + 3.0 * rng.f64() - 1.0;
             let mask = bore.section(z, voxel, [30, 25]);
             for (x, y) in (0..750).map(|pixel| (pixel % 30, pixel / 30)) {
                 let at = (DVec3::new(x.into(), y.into(), 0.0) + 0.5).with_z(z) * voxel;

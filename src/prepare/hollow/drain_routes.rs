@@ -32,10 +32,8 @@ const ON_PLATE_HEIGHT: f64 = 0.25;
 fn directions(towards_end: f64) -> Vec<DVec3> {
     let at_slope = |slope: f64| {
         (0..HEADINGS).map(move |index| {
-            let (level, tilt) = (
-                heading(360.0 * f64::from(index) / f64::from(HEADINGS)),
-                heading(slope),
-            );
+            let level = heading(360.0 * f64::from(index) / f64::from(HEADINGS));
+            let tilt = heading(slope);
             (level * tilt.x).extend(towards_end * tilt.y)
         })
     };
@@ -110,7 +108,8 @@ impl VoxelMap<'_> {
     /// The middle of the first gap on the way from a point: open air, with more beyond it.
     fn gap_from(&mut self, start: DVec3, direction: DVec3, most: f64) -> Result<Option<f64>> {
         // A way that grazes a surface meets narrower ones between its steps.
-        let (narrowest, mut opened) = (self.grid.cell_size().length(), None);
+        let narrowest = self.grid.cell_size().length();
+        let mut opened = None;
         for step in 0..=(most / self.step_length()).ceil() as u32 {
             let distance = self.step_length() * f64::from(step);
             if self.at(start + direction * distance)? == Material::OpenAir {
@@ -125,7 +124,8 @@ impl VoxelMap<'_> {
 
     /// A hole whose round mouth stops short of any other part.
     fn bore(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<Bore> {
-        let (outwards, mut overshoot) = ((outer - inner).normalize(), radius);
+        let outwards = (outer - inner).normalize();
+        let mut overshoot = radius;
         let rings =
             [0.0, 0.4, 0.7, 0.9].map(|share| circle_offsets(outwards, share * radius, HEADINGS));
         for step in rings.into_iter().flatten() {
@@ -153,7 +153,8 @@ impl VoxelMap<'_> {
         radius: f64,
     ) -> Result<Option<Bore>> {
         let towards_end = if is_far_end { 1.0 } else { -1.0 };
-        let (mut starts, directions) = (Vec::new(), directions(towards_end));
+        let mut starts = Vec::new();
+        let directions = directions(towards_end);
         for depth in [
             radius - self.grid.cell_size().z,
             MOST_SEALED_DEPTH,
@@ -169,7 +170,8 @@ impl VoxelMap<'_> {
             }
             starts.push(middle);
         }
-        let (mut best, mut least) = (None, f64::INFINITY);
+        let mut best = None;
+        let mut least = f64::INFINITY;
         // The level ones come first, since they are the cheapest to follow.
         for &direction in &directions {
             for &inner in &starts {
@@ -189,7 +191,8 @@ impl VoxelMap<'_> {
                     let breakouts = f64::from(self.breakouts(outer, inner, radius)?);
                     let cost = outer.distance(inner) * factor + penalty + BREAKOUT_COST * breakouts;
                     if cost < least {
-                        (best, least) = (Some((outer, inner)), cost);
+                        best = Some((outer, inner));
+                        least = cost;
                     }
                 }
             }

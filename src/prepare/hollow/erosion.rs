@@ -49,7 +49,8 @@ impl Erosion {
     }
 
     fn erode_ready(&mut self) -> Vec<Mask> {
-        let (count, reach) = (self.ready(), self.ball.len() - 1);
+        let count = self.ready();
+        let reach = self.ball.len() - 1;
         let done = (0..count)
             .into_par_iter()
             .map(|slab| self.core(slab + reach))

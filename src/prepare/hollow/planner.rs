@@ -51,7 +51,8 @@ impl HollowingRequest {
         voxel: [f64; 3],
         resolution: [u32; 2],
     ) -> Result<(HollowingPlanner<'_>, impl Fn(&Mask) -> LayerSample + Sync)> {
-        let (grid, routes) = (SlabGrid::new(voxel, resolution), !self.drains.is_empty());
+        let grid = SlabGrid::new(voxel, resolution);
+        let routes = !self.drains.is_empty();
         let erosion = |wall: &Wall| {
             let zones = wall.zones.as_ref().map(|zones| cells_of(zones, &grid));
             (
@@ -98,8 +99,9 @@ fn cells_of(zones: &[Bounds], grid: &SlabGrid) -> Mask {
                 .to_array()
                 .map(|along| along as u32)
         };
-        let ([left, bottom, _], [right, top, _], mut mask) =
-            (cell_of(zone.min), cell_of(zone.max), grid.empty_slab());
+        let [left, bottom, _] = cell_of(zone.min);
+        let [right, top, _] = cell_of(zone.max);
+        let mut mask = grid.empty_slab();
         for y in top..mask.height().min(bottom + 1) {
             mask.step_to(left, u8::MAX);
             mask.step_to(right.saturating_add(1), 0);
@@ -175,12 +177,11 @@ impl HollowingPlanner<'_> {
             .iter_mut()
             .for_each(|(erosion, _, waiting)| waiting.extend(erosion.finish()));
         self.store_eroded()?;
-        let (Self { request, grid, .. }, radius) = (&self, 0.5 * self.request.drain_diameter);
-        let (mut cavity, mut survey, mut is_hollow) = (
-            SpilledMasks::new(grid.empty_slab())?,
-            Survey::new(grid.cell_size().into()),
-            false,
-        );
+        let Self { request, grid, .. } = &self;
+        let radius = 0.5 * self.request.drain_diameter;
+        let mut cavity = SpilledMasks::new(grid.empty_slab())?;
+        let mut survey = Survey::new(grid.cell_size().into());
+        let mut is_hollow = false;
         let everywhere = cells_of(&[Bounds::between(DVec2::ZERO, DVec2::MAX)], grid);
         // A pocket that is smaller than the hole to it is not worth one.
         pockets::for_each_drainable(
@@ -245,7 +246,8 @@ fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
 fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
     /// In millimetres: more than a guess by eye is off.
     const FAR: f64 = 10.0;
-    let ([x, y, z], distance) = (point, mouth.distance(point.into()));
+    let [x, y, z] = point;
+    let distance = mouth.distance(point.into());
     let message = format!(
         "the drain at {x},{y},{z} is {distance:.1} mm from the surface, and is bored at \
          {:.1},{:.1},{:.1}; its place counts from the plate's near left corner",

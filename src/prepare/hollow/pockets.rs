@@ -15,10 +15,8 @@ pub(super) fn for_each_drainable(
     least_volume: f64,
     mut visit: impl FnMut(Mask) -> Result<()>,
 ) -> Result<()> {
-    let (mut erosion, mut parts) = (
-        Erosion::new(grid.ball(LEAST_POCKET_RADIUS), grid.empty_slab()),
-        ConnectedComponents::default(),
-    );
+    let mut erosion = Erosion::new(grid.ball(LEAST_POCKET_RADIUS), grid.empty_slab());
+    let mut parts = ConnectedComponents::default();
     let mut labelled = 0;
     for index in 0..=cavity.len() {
         let cores = if index < cavity.len() {

@@ -96,14 +96,16 @@ impl<'a> VoxelMap<'a> {
         point: DVec3,
         wants: impl Fn(Material) -> bool,
     ) -> Result<Option<DVec3>> {
-        let (cell, rows) = (self.grid.cell_size(), self.grid.empty_slab().height());
+        let cell = self.grid.cell_size();
+        let rows = self.grid.empty_slab().height();
         let clamped = |axis: usize, start: u32, end: u32| {
             point[axis].clamp(f64::from(start) * cell[axis], f64::from(end) * cell[axis])
         };
         let gap = |axis: usize, index: u32| (clamped(axis, index, index + 1) - point[axis]).abs();
         let mut order: Vec<u32> = (0..=self.stacks[0].len() as u32).collect();
         order.sort_by(|&a, &b| gap(2, a).total_cmp(&gap(2, b)));
-        let (mut nearest, mut least) = (None, f64::INFINITY);
+        let mut nearest = None;
+        let mut least = f64::INFINITY;
         for index in order {
             if gap(2, index) >= least {
                 break;
@@ -124,7 +126,8 @@ impl<'a> VoxelMap<'a> {
                         clamped(2, index, index + 1),
                     );
                     if found.distance(point) < least {
-                        (nearest, least) = (Some(found), found.distance(point));
+                        nearest = Some(found);
+                        least = found.distance(point);
                     }
                 }
             }

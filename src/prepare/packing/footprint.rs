@@ -69,7 +69,8 @@ impl Footprint {
             }
         }
         let runs = |row: &[bool]| {
-            let (mut runs, mut start) = (Vec::<Range<i32>>::new(), 0);
+            let mut runs = Vec::<Range<i32>>::new();
+            let mut start = 0;
             for run in row.chunk_by(|a, b| a == b) {
                 let end = start + run.len() as i32;
                 match runs.last_mut() {

@@ -39,7 +39,9 @@ impl Occupancy {
 
     /// The leftmost free place with its first row at `y`.
     fn free_column(&self, footprint: &Footprint, y: usize) -> Option<i32> {
-        let (mut x, mut row, mut clear_rows) = (0, 0, 0);
+        let mut x = 0;
+        let mut row = 0;
+        let mut clear_rows = 0;
         while clear_rows < footprint.rows.len() {
             let blocked = &self.blocked[y + row];
             let past_clash = footprint.rows[row].iter().find_map(|run| {
@@ -48,8 +50,14 @@ impl Occupancy {
                 (next.start < x + run.end).then(|| next.end - run.start)
             });
             match past_clash {
-                Some(further) => (x, clear_rows) = (further, 0),
-                None => (row, clear_rows) = ((row + 1) % footprint.rows.len(), clear_rows + 1),
+                Some(further) => {
+                    x = further;
+                    clear_rows = 0;
+                }
+                None => {
+                    row = (row + 1) % footprint.rows.len();
+                    clear_rows += 1;
+                }
             }
             if x + footprint.width > self.width {
                 return None;
@@ -130,7 +138,8 @@ fn pack_in_order(
 ) -> Vec<Vec<IVec2>> {
     let mut places = vec![Vec::new(); footprints.len()];
     for &index in order {
-        let (footprint, own) = (&footprints[index], &mut places[index]);
+        let footprint = &footprints[index];
+        let own = &mut places[index];
         // A row that has no room for one copy has none for the next.
         let mut y = 0;
         while own.len() < copies as usize && y + footprint.rows.len() <= occupancy.blocked.len() {

@@ -7,7 +7,8 @@ impl Polygon {
     /// which is -1 if it crosses the ray, 0 if it holds the point, and otherwise 1.
     pub fn habr(&self, point: [i32; 2]) -> Location {
         let factor = |edge: RelativeEdge| {
-            let (side, RelativeEdge { u1, v1, u2, v2 }) = (edge.cross().signum(), edge);
+            let side = edge.cross().signum();
+            let RelativeEdge { u1, v1, u2, v2 } = edge;
             match (v1 < 0, v2 < 0) {
                 (false, true) => side,
                 (true, false) => -side,

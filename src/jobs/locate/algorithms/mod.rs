@@ -51,11 +51,9 @@ struct RelativeEdge {
 impl RelativeEdge {
     #[inline]
     fn new(edge: &Edge, [x, y]: [i32; 2]) -> Self {
-        let ([x1, y1], [x2, y2], [x, y]) = (
-            edge.from.map(i64::from),
-            edge.to.map(i64::from),
-            [x, y].map(i64::from),
-        );
+        let [x1, y1] = edge.from.map(i64::from);
+        let [x2, y2] = edge.to.map(i64::from);
+        let [x, y] = [x, y].map(i64::from);
         Self {
             u1: x1 - x,
             v1: y1 - y,

@@ -68,8 +68,10 @@ impl Polygon {
 
 #[inline(always)]
 fn count_halves(columns: &[Vec<i32>; 4], point: [i32; 2]) -> (i32, i32) {
-    let ([x1, y1, x2, y2], [x, y]) = (columns, point);
-    let (mut halves, mut touches) = (0, 0);
+    let [x1, y1, x2, y2] = columns;
+    let [x, y] = point;
+    let mut halves = 0;
+    let mut touches = 0;
     for ((x1, y1), (x2, y2)) in x1.iter().zip(y1).zip(x2.iter().zip(y2)) {
         let (u1, v1, u2, v2) = (x1 - x, y1 - y, x2 - x, y2 - y);
         let cross = i64::from(u1) * i64::from(v2) - i64::from(u2) * i64::from(v1);
