@@ -9,10 +9,11 @@ use super::patches::FacePatches;
 use super::rims::{OpenEdge, Rim};
 use super::weld::WeldedMesh;
 
-/// A band is taken over a cap on each rim if it has less than this part of their area. Generalised
-/// winding numbers change their mind a little above 1; in doubt, parts stay apart.
+/// A band is preferred to a cap on each rim if it has less than this share of the caps' area.
+/// Generalised winding numbers switch from band to caps a little above 1; in doubt, parts stay
+/// apart.
 const LARGEST_BAND_SHARE: f64 = 0.95;
-/// A band with less than this part of the caps' area is a seam: its two sides were meant to meet.
+/// A band with less than this share of the caps' area is a seam: its two sides were meant to meet.
 const LARGEST_SEAM_SHARE: f64 = 0.15;
 /// Two directions with a greater cosine are taken to be the same.
 const SAME_DIRECTION_COSINE: f64 = 0.5;
@@ -21,22 +22,24 @@ const SAME_DIRECTION_COSINE: f64 = 0.5;
 const CANDIDATES: usize = 4;
 /// A rim that is warped by less is flat, and a straight line in each layer closes it rightly.
 const LEAST_WARP_OF_SLIT: f64 = 0.01;
-/// A rim whose faces would have less than this part of the area of a fan over it is a slit.
+/// A rim is a slit if its band has less than this share of the area of a triangle fan over it.
 const LARGEST_SLIT_SHARE: f64 = 0.4;
 
 /// Faces that close one hole.
 pub(super) struct HoleBand {
     pub faces: Vec<[u32; 3]>,
     area: f64,
-    /// Whether it joins two patches that face different ways, so that one must be turned.
+    /// Whether the band joins two patches that face different ways, so that one must be turned.
     pub is_twisted: bool,
 }
 
+/// Builds the band for a pair of rims or for a slit, and judges whether it fits.
 struct BandBuilder<'a> {
     mesh: &'a WeldedMesh,
     patches: &'a FacePatches,
 }
 
+/// Joins pairs of nearby rims, smallest band first, and then closes the other rims that are slits.
 pub(super) fn find_bands(mesh: &WeldedMesh, rims: &[Rim], patches: &FacePatches) -> Vec<HoleBand> {
     let builder = BandBuilder { mesh, patches };
     let loops: Vec<&Rim> = rims.iter().filter(|rim| rim.is_loop).collect();
@@ -82,7 +85,7 @@ fn vertices_of(rim: &Rim) -> Vec<u32> {
     rim.edges.iter().map(|edge| edge.from).collect()
 }
 
-/// Once round a loop, from one of its places back to it.
+/// The vertices once round a loop, from index `start` back to it.
 fn round_from(start: usize, vertices: &[u32]) -> Vec<u32> {
     [&vertices[start..], &vertices[..=start]].concat()
 }
@@ -92,6 +95,7 @@ impl BandBuilder<'_> {
         self.mesh.vertices[vertex as usize]
     }
 
+    /// The band that joins two rims, if they seem to be the two sides of one gap.
     fn band_between(&self, a: &Rim, b: &Rim) -> Option<HoleBand> {
         let caps = a.area.length() + b.area.length();
         // No band is smaller than what the two caps fail to cover of each other.
@@ -137,6 +141,7 @@ impl BandBuilder<'_> {
         is_right.then_some(band)
     }
 
+    /// The band that closes a rim onto itself, if the rim is a slit.
     fn slit_band(&self, rim: &Rim) -> Option<HoleBand> {
         if rim.warp() < LEAST_WARP_OF_SLIT {
             return None;
@@ -176,8 +181,8 @@ impl BandBuilder<'_> {
         (band.area < LARGEST_SLIT_SHARE * fan && !self.folds_back(&band, &[rim])).then_some(band)
     }
 
-    /// Faces between two chains of vertices, each time across the shorter gap. They run against
-    /// the first chain and along the second.
+    /// Triangulates between two chains of vertices, each time across the shorter gap. The faces run
+    /// against the first chain and along the second.
     fn stitch(&self, ours: &[u32], theirs: &[u32], ends: ChainEnds) -> HoleBand {
         let count = match ends {
             ChainEnds::Apart => ours.len() + theirs.len() - 2,
@@ -222,8 +227,8 @@ impl BandBuilder<'_> {
         self.inward(self.mesh.corners[edge.face as usize], [edge.from, edge.to])
     }
 
-    /// Whether a band would lie back on the faces at its rims, as when it is all that a thin plate
-    /// has left that is there already.
+    /// Whether a band would lie back on the faces at its rims, as it does where those faces are all
+    /// that is left of a thin plate.
     fn folds_back(&self, band: &HoleBand, rims: &[&Rim]) -> bool {
         let open = rims.iter().flat_map(|rim| &rim.edges);
         let inwards: rustc_hash::FxHashMap<[u32; 2], DVec3> = open
@@ -263,11 +268,11 @@ impl BandBuilder<'_> {
     }
 }
 
-/// How two chains end.
+/// How the two chains of vertices that a band joins end.
 #[derive(Clone, Copy)]
 enum ChainEnds {
-    /// Each goes round its own rim.
+    /// Each chain goes round its own rim.
     Apart,
-    /// They go round one rim in opposite directions, and stop where they meet.
+    /// The chains go round one rim in opposite directions, and stop where they meet.
     Meeting,
 }

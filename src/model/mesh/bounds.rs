@@ -70,6 +70,7 @@ impl Bounds3 {
         self.min.cmple(other.min).all() && other.max.cmple(self.max).all()
     }
 
+    /// Whether two boxes overlap. Touching is not enough.
     pub fn meets(self, other: Self) -> bool {
         self.min.cmplt(other.max).all() && other.min.cmplt(self.max).all()
     }
@@ -99,7 +100,7 @@ impl Bounds3 {
     }
 }
 
-/// Numbered boxes, to be found by where they are.
+/// An R-tree of numbered boxes.
 pub(crate) struct Bounds3Index(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
 
 impl Bounds3Index {
@@ -110,14 +111,14 @@ impl Bounds3Index {
         Self(RTree::bulk_load(boxes.into_iter().map(entry).collect()))
     }
 
-    /// The numbers of those that overlap or touch a box.
+    /// The numbers of the boxes that overlap or touch `bounds`.
     pub fn touching(&self, bounds: Bounds3) -> impl Iterator<Item = usize> {
         self.0
             .locate_in_envelope_intersecting(bounds.envelope())
             .map(|entry| entry.data)
     }
 
-    /// The numbers of all, from the nearest to a point outwards.
+    /// The numbers of all the boxes, from the nearest to a point outwards.
     pub fn nearest(&self, point: DVec3) -> impl Iterator<Item = usize> {
         self.0
             .nearest_neighbor_iter(point.into())

@@ -3,14 +3,16 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-/// Faces are shared among threads in chunks of this fixed size, so sums do not depend on how many.
+/// Faces are shared among threads in chunks of this fixed size, so sums do not depend on the number
+/// of threads.
 pub(crate) const FACES_PER_TASK: usize = 1 << 14;
 
 pub(crate) type Triangle = [DVec3; 3];
 
+/// A list of triangles.
 #[derive(Clone, Debug)]
 pub(crate) enum Faces {
-    /// As a binary STL has them, which keeps a scan of millions of faces small.
+    /// Single precision, as in a binary STL, which keeps a scan of millions of faces small.
     Single(Vec<[[f32; 3]; 3]>),
     Double(Vec<Triangle>),
     Indexed {
@@ -74,7 +76,7 @@ impl Faces {
     }
 }
 
-/// Square to a face, and as long as twice its area.
+/// A face's normal, as long as twice its area.
 #[inline]
 pub(super) fn normal([a, b, c]: Triangle) -> DVec3 {
     (b - a).cross(c - a)

@@ -1,4 +1,4 @@
-//! Where the open edges of a surface pass by its open vertices.
+//! T-junctions: finding the open vertices that lie on open edges, and splitting those edges.
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
@@ -6,18 +6,18 @@ use rustc_hash::FxHashMap;
 use super::bounds::{Bounds3, Bounds3Index};
 use super::weld::{HalfEdge, LONGEST_MOVE_SHARE, NEIGHBOURS_TRIED, WeldedMesh, group_by_edge};
 
-/// Edges, to be found by the points that they pass.
+/// A spatial index of edges, for finding those near a vertex.
 pub(super) struct EdgeIndex<'a> {
     vertices: &'a [DVec3],
     edges: &'a [[u32; 2]],
     index: Bounds3Index,
 }
 
-/// How an edge passes a point.
+/// An edge that passes near a vertex.
 pub(super) struct NearbyEdge {
     pub edge: usize,
     pub distance: f64,
-    /// How far along the edge, from 0 to 1.
+    /// How far along the edge its nearest point is, from 0 to 1.
     pub along: f64,
     pub length: f64,
 }

@@ -15,10 +15,12 @@ use crate::util::simd::vectorised;
 pub(super) const HASH_GROUPS: usize = 256;
 const GROUP_SHIFT: u32 = u64::BITS - HASH_GROUPS.ilog2();
 
+/// The size and volume of some faces, and the signs that they need repair.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measures {
     pub bounds: Bounds3,
-    /// Negative if the mesh is inside out. It is not finite if any coordinate is not.
+    /// The signed volume: negative if the mesh is inside out, and not finite if any coordinate is
+    /// not.
     pub volume: f64,
     /// A sum of hashes of the directed edges, in which opposite ones cancel.
     imbalance: u64,
@@ -27,7 +29,7 @@ pub(crate) struct Measures {
     pub may_repeat_faces: bool,
     /// Whether any face has no area, or a coordinate that is not finite.
     pub has_bad_faces: bool,
-    /// What those add to the imbalance.
+    /// What the bad faces add to the imbalance.
     bad_imbalance: u64,
 }
 
@@ -138,7 +140,7 @@ impl Measures {
         self.imbalance == 0
     }
 
-    /// The same, with the bad faces left out.
+    /// Whether every edge has an opposite once the bad faces are left out.
     pub fn is_closed_without_bad_faces(&self) -> bool {
         self.imbalance == self.bad_imbalance
     }
@@ -146,7 +148,7 @@ impl Measures {
 
 /// Whether any hash occurs twice. `seen` is room for a table.
 fn has_repeat<'a>(parts: impl Iterator<Item = &'a [u64]> + Clone, seen: &mut Vec<u64>) -> bool {
-    /// With so many slots for each hash, few find theirs taken.
+    /// With so many slots for each hash, collisions are few.
     const SLOTS_PER_HASH: usize = 3;
     let count: usize = parts.clone().map(<[u64]>::len).sum();
     let last = (SLOTS_PER_HASH * count).next_power_of_two() - 1;
@@ -174,7 +176,7 @@ pub(super) fn has_area(normal: DVec3) -> bool {
     size > 0.0 && size < f64::INFINITY
 }
 
-/// Copies entries to `sorted`, by group and otherwise in their order. Returns where each starts.
+/// A stable counting sort of entries into `sorted`, by group. Returns where each group starts.
 #[inline(always)]
 pub(super) fn sort_into_groups(
     unsorted: &[u64],
@@ -194,6 +196,7 @@ pub(super) fn sort_into_groups(
     starts
 }
 
+/// Hashes two words into one, by a folded multiplication.
 #[inline]
 pub(crate) fn mix(a: u64, b: u64) -> u64 {
     let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd6e8_feb8_6659_fd93);
@@ -216,6 +219,7 @@ pub(super) fn point_hash(point: DVec3) -> u64 {
     mix(mix(x, y), z)
 }
 
+/// A hash of a directed edge, which changes sign when the edge is reversed.
 #[inline]
 fn edge_hash(from: u64, to: u64) -> u64 {
     from.wrapping_mul(to.rotate_left(32))

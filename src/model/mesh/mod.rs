@@ -1,8 +1,18 @@
 //! Triangle meshes: their measures, their faults, and the solid that they mean.
 //!
-//! A [`Mesh`] is one or more parts. Each part that is not sound is repaired, then split into
-//! shells, and each shell is judged to be a solid or a void. The result is a [`Solid`]: a few lists
-//! of faces, each a nonzero operand, and an expression over them.
+//! A [`Mesh`] is one or more parts. A part is *sound* if every edge has an opposite and no face
+//! repeats. Each part that is not sound is repaired, then split into *shells* of connected faces,
+//! and each shell is classified as a solid or a void. The result is a [`Solid`]: a few lists of
+//! faces, each an operand under the nonzero rule, and an expression over them.
+//!
+//! | step | files |
+//! |---|---|
+//! | what a file holds | `model`, `part`, `faces`, `object` |
+//! | tell whether a part is sound | `measures` |
+//! | repair it if not | `repair`, with `weld`, `junctions`, `patches`, `rims` and `bands` |
+//! | split it into shells | `shells`, with `seams` for a sound part |
+//! | tell voids from solids | `voids`, with `probes` |
+//! | gather the operands | `solid` |
 
 mod bands;
 mod bounds;

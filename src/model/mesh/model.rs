@@ -17,9 +17,9 @@ use crate::util::message::{Message, message};
 /// One of the plates of a slicer's project.
 #[derive(Clone, Debug)]
 pub(crate) struct ProjectPlate {
-    /// From 1, as the slicer shows it.
+    /// The plate's number, from 1, as the slicer shows it.
     pub number: u32,
-    /// Empty if it has none.
+    /// The plate's name, which may be empty.
     pub name: String,
     /// Its near left corner, where the project lays its plates out side by side.
     pub origin: DVec2,
@@ -28,11 +28,11 @@ pub(crate) struct ProjectPlate {
 /// Triangles in millimetres, with z up. It may be cracked, holed, overlapping or inside out.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// At least one is solid, and each has a face.
+    /// At least one part is solid, and each part has a face.
     pub(crate) parts: Vec<Part>,
-    /// Those that hold anything; none if the file has no plates.
+    /// The plates that hold anything; empty if the file has no plates.
     pub(crate) plates: Vec<ProjectPlate>,
-    /// Those of a 3MF.
+    /// The objects of a 3MF project.
     pub(crate) objects: Vec<ProjectObject>,
     pub(crate) path: Option<PathBuf>,
     pub(crate) findings: Findings,
@@ -88,7 +88,7 @@ impl Mesh {
         self.findings.values()
     }
 
-    /// The same, in words.
+    /// The findings, in words.
     pub fn warnings(&self) -> &[String] {
         self.findings.warnings()
     }
@@ -143,7 +143,7 @@ impl Mesh {
         )
     }
 
-    /// Its file, for a message.
+    /// The name of the mesh's file, for a message.
     pub(crate) fn name(&self) -> String {
         self.path
             .as_ref()

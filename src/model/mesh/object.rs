@@ -4,21 +4,21 @@ use glam::DVec3;
 
 use super::bounds::Bounds3;
 
-/// In the mesh's millimetres.
+/// An object's hollowing and drain holes. Lengths are in the mesh's millimetres.
 #[derive(Clone, Debug)]
 pub(crate) struct ProjectObject {
     /// The number of its plate, from 1.
     pub plate: u32,
     pub bounds: Bounds3,
-    /// The thickness that it is hollowed to.
+    /// The thickness of its wall, if the object is to be hollowed.
     pub wall: Option<f64>,
     pub holes: Vec<DrainHole>,
 }
 
-/// It is bored after hollowing, and no scale changes its size.
+/// A drain hole from a project. It is bored after hollowing, and no scale changes its size.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DrainHole {
-    /// On the surface.
+    /// The hole's centre on the object's surface.
     pub mouth: DVec3,
     pub inwards: DVec3,
     pub radius: f64,

@@ -6,13 +6,13 @@ use super::repair::Repair;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
 
-/// Well within single precision, and far beyond any model in any unit.
+/// This limit is well within single precision, and far beyond any model in any unit.
 const LARGEST_COORDINATE: f64 = 1e29;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PartRole {
     Solid,
-    /// It is cut out of the solid parts of its item.
+    /// A negative part is cut out of the solid parts of its item.
     Negative,
 }
 
@@ -21,9 +21,9 @@ pub(crate) struct Part {
     pub faces: Faces,
     pub measures: Measures,
     pub role: PartRole,
-    /// The thing on the plate that it is a part of.
+    /// The number of the item on the plate that the part belongs to.
     pub item: usize,
-    /// The number of that thing's plate, from 1.
+    /// The number of the item's plate, from 1.
     pub plate: u32,
 }
 
@@ -59,13 +59,14 @@ impl Part {
         }
     }
 
-    /// Whether it is open even after it is mended.
+    /// Whether the part is open even after its cracks and duplicated faces are mended.
     pub fn has_holes(&self) -> bool {
-        // The one pass settles it for all but a broken part, which is rare enough to repair twice.
+        // The measures settle this for all but a broken part, which is rare enough to repair twice.
         !self.measures.is_closed() && self.repair(1.0).is_some_and(|repair| repair.has_holes())
     }
 
-    /// `None` if it is sound. `scale` is the printed millimetres to its unit.
+    /// The part's repair, or `None` if it is sound. `scale` is the printed millimetres per unit of
+    /// the part.
     pub(super) fn repair(&self, scale: f64) -> Option<Repair> {
         let is_sound = self.measures.is_closed() && !self.measures.may_repeat_faces;
         (!is_sound).then(|| Repair::of(&self.faces, self.measures.bounds, scale))

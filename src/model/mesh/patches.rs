@@ -1,4 +1,7 @@
-//! Which way each face should point.
+//! Face orientation: which way each face should point.
+//!
+//! A *patch* is a set of faces joined through edges that exactly two of them share. The faces of a
+//! patch are made to agree, and then the patch is turned as a whole.
 
 use glam::DVec3;
 use rustc_hash::FxHashSet;
@@ -7,16 +10,16 @@ use super::Bounds3;
 use super::weld::{HalfEdge, WeldedMesh, group_by_edge};
 use crate::util::union_find::DisjointSets;
 
-/// A patch is looked for inside this many of the largest.
+/// Only this many of the largest patches are tested for enclosing another.
 const ENCLOSURES_TRIED: usize = 64;
 
 /// A patch this open is a flat sheet, give or take rounding.
 const SHEET_OPENNESS: f64 = 0.99;
 /// A patch more open than this, as a box with two walls gone is, may be no solid of its own.
 const WIDE_OPENNESS: f64 = 0.3;
-/// Shells with more dissent than this say too little about which way the mesh faces.
+/// Shells with a larger minority of faces say too little about which way the mesh faces.
 const CLEAR_MINORITY_SHARE: f64 = 0.3;
-/// Dissent so near a half leaves no majority to follow.
+/// A minority so near a half leaves no majority to follow.
 const TIED_MINORITY_SHARE: f64 = 0.49;
 
 /// The same face, starting from its least corner.
@@ -39,23 +42,23 @@ impl FacePatch {
         self.areas[0] + self.areas[1]
     }
 
-    /// Near 1 for a flat sheet, and 0 for a closed shell.
+    /// How open the patch is: near 1 for a flat sheet, and 0 for a closed shell.
     fn openness(&self) -> f64 {
         self.normal.length() / self.area()
     }
 
-    /// Whether most of it is turned against its first face.
+    /// Whether most of the patch's area is turned against its first face.
     fn is_mostly_turned(&self) -> bool {
         self.areas[1] > self.areas[0]
     }
 
-    /// The part of it that is against the majority.
+    /// The share of the patch's area that is turned against the majority.
     fn minority_share(&self) -> f64 {
         self.areas[0].min(self.areas[1]) / self.area()
     }
 }
 
-/// Faces joined through the edges that exactly two of them share.
+/// The patches of a mesh, and the patch of each face.
 pub(super) struct FacePatches {
     patches: Vec<FacePatch>,
     /// For each face, its patch and whether it is turned against that patch's first face.
@@ -63,6 +66,7 @@ pub(super) struct FacePatches {
 }
 
 impl FacePatches {
+    /// Finds the patches. `removed` holds the duplicate faces that were dropped from the mesh.
     pub fn find(mesh: &WeldedMesh, half_edges: &[HalfEdge], removed: &[[u32; 3]]) -> Self {
         let reversed: FxHashSet<[u32; 3]> = removed
             .iter()

@@ -7,12 +7,12 @@ use crate::util::picture::{Picture, SIDE, brightness, view_of};
 use crate::util::simd::vectorised;
 
 struct DepthBuffer {
-    /// Nearness to the eye, and brightness.
+    /// For each pixel, its nearness to the eye and its brightness.
     pixels: Vec<(f32, f32)>,
 }
 
 impl Picture {
-    /// The models from the front left and above, each under its own map.
+    /// Draws the models from the front left and above, each under its own transform.
     pub fn of_meshes<'a>(
         meshes: impl Iterator<Item = (&'a Faces, DAffine3)>,
         placed: Bounds3,
@@ -44,7 +44,7 @@ impl DepthBuffer {
     #[inline(always)]
     fn draw_all(&mut self, faces: &Faces, view: &DAffine3) {
         let [across, down] = [0, 1].map(|axis| view.matrix3.row(axis));
-        // Pixels' centres are at the whole numbers of these.
+        // With these offsets, the pixels' centres are at whole coordinates.
         let [left, top] = [view.translation.x - 0.5, view.translation.y - 0.5];
         for index in 0..faces.len() {
             let [a, b, c] = faces.get(index);

@@ -1,4 +1,4 @@
-//! How much of one closed surface lies in others, measured along upright lines through it.
+//! How much of one closed surface lies in others, sampled along vertical probe lines through it.
 
 use glam::DVec2;
 use rstar::primitives::GeomWithData;
@@ -7,17 +7,17 @@ use rstar::{AABB, RTree};
 use super::bounds::Bounds3;
 use super::faces::{Triangle, normal};
 
-/// Points on each line, spread over its length inside the surface.
+/// The sample points on each line, spread over its length inside the surface.
 const POINTS_PER_LINE: usize = 8;
-/// Steps of the sequence that spreads points most evenly over a square: powers of the inverse of
-/// the plastic number.
+/// Steps of the R2 low-discrepancy sequence, which spreads points evenly over a square: powers of
+/// the inverse of the plastic number.
 const R2_STEPS: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_3);
 
 /// A point inside the surface that was probed.
 pub(super) struct VolumeSample {
-    /// The part of that surface's volume that it stands for.
+    /// The share of the probed surface's volume that the point stands for.
     pub weight: f64,
-    /// The numbers of the other surfaces that it is inside.
+    /// The numbers of the other surfaces that contain the point.
     pub within: Vec<usize>,
 }
 
@@ -29,14 +29,14 @@ struct ProbeCrossing {
     change: i32,
 }
 
-/// Lines through some surfaces, and where they cross any.
+/// Vertical lines through the probed surfaces, and their crossings with any surface.
 pub(super) struct ProbeLines {
     index: RTree<GeomWithData<[f64; 2], usize>>,
     /// For each line, the surface that it probes, and its crossings.
     lines: Vec<(usize, Vec<ProbeCrossing>)>,
 }
 
-/// Places for upright lines through a closed surface, as dense as its faces are seen from above.
+/// Places for vertical lines through a closed surface, as dense as its faces are seen from above.
 pub(super) fn line_places<Faces: Iterator<Item = Triangle>>(
     faces: impl Fn() -> Faces,
     count: usize,
@@ -86,8 +86,8 @@ impl ProbeLines {
             for line in self.index.locate_in_envelope(shadow) {
                 let point = DVec2::from(*line.geom());
                 let [p, q, r] = face.map(|corner| corner.truncate() - point);
-                // Two faces work out the same number for their edge, so just one of them has the
-                // line.
+                // Two faces work out the same number for their shared edge, so the line crosses
+                // just one of them.
                 let [u, v, w] = [q.perp_dot(r), r.perp_dot(p), p.perp_dot(q)];
                 if (u > 0.0 && v > 0.0 && w > 0.0) || (u < 0.0 && v < 0.0 && w < 0.0) {
                     let z = (u * a.z + v * b.z + w * c.z) / (u + v + w);
@@ -119,7 +119,7 @@ impl ProbeLines {
     }
 }
 
-/// The crossings are from the lowest up.
+/// Adds the samples of one line inside the surface `own`. `crossings` must be sorted by height.
 fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<VolumeSample>) {
     let own_crossings: Vec<&ProbeCrossing> = crossings
         .iter()
@@ -138,7 +138,7 @@ fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<Volume
         .map(|interval| interval.end - interval.start)
         .sum::<f64>()
         / POINTS_PER_LINE as f64;
-    // A line is the likelier the more faces it crosses.
+    // The more faces a line crosses, the likelier it was to be chosen, so it weighs less.
     let weight = step / own_crossings.len() as f64;
     let mut others = crossings.iter().peekable();
     let mut windings = Vec::<(usize, i32)>::new();
@@ -171,7 +171,7 @@ fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<Volume
     }
 }
 
-/// The part of a probed surface's volume whose samples pass a test.
+/// The share of a probed surface's volume whose samples pass a test.
 pub(super) fn volume_share(
     samples: &[VolumeSample],
     counts: impl Fn(&VolumeSample) -> bool,

@@ -19,17 +19,18 @@ use crate::util::union_find::DisjointSets;
 /// In millimetres. A narrower gap is a crack, whatever it is between.
 pub(crate) const CRACK_WIDTH: f64 = 0.02;
 
-/// The least and the most that a crack's width is taken to be, in parts of the mesh's diagonal.
-/// Rounding grows with the mesh, and a mesh in the wrong unit must not be melted down.
+/// The least and the most that a crack's width is taken to be, as shares of the mesh's diagonal.
+/// Rounding grows with the mesh, and a mesh in the wrong unit must not be welded into a lump.
 const CRACK_WIDTH_SHARES: [f64; 2] = [1e-4, 2e-3];
 
 /// One kind of fault that was mended.
 pub(crate) struct MendedFault {
     pub fault: Fault,
-    /// Where each of them is.
+    /// Where each fault of this kind is.
     pub places: Vec<FaultPlace>,
 }
 
+/// Where on a mesh a fault was mended.
 #[derive(Clone)]
 pub(crate) enum FaultPlace {
     Face(super::faces::Triangle),
@@ -46,12 +47,13 @@ impl FaultPlace {
     }
 }
 
+/// The result of repairing one part.
 pub(super) struct Repair {
     pub mesh: WeldedMesh,
     pub mended: Vec<MendedFault>,
-    /// Those that are left for the layers to close.
+    /// The rims of the holes that are left for the layers to close.
     pub rims: Vec<Rim>,
-    /// The faces that their edges join.
+    /// The sets of faces that paired edges join.
     pub shells: DisjointSets,
 
     /// The widest gap that was taken for a crack.
@@ -62,7 +64,7 @@ pub(super) struct Repair {
 type RepairStep<'a> = dyn Fn(&mut WeldedMesh, &[HalfEdge]) -> Vec<[u32; 3]> + 'a;
 
 impl Repair {
-    /// `scale` is the printed millimetres to the faces' unit.
+    /// Repairs some faces. `scale` is the printed millimetres per unit of the faces.
     pub fn of(faces: &Faces, bounds: Bounds3, scale: f64) -> Self {
         let [least, most] = CRACK_WIDTH_SHARES.map(|part| part * bounds.size().length());
         let crack_width = (CRACK_WIDTH / scale).clamp(least, most);
@@ -147,8 +149,8 @@ impl Repair {
     }
 }
 
-/// Turns the faces that point against their patch, notes it of those in `is_flipped`, and says
-/// whether there were any.
+/// Flips the faces that point against their patch, toggles their entries in `is_flipped`, and
+/// returns whether there were any.
 fn turn_over(mesh: &mut WeldedMesh, patches: &FacePatches, is_flipped: &mut [bool]) -> bool {
     let flips = patches.flips();
     for (face, _) in mesh

@@ -18,24 +18,24 @@ pub(super) struct OpenEdge {
     pub is_of_sheet: bool,
 }
 
-/// An open edge as the layers see it, where they close the gap that it leaves.
+/// An open edge in space, for the layers to close the gap that it leaves.
 #[derive(Clone, Copy)]
 pub(crate) struct OpenSide {
-    /// In the direction that its face runs along it.
+    /// The edge's ends, in the direction that its face runs along it.
     pub ends: [DVec3; 2],
-    /// The number of its rim, unless it is a sheet's.
+    /// The number of the edge's rim, or `None` for an edge of a flat sheet.
     pub hole: Option<u32>,
 }
 
-/// Open edges that join each other.
+/// The boundary of a hole: open edges that join each other.
 pub(super) struct Rim {
-    /// One after another, if it is a loop.
+    /// The open edges, in order if the rim is a loop.
     pub edges: Vec<OpenEdge>,
-    /// Whether it passes through each of its vertices once.
+    /// Whether the rim passes through each of its vertices once.
     pub is_loop: bool,
     pub points: Vec<DVec3>,
     pub bounds: Bounds3,
-    /// Square to a cap over it, and as long as that cap's area if it is flat.
+    /// The vector area: normal to a cap over the rim, and as long as that cap's area if it is flat.
     pub area: DVec3,
 }
 
@@ -69,7 +69,8 @@ impl Rim {
         }
     }
 
-    /// The greatest distance of a vertex from the plane of its cap, in parts of its size.
+    /// The greatest distance of a vertex from the plane of the rim's cap, as a share of the rim's
+    /// size.
     pub fn warp(&self) -> f64 {
         let Some(normal) = self.area.try_normalize() else {
             return 1.0;
@@ -85,7 +86,7 @@ impl Rim {
     }
 }
 
-/// Pairs the sides that run against each other, and gives those that are left. Where more than two
+/// Pairs the sides that run against each other, and returns the unpaired sides. Where more than two
 /// faces meet, those of one patch pair first, so that a sheet on a solid does not open that solid.
 fn pair_sides(
     half_edges: &[HalfEdge],
@@ -99,7 +100,7 @@ fn pair_sides(
         waiting.extend(sides);
         waiting.sort_by_key(patch);
         for is_within_patches in [true, false] {
-            // Those before `kept` are a stack of the sides that have found no partner.
+            // `waiting[..kept]` is a stack of the sides that have found no partner.
             let mut kept: usize = 0;
             for index in 0..waiting.len() {
                 let side = waiting[index];
@@ -140,7 +141,7 @@ fn pair_sides(
     open
 }
 
-/// The rims, and the sets of faces that are closed but for them.
+/// Finds the rims, and the shells: the sets of faces that are closed but for those rims.
 pub(super) fn find_rims(
     mesh: &WeldedMesh,
     half_edges: &[HalfEdge],

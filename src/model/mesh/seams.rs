@@ -13,9 +13,9 @@ use super::measures::{HASH_GROUPS, mix, point_hash, sort_into_groups};
 use crate::util::huge_pages::prefer_large_pages;
 use crate::util::simd::vectorised;
 
-/// An entry is a hash of an edge, a bit for its direction, and its face's place in its task. About
-/// 54 bits of hash take part in a match, so one mesh of three million faces in a thousand has a
-/// false pair. All that does is to join two shells.
+/// An entry is a hash of an edge, a bit for its direction, and its face's index in its task. About
+/// 54 bits of hash take part in a match, so of meshes with three million faces, one in a thousand
+/// has a false pair. A false pair only joins two shells.
 const FACE_BITS: u32 = FACES_PER_TASK.ilog2();
 const DIRECTION_BIT: u64 = 1 << FACE_BITS;
 const HASH_SHIFT: u32 = FACE_BITS + 1;
@@ -28,7 +28,7 @@ const SIDES_PER_TASK: usize = 3 * FACES_PER_TASK;
 /// a job, and holding them all would add a quarter to its memory.
 const MOST_FACES_AT_ONCE: usize = 1 << 22;
 
-/// The sides whose group, but for the bits outside `mask`, is `value`.
+/// The sides that are paired in one pass: those for which `group & mask == value`.
 #[derive(Clone, Copy)]
 struct Shard {
     mask: u8,
@@ -41,7 +41,7 @@ pub(super) fn first_faces(faces: &Faces) -> Vec<u32> {
 }
 
 fn first_faces_in_shards(faces: &Faces, mask: u8) -> Vec<u32> {
-    // A share fills only the start of each task's room, and small pages leave the rest unbacked.
+    // A shard fills only the start of each task's room, and small pages leave the rest unbacked.
     let mut entries = vec![0; 3 * faces.len()];
     if mask == 0 {
         prefer_large_pages(&mut entries);
@@ -61,7 +61,8 @@ fn first_faces_in_shards(faces: &Faces, mask: u8) -> Vec<u32> {
     sets.into_roots()
 }
 
-/// Leaves what [`pair_group`] gives at the start of each task's entries, and returns their numbers.
+/// Pairs the sides of one shard. Leaves the results of [`pair_group`] at the start of each task's
+/// entries, and returns how many each task has.
 fn pair_sides(faces: &Faces, shard: Shard, entries: &mut [u64]) -> Vec<usize> {
     let tasks = entries.par_chunks_mut(SIDES_PER_TASK).enumerate();
     let tasks = tasks.map_init(Default::default, |scratch, (task, entries)| {
@@ -84,7 +85,8 @@ fn pair_sides(faces: &Faces, shard: Shard, entries: &mut [u64]) -> Vec<usize> {
     counts
 }
 
-/// Puts a share of the sides of the faces from `first` on into `entries`, and gives its groups.
+/// Fills `entries` with the shard's sides of the faces from `first` on, and returns a slice for
+/// each hash group.
 #[inline(always)]
 fn list_sides<'a>(
     faces: &Faces,
@@ -133,10 +135,11 @@ fn side_entry(from: u64, to: u64, place: u64) -> (u64, u8) {
     )
 }
 
-/// Replaces each entry of a group by the two faces that it is the later side of, or by [`NO_PAIR`].
-/// `waiting` is the table of the sides that have no opposite yet, each a key above its face.
+/// Pairs the opposite sides in one hash group. The later side of a pair is replaced by the two
+/// faces, and every other entry by [`NO_PAIR`]. `waiting` is the hash table of the sides that have
+/// no opposite yet, each a key in the high bits and a face in the low.
 fn pair_group(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
-    /// No side has these, since a key has only 31 bits.
+    /// Markers for slots of the table. No side equals one, since a key has only 31 bits.
     const VACANT: u64 = u64::MAX;
     const PAIRED: u64 = u64::MAX - 1;
     const KEY_BITS: u32 = 31;
@@ -160,8 +163,8 @@ fn pair_group(waiting: &mut Vec<u64>, mut tasks: Vec<&mut [u64]>) {
     }
 }
 
-/// Disjoint sets that threads join at once. A parent is always less than its child, so the result
-/// does not depend on their order.
+/// A lock-free union-find. A parent is always less than its child, so the result does not depend on
+/// the order of the threads.
 struct AtomicDisjointSets(Vec<AtomicU32>);
 
 impl AtomicDisjointSets {

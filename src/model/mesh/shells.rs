@@ -13,38 +13,40 @@ use super::rims::{OpenSide, Rim};
 use super::seams::first_faces;
 use crate::util::union_find::DisjointSets;
 
-/// A shell whose caps have less than this part of its own area is plainly a solid with holes. A
+/// A shell whose caps have less than this share of its own area is plainly a solid with holes. A
 /// cube that lacks a wall has 0.2.
 const SMALL_CAPS_OPENNESS: f64 = 0.25;
-/// With less than this part it is still more solid than sheet. Half a sphere has 0.5.
+/// A shell whose caps have less than this share is still more solid than sheet. Half a sphere has
+/// 0.5.
 const LARGE_CAPS_OPENNESS: f64 = 0.5;
 /// A rim that is warped by less is flat, so that its cap is evident however large it is.
 const FLAT_WARP: f64 = 0.02;
-/// A shell that is thinner on average than this part of its size encloses nothing.
+/// A shell that is thinner on average than this share of its size encloses nothing.
 const LEAST_THICKNESS: f64 = 1e-3;
 /// Rims that run within this many cracks' widths of each other are the two sides of a gap.
 const GAP_IN_CRACKS: f64 = 16.0;
 
-/// How far a shell's faces settle what is inside it, from the most.
+/// How well a shell's faces settle what is inside it, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Closure {
     Closed,
     Holed,
     WideOpen,
-    /// It has no inside of its own, and keeps the way that it faces.
+    /// A sheet has no inside of its own, and keeps the way that it faces.
     Sheet,
 }
 
+/// A connected set of faces, and the measures of what it encloses.
 pub(super) struct Shell {
-    /// Its faces among the surface's; `None` if it has them all.
+    /// The indices of the shell's faces in its surface; `None` if it has them all.
     faces: Option<Vec<u32>>,
-    /// A fan over each of its holes. They serve only to tell what it encloses.
+    /// A triangle fan over each hole. The caps serve only to tell what the shell encloses.
     caps: Vec<Triangle>,
     pub open_sides: Vec<OpenSide>,
     pub bounds: Bounds3,
-    /// Negative if it faces inwards.
+    /// The signed volume, which is negative if the shell faces inwards.
     pub volume: f64,
-    /// The area of its holes, in parts of its own.
+    /// The area of the shell's holes, as a share of its own area.
     pub openness: f64,
     pub has_flat_rims: bool,
     pub closure: Closure,
@@ -56,7 +58,7 @@ impl Shell {
     }
 }
 
-/// A part after its repair.
+/// A part after its repair, split into shells.
 pub(super) struct PartSurface<'a> {
     pub faces: Cow<'a, Faces>,
 
@@ -66,7 +68,8 @@ pub(super) struct PartSurface<'a> {
 }
 
 impl<'a> PartSurface<'a> {
-    /// `scale` is the printed millimetres to the part's unit.
+    /// Repairs a part and finds its shells. `scale` is the printed millimetres per unit of the
+    /// part.
     pub fn of(part: &'a Part, scale: f64) -> Self {
         let Some(repair) = part.repair(scale) else {
             let first_faces = first_faces(&part.faces);
@@ -139,17 +142,18 @@ impl<'a> PartSurface<'a> {
     }
 }
 
-/// One rim, or several that run side by side.
+/// An opening in a shell: one rim, or several that run side by side.
 struct ShellOpening {
-    /// Those along its edges.
+    /// The faces along the opening's edges.
     faces: Vec<u32>,
     sides: Vec<OpenSide>,
     cap: Vec<Triangle>,
-    /// That of its cap. The two sides of a gap cancel, but not the two ends of a slit tube.
+    /// The area of the cap. The two sides of a gap cancel, but not the two ends of a slit tube.
     area: f64,
     is_flat: bool,
 }
 
+/// Makes an opening of each rim, or of several rims that run within `gap` of each other.
 fn find_openings(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<ShellOpening> {
     let numbered = rims.iter().zip(0u32..).flat_map(|(rim, number)| {
         rim.edges
@@ -223,7 +227,8 @@ fn find_openings(vertices: &[DVec3], rims: &[Rim], gap: f64) -> Vec<ShellOpening
 /// The cosine beyond which two edges run against each other.
 const OPPOSITE_COSINE: f64 = 0.9;
 
-/// The openings must be in the order of their shells.
+/// Makes a shell of the faces that share a first face. The openings must be in the order of their
+/// shells.
 fn group_into_shells(
     faces: &Faces,
     first_faces: &[u32],

@@ -24,23 +24,24 @@ pub(crate) struct OperandFaces<'a> {
     pub bounds: Bounds3,
 }
 
+/// A mesh after repair, as a boolean expression that is ready to slice.
 pub(crate) struct Solid<'a> {
     pub operand_faces: Vec<OperandFaces<'a>>,
-    /// Over the skins.
+    /// The expression whose operands are `operand_faces`.
     pub expr: Expr,
-    /// One for each kind of fault that there was.
+    /// The repairs, with one entry for each kind of fault that was found.
     pub mended: Vec<MendedFault>,
     /// The boxes of the shells that are solid.
     pub bodies: Vec<Bounds3>,
-    /// Whether anything is cut out of them.
+    /// Whether any void or negative part is cut out of the solid shells.
     pub is_cut: bool,
-    /// Those shells' volumes less their voids', with overlaps counted twice.
+    /// The solid shells' volumes less their voids', with overlaps counted twice.
     pub volume: f64,
-    /// Whether every one of them faces inwards.
+    /// Whether every solid shell faces inwards.
     pub is_inside_out: bool,
 }
 
-/// A shell, by its part and its place in that.
+/// The index of a part, and of a shell within that part.
 type ShellId = (usize, usize);
 
 /// Solids that can share an operand, and the voids that cut them all.
@@ -50,16 +51,17 @@ struct ShellGroup {
     voids: Vec<ShellId>,
 }
 
+/// Gathers the shells of all parts into operands.
 struct SolidBuilder<'a> {
     surfaces: Vec<PartSurface<'a>>,
-    /// For each part, the hosts of each of its shells.
+    /// For each shell of each part, its hosts: the solid shells that it is a void of.
     hosts: Vec<Vec<Vec<usize>>>,
     /// The shells of each operand so far.
     operands: Vec<Vec<ShellId>>,
 }
 
 impl Mesh {
-    /// `scale` is the printed millimetres to its unit.
+    /// Repairs the mesh and finds its solid. `scale` is the printed millimetres per mesh unit.
     pub(crate) fn solid(&self, scale: f64) -> Solid<'_> {
         let surfaces: Vec<_> = self
             .parts
@@ -99,9 +101,9 @@ impl Mesh {
         builder.finish(&self.parts, expr)
     }
 
-    /// The part of this mesh's volume that is in any of some others, by the nonzero rule.
+    /// The share of this mesh's volume that is inside any of `others`, by the nonzero rule.
     pub(crate) fn share_within(&self, others: &[&Self]) -> f64 {
-        /// Enough to find an overlap of a few parts in a thousand.
+        /// Enough probe lines to find an overlap of a few parts in a thousand.
         const LINES: usize = 1024;
         fn faces(mesh: &Mesh) -> impl Iterator<Item = Triangle> {
             mesh.solid_parts().flat_map(|part| part.faces.iter())
@@ -164,7 +166,8 @@ impl<'a> SolidBuilder<'a> {
         expr
     }
 
-    /// Merges decks that lie apart, so that a plate of hollow copies has two operands in all.
+    /// Merges groups whose boxes lie apart, so that a plate of hollow copies has two operands in
+    /// all.
     fn merge_disjoint(&self, groups: Vec<ShellGroup>) -> Vec<ShellGroup> {
         let bounds = |group: &ShellGroup| {
             let boxes = group

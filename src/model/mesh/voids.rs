@@ -1,7 +1,7 @@
 //! Which shells of a part are voids, and which solids each is a void of.
 //!
-//! `docs/masks.md` has the rules. A void cuts only its hosts, so whatever else reaches into it,
-//! such as a strut across a cavity, stays solid.
+//! `docs/masks.md` has the rules. The solids that a void is cut from are its *hosts*. A void cuts
+//! only its hosts, so whatever else reaches into it, such as a strut across a cavity, stays solid.
 
 use std::collections::BTreeMap;
 
@@ -9,24 +9,26 @@ use super::bounds::Bounds3Index;
 use super::probes::{ProbeLines, VolumeSample, line_places, volume_share};
 use super::shells::{Closure, PartSurface, Shell};
 
-/// The part of a shell that is "most" of it, and the part that is all of it but for sampling.
+/// The share of a shell that counts as most of it, and the share that counts as all of it, allowing
+/// for sampling error.
 const MAJORITY_SHARE: f64 = 0.5;
 const WHOLE_SHARE: f64 = 0.99;
-/// A shell is joined to another that has this part of it, as a support's tip is to its stem. Tips
-/// that poke into a cavity have far less of it.
+/// A shell is joined to another that holds this share of it, as a support's tip is to its stem.
+/// Tips that poke into a cavity hold far less of that cavity.
 const JOINED_SHARE: f64 = 0.02;
-/// An inward shell that is more open than this may be a cloak, and what it wraps stays solid.
+/// An inward shell that is more open than this may be a mere wrapping, such as a cloak, and what it
+/// wraps stays solid.
 const NEARLY_CLOSED_OPENNESS: f64 = 0.03;
-/// An inward shell with larger holes is a void only if it is a pocket, wholly inside its host. A
-/// box that lacks one of its triangles has 0.09.
+/// An inward shell that is more open than this is a void only if it is a pocket, wholly inside its
+/// host. A box that lacks one of its triangles has an openness of 0.09.
 const SMALL_HOLES_OPENNESS: f64 = 0.1;
-/// A pocket with flat rims is deeper than half a sphere, which has 0.5.
+/// A pocket with flat rims is deeper than half a sphere, whose openness is 0.5.
 const SHALLOWEST_POCKET_OPENNESS: f64 = 0.48;
 /// A shell with this many times the volume of a support is no tip of it, but a cavity that it
 /// crosses.
 const CAVITY_TO_SUPPORT_RATIO: f64 = 4.0;
-/// Lines through each shell that is probed. The most measure a share to about 0.01, and the fewest
-/// are for parts with thousands of inward shells.
+/// The probe lines through each shell. The upper limit measures a share to about 0.01, and the
+/// lower is for parts with thousands of inward shells.
 const LINES_PER_SHELL: std::ops::RangeInclusive<usize> = 32..=1024;
 const LINES_IN_ALL: usize = 1 << 16;
 
@@ -78,6 +80,7 @@ pub(super) fn hosts(surface: &PartSurface<'_>) -> Vec<Vec<usize>> {
 
 type SamplesByShell = BTreeMap<usize, Vec<VolumeSample>>;
 
+/// Samples the volume of each `wanted` shell. `all` indexes the shells that may contain samples.
 fn probe(
     surface: &PartSurface<'_>,
     all: &Bounds3Index,
@@ -103,7 +106,7 @@ fn probe(
     probes.into_samples().into_iter().collect()
 }
 
-/// The part of a probed shell that is in each other shell.
+/// The share of a probed shell's volume that is in each other shell.
 fn shares(samples: &[VolumeSample]) -> BTreeMap<usize, f64> {
     let mut shares = BTreeMap::new();
     for sample in samples {
@@ -114,6 +117,7 @@ fn shares(samples: &[VolumeSample]) -> BTreeMap<usize, f64> {
     shares
 }
 
+/// Decides from the samples which shells are voids, and records their hosts.
 struct VoidClassifier<'a> {
     shells: &'a [Shell],
     hosts: Vec<Vec<usize>>,
@@ -161,7 +165,7 @@ impl VoidClassifier<'_> {
         }
     }
 
-    /// The solids that a shell would be a void of, and the part of it that is in them.
+    /// The solids that a shell would be a void of, and the share of its volume that is in them.
     fn hosts_of(&self, shell: usize, samples: &[VolumeSample]) -> (Vec<usize>, f64) {
         let own = &self.shells[shell];
         let mut shares = shares(samples);
@@ -181,7 +185,7 @@ impl VoidClassifier<'_> {
             };
             host.is_inward() != own.is_inward() && self.hosts[other].is_empty() && !is_by_sheet
         });
-        // Those that have most of it, and are not themselves what is in it.
+        // The main hosts hold most of the shell, and are not themselves its contents.
         let is_main = |other: &usize| {
             let (volume, own_volume) = (self.shells[*other].volume.abs(), own.volume.abs());
             shares.get(other).is_some_and(|&share| {
@@ -190,7 +194,8 @@ impl VoidClassifier<'_> {
             })
         };
         let mut hosts: Vec<usize> = shares.keys().copied().filter(is_main).collect();
-        // And those that reach out of it, where it is in none of the former.
+        // Solids that reach out of the shell's box are hosts too, where no main host holds the
+        // shell.
         let is_beside = |other: &usize| {
             shares.contains_key(other) && !own.bounds.covers(self.shells[*other].bounds)
         };

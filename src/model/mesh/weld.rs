@@ -1,4 +1,4 @@
-//! Gives faces shared vertices: first equal ones, then those that rounding has left just apart.
+//! Vertex welding: merges equal vertices first, then those that rounding has left just apart.
 
 use glam::DVec3;
 use rayon::slice::ParallelSliceMut;
@@ -7,26 +7,28 @@ use rustc_hash::FxHashMap;
 use super::measures::point_bits;
 use super::{Faces, Triangle};
 
-/// A vertex moves by at most this part of its shortest open edge, so detail is never collapsed.
+/// A vertex moves by at most this share of its shortest open edge, so detail is never collapsed.
 pub(super) const LONGEST_MOVE_SHARE: f64 = 0.25;
-/// Only the latest of a crowded cell are tried, which keeps the search linear.
+/// Only this many of a crowded cell's latest vertices are tried, which keeps the search linear.
 pub(super) const NEIGHBOURS_TRIED: usize = 64;
 
-/// One side of one face. Those on the same edge sort together.
+/// One side of one face. Half-edges on the same edge sort together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct HalfEdge {
-    /// The lower vertex first.
+    /// The edge's vertices, with the lower index first.
     pub ends: [u32; 2],
     pub face: u32,
+    /// Whether the face runs from the lower index to the higher.
     pub is_ascending: bool,
 }
 
+/// An indexed mesh, whose faces share their vertices.
 pub(super) struct WeldedMesh {
     pub vertices: Vec<DVec3>,
     pub corners: Vec<[u32; 3]>,
 }
 
-/// The half-edges on each edge.
+/// Splits sorted half-edges into one slice for each edge.
 pub(super) fn group_by_edge(half_edges: &[HalfEdge]) -> impl Iterator<Item = &[HalfEdge]> {
     half_edges.chunk_by(|a, b| a.ends == b.ends)
 }
@@ -36,6 +38,7 @@ fn has_distinct_corners(&[a, b, c]: &[u32; 3]) -> bool {
 }
 
 impl WeldedMesh {
+    /// Merges the vertices that are exactly equal, and drops the faces that have a vertex twice.
     pub fn weld_exactly(faces: &Faces) -> Self {
         let mut vertices = Vec::new();
         let mut numbers = FxHashMap::default();
@@ -56,6 +59,7 @@ impl WeldedMesh {
         face.map(|corner| self.vertices[corner as usize])
     }
 
+    /// The sides of all faces, sorted by edge.
     pub fn half_edges(&self) -> Vec<HalfEdge> {
         let sides = self.corners.iter().zip(0..).flat_map(|(&[a, b, c], face)| {
             [[a, b], [b, c], [c, a]].map(|[from, to]| HalfEdge {
