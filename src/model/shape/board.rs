@@ -9,7 +9,7 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// Mounting holes may lie outside all the copper, by this part of its size and these millimetres.
+/// Mounting holes may lie outside all the copper, by this share of its size plus these millimetres.
 const MARGIN_SHARE: f64 = 0.15;
 const MARGIN_MM: f64 = 6.0;
 
@@ -19,17 +19,17 @@ const MARGIN_MM: f64 = 6.0;
 pub struct BoardReport {
     /// `Gerber` or `Excellon`.
     pub format: String,
-    /// Those that it is written in: `mm` or `inch`.
+    /// The units that the file is written in: `mm` or `inch`.
     pub units: String,
     /// How its coordinates are written, in words.
     pub number_format: String,
-    /// What it says that it is, such as `Copper,L1,Top`.
+    /// The function that the file states, such as `Copper,L1,Top`.
     pub function: Option<String>,
     /// The width and height of all that it draws.
     pub size_mm: Option<[f64; 2]>,
     /// Its apertures or tools, as they are defined.
     pub apertures: Vec<Aperture>,
-    /// The least width or height of any that is used, has a size and is no block.
+    /// The least width or height of any aperture that is used, has a size and is no block.
     pub narrowest_aperture_mm: Option<f64>,
 }
 
@@ -47,23 +47,25 @@ pub struct Aperture {
     pub uses: u64,
 }
 
-/// In millimetres, whatever the shape's own units have become.
+/// What a shape keeps of its Gerber and drill files. Lengths are in millimetres, whatever the
+/// shape's own units have become.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Board {
-    /// Of a shape that is one file.
+    /// The file's report, if the shape comes from just one file.
     pub report: Option<Box<BoardReport>>,
-    /// Around its Gerber files.
+    /// The box around the Gerber files.
     pub extent: Option<Bounds>,
-    /// Those that have not yet been checked against it.
+    /// The drill files that have not yet been checked against `extent`.
     pub drills: Vec<Drill>,
 }
 
+/// Where the holes of one drill file lie.
 #[derive(Clone, Debug)]
 pub(crate) struct Drill {
     pub file: Option<PathBuf>,
-    /// Around the centres of its holes.
+    /// The box around the centres of the holes.
     pub centres: Bounds,
-    /// If its number format was guessed: others, each with where it would put the holes.
+    /// If the number format was guessed: the other formats, each with where it would put the holes.
     pub alternatives: Vec<(String, Bounds)>,
 }
 
@@ -78,6 +80,7 @@ impl Board {
         self.drills.extend(other.drills);
     }
 
+    /// Checks each drill file against the board, once there is a Gerber file to give its extent.
     pub(super) fn check_drills(&mut self) -> Vec<Finding> {
         let Some(extent) = self.extent else {
             return Vec::new();
@@ -90,6 +93,7 @@ impl Board {
 }
 
 impl Drill {
+    /// A finding if the holes lie off the board, or if another number format would fit it better.
     fn check_fit(self, board: Bounds) -> Option<Finding> {
         let room = board.grown(MARGIN_SHARE * board.size().max_element() + MARGIN_MM);
         let span = |bounds: Bounds| bounds.size().element_sum();

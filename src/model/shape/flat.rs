@@ -9,6 +9,7 @@ use crate::engine::scene::{Collector, Expr, OperandGroup, walk};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
+/// Collects each path of a drawing in source units, as an operand of its own.
 struct PathCollector(Vec<(Path, FillRule)>);
 
 impl PathCollector {
@@ -68,7 +69,7 @@ impl Collector for PathCollector {
 }
 
 impl Shape {
-    /// Its paths in source units, and the expression over them.
+    /// The shape's paths in source units, and the expression over them.
     pub(crate) fn flattened(&self) -> Result<(Vec<(Path, FillRule)>, Expr)> {
         let cell = &self.drawing.cell;
         cell.check()?;

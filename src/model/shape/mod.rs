@@ -46,10 +46,11 @@ use crate::util::finding::{Code, Finding, Findings};
 #[must_use]
 pub struct Shape {
     pub(crate) drawing: Drawing,
-    /// What an image shows by default, if there is no page. It holds operands that are not used.
+    /// The box that an image shows by default, if there is no page. It also holds operands that are
+    /// not used.
     pub(crate) extent: Bounds,
     pub(crate) page: Option<Page>,
-    /// For a shape that has a physical size and no page.
+    /// The scale of a shape that has a physical size and no page.
     pub(crate) units_per_inch: Option<f64>,
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
@@ -171,7 +172,7 @@ impl Shape {
         self.findings.values()
     }
 
-    /// The same, in words.
+    /// The findings, in words.
     pub fn warnings(&self) -> &[String] {
         self.findings.warnings()
     }
@@ -196,7 +197,7 @@ impl Shape {
         }
     }
 
-    /// Says in all that it has found, or may find, which file it came from.
+    /// Names the shape's file in its findings, including those that may arise later.
     pub(crate) fn name_file(&mut self, path: &std::path::Path) {
         self.findings = std::mem::take(&mut self.findings).in_file(path);
         self.board
@@ -231,7 +232,8 @@ impl Shape {
         }
     }
 
-    /// Takes over all of another shape but its drawing, and returns that in this one's units.
+    /// Merges in all of another shape but its drawing, and returns that drawing in this shape's
+    /// units.
     fn absorb(&mut self, mut other: Self) -> Drawing {
         self.match_units(&mut other);
         if self.y_down != other.y_down && other.has_paths() {

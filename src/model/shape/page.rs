@@ -1,4 +1,4 @@
-//! The sheet that a drawing is on, and laying one on another.
+//! The page of an SVG, and how one page is aligned with another.
 
 use std::path::PathBuf;
 
@@ -9,9 +9,10 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// The part of a page's size that may be rounding, since it comes in single precision.
+/// The share of a page's size that may be rounding error, since it comes in single precision.
 pub(super) const F32_ROUNDING: f64 = 2e-7;
-/// In inches: about 0.003 mm, which is more than single precision loses on a page.
+/// Origins this near are the same: about 0.003 mm, which is more than single precision loses on a
+/// page.
 const SAME_ORIGIN_INCHES: f64 = 1e-4;
 
 /// How the page of an SVG is laid on that of the first, both at true size.
@@ -24,17 +25,18 @@ pub enum Align {
     Origin,
 }
 
+/// An SVG's page: its box in source units, and its physical size.
 #[derive(Clone, Debug)]
 pub(crate) struct Page {
     pub bounds: Bounds,
     pub units_per_inch: DVec2,
     /// How far out any path's own origin is, which its coordinates' rounding grows with.
     pub farthest_origin: f64,
-    /// `None` if nobody has chosen.
+    /// The alignment that the user chose, if any.
     pub align: Option<Align>,
     /// The `px` in an inch, if its file did not state its size.
     pub assumed_dpi: Option<f64>,
-    /// What to say of that, once the size matters.
+    /// Findings about the assumed size, which are reported once the size matters.
     pub assumptions: Vec<Finding>,
     pub file: Option<PathBuf>,
 }

@@ -11,11 +11,11 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// Rounding that can move an edge this far gets a finding.
+/// Rounding that can move an edge by this many pixels gets a finding.
 const NOTICEABLE_PIXELS: f64 = 0.1;
-/// Times the largest coordinate, and squared, this does not overflow.
+/// The largest coordinate times this scale can be squared without overflow.
 const MOST_PIXELS_PER_UNIT: f64 = 1e50;
-/// The part of a size that may be rounding, which must not add a pixel.
+/// The share of a size that may be rounding error, which must not add a pixel.
 const F64_ROUNDING: f64 = 1e-12;
 
 /// How many pixels an image has.
@@ -101,6 +101,7 @@ impl Shape {
         is_needed.then(|| self.extent.grown(margin).to_array())
     }
 
+    /// The bounds that an image shows: those given, or else the page's, or else the paths'.
     pub(crate) fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
         let has_area = |bounds: &Bounds| {
             bounds.magnitude() <= LARGEST_COORDINATE && bounds.size().cmpgt(DVec2::ZERO).all()

@@ -13,13 +13,13 @@ use crate::util::message::message;
 pub(crate) const MILLIMETRES_PER_INCH: f64 = 25.4;
 
 impl Shape {
-    /// Its units to an inch, if it has a physical size.
+    /// The shape's units per inch, if it has a physical size.
     pub(crate) fn true_scale(&self) -> Option<DVec2> {
         let of_page = self.page.as_ref().map(|page| page.units_per_inch);
         of_page.or(self.units_per_inch.map(DVec2::splat))
     }
 
-    /// What its coordinates count, if its file says so.
+    /// The unit of the shape's coordinates, if its file states one.
     pub(crate) fn unit(&self) -> Option<Unit> {
         let is_assumed = self
             .page
