@@ -17,6 +17,7 @@ pub struct Hole {
     pub diameter_mm: f64,
 }
 
+/// A hole to be bored: a cylinder from `outer` to `inner`, with flat or round ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bore {
     pub outer: DVec3,
@@ -24,14 +25,16 @@ pub(crate) struct Bore {
     pub radius: f64,
     /// Round ends open fully on a slanted surface, and leave no pixel of air closed in at a rim.
     pub has_round_ends: bool,
-    /// The most that it goes on past `outer`, so that a round end spares what stands before it.
+    /// The most that the hole goes on past `outer`, so that a round end spares what stands before
+    /// it.
     pub overshoot: f64,
 }
 
 /// The x for which `square * x² + 2 * linear * x + constant` is not above zero. `square` is not
 /// negative.
 fn not_above_zero(square: f64, linear: f64, constant: f64) -> Option<[f64; 2]> {
-    /// Less is a line that runs along the axis.
+    /// A smaller `square` means a line that is parallel to the cylinder's axis, or to its end
+    /// planes.
     const FLAT: f64 = 1e-12;
     if square < FLAT {
         return (constant <= 0.0).then_some([f64::NEG_INFINITY, f64::INFINITY]);
@@ -58,13 +61,13 @@ impl Bore {
         }
     }
 
-    /// The least and the most that it may reach along an axis.
+    /// The least and the greatest coordinate that the hole may reach along an axis.
     pub(super) fn span(&self, axis: usize) -> [f64; 2] {
         let [a, b] = [self.outer[axis], self.inner[axis]];
         [a.min(b) - self.radius, a.max(b) + self.radius]
     }
 
-    /// Where it starts and ends along a line that runs in x.
+    /// Where the hole starts and ends along a line that runs in x.
     fn x_range_at(&self, y: f64, z: f64) -> Option<[f64; 2]> {
         let start = DVec3::new(0.0, y, z);
         let square = self.radius * self.radius;
@@ -76,7 +79,7 @@ impl Bore {
             from_outer.x - height * axis.x,
             from_outer.length_squared() - height * height - square,
         );
-        // The slab between two distances along the axis.
+        // The x range between two planes across the axis, at these distances along it.
         let between = |first: f64, last: f64| {
             not_above_zero(
                 axis.x * axis.x,
@@ -101,7 +104,7 @@ impl Bore {
         Some([low.max(near), high.min(far)]).filter(|[low, high]| low <= high)
     }
 
-    /// The pixels whose centres it holds at a height. Its y runs down the rows.
+    /// The pixels whose centres are in the hole at height `z`. The hole's y runs down the rows.
     pub(super) fn section(&self, z: f64, voxel: DVec3, [width, height]: [u32; 2]) -> Mask {
         let first_from =
             |axis: usize, at: f64, count: u32| ((at / voxel[axis] - 0.5).ceil() as u32).min(count);

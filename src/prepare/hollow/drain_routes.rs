@@ -1,4 +1,8 @@
-//! Finding the way of a hole from sealed air to open air.
+//! Routing a drain: choosing a straight hole from sealed air to open air.
+//!
+//! `route_from` serves automatic drains. It tries many starts and directions, and takes the hole of
+//! least cost, which is its length plus the penalties below. `route_near` serves a drain at a point
+//! that the user gave.
 
 use glam::DVec3;
 
@@ -7,11 +11,12 @@ use super::voxel_map::{Material, VoxelMap};
 use crate::engine::geometry::heading;
 use crate::util::error::Result;
 
-/// In millimetres. Nothing flows through a mouth that is nearer the plate than this.
+/// Nothing flows through a mouth that is nearer the plate than this many millimetres.
 const PLATE_CLEARANCE: f64 = 1.0;
-/// In millimetres: the most that may stay sealed beyond a hole, which is too shallow to be a cup.
+/// The depth in millimetres that may stay sealed beyond a hole, which is too shallow to be a cup.
 const MOST_SEALED_DEPTH: f64 = 1.2;
-/// A level hole counts as this much longer than one that points straight to its end of the print.
+/// A level hole counts as longer by this share than one that points straight to its end of the
+/// print.
 const SIDEWAYS_COST: f64 = 0.3;
 /// A hole in a roof counts as this much longer for each millimetre that it is from the top. Beside
 /// the top of a dome, its rim would hang down and start as an island.
@@ -19,16 +24,18 @@ const OFF_TOP_COST: f64 = 0.2;
 /// A hole counts as this many millimetres longer for each eighth of its rim that breaks out of the
 /// part. One through an edge leaves slivers, which start as islands.
 const BREAKOUT_COST: f64 = 0.5;
-/// In millimetres: the resin that should stay around a hole.
+/// The width in millimetres of the resin that should stay around a hole.
 const RIM_WIDTH: f64 = 0.6;
-/// In degrees from the level.
+/// The slopes that are tried for a hole, in degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
-/// The directions that are tried around each slope.
+/// The number of directions that are tried at each slope.
 const HEADINGS: u32 = 16;
-/// In millimetres. A point that is given this near the plate asks for a hole through the base.
+/// A point that is given within this many millimetres of the plate asks for a hole through the
+/// base.
 const ON_PLATE_HEIGHT: f64 = 0.25;
 
-/// `towards_end` is -1 for the plate's side, and 1 for the vat's.
+/// The directions to try for a hole, the level ones first. `towards_end` is -1 for the plate's
+/// side, and 1 for the vat's.
 fn directions(towards_end: f64) -> Vec<DVec3> {
     let at_slope = |slope: f64| {
         (0..HEADINGS).map(move |index| {
@@ -44,7 +51,7 @@ fn directions(towards_end: f64) -> Vec<DVec3> {
         .collect()
 }
 
-/// Some steps to points of a circle around an axis.
+/// The offsets to `count` evenly spaced points on a circle around an axis.
 fn circle_offsets(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = DVec3> {
     let (first, second) = axis.any_orthonormal_pair();
     (0..count).map(move |index| {
@@ -54,6 +61,7 @@ fn circle_offsets(axis: DVec3, radius: f64, count: u32) -> impl Iterator<Item = 
 }
 
 impl VoxelMap<'_> {
+    /// The distance between the points that are tested along a ray.
     fn step_length(&self) -> f64 {
         0.5 * self.grid.cell_size().y.min(self.grid.cell_size().z)
     }
@@ -105,9 +113,10 @@ impl VoxelMap<'_> {
         Ok(count)
     }
 
-    /// The middle of the first gap on the way from a point: open air, with more beyond it.
+    /// The distance to the middle of the first gap along a ray: open air, with resin or sealed air
+    /// beyond it.
     fn gap_from(&mut self, start: DVec3, direction: DVec3, most: f64) -> Result<Option<f64>> {
-        // A way that grazes a surface meets narrower ones between its steps.
+        // A ray that grazes a surface meets narrower gaps between its steps.
         let narrowest = self.grid.cell_size().length();
         let mut opened = None;
         for step in 0..=(most / self.step_length()).ceil() as u32 {
@@ -172,10 +181,11 @@ impl VoxelMap<'_> {
         }
         let mut best = None;
         let mut least = f64::INFINITY;
-        // The level ones come first, since they are the cheapest to follow.
+        // The level directions come first, since they are the cheapest to follow.
         for &direction in &directions {
             for &inner in &starts {
-                // What is left beyond the hole, or else how deep it cuts into the space's end.
+                // The depth left sealed beyond the hole; if negative, how far the hole cuts into
+                // the space's end.
                 let sealed_depth = (inner.z - end.z).abs() - radius * direction.truncate().length();
                 let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
                 let off_top = if is_far_end {

@@ -1,4 +1,5 @@
-//! The cells of a stack of slabs that are deeper than some distance, a window of slabs at a time.
+//! Morphological erosion of a stack of slabs by a ball, a window of slabs at a time. It keeps the
+//! cells that are deeper than the ball's radius.
 
 use std::collections::VecDeque;
 
@@ -9,10 +10,11 @@ use crate::engine::mask::Mask;
 /// This many slabs are worked out together, on rayon's threads.
 const SLABS_PER_BATCH: usize = 32;
 
+/// An erosion that takes slabs from the bottom up, and returns them eroded in batches.
 pub(super) struct Erosion {
-    /// As [`SlabGrid::ball`](super::slabs::Slabs::ball) gives it.
+    /// The ball's sections, as [`SlabGrid::ball`](super::slabs::SlabGrid::ball) gives them.
     ball: Vec<Vec<f32>>,
-    /// The next slab to work out, with those that its shape reaches below, and all since.
+    /// The next slab to erode, the slabs below it that the ball reaches, and all later slabs.
     window: VecDeque<Mask>,
     clear: Mask,
 }
@@ -27,7 +29,7 @@ impl Erosion {
         }
     }
 
-    /// Takes the next slab, and returns what has become known of the result's, in order.
+    /// Takes the next slab, and returns any eroded slabs that are finished, in order.
     pub fn push(&mut self, slab: Mask) -> Vec<Mask> {
         self.window.push_back(slab);
         if self.ready() < SLABS_PER_BATCH {
@@ -37,13 +39,14 @@ impl Erosion {
         }
     }
 
-    /// The rest of them, with air above the last.
+    /// Returns the remaining eroded slabs. All is air above the last slab.
     pub fn finish(&mut self) -> Vec<Mask> {
         self.window
             .extend(vec![self.clear.clone(); self.ball.len() - 1]);
         self.erode_ready()
     }
 
+    /// The number of slabs whose whole neighbourhood is in the window.
     fn ready(&self) -> usize {
         self.window.len().saturating_sub(2 * (self.ball.len() - 1))
     }
@@ -59,7 +62,8 @@ impl Erosion {
         done
     }
 
-    /// Each pair of slabs around the middle one is shrunk by the shape's section at that distance.
+    /// Erodes the slab at `middle`. Each pair of slabs around it is shrunk by the ball's section at
+    /// that distance.
     fn core(&self, middle: usize) -> Mask {
         let mut core = self.window[middle].shrunk(&self.ball[0]);
         // Supports and thin parts have no core, and need not be shrunk again and again.

@@ -1,9 +1,26 @@
-//! Hollowing a print and boring its drains, as operations on its masks.
+//! Hollowing a print and boring its drain holes, as operations on its masks.
 //!
-//! A first pass over all the layers makes a [`HollowingPlan`]. It pools them into slabs, whose cells are
-//! a pixel wide and about a tenth of a millimetre deep and high. A cell is in the cavity if no cell
-//! with any air is within the wall's thickness of it. Slabs are kept in temporary files, so memory
-//! does not grow with the print. The second pass takes the cavity and the bores out of each layer.
+//! A first pass over all the layers makes a [`HollowingPlan`]. It pools them into *slabs*, whose
+//! *cells* are a pixel wide and about a tenth of a millimetre deep and high. A cell is in the
+//! cavity if no cell with any air is within the wall's thickness of it. Slabs are kept in temporary
+//! files, so memory does not grow with the print. The second pass takes the cavity and the holes
+//! out of each layer.
+//!
+//! Drains are planned at the end of the first pass, in `HollowingPlanner::finish`. It takes the
+//! ends of cavities and suction cups from a [`Survey`](crate::engine::mask::Survey), and
+//! `drain_routes` chooses the way out of each.
+//!
+//! | file | job |
+//! |---|---|
+//! | `request` | the walls and drains that are asked for |
+//! | `planner` | the first pass, and which spaces get a drain |
+//! | `slabs` | the coarse grid |
+//! | `erosion` | the cavity: what lies deeper than the wall |
+//! | `pockets` | leaves solid what is too small to drain |
+//! | `drain_routes` | the position and direction of each drain |
+//! | `voxel_map` | resin, open air or sealed air at a point, for routing |
+//! | `bore` | the shape of one hole |
+//! | `plan` | the second pass |
 
 mod bore;
 mod drain_routes;

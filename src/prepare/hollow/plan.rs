@@ -1,23 +1,25 @@
-//! What is taken out of each layer.
+//! The second pass: taking the cavity and the holes out of each layer.
 
 use super::bore::{Bore, Hole};
 use super::slabs::SlabGrid;
 use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
-/// In millimetres. A slanted hole leaves a feather edge, which breaks into crumbs that would cure
-/// loose. A region that lies wholly this near one of our holes is taken too.
+/// A slanted hole leaves a feather edge, which breaks into fragments that would cure loose. A
+/// region that lies wholly within this many millimetres of a routed hole is removed too.
 const FRAGMENT_REACH: f64 = 0.15;
 
+/// The cavity and the holes of a whole print.
 pub(crate) struct HollowingPlan {
     pub(super) grid: SlabGrid,
     pub(super) cavity: SpilledMasks,
-    /// In the slabs' coordinates.
+    /// The holes, in the grid's coordinates.
     pub(super) bores: Vec<Bore>,
 }
 
 impl HollowingPlan {
-    /// Takes a layer as the plate is seen from above.
+    /// Removes the cavity and the holes from a layer, which is given as the plate is seen from
+    /// above.
     pub fn apply(&self, layer: u32, mut plate: Mask) -> Result<Mask> {
         let SlabGrid {
             voxel,
@@ -52,6 +54,7 @@ impl HollowingPlan {
         Ok(plate)
     }
 
+    /// The holes in the plate's coordinates, for the summary.
     pub fn holes(&self) -> Vec<Hole> {
         let on_plate = |bore: &Bore| bore.mapped(|point| self.grid.flip_y(point)).to_hole();
         self.bores.iter().map(on_plate).collect()

@@ -1,4 +1,4 @@
-//! The first pass: from a print's layers to its carving.
+//! The first pass: from a print's layers to its cavity and its drain holes.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -18,34 +18,37 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// What the plan needs of a layer. It can be made on any thread.
+/// What the planner needs of a layer. It can be made on any thread.
 pub(crate) struct LayerSample {
     /// The cells that are wholly lit.
     solid: Mask,
-    /// If holes are to be routed: the cells with any light, and the layer's regions.
+    /// If drains are to be routed: the pixels with any light, and the layer's regions.
     for_routes: Option<(Mask, LayerRegions)>,
 }
 
-/// What holes are routed by.
+/// The model's own cavities and cups, gathered layer by layer for routing drains.
 struct DrainSurvey {
     survey: Survey,
-    /// The cells with no open air, and those with only sealed air.
+    /// Two stacks of slabs: the cells with no open air, and the cells with only sealed air.
     stacks: [(SlabBuilder, SpilledMasks); 2],
 }
 
-/// A carving in the making.
+/// Takes a print's layers in order, and makes its [`HollowingPlan`].
 pub(crate) struct HollowingPlanner<'a> {
     request: &'a HollowingRequest,
     grid: SlabGrid,
     slab_builder: SlabBuilder,
-    /// For each wall, with the cells of its zones, and the slabs that are waiting for the others'.
+    /// For each wall: its erosion, the cells of its zones, and its eroded slabs that wait for the
+    /// other walls' slabs.
     erosions: Vec<(Erosion, Option<Mask>, Vec<Mask>)>,
+    /// The cells that are deeper than their wall: the cavity, before small pockets are left out.
     eroded: SpilledMasks,
     drain_survey: Option<DrainSurvey>,
 }
 
 impl HollowingRequest {
-    /// Also gives what turns a layer, as the plate is seen from above, into a sample for it.
+    /// Starts the first pass. Returns the planner, and a function that makes its sample of a layer,
+    /// which is given as the plate is seen from above.
     pub fn plan(
         &self,
         voxel: [f64; 3],
@@ -92,6 +95,7 @@ impl HollowingRequest {
     }
 }
 
+/// A slab that is lit in the cells of some boxes on the plate.
 fn cells_of(zones: &[Bounds], grid: &SlabGrid) -> Mask {
     let cells = |zone: &Bounds| {
         let cell_of = |corner: DVec2| {
@@ -172,6 +176,8 @@ impl HollowingPlanner<'_> {
         Ok(())
     }
 
+    /// Settles the cavity, and routes the drains: for `Drain::Auto` one from each vent site of the
+    /// model or of the cavity, and for `Drain::At` one near the point.
     pub fn finish(mut self, findings: &mut Vec<Finding>) -> Result<HollowingPlan> {
         self.erosions
             .iter_mut()
@@ -242,9 +248,10 @@ fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
     ))
 }
 
-/// A point in the model's own coordinates, and not the plate's, would bore a hole anywhere.
+/// Warns of a drain that is bored far from its given point. A point in the model's own coordinates,
+/// and not the plate's, would bore a hole anywhere.
 fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
-    /// In millimetres: more than a guess by eye is off.
+    /// A distance in millimetres that is more than a guess by eye is off.
     const FAR: f64 = 10.0;
     let [x, y, z] = point;
     let distance = mouth.distance(point.into());
@@ -256,7 +263,7 @@ fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
     (distance > FAR).then(|| Finding::new(Code::DrainMoved, message))
 }
 
-/// The middle of each, and whether it is at the far end.
+/// The middle of each vent site in millimetres, and whether it is at the end far from the plate.
 fn vent_centres(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
     vent_sites
         .into_iter()

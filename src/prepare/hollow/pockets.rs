@@ -5,10 +5,11 @@ use super::slabs::SlabGrid;
 use crate::engine::mask::{ConnectedComponents, Mask, SpilledMasks};
 use crate::util::error::Result;
 
-/// In millimetres. Resin does not run out of a pocket that has no room for a ball of this radius.
+/// Resin does not run out of a pocket that has no room for a ball of this radius, in millimetres.
 const LEAST_POCKET_RADIUS: f64 = 0.5;
 
-/// Calls `visit` with each slab of a cavity, without its pockets of less than some volume or room.
+/// Calls `visit` with each slab of a cavity, without the pockets that are smaller than
+/// `least_volume` or too narrow to drain.
 pub(super) fn for_each_drainable(
     cavity: &SpilledMasks,
     grid: &SlabGrid,

@@ -9,7 +9,8 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// In millimetres. Time grows with the square of a wall's thickness.
+/// The limits on a wall and a drain, in millimetres. Time grows with the square of a wall's
+/// thickness.
 const THICKEST_WALL: f64 = 30.0;
 const WIDEST_DRAIN: f64 = 50.0;
 
@@ -24,14 +25,14 @@ pub enum Drain {
     At([f64; 3]),
 }
 
-/// In millimetres.
+/// The wall that hollowing leaves. Lengths are in millimetres.
 pub(crate) struct Wall {
     pub thickness: f64,
-    /// The parts of the plate that have it; `None` for all.
+    /// The parts of the plate that have this wall; `None` for the whole plate.
     pub zones: Option<Vec<Bounds>>,
 }
 
-/// What is asked for. Points are on the plate.
+/// The walls and holes that a job asks for. Points are in the plate's coordinates.
 pub(crate) struct HollowingRequest {
     pub walls: Vec<Wall>,
     pub drains: Vec<Drain>,
@@ -41,6 +42,7 @@ pub(crate) struct HollowingRequest {
 }
 
 impl HollowingRequest {
+    /// Whether nothing is to be hollowed or bored.
     pub fn is_idle(&self) -> bool {
         self.walls.is_empty() && !self.has_holes()
     }
@@ -49,7 +51,7 @@ impl HollowingRequest {
         !(self.drains.is_empty() && self.bores.is_empty())
     }
 
-    /// `voxel` is a pixel's sides and a layer's height.
+    /// Checks the sizes against the printer. `voxel` is a pixel's sides and a layer's height.
     pub fn check(&self, voxel: [f64; 3]) -> Result<()> {
         let coarsest = DVec3::from(voxel).max_element();
         let within =
@@ -82,6 +84,7 @@ impl HollowingRequest {
         )
     }
 
+    /// A finding if the print is hollow with no drain, or if hollowing had no effect.
     pub(super) fn outcome_finding(&self, is_hollow: bool) -> Option<Finding> {
         if is_hollow && !self.has_holes() {
             let message = message!(

@@ -1,22 +1,24 @@
-//! The coarse grid that hollowing works on.
+//! The coarse grid that hollowing works on. A cell pools a few rows of a few layers, and a slab is
+//! one level of cells, kept as a mask.
 
 use glam::DVec3;
 
 use crate::engine::mask::Mask;
 
-/// In millimetres: how far apart the first and the last row of a cell may be, and its first and
-/// last layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
+/// How many millimetres apart the first and the last row of a cell may be, and its first and last
+/// layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
 const MOST_ROW_SPREAD: f64 = 0.075;
 const MOST_LAYER_SPREAD: f64 = 0.06;
-/// Lets a wall of a whole number of voxels be that, whatever the rounding.
+/// A relative tolerance, so that rounding does not thin a wall of a whole number of voxels.
 const ROUNDING: f64 = 1e-9;
 
-/// Points are in millimetres along the columns, down the rows and up the layers.
+/// The sizes of the grid. Its points are in millimetres along the columns, down the rows and up the
+/// layers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SlabGrid {
+    /// A pixel's sides and a layer's height.
     pub voxel: DVec3,
     pub resolution: [u32; 2],
-    /// The rows of a cell, and its layers.
     pub rows_per_cell: u32,
     pub layers_per_slab: u32,
 }
@@ -43,18 +45,19 @@ impl SlabGrid {
         )
     }
 
-    /// From the plate's coordinates to these, and back.
+    /// Maps a point from the plate's coordinates to the grid's, or back.
     pub fn flip_y(&self, point: DVec3) -> DVec3 {
         point.with_y(f64::from(self.resolution[1]) * self.voxel.y - point.y)
     }
 
-    /// The least distance between the voxels of two cells that are some apart along an axis.
+    /// The least distance between the voxels of two cells that are `cells` apart along an axis.
     fn gap(&self, axis: usize, cells: u32) -> f64 {
         let voxels = [1, self.rows_per_cell, self.layers_per_slab][axis];
         f64::from((cells * voxels + 1).saturating_sub(voxels)) * self.voxel[axis]
     }
 
-    /// A ball, from its middle slab outwards. Each slab is how far it reaches sideways in each row.
+    /// A ball as a structuring element for erosion, from its middle slab outwards. Each slab lists
+    /// how far the ball reaches sideways in each row.
     pub fn ball(&self, radius: f64) -> Vec<Vec<f32>> {
         let square = (radius * (1.0 + ROUNDING)).powi(2);
         let left_after = |square: f64, axis: usize| {
@@ -71,7 +74,7 @@ impl SlabGrid {
     }
 }
 
-/// Joins the layers of each slab, as they come. What is left over at the top is not a whole one.
+/// Joins the layers of each slab, as they come. Layers left over at the top make no slab.
 pub(super) struct SlabBuilder {
     layers_per_slab: u32,
     taken: u32,
@@ -87,7 +90,8 @@ impl SlabBuilder {
         }
     }
 
-    /// Takes a layer whose rows are pooled. Returns a slab, which is lit where all its layers are.
+    /// Takes a layer whose rows are pooled. Returns a slab once it is complete, lit where all its
+    /// layers are.
     pub fn push(&mut self, layer: &Mask) -> Option<Mask> {
         self.slab = Some(match self.slab.take() {
             Some(slab) if slab != *layer => slab.combine(layer, u8::min),

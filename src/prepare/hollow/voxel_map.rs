@@ -1,4 +1,4 @@
-//! What is where in a print, for finding the way of a hole.
+//! Whether a point of a print is resin, open air or sealed air, for routing drains.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -9,7 +9,7 @@ use super::slabs::SlabGrid;
 use crate::engine::mask::{Mask, SpilledMasks};
 use crate::util::error::Result;
 
-/// Slabs are forgotten once those in memory have this many steps, which take about 50 MB.
+/// The cache is emptied once its slabs have this many steps, which take about 50 MB.
 const MOST_CACHED_STEPS: usize = 1 << 23;
 
 /// What a cell holds.
@@ -22,10 +22,11 @@ pub(super) enum Material {
     SealedAir,
 }
 
-/// The greys that stand for the last two.
+/// The greys that stand for resin and sealed air in a cached slab.
 const RESIN: u8 = 1;
 const SEALED_AIR: u8 = 2;
 
+/// The material of every cell, read from the spilled slabs through a cache.
 pub(super) struct VoxelMap<'a> {
     pub grid: SlabGrid,
     /// The cells with no open air, those with only the model's sealed air, and the cavity.
@@ -78,7 +79,7 @@ impl<'a> VoxelMap<'a> {
         Ok(self.cache.entry(index).or_insert(slab.into()).clone())
     }
 
-    /// All is open air beyond the print's box, and under the plate.
+    /// The material at a point. All is open air beyond the print's box, and under the plate.
     pub fn at(&mut self, point: DVec3) -> Result<Material> {
         let cell = point / self.grid.cell_size();
         if cell.min_element() < 0.0 {
@@ -90,7 +91,7 @@ impl<'a> VoxelMap<'a> {
         ))
     }
 
-    /// The nearest point of any cell above the plate whose matter is wanted.
+    /// The nearest point of any cell above the plate whose material is wanted.
     pub fn nearest(
         &mut self,
         point: DVec3,

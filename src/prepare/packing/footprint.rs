@@ -6,21 +6,23 @@ use glam::{DAffine3, DVec2};
 
 use crate::model::mesh::{Bounds3, Mesh};
 
-/// From the row nearest the front, the columns of every cell that it may touch.
+/// The cells that a model may touch, seen from above.
 pub(crate) struct Footprint {
+    /// The runs of columns in each row, starting at the front of the plate.
     pub rows: Vec<Vec<Range<i32>>>,
     pub width: i32,
 }
 
-/// In cells. A side that only grazes the next cell does not take it.
+/// A side that reaches no farther than this share of a cell into the next does not take that cell.
 const CELL_TOLERANCE: f64 = 1e-3;
 
+/// The indices of the cells that an interval covers, of `count` in all. There is at least one.
 fn cells(low: f64, high: f64, count: usize) -> Range<usize> {
     let first = ((low + CELL_TOLERANCE) as usize).min(count - 1);
     first..((high - CELL_TOLERANCE) as usize).clamp(first, count - 1) + 1
 }
 
-/// How far a triangle reaches in x between two heights.
+/// The least and the greatest x of a triangle between two values of y.
 fn x_range_between(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
     let mut ends = [f64::INFINITY, f64::NEG_INFINITY];
     for side in 0..3 {

@@ -1,4 +1,5 @@
-//! Setting outlines side by side: each as near the front as it can go, and then as far left.
+//! Arranging models on the plate by bottom-left packing of their footprints: each goes as near the
+//! front as it can, and then as far left.
 
 mod footprint;
 
@@ -9,12 +10,14 @@ use glam::{DVec2, IVec2};
 
 pub(crate) use footprint::Footprint;
 
-/// Lets a gap of a whole number of cells be that, whatever the rounding.
+/// A relative tolerance, so that rounding does not widen a gap of a whole number of cells.
 const ROUNDING: f64 = 1e-9;
 
+/// The cells of the plate that the footprints placed so far rule out.
 struct Occupancy {
     width: i32,
-    /// For each row, the columns that are taken or too near what is, sorted and apart.
+    /// For each row, the columns that are taken or too near a taken cell, as sorted and disjoint
+    /// runs.
     blocked: Vec<Vec<Range<i32>>>,
     /// For each number of rows from a taken cell, how many columns beside it are too near.
     clearance: Vec<i32>,
@@ -37,7 +40,7 @@ impl Occupancy {
         }
     }
 
-    /// The leftmost free place with its first row at `y`.
+    /// The leftmost column at which a footprint fits with its first row at `y`.
     fn free_column(&self, footprint: &Footprint, y: usize) -> Option<i32> {
         let mut x = 0;
         let mut row = 0;
@@ -66,6 +69,7 @@ impl Occupancy {
         Some(x)
     }
 
+    /// Blocks the cells of a placed footprint, and those within the spacing of it.
     fn occupy(&mut self, footprint: &Footprint, place: IVec2) {
         let rows_around = self.clearance.len() as i32 - 1;
         let near = (place.y - rows_around).max(0)
@@ -97,8 +101,9 @@ impl Occupancy {
     }
 }
 
-/// For each outline, the places of as many of its copies as fit. The largest go first. If that
-/// leaves any out, those with the largest boxes go first, since others may fit within them.
+/// For each footprint, the places of as many of its copies as fit. The largest areas go first. If
+/// that leaves any copy out, the largest boxes go first, since other footprints may fit within
+/// them.
 pub(crate) fn pack(
     footprints: &[Footprint],
     copies: u32,
