@@ -12,11 +12,13 @@ use super::piece::{MonotonePiece, MonotonePieces};
 use crate::engine::geometry::Bounds;
 use crate::util::counting_sort::counts_to_starts;
 
+/// The states of a cell. An outline may pass through a `TOUCHED` cell, and any other cell is
+/// `UNKNOWN` until a query settles it.
 const UNKNOWN: u8 = 0;
 const TOUCHED: u8 = 1;
 const OUTSIDE: u8 = 2;
 const INSIDE: u8 = 3;
-/// In cells: far more than rounding can move a coordinate.
+/// A safety margin in cells, far more than rounding can move a coordinate.
 const MARGIN: f64 = 1e-6;
 
 /// The pieces of one path in one row.
@@ -28,6 +30,7 @@ struct PathInRow {
     pieces: std::ops::Range<usize>,
 }
 
+/// A uniform grid over a shape's outline.
 #[derive(Debug)]
 pub(super) struct LocatorGrid {
     bounds: Bounds,
@@ -35,7 +38,7 @@ pub(super) struct LocatorGrid {
     columns: usize,
     rows: usize,
     cells: Vec<AtomicU8>,
-    /// Row after row, the indices of the pieces that reach it.
+    /// For one row after another, the indices of the pieces that reach the row.
     entries: Vec<u32>,
     groups: Vec<PathInRow>,
     /// Each row's first group, and the end of the last.
@@ -121,6 +124,7 @@ impl LocatorGrid {
         }
     }
 
+    /// Splits each row's entries into one group for each path.
     fn group_by_path(&mut self, pieces: &MonotonePieces, row_ends: &[usize]) {
         let piece = |index: &u32| &pieces.all[*index as usize];
         let mut start = 0;

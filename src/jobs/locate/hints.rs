@@ -1,4 +1,5 @@
-//! Signs that the points of a table are not in the shape's frame.
+//! Signs that the points of a table are not in the shape's coordinates: swapped axes, or longitudes
+//! in another range.
 
 use super::Locator;
 use super::location::Location;
@@ -8,18 +9,21 @@ use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// The first points are enough to tell, and each is located a second time.
+/// Only this many points are tried with x and y swapped. They are enough to tell, and each is
+/// located a second time.
 const POINTS_SWAPPED: usize = 4096;
-/// Swapped, some points land inside by chance. It takes this many times as many to mean something.
+/// Some swapped points land inside by chance, so swapping must give over this many times the hits.
 const CLEARLY_MORE: usize = 2;
 
+/// Counts of the points that would hit the shape if their coordinates were read another way.
 #[derive(Default)]
 pub(super) struct CoordinateHints {
-    /// Of the first points: how many, and those that are not outside as they are and when swapped.
+    /// The number of points tried both ways, and of those that are not outside as given and when
+    /// swapped.
     tried: usize,
     hits: usize,
     swapped_hits: usize,
-    /// The points that are outside, and would not be a whole turn east or west.
+    /// The points that are outside, but would not be if moved 360 degrees east or west.
     wrapped_hits: usize,
 }
 

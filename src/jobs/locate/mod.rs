@@ -42,12 +42,13 @@ pub struct Locator {
     grid: LocatorGrid,
     fills: Vec<FillRule>,
     plan: ExpressionPlan,
-    /// The circuit's inputs that each path feeds, and those that are always set.
+    /// For each path, the inputs of the circuit that it feeds.
     inputs: Vec<Vec<u32>>,
+    /// The inputs of the circuit that are set everywhere.
     constant_inputs: Vec<u32>,
     /// The answer far from every path.
     far_location: Location,
-    /// What the shape's coordinates count, if that is known.
+    /// The unit of the shape's coordinates, if that is known.
     unit: Option<Unit>,
 }
 
@@ -95,6 +96,8 @@ impl Locator {
             .collect()
     }
 
+    /// Locates a point exactly, from the winding number of each path around it in a row of the
+    /// grid.
     fn cast_ray(&self, point: DVec2, row: usize) -> Location {
         // The inputs that are set if outlines count as outside, and those that outlines add.
         let mut strictly = self.constant_inputs.clone();

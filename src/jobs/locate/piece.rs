@@ -8,18 +8,22 @@ use glam::DVec2;
 
 use crate::engine::geometry::{Bounds, FillRule, Path, Segment};
 
-/// How near a curve is on it, relative to its largest coordinate.
+/// A point this near a curve is on it, relative to the curve's largest coordinate.
 const CURVE_TOLERANCE: f64 = 1e-12;
+/// The `curve_span` of a piece that is a straight line.
 const STRAIGHT: u32 = u32::MAX;
 
+/// A straight side, or a part of a curve that is monotone in x and y.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MonotonePiece {
     pub from: DVec2,
     pub to: DVec2,
     pub path: u32,
+    /// An index into `MonotonePieces::curve_spans`, or `STRAIGHT`.
     curve_span: u32,
 }
 
+/// The part of a curve between two values of its parameter.
 #[derive(Debug)]
 struct CurveSpan {
     curve: Segment,
@@ -27,9 +31,10 @@ struct CurveSpan {
     tolerance: f64,
 }
 
+/// The whole outline of a shape.
 #[derive(Debug, Default)]
 pub(super) struct MonotonePieces {
-    /// In the order of their paths.
+    /// The pieces, in the order of their paths.
     pub all: Vec<MonotonePiece>,
     curve_spans: Vec<CurveSpan>,
 }
@@ -85,7 +90,7 @@ impl MonotonePieces {
         pieces
     }
 
-    /// Everywhere that a point could be on a piece.
+    /// The box around every point that counts as on a piece.
     #[inline]
     pub fn bounds_of(&self, piece: &MonotonePiece) -> Bounds {
         Bounds::between(piece.from, piece.to).grown(
@@ -119,6 +124,7 @@ impl MonotonePieces {
     }
 }
 
+/// +1 if a piece rises through the point's row, -1 if it falls through it, and otherwise 0.
 #[inline]
 fn direction([from, to]: [DVec2; 2], point: DVec2) -> i32 {
     i32::from(to.y > point.y) - i32::from(from.y > point.y)

@@ -26,7 +26,7 @@ pub struct Counts {
     pub missing: u64,
     /// What reading the table left out or assumed, and any sign that it does not suit the shape.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The findings, in words.
     pub warnings: Vec<String>,
 }
 

@@ -1,4 +1,5 @@
-//! The form with the fewest branches, from a search described at habr.com/ru/post/161237.
+//! The point-in-polygon test with the fewest branches, from a search described at
+//! habr.com/ru/post/161237.
 
 use super::{Location, Polygon, RelativeEdge};
 

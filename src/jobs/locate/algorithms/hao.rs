@@ -1,4 +1,4 @@
-//! Hao, Sun, Chen, Cai and Tan, Symmetry 10(10), 477 (2018).
+//! The point-in-polygon test of Hao, Sun, Chen, Cai and Tan, Symmetry 10(10), 477 (2018).
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
@@ -46,7 +46,7 @@ pub(super) fn crosses(edge: RelativeEdge) -> Option<bool> {
     (f != 0).then_some((v2 > 0 && f > 0) || (v1 > 0 && f < 0))
 }
 
-/// The even-odd location among edges.
+/// A point's location by the even-odd rule, from the edges relative to it.
 #[inline]
 pub(super) fn locate(mut edges: impl Iterator<Item = RelativeEdge>) -> Location {
     edges

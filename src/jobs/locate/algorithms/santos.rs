@@ -1,5 +1,5 @@
-//! Santos, Algorithms 17(10), 444 (2024). Its curved regions are the
-//! [`Locator`](crate::locate::Locator)'s.
+//! The point-in-polygon tests of Santos, Algorithms 17(10), 444 (2024). The paper's curved regions
+//! are handled by [`Locator`](crate::locate::Locator).
 
 use std::f64::consts::{PI, TAU};
 
@@ -66,6 +66,7 @@ impl Polygon {
     }
 }
 
+/// The signed count of half crossings, and a flag that is not zero if any edge holds the point.
 #[inline(always)]
 fn count_halves(columns: &[Vec<i32>; 4], point: [i32; 2]) -> (i32, i32) {
     let [x1, y1, x2, y2] = columns;

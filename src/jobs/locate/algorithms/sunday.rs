@@ -1,4 +1,5 @@
-//! Sunday, Inclusion of a Point in a Polygon (2012).
+//! The crossing number and winding number tests of Sunday, Inclusion of a Point in a Polygon
+//! (2012), with the forms for monotone rings and for polygons in space.
 
 use glam::DVec3;
 
@@ -82,6 +83,7 @@ fn exchanged([x, y]: [i32; 2], transposed: bool) -> [i32; 2] {
     if transposed { [y, x] } else { [x, y] }
 }
 
+/// Splits a ring into two chains that rise in y, or gives `None` if it is not monotone in y.
 fn chains(ring: &[Edge]) -> Option<[Vec<Edge>; 2]> {
     let lowest = (0..ring.len())
         .min_by_key(|&index| ring[index].from[1])
