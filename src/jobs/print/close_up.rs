@@ -6,13 +6,15 @@ use crate::engine::mask::{Island, Mask, region_at};
 use crate::util::picture::BACKGROUND;
 
 const SIDE: u32 = 240;
-/// It shows at least this many pixels across, so that a speck has its surroundings.
+/// A close-up shows at least this many pixels across, so that a speck has its surroundings.
 const LEAST_PIXELS_SHOWN: f64 = 80.0;
-/// In parts of its width: the ring's gap from the island, and half its thickness.
+/// The gap between the island and the ring around it, and half that ring's thickness, as shares of
+/// the picture's width.
 const RING_GAP: f64 = 0.08;
 const RING_HALF_WIDTH: f64 = 0.005;
 
-/// With its width in millimetres. `layers` are the one below the island and its own.
+/// Draws an island, and gives the picture's width in millimetres. `layers` are the layer below the
+/// island and its own.
 pub(super) fn of(island: &Island, layers: &[Mask], [across, down]: [f64; 2]) -> (RgbImage, f64) {
     let marked = region_at(&layers[1], island.seed);
     let [left, top, right, bottom] = island.extent.map(f64::from);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::engine::mask::Mask;
 use crate::util::picture::{Picture, SIDE, brightness, view_of};
 
-/// About as many as a picture has rows for.
+/// The most layers that are sampled: about as many as a picture has rows for.
 const MOST_SLABS: u32 = 300;
 /// A slab has this many cells along each side of its own box.
 const CELLS: usize = 512;
@@ -17,12 +17,12 @@ const SMOOTHING: usize = 2;
 /// Neighbours that differ more in nearness, in pixels, are on different surfaces.
 const SAME_SURFACE: f32 = 8.0;
 
-/// A layer, coarsely.
+/// A coarse bitmap of one layer.
 struct Slab {
-    /// Its box, in millimetres with y towards the back.
+    /// The layer's box, in millimetres with y towards the back.
     min: DVec2,
     max: DVec2,
-    /// From the back, a bit to a cell.
+    /// The rows from the back, with a bit to a cell.
     rows: Vec<[u64; CELLS / 64]>,
 }
 
@@ -53,7 +53,7 @@ impl Slab {
         [min, max, min.with_x(max.x), max.with_x(min.x)].map(|corner| corner.extend(z))
     }
 
-    /// Draws it at a height, on the pixels that nothing higher has taken.
+    /// Draws the slab at a height, on the pixels that nothing higher has taken.
     fn draw(&self, z: f64, view: &DAffine3, nearness: &mut [f32]) {
         let seen = self.corners(z).map(|corner| view.transform_point3(corner));
         let [columns, rows] = [0, 1].map(|axis| {
@@ -88,7 +88,8 @@ pub(crate) fn picture_from_layers(
     voxel: [f64; 3],
     layer: impl Fn(u32) -> Option<Mask> + Sync,
 ) -> Picture {
-    let (count, voxel) = (layer_count.min(MOST_SLABS), DVec3::from(voxel));
+    let count = layer_count.min(MOST_SLABS);
+    let voxel = DVec3::from(voxel);
     let slab = |index: u32| {
         Slab::of(
             &layer((2 * index + 1) * layer_count / (2 * count))?,
@@ -121,7 +122,7 @@ pub(crate) fn picture_from_layers(
     Picture::shaded(|x, y| Some(brightness(normal_at(&nearness, x, y)?)))
 }
 
-/// From the mean slope between the neighbours that are on the same surface.
+/// The normal at a pixel, from the mean slope between the neighbours that are on the same surface.
 fn normal_at(nearness: &[f32], x: usize, y: usize) -> Option<DVec3> {
     let own = Some(nearness[y * SIDE + x]).filter(|own| !own.is_nan())?;
     let at = |x: usize, y: usize| {
@@ -136,7 +137,8 @@ fn normal_at(nearness: &[f32], x: usize, y: usize) -> Option<DVec3> {
                 .enumerate()
             {
                 if let Some((here, next)) = at(column, row).zip(next) {
-                    (rises[axis], runs[axis]) = (rises[axis] + next - here, runs[axis] + 1.0f32);
+                    rises[axis] = rises[axis] + next - here;
+                    runs[axis] += 1.0f32;
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! From layers to a print: offsets and greys, the survey, the summary, the report and the file.
 //!
 //! The layers come from a [`LayerSource`], and nothing here knows what they are made from.
+//! [`PrintPipeline`] takes them through every step, so start there.
 
 mod close_up;
 mod layer_picture;

@@ -1,4 +1,4 @@
-//! What is asked of a print, whatever it is of.
+//! The options that every job which writes a print has, and the file that it goes to.
 
 use std::ops::Range;
 use std::path::Path;
@@ -9,9 +9,9 @@ use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
 
 pub(crate) struct PrintOptions<'a> {
-    /// It has been checked.
+    /// The printer, whose settings have been checked.
     pub printer: &'a Printer,
-    /// Only these layers. The end may be past the top.
+    /// Makes only these layers. The end may be past the top.
     pub layers: Option<Range<u32>>,
     pub strict: bool,
     pub report: Option<&'a Path>,

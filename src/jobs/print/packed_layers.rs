@@ -1,9 +1,10 @@
 //! Every layer of a print, packed small enough for the report's viewer.
 //!
-//! A frame is a deflated list of numbers, in seven bits to a byte. For each lit row it has the rows
-//! since the last, the number of columns at which it switches, and those columns. If the row before
-//! had as many, each is given by its change from that one's, with the sign in the lowest bit;
-//! otherwise by its distance from the column before. `viewer.js` reads them.
+//! A packed layer is a deflated list of numbers, in seven bits to a byte. For each lit row it has
+//! the rows since the last, the number of columns at which the row switches, and those columns. If
+//! the row before had as many, each is given by its change from that row's, with the sign in the
+//! lowest bit; otherwise by its distance from the column before. `viewer.js` reads them as the
+//! frames of a film.
 
 use std::io::Write;
 
@@ -13,23 +14,24 @@ use flate2::write::DeflateEncoder;
 
 use crate::engine::mask::Mask;
 
-/// In base 64 this is 16 MB, which a browser opens at once.
+/// The budget for all the layers. In base 64 it is 16 MB, which a browser opens at once.
 const MOST_BYTES: usize = 12_000_000;
-/// No frame is given fewer, since a coarser one shows nothing.
+/// No layer is given fewer bytes, since a coarser image shows nothing.
 const FEWEST_BYTES: usize = 64;
-/// A frame is not packed only to find that it is too large, unless it has fewer steps to a byte.
+/// A layer with more steps than this for each byte of its budget is coarsened without trying to
+/// pack it.
 const HOPEFUL_STEPS_PER_BYTE: usize = 8;
 
 /// One layer, or several that are the same.
 pub(crate) struct PackedLayer {
-    /// Each of its pixels stands for a square of this many a side.
+    /// Each packed pixel stands for a square of this many of the layer's pixels a side.
     coarseness: u32,
     bytes: Vec<u8>,
 }
 
 #[derive(Default)]
 pub(super) struct PackedLayers {
-    /// Each with the number of layers that it is.
+    /// Each packed layer, after the number of layers that it stands for.
     frames: Vec<(usize, PackedLayer)>,
 }
 
@@ -42,8 +44,10 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
 }
 
 fn pack(mask: &Mask) -> Vec<u8> {
-    let (mut bytes, mut last_y) = (Vec::new(), 0);
-    let (mut above, mut columns) = (Vec::<u32>::new(), Vec::new());
+    let mut bytes = Vec::new();
+    let mut last_y = 0;
+    let mut above = Vec::<u32>::new();
+    let mut columns = Vec::new();
     for (y, row) in mask.lit_rows() {
         columns.clear();
         row.for_each_stretch(|start, end| columns.extend([start, end]));
@@ -65,10 +69,11 @@ fn pack(mask: &Mask) -> Vec<u8> {
 }
 
 impl PackedLayer {
-    /// The finest frame that keeps within its share of a film of `layer_count` layers.
+    /// Packs a layer as finely as its share of the budget for `layer_count` layers allows.
     pub(super) fn of(layer: &Mask, layer_count: usize) -> Self {
         let share = (MOST_BYTES / layer_count).max(FEWEST_BYTES);
-        let (mut coarseness, mut coarse) = (1, None);
+        let mut coarseness = 1;
+        let mut coarse = None;
         loop {
             let mask = coarse.as_ref().unwrap_or(layer);
             if mask.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
@@ -77,7 +82,8 @@ impl PackedLayer {
                     return Self { coarseness, bytes };
                 }
             }
-            (coarse, coarseness) = (Some(mask.reduced(2)), 2 * coarseness);
+            coarse = Some(mask.reduced(2));
+            coarseness *= 2;
         }
     }
 }
@@ -87,13 +93,13 @@ impl PackedLayers {
         self.frames.push((layers, packed));
     }
 
-    /// The least and the greatest of its frames.
+    /// The least and the greatest coarseness of any layer.
     pub fn coarseness(&self) -> [u32; 2] {
         let all = || self.frames.iter().map(|(_, packed)| packed.coarseness);
         [all().min(), all().max()].map(|found| found.unwrap_or(1))
     }
 
-    /// A line for each frame: its layers, its coarseness and its bytes.
+    /// A line for each packed layer: its count of layers, its coarseness and its bytes.
     pub fn to_text(&self) -> String {
         let line = |(layers, packed): &(usize, PackedLayer)| {
             let data = base64::engine::general_purpose::STANDARD.encode(&packed.bytes);

@@ -79,10 +79,8 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         if hollowing.is_idle() {
             return Ok(self);
         }
-        let (printer, all) = (
-            self.options.printer,
-            0..self.source.source_info().layer_count,
-        );
+        let printer = self.options.printer;
+        let all = 0..self.source.source_info().layer_count;
         hollowing.check(printer.voxel())?;
         let (mut plan, sample) = hollowing.plan(printer.voxel(), printer.resolution)?;
         let work = |raw: RawLayer| Ok((raw.layers.clone(), sample(&self.post_process.apply(raw)?)));

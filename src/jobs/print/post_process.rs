@@ -1,4 +1,5 @@
-//! What is done to a layer's mask after the backend: offsets, then greys.
+//! What is done to a layer's mask after the backend: the xy offset and the elephant foot inset,
+//! then gamma and the lowest grey.
 
 use super::source::{LayerRequirements, RawLayer, SourceInfo};
 use crate::engine::mask::{Mask, RunCoding, Tone};
@@ -74,7 +75,8 @@ impl<'a> PostProcess<'a> {
             / f64::from(bottom.max(1))
     }
 
-    /// `coding` is that of the file, if nothing else needs the masks.
+    /// What the offsets and greys require of the layers. `coding` is the file's run-length code, if
+    /// nothing else needs the masks.
     pub fn requirements(&self, coding: Option<RunCoding>) -> LayerRequirements {
         let singly_below = if self.printer.elephant_foot > 0.0 {
             self.printer.bottom_layers

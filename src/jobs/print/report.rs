@@ -27,23 +27,23 @@ const NONE: &str = "<p>None.</p>";
 /// Something that the viewer points out on some layers.
 pub(crate) struct ViewerMarker {
     pub kind: &'static str,
-    /// The first and the last.
+    /// The first layer and the last.
     pub layers: [u32; 2],
     pub at: [f64; 2],
 }
 
 pub(crate) struct Report<'a> {
     pub files: &'a [PathBuf],
-    /// Each as its name and its value. The tally's counts follow them.
+    /// The facts that head the page, each as a name and a value. The counts of faults follow them.
     pub facts: Vec<(&'static str, String)>,
     pub findings: &'a [Finding],
-    /// It has a survey and a film.
+    /// The statistics, which must include a survey and packed layers.
     pub statistics: &'a PrintStatistics,
-    /// What the tally's voxel is measured in.
+    /// The unit of the statistics' lengths.
     pub unit: &'static str,
-    /// Those that the tally does not know of.
+    /// Markers beyond those of the survey, such as drains.
     pub marks: Vec<ViewerMarker>,
-    /// Each as its name, value and unit.
+    /// The settings, each as its name, value and unit.
     pub settings: Vec<[String; 3]>,
     pub picture: &'a Picture,
     /// Gives layers as the plate is seen from above. None was kept, so they are made again.
@@ -111,10 +111,8 @@ fn spaces(mut all: Vec<(f64, [u32; 2], [f64; 2])>) -> String {
 impl Report<'_> {
     pub fn to_html(&self) -> Result<String> {
         let statistics = self.statistics;
-        let (islands, cups) = (
-            statistics.islands().unwrap_or_default(),
-            statistics.cups().unwrap_or_default(),
-        );
+        let islands = statistics.islands().unwrap_or_default();
+        let cups = statistics.cups().unwrap_or_default();
         let cavities = statistics.cavities().unwrap_or_default();
         let areas = statistics
             .areas()
@@ -186,7 +184,8 @@ impl Report<'_> {
             return NONE.to_owned();
         }
         let item = |finding: &Finding| {
-            let (text, place) = (escape(&finding.to_string()), finding.place());
+            let text = escape(&finding.to_string());
+            let place = finding.place();
             let around = place.position_mm.map(|[x, y]| [x, y, WIDTH_AROUND_FINDING]);
             let linked = place
                 .layers
@@ -224,7 +223,7 @@ impl Report<'_> {
         }
     }
 
-    /// What the viewer needs beside the film.
+    /// What the viewer needs beside the packed layers.
     fn stack(&self, islands: &[Island], cups: &[Cup], cavities: &[Cavity]) -> Value {
         let mark = |kind, layers: [u32; 2], at: [f64; 2]| {
             let at = at.map(|mm| (mm * 1e3).round() / 1e3);
@@ -262,15 +261,13 @@ impl Report<'_> {
                 .iter()
                 .map(|own| mark(own.kind, own.layers, own.at)),
         );
-        let (
-            PrintStatistics {
-                voxel,
-                rows,
-                extent,
-                ..
-            },
-            first,
-        ) = (self.statistics, self.statistics.layers.start);
+        let PrintStatistics {
+            voxel,
+            rows,
+            extent,
+            ..
+        } = self.statistics;
+        let first = self.statistics.layers.start;
         let [start, end] = if extent.is_empty() {
             [[0; 2], [1; 2]]
         } else {
@@ -306,16 +303,14 @@ impl Report<'_> {
             islands.len()
         );
         for island in shown {
-            let (
-                &Island {
-                    layer,
-                    x_mm,
-                    y_mm,
-                    area_mm2,
-                    ..
-                },
-                [across, down, _],
-            ) = (island, self.statistics.voxel);
+            let &Island {
+                layer,
+                x_mm,
+                y_mm,
+                area_mm2,
+                ..
+            } = island;
+            let [across, down, _] = self.statistics.voxel;
             let (image, width) = close_up::of(
                 island,
                 &(self.make_again)(layer - 1..layer + 1)?,

@@ -17,22 +17,21 @@ pub(crate) struct RawLayer {
     pub sampling: Sampling,
 }
 
-/// The form in which layers must come.
+/// The form in which a source must deliver its layers.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerRequirements {
-    /// Those below this one come as samples. Others may.
+    /// Layers below this index must arrive as samples, not pixels. Higher layers may arrive as either.
     pub samples_below: u32,
-    /// Those below this one come one at a time, since each is finished differently.
+    /// Layers below this index must arrive one at a time, since each is post-processed differently.
     pub singly_below: u32,
-    /// How any that come as pixels may come coded, if nothing is to be done with their masks.
+    /// The run-length code that layers of pixels may arrive in, if nothing needs their masks.
     pub coding: Option<RunCoding>,
 }
 
 /// What is printed, as the summary and the report tell it.
 pub(crate) struct SourceInfo {
-    /// The files that it comes from. An error about the whole print names the first.
+    /// The files that the print comes from. An error about the whole print names the first.
     pub files: Vec<PathBuf>,
-
     pub layer_count: u32,
     /// The source's own settings, each as its name, value and unit.
     pub settings: Vec<[String; 3]>,
@@ -40,17 +39,18 @@ pub(crate) struct SourceInfo {
     pub may_float: bool,
     /// Whether its layers may have greys, whatever the printer's `aa`.
     pub may_be_grey: bool,
-    /// Why no layer might have any light.
+    /// The likely cause, for the error, if every layer is empty.
     pub cause_of_blank: Message,
 }
 
+/// Whatever makes a print's layers: meshes, another printer file, or a flat shape.
 pub(crate) trait LayerSource: Sync {
     fn source_info(&self) -> &SourceInfo;
 
     /// Draws what is printed. It is called at most once, on any thread.
     fn picture(&self) -> Picture;
 
-    /// The threads that it may keep busy.
+    /// The number of threads that the source may keep busy.
     fn threads(&self) -> usize;
 
     /// Calls `work` with each layer on any thread, and `sink` with the results in order on this
@@ -74,6 +74,6 @@ pub(crate) trait LayerSource: Sync {
         1
     }
 
-    /// What else came up while the layers were made.
+    /// The other findings that came up while the layers were made.
     fn late_findings(&self) -> Vec<Finding>;
 }

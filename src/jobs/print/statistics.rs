@@ -1,5 +1,5 @@
-//! What is gathered from a stack of layers as they pass: their light, the empty ones, and the
-//! survey of islands, cavities and cups, and the film for a report.
+//! What is gathered from a print's layers as they pass: their lit areas, the empty layers, floating
+//! parts, the survey of islands, cavities and suction cups, and the packed layers for a report.
 
 use std::ops::Range;
 
@@ -13,33 +13,34 @@ use crate::util::error::counted;
 use crate::util::finding::{Code, Finding, LayerSet};
 use crate::util::message::message;
 
-/// Islands, cavities or cups that get a finding each. A model with no supports can have thousands.
+/// The number of islands, cavities or cups that get a finding each. A model with no supports can have thousands.
 const LARGEST_NAMED: usize = 10;
 
-/// In cubic millimetres. Less is a speck where a sharp tip falls between pixels, and not a part.
+/// The smallest floating part that is reported, in cubic millimetres. Less is a speck where a sharp
+/// tip falls between pixels.
 const SMALLEST_PART: f64 = 0.1;
 
-/// What is looked for, beyond each layer's light.
+/// What is looked for in the layers, beyond their lit areas.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerChecks {
-    /// Islands, closed cavities and suction cups.
+    /// Whether to look for islands, closed cavities and suction cups.
     pub survey: bool,
     pub floating_parts: bool,
-    /// The number of layers in the film of a report, if there is to be one.
+    /// The number of layers to pack for a report, if there is to be one.
     pub packed_layers: Option<usize>,
 }
 
-/// What a tally needs of a layer, taken on a worker.
+/// What the statistics need of a layer, measured on a worker.
 pub(crate) struct LayerMeasures {
     grey_sum: u64,
     layer_regions: Option<LayerRegions>,
     lit: Option<LitRegions>,
-    /// With the box of its lit pixels, and the layer's rows.
+    /// The packed layer, the box of its lit pixels, and its number of rows.
     packed: Option<(PackedLayer, PixelBox, u32)>,
 }
 
 impl LayerMeasures {
-    /// For a tally that compares no layers.
+    /// The measures of a layer for statistics that compare no layers.
     pub fn of_light(grey_sum: u64) -> Self {
         Self {
             grey_sum,
@@ -84,7 +85,7 @@ pub(crate) struct PrintStatistics {
     floating_part_finder: FloatingPartFinder,
     pub(super) layers: Range<u32>,
     pub(super) packed_layers: PackedLayers,
-    /// Around the film's lit pixels, and the rows of its layers.
+    /// The box around the lit pixels of all packed layers, and the number of rows in a layer.
     pub(super) extent: PixelBox,
     pub(super) rows: u32,
     /// The layer after the last of the whole print.
@@ -112,8 +113,8 @@ impl PrintStatistics {
         }
     }
 
-    /// Takes the next layers up, which are all the same. One below the tally's own counts only for
-    /// the survey.
+    /// Takes the next layers up, which are all the same. A layer below the wanted range counts
+    /// only for the survey.
     pub fn add(&mut self, layers: Range<u32>, measures: LayerMeasures) {
         if let Some((survey, layer_regions)) = self.survey.as_mut().zip(measures.layer_regions) {
             std::iter::repeat_n(layer_regions, layers.len())
@@ -131,7 +132,8 @@ impl PrintStatistics {
                 (layers.start.max(self.layers.start)..layers.end).len(),
                 packed,
             );
-            (self.extent, self.rows) = (self.extent.union(extent), rows);
+            self.extent = self.extent.union(extent);
+            self.rows = rows;
         }
         for layer in layers.filter(|layer| self.layers.contains(layer)) {
             self.grey_sums.push(measures.grey_sum);
@@ -169,7 +171,8 @@ impl PrintStatistics {
             .map(|survey| survey.cavities().to_vec())
     }
 
-    /// Above a piece of a job, what is still sealed may yet close.
+    /// The suction cups. A partial job leaves out those that are still sealed at its top, since they
+    /// may yet close.
     pub fn cups(&self) -> Option<Vec<Cup>> {
         let is_whole = self.layers.end == self.top;
         self.survey.as_ref().map(|survey| {
@@ -194,7 +197,8 @@ impl PrintStatistics {
             findings.push(Finding::new(Code::EmptyLayers, message).on_layers(empty.0));
         }
         if let Some(survey) = &self.survey {
-            let (islands, cavities) = (survey.islands(), survey.cavities());
+            let islands = survey.islands();
+            let cavities = survey.cavities();
             findings.extend(largest(islands, |island| island.area_mm2).map(island_finding));
             findings.extend(the_rest(islands.len(), Code::MoreIslands, "islands"));
             findings.extend(largest(cavities, |cavity| cavity.volume_mm3).map(cavity_finding));
@@ -212,7 +216,7 @@ impl PrintStatistics {
     }
 
     fn floating_parts(&self) -> Option<Finding> {
-        // Above a piece of a job, what is still open may yet be joined.
+        // In a partial job, a part that reaches the top may yet be joined.
         let open = if self.layers.end == self.top {
             self.floating_part_finder.open()
         } else {
@@ -228,10 +232,8 @@ impl PrintStatistics {
         let largest = parts
             .clone()
             .max_by(|a, b| volume(a).total_cmp(&volume(b)))?;
-        let (layers, [x, y]) = (
-            largest.first_layer..largest.last_layer + 1,
-            largest.mass.centroid(self.voxel),
-        );
+        let layers = largest.first_layer..largest.last_layer + 1;
+        let [x, y] = largest.mass.centroid(self.voxel);
         let mut message = format!(
             "a part of {:.2} mm³ on {} at ({x:.2}, {y:.2}) mm floats: \
              it touches neither the plate nor anything that does",
@@ -249,7 +251,7 @@ impl PrintStatistics {
     }
 }
 
-/// All of them, from the largest down.
+/// Some items, sorted from the largest down.
 pub(super) fn by_size<T>(all: &[T], size: fn(&T) -> f64) -> impl ExactSizeIterator<Item = &T> {
     let mut sorted: Vec<&T> = all.iter().collect();
     sorted.sort_by(|a, b| size(b).total_cmp(&size(a)));

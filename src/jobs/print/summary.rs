@@ -14,7 +14,7 @@ use crate::util::finding::{Finding, Mended};
 pub struct Summary {
     /// The number of layers made.
     pub layers: u32,
-    /// The index of the first of them.
+    /// The index of the first layer made.
     pub first_layer: u32,
     /// The number of layers in the whole job.
     pub total_layers: u32,
@@ -26,11 +26,11 @@ pub struct Summary {
     pub size_mm: [f64; 3],
     /// The resin in the layers made, with grey pixels counting in part.
     pub volume_ml: f64,
-    /// What hollowing and drains took from that, if there were any.
+    /// What hollowing and drains took from that resin, if there were any.
     pub saved_ml: Option<f64>,
     /// The holes that were bored, in the whole job.
     pub drains: Vec<Hole>,
-    /// An estimate of their time on the printer.
+    /// An estimate of the time to print the layers made.
     pub print_time_s: f64,
     /// The faults that were mended in those layers.
     pub mended: Vec<Mended>,
@@ -44,14 +44,15 @@ pub struct Summary {
     pub cups: Option<Vec<Cup>>,
     /// All that the user should be told, what is listed above included.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The messages of the findings.
     pub warnings: Vec<String>,
 }
 
 impl Summary {
-    /// What heads its report.
+    /// The facts that head a report, each as a name and a value.
     pub(super) fn facts(&self, printer: &str) -> Vec<(&'static str, String)> {
-        let ([x, y, z], minutes) = (self.size_mm, (self.print_time_s / 60.0).round() as u64);
+        let [x, y, z] = self.size_mm;
+        let minutes = (self.print_time_s / 60.0).round() as u64;
         let saved = self
             .saved_ml
             .map_or(String::new(), |saved| format!(", with {saved:.2} ml saved"));
