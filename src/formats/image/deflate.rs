@@ -105,18 +105,20 @@ impl Block {
                 byte,
             }));
         // Sums that start afresh here fit 64 bits, and stay in registers.
-        let (mut length, mut sum, mut moment, mut matches) = (0, 0, 0, 0);
+        let mut length = 0;
+        let mut sum = 0;
+        let mut moment = 0;
+        let mut matches = 0;
         for (token, &count) in self.tokens[first..].iter().zip(counts) {
-            let (rest, count) = (u64::from(token.rest), u64::from(count));
+            let rest = u64::from(token.rest);
+            let count = u64::from(count);
             self.literals[usize::from(token.byte)] += 1 + if rest < 3 { rest } else { 0 };
             self.rests[rest as usize] += 1;
             let own = u64::from(token.byte) * count;
             moment += own * (2 * length + count - 1);
-            (length, sum, matches) = (
-                length + count,
-                sum + own,
-                matches + u64::from(token.matches),
-            );
+            length += count;
+            sum += own;
+            matches += u64::from(token.matches);
         }
         self.literals[SYMBOLS - 1] += matches;
         self.moment += u128::from(moment) + 2 * u128::from(sum) * u128::from(self.length);
@@ -221,8 +223,9 @@ mod tests {
     fn an_independent_decoder_gives_the_runs_back() {
         let mut rng = fastrand::Rng::with_seed(11);
         for round in 0..200 {
-            let (mut stream, mut expected, mut checksum) =
-                (ZLIB_HEADER.to_vec(), Vec::new(), Checksum::default());
+            let mut stream = ZLIB_HEADER.to_vec();
+            let mut expected = Vec::new();
+            let mut checksum = Checksum::default();
             for _ in 0..rng.usize(1..4) {
                 let mut block = Block::with_capacity(0);
                 // Doubling counts make the deepest possible tree, which must be limited.

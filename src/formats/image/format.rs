@@ -67,7 +67,8 @@ pub(super) fn byte_runs(mask: &Mask, depth: Depth, padding: u32, mut emit: impl 
     if depth == Depth::Eight {
         return mask.stream(padding, padding + mask.width(), emit);
     }
-    let (mut byte, mut filled) = (0u8, 0);
+    let mut byte = 0u8;
+    let mut filled = 0;
     mask.stream(
         8 * padding,
         8 * padding + mask.width().next_multiple_of(8),

@@ -27,7 +27,9 @@ pub(super) struct GeoKeys {
 pub(super) fn of(system: &CoordinateSystem) -> Option<GeoKeys> {
     let short = |code: u32| u16::try_from(code).ok().filter(|&code| code < USER_DEFINED);
     let plain = |key, value| [key, 0, 1, value];
-    let (model, mut keys, mut text) = (plain(MODEL, USER_DEFINED), Vec::new(), None);
+    let model = plain(MODEL, USER_DEFINED);
+    let mut keys = Vec::new();
+    let mut text = None;
     let model = if let CoordinateSystem::Wkt(definition) = system {
         // ESRI's way to give a whole definition, which GDAL and so QGIS follow.
         let citation = format!("ESRI PE String = {}|", definition.replace(['\r', '\n'], ""));

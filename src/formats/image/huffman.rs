@@ -51,7 +51,9 @@ pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
         .zip(used.iter().map(|symbol| symbol.1))
         .collect();
     by_length.sort_unstable();
-    let (mut codes, mut number, mut previous) = ([Code::default(); N], 0, 0);
+    let mut codes = [Code::default(); N];
+    let mut number = 0;
+    let mut previous = 0;
     for (length, symbol) in by_length {
         number <<= length - std::mem::replace(&mut previous, length);
         codes[symbol] = Code::canonical(number, length);
@@ -63,7 +65,8 @@ pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
 /// The depth of each of the rising weights in their Huffman tree.
 fn depths(leaves: &[u64]) -> Vec<u32> {
     let count = leaves.len();
-    let (mut weights, mut parents) = (leaves.to_vec(), vec![0; 2 * count - 1]);
+    let mut weights = leaves.to_vec();
+    let mut parents = vec![0; 2 * count - 1];
     // Joined nodes come out in rising order too, so the least is at the head of one of two queues.
     let (mut leaf, mut joined) = (0, count);
     for node in count..2 * count - 1 {
@@ -74,7 +77,8 @@ fn depths(leaves: &[u64]) -> Vec<u32> {
             } else {
                 &mut joined
             };
-            (parents[*head], sum) = (node, sum + weights[*head]);
+            parents[*head] = node;
+            sum += weights[*head];
             *head += 1;
         }
         weights.push(sum);

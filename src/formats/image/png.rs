@@ -241,11 +241,12 @@ pub(crate) fn decode_colour(bytes: &[u8], most: u32) -> Option<image::RgbImage> 
 /// column.
 pub(crate) fn decode(bytes: &[u8], panel: u32) -> Result<Mask> {
     let mut reader = start_reading(bytes)?;
-    let ((width, height), channels) =
-        (reader.info().size(), reader.output_color_type().0.samples());
+    let (width, height) = reader.info().size();
+    let channels = reader.output_color_type().0.samples();
     let is_packed = channels >= 3 && 3 * width == panel;
     let mut mask = Mask::clear(if is_packed { panel } else { width }, height);
-    let (kept, mut greys) = (if is_packed { 3 } else { 1 }, Vec::new());
+    let kept = if is_packed { 3 } else { 1 };
+    let mut greys = Vec::new();
     for y in 0..height {
         let row = reader
             .next_row()

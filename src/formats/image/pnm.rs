@@ -38,7 +38,8 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()
 }
 
 fn write_band(out: &mut dyn Write, mask: &Mask, depth: Depth) -> io::Result<()> {
-    let (mut buffer, mut result) = (Vec::with_capacity(BUFFER_BYTES), Ok(()));
+    let mut buffer = Vec::with_capacity(BUFFER_BYTES);
+    let mut result = Ok(());
     byte_runs(mask, depth, 0, |byte, mut count| {
         while count > 0 && result.is_ok() {
             let taken = count.min((BUFFER_BYTES - buffer.len()) as u64);

@@ -155,7 +155,8 @@ impl<W: Write + Seek> Writer<W> {
     pub fn finish(mut self, header: &ImageHeader<'_>) -> io::Result<()> {
         let big = self.end + 8 * self.offsets.len() as u64 + DIRECTORY_BYTES > u32::MAX.into();
         let width = if big { Width::Long8 } else { Width::Long };
-        let (fields, start) = (self.fields(header, width), self.end.next_multiple_of(8));
+        let fields = self.fields(header, width);
+        let start = self.end.next_multiple_of(8);
         let inline = if big { 8 } else { 4 };
         let mut directory = (fields.len() as u64).to_le_bytes()[..if big { 8 } else { 2 }].to_vec();
         let values_start =
@@ -216,8 +217,8 @@ impl<W: Write + Seek> Writer<W> {
             .provenance
             .filter(|provenance| provenance.is_map() && !header.is_mirrored)
         {
-            let ([x, _, _, y], [across, down]) =
-                (map.bounds(header.window).to_array(), map.pixel_size());
+            let [x, _, _, y] = map.bounds(header.window).to_array();
+            let [across, down] = map.pixel_size();
             fields.extend([
                 Field::doubles(33550, &[across, down, 0.0]),
                 Field::doubles(33922, &[0.0, 0.0, 0.0, x, y, 0.0]),

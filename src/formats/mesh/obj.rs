@@ -29,7 +29,8 @@ fn uncommented(line: &str) -> &str {
 }
 
 fn read(text: &str) -> Result<Mesh> {
-    let (mut polygons, mut findings) = (Polygons::new("line", 1), Vec::new());
+    let mut polygons = Polygons::new("line", 1);
+    let mut findings = Vec::new();
     let mut coordinates = text::Coordinates::default();
     let mut lines = text.lines().zip(1u64..);
     while let Some((line, number)) = lines.next() {

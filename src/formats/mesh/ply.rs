@@ -174,7 +174,8 @@ fn split_header(bytes: &[u8]) -> Result<(String, &[u8])> {
 }
 
 fn read_header(header: &str) -> Result<(&str, Vec<Element>)> {
-    let (mut encoding, mut elements) = ("", Vec::<Element>::new());
+    let mut encoding = "";
+    let mut elements = Vec::<Element>::new();
     for (line, number) in header.lines().zip(1..) {
         let malformed = || Error::input(format!("line {number}: {} is malformed", quoted(line)));
         let (length, value, name) = match line.split_whitespace().collect::<Vec<_>>()[..] {

@@ -54,7 +54,8 @@ impl Polygons {
             place_name,
             first_vertex,
         } = self;
-        let (mut corners, mut too_short) = (Vec::new(), Vec::new());
+        let mut corners = Vec::new();
+        let mut too_short = Vec::new();
         for (range, place) in polygons {
             let polygon = &indices[range];
             if let Some(&index) = polygon

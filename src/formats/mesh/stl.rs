@@ -108,7 +108,8 @@ fn read_binary(source: Source) -> Result<Mesh> {
         let [head, rest] = [0..stated as usize, stated as usize..present as usize]
             .map(|range| Measures::of_range(&faces, range));
         if !continues(&head, &rest, spare_bytes) {
-            (measures, used) = (head, stated);
+            measures = head;
+            used = stated;
         }
     }
     if let Faces::Single(faces) = &mut faces {
@@ -237,7 +238,8 @@ impl TextReader {
                 )?;
             } else if is("endloop") || is("endfacet") || is("facet") || is("endsolid") {
                 self.end_facet()?;
-                (self.awaits_end, in_name) = (!is("endsolid"), is("endsolid"));
+                self.awaits_end = !is("endsolid");
+                in_name = is("endsolid");
                 self.facet_start = is("facet").then_some(self.vertices.len());
             } else if is("solid") {
                 in_name = true;

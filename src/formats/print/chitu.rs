@@ -31,10 +31,8 @@ pub(super) fn stored_grey(grey: u8) -> u8 {
 #[inline(always)]
 fn code(value: u8, length: u32) -> (u64, u32) {
     let passes = |bits: u32| u32::from(length >> bits != 0);
-    let (grey, count) = (
-        u64::from(value >> 1),
-        1 + passes(7) + passes(14) + passes(21),
-    );
+    let grey = u64::from(value >> 1);
+    let count = 1 + passes(7) + passes(14) + passes(21);
     let marked = u64::from(length) | (0x1fe << (8 - count) & 0xff) << (8 * count - 8);
     match length {
         1 => (grey << 56, 1),
@@ -124,7 +122,8 @@ pub(super) fn read_preview(file: &mut FileReader, offset: u32) -> Option<RgbImag
         .0
         .iter()
         .map(|&bytes| u16::from_le_bytes(bytes));
-    let (mut pixels, count) = (Vec::new(), (width * height) as usize);
+    let mut pixels = Vec::new();
+    let count = (width * height) as usize;
     while pixels.len() < count {
         let word = words.next()?;
         let repeats = if word & REPEATS == 0 {
@@ -203,7 +202,8 @@ pub(super) fn read_records(
         details.note_extra("a light-off delay beside the waits");
     }
     for (layer, at) in (0..table.0.len()).step_by(entry_bytes as usize).enumerate() {
-        let ([top, exposure, light_off], mut cycle) = (table.floats(at), cycle_of(layer)?);
+        let [top, exposure, light_off] = table.floats(at);
+        let mut cycle = cycle_of(layer)?;
         let is_own = !light_offs.contains(&light_off) && is_longer(light_off, &cycle);
         if (uses_light_off && light_off > 0.0) || is_own {
             cycle.wait = wait_within(light_off, &cycle);

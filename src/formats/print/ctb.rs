@@ -128,7 +128,8 @@ impl Writer for Ctb {
     }
 
     fn push(&mut self, header: &PrintHeader<'_>, index: u32, runs: Vec<u8>) -> Result<()> {
-        let (printer, cycle) = (header.printer, header.printer.cycle_of(index));
+        let printer = header.printer;
+        let cycle = header.printer.cycle_of(index);
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
         let mut record = Packer::default();
         record.floats([
@@ -147,11 +148,13 @@ impl Writer for Ctb {
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const HAS_GREYS: u8 = 0x0f;
         const SLICER_VERSION: u32 = 0x0106_0501;
-        let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
+        let printer = header.printer;
+        let [bottom, normal] = header.printer.cycles();
         let small_preview = HEADER_BYTES + self.previews[0].len() as u32;
         let print_block = small_preview + self.previews[1].len() as u32;
         let slicer_block = print_block + PRINT_BLOCK_BYTES;
-        let [name, name_bytes] = [slicer_block + SLICER_BLOCK_BYTES, self.name.len() as u32];
+        let name = slicer_block + SLICER_BLOCK_BYTES;
+        let name_bytes = self.name.len() as u32;
 
         let mut head = Packer::default();
         head.words([MAGIC_V3, 3])
@@ -293,7 +296,8 @@ fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
     let head = Fields::read(file, 0, HEADER_BYTES as usize)?;
     let block = Fields::read(file, head.word(84).into(), 40)?;
     let slicer = Fields::read(file, head.word(104).into(), 68)?;
-    let (version, cycles) = (head.word(4), read_cycles(file, &head, &block, &slicer)?);
+    let version = head.word(4);
+    let cycles = read_cycles(file, &head, &block, &slicer)?;
     let mut details = Details {
         version,
         aa: slicer.word(44),

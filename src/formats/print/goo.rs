@@ -52,7 +52,8 @@ fn recognises(Source { head, .. }: &Source) -> bool {
 /// then the rest of its length.
 #[inline(always)]
 fn code(value: u8, length: u32) -> (u64, u32) {
-    let (is_grey, rest) = (value != 0 && value != 255, length >> 4);
+    let is_grey = value != 0 && value != 255;
+    let rest = length >> 4;
     let head = if is_grey {
         0x4000 | u32::from(value)
     } else {
@@ -93,8 +94,10 @@ impl Writer for Goo {
     }
 
     fn label(header: &PrintHeader<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
-        let (printer, z) = (header.printer, header.top_of(index));
-        let (cycle, mut record) = (printer.cycle_of(index), Packer::default());
+        let printer = header.printer;
+        let z = header.top_of(index);
+        let cycle = printer.cycle_of(index);
+        let mut record = Packer::default();
         record
             .shorts([0])
             .floats([z, z, printer.exposure_of(index), 0.0])
@@ -127,7 +130,8 @@ impl Writer for Goo {
         const USES_WAITS: u8 = 1;
         const FOLLOWS_HEADER: u8 = 0;
         const EIGHT_BIT_GREYS: u8 = 1;
-        let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
+        let printer = header.printer;
+        let [bottom, normal] = header.printer.cycles();
         let mut head = Packer::default();
         head.bytes(b"V3.0")
             .bytes(MAGIC)
@@ -196,7 +200,8 @@ fn read(source: Source) -> Result<Contents> {
             head.word(195_310),
         )?
     };
-    let (mut places, mut offset) = (Vec::new(), u64::from(head.word(195_470)));
+    let mut places = Vec::new();
+    let mut offset = u64::from(head.word(195_470));
     for _ in 0..info.layers {
         let length = Fields::read(&mut file, offset, RECORD_BYTES)?.word(RECORD_BYTES - 4) as usize
             + DELIMITER.len();
@@ -299,9 +304,11 @@ impl Decoder for Runs {
                 checksum(runs)
             )));
         }
-        let (mut runs, mut value) = (runs, 0u8);
+        let mut runs = runs;
+        let mut value = 0u8;
         while let Some(&lead) = runs.split_off_first() {
-            let (nibble, more_bytes) = (lead & 15, usize::from(lead >> 4 & 3));
+            let nibble = lead & 15;
+            let more_bytes = usize::from(lead >> 4 & 3);
             value = match lead >> 6 {
                 0 => 0,
                 1 => take(&mut runs, 1)? as u8,

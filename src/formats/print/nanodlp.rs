@@ -161,7 +161,8 @@ fn plate(header: &PrintHeader<'_>, totals: &PrintTotals, extent: PixelBox) -> Va
 }
 
 fn options(header: &PrintHeader<'_>) -> Value {
-    let ([width, height], [across, down]) = (header.resolution(), header.pixel_size());
+    let [width, height] = header.resolution();
+    let [across, down] = header.pixel_size();
     let micrometres = number(1000.0 * header.printer.layer_height);
     json!({
         "PWidth": width,
@@ -270,10 +271,8 @@ fn read(source: Source) -> Result<Contents> {
         },
     )?;
     let plate: Plate = read_json(&mut archive, "plate.json")?;
-    let (profile, resolution) = (
-        Profile::read(&mut archive)?,
-        [options.p_width, options.p_height],
-    );
+    let profile = Profile::read(&mut archive)?;
+    let resolution = [options.p_width, options.p_height];
     let side = |pixels: u32, size: f64| (f64::from(pixels) * size * 1e4).round() / 1e4;
     let info = PrintInfo {
         display_mm: Some([
@@ -304,7 +303,8 @@ fn read(source: Source) -> Result<Contents> {
 fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
     let ([first_width, _], _) = png::size_and_note(&store.fetch(0)?)?;
     let archive = store.archive();
-    let (plate, profile): (Plate, _) = (read_json(archive, "plate.json")?, Profile::read(archive)?);
+    let plate: Plate = read_json(archive, "plate.json")?;
+    let profile = Profile::read(archive)?;
     let [bottom, normal] = PREFIXES.map(|prefix| profile.cycle(prefix));
     let mut details = Details {
         transition_layers: profile.number("TransitionalLayer").unwrap_or(0.0) as u32,

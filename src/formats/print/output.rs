@@ -145,10 +145,8 @@ impl<'a> PrintOutput<'a> {
     }
 
     fn choose_version(&self, printer: &mut Printer) -> Result<Option<Finding>> {
-        let (versions, asked) = (
-            (self.format.versions)(&self.extension),
-            printer.format_version,
-        );
+        let versions = (self.format.versions)(&self.extension);
+        let asked = printer.format_version;
         if versions.contains(&asked) {
             return Ok(None);
         }

@@ -23,7 +23,9 @@ pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     if mask.stream_in_batches(0, &mut put) {
         return;
     }
-    let (mut values, mut lengths, mut count) = ([0; BATCH], [0; BATCH], 0);
+    let mut values = [0; BATCH];
+    let mut lengths = [0; BATCH];
+    let mut count = 0;
     mask.stream(0, mask.width(), |value, mut left| {
         while left > 0 {
             if count == BATCH {
@@ -31,8 +33,10 @@ pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
                 count = 0;
             }
             let length = left.min(LONGEST_RUN.into());
-            (values[count], lengths[count]) = (value, length as u32);
-            (count, left) = (count + 1, left - length);
+            values[count] = value;
+            lengths[count] = length as u32;
+            count += 1;
+            left -= length;
         }
     });
     put(&values[..count], &lengths[..count]);
@@ -45,7 +49,8 @@ pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u
     const WORD: usize = size_of::<u64>();
     let mut bytes = Vec::with_capacity(room + USUAL_BYTES_PER_RUN * (mask.step_count() + WORD));
     bytes.resize(room, 0);
-    let (mut words, mut packed) = ([[0; WORD]; BATCH], [0; WORD * (BATCH + 1)]);
+    let mut words = [[0; WORD]; BATCH];
+    let mut packed = [0; WORD * (BATCH + 1)];
     vectorised(
         #[inline(always)]
         || {
@@ -100,11 +105,14 @@ impl Canvas {
         while length > 0 {
             self.mask.step_to(self.x, value);
             let taken = length.min(width - self.x);
-            (self.x, length) = (self.x + taken, length - taken);
+            self.x += taken;
+            length -= taken;
             if self.x == width {
                 self.mask.end_row(self.y);
                 let skipped = if value == 0 { length / width } else { 0 };
-                (self.x, self.y, length) = (0, self.y + 1 + skipped, length - skipped * width);
+                self.x = 0;
+                self.y += 1 + skipped;
+                length -= skipped * width;
             }
         }
         Ok(())

@@ -107,10 +107,8 @@ fn helpers_left_out(helpers: BTreeMap<&'static str, usize>) -> Option<Finding> {
 
 impl Piece<'_> {
     fn faces(&self) -> impl Iterator<Item = [glam::DVec3; 3]> {
-        let (object, mirrors) = (
-            &self.node.object,
-            self.transform.matrix3.determinant() < 0.0,
-        );
+        let object = &self.node.object;
+        let mirrors = self.transform.matrix3.determinant() < 0.0;
         object.corners[self.triangles.clone()]
             .iter()
             .map(move |&[a, b, c]| {
@@ -206,7 +204,8 @@ impl<'a> Builder<'a> {
     fn pieces(&mut self, root: usize, transform: DAffine3) -> Result<Vec<Piece<'a>>> {
         let notes = self.project.objects.get(&self.nodes[root].id);
         let listed = notes.map_or(&[][..], |notes| &notes.volumes);
-        let (mut pieces, mut leaves) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut leaves = 0;
         let mut pending = VecDeque::from([(root, transform, None)]);
         while let Some((node, transform, helper)) = pending.pop_front() {
             let node = &self.nodes[node];

@@ -37,7 +37,8 @@ pub(super) struct Package {
 
 /// Part names ignore case and a leading slash, and may be percent-encoded.
 fn part_key(name: &str) -> String {
-    let (mut bytes, mut rest) = (Vec::new(), name.trim_start_matches('/').as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = name.trim_start_matches('/').as_bytes();
     while let [first, after @ ..] = rest {
         let escape = after
             .get(..2)
@@ -112,7 +113,8 @@ impl Package {
     pub fn items(&mut self) -> Result<Vec<(Reference, Option<usize>)>> {
         let root = self.root_name()?;
         let part = self.part(&root)?;
-        let (items, unit) = (std::mem::take(&mut part.items), part.millimetres_per_unit);
+        let items = std::mem::take(&mut part.items);
+        let unit = part.millimetres_per_unit;
         self.root_unit = unit;
         let printable: Vec<Reference> = items
             .iter()
@@ -176,7 +178,8 @@ impl Package {
             .part
             .as_deref()
             .map_or_else(|| from_part.to_owned(), part_key);
-        let (key, id) = ((part.clone(), reference.id.clone()), quoted(&reference.id));
+        let key = (part.clone(), reference.id.clone());
+        let id = quoted(&reference.id);
         if let Some(&known) = self.resolved.get(&key) {
             let cycle = format!("object {id} contains itself: its components form a cycle");
             return known.ok_or_else(|| Error::input(cycle));
@@ -201,7 +204,8 @@ impl Package {
     /// Counts before anything is expanded, so that a few nested components cannot fill the memory.
     fn add_node(&mut self, id: String, object: Object, part: &str, depth: u64) -> Result<usize> {
         limits::check(depth, limits::NESTING, "levels of 3MF components")?;
-        let (mut children, mut height) = (Vec::new(), 0);
+        let mut children = Vec::new();
+        let mut height = 0;
         let mut size = [
             object.corners.len() as u64,
             object.vertices.len() as u64 + 1,

@@ -123,7 +123,8 @@ impl Project {
     fn read_element(&mut self, element: &BytesStart<'_>, owner: &mut Owner) -> Result<()> {
         let names = ["id", "firstid", "lastid", "key", "value", "subtype"];
         let [id, first, last, key, value, subtype] = attributes(element, names)?;
-        let (id, name) = (id.trim().to_owned(), element.local_name().into_inner());
+        let id = id.trim().to_owned();
+        let name = element.local_name().into_inner();
         match (name, &*owner) {
             ("object", _) => *owner = Owner::Object(id),
             ("volume" | "part", Owner::Object(object) | Owner::Volume(object)) => {

@@ -18,7 +18,8 @@ pub(super) fn walk_xml(
     let decoded = text::decoding(reader)?;
     let mut xml =
         quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, decoded.take(0)));
-    let (mut buffer, mut depth) = (Vec::new(), 0u64);
+    let mut buffer = Vec::new();
+    let mut depth = 0u64;
     loop {
         buffer.clear();
         xml.get_mut().get_mut().set_limit(limits::UNPACKED_BYTES);

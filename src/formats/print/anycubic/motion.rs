@@ -30,7 +30,8 @@ pub(super) fn needs_stretches([bottom, normal]: &[Cycle; 2]) -> bool {
 
 pub(super) fn stretches(cycle: &Cycle) -> Stretches {
     let in_use = |stage: Stage| Some(stage).filter(|stage| stage.distance > 0.0);
-    let (far_up, near_down) = (in_use(cycle.second_lift), in_use(cycle.second_retract));
+    let far_up = in_use(cycle.second_lift);
+    let near_down = in_use(cycle.second_retract);
     let near = near_down.map_or(cycle.lift.distance, |stage| stage.distance);
     let far_up = far_up.map_or(cycle.lift.speed, |stage| stage.speed);
     let near_down = near_down.map_or(cycle.retract_speed, |stage| stage.speed);

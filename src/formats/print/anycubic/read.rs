@@ -51,10 +51,8 @@ pub(super) fn read(source: Source) -> Result<Contents> {
         )));
     }
     let settings = body(&mut file, SETTINGS, 80)?;
-    let (resolution, layers) = (
-        [settings.word(44), settings.word(48)],
-        body(&mut file, LAYERS, 4)?.word(0),
-    );
+    let resolution = [settings.word(44), settings.word(48)];
+    let layers = body(&mut file, LAYERS, 4)?.word(0);
     let mut info = PrintInfo {
         display_mm: Some(resolution.map(|pixels| f64::from(pixels) * settings.float(0) / 1000.0)),
         layer_height_mm: Some(settings.float(4)),
@@ -66,7 +64,8 @@ pub(super) fn read(source: Source) -> Result<Contents> {
     };
     if version >= 516 {
         let machine = body(&mut file, MACHINE, 128)?;
-        (info.printer, info.display_mm) = (machine.text(0, 96), Some(machine.floats(120)));
+        info.printer = machine.text(0, 96);
+        info.display_mm = Some(machine.floats(120));
     }
     let (table, entries) = entries(&mut file, layers)?;
     let places = entries.map(|at| Stretch {
@@ -93,10 +92,8 @@ fn read_preview(file: &mut FileReader, slot: u64) -> Option<RgbImage> {
 
 fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
     let (file, _) = store.file();
-    let (version, settings) = (
-        Fields::read(file, 12, 4)?.word(0),
-        body(file, SETTINGS, 96)?,
-    );
+    let version = Fields::read(file, 12, 4)?.word(0);
+    let settings = body(file, SETTINGS, 96)?;
     let mut cycles = [motion::plain_cycle(settings.floats(24)); 2];
     if version >= 516 && settings.word(80) != 0 {
         let extra = body(file, EXTRA, 56)?;
@@ -127,7 +124,8 @@ fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
     if version >= 518 && settings.word(92) != 0 {
         details.note_extra("the mode in which the printer chooses its exposures");
     }
-    let ((table, entries), mut top) = (entries(file, info.layers)?, 0.0);
+    let (table, entries) = entries(file, info.layers)?;
+    let mut top = 0.0;
     for (layer, at) in entries.enumerate() {
         let [lift, speed, exposure, thickness] = table.floats(at + 8);
         let mut cycle = details.cycle_of(layer, info.bottom_layers);

@@ -40,7 +40,8 @@ fn push_plain(runs: &mut Vec<u8>, lead: u8, length: u32) {
         (length - 1) / LONGEST_PLAIN,
         (length - 1) % LONGEST_PLAIN + 1,
     );
-    let (longest, end) = ([lead | 0x0f, 0xff], runs.len() + 2 * pieces as usize);
+    let longest = [lead | 0x0f, 0xff];
+    let end = runs.len() + 2 * pieces as usize;
     runs.extend_from_slice([longest; USUAL_PIECES].as_flattened());
     while runs.len() < end {
         runs.extend_from_slice([longest; 8 * USUAL_PIECES].as_flattened());
@@ -63,12 +64,14 @@ pub(super) struct Runs;
 
 impl Decoder for Runs {
     fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
-        let (mut runs, mut canvas) = (&data[..], Canvas::new(resolution));
+        let mut runs = &data[..];
+        let mut canvas = Canvas::new(resolution);
         // Some writers put a checksum after the last run.
         while !canvas.is_full()
             && let Some(&lead) = runs.split_off_first()
         {
-            let (grey, nibble) = (stored_grey(lead), u32::from(lead & 15));
+            let grey = stored_grey(lead);
+            let nibble = u32::from(lead & 15);
             match grey {
                 0 | 255 => canvas.run(grey, nibble << 8 | take(&mut runs, 1)?)?,
                 _ => canvas.run(grey, nibble)?,

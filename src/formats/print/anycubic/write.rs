@@ -69,7 +69,8 @@ impl Writer for Tables {
     }
 
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
-        let (version, mut head) = (header.printer.format_version, Packer::default());
+        let version = header.printer.format_version;
+        let mut head = Packer::default();
         self.offsets(&mut head, version);
         self.settings(&mut head, header, totals);
         preview(&mut head, header, "PREVIEW", PREVIEWS[0], u32::from(b'x'));
@@ -147,8 +148,10 @@ impl Tables {
         const PLAIN_RESIN: u32 = 10;
         /// With 1 the printer would choose the exposure.
         const NOT_INTELLIGENT: u32 = 0;
-        let (printer, cycles) = (header.printer, header.printer.cycles());
-        let (normal, version) = (cycles[1], printer.format_version);
+        let printer = header.printer;
+        let cycles = header.printer.cycles();
+        let normal = cycles[1];
+        let version = printer.format_version;
         head.text("HEADER", 12)
             .words([self.layout.preview - self.layout.settings - TABLE_HEAD_BYTES]);
         head.floats([1000.0 * header.pixel_size()[0], printer.layer_height]);
@@ -178,7 +181,8 @@ impl Tables {
     }
 
     fn layers(&self, head: &mut Packer, header: &PrintHeader<'_>) {
-        let (printer, count) = (header.printer, header.layer_count());
+        let printer = header.printer;
+        let count = header.layer_count();
         head.text("LAYERDEF", 12)
             .words([4 + ENTRY_BYTES * count, count]);
         for (&[offset, length, lit_pixels], index) in self.entries.iter().zip(header.layers.clone())

@@ -140,12 +140,8 @@ pub(super) fn read(source: Source) -> Result<Contents> {
              save it again with UVtools",
         ));
     }
-    let (
-        machine,
-        Resin {
-            slicepara: values, ..
-        },
-    ) = read_settings(&mut archive)?;
+    let (machine, resin) = read_settings(&mut archive)?;
+    let values = resin.slicepara;
     let LayerCount { count } = read_json(&mut archive, LAYER_LIST)?;
     let info = PrintInfo {
         printer: machine.name.replace(char::is_control, " "),
@@ -219,7 +215,8 @@ fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
     if resin.slice_extpara.intelli_mode != 0.0 {
         details.note_extra("the mode in which the printer chooses its exposures");
     }
-    let (LayerList { paras }, mut top) = (read_json(archive, LAYER_LIST)?, 0.0);
+    let LayerList { paras } = read_json(archive, LAYER_LIST)?;
+    let mut top = 0.0;
     for (layer, entry) in paras.iter().take(info.layers as usize).enumerate() {
         let mut cycle = details.cycle_of(layer, info.bottom_layers);
         // With two stages, writers disagree on whether this is the first or both.

@@ -123,7 +123,8 @@ fn planner() -> Value {
 }
 
 fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
-    let (printer, cycles @ [bottom, normal]) = (header.printer, header.printer.cycles());
+    let printer = header.printer;
+    let cycles @ [bottom, normal] = header.printer.cycles();
     let [[bott_0, bott_1], [normal_0, normal_1]] = cycles.map(|cycle| {
         motion::stretches(&cycle).map(|stretch| {
             let [height, up, down] = stretch.map(number);

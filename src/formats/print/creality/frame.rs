@@ -109,7 +109,8 @@ impl<'a> Sequence<'a> {
     pub fn start(file: &'a mut FileReader) -> Result<(Self, u16, String)> {
         let mut sequence = Self { file, offset: 0 };
         sequence.counted()?;
-        let (version, model) = (sequence.take(2)?.short(0), sequence.text()?);
+        let version = sequence.take(2)?.short(0);
+        let model = sequence.text()?;
         Ok((sequence, version, model))
     }
 
@@ -137,7 +138,8 @@ impl<'a> Sequence<'a> {
 }
 
 pub(super) fn verify(file: &mut FileReader, version: u16) -> Result<()> {
-    let (end, mut sum) = (file.length().saturating_sub(4), 0);
+    let end = file.length().saturating_sub(4);
+    let mut sum = 0;
     for offset in (0..end).step_by(BYTES_PER_READ as usize) {
         let bytes = file.bytes(offset, (end - offset).min(BYTES_PER_READ) as usize)?;
         sum = match version {

@@ -36,8 +36,8 @@ fn whole(value: f64) -> f64 {
 }
 
 pub(super) fn check(printer: &mut Printer, extension: &str) -> Result<Vec<Finding>> {
-    let ([width, height], [widest, tallest]) =
-        (printer.as_stored(printer.resolution), columns::LARGEST);
+    let [width, height] = printer.as_stored(printer.resolution);
+    let [widest, tallest] = columns::LARGEST;
     if width > widest || height > tallest {
         return Err(Error::usage(format!(
             "a .cxdlp holds at most {widest}x{tallest} pixels, and this is {width}x{height}"
@@ -69,7 +69,8 @@ fn head(
     areas: &[u32],
     aa: u32,
 ) -> Vec<u8> {
-    let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
+    let printer = header.printer;
+    let [bottom, normal] = header.printer.cycles();
     let [width, depth, tallest] = header.build_volume();
     let mut head = frame::start(3, &printer.name);
     head.shorts([header.layer_count() as u16])
@@ -205,7 +206,8 @@ fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
         skip_delimiter(&mut sequence)?;
     }
     let display = [read_decimal(&mut sequence)?, read_decimal(&mut sequence)?];
-    let (layer_height, values) = (read_decimal(&mut sequence)?, sequence.take(22)?);
+    let layer_height = read_decimal(&mut sequence)?;
+    let values = sequence.take(22)?;
     let value = |index: usize| f64::from(values.short(2 * index));
     sequence.offset += 4 * u64::from(layers);
     skip_delimiter(&mut sequence)?;
@@ -250,13 +252,11 @@ pub(super) fn read(source: Source) -> Result<Contents> {
     }
     frame::verify(&mut file, version)?;
     let (info, _, offset) = read_head(&mut file)?;
-    let (mut sequence, mut places) = (
-        Sequence {
-            file: &mut file,
-            offset,
-        },
-        Vec::new(),
-    );
+    let mut sequence = Sequence {
+        file: &mut file,
+        offset,
+    };
+    let mut places = Vec::new();
     for _ in 0..info.layers {
         let length = (sequence.take(LAYER_HEAD_BYTES)?.word(4) as usize).saturating_mul(LINE_BYTES);
         places.push(Stretch {

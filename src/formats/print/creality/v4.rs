@@ -90,7 +90,8 @@ impl Writer for CxdlpV4 {
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const NOT_SCRAMBLED: u32 = 0;
         const FOLLOWS_HEADER: u32 = 0;
-        let (printer, [bottom, normal]) = (header.printer, header.printer.cycles());
+        let printer = header.printer;
+        let [bottom, normal] = header.printer.cycles();
         let exposures = [printer.exposure, printer.bottom_exposure];
         let small_preview = self.start.len() as u32 + HEADER_BYTES;
         let large_preview = small_preview + self.previews[0].len() as u32;
@@ -282,7 +283,8 @@ fn decode_six_bit(data: &[u8], resolution: [u32; 2]) -> Result<Mask> {
     const MOST_LENGTH_BYTES: usize = 4;
     let mut canvas = Canvas::new(resolution);
     for run in data.chunk_by(|_, &next| next < 0x80) {
-        let (level, digits) = (run[0] & 0x3f, &run[1..]);
+        let level = run[0] & 0x3f;
+        let digits = &run[1..];
         if run[0] >> 6 != 2 || digits.len() > MOST_LENGTH_BYTES {
             return Err(Error::input("a run is malformed"));
         }
