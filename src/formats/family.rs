@@ -58,7 +58,7 @@ impl Family {
 
     /// Opens a file that is of this family, or of none that is known: the family's own readers then
     /// have the better message.
-    fn expect(self, path: &Path) -> Result<Source> {
+    fn open_expecting(self, path: &Path) -> Result<Source> {
         let (source, family) = Self::open(path)?;
         let instead = match family.filter(|&family| family != self) {
             None => return Ok(source),
@@ -78,7 +78,7 @@ impl Mesh {
     /// the content, not the name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(Family::Mesh.expect(path)?, path)
+        Self::read(Family::Mesh.open_expecting(path)?, path)
     }
 }
 
@@ -106,7 +106,7 @@ impl Shape {
     /// As [`open`](Self::open), with every choice.
     pub fn open_with(path: impl AsRef<Path>, options: &ShapeOptions) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(Family::Shape.expect(path)?, path, options)
+        Self::read(Family::Shape.open_expecting(path)?, path, options)
     }
 
     /// Reads a GDSII file once, and gives a shape for each layer, in micrometres.
@@ -118,6 +118,6 @@ impl Shape {
         options: &ShapeOptions,
     ) -> Result<Vec<Self>> {
         let path = path.as_ref();
-        Self::read_layers(Family::Shape.expect(path)?, path, layers, options)
+        Self::read_layers(Family::Shape.open_expecting(path)?, path, layers, options)
     }
 }

@@ -4,7 +4,7 @@ use super::text;
 use crate::util::error::Error;
 
 /// How a format is told.
-enum Sign {
+enum Signature {
     /// These bytes, this far in.
     At(usize, &'static [u8]),
     /// Text that starts with these words, whatever space is between them.
@@ -17,17 +17,21 @@ enum Sign {
     Text(fn(&str) -> bool),
 }
 
-struct Foreign {
+struct ForeignFormat {
     /// With its article.
     name: &'static str,
-    signs: &'static [Sign],
+    signatures: &'static [Signature],
     advice: &'static str,
 }
 
-const fn row(name: &'static str, signs: &'static [Sign], advice: &'static str) -> Foreign {
-    Foreign {
+const fn row(
+    name: &'static str,
+    signatures: &'static [Signature],
+    advice: &'static str,
+) -> ForeignFormat {
+    ForeignFormat {
         name,
-        signs,
+        signatures,
         advice,
     }
 }
@@ -39,10 +43,10 @@ const FROM_MAP: &str = "convert it with `ogr2ogr out.geojson FILE`";
 const FROM_PAGE: &str = "convert it to SVG with Inkscape";
 const UNPACK: &str = "unpack it first";
 
-use Sign::{At, Member, Root, Text, Words};
+use Signature::{At, Member, Root, Text, Words};
 
 /// A file is named by the first that has a sign of it.
-const FORMATS: &[Foreign] = &[
+const FORMATS: &[ForeignFormat] = &[
     row("a glTF scene", &[At(0, b"glTF"), Text(is_gltf)], FROM_SCENE),
     row(
         "an FBX scene",
@@ -191,7 +195,7 @@ pub(super) fn refusal(head: &[u8], members: &[String]) -> Option<Error> {
         .starts_with('<')
         .then(|| root_element(start))
         .flatten();
-    let shows = |sign: &Sign| match *sign {
+    let is_present = |signature: &Signature| match *signature {
         At(offset, bytes) => head
             .get(offset..)
             .is_some_and(|rest| rest.starts_with(bytes)),
@@ -205,9 +209,9 @@ pub(super) fn refusal(head: &[u8], members: &[String]) -> Option<Error> {
             .any(|member| member.to_lowercase().ends_with(ending)),
         Text(test) => text::is_text(head) && test(start),
     };
-    let Foreign { name, advice, .. } = FORMATS
+    let ForeignFormat { name, advice, .. } = FORMATS
         .iter()
-        .find(|format| format.signs.iter().any(shows))?;
+        .find(|format| format.signatures.iter().any(is_present))?;
     Some(Error::input(format!(
         "this is {name}, which boolmask does not read; {advice}"
     )))

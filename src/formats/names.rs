@@ -22,9 +22,9 @@ pub(crate) fn one_of(names: impl IntoIterator<Item = impl Into<String>>) -> Stri
 /// `A, B, C`, or the start of a very long list.
 pub(crate) fn listed(names: impl Iterator<Item = impl ToString>) -> String {
     /// About as many as fit a few lines.
-    const MOST: usize = 60;
+    const MOST_LISTED: usize = 60;
     let mut names = names.map(|name| name.to_string());
-    let shown = Vec::from_iter(names.by_ref().take(MOST)).join(", ");
+    let shown = Vec::from_iter(names.by_ref().take(MOST_LISTED)).join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

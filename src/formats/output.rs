@@ -29,9 +29,9 @@ fn remove(path: &Path) {
 }
 
 /// A temporary name, whose file or folder is removed unless it has been renamed.
-struct Temporary(PathBuf);
+struct TemporaryPath(PathBuf);
 
-impl Temporary {
+impl TemporaryPath {
     fn create<T>(
         folder: &Path,
         make: impl FnMut(&Path) -> std::io::Result<T>,
@@ -58,7 +58,7 @@ impl Temporary {
     }
 }
 
-impl Drop for Temporary {
+impl Drop for TemporaryPath {
     fn drop(&mut self) {
         let mut unfinished = lock(&UNFINISHED);
         remove(&self.0);
@@ -68,7 +68,7 @@ impl Drop for Temporary {
 
 pub(crate) struct StagedFile {
     writer: BufWriter<File>,
-    temporary: Temporary,
+    temporary: TemporaryPath,
     destination: PathBuf,
 }
 
@@ -83,7 +83,7 @@ impl StagedFile {
             ));
         }
         let (temporary, file) =
-            Temporary::create(destination.parent().unwrap_or(Path::new("")), |path| {
+            TemporaryPath::create(destination.parent().unwrap_or(Path::new("")), |path| {
                 File::create_new(path)
             })?;
         if let Some(older) = older {
@@ -149,7 +149,7 @@ pub(crate) fn layer_index(name: &str) -> Option<u32> {
 
 /// A folder of layers or tiles. Other files in it are left alone.
 pub(crate) struct StagedFolder {
-    temporary: Temporary,
+    temporary: TemporaryPath,
     destination: PathBuf,
     names: BTreeSet<String>,
 }
@@ -167,7 +167,7 @@ impl StagedFolder {
             ));
         }
         Ok(Self {
-            temporary: Temporary::create(nearest, |path| fs::create_dir(path))?.0,
+            temporary: TemporaryPath::create(nearest, |path| fs::create_dir(path))?.0,
             destination,
             names: BTreeSet::new(),
         })

@@ -80,11 +80,11 @@ impl Source {
     /// What a decoder gives, as a file of its own.
     pub fn unpacked(decoder: impl Read) -> Result<Self> {
         let mut damage = None;
-        let watched = Watched {
+        let recording = ErrorRecordingReader {
             decoder,
             damage: &mut damage,
         };
-        let source = Self::of_stream(watched, "unpacked bytes");
+        let source = Self::of_stream(recording, "unpacked bytes");
         damage.map_or(source, Err)
     }
 
@@ -123,12 +123,12 @@ impl Source {
 }
 
 /// Tells a decoder's errors from those of the file that it is copied to.
-struct Watched<'a, Decoder> {
+struct ErrorRecordingReader<'a, Decoder> {
     decoder: Decoder,
     damage: &'a mut Option<Error>,
 }
 
-impl<Decoder: Read> Read for Watched<'_, Decoder> {
+impl<Decoder: Read> Read for ErrorRecordingReader<'_, Decoder> {
     fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
         self.decoder
             .read(bytes)
@@ -156,14 +156,14 @@ impl Archive {
     /// The one member that has one of some extensions. `what` is what such a member is.
     pub fn only(&self, extensions: &[&str], what: &str) -> Result<usize> {
         /// As many as fit a message.
-        const LISTED: usize = 5;
+        const MOST_LISTED: usize = 5;
         match members_ending_in(&self.names, extensions)[..] {
             [only] => Ok(only),
             [] => Err(Error::input(format!("this archive holds no {what}"))),
             ref several => {
                 let names: Vec<String> = several
                     .iter()
-                    .take(LISTED)
+                    .take(MOST_LISTED)
                     .map(|&index| text::quoted(&self.names[index]))
                     .collect();
                 Err(Error::input(format!(

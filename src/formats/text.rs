@@ -143,12 +143,12 @@ pub(super) fn coordinate(word: &str) -> Result<f64> {
 
 /// Reads the coordinates of a mesh, whose faces are dropped if they are not finite.
 #[derive(Default)]
-pub(super) struct Coordinates {
+pub(super) struct MeshCoordinateParser {
     /// What to say if the mesh cannot do without those faces.
     first_not_finite: Option<Error>,
 }
 
-impl Coordinates {
+impl MeshCoordinateParser {
     pub fn read(&mut self, word: &str, line: u64) -> Result<f64> {
         coordinate(word).or_else(|error| {
             // C libraries print these as `nan`, `-nan(ind)`, `1.#QNAN`, `1.#INF` and so on.

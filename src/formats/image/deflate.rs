@@ -3,7 +3,7 @@
 //! A general compressor must be shown every byte, 59 million for a 12K layer. Here a run is a
 //! literal and some matches at distance 1, and its share of the checksum has a closed form.
 
-use super::huffman::{self, BitWriter, Code};
+use super::huffman::{self, BitWriter, HuffmanCode};
 
 pub(super) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 
@@ -14,14 +14,14 @@ const ADLER_MODULUS: u128 = 65_521;
 
 /// The sums of Adler-32 over some bytes, less the 1 that the checksum starts from.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Checksum {
+pub(super) struct Adler32Sums {
     length: u128,
     sum: u128,
     /// Twice the sum of each byte times its position.
     moment: u128,
 }
 
-impl Checksum {
+impl Adler32Sums {
     pub fn append(&mut self, next: Self) {
         self.moment += next.moment + 2 * next.sum * self.length;
         self.sum += next.sum;
@@ -50,15 +50,15 @@ fn length_symbol(length: usize) -> (usize, u32, u32) {
 
 /// A run as its byte, its longest matches, and the bytes left after those and the first.
 #[derive(Clone, Copy)]
-struct Token {
+struct RunToken {
     matches: u32,
     rest: u16,
     byte: u8,
 }
 
 /// The runs of one block.
-pub(super) struct Block {
-    tokens: Vec<Token>,
+pub(super) struct DeflateBlock {
+    tokens: Vec<RunToken>,
     literals: [u64; SYMBOLS],
     rests: [u64; LONGEST_MATCH as usize],
     length: u64,
@@ -66,7 +66,7 @@ pub(super) struct Block {
     moment: u128,
 }
 
-impl Block {
+impl DeflateBlock {
     pub fn with_capacity(runs: usize) -> Self {
         Self {
             tokens: Vec::with_capacity(runs),
@@ -81,7 +81,7 @@ impl Block {
     #[inline]
     pub fn push(&mut self, byte: u8, count: u64) {
         let (matches, rest) = ((count - 1) / LONGEST_MATCH, (count - 1) % LONGEST_MATCH);
-        self.tokens.push(Token {
+        self.tokens.push(RunToken {
             matches: matches as u32,
             rest: rest as u16,
             byte,
@@ -99,7 +99,7 @@ impl Block {
     pub fn push_all(&mut self, bytes: &[u8], counts: &[u32]) {
         let first = self.tokens.len();
         self.tokens
-            .extend(bytes.iter().zip(counts).map(|(&byte, count)| Token {
+            .extend(bytes.iter().zip(counts).map(|(&byte, count)| RunToken {
                 matches: (count - 1) / LONGEST_MATCH as u32,
                 rest: ((count - 1) % LONGEST_MATCH as u32) as u16,
                 byte,
@@ -128,14 +128,14 @@ impl Block {
 
     /// Appends the block, which must hold a run. It ends on a whole byte and is not final, so
     /// blocks made on different threads can follow each other.
-    pub fn write(self, out: &mut Vec<u8>) -> Checksum {
+    pub fn write(self, out: &mut Vec<u8>) -> Adler32Sums {
         let mut counts = self.literals;
         counts[END_OF_BLOCK] = 1;
         (3..self.rests.len()).for_each(|rest| counts[length_symbol(rest).0] += self.rests[rest]);
         let codes = huffman::codes(&counts);
         // The only distance is 1, whose code is a zero bit.
-        let rests: [Code; LONGEST_MATCH as usize] = std::array::from_fn(|rest| match rest {
-            0..3 => Code::default(),
+        let rests: [HuffmanCode; LONGEST_MATCH as usize] = std::array::from_fn(|rest| match rest {
+            0..3 => HuffmanCode::default(),
             _ => {
                 let (symbol, extra, value) = length_symbol(rest);
                 codes[symbol].then(value, extra + 1)
@@ -157,7 +157,7 @@ impl Block {
         out.resize(start + bits as usize / 8 + 256, 0);
         let mut writer = BitWriter::new(&mut out[start..]);
         write_header(&mut writer, &codes);
-        for &Token {
+        for &RunToken {
             mut matches,
             rest,
             byte,
@@ -191,7 +191,7 @@ impl Block {
         writer.put(0xffff_0000, 32);
         let written = writer.align();
         out.truncate(start + written);
-        Checksum {
+        Adler32Sums {
             length: self.length.into(),
             sum: self.sum.into(),
             moment: self.moment,
@@ -200,7 +200,7 @@ impl Block {
 }
 
 /// The head of a block with its own codes. Their lengths are sent in four bits each.
-fn write_header(writer: &mut BitWriter<'_>, codes: &[Code; SYMBOLS]) {
+fn write_header(writer: &mut BitWriter<'_>, codes: &[HuffmanCode; SYMBOLS]) {
     const DYNAMIC_NOT_FINAL: u64 = 0b100;
     const DISTANCE_LENGTHS: [u32; 2] = [1, 1];
     writer.put(DYNAMIC_NOT_FINAL, 3);
@@ -210,7 +210,7 @@ fn write_header(writer: &mut BitWriter<'_>, codes: &[Code; SYMBOLS]) {
     // The three codes for repeats come first in the list, and are unused.
     (0..19).for_each(|index| writer.put(if index < 3 { 0 } else { 4 }, 3));
     for length in codes.iter().map(|code| code.length).chain(DISTANCE_LENGTHS) {
-        writer.put_code(Code::canonical(length, 4));
+        writer.put_code(HuffmanCode::canonical(length, 4));
     }
 }
 
@@ -225,9 +225,9 @@ mod tests {
         for round in 0..200 {
             let mut stream = ZLIB_HEADER.to_vec();
             let mut expected = Vec::new();
-            let mut checksum = Checksum::default();
+            let mut checksum = Adler32Sums::default();
             for _ in 0..rng.usize(1..4) {
-                let mut block = Block::with_capacity(0);
+                let mut block = DeflateBlock::with_capacity(0);
                 // Doubling counts make the deepest possible tree, which must be limited.
                 let skewed = (0..19u8)
                     .flat_map(|byte| vec![(byte, 1); 1 << byte])

@@ -4,12 +4,12 @@ const LONGEST_CODE: u32 = 15;
 
 /// Bits as they go into the stream, the first lowest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Code {
+pub(super) struct HuffmanCode {
     pub bits: u32,
     pub length: u32,
 }
 
-impl Code {
+impl HuffmanCode {
     /// The canonical code with this number, which deflate sends from its highest bit.
     pub fn canonical(number: u32, length: u32) -> Self {
         Self {
@@ -28,7 +28,7 @@ impl Code {
 }
 
 /// Codes for symbols with these counts, of which at least two are not zero.
-pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
+pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [HuffmanCode; N] {
     let mut used: Vec<(u64, usize)> = counts
         .iter()
         .copied()
@@ -51,12 +51,12 @@ pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [Code; N] {
         .zip(used.iter().map(|symbol| symbol.1))
         .collect();
     by_length.sort_unstable();
-    let mut codes = [Code::default(); N];
+    let mut codes = [HuffmanCode::default(); N];
     let mut number = 0;
     let mut previous = 0;
     for (length, symbol) in by_length {
         number <<= length - std::mem::replace(&mut previous, length);
-        codes[symbol] = Code::canonical(number, length);
+        codes[symbol] = HuffmanCode::canonical(number, length);
         number += 1;
     }
     codes
@@ -131,7 +131,7 @@ impl<'a> BitWriter<'a> {
     }
 
     #[inline]
-    pub fn put_code(&mut self, code: Code) {
+    pub fn put_code(&mut self, code: HuffmanCode) {
         self.put(code.bits.into(), code.length);
     }
 

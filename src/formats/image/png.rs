@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Write};
 
-use super::deflate::{Block, Checksum, ZLIB_HEADER};
+use super::deflate::{Adler32Sums, DeflateBlock, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
 use crate::engine::mask::Mask;
 use crate::formats::mask_stream::MaskStream;
@@ -26,7 +26,7 @@ const RGB: u8 = 2;
 
 fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()>) -> Result<()> {
     let depth = header.depth;
-    let mut writer = Writer::new(
+    let mut writer = PngWriter::new(
         out,
         header.size(),
         [depth as u8, GREY],
@@ -34,7 +34,7 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()
         None,
     )?;
     bands.run(
-        |band, _| Ok(Band::of(&band, depth)),
+        |band, _| Ok(EncodedBand::of(&band, depth)),
         |band| Ok(writer.push(&band)?),
     )?;
     writer.finish()?;
@@ -42,9 +42,9 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()
 }
 
 /// A band of rows as a whole chunk.
-struct Band {
+struct EncodedBand {
     chunk: Vec<u8>,
-    checksum: Checksum,
+    checksum: Adler32Sums,
 }
 
 /// Makes a chunk from what `fill` appends.
@@ -61,9 +61,9 @@ fn write_chunk(out: &mut impl Write, kind: &[u8; 4], parts: &[&[u8]]) -> io::Res
     out.write_all(&chunk(kind, |chunk| chunk.extend(parts.concat())).0)
 }
 
-impl Band {
+impl EncodedBand {
     pub fn of(mask: &Mask, depth: Depth) -> Self {
-        let mut block = Block::with_capacity(mask.step_count() + 1);
+        let mut block = DeflateBlock::with_capacity(mask.step_count() + 1);
         // Each row's filter byte is 0, so black runs carry on through it.
         let push_all = |bytes: &[u8], counts: &[u32]| block.push_all(bytes, counts);
         if depth != Depth::Eight || !mask.stream_in_batches(1, push_all) {
@@ -74,12 +74,12 @@ impl Band {
     }
 }
 
-struct Writer<W> {
+struct PngWriter<W> {
     out: W,
-    checksum: Checksum,
+    checksum: Adler32Sums,
 }
 
-impl<W: Write> Writer<W> {
+impl<W: Write> PngWriter<W> {
     pub fn new(
         mut out: W,
         [width, height]: [u32; 2],
@@ -120,11 +120,11 @@ impl<W: Write> Writer<W> {
         write_chunk(&mut out, b"IDAT", &[&ZLIB_HEADER])?;
         Ok(Self {
             out,
-            checksum: Checksum::default(),
+            checksum: Adler32Sums::default(),
         })
     }
 
-    pub fn push(&mut self, band: &Band) -> io::Result<()> {
+    pub fn push(&mut self, band: &EncodedBand) -> io::Result<()> {
         self.checksum.append(band.checksum);
         self.out.write_all(&band.chunk)
     }
@@ -165,8 +165,8 @@ fn encode_as(
     pixels_per_inch: Option<[f64; 2]>,
     note: Option<&str>,
 ) -> Result<Vec<u8>> {
-    let band = Band::of(mask, Depth::Eight);
-    let mut writer = Writer::new(
+    let band = EncodedBand::of(mask, Depth::Eight);
+    let mut writer = PngWriter::new(
         Vec::with_capacity(band.chunk.len() + 256),
         [width, mask.height()],
         [Depth::Eight as u8, colour],
@@ -216,11 +216,11 @@ pub(crate) fn size_and_note(bytes: &[u8]) -> Result<([u32; 2], Option<String>)> 
     ))
 }
 
-/// A picture on the usual background; `None` if it is damaged, or has a longer side than `most`.
-pub(crate) fn decode_colour(bytes: &[u8], most: u32) -> Option<image::RgbImage> {
+/// A picture on the usual background; `None` if it is damaged, or has a longer side than `longest_side`.
+pub(crate) fn decode_colour(bytes: &[u8], longest_side: u32) -> Option<image::RgbImage> {
     let mut reader = image::ImageReader::with_format(Cursor::new(bytes), image::ImageFormat::Png);
     let mut limits = image::Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(most), Some(most));
+    (limits.max_image_width, limits.max_image_height) = (Some(longest_side), Some(longest_side));
     reader.limits(limits);
     let picture = reader.decode().ok()?.into_rgba8();
     Some(image::RgbImage::from_fn(

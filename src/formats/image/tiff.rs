@@ -4,7 +4,7 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use super::deflate::{Block, ZLIB_HEADER};
+use super::deflate::{DeflateBlock, ZLIB_HEADER};
 use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
 use super::geokeys;
 use crate::engine::mask::Mask;
@@ -31,7 +31,7 @@ fn write(
     header: &ImageHeader<'_>,
     bands: MaskStream<'_, ()>,
 ) -> Result<()> {
-    let mut writer = Writer::new(out)?;
+    let mut writer = TiffWriter::new(out)?;
     bands.run(
         |band, _| Ok(strips(header, &band)),
         |strips| Ok(strips.iter().try_for_each(|strip| writer.push(strip))?),
@@ -48,7 +48,7 @@ fn strips(header: &ImageHeader<'_>, band: &Mask) -> Vec<Vec<u8>> {
     let rows = rows_per_strip(header);
     let strip = |top: u32| {
         let mask = band.rows_between(top..band.height().min(top + rows));
-        let mut block = Block::with_capacity(mask.step_count() + 1);
+        let mut block = DeflateBlock::with_capacity(mask.step_count() + 1);
         byte_runs(&mask, header.depth, 0, |byte, count| {
             block.push(byte, count)
         });
@@ -65,21 +65,21 @@ fn strips(header: &ImageHeader<'_>, band: &Mask) -> Vec<Vec<u8>> {
 
 /// How wide an integer is stored. A BigTIFF's offsets and counts are the wider kind.
 #[derive(Clone, Copy, PartialEq)]
-enum Width {
+enum IntegerWidth {
     Long,
     Long8,
 }
 
-impl Width {
+impl IntegerWidth {
     fn bytes_of(self, value: u64) -> Vec<u8> {
         value.to_le_bytes()[..if self == Self::Long8 { 8 } else { 4 }].to_vec()
     }
 }
 
 /// A directory entry: its tag, type, count and values.
-struct Field(u16, u16, usize, Vec<u8>);
+struct DirectoryEntry(u16, u16, usize, Vec<u8>);
 
-impl Field {
+impl DirectoryEntry {
     fn shorts(tag: u16, values: &[u16]) -> Self {
         Self(
             tag,
@@ -92,8 +92,8 @@ impl Field {
         )
     }
 
-    fn longs(tag: u16, values: &[u64], width: Width) -> Self {
-        let kind = if width == Width::Long8 { 16 } else { 4 };
+    fn longs(tag: u16, values: &[u64], width: IntegerWidth) -> Self {
+        let kind = if width == IntegerWidth::Long8 { 16 } else { 4 };
         let bytes = values.iter().flat_map(|&value| width.bytes_of(value));
         Self(tag, kind, values.len(), bytes.collect())
     }
@@ -127,14 +127,14 @@ impl Field {
     }
 }
 
-struct Writer<W> {
+struct TiffWriter<W> {
     out: W,
     end: u64,
     offsets: Vec<u64>,
     lengths: Vec<u64>,
 }
 
-impl<W: Write + Seek> Writer<W> {
+impl<W: Write + Seek> TiffWriter<W> {
     pub fn new(mut out: W) -> io::Result<Self> {
         out.write_all(&[0; HEADER_BYTES as usize])?;
         Ok(Self {
@@ -154,15 +154,20 @@ impl<W: Write + Seek> Writer<W> {
 
     pub fn finish(mut self, header: &ImageHeader<'_>) -> io::Result<()> {
         let big = self.end + 8 * self.offsets.len() as u64 + DIRECTORY_BYTES > u32::MAX.into();
-        let width = if big { Width::Long8 } else { Width::Long };
-        let fields = self.fields(header, width);
+        let width = if big {
+            IntegerWidth::Long8
+        } else {
+            IntegerWidth::Long
+        };
+        let entries = self.entries(header, width);
         let start = self.end.next_multiple_of(8);
         let inline = if big { 8 } else { 4 };
-        let mut directory = (fields.len() as u64).to_le_bytes()[..if big { 8 } else { 2 }].to_vec();
+        let mut directory =
+            (entries.len() as u64).to_le_bytes()[..if big { 8 } else { 2 }].to_vec();
         let values_start =
-            start + (directory.len() + fields.len() * (4 + 2 * inline) + inline) as u64;
+            start + (directory.len() + entries.len() * (4 + 2 * inline) + inline) as u64;
         let mut values = Vec::new();
-        for Field(tag, kind, count, mut bytes) in fields {
+        for DirectoryEntry(tag, kind, count, mut bytes) in entries {
             directory.extend([tag.to_le_bytes(), kind.to_le_bytes()].concat());
             directory.extend(width.bytes_of(count as u64));
             if bytes.len() > inline {
@@ -191,26 +196,26 @@ impl<W: Write + Seek> Writer<W> {
         self.out.write_all(&width.bytes_of(start))
     }
 
-    fn fields(&self, header: &ImageHeader<'_>, width: Width) -> Vec<Field> {
+    fn entries(&self, header: &ImageHeader<'_>, width: IntegerWidth) -> Vec<DirectoryEntry> {
         const DEFLATE: u16 = 8;
         const BLACK_IS_ZERO: u16 = 1;
         const INCH: u16 = 2;
-        let mut fields = vec![
-            Field::longs(256, &[header.window.width.into()], Width::Long),
-            Field::longs(257, &[header.window.height.into()], Width::Long),
-            Field::shorts(258, &[header.depth as u16]),
-            Field::shorts(259, &[DEFLATE]),
-            Field::shorts(262, &[BLACK_IS_ZERO]),
-            Field::longs(273, &self.offsets, width),
-            Field::shorts(277, &[1]),
-            Field::longs(278, &[rows_per_strip(header).into()], Width::Long),
-            Field::longs(279, &self.lengths, width),
+        let mut entries = vec![
+            DirectoryEntry::longs(256, &[header.window.width.into()], IntegerWidth::Long),
+            DirectoryEntry::longs(257, &[header.window.height.into()], IntegerWidth::Long),
+            DirectoryEntry::shorts(258, &[header.depth as u16]),
+            DirectoryEntry::shorts(259, &[DEFLATE]),
+            DirectoryEntry::shorts(262, &[BLACK_IS_ZERO]),
+            DirectoryEntry::longs(273, &self.offsets, width),
+            DirectoryEntry::shorts(277, &[1]),
+            DirectoryEntry::longs(278, &[rows_per_strip(header).into()], IntegerWidth::Long),
+            DirectoryEntry::longs(279, &self.lengths, width),
         ];
         if let Some([x, y]) = header.pixels_per_inch() {
-            fields.extend([
-                Field::rational(282, x),
-                Field::rational(283, y),
-                Field::shorts(296, &[INCH]),
+            entries.extend([
+                DirectoryEntry::rational(282, x),
+                DirectoryEntry::rational(283, y),
+                DirectoryEntry::shorts(296, &[INCH]),
             ]);
         }
         if let Some(map) = header
@@ -219,16 +224,19 @@ impl<W: Write + Seek> Writer<W> {
         {
             let [x, _, _, y] = map.bounds(header.window).to_array();
             let [across, down] = map.pixel_size();
-            fields.extend([
-                Field::doubles(33550, &[across, down, 0.0]),
-                Field::doubles(33922, &[0.0, 0.0, 0.0, x, y, 0.0]),
+            entries.extend([
+                DirectoryEntry::doubles(33550, &[across, down, 0.0]),
+                DirectoryEntry::doubles(33922, &[0.0, 0.0, 0.0, x, y, 0.0]),
             ]);
             if let Some(keys) = map.system.as_ref().and_then(geokeys::of) {
-                fields.push(Field::shorts(34735, &keys.directory));
-                fields.extend(keys.text.map(|text| Field::text(geokeys::TEXT_TAG, &text)));
+                entries.push(DirectoryEntry::shorts(34735, &keys.directory));
+                entries.extend(
+                    keys.text
+                        .map(|text| DirectoryEntry::text(geokeys::TEXT_TAG, &text)),
+                );
             }
         }
-        fields
+        entries
     }
 }
 
@@ -252,7 +260,7 @@ mod tests {
             is_mirrored: false,
         };
         let mut file = tempfile::tempfile().unwrap();
-        let mut writer = Writer::new(&mut file).unwrap();
+        let mut writer = TiffWriter::new(&mut file).unwrap();
         // A hole in a sparse file stands for the strips before.
         writer.end = writer.out.seek(SeekFrom::Start(1 << 32)).unwrap();
         strips(&header, &Mask::from_image(&image).unwrap())

@@ -31,7 +31,7 @@ fn uncommented(line: &str) -> &str {
 fn read(text: &str) -> Result<Mesh> {
     let mut polygons = Polygons::new("line", 1);
     let mut findings = Vec::new();
-    let mut coordinates = text::Coordinates::default();
+    let mut coordinates = text::MeshCoordinateParser::default();
     let mut lines = text.lines().zip(1u64..);
     while let Some((line, number)) = lines.next() {
         let mut statement = Cow::Borrowed(uncommented(line));

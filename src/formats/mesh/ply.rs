@@ -24,13 +24,13 @@ fn recognises(source: &Source) -> bool {
 }
 
 #[derive(Clone, Copy)]
-enum Number {
+enum ScalarType {
     Signed(usize),
     Unsigned(usize),
     Float(usize),
 }
 
-impl Number {
+impl ScalarType {
     fn named(name: &str) -> Result<Self> {
         Ok(match name {
             "char" | "int8" => Self::Signed(1),
@@ -51,8 +51,8 @@ impl Number {
 struct Property {
     name: String,
     /// The type of its length, if it is a list.
-    length: Option<Number>,
-    value: Number,
+    length: Option<ScalarType>,
+    value: ScalarType,
 }
 
 struct Element {
@@ -62,7 +62,7 @@ struct Element {
 }
 
 /// The values after the header.
-enum Body<'a> {
+enum BodyReader<'a> {
     Text(std::str::SplitWhitespace<'a>),
     Little(&'a [u8]),
     Big(&'a [u8]),
@@ -72,13 +72,15 @@ fn truncated() -> Error {
     Error::input("the file is truncated: it has less than its header counts")
 }
 
-impl Body<'_> {
-    fn next(&mut self, kind: Number) -> Result<f64> {
-        let (Number::Signed(size) | Number::Unsigned(size) | Number::Float(size)) = kind;
+impl BodyReader<'_> {
+    fn next(&mut self, kind: ScalarType) -> Result<f64> {
+        let (ScalarType::Signed(size) | ScalarType::Unsigned(size) | ScalarType::Float(size)) =
+            kind;
         let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         let bits = match self {
             Self::Text(words) => {
-                return text::Coordinates::default().read(words.next().ok_or_else(truncated)?, 0);
+                return text::MeshCoordinateParser::default()
+                    .read(words.next().ok_or_else(truncated)?, 0);
             }
             Self::Little(rest) => rest
                 .split_off(..size)
@@ -94,14 +96,14 @@ impl Body<'_> {
         };
         let unused_bits = 64 - 8 * size;
         Ok(match kind {
-            Number::Signed(_) => ((bits << unused_bits) as i64 >> unused_bits) as f64,
-            Number::Unsigned(_) => bits as f64,
-            Number::Float(4) => f32::from_bits(bits as u32).into(),
-            Number::Float(_) => f64::from_bits(bits),
+            ScalarType::Signed(_) => ((bits << unused_bits) as i64 >> unused_bits) as f64,
+            ScalarType::Unsigned(_) => bits as f64,
+            ScalarType::Float(4) => f32::from_bits(bits as u32).into(),
+            ScalarType::Float(_) => f64::from_bits(bits),
         })
     }
 
-    fn index(&mut self, kind: Number) -> Result<u32> {
+    fn index(&mut self, kind: ScalarType) -> Result<u32> {
         let value = self.next(kind)?;
         match f64::from(value as u32) == value {
             true => Ok(value as u32),
@@ -125,10 +127,10 @@ fn read(source: Source) -> Result<Mesh> {
     let mut body = match encoding {
         "ascii" => {
             words = String::from_utf8_lossy(rest);
-            Body::Text(words.split_whitespace())
+            BodyReader::Text(words.split_whitespace())
         }
-        "binary_little_endian" => Body::Little(rest),
-        "binary_big_endian" => Body::Big(rest),
+        "binary_little_endian" => BodyReader::Little(rest),
+        "binary_big_endian" => BodyReader::Big(rest),
         _ => {
             return Err(Error::input(format!(
                 "{} is not a PLY format",
@@ -148,7 +150,7 @@ fn read(source: Source) -> Result<Mesh> {
                 .map_err(|error| error.at(format!("{} {number}", element.name)))?;
         }
     }
-    if let Body::Text(mut words) = body
+    if let BodyReader::Text(mut words) = body
         && words.next().is_some()
     {
         return Err(Error::input(
@@ -203,8 +205,8 @@ fn read_header(header: &str) -> Result<(&str, Vec<Element>)> {
             .properties
             .push(Property {
                 name: name.to_owned(),
-                length: length.map(Number::named).transpose()?,
-                value: Number::named(value)?,
+                length: length.map(ScalarType::named).transpose()?,
+                value: ScalarType::named(value)?,
             });
     }
     Ok((encoding, elements))
@@ -212,7 +214,7 @@ fn read_header(header: &str) -> Result<(&str, Vec<Element>)> {
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
-fn is_corners(element: &Element, property: &Property) -> bool {
+fn is_vertex_list(element: &Element, property: &Property) -> bool {
     element.name == "face" && property.length.is_some() && property.name.starts_with("vertex_ind")
 }
 
@@ -228,7 +230,7 @@ fn check_content(elements: &[Element]) -> Result<()> {
         element
             .properties
             .iter()
-            .any(|property| is_corners(element, property))
+            .any(|property| is_vertex_list(element, property))
     });
     let cause = if filled().any(|element| element.name == "tristrips") {
         "its faces are triangle strips; save it again with MeshLab"
@@ -245,7 +247,7 @@ fn check_content(elements: &[Element]) -> Result<()> {
 fn read_record(
     element: &Element,
     number: u64,
-    body: &mut Body<'_>,
+    body: &mut BodyReader<'_>,
     polygons: &mut Polygons,
 ) -> Result<()> {
     let mut point = DVec3::ZERO;
@@ -258,7 +260,7 @@ fn read_record(
             continue;
         };
         let mut items = 0..body.index(length)?;
-        if is_corners(element, property) {
+        if is_vertex_list(element, property) {
             polygons.add(items.map(|_| body.index(property.value)), number)?;
         } else {
             items.try_for_each(|_| body.next(property.value).map(drop))?;

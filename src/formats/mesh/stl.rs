@@ -51,7 +51,7 @@ fn fits_its_count(source: &Source) -> bool {
 /// so this is all that tells a damaged one from any other binary file.
 fn starts_with_faces(Source { head, .. }: &Source) -> bool {
     /// Millimetres that a model could measure in any unit. Most bit patterns are far outside.
-    const LIKELY: std::ops::Range<f32> = 1e-20..1e9;
+    const LIKELY_MAGNITUDES: std::ops::Range<f32> = 1e-20..1e9;
     if text::is_text(head) {
         return false;
     }
@@ -66,7 +66,7 @@ fn starts_with_faces(Source { head, .. }: &Source) -> bool {
         let corners = record[12..48].as_chunks::<12>().0;
         let is_likely = sizes
             .into_iter()
-            .all(|size| size == 0.0 || LIKELY.contains(&size));
+            .all(|size| size == 0.0 || LIKELY_MAGNITUDES.contains(&size));
         is_likely && corners[0] != corners[1] && corners[1] != corners[2] && !text::is_text(*record)
     };
     match faces.len() {
@@ -107,7 +107,7 @@ fn read_binary(source: Source) -> Result<Mesh> {
     if 0 < stated && stated < present {
         let [head, rest] = [0..stated as usize, stated as usize..present as usize]
             .map(|range| Measures::of_range(&faces, range));
-        if !continues(&head, &rest, spare_bytes) {
+        if !is_more_faces(&head, &rest, spare_bytes) {
             measures = head;
             used = stated;
         }
@@ -133,7 +133,7 @@ fn read_binary(source: Source) -> Result<Mesh> {
 }
 
 /// Whether what follows the counted faces is more of them, and not trailing bytes.
-fn continues(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
+fn is_more_faces(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
     let whole = head.plus(*rest);
     let has_extent =
         rest.bounds.size().max_element() > LEAST_EXTENT * head.bounds.size().max_element();
@@ -209,7 +209,7 @@ struct TextReader {
     vertices: Vec<DVec3>,
     facet_start: Option<usize>,
     awaits_end: bool,
-    coordinates: text::Coordinates,
+    coordinates: text::MeshCoordinateParser,
 }
 
 impl TextReader {

@@ -43,14 +43,14 @@ pub(crate) fn recognises(source: &Source) -> bool {
 
 impl Mesh {
     pub(crate) fn read(source: Source, path: &Path) -> Result<Self> {
-        let mut mesh = read_packed(source).in_file(path)?;
+        let mut mesh = read_maybe_zipped(source).in_file(path)?;
         mesh.findings = mesh.findings.in_file(path);
         mesh.path = Some(path.to_owned());
         Ok(mesh)
     }
 }
 
-fn read_packed(source: Source) -> Result<Mesh> {
+fn read_maybe_zipped(source: Source) -> Result<Mesh> {
     if !source.is_zip() || has_signature(&source) {
         return read_plain(source);
     }

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use glam::DAffine3;
 
-use super::hollowing::{self, Holes};
-use super::package::{Node, Package};
-use super::part::Reference;
-use super::plates::Layout;
-use super::project::{ObjectNotes, Project, Purpose};
+use super::hollowing::{self, DrainHoles};
+use super::package::{ObjectNode, Package};
+use super::part::ObjectReference;
+use super::plates::PlateLayout;
+use super::project::{ObjectMetadata, Project, VolumePurpose};
 use super::settings;
 use crate::formats::source::Source;
 use crate::formats::text::quoted;
@@ -21,21 +21,21 @@ use crate::util::limits;
 use crate::util::message::{Message, message};
 
 /// In millimetres. An item that is lower than this under the bed was sunk on purpose.
-const SUNK: f64 = 0.05;
+const SINKING_TOLERANCE: f64 = 0.05;
 
 /// Some triangles of one object, placed.
-struct Piece<'a> {
-    node: &'a Node,
+struct PlacedVolume<'a> {
+    node: &'a ObjectNode,
     triangles: Range<usize>,
     transform: DAffine3,
-    purpose: Purpose,
+    purpose: VolumePurpose,
 }
 
-struct Builder<'a> {
-    nodes: &'a [Node],
+struct MeshBuilder<'a> {
+    nodes: &'a [ObjectNode],
     project: &'a Project,
-    layout: Layout<'a>,
-    holes: Holes,
+    layout: PlateLayout<'a>,
+    holes: DrainHoles,
     mesh_ids: Vec<(usize, &'a str)>,
     parts: Vec<Part>,
     objects: Vec<ProjectObject>,
@@ -45,7 +45,7 @@ struct Builder<'a> {
     triangles: u64,
     items: usize,
     /// The notes on the objects that are printed.
-    printed: BTreeMap<&'a str, Option<&'a ObjectNotes>>,
+    printed: BTreeMap<&'a str, Option<&'a ObjectMetadata>>,
     helpers: BTreeMap<&'static str, usize>,
     findings: Vec<Finding>,
 }
@@ -53,10 +53,10 @@ struct Builder<'a> {
 pub(super) fn read(source: Source) -> Result<Mesh> {
     let mut package = Package::open(source)?;
     let project = Project::read(&mut package)?;
-    let holes = Holes::read(&mut package, &project)?;
+    let holes = DrainHoles::read(&mut package, &project)?;
     let items = package.items()?;
     let findings = std::mem::take(&mut package.findings);
-    let mut builder = Builder::new(&package.nodes, &project, holes, findings);
+    let mut builder = MeshBuilder::new(&package.nodes, &project, holes, findings);
     let mut instance_counts = HashMap::new();
     for (item, node) in &items {
         let instance = *instance_counts
@@ -65,7 +65,7 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
             .or_insert(0);
         match *node {
             Some(node) => builder.place_item(item, instance, node)?,
-            None => builder.note(
+            None => builder.add_finding(
                 Code::NotPrintable,
                 "an item marked as not printable is left out",
             ),
@@ -76,7 +76,7 @@ pub(super) fn read(source: Source) -> Result<Mesh> {
 
 /// The ids of the objects that have triangles, each after its length, so that they sort as numbers.
 /// PrusaSlicer numbers the meshes in the order in which it writes them, which is that of their ids.
-fn sorted_mesh_ids(nodes: &[Node]) -> Vec<(usize, &str)> {
+fn sorted_mesh_ids(nodes: &[ObjectNode]) -> Vec<(usize, &str)> {
     let meshes = nodes.iter().filter(|node| !node.object.corners.is_empty());
     let mut ids: Vec<(usize, &str)> = meshes.map(|node| (node.id.len(), &*node.id)).collect();
     ids.sort_unstable();
@@ -84,11 +84,11 @@ fn sorted_mesh_ids(nodes: &[Node]) -> Vec<(usize, &str)> {
 }
 
 /// The box around the finite corners of the pieces that are printed.
-fn solid_bounds(pieces: &[Piece<'_>]) -> Bounds3 {
-    let solids = pieces
+fn solid_bounds(volumes: &[PlacedVolume<'_>]) -> Bounds3 {
+    let solids = volumes
         .iter()
-        .filter(|piece| piece.purpose == Purpose::Solid);
-    let corners = solids.flat_map(Piece::faces).flatten();
+        .filter(|volume| volume.purpose == VolumePurpose::Solid);
+    let corners = solids.flat_map(PlacedVolume::faces).flatten();
     Bounds3::around(corners.filter(|corner| corner.is_finite()))
 }
 
@@ -105,7 +105,7 @@ fn helpers_left_out(helpers: BTreeMap<&'static str, usize>) -> Option<Finding> {
     (!kinds.is_empty()).then(|| Finding::new(Code::HelperLeftOut, message))
 }
 
-impl Piece<'_> {
+impl PlacedVolume<'_> {
     fn faces(&self) -> impl Iterator<Item = [glam::DVec3; 3]> {
         let object = &self.node.object;
         let mirrors = self.transform.matrix3.determinant() < 0.0;
@@ -122,12 +122,17 @@ impl Piece<'_> {
     }
 }
 
-impl<'a> Builder<'a> {
-    fn new(nodes: &'a [Node], project: &'a Project, holes: Holes, findings: Vec<Finding>) -> Self {
+impl<'a> MeshBuilder<'a> {
+    fn new(
+        nodes: &'a [ObjectNode],
+        project: &'a Project,
+        holes: DrainHoles,
+        findings: Vec<Finding>,
+    ) -> Self {
         Self {
             nodes,
             project,
-            layout: Layout::of(project),
+            layout: PlateLayout::of(project),
             holes,
             mesh_ids: sorted_mesh_ids(nodes),
             parts: Vec::new(),
@@ -142,38 +147,38 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a printable build item to its plate. `instance` counts the earlier items of its object.
-    fn place_item(&mut self, item: &Reference, instance: usize, node: usize) -> Result<()> {
-        let pieces = self.pieces(node, item.transform)?;
-        let bounds = solid_bounds(&pieces);
+    fn place_item(&mut self, item: &ObjectReference, instance: usize, node: usize) -> Result<()> {
+        let volumes = self.volumes(node, item.transform)?;
+        let bounds = solid_bounds(&volumes);
         if bounds.min.x > bounds.max.x {
             return Ok(());
         }
         let centre = bounds.centre().truncate();
         let Some(plate) = self.layout.plate_of(&item.id, instance, centre) else {
-            self.note(
+            self.add_finding(
                 Code::NotPrintable,
                 "an item that is on no plate is left out",
             );
             return Ok(());
         };
-        if self.project.is_for_filament == Some(true) && bounds.min.z < -SUNK {
+        if self.project.is_for_filament == Some(true) && bounds.min.z < -SINKING_TOLERANCE {
             let message = message!(
                 "an item is sunk into the bed, and what the slicer would cut off is kept; \
                  use {} to sink it",
                 OptionName::Translate
             );
-            self.note(Code::SettingNotApplied, message);
+            self.add_finding(Code::SettingNotApplied, message);
         }
-        let notes = self.add_item(node, &pieces, plate.number)?;
-        let id = &*pieces[0].node.id;
+        let metadata = self.add_item(node, &volumes, plate.number)?;
+        let id = &*volumes[0].node.id;
         let mesh_number = self
             .mesh_ids
             .partition_point(|other| *other <= (id.len(), id));
         self.objects.push(ProjectObject {
             plate: plate.number,
             bounds,
-            wall: hollowing::wall(self.project, notes),
-            holes: self.holes.of(mesh_number, &pieces[0].transform),
+            wall: hollowing::wall(self.project, metadata),
+            holes: self.holes.of(mesh_number, &volumes[0].transform),
         });
         self.plates.insert(plate.number, plate);
         Ok(())
@@ -186,7 +191,7 @@ impl<'a> Builder<'a> {
         findings.extend(helpers_left_out(self.helpers));
         let printed = Vec::from_iter(self.printed.into_values());
         findings.extend(settings::unapplied(package, self.project, &printed));
-        let mut mesh = Mesh::from_parts(pooled(self.parts), findings)?;
+        let mut mesh = Mesh::from_parts(join_open_parts(self.parts), findings)?;
         mesh.objects = self.objects;
         if self.layout.has_plates() {
             let mut plates = self.plates;
@@ -196,15 +201,15 @@ impl<'a> Builder<'a> {
         Ok(mesh)
     }
 
-    fn note(&mut self, code: Code, message: impl Into<Message>) {
+    fn add_finding(&mut self, code: Code, message: impl Into<Message>) {
         self.findings.push(Finding::new(code, message));
     }
 
     /// The meshes under an object, breadth first, which is the order that slicers list them in.
-    fn pieces(&mut self, root: usize, transform: DAffine3) -> Result<Vec<Piece<'a>>> {
-        let notes = self.project.objects.get(&self.nodes[root].id);
-        let listed = notes.map_or(&[][..], |notes| &notes.volumes);
-        let mut pieces = Vec::new();
+    fn volumes(&mut self, root: usize, transform: DAffine3) -> Result<Vec<PlacedVolume<'a>>> {
+        let metadata = self.project.objects.get(&self.nodes[root].id);
+        let listed = metadata.map_or(&[][..], |metadata| &metadata.volumes);
+        let mut volumes = Vec::new();
         let mut leaves = 0;
         let mut pending = VecDeque::from([(root, transform, None)]);
         while let Some((node, transform, helper)) = pending.pop_front() {
@@ -216,7 +221,7 @@ impl<'a> Builder<'a> {
                 .filter(|child| self.nodes[child.0].size[0] > 0);
             pending.extend(children.map(|&(child, own)| (child, transform * own, helper)));
             limits::check(
-                (pending.len() + pieces.len() + self.parts.len()) as u64,
+                (pending.len() + volumes.len() + self.parts.len()) as u64,
                 limits::PARTS,
                 "3MF components",
             )?;
@@ -232,7 +237,7 @@ impl<'a> Builder<'a> {
                 .or(listed.iter().find(is_own));
             leaves += 1;
             let mut add = |triangles, purpose| {
-                pieces.push(Piece {
+                volumes.push(PlacedVolume {
                     node,
                     triangles,
                     transform,
@@ -244,7 +249,7 @@ impl<'a> Builder<'a> {
                 .objects
                 .get(&node.id)
                 .into_iter()
-                .flat_map(|notes| &notes.volumes);
+                .flat_map(|metadata| &metadata.volumes);
             let ranged: Vec<_> = own
                 .filter_map(|volume| Some((volume.triangles.clone()?, volume.purpose)))
                 .collect();
@@ -256,9 +261,9 @@ impl<'a> Builder<'a> {
                          does, and is left out",
                         quoted(id)
                     );
-                    self.note(Code::GeometryLeftOut, message);
+                    self.add_finding(Code::GeometryLeftOut, message);
                 }
-                (None, None) if ranged.is_empty() => add(0..count, Purpose::Solid),
+                (None, None) if ranged.is_empty() => add(0..count, VolumePurpose::Solid),
                 (None, None) => {
                     if ranged
                         .iter()
@@ -271,7 +276,7 @@ impl<'a> Builder<'a> {
                     }
                     if ranged.iter().map(|(range, _)| range.len()).sum::<usize>() < count {
                         let message = "triangles that the slicer lists in no volume are left out";
-                        self.note(Code::GeometryLeftOut, message);
+                        self.add_finding(Code::GeometryLeftOut, message);
                     }
                     ranged
                         .into_iter()
@@ -279,62 +284,76 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        Ok(pieces)
+        Ok(volumes)
     }
 
     /// Returns the slicer's notes on it.
     fn add_item(
         &mut self,
         root: usize,
-        pieces: &[Piece<'a>],
+        volumes: &[PlacedVolume<'a>],
         plate: u32,
-    ) -> Result<Option<&'a ObjectNotes>> {
+    ) -> Result<Option<&'a ObjectMetadata>> {
         // PrusaSlicer keeps its notes on the mesh, which further copies only refer to.
-        let nodes = [&self.nodes[root], pieces[0].node];
-        let noted = nodes
+        let nodes = [&self.nodes[root], volumes[0].node];
+        let described = nodes
             .into_iter()
             .find_map(|node| self.project.objects.get_key_value(&node.id));
         self.printed.insert(
-            noted.map_or("", |noted| noted.0),
-            noted.map(|noted| noted.1),
+            described.map_or("", |described| described.0),
+            described.map(|described| described.1),
         );
-        for piece in pieces {
-            if let Purpose::Helper(kind) = piece.purpose {
+        for volume in volumes {
+            if let VolumePurpose::Helper(kind) = volume.purpose {
                 *self.helpers.entry(kind).or_default() += 1;
             }
         }
         // There a negative volume cuts only what is listed before it. The others sort them last.
-        let is_ordered =
-            noted.is_some_and(|noted| noted.1.volumes.iter().all(|volume| volume.id.is_empty()));
-        let is_together =
-            |_: &Piece<'_>, next: &Piece<'_>| !is_ordered || next.purpose != Purpose::Negative;
+        let is_ordered = described.is_some_and(|described| {
+            described
+                .1
+                .volumes
+                .iter()
+                .all(|volume| volume.id.is_empty())
+        });
+        let is_together = |_: &PlacedVolume<'_>, next: &PlacedVolume<'_>| {
+            !is_ordered || next.purpose != VolumePurpose::Negative
+        };
         let mut start = 0;
-        for run in pieces.chunk_by(is_together) {
+        for run in volumes.chunk_by(is_together) {
             let cutting = if is_ordered {
-                &pieces[start + run.len()..]
+                &volumes[start + run.len()..]
             } else {
-                pieces
+                volumes
             };
             start += run.len();
-            if run.iter().any(|piece| piece.purpose == Purpose::Solid) {
-                self.add_parts(run, Purpose::Solid, plate)?;
-                self.add_parts(cutting, Purpose::Negative, plate)?;
+            if run
+                .iter()
+                .any(|volume| volume.purpose == VolumePurpose::Solid)
+            {
+                self.add_parts(run, VolumePurpose::Solid, plate)?;
+                self.add_parts(cutting, VolumePurpose::Negative, plate)?;
                 self.items += 1;
             }
         }
-        Ok(noted.map(|noted| noted.1))
+        Ok(described.map(|described| described.1))
     }
 
-    fn add_parts(&mut self, pieces: &[Piece<'_>], purpose: Purpose, plate: u32) -> Result<()> {
-        let role = if purpose == Purpose::Solid {
+    fn add_parts(
+        &mut self,
+        volumes: &[PlacedVolume<'_>],
+        purpose: VolumePurpose,
+        plate: u32,
+    ) -> Result<()> {
+        let role = if purpose == VolumePurpose::Solid {
             PartRole::Solid
         } else {
             PartRole::Negative
         };
-        for piece in pieces.iter().filter(|piece| piece.purpose == purpose) {
-            self.triangles += piece.triangles.len() as u64;
+        for volume in volumes.iter().filter(|volume| volume.purpose == purpose) {
+            self.triangles += volume.triangles.len() as u64;
             limits::check(self.triangles, limits::TRIANGLES, "triangles")?;
-            let faces = Faces::Double(piece.faces().collect());
+            let faces = Faces::Double(volume.faces().collect());
             self.parts.push(Part {
                 role,
                 item: self.items,
@@ -348,7 +367,7 @@ impl<'a> Builder<'a> {
 
 /// Joins the open parts of each item, and of each plate if they close each other: some CAD programs
 /// write each face of a solid as an object of its own.
-fn pooled(parts: Vec<Part>) -> Vec<Part> {
+fn join_open_parts(parts: Vec<Part>) -> Vec<Part> {
     let cut: std::collections::HashSet<usize> = parts
         .iter()
         .filter(|part| part.role == PartRole::Negative)

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::{DAffine3, DVec3};
 
 use super::package::Package;
-use super::project::{ObjectNotes, Project};
+use super::project::{ObjectMetadata, Project};
 use crate::model::mesh::DrainHole;
 use crate::util::advice::OptionName;
 use crate::util::error::Result;
@@ -15,13 +15,13 @@ use crate::util::message::message;
 const HOLES_MEMBER: &str = "metadata/slic3r_pe_sla_drain_holes.txt";
 /// In millimetres: PrusaSlicer's own default, and how far outside the surface it stores a hole.
 const DEFAULT_WALL: f64 = 3.0;
-const STORED_LEAD: f64 = 1.0;
+const STORED_HOLE_OFFSET: f64 = 1.0;
 
 /// The thickness that an object is to be hollowed to.
-pub(super) fn wall(project: &Project, notes: Option<&ObjectNotes>) -> Option<f64> {
+pub(super) fn wall(project: &Project, metadata: Option<&ObjectMetadata>) -> Option<f64> {
     let value = |key: &str| {
-        notes
-            .and_then(|notes| notes.settings.get(key))
+        metadata
+            .and_then(|metadata| metadata.settings.get(key))
             .or(project.settings.get(key))
     };
     let is_hollowed = project.is_for_filament != Some(true) && value("hollowing_enable")? == "1";
@@ -31,9 +31,9 @@ pub(super) fn wall(project: &Project, notes: Option<&ObjectNotes>) -> Option<f64
 
 /// By the place of their object among the project's, from 1, and in its coordinates.
 #[derive(Default)]
-pub(super) struct Holes(HashMap<usize, Vec<DrainHole>>);
+pub(super) struct DrainHoles(HashMap<usize, Vec<DrainHole>>);
 
-impl Holes {
+impl DrainHoles {
     pub fn read(package: &mut Package, project: &Project) -> Result<Self> {
         let Some(text) = package
             .text(HOLES_MEMBER)?
@@ -74,10 +74,10 @@ impl Holes {
                     .try_normalize()
                     .filter(|_| radius > 0.0 && depth > 0.0)?;
                 Some(DrainHole {
-                    mouth: DVec3::new(x, y, z) + inwards * STORED_LEAD,
+                    mouth: DVec3::new(x, y, z) + inwards * STORED_HOLE_OFFSET,
                     inwards,
                     radius,
-                    depth: depth - STORED_LEAD,
+                    depth: depth - STORED_HOLE_OFFSET,
                 })
             };
             Some((

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use glam::DAffine3;
 
-use super::part::{Object, Part, Reference};
+use super::part::{ModelObject, ModelPart, ObjectReference};
 use super::xml::{attributes, walk_xml};
 use crate::formats::source::{Archive, Source, read_limited};
 use crate::formats::text::{self, quoted};
@@ -13,9 +13,9 @@ use crate::util::finding::Finding;
 use crate::util::limits;
 
 /// An object with its references resolved.
-pub(super) struct Node {
+pub(super) struct ObjectNode {
     pub id: String,
-    pub object: Object,
+    pub object: ModelObject,
     pub children: Vec<(usize, DAffine3)>,
     /// With all its components expanded: triangles, and vertices or uses of objects.
     pub size: [u64; 2],
@@ -25,11 +25,11 @@ pub(super) struct Node {
 pub(super) struct Package {
     archive: Archive,
     members: HashMap<String, usize>,
-    parts: HashMap<String, Part>,
+    parts: HashMap<String, ModelPart>,
     root_unit: f64,
     /// The bytes that may still be unpacked.
     budget: u64,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<ObjectNode>,
     /// Each object's node, by part and id; `None` while its components are being resolved.
     resolved: HashMap<(String, String), Option<usize>>,
     pub findings: Vec<Finding>,
@@ -110,13 +110,13 @@ impl Package {
     }
 
     /// The build's items, each with its object's node if it is printable.
-    pub fn items(&mut self) -> Result<Vec<(Reference, Option<usize>)>> {
+    pub fn items(&mut self) -> Result<Vec<(ObjectReference, Option<usize>)>> {
         let root = self.root_name()?;
         let part = self.part(&root)?;
         let items = std::mem::take(&mut part.items);
         let unit = part.millimetres_per_unit;
         self.root_unit = unit;
-        let printable: Vec<Reference> = items
+        let printable: Vec<ObjectReference> = items
             .iter()
             .filter(|item| item.is_printable)
             .cloned()
@@ -124,13 +124,13 @@ impl Package {
         if printable.is_empty() {
             return Err(Error::input("the 3MF has no item to build"));
         }
-        let build = Object {
+        let build = ModelObject {
             components: printable,
-            ..Object::default()
+            ..ModelObject::default()
         };
         let build = self.add_node(String::new(), build, &root, 0)?;
         let mut nodes = self.nodes[build].children.iter().map(|child| child.0);
-        let with_node = |item: Reference| {
+        let with_node = |item: ObjectReference| {
             let node = item.is_printable.then(|| nodes.next()).flatten();
             (item, node)
         };
@@ -154,7 +154,7 @@ impl Package {
             .ok_or_else(|| Error::input("this archive holds no 3MF model"))
     }
 
-    fn part(&mut self, name: &str) -> Result<&mut Part> {
+    fn part(&mut self, name: &str) -> Result<&mut ModelPart> {
         if !self.parts.contains_key(name) {
             let missing = || Error::input(format!("the model part {} is missing", quoted(name)));
             let member = self
@@ -165,7 +165,7 @@ impl Package {
                 limits::UNPACKED_MODEL_BYTES,
                 "unpacked bytes of 3MF models",
             )?;
-            let mut part = Part::read(member, self.root_unit, &mut self.budget)
+            let mut part = ModelPart::read(member, self.root_unit, &mut self.budget)
                 .map_err(|error| error.at(quoted(name)))?;
             self.findings.append(&mut part.findings);
             self.parts.insert(name.to_owned(), part);
@@ -173,7 +173,12 @@ impl Package {
         Ok(self.parts.entry(name.to_owned()).or_default())
     }
 
-    fn resolve(&mut self, reference: &Reference, from_part: &str, depth: u64) -> Result<usize> {
+    fn resolve(
+        &mut self,
+        reference: &ObjectReference,
+        from_part: &str,
+        depth: u64,
+    ) -> Result<usize> {
         let part = reference
             .part
             .as_deref()
@@ -202,7 +207,13 @@ impl Package {
     }
 
     /// Counts before anything is expanded, so that a few nested components cannot fill the memory.
-    fn add_node(&mut self, id: String, object: Object, part: &str, depth: u64) -> Result<usize> {
+    fn add_node(
+        &mut self,
+        id: String,
+        object: ModelObject,
+        part: &str,
+        depth: u64,
+    ) -> Result<usize> {
         limits::check(depth, limits::NESTING, "levels of 3MF components")?;
         let mut children = Vec::new();
         let mut height = 0;
@@ -223,7 +234,7 @@ impl Package {
             )?;
         }
         limits::check(height, limits::NESTING, "levels of 3MF components")?;
-        self.nodes.push(Node {
+        self.nodes.push(ObjectNode {
             id,
             object,
             children,

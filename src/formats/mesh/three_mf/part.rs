@@ -14,7 +14,7 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 
 /// Extensions that may be required: we follow the first, and the others leave the solid as it is.
-const UNDERSTOOD: [&str; 4] = [
+const SUPPORTED_EXTENSIONS: [&str; 4] = [
     "/3dmanufacturing/production/2015/06",
     "/3dmanufacturing/material/2015/02",
     "/3dmanufacturing/trianglesets/2021/07",
@@ -30,7 +30,7 @@ const SOLID_ELEMENTS: [&str; 4] = [
 
 /// A use of an object, by a component or a build item.
 #[derive(Clone)]
-pub(super) struct Reference {
+pub(super) struct ObjectReference {
     pub part: Option<String>,
     pub id: String,
     pub transform: DAffine3,
@@ -39,26 +39,26 @@ pub(super) struct Reference {
 }
 
 #[derive(Default)]
-pub(super) struct Object {
+pub(super) struct ModelObject {
     pub vertices: Vec<DVec3>,
     pub corners: Vec<[u32; 3]>,
-    pub components: Vec<Reference>,
+    pub components: Vec<ObjectReference>,
     /// Of the type `other`, which slicers give to their modifiers.
     pub is_helper: bool,
 }
 
 /// Lengths are in millimetres.
 #[derive(Default)]
-pub(super) struct Part {
-    pub objects: HashMap<String, Object>,
-    pub items: Vec<Reference>,
+pub(super) struct ModelPart {
+    pub objects: HashMap<String, ModelObject>,
+    pub items: Vec<ObjectReference>,
     pub millimetres_per_unit: f64,
     pub findings: Vec<Finding>,
-    current: Option<(String, Object)>,
+    current: Option<(String, ModelObject)>,
     triangles: u64,
 }
 
-impl Part {
+impl ModelPart {
     /// A part that names no unit has `default_unit`, in millimetres.
     pub fn read(reader: impl Read, default_unit: f64, budget: &mut u64) -> Result<Self> {
         let mut part = Self {
@@ -79,7 +79,7 @@ impl Part {
         match (element.local_name().into_inner(), &mut self.current) {
             ("vertex", Some((_, object))) => {
                 let [x, y, z] = attributes(element, ["x", "y", "z"])?
-                    .map(|value| text::Coordinates::default().read(value.trim(), 0));
+                    .map(|value| text::MeshCoordinateParser::default().read(value.trim(), 0));
                 object
                     .vertices
                     .push(DVec3::new(x?, y?, z?) * self.millimetres_per_unit);
@@ -118,9 +118,9 @@ impl Part {
                 }
                 self.current = Some((
                     id.trim().to_owned(),
-                    Object {
+                    ModelObject {
                         is_helper: kind == "other",
-                        ..Object::default()
+                        ..ModelObject::default()
                     },
                 ));
             }
@@ -142,7 +142,10 @@ impl Part {
         let [unit, required] = attributes(element, ["unit", "requiredextensions"])?;
         for prefix in required.split_whitespace() {
             let [namespace] = attributes(element, [&format!("xmlns:{prefix}")])?;
-            if !UNDERSTOOD.iter().any(|known| namespace.ends_with(known)) {
+            if !SUPPORTED_EXTENSIONS
+                .iter()
+                .any(|known| namespace.ends_with(known))
+            {
                 let name = namespace
                     .rsplit('/')
                     .find(|word| word.contains(char::is_alphabetic))
@@ -172,7 +175,7 @@ impl Part {
     }
 }
 
-fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Reference> {
+fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<ObjectReference> {
     let [id, part, numbers, printable] =
         attributes(element, ["objectid", "path", "transform", "printable"])?;
     let numbers = numbers
@@ -189,7 +192,7 @@ fn reference(element: &BytesStart<'_>, millimetres_per_unit: f64) -> Result<Refe
         }
     };
     transform.translation *= millimetres_per_unit;
-    Ok(Reference {
+    Ok(ObjectReference {
         part: (!part.is_empty()).then(|| part.into_owned()),
         id: id.trim().to_owned(),
         transform,

@@ -26,7 +26,7 @@ const PRUSA_BEDS: [[u8; 2]; 9] = [
 ];
 const PRUSA_VERSION_WITH_BEDS: [u32; 2] = [2, 9];
 
-pub(super) enum Layout<'a> {
+pub(super) enum PlateLayout<'a> {
     /// The project has no plates.
     Single,
     /// Each plate lists its items.
@@ -44,7 +44,7 @@ fn bed(project: &Project, key: &str) -> Option<Bounds> {
     Some(corners.fold(Bounds::EMPTY, Bounds::with)).filter(|bounds| !bounds.is_empty())
 }
 
-impl<'a> Layout<'a> {
+impl<'a> PlateLayout<'a> {
     pub fn of(project: &'a Project) -> Self {
         let has_beds = project.prusa_version >= Some(PRUSA_VERSION_WITH_BEDS);
         match bed(project, "bed_shape") {

@@ -11,18 +11,18 @@ use super::xml::attributes;
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
-pub(super) type Settings = HashMap<String, String>;
+pub(super) type SlicerSettings = HashMap<String, String>;
 
 /// What a part of an object is for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Purpose {
+pub(super) enum VolumePurpose {
     Solid,
     Negative,
     /// It only changes settings where it is. The text names its kind.
     Helper(&'static str),
 }
 
-impl Purpose {
+impl VolumePurpose {
     /// Like the slicers, this takes a word that it does not know for a solid.
     fn named(word: &str) -> Self {
         match word {
@@ -41,19 +41,19 @@ pub(super) struct Volume {
     pub id: String,
     /// PrusaSlicer gives some of the object's own triangles.
     pub triangles: Option<Range<usize>>,
-    pub purpose: Purpose,
-    pub settings: Settings,
+    pub purpose: VolumePurpose,
+    pub settings: SlicerSettings,
 }
 
 #[derive(Default)]
-pub(super) struct ObjectNotes {
+pub(super) struct ObjectMetadata {
     pub volumes: Vec<Volume>,
-    pub settings: Settings,
+    pub settings: SlicerSettings,
 }
 
 #[derive(Default)]
-pub(super) struct PlateNotes {
-    pub settings: Settings,
+pub(super) struct PlateMetadata {
+    pub settings: SlicerSettings,
     /// Each an object's id, and which of the items of that object it is, from 0.
     pub instances: Vec<(String, usize)>,
 }
@@ -61,9 +61,9 @@ pub(super) struct PlateNotes {
 #[derive(Default)]
 pub(super) struct Project {
     /// By their ids.
-    pub objects: HashMap<String, ObjectNotes>,
-    pub plates: Vec<PlateNotes>,
-    pub settings: Settings,
+    pub objects: HashMap<String, ObjectMetadata>,
+    pub plates: Vec<PlateMetadata>,
+    pub settings: SlicerSettings,
     /// The keys that ranges of layers override.
     pub layer_range_keys: Vec<String>,
     /// Whether it is for a filament printer, if it says.
@@ -73,11 +73,11 @@ pub(super) struct Project {
 }
 
 /// The element that `metadata` now belongs to.
-enum Owner {
+enum MetadataOwner {
     None,
     Object(String),
     Volume(String),
-    ProjectPlate,
+    Plate,
     Instance,
 }
 
@@ -88,11 +88,11 @@ impl Project {
             "metadata/slic3r_pe_model.config",
             "metadata/model_settings.config",
         ] {
-            let mut owner = Owner::None;
+            let mut owner = MetadataOwner::None;
             package.walk(name, |element| match element {
                 Some(element) => project.read_element(element, &mut owner),
                 None => {
-                    owner = Owner::None;
+                    owner = MetadataOwner::None;
                     Ok(())
                 }
             })?;
@@ -120,14 +120,14 @@ impl Project {
         Ok(project)
     }
 
-    fn read_element(&mut self, element: &BytesStart<'_>, owner: &mut Owner) -> Result<()> {
+    fn read_element(&mut self, element: &BytesStart<'_>, owner: &mut MetadataOwner) -> Result<()> {
         let names = ["id", "firstid", "lastid", "key", "value", "subtype"];
         let [id, first, last, key, value, subtype] = attributes(element, names)?;
         let id = id.trim().to_owned();
         let name = element.local_name().into_inner();
         match (name, &*owner) {
-            ("object", _) => *owner = Owner::Object(id),
-            ("volume" | "part", Owner::Object(object) | Owner::Volume(object)) => {
+            ("object", _) => *owner = MetadataOwner::Object(id),
+            ("volume" | "part", MetadataOwner::Object(object) | MetadataOwner::Volume(object)) => {
                 let ends = first.parse::<u32>().ok().zip(last.parse::<u32>().ok());
                 self.objects
                     .entry(object.clone())
@@ -136,21 +136,21 @@ impl Project {
                     .push(Volume {
                         id,
                         triangles: ends.map(|(first, last)| first as usize..last as usize + 1),
-                        purpose: Purpose::named(&subtype),
-                        settings: Settings::new(),
+                        purpose: VolumePurpose::named(&subtype),
+                        settings: SlicerSettings::new(),
                     });
-                *owner = Owner::Volume(object.clone());
+                *owner = MetadataOwner::Volume(object.clone());
             }
             ("plate", _) => {
-                self.plates.push(PlateNotes::default());
-                *owner = Owner::ProjectPlate;
+                self.plates.push(PlateMetadata::default());
+                *owner = MetadataOwner::Plate;
             }
-            ("model_instance", Owner::ProjectPlate | Owner::Instance) => {
+            ("model_instance", MetadataOwner::Plate | MetadataOwner::Instance) => {
                 self.plates
                     .last_mut()
                     .into_iter()
                     .for_each(|plate| plate.instances.push(Default::default()));
-                *owner = Owner::Instance;
+                *owner = MetadataOwner::Instance;
             }
             ("metadata", owner) => {
                 self.read_metadata(owner, &key, value.trim());
@@ -160,19 +160,21 @@ impl Project {
         Ok(())
     }
 
-    fn read_metadata(&mut self, owner: &Owner, key: &str, value: &str) -> Option<()> {
+    fn read_metadata(&mut self, owner: &MetadataOwner, key: &str, value: &str) -> Option<()> {
         let settings = match (owner, key) {
-            (Owner::None, _) => return None,
-            (Owner::Object(id), _) => &mut self.objects.entry(id.clone()).or_default().settings,
-            (Owner::Volume(id), _) => {
+            (MetadataOwner::None, _) => return None,
+            (MetadataOwner::Object(id), _) => {
+                &mut self.objects.entry(id.clone()).or_default().settings
+            }
+            (MetadataOwner::Volume(id), _) => {
                 let volume = self.objects.get_mut(id)?.volumes.last_mut()?;
                 if ["volume_type", "part_type"].contains(&key) || (key, value) == ("modifier", "1")
                 {
-                    volume.purpose = Purpose::named(value);
+                    volume.purpose = VolumePurpose::named(value);
                 }
                 &mut volume.settings
             }
-            (Owner::Instance, "object_id" | "instance_id") => {
+            (MetadataOwner::Instance, "object_id" | "instance_id") => {
                 let instance = self.plates.last_mut()?.instances.last_mut()?;
                 match key {
                     "object_id" => instance.0 = value.to_owned(),
@@ -180,7 +182,9 @@ impl Project {
                 }
                 return Some(());
             }
-            (Owner::ProjectPlate | Owner::Instance, _) => &mut self.plates.last_mut()?.settings,
+            (MetadataOwner::Plate | MetadataOwner::Instance, _) => {
+                &mut self.plates.last_mut()?.settings
+            }
         };
         settings.insert(key.to_owned(), value.to_owned());
         Some(())

@@ -5,33 +5,37 @@
 use std::collections::BTreeSet;
 
 use super::package::Package;
-use super::project::{ObjectNotes, Project};
+use super::project::{ObjectMetadata, Project};
 use crate::formats::text::quoted;
 use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 #[derive(Clone, Copy)]
-enum Printers {
+enum PrinterKind {
     Resin,
     Filament,
     All,
 }
 
 /// Settings with one effect.
-struct Group {
+struct SettingGroup {
     keys: &'static [&'static str],
     /// The values that do nothing.
     neutral: &'static [&'static str],
-    printers: Printers,
+    printers: PrinterKind,
     outcome: Outcome,
 }
 
 /// What comes of leaving some settings out, and our own option that has their effect, if any.
 type Outcome = (&'static str, Option<OptionName>);
 
-const fn off(printers: Printers, keys: &'static [&'static str], outcome: Outcome) -> Group {
-    Group {
+const fn neutral_at_zero(
+    printers: PrinterKind,
+    keys: &'static [&'static str],
+    outcome: Outcome,
+) -> SettingGroup {
+    SettingGroup {
         keys,
         neutral: &["0"],
         printers,
@@ -47,16 +51,16 @@ const NO_SCALING: Outcome = ("nothing is scaled", Some(OptionName::Scale));
 const NO_OFFSET: Outcome = ("outlines are not offset", Some(OptionName::XyOffset));
 const AS_MODELLED: Outcome = ("the part is sliced as it was modelled", None);
 
-const GROUPS: &[Group] = &[
-    off(Printers::Resin, &["supports_enable"], NO_SUPPORTS),
-    off(
-        Printers::Resin,
+const GROUPS: &[SettingGroup] = &[
+    neutral_at_zero(PrinterKind::Resin, &["supports_enable"], NO_SUPPORTS),
+    neutral_at_zero(
+        PrinterKind::Resin,
         &["pad_enable"],
         ("no pad is built; export the plate with it as a mesh", None),
     ),
-    off(Printers::Resin, &["absolute_correction"], NO_OFFSET),
-    off(Printers::Resin, &["zcorrection_layers"], AS_MODELLED),
-    Group {
+    neutral_at_zero(PrinterKind::Resin, &["absolute_correction"], NO_OFFSET),
+    neutral_at_zero(PrinterKind::Resin, &["zcorrection_layers"], AS_MODELLED),
+    SettingGroup {
         keys: &[
             "relative_correction",
             "relative_correction_x",
@@ -68,29 +72,29 @@ const GROUPS: &[Group] = &[
             "material_correction_z",
         ],
         neutral: &["1"],
-        printers: Printers::Resin,
+        printers: PrinterKind::Resin,
         outcome: NO_SCALING,
     },
-    off(
-        Printers::All,
+    neutral_at_zero(
+        PrinterKind::All,
         &["elefant_foot_compensation"],
         ("the bottom is not inset", Some(OptionName::ElephantFoot)),
     ),
-    Group {
+    SettingGroup {
         keys: &["slicing_mode"],
         neutral: &["regular"],
-        printers: Printers::All,
+        printers: PrinterKind::All,
         outcome: AS_MODELLED,
     },
-    Group {
+    SettingGroup {
         keys: &["slice_closing_radius"],
         // The defaults close only cracks, as we do.
         neutral: &["0", "0.005", "0.049"],
-        printers: Printers::All,
+        printers: PrinterKind::All,
         outcome: ("narrow gaps stay open", None),
     },
-    off(
-        Printers::Filament,
+    neutral_at_zero(
+        PrinterKind::Filament,
         &[
             "xy_size_compensation",
             "xy_contour_compensation",
@@ -98,8 +102,8 @@ const GROUPS: &[Group] = &[
         ],
         NO_OFFSET,
     ),
-    off(
-        Printers::Filament,
+    neutral_at_zero(
+        PrinterKind::Filament,
         &[
             "support_material",
             "support_material_enforce_layers",
@@ -109,7 +113,7 @@ const GROUPS: &[Group] = &[
         ],
         NO_SUPPORTS,
     ),
-    Group {
+    SettingGroup {
         keys: &[
             "filament_shrink",
             "filament_shrinkage_compensation_xy",
@@ -117,10 +121,10 @@ const GROUPS: &[Group] = &[
         ],
         // PrusaSlicer gives what is lost, and the others what is left.
         neutral: &["0", "100"],
-        printers: Printers::Filament,
+        printers: PrinterKind::Filament,
         outcome: NO_SCALING,
     },
-    Group {
+    SettingGroup {
         keys: &[
             "fuzzy_skin",
             "spiral_vase",
@@ -131,7 +135,7 @@ const GROUPS: &[Group] = &[
             "counterbore_hole_bridging",
         ],
         neutral: &["0", "false", "none", "disabled_fuzzy"],
-        printers: Printers::Filament,
+        printers: PrinterKind::Filament,
         outcome: AS_MODELLED,
     },
 ];
@@ -151,7 +155,7 @@ const MEMBERS: &[(&str, Option<&str>, &str)] = &[
     ),
 ];
 
-impl Group {
+impl SettingGroup {
     fn is_neutral(&self, value: &str) -> bool {
         let number = |word: &str| word.trim_end_matches('%').parse::<f64>().ok();
         let is_same = |a: &str, b: &str| a == b || number(a).is_some_and(|a| Some(a) == number(b));
@@ -165,7 +169,7 @@ impl Group {
     fn concerns(&self, project: &Project) -> bool {
         !matches!(
             (self.printers, project.is_for_filament),
-            (Printers::Resin, Some(true)) | (Printers::Filament, Some(false))
+            (PrinterKind::Resin, Some(true)) | (PrinterKind::Filament, Some(false))
         )
     }
 }
@@ -174,7 +178,7 @@ impl Group {
 fn values<'a>(
     key: &str,
     project: &'a Project,
-    objects: &[Option<&'a ObjectNotes>],
+    objects: &[Option<&'a ObjectMetadata>],
 ) -> BTreeSet<&'a String> {
     let mut values = BTreeSet::new();
     for object in objects {
@@ -195,7 +199,7 @@ fn values<'a>(
 pub(super) fn unapplied(
     package: &Package,
     project: &Project,
-    objects: &[Option<&ObjectNotes>],
+    objects: &[Option<&ObjectMetadata>],
 ) -> Vec<Finding> {
     let mut messages = Vec::new();
     for group in GROUPS.iter().filter(|group| group.concerns(project)) {
