@@ -24,7 +24,7 @@ use crate::util::limits;
 const MOST_PREVIEWS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) enum Packing {
+pub(super) enum Compression {
     /// At the quickest level. A layer is mostly one code over and over, so even that shrinks it.
     Deflated,
     Stored,
@@ -35,7 +35,7 @@ pub(super) fn member(
     header: &PrintHeader<'_>,
     name: &str,
     bytes: &[u8],
-    packing: Packing,
+    compression: Compression,
 ) -> Result<PreparedZipFile> {
     let time = jiff::tz::Offset::UTC.to_datetime(header.date);
     let [month, day, hour, minute, second] = [
@@ -50,9 +50,9 @@ pub(super) fn member(
     let date =
         zip::DateTime::from_date_and_time(time.year() as u16, month, day, hour, minute, second)
             .unwrap_or_default();
-    let (method, level) = match packing {
-        Packing::Deflated => (CompressionMethod::Deflated, Some(1)),
-        Packing::Stored => (CompressionMethod::Stored, None),
+    let (method, level) = match compression {
+        Compression::Deflated => (CompressionMethod::Deflated, Some(1)),
+        Compression::Stored => (CompressionMethod::Stored, None),
     };
     let options = SimpleFileOptions::DEFAULT
         .compression_method(method)
@@ -88,7 +88,7 @@ impl ArchiveWriter {
     }
 
     pub fn add(&mut self, header: &PrintHeader<'_>, name: &str, bytes: &[u8]) -> Result<()> {
-        self.push(member(header, name, bytes, Packing::Deflated)?)
+        self.push(member(header, name, bytes, Compression::Deflated)?)
     }
 
     pub fn add_json(

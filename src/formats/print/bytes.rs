@@ -10,9 +10,9 @@ pub(super) const LITTLE_ENDIAN: bool = false;
 
 /// Builds a header.
 #[derive(Default)]
-pub(super) struct Packer<const IS_BIG: bool>(pub Vec<u8>);
+pub(super) struct FieldWriter<const IS_BIG_ENDIAN: bool>(pub Vec<u8>);
 
-impl<const IS_BIG: bool> Packer<IS_BIG> {
+impl<const IS_BIG_ENDIAN: bool> FieldWriter<IS_BIG_ENDIAN> {
     pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
         self.0.extend_from_slice(bytes);
         self
@@ -24,7 +24,7 @@ impl<const IS_BIG: bool> Packer<IS_BIG> {
     }
 
     pub fn shorts(&mut self, values: impl IntoIterator<Item = u16>) -> &mut Self {
-        self.0.extend(values.into_iter().flat_map(if IS_BIG {
+        self.0.extend(values.into_iter().flat_map(if IS_BIG_ENDIAN {
             u16::to_be_bytes
         } else {
             u16::to_le_bytes
@@ -33,7 +33,7 @@ impl<const IS_BIG: bool> Packer<IS_BIG> {
     }
 
     pub fn words(&mut self, values: impl IntoIterator<Item = u32>) -> &mut Self {
-        self.0.extend(values.into_iter().flat_map(if IS_BIG {
+        self.0.extend(values.into_iter().flat_map(if IS_BIG_ENDIAN {
             u32::to_be_bytes
         } else {
             u32::to_le_bytes
@@ -45,7 +45,7 @@ impl<const IS_BIG: bool> Packer<IS_BIG> {
         self.words(values.into_iter().map(|value| (value as f32).to_bits()))
     }
 
-    /// A picture as [`Fields::picture`] reads it.
+    /// A picture as [`FieldReader::picture`] reads it.
     pub fn picture(&mut self, picture: &RgbImage) -> &mut Self {
         self.shorts(picture.pixels().map(|pixel| pack_565(pixel.0)))
     }
@@ -61,16 +61,16 @@ impl<const IS_BIG: bool> Packer<IS_BIG> {
 }
 
 /// Reads a header whose length has been checked.
-pub(super) struct Fields<const IS_BIG: bool>(pub Vec<u8>);
+pub(super) struct FieldReader<const IS_BIG_ENDIAN: bool>(pub Vec<u8>);
 
-impl<const IS_BIG: bool> Fields<IS_BIG> {
+impl<const IS_BIG_ENDIAN: bool> FieldReader<IS_BIG_ENDIAN> {
     pub fn read(file: &mut FileReader, offset: u64, length: usize) -> Result<Self> {
         file.bytes(offset, length).map(Self)
     }
 
     pub fn short(&self, at: usize) -> u16 {
         let bytes = [self.0[at], self.0[at + 1]];
-        if IS_BIG {
+        if IS_BIG_ENDIAN {
             u16::from_be_bytes(bytes)
         } else {
             u16::from_le_bytes(bytes)
@@ -89,7 +89,7 @@ impl<const IS_BIG: bool> Fields<IS_BIG> {
 
     pub fn word(&self, at: usize) -> u32 {
         let bytes = std::array::from_fn(|index| self.0[at + index]);
-        if IS_BIG {
+        if IS_BIG_ENDIAN {
             u32::from_be_bytes(bytes)
         } else {
             u32::from_le_bytes(bytes)

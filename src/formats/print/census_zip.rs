@@ -6,8 +6,8 @@ use std::path::Path;
 
 use zip::write::PreparedZipFile;
 
-use super::archive::{ArchiveWriter, Packing, member};
-use super::format::Writer;
+use super::archive::{ArchiveWriter, Compression, member};
+use super::format::PrintWriter;
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::{LayerCensus, Mask};
 use crate::util::error::Result;
@@ -35,7 +35,7 @@ pub(super) struct CensusZipWriter<Format> {
     format: PhantomData<Format>,
 }
 
-impl<Format: CensusZipFormat> Writer for CensusZipWriter<Format> {
+impl<Format: CensusZipFormat> PrintWriter for CensusZipWriter<Format> {
     type Image = (Vec<u8>, LayerCensus);
     type Layer = (PreparedZipFile, LayerCensus);
 
@@ -51,13 +51,13 @@ impl<Format: CensusZipFormat> Writer for CensusZipWriter<Format> {
         Ok((Format::encode(header, mask)?, mask.census()))
     }
 
-    fn label(
+    fn make_layer(
         header: &PrintHeader<'_>,
         index: u32,
         (bytes, census): Self::Image,
     ) -> Result<Self::Layer> {
         let name = Format::layer_name(index - header.layers.start);
-        Ok((member(header, &name, &bytes, Packing::Stored)?, census))
+        Ok((member(header, &name, &bytes, Compression::Stored)?, census))
     }
 
     fn push(&mut self, _: &PrintHeader<'_>, _: u32, (member, census): Self::Layer) -> Result<()> {

@@ -5,15 +5,15 @@ use image::RgbImage;
 use super::bytes::{self, LITTLE_ENDIAN, pack_565, unpack_565};
 use super::contents::FileReader;
 use super::details::{
-    Details, LARGEST_PREVIEW_SIDE, LayerRecord, light_power, tidied, wait_within,
+    Details, LARGEST_PREVIEW_SIDE, LayerRecord, light_power, round_to_thousandths, wait_within,
 };
-use super::runs::{self, Canvas, take};
+use super::runs::{self, MaskBuilder, take};
 use crate::engine::mask::Mask;
 use crate::model::printer::{Cycle, Stage};
 use crate::util::error::{Error, Result};
 
-pub(super) type Packer = bytes::Packer<LITTLE_ENDIAN>;
-pub(super) type Fields = bytes::Fields<LITTLE_ENDIAN>;
+pub(super) type FieldWriter = bytes::FieldWriter<LITTLE_ENDIAN>;
+pub(super) type FieldReader = bytes::FieldReader<LITTLE_ENDIAN>;
 
 pub(super) const MOTION_BYTES: u32 = 44;
 const PREVIEW_HEAD_BYTES: u32 = 32;
@@ -46,16 +46,16 @@ pub(super) fn encode(mask: &Mask, room: usize) -> Vec<u8> {
 }
 
 pub(super) fn decode(mut runs: &[u8], resolution: [u32; 2]) -> Result<Mask> {
-    let mut canvas = Canvas::new(resolution);
+    let mut builder = MaskBuilder::new(resolution);
     while let Some(&lead) = runs.split_off_first() {
         let length = match runs.first().map_or(0, |first| first.leading_ones()) {
             _ if lead < 0x80 => 1,
             more @ 0..4 => take(&mut runs, more as usize + 1)? & ((1 << (7 * more + 7)) - 1),
             _ => return Err(Error::input("a run has an impossible length")),
         };
-        canvas.run(stored_grey(lead << 1), length)?;
+        builder.push_run(stored_grey(lead << 1), length)?;
     }
-    canvas.finish()
+    builder.finish()
 }
 
 /// Scrambles a layer's runs, or unscrambles them. A key of zero leaves them as they are.
@@ -84,7 +84,7 @@ pub(super) fn preview(picture: &RgbImage, offset: u32) -> Vec<u8> {
         .pixels()
         .map(|pixel| pack_565(pixel.0) & !REPEATS)
         .collect();
-    let mut data = Packer::default();
+    let mut data = FieldWriter::default();
     for run in pixels
         .chunk_by(|a, b| a == b)
         .flat_map(|run| run.chunks(MOST_REPEATS + 1))
@@ -94,7 +94,7 @@ pub(super) fn preview(picture: &RgbImage, offset: u32) -> Vec<u8> {
             _ => data.shorts([run[0] | REPEATS, COUNT_MARK | (run.len() - 1) as u16]),
         };
     }
-    let mut block = Packer::default();
+    let mut block = FieldWriter::default();
     block.words([
         picture.width(),
         picture.height(),
@@ -107,7 +107,7 @@ pub(super) fn preview(picture: &RgbImage, offset: u32) -> Vec<u8> {
 
 /// `None` if it is missing or damaged.
 pub(super) fn read_preview(file: &mut FileReader, offset: u32) -> Option<RgbImage> {
-    let head = Fields::read(file, offset.into(), 16)
+    let head = FieldReader::read(file, offset.into(), 16)
         .ok()
         .filter(|_| offset != 0)?;
     let [width, height] = [head.word(0), head.word(4)];
@@ -145,7 +145,7 @@ pub(super) fn lift(cycle: &Cycle) -> [f64; 2] {
 }
 
 /// From a stored [`lift`], its second stage, and the same two of the way down.
-pub(super) fn moves(
+pub(super) fn cycle_of_stages(
     [total, speed]: [f64; 2],
     second_lift: [f64; 2],
     retract_speed: f64,
@@ -155,7 +155,10 @@ pub(super) fn moves(
     Cycle {
         second_lift,
         second_retract: Stage::second(second_retract),
-        ..Cycle::plain([tidied(total - second_lift.distance), speed], retract_speed)
+        ..Cycle::plain(
+            [round_to_thousandths(total - second_lift.distance), speed],
+            retract_speed,
+        )
     }
 }
 
@@ -178,18 +181,18 @@ pub(super) fn motion(cycle: &Cycle) -> Vec<f64> {
 pub(super) fn read_records(
     details: &mut Details,
     light_offs: [f64; 2],
-    (table, entry_bytes): (&Fields, u32),
+    (table, entry_bytes): (&FieldReader, u32),
     mut cycle_of: impl FnMut(usize) -> Result<Cycle>,
 ) -> Result<()> {
     /// In seconds. Writers that give both a wait and a light-off time differ in how they add up.
-    const SLACK: f64 = 3.0;
+    const TOLERANCE: f64 = 3.0;
     let uses_light_off = details
         .cycles
         .iter()
         .flatten()
         .all(|cycle| cycle.wait == 0.0);
     let is_longer =
-        |light_off: f64, cycle: &Cycle| wait_within(light_off, cycle) > cycle.wait + SLACK;
+        |light_off: f64, cycle: &Cycle| wait_within(light_off, cycle) > cycle.wait + TOLERANCE;
     if uses_light_off {
         details.take_light_offs(light_offs);
     } else if details
@@ -220,7 +223,7 @@ pub(super) fn read_records(
 
 /// Reads the block that ends at `end`.
 pub(super) fn read_motion(file: &mut FileReader, end: u64) -> Result<Cycle> {
-    let block = Fields::read(
+    let block = FieldReader::read(
         file,
         end.saturating_sub(MOTION_BYTES.into()),
         MOTION_BYTES as usize,
@@ -231,7 +234,7 @@ pub(super) fn read_motion(file: &mut FileReader, end: u64) -> Result<Cycle> {
         wait_after_exposure,
         wait_after_lift,
         light_power: light_power(power),
-        ..moves(
+        ..cycle_of_stages(
             block.floats(0),
             block.floats(8),
             block.float(16),

@@ -73,33 +73,33 @@ impl PrintInfo {
 }
 
 /// Turns the data of a layer into its mask.
-pub(super) trait Decoder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(super) trait LayerDecoder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// `position` counts from the file's first layer.
     fn decode(&self, data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask>;
 }
 
 /// A stretch of a file.
 #[derive(Debug)]
-pub(super) struct Stretch {
+pub(super) struct ByteRange {
     pub offset: u64,
     pub length: usize,
 }
 
 /// Where the data of each layer is.
 #[derive(Debug)]
-pub(super) enum Store {
-    File(FileReader, Vec<Stretch>),
+pub(super) enum LayerStore {
+    File(FileReader, Vec<ByteRange>),
     Archive(Archive, Vec<usize>),
     Folder(Vec<PathBuf>),
 }
 
-impl Store {
+impl LayerStore {
     /// For a reader that made this kind.
-    pub fn file(&mut self) -> (&mut FileReader, &[Stretch]) {
-        let Self::File(file, stretches) = self else {
+    pub fn file(&mut self) -> (&mut FileReader, &[ByteRange]) {
+        let Self::File(file, ranges) = self else {
             unreachable!("its reader stored a file")
         };
-        (file, stretches)
+        (file, ranges)
     }
 
     /// Likewise.
@@ -111,8 +111,8 @@ impl Store {
     }
     pub fn fetch(&mut self, position: usize) -> Result<Vec<u8>> {
         match self {
-            Self::File(file, stretches) => {
-                file.bytes(stretches[position].offset, stretches[position].length)
+            Self::File(file, ranges) => {
+                file.bytes(ranges[position].offset, ranges[position].length)
             }
             Self::Archive(archive, members) => read_limited(archive.member(members[position])?),
             Self::Folder(paths) => Ok(std::fs::read(&paths[position])?),
@@ -121,22 +121,22 @@ impl Store {
 }
 
 /// Reads the rest of a file whose header has been read.
-pub(super) type ReadDetails = fn(&mut Store, &PrintInfo) -> Result<Details>;
+pub(super) type ReadDetails = fn(&mut LayerStore, &PrintInfo) -> Result<Details>;
 
 #[derive(Debug)]
-pub(super) struct Contents {
+pub(super) struct PrintContents {
     pub info: PrintInfo,
-    store: Mutex<Store>,
-    decoder: Box<dyn Decoder>,
+    store: Mutex<LayerStore>,
+    decoder: Box<dyn LayerDecoder>,
     read_details: ReadDetails,
 }
 
-impl Contents {
+impl PrintContents {
     /// The store must have `info.layers` layers.
     pub fn new(
         info: PrintInfo,
-        store: Store,
-        decoder: impl Decoder + 'static,
+        store: LayerStore,
+        decoder: impl LayerDecoder + 'static,
         read_details: ReadDetails,
     ) -> Self {
         Self {

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::chitu::{self, Fields, Packer};
-use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::chitu::{self, FieldReader, FieldWriter};
+use super::contents::{ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo};
+use super::deferred_head::DeferredHeadFile;
 use super::details::{Details, light_power};
-use super::format::{PrintFormat, Purpose, Writer, write_with};
-use super::head_last::HeadLast;
+use super::format::{FormatPurpose, PrintFormat, PrintWriter, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
 use crate::formats::source::Source;
@@ -17,7 +17,7 @@ use crate::util::finding::Finding;
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "CTB",
     extensions: &["ctb"],
-    purpose: Purpose::Printing,
+    purpose: FormatPurpose::Printing,
     recognises,
     read,
     versions: |_| &[3],
@@ -26,7 +26,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     stored_grey: chitu::stored_grey,
     assumed_mirror: None,
     run_code: None,
-    write: write_with::<Ctb>,
+    write: write_with::<CtbWriter>,
 };
 
 const MAGIC_V3: u32 = 0x12fd_0086;
@@ -45,8 +45,8 @@ const RECORD_BYTES: u32 = 84;
 const PREVIEWS: [[u32; 2]; 2] = [[400, 300], [200, 125]];
 
 fn recognises(Source { head, .. }: &Source) -> bool {
-    let is_relative = head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1;
-    is_relative || head.starts_with(&MAGIC_GKTWO.to_le_bytes())
+    let is_ctb_family = head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1;
+    is_ctb_family || head.starts_with(&MAGIC_GKTWO.to_le_bytes())
 }
 
 fn lacks(version: u32) -> &'static [Feature] {
@@ -85,15 +85,15 @@ fn light_off(cycle: &Cycle) -> f64 {
     }
 }
 
-struct Ctb {
-    file: HeadLast,
+struct CtbWriter {
+    file: DeferredHeadFile,
     /// The large one and the small one. They are drawn first, since their size moves all else.
     previews: [Vec<u8>; 2],
     name: Vec<u8>,
-    table: Packer,
+    table: FieldWriter,
 }
 
-impl Writer for Ctb {
+impl PrintWriter for CtbWriter {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
@@ -111,10 +111,10 @@ impl Writer for Ctb {
             .collect();
         end += PRINT_BLOCK_BYTES + SLICER_BLOCK_BYTES + ENTRY_BYTES * header.layer_count();
         Ok(Self {
-            file: HeadLast::create(path, end as usize + name.len())?,
+            file: DeferredHeadFile::create(path, end as usize + name.len())?,
             previews,
             name,
-            table: Packer::default(),
+            table: FieldWriter::default(),
         })
     }
 
@@ -122,7 +122,7 @@ impl Writer for Ctb {
         Ok(chitu::encode(mask, 0))
     }
 
-    fn label(header: &PrintHeader<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
+    fn make_layer(header: &PrintHeader<'_>, index: u32, mut runs: Vec<u8>) -> Result<Vec<u8>> {
         chitu::scramble(&mut runs, KEY, index - header.layers.start);
         Ok(runs)
     }
@@ -131,7 +131,7 @@ impl Writer for Ctb {
         let printer = header.printer;
         let cycle = header.printer.cycle_of(index);
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
-        let mut record = Packer::default();
+        let mut record = FieldWriter::default();
         record.floats([
             header.top_of(index),
             printer.exposure_of(index),
@@ -156,7 +156,7 @@ impl Writer for Ctb {
         let name = slicer_block + SLICER_BLOCK_BYTES;
         let name_bytes = self.name.len() as u32;
 
-        let mut head = Packer::default();
+        let mut head = FieldWriter::default();
         head.words([MAGIC_V3, 3])
             .floats(header.build_volume())
             .zeros(8);
@@ -201,28 +201,29 @@ impl Writer for Ctb {
     }
 }
 
-fn read_table(file: &mut FileReader, head: &Fields, layers: u32) -> Result<Fields> {
-    Fields::read(file, head.word(64).into(), (layers * ENTRY_BYTES) as usize)
+fn read_table(file: &mut FileReader, head: &FieldReader, layers: u32) -> Result<FieldReader> {
+    FieldReader::read(file, head.word(64).into(), (layers * ENTRY_BYTES) as usize)
 }
 
-fn read(source: Source) -> Result<Contents> {
+fn read(source: Source) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     let refusal = |what: &str| {
         Err(Error::input(format!(
             "this is {what}, which boolmask does not read; convert it to .goo with UVtools"
         )))
     };
-    match Fields::read(&mut file, 0, 4)?.word(0) {
+    match FieldReader::read(&mut file, 0, 4)?.word(0) {
         MAGIC_V3 | MAGIC_V4 | MAGIC_GKTWO => {}
         MAGIC_ENCRYPTED => return refusal("an encrypted CTB"),
         MAGIC_PHOTON => return refusal("a .photon or .cbddlp file"),
         _ => return refusal("a relative of CTB"),
     }
-    let head = Fields::read(&mut file, 0, HEADER_BYTES as usize)?;
-    let slicer = Fields::read(&mut file, head.word(104).into(), 36)?;
+    let head = FieldReader::read(&mut file, 0, HEADER_BYTES as usize)?;
+    let slicer = FieldReader::read(&mut file, head.word(104).into(), 36)?;
     let name_length = slicer.word(32).min(256) as usize;
     let info = PrintInfo {
-        printer: Fields::read(&mut file, slicer.word(28).into(), name_length)?.text(0, name_length),
+        printer: FieldReader::read(&mut file, slicer.word(28).into(), name_length)?
+            .text(0, name_length),
         display_mm: Some(head.floats(8)),
         layer_height_mm: Some(head.float(32)),
         mirror: Some(Mirror::of_flag(head.word(80) != 0)),
@@ -237,7 +238,7 @@ fn read(source: Source) -> Result<Contents> {
         )?
     };
     let table = read_table(&mut file, &head, info.layers)?;
-    let place = |at: usize| Stretch {
+    let place = |at: usize| ByteRange {
         offset: u64::from(table.word(at + 20)) << 32 | u64::from(table.word(at + 12)),
         length: table.word(at + 16) as usize,
     };
@@ -245,12 +246,12 @@ fn read(source: Source) -> Result<Contents> {
         .step_by(ENTRY_BYTES as usize)
         .map(place)
         .collect();
-    let decoder = Runs {
+    let decoder = CtbDecoder {
         key: head.word(100),
     };
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::File(file, places),
+        LayerStore::File(file, places),
         decoder,
         read_details,
     ))
@@ -259,22 +260,22 @@ fn read(source: Source) -> Result<Contents> {
 /// The header's cycles, with no wait before version 4.
 fn read_cycles(
     file: &mut FileReader,
-    head: &Fields,
-    block: &Fields,
-    slicer: &Fields,
+    head: &FieldReader,
+    block: &FieldReader,
+    slicer: &FieldReader,
 ) -> Result<[Cycle; 2]> {
     let mut cycles = [0, 8].map(|at| Cycle::plain(block.floats(at), block.float(16)));
     if head.word(4) >= 4 {
-        let more = Fields::read(file, slicer.word(64).into(), 40)?;
+        let more = FieldReader::read(file, slicer.word(64).into(), 40)?;
         let bottom_second_retract = [more.float(36), more.float(4)];
         cycles = [
-            chitu::moves(
+            chitu::cycle_of_stages(
                 block.floats(0),
                 slicer.floats(0),
                 more.float(0),
                 bottom_second_retract,
             ),
-            chitu::moves(
+            chitu::cycle_of_stages(
                 block.floats(8),
                 slicer.floats(8),
                 block.float(16),
@@ -291,11 +292,11 @@ fn read_cycles(
     Ok(cycles)
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let (file, places) = store.file();
-    let head = Fields::read(file, 0, HEADER_BYTES as usize)?;
-    let block = Fields::read(file, head.word(84).into(), 40)?;
-    let slicer = Fields::read(file, head.word(104).into(), 68)?;
+    let head = FieldReader::read(file, 0, HEADER_BYTES as usize)?;
+    let block = FieldReader::read(file, head.word(84).into(), 40)?;
+    let slicer = FieldReader::read(file, head.word(104).into(), 68)?;
     let version = head.word(4);
     let cycles = read_cycles(file, &head, &block, &slicer)?;
     let mut details = Details {
@@ -327,11 +328,11 @@ fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
 }
 
 #[derive(Debug)]
-struct Runs {
+struct CtbDecoder {
     key: u32,
 }
 
-impl Decoder for Runs {
+impl LayerDecoder for CtbDecoder {
     fn decode(&self, mut data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask> {
         chitu::scramble(&mut data, self.key, position);
         chitu::decode(&data, resolution)

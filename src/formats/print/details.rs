@@ -69,13 +69,13 @@ impl Details {
 }
 
 /// A value that has been through single precision and arithmetic, as it was typed.
-pub(super) fn tidied(value: f64) -> f64 {
+pub(super) fn round_to_thousandths(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0
 }
 
 /// A light-off delay runs during the lift, and what is left of it is a wait.
 pub(super) fn wait_within(light_off: f64, cycle: &Cycle) -> f64 {
-    tidied(light_off - cycle.travel_time()).max(0.0)
+    round_to_thousandths(light_off - cycle.travel_time()).max(0.0)
 }
 
 /// Writers that know of no light power leave 0.

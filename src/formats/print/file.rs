@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::contents::{Contents, PrintInfo};
+use super::contents::{PrintContents, PrintInfo};
 use super::details::Details;
 use super::{layers, table};
 use crate::engine::mask::Mask;
@@ -15,7 +15,7 @@ use crate::util::error::{Error, InFile, Result};
 #[derive(Debug)]
 pub struct PrintFile {
     path: PathBuf,
-    contents: Contents,
+    contents: PrintContents,
     /// How its printers' layers are mirrored, if the format does not record that.
     assumed_mirror: Option<Mirror>,
 }

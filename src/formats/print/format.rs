@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::contents::Contents;
+use super::contents::PrintContents;
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::{Mask, RunCode};
 use crate::formats::mask_stream::MaskStream;
@@ -25,10 +25,10 @@ pub(super) struct PrintFormat {
     pub name: &'static str,
     /// The extensions that ask for it, in lower case and with the usual one first.
     pub extensions: &'static [&'static str],
-    pub purpose: Purpose,
+    pub purpose: FormatPurpose,
     /// Whether a file is of this format, by its content.
     pub recognises: fn(&Source) -> bool,
-    pub read: fn(Source) -> Result<Contents>,
+    pub read: fn(Source) -> Result<PrintContents>,
     /// Those that it is written in for an extension, with the usual one first.
     pub versions: fn(&str) -> &'static [u32],
     /// What a version has no place for, in the order in which to do without them.
@@ -40,7 +40,7 @@ pub(super) struct PrintFormat {
     pub stored_grey: fn(u8) -> u8,
     /// How its printers' layers are mirrored, if it does not record that.
     pub assumed_mirror: Option<Mirror>,
-    /// If it holds the code that a device can write. Its writer then has [`Writer::of_runs`].
+    /// If it holds the code that a device can write. Its writer then has [`PrintWriter::of_runs`].
     pub run_code: Option<RunCode>,
     /// Always [`write_with`] its writer.
     pub write: fn(&Path, &PrintHeader<'_>, MaskStream<'_, PrintTotals, StoredLayer>) -> Result<()>,
@@ -56,7 +56,7 @@ impl PrintFormat {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum FormatPurpose {
     /// A printer takes it as it is. It has a picture, and must start at the plate.
     Printing,
     /// It holds only layers, and may be any piece of a job.
@@ -64,11 +64,11 @@ pub(super) enum Purpose {
 }
 
 /// The `check` of a format that has no limits of its own.
-pub(super) fn holds_anything(_: &mut Printer, _: &str) -> Result<Vec<Finding>> {
+pub(super) fn accept_any_settings(_: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     Ok(Vec::new())
 }
 
-pub(super) trait Writer: Sized {
+pub(super) trait PrintWriter: Sized {
     /// A mask in the format's own encoding, whichever layer it is.
     type Image: Clone;
     type Layer: Send + 'static;
@@ -84,7 +84,7 @@ pub(super) trait Writer: Sized {
     }
 
     /// Runs on the workers, for each layer that has the image.
-    fn label(header: &PrintHeader<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
+    fn make_layer(header: &PrintHeader<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
 
     /// Takes the layers in order.
     fn push(&mut self, header: &PrintHeader<'_>, index: u32, layer: Self::Layer) -> Result<()>;
@@ -94,7 +94,7 @@ pub(super) trait Writer: Sized {
 }
 
 /// Errors of the writer name the file. Those of the feed are about something else.
-pub(super) fn write_with<W: Writer>(
+pub(super) fn write_with<W: PrintWriter>(
     path: &Path,
     header: &PrintHeader<'_>,
     layers: MaskStream<'_, PrintTotals, StoredLayer>,
@@ -108,7 +108,7 @@ pub(super) fn write_with<W: Writer>(
         let images = std::iter::repeat_n(image, layers.len());
         layers
             .zip(images)
-            .map(|(index, image)| Ok((index, W::label(header, index, image)?)))
+            .map(|(index, image)| Ok((index, W::make_layer(header, index, image)?)))
             .collect()
     };
     let totals = layers.run(

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::bytes::{self, BIG_ENDIAN};
-use super::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use super::contents::{ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo};
+use super::deferred_head::DeferredHeadFile;
 use super::details::{Details, LayerRecord, light_power, wait_within};
-use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
-use super::head_last::HeadLast;
+use super::format::{FormatPurpose, PrintFormat, PrintWriter, accept_any_settings, write_with};
 use super::header::{PrintHeader, PrintTotals};
-use super::runs::{self, Canvas, take};
+use super::runs::{self, MaskBuilder, take};
 use crate::formats::source::Source;
 use crate::util::error::{Error, Result};
 
@@ -18,23 +18,23 @@ use crate::model::printer::{Cycle, Mirror, Stage};
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "GOO",
     extensions: &["goo", "prz"],
-    purpose: Purpose::Printing,
+    purpose: FormatPurpose::Printing,
     recognises,
     read,
     versions: |_| &[3],
     lacks: |_| &[],
-    check: holds_anything,
+    check: accept_any_settings,
     stored_grey: |grey| grey,
     assumed_mirror: None,
     run_code: Some(RunCode {
         room: RECORD_BYTES + 1,
         of_mask: runs_of,
     }),
-    write: write_with::<Goo>,
+    write: write_with::<GooWriter>,
 };
 
-type Packer = bytes::Packer<BIG_ENDIAN>;
-type Fields = bytes::Fields<BIG_ENDIAN>;
+type FieldWriter = bytes::FieldWriter<BIG_ENDIAN>;
+type FieldReader = bytes::FieldReader<BIG_ENDIAN>;
 
 const MAGIC: &[u8] = b"\x07\0\0\0DLP\0";
 const HEADER_BYTES: usize = 195_477;
@@ -82,22 +82,22 @@ fn waits(cycle: &Cycle) -> [f64; 3] {
     [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait]
 }
 
-struct Goo(HeadLast);
+struct GooWriter(DeferredHeadFile);
 
-impl Writer for Goo {
+impl PrintWriter for GooWriter {
     /// With room for the record at its start.
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
     fn create(path: &Path, _: &PrintHeader<'_>) -> Result<Self> {
-        HeadLast::create(path, HEADER_BYTES).map(Self)
+        DeferredHeadFile::create(path, HEADER_BYTES).map(Self)
     }
 
-    fn label(header: &PrintHeader<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
+    fn make_layer(header: &PrintHeader<'_>, index: u32, mut image: Vec<u8>) -> Result<Vec<u8>> {
         let printer = header.printer;
         let z = header.top_of(index);
         let cycle = printer.cycle_of(index);
-        let mut record = Packer::default();
+        let mut record = FieldWriter::default();
         record
             .shorts([0])
             .floats([z, z, printer.exposure_of(index), 0.0])
@@ -132,7 +132,7 @@ impl Writer for Goo {
         const EIGHT_BIT_GREYS: u8 = 1;
         let printer = header.printer;
         let [bottom, normal] = header.printer.cycles();
-        let mut head = Packer::default();
+        let mut head = FieldWriter::default();
         head.bytes(b"V3.0")
             .bytes(MAGIC)
             .text("boolmask", 32)
@@ -174,15 +174,15 @@ impl Writer for Goo {
     }
 }
 
-fn read(source: Source) -> Result<Contents> {
+fn read(source: Source) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
-    let version = Fields::read(&mut file, 0, 4)?.text(0, 4);
+    let version = FieldReader::read(&mut file, 0, 4)?.text(0, 4);
     if version != "V3.0" {
         return Err(Error::input(format!(
             "this is GOO {version}, and only V3.0 can be read; V5 is the Elegoo Jupiter 2's"
         )));
     }
-    let head = Fields::read(&mut file, 0, HEADER_BYTES)?;
+    let head = FieldReader::read(&mut file, 0, HEADER_BYTES)?;
     let info = PrintInfo {
         printer: head.text(92, 32),
         display_mm: Some([head.float(195_320), head.float(195_324)]),
@@ -203,9 +203,10 @@ fn read(source: Source) -> Result<Contents> {
     let mut places = Vec::new();
     let mut offset = u64::from(head.word(195_470));
     for _ in 0..info.layers {
-        let length = Fields::read(&mut file, offset, RECORD_BYTES)?.word(RECORD_BYTES - 4) as usize
+        let length = FieldReader::read(&mut file, offset, RECORD_BYTES)?.word(RECORD_BYTES - 4)
+            as usize
             + DELIMITER.len();
-        places.push(Stretch {
+        places.push(ByteRange {
             offset: offset + RECORD_BYTES as u64,
             length,
         });
@@ -216,19 +217,19 @@ fn read(source: Source) -> Result<Contents> {
             "the file is damaged: its ending is not where its layers end",
         ));
     }
-    let decoder = Runs {
+    let decoder = GooDecoder {
         four_bit: head.0[195_474] == 0,
     };
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::File(file, places),
+        LayerStore::File(file, places),
         decoder,
         read_details,
     ))
 }
 
 /// A cycle from the places of its waits, of its four stages in their order, and of its power.
-fn read_cycle(fields: &Fields, waits: usize, stages: [usize; 4], power: usize) -> Cycle {
+fn read_cycle(fields: &FieldReader, waits: usize, stages: [usize; 4], power: usize) -> Cycle {
     let [wait_after_exposure, wait_after_lift, wait] = fields.floats(waits);
     let [lift, second_lift, [_, retract_speed], second_retract] =
         stages.map(|at| fields.floats(at));
@@ -243,11 +244,11 @@ fn read_cycle(fields: &Fields, waits: usize, stages: [usize; 4], power: usize) -
     }
 }
 
-fn read_details(store: &mut Store, _: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, _: &PrintInfo) -> Result<Details> {
     let (file, places) = store.file();
-    let head = Fields::read(file, 0, HEADER_BYTES)?;
+    let head = FieldReader::read(file, 0, HEADER_BYTES)?;
     let uses_waits = head.0[195_340] != 0;
-    let heeded = |mut cycle: Cycle, light_off: f64| {
+    let with_effective_waits = |mut cycle: Cycle, light_off: f64| {
         if !uses_waits {
             (cycle.wait_after_exposure, cycle.wait_after_lift) = (0.0, 0.0);
             cycle.wait = wait_within(light_off, &cycle);
@@ -257,14 +258,14 @@ fn read_details(store: &mut Store, _: &PrintInfo) -> Result<Details> {
     let cycles = [0, 1].map(|kind| {
         let stages = [195_377, 195_409, 195_393, 195_425].map(|at| at + 8 * kind);
         let cycle = read_cycle(&head, 195_345 + 12 * kind, stages, 195_441 + 2 * kind);
-        heeded(cycle, head.float(195_341))
+        with_effective_waits(cycle, head.float(195_341))
     });
-    let mut read_record = |place: &Stretch| {
-        let record = Fields::read(file, place.offset - RECORD_BYTES as u64, RECORD_BYTES)?;
+    let mut read_record = |place: &ByteRange| {
+        let record = FieldReader::read(file, place.offset - RECORD_BYTES as u64, RECORD_BYTES)?;
         Ok(LayerRecord {
             top: record.float(6),
             exposure: record.float(10),
-            cycle: heeded(
+            cycle: with_effective_waits(
                 read_cycle(&record, 18, [30, 38, 46, 54], 62),
                 record.float(14),
             ),
@@ -287,14 +288,14 @@ fn read_details(store: &mut Store, _: &PrintInfo) -> Result<Details> {
 }
 
 #[derive(Debug)]
-struct Runs {
+struct GooDecoder {
     /// Whether greys have sixteen levels.
     four_bit: bool,
 }
 
-impl Decoder for Runs {
+impl LayerDecoder for GooDecoder {
     fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
-        let mut canvas = Canvas::new(resolution);
+        let mut builder = MaskBuilder::new(resolution);
         let Some([RUNS_MARK, runs @ .., stored]) = data.strip_suffix(DELIMITER) else {
             return Err(Error::input("its record is damaged"));
         };
@@ -321,7 +322,7 @@ impl Decoder for Runs {
                 0b1001 | 0b1011 => take(&mut runs, 1)?,
                 _ => take(&mut runs, more_bytes)? << 4 | u32::from(nibble),
             };
-            canvas.run(
+            builder.push_run(
                 if self.four_bit {
                     (value & 15) * 17
                 } else {
@@ -330,7 +331,7 @@ impl Decoder for Runs {
                 length,
             )?;
         }
-        canvas.finish()
+        builder.finish()
     }
 }
 
@@ -342,7 +343,9 @@ mod tests {
     fn runs_relative_to_the_last_are_read() {
         let runs = [0x01, 0x41, 0x80, 0xb2, 0x03, 0x85, 0xc1];
         let data = [&[RUNS_MARK], &runs[..], &[checksum(&runs)], DELIMITER].concat();
-        let mask = Runs { four_bit: false }.decode(data, 0, [7, 1]).unwrap();
+        let mask = GooDecoder { four_bit: false }
+            .decode(data, 0, [7, 1])
+            .unwrap();
         assert_eq!(*mask.to_image(), [0, 128, 126, 126, 126, 131, 255]);
     }
 }

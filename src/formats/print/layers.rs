@@ -5,10 +5,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use zip::write::PreparedZipFile;
 
-use super::archive::{ArchiveWriter, Packing, member};
-use super::contents::{Contents, Decoder, PrintInfo, Store};
+use super::archive::{ArchiveWriter, Compression, member};
+use super::contents::{LayerDecoder, LayerStore, PrintContents, PrintInfo};
 use super::details::Details;
-use super::format::{PrintFormat, Purpose, Writer, holds_anything, write_with};
+use super::format::{FormatPurpose, PrintFormat, PrintWriter, accept_any_settings, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
@@ -21,7 +21,7 @@ use crate::util::limits;
 pub(super) const ZIP: PrintFormat = PrintFormat {
     name: "zipped PNG",
     extensions: &["zip"],
-    purpose: Purpose::Layers,
+    purpose: FormatPurpose::Layers,
     recognises: |source| {
         source
             .members()
@@ -31,17 +31,17 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
     read: read_zip,
     versions: |_| &[],
     lacks: |_| LACKS,
-    check: holds_anything,
+    check: accept_any_settings,
     stored_grey: |grey| grey,
     assumed_mirror: None,
     run_code: None,
-    write: write_with::<Zip>,
+    write: write_with::<PngZipWriter>,
 };
 
 /// A folder is asked for by its path and read by [`read_folder`], so it is not in the table.
 pub(super) const FOLDER: PrintFormat = PrintFormat {
     run_code: None,
-    write: write_with::<Folder>,
+    write: write_with::<PngFolderWriter>,
     ..ZIP
 };
 
@@ -49,7 +49,7 @@ const LACKS: &[Feature] = &[Feature::Exposures, Feature::Motion, Feature::Wait];
 
 /// What each PNG says of its job, since nothing else in the folder does.
 #[derive(Serialize, Deserialize)]
-struct Note {
+struct LayerNote {
     display_mm: [f64; 2],
     layer_height_mm: f64,
     mirror: Mirror,
@@ -58,7 +58,7 @@ struct Note {
 
 fn encode_layer(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
     let printer = header.printer;
-    let note = Note {
+    let note = LayerNote {
         display_mm: printer.as_stored(printer.display),
         layer_height_mm: printer.layer_height,
         mirror: printer.mirror,
@@ -74,9 +74,9 @@ fn encode_layer(header: &PrintHeader<'_>, mask: &Mask) -> Result<Vec<u8>> {
     )
 }
 
-struct Zip(ArchiveWriter);
+struct PngZipWriter(ArchiveWriter);
 
-impl Writer for Zip {
+impl PrintWriter for PngZipWriter {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
@@ -88,8 +88,8 @@ impl Writer for Zip {
         encode_layer(header, mask)
     }
 
-    fn label(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
-        member(header, &layer_name(index), &image, Packing::Deflated)
+    fn make_layer(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+        member(header, &layer_name(index), &image, Compression::Deflated)
     }
 
     fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: PreparedZipFile) -> Result<()> {
@@ -101,9 +101,9 @@ impl Writer for Zip {
     }
 }
 
-struct Folder(StagedFolder);
+struct PngFolderWriter(StagedFolder);
 
-impl Writer for Folder {
+impl PrintWriter for PngFolderWriter {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
@@ -111,7 +111,7 @@ impl Writer for Folder {
         StagedFolder::create(path).map(Self)
     }
 
-    fn label(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
+    fn make_layer(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
         Ok(image)
     }
 
@@ -150,16 +150,16 @@ pub(super) fn in_order<Place>(mut numbered: Vec<(u32, Place)>) -> Result<(u32, V
     Ok((first, numbered.into_iter().map(|layer| layer.1).collect()))
 }
 
-fn read_zip(source: Source) -> Result<Contents> {
+fn read_zip(source: Source) -> Result<PrintContents> {
     let archive = source.into_archive()?;
     let members = archive.names.iter().zip(0..);
     let numbered = members.filter_map(|(name, member)| Some((layer_index(name)?, member)));
     let (first_layer, members) = in_order(numbered.collect())?;
     let layers = first_layer..first_layer + members.len() as u32;
-    read("PNG zip", layers, Store::Archive(archive, members))
+    read("PNG zip", layers, LayerStore::Archive(archive, members))
 }
 
-pub(super) fn read_folder(path: &Path) -> Result<Contents> {
+pub(super) fn read_folder(path: &Path) -> Result<PrintContents> {
     let mut numbered = Vec::new();
     for entry in std::fs::read_dir(path)? {
         let entry = entry?;
@@ -169,16 +169,20 @@ pub(super) fn read_folder(path: &Path) -> Result<Contents> {
     }
     let (first_layer, paths) = in_order(numbered)?;
     let layers = first_layer..first_layer + paths.len() as u32;
-    read("PNG folder", layers, Store::Folder(paths))
+    read("PNG folder", layers, LayerStore::Folder(paths))
 }
 
-fn read(format: &str, layers: std::ops::Range<u32>, mut store: Store) -> Result<Contents> {
+fn read(
+    format: &str,
+    layers: std::ops::Range<u32>,
+    mut store: LayerStore,
+) -> Result<PrintContents> {
     let (resolution, note) = png::size_and_note(&store.fetch(0)?)?;
     let mut info = PrintInfo {
         first_layer: layers.start,
         ..PrintInfo::new(format, resolution, layers.len() as u32)?
     };
-    if let Some(note) = note.and_then(|note| serde_json::from_str::<Note>(&note).ok()) {
+    if let Some(note) = note.and_then(|note| serde_json::from_str::<LayerNote>(&note).ok()) {
         info = PrintInfo {
             display_mm: Some(note.display_mm),
             layer_height_mm: Some(note.layer_height_mm),
@@ -187,19 +191,19 @@ fn read(format: &str, layers: std::ops::Range<u32>, mut store: Store) -> Result<
             ..info
         };
     }
-    let details = |_: &mut Store, _: &PrintInfo| {
+    let details = |_: &mut LayerStore, _: &PrintInfo| {
         Ok(Details {
             lacks: LACKS,
             ..Details::default()
         })
     };
-    Ok(Contents::new(info, store, PngLayers, details))
+    Ok(PrintContents::new(info, store, PngDecoder, details))
 }
 
 #[derive(Debug)]
-pub(super) struct PngLayers;
+pub(super) struct PngDecoder;
 
-impl Decoder for PngLayers {
+impl LayerDecoder for PngDecoder {
     fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
         let mask = png::decode(&data, resolution[0])?;
         if [mask.width(), mask.height()] != resolution {

@@ -5,11 +5,11 @@ use serde_json::{Map, Value, json};
 
 use super::archive::{ArchiveWriter, members_named, number, read_json, read_previews};
 use super::census_zip::{CensusZipFormat, CensusZipWriter};
-use super::contents::{Contents, PrintInfo, Store};
+use super::contents::{LayerStore, PrintContents, PrintInfo};
 use super::details::Details;
-use super::format::{PrintFormat, Purpose, write_with};
+use super::format::{FormatPurpose, PrintFormat, write_with};
 use super::header::{PrintHeader, PrintTotals};
-use super::layers::PngLayers;
+use super::layers::PngDecoder;
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::image::png;
 use crate::formats::source::{Archive, Source};
@@ -20,7 +20,7 @@ use crate::util::finding::{Code, Finding};
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "NanoDLP",
     extensions: &["nanodlp"],
-    purpose: Purpose::Printing,
+    purpose: FormatPurpose::Printing,
     recognises: |source| source.members().iter().any(|name| name == "plate.json"),
     read,
     versions: |_| &[],
@@ -259,7 +259,7 @@ impl Profile {
     }
 }
 
-fn read(source: Source) -> Result<Contents> {
+fn read(source: Source) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     let has_options = archive.names.iter().any(|name| name == "options.json");
     let options: Options = read_json(
@@ -292,15 +292,15 @@ fn read(source: Source) -> Result<Contents> {
         ..PrintInfo::new("NanoDLP", resolution, plate.layers_count)?
     };
     let members = members_named(&archive, info.layers, NanoDlp::layer_name)?;
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::Archive(archive, members),
-        PngLayers,
+        LayerStore::Archive(archive, members),
+        PngDecoder,
         read_details,
     ))
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let ([first_width, _], _) = png::size_and_note(&store.fetch(0)?)?;
     let archive = store.archive();
     let plate: Plate = read_json(archive, "plate.json")?;

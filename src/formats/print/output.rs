@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::format::{PrintFormat, Purpose, StoredLayer};
+use super::format::{FormatPurpose, PrintFormat, StoredLayer};
 use super::header::{PrintHeader, PrintTotals};
 use super::{layers, table};
 use crate::engine::mask::RunCode;
@@ -40,7 +40,7 @@ impl<'a> PrintOutput<'a> {
 
     /// Whether a printer takes it as it is, so that it needs a picture and every layer.
     pub fn is_for_printing(&self) -> bool {
-        self.format.purpose == Purpose::Printing
+        self.format.purpose == FormatPurpose::Printing
     }
 
     /// Changes the settings to those that the file will hold, and names each change. It fails on
@@ -62,7 +62,7 @@ impl<'a> PrintOutput<'a> {
             feature.remove(printer);
             let outcome = match feature.is_essential() {
                 true => self
-                    .is_told(feature, printer)
+                    .may_differ_from_machine(feature, printer)
                     .then(|| "the printer uses its own".to_owned()),
                 false => changes(&before, printer),
             };
@@ -83,7 +83,7 @@ impl<'a> PrintOutput<'a> {
     }
 
     /// Whether a printer's setting may differ from what its machine does by itself.
-    fn is_told(&self, feature: Feature, printer: &Printer) -> bool {
+    fn may_differ_from_machine(&self, feature: Feature, printer: &Printer) -> bool {
         let built_in =
             Printer::known_as(&printer.name).filter(|known| known.format == self.extension);
         let is_built_in = built_in.is_some_and(|built_in| {

@@ -76,13 +76,13 @@ pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u
 }
 
 /// Builds a layer from runs that cross row ends.
-pub(super) struct Canvas {
+pub(super) struct MaskBuilder {
     mask: Mask,
     x: u32,
     y: u32,
 }
 
-impl Canvas {
+impl MaskBuilder {
     pub fn new([width, height]: [u32; 2]) -> Self {
         Self {
             mask: Mask::clear(width, height),
@@ -95,7 +95,7 @@ impl Canvas {
         self.y == self.mask.height()
     }
 
-    pub fn run(&mut self, value: u8, mut length: u32) -> Result<()> {
+    pub fn push_run(&mut self, value: u8, mut length: u32) -> Result<()> {
         let width = self.mask.width();
         if u64::from(self.x) + u64::from(length)
             > u64::from(self.mask.height() - self.y) * u64::from(width)

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use zip::write::PreparedZipFile;
 
-use super::archive::{ArchiveWriter, Packing, member, read_previews};
-use super::contents::{Contents, PrintInfo, Store};
+use super::archive::{ArchiveWriter, Compression, member, read_previews};
+use super::contents::{LayerStore, PrintContents, PrintInfo};
 use super::details::Details;
-use super::format::{PrintFormat, Purpose, Writer, write_with};
+use super::format::{FormatPurpose, PrintFormat, PrintWriter, write_with};
 use super::header::{PrintHeader, PrintTotals};
-use super::layers::{self, PngLayers};
+use super::layers::{self, PngDecoder};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
@@ -23,7 +23,7 @@ use crate::util::finding::{Code, Finding};
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "SL1",
     extensions: &["sl1", "sl1s"],
-    purpose: Purpose::Printing,
+    purpose: FormatPurpose::Printing,
     recognises: |source| source.members().iter().any(|name| name == "config.ini"),
     read,
     versions: |_| &[],
@@ -32,7 +32,7 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     stored_grey: |grey| grey,
     assumed_mirror: None,
     run_code: None,
-    write: write_with::<Sl1>,
+    write: write_with::<Sl1Writer>,
 };
 
 const LACKS: &[Feature] = &[
@@ -69,7 +69,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     Ok(findings)
 }
 
-struct Sl1(ArchiveWriter);
+struct Sl1Writer(ArchiveWriter);
 
 fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
     entries
@@ -84,7 +84,7 @@ fn ini(entries: &[(&str, &dyn std::fmt::Display)]) -> Vec<u8> {
         .collect()
 }
 
-impl Writer for Sl1 {
+impl PrintWriter for Sl1Writer {
     type Image = Vec<u8>;
     type Layer = PreparedZipFile;
 
@@ -96,12 +96,12 @@ impl Writer for Sl1 {
         png::encode(mask, None, None)
     }
 
-    fn label(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
+    fn make_layer(header: &PrintHeader<'_>, index: u32, image: Vec<u8>) -> Result<PreparedZipFile> {
         member(
             header,
             &format!("{JOB_NAME}{}", layer_name(index)),
             &image,
-            Packing::Deflated,
+            Compression::Deflated,
         )
     }
 
@@ -203,7 +203,7 @@ fn read_settings(archive: &mut Archive) -> Result<HashMap<String, String>> {
     Ok(settings)
 }
 
-fn read(source: Source) -> Result<Contents> {
+fn read(source: Source) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     let settings = read_settings(&mut archive)?;
     let word = |key: &str| settings.get(key).map_or("", String::as_str);
@@ -230,7 +230,7 @@ fn read(source: Source) -> Result<Contents> {
         )));
     }
     let layers = places.len() as u32;
-    let mut store = Store::Archive(archive, places);
+    let mut store = LayerStore::Archive(archive, places);
     let (resolution, _) = png::size_and_note(&store.fetch(0)?)?;
     let portrait = word("display_orientation") == "portrait";
     let info = PrintInfo {
@@ -257,10 +257,10 @@ fn read(source: Source) -> Result<Contents> {
             layers,
         )?
     };
-    Ok(Contents::new(info, store, PngLayers, read_details))
+    Ok(PrintContents::new(info, store, PngDecoder, read_details))
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let settings = read_settings(store.archive())?;
     let number = |key: &str| settings.get(key)?.parse::<f64>().ok();
     let mut details = Details {

@@ -5,8 +5,8 @@ use image::RgbImage;
 use crate::formats::print::bytes::{self, LITTLE_ENDIAN};
 use crate::model::printer::Feature;
 
-pub(super) type Packer = bytes::Packer<LITTLE_ENDIAN>;
-pub(super) type Fields = bytes::Fields<LITTLE_ENDIAN>;
+pub(super) type FieldWriter = bytes::FieldWriter<LITTLE_ENDIAN>;
+pub(super) type FieldReader = bytes::FieldReader<LITTLE_ENDIAN>;
 
 pub(super) const MAGIC: &[u8] = b"ANYCUBIC\0";
 pub(super) const VERSIONS: [u32; 5] = [1, 515, 516, 517, 518];
@@ -31,7 +31,7 @@ pub(super) fn exchange_red_and_blue(mut picture: RgbImage) -> RgbImage {
 }
 
 /// The offsets of the tables in their order, with 0 for those that a version lacks.
-pub(super) struct Layout {
+pub(super) struct TableOffsets {
     pub settings: u32,
     pub preview: u32,
     pub greys: u32,
@@ -50,7 +50,7 @@ pub(super) fn by_version(version: u32, values: [u32; 5]) -> u32 {
     values[VERSIONS.partition_point(|&known| known < version)]
 }
 
-impl Layout {
+impl TableOffsets {
     pub fn of(version: u32, layer_count: u32) -> Self {
         let mut end = by_version(version, [48, 48, 52, 56, 64]);
         let mut place = |since: u32, bytes: u32| {

@@ -10,7 +10,7 @@ mod zip_settings;
 mod zip_write;
 
 use super::census_zip::CensusZipWriter;
-use super::format::{PrintFormat, Purpose, write_with};
+use super::format::{FormatPurpose, PrintFormat, write_with};
 use crate::model::printer::{Mirror, Printer};
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
@@ -21,7 +21,7 @@ pub(super) const TABLES: PrintFormat = PrintFormat {
         "pwmx", "pwmo", "pwms", "pmsq", "dlp", "pw0", "pwx", "pwma", "pm3", "pm3m", "pwmb", "dl2p",
         "pmx2", "pm3r", "pm3n", "pm4n", "pm5", "px6s", "pm5s", "m5sp",
     ],
-    purpose: Purpose::Printing,
+    purpose: FormatPurpose::Printing,
     recognises: |source| source.head.starts_with(layout::MAGIC),
     read: read::read,
     versions,
@@ -30,7 +30,7 @@ pub(super) const TABLES: PrintFormat = PrintFormat {
     stored_grey: runs::stored_grey,
     assumed_mirror: Some(Mirror::X),
     run_code: None,
-    write: write_with::<write::Tables>,
+    write: write_with::<write::TablesWriter>,
 };
 
 pub(super) const ZIP: PrintFormat = PrintFormat {
@@ -40,7 +40,7 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
         source
             .members()
             .iter()
-            .any(|name| name == zip_settings::MEMBER)
+            .any(|name| name == zip_settings::SETTINGS_MEMBER)
     },
     read: zip_read::read,
     versions: |_| &[],

@@ -1,17 +1,17 @@
 //! Anycubic's motion: two stretches of height, each with a speed up and a speed down, in mm/s.
 
-use crate::formats::print::details::tidied;
+use crate::formats::print::details::round_to_thousandths;
 use crate::model::printer::{Cycle, Stage};
 
 /// The one next to the vat comes first.
-pub(super) type Stretches = [[f64; 3]; 2];
+pub(super) type LiftSegments = [[f64; 3]; 2];
 
 pub(super) fn per_second(per_minute: f64) -> f64 {
     per_minute / 60.0
 }
 
 pub(super) fn per_minute(per_second: f64) -> f64 {
-    tidied(60.0 * per_second)
+    round_to_thousandths(60.0 * per_second)
 }
 
 /// The way down can change its speed only where the way up does.
@@ -22,13 +22,13 @@ pub(super) fn align_stages(cycle: &mut Cycle) {
 }
 
 /// Whether a header's one lift and retract cannot say it all.
-pub(super) fn needs_stretches([bottom, normal]: &[Cycle; 2]) -> bool {
+pub(super) fn needs_lift_segments([bottom, normal]: &[Cycle; 2]) -> bool {
     bottom.stages() != normal.stages()
-        || stretches(normal)[1][0] > 0.0
+        || lift_segments(normal)[1][0] > 0.0
         || normal.second_retract.distance > 0.0
 }
 
-pub(super) fn stretches(cycle: &Cycle) -> Stretches {
+pub(super) fn lift_segments(cycle: &Cycle) -> LiftSegments {
     let in_use = |stage: Stage| Some(stage).filter(|stage| stage.distance > 0.0);
     let far_up = in_use(cycle.second_lift);
     let near_down = in_use(cycle.second_retract);
@@ -45,7 +45,9 @@ pub(super) fn stretches(cycle: &Cycle) -> Stretches {
     ]
 }
 
-pub(super) fn cycle_of([[near, near_up, near_down], [far, far_up, far_down]]: Stretches) -> Cycle {
+pub(super) fn cycle_of(
+    [[near, near_up, near_down], [far, far_up, far_down]]: LiftSegments,
+) -> Cycle {
     let lift = [near, per_minute(near_up)];
     if far <= 0.0 {
         // Some writers then give the speed down with the empty stretch.

@@ -3,11 +3,13 @@
 use image::RgbImage;
 
 use super::layout::{
-    ENTRY_BYTES, Fields, TABLE_HEAD_BYTES, VERSIONS, exchange_red_and_blue, lacks,
+    ENTRY_BYTES, FieldReader, TABLE_HEAD_BYTES, VERSIONS, exchange_red_and_blue, lacks,
 };
 use super::motion;
-use super::runs::Runs;
-use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
+use super::runs::AnycubicDecoder;
+use crate::formats::print::contents::{
+    ByteRange, FileReader, LayerStore, PrintContents, PrintInfo,
+};
 use crate::formats::print::details::{Details, LARGEST_PREVIEW_SIDE, LayerRecord};
 use crate::formats::source::Source;
 use crate::util::error::{Error, Result};
@@ -21,9 +23,9 @@ const MACHINE: u64 = 44;
 const SECOND_PREVIEW: u64 = 60;
 
 /// The start of a table's body.
-fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<Fields> {
-    let offset = Fields::read(file, slot, 4)?.word(0);
-    Fields::read(
+fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<FieldReader> {
+    let offset = FieldReader::read(file, slot, 4)?.word(0);
+    FieldReader::read(
         file,
         u64::from(offset) + u64::from(TABLE_HEAD_BYTES),
         length,
@@ -34,7 +36,7 @@ fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<Fields> {
 fn entries(
     file: &mut FileReader,
     layers: u32,
-) -> Result<(Fields, impl Iterator<Item = usize> + use<>)> {
+) -> Result<(FieldReader, impl Iterator<Item = usize> + use<>)> {
     let length = (4 + layers * ENTRY_BYTES) as usize;
     Ok((
         body(file, LAYERS, length)?,
@@ -42,9 +44,9 @@ fn entries(
     ))
 }
 
-pub(super) fn read(source: Source) -> Result<Contents> {
+pub(super) fn read(source: Source) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
-    let version = Fields::read(&mut file, 12, 4)?.word(0);
+    let version = FieldReader::read(&mut file, 12, 4)?.word(0);
     if !VERSIONS.contains(&version) {
         return Err(Error::input(format!(
             "this is an Anycubic file of version {version}; only 1 and 515 to 518 can be read"
@@ -68,14 +70,14 @@ pub(super) fn read(source: Source) -> Result<Contents> {
         info.display_mm = Some(machine.floats(120));
     }
     let (table, entries) = entries(&mut file, layers)?;
-    let places = entries.map(|at| Stretch {
+    let places = entries.map(|at| ByteRange {
         offset: table.word(at).into(),
         length: table.word(at + 4) as usize,
     });
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::File(file, places.collect()),
-        Runs,
+        LayerStore::File(file, places.collect()),
+        AnycubicDecoder,
         read_details,
     ))
 }
@@ -90,9 +92,9 @@ fn read_preview(file: &mut FileReader, slot: u64) -> Option<RgbImage> {
     Some(exchange_red_and_blue(pixels.picture(12, [width, height])))
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let (file, _) = store.file();
-    let version = Fields::read(file, 12, 4)?.word(0);
+    let version = FieldReader::read(file, 12, 4)?.word(0);
     let settings = body(file, SETTINGS, 96)?;
     let mut cycles = [motion::plain_cycle(settings.floats(24)); 2];
     if version >= 516 && settings.word(80) != 0 {

@@ -1,8 +1,8 @@
 //! Anycubic's runs, which have four bits of grey.
 
 use crate::engine::mask::Mask;
-use crate::formats::print::contents::Decoder;
-use crate::formats::print::runs::{Canvas, for_each_batch, take};
+use crate::formats::print::contents::LayerDecoder;
+use crate::formats::print::runs::{MaskBuilder, for_each_batch, take};
 use crate::util::error::Result;
 
 /// Of black or white, in two bytes; and of a grey, in one.
@@ -60,23 +60,23 @@ fn push_grey(runs: &mut Vec<u8>, lead: u8, mut length: u32) {
 }
 
 #[derive(Debug)]
-pub(super) struct Runs;
+pub(super) struct AnycubicDecoder;
 
-impl Decoder for Runs {
+impl LayerDecoder for AnycubicDecoder {
     fn decode(&self, data: Vec<u8>, _: u32, resolution: [u32; 2]) -> Result<Mask> {
         let mut runs = &data[..];
-        let mut canvas = Canvas::new(resolution);
+        let mut builder = MaskBuilder::new(resolution);
         // Some writers put a checksum after the last run.
-        while !canvas.is_full()
+        while !builder.is_full()
             && let Some(&lead) = runs.split_off_first()
         {
             let grey = stored_grey(lead);
             let nibble = u32::from(lead & 15);
             match grey {
-                0 | 255 => canvas.run(grey, nibble << 8 | take(&mut runs, 1)?)?,
-                _ => canvas.run(grey, nibble)?,
+                0 | 255 => builder.push_run(grey, nibble << 8 | take(&mut runs, 1)?)?,
+                _ => builder.push_run(grey, nibble)?,
             }
         }
-        canvas.finish()
+        builder.finish()
     }
 }

@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use super::layout::{
-    ENTRY_BYTES, Layout, MAGIC, PREVIEWS, Packer, SOFTWARE_BYTES, TABLE_HEAD_BYTES, by_version,
-    exchange_red_and_blue,
+    ENTRY_BYTES, FieldWriter, MAGIC, PREVIEWS, SOFTWARE_BYTES, TABLE_HEAD_BYTES, TableOffsets,
+    by_version, exchange_red_and_blue,
 };
 use super::motion::{self, per_second};
 use super::runs;
 use crate::engine::mask::{Mask, PixelBox};
-use crate::formats::print::format::Writer;
-use crate::formats::print::head_last::HeadLast;
+use crate::formats::print::deferred_head::DeferredHeadFile;
+use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::util::error::Result;
 
@@ -19,48 +19,48 @@ const LEVELS: u32 = 16;
 const PREVIEW_BACKGROUND: u32 = 0x0063_4701;
 
 #[derive(Clone)]
-pub(super) struct Layer {
+pub(super) struct EncodedLayer {
     runs: Vec<u8>,
     lit_pixels: u32,
     extent: PixelBox,
 }
 
-pub(super) struct Tables {
-    layout: Layout,
-    file: HeadLast,
+pub(super) struct TablesWriter {
+    layout: TableOffsets,
+    file: DeferredHeadFile,
     /// For each layer so far, the offset of its runs, their length and its lit pixels.
     entries: Vec<[u32; 3]>,
     extent: PixelBox,
 }
 
-impl Writer for Tables {
-    type Image = Layer;
-    type Layer = Layer;
+impl PrintWriter for TablesWriter {
+    type Image = EncodedLayer;
+    type Layer = EncodedLayer;
 
     fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
-        let layout = Layout::of(header.printer.format_version, header.layer_count());
+        let layout = TableOffsets::of(header.printer.format_version, header.layer_count());
         Ok(Self {
-            file: HeadLast::create(path, layout.runs as usize)?,
+            file: DeferredHeadFile::create(path, layout.runs as usize)?,
             layout,
             entries: Vec::new(),
             extent: PixelBox::EMPTY,
         })
     }
 
-    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Layer> {
+    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<EncodedLayer> {
         let (runs, lit_pixels) = runs::encode(mask);
-        Ok(Layer {
+        Ok(EncodedLayer {
             runs,
             lit_pixels,
             extent: mask.extent(),
         })
     }
 
-    fn label(_: &PrintHeader<'_>, _: u32, image: Layer) -> Result<Layer> {
+    fn make_layer(_: &PrintHeader<'_>, _: u32, image: EncodedLayer) -> Result<EncodedLayer> {
         Ok(image)
     }
 
-    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: Layer) -> Result<()> {
+    fn push(&mut self, _: &PrintHeader<'_>, _: u32, layer: EncodedLayer) -> Result<()> {
         let offset = self.file.offset_for(layer.runs.len())?;
         self.entries
             .push([offset, layer.runs.len() as u32, layer.lit_pixels]);
@@ -70,7 +70,7 @@ impl Writer for Tables {
 
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         let version = header.printer.format_version;
-        let mut head = Packer::default();
+        let mut head = FieldWriter::default();
         self.offsets(&mut head, version);
         self.settings(&mut head, header, totals);
         preview(&mut head, header, "PREVIEW", PREVIEWS[0], u32::from(b'x'));
@@ -91,7 +91,8 @@ impl Writer for Tables {
             // The length is wrong, and is what the vendor writes.
             head.text("EXTRA", 12).words([24]);
             for cycle in header.printer.cycles() {
-                head.words([2]).floats(motion::stretches(&cycle).concat());
+                head.words([2])
+                    .floats(motion::lift_segments(&cycle).concat());
             }
             machine(&mut head, header);
         }
@@ -118,8 +119,8 @@ impl Writer for Tables {
     }
 }
 
-impl Tables {
-    fn offsets(&self, head: &mut Packer, version: u32) {
+impl TablesWriter {
+    fn offsets(&self, head: &mut FieldWriter, version: u32) {
         let layout = &self.layout;
         let present = |offset: u32| Some(offset).filter(|&offset| offset != 0);
         head.bytes(MAGIC)
@@ -142,7 +143,7 @@ impl Tables {
         head.words(later.into_iter().filter_map(present));
     }
 
-    fn settings(&self, head: &mut Packer, header: &PrintHeader<'_>, totals: &PrintTotals) {
+    fn settings(&self, head: &mut FieldWriter, header: &PrintHeader<'_>, totals: &PrintTotals) {
         /// Some firmware gives layers no light when told to follow their own values.
         const FOLLOWS_HEADER: u32 = 0;
         const PLAIN_RESIN: u32 = 10;
@@ -170,7 +171,7 @@ impl Tables {
             0,
         ]);
         if version >= 516 {
-            head.words([motion::needs_stretches(&cycles).into()]);
+            head.words([motion::needs_lift_segments(&cycles).into()]);
         }
         if version >= 517 {
             head.words([0, PLAIN_RESIN]);
@@ -180,7 +181,7 @@ impl Tables {
         }
     }
 
-    fn layers(&self, head: &mut Packer, header: &PrintHeader<'_>) {
+    fn layers(&self, head: &mut FieldWriter, header: &PrintHeader<'_>) {
         let printer = header.printer;
         let count = header.layer_count();
         head.text("LAYERDEF", 12)
@@ -197,7 +198,7 @@ impl Tables {
 }
 
 fn preview(
-    head: &mut Packer,
+    head: &mut FieldWriter,
     header: &PrintHeader<'_>,
     name: &str,
     [width, height]: [u32; 2],
@@ -212,7 +213,7 @@ fn preview(
     head.picture(&exchange_red_and_blue(header.preview([width, height])));
 }
 
-fn machine(head: &mut Packer, header: &PrintHeader<'_>) {
+fn machine(head: &mut FieldWriter, header: &PrintHeader<'_>) {
     let version = header.printer.format_version;
     let (length, properties) = if version >= 518 { (224, 15) } else { (156, 7) };
     head.text("MACHINE", 12)

@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use super::motion;
-use super::runs::Runs;
-use super::zip_settings::{LACKS, LAYER_LIST, MEMBER, TOTALS, layer_name};
+use super::runs::AnycubicDecoder;
+use super::zip_settings::{LACKS, LAYER_LIST, SETTINGS_MEMBER, TOTALS, layer_name};
 use crate::formats::print::archive::{members_named, read_json, read_previews};
-use crate::formats::print::contents::{Contents, PrintInfo, Store};
+use crate::formats::print::contents::{LayerStore, PrintContents, PrintInfo};
 use crate::formats::print::details::{Details, LayerRecord};
 use crate::formats::source::{Archive, Source};
 use crate::model::printer::Cycle;
@@ -113,7 +113,7 @@ struct LayerEntry {
 }
 
 #[derive(Deserialize)]
-struct Sums {
+struct Totals {
     print_time: Option<f64>,
 }
 
@@ -122,17 +122,17 @@ fn read_settings(archive: &mut Archive) -> Result<(Machine, Resin)> {
     let Settings {
         machine_type,
         machine_extern: resins,
-    } = read_json(archive, MEMBER)?;
+    } = read_json(archive, SETTINGS_MEMBER)?;
     let mut all = resins.user_resins.into_iter().chain(resins.factory_resins);
     match all.find(|resin| resins.active_resins.first() == Some(&resin.property.name)) {
         Some(resin) => Ok((machine_type, resin)),
         None => Err(Error::input(format!(
-            "{MEMBER} does not list its active resin"
+            "{SETTINGS_MEMBER} does not list its active resin"
         ))),
     }
 }
 
-pub(super) fn read(source: Source) -> Result<Contents> {
+pub(super) fn read(source: Source) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     if archive.names.contains(&layer_name(0, "pwszImg")) {
         return Err(Error::input(
@@ -152,20 +152,20 @@ pub(super) fn read(source: Source) -> Result<Contents> {
         bottom_layers: Some(values.bott_layers as u32),
         print_time_s: read_json(&mut archive, TOTALS)
             .ok()
-            .and_then(|sums: Sums| sums.print_time),
+            .and_then(|totals: Totals| totals.print_time),
         ..PrintInfo::new("Anycubic zip", [machine.res_x, machine.res_y], count)?
     };
     let members = members_named(&archive, count, |position| layer_name(position, "pw0Img"))?;
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::Archive(archive, members),
-        Runs,
+        LayerStore::Archive(archive, members),
+        AnycubicDecoder,
         read_details,
     ))
 }
 
 impl Resin {
-    fn stretches(&self) -> Option<&Stretches> {
+    fn lift_segments(&self) -> Option<&Stretches> {
         let more = &self.slice_extpara;
         more.multi_state_paras
             .as_ref()
@@ -174,8 +174,8 @@ impl Resin {
 
     fn cycles(&self) -> [Cycle; 2] {
         let values = &self.slicepara;
-        let numbers = |stretch: &Stretch| [stretch.height, stretch.up_speed, stretch.down_speed];
-        let [mut bottom, mut normal] = match self.stretches() {
+        let numbers = |segment: &Stretch| [segment.height, segment.up_speed, segment.down_speed];
+        let [mut bottom, mut normal] = match self.lift_segments() {
             Some(all) => [[&all.bott_0, &all.bott_1], [&all.normal_0, &all.normal_1]]
                 .map(|pair| motion::cycle_of(pair.map(numbers))),
             None => {
@@ -196,7 +196,7 @@ impl Resin {
     }
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let archive = store.archive();
     let (machine, resin) = read_settings(archive)?;
     let mut details = Details {

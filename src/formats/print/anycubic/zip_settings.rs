@@ -9,7 +9,7 @@ use crate::formats::print::archive::number;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::model::printer::Feature;
 
-pub(super) const MEMBER: &str = "anycubic_photon_resins.pwsp";
+pub(super) const SETTINGS_MEMBER: &str = "anycubic_photon_resins.pwsp";
 pub(super) const LAYER_LIST: &str = "layers_controller.conf";
 pub(super) const TOTALS: &str = "print_info.json";
 pub(super) const LACKS: &[Feature] = &[Feature::LightPower];
@@ -41,7 +41,7 @@ pub(super) fn settings(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value 
             "user_resins": [resin],
             "factory_resins": [resin],
             "firmware_calc_print_time": 1,
-            "firmware_calc_print_time_paras": planner(),
+            "firmware_calc_print_time_paras": motion_planner(),
             "firmware_calc_exp_time_paras": {
                 "precision_range_branch": [0, 5, 25],
                 "precision_per_volume": 5,
@@ -92,7 +92,7 @@ fn machine(header: &PrintHeader<'_>) -> Value {
     machine
 }
 
-fn planner() -> Value {
+fn motion_planner() -> Value {
     json!({
         "version": "2",
         "FUNCTION": 1,
@@ -126,8 +126,8 @@ fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
     let printer = header.printer;
     let cycles @ [bottom, normal] = header.printer.cycles();
     let [[bott_0, bott_1], [normal_0, normal_1]] = cycles.map(|cycle| {
-        motion::stretches(&cycle).map(|stretch| {
-            let [height, up, down] = stretch.map(number);
+        motion::lift_segments(&cycle).map(|segment| {
+            let [height, up, down] = segment.map(number);
             json!({ "height": height, "up_speed": up, "down_speed": down })
         })
     });
@@ -169,7 +169,7 @@ fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
             "version": "3",
             "transition_layercount": header.transition_layers(),
             "transition_type": 0,
-            "multi_state_used": u8::from(motion::needs_stretches(&cycles)),
+            "multi_state_used": u8::from(motion::needs_lift_segments(&cycles)),
             "multi_state_paras": {
                 "bott_0": bott_0,
                 "bott_1": bott_1,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::layout::Packer;
+use super::layout::FieldWriter;
 use super::motion::per_second;
 use super::{runs, zip_settings};
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
@@ -46,7 +46,7 @@ impl CensusZipFormat for AnycubicZip {
         totals: &PrintTotals,
         layers: &[LayerCensus],
     ) -> Result<()> {
-        let sums = json!({
+        let totals_json = json!({
             "cost": 0,
             "currency": "$",
             "print_time": header.print_time(),
@@ -61,11 +61,11 @@ impl CensusZipFormat for AnycubicZip {
         });
         archive.add_json(
             header,
-            zip_settings::MEMBER,
+            zip_settings::SETTINGS_MEMBER,
             &zip_settings::settings(header, totals),
         )?;
         archive.add_json(header, zip_settings::LAYER_LIST, &layer_list(header))?;
-        archive.add_json(header, zip_settings::TOTALS, &sums)?;
+        archive.add_json(header, zip_settings::TOTALS, &totals_json)?;
         archive.add_json(header, "software_info.conf", &software)?;
         archive.add(header, "scene.slice", &scene(header, layers))?;
         for (size, index) in zip_settings::preview_sizes(header.extension)
@@ -100,7 +100,7 @@ fn scene(header: &PrintHeader<'_>, layers: &[LayerCensus]) -> Vec<u8> {
         .iter()
         .map(|layer| layer.extent)
         .fold(PixelBox::EMPTY, PixelBox::union);
-    let mut scene = Packer::default();
+    let mut scene = FieldWriter::default();
     scene
         .text("ANYCUBIC-PWSZ", 16)
         .text("boolmask", 64)

@@ -3,14 +3,14 @@
 //! A line is six bytes: its first row and its last in 13 bits each, its column in 14, and its grey.
 
 use crate::engine::mask::Mask;
-use crate::formats::print::contents::Decoder;
+use crate::formats::print::contents::LayerDecoder;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
 pub(super) const LINE_BYTES: usize = 6;
 const ROW_BITS: u32 = 13;
 const COLUMN_BITS: u32 = 14;
-pub(super) const LARGEST: [u32; 2] = [1 << COLUMN_BITS, 1 << ROW_BITS];
+pub(super) const LARGEST_RESOLUTION: [u32; 2] = [1 << COLUMN_BITS, 1 << ROW_BITS];
 
 /// Appends a layer's lines, by column and then by row.
 pub(super) fn encode(mask: &Mask, bytes: &mut Vec<u8>) {
@@ -26,17 +26,17 @@ pub(super) fn encode(mask: &Mask, bytes: &mut Vec<u8>) {
 }
 
 #[derive(Debug)]
-pub(super) struct Lines;
+pub(super) struct ColumnDecoder;
 
-impl Decoder for Lines {
+impl LayerDecoder for ColumnDecoder {
     fn decode(&self, data: Vec<u8>, _: u32, [width, height]: [u32; 2]) -> Result<Mask> {
         let unpack = |&[a, b, c, d, e, grey]: &[u8; LINE_BYTES]| {
             let bits = u64::from_be_bytes([0, 0, 0, a, b, c, d, e]);
             let rows = (bits >> COLUMN_BITS) as u32;
             (
-                bits as u32 % LARGEST[0],
+                bits as u32 % LARGEST_RESOLUTION[0],
                 rows >> ROW_BITS,
-                rows % LARGEST[1] + 1,
+                rows % LARGEST_RESOLUTION[1] + 1,
                 grey,
             )
         };

@@ -2,19 +2,19 @@
 //! CTB.
 
 mod columns;
-mod frame;
+mod container;
 mod v3;
 mod v4;
 
 use super::chitu;
-use super::format::{PrintFormat, Purpose, write_with};
+use super::format::{FormatPurpose, PrintFormat, write_with};
 use crate::model::printer::Mirror;
 
 pub(super) const COLUMNS: PrintFormat = PrintFormat {
     name: "CXDLP",
     extensions: &["cxdlp"],
-    purpose: Purpose::Printing,
-    recognises: |source| frame::version(source).is_some_and(|version| version != 4),
+    purpose: FormatPurpose::Printing,
+    recognises: |source| container::version(source).is_some_and(|version| version != 4),
     read: v3::read,
     versions: |_| &[3],
     lacks: |_| v3::LACKS,
@@ -22,24 +22,24 @@ pub(super) const COLUMNS: PrintFormat = PrintFormat {
     stored_grey: |grey| grey,
     assumed_mirror: Some(Mirror::None),
     run_code: None,
-    write: write_with::<v3::Cxdlp>,
+    write: write_with::<v3::CxdlpWriter>,
 };
 
 pub(super) const RUNS: PrintFormat = PrintFormat {
     name: "CXDLP v4",
     extensions: &["cxdlpv4"],
-    recognises: |source| frame::version(source) == Some(4),
+    recognises: |source| container::version(source) == Some(4),
     read: v4::read,
     versions: |_| &[4],
     lacks: |_| v4::LACKS,
     check: |printer, extension| {
-        Ok(frame::unknown_model(printer, extension)
+        Ok(container::unknown_model(printer, extension)
             .into_iter()
             .collect())
     },
     stored_grey: chitu::stored_grey,
     // It has a flag, which the vendor's slicer is reported to leave clear.
     assumed_mirror: Some(Mirror::X),
-    write: write_with::<v4::CxdlpV4>,
+    write: write_with::<v4::CxdlpV4Writer>,
     ..COLUMNS
 };

@@ -4,12 +4,16 @@ use std::path::Path;
 
 use image::RgbImage;
 
-use super::columns::{self, LINE_BYTES, Lines};
-use super::frame::{self, MAGIC, MAGIC_STEM, Packer, Sealed, Sequence, put_text};
+use super::columns::{self, ColumnDecoder, LINE_BYTES};
+use super::container::{
+    self, ChecksummedFile, FieldWriter, MAGIC, MAGIC_STEM, SequentialReader, put_text,
+};
 use crate::engine::mask::Mask;
-use crate::formats::print::contents::{Contents, FileReader, PrintInfo, Store, Stretch};
+use crate::formats::print::contents::{
+    ByteRange, FileReader, LayerStore, PrintContents, PrintInfo,
+};
 use crate::formats::print::details::{Details, light_power};
-use crate::formats::print::format::Writer;
+use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::formats::source::Source;
 use crate::model::printer::{Cycle, Feature, Printer};
@@ -31,33 +35,33 @@ const PREVIEW_SIDES: [u32; 3] = [116, 290, 290];
 const LAYER_HEAD_BYTES: usize = 8;
 
 /// The nearest whole number, with a tie going down. The printer fails on 0.
-fn whole(value: f64) -> f64 {
+fn round_to_positive_integer(value: f64) -> f64 {
     (value - 0.5).ceil().max(1.0)
 }
 
 pub(super) fn check(printer: &mut Printer, extension: &str) -> Result<Vec<Finding>> {
     let [width, height] = printer.as_stored(printer.resolution);
-    let [widest, tallest] = columns::LARGEST;
+    let [widest, tallest] = columns::LARGEST_RESOLUTION;
     if width > widest || height > tallest {
         return Err(Error::usage(format!(
             "a .cxdlp holds at most {widest}x{tallest} pixels, and this is {width}x{height}"
         )));
     }
-    printer.exposure = whole(10.0 * printer.exposure) / 10.0;
-    printer.bottom_exposure = whole(printer.bottom_exposure);
+    printer.exposure = round_to_positive_integer(10.0 * printer.exposure) / 10.0;
+    printer.bottom_exposure = round_to_positive_integer(printer.bottom_exposure);
     printer.change_cycles(|cycle| {
-        cycle.wait = whole(cycle.wait);
-        cycle.lift.distance = whole(cycle.lift.distance);
-        cycle.lift.speed = 60.0 * whole(cycle.lift.speed / 60.0);
-        cycle.retract_speed = 60.0 * whole(cycle.retract_speed / 60.0);
+        cycle.wait = round_to_positive_integer(cycle.wait);
+        cycle.lift.distance = round_to_positive_integer(cycle.lift.distance);
+        cycle.lift.speed = 60.0 * round_to_positive_integer(cycle.lift.speed / 60.0);
+        cycle.retract_speed = 60.0 * round_to_positive_integer(cycle.retract_speed / 60.0);
     });
-    Ok(frame::unknown_model(printer, extension)
+    Ok(container::unknown_model(printer, extension)
         .into_iter()
         .collect())
 }
 
-pub(super) struct Cxdlp {
-    file: Sealed,
+pub(super) struct CxdlpWriter {
+    file: ChecksummedFile,
     /// The pixels of each layer's largest part, as in the vendor's file.
     areas: Vec<u32>,
 }
@@ -72,7 +76,7 @@ fn head(
     let printer = header.printer;
     let [bottom, normal] = header.printer.cycles();
     let [width, depth, tallest] = header.build_volume();
-    let mut head = frame::start(3, &printer.name);
+    let mut head = container::start(3, &printer.name);
     head.shorts([header.layer_count() as u16])
         .shorts(header.resolution().map(|side| side as u16));
     head.words([tallest.ceil() as u32]).zeros(60);
@@ -112,7 +116,7 @@ fn head(
     head.0
 }
 
-impl Writer for Cxdlp {
+impl PrintWriter for CxdlpWriter {
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
@@ -129,7 +133,7 @@ impl Writer for Cxdlp {
             1,
         );
         Ok(Self {
-            file: Sealed::create(path, blank.len())?,
+            file: ChecksummedFile::create(path, blank.len())?,
             areas: Vec::new(),
         })
     }
@@ -144,7 +148,7 @@ impl Writer for Cxdlp {
         Ok(layer)
     }
 
-    fn label(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
+    fn make_layer(_: &PrintHeader<'_>, _: u32, image: Vec<u8>) -> Result<Vec<u8>> {
         Ok(image)
     }
 
@@ -156,7 +160,7 @@ impl Writer for Cxdlp {
     }
 
     fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
-        let mut ending = Packer::default();
+        let mut ending = FieldWriter::default();
         put_text(&mut ending, MAGIC);
         self.file.append(&ending.0)?;
         self.file.finish(&head(
@@ -168,9 +172,9 @@ impl Writer for Cxdlp {
     }
 }
 
-fn skip_delimiter(sequence: &mut Sequence<'_>) -> Result<()> {
-    if sequence.take(DELIMITER.len())?.0 != DELIMITER {
-        let offset = sequence.offset;
+fn skip_delimiter(reader: &mut SequentialReader<'_>) -> Result<()> {
+    if reader.take(DELIMITER.len())?.0 != DELIMITER {
+        let offset = reader.offset;
         return Err(Error::input(format!(
             "the file is damaged: no section ends at {offset}"
         )));
@@ -178,8 +182,8 @@ fn skip_delimiter(sequence: &mut Sequence<'_>) -> Result<()> {
     Ok(())
 }
 
-fn read_decimal(sequence: &mut Sequence<'_>) -> Result<f64> {
-    let bytes = sequence.counted()?.0;
+fn read_decimal(reader: &mut SequentialReader<'_>) -> Result<f64> {
+    let bytes = reader.length_prefixed()?.0;
     let units: Vec<u16> = bytes
         .as_chunks()
         .0
@@ -193,24 +197,24 @@ fn read_decimal(sequence: &mut Sequence<'_>) -> Result<f64> {
 
 /// Reads all that is before the layers, and gives where they start.
 fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
-    let (mut sequence, version, model) = Sequence::start(file)?;
-    let sizes = sequence.take(70)?;
+    let (mut reader, version, model) = SequentialReader::start(file)?;
+    let sizes = reader.take(70)?;
     let [layers, width, height] = [0, 2, 4].map(|at| u32::from(sizes.short(at)));
     let mut previews = Vec::new();
     for side in PREVIEW_SIDES {
         previews.push(
-            sequence
+            reader
                 .take(2 * (side * side) as usize)?
                 .picture(0, [side; 2]),
         );
-        skip_delimiter(&mut sequence)?;
+        skip_delimiter(&mut reader)?;
     }
-    let display = [read_decimal(&mut sequence)?, read_decimal(&mut sequence)?];
-    let layer_height = read_decimal(&mut sequence)?;
-    let values = sequence.take(22)?;
+    let display = [read_decimal(&mut reader)?, read_decimal(&mut reader)?];
+    let layer_height = read_decimal(&mut reader)?;
+    let values = reader.take(22)?;
     let value = |index: usize| f64::from(values.short(2 * index));
-    sequence.offset += 4 * u64::from(layers);
-    skip_delimiter(&mut sequence)?;
+    reader.offset += 4 * u64::from(layers);
+    skip_delimiter(&mut reader)?;
     let cycle = |lift: usize, power: usize| Cycle {
         wait: value(1),
         light_power: light_power(value(power)),
@@ -225,9 +229,9 @@ fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
         ..Details::default()
     };
     if version >= 3 {
-        let _program_and_resin = [sequence.counted()?, sequence.counted()?];
-        sequence.take(20)?;
-        skip_delimiter(&mut sequence)?;
+        let _program_and_resin = [reader.length_prefixed()?, reader.length_prefixed()?];
+        reader.take(20)?;
+        skip_delimiter(&mut reader)?;
     }
     details.previews.dedup();
     let info = PrintInfo {
@@ -239,43 +243,43 @@ fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
         bottom_layers: Some(value(3) as u32),
         ..PrintInfo::new(format!("CXDLP v{version}"), [width, height], layers)?
     };
-    Ok((info, details, sequence.offset))
+    Ok((info, details, reader.offset))
 }
 
-pub(super) fn read(source: Source) -> Result<Contents> {
+pub(super) fn read(source: Source) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
-    let (_, version, _) = Sequence::start(&mut file)?;
+    let (_, version, _) = SequentialReader::start(&mut file)?;
     if !(2..=3).contains(&version) {
         return Err(Error::input(format!(
             "this is a Creality file of version {version}; only 2 to 4 can be read"
         )));
     }
-    frame::verify(&mut file, version)?;
+    container::verify(&mut file, version)?;
     let (info, _, offset) = read_head(&mut file)?;
-    let mut sequence = Sequence {
+    let mut reader = SequentialReader {
         file: &mut file,
         offset,
     };
     let mut places = Vec::new();
     for _ in 0..info.layers {
-        let length = (sequence.take(LAYER_HEAD_BYTES)?.word(4) as usize).saturating_mul(LINE_BYTES);
-        places.push(Stretch {
-            offset: sequence.offset,
+        let length = (reader.take(LAYER_HEAD_BYTES)?.word(4) as usize).saturating_mul(LINE_BYTES);
+        places.push(ByteRange {
+            offset: reader.offset,
             length,
         });
-        sequence.offset += length as u64;
-        skip_delimiter(&mut sequence)?;
+        reader.offset += length as u64;
+        skip_delimiter(&mut reader)?;
     }
-    if !sequence.text()?.starts_with(MAGIC_STEM) {
+    if !reader.text()?.starts_with(MAGIC_STEM) {
         return Err(Error::input(
             "the file is damaged: its ending is not where its layers end",
         ));
     }
-    let details = |store: &mut Store, _: &PrintInfo| Ok(read_head(store.file().0)?.1);
-    Ok(Contents::new(
+    let details = |store: &mut LayerStore, _: &PrintInfo| Ok(read_head(store.file().0)?.1);
+    Ok(PrintContents::new(
         info,
-        Store::File(file, places),
-        Lines,
+        LayerStore::File(file, places),
+        ColumnDecoder,
         details,
     ))
 }

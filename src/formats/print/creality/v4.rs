@@ -3,14 +3,16 @@
 
 use std::path::Path;
 
-use super::frame::{self, Sealed, Sequence};
+use super::container::{self, ChecksummedFile, SequentialReader};
 use crate::engine::mask::Mask;
-use crate::formats::print::chitu::{self, Fields, MOTION_BYTES, Packer};
-use crate::formats::print::contents::{Contents, Decoder, FileReader, PrintInfo, Store, Stretch};
+use crate::formats::print::chitu::{self, FieldReader, FieldWriter, MOTION_BYTES};
+use crate::formats::print::contents::{
+    ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo,
+};
 use crate::formats::print::details::{Details, light_power};
-use crate::formats::print::format::Writer;
+use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
-use crate::formats::print::runs::Canvas;
+use crate::formats::print::runs::MaskBuilder;
 use crate::formats::source::Source;
 use crate::model::printer::{Cycle, Feature, Mirror};
 use crate::util::error::{Error, Result};
@@ -23,21 +25,21 @@ const SLICER_BLOCK_BYTES: u32 = 76;
 const ENTRY_BYTES: u32 = 40;
 const PREVIEW_SIDES: [u32; 2] = [120, 300];
 
-pub(super) struct CxdlpV4 {
-    file: Sealed,
+pub(super) struct CxdlpV4Writer {
+    file: ChecksummedFile,
     start: Vec<u8>,
     /// The small one and the large one. They are drawn first, since their size moves all else.
     previews: [Vec<u8>; 2],
-    table: Packer,
+    table: FieldWriter,
 }
 
-impl Writer for CxdlpV4 {
+impl PrintWriter for CxdlpV4Writer {
     /// The runs after room for the motion, and the pixels of the largest part.
     type Image = (Vec<u8>, u32);
     type Layer = Self::Image;
 
     fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self> {
-        let start = frame::start(4, &header.printer.name).0;
+        let start = container::start(4, &header.printer.name).0;
         let mut end = start.len() as u32 + HEADER_BYTES;
         let previews = PREVIEW_SIDES.map(|side| {
             let preview = chitu::preview(&header.preview([side; 2]), end);
@@ -46,10 +48,10 @@ impl Writer for CxdlpV4 {
         });
         end += PRINT_BLOCK_BYTES + SLICER_BLOCK_BYTES + ENTRY_BYTES * header.layer_count();
         Ok(Self {
-            file: Sealed::create(path, end as usize)?,
+            file: ChecksummedFile::create(path, end as usize)?,
             start,
             previews,
-            table: Packer::default(),
+            table: FieldWriter::default(),
         })
     }
 
@@ -60,12 +62,12 @@ impl Writer for CxdlpV4 {
         ))
     }
 
-    fn label(
+    fn make_layer(
         header: &PrintHeader<'_>,
         index: u32,
         (mut layer, largest): Self::Image,
     ) -> Result<Self::Layer> {
-        let mut motion = Packer::default();
+        let mut motion = FieldWriter::default();
         motion.floats(chitu::motion(&header.printer.cycle_of(index)));
         layer[..motion.0.len()].copy_from_slice(&motion.0);
         Ok((layer, largest))
@@ -98,7 +100,7 @@ impl Writer for CxdlpV4 {
         let print_block = large_preview + self.previews[1].len() as u32;
         let slicer_block = print_block + PRINT_BLOCK_BYTES;
 
-        let mut head = Packer::default();
+        let mut head = FieldWriter::default();
         head.bytes(&self.start)
             .shorts(header.resolution().map(|side| side as u16));
         head.floats(header.build_volume());
@@ -151,17 +153,17 @@ impl Writer for CxdlpV4 {
     }
 }
 
-struct Head {
+struct FileHead {
     model: String,
-    header: Fields,
-    block: Fields,
+    header: FieldReader,
+    block: FieldReader,
 }
 
-impl Head {
+impl FileHead {
     fn read(file: &mut FileReader) -> Result<Self> {
-        let (Sequence { offset, .. }, _, model) = Sequence::start(file)?;
-        let header = Fields::read(file, offset, HEADER_BYTES as usize)?;
-        let block = Fields::read(file, header.word(52).into(), 52)?;
+        let (SequentialReader { offset, .. }, _, model) = SequentialReader::start(file)?;
+        let header = FieldReader::read(file, offset, HEADER_BYTES as usize)?;
+        let block = FieldReader::read(file, header.word(52).into(), 52)?;
         Ok(Self {
             model,
             header,
@@ -169,8 +171,8 @@ impl Head {
         })
     }
 
-    fn table(&self, file: &mut FileReader, layers: u32) -> Result<Fields> {
-        Fields::read(
+    fn table(&self, file: &mut FileReader, layers: u32) -> Result<FieldReader> {
+        FieldReader::read(
             file,
             self.header.word(32).into(),
             (layers * ENTRY_BYTES) as usize,
@@ -178,11 +180,11 @@ impl Head {
     }
 }
 
-pub(super) fn read(source: Source) -> Result<Contents> {
+pub(super) fn read(source: Source) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
-    frame::verify(&mut file, 4)?;
-    let head = Head::read(&mut file)?;
-    let Head {
+    container::verify(&mut file, 4)?;
+    let head = FileHead::read(&mut file)?;
+    let FileHead {
         model,
         header,
         block,
@@ -203,7 +205,7 @@ pub(super) fn read(source: Source) -> Result<Contents> {
         )?
     };
     let table = head.table(&mut file, info.layers)?;
-    let place = |at: usize| Stretch {
+    let place = |at: usize| ByteRange {
         offset: u64::from(table.word(at + 12)) + u64::from(MOTION_BYTES),
         length: table.word(at + 16).saturating_sub(MOTION_BYTES) as usize,
     };
@@ -211,28 +213,28 @@ pub(super) fn read(source: Source) -> Result<Contents> {
         .step_by(ENTRY_BYTES as usize)
         .map(place)
         .collect();
-    let decoder = Runs {
+    let decoder = CxdlpV4Decoder {
         key: header.word(68),
     };
-    Ok(Contents::new(
+    Ok(PrintContents::new(
         info,
-        Store::File(file, places),
+        LayerStore::File(file, places),
         decoder,
         read_details,
     ))
 }
 
-fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let (file, places) = store.file();
-    let head = Head::read(file)?;
-    let Head { header, block, .. } = &head;
-    let slicer = Fields::read(file, header.word(72).into(), 68)?;
+    let head = FileHead::read(file)?;
+    let FileHead { header, block, .. } = &head;
+    let slicer = FieldReader::read(file, header.word(72).into(), 68)?;
     let cycle = |lift: usize, power: usize| Cycle {
         wait: slicer.float(44),
         wait_after_exposure: slicer.float(48),
         wait_after_lift: slicer.float(60),
         light_power: light_power(header.short(power).into()),
-        ..chitu::moves(
+        ..chitu::cycle_of_stages(
             block.floats(lift),
             slicer.floats(lift),
             block.float(16),
@@ -265,11 +267,11 @@ fn read_details(store: &mut Store, info: &PrintInfo) -> Result<Details> {
 }
 
 #[derive(Debug)]
-struct Runs {
+struct CxdlpV4Decoder {
     key: u32,
 }
 
-impl Decoder for Runs {
+impl LayerDecoder for CxdlpV4Decoder {
     /// The Halot Mage has CTB's runs, and later machines are reported to have others.
     fn decode(&self, mut data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask> {
         chitu::scramble(&mut data, self.key, position);
@@ -281,7 +283,7 @@ impl Decoder for Runs {
 /// A run is 0x80 and six bits of grey, then its length less one in bytes of seven bits.
 fn decode_six_bit(data: &[u8], resolution: [u32; 2]) -> Result<Mask> {
     const MOST_LENGTH_BYTES: usize = 4;
-    let mut canvas = Canvas::new(resolution);
+    let mut builder = MaskBuilder::new(resolution);
     for run in data.chunk_by(|_, &next| next < 0x80) {
         let level = run[0] & 0x3f;
         let digits = &run[1..];
@@ -291,9 +293,9 @@ fn decode_six_bit(data: &[u8], resolution: [u32; 2]) -> Result<Mask> {
         let further = digits
             .iter()
             .fold(0, |number, &digit| number << 7 | u32::from(digit));
-        canvas.run(level << 2 | level >> 4, further + 1)?;
+        builder.push_run(level << 2 | level >> 4, further + 1)?;
     }
-    canvas.finish()
+    builder.finish()
 }
 
 #[cfg(test)]
@@ -304,7 +306,9 @@ mod tests {
     fn the_six_bit_runs_are_read_too() {
         let dark_row = [0x80, 0x76, 0x0f];
         let data = [&dark_row[..], &[0xbf, 0xa0, 0x01, 0x80, 0x76, 0x0c]].concat();
-        let mask = Runs { key: 0 }.decode(data, 0, [15_120, 2]).unwrap();
+        let mask = CxdlpV4Decoder { key: 0 }
+            .decode(data, 0, [15_120, 2])
+            .unwrap();
         assert_eq!([0, 1, 2, 3].map(|x| mask.get(x, 1)), [255, 130, 130, 0]);
     }
 }

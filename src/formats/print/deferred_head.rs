@@ -9,13 +9,13 @@ use crate::util::error::Result;
 use crate::util::message::message;
 
 /// A file whose head, of a length known from the start, is written after its layers.
-pub(super) struct HeadLast {
+pub(super) struct DeferredHeadFile {
     file: StagedFile,
     head_bytes: usize,
     end: u64,
 }
 
-impl HeadLast {
+impl DeferredHeadFile {
     pub fn create(path: &Path, head_bytes: usize) -> Result<Self> {
         let mut file = StagedFile::create(path)?;
         file.write_all(&vec![0; head_bytes])?;

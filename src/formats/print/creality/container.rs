@@ -6,7 +6,7 @@ use crc32fast::Hasher;
 
 use crate::formats::print::bytes::{self, BIG_ENDIAN};
 use crate::formats::print::contents::FileReader;
-use crate::formats::print::head_last::HeadLast;
+use crate::formats::print::deferred_head::DeferredHeadFile;
 use crate::formats::source::Source;
 use crate::model::printer::Printer;
 use crate::util::advice::OptionName;
@@ -14,8 +14,8 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-pub(super) type Packer = bytes::Packer<BIG_ENDIAN>;
-pub(super) type Fields = bytes::Fields<BIG_ENDIAN>;
+pub(super) type FieldWriter = bytes::FieldWriter<BIG_ENDIAN>;
+pub(super) type FieldReader = bytes::FieldReader<BIG_ENDIAN>;
 
 pub(super) const MAGIC: &str = "CXSW3DV2";
 /// What every form of it starts with.
@@ -46,15 +46,15 @@ pub(super) fn unknown_model(printer: &Printer, extension: &str) -> Option<Findin
 }
 
 /// Adds a text after its length, which counts a final zero.
-pub(super) fn put_text(packer: &mut Packer, text: &str) {
-    packer
+pub(super) fn put_text(writer: &mut FieldWriter, text: &str) {
+    writer
         .words([text.len() as u32 + 1])
         .bytes(text.as_bytes())
         .zeros(1);
 }
 
-pub(super) fn start(version: u16, model: &str) -> Packer {
-    let mut start = Packer::default();
+pub(super) fn start(version: u16, model: &str) -> FieldWriter {
+    let mut start = FieldWriter::default();
     put_text(&mut start, MAGIC);
     start.shorts([version]);
     put_text(&mut start, model);
@@ -69,15 +69,15 @@ fn checksum(so_far: u32, bytes: &[u8]) -> u32 {
 }
 
 /// A file that ends with the checksum of all the rest, although its head is written last.
-pub(super) struct Sealed {
-    pub file: HeadLast,
+pub(super) struct ChecksummedFile {
+    pub file: DeferredHeadFile,
     body_checksum: u32,
 }
 
-impl Sealed {
+impl ChecksummedFile {
     pub fn create(path: &Path, head_bytes: usize) -> Result<Self> {
         Ok(Self {
-            file: HeadLast::create(path, head_bytes)?,
+            file: DeferredHeadFile::create(path, head_bytes)?,
             body_checksum: 0,
         })
     }
@@ -99,29 +99,29 @@ impl Sealed {
 }
 
 /// Reads fields one after another.
-pub(super) struct Sequence<'a> {
+pub(super) struct SequentialReader<'a> {
     pub file: &'a mut FileReader,
     pub offset: u64,
 }
 
-impl<'a> Sequence<'a> {
+impl<'a> SequentialReader<'a> {
     /// Reads a file's start: its version and its model code.
     pub fn start(file: &'a mut FileReader) -> Result<(Self, u16, String)> {
-        let mut sequence = Self { file, offset: 0 };
-        sequence.counted()?;
-        let version = sequence.take(2)?.short(0);
-        let model = sequence.text()?;
-        Ok((sequence, version, model))
+        let mut reader = Self { file, offset: 0 };
+        reader.length_prefixed()?;
+        let version = reader.take(2)?.short(0);
+        let model = reader.text()?;
+        Ok((reader, version, model))
     }
 
-    pub fn take(&mut self, length: usize) -> Result<Fields> {
-        let fields = Fields::read(self.file, self.offset, length)?;
+    pub fn take(&mut self, length: usize) -> Result<FieldReader> {
+        let fields = FieldReader::read(self.file, self.offset, length)?;
         self.offset += length as u64;
         Ok(fields)
     }
 
     /// Bytes that follow their number.
-    pub fn counted(&mut self) -> Result<Fields> {
+    pub fn length_prefixed(&mut self) -> Result<FieldReader> {
         /// No name or number is longer.
         const LONGEST: u32 = 4096;
         match self.take(4)?.word(0) {
@@ -133,7 +133,8 @@ impl<'a> Sequence<'a> {
     }
 
     pub fn text(&mut self) -> Result<String> {
-        self.counted().map(|text| text.text(0, text.0.len()))
+        self.length_prefixed()
+            .map(|text| text.text(0, text.0.len()))
     }
 }
 
@@ -147,7 +148,7 @@ pub(super) fn verify(file: &mut FileReader, version: u16) -> Result<()> {
             _ => checksum(sum, &bytes),
         };
     }
-    if Fields::read(file, end, 4)?.word(0) != sum {
+    if FieldReader::read(file, end, 4)?.word(0) != sum {
         return Err(Error::input(
             "the file is truncated or damaged: its checksum is wrong",
         ));
