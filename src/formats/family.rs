@@ -1,4 +1,4 @@
-//! Opens a file as what it is wanted for, or says what it is instead.
+//! Opens a file as a mesh, a shape or a printer file, or says what it is instead.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::model::shape::Shape;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::limits;
 
-/// What a file that we read holds.
+/// The kind of content that a readable file holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Family {
     Print,
@@ -21,8 +21,8 @@ pub(crate) enum Family {
 }
 
 impl Family {
-    /// Opens a file, unpacks it if it is gzipped, and tells what it is by its content. A format
-    /// that we only name is an error, and `None` is a file that nothing recognises.
+    /// Opens a file, unpacks it if it is gzipped, and tells its family by its content. A format
+    /// listed in `foreign` is an error, and `None` is a file that nothing recognises.
     pub fn open(path: &Path) -> Result<(Source, Option<Self>)> {
         let source = Source::open(path).in_file(path)?;
         let is_gzipped = source.head.starts_with(GZIP_MAGIC);
@@ -48,6 +48,7 @@ impl Family {
         Ok((source, family))
     }
 
+    /// The family of a file that has no printer file's or mesh's signature.
     fn of_content(source: &Source) -> Option<Self> {
         if shape::recognises(source) {
             Some(Self::Shape)

@@ -1,11 +1,12 @@
-//! Formats that we only name, with what will convert them. To add one, add its row here.
+//! Formats that we recognise and do not read, with advice on converting each. To add one, add its
+//! row here.
 
 use super::text;
 use crate::util::error::Error;
 
-/// How a format is told.
+/// A mark by which a format is recognised.
 enum Signature {
-    /// These bytes, this far in.
+    /// At this offset, these bytes.
     At(usize, &'static [u8]),
     /// Text that starts with these words, whatever space is between them.
     Words(&'static [&'static str]),
@@ -13,12 +14,12 @@ enum Signature {
     Root(&'static str),
     /// A zip with a member whose name ends like this.
     Member(&'static str),
-    /// Its start as text passes this test.
+    /// Text whose start passes this test.
     Text(fn(&str) -> bool),
 }
 
 struct ForeignFormat {
-    /// With its article.
+    /// The format's name in a sentence, with any article.
     name: &'static str,
     signatures: &'static [Signature],
     advice: &'static str,
@@ -45,7 +46,7 @@ const UNPACK: &str = "unpack it first";
 
 use Signature::{At, Member, Root, Text, Words};
 
-/// A file is named by the first that has a sign of it.
+/// A file is taken for the first format with any matching signature.
 const FORMATS: &[ForeignFormat] = &[
     row("a glTF scene", &[At(0, b"glTF"), Text(is_gltf)], FROM_SCENE),
     row(
@@ -165,7 +166,7 @@ fn is_gltf(text: &str) -> bool {
         && ["asset", "accessors", "bufferViews"].into_iter().any(has)
 }
 
-/// Pairs of lines, of which the first that is no comment starts a section.
+/// DXF is pairs of lines, and the first pair that is no comment (999) starts a section.
 fn is_dxf(text: &str) -> bool {
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
     let mut pairs = lines.chunks(2).skip_while(|pair| pair[0] == "999");
@@ -187,7 +188,7 @@ fn root_element(text: &str) -> Option<String> {
     }
 }
 
-/// The refusal of a file, if it is of one of these formats. `members` are those of a zip.
+/// The error for a file that is of one of these formats. `members` are a zip's member names.
 pub(super) fn refusal(head: &[u8], members: &[String]) -> Option<Error> {
     let decoded = text::decode(head);
     let start = decoded.trim_start();

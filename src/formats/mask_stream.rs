@@ -1,7 +1,7 @@
 //! The masks that a writer is to write, encoded on workers and delivered in order.
 //!
-//! A table holds plain functions, so it cannot name the type that each format encodes a mask to.
-//! That type is boxed here and unboxed again, and neither writers nor jobs see it happen.
+//! A table of formats holds plain functions, so it cannot name the type that each format encodes a
+//! mask to. That type is boxed here and unboxed again, and neither writers nor jobs see it happen.
 
 use std::any::Any;
 use std::ops::Range;
@@ -10,18 +10,19 @@ use crate::engine::mask::Mask;
 use crate::util::error::Result;
 
 pub(crate) type AnyEncoded = Box<dyn Any + Send>;
-/// Runs on the workers.
+/// Encodes one mask. It runs on the workers.
 pub(crate) type Encode<'a, Input> = &'a (dyn Fn(Input, Range<u32>) -> Result<AnyEncoded> + Sync);
-/// Runs on the calling thread, in order.
+/// Takes each encoded mask, in order, on the calling thread.
 pub(crate) type Deliver<'a> = &'a mut dyn FnMut(AnyEncoded) -> Result<()>;
 
-/// Makes masks when it is run. Each comes with its place: the layers that it is, or a band's rows.
-/// `Totals` is what is known only after the last.
+/// A producer of masks. Each mask comes with a range: the layers that share it, or a band's rows.
+/// `Totals` is what is known only after the last mask.
 pub(crate) struct MaskStream<'a, Totals, Input = Mask>(
     pub &'a mut dyn FnMut(Encode<'_, Input>, Deliver<'_>) -> Result<Totals>,
 );
 
 impl<Totals, Input> MaskStream<'_, Totals, Input> {
+    /// Produces the masks, calling `encode` on the workers and `write` on this thread, in order.
     pub fn run<Encoded: Send + 'static>(
         self,
         encode: impl Fn(Input, Range<u32>) -> Result<Encoded> + Sync,

@@ -1,8 +1,8 @@
-//! The names of files and formats.
+//! File extensions, and lists of names for messages.
 
 use std::path::Path;
 
-/// A path's extension in lower case, or nothing.
+/// A path's extension in lower case, or an empty string.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
@@ -10,7 +10,7 @@ pub(crate) fn extension(path: &Path) -> String {
         .to_lowercase()
 }
 
-/// `A, B or C`.
+/// Joins names as `A, B or C`.
 pub(crate) fn one_of(names: impl IntoIterator<Item = impl Into<String>>) -> String {
     let names: Vec<String> = names.into_iter().map(Into::into).collect();
     match &names[..] {
@@ -19,9 +19,9 @@ pub(crate) fn one_of(names: impl IntoIterator<Item = impl Into<String>>) -> Stri
     }
 }
 
-/// `A, B, C`, or the start of a very long list.
+/// Joins names as `A, B, C`. A very long list is cut short, with a count of the rest.
 pub(crate) fn listed(names: impl Iterator<Item = impl ToString>) -> String {
-    /// About as many as fit a few lines.
+    /// About as many names as fit a few lines.
     const MOST_LISTED: usize = 60;
     let mut names = names.map(|name| name.to_string());
     let shown = Vec::from_iter(names.by_ref().take(MOST_LISTED)).join(", ");

@@ -9,7 +9,8 @@ use std::sync::Mutex;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::parallel::lock;
 
-/// The temporary files and folders that exist. It is held while any is made, added to or renamed.
+/// The temporary files and folders that exist. The lock is held while any of them is made, added to
+/// or renamed.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Deletes the temporary files of all outputs being written, then calls `exit`, during which no
@@ -28,7 +29,7 @@ fn remove(path: &Path) {
     let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
 }
 
-/// A temporary name, whose file or folder is removed unless it has been renamed.
+/// A temporary path, whose file or folder is removed on drop unless it has been renamed.
 struct TemporaryPath(PathBuf);
 
 impl TemporaryPath {
@@ -66,6 +67,7 @@ impl Drop for TemporaryPath {
     }
 }
 
+/// A file that is written under a temporary name, and appears at its destination on `commit`.
 pub(crate) struct StagedFile {
     writer: BufWriter<File>,
     temporary: TemporaryPath,
@@ -129,6 +131,7 @@ impl Seek for StagedFile {
     }
 }
 
+/// Writes a whole file atomically.
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     StagedFile::create(path)
         .and_then(|file| file.write_whole(bytes))
@@ -147,7 +150,8 @@ pub(crate) fn layer_index(name: &str) -> Option<u32> {
         .filter(|&index| name.len() == 9 && layer_name(index) == name)
 }
 
-/// A folder of layers or tiles. Other files in it are left alone.
+/// A folder of layers or tiles, which are moved to their destination on `commit`. Other files at
+/// the destination are left alone.
 pub(crate) struct StagedFolder {
     temporary: TemporaryPath,
     destination: PathBuf,
@@ -189,7 +193,7 @@ impl StagedFolder {
         self.commit_named(|name| layer_index(name).is_some_and(&is_stale))
     }
 
-    /// The same for files of any name.
+    /// Moves the files in, and deletes older ones for whose names `is_stale` holds.
     pub fn commit_named(self, is_stale: impl Fn(&str) -> bool) -> Result<()> {
         let _unfinished = lock(&UNFINISHED);
         if !self.destination.exists() {

@@ -1,4 +1,4 @@
-//! A printer's profile as a file.
+//! Reading a printer's profile from a file.
 
 use std::path::Path;
 

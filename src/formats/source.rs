@@ -16,6 +16,7 @@ use crate::util::limits;
 pub(super) const HEAD_BYTES: u64 = 4096;
 pub(super) const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 0x08];
 
+/// An open input file, with its first [`HEAD_BYTES`] in `head` for formats to recognise.
 pub(crate) struct Source {
     pub file: File,
     pub length: u64,
@@ -68,7 +69,7 @@ impl Source {
         })
     }
 
-    /// What it holds if it is gzipped, or else itself.
+    /// The unpacked content of a gzipped file. Any other file is returned as it is.
     pub fn gunzipped(mut self) -> Result<Self> {
         if !self.head.starts_with(GZIP_MAGIC) {
             return Ok(self);
@@ -77,7 +78,7 @@ impl Source {
         Self::unpacked(flate2::read::MultiGzDecoder::new(self.file))
     }
 
-    /// What a decoder gives, as a file of its own.
+    /// A decompressor's output, as a temporary file of its own.
     pub fn unpacked(decoder: impl Read) -> Result<Self> {
         let mut damage = None;
         let recording = ErrorRecordingReader {
@@ -92,7 +93,7 @@ impl Source {
         self.head.starts_with(b"PK\x03\x04") || self.head.starts_with(b"PK\x05\x06")
     }
 
-    /// The names of its members, if it is a sound zip.
+    /// The names of a zip's members. A damaged zip, or any other file, has none.
     pub fn members(&self) -> &[String] {
         if !self.is_zip() {
             return &[];
@@ -122,7 +123,7 @@ impl Source {
     }
 }
 
-/// Tells a decoder's errors from those of the file that it is copied to.
+/// Records a decompressor's errors, to tell them from those of the file that it is copied to.
 struct ErrorRecordingReader<'a, Decoder> {
     decoder: Decoder,
     damage: &'a mut Option<Error>,
@@ -140,7 +141,7 @@ fn damaged(error: &std::io::Error) -> Error {
     Error::input(format!("the packed data is damaged or truncated: {error}"))
 }
 
-/// The members whose names have one of some extensions, without what macOS hides in a zip.
+/// The indices of the members that have one of `extensions`, without macOS's hidden `._` files.
 pub(super) fn members_ending_in(names: &[String], extensions: &[&str]) -> Vec<usize> {
     let is_wanted = |&index: &usize| {
         let path = Path::new(&names[index]);
@@ -153,9 +154,10 @@ pub(super) fn members_ending_in(names: &[String], extensions: &[&str]) -> Vec<us
 }
 
 impl Archive {
-    /// The one member that has one of some extensions. `what` is what such a member is.
+    /// The index of the only member that has one of `extensions`. `what` describes such a member in
+    /// errors.
     pub fn only(&self, extensions: &[&str], what: &str) -> Result<usize> {
-        /// As many as fit a message.
+        /// As many names as fit a message.
         const MOST_LISTED: usize = 5;
         match members_ending_in(&self.names, extensions)[..] {
             [only] => Ok(only),
@@ -190,7 +192,7 @@ impl Archive {
     }
 }
 
-/// Reads something that is being unpacked, whatever size it claims.
+/// Reads a decompressor to its end, within the limit on unpacked bytes, whatever size it claims.
 pub(super) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader
@@ -206,7 +208,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(text::decode(&Source::open(path)?.read_all()?).into_owned())
 }
 
-/// Not a `From`, which would make the zip crate's version a part of our interface.
+/// Converts the zip crate's error. A `From` would make that crate's version a part of our
+/// interface.
 pub(super) fn zip_error(error: ZipError) -> Error {
     match error {
         ZipError::Io(error) if error.kind() != std::io::ErrorKind::UnexpectedEof => error.into(),

@@ -1,4 +1,5 @@
-//! Text as people save it. Every text format is decoded here.
+//! Decoding text in the encodings that people save it in, and reading numbers from it. Every text
+//! format is decoded here.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -23,7 +24,8 @@ fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
         .or(mostly(1).then_some(UTF_16BE))
 }
 
-/// Decodes a stream. UTF-16 becomes UTF-8, a mark is dropped, and other bytes pass as they are.
+/// Decodes a stream. UTF-16 becomes UTF-8, a byte order mark is dropped, and other bytes pass as
+/// they are.
 pub(super) fn decoding<'a>(mut reader: impl Read + 'a) -> Result<impl Read + 'a> {
     let mut head = Vec::new();
     reader.by_ref().take(256).read_to_end(&mut head)?;
@@ -75,7 +77,8 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     } else {
         text
     };
-    // Joined files have marks in the middle, and old tools end a file with Ctrl-Z or zeros.
+    // Concatenated files have byte order marks in the middle, and old tools end a file with Ctrl-Z
+    // or zeros.
     let is_padding = |c: char| c == '\0' || c == '\u{1a}';
     if text.contains('\u{feff}') || text.ends_with(is_padding) {
         Cow::Owned(text.trim_end_matches(is_padding).replace('\u{feff}', ""))
@@ -107,7 +110,7 @@ pub(super) fn line_at(text: &str, offset: usize) -> String {
     format!("line {}", line_number(text, offset))
 }
 
-/// A word from a file, made fit for a message.
+/// A word from a file for a message: in backticks, cut short, and with no control characters.
 pub(super) fn quoted(word: &str) -> String {
     let shown: String = word
         .chars()
@@ -123,7 +126,7 @@ pub(super) fn quoted(word: &str) -> String {
     format!("`{shown}`")
 }
 
-/// A finite coordinate.
+/// Parses a coordinate, which must be finite.
 pub(super) fn coordinate(word: &str) -> Result<f64> {
     match fast_float2::parse::<f64, _>(word) {
         Ok(value) if value.is_finite() => Ok(value),
@@ -141,10 +144,10 @@ pub(super) fn coordinate(word: &str) -> Result<f64> {
     }
 }
 
-/// Reads the coordinates of a mesh, whose faces are dropped if they are not finite.
+/// Parses a mesh's coordinates. One that is not finite becomes NaN, and its face is dropped later.
 #[derive(Default)]
 pub(super) struct MeshCoordinateParser {
-    /// What to say if the mesh cannot do without those faces.
+    /// The error to give if the mesh is open without the dropped faces.
     first_not_finite: Option<Error>,
 }
 
@@ -167,7 +170,8 @@ impl MeshCoordinateParser {
         })
     }
 
-    /// Gives the error of making the mesh its line, if a coordinate is its cause.
+    /// Replaces an input error from building the mesh with that of the first coordinate that was
+    /// not finite, if there was one.
     pub fn explain(self, error: Error) -> Error {
         self.first_not_finite
             .filter(|_| error.kind() == crate::util::error::ErrorKind::Input)
@@ -175,7 +179,7 @@ impl MeshCoordinateParser {
     }
 }
 
-/// The double nearest to the shortest decimal of a single: most likely the number that was typed.
+/// The `f64` nearest to the shortest decimal of an `f32`: most likely the number that was typed.
 pub(super) fn widen(single: f32) -> f64 {
     if single.fract() == 0.0 {
         single.into()
