@@ -48,7 +48,8 @@ fn length_symbol(length: usize) -> (usize, u32, u32) {
     )
 }
 
-/// A run as its byte, its longest matches, and the bytes left after those and the first.
+/// A run as deflate codes it: one literal `byte`, then `matches` matches of the longest length,
+/// then `rest` more bytes.
 #[derive(Clone, Copy)]
 struct RunToken {
     matches: u32,
@@ -56,10 +57,12 @@ struct RunToken {
     byte: u8,
 }
 
-/// The runs of one block.
+/// The runs of one deflate block, with their symbol counts and Adler-32 sums.
 pub(super) struct DeflateBlock {
     tokens: Vec<RunToken>,
+    /// How often each literal, and the symbol of the longest match, is used.
     literals: [u64; SYMBOLS],
+    /// How many tokens have each value of `rest`.
     rests: [u64; LONGEST_MATCH as usize],
     length: u64,
     sum: u64,
@@ -78,6 +81,7 @@ impl DeflateBlock {
         }
     }
 
+    /// Adds a run of `count` equal bytes, which must not be empty.
     #[inline]
     pub fn push(&mut self, byte: u8, count: u64) {
         let (matches, rest) = ((count - 1) / LONGEST_MATCH, (count - 1) % LONGEST_MATCH);
@@ -95,7 +99,7 @@ impl DeflateBlock {
         self.length += count;
     }
 
-    /// The same for each of some runs, which must be under 2^28 bytes in all.
+    /// Adds many runs, which must be under 2^28 bytes in all.
     pub fn push_all(&mut self, bytes: &[u8], counts: &[u32]) {
         let first = self.tokens.len();
         self.tokens
@@ -169,8 +173,8 @@ impl DeflateBlock {
                 (0..rest).for_each(|_| writer.put_code(literal));
             }
             if longest.bits == 0 {
-                // The commonest symbol has this code, and in a mask that is nearly always the
-                // longest match.
+                // The commonest symbol has a code of all zeros, and in a mask that is nearly always
+                // the longest match.
                 writer.put_zeros(matches as usize * longest.length as usize);
             } else {
                 while matches > per_word {
@@ -199,7 +203,7 @@ impl DeflateBlock {
     }
 }
 
-/// The head of a block with its own codes. Their lengths are sent in four bits each.
+/// Writes the header of a block with dynamic Huffman codes. Each code length is sent in four bits.
 fn write_header(writer: &mut BitWriter<'_>, codes: &[HuffmanCode; SYMBOLS]) {
     const DYNAMIC_NOT_FINAL: u64 = 0b100;
     const DISTANCE_LENGTHS: [u32; 2] = [1, 1];

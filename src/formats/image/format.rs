@@ -15,15 +15,15 @@ pub(crate) enum Depth {
     Eight = 8,
 }
 
-/// A row of the table.
+/// An image format, as a row of the table in `table.rs`.
 pub(crate) struct ImageKind {
-    /// For people.
+    /// The format's name in messages.
     pub name: &'static str,
-    /// The extensions that ask for it, in lower case and with the usual one first.
+    /// The extensions that select the format, in lower case and with the usual one first.
     pub extensions: &'static [&'static str],
-    /// Those that it can hold, with the usual one first.
+    /// The bit depths that the format can hold, with the usual one first.
     pub depths: &'static [Depth],
-    /// Says what it cannot record of an image.
+    /// Warns of whatever the format cannot record of an image.
     pub check: fn(&ImageHeader<'_>) -> Option<Finding>,
     pub writing: Writing,
 }
@@ -32,7 +32,7 @@ pub(crate) trait WriteAndSeek: Write + Seek {}
 
 impl<T: Write + Seek> WriteAndSeek for T {}
 
-/// Takes the bands from the top down.
+/// A format's function for writing an image, which takes the bands from the top down.
 pub(crate) enum Writing {
     Streamed(fn(&mut dyn Write, &ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>),
     /// For a format whose header points to its end.
@@ -41,10 +41,10 @@ pub(crate) enum Writing {
 
 /// What is known of an image before its first band.
 pub(crate) struct ImageHeader<'a> {
-    /// Its pixels, within the full image that the provenance describes.
+    /// The pixels to write, within the full image that the provenance describes.
     pub window: Rect,
     pub depth: Depth,
-    /// A power of two.
+    /// The rows in a band, which are a power of two.
     pub band_height: u32,
     pub provenance: Option<&'a Provenance>,
     pub is_mirrored: bool,

@@ -11,10 +11,10 @@ const PROJECTED: u16 = 3072;
 const CITATION: u16 = 3073;
 const VERTICAL: u16 = 4096;
 const PIXEL_IS_AREA: u16 = 1;
-/// Codes from here on are not the registry's.
+/// Codes from this one up are not the EPSG registry's.
 const USER_DEFINED: u16 = 32767;
 pub(super) const TEXT_TAG: u16 = 34737;
-/// GDAL reads no longer citation.
+/// The longest citation that GDAL reads.
 const LONGEST_CITATION: usize = 2300;
 
 pub(super) struct GeoKeys {
@@ -23,7 +23,7 @@ pub(super) struct GeoKeys {
     pub text: Option<String>,
 }
 
-/// `None` if the keys cannot say which system it is.
+/// The keys for a coordinate system, or `None` if keys cannot describe it.
 pub(super) fn of(system: &CoordinateSystem) -> Option<GeoKeys> {
     let short = |code: u32| u16::try_from(code).ok().filter(|&code| code < USER_DEFINED);
     let plain = |key, value| [key, 0, 1, value];
@@ -69,7 +69,7 @@ pub(super) fn of(system: &CoordinateSystem) -> Option<GeoKeys> {
     })
 }
 
-/// Says so, if a map's file will have no coordinate system.
+/// Warns if a map's TIFF will have no coordinate system.
 pub(super) fn check(header: &ImageHeader<'_>) -> Option<Finding> {
     let (code, cause) = match &header.provenance.filter(|source| source.is_map())?.system {
         Some(_) if header.is_mirrored => {

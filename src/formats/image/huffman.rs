@@ -2,7 +2,7 @@
 
 const LONGEST_CODE: u32 = 15;
 
-/// Bits as they go into the stream, the first lowest.
+/// A code's bits as they go into the stream, with the first bit lowest.
 #[derive(Clone, Copy, Default)]
 pub(super) struct HuffmanCode {
     pub bits: u32,
@@ -18,6 +18,7 @@ impl HuffmanCode {
         }
     }
 
+    /// This code followed by `length` more bits.
     #[inline]
     pub fn then(self, bits: u32, length: u32) -> Self {
         Self {
@@ -27,7 +28,8 @@ impl HuffmanCode {
     }
 }
 
-/// Codes for symbols with these counts, of which at least two are not zero.
+/// Length-limited canonical Huffman codes for symbols with these counts, of which at least two are
+/// not zero.
 pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [HuffmanCode; N] {
     let mut used: Vec<(u64, usize)> = counts
         .iter()
@@ -62,7 +64,7 @@ pub(super) fn codes<const N: usize>(counts: &[u64; N]) -> [HuffmanCode; N] {
     codes
 }
 
-/// The depth of each of the rising weights in their Huffman tree.
+/// The depth of each leaf in the Huffman tree of weights that are sorted in rising order.
 fn depths(leaves: &[u64]) -> Vec<u32> {
     let count = leaves.len();
     let mut weights = leaves.to_vec();
@@ -91,7 +93,7 @@ fn depths(leaves: &[u64]) -> Vec<u32> {
     depths
 }
 
-/// Writes bits into room that is made beforehand.
+/// Writes bits into a buffer that is allocated beforehand.
 pub(super) struct BitWriter<'a> {
     bytes: &'a mut [u8],
     position: usize,
@@ -110,7 +112,7 @@ impl<'a> BitWriter<'a> {
         }
     }
 
-    /// Takes up to 56 bits.
+    /// Writes up to 56 bits.
     #[inline]
     pub fn put(&mut self, bits: u64, length: u32) {
         self.pending |= bits << self.pending_length;
@@ -121,7 +123,7 @@ impl<'a> BitWriter<'a> {
         self.pending_length %= 8;
     }
 
-    /// Takes any number.
+    /// Writes any number of zero bits.
     #[inline]
     pub fn put_zeros(&mut self, count: usize) {
         let end = self.pending_length as usize + count;
@@ -135,7 +137,7 @@ impl<'a> BitWriter<'a> {
         self.put(code.bits.into(), code.length);
     }
 
-    /// Pads to a whole byte, and returns the number written.
+    /// Pads to a whole byte, and returns the number of bytes written.
     pub fn align(&mut self) -> usize {
         self.put(0, (8 - self.pending_length) % 8);
         self.position

@@ -1,4 +1,4 @@
-//! Grey PNG.
+//! PNG: masks written straight from runs, layers read back, and colour previews.
 
 use std::io::{self, Cursor, Write};
 
@@ -20,7 +20,7 @@ pub(super) const KIND: ImageKind = ImageKind {
 
 /// The keyword of the text chunk in which a layer describes its job.
 const NOTE_KEYWORD: &str = "boolmask";
-/// The kinds of colour in a header.
+/// The colour types of the `IHDR` chunk.
 const GREY: u8 = 0;
 const RGB: u8 = 2;
 
@@ -41,7 +41,7 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()
     Ok(())
 }
 
-/// A band of rows as a whole chunk.
+/// A band of rows as a whole `IDAT` chunk.
 struct EncodedBand {
     chunk: Vec<u8>,
     checksum: Adler32Sums,
@@ -145,8 +145,7 @@ pub(crate) fn encode(
     encode_as(mask, mask.width(), GREY, pixels_per_inch, note)
 }
 
-/// The same bytes as an RGB image, with three columns in each pixel. The width must divide by
-/// three.
+/// A whole mask as an RGB PNG, with three columns in each pixel. The width must divide by three.
 pub(crate) fn encode_packed(mask: &Mask, pixels_per_inch: [f64; 2]) -> Result<Vec<u8>> {
     let [across, down] = pixels_per_inch;
     encode_as(
@@ -189,7 +188,7 @@ fn damaged(error: png::DecodingError) -> Error {
     Error::input(format!("the PNG is damaged: {error}"))
 }
 
-/// Reads up to the pixels.
+/// Reads and checks a PNG's header, and stops before its pixels.
 fn start_reading(bytes: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
@@ -216,7 +215,8 @@ pub(crate) fn size_and_note(bytes: &[u8]) -> Result<([u32; 2], Option<String>)> 
     ))
 }
 
-/// A picture on the usual background; `None` if it is damaged, or has a longer side than `longest_side`.
+/// Decodes a preview and blends it onto the usual background. Gives `None` if it is damaged, or
+/// wider or taller than `longest_side`.
 pub(crate) fn decode_colour(bytes: &[u8], longest_side: u32) -> Option<image::RgbImage> {
     let mut reader = image::ImageReader::with_format(Cursor::new(bytes), image::ImageFormat::Png);
     let mut limits = image::Limits::default();
@@ -237,8 +237,8 @@ pub(crate) fn decode_colour(bytes: &[u8], longest_side: u32) -> Option<image::Rg
     ))
 }
 
-/// Reads a layer row by row. If it is RGB and a third as wide as its `panel`, each channel is a
-/// column.
+/// Reads a layer row by row. `panel` is the display's width: if the PNG is RGB and a third as wide,
+/// each channel is a column.
 pub(crate) fn decode(bytes: &[u8], panel: u32) -> Result<Mask> {
     let mut reader = start_reading(bytes)?;
     let (width, height) = reader.info().size();

@@ -47,7 +47,7 @@ impl ImageFormat {
             .map(|(format, kind)| (kind.extensions[0], *format))
     }
 
-    /// What an image's name may end in, in words.
+    /// The extensions that an image's name may end in, listed for a message.
     pub(crate) fn endings() -> String {
         one_of(Self::all().map(|(extension, _)| format!(".{extension}")))
     }

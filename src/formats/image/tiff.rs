@@ -19,9 +19,9 @@ pub(super) const KIND: ImageKind = ImageKind {
     writing: Writing::Seeking(write),
 };
 
-/// More than the directory takes, apart from its lists of strips.
+/// An upper bound on the directory's size, apart from its lists of strips.
 const DIRECTORY_BYTES: u64 = 4096;
-/// Room for either kind of header.
+/// Room for the header of either a TIFF or a BigTIFF.
 const HEADER_BYTES: u64 = 16;
 /// Readers unpack a strip whole, so it is kept near this many pixels.
 const PIXELS_PER_STRIP: u32 = 1 << 22;

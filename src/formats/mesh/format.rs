@@ -4,23 +4,24 @@ use crate::formats::source::Source;
 use crate::model::mesh::Mesh;
 use crate::util::error::Result;
 
-/// A row of the table.
+/// A mesh format, as a row of the table in `table.rs`.
 pub(super) struct MeshFormat {
-    /// For people.
+    /// The format's name in messages.
     pub name: &'static str,
-    /// That of its usual files, which is how one is found in an archive.
+    /// The format's usual extension, by which a mesh is found in an archive.
     pub extension: &'static str,
     pub binary: Option<BinaryForm>,
     pub text: Option<TextForm>,
 }
 
-/// A form that is told from the file's first bytes.
+/// A variant of a format that is recognised by the file's first bytes.
 pub(super) struct BinaryForm {
     pub recognises: fn(&Source) -> bool,
     pub read: fn(Source) -> Result<Mesh>,
 }
 
-/// A form that is told from the first line that starts with any format's keyword.
+/// A variant of a format that is recognised by the first line that starts with any format's
+/// keyword.
 pub(super) struct TextForm {
     pub keywords: &'static [&'static str],
     pub read: fn(&str) -> Result<Mesh>,

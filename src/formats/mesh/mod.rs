@@ -1,4 +1,4 @@
-//! Mesh files.
+//! Reading mesh files: STL, OBJ, 3MF and PLY.
 
 mod format;
 mod obj;

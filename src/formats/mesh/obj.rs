@@ -21,7 +21,7 @@ pub(super) const FORMAT: MeshFormat = MeshFormat {
     }),
 };
 
-/// A line up to its comment. The mark in `1.#QNAN` starts none.
+/// A line up to its comment. The `#` in `1.#QNAN` starts no comment.
 fn uncommented(line: &str) -> &str {
     let mut marks = line.match_indices('#').map(|(at, _)| at);
     let comment = marks.find(|&at| !line[..at].ends_with("1."));
@@ -70,6 +70,7 @@ fn read(text: &str) -> Result<Mesh> {
     polygons.into_mesh(findings, |error| coordinates.explain(error))
 }
 
+/// The index from 0 that a face's corner names. OBJ counts from 1, or back from the last vertex.
 fn vertex_index(word: &str, vertices_so_far: usize) -> Result<u32> {
     let number: Option<i32> = word
         .split('/')

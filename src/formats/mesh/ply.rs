@@ -23,6 +23,7 @@ fn recognises(source: &Source) -> bool {
     words.next() == Some("ply") && words.any(|word| word == "format")
 }
 
+/// The type of a PLY value, with its size in bytes.
 #[derive(Clone, Copy)]
 enum ScalarType {
     Signed(usize),
@@ -50,7 +51,7 @@ impl ScalarType {
 
 struct Property {
     name: String,
-    /// The type of its length, if it is a list.
+    /// The type of the list's length, if the property is a list.
     length: Option<ScalarType>,
     value: ScalarType,
 }
@@ -61,7 +62,7 @@ struct Element {
     properties: Vec<Property>,
 }
 
-/// The values after the header.
+/// Reads the values after the header, as text or in either byte order.
 enum BodyReader<'a> {
     Text(std::str::SplitWhitespace<'a>),
     Little(&'a [u8]),
@@ -218,6 +219,7 @@ fn is_vertex_list(element: &Element, property: &Property) -> bool {
     element.name == "face" && property.length.is_some() && property.name.starts_with("vertex_ind")
 }
 
+/// Refuses a file whose header lists no usable faces or vertices.
 fn check_content(elements: &[Element]) -> Result<()> {
     let filled = || elements.iter().filter(|element| element.count > 0);
     let has_axis = |axis: &&str| {

@@ -10,14 +10,15 @@ use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 
-/// A polygon may name vertices that come later, so all are cut into triangles at the end.
+/// A file's polygons. One may name vertices that come later, so all are triangulated at the end.
 pub(super) struct Polygons {
     pub vertices: Vec<DVec3>,
     indices: Vec<u32>,
-    /// Each with its place in the file.
+    /// Each polygon's range in `indices`, with its place in the file.
     polygons: Vec<(Range<usize>, u64)>,
-    /// What that place is counted in, and what the file calls its first vertex.
+    /// What places are counted in, for messages: lines or faces.
     place_name: &'static str,
+    /// The number that the file gives its first vertex.
     first_vertex: u64,
 }
 
@@ -41,7 +42,8 @@ impl Polygons {
         Ok(())
     }
 
-    /// `explain` may say more of an error in the faces themselves.
+    /// Triangulates the polygons. `explain` may replace an error from building the mesh with a more
+    /// exact one.
     pub fn into_mesh(
         self,
         findings: Vec<Finding>,
@@ -93,6 +95,7 @@ impl Polygons {
     }
 }
 
+/// Appends a polygon's triangles: a fan, or by ear clipping if the fan would fold over itself.
 fn triangulate(polygon: &[u32], vertices: &[DVec3], corners: &mut Vec<[u32; 3]>) {
     let count = polygon.len();
     let point =
@@ -126,13 +129,14 @@ fn triangulate(polygon: &[u32], vertices: &[DVec3], corners: &mut Vec<[u32; 3]>)
     }
 }
 
-/// The triangles of the corners from `first` round to `last`, of `count`.
+/// The fan of triangles over the corners from `first` round to `last`, in a polygon of `count`.
 fn fan(first: usize, last: usize, count: usize) -> impl Iterator<Item = [usize; 3]> {
     (1..(last + count - first) % count)
         .map(move |step| [first, (first + step) % count, (first + step + 1) % count])
 }
 
-/// Triangles that have exactly the polygon's sides as their outline, if they can be found.
+/// Ear clipping: triangles that have exactly the polygon's sides as their outline, if they can be
+/// found.
 fn cut_ears(points: &[[f64; 2]]) -> Option<Vec<[usize; 3]>> {
     let mut flat: Vec<usize> = Vec::new();
     earcut::Earcut::new().earcut(points.iter().copied(), &[], &mut flat);

@@ -32,9 +32,9 @@ pub(super) const FORMAT: MeshFormat = MeshFormat {
 const HEADER_BYTES: u64 = 84;
 const FACE_BYTES: usize = 50;
 const FACES_PER_READ: usize = 1 << 12;
-/// Padding after the counted faces reads as faces smaller than this part of the mesh, and other
-/// trailing bytes as faces more than this many times its size away.
+/// Padding after the counted faces reads as faces smaller than this fraction of the mesh.
 const LEAST_EXTENT: f64 = 1e-9;
+/// Other trailing bytes read as faces more than this many times the mesh's size away.
 const FARTHEST_FACE: f64 = 1e3;
 
 fn stated_count(source: &Source) -> Option<u64> {
@@ -50,7 +50,8 @@ fn fits_its_count(source: &Source) -> bool {
 /// Whether a file whose length is wrong still starts as an STL does. The format has no signature,
 /// so this is all that tells a damaged one from any other binary file.
 fn starts_with_faces(Source { head, .. }: &Source) -> bool {
-    /// Millimetres that a model could measure in any unit. Most bit patterns are far outside.
+    /// The sizes that a model's coordinates could have in any unit. Most bit patterns are far
+    /// outside.
     const LIKELY_MAGNITUDES: std::ops::Range<f32> = 1e-20..1e9;
     if text::is_text(head) {
         return false;
@@ -132,7 +133,7 @@ fn read_binary(source: Source) -> Result<Mesh> {
     Mesh::from_parts(vec![Part::measured(measures, faces)], findings)
 }
 
-/// Whether what follows the counted faces is more of them, and not trailing bytes.
+/// Whether the data after the counted faces is more faces, and not trailing bytes.
 fn is_more_faces(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
     let whole = head.plus(*rest);
     let has_extent =
@@ -204,10 +205,13 @@ fn read_text(text: &str) -> Result<Mesh> {
     Ok(mesh)
 }
 
+/// The state of reading a text STL.
 #[derive(Default)]
 struct TextReader {
     vertices: Vec<DVec3>,
+    /// The index in `vertices` at which the open facet starts, if one is open.
     facet_start: Option<usize>,
+    /// Whether there has been a facet since the last `endsolid`.
     awaits_end: bool,
     coordinates: text::MeshCoordinateParser,
 }

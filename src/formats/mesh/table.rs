@@ -10,10 +10,10 @@ use crate::formats::text;
 use crate::model::mesh::Mesh;
 use crate::util::error::{Error, InFile, Result};
 
-/// A file is taken for the first that recognises it.
+/// A file is taken for the first format that recognises it.
 const FORMATS: &[MeshFormat] = &[stl::FORMAT, obj::FORMAT, three_mf::FORMAT, ply::FORMAT];
 
-/// What can be read, in words.
+/// The names of the readable formats, listed for a message.
 pub(crate) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }

@@ -20,10 +20,10 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 use crate::util::message::{Message, message};
 
-/// In millimetres. An item that is lower than this under the bed was sunk on purpose.
+/// An item that reaches more than this many millimetres under the bed was sunk on purpose.
 const SINKING_TOLERANCE: f64 = 0.05;
 
-/// Some triangles of one object, placed.
+/// A range of one object's triangles, with its transform onto the plate.
 struct PlacedVolume<'a> {
     node: &'a ObjectNode,
     triangles: Range<usize>,
@@ -31,6 +31,7 @@ struct PlacedVolume<'a> {
     purpose: VolumePurpose,
 }
 
+/// Gathers the parts, objects and plates of a mesh, one build item at a time.
 struct MeshBuilder<'a> {
     nodes: &'a [ObjectNode],
     project: &'a Project,
@@ -41,11 +42,13 @@ struct MeshBuilder<'a> {
     objects: Vec<ProjectObject>,
     /// The plates that have an item, by their numbers.
     plates: BTreeMap<u32, ProjectPlate>,
-    /// Of the parts so far.
+    /// The number of triangles in `parts`.
     triangles: u64,
+    /// The number that the next group of solids and its negative volumes gets as `Part::item`.
     items: usize,
-    /// The notes on the objects that are printed.
+    /// The slicer's metadata on the objects that are printed, by id.
     printed: BTreeMap<&'a str, Option<&'a ObjectMetadata>>,
+    /// How many helper volumes of each kind were left out.
     helpers: BTreeMap<&'static str, usize>,
     findings: Vec<Finding>,
 }
@@ -83,7 +86,7 @@ fn sorted_mesh_ids(nodes: &[ObjectNode]) -> Vec<(usize, &str)> {
     ids
 }
 
-/// The box around the finite corners of the pieces that are printed.
+/// The box around the finite corners of the solid volumes.
 fn solid_bounds(volumes: &[PlacedVolume<'_>]) -> Bounds3 {
     let solids = volumes
         .iter()
@@ -287,14 +290,14 @@ impl<'a> MeshBuilder<'a> {
         Ok(volumes)
     }
 
-    /// Returns the slicer's notes on it.
+    /// Adds an item's solid and negative volumes as parts, and returns the slicer's metadata on it.
     fn add_item(
         &mut self,
         root: usize,
         volumes: &[PlacedVolume<'a>],
         plate: u32,
     ) -> Result<Option<&'a ObjectMetadata>> {
-        // PrusaSlicer keeps its notes on the mesh, which further copies only refer to.
+        // PrusaSlicer keeps its metadata on the mesh, which further copies only refer to.
         let nodes = [&self.nodes[root], volumes[0].node];
         let described = nodes
             .into_iter()
@@ -308,7 +311,8 @@ impl<'a> MeshBuilder<'a> {
                 *self.helpers.entry(kind).or_default() += 1;
             }
         }
-        // There a negative volume cuts only what is listed before it. The others sort them last.
+        // In PrusaSlicer a negative volume cuts only what is listed before it. The other slicers
+        // sort negative volumes last.
         let is_ordered = described.is_some_and(|described| {
             described
                 .1

@@ -13,11 +13,12 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 const HOLES_MEMBER: &str = "metadata/slic3r_pe_sla_drain_holes.txt";
-/// In millimetres: PrusaSlicer's own default, and how far outside the surface it stores a hole.
+/// PrusaSlicer's default wall thickness, in millimetres.
 const DEFAULT_WALL: f64 = 3.0;
+/// How far outside the surface PrusaSlicer stores a hole's position, in millimetres.
 const STORED_HOLE_OFFSET: f64 = 1.0;
 
-/// The thickness that an object is to be hollowed to.
+/// The wall thickness that an object is to be hollowed to, or `None` if it stays solid.
 pub(super) fn wall(project: &Project, metadata: Option<&ObjectMetadata>) -> Option<f64> {
     let value = |key: &str| {
         metadata
@@ -29,7 +30,8 @@ pub(super) fn wall(project: &Project, metadata: Option<&ObjectMetadata>) -> Opti
     is_hollowed.then(|| thickness.unwrap_or(DEFAULT_WALL))
 }
 
-/// By the place of their object among the project's, from 1, and in its coordinates.
+/// Each object's drain holes, in its own coordinates. The key is the object's place among the
+/// project's, from 1.
 #[derive(Default)]
 pub(super) struct DrainHoles(HashMap<usize, Vec<DrainHole>>);
 
@@ -53,7 +55,7 @@ impl DrainHoles {
         }))
     }
 
-    /// After a version, lines of `object_id=N|` and then eight numbers for each hole.
+    /// Parses a version line, then lines of `object_id=N|` with eight numbers for each hole.
     fn parse(text: &str) -> Option<Self> {
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         lines
@@ -88,6 +90,7 @@ impl DrainHoles {
         lines.map(object).collect::<Option<_>>().map(Self)
     }
 
+    /// The holes of the object at `place`, transformed by `map`.
     pub fn of(&self, place: usize, map: &DAffine3) -> Vec<DrainHole> {
         let placed = |hole: &DrainHole| DrainHole {
             mouth: map.transform_point3(hole.mouth),

@@ -17,15 +17,18 @@ pub(super) struct ObjectNode {
     pub id: String,
     pub object: ModelObject,
     pub children: Vec<(usize, DAffine3)>,
-    /// With all its components expanded: triangles, and vertices or uses of objects.
+    /// Two counts with all components expanded: triangles, and vertices plus uses of objects.
     pub size: [u64; 2],
+    /// The levels of components below this object.
     height: u64,
 }
 
+/// An open 3MF archive, whose model parts are read when they are first referred to.
 pub(super) struct Package {
     archive: Archive,
     members: HashMap<String, usize>,
     parts: HashMap<String, ModelPart>,
+    /// The root part's unit in millimetres, which is the default for the other parts.
     root_unit: f64,
     /// The bytes that may still be unpacked.
     budget: u64,
@@ -35,7 +38,7 @@ pub(super) struct Package {
     pub findings: Vec<Finding>,
 }
 
-/// Part names ignore case and a leading slash, and may be percent-encoded.
+/// Normalises a part's name. Names ignore case and a leading slash, and may be percent-encoded.
 fn part_key(name: &str) -> String {
     let mut bytes = Vec::new();
     let mut rest = name.trim_start_matches('/').as_bytes();
@@ -81,7 +84,7 @@ impl Package {
         })
     }
 
-    /// `name` is in lower case, here and below.
+    /// Whether the package has a member. `name` is in lower case, as for `text` and `walk`.
     pub fn has(&self, name: &str) -> bool {
         self.members.contains_key(name)
     }
@@ -206,7 +209,8 @@ impl Package {
         Ok(node)
     }
 
-    /// Counts before anything is expanded, so that a few nested components cannot fill the memory.
+    /// Resolves an object's components and adds its node. Sizes are checked before anything is
+    /// expanded, so that a few nested components cannot fill the memory.
     fn add_node(
         &mut self,
         id: String,

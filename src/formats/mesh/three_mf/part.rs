@@ -13,7 +13,8 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 
-/// Extensions that may be required: we follow the first, and the others leave the solid as it is.
+/// The extensions that a file may require. We implement the first, and the others leave the solid
+/// as it is.
 const SUPPORTED_EXTENSIONS: [&str; 4] = [
     "/3dmanufacturing/production/2015/06",
     "/3dmanufacturing/material/2015/02",
@@ -34,7 +35,7 @@ pub(super) struct ObjectReference {
     pub part: Option<String>,
     pub id: String,
     pub transform: DAffine3,
-    /// Only an item can be marked otherwise.
+    /// Only a build item can be marked as not printable.
     pub is_printable: bool,
 }
 
@@ -43,11 +44,11 @@ pub(super) struct ModelObject {
     pub vertices: Vec<DVec3>,
     pub corners: Vec<[u32; 3]>,
     pub components: Vec<ObjectReference>,
-    /// Of the type `other`, which slicers give to their modifiers.
+    /// Whether the object has the type `other`, which slicers give to their modifiers.
     pub is_helper: bool,
 }
 
-/// Lengths are in millimetres.
+/// The objects and build items of one model part, with lengths in millimetres.
 #[derive(Default)]
 pub(super) struct ModelPart {
     pub objects: HashMap<String, ModelObject>,

@@ -9,10 +9,11 @@ use crate::model::mesh::ProjectPlate;
 
 /// Bambu Studio and OrcaSlicer set plates this many times their size apart.
 const BAMBU_PITCH: f64 = 1.2;
-/// PrusaSlicer leaves this part of a bed's diagonal between beds, up to this many millimetres.
+/// PrusaSlicer leaves this fraction of a bed's diagonal between beds.
 const PRUSA_GAP: f64 = 0.3;
+/// The most that PrusaSlicer leaves between beds, in millimetres.
 const PRUSA_WIDEST_GAP: f64 = 100.0;
-/// The column and row of each of its beds, and the first version that has more than one.
+/// The column and row of each of PrusaSlicer's beds.
 const PRUSA_BEDS: [[u8; 2]; 9] = [
     [0, 0],
     [1, 0],
@@ -24,14 +25,16 @@ const PRUSA_BEDS: [[u8; 2]; 9] = [
     [1, 2],
     [2, 2],
 ];
+/// The first version of PrusaSlicer that has more than one bed.
 const PRUSA_VERSION_WITH_BEDS: [u32; 2] = [2, 9];
 
+/// How a project assigns its items to plates.
 pub(super) enum PlateLayout<'a> {
     /// The project has no plates.
     Single,
     /// Each plate lists its items.
     Listed(&'a Project),
-    /// An item is on the bed that it stands on. This is the first.
+    /// An item belongs to the bed that it stands on. The bounds are those of the first bed.
     Beds(Bounds),
 }
 
@@ -65,7 +68,7 @@ impl<'a> PlateLayout<'a> {
     }
 
     /// The plate of an item, given its object's id, its place among that object's items, and its
-    /// middle. It is `None` if the slicer would not print it.
+    /// centre. Gives `None` if the slicer would not print the item.
     pub fn plate_of(&self, id: &str, instance: usize, centre: DVec2) -> Option<ProjectPlate> {
         match self {
             Self::Single => Some(ProjectPlate {

@@ -13,12 +13,12 @@ use crate::util::error::{Error, Result};
 
 pub(super) type SlicerSettings = HashMap<String, String>;
 
-/// What a part of an object is for.
+/// What a volume of an object is for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum VolumePurpose {
     Solid,
     Negative,
-    /// It only changes settings where it is. The text names its kind.
+    /// A volume that only changes the settings within it. The text names its kind.
     Helper(&'static str),
 }
 
@@ -35,7 +35,7 @@ impl VolumePurpose {
     }
 }
 
-/// One part of an object.
+/// One volume of an object, as the slicer lists it.
 pub(super) struct Volume {
     /// Bambu Studio and OrcaSlicer give the id of one of the object's components.
     pub id: String,
@@ -54,25 +54,26 @@ pub(super) struct ObjectMetadata {
 #[derive(Default)]
 pub(super) struct PlateMetadata {
     pub settings: SlicerSettings,
-    /// Each an object's id, and which of the items of that object it is, from 0.
+    /// The plate's items: each is an object's id, and which of that object's items it is, from 0.
     pub instances: Vec<(String, usize)>,
 }
 
+/// The slicer's metadata and settings for a whole 3MF.
 #[derive(Default)]
 pub(super) struct Project {
-    /// By their ids.
+    /// The objects' metadata, by their ids.
     pub objects: HashMap<String, ObjectMetadata>,
     pub plates: Vec<PlateMetadata>,
     pub settings: SlicerSettings,
     /// The keys that ranges of layers override.
     pub layer_range_keys: Vec<String>,
-    /// Whether it is for a filament printer, if it says.
+    /// Whether the project is for a filament printer, if it says.
     pub is_for_filament: Option<bool>,
     /// The first two numbers of PrusaSlicer's version, if that wrote it.
     pub prusa_version: Option<[u32; 2]>,
 }
 
-/// The element that `metadata` now belongs to.
+/// The element that the next `metadata` element belongs to.
 enum MetadataOwner {
     None,
     Object(String),
@@ -190,7 +191,7 @@ impl Project {
         Some(())
     }
 
-    /// Lines of `; key = value`, after one that names the program.
+    /// Reads lines of `; key = value`, after one that names the program.
     fn read_prusa_settings(&mut self, text: &str) {
         for (key, value) in text.lines().filter_map(|line| line.split_once('=')) {
             self.settings.insert(
@@ -210,7 +211,8 @@ impl Project {
                 });
     }
 
-    /// JSON whose values are strings or lists of them, which are joined as PrusaSlicer's are.
+    /// Reads JSON whose values are strings or lists of them. Lists are joined with commas, as
+    /// PrusaSlicer's are.
     fn read_bambu_settings(&mut self, text: &str) -> Result<()> {
         use serde_json::Value;
         let values: HashMap<String, Value> = serde_json::from_str(text).map_err(|error| {

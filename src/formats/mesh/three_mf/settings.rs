@@ -11,6 +11,7 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
+/// The printers that a setting applies to.
 #[derive(Clone, Copy)]
 enum PrinterKind {
     Resin,
@@ -18,7 +19,7 @@ enum PrinterKind {
     All,
 }
 
-/// Settings with one effect.
+/// Settings that have the same effect on the solid.
 struct SettingGroup {
     keys: &'static [&'static str],
     /// The values that do nothing.
@@ -140,7 +141,8 @@ const GROUPS: &[SettingGroup] = &[
     },
 ];
 
-/// Members that hold what a slicer would add, each with the setting that turns it on, if any.
+/// Members that hold what a slicer would add, each with the setting that turns it on, if any, and
+/// its warning.
 const MEMBERS: &[(&str, Option<&str>, &str)] = &[
     (
         "metadata/slic3r_pe_sla_support_points.txt",
@@ -174,7 +176,7 @@ impl SettingGroup {
     }
 }
 
-/// The values that a key has anywhere in what is printed. `objects` has the notes on each object.
+/// The values that a key has anywhere in what is printed. `objects` has each object's metadata.
 fn values<'a>(
     key: &str,
     project: &'a Project,
@@ -196,6 +198,7 @@ fn values<'a>(
     values
 }
 
+/// The warnings for a project's settings that would change the solid and are not applied.
 pub(super) fn unapplied(
     package: &Package,
     project: &Project,

@@ -1,4 +1,4 @@
-//! XML as a stream of elements, within limits.
+//! XML as a stream of elements, within the limits on size and nesting.
 
 use std::io::{BufReader, Read};
 
