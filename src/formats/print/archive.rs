@@ -1,4 +1,4 @@
-//! What the formats that are zips share.
+//! Reading and writing the members of the printer formats that are zips.
 
 use std::collections::HashMap;
 use std::io::{Read, Write};
@@ -20,17 +20,18 @@ use crate::formats::text;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-/// No format has more pictures of its print.
+/// No format has more previews than this.
 const MOST_PREVIEWS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Compression {
-    /// At the quickest level. A layer is mostly one code over and over, so even that shrinks it.
+    /// Deflated at the quickest level. A layer is mostly one code over and over, so even that
+    /// shrinks it.
     Deflated,
     Stored,
 }
 
-/// A member that is ready to be written, which any thread can make.
+/// Compresses a member, ready to be written. Any thread can do this.
 pub(super) fn member(
     header: &PrintHeader<'_>,
     name: &str,
@@ -66,7 +67,8 @@ pub(super) fn member(
     builder.finish().map_err(zip_error)
 }
 
-/// A number as it was typed. A whole one has no point, since some readers want an integer.
+/// A JSON number, rounded to nine decimals so that it reads as it was typed. A whole one has no
+/// point, since some readers want an integer.
 pub(super) fn number(value: f64) -> Value {
     let rounded = (value * 1e9).round() / 1e9;
     if rounded.fract() == 0.0 {
@@ -113,7 +115,7 @@ impl ArchiveWriter {
         self.add(header, name, &png::encode_colour(&header.preview(size))?)
     }
 
-    /// Makes the file appear.
+    /// Finishes the zip and moves it to its destination.
     pub fn commit(self) -> Result<()> {
         self.0.finish().map_err(zip_error)?.commit()
     }
@@ -140,7 +142,7 @@ pub(super) fn read_json<T: DeserializeOwned>(archive: &mut Archive, name: &str) 
         .map_err(|error| Error::input(format!("{name} is damaged: {error}")))
 }
 
-/// The members that are a file's `count` layers. It must have no more.
+/// The member indices of a file's `count` layers. A further layer is an error.
 pub(super) fn members_named(
     archive: &Archive,
     count: u32,

@@ -8,7 +8,7 @@ use crate::util::error::Result;
 pub(super) const BIG_ENDIAN: bool = true;
 pub(super) const LITTLE_ENDIAN: bool = false;
 
-/// Builds a header.
+/// Builds a binary header field by field. A short has 16 bits, and a word or a float 32.
 #[derive(Default)]
 pub(super) struct FieldWriter<const IS_BIG_ENDIAN: bool>(pub Vec<u8>);
 
@@ -45,12 +45,12 @@ impl<const IS_BIG_ENDIAN: bool> FieldWriter<IS_BIG_ENDIAN> {
         self.words(values.into_iter().map(|value| (value as f32).to_bits()))
     }
 
-    /// A picture as [`FieldReader::picture`] reads it.
+    /// Writes a picture as [`FieldReader::picture`] reads it.
     pub fn picture(&mut self, picture: &RgbImage) -> &mut Self {
         self.shorts(picture.pixels().map(|pixel| pack_565(pixel.0)))
     }
 
-    /// Text in a field of `length` bytes that ends with at least one zero.
+    /// Writes text in a field of `length` bytes that ends with at least one zero.
     pub fn text(&mut self, text: &str, length: usize) -> &mut Self {
         let kept = (0..length)
             .rev()
@@ -60,7 +60,7 @@ impl<const IS_BIG_ENDIAN: bool> FieldWriter<IS_BIG_ENDIAN> {
     }
 }
 
-/// Reads a header whose length has been checked.
+/// Reads fields at byte offsets in a binary header whose length has been checked.
 pub(super) struct FieldReader<const IS_BIG_ENDIAN: bool>(pub Vec<u8>);
 
 impl<const IS_BIG_ENDIAN: bool> FieldReader<IS_BIG_ENDIAN> {
@@ -81,7 +81,7 @@ impl<const IS_BIG_ENDIAN: bool> FieldReader<IS_BIG_ENDIAN> {
         std::array::from_fn(|index| self.float(at + 4 * index))
     }
 
-    /// A picture whose pixels are shorts, with red in their highest bits.
+    /// Reads a picture whose pixels are RGB565 shorts, with red in their highest bits.
     pub fn picture(&self, at: usize, [width, height]: [u32; 2]) -> RgbImage {
         let pixel = |x: u32, y: u32| self.short(at + 2 * (y * width + x) as usize);
         RgbImage::from_fn(width, height, |x, y| Rgb(unpack_565(pixel(x, y))))
@@ -110,7 +110,7 @@ impl<const IS_BIG_ENDIAN: bool> FieldReader<IS_BIG_ENDIAN> {
     }
 }
 
-/// Five bits of `high`, six of `middle` and five of `low`.
+/// Packs a colour as RGB565: five bits of `high`, six of `middle` and five of `low`.
 pub(super) fn pack_565([high, middle, low]: [u8; 3]) -> u16 {
     u16::from(high >> 3) << 11 | u16::from(middle >> 2) << 5 | u16::from(low >> 3)
 }

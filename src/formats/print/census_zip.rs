@@ -29,6 +29,7 @@ pub(super) trait CensusZipFormat {
     ) -> Result<()>;
 }
 
+/// Writes a zip's layers, and keeps each layer's census (its box and areas) for the metadata.
 pub(super) struct CensusZipWriter<Format> {
     archive: ArchiveWriter,
     layers: Vec<LayerCensus>,

@@ -15,6 +15,7 @@ use crate::util::error::{Error, Result};
 pub(super) type FieldWriter = bytes::FieldWriter<LITTLE_ENDIAN>;
 pub(super) type FieldReader = bytes::FieldReader<LITTLE_ENDIAN>;
 
+/// The size of the motion block that comes before each layer's runs.
 pub(super) const MOTION_BYTES: u32 = 44;
 const PREVIEW_HEAD_BYTES: u32 = 32;
 /// A preview's pixel with this bit is followed by a count of its repeats.
@@ -22,12 +23,13 @@ const REPEATS: u16 = 0x20;
 const COUNT_MARK: u16 = 0x3000;
 const MOST_REPEATS: usize = 0xffe;
 
-/// Greys have seven bits.
+/// The grey that is read back for one that is written, since the format keeps seven bits.
 pub(super) fn stored_grey(grey: u8) -> u8 {
     if grey > 1 { grey | 1 } else { 0 }
 }
 
-/// A length has seven bits to a byte, after a leading one for each further byte.
+/// Codes one run for [`runs::encode`]. A length has seven bits to a byte, after a leading 1 bit for
+/// each further byte.
 #[inline(always)]
 fn code(value: u8, length: u32) -> (u64, u32) {
     let passes = |bits: u32| u32::from(length >> bits != 0);
@@ -58,7 +60,8 @@ pub(super) fn decode(mut runs: &[u8], resolution: [u32; 2]) -> Result<Mask> {
     builder.finish()
 }
 
-/// Scrambles a layer's runs, or unscrambles them. A key of zero leaves them as they are.
+/// Scrambles or unscrambles a layer's runs by XOR with a key stream. A key of zero leaves them as
+/// they are.
 pub(super) fn scramble(runs: &mut [u8], key: u32, layer: u32) {
     if key == 0 {
         return;
@@ -78,7 +81,7 @@ pub(super) fn scramble(runs: &mut [u8], key: u32, layer: u32) {
         .for_each(|(byte, mask)| *byte ^= mask);
 }
 
-/// A preview with its head, for a place in the file.
+/// Encodes a preview with its head, to be stored at `offset` in the file.
 pub(super) fn preview(picture: &RgbImage, offset: u32) -> Vec<u8> {
     let pixels: Vec<u16> = picture
         .pixels()
@@ -105,7 +108,7 @@ pub(super) fn preview(picture: &RgbImage, offset: u32) -> Vec<u8> {
     block.0
 }
 
-/// `None` if it is missing or damaged.
+/// Reads the preview at `offset`, or gives `None` if it is missing or damaged.
 pub(super) fn read_preview(file: &mut FileReader, offset: u32) -> Option<RgbImage> {
     let head = FieldReader::read(file, offset.into(), 16)
         .ok()
@@ -139,12 +142,12 @@ pub(super) fn read_preview(file: &mut FileReader, offset: u32) -> Option<RgbImag
     RgbImage::from_raw(width, height, pixels.into_flattened())
 }
 
-/// A stored lift is both stages together.
+/// A lift as it is stored: the distance of both stages together, and the first stage's speed.
 pub(super) fn lift(cycle: &Cycle) -> [f64; 2] {
     [cycle.total_lift(), cycle.lift.speed]
 }
 
-/// From a stored [`lift`], its second stage, and the same two of the way down.
+/// A cycle from a stored [`lift`], its second stage, the retract's speed and its second stage.
 pub(super) fn cycle_of_stages(
     [total, speed]: [f64; 2],
     second_lift: [f64; 2],
@@ -162,7 +165,7 @@ pub(super) fn cycle_of_stages(
     }
 }
 
-/// The floats of the block that is before a layer's runs.
+/// The floats of the motion block that comes before a layer's runs.
 pub(super) fn motion(cycle: &Cycle) -> Vec<f64> {
     let waits = [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait];
     let parts: [&[f64]; 6] = [
@@ -176,15 +179,17 @@ pub(super) fn motion(cycle: &Cycle) -> Vec<f64> {
     parts.concat()
 }
 
-/// Gives `details`, which has the header's cycles, their waits and the layers' records. The entries
-/// of `table` start with a layer's top, exposure and light-off time. `cycle_of` gives the rest.
+/// Adds the layers' records to `details`, which must have the header's cycles. If those have no
+/// waits, they get them from `light_offs`. The entries of `table` start with a layer's top,
+/// exposure and light-off time, and `cycle_of` gives the rest.
 pub(super) fn read_records(
     details: &mut Details,
     light_offs: [f64; 2],
     (table, entry_bytes): (&FieldReader, u32),
     mut cycle_of: impl FnMut(usize) -> Result<Cycle>,
 ) -> Result<()> {
-    /// In seconds. Writers that give both a wait and a light-off time differ in how they add up.
+    /// The seconds by which a light-off time may pass a wait. Writers that give both differ in how
+    /// they add up.
     const TOLERANCE: f64 = 3.0;
     let uses_light_off = details
         .cycles
@@ -221,7 +226,7 @@ pub(super) fn read_records(
     Ok(())
 }
 
-/// Reads the block that ends at `end`.
+/// Reads the motion block that ends at the offset `end`.
 pub(super) fn read_motion(file: &mut FileReader, end: u64) -> Result<Cycle> {
     let block = FieldReader::read(
         file,

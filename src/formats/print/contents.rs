@@ -30,7 +30,7 @@ pub struct PrintInfo {
     pub resolution: [u32; 2],
     /// The number of layers.
     pub layers: u32,
-    /// The index of the first, which is not 0 for PNG layers that are a piece of a job.
+    /// The index of the first layer, which is not 0 for PNG layers that are a piece of a job.
     pub first_layer: u32,
     /// A layer's width and height.
     pub display_mm: Option<[f64; 2]>,
@@ -74,11 +74,11 @@ impl PrintInfo {
 
 /// Turns the data of a layer into its mask.
 pub(super) trait LayerDecoder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// `position` counts from the file's first layer.
+    /// Decodes one layer. `position` counts from the file's first layer.
     fn decode(&self, data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask>;
 }
 
-/// A stretch of a file.
+/// A range of bytes in a file.
 #[derive(Debug)]
 pub(super) struct ByteRange {
     pub offset: u64,
@@ -94,7 +94,7 @@ pub(super) enum LayerStore {
 }
 
 impl LayerStore {
-    /// For a reader that made this kind.
+    /// The file and its layers' ranges. Only for a format whose reader made a `File` store.
     pub fn file(&mut self) -> (&mut FileReader, &[ByteRange]) {
         let Self::File(file, ranges) = self else {
             unreachable!("its reader stored a file")
@@ -102,13 +102,15 @@ impl LayerStore {
         (file, ranges)
     }
 
-    /// Likewise.
+    /// The archive. Only for a format whose reader made an `Archive` store.
     pub fn archive(&mut self) -> &mut Archive {
         let Self::Archive(archive, _) = self else {
             unreachable!("its reader stored an archive")
         };
         archive
     }
+
+    /// Reads a layer's encoded bytes. `position` counts from the file's first layer.
     pub fn fetch(&mut self, position: usize) -> Result<Vec<u8>> {
         match self {
             Self::File(file, ranges) => {
@@ -123,6 +125,7 @@ impl LayerStore {
 /// Reads the rest of a file whose header has been read.
 pub(super) type ReadDetails = fn(&mut LayerStore, &PrintInfo) -> Result<Details>;
 
+/// An open printer file: its header, and the means to read its layers and details on demand.
 #[derive(Debug)]
 pub(super) struct PrintContents {
     pub info: PrintInfo,
@@ -160,6 +163,7 @@ impl PrintContents {
     }
 }
 
+/// Reads ranges of a file, each checked against the file's length.
 #[derive(Debug)]
 pub(super) struct FileReader {
     file: File,
@@ -178,7 +182,8 @@ impl FileReader {
         self.length
     }
 
-    /// The length comes from the file's own fields, so it is checked before anything is allocated.
+    /// Reads a range. `length` comes from the file's own fields, so it is checked before anything
+    /// is allocated.
     pub fn bytes(&mut self, offset: u64, length: usize) -> Result<Vec<u8>> {
         if offset.saturating_add(length as u64) > self.length {
             return Err(Error::input(format!(

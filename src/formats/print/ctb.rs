@@ -34,7 +34,7 @@ const MAGIC_V4: u32 = 0x12fd_0106;
 const MAGIC_GKTWO: u32 = 0xff22_0810;
 const MAGIC_ENCRYPTED: u32 = 0x12fd_0107;
 const MAGIC_PHOTON: u32 = 0x12fd_0019;
-/// Some printers refuse unscrambled layers. Any key but zero will do.
+/// The scrambling key. Some printers refuse unscrambled layers, and any key but zero will do.
 const KEY: u32 = 0x626f_6f6c;
 
 const HEADER_BYTES: u32 = 112;
@@ -76,7 +76,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
     Ok(Vec::new())
 }
 
-/// Version 3 has only a light-off time, which the lift counts towards.
+/// A cycle's light-off time, which the lift counts towards. Version 3 has that in place of a wait.
 fn light_off(cycle: &Cycle) -> f64 {
     if cycle.wait > 0.0 {
         cycle.wait + cycle.travel_time()
@@ -87,7 +87,8 @@ fn light_off(cycle: &Cycle) -> f64 {
 
 struct CtbWriter {
     file: DeferredHeadFile,
-    /// The large one and the small one. They are drawn first, since their size moves all else.
+    /// The large preview and the small one. They are drawn first, since later offsets depend on
+    /// their size.
     previews: [Vec<u8>; 2],
     name: Vec<u8>,
     table: FieldWriter,

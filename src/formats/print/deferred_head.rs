@@ -31,12 +31,12 @@ impl DeferredHeadFile {
         Ok(self.file.write_all(bytes)?)
     }
 
-    /// The bytes after the head so far.
+    /// The number of bytes after the head so far.
     pub fn body_bytes(&self) -> u64 {
         self.end - self.head_bytes as u64
     }
 
-    /// Where the next bytes go, for formats whose offsets have 32 bits.
+    /// The offset at which the next `bytes` bytes go. Fails if their end does not fit 32 bits.
     pub fn offset_for(&self, bytes: usize) -> Result<u32> {
         crate::util::limits::check(
             self.end + bytes as u64,

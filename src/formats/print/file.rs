@@ -16,7 +16,7 @@ use crate::util::error::{Error, InFile, Result};
 pub struct PrintFile {
     path: PathBuf,
     contents: PrintContents,
-    /// How its printers' layers are mirrored, if the format does not record that.
+    /// How the format's printers need layers mirrored, if the format does not record that.
     assumed_mirror: Option<Mirror>,
 }
 
@@ -63,7 +63,7 @@ impl PrintFile {
         self.contents.details().in_file(&self.path)
     }
 
-    /// How its layers are mirrored, by its own word or else as is usual for its format.
+    /// How the layers are mirrored: as the file says, or else as is usual for its format.
     pub(crate) fn likely_mirror(&self) -> Mirror {
         self.info()
             .mirror
@@ -86,6 +86,7 @@ impl PrintFile {
     }
 }
 
+/// The error for a file that no format recognises: a zip's damage, or else the formats we read.
 fn refusal(source: Source) -> Error {
     let damage = source
         .is_zip()

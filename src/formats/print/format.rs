@@ -15,39 +15,41 @@ use crate::util::finding::Finding;
 /// A layer that is already turned and mirrored.
 pub(crate) enum StoredLayer {
     Mask(Mask),
-    /// In the format's run code.
+    /// A layer that is already in the format's run-length encoding.
     Runs(Vec<u8>),
 }
 
-/// A row of the table.
+/// A printer format, as a row of the table in `table.rs`.
 pub(super) struct PrintFormat {
-    /// For people.
+    /// The format's name in messages.
     pub name: &'static str,
-    /// The extensions that ask for it, in lower case and with the usual one first.
+    /// The extensions that select the format, in lower case and with the usual one first.
     pub extensions: &'static [&'static str],
     pub purpose: FormatPurpose,
     /// Whether a file is of this format, by its content.
     pub recognises: fn(&Source) -> bool,
     pub read: fn(Source) -> Result<PrintContents>,
-    /// Those that it is written in for an extension, with the usual one first.
+    /// The versions that can be written for an extension, with the usual one first.
     pub versions: fn(&str) -> &'static [u32],
-    /// What a version has no place for, in the order in which to do without them.
+    /// The features that a version has no place for, in the order in which to remove them.
     pub lacks: fn(u32) -> &'static [Feature],
-    /// Given the extension, rounds the other settings to what it holds. It fails on those that it
-    /// cannot hold, and names any fault but the rounding.
+    /// Given the extension, rounds a printer's remaining settings to what the format holds. Fails
+    /// on settings that it cannot hold, and warns of any fault but the rounding.
     pub check: fn(&mut Printer, &str) -> Result<Vec<Finding>>,
     /// The grey that is read back for one that is written.
     pub stored_grey: fn(u8) -> u8,
-    /// How its printers' layers are mirrored, if it does not record that.
+    /// How the format's printers need layers mirrored, if the format does not record that.
     pub assumed_mirror: Option<Mirror>,
-    /// If it holds the code that a device can write. Its writer then has [`PrintWriter::of_runs`].
+    /// Set if the format holds the run-length encoding that a GPU can write. Its writer must then
+    /// implement [`PrintWriter::of_runs`].
     pub run_code: Option<RunCode>,
-    /// Always [`write_with`] its writer.
+    /// Writes a file. This is always [`write_with`] for the format's writer.
     pub write: fn(&Path, &PrintHeader<'_>, MaskStream<'_, PrintTotals, StoredLayer>) -> Result<()>,
 }
 
 impl PrintFormat {
-    /// Whether firmware differs in the version that it needs, so that no other may be given for it.
+    /// Whether firmware differs in the version that it needs, so that one version may not be
+    /// written in place of another.
     pub fn has_choice_of_version(&self) -> bool {
         self.extensions
             .iter()
@@ -57,9 +59,9 @@ impl PrintFormat {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum FormatPurpose {
-    /// A printer takes it as it is. It has a picture, and must start at the plate.
+    /// A printer takes the file as it is. The file has a preview, and must start at the plate.
     Printing,
-    /// It holds only layers, and may be any piece of a job.
+    /// The file holds only layers, and may be any range of a job's.
     Layers,
 }
 
@@ -68,32 +70,36 @@ pub(super) fn accept_any_settings(_: &mut Printer, _: &str) -> Result<Vec<Findin
     Ok(Vec::new())
 }
 
+/// Writes one printer format. Each distinct mask is encoded once as an `Image`, which becomes a
+/// `Layer` for each layer that shows it.
 pub(super) trait PrintWriter: Sized {
     /// A mask in the format's own encoding, whichever layer it is.
     type Image: Clone;
+    /// An image with whatever depends on its layer's index, ready to be written.
     type Layer: Send + 'static;
 
     fn create(path: &Path, header: &PrintHeader<'_>) -> Result<Self>;
 
-    /// Runs on the workers. The mask is already turned and mirrored.
+    /// Encodes a mask that is already turned and mirrored. It runs on the workers.
     fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image>;
 
-    /// The same from the bytes of its format's run code.
+    /// Makes an image from bytes that are already in the format's run-length encoding.
     fn of_runs(_: Vec<u8>) -> Result<Self::Image> {
         unreachable!("its format has no run code")
     }
 
-    /// Runs on the workers, for each layer that has the image.
+    /// Makes the layer at `index` from its image. It runs on the workers.
     fn make_layer(header: &PrintHeader<'_>, index: u32, image: Self::Image) -> Result<Self::Layer>;
 
-    /// Takes the layers in order.
+    /// Writes the next layer. Layers arrive in order.
     fn push(&mut self, header: &PrintHeader<'_>, index: u32, layer: Self::Layer) -> Result<()>;
 
-    /// Makes the file appear.
+    /// Finishes the file and moves it to its destination.
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()>;
 }
 
-/// Errors of the writer name the file. Those of the feed are about something else.
+/// Writes a stream of layers with `W`. The writer's errors name the file, and the stream's do not,
+/// since they are about something else.
 pub(super) fn write_with<W: PrintWriter>(
     path: &Path,
     header: &PrintHeader<'_>,

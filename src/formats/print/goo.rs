@@ -41,15 +41,15 @@ const HEADER_BYTES: usize = 195_477;
 const RECORD_BYTES: usize = 70;
 const DELIMITER: &[u8] = b"\r\n";
 const RUNS_MARK: u8 = 0x55;
-/// The offset and side of each.
+/// The offset and side of each square preview.
 const PREVIEWS: [(usize, u32); 2] = [(194, 116), (27_108, 290)];
 
 fn recognises(Source { head, .. }: &Source) -> bool {
     head.get(4..12) == Some(MAGIC) || (head.starts_with(b"V5") && head.contains(&0))
 }
 
-/// A run has its kind and the low four bits of its length in its first byte, then any grey, and
-/// then the rest of its length.
+/// Codes one run for [`runs::encode`]. A run has its kind and the low four bits of its length in
+/// its first byte, then any grey, and then the rest of its length.
 #[inline(always)]
 fn code(value: u8, length: u32) -> (u64, u32) {
     let is_grey = value != 0 && value != 255;
@@ -77,7 +77,7 @@ fn checksum(runs: &[u8]) -> u8 {
     !runs.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte))
 }
 
-/// In the order of a header and of a record.
+/// A cycle's waits, in the order in which the header and a layer's record hold them.
 fn waits(cycle: &Cycle) -> [f64; 3] {
     [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait]
 }
@@ -85,7 +85,7 @@ fn waits(cycle: &Cycle) -> [f64; 3] {
 struct GooWriter(DeferredHeadFile);
 
 impl PrintWriter for GooWriter {
-    /// With room for the record at its start.
+    /// A layer's bytes, with room for its record at the start.
     type Image = Vec<u8>;
     type Layer = Vec<u8>;
 
@@ -228,7 +228,8 @@ fn read(source: Source) -> Result<PrintContents> {
     ))
 }
 
-/// A cycle from the places of its waits, of its four stages in their order, and of its power.
+/// Reads a cycle, given the offsets of its waits, of its four stages in their order, and of its
+/// light power.
 fn read_cycle(fields: &FieldReader, waits: usize, stages: [usize; 4], power: usize) -> Cycle {
     let [wait_after_exposure, wait_after_lift, wait] = fields.floats(waits);
     let [lift, second_lift, [_, retract_speed], second_retract] =

@@ -11,15 +11,15 @@ const RESIN_DENSITY: f64 = 1.1;
 
 /// What is known of a print before its first layer.
 pub(crate) struct PrintHeader<'a> {
-    /// The file's, in lower case. Some formats have a variant for each.
+    /// The file's extension, in lower case. Some formats have a variant for each.
     pub extension: &'a str,
-    /// With its settings as the format holds them, and the version to write.
+    /// The printer, with its settings as the format holds them, and the version to write.
     pub printer: &'a Printer,
     /// The layers in this file, of `job_layers` in all.
     pub layers: Range<u32>,
     pub job_layers: u32,
     pub date: jiff::Timestamp,
-    /// Drawn on demand, since some formats have no place for it.
+    /// The picture for previews. It is drawn on demand, since some formats have no place for it.
     pub picture: &'a (dyn Fn() -> &'a Picture + Sync),
 }
 
@@ -89,7 +89,7 @@ impl PrintHeader<'_> {
         [left, near, right, far]
     }
 
-    /// The same with z, from the plate to the top of the print.
+    /// As [`bounds_of`](Self::bounds_of) with z too, from the plate to the top of the print.
     pub(super) fn bounds3_of(&self, extent: PixelBox) -> [f64; 6] {
         let [left, near, right, far] = self.bounds_of(extent);
         [

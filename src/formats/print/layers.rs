@@ -38,7 +38,8 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
     write: write_with::<PngZipWriter>,
 };
 
-/// A folder is asked for by its path and read by [`read_folder`], so it is not in the table.
+/// A folder of layers. It is selected by its path and read by [`read_folder`], so it is not in the
+/// table.
 pub(super) const FOLDER: PrintFormat = PrintFormat {
     run_code: None,
     write: write_with::<PngFolderWriter>,

@@ -1,4 +1,6 @@
-//! Printer files.
+//! Reading and writing the files that resin printers take.
+//!
+//! [`PrintFile`] reads any of them and `PrintOutput` writes any, through the formats in `table`.
 
 mod anycubic;
 mod archive;

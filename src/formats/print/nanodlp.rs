@@ -32,12 +32,13 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     write: write_with::<CensusZipWriter<NanoDlp>>,
 };
 
-/// Its speeds are in the printer's own scripts.
+/// NanoDLP's speeds are in the printer's own scripts, so the file has none.
 const LACKS: &[Feature] = &[Feature::SecondStage, Feature::Speeds, Feature::LightPower];
 /// What the keys of the bottom layers and of the others start with.
 const PREFIXES: [&str; 2] = ["Support", ""];
 const PREVIEW_SIZE: [u32; 2] = [400, 400];
 
+/// Whether the layers hold three columns in each RGB pixel.
 fn is_packed(printer: &Printer) -> bool {
     printer.rgb_packed.unwrap_or(can_pack(printer))
 }
@@ -132,7 +133,7 @@ impl CensusZipFormat for NanoDlp {
             .collect();
         archive.add_json(header, "meta.json", &meta)?;
         archive.add_json(header, "plate.json", &plate(header, totals, extent))?;
-        // The printer reads the first, and UVtools the second.
+        // The printer reads `options.json`, and UVtools `slicer.json`.
         archive.add_json(header, "options.json", &options(header))?;
         archive.add_json(header, "slicer.json", &options(header))?;
         archive.add_json(header, "profile.json", &profile(header))?;

@@ -1,4 +1,4 @@
-//! A file to write, and fitting a print's settings to what its format can hold.
+//! A printer file to write, and fitting a print's settings to what its format can hold.
 
 use std::path::Path;
 
@@ -38,13 +38,14 @@ impl<'a> PrintOutput<'a> {
         })
     }
 
-    /// Whether a printer takes it as it is, so that it needs a picture and every layer.
+    /// Whether a printer takes the file as it is, so that it needs a preview and every layer.
     pub fn is_for_printing(&self) -> bool {
         self.format.purpose == FormatPurpose::Printing
     }
 
-    /// Changes the settings to those that the file will hold, and names each change. It fails on
-    /// those that cannot be bent. The loss of what is `unknown` is not worth naming.
+    /// Changes the settings to those that the file will hold, and warns of each change. Fails on
+    /// settings that cannot be adapted. `unknown` are features that the source did not state, whose
+    /// loss gets no warning.
     pub fn adapt(&self, printer: &mut Printer, unknown: &[Feature]) -> Result<Vec<Finding>> {
         if !self.is_for_printing() {
             return Ok(Vec::new());
@@ -94,7 +95,8 @@ impl<'a> PrintOutput<'a> {
         !printer.tilting_vat && !is_built_in
     }
 
-    /// A reader takes a known printer's file to be mirrored as that printer needs.
+    /// Warns if the format records no mirroring and the layers are not mirrored as a known printer
+    /// needs, which is what a reader will assume.
     fn unrecorded_mirror(&self, printer: &Printer) -> Option<Finding> {
         let usual = self.format.assumed_mirror?;
         let known = Printer::known_as(&printer.name).filter(|known| known.mirror == usual)?;
@@ -107,7 +109,7 @@ impl<'a> PrintOutput<'a> {
         (usual.changes_hand() != printer.mirror.changes_hand()).then(|| self.not_stored(fault))
     }
 
-    /// Whether it can be written in a version.
+    /// Whether the file can be written in a version.
     pub fn has_version(&self, version: u32) -> bool {
         (self.format.versions)(&self.extension).contains(&version)
     }
@@ -119,7 +121,7 @@ impl<'a> PrintOutput<'a> {
         )
     }
 
-    /// Says so if the printer will not take the file as it is.
+    /// Warns if the printer will not take the file as it is.
     fn mismatch(&self, printer: &Printer) -> Option<Finding> {
         let Printer {
             name,
@@ -144,6 +146,7 @@ impl<'a> PrintOutput<'a> {
         !printer.format.is_empty() && !printer.format.eq_ignore_ascii_case(&self.extension)
     }
 
+    /// Sets the format version to write, and warns if it is not the one that was asked for.
     fn choose_version(&self, printer: &mut Printer) -> Result<Option<Finding>> {
         let versions = (self.format.versions)(&self.extension);
         let asked = printer.format_version;
@@ -166,7 +169,7 @@ impl<'a> PrintOutput<'a> {
         }))
     }
 
-    /// Whether it has a place for a feature that every print has.
+    /// Whether the format has a place for a feature that every print has.
     pub fn holds(&self, feature: Feature) -> bool {
         let lacks = (self.format.lacks)(0);
         !(lacks.contains(&feature)
@@ -200,6 +203,7 @@ fn changes(before: &Printer, after: &Printer) -> Option<String> {
     Some(before.changes_in(after).join(", ")).filter(|list| !list.is_empty())
 }
 
+/// The error for an extension that no format writes.
 fn refusal(extension: &str) -> Error {
     let writable = table::writable();
     Error::usage(

@@ -1,10 +1,11 @@
-//! A layer as one stream of runs that cross row ends, as most printer formats hold it.
+//! Run-length encoding of a layer as one stream that crosses row ends, as most printer formats hold
+//! it.
 
 use crate::engine::mask::{BATCH, LONGEST_RUN, Mask};
 use crate::util::error::{Error, Result};
 use crate::util::simd::vectorised;
 
-/// Nearly every layer takes fewer.
+/// The bytes to reserve for a run. Nearly every layer takes fewer.
 const USUAL_BYTES_PER_RUN: usize = 3;
 
 /// Takes a big-endian number of `count` bytes from the front of a layer's runs.
@@ -17,7 +18,8 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
         .fold(0, |number, &byte| number << 8 | u32::from(byte)))
 }
 
-/// Calls `put(values, lengths)` with a layer's runs, a batch at a time, splitting the longest.
+/// Calls `put(values, lengths)` with a layer's runs, a batch at a time. Runs longer than
+/// [`LONGEST_RUN`] are split.
 #[inline(always)]
 pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     if mask.stream_in_batches(0, &mut put) {
@@ -42,8 +44,8 @@ pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     put(&values[..count], &lengths[..count]);
 }
 
-/// A layer's runs, after `room` zero bytes. `code(value, length)` gives a run's bytes as the
-/// highest of a word, and their number, which is under eight.
+/// Encodes a layer's runs, after `room` zero bytes. `code(value, length)` gives a run's bytes as
+/// the highest bytes of a `u64`, and their number, which is under eight.
 #[inline(always)]
 pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u32)) -> Vec<u8> {
     const WORD: usize = size_of::<u64>();

@@ -43,8 +43,9 @@ const LACKS: &[Feature] = &[
 ];
 /// The printer gives this many layers the first exposure, whatever the file says.
 const BOTTOM_LAYERS: u32 = 3;
+/// The most transition layers that the printer takes.
 const MOST_FADED: u32 = 200;
-/// In millimetres.
+/// The thinnest layer that the printer takes, in millimetres.
 const THINNEST_LAYER: f64 = 0.01;
 /// The prefix of the layers' names. It is fixed, so that a file does not depend on its own name.
 const JOB_NAME: &str = "boolmask";
@@ -182,7 +183,7 @@ impl PrintWriter for Sl1Writer {
     }
 }
 
-/// The keys and values of both lists.
+/// The keys and values of both INI files.
 fn read_settings(archive: &mut Archive) -> Result<HashMap<String, String>> {
     let mut settings = HashMap::new();
     for index in 0..archive.names.len() {

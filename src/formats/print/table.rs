@@ -4,7 +4,7 @@ use super::format::PrintFormat;
 use super::{anycubic, creality, ctb, goo, layers, nanodlp, sl1};
 use crate::formats::names::one_of;
 
-/// A file is taken for the first that recognises it.
+/// A file is taken for the first format that recognises it.
 pub(super) const FORMATS: &[PrintFormat] = &[
     goo::FORMAT,
     sl1::FORMAT,
@@ -28,15 +28,15 @@ pub(super) const UNWRITABLE: &[(&str, &str)] = &[
     ("jxs", "UniFormation's format"),
 ];
 
-/// A longer list is given by its first extension alone.
+/// In a message, a format with more extensions than this is given by its first alone.
 const EXTENSIONS_LISTED: usize = 2;
 
-/// What can be read, in words.
+/// The names of the readable formats, listed for a message.
 pub(super) fn readable() -> String {
     one_of(FORMATS.iter().map(|format| format.name))
 }
 
-/// What an output's name may end in, in words.
+/// The endings that an output's name may have, listed for a message.
 pub(crate) fn writable() -> String {
     let endings = |format: &PrintFormat| match format.extensions {
         few if few.len() <= EXTENSIONS_LISTED => format!(".{}", few.join(", .")),

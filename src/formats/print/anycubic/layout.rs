@@ -1,4 +1,4 @@
-//! Where the tables of each version are.
+//! Where the tables are in each version of Anycubic's file.
 
 use image::RgbImage;
 
@@ -10,10 +10,11 @@ pub(super) type FieldReader = bytes::FieldReader<LITTLE_ENDIAN>;
 
 pub(super) const MAGIC: &[u8] = b"ANYCUBIC\0";
 pub(super) const VERSIONS: [u32; 5] = [1, 515, 516, 517, 518];
-/// A table's name and length.
+/// The size of a table's name and length.
 pub(super) const TABLE_HEAD_BYTES: u32 = 16;
 pub(super) const ENTRY_BYTES: u32 = 32;
 pub(super) const SOFTWARE_BYTES: u32 = 164;
+/// The width and height of each preview.
 pub(super) const PREVIEWS: [[u32; 2]; 2] = [[224, 168], [320, 190]];
 
 pub(super) fn lacks(version: u32) -> &'static [Feature] {
@@ -45,7 +46,7 @@ pub(super) struct TableOffsets {
     pub runs: u32,
 }
 
-/// One of some values, which are for the [`VERSIONS`] in their order.
+/// Picks a version's value from `values`, which are for the [`VERSIONS`] in their order.
 pub(super) fn by_version(version: u32, values: [u32; 5]) -> u32 {
     values[VERSIONS.partition_point(|&known| known < version)]
 }

@@ -53,10 +53,10 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
     ..TABLES
 };
 
-/// Sides that differ by a smaller part do so only by the rounding of a data sheet.
+/// A pixel's sides that differ by a smaller fraction do so only by the rounding of a data sheet.
 const SQUARE_TOLERANCE: f64 = 1e-3;
 
-/// The first of each list is the version that most firmware takes.
+/// The versions that an extension can be written in. The first is the one that most firmware takes.
 fn versions(extension: &str) -> &'static [u32] {
     match extension {
         "pw0" | "pwx" => &[1],

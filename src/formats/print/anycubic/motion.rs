@@ -1,9 +1,9 @@
-//! Anycubic's motion: two stretches of height, each with a speed up and a speed down, in mm/s.
+//! Anycubic's motion: two segments of the lift, each with a speed up and a speed down, in mm/s.
 
 use crate::formats::print::details::round_to_thousandths;
 use crate::model::printer::{Cycle, Stage};
 
-/// The one next to the vat comes first.
+/// Each segment's height, speed up and speed down. The segment next to the vat comes first.
 pub(super) type LiftSegments = [[f64; 3]; 2];
 
 pub(super) fn per_second(per_minute: f64) -> f64 {
@@ -14,14 +14,14 @@ pub(super) fn per_minute(per_second: f64) -> f64 {
     round_to_thousandths(60.0 * per_second)
 }
 
-/// The way down can change its speed only where the way up does.
+/// Makes the retract change its speed at the height where the lift does, as the format needs.
 pub(super) fn align_stages(cycle: &mut Cycle) {
     if cycle.second_lift.distance > 0.0 && cycle.second_retract.distance > 0.0 {
         cycle.second_retract = Stage::second([cycle.lift.distance, cycle.second_retract.speed]);
     }
 }
 
-/// Whether a header's one lift and retract cannot say it all.
+/// Whether the motion needs more than the header's single lift and retract.
 pub(super) fn needs_lift_segments([bottom, normal]: &[Cycle; 2]) -> bool {
     bottom.stages() != normal.stages()
         || lift_segments(normal)[1][0] > 0.0
@@ -50,7 +50,7 @@ pub(super) fn cycle_of(
 ) -> Cycle {
     let lift = [near, per_minute(near_up)];
     if far <= 0.0 {
-        // Some writers then give the speed down with the empty stretch.
+        // Some writers then give the speed down with the empty segment.
         return Cycle::plain(
             lift,
             per_minute(if near_down > 0.0 { near_down } else { far_down }),
@@ -64,7 +64,7 @@ pub(super) fn cycle_of(
     }
 }
 
-/// From a lift, its speed and the retract's.
+/// A cycle of one stage, from the lift's height, its speed and the retract's speed.
 pub(super) fn plain_cycle([lift, up, down]: [f64; 3]) -> Cycle {
     cycle_of([[lift, up, down], [0.0; 3]])
 }

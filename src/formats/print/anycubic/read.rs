@@ -1,4 +1,5 @@
-//! Reading Anycubic's tables. Writers disagree on their lengths, so those are not read.
+//! Reading Anycubic's tables. Writers disagree on the tables' stated lengths, so those are not
+//! read.
 
 use image::RgbImage;
 
@@ -22,7 +23,7 @@ const EXTRA: u64 = 40;
 const MACHINE: u64 = 44;
 const SECOND_PREVIEW: u64 = 60;
 
-/// The start of a table's body.
+/// Reads the first `length` bytes of the body of the table whose offset is stored at `slot`.
 fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<FieldReader> {
     let offset = FieldReader::read(file, slot, 4)?.word(0);
     FieldReader::read(
@@ -32,7 +33,7 @@ fn body(file: &mut FileReader, slot: u64, length: usize) -> Result<FieldReader> 
     )
 }
 
-/// The layer table, and the place of each entry in it.
+/// The layer table, and the offset of each entry in it.
 fn entries(
     file: &mut FileReader,
     layers: u32,

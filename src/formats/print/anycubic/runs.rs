@@ -1,14 +1,15 @@
-//! Anycubic's runs, which have four bits of grey.
+//! Anycubic's run-length encoding, which has four bits of grey.
 
 use crate::engine::mask::Mask;
 use crate::formats::print::contents::LayerDecoder;
 use crate::formats::print::runs::{MaskBuilder, for_each_batch, take};
 use crate::util::error::Result;
 
-/// Of black or white, in two bytes; and of a grey, in one.
+/// The longest run of black or white, which takes two bytes.
 const LONGEST_PLAIN: u32 = 0xfff;
+/// The longest run of a grey, which takes one byte.
 const LONGEST_GREY: u32 = 0xf;
-/// The longest runs that are added with no loop. Few rows need more.
+/// How many runs of the longest length are added with no loop. Few rows need more.
 const USUAL_PIECES: usize = 4;
 
 pub(super) fn stored_grey(grey: u8) -> u8 {

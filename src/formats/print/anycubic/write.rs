@@ -14,7 +14,7 @@ use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::util::error::Result;
 
-/// The greys that runs hold, whatever `aa` is.
+/// The number of grey levels that runs hold, whatever the anti-aliasing is.
 const LEVELS: u32 = 16;
 const PREVIEW_BACKGROUND: u32 = 0x0063_4701;
 
@@ -25,6 +25,7 @@ pub(super) struct EncodedLayer {
     extent: PixelBox,
 }
 
+/// Writes the layers' runs as they come, and the tables before them at the end.
 pub(super) struct TablesWriter {
     layout: TableOffsets,
     file: DeferredHeadFile,

@@ -46,11 +46,13 @@ struct Resin {
     slice_extpara: MoreValues,
 }
 
+/// A resin's `property` object, of which only the name is read.
 #[derive(Deserialize)]
 struct Named {
     name: String,
 }
 
+/// A resin's exposures, waits and single-stage motion.
 #[derive(Deserialize)]
 struct Values {
     zthick: f64,
@@ -70,6 +72,7 @@ struct Values {
     use_indivi_layerpara: Option<f64>,
 }
 
+/// A resin's transition layers, two-stage motion and automatic exposure.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct MoreValues {
@@ -79,6 +82,7 @@ struct MoreValues {
     intelli_mode: f64,
 }
 
+/// The two lift segments of the bottom layers, and the two of the normal layers.
 #[derive(Deserialize)]
 struct Stretches {
     bott_0: Stretch,
@@ -87,6 +91,7 @@ struct Stretches {
     normal_1: Stretch,
 }
 
+/// One lift segment.
 #[derive(Deserialize)]
 struct Stretch {
     height: f64,
@@ -219,7 +224,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
     let mut top = 0.0;
     for (layer, entry) in paras.iter().take(info.layers as usize).enumerate() {
         let mut cycle = details.cycle_of(layer, info.bottom_layers);
-        // With two stages, writers disagree on whether this is the first or both.
+        // With two stages, writers disagree on whether `zup_height` is the first stage or both.
         if entry.zup_height != cycle.total_lift() {
             cycle.lift.distance = entry.zup_height;
         }

@@ -92,6 +92,7 @@ fn machine(header: &PrintHeader<'_>) -> Value {
     machine
 }
 
+/// The firmware's motion parameters, from which it estimates the print's time.
 fn motion_planner() -> Value {
     json!({
         "version": "2",

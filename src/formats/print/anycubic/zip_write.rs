@@ -24,7 +24,7 @@ struct LayerList {
 struct LayerEntry {
     layer_index: u32,
     exposure_time: Value,
-    /// Its underside.
+    /// The height of the layer's underside.
     layer_minheight: Value,
     layer_thickness: Value,
     zup_height: Value,

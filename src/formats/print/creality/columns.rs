@@ -1,4 +1,4 @@
-//! A layer as lit lines down its columns.
+//! The layers of a `.cxdlp`, which are lit lines down their columns.
 //!
 //! A line is six bytes: its first row and its last in 13 bits each, its column in 14, and its grey.
 

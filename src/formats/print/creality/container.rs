@@ -18,11 +18,11 @@ pub(super) type FieldWriter = bytes::FieldWriter<BIG_ENDIAN>;
 pub(super) type FieldReader = bytes::FieldReader<BIG_ENDIAN>;
 
 pub(super) const MAGIC: &str = "CXSW3DV2";
-/// What every form of it starts with.
+/// What every variant of the magic starts with.
 pub(super) const MAGIC_STEM: &str = "CXSW3D";
 const BYTES_PER_READ: u64 = 1 << 20;
 
-/// That of a Creality file; `None` for any other.
+/// The version of a Creality file; `None` for any other file.
 pub(super) fn version(Source { head, .. }: &Source) -> Option<u16> {
     let (length, rest) = head.split_first_chunk()?;
     let version = rest
@@ -32,6 +32,7 @@ pub(super) fn version(Source { head, .. }: &Source) -> Option<u16> {
         .then_some(u16::from_be_bytes(*version))
 }
 
+/// Warns if the printer's name is not a model code that we know for this extension.
 pub(super) fn unknown_model(printer: &Printer, extension: &str) -> Option<Finding> {
     let is_code = |known: Printer| known.name == printer.name && known.format == extension;
     let message = message!(
@@ -53,6 +54,7 @@ pub(super) fn put_text(writer: &mut FieldWriter, text: &str) {
         .zeros(1);
 }
 
+/// The start of a file: the magic, the version and the model code.
 pub(super) fn start(version: u16, model: &str) -> FieldWriter {
     let mut start = FieldWriter::default();
     put_text(&mut start, MAGIC);
@@ -61,7 +63,7 @@ pub(super) fn start(version: u16, model: &str) -> FieldWriter {
     start
 }
 
-/// The usual CRC-32 of some more bytes, but with no inversion at either end.
+/// Continues a CRC-32 over more bytes. Unlike the usual CRC-32, it has no inversion at either end.
 fn checksum(so_far: u32, bytes: &[u8]) -> u32 {
     let mut hasher = Hasher::new_with_initial(!so_far);
     hasher.update(bytes);
@@ -120,7 +122,7 @@ impl<'a> SequentialReader<'a> {
         Ok(fields)
     }
 
-    /// Bytes that follow their number.
+    /// Reads a 32-bit length, and then that many bytes.
     pub fn length_prefixed(&mut self) -> Result<FieldReader> {
         /// No name or number is longer.
         const LONGEST: u32 = 4096;
@@ -138,6 +140,7 @@ impl<'a> SequentialReader<'a> {
     }
 }
 
+/// Checks the checksum that ends a file: an XOR of the bytes before version 3, and then a CRC-32.
 pub(super) fn verify(file: &mut FileReader, version: u16) -> Result<()> {
     let end = file.length().saturating_sub(4);
     let mut sum = 0;

@@ -38,7 +38,7 @@ pub(super) const RUNS: PrintFormat = PrintFormat {
             .collect())
     },
     stored_grey: chitu::stored_grey,
-    // It has a flag, which the vendor's slicer is reported to leave clear.
+    // The format has a mirror flag, which the vendor's slicer is reported to leave clear.
     assumed_mirror: Some(Mirror::X),
     write: write_with::<v4::CxdlpV4Writer>,
     ..COLUMNS

@@ -31,7 +31,7 @@ pub(super) const LACKS: &[Feature] = &[
 
 const DELIMITER: &[u8] = b"\r\n";
 const PREVIEW_SIDES: [u32; 3] = [116, 290, 290];
-/// A layer's area and its number of lines.
+/// The size of a layer's head, which holds its area and its number of lines.
 const LAYER_HEAD_BYTES: usize = 8;
 
 /// The nearest whole number, with a tie going down. The printer fails on 0.
@@ -66,7 +66,7 @@ pub(super) struct CxdlpWriter {
     areas: Vec<u32>,
 }
 
-/// All that is before the layers, with these previews.
+/// Encodes everything that comes before the layers. `preview` draws a square of a given side.
 fn head(
     header: &PrintHeader<'_>,
     preview: impl Fn(u32) -> RgbImage,
@@ -195,7 +195,7 @@ fn read_decimal(reader: &mut SequentialReader<'_>) -> Result<f64> {
     number.map_err(|_| Error::input("the file is damaged: a size is not a number"))
 }
 
-/// Reads all that is before the layers, and gives where they start.
+/// Reads everything that comes before the layers, and gives the offset at which they start.
 fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
     let (mut reader, version, model) = SequentialReader::start(file)?;
     let sizes = reader.take(70)?;

@@ -28,7 +28,8 @@ const PREVIEW_SIDES: [u32; 2] = [120, 300];
 pub(super) struct CxdlpV4Writer {
     file: ChecksummedFile,
     start: Vec<u8>,
-    /// The small one and the large one. They are drawn first, since their size moves all else.
+    /// The small preview and the large one. They are drawn first, since later offsets depend on
+    /// their size.
     previews: [Vec<u8>; 2],
     table: FieldWriter,
 }
@@ -153,6 +154,7 @@ impl PrintWriter for CxdlpV4Writer {
     }
 }
 
+/// The model code, the header and the print block.
 struct FileHead {
     model: String,
     header: FieldReader,
@@ -280,7 +282,8 @@ impl LayerDecoder for CxdlpV4Decoder {
     }
 }
 
-/// A run is 0x80 and six bits of grey, then its length less one in bytes of seven bits.
+/// Decodes the runs of later machines. A run is 0x80 and six bits of grey, then its length less one
+/// in bytes of seven bits.
 fn decode_six_bit(data: &[u8], resolution: [u32; 2]) -> Result<Mask> {
     const MOST_LENGTH_BYTES: usize = 4;
     let mut builder = MaskBuilder::new(resolution);
