@@ -24,13 +24,15 @@ fn processor() -> Option<String> {
     if cfg!(windows) {
         return std::env::var("PROCESSOR_IDENTIFIER").ok();
     }
-    let facts = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let line = facts.lines().find(|line| line.starts_with("model name"))?;
+    let cpu_info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+    let line = cpu_info
+        .lines()
+        .find(|line| line.starts_with("model name"))?;
     Some(line.split_once(':')?.1.to_owned())
 }
 
 impl Machine {
-    pub(super) fn this() -> Self {
+    pub(super) fn current() -> Self {
         Self {
             system: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
             processor: processor().map(|name| name.trim().to_owned()),

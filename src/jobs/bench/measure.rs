@@ -2,42 +2,47 @@
 
 use std::time::{Duration, Instant};
 
-use super::loads::Load;
-use super::results::{Measurement, Stage, describe};
+use super::results::{Measurement, Stage, describe_device};
+use super::scalable::ScalableWorkload;
 use super::workloads::Workload;
 use crate::engine::mask::Mask;
 use crate::engine::raster::{Gpu, Rasterizer, Traffic};
 use crate::util::error::{Error, ErrorKind, Result};
 
 /// A load doubles until one run takes this long, so no run takes much over twice as long.
-const LOADED: Duration = Duration::from_millis(250);
+const TARGET_RUN_TIME: Duration = Duration::from_millis(250);
 
 pub(super) fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
 }
 
 /// Measures a load at the first size that keeps the rasteriser busy.
-pub(super) fn measure_load(
-    load: &Load,
+pub(super) fn measure_scalable(
+    scalable: &ScalableWorkload,
     rasterizer: &Rasterizer,
     cpu: &Rasterizer,
     repeats: u32,
 ) -> Result<Measurement> {
-    let (mut size, mut workload) = (1, load.workload(1)?);
+    let (mut size, mut workload) = (1, scalable.workload(1)?);
     // The first run also fills the driver's caches.
     workload.masks(rasterizer)?;
-    while size < load.largest {
+    while size < scalable.largest_size {
         let started = Instant::now();
         workload.masks(rasterizer)?;
-        if started.elapsed() >= LOADED {
+        if started.elapsed() >= TARGET_RUN_TIME {
             break;
         }
         size *= 2;
-        workload = load.workload(size)?;
+        workload = scalable.workload(size)?;
     }
     Ok(Measurement {
         size: Some(size),
-        ..measure(&workload, rasterizer, &load.expected(size, cpu)?, repeats)?
+        ..measure(
+            &workload,
+            rasterizer,
+            &scalable.expected(size, cpu)?,
+            repeats,
+        )?
     })
 }
 
@@ -67,7 +72,7 @@ pub(super) fn measure(
         let masks = workload.masks(rasterizer)?;
         let time = started.elapsed();
         if masks != expected {
-            let place = describe(rasterizer.backend(), rasterizer.adapter().as_ref());
+            let place = describe_device(rasterizer.backend(), rasterizer.adapter().as_ref());
             return Err(Error::new(
                 ErrorKind::Mismatch,
                 format!(

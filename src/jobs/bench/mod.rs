@@ -4,19 +4,19 @@
 //! all its measurements. Workloads are seeded and versioned, so results with one
 //! [`Results::workload_version`] can be compared.
 
-mod loads;
 mod machine;
 mod measure;
 mod results;
+mod scalable;
 mod workloads;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use loads::{LOADS, Load};
 pub use machine::Machine;
 use measure::milliseconds;
 pub use results::{Device, Measurement, Results, Stage};
+use scalable::{SCALABLE_WORKLOADS, ScalableWorkload};
 use workloads::Workload;
 
 use crate::engine::mask::Mask;
@@ -25,8 +25,8 @@ use crate::util::error::{Error, ErrorKind, Result, suggestion};
 
 /// The most work that a brute-force backend is given: about half a second of it on a software
 /// adapter, or two minutes in a full run. A card is taken to be this many times faster.
-const EDGE_TESTS: f64 = 1.2e8;
-const EDGE_TESTS_IN_FULL: f64 = 3e10;
+const EDGE_TEST_BUDGET: f64 = 1.2e8;
+const FULL_EDGE_TEST_BUDGET: f64 = 3e10;
 const HARDWARE_FACTOR: f64 = 100.0;
 const BRUTE_FORCE_REPEATS: u32 = 2;
 
@@ -88,7 +88,7 @@ impl Bench {
             }
             results
                 .warnings
-                .push(format!("{}: {error}", results::ONLY_THE_CPU));
+                .push(format!("{}: {error}", results::CPU_ONLY_PREFIX));
             on_device.clear();
         }
         if !on_host.is_empty() {
@@ -160,7 +160,7 @@ impl Bench {
             results.measurements.truncate(rows_before);
             results
                 .warnings
-                .push(format!("{}: {error}", results::LEFT_OUT));
+                .push(format!("{}: {error}", results::LEFT_OUT_PREFIX));
             (device.failure, device.gave_wrong_mask) =
                 (Some(error.to_string()), error.kind() == ErrorKind::Mismatch);
         }
@@ -182,9 +182,9 @@ impl Bench {
             let is_brute_force = matches!(backend, Backend::GpuDirect | Backend::Reference);
             let on_hardware = adapter.as_ref().is_some_and(|adapter| !adapter.software);
             let budget = if self.full {
-                EDGE_TESTS_IN_FULL
+                FULL_EDGE_TEST_BUDGET
             } else {
-                EDGE_TESTS
+                EDGE_TEST_BUDGET
             };
             let most_tests = budget * if on_hardware { HARDWARE_FACTOR } else { 1.0 };
             let repeats = if is_brute_force && !self.full {
@@ -198,7 +198,7 @@ impl Bench {
             };
             for (workload, expected) in &suite.fixed {
                 if is_brute_force && workload.edge_tests().is_none_or(|tests| tests > most_tests) {
-                    let place = results::describe(backend, adapter.as_ref());
+                    let place = results::describe_device(backend, adapter.as_ref());
                     results
                         .skipped
                         .push(format!("{} on {place}", workload.name));
@@ -206,14 +206,19 @@ impl Bench {
                     record(measure::measure(workload, rasterizer, expected, repeats)?);
                 }
             }
-            for load in suite.loads.iter().filter(|load| load.suits(backend)) {
-                let measurement = measure::measure_load(load, rasterizer, &suite.cpu, repeats)?;
+            for workload in suite
+                .scalable
+                .iter()
+                .filter(|workload| workload.suits(backend))
+            {
+                let measurement =
+                    measure::measure_scalable(workload, rasterizer, &suite.cpu, repeats)?;
                 let rate = |size: u32| {
-                    f64::from(size * loads::PLANES_PER_PERIOD) * 1e3 / measurement.median_ms
+                    f64::from(size * scalable::PLANES_PER_PERIOD) * 1e3 / measurement.median_ms
                 };
                 score = score.or(measurement
                     .size
-                    .filter(|_| load.name == loads::SCORED)
+                    .filter(|_| workload.name == scalable::SCORED_WORKLOAD)
                     .map(rate));
                 record(measurement);
             }
@@ -228,18 +233,21 @@ impl Bench {
                 .as_ref()
                 .is_none_or(|wanted| name == wanted || in_family(wanted))
         };
-        let (mut workloads, loads) = match &self.model {
+        let (mut workloads, scalable) = match &self.model {
             Some(path) => (vec![Workload::of_model(path)?], Vec::new()),
             None => (
                 workloads::make(is_wanted)?,
-                LOADS.iter().filter(|load| is_wanted(load.name)).collect(),
+                SCALABLE_WORKLOADS
+                    .iter()
+                    .filter(|workload| is_wanted(workload.name))
+                    .collect(),
             ),
         };
         workloads.retain(|workload| is_wanted(&workload.name));
         if let Some(wanted) = self
             .workload
             .as_ref()
-            .filter(|_| workloads.is_empty() && loads.is_empty())
+            .filter(|_| workloads.is_empty() && scalable.is_empty())
         {
             let names = workloads::names();
             let hint = suggestion(
@@ -247,7 +255,7 @@ impl Bench {
                 names
                     .iter()
                     .map(String::as_str)
-                    .chain(LOADS.iter().map(|load| load.name)),
+                    .chain(SCALABLE_WORKLOADS.iter().map(|workload| workload.name)),
             );
             return Err(Error::usage(format!(
                 "no workload is named `{wanted}`{hint}"
@@ -260,7 +268,7 @@ impl Bench {
                 .into_iter()
                 .map(with_masks)
                 .collect::<Result<_>>()?,
-            loads,
+            scalable,
             cpu,
         })
     }
@@ -270,7 +278,7 @@ impl Bench {
 struct Suite {
     /// Each with the CPU's masks.
     fixed: Vec<(Workload, Vec<Mask>)>,
-    loads: Vec<&'static Load>,
+    scalable: Vec<&'static ScalableWorkload>,
     cpu: Rasterizer,
 }
 

@@ -15,9 +15,9 @@ use crate::util::finding::{Code, Finding};
 /// Version 1 is the same without the fields that have defaults.
 const FORMAT_VERSION: u32 = 2;
 /// How the warning for an adapter that failed starts.
-pub(super) const LEFT_OUT: &str = "an adapter is left out";
+pub(super) const LEFT_OUT_PREFIX: &str = "an adapter is left out";
 /// How the warning for a machine with no adapter starts. Stored results have no codes.
-pub(super) const ONLY_THE_CPU: &str = "only the CPU is measured";
+pub(super) const CPU_ONLY_PREFIX: &str = "only the CPU is measured";
 
 /// One workload on one backend and adapter.
 ///
@@ -94,7 +94,7 @@ pub struct Device {
     pub start_ms: Option<f64>,
     /// Compiling every kernel. A driver may leave some of that to a workload's first run.
     pub compile_ms: Option<f64>,
-    /// The planes of `load-slice` that it does in a second, which can be compared between machines.
+    /// The planes of `scalable_workload-slice` that it does in a second, which can be compared between machines.
     pub score: Option<f64>,
     /// Why it has no measurements.
     pub failure: Option<String>,
@@ -102,7 +102,7 @@ pub struct Device {
     pub gave_wrong_mask: bool,
 }
 
-pub(super) fn describe(backend: Backend, adapter: Option<&Adapter>) -> String {
+pub(super) fn describe_device(backend: Backend, adapter: Option<&Adapter>) -> String {
     adapter.map_or_else(
         || backend.to_string(),
         |adapter| format!("{backend}, {adapter}"),
@@ -112,7 +112,7 @@ pub(super) fn describe(backend: Backend, adapter: Option<&Adapter>) -> String {
 impl Measurement {
     /// The backend and its adapter, in words.
     pub fn device(&self) -> String {
-        describe(self.backend, self.adapter.as_ref())
+        describe_device(self.backend, self.adapter.as_ref())
     }
 }
 
@@ -156,7 +156,7 @@ impl Results {
             measurements: Vec::new(),
             skipped: Vec::new(),
             warnings: Vec::new(),
-            machine: Some(Machine::this()),
+            machine: Some(Machine::current()),
             devices: Vec::new(),
         }
     }
@@ -187,8 +187,8 @@ impl Results {
     /// The [`warnings`](Self::warnings), as values.
     pub fn findings(&self) -> Vec<Finding> {
         let finding = |warning: &String| match warning.split(':').next() {
-            Some(ONLY_THE_CPU) => Finding::new(Code::NoAdapter, warning),
-            Some(LEFT_OUT) => Finding::new(Code::GpuFailed, warning),
+            Some(CPU_ONLY_PREFIX) => Finding::new(Code::NoAdapter, warning),
+            Some(LEFT_OUT_PREFIX) => Finding::new(Code::GpuFailed, warning),
             _ => Finding::new(Code::SoftwareAdapter, warning),
         };
         self.warnings.iter().map(finding).collect()

@@ -13,10 +13,10 @@ pub(super) const VERSION: u32 = 1;
 
 pub(super) struct Workload {
     pub name: String,
-    pub work: Work,
+    pub input: WorkloadInput,
 }
 
-pub(super) enum Work {
+pub(super) enum WorkloadInput {
     Image(Box<Scene>),
     Print(Box<Job>),
 }
@@ -125,7 +125,7 @@ fn job(mesh: Mesh, layer_height: f64) -> Job {
     )
 }
 
-impl Work {
+impl WorkloadInput {
     /// The edges are made beforehand, so that only the backend is timed.
     pub fn image(scene: Scene) -> Result<Self> {
         Ok(Self::Image(scene.expanded()?.into()))
@@ -133,11 +133,11 @@ impl Work {
 }
 
 /// A workload's name, and how to make it.
-type Recipe = (String, Box<dyn Fn() -> Result<Work>>);
+type WorkloadRecipe = (String, Box<dyn Fn() -> Result<WorkloadInput>>);
 
-fn recipes() -> Vec<Recipe> {
-    fn image(name: String, scene: impl Fn() -> Result<Scene> + 'static) -> Recipe {
-        (name, Box::new(move || Work::image(scene()?)))
+fn recipes() -> Vec<WorkloadRecipe> {
+    fn image(name: String, scene: impl Fn() -> Result<Scene> + 'static) -> WorkloadRecipe {
+        (name, Box::new(move || WorkloadInput::image(scene()?)))
     }
     let mut recipes = Vec::new();
     for vertices in [522, 1020, 2023, 4000, 6021] {
@@ -153,7 +153,7 @@ fn recipes() -> Vec<Recipe> {
     }
     recipes.push(image("operands-10000".to_owned(), || many_operands(10_000)));
     recipes.push(image("crowded-100000".to_owned(), || crowded_tile(100_000)));
-    let torus = || Ok(Work::Print(Box::new(torus_job()?)));
+    let torus = || Ok(WorkloadInput::Print(Box::new(torus_job()?)));
     recipes.push(("slice-torus".to_owned(), Box::new(torus)));
     recipes
 }
@@ -169,7 +169,7 @@ pub(super) fn make(is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Workload>> {
         .map(|(name, make)| {
             Ok(Workload {
                 name,
-                work: make()?,
+                input: make()?,
             })
         })
         .collect()
@@ -183,15 +183,15 @@ impl Workload {
         );
         Ok(Self {
             name,
-            work: Work::Print(Box::new(job(Mesh::open(path)?, 0.05))),
+            input: WorkloadInput::Print(Box::new(job(Mesh::open(path)?, 0.05))),
         })
     }
 
     pub fn masks(&self, rasterizer: &Rasterizer) -> Result<Vec<Mask>> {
         let mut masks = Vec::new();
-        match &self.work {
-            Work::Image(scene) => masks.push(rasterizer.render(scene)?),
-            Work::Print(job) => {
+        match &self.input {
+            WorkloadInput::Image(scene) => masks.push(rasterizer.render(scene)?),
+            WorkloadInput::Print(job) => {
                 job.for_each_layer(rasterizer, |_, mask| {
                     Ok::<_, Error>(mask).map(|mask| masks.push(mask))
                 })?;
@@ -202,7 +202,7 @@ impl Workload {
 
     /// The samples of the bounding box times the edges: what the plain kernel does.
     pub fn edge_tests(&self) -> Option<f64> {
-        let Work::Image(scene) = &self.work else {
+        let WorkloadInput::Image(scene) = &self.input else {
             return None;
         };
         let scene = &scene.snapped;

@@ -1,7 +1,7 @@
 //! The workloads that grow until they load a device. Any change to what they compute needs a new
 //! name.
 
-use super::workloads::{Work, Workload, direction, two_stars};
+use super::workloads::{Workload, WorkloadInput, direction, two_stars};
 use crate::engine::geometry::{FillRule, Path};
 use crate::engine::mask::Mask;
 use crate::engine::raster::{Backend, Rasterizer};
@@ -10,45 +10,45 @@ use crate::model::shape::{Shape, Size};
 use crate::util::error::Result;
 
 /// The load whose speed is a device's score.
-pub(super) const SCORED: &str = "load-slice";
+pub(super) const SCORED_WORKLOAD: &str = "load-slice";
 const LAYERS_PER_PERIOD: u32 = 8;
 const PLANES_PER_LAYER: u32 = 16;
 /// The planes that it cuts for each unit of its size.
 pub(super) const PLANES_PER_PERIOD: u32 = LAYERS_PER_PERIOD * PLANES_PER_LAYER;
 const ROWS_PER_PERIOD: u32 = 64;
 
-pub(super) struct Load {
+pub(super) struct ScalableWorkload {
     pub name: &'static str,
     /// Sizes are the powers of two up to this.
-    pub largest: u32,
+    pub largest_size: u32,
     /// Whether it is for `gpu-direct`. The others repeat their smallest size exactly, so the CPU
     /// can check a card that is far faster than itself.
     is_brute_force: bool,
-    make: fn(u32) -> Result<Work>,
+    make: fn(u32) -> Result<WorkloadInput>,
 }
 
-pub(super) const LOADS: &[Load] = &[
-    Load {
-        name: SCORED,
-        largest: 1024,
+pub(super) const SCALABLE_WORKLOADS: &[ScalableWorkload] = &[
+    ScalableWorkload {
+        name: SCORED_WORKLOAD,
+        largest_size: 1024,
         is_brute_force: false,
         make: wavy_rods,
     },
-    Load {
+    ScalableWorkload {
         name: "load-image",
-        largest: 2048,
+        largest_size: 2048,
         is_brute_force: false,
         make: zigzags,
     },
-    Load {
+    ScalableWorkload {
         name: "load-tests",
-        largest: 1 << 15,
+        largest_size: 1 << 15,
         is_brute_force: true,
-        make: |size| Work::image(two_stars(4 * size, [1024, 768])?),
+        make: |size| WorkloadInput::image(two_stars(4 * size, [1024, 768])?),
     },
 ];
 
-impl Load {
+impl ScalableWorkload {
     pub fn suits(&self, backend: Backend) -> bool {
         backend != Backend::Reference && self.is_brute_force == (backend == Backend::GpuDirect)
     }
@@ -56,7 +56,7 @@ impl Load {
     pub fn workload(&self, size: u32) -> Result<Workload> {
         Ok(Workload {
             name: self.name.to_owned(),
-            work: (self.make)(size)?,
+            input: (self.make)(size)?,
         })
     }
 
@@ -67,7 +67,7 @@ impl Load {
         let smallest = self.workload(1)?;
         let period = smallest.masks(cpu)?;
         let repeated = std::iter::repeat_n(&period, size as usize).flatten();
-        if matches!(smallest.work, Work::Print(_)) {
+        if matches!(smallest.input, WorkloadInput::Print(_)) {
             return Ok(repeated.cloned().collect());
         }
         let mut image = Mask::clear(period[0].width(), 0);
@@ -78,7 +78,7 @@ impl Load {
 
 /// Two rods that sway once in each period, at 1,024 samples to a pixel, so that the host has
 /// little to do beside the device. Every height is a whole number of snapped units.
-fn wavy_rods(periods: u32) -> Result<Work> {
+fn wavy_rods(periods: u32) -> Result<WorkloadInput> {
     const SIDES: u32 = 32;
     const LAYER_HEIGHT: f64 = 1.0 / 16.0;
     let (rings, mut faces) = (2 * periods, Vec::new());
@@ -108,7 +108,7 @@ fn wavy_rods(periods: u32) -> Result<Work> {
         layer_height: LAYER_HEIGHT,
         ..Printer::new([4096, 4096], [64.0, 64.0])
     };
-    Ok(Work::Print(Box::new(Job::new(
+    Ok(WorkloadInput::Print(Box::new(Job::new(
         printer,
         vec![Mesh::new(faces)?],
     ))))
@@ -116,7 +116,7 @@ fn wavy_rods(periods: u32) -> Result<Work> {
 
 /// Sixteen saws in each period, combined by xor. Only a strip of them shows, so the result is
 /// small.
-fn zigzags(periods: u32) -> Result<Work> {
+fn zigzags(periods: u32) -> Result<WorkloadInput> {
     const WIDTH: u32 = 1024;
     const TEETH: u32 = 8;
     let rows = f64::from(ROWS_PER_PERIOD);
@@ -143,7 +143,7 @@ fn zigzags(periods: u32) -> Result<Work> {
         Size::Exact(WIDTH, ROWS_PER_PERIOD * periods),
         Some([0.0, 0.0, WIDTH.into(), height]),
     )?;
-    Work::image(scene.with_aa(8)?)
+    WorkloadInput::image(scene.with_aa(8)?)
 }
 
 #[cfg(test)]
@@ -151,14 +151,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn loads_repeat_their_smallest_size() {
+    fn scalable_workloads_repeat_their_smallest_size() {
         let cpu = Rasterizer::new(Backend::Cpu).unwrap();
-        for load in LOADS {
-            let masks = load.workload(4).unwrap().masks(&cpu).unwrap();
+        for scalable in SCALABLE_WORKLOADS {
+            let masks = scalable.workload(4).unwrap().masks(&cpu).unwrap();
             assert!(
-                masks == load.expected(4, &cpu).unwrap() && !masks[0].is_clear(),
+                masks == scalable.expected(4, &cpu).unwrap() && !masks[0].is_clear(),
                 "{}",
-                load.name
+                scalable.name
             );
         }
     }
