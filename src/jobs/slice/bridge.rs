@@ -14,7 +14,7 @@ use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
 use crate::model::mesh::CRACK_WIDTH;
 
 /// How many times dearer a bridge between different rims is.
-const STRANGER_COST: f64 = 100.0;
+const OTHER_HOLE_COST_FACTOR: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 struct LooseEnd {
@@ -25,24 +25,25 @@ struct LooseEnd {
 
 impl LooseEnd {
     /// Its place along a slanted line, on which the points of an upright wall do not coincide.
-    fn rank(&self) -> i64 {
+    fn sort_key(&self) -> i64 {
         (self.millimetres.dot(DVec2::new(0.8, 0.6)) * 1e6) as i64
     }
 
     fn cost(&self, other: &Self) -> f64 {
         let distance = self.millimetres.distance(other.millimetres);
-        let is_kin = distance <= CRACK_WIDTH || (self.hole.is_some() && self.hole == other.hole);
-        if is_kin {
+        let is_same_gap =
+            distance <= CRACK_WIDTH || (self.hole.is_some() && self.hole == other.hole);
+        if is_same_gap {
             distance
         } else {
-            distance * STRANGER_COST
+            distance * OTHER_HOLE_COST_FACTOR
         }
     }
 }
 
 /// Where an open side of a mesh passes through a plane.
 #[derive(Clone, Copy)]
-pub(super) struct Opening {
+pub(super) struct OpenSideCrossing {
     pub point: [i32; 2],
     /// Whether its face's edge ends there, or starts.
     pub ends_edge: bool,
@@ -50,39 +51,40 @@ pub(super) struct Opening {
 }
 
 /// Adds the edges that a plane with these openings lacks to be closed.
-pub(super) fn close(openings: &[Opening], pixel_size: [f64; 2], edges: &mut Vec<Edge>) {
+pub(super) fn close(crossings: &[OpenSideCrossing], pixel_size: [f64; 2], edges: &mut Vec<Edge>) {
     let (ends, starts) = loose_ends(
-        openings,
+        crossings,
         DVec2::from(pixel_size) / f64::from(1 << SUBPIXEL_BITS),
     );
-    let mut free: BTreeSet<(i64, usize)> = starts.iter().map(LooseEnd::rank).zip(0..).collect();
-    let offer = |free: &BTreeSet<_>, end: usize| {
-        cheapest(&ends[end], &starts, free)
+    let mut free_starts: BTreeSet<(i64, usize)> =
+        starts.iter().map(LooseEnd::sort_key).zip(0..).collect();
+    let best_candidate = |free_starts: &BTreeSet<_>, end: usize| {
+        cheapest(&ends[end], &starts, free_starts)
             .map(|(cost, start)| Reverse((cost.to_bits(), end, start)))
     };
-    let mut offers: BinaryHeap<_> = (0..ends.len())
-        .filter_map(|end| offer(&free, end))
+    let mut candidates: BinaryHeap<_> = (0..ends.len())
+        .filter_map(|end| best_candidate(&free_starts, end))
         .collect();
-    while let Some(Reverse((_, end, start))) = offers.pop() {
-        if free.remove(&(starts[start].rank(), start)) {
+    while let Some(Reverse((_, end, start))) = candidates.pop() {
+        if free_starts.remove(&(starts[start].sort_key(), start)) {
             edges.push(Edge {
                 from: ends[end].snapped,
                 to: starts[start].snapped,
             });
         } else {
-            offers.extend(offer(&free, end));
+            candidates.extend(best_candidate(&free_starts, end));
         }
     }
 }
 
 /// The places where edges end with none starting, and the reverse, in a fixed order.
-fn loose_ends(openings: &[Opening], unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd>) {
+fn loose_ends(crossings: &[OpenSideCrossing], unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd>) {
     let mut balances: FxHashMap<[i32; 2], (i64, Option<u32>)> = FxHashMap::default();
-    for &Opening {
+    for &OpenSideCrossing {
         point,
         ends_edge,
         hole,
-    } in openings
+    } in crossings
     {
         let balance = balances.entry(point).or_default();
         *balance = (
@@ -112,25 +114,25 @@ fn loose_ends(openings: &[Opening], unit: DVec2) -> (Vec<LooseEnd>, Vec<LooseEnd
 fn cheapest(
     end: &LooseEnd,
     starts: &[LooseEnd],
-    free: &BTreeSet<(i64, usize)>,
+    free_starts: &BTreeSet<(i64, usize)>,
 ) -> Option<(f64, usize)> {
-    let rank = end.rank();
+    let sort_key = end.sort_key();
     let mut sides: [Box<dyn Iterator<Item = &(i64, usize)>>; 2] = [
-        Box::new(free.range((rank, 0)..)),
-        Box::new(free.range(..(rank, 0)).rev()),
+        Box::new(free_starts.range((sort_key, 0)..)),
+        Box::new(free_starts.range(..(sort_key, 0)).rev()),
     ];
     let (mut best, mut searching) = (None, true);
     while std::mem::take(&mut searching) {
         for &(other, start) in sides.iter_mut().filter_map(Iterator::next) {
-            let apart = rank.abs_diff(other) as f64 / 1e6;
+            let apart = sort_key.abs_diff(other) as f64 / 1e6;
             let least = if end.hole.is_none() && apart > CRACK_WIDTH {
-                apart * STRANGER_COST
+                apart * OTHER_HOLE_COST_FACTOR
             } else {
                 apart
             };
-            let bar = best.map_or(f64::INFINITY, |(cost, _)| cost);
-            searching |= least < bar;
-            if end.cost(&starts[start]) < bar {
+            let best_cost = best.map_or(f64::INFINITY, |(cost, _)| cost);
+            searching |= least < best_cost;
+            if end.cost(&starts[start]) < best_cost {
                 best = Some((end.cost(&starts[start]), start));
             }
         }

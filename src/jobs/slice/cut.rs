@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-use super::bridge::{self, Opening};
+use super::bridge::{self, OpenSideCrossing};
 use super::face_batch::{FACES_PER_BATCH, FaceBatch};
-use super::height_index::{Entry, HeightIndex};
+use super::height_index::{FacePlanes, HeightIndex};
 use super::repeats::SectionChanges;
 use super::snap_grid::SnapGrid;
 use crate::engine::geometry::{Edge, push_clipped, snap_clamped};
@@ -21,7 +21,7 @@ pub(super) struct FaceCutter<'a> {
     faces: HeightIndex,
     open_sides: HeightIndex,
     /// Whether it is too large for the grid, so that it is cut in floating point and then clipped.
-    is_outlying: bool,
+    exceeds_grid: bool,
 }
 
 /// Where a rising side that is placed, but not snapped, passes the height `z`.
@@ -60,7 +60,7 @@ impl<'a> FaceCutter<'a> {
             pixel_size,
             faces,
             open_sides,
-            is_outlying: !grid.holds(operand.bounds),
+            exceeds_grid: !grid.holds(operand.bounds),
         }
     }
 
@@ -70,7 +70,7 @@ impl<'a> FaceCutter<'a> {
         const FACES_SAMPLED: usize = 2048;
         // An odd stride does not fall in step with the pairs of faces that make a quad.
         let stride = (self.faces.len() / FACES_SAMPLED) | 1;
-        let work_of = |entry: Entry| {
+        let work_of = |entry: FacePlanes| {
             let [low, middle, high] = self
                 .grid
                 .sorted(&self.operand.faces.get(entry.index as usize))
@@ -86,8 +86,8 @@ impl<'a> FaceCutter<'a> {
     fn for_each_snapped(
         &self,
         face_batch: &mut FaceBatch,
-        entries: &[Entry],
-        mut visit: impl FnMut(&Entry, Face),
+        entries: &[FacePlanes],
+        mut visit: impl FnMut(&FacePlanes, Face),
     ) {
         vectorised(
             #[inline(always)]
@@ -106,7 +106,7 @@ impl<'a> FaceCutter<'a> {
     }
 
     #[cold]
-    fn cut_outlying_face(&self, face: &Triangle, first_plane: u32, sections: &mut [Vec<Edge>]) {
+    fn cut_unsnapped_face(&self, face: &Triangle, first_plane: u32, sections: &mut [Vec<Edge>]) {
         let Face {
             corners: [low, middle, high],
             is_reversed,
@@ -131,12 +131,12 @@ impl<'a> FaceCutter<'a> {
         }
     }
 
-    fn opening(&self, side: &OpenSide, plane: u32) -> Opening {
+    fn crossing(&self, side: &OpenSide, plane: u32) -> OpenSideCrossing {
         let [from, to] = side.ends.map(|end| self.grid.place(end));
         // A face's edge runs from its falling side to its rising one.
         let ends_edge = from.z < to.z;
         let [low, high] = if ends_edge { [from, to] } else { [to, from] };
-        let point = match self.is_outlying {
+        let point = match self.exceeds_grid {
             true => snap_clamped(unsnapped_side_at(low, high, self.grid.planes.z(plane))),
             false => side_at(
                 self.grid.snap(low),
@@ -144,7 +144,7 @@ impl<'a> FaceCutter<'a> {
                 self.grid.height_of(plane),
             ),
         };
-        Opening {
+        OpenSideCrossing {
             point,
             ends_edge,
             hole: side.hole,
@@ -158,26 +158,28 @@ impl Body for FaceCutter<'_> {
     }
 
     fn cut(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
-        let own = |entry: &Entry| {
+        let sections_of = |entry: &FacePlanes| {
             (entry.first - planes.start) as usize..(entry.end - planes.start) as usize
         };
         let grid = self.grid;
-        if self.is_outlying {
-            return self.faces.for_meeting(planes.clone(), |entries| {
+        if self.exceeds_grid {
+            return self.faces.for_each_cut_by(planes.clone(), |entries| {
                 for entry in entries {
                     let face = self.operand.faces.get(entry.index as usize);
-                    self.cut_outlying_face(&face, entry.first, &mut sections[own(entry)]);
+                    self.cut_unsnapped_face(&face, entry.first, &mut sections[sections_of(entry)]);
                 }
             });
         }
         let mut face_batch = FaceBatch::new();
-        self.faces.for_meeting(planes.clone(), |entries| {
+        self.faces.for_each_cut_by(planes.clone(), |entries| {
             self.for_each_snapped(
                 &mut face_batch,
                 entries,
                 #[inline(always)]
                 |entry, face| {
-                    for (section, plane) in sections[own(entry)].iter_mut().zip(entry.first..) {
+                    for (section, plane) in
+                        sections[sections_of(entry)].iter_mut().zip(entry.first..)
+                    {
                         section.push(face.edge_at(grid.height_of(plane)));
                     }
                 },
@@ -186,24 +188,24 @@ impl Body for FaceCutter<'_> {
     }
 
     fn bridge(&self, planes: Range<u32>, sections: &mut [Vec<Edge>]) {
-        let mut openings = Vec::new();
-        self.open_sides.for_meeting(planes.clone(), |entries| {
+        let mut crossings = Vec::new();
+        self.open_sides.for_each_cut_by(planes.clone(), |entries| {
             for entry in entries {
-                openings.resize_with(planes.len(), Vec::new);
+                crossings.resize_with(planes.len(), Vec::new);
                 for plane in entry.first..entry.end {
-                    let opening =
-                        self.opening(&self.operand.open_sides[entry.index as usize], plane);
-                    openings[(plane - planes.start) as usize].push(opening);
+                    let crossing =
+                        self.crossing(&self.operand.open_sides[entry.index as usize], plane);
+                    crossings[(plane - planes.start) as usize].push(crossing);
                 }
             }
         });
-        for (openings, section) in openings.iter().zip(sections) {
-            bridge::close(openings, self.pixel_size, section);
+        for (crossings, section) in crossings.iter().zip(sections) {
+            bridge::close(crossings, self.pixel_size, section);
         }
     }
 
     fn face_count(&self) -> Option<usize> {
-        (!self.is_outlying).then(|| self.faces.len())
+        (!self.exceeds_grid).then(|| self.faces.len())
     }
 
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {

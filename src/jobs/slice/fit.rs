@@ -21,7 +21,7 @@ const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 const LEAST_LIKELY_SHRINKING: f64 = 0.25;
 const INCHES_PER_MILLIMETRE: f64 = 0.03937;
 /// Shells that are closer than this part of their size belong to one thing.
-const NEARNESS: f64 = 0.05;
+const CLUSTER_GAP_RATIO: f64 = 0.05;
 
 fn units_hint() -> Message {
     message!(
@@ -47,7 +47,7 @@ struct FitCheck<'a> {
     models: &'a [Mesh],
     placement: &'a Placement,
     /// The printer's, less what a positive offset adds around the models.
-    room: Bounds3,
+    build_volume: Bounds3,
 }
 
 /// `solids` are those of the models.
@@ -64,7 +64,7 @@ pub(super) fn check(
         f64::INFINITY
     };
     let margin = DVec3::new(1.0, 1.0, 0.0) * printer.xy_offset.max(0.0);
-    let room = Bounds3 {
+    let build_volume = Bounds3 {
         min: margin,
         max: glam::DVec2::from(printer.display).extend(height) - margin,
     };
@@ -72,10 +72,10 @@ pub(super) fn check(
         job,
         models,
         placement,
-        room,
+        build_volume,
     };
     if !fit.holds(placement.bounds) {
-        return Err(fit.refusal(solids));
+        return Err(fit.fit_error(solids));
     }
     fit.check_height()
 }
@@ -87,38 +87,47 @@ impl FitCheck<'_> {
 
     /// What reaches below the plate is judged apart.
     fn holds(&self, bounds: Bounds3) -> bool {
-        let room = self.room.grown(FIT_TOLERANCE);
-        bounds.min.truncate().cmpge(room.min.truncate()).all() && bounds.max.cmple(room.max).all()
+        let build_volume = self.build_volume.grown(FIT_TOLERANCE);
+        bounds
+            .min
+            .truncate()
+            .cmpge(build_volume.min.truncate())
+            .all()
+            && bounds.max.cmple(build_volume.max).all()
     }
 
     /// The scale at which something of this size would just fit.
-    fn fitting(&self, size: DVec3) -> f64 {
-        ((self.room.size() + FIT_TOLERANCE) / size).min_element()
+    fn fitting_scale(&self, size: DVec3) -> f64 {
+        ((self.build_volume.size() + FIT_TOLERANCE) / size).min_element()
     }
 
     /// The model with the greatest of some measure.
-    fn worst(&self, measure: impl Fn(Bounds3) -> f64) -> (usize, &Mesh) {
+    fn model_with_greatest(&self, measure: impl Fn(Bounds3) -> f64) -> (usize, &Mesh) {
         let measures: Vec<f64> = self
             .models
             .iter()
             .map(|model| measure(self.placed(model)))
             .collect();
-        let worst = (0..measures.len())
+        let model_with_greatest = (0..measures.len())
             .rev()
             .max_by(|&a, &b| measures[a].total_cmp(&measures[b]));
-        (worst.unwrap_or(0), &self.models[worst.unwrap_or(0)])
+        (
+            model_with_greatest.unwrap_or(0),
+            &self.models[model_with_greatest.unwrap_or(0)],
+        )
     }
 
-    fn refusal(&self, solids: &[Solid<'_>]) -> Error {
+    fn fit_error(&self, solids: &[Solid<'_>]) -> Error {
         let (whole, printer) = (self.placement.bounds, &self.job.printer);
-        let (index, largest) = self.worst(|bounds| -self.fitting(bounds.size()));
+        let (index, largest) =
+            self.model_with_greatest(|bounds| -self.fitting_scale(bounds.size()));
         let (size, own) = (whole.size(), self.placed(largest).size());
-        let (model, size, advice) = if self.fitting(own) < 1.0 {
+        let (model, size, advice) = if self.fitting_scale(own) < 1.0 {
             (largest, own, self.advice_on_size(own, &solids[index]))
-        } else if self.fitting(size) < 1.0 {
-            let (_, main) = self.worst(|bounds| bounds.size().length());
+        } else if self.fitting_scale(size) < 1.0 {
+            let (_, main) = self.model_with_greatest(|bounds| bounds.size().length());
             let centre = self.placed(main).centre();
-            let (_, stray) = self.worst(|bounds| bounds.centre().distance(centre));
+            let (_, stray) = self.model_with_greatest(|bounds| bounds.centre().distance(centre));
             let advice = message!(
                 "each file would fit alone, but this one lies {} from {}; files keep their \
                  relative positions, so export them in the same coordinates, or use {}",
@@ -128,7 +137,7 @@ impl FitCheck<'_> {
             );
             (stray, size, advice)
         } else {
-            let (_, outside) = self.worst(|bounds| f64::from(!self.holds(bounds)));
+            let (_, outside) = self.model_with_greatest(|bounds| f64::from(!self.holds(bounds)));
             let advice = message!(
                 "it would fit, but lies from {} to {} along x, y and z; \
                  change {} or {}",
@@ -139,11 +148,11 @@ impl FitCheck<'_> {
             );
             (outside, size, advice)
         };
-        let takes = [printer.display[0], printer.display[1], printer.max_height];
+        let printer_size = [printer.display[0], printer.display[1], printer.max_height];
         let error = Error::input(message!(
             "it does not fit the plate: the model is {} and the printer takes {}; {}",
             dimensions(&size.to_array()),
-            dimensions(&takes[..if printer.max_height > 0.0 { 3 } else { 2 }]),
+            dimensions(&printer_size[..if printer.max_height > 0.0 { 3 } else { 2 }]),
             advice
         ));
         error.in_any_file(model.path.as_ref())
@@ -153,7 +162,7 @@ impl FitCheck<'_> {
     fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> Message {
         let clusters = clusters(&solid.bodies);
         let fits = |cluster: &Bounds3| {
-            self.fitting(cluster.transformed(&self.placement.map).size()) >= 1.0
+            self.fitting_scale(cluster.transformed(&self.placement.map).size()) >= 1.0
         };
         if clusters.len() > 1 && clusters.iter().all(fits) {
             return message!(
@@ -170,7 +179,10 @@ impl FitCheck<'_> {
             ([90.0, 0.0, 90.0], [z, x, y]),
             ([90.0, 90.0, 0.0], [y, z, x]),
         ];
-        if let Some(&(turn, _)) = turns.iter().find(|turn| self.fitting(turn.1.into()) >= 1.0) {
+        if let Some(&(turn, _)) = turns
+            .iter()
+            .find(|turn| self.fitting_scale(turn.1.into()) >= 1.0)
+        {
             let moving = if self.job.keep_position {
                 message!(", and without {}", OptionName::KeepPosition)
             } else {
@@ -185,10 +197,10 @@ impl FitCheck<'_> {
                 false => message!("it would fit with another {}{}", OptionName::Rotate, moving),
             };
         }
-        let fitting = self.fitting(size);
-        let scale = fitting * self.job.printer.scale[0];
+        let fitting_scale = self.fitting_scale(size);
+        let scale = fitting_scale * self.job.printer.scale[0];
         let three_digits = 10f64.powi(2 - scale.log10().floor() as i32);
-        let units = match fitting {
+        let units = match fitting_scale {
             LEAST_LIKELY_SHRINKING.. => Message::default(),
             INCHES_PER_MILLIMETRE.. => message!(
                 ", or {} if it was wrongly taken for inches",
@@ -214,8 +226,9 @@ impl FitCheck<'_> {
             ..
         } = self.placement;
         let (size, mut findings) = (dimensions(&bounds.size().to_array()), Vec::new());
-        let file_of = |measure: fn(Bounds3) -> f64| self.worst(measure).1.path.as_ref();
-        if -bounds.min.z >= self.placement.first_middle() {
+        let file_of =
+            |measure: fn(Bounds3) -> f64| self.model_with_greatest(measure).1.path.as_ref();
+        if -bounds.min.z >= self.placement.first_layer_middle() {
             let lowest = file_of(|bounds| -bounds.min.z);
             let cause = format!(
                 "the model reaches {} below the plate",
@@ -271,7 +284,7 @@ fn clusters(bodies: &[Bounds3]) -> Vec<Bounds3> {
     let index = Bounds3Index::new(bodies.iter().copied().zip(0..));
     let mut joined = DisjointSets::new(bodies.len());
     for (body, number) in bodies.iter().zip(0..) {
-        for other in index.touching(body.grown(NEARNESS * body.size().length())) {
+        for other in index.touching(body.grown(CLUSTER_GAP_RATIO * body.size().length())) {
             joined.join(number, other as u32);
         }
     }

@@ -6,20 +6,20 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// A file is centred if its middle is within this part of its size of the origin, along x and y.
-const CENTRED: f64 = 0.02;
+const CENTRED_TOLERANCE: f64 = 0.02;
 /// A file that has this part of its volume in the others is fused with them. A model and its
 /// supports share far less.
-const FUSED: f64 = 0.05;
+const LEAST_FUSED_SHARE: f64 = 0.05;
 
 pub(super) fn check(models: &[Mesh]) -> Option<Finding> {
     let is_centred = |model: &&Mesh| {
         let bounds = model.bounding_box();
-        bounds.centre().truncate().length() <= CENTRED * bounds.size().truncate().length()
+        bounds.centre().truncate().length() <= CENTRED_TOLERANCE * bounds.size().truncate().length()
     };
     let centred: Vec<&Mesh> = models.iter().filter(is_centred).collect();
     let is_fused = |&index: &usize| {
         let others = [&centred[..index], &centred[index + 1..]].concat();
-        !others.is_empty() && centred[index].share_within(&others) >= FUSED
+        !others.is_empty() && centred[index].share_within(&others) >= LEAST_FUSED_SHARE
     };
     let fused = (0..centred.len()).find(is_fused)?;
     let names: Vec<String> = centred.iter().map(|model| model.name()).collect();

@@ -15,13 +15,13 @@ const HEIGHT_DIGIT_BITS: u32 = 3;
 const MOST_BUCKETS: u32 = 4096;
 
 /// Faces that start within 8 planes stay in memory order, so that a batch reads them in one sweep.
-const LEAST_COARSENESS: u32 = 3;
+const LEAST_BUCKET_BITS: u32 = 3;
 
 const ENTRIES_PER_VISIT: usize = 256;
 
 /// A face, and the planes that cut it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Entry {
+pub(super) struct FacePlanes {
     pub index: u32,
     pub first: u32,
     pub end: u32,
@@ -29,56 +29,56 @@ pub(super) struct Entry {
 
 /// An entry in one word: its place in its task, its end and its first plane, from the lowest bits.
 #[derive(Clone, Copy, Default)]
-struct Packed(u64);
+struct PackedFacePlanes(u64);
 
-const PLACE_BITS: u32 = FACES_PER_TASK.ilog2();
-const PLANE_BITS: u32 = (u64::BITS - PLACE_BITS) / 2;
+const OFFSET_BITS: u32 = FACES_PER_TASK.ilog2();
+const PLANE_BITS: u32 = (u64::BITS - OFFSET_BITS) / 2;
 const MOST_PLANES_PER_LAYER: u64 = 16;
 const _: () = assert!(crate::util::limits::LAYERS * MOST_PLANES_PER_LAYER < 1 << PLANE_BITS);
 
-impl Packed {
+impl PackedFacePlanes {
     #[inline(always)]
     fn new(index: usize, planes: Range<u32>) -> Self {
         let planes = u64::from(planes.start) << PLANE_BITS | u64::from(planes.end);
-        Self(planes << PLACE_BITS | (index % FACES_PER_TASK) as u64)
+        Self(planes << OFFSET_BITS | (index % FACES_PER_TASK) as u64)
     }
 
     #[inline(always)]
     fn first(self) -> u32 {
-        (self.0 >> (PLACE_BITS + PLANE_BITS)) as u32
+        (self.0 >> (OFFSET_BITS + PLANE_BITS)) as u32
     }
 
     #[inline(always)]
-    fn unpacked(self, first_index: u32) -> Entry {
-        Entry {
+    fn unpacked(self, first_index: u32) -> FacePlanes {
+        FacePlanes {
             index: first_index + self.0 as u32 % FACES_PER_TASK as u32,
             first: self.first(),
-            end: (self.0 >> PLACE_BITS) as u32 % (1 << PLANE_BITS),
+            end: (self.0 >> OFFSET_BITS) as u32 % (1 << PLANE_BITS),
         }
     }
 }
 
 /// Faces of like height from one part of a mesh.
-struct FaceGroup {
-    /// By `first >> coarseness`, and then in memory order.
-    entries: Vec<Packed>,
+struct HeightGroup {
+    /// By `first >> bucket_bits`, and then in memory order.
+    entries: Vec<PackedFacePlanes>,
     /// That of its task's first face.
     first_index: u32,
-    coarseness: u32,
+    bucket_bits: u32,
     /// The lowest such bucket, and where each ends.
     first_bucket: u32,
     bucket_ends: Vec<u32>,
     tallest: u32,
 }
 
-pub(super) struct HeightIndex(Vec<FaceGroup>);
+pub(super) struct HeightIndex(Vec<HeightGroup>);
 
 impl HeightIndex {
     /// Takes the number of faces, or of open sides, and the planes that cut each.
     pub fn new(count: usize, planes_of: impl Fn(usize) -> Range<u32> + Sync) -> Self {
         let groups = |task: usize| {
-            let mut by_height: [Vec<Packed>; 1 + (u32::BITS / HEIGHT_DIGIT_BITS) as usize] =
-                Default::default();
+            let mut by_height: [Vec<PackedFacePlanes>;
+                1 + (u32::BITS / HEIGHT_DIGIT_BITS) as usize] = Default::default();
             vectorised(
                 #[inline(always)]
                 || {
@@ -86,7 +86,8 @@ impl HeightIndex {
                         let Range { start: first, end } = planes_of(index);
                         if first < end {
                             let digits = (end - first).ilog2() / HEIGHT_DIGIT_BITS;
-                            by_height[digits as usize].push(Packed::new(index, first..end));
+                            by_height[digits as usize]
+                                .push(PackedFacePlanes::new(index, first..end));
                         }
                     }
                 },
@@ -94,7 +95,7 @@ impl HeightIndex {
             by_height
                 .into_iter()
                 .filter(|entries| !entries.is_empty())
-                .map(move |entries| FaceGroup::new(&entries, (task * FACES_PER_TASK) as u32))
+                .map(move |entries| HeightGroup::new(&entries, (task * FACES_PER_TASK) as u32))
         };
         Self(
             (0..count.div_ceil(FACES_PER_TASK))
@@ -109,14 +110,14 @@ impl HeightIndex {
     }
 
     /// Every entry, in the schedule's order.
-    pub fn all(&self) -> impl Iterator<Item = Entry> {
+    pub fn all(&self) -> impl Iterator<Item = FacePlanes> {
         self.0
             .iter()
             .flat_map(|group| group.unpacked(0..group.entries.len()))
     }
 
     /// Every `stride`th of those.
-    pub fn sampled(&self, stride: usize) -> impl Iterator<Item = Entry> {
+    pub fn sampled(&self, stride: usize) -> impl Iterator<Item = FacePlanes> {
         let mut next = 0;
         self.0.iter().flat_map(move |group| {
             let (first, count) = (next, group.entries.len());
@@ -130,24 +131,24 @@ impl HeightIndex {
     /// Stretches of that order, outside of which no entry meets the planes.
     pub fn near(&self, planes: Range<u32>) -> impl Iterator<Item = Range<usize>> {
         let mut before = 0;
-        let stretches = self.0.iter().map(move |group| {
+        let ranges = self.0.iter().map(move |group| {
             let (near, start) = (group.near(&planes), before);
             before += group.entries.len();
             start + near.start..start + near.end
         });
-        stretches.filter(|stretch| !stretch.is_empty())
+        ranges.filter(|range| !range.is_empty())
     }
 
     /// Calls `visit` with the entries that meet some planes, a few at a time, each with its own
     /// planes cut down to those.
     #[inline(always)]
-    pub fn for_meeting(&self, planes: Range<u32>, mut visit: impl FnMut(&[Entry])) {
-        let (mut met, mut count) = ([Entry::default(); ENTRIES_PER_VISIT], 0);
+    pub fn for_each_cut_by(&self, planes: Range<u32>, mut visit: impl FnMut(&[FacePlanes])) {
+        let (mut met, mut count) = ([FacePlanes::default(); ENTRIES_PER_VISIT], 0);
         for group in &self.0 {
             for entry in group.unpacked(group.near(&planes)) {
                 // A branch on whether each meets them would mispredict.
                 let (first, end) = (entry.first.max(planes.start), entry.end.min(planes.end));
-                met[count] = Entry {
+                met[count] = FacePlanes {
                     first,
                     end,
                     ..entry
@@ -162,15 +163,15 @@ impl HeightIndex {
     }
 }
 
-impl FaceGroup {
+impl HeightGroup {
     #[inline(always)]
-    fn unpacked(&self, range: Range<usize>) -> impl ExactSizeIterator<Item = Entry> {
+    fn unpacked(&self, range: Range<usize>) -> impl ExactSizeIterator<Item = FacePlanes> {
         self.entries[range]
             .iter()
             .map(|entry| entry.unpacked(self.first_index))
     }
 
-    fn new(unsorted: &[Packed], first_index: u32) -> Self {
+    fn new(unsorted: &[PackedFacePlanes], first_index: u32) -> Self {
         let (low, high, tallest) = unsorted
             .iter()
             .map(|entry| entry.unpacked(first_index))
@@ -181,17 +182,17 @@ impl FaceGroup {
                     (entry.end - entry.first).max(tallest),
                 )
             });
-        let coarseness = ((high - low) / MOST_BUCKETS + 1)
+        let bucket_bits = ((high - low) / MOST_BUCKETS + 1)
             .next_power_of_two()
             .ilog2()
-            .max(LEAST_COARSENESS);
-        let bucket = |plane: u32| ((plane >> coarseness) - (low >> coarseness)) as usize;
+            .max(LEAST_BUCKET_BITS);
+        let bucket = |plane: u32| ((plane >> bucket_bits) - (low >> bucket_bits)) as usize;
         let mut places = vec![0u32; bucket(high) + 1];
         unsorted
             .iter()
             .for_each(|entry| places[bucket(entry.first())] += 1);
         counts_to_starts(&mut places);
-        let mut entries = vec![Packed::default(); unsorted.len()];
+        let mut entries = vec![PackedFacePlanes::default(); unsorted.len()];
         for entry in unsorted {
             let place = &mut places[bucket(entry.first())];
             entries[*place as usize] = *entry;
@@ -200,8 +201,8 @@ impl FaceGroup {
         Self {
             entries,
             first_index,
-            coarseness,
-            first_bucket: low >> coarseness,
+            bucket_bits,
+            first_bucket: low >> bucket_bits,
             bucket_ends: places,
             tallest,
         }
@@ -212,7 +213,7 @@ impl FaceGroup {
             (planes.start + 1).saturating_sub(self.tallest),
             planes.end - 1,
         ]
-        .map(|plane| plane >> self.coarseness);
+        .map(|plane| plane >> self.bucket_bits);
         let count_below = |bucket: u32| match bucket.checked_sub(self.first_bucket + 1) {
             Some(below) => self
                 .bucket_ends

@@ -11,10 +11,10 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// In millimetres. An object's zone has this rim, so that an offset does not take it outside.
-const ZONE_RIM: f64 = 0.2;
+const ZONE_MARGIN: f64 = 0.2;
 
 /// `models` has each copy of each model, with its map to the plate.
-pub(super) fn of(
+pub(super) fn request(
     job: &Job,
     models: &[(&Mesh, DAffine3)],
     findings: &mut Vec<Finding>,
@@ -26,13 +26,13 @@ pub(super) fn of(
             .flat_map(|object| &object.holes)
             .map(|hole| {
                 /// As PrusaSlicer does, a hole starts this many millimetres outside the surface.
-                const LEAD: f64 = 1.0;
+                const START_OUTSIDE: f64 = 1.0;
                 let (mouth, inwards) = (
                     map.transform_point3(hole.mouth),
                     map.transform_vector3(hole.inwards).normalize(),
                 );
                 Bore {
-                    outer: mouth - inwards * LEAD,
+                    outer: mouth - inwards * START_OUTSIDE,
                     inner: mouth + inwards * hole.depth,
                     radius: hole.radius,
                     has_round_ends: false,
@@ -46,7 +46,11 @@ pub(super) fn of(
             thickness,
             zones: None,
         }],
-        None => walls_of_projects(models, ZONE_RIM + job.printer.xy_offset.max(0.0), findings),
+        None => walls_of_projects(
+            models,
+            ZONE_MARGIN + job.printer.xy_offset.max(0.0),
+            findings,
+        ),
     };
     HollowingRequest {
         walls,
@@ -59,14 +63,14 @@ pub(super) fn of(
 /// The masks do not say which object a pixel is of, so objects that differ must have boxes apart.
 fn walls_of_projects(
     models: &[(&Mesh, DAffine3)],
-    rim: f64,
+    margin: f64,
     findings: &mut Vec<Finding>,
 ) -> Vec<Wall> {
     let mut objects: Vec<(Option<f64>, Bounds, &Mesh)> = Vec::new();
     for &(model, map) in models {
         let zone = |bounds: Bounds3| {
             let placed = bounds.transformed(&map);
-            Bounds::between(placed.min.truncate(), placed.max.truncate()).grown(rim)
+            Bounds::between(placed.min.truncate(), placed.max.truncate()).grown(margin)
         };
         objects.extend(
             model

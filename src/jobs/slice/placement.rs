@@ -12,22 +12,22 @@ const LARGEST_MOVE: f64 = 1e12;
 
 /// The heights at which a print is cut.
 #[derive(Clone, Copy)]
-pub(super) struct Planes {
-    height: f64,
+pub(super) struct CuttingPlanes {
+    spacing: f64,
     per_millimetre: f64,
 }
 
-impl Planes {
-    fn spaced(height: f64) -> Self {
+impl CuttingPlanes {
+    fn spaced(spacing: f64) -> Self {
         Self {
-            height,
-            per_millimetre: height.recip(),
+            spacing,
+            per_millimetre: spacing.recip(),
         }
     }
 
     #[inline]
     pub fn z(self, plane: u32) -> f64 {
-        (f64::from(plane) + 0.5) * self.height
+        (f64::from(plane) + 0.5) * self.spacing
     }
 
     /// The number of planes strictly below `z`. A vertex on a plane thus counts as under it.
@@ -44,7 +44,7 @@ pub(super) struct Placement {
     pub map: DAffine3,
     /// The models, placed.
     pub bounds: Bounds3,
-    pub planes: Planes,
+    pub planes: CuttingPlanes,
     /// A layer has `1 << plane_bits` of them.
     pub plane_bits: u32,
     pub layer_count: u32,
@@ -103,7 +103,7 @@ impl Placement {
         );
         let shift = DVec3::from(job.translate) + if job.keep_position { -origin } else { centring };
         let bounds = bounds.moved(shift);
-        let planes = Planes::spaced(printer.layer_height / f64::from(printer.aa_z));
+        let planes = CuttingPlanes::spaced(printer.layer_height / f64::from(printer.aa_z));
         Ok(Self {
             map: DAffine3 {
                 translation: shift,
@@ -122,12 +122,12 @@ impl Placement {
     }
 
     /// The height of the middle of the first layer.
-    pub fn first_middle(&self) -> f64 {
+    pub fn first_layer_middle(&self) -> f64 {
         0.5 * self.layer_height()
     }
 
     fn layer_height(&self) -> f64 {
-        self.planes.height * f64::from(1 << self.plane_bits)
+        self.planes.spacing * f64::from(1 << self.plane_bits)
     }
 
     /// The layers whose planes pass between some points of a file, or else the layer they are in.
@@ -152,13 +152,18 @@ mod tests {
 
     #[test]
     fn a_vertex_on_a_plane_is_below_it() {
-        for height in [0.05, 0.03, 0.01, 1.0 / 3.0, 2.0] {
-            let planes = Planes::spaced(height);
+        for spacing in [0.05, 0.03, 0.01, 1.0 / 3.0, 2.0] {
+            let planes = CuttingPlanes::spaced(spacing);
             for layer in 0..100_000 {
                 let z = planes.z(layer);
                 assert_eq!(
-                    [z.next_down(), z, z.next_up(), f64::from(layer + 1) * height]
-                        .map(|z| planes.count_below(z)),
+                    [
+                        z.next_down(),
+                        z,
+                        z.next_up(),
+                        f64::from(layer + 1) * spacing
+                    ]
+                    .map(|z| planes.count_below(z)),
                     [layer, layer, layer + 1, layer + 1]
                 );
             }

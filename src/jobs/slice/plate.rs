@@ -61,7 +61,7 @@ impl<'a> Plate<'a> {
         findings.extend(
             job.subtract
                 .iter()
-                .filter_map(|cutter| missing_cutter(cutter, &groups)),
+                .filter_map(|cutter| cutter_miss_warning(cutter, &groups)),
         );
         if is_arranged {
             arrange::side_by_side(job, &mut groups, &solids)?;
@@ -70,7 +70,7 @@ impl<'a> Plate<'a> {
         }
         Ok(Self {
             job,
-            hollowing: hollowing::of(job, &placed_models(job, &groups), findings),
+            hollowing: hollowing::request(job, &placed_models(job, &groups), findings),
             bounds: groups
                 .iter()
                 .map(|group| group.bounds(job))
@@ -98,7 +98,7 @@ impl<'a> Plate<'a> {
         let stands = |ModelGroup {
                           models, placement, ..
                       }: &ModelGroup| {
-            let stands = |bounds: Bounds3| bounds.min.z < placement.first_middle();
+            let stands = |bounds: Bounds3| bounds.min.z < placement.first_layer_middle();
             let bodies: Vec<&Bounds3> = self.solids[models.clone()]
                 .iter()
                 .flat_map(|solid| &solid.bodies)
@@ -163,7 +163,7 @@ fn placed_models<'a>(job: &'a Job, groups: &[ModelGroup]) -> Vec<(&'a Mesh, DAff
         .collect()
 }
 
-fn missing_cutter(cutter: &Mesh, groups: &[ModelGroup]) -> Option<Finding> {
+fn cutter_miss_warning(cutter: &Mesh, groups: &[ModelGroup]) -> Option<Finding> {
     let meets = |ModelGroup { placement, .. }: &ModelGroup| {
         cutter.bounds_after(&placement.map).meets(placement.bounds)
     };

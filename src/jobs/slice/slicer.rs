@@ -98,11 +98,11 @@ impl Slicer<'_> {
             } else {
                 Sampling::Pixels
             };
-            let takes_it = |last: &&mut Section| {
+            let can_extend = |last: &&mut Section| {
                 let has_room = last.layers.len() < MOST_LAYERS_PER_BATCH as usize;
                 last.source == source && last.layers.start >= requirements.singly_below && has_room
             };
-            match sections.last_mut().filter(takes_it) {
+            match sections.last_mut().filter(can_extend) {
                 Some(last) => last.layers.end += 1,
                 None => sections.push(Section {
                     source,

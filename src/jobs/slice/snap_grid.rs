@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{BVec3, DAffine3, DVec2, DVec3};
 
-use super::placement::Planes;
+use super::placement::CuttingPlanes;
 use crate::engine::geometry::{COORDINATE_LIMIT, SHIFTER, SUBPIXEL_BITS};
 use crate::engine::scene::{Extent, Face, LARGEST_SIDE_PRODUCT};
 use crate::model::mesh::{Bounds3, Triangle};
@@ -13,7 +13,7 @@ use crate::model::printer::Printer;
 /// Heights are snapped to this part of a pixel's side, or finer.
 const HEIGHT_STEPS_PER_PIXEL: f64 = 1024.0;
 /// In snapped units. Differences and doubles of coordinates then fit 31 bits.
-const FARTHEST: f64 = (1 << 29) as f64;
+const LARGEST_COORDINATE: f64 = (1 << 29) as f64;
 /// A layer that needs more is so thick that no mesh is snapped.
 const MOST_HEIGHT_BITS: u32 = 30;
 const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
@@ -21,7 +21,7 @@ const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
 #[derive(Clone, Copy)]
 pub(super) struct SnapGrid {
     map: DAffine3,
-    pub planes: Planes,
+    pub planes: CuttingPlanes,
     pub height_bits: u32,
     units_per_millimetre_up: f64,
     pixels_per_millimetre: DVec2,
@@ -29,7 +29,7 @@ pub(super) struct SnapGrid {
 }
 
 impl SnapGrid {
-    pub fn new(map: DAffine3, planes: Planes, printer: &Printer) -> Self {
+    pub fn new(map: DAffine3, planes: CuttingPlanes, printer: &Printer) -> Self {
         let pixels_per_millimetre =
             DVec2::from(printer.resolution.map(f64::from)) / DVec2::from(printer.display);
         let spacing = printer.layer_height / f64::from(printer.aa_z);
@@ -143,7 +143,7 @@ impl SnapGrid {
             .in_units(bounds)
             .grown(f64::from(1 << self.height_bits) + 2.0);
         let size = bounds.size();
-        bounds.min.abs().max(bounds.max.abs()).max_element() < FARTHEST
+        bounds.min.abs().max(bounds.max.abs()).max_element() < LARGEST_COORDINATE
             && size.x.max(size.y) * size.z < LARGEST_SIDE_PRODUCT
     }
 

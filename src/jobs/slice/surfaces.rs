@@ -16,7 +16,7 @@ use crate::model::mesh::Solid;
 pub(super) struct PlateSurfaces<'a> {
     plate: &'a Plate<'a>,
     pub changes: SectionChanges,
-    cutters: Vec<FaceCutter<'a>>,
+    face_cutters: Vec<FaceCutter<'a>>,
     /// Each a cutter, and where its copies are.
     operands: Vec<(usize, Vec<IVec2>)>,
 }
@@ -28,7 +28,7 @@ impl<'a> PlateSurfaces<'a> {
         let mut surfaces = Self {
             plate,
             changes,
-            cutters: Vec::new(),
+            face_cutters: Vec::new(),
             operands: Vec::new(),
         };
         let expr = plate.groups.iter().fold(Expr::nothing(), |expr, group| {
@@ -40,28 +40,32 @@ impl<'a> PlateSurfaces<'a> {
     /// Each copy is the models' union, less what is subtracted and within what is intersected.
     fn add_group(&mut self, group: &ModelGroup) -> Expr {
         let Plate { job, solids, .. } = self.plate;
-        let (models, tools) = (&solids[group.models.clone()], &solids[job.models.len()..]);
-        let operand_faces: Vec<Range<usize>> = models
+        let (models, cutters) = (&solids[group.models.clone()], &solids[job.models.len()..]);
+        let face_cutters: Vec<Range<usize>> = models
             .iter()
-            .map(|solid| self.add_cutters(solid, group, group.placement.map))
+            .map(|solid| self.add_face_cutters(solid, group, group.placement.map))
             .collect();
         // What cuts one copy might reach the next, and then each needs operands of its own.
-        let is_plain =
-            tools.is_empty() && models.iter().all(|solid| solid.operand_faces.len() == 1);
+        let can_share_operands =
+            cutters.is_empty() && models.iter().all(|solid| solid.operand_faces.len() == 1);
         let mut expr = Expr::nothing();
         for (shifts, map) in group
             .shifts
-            .chunks(if is_plain { group.shifts.len() } else { 1 })
+            .chunks(if can_share_operands {
+                group.shifts.len()
+            } else {
+                1
+            })
             .zip(group.maps(job))
         {
             let mut copy = Expr::nothing();
-            for (solid, operand_faces) in models.iter().zip(&operand_faces) {
-                copy = copy | self.add_operands(solid, operand_faces.clone(), shifts);
+            for (solid, face_cutters) in models.iter().zip(&face_cutters) {
+                copy = copy | self.add_operands(solid, face_cutters.clone(), shifts);
             }
-            for (index, tool) in tools.iter().enumerate() {
+            for (index, cutter) in cutters.iter().enumerate() {
                 // A tool may be too large to be moved in snapped units.
-                let operand_faces = self.add_cutters(tool, group, map);
-                let own = self.add_operands(tool, operand_faces, &[IVec2::ZERO]);
+                let face_cutters = self.add_face_cutters(cutter, group, map);
+                let own = self.add_operands(cutter, face_cutters, &[IVec2::ZERO]);
                 copy = if index < job.subtract.len() {
                     copy - own
                 } else {
@@ -73,17 +77,17 @@ impl<'a> PlateSurfaces<'a> {
         expr
     }
 
-    fn add_cutters(
+    fn add_face_cutters(
         &mut self,
         solid: &'a Solid<'a>,
         group: &ModelGroup,
         map: DAffine3,
     ) -> Range<usize> {
-        let (printer, first) = (&self.plate.job.printer, self.cutters.len());
+        let (printer, first) = (&self.plate.job.printer, self.face_cutters.len());
         let grid = SnapGrid::new(map, group.placement.planes, printer);
         let plane_count = self.plate.layer_count << group.placement.plane_bits;
         for operand in &solid.operand_faces {
-            self.cutters.push(FaceCutter::new(
+            self.face_cutters.push(FaceCutter::new(
                 operand,
                 grid,
                 printer.pixel_size(),
@@ -91,25 +95,25 @@ impl<'a> PlateSurfaces<'a> {
                 &self.changes,
             ));
         }
-        first..self.cutters.len()
+        first..self.face_cutters.len()
     }
 
     fn add_operands(
         &mut self,
         solid: &Solid<'_>,
-        operand_faces: Range<usize>,
+        face_cutters: Range<usize>,
         shifts: &[IVec2],
     ) -> Expr {
         let first = self.operands.len();
         self.operands
-            .extend(operand_faces.map(|cutter| (cutter, shifts.to_vec())));
+            .extend(face_cutters.map(|face_cutter| (face_cutter, shifts.to_vec())));
         solid.expr.clone().shifted(first)
     }
 
     pub fn bodies(&self) -> Vec<CopiedBody<'_>> {
         self.operands
             .iter()
-            .map(|(cutter, shifts)| CopiedBody::new(&self.cutters[*cutter], shifts))
+            .map(|(face_cutter, shifts)| CopiedBody::new(&self.face_cutters[*face_cutter], shifts))
             .collect()
     }
 
@@ -117,17 +121,17 @@ impl<'a> PlateSurfaces<'a> {
     /// of.
     pub fn work(&self) -> (f64, usize) {
         let each: Vec<f64> = self
-            .cutters
+            .face_cutters
             .iter()
-            .map(|cutter| cutter.work(self.plate.job.printer.aa))
+            .map(|face_cutter| face_cutter.work(self.plate.job.printer.aa))
             .collect();
         let work = self
             .operands
             .iter()
-            .map(|(cutter, shifts)| each[*cutter] * shifts.len() as f64);
+            .map(|(face_cutter, shifts)| each[*face_cutter] * shifts.len() as f64);
         (
             work.sum(),
-            self.cutters
+            self.face_cutters
                 .iter()
                 .filter_map(crate::engine::scene::Body::face_count)
                 .sum(),
