@@ -26,7 +26,7 @@ fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
     )
 }
 
-fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2]) -> String {
+fn grid_line([x1, y1]: [f64; 2], [x2, y2]: [f64; 2]) -> String {
     format!("<path d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\" stroke=\"#d5d9e0\"/>\n")
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn area_under(points: &[[f64; 2]], x_name: &str, y_name: &str) -> Str
     let mut body = label(left - 8.0, 14.0, "end", y_name)
         + &label(0.5 * (left + right), bottom + 36.0, "middle", x_name);
     for y in ticks(0.0, highest, 1e-4) {
-        body += &(rule(place(first, y), place(last, y))
+        body += &(grid_line(place(first, y), place(last, y))
             + &label(left - 8.0, place(first, y)[1] + 4.0, "end", &y.to_string()));
     }
     body.extend(
@@ -79,13 +79,13 @@ pub(crate) fn area_under(points: &[[f64; 2]], x_name: &str, y_name: &str) -> Str
 
 /// A row for each name, with a dot for each series' time on a logarithmic axis.
 pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<f64>>)]) -> String {
-    let milliseconds = || {
+    let exponents = || {
         rows.iter()
             .flat_map(|row| row.1.iter().flatten().map(|time| time.max(1e-3).log10()))
     };
     let (low, high) = (
-        milliseconds().fold(0.0, f64::min).floor(),
-        milliseconds().fold(1.0, f64::max).ceil().min(12.0),
+        exponents().fold(0.0, f64::min).floor(),
+        exponents().fold(1.0, f64::max).ceil().min(12.0),
     );
     let (left, right, top) = (170.0, WIDTH - 40.0, 52.0 + 18.0 * series.len() as f64);
     let bottom = top + 22.0 * rows.len() as f64;
@@ -103,7 +103,7 @@ pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<
     }
     for exponent in low as i32..=high as i32 {
         let x = x_of(exponent.into());
-        body += &(rule([x, top], [x, bottom])
+        body += &(grid_line([x, top], [x, bottom])
             + &label(
                 x,
                 bottom + 18.0,
@@ -113,7 +113,7 @@ pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<
     }
     for (position, (name, times)) in rows.iter().enumerate() {
         let y = top + 22.0 * (position as f64 + 0.5);
-        body += &(rule([left, y], [right, y]) + &label(left - 12.0, y + 4.0, "end", name));
+        body += &(grid_line([left, y], [right, y]) + &label(left - 12.0, y + 4.0, "end", name));
         body.extend(
             times
                 .iter()

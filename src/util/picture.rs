@@ -6,7 +6,7 @@ use image::{Rgb, RgbImage};
 pub(crate) const BACKGROUND: [u8; 3] = [24, 27, 34];
 /// Of a picture that we draw, in pixels.
 pub(crate) const SIDE: usize = 400;
-const RESIN: [f64; 3] = [110.0, 200.0, 235.0];
+const RESIN_COLOUR: [f64; 3] = [110.0, 200.0, 235.0];
 
 /// One or more images of the same thing. None is empty.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl Picture {
     /// Takes the brightness of the resin at each column and row, where there is any.
     pub fn shaded(brightness_at: impl Fn(usize, usize) -> Option<f32>) -> Self {
         let colour = |x: u32, y: u32| match brightness_at(x as usize, y as usize) {
-            Some(light) => Rgb(RESIN.map(|channel| (channel * f64::from(light)) as u8)),
+            Some(light) => Rgb(RESIN_COLOUR.map(|channel| (channel * f64::from(light)) as u8)),
             None => Rgb(BACKGROUND),
         };
         Self(vec![RgbImage::from_fn(SIDE as u32, SIDE as u32, colour)])
@@ -53,8 +53,13 @@ impl Picture {
 
     /// The picture in the middle of an image of some size.
     pub fn fitted(&self, width: u32, height: u32) -> RgbImage {
-        let suits = |image: &&RgbImage| (image.dimensions() == (width, height), image.len());
-        let source = self.0.iter().rev().max_by_key(suits).expect("there is one");
+        let suitability = |image: &&RgbImage| (image.dimensions() == (width, height), image.len());
+        let source = self
+            .0
+            .iter()
+            .rev()
+            .max_by_key(suitability)
+            .expect("there is one");
         let (own_width, own_height) = source.dimensions();
         let scale = (f64::from(width) / f64::from(own_width))
             .min(f64::from(height) / f64::from(own_height));

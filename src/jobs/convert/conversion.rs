@@ -79,7 +79,7 @@ impl Conversion {
     #[must_use]
     pub fn for_printer(self, machine: &Printer) -> Self {
         Self {
-            printer: self.source_file.on(machine),
+            printer: self.source_file.settings_on(machine),
             machine: Some(machine.clone()),
             ..self
         }
@@ -101,42 +101,42 @@ impl Conversion {
         let destination = Destination::new(path.as_ref(), self.date)?;
         let output = &destination.output;
         self.check().in_file(source)?;
-        let mut of_source =
+        let mut source_findings =
             layer_settings::losses(&source_file.details, &source_file.printer).in_file(source)?;
         let mapping = PlateMapping::new(
             source_file,
             self.source_mirror,
             &self.printer,
-            &mut of_source,
+            &mut source_findings,
         )
         .in_file(source)?;
-        of_source.extend(source_file.details.extras.iter().cloned());
+        source_findings.extend(source_file.details.extras.iter().cloned());
         let warnings = ConversionWarnings {
             source_file,
             printer: &self.printer,
             machine: self.machine.as_ref(),
             output,
         };
-        of_source.extend(
+        source_findings.extend(
             warnings
-                .doubt_of_hand()
+                .assumed_mirror_warning()
                 .filter(|_| self.source_mirror.is_none()),
         );
-        of_source.extend(warnings.assumptions());
-        let mut findings: Vec<Finding> = of_source
+        source_findings.extend(warnings.assumptions());
+        let mut findings: Vec<Finding> = source_findings
             .into_iter()
             .map(|finding| finding.in_file(source))
             .collect();
-        findings.extend(warnings.unusual_hand());
-        findings.extend(warnings.loss_in_layers());
+        findings.extend(warnings.unusual_mirror_warning());
+        findings.extend(warnings.png_settings_warning());
 
         let mut printer = self.printer.clone();
         let version = source_file.details.version;
-        let is_alike = extension(source) == output.extension || output.has_version(version);
-        if printer.format_version == 0 && is_alike {
+        let can_keep_version = extension(source) == output.extension || output.has_version(version);
+        if printer.format_version == 0 && can_keep_version {
             printer.format_version = version;
         }
-        let printer = destination.adapt(&printer, &source_file.unknown, &mut findings)?;
+        let printer = destination.adapt(&printer, &source_file.missing_features, &mut findings)?;
         let wanted = self.layers.clone().unwrap_or(0..u32::MAX);
         let options = PrintOptions {
             printer: &printer,

@@ -64,11 +64,11 @@ pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>
         let (own, usual) = (&own, &usual);
         // Slicers differ in the fade that they record, and the printer makes its own.
         let is_between = (header.exposure..=header.bottom_exposure).contains(&record.exposure);
-        let is_idle_fade = !details.follows_records && fade.contains(&layer) && is_between;
-        let are_tokens = own.has_token_lift() && usual.has_token_lift();
+        let is_ignored_fade = !details.follows_records && fade.contains(&layer) && is_between;
+        let are_token_lifts = own.has_token_lift() && usual.has_token_lift();
         let differences = [
-            differ(&[record.exposure], &[header.exposure_of(layer)]) && !is_idle_fade,
-            differ(&moves(own), &moves(usual)) && !are_tokens,
+            differ(&[record.exposure], &[header.exposure_of(layer)]) && !is_ignored_fade,
+            differ(&moves(own), &moves(usual)) && !are_token_lifts,
             differ(&waits(own), &waits(usual)),
             own.light_power != usual.light_power,
             record.pauses,

@@ -70,7 +70,7 @@ impl<'a> FileLayers<'a> {
     }
 
     /// A piece of a job is taken to rest on layers like its first.
-    fn plate(&self, index: u32) -> Result<Mask> {
+    fn layer_on_plate(&self, index: u32) -> Result<Mask> {
         let file = &self.source_file.file;
         let stored = file.layer(index.max(file.info().first_layer))?;
         let placed = self.mapping.place(stored);
@@ -80,7 +80,7 @@ impl<'a> FileLayers<'a> {
     }
 
     fn raw_layer(&self, index: u32, requirements: LayerRequirements) -> Result<RawLayer> {
-        let plate = self.plate(index)?;
+        let plate = self.layer_on_plate(index)?;
         let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
         let is_rounded = has_greys && plate.has_grey(|grey| (self.stored_grey)(grey) != grey);
         let (extent, mut seen) = (plate.extent(), lock(&self.seen));
@@ -115,7 +115,7 @@ impl LayerSource for FileLayers<'_> {
     fn picture(&self) -> Picture {
         let info = self.source_file.file.info();
         // A layer that is damaged is left out here, and reported when it is streamed.
-        let layer = |position: u32| self.plate(info.first_layer + position).ok();
+        let layer = |position: u32| self.layer_on_plate(info.first_layer + position).ok();
         Picture::of_images(self.source_file.details.previews.clone())
             .unwrap_or_else(|| picture_from_layers(info.layers, self.printer.voxel(), layer))
     }

@@ -7,12 +7,12 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
 /// Pixels that differ by a smaller part are the same but for the rounding of a data sheet.
-const SAME_SIZE: f64 = 1e-3;
+const SAME_SIZE_TOLERANCE: f64 = 1e-3;
 /// Data sheets of one screen differ by up to 0.4%, and the nearest two screens by 1.2%.
-const SAME_SCREEN: f64 = 5e-3;
+const SAME_SCREEN_TOLERANCE: f64 = 5e-3;
 
 pub(super) struct PlateMapping {
-    stored: Orientation,
+    source_orientation: Orientation,
     /// Whether one plate lies lengthways and the other crossways.
     is_turned: bool,
     resolution: [u32; 2],
@@ -27,9 +27,9 @@ impl PlateMapping {
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {
         let source = &source_file.printer;
-        let lies = |[columns, rows]: [u32; 2]| columns.cmp(&rows);
-        let is_turned = lies(source.resolution).is_ne()
-            && lies(source.resolution) == lies(target.resolution).reverse();
+        let aspect = |[columns, rows]: [u32; 2]| columns.cmp(&rows);
+        let is_turned = aspect(source.resolution).is_ne()
+            && aspect(source.resolution) == aspect(target.resolution).reverse();
         let turned = |[x, y]: [f64; 2]| if is_turned { [y, x] } else { [x, y] };
         if source_file.file.info().display_mm.is_some() {
             findings.extend(compare_pixels(
@@ -45,7 +45,7 @@ impl PlateMapping {
             )));
         }
         Ok(Self {
-            stored: source_file.orientation(mirror),
+            source_orientation: source_file.orientation(mirror),
             is_turned,
             resolution: target.resolution,
         })
@@ -53,7 +53,7 @@ impl PlateMapping {
 
     /// From a stored layer to the new plate as it is seen from above.
     pub fn place(&self, stored: Mask) -> Result<Mask> {
-        let plate = self.stored.to_plate(stored);
+        let plate = self.source_orientation.to_plate(stored);
         let plate = if self.is_turned {
             plate.turned()
         } else {
@@ -78,12 +78,12 @@ fn compare_pixels(own: [f64; 2], wanted: [f64; 2]) -> Result<Option<Finding>> {
     let [own, wanted] =
         [own, wanted].map(|[x, y]| format!("{:.2} x {:.2} µm", 1000.0 * x, 1000.0 * y));
     let sizes = format!("its pixel size is {own} and the printer's is {wanted}");
-    if !are_within(SAME_SCREEN) {
+    if !are_within(SAME_SCREEN_TOLERANCE) {
         return Err(Error::input(format!(
             "{sizes}, so the part would come out another size; slice the model for this printer"
         )));
     }
     let percent = 100.0 * differences[0].max(differences[1]);
     let message = format!("{sizes}, so the part's size changes by {percent:.2}%");
-    Ok((!are_within(SAME_SIZE)).then(|| Finding::new(Code::PixelSizeDiffers, message)))
+    Ok((!are_within(SAME_SIZE_TOLERANCE)).then(|| Finding::new(Code::PixelSizeDiffers, message)))
 }

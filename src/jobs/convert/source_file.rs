@@ -17,7 +17,7 @@ pub(super) struct SourceFile {
     /// Whatever the file lacks is as in [`Printer::new`]. The display is then 0 by 0.
     pub printer: Printer,
     /// Those that every print has, and the file does not.
-    pub unknown: Vec<Feature>,
+    pub missing_features: Vec<Feature>,
 }
 
 impl SourceFile {
@@ -51,14 +51,14 @@ impl SourceFile {
         if !info.printer.is_empty() {
             printer.name.clone_from(&info.printer);
         }
-        let mut unknown = details.lacks.to_vec();
-        unknown.retain(|&feature| feature.is_essential() || feature == Feature::Wait);
+        let mut missing_features = details.lacks.to_vec();
+        missing_features.retain(|&feature| feature.is_essential() || feature == Feature::Wait);
         match details.cycles {
             Some(cycles) => printer.set_cycles(cycles),
-            None => unknown.extend([Feature::Motion, Feature::Wait]),
+            None => missing_features.extend([Feature::Motion, Feature::Wait]),
         }
-        unknown.extend(info.exposure_s.is_none().then_some(Feature::Exposures));
-        unknown
+        missing_features.extend(info.exposure_s.is_none().then_some(Feature::Exposures));
+        missing_features
             .iter()
             .for_each(|feature| feature.copy(&defaults, &mut printer));
         // A token lift on any other printer is a mistake, and is warned of.
@@ -72,7 +72,7 @@ impl SourceFile {
             file,
             details,
             printer,
-            unknown,
+            missing_features,
         })
     }
 
@@ -92,7 +92,7 @@ impl SourceFile {
     }
 
     /// The settings of its print on another machine.
-    pub fn on(&self, machine: &Printer) -> Printer {
+    pub fn settings_on(&self, machine: &Printer) -> Printer {
         let mut printer = Printer {
             name: machine.name.clone(),
             format: machine.format.clone(),
@@ -114,7 +114,7 @@ impl SourceFile {
                 .unwrap_or(machine.layer_height),
             ..self.printer.clone()
         };
-        self.unknown
+        self.missing_features
             .iter()
             .for_each(|feature| feature.copy(machine, &mut printer));
         if self.has_token_lift() && !machine.tilting_vat {
@@ -124,7 +124,7 @@ impl SourceFile {
     }
 
     /// Says so if the hand of the new file rests on a guess at how this one is mirrored.
-    pub fn doubt_of_hand(&self, target: Mirror) -> Option<Finding> {
+    pub fn assumed_mirror_warning(&self, target: Mirror) -> Option<Finding> {
         let (info, likely) = (self.file.info(), self.printer.mirror);
         let is_flipped = likely.changes_hand() != target.changes_hand();
         let taken = if likely.changes_hand() {

@@ -19,20 +19,20 @@ pub(super) struct ConversionWarnings<'a> {
 
 impl ConversionWarnings<'_> {
     /// Whether the layers are mirrored as they were, for no printer in particular.
-    fn keeps_frame(&self) -> bool {
+    fn keeps_mirroring(&self) -> bool {
         self.machine.is_none() && self.printer.mirror == self.source_file.printer.mirror
     }
 
     /// A guess matters if it moves pixels, or is recorded as a fact.
-    pub fn doubt_of_hand(&self) -> Option<Finding> {
-        let is_at_stake = !self.keeps_frame() || self.output.assumed_mirror().is_none();
+    pub fn assumed_mirror_warning(&self) -> Option<Finding> {
+        let guess_matters = !self.keeps_mirroring() || self.output.assumed_mirror().is_none();
         self.source_file
-            .doubt_of_hand(self.printer.mirror)
-            .filter(|_| is_at_stake)
+            .assumed_mirror_warning(self.printer.mirror)
+            .filter(|_| guess_matters)
     }
 
     /// Says so if the new format's printers would make a mirror image of layers that were kept.
-    pub fn unusual_hand(&self) -> Option<Finding> {
+    pub fn unusual_mirror_warning(&self) -> Option<Finding> {
         let (output, is_mirrored) = (self.output, self.printer.mirror.changes_hand());
         let is_new =
             output.is_for_printing() && extension(self.source_file.file.path()) != output.extension;
@@ -44,11 +44,11 @@ impl ConversionWarnings<'_> {
             &output.extension,
             OptionName::Printer
         );
-        (is_new && is_unusual && self.keeps_frame())
+        (is_new && is_unusual && self.keeps_mirroring())
             .then(|| Finding::new(Code::MirrorAssumed, message))
     }
 
-    pub fn loss_in_layers(&self) -> Option<Finding> {
+    pub fn png_settings_warning(&self) -> Option<Finding> {
         let has_settings = self.source_file.file.info().exposure_s.is_some();
         let message = "PNG layers hold no exposures, motion or preview";
         (has_settings && !self.output.is_for_printing())
@@ -59,9 +59,9 @@ impl ConversionWarnings<'_> {
     pub fn assumptions(&self) -> impl Iterator<Item = Finding> {
         let height = self.printer.layer_height;
         let lacks_height = self.source_file.file.info().layer_height_mm.is_none();
-        let of_height =
+        let height_message =
             lacks_height.then(|| format!("it records no layer height, so that is {height} mm"));
-        let messages = [of_height, self.assumed_motion(), self.unused_keys()];
+        let messages = [height_message, self.assumed_motion(), self.unused_keys()];
         messages
             .into_iter()
             .flatten()
@@ -71,11 +71,12 @@ impl ConversionWarnings<'_> {
     fn assumed_motion(&self) -> Option<String> {
         let [_, cycle] = self.printer.cycles();
         let ([distance, speed], source_file) = (cycle.lift.to_array(), self.source_file);
-        let lacks = |feature| source_file.unknown.contains(&feature) && self.output.holds(feature);
-        let has_lost_token = source_file.has_token_lift() && self.machine.is_some();
+        let lacks =
+            |feature| source_file.missing_features.contains(&feature) && self.output.holds(feature);
+        let has_lost_token_lift = source_file.has_token_lift() && self.machine.is_some();
         if self.printer.tilting_vat {
             None
-        } else if has_lost_token || lacks(Feature::Motion) {
+        } else if has_lost_token_lift || lacks(Feature::Motion) {
             Some(format!(
                 "it has no real lift, so that is {distance} mm at {speed} mm/min"
             ))
@@ -90,14 +91,18 @@ impl ConversionWarnings<'_> {
         let machine = self.machine?;
         let unedited =
             Printer::known_as(&machine.name).unwrap_or_else(|| Printer::new([1, 1], [1.0; 2]));
-        let [unedited, kept, written] =
-            [&unedited, &self.source_file.on(machine), self.printer].map(Printer::settings);
-        let is_flagged = |key: &String| {
+        let [unedited, kept, written] = [
+            &unedited,
+            &self.source_file.settings_on(machine),
+            self.printer,
+        ]
+        .map(Printer::settings);
+        let is_overridden = |key: &String| {
             kept.iter()
                 .any(|row| row[0] == *key && !written.contains(row))
         };
         let is_unused = |row: &[String; 3]| {
-            !unedited.contains(row) && !written.contains(row) && !is_flagged(&row[0])
+            !unedited.contains(row) && !written.contains(row) && !is_overridden(&row[0])
         };
         let keys: Vec<String> = machine
             .settings()

@@ -6,7 +6,7 @@ use std::io::{BufWriter, Seek, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use self::tiles::Tiles;
+use self::tiles::TileGrid;
 use crate::engine::geometry::Mirror;
 use crate::engine::raster::{Bands, Rasterizer};
 use crate::engine::scene::{Rect, Scene};
@@ -107,7 +107,7 @@ impl<'a> Export<'a> {
     ) -> Result<f64> {
         let (path, window) = (folder.as_ref(), self.scene.snapped.window);
         self.check()?;
-        let tiles = Tiles::new(window, size)?;
+        let tiles = TileGrid::new(window, size)?;
         // Each tile alone might pass the limits on work.
         self.scene.band_height(window)?;
         let mut folder = StagedFolder::create(path).in_file(path)?;
@@ -123,7 +123,10 @@ impl<'a> Export<'a> {
             file.flush().in_file(path)?;
         }
         parallel::report(&mut self.progress, tiles.count(), tiles.count())?;
-        let is_tile = |name: &str| name.strip_suffix(&ending).is_some_and(Tiles::is_name);
+        let is_tile = |name: &str| {
+            name.strip_suffix(&ending)
+                .is_some_and(TileGrid::is_tile_name)
+        };
         folder.commit_named(is_tile).in_file(path)?;
         Ok(area)
     }
@@ -136,7 +139,7 @@ impl<'a> Export<'a> {
         rasterizer: &Rasterizer,
     ) -> Result<f64> {
         let writing = &self.format.kind().writing;
-        self.run(
+        self.feed_writer(
             bands,
             tiles_done,
             rasterizer,
@@ -153,7 +156,7 @@ impl<'a> Export<'a> {
         self.check()?;
         let writing = &self.format.kind().writing;
         let bands = Bands::new(self.scene, self.scene.snapped.window)?;
-        let area = self.run(&bands, None, rasterizer, |header, bands| match writing {
+        let area = self.feed_writer(&bands, None, rasterizer, |header, bands| match writing {
             Writing::Streamed(write) => write(&mut out, header, bands),
             Writing::Seeking(write) => {
                 let mut spool = BufWriter::new(tempfile::tempfile()?);
@@ -187,7 +190,7 @@ impl<'a> Export<'a> {
     }
 
     /// Hands the header and the bands to a writer, and returns the covered area.
-    fn run(
+    fn feed_writer(
         &mut self,
         bands: &Bands<'_>,
         tiles_done: Option<[u32; 2]>,

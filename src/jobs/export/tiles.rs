@@ -4,14 +4,14 @@ use crate::engine::scene::{Rect, check_size};
 use crate::util::error::Result;
 use crate::util::limits;
 
-pub(crate) struct Tiles {
+pub(crate) struct TileGrid {
     window: Rect,
     size: [u32; 2],
     /// Columns and rows.
     counts: [u32; 2],
 }
 
-impl Tiles {
+impl TileGrid {
     pub fn new(window: Rect, size: [u32; 2]) -> Result<Self> {
         let size = [size[0].min(window.width), size[1].min(window.height)];
         check_size(size)?;
@@ -52,7 +52,7 @@ impl Tiles {
     }
 
     /// Whether a name without its extension could be that of a tile of any grid.
-    pub fn is_name(stem: &str) -> bool {
+    pub fn is_tile_name(stem: &str) -> bool {
         let numbers = stem
             .strip_prefix('r')
             .and_then(|rest| rest.split_once("_c"));

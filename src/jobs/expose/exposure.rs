@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DAffine2, DVec2};
 
-use super::layer::{OneLayer, PlacedShape};
+use super::layer::{ExposureLayer, PlacedShape};
 use crate::engine::drawing::{Cell, Content, Copies};
 use crate::engine::geometry::{Bounds, Mirror, Pose};
 use crate::engine::raster::Rasterizer;
@@ -18,7 +18,7 @@ use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// In millimetres. Rounding may take a shape that just fills the screen this far past it.
-const ROUNDING: f64 = 1e-6;
+const FIT_TOLERANCE: f64 = 1e-6;
 
 /// The side of a board that lies on the screen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -104,17 +104,22 @@ impl Exposure {
     /// Writes the format that the path names, as [`Job::save`](crate::slice::Job::save) does. The
     /// summary's findings include the shape's.
     pub fn save(&self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<Summary> {
-        let (asked, mut findings) = (self.settings(), self.shape.findings().to_vec());
+        let (asked, mut findings) = (self.exposure_settings(), self.shape.findings().to_vec());
         asked.check()?;
         let destination = Destination::new(path.as_ref(), self.date)?;
         let mut printer = destination.adapt(&asked, &[], &mut findings)?;
         // Photoresist takes what would burn resin.
-        let for_resin = asked.unusual_exposures();
-        findings.retain(|finding| !for_resin.iter().flatten().any(|other| other == finding));
-        let layer = OneLayer::new(
+        let resin_warnings = asked.unusual_exposures();
+        findings.retain(|finding| {
+            !resin_warnings
+                .iter()
+                .flatten()
+                .any(|other| other == finding)
+        });
+        let layer = ExposureLayer::new(
             &printer,
             self.place(&mut findings)?,
-            self.rows(),
+            self.report_rows(),
             rasterizer,
             &mut findings,
         )?;
@@ -131,7 +136,7 @@ impl Exposure {
     }
 
     /// Firmware may take a first layer for a bottom one or a normal one, so both get the exposure.
-    fn settings(&self) -> Printer {
+    fn exposure_settings(&self) -> Printer {
         let mut printer = self.printer.clone();
         (printer.exposure, printer.bottom_exposure) = (self.seconds, self.seconds);
         (
@@ -146,7 +151,7 @@ impl Exposure {
     }
 
     /// What the report shows beside the printer's settings: each as its name, value and unit.
-    fn rows(&self) -> Vec<[String; 3]> {
+    fn report_rows(&self) -> Vec<[String; 3]> {
         let rows = [
             ["side", &format!("{:?}", self.side).to_lowercase(), ""],
             ["invert", &self.invert.to_string(), ""],
@@ -181,19 +186,19 @@ impl Exposure {
         let millimetres = MILLIMETRES_PER_INCH / units_per_inch;
         let board = shape.view_bounds(self.bounds.or(shape.bounds()))?;
         let scale = DVec2::from_slice(&self.printer.scale);
-        let rim = self.margin / (millimetres * scale.min_element());
-        let frame = Bounds {
-            min: board.min - rim,
-            max: board.max + rim,
+        let margin_in_units = self.margin / (millimetres * scale.min_element());
+        let with_margin = Bounds {
+            min: board.min - margin_in_units,
+            max: board.max + margin_in_units,
         };
         let lit = if self.invert {
             !shape.drawing.clone()
         } else {
             shape.drawing.clone()
         };
-        let (lit, reach) = if lit.is_complement || self.bounds.is_some() {
-            let within = Cell::from_iter([Content::Rect(frame, 4)]).into();
-            (lit.join(within, |lit, within| lit && within), frame)
+        let (lit, lit_bounds) = if lit.is_complement || self.bounds.is_some() {
+            let within = Cell::from_iter([Content::Rect(with_margin, 4)]).into();
+            (lit.join(within, |lit, within| lit && within), with_margin)
         } else {
             let message = message!(
                 "the margin has no effect without {} or {}",
@@ -229,11 +234,13 @@ impl Exposure {
         }
         let map =
             DAffine2::from_translation(centre - turned.transform_point2(board.centre())) * turned;
-        let reach = reach.mapped(&map).grown(self.printer.xy_offset.max(0.0));
-        check_fit(reach, display)?;
+        let lit_bounds = lit_bounds
+            .mapped(&map)
+            .grown(self.printer.xy_offset.max(0.0));
+        check_fit(lit_bounds, display)?;
         Ok(PlacedShape {
             shape: Shape::of_drawing(lit.placed(Copies::in_other_units(map))),
-            frame: reach,
+            lit_bounds,
             mirror: Mirror::of_flag(self.side == Side::Bottom),
             is_inverted: self.invert,
         })
@@ -242,7 +249,7 @@ impl Exposure {
 
 fn check_fit(placed: Bounds, display: DVec2) -> Result<()> {
     if Bounds::between(DVec2::ZERO, display)
-        .grown(ROUNDING)
+        .grown(FIT_TOLERANCE)
         .covers(placed)
     {
         return Ok(());

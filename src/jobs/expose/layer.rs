@@ -18,7 +18,7 @@ use crate::util::message::message;
 use crate::util::picture::{Picture, SIDE};
 
 /// The preview shows this much more than the shape.
-const PREVIEW_ROOM: f64 = 1.04;
+const PREVIEW_SIZE_FACTOR: f64 = 1.04;
 const PREVIEW_AA: u32 = 8;
 
 /// A shape in millimetres from the plate's near left corner, which is to be mirrored with the
@@ -26,24 +26,24 @@ const PREVIEW_AA: u32 = 8;
 pub(super) struct PlacedShape {
     pub shape: Shape,
     /// Around all that may be lit.
-    pub frame: Bounds,
+    pub lit_bounds: Bounds,
     pub mirror: Mirror,
     pub is_inverted: bool,
 }
 
-pub(super) struct OneLayer {
+pub(super) struct ExposureLayer {
     mask: Mask,
     preview: Mask,
     size_mm: [f64; 3],
     source_info: SourceInfo,
 }
 
-impl OneLayer {
+impl ExposureLayer {
     pub fn new(
         printer: &Printer,
         PlacedShape {
             shape,
-            frame,
+            lit_bounds,
             mirror,
             is_inverted,
         }: PlacedShape,
@@ -57,8 +57,8 @@ impl OneLayer {
         };
         let screen = Bounds::between(DVec2::ZERO, printer.display.into());
         let scene = view(printer.resolution, screen, printer.aa)?.with_offset(printer.xy_offset)?;
-        let square = Bounds::between(frame.centre(), frame.centre())
-            .grown(0.5 * PREVIEW_ROOM * frame.size().max_element());
+        let square = Bounds::between(lit_bounds.centre(), lit_bounds.centre())
+            .grown(0.5 * PREVIEW_SIZE_FACTOR * lit_bounds.size().max_element());
         let mask = rasterizer.render(&scene)?;
         let preview = rasterizer.render(&view([SIDE as u32; 2], square, PREVIEW_AA)?)?;
         findings.extend(
@@ -71,7 +71,7 @@ impl OneLayer {
         Ok(Self {
             mask,
             preview,
-            size_mm: frame.size().extend(printer.layer_height).into(),
+            size_mm: lit_bounds.size().extend(printer.layer_height).into(),
             source_info: SourceInfo {
                 files: Vec::new(),
                 layer_count: 1,
@@ -93,7 +93,7 @@ impl OneLayer {
     }
 }
 
-impl LayerSource for OneLayer {
+impl LayerSource for ExposureLayer {
     fn source_info(&self) -> &SourceInfo {
         &self.source_info
     }

@@ -16,8 +16,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use print::PrintInspection;
 pub use print::PrintReport;
-use print::Reading;
 
 use crate::engine::geometry::CoordinateSystem;
 use crate::formats::family::Family;
@@ -154,13 +154,13 @@ impl Inspector {
     ) -> Result<Inspection> {
         let path = path.as_ref();
         let mut report_on = |file: PrintFile| {
-            let reading = Reading {
+            let print_inspection = PrintInspection {
                 file: &file,
-                surveys: self.islands || self.report.is_some(),
+                finds_islands: self.islands || self.report.is_some(),
                 extract: self.extract.as_deref(),
                 page: self.report.as_deref(),
             };
-            let report = reading.run(&mut progress)?;
+            let report = print_inspection.run(&mut progress)?;
             Ok(Inspection::Print(Box::new(report)))
         };
         if path.is_dir() {

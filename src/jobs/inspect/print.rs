@@ -39,14 +39,14 @@ pub struct PrintReport {
     pub warnings: Vec<String>,
 }
 
-pub(super) struct Reading<'a> {
+pub(super) struct PrintInspection<'a> {
     pub file: &'a PrintFile,
-    pub surveys: bool,
+    pub finds_islands: bool,
     pub extract: Option<&'a Path>,
     pub page: Option<&'a Path>,
 }
 
-impl Reading<'_> {
+impl PrintInspection<'_> {
     /// As the file stores them.
     fn pixel_size(&self) -> Option<[f64; 2]> {
         let info = self.file.info();
@@ -77,7 +77,7 @@ impl Reading<'_> {
             .transpose()?;
         let (statistics, voxel) = (self.statistics(progress)?, self.voxel());
         let mut findings = statistics.findings();
-        if voxel.is_none() && self.surveys && !findings.is_empty() {
+        if voxel.is_none() && self.finds_islands && !findings.is_empty() {
             let message = "the file records no physical size, \
                 so these figures count pixels and layers as millimetres";
             findings.push(Finding::new(Code::NoPhysicalSize, message));
@@ -114,11 +114,11 @@ impl Reading<'_> {
             .transpose()?;
         let layers = info.first_layer..info.first_layer + info.layers;
         let checks = LayerChecks {
-            survey: self.surveys,
+            survey: self.finds_islands,
             floating_parts: false,
             packed_layers: self.page.map(|_| layers.len()),
         };
-        let survey_from = self.surveys.then_some(layers.start);
+        let survey_from = self.finds_islands.then_some(layers.start);
         let mut statistics = PrintStatistics::new(
             layers.clone(),
             layers.end,

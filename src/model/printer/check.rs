@@ -10,9 +10,9 @@ use crate::util::limits;
 const LONGEST_LIFT_MINUTES: f64 = 5.0;
 
 /// A key, its values, and the least and most that they may be.
-type Bounded<'a> = (&'a str, &'a [f64], f64, f64);
+type RangeCheck<'a> = (&'a str, &'a [f64], f64, f64);
 
-fn check_ranges(ranges: &[Bounded<'_>]) -> Result<()> {
+fn check_ranges(ranges: &[RangeCheck<'_>]) -> Result<()> {
     for &(key, values, least, most) in ranges {
         if let Some(value) = values.iter().find(|value| !(least..=most).contains(*value)) {
             return Err(Error::usage(format!(

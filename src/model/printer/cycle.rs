@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Printer;
 
 /// The distance and speed that a tilting vat's files give to every move.
-const TOKEN: f64 = 0.05;
+const TOKEN_MOVE: f64 = 0.05;
 /// In millimetres. A shorter lift peels nothing.
 const LONGEST_TOKEN_LIFT: f64 = 0.1;
 /// About how long a vat takes to tilt and come back.
@@ -173,7 +173,9 @@ impl Printer {
     }
 
     pub(crate) fn take_token_lift(&mut self) {
-        self.change_cycles(|cycle| *cycle = cycle.moving_as(Cycle::plain([TOKEN; 2], TOKEN)));
+        self.change_cycles(|cycle| {
+            *cycle = cycle.moving_as(Cycle::plain([TOKEN_MOVE; 2], TOKEN_MOVE))
+        });
     }
 
     pub(crate) fn cycle_of(&self, layer: u32) -> Cycle {

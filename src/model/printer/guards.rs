@@ -21,15 +21,19 @@ const DIMMEST_LIGHT: u8 = 101;
 impl Printer {
     /// Gives a tilting vat its token lift, and names whatever else a print may not survive.
     pub(crate) fn guard(&mut self) -> Vec<Finding> {
-        let of_motion = match self.tilting_vat {
+        let motion_warnings = match self.tilting_vat {
             true => vec![self.keep_token_lift()],
-            false => vec![self.missing_lift(), self.slow_speed()],
+            false => vec![self.missing_lift_warning(), self.slow_speed_warning()],
         };
-        let others = [self.missing_mirror(), self.placeholder(), self.dim_light()];
+        let others = [
+            self.missing_mirror_warning(),
+            self.placeholder_exposure_warning(),
+            self.dim_light_warning(),
+        ];
         let findings = others
             .into_iter()
             .chain(self.unusual_exposures())
-            .chain(of_motion);
+            .chain(motion_warnings);
         findings.flatten().collect()
     }
 
@@ -40,9 +44,9 @@ impl Printer {
     }
 
     fn keep_token_lift(&mut self) -> Option<Finding> {
-        let told = self.cycles();
+        let requested = self.cycles();
         // Prusa's files have no lift at all.
-        if self.is_prusa() && told.iter().all(|cycle| cycle.total_lift() == 0.0) {
+        if self.is_prusa() && requested.iter().all(|cycle| cycle.total_lift() == 0.0) {
             return None;
         }
         self.take_token_lift();
@@ -51,10 +55,10 @@ impl Printer {
              it keeps its token lift, and the distances and speeds given are not used",
             self.name
         );
-        (self.cycles() != told).then(|| Finding::new(Code::LiftNotUsed, message))
+        (self.cycles() != requested).then(|| Finding::new(Code::LiftNotUsed, message))
     }
 
-    fn missing_lift(&self) -> Option<Finding> {
+    fn missing_lift_warning(&self) -> Option<Finding> {
         let mut lifts = self.cycles_in_use().map(|cycle| cycle.total_lift());
         let message = format!(
             "a lift of {} mm cannot peel a layer from the film; \
@@ -64,7 +68,7 @@ impl Printer {
         Some(Finding::new(Code::NoLift, message))
     }
 
-    fn slow_speed(&self) -> Option<Finding> {
+    fn slow_speed_warning(&self) -> Option<Finding> {
         let lifting = self.cycles_in_use().filter(|cycle| !cycle.has_token_lift());
         let mut stages = lifting.flat_map(|cycle| cycle.stages());
         let speed = stages
@@ -77,7 +81,7 @@ impl Printer {
         Some(Finding::new(Code::UnusualSpeed, message))
     }
 
-    fn missing_mirror(&self) -> Option<Finding> {
+    fn missing_mirror_warning(&self) -> Option<Finding> {
         let message = message!(
             "the layers are not mirrored, and most printers need {}, \
             or they print a mirror image; give that, or {} if yours does not",
@@ -88,7 +92,7 @@ impl Printer {
         is_missing.then(|| Finding::new(Code::MirrorNotSet, message))
     }
 
-    fn placeholder(&self) -> Option<Finding> {
+    fn placeholder_exposure_warning(&self) -> Option<Finding> {
         let message = message!(
             "the exposure of {} s is a placeholder; \
              give your resin's {} and {}",
@@ -100,7 +104,7 @@ impl Printer {
         is_placeholder.then(|| Finding::new(Code::PlaceholderExposure, message))
     }
 
-    fn dim_light(&self) -> Option<Finding> {
+    fn dim_light_warning(&self) -> Option<Finding> {
         let mut powers = self.cycles_in_use().map(|cycle| cycle.light_power);
         let power = powers.find(|&power| power < DIMMEST_LIGHT)?;
         let message = format!("a light power of {power} is dim: full power is 255, not 100");

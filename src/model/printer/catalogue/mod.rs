@@ -19,20 +19,22 @@ const FILES: &[&str] = &[
 ];
 
 /// As many as fit a message.
-const MATCHES_LISTED: usize = 8;
+const MOST_MATCHES_LISTED: usize = 8;
 
-struct Entry {
+struct CatalogueEntry {
     key: String,
     title: String,
     profile: Table,
 }
 
 /// By key.
-static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+static CATALOGUE: LazyLock<Vec<CatalogueEntry>> = LazyLock::new(|| {
     let tables = FILES
         .iter()
         .flat_map(|text| text.parse::<Table>().expect("each is valid TOML"));
-    let mut entries: Vec<Entry> = tables.map(|(key, value)| Entry::new(key, value)).collect();
+    let mut entries: Vec<CatalogueEntry> = tables
+        .map(|(key, value)| CatalogueEntry::new(key, value))
+        .collect();
     entries.sort_by(|a, b| a.key.cmp(&b.key));
     entries
 });
@@ -47,18 +49,18 @@ fn tokens(text: &str) -> Vec<String> {
         .collect()
 }
 
-fn squeezed(text: &str) -> String {
+fn normalised(text: &str) -> String {
     tokens(text).concat()
 }
 
 /// Whether a squeezed part is some whole tokens of a name, so that `x13` is no part of `X133`.
-fn is_part(part: &str, name: &str) -> bool {
+fn is_token_sequence(part: &str, name: &str) -> bool {
     let tokens = tokens(name);
     (0..tokens.len())
         .any(|first| (first + 1..=tokens.len()).any(|end| tokens[first..end].concat() == part))
 }
 
-impl Entry {
+impl CatalogueEntry {
     fn new(key: String, value: Value) -> Self {
         let mut profile: Table = value.try_into().expect("each printer is a table");
         let title = profile.remove("title").expect("each printer has a title");
@@ -100,11 +102,11 @@ impl Entry {
     }
 }
 
-fn called(name: &str) -> Option<&'static Entry> {
-    let name = squeezed(name);
+fn find_entry(name: &str) -> Option<&'static CatalogueEntry> {
+    let name = normalised(name);
     CATALOGUE
         .iter()
-        .find(|entry| entry.names().iter().any(|own| squeezed(own) == name))
+        .find(|entry| entry.names().iter().any(|own| normalised(own) == name))
 }
 
 impl Printer {
@@ -115,15 +117,15 @@ impl Printer {
 
     /// Those of the [`names`](Self::names) whose printer has all these words in its name or format.
     pub fn search(words: &str) -> Vec<String> {
-        let words: Vec<String> = words.split_whitespace().map(squeezed).collect();
-        let has_all = |entry: &&Entry| {
+        let words: Vec<String> = words.split_whitespace().map(normalised).collect();
+        let has_all = |entry: &&CatalogueEntry| {
             let texts = entry.names().into_iter().chain([entry.text("format")]);
             let has = |word: &String| {
                 // A number or a letter alone is in too many longer words.
                 let must_be_whole = word.len() == 1;
                 texts.clone().any(|text| match must_be_whole {
-                    true => is_part(word, text),
-                    false => squeezed(text).contains(word),
+                    true => is_token_sequence(word, text),
+                    false => normalised(text).contains(word),
                 })
             };
             words.iter().all(has)
@@ -138,12 +140,17 @@ impl Printer {
     /// A built-in profile, such as `elegoo-saturn-4`. Case and punctuation do not matter, and a
     /// part of a name will do if no other printer's has it.
     pub fn named(name: &str) -> Result<Self> {
-        if let Some(entry) = called(name) {
+        if let Some(entry) = find_entry(name) {
             return entry.printer();
         }
-        let part = squeezed(name);
-        let has_part = |entry: &&Entry| entry.names().iter().any(|own| is_part(&part, own));
-        let matches: Vec<&Entry> = CATALOGUE.iter().filter(has_part).collect();
+        let part = normalised(name);
+        let has_part = |entry: &&CatalogueEntry| {
+            entry
+                .names()
+                .iter()
+                .any(|own| is_token_sequence(&part, own))
+        };
+        let matches: Vec<&CatalogueEntry> = CATALOGUE.iter().filter(has_part).collect();
         let message = match matches[..] {
             [only] => return only.printer(),
             [] => {
@@ -154,8 +161,11 @@ impl Printer {
                 format!("no printer is named `{name}`{hint} (`boolmask printers` lists them)")
             }
             _ => {
-                let keys = matches.iter().take(MATCHES_LISTED).map(|entry| &*entry.key);
-                let more = if matches.len() > MATCHES_LISTED {
+                let keys = matches
+                    .iter()
+                    .take(MOST_MATCHES_LISTED)
+                    .map(|entry| &*entry.key);
+                let more = if matches.len() > MOST_MATCHES_LISTED {
                     " and more"
                 } else {
                     ""
@@ -172,6 +182,6 @@ impl Printer {
 
     /// The built-in printer that has just this name, as a file may give it.
     pub(crate) fn known_as(name: &str) -> Option<Self> {
-        called(name)?.printer().ok()
+        find_entry(name)?.printer().ok()
     }
 }
