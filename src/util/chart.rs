@@ -87,7 +87,9 @@ pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<
         exponents().fold(0.0, f64::min).floor(),
         exponents().fold(1.0, f64::max).ceil().min(12.0),
     );
-    let (left, right, top) = (170.0, WIDTH - 40.0, 52.0 + 18.0 * series.len() as f64);
+    let left = 170.0;
+    let right = WIDTH - 40.0;
+    let top = 52.0 + 18.0 * series.len() as f64;
     let bottom = top + 22.0 * rows.len() as f64;
     let x_of = |exponent: f64| left + (exponent - low) / (high - low) * (right - left);
     let dot = |x: f64, y: f64, index: usize| {

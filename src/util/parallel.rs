@@ -46,7 +46,9 @@ pub(crate) fn in_order<Item, State: Default, Done: Send, E: From<Error>>(
     let items = Mutex::new(items.fuse());
     std::thread::scope(|scope| {
         for _ in 0..workers {
-            let (queue, items, work) = (queue.clone(), &items, &work);
+            let queue = queue.clone();
+            let items = &items;
+            let work = &work;
             let worker = move || {
                 let mut state = State::default();
                 while let Ok(mut items) = items.lock() {
@@ -83,7 +85,8 @@ mod tests {
 
     #[test]
     fn results_are_ordered_and_few_are_in_flight() {
-        let (started, mut seen) = (AtomicUsize::new(0), 0);
+        let started = AtomicUsize::new(0);
+        let mut seen = 0;
         let work = |_: &mut (), item| {
             started.fetch_add(1, SeqCst);
             Ok(item)

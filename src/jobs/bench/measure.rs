@@ -23,7 +23,8 @@ pub(super) fn measure_scalable(
     cpu: &Rasterizer,
     repeats: u32,
 ) -> Result<Measurement> {
-    let (mut size, mut workload) = (1, scalable.workload(1)?);
+    let mut size = 1;
+    let mut workload = scalable.workload(1)?;
     // The first run also fills the driver's caches.
     workload.masks(rasterizer)?;
     while size < scalable.largest_size {
@@ -87,10 +88,8 @@ pub(super) fn measure(
     let mut runs: Vec<(Duration, Option<Traffic>)> =
         (0..repeats).map(|_| run()).collect::<Result<_>>()?;
     runs.sort_by_key(|run| run.0);
-    let (median, traffic) = (
-        (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2,
-        runs[runs.len() / 2].1.as_ref(),
-    );
+    let median = (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2;
+    let traffic = runs[runs.len() / 2].1.as_ref();
     // Timing each dispatch slows them, so that has a run of its own.
     let profile = rasterizer.device().map(|gpu| {
         gpu.profile(true);
@@ -141,10 +140,8 @@ mod tests {
 
     #[test]
     fn a_wrong_mask_fails_the_run() {
-        let (workloads, rasterizer) = (
-            super::super::workloads::make(|_| true).unwrap(),
-            Rasterizer::default(),
-        );
+        let workloads = super::super::workloads::make(|_| true).unwrap();
+        let rasterizer = Rasterizer::default();
         let of_another = workloads[1].masks(&rasterizer).unwrap();
         assert_eq!(
             measure(&workloads[0], &rasterizer, &of_another, 1)

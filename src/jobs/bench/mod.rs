@@ -73,7 +73,8 @@ impl Bench {
         if self.repeats == 0 {
             return Err(Error::usage("repeats is 0; it must be at least 1"));
         }
-        let (suite, query) = (self.suite()?, self.adapter.as_deref().unwrap_or_default());
+        let suite = self.suite()?;
+        let query = self.adapter.as_deref().unwrap_or_default();
         let mut results = Results::new(workloads::VERSION);
         let is_on_device =
             |backend: &&Backend| matches!(backend, Backend::Gpu | Backend::GpuDirect);
@@ -133,20 +134,17 @@ impl Bench {
                 "{adapter} runs on the CPU: its times say nothing about a graphics card"
             ));
         }
-        let (mut device, rows_before) = (
-            Device {
-                adapter: Some(adapter),
-                ..Device::default()
-            },
-            results.measurements.len(),
-        );
+        let mut device = Device {
+            adapter: Some(adapter),
+            ..Device::default()
+        };
+        let rows_before = results.measurements.len();
         let outcome = gpu.and_then(|gpu| {
-            let (gpu, started) = (Arc::new(gpu), Instant::now());
+            let gpu = Arc::new(gpu);
+            let started = Instant::now();
             gpu.compile();
-            (device.start_ms, device.compile_ms) = (
-                Some(milliseconds(gpu.start_up)),
-                Some(milliseconds(started.elapsed())),
-            );
+            device.start_ms = Some(milliseconds(gpu.start_up));
+            device.compile_ms = Some(milliseconds(started.elapsed()));
             let on_it = |&backend: &Backend| Rasterizer::on_device(backend, Arc::clone(&gpu));
             device.score = self.measure_all(
                 suite,
@@ -161,8 +159,8 @@ impl Bench {
             results
                 .warnings
                 .push(format!("{}: {error}", results::LEFT_OUT_PREFIX));
-            (device.failure, device.gave_wrong_mask) =
-                (Some(error.to_string()), error.kind() == ErrorKind::Mismatch);
+            device.failure = Some(error.to_string());
+            device.gave_wrong_mask = error.kind() == ErrorKind::Mismatch;
         }
         results.devices.push(device);
         outcome
@@ -178,7 +176,8 @@ impl Bench {
     ) -> Result<Option<f64>> {
         let mut score = None;
         for rasterizer in rasterizers {
-            let (backend, adapter) = (rasterizer.backend(), rasterizer.adapter());
+            let backend = rasterizer.backend();
+            let adapter = rasterizer.adapter();
             let is_brute_force = matches!(backend, Backend::GpuDirect | Backend::Reference);
             let on_hardware = adapter.as_ref().is_some_and(|adapter| !adapter.software);
             let budget = if self.full {
@@ -293,11 +292,13 @@ mod tests {
             repeats: 1,
             ..Bench::default()
         };
-        let (suite, mut results) = (bench.suite().unwrap(), Results::new(1));
+        let suite = bench.suite().unwrap();
+        let mut results = Results::new(1);
         // The second fails on its second backend, after it has made a row.
         for (buffer_words, succeeds) in [(1 << 20, true), (100, false), (1 << 20, true)] {
             let gpu = Gpu::open(None).unwrap().with_buffer_words(buffer_words);
-            let (adapter, backends) = (gpu.adapter().clone(), [Backend::GpuDirect, Backend::Gpu]);
+            let adapter = gpu.adapter().clone();
+            let backends = [Backend::GpuDirect, Backend::Gpu];
             let outcome = bench.measure_adapter(
                 &suite,
                 &backends,

@@ -144,10 +144,8 @@ pub struct Results {
 
 impl Results {
     pub(super) fn new(workload_version: u32) -> Self {
-        let (boolmask_version, threads) = (
-            env!("CARGO_PKG_VERSION").to_owned(),
-            rayon::current_num_threads(),
-        );
+        let boolmask_version = env!("CARGO_PKG_VERSION").to_owned();
+        let threads = rayon::current_num_threads();
         Self {
             format_version: FORMAT_VERSION,
             workload_version,

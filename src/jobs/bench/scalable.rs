@@ -81,7 +81,8 @@ impl ScalableWorkload {
 fn wavy_rods(periods: u32) -> Result<WorkloadInput> {
     const SIDES: u32 = 32;
     const LAYER_HEIGHT: f64 = 1.0 / 16.0;
-    let (rings, mut faces) = (2 * periods, Vec::new());
+    let rings = 2 * periods;
+    let mut faces = Vec::new();
     for centre in [0.0, 12.0] {
         let point = |ring: u32, side: u32| {
             let [x, y] = direction(f64::from(side % SIDES) / f64::from(SIDES));

@@ -44,10 +44,8 @@ pub(super) fn direction(turns: f64) -> [f64; 2] {
 /// A simple polygon whose radius jumps at random between a half and the whole of `radius`.
 fn star(random: &mut Random, vertices: u32, centre: [f64; 2], radius: f64) -> Shape {
     let vertex = |index| {
-        let (towards, reach) = (
-            direction(f64::from(index) / f64::from(vertices)),
-            radius * (0.5 + 0.5 * random.next()),
-        );
+        let towards = direction(f64::from(index) / f64::from(vertices));
+        let reach = radius * (0.5 + 0.5 * random.next());
         [0, 1].map(|axis| centre[axis] + towards[axis] * reach)
     };
     Shape::new(
@@ -90,10 +88,8 @@ fn crowded_tile(edges: u32) -> Result<Scene> {
 fn torus_job() -> Result<Job> {
     let (around, across) = (400, 60);
     let point = |i: u32, j: u32| {
-        let ([x, z], [outward, y]) = (
-            direction(f64::from(i) / f64::from(around)),
-            direction(f64::from(j) / f64::from(across)),
-        );
+        let [x, z] = direction(f64::from(i) / f64::from(around));
+        let [outward, y] = direction(f64::from(j) / f64::from(across));
         [
             x * (14.0 + 6.0 * outward),
             6.0 * y,
@@ -206,7 +202,8 @@ impl Workload {
             return None;
         };
         let scene = &scene.snapped;
-        let (lattice, extent) = (scene.whole().lattice(), scene.extent());
+        let lattice = scene.whole().lattice();
+        let extent = scene.extent();
         let [columns, rows] = [0, 1].map(|axis| lattice.within(axis, &extent).len() as f64);
         let edges: usize = scene
             .operands

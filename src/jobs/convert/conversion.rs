@@ -97,7 +97,8 @@ impl Conversion {
         path: impl AsRef<Path>,
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Summary> {
-        let (source_file, source) = (&self.source_file, self.source_file.file.path());
+        let source_file = &self.source_file;
+        let source = self.source_file.file.path();
         let destination = Destination::new(path.as_ref(), self.date)?;
         let output = &destination.output;
         self.check().in_file(source)?;
@@ -149,7 +150,8 @@ impl Conversion {
     }
 
     fn check(&self) -> Result<()> {
-        let (printer, info) = (&self.printer, self.info());
+        let printer = &self.printer;
+        let info = self.info();
         if info.display_mm.is_none() && printer.display == [0.0; 2] {
             return Err(Error::usage(message!(
                 "it records no pixel size; give {} or {}",

@@ -30,7 +30,8 @@ fn waits(cycle: &Cycle) -> [f64; 3] {
 
 /// Names what is lost. It fails if the layers' heights are, since the part would be another shape.
 pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>> {
-    let (records, thickness) = (&details.records, header.layer_height);
+    let records = &details.records;
+    let thickness = header.layer_height;
     let fade = header.bottom_layers
         ..header
             .bottom_layers
@@ -56,7 +57,8 @@ pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>
         let step = layer
             .checked_sub(1)
             .map_or(thickness, |below| record.top - records[below as usize].top);
-        let (mut own, usual) = (record.cycle, header.cycle_of(layer));
+        let mut own = record.cycle;
+        let usual = header.cycle_of(layer);
         // ChiTuBox leaves this out of some records.
         if own.retract_speed == 0.0 {
             own.retract_speed = usual.retract_speed;

@@ -83,7 +83,8 @@ impl<'a> FileLayers<'a> {
         let plate = self.layer_on_plate(index)?;
         let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
         let is_rounded = has_greys && plate.has_grey(|grey| (self.stored_grey)(grey) != grey);
-        let (extent, mut seen) = (plate.extent(), lock(&self.seen));
+        let extent = plate.extent();
+        let mut seen = lock(&self.seen);
         seen.extent = seen.extent.union(extent);
         seen.has_greys |= has_greys;
         seen.has_rounded_greys |= is_rounded;
@@ -141,10 +142,8 @@ impl LayerSource for FileLayers<'_> {
 
     fn size_mm(&self) -> [f64; 3] {
         let [columns, rows] = lock(&self.seen).extent.size();
-        let (counts, voxel) = (
-            [columns, rows, self.source_info.layer_count],
-            self.printer.voxel(),
-        );
+        let counts = [columns, rows, self.source_info.layer_count];
+        let voxel = self.printer.voxel();
         std::array::from_fn(|axis| f64::from(counts[axis]) * voxel[axis])
     }
 

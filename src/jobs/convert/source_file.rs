@@ -63,7 +63,8 @@ impl SourceFile {
             .for_each(|feature| feature.copy(&defaults, &mut printer));
         // A token lift on any other printer is a mistake, and is warned of.
         if let Some(known) = Printer::known_as(&printer.name).filter(|known| known.tilting_vat) {
-            (printer.tilting_vat, printer.format) = (true, known.format);
+            printer.tilting_vat = true;
+            printer.format = known.format;
             if printer.cycles().iter().all(Cycle::has_token_lift) {
                 printer.take_token_lift();
             }
@@ -125,7 +126,8 @@ impl SourceFile {
 
     /// Says so if the hand of the new file rests on a guess at how this one is mirrored.
     pub fn assumed_mirror_warning(&self, target: Mirror) -> Option<Finding> {
-        let (info, likely) = (self.file.info(), self.printer.mirror);
+        let info = self.file.info();
+        let likely = self.printer.mirror;
         let is_flipped = likely.changes_hand() != target.changes_hand();
         let taken = if likely.changes_hand() {
             "mirrored"
@@ -153,7 +155,8 @@ impl SourceFile {
     }
 
     fn is_of_known_printer(&self) -> bool {
-        let (info, extension) = (self.file.info(), extension(self.file.path()));
+        let info = self.file.info();
+        let extension = extension(self.file.path());
         let by_format = Printer::search(&extension)
             .into_iter()
             .filter_map(|name| Printer::known_as(&name));

@@ -33,7 +33,8 @@ impl ConversionWarnings<'_> {
 
     /// Says so if the new format's printers would make a mirror image of layers that were kept.
     pub fn unusual_mirror_warning(&self) -> Option<Finding> {
-        let (output, is_mirrored) = (self.output, self.printer.mirror.changes_hand());
+        let output = self.output;
+        let is_mirrored = self.printer.mirror.changes_hand();
         let is_new =
             output.is_for_printing() && extension(self.source_file.file.path()) != output.extension;
         let is_unusual = output.assumed_mirror().unwrap_or(Mirror::X).changes_hand() != is_mirrored;
@@ -70,7 +71,8 @@ impl ConversionWarnings<'_> {
 
     fn assumed_motion(&self) -> Option<String> {
         let [_, cycle] = self.printer.cycles();
-        let ([distance, speed], source_file) = (cycle.lift.to_array(), self.source_file);
+        let [distance, speed] = cycle.lift.to_array();
+        let source_file = self.source_file;
         let lacks =
             |feature| source_file.missing_features.contains(&feature) && self.output.holds(feature);
         let has_lost_token_lift = source_file.has_token_lift() && self.machine.is_some();

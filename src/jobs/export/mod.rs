@@ -105,13 +105,15 @@ impl<'a> Export<'a> {
         size: [u32; 2],
         rasterizer: &Rasterizer,
     ) -> Result<f64> {
-        let (path, window) = (folder.as_ref(), self.scene.snapped.window);
+        let path = folder.as_ref();
+        let window = self.scene.snapped.window;
         self.check()?;
         let tiles = TileGrid::new(window, size)?;
         // Each tile alone might pass the limits on work.
         self.scene.band_height(window)?;
         let mut folder = StagedFolder::create(path).in_file(path)?;
-        let (ending, mut area) = (format!(".{}", self.format.kind().extensions[0]), 0.0);
+        let ending = format!(".{}", self.format.kind().extensions[0]);
+        let mut area = 0.0;
         for index in 0..tiles.count() {
             let (name, pixels) = tiles.tile(index);
             let bands = Bands::new(self.scene, pixels)?;

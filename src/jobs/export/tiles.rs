@@ -44,7 +44,8 @@ impl TileGrid {
             .to_string()
             .len()
             .max(FEWEST_DIGITS);
-        let ([width, height], window) = (self.size, self.window);
+        let [width, height] = self.size;
+        let window = self.window;
         let pixels = window
             .columns(column * width..window.width.min((column + 1) * width))
             .rows(row * height..window.height.min((row + 1) * height));

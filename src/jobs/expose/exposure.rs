@@ -104,7 +104,8 @@ impl Exposure {
     /// Writes the format that the path names, as [`Job::save`](crate::slice::Job::save) does. The
     /// summary's findings include the shape's.
     pub fn save(&self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<Summary> {
-        let (asked, mut findings) = (self.exposure_settings(), self.shape.findings().to_vec());
+        let asked = self.exposure_settings();
+        let mut findings = self.shape.findings().to_vec();
         asked.check()?;
         let destination = Destination::new(path.as_ref(), self.date)?;
         let mut printer = destination.adapt(&asked, &[], &mut findings)?;
@@ -138,14 +139,14 @@ impl Exposure {
     /// Firmware may take a first layer for a bottom one or a normal one, so both get the exposure.
     fn exposure_settings(&self) -> Printer {
         let mut printer = self.printer.clone();
-        (printer.exposure, printer.bottom_exposure) = (self.seconds, self.seconds);
-        (
-            printer.placeholder_exposure,
-            printer.elephant_foot,
-            printer.aa_z,
-        ) = (None, 0.0, 1);
+        printer.exposure = self.seconds;
+        printer.bottom_exposure = self.seconds;
+        printer.placeholder_exposure = None;
+        printer.elephant_foot = 0.0;
+        printer.aa_z = 1;
         if !printer.is_prusa() {
-            (printer.bottom_layers, printer.transition_layers) = (1, 0);
+            printer.bottom_layers = 1;
+            printer.transition_layers = 0;
         }
         printer
     }
@@ -168,7 +169,8 @@ impl Exposure {
     }
 
     fn place(&self, findings: &mut Vec<Finding>) -> Result<PlacedShape> {
-        let (shape, display) = (&self.shape, DVec2::from(self.printer.display));
+        let shape = &self.shape;
+        let display = DVec2::from(self.printer.display);
         let units_per_inch = shape.true_scale().ok_or_else(|| {
             Error::usage("only a board, a layout or an SVG has a physical size to expose at")
         })?;

@@ -56,7 +56,8 @@ impl PrintInspection<'_> {
 
     /// Along the plate's axes.
     fn voxel(&self) -> Option<[f64; 3]> {
-        let (info, [x, y]) = (self.file.info(), self.pixel_size()?);
+        let info = self.file.info();
+        let [x, y] = self.pixel_size()?;
         info.layer_height_mm
             .map(|z| if info.portrait { [y, x, z] } else { [x, y, z] })
     }
@@ -75,7 +76,8 @@ impl PrintInspection<'_> {
             .page
             .map(|path| StagedFile::create(path).in_file(path))
             .transpose()?;
-        let (statistics, voxel) = (self.statistics(progress)?, self.voxel());
+        let statistics = self.statistics(progress)?;
+        let voxel = self.voxel();
         let mut findings = statistics.findings();
         if voxel.is_none() && self.finds_islands && !findings.is_empty() {
             let message = "the file records no physical size, \
@@ -154,7 +156,8 @@ impl PrintInspection<'_> {
     }
 
     fn to_html(&self, report: &PrintReport, statistics: &PrintStatistics) -> Result<String> {
-        let (info, voxel) = (&report.info, self.voxel());
+        let info = &report.info;
+        let voxel = self.voxel();
         let plate = |index: u32| self.file.layer(index).map(|stored| self.to_plate(stored));
         let previews = self
             .file

@@ -121,7 +121,8 @@ fn cheapest(
         Box::new(free_starts.range((sort_key, 0)..)),
         Box::new(free_starts.range(..(sort_key, 0)).rev()),
     ];
-    let (mut best, mut searching) = (None, true);
+    let mut best = None;
+    let mut searching = true;
     while std::mem::take(&mut searching) {
         for &(other, start) in sides.iter_mut().filter_map(Iterator::next) {
             let apart = sort_key.abs_diff(other) as f64 / 1e6;

@@ -209,8 +209,9 @@ impl Body for FaceCutter<'_> {
     }
 
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {
-        let (mut all, mut entries, mut face_batch) =
-            (self.faces.all().peekable(), Vec::new(), FaceBatch::new());
+        let mut all = self.faces.all().peekable();
+        let mut entries = Vec::new();
+        let mut face_batch = FaceBatch::new();
         while all.peek().is_some() {
             entries.clear();
             entries.extend(all.by_ref().take(FACES_PER_TASK));

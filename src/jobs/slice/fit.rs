@@ -118,10 +118,12 @@ impl FitCheck<'_> {
     }
 
     fn fit_error(&self, solids: &[Solid<'_>]) -> Error {
-        let (whole, printer) = (self.placement.bounds, &self.job.printer);
+        let whole = self.placement.bounds;
+        let printer = &self.job.printer;
         let (index, largest) =
             self.model_with_greatest(|bounds| -self.fitting_scale(bounds.size()));
-        let (size, own) = (whole.size(), self.placed(largest).size());
+        let size = whole.size();
+        let own = self.placed(largest).size();
         let (model, size, advice) = if self.fitting_scale(own) < 1.0 {
             (largest, own, self.advice_on_size(own, &solids[index]))
         } else if self.fitting_scale(size) < 1.0 {
@@ -225,7 +227,8 @@ impl FitCheck<'_> {
             layer_count,
             ..
         } = self.placement;
-        let (size, mut findings) = (dimensions(&bounds.size().to_array()), Vec::new());
+        let size = dimensions(&bounds.size().to_array());
+        let mut findings = Vec::new();
         let file_of =
             |measure: fn(Bounds3) -> f64| self.model_with_greatest(measure).1.path.as_ref();
         if -bounds.min.z >= self.placement.first_layer_middle() {

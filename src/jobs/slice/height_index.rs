@@ -120,7 +120,8 @@ impl HeightIndex {
     pub fn sampled(&self, stride: usize) -> impl Iterator<Item = FacePlanes> {
         let mut next = 0;
         self.0.iter().flat_map(move |group| {
-            let (first, count) = (next, group.entries.len());
+            let first = next;
+            let count = group.entries.len();
             next = (first + stride - count % stride) % stride;
             (first..count)
                 .step_by(stride)
@@ -132,7 +133,8 @@ impl HeightIndex {
     pub fn near(&self, planes: Range<u32>) -> impl Iterator<Item = Range<usize>> {
         let mut before = 0;
         let ranges = self.0.iter().map(move |group| {
-            let (near, start) = (group.near(&planes), before);
+            let near = group.near(&planes);
+            let start = before;
             before += group.entries.len();
             start + near.start..start + near.end
         });
@@ -143,7 +145,8 @@ impl HeightIndex {
     /// planes cut down to those.
     #[inline(always)]
     pub fn for_each_cut_by(&self, planes: Range<u32>, mut visit: impl FnMut(&[FacePlanes])) {
-        let (mut met, mut count) = ([FacePlanes::default(); ENTRIES_PER_VISIT], 0);
+        let mut met = [FacePlanes::default(); ENTRIES_PER_VISIT];
+        let mut count = 0;
         for group in &self.0 {
             for entry in group.unpacked(group.near(&planes)) {
                 // A branch on whether each meets them would mispredict.

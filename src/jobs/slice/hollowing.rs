@@ -27,10 +27,8 @@ pub(super) fn request(
             .map(|hole| {
                 /// As PrusaSlicer does, a hole starts this many millimetres outside the surface.
                 const START_OUTSIDE: f64 = 1.0;
-                let (mouth, inwards) = (
-                    map.transform_point3(hole.mouth),
-                    map.transform_vector3(hole.inwards).normalize(),
-                );
+                let mouth = map.transform_point3(hole.mouth);
+                let inwards = map.transform_vector3(hole.inwards).normalize();
                 Bore {
                     outer: mouth - inwards * START_OUTSIDE,
                     inner: mouth + inwards * hole.depth,

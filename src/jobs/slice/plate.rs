@@ -28,10 +28,8 @@ impl<'a> Plate<'a> {
     pub fn new(job: &'a Job, findings: &mut Vec<Finding>) -> Result<Self> {
         findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
         arrange::check(job)?;
-        let (count, is_arranged) = (
-            job.models.len(),
-            job.is_arranged() && !job.models.is_empty(),
-        );
+        let count = job.models.len();
+        let is_arranged = job.is_arranged() && !job.models.is_empty();
         let group = |models: std::ops::Range<usize>| {
             Ok(ModelGroup {
                 placement: Placement::of(job, &job.models[models.clone()])?,

@@ -34,7 +34,8 @@ impl SectionChanges {
 
     /// For each layer, the lowest of the layers up to it that are all the same.
     pub fn sources(&self) -> Vec<u32> {
-        let (mut last_changed, mut same_since) = (0, 0);
+        let mut last_changed = 0;
+        let mut same_since = 0;
         let mut sources = Vec::new();
         for (planes, layer) in self.last_changed.chunks(1 << self.plane_bits).zip(0u32..) {
             for (last, plane) in planes.iter().zip(layer << self.plane_bits..) {

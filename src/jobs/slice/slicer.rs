@@ -39,22 +39,19 @@ pub(super) struct Slicer<'a> {
 impl Plate<'_> {
     /// Sorts the faces by height, and gives `run` the source of the layers.
     pub fn slice<T>(&self, rasterizer: &Rasterizer, run: impl FnOnce(&Slicer<'_>) -> T) -> T {
-        let (
-            &Self {
-                job, layer_count, ..
-            },
-            (surfaces, expr),
-        ) = (self, PlateSurfaces::of(self));
-        let (
-            printer,
-            &Placement {
-                map,
-                planes,
-                plane_bits,
-                ..
-            },
-        ) = (&job.printer, &self.groups[0].placement);
-        let (bodies, (work, faces)) = (surfaces.bodies(), surfaces.work());
+        let &Self {
+            job, layer_count, ..
+        } = self;
+        let (surfaces, expr) = PlateSurfaces::of(self);
+        let printer = &job.printer;
+        let &Placement {
+            map,
+            planes,
+            plane_bits,
+            ..
+        } = &self.groups[0].placement;
+        let bodies = surfaces.bodies();
+        let (work, faces) = surfaces.work();
         let by_size = WORK_PER_FACE * (faces / rasterizer.threads()) as f64;
         let batch = (WORK_PER_BATCH.max(by_size) * f64::from(layer_count) / (work + 1.0)) as u32;
         let stack = LayerStack {

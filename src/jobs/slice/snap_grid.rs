@@ -63,10 +63,8 @@ impl SnapGrid {
         const TIE_BREAK: f64 = 1.0 / (1 << 20) as f64;
         let nearest = placed.truncate() * UNITS_PER_PIXEL + TIE_BREAK + SHIFTER - SHIFTER;
         let shifted = (placed.z - self.planes.z(0)) * self.units_per_millimetre_up + SHIFTER;
-        let (height, plane) = (
-            shifted.to_bits() as i32,
-            shifted.to_bits() as u32 >> self.height_bits,
-        );
+        let height = shifted.to_bits() as i32;
+        let plane = shifted.to_bits() as u32 >> self.height_bits;
         let is_on_plane = (height >= 0) & (height == (plane << self.height_bits) as i32);
         let fell_onto_plane = is_on_plane & (placed.z > self.planes.z(plane));
         nearest.extend(f64::from(height + i32::from(fell_onto_plane)))
@@ -149,10 +147,8 @@ impl SnapGrid {
 
     /// A box that holds the edges of whatever is in a box, and the planes that may cut that.
     pub fn reach(&self, bounds: Bounds3) -> (Extent, Range<u32>) {
-        let (units, placed) = (
-            self.in_units(bounds).grown(2.0),
-            bounds.transformed(&self.map),
-        );
+        let units = self.in_units(bounds).grown(2.0);
+        let placed = bounds.transformed(&self.map);
         let limit = DVec2::splat(COORDINATE_LIMIT.into());
         let [min, max] = [units.min, units.max]
             .map(|corner| corner.truncate().clamp(-limit, limit).as_ivec2().into());

@@ -40,7 +40,8 @@ impl<'a> PlateSurfaces<'a> {
     /// Each copy is the models' union, less what is subtracted and within what is intersected.
     fn add_group(&mut self, group: &ModelGroup) -> Expr {
         let Plate { job, solids, .. } = self.plate;
-        let (models, cutters) = (&solids[group.models.clone()], &solids[job.models.len()..]);
+        let models = &solids[group.models.clone()];
+        let cutters = &solids[job.models.len()..];
         let face_cutters: Vec<Range<usize>> = models
             .iter()
             .map(|solid| self.add_face_cutters(solid, group, group.placement.map))
@@ -83,7 +84,8 @@ impl<'a> PlateSurfaces<'a> {
         group: &ModelGroup,
         map: DAffine3,
     ) -> Range<usize> {
-        let (printer, first) = (&self.plate.job.printer, self.face_cutters.len());
+        let printer = &self.plate.job.printer;
+        let first = self.face_cutters.len();
         let grid = SnapGrid::new(map, group.placement.planes, printer);
         let plane_count = self.plate.layer_count << group.placement.plane_bits;
         for operand in &solid.operand_faces {

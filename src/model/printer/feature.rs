@@ -53,7 +53,10 @@ impl Feature {
             Self::SecondStage => _ = both(join_stages),
             Self::Wait => _ = both(|cycle| cycle.wait = 0.0),
             Self::WaitsAfter => {
-                _ = both(|cycle| (cycle.wait_after_exposure, cycle.wait_after_lift) = (0.0, 0.0))
+                _ = both(|cycle| {
+                    cycle.wait_after_exposure = 0.0;
+                    cycle.wait_after_lift = 0.0;
+                })
             }
             Self::LightPower => _ = both(|cycle| cycle.light_power = u8::MAX),
             Self::BottomLift => bottom = bottom.moving_as(normal),
@@ -79,8 +82,8 @@ impl Feature {
             match self {
                 Self::Motion => *cycle = cycle.moving_as(other),
                 Self::Speeds => {
-                    (cycle.lift.speed, cycle.retract_speed) =
-                        (other.lift.speed, other.retract_speed)
+                    cycle.lift.speed = other.lift.speed;
+                    cycle.retract_speed = other.retract_speed;
                 }
                 Self::Wait => cycle.wait = other.wait,
                 _ => {}
@@ -103,5 +106,6 @@ fn join_stages(cycle: &mut Cycle) {
     if cycle.second_retract.distance > 0.0 {
         cycle.retract_speed = cycle.second_retract.speed;
     }
-    (cycle.second_lift, cycle.second_retract) = (Stage::default(), Stage::default());
+    cycle.second_lift = Stage::default();
+    cycle.second_retract = Stage::default();
 }
