@@ -13,9 +13,10 @@ use rustc_hash::FxHashMap;
 use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
 use crate::model::mesh::CRACK_WIDTH;
 
-/// How many times dearer a bridge between different rims is.
+/// How many times dearer a bridge is when its ends are not on the rim of one hole.
 const OTHER_HOLE_COST_FACTOR: f64 = 100.0;
 
+/// A point where a layer's outline stops or starts, with no edge to continue it.
 #[derive(Clone, Copy)]
 struct LooseEnd {
     snapped: [i32; 2],
@@ -24,11 +25,13 @@ struct LooseEnd {
 }
 
 impl LooseEnd {
-    /// Its place along a slanted line, on which the points of an upright wall do not coincide.
+    /// The point's place along a slanted line, on which the points of an upright wall do not
+    /// coincide.
     fn sort_key(&self) -> i64 {
         (self.millimetres.dot(DVec2::new(0.8, 0.6)) * 1e6) as i64
     }
 
+    /// The length of a bridge to `other`, weighted unless both ends are on one hole or one crack.
     fn cost(&self, other: &Self) -> f64 {
         let distance = self.millimetres.distance(other.millimetres);
         let is_same_gap =
@@ -45,12 +48,12 @@ impl LooseEnd {
 #[derive(Clone, Copy)]
 pub(super) struct OpenSideCrossing {
     pub point: [i32; 2],
-    /// Whether its face's edge ends there, or starts.
+    /// Whether the edge cut from the side's face ends at this point, or starts.
     pub ends_edge: bool,
     pub hole: Option<u32>,
 }
 
-/// Adds the edges that a plane with these openings lacks to be closed.
+/// Adds the edges that a plane with these crossings lacks to be closed.
 pub(super) fn close(crossings: &[OpenSideCrossing], pixel_size: [f64; 2], edges: &mut Vec<Edge>) {
     let (ends, starts) = loose_ends(
         crossings,
@@ -110,7 +113,8 @@ fn loose_ends(crossings: &[OpenSideCrossing], unit: DVec2) -> (Vec<LooseEnd>, Ve
     (ends, starts)
 }
 
-/// Searches outwards along the slanted line, until nothing farther along it can be cheaper.
+/// The cost and index of the cheapest free start for an end. The search goes outwards along the
+/// slanted line of [`LooseEnd::sort_key`], until nothing farther along it can be cheaper.
 fn cheapest(
     end: &LooseEnd,
     starts: &[LooseEnd],

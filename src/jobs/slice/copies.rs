@@ -7,10 +7,11 @@ use glam::IVec2;
 use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
 use crate::engine::scene::{Body, Extent, Face};
 
-/// The surface is cut once for all of them, on the host. They must not overlap.
+/// A surface at several places on the plate. It is cut once for all its copies, on the host. The
+/// copies must not overlap.
 pub(super) struct CopiedBody<'a> {
     original: &'a dyn Body,
-    /// In snapped units, with y down.
+    /// The shift of each copy, in snapped units with y down.
     shifts: Vec<IVec2>,
 }
 
@@ -28,6 +29,7 @@ impl<'a> CopiedBody<'a> {
         }
     }
 
+    /// Whether there is just one copy, which is not shifted.
     fn is_original(&self) -> bool {
         self.shifts == [IVec2::ZERO]
     }

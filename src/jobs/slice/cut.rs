@@ -14,13 +14,15 @@ use crate::engine::scene::{Body, Extent, Face, side_at};
 use crate::model::mesh::{FACES_PER_TASK, OpenSide, OperandFaces, Triangle};
 use crate::util::simd::vectorised;
 
+/// The faces of one operand, indexed by height so that any planes can be cut from them.
 pub(super) struct FaceCutter<'a> {
     operand: &'a OperandFaces<'a>,
     grid: SnapGrid,
     pixel_size: [f64; 2],
     faces: HeightIndex,
     open_sides: HeightIndex,
-    /// Whether it is too large for the grid, so that it is cut in floating point and then clipped.
+    /// Whether the operand is too large for the grid, so that it is cut in floating point and then
+    /// clipped.
     exceeds_grid: bool,
 }
 
@@ -30,7 +32,8 @@ fn unsnapped_side_at(low: DVec3, high: DVec3, z: f64) -> DVec2 {
 }
 
 impl<'a> FaceCutter<'a> {
-    /// Notes in `changes` where its section changes. No plane from `plane_count` on is asked for.
+    /// Indexes the faces, and notes in `changes` where the operand's section changes. No plane from
+    /// `plane_count` on is asked for.
     pub fn new(
         operand: &'a OperandFaces<'a>,
         grid: SnapGrid,
@@ -105,6 +108,7 @@ impl<'a> FaceCutter<'a> {
         );
     }
 
+    /// Cuts a face in floating point and clips its edges, for an operand that exceeds the grid.
     #[cold]
     fn cut_unsnapped_face(&self, face: &Triangle, first_plane: u32, sections: &mut [Vec<Edge>]) {
         let Face {

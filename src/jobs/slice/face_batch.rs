@@ -12,7 +12,7 @@ use crate::model::mesh::Triangle;
 pub(super) const FACES_PER_BATCH: usize = 64;
 
 pub(super) struct FaceBatch {
-    /// By corner, axis and face.
+    /// The faces' coordinates, indexed by corner, axis and slot.
     coordinates: [[[f64; FACES_PER_BATCH]; 3]; 3],
     is_reversed: [bool; FACES_PER_BATCH],
 }

@@ -13,14 +13,16 @@ use crate::util::limits;
 use crate::util::message::{Message, message};
 use crate::util::union_find::DisjointSets;
 
-/// In millimetres: more than single precision loses, and less than a pixel.
+/// The millimetres by which a model may stick out: more than single precision loses, and less than
+/// a pixel.
 pub(super) const FIT_TOLERANCE: f64 = 1e-4;
-/// In millimetres. Few real parts are smaller, and most that are drawn in inches or metres are.
+/// A model of fewer millimetres gets a warning. Few real parts are smaller, and most that are drawn
+/// in inches or metres are.
 const SMALLEST_LIKELY_MODEL: f64 = 3.0;
 /// A model that would fit at this scale is too large, but not by a mistake in its unit.
 const LEAST_LIKELY_SHRINKING: f64 = 0.25;
 const INCHES_PER_MILLIMETRE: f64 = 0.03937;
-/// Shells that are closer than this part of their size belong to one thing.
+/// Shells that are closer than this fraction of their size belong to one cluster.
 const CLUSTER_GAP_RATIO: f64 = 0.05;
 
 fn units_hint() -> Message {
@@ -31,6 +33,7 @@ fn units_hint() -> Message {
     )
 }
 
+/// Lengths as text, such as `12.5 x 3 mm`.
 fn dimensions(size: &[f64]) -> String {
     let shown = |side: &f64| {
         let steps = if side.abs() < 1.0 { 1e6 } else { 100.0 };
@@ -42,15 +45,17 @@ fn dimensions(size: &[f64]) -> String {
     )
 }
 
+/// Some placed models, and the space that they must fit.
 struct FitCheck<'a> {
     job: &'a Job,
     models: &'a [Mesh],
     placement: &'a Placement,
-    /// The printer's, less what a positive offset adds around the models.
+    /// The printer's build volume, less what a positive offset adds around the models.
     build_volume: Bounds3,
 }
 
-/// `solids` are those of the models.
+/// Refuses models that do not fit, and warns of any that are tiny or sunk below the plate. `solids`
+/// has one entry for each model.
 pub(super) fn check(
     job: &Job,
     models: &[Mesh],
@@ -85,7 +90,8 @@ impl FitCheck<'_> {
         mesh.bounds_after(&self.placement.map)
     }
 
-    /// What reaches below the plate is judged apart.
+    /// Whether a box is within the build volume. Reaching below the plate is left to
+    /// [`check_height`](Self::check_height).
     fn holds(&self, bounds: Bounds3) -> bool {
         let build_volume = self.build_volume.grown(FIT_TOLERANCE);
         bounds
@@ -101,7 +107,7 @@ impl FitCheck<'_> {
         ((self.build_volume.size() + FIT_TOLERANCE) / size).min_element()
     }
 
-    /// The model with the greatest of some measure.
+    /// The model whose placed box has the greatest `measure`, with its index.
     fn model_with_greatest(&self, measure: impl Fn(Bounds3) -> f64) -> (usize, &Mesh) {
         let measures: Vec<f64> = self
             .models
@@ -117,6 +123,7 @@ impl FitCheck<'_> {
         )
     }
 
+    /// The error for models that do not fit, which names the file at fault and what would help.
     fn fit_error(&self, solids: &[Solid<'_>]) -> Error {
         let whole = self.placement.bounds;
         let printer = &self.job.printer;
@@ -160,7 +167,7 @@ impl FitCheck<'_> {
         error.in_any_file(model.path.as_ref())
     }
 
-    /// For one file that is too large as it stands.
+    /// Advice for one file that is too large as it stands.
     fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> Message {
         let clusters = clusters(&solid.bodies);
         let fits = |cluster: &Bounds3| {
@@ -221,6 +228,7 @@ impl FitCheck<'_> {
         )
     }
 
+    /// Checks for models that reach below the plate, are tiny, or have no layers or too many.
     fn check_height(&self) -> Result<Vec<Finding>> {
         let Placement {
             bounds,

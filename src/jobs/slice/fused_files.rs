@@ -5,9 +5,10 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// A file is centred if its middle is within this part of its size of the origin, along x and y.
+/// A file is centred if its middle is within this fraction of its size of the origin, along x and
+/// y.
 const CENTRED_TOLERANCE: f64 = 0.02;
-/// A file that has this part of its volume in the others is fused with them. A model and its
+/// A file that has this fraction of its volume in the others is fused with them. A model and its
 /// supports share far less.
 const LEAST_FUSED_SHARE: f64 = 0.05;
 

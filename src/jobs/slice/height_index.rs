@@ -1,4 +1,4 @@
-//! Finds the faces that any stretch of planes cuts, without looking at the rest.
+//! Finds the faces that any range of planes cuts, without looking at the rest.
 
 use std::ops::Range;
 
@@ -8,18 +8,19 @@ use crate::model::mesh::FACES_PER_TASK;
 use crate::util::counting_sort::counts_to_starts;
 use crate::util::simd::vectorised;
 
-/// A face is shelved with those whose height in planes has as many digits, in a base of two to
+/// A face is grouped with the faces whose height in planes has as many digits, in a base of two to
 /// this power. Otherwise a few tall faces would make every face below a plane a candidate.
 const HEIGHT_DIGIT_BITS: u32 = 3;
-/// The counts of a shelf's sort stay in the first cache.
+/// With no more buckets than this, the counts of a group's counting sort stay in the L1 cache.
 const MOST_BUCKETS: u32 = 4096;
 
 /// Faces that start within 8 planes stay in memory order, so that a batch reads them in one sweep.
 const LEAST_BUCKET_BITS: u32 = 3;
 
+/// The most entries that [`HeightIndex::for_each_cut_by`] hands over in one call.
 const ENTRIES_PER_VISIT: usize = 256;
 
-/// A face, and the planes that cut it.
+/// An entry of the index: a face, and the planes `first..end` that cut it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct FacePlanes {
     pub index: u32,
@@ -27,7 +28,8 @@ pub(super) struct FacePlanes {
     pub end: u32,
 }
 
-/// An entry in one word: its place in its task, its end and its first plane, from the lowest bits.
+/// An entry in one word: its face's offset in its task, its end and its first plane, from the
+/// lowest bits.
 #[derive(Clone, Copy, Default)]
 struct PackedFacePlanes(u64);
 
@@ -58,19 +60,22 @@ impl PackedFacePlanes {
     }
 }
 
-/// Faces of like height from one part of a mesh.
+/// Faces of like height from one task, which is `FACES_PER_TASK` consecutive faces of a mesh.
 struct HeightGroup {
-    /// By `first >> bucket_bits`, and then in memory order.
+    /// The entries, sorted by their bucket `first >> bucket_bits`, and then in memory order.
     entries: Vec<PackedFacePlanes>,
-    /// That of its task's first face.
+    /// The index of the task's first face.
     first_index: u32,
     bucket_bits: u32,
-    /// The lowest such bucket, and where each ends.
+    /// The lowest bucket that has an entry.
     first_bucket: u32,
+    /// Where each bucket ends in `entries`, from `first_bucket` on.
     bucket_ends: Vec<u32>,
+    /// The most planes that cut any one face.
     tallest: u32,
 }
 
+/// The faces that any plane cuts, in groups of like height that are each sorted by first plane.
 pub(super) struct HeightIndex(Vec<HeightGroup>);
 
 impl HeightIndex {
@@ -109,14 +114,14 @@ impl HeightIndex {
         self.0.iter().map(|group| group.entries.len()).sum()
     }
 
-    /// Every entry, in the schedule's order.
+    /// Every entry, group by group.
     pub fn all(&self) -> impl Iterator<Item = FacePlanes> {
         self.0
             .iter()
             .flat_map(|group| group.unpacked(0..group.entries.len()))
     }
 
-    /// Every `stride`th of those.
+    /// Every `stride`th entry of [`all`](Self::all).
     pub fn sampled(&self, stride: usize) -> impl Iterator<Item = FacePlanes> {
         let mut next = 0;
         self.0.iter().flat_map(move |group| {
@@ -129,7 +134,7 @@ impl HeightIndex {
         })
     }
 
-    /// Stretches of that order, outside of which no entry meets the planes.
+    /// Ranges of positions in [`all`](Self::all), outside of which no entry meets the planes.
     pub fn near(&self, planes: Range<u32>) -> impl Iterator<Item = Range<usize>> {
         let mut before = 0;
         let ranges = self.0.iter().map(move |group| {
@@ -142,14 +147,14 @@ impl HeightIndex {
     }
 
     /// Calls `visit` with the entries that meet some planes, a few at a time, each with its own
-    /// planes cut down to those.
+    /// planes cut down to `planes`.
     #[inline(always)]
     pub fn for_each_cut_by(&self, planes: Range<u32>, mut visit: impl FnMut(&[FacePlanes])) {
         let mut met = [FacePlanes::default(); ENTRIES_PER_VISIT];
         let mut count = 0;
         for group in &self.0 {
             for entry in group.unpacked(group.near(&planes)) {
-                // A branch on whether each meets them would mispredict.
+                // A branch on whether each entry meets the planes would mispredict.
                 let (first, end) = (entry.first.max(planes.start), entry.end.min(planes.end));
                 met[count] = FacePlanes {
                     first,
@@ -174,6 +179,7 @@ impl HeightGroup {
             .map(|entry| entry.unpacked(self.first_index))
     }
 
+    /// Sorts the entries into buckets, by counting sort.
     fn new(unsorted: &[PackedFacePlanes], first_index: u32) -> Self {
         let (low, high, tallest) = unsorted
             .iter()
@@ -211,6 +217,7 @@ impl HeightGroup {
         }
     }
 
+    /// The range of `entries` outside of which none meets the planes.
     fn near(&self, planes: &Range<u32>) -> Range<usize> {
         let [lowest, highest] = [
             (planes.start + 1).saturating_sub(self.tallest),

@@ -10,10 +10,12 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// In millimetres. An object's zone has this rim, so that an offset does not take it outside.
+/// An object's zone is its box grown by this many millimetres, so that an offset does not take the
+/// object outside.
 const ZONE_MARGIN: f64 = 0.2;
 
-/// `models` has each copy of each model, with its map to the plate.
+/// Gathers the walls, drains and bores to make. `models` has each copy of each model, with its map
+/// to the plate.
 pub(super) fn request(
     job: &Job,
     models: &[(&Mesh, DAffine3)],
@@ -58,7 +60,8 @@ pub(super) fn request(
     }
 }
 
-/// The masks do not say which object a pixel is of, so objects that differ must have boxes apart.
+/// The walls that slicers' projects give their objects. The masks do not say which object a pixel
+/// belongs to, so objects with different walls must have boxes apart.
 fn walls_of_projects(
     models: &[(&Mesh, DAffine3)],
     margin: f64,

@@ -7,7 +7,8 @@ use crate::util::error::{Error, Result};
 
 use crate::model::mesh::{Bounds3, Mesh};
 
-/// In degrees or millimetres. Beyond it a double cannot place anything to a pixel.
+/// The largest rotation in degrees, or translation in millimetres. Beyond it a double cannot place
+/// anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
 
 /// The heights at which a print is cut.
@@ -25,6 +26,7 @@ impl CuttingPlanes {
         }
     }
 
+    /// A plane's height in millimetres.
     #[inline]
     pub fn z(self, plane: u32) -> f64 {
         (f64::from(plane) + 0.5) * self.spacing
@@ -39,13 +41,14 @@ impl CuttingPlanes {
     }
 }
 
+/// The position of some models on the plate, and the planes that cut them.
 pub(super) struct Placement {
-    /// From the files' coordinates to millimetres from the plate's near left corner.
+    /// The map from the files' coordinates to millimetres from the plate's near left corner.
     pub map: DAffine3,
-    /// The models, placed.
+    /// The bounding box of the placed models.
     pub bounds: Bounds3,
     pub planes: CuttingPlanes,
-    /// A layer has `1 << plane_bits` of them.
+    /// A layer has `1 << plane_bits` planes.
     pub plane_bits: u32,
     pub layer_count: u32,
 }
@@ -64,7 +67,7 @@ fn rotation(degrees: [f64; 3]) -> DMat3 {
 }
 
 impl Placement {
-    /// That of some of a job's models, as if they were alone.
+    /// The placement of some of a job's models, as if they were alone.
     pub fn of(job: &Job, models: &[Mesh]) -> Result<Self> {
         let printer = &job.printer;
         if models.is_empty() {

@@ -11,14 +11,15 @@ use crate::prepare::hollow::HollowingRequest;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding, LayerSet, Mended};
 
+/// Everything on the build plate, ready to slice.
 pub(super) struct Plate<'a> {
     pub job: &'a Job,
-    /// One with all the models, or one for each if they are arranged. The cutters go with every
-    /// group.
+    /// One group with all the models, or one for each model if they are arranged. The cutters,
+    /// which are the meshes to subtract or intersect, go with every group.
     pub groups: Vec<ModelGroup>,
-    /// For each of the job's meshes.
+    /// The mended solid of each of the job's meshes: the models, then the cutters.
     pub solids: Vec<Solid<'a>>,
-    /// Around all the models and their copies.
+    /// The bounding box of all the models and their copies.
     pub bounds: Bounds3,
     pub layer_count: u32,
     pub hollowing: HollowingRequest,
@@ -91,7 +92,8 @@ impl<'a> Plate<'a> {
         self.solids.len() > self.job.models.len()
     }
 
-    /// False only if every shell is whole and known to stand on the plate.
+    /// Whether a part might float. It is false only if every shell is whole and known to stand on
+    /// the plate.
     pub fn may_float(&self) -> bool {
         let stands = |ModelGroup {
                           models, placement, ..
@@ -161,6 +163,7 @@ fn placed_models<'a>(job: &'a Job, groups: &[ModelGroup]) -> Vec<(&'a Mesh, DAff
         .collect()
 }
 
+/// Warns of a subtracted mesh whose box meets no model's.
 fn cutter_miss_warning(cutter: &Mesh, groups: &[ModelGroup]) -> Option<Finding> {
     let meets = |ModelGroup { placement, .. }: &ModelGroup| {
         cutter.bounds_after(&placement.map).meets(placement.bounds)

@@ -20,8 +20,8 @@ impl SectionChanges {
         }
     }
 
-    /// Notes something that has these planes between its lowest point and its highest, unless it is
-    /// upright. The range may be empty.
+    /// Notes a face or an open side that has these planes between its lowest point and its highest,
+    /// unless it is upright. The range may be empty.
     #[inline]
     pub fn add(&self, planes: &Range<u32>, is_upright: impl FnOnce() -> bool) {
         if let Some(last) = self.last_changed.get(planes.start as usize)

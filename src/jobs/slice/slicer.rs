@@ -17,21 +17,22 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
 use crate::util::picture::Picture;
 
-/// A batch places each face once for all its layers, but must stay small in memory. This is its
-/// work in rows crossed by edges.
+/// A batch places each face once for all its layers, but must stay small in memory. This is a
+/// batch's work, in rows crossed by edges.
 const WORK_PER_BATCH: f64 = (1 << 21) as f64;
-/// A large mesh misses the cache less in larger batches. All threads' together then have this much
-/// work for each face, which takes less memory than finding its shells did.
+/// A large mesh misses the cache less in larger batches. All threads' batches together then have
+/// this much work for each face, which takes less memory than finding its shells did.
 const WORK_PER_FACE: f64 = 3.5;
-/// It is also the most layers that are made from one section, since each is held until it is
-/// written.
+/// The most layers in a batch. It is also the most layers that are made from one section, since
+/// each is held until it is written.
 const MOST_LAYERS_PER_BATCH: u32 = 32;
 
+/// The [`LayerSource`] that cuts and rasterises a plate's meshes.
 pub(super) struct Slicer<'a> {
     plate: &'a Plate<'a>,
     rasterizer: &'a Rasterizer,
     print: Print<'a>,
-    /// For each layer, the lowest that it is known to equal.
+    /// For each layer, the lowest layer that it is known to equal.
     sources: Vec<u32>,
     source_info: SourceInfo,
 }
@@ -126,7 +127,7 @@ impl LayerSource for Slicer<'_> {
         } = self.plate;
         let has_negative = |mesh: &Mesh| mesh.solid_parts().count() < mesh.parts.len();
         if self.plate.has_cutters() || job.models.iter().any(has_negative) {
-            // No surface is that of a boolean's result, so it is drawn from its layers.
+            // A boolean's result has no mesh of its own, so it is drawn from its layers.
             return picture_from_layers(*layer_count, job.printer.voxel(), |layer| {
                 Some(self.print.glimpse(layer))
             });

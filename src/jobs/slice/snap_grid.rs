@@ -1,4 +1,4 @@
-//! From a mesh's coordinates to the integers that every backend cuts.
+//! Snaps a mesh's coordinates to the integers that every backend cuts.
 
 use std::ops::Range;
 
@@ -10,18 +10,21 @@ use crate::engine::scene::{Extent, Face, LARGEST_SIDE_PRODUCT};
 use crate::model::mesh::{Bounds3, Triangle};
 use crate::model::printer::Printer;
 
-/// Heights are snapped to this part of a pixel's side, or finer.
+/// Heights are snapped to at least this many steps in the length of a pixel's side.
 const HEIGHT_STEPS_PER_PIXEL: f64 = 1024.0;
-/// In snapped units. Differences and doubles of coordinates then fit 31 bits.
+/// The largest coordinate, in snapped units. Differences and doubles of coordinates then fit 31
+/// bits.
 const LARGEST_COORDINATE: f64 = (1 << 29) as f64;
-/// A layer that needs more is so thick that no mesh is snapped.
+/// A layer that needs more bits of height is so thick that no mesh is snapped.
 const MOST_HEIGHT_BITS: u32 = 30;
 const UNITS_PER_PIXEL: f64 = (1 << SUBPIXEL_BITS) as f64;
 
+/// The map from a file's coordinates to snapped units: subpixels across, and steps of height.
 #[derive(Clone, Copy)]
 pub(super) struct SnapGrid {
     map: DAffine3,
     pub planes: CuttingPlanes,
+    /// Planes are `1 << height_bits` snapped units apart.
     pub height_bits: u32,
     units_per_millimetre_up: f64,
     pixels_per_millimetre: DVec2,
@@ -48,7 +51,7 @@ impl SnapGrid {
         }
     }
 
-    /// A point in pixels of the image, and millimetres of height.
+    /// Places a file's point: x and y in pixels of the image, and z in millimetres.
     #[inline(always)]
     pub fn place(&self, point: DVec3) -> DVec3 {
         let plate = self.map.transform_point3(point);
@@ -96,7 +99,7 @@ impl SnapGrid {
         u.perp_dot(v) == 0.0
     }
 
-    /// A face with its corners placed, but not snapped.
+    /// A face with its corners placed and sorted by height, but not snapped.
     #[inline(always)]
     pub fn sorted(&self, face: &Triangle) -> Face {
         // Each exchange chooses number by number, so that many faces can be sorted in one vector.
@@ -117,6 +120,7 @@ impl SnapGrid {
         }
     }
 
+    /// A face with its corners placed, sorted by height and snapped.
     #[inline(always)]
     pub fn snapped(&self, face: &Triangle) -> Face {
         let Face {
@@ -145,7 +149,8 @@ impl SnapGrid {
             && size.x.max(size.y) * size.z < LARGEST_SIDE_PRODUCT
     }
 
-    /// A box that holds the edges of whatever is in a box, and the planes that may cut that.
+    /// The snapped extent of every edge cut from within `bounds`, and the planes that may cut
+    /// there.
     pub fn reach(&self, bounds: Bounds3) -> (Extent, Range<u32>) {
         let units = self.in_units(bounds).grown(2.0);
         let placed = bounds.transformed(&self.map);

@@ -13,16 +13,17 @@ use super::snap_grid::SnapGrid;
 use crate::engine::scene::Expr;
 use crate::model::mesh::Solid;
 
+/// The indexed faces of a plate's meshes, and the operands that are cut from them.
 pub(super) struct PlateSurfaces<'a> {
     plate: &'a Plate<'a>,
     pub changes: SectionChanges,
     face_cutters: Vec<FaceCutter<'a>>,
-    /// Each a cutter, and where its copies are.
+    /// For each operand, an index into `face_cutters` and the shifts of its copies.
     operands: Vec<(usize, Vec<IVec2>)>,
 }
 
 impl<'a> PlateSurfaces<'a> {
-    /// Sorts the faces by height. Also gives the expression.
+    /// Sorts the faces by height, and gives the boolean expression over the operands.
     pub fn of(plate: &'a Plate<'a>) -> (Self, Expr) {
         let changes = SectionChanges::new(plate.layer_count, plate.groups[0].placement.plane_bits);
         let mut surfaces = Self {
@@ -37,7 +38,8 @@ impl<'a> PlateSurfaces<'a> {
         (surfaces, expr)
     }
 
-    /// Each copy is the models' union, less what is subtracted and within what is intersected.
+    /// Adds a group's operands, and returns its expression. Each copy is the models' union, less
+    /// what is subtracted and within what is intersected.
     fn add_group(&mut self, group: &ModelGroup) -> Expr {
         let Plate { job, solids, .. } = self.plate;
         let models = &solids[group.models.clone()];
@@ -64,7 +66,7 @@ impl<'a> PlateSurfaces<'a> {
                 copy = copy | self.add_operands(solid, face_cutters.clone(), shifts);
             }
             for (index, cutter) in cutters.iter().enumerate() {
-                // A tool may be too large to be moved in snapped units.
+                // A cutter may be too large to be moved in snapped units.
                 let face_cutters = self.add_face_cutters(cutter, group, map);
                 let own = self.add_operands(cutter, face_cutters, &[IVec2::ZERO]);
                 copy = if index < job.subtract.len() {
@@ -78,6 +80,7 @@ impl<'a> PlateSurfaces<'a> {
         expr
     }
 
+    /// Indexes the faces of each of a solid's operands, and returns their range in `face_cutters`.
     fn add_face_cutters(
         &mut self,
         solid: &'a Solid<'a>,
@@ -100,6 +103,8 @@ impl<'a> PlateSurfaces<'a> {
         first..self.face_cutters.len()
     }
 
+    /// Adds an operand for each face cutter, and returns the solid's expression over those
+    /// operands.
     fn add_operands(
         &mut self,
         solid: &Solid<'_>,
@@ -119,8 +124,7 @@ impl<'a> PlateSurfaces<'a> {
             .collect()
     }
 
-    /// An estimate of the work of all planes, in rows crossed by edges, and the faces that it is
-    /// of.
+    /// An estimate of the work of all planes, in rows crossed by edges, and the number of faces.
     pub fn work(&self) -> (f64, usize) {
         let each: Vec<f64> = self
             .face_cutters
