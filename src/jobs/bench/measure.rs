@@ -9,14 +9,15 @@ use crate::engine::mask::Mask;
 use crate::engine::raster::{Gpu, Rasterizer, Traffic};
 use crate::util::error::{Error, ErrorKind, Result};
 
-/// A load doubles until one run takes this long, so no run takes much over twice as long.
+/// A scalable workload doubles until one run takes this long, so no run takes much over twice as
+/// long.
 const TARGET_RUN_TIME: Duration = Duration::from_millis(250);
 
 pub(super) fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
 }
 
-/// Measures a load at the first size that keeps the rasteriser busy.
+/// Measures a scalable workload at the first size that keeps the rasteriser busy.
 pub(super) fn measure_scalable(
     scalable: &ScalableWorkload,
     rasterizer: &Rasterizer,
@@ -62,6 +63,7 @@ fn stages(traffic: &Traffic) -> Vec<Stage> {
     stages.collect()
 }
 
+/// Times a workload after one run to warm up. It fails if any run's masks are not `expected`.
 pub(super) fn measure(
     workload: &Workload,
     rasterizer: &Rasterizer,
@@ -90,7 +92,7 @@ pub(super) fn measure(
     runs.sort_by_key(|run| run.0);
     let median = (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2;
     let traffic = runs[runs.len() / 2].1.as_ref();
-    // Timing each dispatch slows them, so that has a run of its own.
+    // Timing each dispatch slows the kernels, so profiling has a run of its own.
     let profile = rasterizer.device().map(|gpu| {
         gpu.profile(true);
         let outcome = run();

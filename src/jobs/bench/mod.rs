@@ -23,10 +23,12 @@ use crate::engine::mask::Mask;
 use crate::engine::raster::{Adapter, Backend, Gpu, Rasterizer};
 use crate::util::error::{Error, ErrorKind, Result, suggestion};
 
-/// The most work that a brute-force backend is given: about half a second of it on a software
-/// adapter, or two minutes in a full run. A card is taken to be this many times faster.
+/// The most edge tests that a brute-force backend is given: about half a second of them on a
+/// software adapter.
 const EDGE_TEST_BUDGET: f64 = 1.2e8;
+/// The budget of edge tests in a full run: about two minutes of them on a software adapter.
 const FULL_EDGE_TEST_BUDGET: f64 = 3e10;
+/// A graphics card is taken to be this many times faster than a software adapter.
 const HARDWARE_FACTOR: f64 = 100.0;
 const BRUTE_FORCE_REPEATS: u32 = 2;
 
@@ -42,7 +44,7 @@ pub struct Bench {
     pub workload: Option<String>,
     /// A mesh to slice in place of the workloads, at 11520x5120 with `aa` 4 and 0.05 mm layers.
     pub model: Option<std::path::PathBuf>,
-    /// Timed runs of each, after one to warm up. The default is 5.
+    /// Timed runs of each workload, after one to warm up. The default is 5.
     pub repeats: u32,
     /// Gives the brute-force backends more than two timed runs, and workloads that take them a
     /// minute on a software adapter.
@@ -275,7 +277,7 @@ impl Bench {
 
 /// What is to be measured on each device.
 struct Suite {
-    /// Each with the CPU's masks.
+    /// The workloads of a fixed size, each with the CPU's masks.
     fixed: Vec<(Workload, Vec<Mask>)>,
     scalable: Vec<&'static ScalableWorkload>,
     cpu: Rasterizer,
@@ -294,7 +296,7 @@ mod tests {
         };
         let suite = bench.suite().unwrap();
         let mut results = Results::new(1);
-        // The second fails on its second backend, after it has made a row.
+        // The second adapter fails on its second backend, after it has made a row.
         for (buffer_words, succeeds) in [(1 << 20, true), (100, false), (1 << 20, true)] {
             let gpu = Gpu::open(None).unwrap().with_buffer_words(buffer_words);
             let adapter = gpu.adapter().clone();

@@ -12,7 +12,7 @@ use crate::util::chart;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::{Code, Finding};
 
-/// Version 1 is the same without the fields that have defaults.
+/// The version of the stored results. Version 1 is the same without the fields that have defaults.
 const FORMAT_VERSION: u32 = 2;
 /// How the warning for an adapter that failed starts.
 pub(super) const LEFT_OUT_PREFIX: &str = "an adapter is left out";
@@ -40,15 +40,15 @@ pub struct Measurement {
     pub min_ms: f64,
     /// The longest time.
     pub max_ms: f64,
-    /// Writing buffers and recording commands.
+    /// The time spent writing buffers and recording commands.
     pub upload_ms: Option<f64>,
-    /// Running the shaders.
+    /// The time spent running the shaders.
     pub kernel_ms: Option<f64>,
-    /// Whether that is by the device's timestamps. If not, it is the wait for the device.
+    /// Whether `kernel_ms` is by the device's timestamps. If not, it is the wait for the device.
     pub kernel_from_timestamps: bool,
-    /// From each submission to having its results, the kernels included.
+    /// The time from each submission to having its results, the kernels included.
     pub wait_ms: Option<f64>,
-    /// Copying the results out of mapped memory.
+    /// The time spent copying the results out of mapped memory.
     pub readback_ms: Option<f64>,
     /// The bytes brought back from the device.
     pub bytes_read: Option<u64>,
@@ -59,7 +59,8 @@ pub struct Measurement {
     /// The samples of the bounding box times the edges, over the median time. Only `gpu-direct`
     /// makes all those tests; for the others it is the rate that it would need to keep up.
     pub edge_tests_per_second: Option<f64>,
-    /// For a workload that grows until it loads the device, how many times its smallest size it is.
+    /// For a workload that grows until it keeps the device busy, its size as a multiple of its
+    /// smallest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub size: Option<u32>,
     /// The time of the run before the timed ones.
@@ -74,13 +75,13 @@ pub struct Measurement {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stage {
-    /// That of its shader.
+    /// The name of the kernel's shader.
     pub name: String,
-    /// Their number.
+    /// The number of dispatches.
     pub dispatches: u64,
-    /// The fewest workgroups in one, the median and the most.
+    /// The fewest workgroups in one dispatch, the median and the most.
     pub workgroups: [u32; 3],
-    /// Their time in all, if the device has timestamps.
+    /// The total time of the dispatches, if the device has timestamps.
     pub ms: Option<f64>,
 }
 
@@ -88,17 +89,18 @@ pub struct Stage {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Device {
-    /// `None` for the CPU.
+    /// The adapter; `None` for the CPU.
     pub adapter: Option<Adapter>,
-    /// Opening the adapter.
+    /// The time to open the adapter.
     pub start_ms: Option<f64>,
-    /// Compiling every kernel. A driver may leave some of that to a workload's first run.
+    /// The time to compile every kernel. A driver may leave some of that to a workload's first run.
     pub compile_ms: Option<f64>,
-    /// The planes of `scalable_workload-slice` that it does in a second, which can be compared between machines.
+    /// The planes of `load-slice` that the device does in a second, which can be compared between
+    /// machines.
     pub score: Option<f64>,
-    /// Why it has no measurements.
+    /// Why the device has no measurements.
     pub failure: Option<String>,
-    /// Whether that is a mask which differed from the CPU's.
+    /// Whether the failure is a mask which differed from the CPU's.
     pub gave_wrong_mask: bool,
 }
 
@@ -128,16 +130,16 @@ pub struct Results {
     pub boolmask_version: String,
     /// The number of worker threads.
     pub threads: usize,
-    /// By device, then by workload.
+    /// The measurements, by device and then by workload.
     pub measurements: Vec<Measurement>,
     /// What was left out as too slow for a brute-force backend.
     pub skipped: Vec<String>,
     /// What a reader of the figures must know.
     pub warnings: Vec<String>,
-    /// What they ran on.
+    /// The machine that the benchmark ran on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub machine: Option<Machine>,
-    /// In the order of the measurements.
+    /// The devices, in the order of the measurements.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub devices: Vec<Device>,
 }
@@ -212,7 +214,7 @@ impl Results {
     pub fn save_chart(&self, path: impl AsRef<Path>) -> Result<()> {
         let distinct = |key: fn(&Measurement) -> String| {
             let mut seen = std::collections::HashSet::new();
-            // A load has another size on each device, so its times cannot be compared.
+            // A scalable workload has another size on each device, so its times cannot be compared.
             self.measurements
                 .iter()
                 .filter(|measurement| measurement.size.is_none())

@@ -1,5 +1,5 @@
-//! The workloads that grow until they load a device. Any change to what they compute needs a new
-//! name.
+//! The workloads that grow until they keep a device busy. Any change to what they compute needs a
+//! new name.
 
 use super::workloads::{Workload, WorkloadInput, direction, two_stars};
 use crate::engine::geometry::{FillRule, Path};
@@ -9,20 +9,21 @@ use crate::jobs::slice::{Job, Mesh, Printer};
 use crate::model::shape::{Shape, Size};
 use crate::util::error::Result;
 
-/// The load whose speed is a device's score.
+/// The workload whose speed is a device's score.
 pub(super) const SCORED_WORKLOAD: &str = "load-slice";
 const LAYERS_PER_PERIOD: u32 = 8;
 const PLANES_PER_LAYER: u32 = 16;
-/// The planes that it cuts for each unit of its size.
+/// The planes that the scored workload cuts for each unit of its size.
 pub(super) const PLANES_PER_PERIOD: u32 = LAYERS_PER_PERIOD * PLANES_PER_LAYER;
 const ROWS_PER_PERIOD: u32 = 64;
 
+/// A workload that can be made in many sizes.
 pub(super) struct ScalableWorkload {
     pub name: &'static str,
     /// Sizes are the powers of two up to this.
     pub largest_size: u32,
-    /// Whether it is for `gpu-direct`. The others repeat their smallest size exactly, so the CPU
-    /// can check a card that is far faster than itself.
+    /// Whether the workload is for `gpu-direct`. The other workloads repeat their smallest size
+    /// exactly, so the CPU can check a card that is far faster than itself.
     is_brute_force: bool,
     make: fn(u32) -> Result<WorkloadInput>,
 }
@@ -60,6 +61,7 @@ impl ScalableWorkload {
         })
     }
 
+    /// The CPU's masks for a size. Where the workload repeats, only its smallest size is rendered.
     pub fn expected(&self, size: u32, cpu: &Rasterizer) -> Result<Vec<Mask>> {
         if self.is_brute_force {
             return self.workload(size)?.masks(cpu);
@@ -115,7 +117,7 @@ fn wavy_rods(periods: u32) -> Result<WorkloadInput> {
     ))))
 }
 
-/// Sixteen saws in each period, combined by xor. Only a strip of them shows, so the result is
+/// Sixteen saws in each period, combined by XOR. Only a strip of them shows, so the result is
 /// small.
 fn zigzags(periods: u32) -> Result<WorkloadInput> {
     const WIDTH: u32 = 1024;

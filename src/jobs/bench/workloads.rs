@@ -11,11 +11,13 @@ use crate::util::error::{Error, Result};
 
 pub(super) const VERSION: u32 = 1;
 
+/// A named input to time.
 pub(super) struct Workload {
     pub name: String,
     pub input: WorkloadInput,
 }
 
+/// What a workload rasterises: a scene, or every layer of a job.
 pub(super) enum WorkloadInput {
     Image(Box<Scene>),
     Print(Box<Job>),
@@ -25,7 +27,7 @@ pub(super) enum WorkloadInput {
 struct Random(u64);
 
 impl Random {
-    /// From 0 to 1.
+    /// The next random number, from 0 to 1.
     fn next(&mut self) -> f64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -34,7 +36,8 @@ impl Random {
     }
 }
 
-/// A unit vector a part of the way round. It uses no sine, whose last bit differs between systems.
+/// A unit vector roughly `turns` of the way round a circle. It uses no sine, whose last bit differs
+/// between systems.
 pub(super) fn direction(turns: f64) -> [f64; 2] {
     let wave = |turns: f64| (4.0 * turns.fract() - 2.0).abs() - 1.0;
     let [x, y] = [wave(turns), wave(turns + 0.75)];
@@ -122,7 +125,7 @@ fn job(mesh: Mesh, layer_height: f64) -> Job {
 }
 
 impl WorkloadInput {
-    /// The edges are made beforehand, so that only the backend is timed.
+    /// A scene as an input. Its edges are made beforehand, so that only the backend is timed.
     pub fn image(scene: Scene) -> Result<Self> {
         Ok(Self::Image(scene.expanded()?.into()))
     }

@@ -1,4 +1,4 @@
-//! What to convert, and how.
+//! The conversion of a printer file: its options, its checks and its run.
 
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ use crate::util::message::message;
 #[non_exhaustive]
 pub struct Conversion {
     /// The settings to write, which start as the file's own. Its offsets and greys are applied to
-    /// the layers, and a change of its `mirror` keeps the part's hand.
+    /// the layers, and a change of its `mirror` keeps the part's handedness.
     pub printer: Printer,
     /// How the file's layers are really mirrored, if it does not say or is wrong.
     pub source_mirror: Option<Mirror>,
@@ -50,6 +50,7 @@ pub struct Conversion {
     /// The date in the new file, in seconds since 1970.
     pub date: i64,
     source_file: SourceFile,
+    /// The profile given to [`for_printer`](Self::for_printer), if any.
     machine: Option<Printer>,
 }
 
@@ -149,6 +150,7 @@ impl Conversion {
         PrintPipeline::new(&layers, options, findings)?.save(&destination, &mut progress)
     }
 
+    /// Refuses settings that are out of range, or that would need the model to be sliced again.
     fn check(&self) -> Result<()> {
         let printer = &self.printer;
         let info = self.info();

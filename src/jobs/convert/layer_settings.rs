@@ -5,9 +5,9 @@ use crate::model::printer::{Cycle, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, LayerSet};
 
-/// Writers round to hundredths of a second or a millimetre.
+/// Settings this close are equal: writers round to hundredths of a second or a millimetre.
 const ROUNDING: f64 = 0.011;
-/// A layer whose thickness differs by a smaller part has only been rounded.
+/// A layer whose thickness differs by less than this fraction has only been rounded.
 const THICKNESS_ROUNDING: f64 = 0.02;
 
 fn differ(ours: &[f64], theirs: &[f64]) -> bool {
@@ -16,6 +16,7 @@ fn differ(ours: &[f64], theirs: &[f64]) -> bool {
         .any(|(a, b)| (a - b).abs() > ROUNDING)
 }
 
+/// The distance and speed of every move in a cycle.
 fn moves(cycle: &Cycle) -> Vec<f64> {
     cycle
         .stages()
@@ -28,7 +29,8 @@ fn waits(cycle: &Cycle) -> [f64; 3] {
     [cycle.wait, cycle.wait_after_exposure, cycle.wait_after_lift]
 }
 
-/// Names what is lost. It fails if the layers' heights are, since the part would be another shape.
+/// Warns of the per-layer settings that are lost. Uneven layer heights are an error, since the part
+/// would be another shape.
 pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>> {
     let records = &details.records;
     let thickness = header.layer_height;
@@ -59,7 +61,7 @@ pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>
             .map_or(thickness, |below| record.top - records[below as usize].top);
         let mut own = record.cycle;
         let usual = header.cycle_of(layer);
-        // ChiTuBox leaves this out of some records.
+        // ChiTuBox leaves the retract speed out of some records.
         if own.retract_speed == 0.0 {
             own.retract_speed = usual.retract_speed;
         }

@@ -19,16 +19,17 @@ use crate::util::picture::Picture;
 /// Offsets work on black and white, so greys are taken apart into this many planes. They keep every
 /// grey of 4 x 4 samples.
 const GREY_PLANES: u32 = 16;
-/// What a header states for layers that have greys when their own stated none.
+/// The anti-aliasing level to state for layers that have greys, if the source's header stated none.
 const USUAL_AA: u32 = 4;
 
-/// What the layers have shown so far.
+/// What has been found in the layers read so far.
 struct LayersSeen {
     extent: PixelBox,
     has_greys: bool,
     has_rounded_greys: bool,
 }
 
+/// The layers of a printer file, decoded and placed on the target printer's plate.
 pub(super) struct FileLayers<'a> {
     source_file: &'a SourceFile,
     mapping: PlateMapping,
@@ -69,7 +70,8 @@ impl<'a> FileLayers<'a> {
         }
     }
 
-    /// A piece of a job is taken to rest on layers like its first.
+    /// A layer as it lies on the new plate. If the file is only part of a job, the layers below its
+    /// first are taken to equal its first.
     fn layer_on_plate(&self, index: u32) -> Result<Mask> {
         let file = &self.source_file.file;
         let stored = file.layer(index.max(file.info().first_layer))?;

@@ -1,4 +1,4 @@
-//! From one printer file to another.
+//! Converts a printer file to another format or another printer.
 
 mod conversion;
 mod layer_settings;

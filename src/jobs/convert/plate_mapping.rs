@@ -1,4 +1,4 @@
-//! Puts a file's layers on another plate, pixel for pixel and with the same hand.
+//! Puts a file's layers on another plate, pixel for pixel and with the same handedness.
 
 use super::source_file::SourceFile;
 use crate::engine::mask::Mask;
@@ -6,15 +6,18 @@ use crate::model::printer::{Mirror, Orientation, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
-/// Pixels that differ by a smaller part are the same but for the rounding of a data sheet.
+/// Pixel sizes within this fraction differ only by a data sheet's rounding, and get no warning.
 const SAME_SIZE_TOLERANCE: f64 = 1e-3;
-/// Data sheets of one screen differ by up to 0.4%, and the nearest two screens by 1.2%.
+/// Pixel sizes that differ by more than this fraction are refused. Data sheets of one screen differ
+/// by up to 0.4%, and the nearest two screens by 1.2%.
 const SAME_SCREEN_TOLERANCE: f64 = 5e-3;
 
+/// How a stored layer is unmirrored, turned and centred to lie on the target printer's plate.
 pub(super) struct PlateMapping {
     source_orientation: Orientation,
     /// Whether one plate lies lengthways and the other crossways.
     is_turned: bool,
+    /// The target printer's resolution.
     resolution: [u32; 2],
 }
 
@@ -51,7 +54,7 @@ impl PlateMapping {
         })
     }
 
-    /// From a stored layer to the new plate as it is seen from above.
+    /// Maps a stored layer to the new plate as it is seen from above.
     pub fn place(&self, stored: Mask) -> Result<Mask> {
         let plate = self.source_orientation.to_plate(stored);
         let plate = if self.is_turned {
@@ -72,6 +75,7 @@ impl PlateMapping {
     }
 }
 
+/// Refuses a pixel size that is another screen's, and warns of one that differs slightly.
 fn compare_pixels(own: [f64; 2], wanted: [f64; 2]) -> Result<Option<Finding>> {
     let differences = [0, 1].map(|axis| (wanted[axis] / own[axis] - 1.0).abs());
     let are_within = |limit: f64| differences.iter().all(|&difference| difference <= limit);

@@ -10,13 +10,15 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
+/// The printer file that a conversion reads.
 #[derive(Debug)]
 pub(super) struct SourceFile {
     pub file: PrintFile,
     pub details: Details,
-    /// Whatever the file lacks is as in [`Printer::new`]. The display is then 0 by 0.
+    /// The file's settings. Any that it lacks are as in [`Printer::new`], but an unknown display is
+    /// 0 by 0.
     pub printer: Printer,
-    /// Those that every print has, and the file does not.
+    /// The settings that every print needs, and that the file does not record.
     pub missing_features: Vec<Feature>,
 }
 
@@ -77,6 +79,7 @@ impl SourceFile {
         })
     }
 
+    /// The number of layers from the plate up, with any below the file's first.
     pub fn layer_count(&self) -> u32 {
         self.file.info().first_layer + self.file.info().layers
     }
@@ -85,6 +88,7 @@ impl SourceFile {
         self.printer.cycles().iter().all(Cycle::has_token_lift)
     }
 
+    /// How the file stores its layers. `mirror` replaces what the file says.
     pub fn orientation(&self, mirror: Option<Mirror>) -> Orientation {
         Orientation {
             mirror: mirror.unwrap_or(self.printer.mirror),
@@ -92,7 +96,7 @@ impl SourceFile {
         }
     }
 
-    /// The settings of its print on another machine.
+    /// The settings of this file's print on another machine.
     pub fn settings_on(&self, machine: &Printer) -> Printer {
         let mut printer = Printer {
             name: machine.name.clone(),
@@ -124,7 +128,7 @@ impl SourceFile {
         printer
     }
 
-    /// Says so if the hand of the new file rests on a guess at how this one is mirrored.
+    /// Warns if the new file's handedness rests on a guess at how the source is mirrored.
     pub fn assumed_mirror_warning(&self, target: Mirror) -> Option<Finding> {
         let info = self.file.info();
         let likely = self.printer.mirror;
@@ -154,6 +158,8 @@ impl SourceFile {
         Some(Finding::new(Code::MirrorAssumed, message))
     }
 
+    /// Whether a built-in printer has the file's resolution and mirroring. The printer is found by
+    /// the name in the file, or by the format if there is no name.
     fn is_of_known_printer(&self) -> bool {
         let info = self.file.info();
         let extension = extension(self.file.path());

@@ -1,4 +1,4 @@
-//! What a conversion guesses at, or leaves unused.
+//! Warnings of what a conversion guesses at, or leaves unused.
 
 use super::source_file::SourceFile;
 use crate::formats::names::extension;
@@ -8,6 +8,7 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
+/// The source and target of a conversion, from which its warnings are made.
 pub(super) struct ConversionWarnings<'a> {
     pub source_file: &'a SourceFile,
     /// The settings to write.
@@ -23,7 +24,8 @@ impl ConversionWarnings<'_> {
         self.machine.is_none() && self.printer.mirror == self.source_file.printer.mirror
     }
 
-    /// A guess matters if it moves pixels, or is recorded as a fact.
+    /// Warns of a guess at the source's mirroring, if the guess moves pixels, or is recorded as a
+    /// fact.
     pub fn assumed_mirror_warning(&self) -> Option<Finding> {
         let guess_matters = !self.keeps_mirroring() || self.output.assumed_mirror().is_none();
         self.source_file
@@ -31,7 +33,7 @@ impl ConversionWarnings<'_> {
             .filter(|_| guess_matters)
     }
 
-    /// Says so if the new format's printers would make a mirror image of layers that were kept.
+    /// Warns if the new format's printers would make a mirror image of layers that were kept.
     pub fn unusual_mirror_warning(&self) -> Option<Finding> {
         let output = self.output;
         let is_mirrored = self.printer.mirror.changes_hand();
@@ -49,6 +51,7 @@ impl ConversionWarnings<'_> {
             .then(|| Finding::new(Code::MirrorAssumed, message))
     }
 
+    /// Warns that a folder of PNG layers loses the source's settings.
     pub fn png_settings_warning(&self) -> Option<Finding> {
         let has_settings = self.source_file.file.info().exposure_s.is_some();
         let message = "PNG layers hold no exposures, motion or preview";
@@ -69,6 +72,7 @@ impl ConversionWarnings<'_> {
             .map(|message| Finding::new(Code::SettingAssumed, message))
     }
 
+    /// Names the lift or the speed that is used where the source has none.
     fn assumed_motion(&self) -> Option<String> {
         let [_, cycle] = self.printer.cycles();
         let [distance, speed] = cycle.lift.to_array();
@@ -88,7 +92,8 @@ impl ConversionWarnings<'_> {
         }
     }
 
-    /// The keys that somebody chose in a profile, where the file's own settings win.
+    /// Names the keys that somebody edited in the profile, and that the file's own settings
+    /// override.
     fn unused_keys(&self) -> Option<String> {
         let machine = self.machine?;
         let unedited =

@@ -109,7 +109,7 @@ impl<'a> Export<'a> {
         let window = self.scene.snapped.window;
         self.check()?;
         let tiles = TileGrid::new(window, size)?;
-        // Each tile alone might pass the limits on work.
+        // The limits on work apply to the whole image, though each tile alone might be within them.
         self.scene.band_height(window)?;
         let mut folder = StagedFolder::create(path).in_file(path)?;
         let ending = format!(".{}", self.format.kind().extensions[0]);
@@ -133,6 +133,7 @@ impl<'a> Export<'a> {
         Ok(area)
     }
 
+    /// Writes one image. With `tiles_done`, as `[done, total]`, progress counts tiles and not rows.
     fn write_file(
         &mut self,
         file: &mut (impl Write + Seek),

@@ -1,13 +1,15 @@
-//! An image as a grid of files.
+//! Splits an image into a grid of tiles, and names their files.
 
 use crate::engine::scene::{Rect, check_size};
 use crate::util::error::Result;
 use crate::util::limits;
 
+/// A window of an image, divided into tiles.
 pub(crate) struct TileGrid {
     window: Rect,
+    /// A whole tile's width and height in pixels.
     size: [u32; 2],
-    /// Columns and rows.
+    /// The numbers of columns and rows of tiles.
     counts: [u32; 2],
 }
 
@@ -35,7 +37,7 @@ impl TileGrid {
         self.counts[0] * self.counts[1]
     }
 
-    /// A tile's name without its extension, and its pixels. They go row by row from the top left.
+    /// A tile's name without its extension, and its pixels. Tiles go row by row from the top left.
     pub fn tile(&self, index: u32) -> (String, Rect) {
         /// Names have one length for all but the largest grids, and then still sort rightly.
         const FEWEST_DIGITS: usize = 4;
@@ -52,7 +54,7 @@ impl TileGrid {
         (format!("r{row:0digits$}_c{column:0digits$}"), pixels)
     }
 
-    /// Whether a name without its extension could be that of a tile of any grid.
+    /// Whether a name without its extension could belong to a tile of any grid.
     pub fn is_tile_name(stem: &str) -> bool {
         let numbers = stem
             .strip_prefix('r')

@@ -17,16 +17,16 @@ use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// In millimetres. Rounding may take a shape that just fills the screen this far past it.
+/// Rounding may take a shape that just fills the screen this many millimetres past it.
 const FIT_TOLERANCE: f64 = 1e-6;
 
 /// The side of a board that lies on the screen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Side {
-    /// The one that its files are drawn from.
+    /// The side that the board's files are drawn from.
     #[default]
     Top,
-    /// The other, so the image is mirrored from left to right.
+    /// The other side, so the image is mirrored from left to right.
     Bottom,
 }
 
@@ -55,20 +55,21 @@ pub struct Exposure {
     pub printer: Printer,
     /// What is lit.
     pub shape: Shape,
-    /// How long it is lit.
+    /// How long the shape is lit.
     pub seconds: f64,
     /// Lights what is not in the shape instead, within the bounds and the margin.
     pub invert: bool,
-    /// `[xmin, ymin, xmax, ymax]` of the board, in the shape's units. It is what is centred, so two
-    /// sides register if they have the same. The default is the shape's [`bounds`](Shape::bounds).
+    /// `[xmin, ymin, xmax, ymax]` of the board, in the shape's units. This box is what is centred,
+    /// so two sides register if they have the same bounds. The default is the shape's
+    /// [`bounds`](Shape::bounds).
     pub bounds: Option<[f64; 4]>,
     /// Millimetres of the screen around the bounds. The shape is cut off there, before any offset.
     pub margin: f64,
     /// The side that lies on the screen.
     pub side: Side,
-    /// Degrees anticlockwise.
+    /// The shape's rotation, in degrees anticlockwise.
     pub rotate: f64,
-    /// Millimetres along the plate's axes.
+    /// The shape's translation, in millimetres along the plate's axes.
     pub translate: [f64; 2],
     /// Skips the centring: the shape's origin, or the lower left corner of its page, is the plate's
     /// near left corner.
@@ -82,7 +83,7 @@ pub struct Exposure {
 }
 
 impl Exposure {
-    /// One that centres the shape's top side.
+    /// An exposure that centres the shape's top side.
     pub fn new(printer: Printer, shape: Shape, seconds: f64) -> Self {
         Self {
             printer,
@@ -109,7 +110,7 @@ impl Exposure {
         asked.check()?;
         let destination = Destination::new(path.as_ref(), self.date)?;
         let mut printer = destination.adapt(&asked, &[], &mut findings)?;
-        // Photoresist takes what would burn resin.
+        // Photoresist takes exposures that would burn resin, so those warnings are dropped.
         let resin_warnings = asked.unusual_exposures();
         findings.retain(|finding| {
             !resin_warnings
@@ -124,7 +125,7 @@ impl Exposure {
             rasterizer,
             &mut findings,
         )?;
-        // The layer has had it already.
+        // The offset has been applied to the layer already.
         printer.xy_offset = 0.0;
         let options = PrintOptions {
             printer: &printer,
@@ -136,7 +137,8 @@ impl Exposure {
             .save(&destination, &mut |_, _| ControlFlow::Continue(()))
     }
 
-    /// Firmware may take a first layer for a bottom one or a normal one, so both get the exposure.
+    /// The printer's settings for this one layer. Firmware may take a first layer for a bottom one
+    /// or a normal one, so both get the exposure.
     fn exposure_settings(&self) -> Printer {
         let mut printer = self.printer.clone();
         printer.exposure = self.seconds;
@@ -168,6 +170,7 @@ impl Exposure {
         rows.map(|row| row.map(str::to_owned)).into()
     }
 
+    /// Inverts and clips the shape as asked, and moves it onto the screen at its true size.
     fn place(&self, findings: &mut Vec<Finding>) -> Result<PlacedShape> {
         let shape = &self.shape;
         let display = DVec2::from(self.printer.display);
@@ -249,6 +252,7 @@ impl Exposure {
     }
 }
 
+/// Refuses bounds that reach off the screen, with advice on what would make them fit.
 fn check_fit(placed: Bounds, display: DVec2) -> Result<()> {
     if Bounds::between(DVec2::ZERO, display)
         .grown(FIT_TOLERANCE)

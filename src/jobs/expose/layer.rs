@@ -17,7 +17,7 @@ use crate::util::finding::{Finding, Mended};
 use crate::util::message::message;
 use crate::util::picture::{Picture, SIDE};
 
-/// The preview shows this much more than the shape.
+/// The side of the preview, as a multiple of the shape's longer side.
 const PREVIEW_SIZE_FACTOR: f64 = 1.04;
 const PREVIEW_AA: u32 = 8;
 
@@ -25,12 +25,13 @@ const PREVIEW_AA: u32 = 8;
 /// plate.
 pub(super) struct PlacedShape {
     pub shape: Shape,
-    /// Around all that may be lit.
+    /// A box around all that may be lit.
     pub lit_bounds: Bounds,
     pub mirror: Mirror,
     pub is_inverted: bool,
 }
 
+/// The only layer of an exposure, already rendered, with its preview.
 pub(super) struct ExposureLayer {
     mask: Mask,
     preview: Mask,
@@ -99,7 +100,7 @@ impl LayerSource for ExposureLayer {
     }
 
     fn picture(&self) -> Picture {
-        /// That of the faintest grey, which must still be lighter than the background.
+        /// The brightness of the faintest grey, which must still be lighter than the background.
         const FAINTEST: f32 = 0.15;
         Picture::shaded(|x, y| {
             let grey = self.preview.get(x as u32, y as u32);

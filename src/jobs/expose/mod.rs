@@ -1,4 +1,4 @@
-//! A flat shape on a printer's screen, at its true size.
+//! Exposes a flat shape on a printer's screen, at its true size.
 
 mod exposure;
 mod layer;

@@ -51,9 +51,9 @@ pub enum Inspection {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct FaultCount {
-    /// The kind.
+    /// The kind of fault.
     pub fault: Fault,
-    /// How many there are.
+    /// How many such faults there are.
     pub count: usize,
 }
 
@@ -65,7 +65,7 @@ pub struct MeshReport {
     pub triangles: usize,
     /// The size of the bounding box.
     pub size_mm: [f64; 3],
-    /// Its solid shells' volumes less their voids', with overlaps counted twice and negative parts
+    /// The solid shells' volumes less their voids', with overlaps counted twice and negative parts
     /// not at all; `None` if it has holes.
     pub volume_mm3: Option<f64>,
     /// Whether every edge has an opposite, before any mending.
@@ -76,7 +76,7 @@ pub struct MeshReport {
     pub faults: Vec<FaultCount>,
     /// What is wrong.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The findings, in words.
     pub warnings: Vec<String>,
 }
 
@@ -90,7 +90,7 @@ pub struct ShapeReport {
     pub vertices: usize,
     /// `[xmin, ymin, xmax, ymax]` of the paths.
     pub bounds: Option<[f64; 4]>,
-    /// The same for an SVG's page.
+    /// `[xmin, ymin, xmax, ymax]` of an SVG's page.
     pub page: Option<[f64; 4]>,
     /// The code of its coordinate system, if it has one.
     pub epsg: Option<u32>,
@@ -98,7 +98,7 @@ pub struct ShapeReport {
     pub board: Option<BoardReport>,
     /// What cannot become a mask.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The findings, in words.
     pub warnings: Vec<String>,
 }
 
@@ -113,7 +113,7 @@ impl Inspection {
         }
     }
 
-    /// The same, in words.
+    /// The findings, in words.
     pub fn warnings(&self) -> &[String] {
         match self {
             Self::Print(report) => &report.warnings,

@@ -20,7 +20,7 @@ use crate::util::picture::Picture;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PrintReport {
-    /// Its header.
+    /// The file's header.
     #[serde(flatten)]
     pub info: PrintInfo,
     /// The resin in its layers, if it records their size.
@@ -29,32 +29,36 @@ pub struct PrintReport {
     pub empty_layers: Vec<Range<u32>>,
     /// The islands, if they were looked for, with any recorded mirroring undone.
     pub islands: Option<Vec<Island>>,
-    /// The closed cavities, likewise.
+    /// The closed cavities, if they were looked for, in the same coordinates as the islands.
     pub cavities: Option<Vec<Cavity>>,
-    /// The suction cups, likewise.
+    /// The suction cups, if they were looked for, in the same coordinates as the islands.
     pub cups: Option<Vec<Cup>>,
     /// What is wrong.
     pub findings: Vec<Finding>,
-    /// The same, in words.
+    /// The findings, in words.
     pub warnings: Vec<String>,
 }
 
+/// One pass over a printer file's layers, and what to make from it.
 pub(super) struct PrintInspection<'a> {
     pub file: &'a PrintFile,
+    /// Whether to look for islands, closed cavities and suction cups.
     pub finds_islands: bool,
+    /// A folder for the layers as PNGs.
     pub extract: Option<&'a Path>,
+    /// Where to write the HTML report.
     pub page: Option<&'a Path>,
 }
 
 impl PrintInspection<'_> {
-    /// As the file stores them.
+    /// A pixel's sides in millimetres, along the stored image's columns and rows.
     fn pixel_size(&self) -> Option<[f64; 2]> {
         let info = self.file.info();
         info.display_mm
             .map(|display| [0, 1].map(|axis| display[axis] / f64::from(info.resolution[axis])))
     }
 
-    /// Along the plate's axes.
+    /// A voxel's sides in millimetres, along the plate's axes.
     fn voxel(&self) -> Option<[f64; 3]> {
         let info = self.file.info();
         let [x, y] = self.pixel_size()?;
@@ -104,6 +108,7 @@ impl PrintInspection<'_> {
         Ok(report)
     }
 
+    /// Decodes and measures every layer, and extracts each as a PNG if that was asked for.
     fn statistics(&self, progress: Progress<'_>) -> Result<PrintStatistics> {
         let info = self.file.info();
         let mut folder = self
