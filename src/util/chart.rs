@@ -5,7 +5,7 @@ const COLOURS: [&str; 8] = [
     "#2a6fbb", "#d9822b", "#3a9a5c", "#b5453c", "#7d5ba6", "#2b9aa8", "#8a6d3b", "#6b7280",
 ];
 
-/// Text that stays text in HTML and SVG.
+/// Escapes text for HTML and SVG, with spaces in place of control characters.
 pub(crate) fn escape(text: &str) -> String {
     quick_xml::escape::escape(text.replace(char::is_control, " ")).into_owned()
 }
@@ -43,7 +43,7 @@ fn ticks(low: f64, high: f64, finest: f64) -> impl Iterator<Item = f64> {
         .map(move |count| (count as f64 * step * 1e6).round() / 1e6)
 }
 
-/// The area under points that rise in x.
+/// A filled step chart of points that rise in x.
 pub(crate) fn area_under(points: &[[f64; 2]], x_name: &str, y_name: &str) -> String {
     let (left, right, top, bottom) = (64.0, WIDTH - 24.0, 28.0, 240.0);
     let first = points.first().map_or(0.0, |point| point[0]);
@@ -77,7 +77,7 @@ pub(crate) fn area_under(points: &[[f64; 2]], x_name: &str, y_name: &str) -> Str
     document(bottom + 44.0, &body)
 }
 
-/// A row for each name, with a dot for each series' time on a logarithmic axis.
+/// A dot chart. It has a row for each name, with a dot for each series' time on a logarithmic axis.
 pub(crate) fn times(title: &str, series: &[String], rows: &[(String, Vec<Option<f64>>)]) -> String {
     let exponents = || {
         rows.iter()

@@ -1,4 +1,4 @@
-//! The middle step of a counting sort.
+//! The middle step of a counting sort: an exclusive prefix sum.
 
 use std::ops::AddAssign;
 

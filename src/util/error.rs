@@ -53,19 +53,21 @@ impl Error {
         self.path.as_deref()
     }
 
-    /// The options that its message names, in their order.
+    /// The options that the error's message names, in their order.
     pub fn advice(&self) -> impl Iterator<Item = &Advice> {
         self.message.advice()
     }
 
-    /// Rewrites its message, with what `spell` gives in place of each flag and its backticks.
+    /// Rewrites the error's message, with what `spell` gives in place of each flag and its
+    /// backticks.
     #[must_use]
     pub fn with_spelling(mut self, spell: impl Fn(&Advice) -> String) -> Self {
         *self.message = self.message.respelled(spell);
         self
     }
 
-    /// Its whole message, which starts with the file's name, for use within another.
+    /// The error's whole message, which starts with the file's name, for use within another
+    /// message.
     pub(crate) fn to_message(&self) -> Message {
         match &self.path {
             Some(path) => message!("{}: {}", path.display(), &*self.message),
@@ -100,6 +102,7 @@ impl Error {
         self
     }
 
+    /// As [`in_file`](Self::in_file), if there is a path.
     pub(crate) fn in_any_file(self, path: Option<&PathBuf>) -> Self {
         path.into_iter()
             .fold(self, |error, path| error.in_file(path))
@@ -179,7 +182,7 @@ pub(crate) fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a st
         .map_or_else(String::new, |(_, word)| format!("; did you mean `{word}`?"))
 }
 
-/// `1 layer`, `2 layers`.
+/// A count with its noun: `1 layer`, `2 layers`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

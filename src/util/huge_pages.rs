@@ -1,7 +1,8 @@
 //! Large pages for an array that is read out of order.
 
 /// Asks that an array which has not been written yet be given large pages. Most Linux systems give
-/// them only when asked. For the faces alone, that saves 4% of the time to slice 2.6 million.
+/// them only when asked. For the faces alone, that saves 4% of the time to slice 2.6 million of
+/// them.
 #[cfg(target_os = "linux")]
 #[expect(
     unsafe_code,

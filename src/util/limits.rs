@@ -44,7 +44,7 @@ pub const UNPACKED_MODEL_BYTES: u64 = 4 << 30;
 /// Bytes that anything else unpacks to: an `.svgz`, a layer, or one XML tag or CSV record.
 pub const UNPACKED_BYTES: u64 = 256 << 20;
 
-/// Bytes of one JSON member of a printer file. The list of the most layers takes a third of it.
+/// Bytes of one JSON member of a printer file. A list of [`LAYERS`] layers takes a third of it.
 pub(crate) const SETTINGS_BYTES: u64 = 64 << 20;
 /// Runs in a layer that is stored by columns, once it is turned into rows.
 pub(crate) const TURNED_RUNS: u64 = 1 << 25;
@@ -66,6 +66,7 @@ pub(crate) fn check_display([width, height]: [u32; 2]) -> Result<()> {
     )
 }
 
+/// The error for a limit that was exceeded.
 pub(crate) fn passed(limit: u64, what: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Limit,

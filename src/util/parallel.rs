@@ -6,9 +6,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::util::error::{Error, ErrorKind, Result};
 
-/// Told how many of a job's rows or layers are done, and their total. `Break` cancels the job.
+/// A callback that is told how many of a job's rows or layers are done, and their total. `Break`
+/// cancels the job.
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(u32, u32) -> ControlFlow<()>;
 
+/// Calls a progress callback, and fails if it cancels the job.
 pub(crate) fn report(progress: Progress<'_>, done: u32, total: u32) -> Result<()> {
     stop_on_break(progress(done, total))
 }

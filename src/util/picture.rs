@@ -4,16 +4,16 @@ use glam::{DAffine3, DMat3, DVec3};
 use image::{Rgb, RgbImage};
 
 pub(crate) const BACKGROUND: [u8; 3] = [24, 27, 34];
-/// Of a picture that we draw, in pixels.
+/// The side of a picture that we draw, in pixels.
 pub(crate) const SIDE: usize = 400;
 const RESIN_COLOUR: [f64; 3] = [110.0, 200.0, 235.0];
 
-/// One or more images of the same thing. None is empty.
+/// A print's preview, as one or more images of the same thing. No image is empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Picture(Vec<RgbImage>);
 
-/// From the plate to a picture's columns and rows and the nearness to the eye, which is to the
-/// front left and above. It frames the points that it is given.
+/// The map from the plate to a picture's columns and rows and the nearness to the eye, which is to
+/// the front left and above. It frames the points that it is given.
 pub(crate) fn view_of(points: impl IntoIterator<Item = DVec3>) -> DAffine3 {
     let turn = DMat3::from_diagonal(DVec3::new(1.0, -1.0, 1.0))
         * DMat3::from_rotation_x(-1.05)
@@ -36,13 +36,13 @@ pub(crate) fn brightness(normal: DVec3) -> f32 {
 }
 
 impl Picture {
-    /// `None` if no image has a pixel.
+    /// A picture made of these images; `None` if no image has a pixel.
     pub fn of_images(mut images: Vec<RgbImage>) -> Option<Self> {
         images.retain(|image| !image.is_empty());
         (!images.is_empty()).then_some(Self(images))
     }
 
-    /// Takes the brightness of the resin at each column and row, where there is any.
+    /// Draws a picture from the brightness of the resin at each column and row, where there is any.
     pub fn shaded(brightness_at: impl Fn(usize, usize) -> Option<f32>) -> Self {
         let colour = |x: u32, y: u32| match brightness_at(x as usize, y as usize) {
             Some(light) => Rgb(RESIN_COLOUR.map(|channel| (channel * f64::from(light)) as u8)),
@@ -51,7 +51,7 @@ impl Picture {
         Self(vec![RgbImage::from_fn(SIDE as u32, SIDE as u32, colour)])
     }
 
-    /// The picture in the middle of an image of some size.
+    /// The picture scaled to fit an image of some size, and centred in it.
     pub fn fitted(&self, width: u32, height: u32) -> RgbImage {
         let suitability = |image: &&RgbImage| (image.dimensions() == (width, height), image.len());
         let source = self
@@ -63,8 +63,8 @@ impl Picture {
         let (own_width, own_height) = source.dimensions();
         let scale = (f64::from(width) / f64::from(own_width))
             .min(f64::from(height) / f64::from(own_height));
-        // The source's pixels that each of the image's averages. The image crate's filters would
-        // add a twentieth to a small job's time.
+        // The source's columns and rows that each new pixel averages (a box filter). The image
+        // crate's filters would add a twentieth to a small job's time.
         let [across, down] = [own_width, own_height].map(|own| {
             let count = ((f64::from(own) * scale).round() as u32).max(1);
             let start = |index: u32| (index * own / count) as usize;

@@ -1,4 +1,4 @@
-//! The ranges of a printer's settings.
+//! Checks that a printer's settings are in range.
 
 use super::Printer;
 use super::cycle::Cycle;
@@ -89,7 +89,7 @@ impl Printer {
             ("light_power", &[cycle.light_power.into()], 1.0, 255.0),
         ])?;
         if self.tilting_vat {
-            // Its moves are replaced by token ones.
+            // A tilting vat's moves are replaced by token ones.
             return Ok(());
         }
         /// Lets a retract be typed as the sum of two lifts, whatever the rounding.

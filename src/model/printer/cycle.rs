@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::Printer;
 
-/// The distance and speed that a tilting vat's files give to every move.
+/// The distance and speed that a tilting vat's files give to every move. Such a *token lift* fills
+/// the file's fields, and barely moves the plate.
 const TOKEN_MOVE: f64 = 0.05;
-/// In millimetres. A shorter lift peels nothing.
+/// A lift of fewer millimetres peels nothing, so it counts as a token lift.
 const LONGEST_TOKEN_LIFT: f64 = 0.1;
 /// About how long a vat takes to tilt and come back.
 const TILT_SECONDS: f64 = 4.0;
@@ -19,7 +20,7 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    /// A second stage. One with no distance has no speed either.
+    /// The second stage of a lift or a retract. A stage with no distance has no speed either.
     pub fn second([distance, speed]: [f64; 2]) -> Self {
         if distance > 0.0 {
             Self { distance, speed }
@@ -41,7 +42,7 @@ impl Stage {
     }
 }
 
-/// All that is set for a layer but its exposure.
+/// A layer's waits, moves and light power: every setting but its exposure time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cycle {
     pub wait: f64,
@@ -49,14 +50,14 @@ pub(crate) struct Cycle {
     pub wait_after_lift: f64,
     pub lift: Stage,
     pub second_lift: Stage,
-    /// That of the way down until its second stage.
+    /// The speed of the way down, until its second stage.
     pub retract_speed: f64,
     pub second_retract: Stage,
     pub light_power: u8,
 }
 
 impl Cycle {
-    /// One stage each way at full power, with no wait.
+    /// A cycle with one stage each way at full power, with no wait.
     pub fn plain([distance, speed]: [f64; 2], retract_speed: f64) -> Self {
         Self {
             wait: 0.0,
@@ -70,7 +71,7 @@ impl Cycle {
         }
     }
 
-    /// With the moves of another.
+    /// This cycle, with the lift and retract of another.
     pub fn moving_as(self, other: Self) -> Self {
         Self {
             lift: other.lift,
@@ -93,7 +94,7 @@ impl Cycle {
         }
     }
 
-    /// Its moves in their order, with those of no distance.
+    /// The cycle's moves in order, including any of no distance.
     pub fn stages(&self) -> [Stage; 4] {
         [
             self.lift,
@@ -114,7 +115,7 @@ impl Cycle {
 }
 
 impl Printer {
-    /// That of the bottom layers, and that of the others.
+    /// The cycle of the bottom layers, and the cycle of the normal layers.
     pub(crate) fn cycles(&self) -> [Cycle; 2] {
         let normal = Cycle {
             wait: self.wait,
@@ -165,13 +166,14 @@ impl Printer {
         self.bottom_light_power = bottom.light_power;
     }
 
-    /// Changes the cycle of the bottom layers, and that of the others.
+    /// Changes the cycle of the bottom layers, and the cycle of the normal layers.
     pub(crate) fn change_cycles(&mut self, change: impl Fn(&mut Cycle)) {
         let mut cycles = self.cycles();
         cycles.iter_mut().for_each(change);
         self.set_cycles(cycles);
     }
 
+    /// Replaces every move with a tilting vat's token move.
     pub(crate) fn take_token_lift(&mut self) {
         self.change_cycles(|cycle| {
             *cycle = cycle.moving_as(Cycle::plain([TOKEN_MOVE; 2], TOKEN_MOVE))
@@ -182,6 +184,7 @@ impl Printer {
         self.cycles()[usize::from(layer >= self.bottom_layers)]
     }
 
+    /// A layer's exposure, which fades linearly from bottom to normal over the transition layers.
     pub(crate) fn exposure_of(&self, layer: u32) -> f64 {
         let steps = f64::from(self.transition_layers) + 1.0;
         match f64::from((layer + 1).saturating_sub(self.bottom_layers)) {
@@ -190,7 +193,7 @@ impl Printer {
         }
     }
 
-    /// An estimate that leaves out acceleration.
+    /// The seconds to print some layers, as an estimate that leaves out acceleration.
     pub(crate) fn print_time(&self, layers: Range<u32>) -> f64 {
         let time_of = |layer| {
             let cycle = self.cycle_of(layer);

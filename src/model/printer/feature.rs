@@ -3,9 +3,10 @@
 use super::Printer;
 use super::cycle::{Cycle, Stage};
 
+/// A group of a printer's settings that a file format may lack.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Feature {
-    /// With the numbers of bottom and transition layers.
+    /// The exposure times, with the numbers of bottom and transition layers.
     Exposures,
     Transition,
     /// Every distance and speed.
@@ -38,12 +39,13 @@ impl Feature {
         }
     }
 
-    /// Whether a print has it in any case, so that a file which lacks it leaves it to the printer.
+    /// Whether every print needs this feature, so that a file which lacks it leaves it to the
+    /// printer.
     pub fn is_essential(self) -> bool {
         matches!(self, Self::Exposures | Self::Motion | Self::Speeds)
     }
 
-    /// Makes a printer do without it, unless it is essential.
+    /// Removes this feature from a printer's settings, unless it is essential.
     pub fn remove(self, printer: &mut Printer) {
         let [mut bottom, mut normal] = printer.cycles();
         let mut both = |change: fn(&mut Cycle)| [&mut bottom, &mut normal].map(change);
@@ -75,7 +77,7 @@ impl Feature {
         printer.set_cycles([bottom, normal]);
     }
 
-    /// Gives a printer what another has of it, if it is essential or the wait.
+    /// Copies this feature's settings between printers, if it is essential or is [`Self::Wait`].
     pub fn copy(self, from: &Printer, printer: &mut Printer) {
         let mut cycles = printer.cycles();
         for (cycle, other) in cycles.iter_mut().zip(from.cycles()) {
@@ -100,7 +102,8 @@ impl Feature {
     }
 }
 
-/// The whole way, at the speeds next to the vat, which are those that a print feels.
+/// Joins two stages into one each way, at the speeds next to the vat, which are the speeds that
+/// affect a print.
 fn join_stages(cycle: &mut Cycle) {
     cycle.lift.distance = cycle.total_lift();
     if cycle.second_retract.distance > 0.0 {

@@ -1,4 +1,4 @@
-//! Settings that are in range, and would still ruin a print.
+//! Warnings of settings that are in range, and would still ruin a print.
 
 use std::ops::RangeInclusive;
 
@@ -8,14 +8,16 @@ use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
-/// Seconds, from a fast resin on a monochrome screen to a slow one on a colour screen.
+/// Usual exposures in seconds, from a fast resin on a monochrome screen to a slow one on a colour
+/// screen.
 const USUAL_EXPOSURES: RangeInclusive<f64> = 0.5..=20.0;
 const USUAL_BOTTOM_EXPOSURES: RangeInclusive<f64> = 4.0..=150.0;
-/// In mm/min. Vendors' slowest is 32, and their fastest in mm/s is about 8.
+/// A speed below this many mm/min was probably meant as mm/s. Vendors' slowest is 32 mm/min, and
+/// their fastest is about 8 mm/s.
 const SLOWEST_SPEED: f64 = 15.0;
-/// In millimetres. The film stretches by more before it lets go.
+/// A lift of fewer millimetres cannot peel: the vat's film stretches by more before it lets go.
 const SHORTEST_LIFT: f64 = 1.0;
-/// The least part of its power at which a light cures anything in a usual time.
+/// The lowest power, out of 255, at which a light cures anything in a usual time.
 const DIMMEST_LIGHT: u8 = 101;
 
 impl Printer {
@@ -43,6 +45,7 @@ impl Printer {
             .skip(usize::from(self.bottom_layers == 0))
     }
 
+    /// Gives a tilting vat its token lift, and warns if other moves were asked for.
     fn keep_token_lift(&mut self) -> Option<Finding> {
         let requested = self.cycles();
         // Prusa's files have no lift at all.
@@ -111,6 +114,7 @@ impl Printer {
         Some(Finding::new(Code::UnusualExposure, message))
     }
 
+    /// Warnings for the normal and the bottom exposure, where they do not suit resin.
     pub(crate) fn unusual_exposures(&self) -> [Option<Finding>; 2] {
         let outside = |name: &str, seconds: f64, usual: RangeInclusive<f64>| {
             let (least, most) = (usual.start(), usual.end());

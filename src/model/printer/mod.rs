@@ -16,7 +16,7 @@ pub(crate) use cycle::{Cycle, Stage};
 pub(crate) use feature::Feature;
 pub(crate) use orientation::Orientation;
 
-/// In seconds. It suits no resin in particular.
+/// The default exposure in seconds, which suits no resin in particular.
 const PLACEHOLDER_EXPOSURE: f64 = 2.5;
 
 /// A printer with the settings of a print. The fields are the keys of a profile's TOML.
@@ -82,7 +82,7 @@ pub struct Printer {
     pub bottom_exposure: f64,
     /// The number of bottom layers.
     pub bottom_layers: u32,
-    /// The number of layers after those, over which the exposure falls to normal.
+    /// The number of layers after the bottom layers, over which the exposure falls to normal.
     pub transition_layers: u32,
     /// The rest before each exposure.
     pub wait: f64,
@@ -95,41 +95,42 @@ pub struct Printer {
     /// The rest before a bottom layer's exposure, if it differs.
     #[serde(default)]
     pub bottom_wait: Option<f64>,
-    /// The rest after it, likewise.
+    /// The rest after a bottom layer's exposure, if it differs.
     #[serde(default)]
     pub bottom_wait_after_exposure: Option<f64>,
-    /// The rest at the top of its lift, likewise.
+    /// The rest at the top of a bottom layer's lift, if it differs.
     #[serde(default)]
     pub bottom_wait_after_lift: Option<f64>,
     /// How far the plate lifts after a normal layer.
     pub lift_distance: f64,
-    /// How fast it does so.
+    /// How fast the plate lifts after a normal layer.
     pub lift_speed: f64,
     /// How far the plate lifts after a bottom layer.
     pub bottom_lift_distance: f64,
-    /// How fast it does so.
+    /// How fast the plate lifts after a bottom layer.
     pub bottom_lift_speed: f64,
     /// How fast the plate comes back down.
     pub retract_speed: f64,
-    /// How fast it does so after a bottom layer, if that differs.
+    /// How fast the plate comes back down after a bottom layer, if that differs.
     #[serde(default)]
     pub bottom_retract_speed: Option<f64>,
     /// A further lift after a normal layer, as its distance and speed; zeros for none.
     #[serde(default)]
     pub second_lift: [f64; 2],
-    /// The last part of the way back down, likewise.
+    /// The last part of the way back down, as its distance and speed; zeros for none.
     #[serde(default)]
     pub second_retract: [f64; 2],
-    /// A further lift after a bottom layer, likewise.
+    /// A further lift after a bottom layer, as its distance and speed; zeros for none.
     #[serde(default)]
     pub bottom_second_lift: [f64; 2],
-    /// The last part of its way back down, likewise.
+    /// The last part of the way back down after a bottom layer, as its distance and speed; zeros
+    /// for none.
     #[serde(default)]
     pub bottom_second_retract: [f64; 2],
     /// The light's power for a normal layer, up to 255.
     #[serde(default = "full_power")]
     pub light_power: u8,
-    /// The same for a bottom layer.
+    /// The light's power for a bottom layer, up to 255.
     #[serde(default = "full_power")]
     pub bottom_light_power: u8,
     /// Factors along the plate's x, y and z, applied after any rotation.
@@ -236,7 +237,7 @@ impl Printer {
         }
     }
 
-    /// A pair along the plate's x and y, as along the stored image's columns and rows.
+    /// Reorders a pair from the plate's x and y to the stored image's columns and rows.
     pub(crate) fn as_stored<T>(&self, [x, y]: [T; 2]) -> [T; 2] {
         if self.portrait { [y, x] } else { [x, y] }
     }

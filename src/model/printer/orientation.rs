@@ -9,7 +9,7 @@ impl Mirror {
     }
 }
 
-/// How a file holds the plate.
+/// The turn and the mirroring between the plate and a file's layers.
 #[derive(Clone, Copy)]
 pub(crate) struct Orientation {
     pub portrait: bool,
@@ -17,12 +17,13 @@ pub(crate) struct Orientation {
 }
 
 impl Orientation {
-    /// From the plate as seen from above to the image that a file holds.
+    /// Maps the plate as seen from above to the image that a file holds.
     pub fn to_stored(self, plate: Mask) -> Mask {
         let turned = if self.portrait { plate.turned() } else { plate };
         self.mirror.apply(turned)
     }
 
+    /// The inverse of [`to_stored`](Self::to_stored).
     pub fn to_plate(self, stored: Mask) -> Mask {
         let upright = self.mirror.apply(stored);
         if self.portrait {

@@ -5,7 +5,8 @@ use toml::{Table, Value};
 use super::Printer;
 use crate::util::error::{Error, Result, suggestion};
 
-/// Version 1 is the same without the keys that have a default in `Printer`'s own `Deserialize`.
+/// The version of the profile format. Version 1 is the same without the keys that have a default in
+/// `Printer`'s own `Deserialize`.
 const VERSION: i64 = 2;
 
 /// Each key with its comment, in the order in which a profile is written.
@@ -133,7 +134,7 @@ impl Printer {
         KEYS.iter().filter_map(row).collect()
     }
 
-    /// Each setting that differs in another, as `lift_speed 70 becomes 60`.
+    /// Each setting that differs in another printer, as `lift_speed 70 becomes 60`.
     pub(crate) fn changes_in(&self, other: &Self) -> Vec<String> {
         let [before, after] = [self, other].map(|printer| {
             let [bottom, _] = printer.cycles();
@@ -189,7 +190,7 @@ impl Printer {
             printer.take_token_lift();
         }
         let mut table = printer.to_table();
-        // Keys are taken one at a time, so that an error can name its own.
+        // Keys are taken one at a time, so that an error can name the key at fault.
         for (key, value) in &given {
             if !KEYS.iter().any(|known| known.0 == key) {
                 let hint = suggestion(key, KEYS.iter().map(|key| key.0));

@@ -9,6 +9,7 @@ enum Effect {
 
 macro_rules! codes {
     ($($variant:ident $name:literal $effect:ident,)*) => {
+        /// The kind of a finding. It is also the index of its row in `CODES`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the program finds some"))]
         pub(crate) enum Code {
@@ -32,13 +33,13 @@ codes! {
     NotANumber "not-a-number" MayChangeResult,
     HelperLeftOut "helper-left-out" Harmless,
     SeveralPlates "several-plates" Harmless,
-    // Mending them.
+    // Mending meshes.
     Crack "crack" MayChangeResult,
     DuplicateFace "duplicate-face" MayChangeResult,
     FlippedFace "flipped-face" MayChangeResult,
     Hole "hole" MayChangeResult,
     InsideOut "inside-out" MayChangeResult,
-    // Placing them.
+    // Placing meshes.
     BelowPlate "below-plate" Harmless,
     CutterMisses "cutter-misses" MayChangeResult,
     TinyModel "tiny-model" MayChangeResult,
@@ -59,12 +60,12 @@ codes! {
     LiftNotUsed "lift-not-used" Harmless,
     UnknownModel "unknown-model" Harmless,
     SettingAssumed "setting-assumed" Harmless,
-    // Converting one.
+    // Converting a print.
     MirrorAssumed "mirror-assumed" MayChangeResult,
     PixelSizeDiffers "pixel-size-differs" MayChangeResult,
     LayerSettingsLost "layer-settings-lost" MayChangeResult,
     GreysRounded "greys-rounded" Harmless,
-    // Its layers.
+    // The layers of a print.
     EmptyLayers "empty-layers" MayChangeResult,
     InsetErasesLayers "inset-erases-layers" MayChangeResult,
     Island "island" MayChangeResult,

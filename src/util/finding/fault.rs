@@ -48,9 +48,9 @@ pub struct Mended {
     pub file: String,
     /// The kind of fault.
     pub fault: Fault,
-    /// How many the whole mesh has.
+    /// How many such faults the whole mesh has.
     pub count: usize,
-    /// The layers that it reaches.
+    /// The layers that the fault reaches.
     pub layers: Vec<Range<u32>>,
 }
 

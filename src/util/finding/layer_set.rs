@@ -1,4 +1,4 @@
-//! The layers that something reaches.
+//! Sets of layers, for saying which layers a finding is about.
 
 use std::fmt;
 use std::ops::Range;
@@ -22,6 +22,7 @@ impl LayerSet {
         layers
     }
 
+    /// Adds layers, which must not start below any that were added before.
     pub fn add(&mut self, layers: Range<u32>) {
         match self.0.last_mut() {
             _ if layers.is_empty() => {}

@@ -30,11 +30,11 @@ pub struct Finding {
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Place {
-    /// The line of its file, from 1.
+    /// The line of the finding's file, from 1.
     pub line: Option<u64>,
-    /// The layers that it reaches.
+    /// The layers that the finding reaches.
     pub layers: Vec<Range<u32>>,
-    /// Its distances from the plate's left and near edges.
+    /// The finding's distances from the plate's left and near edges.
     pub position_mm: Option<[f64; 2]>,
 }
 
@@ -42,17 +42,18 @@ pub struct Place {
 impl Eq for Place {}
 
 impl Finding {
-    /// Its kind, such as `island`. Codes stay the same in later releases; messages may not.
+    /// The finding's kind, such as `island`. Codes stay the same in later releases; messages may
+    /// not.
     pub fn code(&self) -> &str {
         self.code.name()
     }
 
-    /// The file that it is about, if there is one.
+    /// The file that the finding is about, if there is one.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }
 
-    /// Where it is in that file, or in the print.
+    /// Where the finding is in its file, or in the print.
     pub fn place(&self) -> &Place {
         &self.place
     }
@@ -62,12 +63,13 @@ impl Finding {
         self.code.may_change_result()
     }
 
-    /// The options that its message names, in their order.
+    /// The options that the finding's message names, in their order.
     pub fn advice(&self) -> impl Iterator<Item = &Advice> {
         self.message.advice()
     }
 
-    /// Rewrites its message, with what `spell` gives in place of each flag and its backticks.
+    /// Rewrites the finding's message, with what `spell` gives in place of each flag and its
+    /// backticks.
     #[must_use]
     pub fn with_spelling(mut self, spell: impl Fn(&Advice) -> String) -> Self {
         self.message = self.message.respelled(spell);

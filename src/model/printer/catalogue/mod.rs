@@ -18,16 +18,17 @@ const FILES: &[&str] = &[
     include_str!("others.toml"),
 ];
 
-/// As many as fit a message.
+/// The most printers listed for an ambiguous name: as many as fit a message.
 const MOST_MATCHES_LISTED: usize = 8;
 
+/// One built-in printer, with its profile still as TOML.
 struct CatalogueEntry {
     key: String,
     title: String,
     profile: Table,
 }
 
-/// By key.
+/// Every built-in printer, sorted by key.
 static CATALOGUE: LazyLock<Vec<CatalogueEntry>> = LazyLock::new(|| {
     let tables = FILES
         .iter()
@@ -49,11 +50,13 @@ fn tokens(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// A text in lower case, with only its letters and digits.
 fn normalised(text: &str) -> String {
     tokens(text).concat()
 }
 
-/// Whether a squeezed part is some whole tokens of a name, so that `x13` is no part of `X133`.
+/// Whether a normalised `part` is consecutive whole tokens of a name, so that `x13` is no part of
+/// `X133`.
 fn is_token_sequence(part: &str, name: &str) -> bool {
     let tokens = tokens(name);
     (0..tokens.len())
@@ -73,6 +76,7 @@ impl CatalogueEntry {
         }
     }
 
+    /// A string value of the profile; empty if the key is missing.
     fn text(&self, key: &str) -> &str {
         self.profile
             .get(key)
@@ -80,7 +84,7 @@ impl CatalogueEntry {
             .unwrap_or_default()
     }
 
-    /// Its key, its title with and without any model code, and the name in its files.
+    /// The printer's key, its title with and without any model code, and the name in its files.
     fn names(&self) -> [&str; 4] {
         let name = self.text("name");
         let short_title = self
@@ -102,6 +106,7 @@ impl CatalogueEntry {
     }
 }
 
+/// The printer with just this name, apart from case and punctuation.
 fn find_entry(name: &str) -> Option<&'static CatalogueEntry> {
     let name = normalised(name);
     CATALOGUE
@@ -115,7 +120,7 @@ impl Printer {
         Self::search("")
     }
 
-    /// Those of the [`names`](Self::names) whose printer has all these words in its name or format.
+    /// The [`names`](Self::names) whose printer has all these words in its name or format.
     pub fn search(words: &str) -> Vec<String> {
         let words: Vec<String> = words.split_whitespace().map(normalised).collect();
         let has_all = |entry: &&CatalogueEntry| {
