@@ -49,6 +49,7 @@ pub use engine::scene::{Boundary, Expr, Operand, Scene};
 pub use formats::image::ImageFormat;
 pub use formats::output::discard_unfinished_outputs;
 pub use formats::shape::{DrillFormat, Ink, Layer, ShapeOptions};
+pub use jobs::choice::Choice;
 pub use jobs::export::Export;
 pub use jobs::paint::Paint;
 pub use model::shape::{Align, Geometry, Shape, Size};

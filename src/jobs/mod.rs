@@ -1,6 +1,7 @@
 //! The jobs that a user runs.
 
 pub mod bench;
+pub(crate) mod choice;
 pub(crate) mod convert;
 pub(crate) mod export;
 pub(crate) mod expose;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 use std::time::Instant;
 
-use boolmask::{Backend, Rasterizer};
+use boolmask::{Backend, Choice, Rasterizer};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
@@ -19,14 +19,9 @@ pub fn choice<T: Copy + Send + Sync + 'static>(
     PossibleValuesParser::new(words.iter().map(|word| word.0)).map(move |word| values[&*word])
 }
 
-pub fn backend() -> impl TypedValueParser<Value = Backend> {
-    choice(&[
-        ("auto", Backend::Auto),
-        ("gpu", Backend::Gpu),
-        ("gpu-direct", Backend::GpuDirect),
-        ("cpu", Backend::Cpu),
-        ("reference", Backend::Reference),
-    ])
+/// Parses one of the library's words for a type.
+pub fn word<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    choice(T::WORDS)
 }
 
 pub fn aa() -> impl TypedValueParser<Value = u32> {
@@ -55,7 +50,7 @@ pub fn list<T: FromStr, const N: usize>(text: &str) -> Result<[T; N], String> {
 #[command(next_help_heading = "Backend")]
 pub struct BackendArgs {
     /// What computes the masks; all give the same bytes
-    #[arg(long, default_value = "auto", value_parser = backend())]
+    #[arg(long, default_value = "auto", value_parser = word::<Backend>())]
     backend: Backend,
     /// Words from the name of an adapter, or its API; see `boolmask devices`
     #[arg(long, value_name = "NAME")]
@@ -83,7 +78,8 @@ impl BackendArgs {
         rasterizer: &Rasterizer,
         started: Instant,
     ) -> Result<(), Failure> {
-        let (backend, adapter) = (rasterizer.backend(), rasterizer.adapter());
+        let backend = rasterizer.backend();
+        let adapter = rasterizer.adapter();
         let seconds = started.elapsed().as_secs_f64();
         let place = adapter
             .as_ref()

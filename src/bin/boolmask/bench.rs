@@ -21,7 +21,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     adapter: Option<String>,
     /// Only this backend; repeatable [default: cpu, gpu and gpu-direct]
-    #[arg(long, value_parser = args::backend())]
+    #[arg(long, value_parser = args::word::<Backend>())]
     backend: Vec<Backend>,
     /// Only this workload or family: hao, resolution, operands, crowded, slice or load
     #[arg(long, value_name = "NAME")]
@@ -97,7 +97,8 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
 
 fn stage_rows(measurement: &Measurement) -> impl Iterator<Item = String> {
     measurement.stages.iter().map(|stage| {
-        let (name, count) = (&stage.name, stage.dispatches);
+        let name = &stage.name;
+        let count = stage.dispatches;
         let [fewest, median, most] = stage.workgroups;
         let time = stage
             .ms

@@ -6,9 +6,9 @@ use std::time::Instant;
 use boolmask::slice::{Conversion, Mirror};
 use serde_json::json;
 
-use crate::args::choice;
+use crate::args::word;
 use crate::printers;
-use crate::settings::{MIRRORS, OutputArgs, Settings, describe, source_date};
+use crate::settings::{OutputArgs, Settings, describe, source_date};
 use crate::terminal::{Failure, Terminal, print_json, warn};
 
 /// Turn one printer file into another, or change its settings without the model
@@ -24,7 +24,7 @@ pub struct Args {
     /// A printer file, or a zip or folder of PNG layers
     file: PathBuf,
     /// How its layers are mirrored, if it does not say or is wrong
-    #[arg(long, value_name = "MIRROR", value_parser = choice(MIRRORS))]
+    #[arg(long, value_name = "MIRROR", value_parser = word::<Mirror>())]
     from_mirror: Option<Mirror>,
     #[command(flatten)]
     out: OutputArgs,
@@ -50,8 +50,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     args.settings.apply(&mut conversion.printer);
     conversion.printer.islands = args.out.islands.unwrap_or(false);
     conversion.source_mirror = args.from_mirror;
-    (conversion.layers, conversion.report) = (args.out.layers.clone(), args.out.report.clone());
-    (conversion.strict, conversion.date) = (args.out.strict, source_date()?);
+    conversion.layers = args.out.layers.clone();
+    conversion.report = args.out.report.clone();
+    conversion.strict = args.out.strict;
+    conversion.date = source_date()?;
     let inputs: Vec<&Path> = [&*args.file]
         .into_iter()
         .chain(args.settings.screen.printer.as_deref())

@@ -7,7 +7,7 @@ use boolmask::cli_support::print_endings;
 use boolmask::slice::{Exposure, Side};
 use serde_json::json;
 
-use crate::args::{BackendArgs, choice, list};
+use crate::args::{BackendArgs, list, word};
 use crate::operands::BooleanArgs;
 use crate::settings::{DEFAULT_OUTPUT, Screen, output_path, source_date};
 use crate::terminal::{Failure, Terminal, warn};
@@ -45,7 +45,7 @@ pub struct Args {
 
     /// The side of the board that lies on the screen; bottom mirrors the image
     #[arg(long, default_value = "top", help_heading = "Placement")]
-    #[arg(value_parser = choice(&[("top", Side::Top), ("bottom", Side::Bottom)]))]
+    #[arg(value_parser = word::<Side>())]
     side: Side,
     /// The board, in source units; give both sides the same [default: the bounding box]
     #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", value_parser = list::<f64, 4>)]
@@ -113,12 +113,16 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let (shape, _) = operands.read()?;
 
     let mut exposure = Exposure::new(printer, shape, args.exposure);
-    (exposure.invert, exposure.margin, exposure.side) = (args.invert, args.margin, args.side);
-    (exposure.bounds, exposure.keep_position) = (args.bounds, args.keep_position);
+    exposure.invert = args.invert;
+    exposure.margin = args.margin;
+    exposure.side = args.side;
+    exposure.bounds = args.bounds;
+    exposure.keep_position = args.keep_position;
     exposure.rotate = args.rotate.unwrap_or_default();
     exposure.translate = args.translate.unwrap_or_default();
-    (exposure.strict, exposure.report, exposure.date) =
-        (args.strict, args.report.clone(), source_date()?);
+    exposure.strict = args.strict;
+    exposure.report = args.report.clone();
+    exposure.date = source_date()?;
     let rasterizer = args.backend.open()?;
     let summary = exposure.save(&output, &rasterizer).map_err(|error| {
         // A guess at a drill file's format may be why it does not fit.
@@ -131,7 +135,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     })?;
 
     warn(&summary.findings);
-    let (printer, [width, height, _]) = (&exposure.printer, summary.size_mm);
+    let printer = &exposure.printer;
+    let [width, height, _] = summary.size_mm;
     let mut line = format!("{}: {width:.2} x {height:.2} mm", output.display());
     if printer.scale[..2] != [1.0; 2] {
         line += &format!(", scaled by {} x {}", printer.scale[0], printer.scale[1]);

@@ -251,7 +251,7 @@ fn layout_facts(report: &LayoutReport) -> Facts {
         ("unit", Some(format!("{} µm", report.database_unit_um))),
     ];
     let tops = report.cells.iter().filter(|cell| cell.top).count();
-    // What is chosen from comes last, where a terminal still shows it.
+    // The top cells, which the user chooses from, come last, where a terminal still shows them.
     let (tops, others) = (cells.clone().take(tops), cells.skip(tops));
     head.into_iter()
         .chain(others)
@@ -266,8 +266,10 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         .chain(&args.report)
         .try_for_each(|output| protect([args.file.as_path()], output))?;
     let mut inspector = Inspector::default();
-    (inspector.islands, inspector.extract) = (args.islands, args.extract);
-    (inspector.cell, inspector.drill_format) = (args.cell, args.drill_format.unwrap_or_default());
+    inspector.islands = args.islands;
+    inspector.extract = args.extract;
+    inspector.cell = args.cell;
+    inspector.drill_format = args.drill_format.unwrap_or_default();
     inspector.report = args.report;
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
     let facts = match &inspection {

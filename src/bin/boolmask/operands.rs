@@ -9,7 +9,7 @@ use boolmask::{
 };
 use rayon::prelude::*;
 
-use crate::args::choice;
+use crate::args::{choice, word};
 use crate::terminal::Failure;
 
 type Join = fn(Expr, Expr) -> Expr;
@@ -19,15 +19,6 @@ const OPERATIONS: &[(&str, Join)] = &[
     ("intersection", |a, b| a & b),
     ("difference", |a, b| a - b),
     ("xor", |a, b| a ^ b),
-];
-const FILL_RULES: &[(&str, FillRule)] = &[
-    ("even-odd", FillRule::EvenOdd),
-    ("nonzero", FillRule::NonZero),
-];
-const INKS: &[(&str, Ink)] = &[
-    ("all", Ink::All),
-    ("dark", Ink::Dark),
-    ("fills", Ink::Fills),
 ];
 
 pub const DRILL_FORMAT_HELP: &str = "How a drill file's numbers are written: any of its digits, \
@@ -56,10 +47,10 @@ impl Input {
 #[derive(clap::Args)]
 pub struct ShapeArgs {
     /// The fill rule of every polygon [default: even-odd, or the format's own]
-    #[arg(long, value_name = "RULE", value_parser = choice(FILL_RULES))]
+    #[arg(long, value_name = "RULE", value_parser = word::<FillRule>())]
     fill_rule: Option<FillRule>,
     /// Which paint of an SVG counts; with `dark` light paint erases, and `fills` has no strokes
-    #[arg(long, default_value = "all", value_parser = choice(INKS))]
+    #[arg(long, default_value = "all", value_parser = word::<Ink>())]
     ink: Ink,
     /// How many px of an SVG that states no size make an inch [default: its program's, else 96]
     #[arg(long, value_name = "N")]
@@ -79,10 +70,12 @@ impl ShapeArgs {
         inputs: &[Input],
         mut options: ShapeOptions,
     ) -> boolmask::Result<Vec<Shape>> {
-        (options.ink, options.svg_dpi) = (self.ink, self.svg_dpi);
+        options.ink = self.ink;
+        options.svg_dpi = self.svg_dpi;
         options.cell.clone_from(&self.cell);
         options.drill_format = self.drill_format.unwrap_or_default();
-        let (mut readings, mut places) = (Vec::<(&Path, Vec<Layer>)>::new(), HashMap::new());
+        let mut readings = Vec::<(&Path, Vec<Layer>)>::new();
+        let mut places = HashMap::new();
         let place = |input: &'_ Input| (input.file.clone(), input.layer.is_some());
         for input in inputs {
             let reading = *places.entry(place(input)).or_insert_with(|| {
@@ -131,7 +124,7 @@ pub struct BooleanArgs {
     #[command(flatten)]
     shape: ShapeArgs,
     /// Lay SVG pages on each other by their top left corners, or by their origins [default: page]
-    #[arg(long, value_parser = choice(&[("page", Align::Page), ("origin", Align::Origin)]))]
+    #[arg(long, value_parser = word::<Align>())]
     align: Option<Align>,
 }
 
@@ -211,7 +204,8 @@ impl Operands<'_> {
             .filter(|index| !used.contains(index))
             .map(|index| cli_support::unused_operand(&self.names[index], &self.inputs[index].file));
         let mut options = ShapeOptions::default();
-        (options.align, options.lines_and_points) = (self.args.align, self.keeps_lines);
+        options.align = self.args.align;
+        options.lines_and_points = self.keeps_lines;
         let shapes = self.args.shape.open(&self.inputs, options)?;
         Ok((Shape::combine(&expr, shapes)?, unused.collect()))
     }

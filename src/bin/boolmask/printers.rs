@@ -19,7 +19,8 @@ pub struct Args {
     words: Vec<PathBuf>,
 }
 
-/// Whether it is written as the path of a profile. A printer's name may have a dot or a slash too.
+/// Whether an argument is written as the path of a profile. A printer's name may have a dot or a
+/// slash too.
 fn looks_like_path(name: &Path) -> bool {
     let has_extension = name
         .extension()
@@ -43,7 +44,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         .iter()
         .map(|word| word.to_string_lossy())
         .collect();
-    let (words, is_one) = (words.join(" "), args.words.len() == 1);
+    let words = words.join(" ");
+    let is_one = args.words.len() == 1;
     let names = Printer::search(&words.replace(['-', '_'], " "));
     let means_file = is_one && (args.words[0].is_file() || looks_like_path(&args.words[0]));
     match find(Path::new(&words)) {
@@ -69,14 +71,16 @@ fn list(names: Vec<String>, terminal: &Terminal) -> Result<(), Failure> {
         "name", "format", "pixels"
     ))?;
     for (printer, name) in &printers {
-        let ([columns, rows], [width, depth]) = (printer.resolution, printer.display);
+        let [columns, rows] = printer.resolution;
+        let [width, depth] = printer.display;
         let format = printer.format.clone()
             + if printer.convert_to.is_empty() {
                 ""
             } else {
                 " *"
             };
-        let (pixels, height) = (format!("{columns}x{rows}"), printer.max_height);
+        let pixels = format!("{columns}x{rows}");
+        let height = printer.max_height;
         print(format!(
             "{name:<33}.{format:<9}{pixels:<13}{width} x {depth} x {height}"
         ))?;

@@ -7,16 +7,10 @@ use std::time::Instant;
 use boolmask::{Boundary, Export, ImageFormat, Mirror, Scene, Shape, Size, cli_support};
 use serde_json::json;
 
-use crate::args::{self, BackendArgs, choice, list, pair, protect};
+use crate::args::{self, BackendArgs, choice, list, pair, protect, word};
 use crate::operands::BooleanArgs;
-use crate::settings::MIRRORS;
 use crate::terminal::{Failure, Terminal, in_words, warn};
 
-const BOUNDARIES: &[(&str, Boundary)] = &[
-    ("half-open", Boundary::HalfOpen),
-    ("include", Boundary::Include),
-    ("exclude", Boundary::Exclude),
-];
 const DEFAULT_SIDE: u32 = 1024;
 
 /// Render a boolean of shapes to an image of any size
@@ -45,7 +39,7 @@ pub struct Args {
     invert: bool,
     /// What a sample exactly on an edge counts as
     #[arg(long, value_name = "RULE", default_value = "half-open")]
-    #[arg(value_parser = choice(BOUNDARIES))]
+    #[arg(value_parser = word::<Boundary>())]
     boundary: Boundary,
     /// Write 0 outside, 255 inside, and 128 where include and exclude differ
     #[arg(long, conflicts_with = "boundary")]
@@ -80,7 +74,7 @@ pub struct Args {
     #[arg(long, value_name = "X,Y,W,H", value_parser = list::<u32, 4>, help_heading = "Image")]
     window: Option<[u32; 4]>,
     /// Reverse the image's columns, its rows or both
-    #[arg(long, value_parser = choice(MIRRORS), help_heading = "Image")]
+    #[arg(long, value_parser = word::<Mirror>(), help_heading = "Image")]
     mirror: Option<Mirror>,
     /// Write the image into a folder, as files of this many pixels
     #[arg(long, value_name = "WxH", value_parser = pair::<u32>, help_heading = "Image")]
@@ -135,7 +129,8 @@ impl Args {
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
-    let (started, to_stdout) = (Instant::now(), args.output == Path::new("-"));
+    let started = Instant::now();
+    let to_stdout = args.output == Path::new("-");
     if to_stdout && (terminal.json || std::io::stdout().is_terminal()) {
         return Err(Failure::usage(
             "`-o -` needs stdout for the image alone: pipe it somewhere, and leave out `--json`",
@@ -189,7 +184,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     late.extend(rasterizer.findings());
     warn(&late);
     findings.extend(late);
-    let ([width, height], bounds) = (scene.size(), scene.bounds());
+    let [width, height] = scene.size();
+    let bounds = scene.bounds();
     // Freeing many paths takes a few percent of a short job, and nothing waits for it.
     rayon::spawn(move || drop((shape, scene)));
     let tiles = args

@@ -7,16 +7,9 @@ use boolmask::cli_support::print_endings;
 use boolmask::slice::{Mirror, Printer, Summary};
 use serde_json::{Value, json};
 
-use crate::args::{self, choice, pair, protect};
+use crate::args::{self, pair, protect, word};
 use crate::printers;
 use crate::terminal::Failure;
-
-pub const MIRRORS: &[(&str, Mirror)] = &[
-    ("none", Mirror::None),
-    ("x", Mirror::X),
-    ("y", Mirror::Y),
-    ("xy", Mirror::Xy),
-];
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -93,7 +86,7 @@ pub struct Screen {
     #[arg(long, value_name = "WxH", value_parser = pair::<f64>)]
     pub display: Option<[f64; 2]>,
     /// How layers are reversed; most printers need x
-    #[arg(long, value_parser = choice(MIRRORS))]
+    #[arg(long, value_parser = word::<Mirror>())]
     pub mirror: Option<Mirror>,
     /// The version of an Anycubic file: 1, or 515 to 518
     #[arg(long, value_name = "N")]
@@ -112,11 +105,13 @@ pub struct Screen {
     min_grey: Option<u8>,
 }
 
+/// Sets each named field of `target` to the flag of that name, if the flag was given.
 macro_rules! override_with {
-    ($flags:ident, $printer:ident: $($field:ident),*) => {
-        $($printer.$field = $flags.$field.unwrap_or($printer.$field);)*
+    ($flags:ident, $target:ident: $($field:ident),*) => {
+        $($target.$field = $flags.$field.unwrap_or($target.$field);)*
     };
 }
+pub(crate) use override_with;
 
 impl Screen {
     /// The printer that the flags or the output's name ask for, before the flags change it.
@@ -256,10 +251,8 @@ pub fn source_date() -> Result<i64, Failure> {
 
 /// A summary as its line and as JSON. `printer` is named if it was asked for.
 pub fn describe(summary: &Summary, output: &Path, printer: Option<&Printer>) -> (String, Value) {
-    let ([width, height], minutes) = (
-        summary.resolution,
-        (summary.print_time_s / 60.0).round() as u64,
-    );
+    let [width, height] = summary.resolution;
+    let minutes = (summary.print_time_s / 60.0).round() as u64;
     let machine = printer.map_or_else(String::new, |printer| format!(" for the {}", printer.name));
     let mut line = format!(
         "{}: {} layers of {width}x{height}{machine}, {:.2} ml, about {} h {} min",

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use boolmask::cli_support::mesh_formats;
-use boolmask::slice::{Drain, Job, Mesh, Printer};
+use boolmask::slice::{Drain, Job, JobOptions, Mesh, Printer};
 
 use crate::args::{self, BackendArgs, list};
-use crate::settings::{OutputArgs, Settings, describe, source_date};
+use crate::settings::{OutputArgs, Settings, describe, override_with, source_date};
 use crate::terminal::{Failure, Terminal, warn};
 
 /// Slice models into a resin printer's file
@@ -60,7 +60,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     #[arg(conflicts_with = "keep_position", help_heading = "Placement")]
     copies: Option<u32>,
-    /// The least gap between them [default: 3]
+    #[arg(help = format!("The least gap between them [default: {}]", JobOptions::default().spacing))]
     #[arg(long, value_name = "MM", help_heading = "Placement")]
     spacing: Option<f64>,
 
@@ -71,7 +71,7 @@ pub struct Args {
     #[arg(long, value_name = "auto|X,Y,Z", value_parser = drain)]
     #[arg(allow_hyphen_values = true, help_heading = "Hollowing")]
     drain: Vec<Drain>,
-    /// Their width [default: 3]
+    #[arg(help = format!("Their width [default: {}]", JobOptions::default().drain_diameter))]
     #[arg(long, value_name = "MM", help_heading = "Hollowing")]
     drain_diameter: Option<f64>,
 
@@ -111,6 +111,20 @@ impl Args {
         Ok(printer)
     }
 
+    /// The library's defaults, with the flags that were given laid over them.
+    fn options(&self) -> JobOptions {
+        let mut options = JobOptions::default();
+        override_with!(self, options: rotate, translate, copies, spacing, drain_diameter);
+        options.keep_position = self.keep_position;
+        options.arrange = self.arrange || self.copies.is_some();
+        options.hollow = self.hollow;
+        options.drains = self.drain.clone();
+        options.layers = self.out.layers.clone();
+        options.strict = self.out.strict;
+        options.report = self.out.report.clone();
+        options
+    }
+
     fn open(&self, paths: &[PathBuf]) -> boolmask::Result<Vec<Mesh>> {
         let open = |path| match (Mesh::open(path)?, self.plate) {
             (mesh, Some(plate)) if !mesh.plates().is_empty() => mesh.on_plate(plate),
@@ -136,12 +150,14 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             "`--spacing` needs `--arrange` or `--copies`",
         ));
     }
-    let (printer, date) = (args.printer()?, source_date()?);
+    let printer = args.printer()?;
+    let date = source_date()?;
     let output = args
         .out
         .path(&printer, &args.inputs().collect::<Vec<_>>())?;
-    let mut job = Job::new(printer, args.open(&args.models)?);
-    (job.subtract, job.intersect) = (args.open(&args.subtract)?, args.open(&args.intersect)?);
+    let mut job = Job::with_options(printer, args.open(&args.models)?, args.options());
+    job.subtract = args.open(&args.subtract)?;
+    job.intersect = args.open(&args.intersect)?;
     let has_plates = |model: &Mesh| !model.plates().is_empty();
     if let Some(plate @ (0 | 2..)) = args.plate
         && !job.models.iter().any(has_plates)
@@ -150,24 +166,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
             "there is no plate {plate}: no model is a slicer's project with plates"
         )));
     }
-    (job.rotate, job.translate, job.keep_position) = (
-        args.rotate.unwrap_or_default(),
-        args.translate.unwrap_or_default(),
-        args.keep_position,
-    );
-    (job.layers, job.strict, job.report, job.date) = (
-        args.out.layers.clone(),
-        args.out.strict,
-        args.out.report.clone(),
-        date,
-    );
-    (job.arrange, job.copies) = (
-        args.arrange || args.copies.is_some(),
-        args.copies.unwrap_or(1),
-    );
-    job.spacing = args.spacing.unwrap_or(job.spacing);
-    (job.hollow, job.drains) = (args.hollow, args.drain.clone());
-    job.drain_diameter = args.drain_diameter.unwrap_or(job.drain_diameter);
+    job.date = date;
     let rasterizer = args.backend.open()?;
     let summary = job.save_with_progress(&output, &rasterizer, terminal.progress("layers"))?;
 

@@ -10,7 +10,7 @@ use boolmask::{ErrorKind, Finding};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// A job that is done sooner than this shows no bar.
-const PATIENCE: Duration = Duration::from_millis(150);
+const PROGRESS_BAR_DELAY: Duration = Duration::from_millis(150);
 
 /// ANSI's codes for these colours.
 const RED: u8 = 31;
@@ -125,13 +125,15 @@ impl Terminal {
 
     /// A callback that draws a bar, on a terminal only, and clears it when dropped.
     pub fn progress(&self, unit: &str) -> impl FnMut(u32, u32) -> ControlFlow<()> {
-        let (started, mut bar, quiet) = (Instant::now(), None, self.quiet);
+        let started = Instant::now();
+        let quiet = self.quiet;
+        let mut bar = None;
         let style = ProgressStyle::with_template(&format!(
             "{{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left"
         ))
         .unwrap_or_else(|_| ProgressStyle::default_bar());
         move |done, total| {
-            if !quiet && started.elapsed() > PATIENCE {
+            if !quiet && started.elapsed() > PROGRESS_BAR_DELAY {
                 bar.get_or_insert_with(|| {
                     ProgressBar::new(total.into())
                         .with_style(style.clone())

@@ -2,16 +2,16 @@
 
 use glam::{DAffine3, DVec2, IVec2};
 
-use super::job::Job;
+use super::options::Job;
 use super::placement::Placement;
 use crate::model::mesh::{Bounds3, Solid};
 use crate::prepare::packing::{Footprint, pack};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
-use crate::util::limits;
 use crate::util::message::message;
 
-/// In millimetres. A cell is as many whole pixels as fit this, so that copies have the same pixels.
+/// The largest side of a packing cell, in millimetres. A cell is as many whole pixels as fit this,
+/// so that copies have the same pixels.
 const LARGEST_CELL: f64 = 0.1;
 /// Keeps the grid of a huge display small.
 const MOST_CELLS_A_SIDE: u32 = 4096;
@@ -20,9 +20,9 @@ const MOST_CELLS_A_SIDE: u32 = 4096;
 pub(super) struct ModelGroup {
     /// Indices of the job's models.
     pub models: std::ops::Range<usize>,
-    /// That of the first copy.
+    /// The placement of the first copy.
     pub placement: Placement,
-    /// From the first copy to each, in pixels along the plate's x and y.
+    /// The shift from the first copy to each copy, in pixels along the plate's x and y.
     pub shifts: Vec<IVec2>,
 }
 
@@ -36,7 +36,7 @@ impl ModelGroup {
         self.shifts.iter().map(moved)
     }
 
-    /// Around all its copies.
+    /// The box around all the group's copies.
     pub fn bounds(&self, job: &Job) -> Bounds3 {
         let moved = |map: DAffine3| {
             self.placement
@@ -49,31 +49,6 @@ impl ModelGroup {
     }
 }
 
-pub(super) fn check(job: &Job) -> Result<()> {
-    if job.copies == 0 {
-        return Err(Error::usage(message!(
-            "{} is 0; there must be at least one",
-            OptionName::Copies
-        )));
-    }
-    if !(job.spacing >= 0.0 && job.spacing.is_finite()) {
-        return Err(Error::usage(message!(
-            "{} is {} mm; it must be finite, and not negative",
-            OptionName::Spacing,
-            job.spacing
-        )));
-    }
-    if job.is_arranged() && job.keep_position {
-        return Err(Error::usage(message!(
-            "{} cannot go with {} or {}, which move the models",
-            OptionName::KeepPosition,
-            OptionName::Arrange,
-            OptionName::Copies
-        )));
-    }
-    limits::check(job.copies.into(), limits::COPIES, "copies")
-}
-
 /// Moves groups of one model each, which are known to fit alone, so that all are centred together.
 pub(super) fn side_by_side(
     job: &Job,
@@ -81,20 +56,16 @@ pub(super) fn side_by_side(
     solids: &[Solid<'_>],
 ) -> Result<()> {
     let printer = &job.printer;
-    let (pixel, display) = (
-        DVec2::from(printer.pixel_size()),
-        DVec2::from(printer.display),
-    );
+    let pixel = DVec2::from(printer.pixel_size());
+    let display = DVec2::from(printer.display);
     let fewest = IVec2::from(
         printer
             .resolution
             .map(|side| side.div_ceil(MOST_CELLS_A_SIDE) as i32),
     );
     let pixels_per_cell = (LARGEST_CELL / pixel).as_ivec2().max(fewest);
-    let (cell, growth) = (
-        pixel * pixels_per_cell.as_dvec2(),
-        2.0 * printer.xy_offset.max(0.0),
-    );
+    let cell = pixel * pixels_per_cell.as_dvec2();
+    let growth = 2.0 * printer.xy_offset.max(0.0);
     let footprint = |(group, solid): (&ModelGroup, &Solid<'_>)| {
         let is_open = solid
             .operand_faces
@@ -150,6 +121,7 @@ pub(super) fn side_by_side(
     Ok(())
 }
 
+/// The error for models that do not all fit, which says how many would.
 fn refusal(job: &Job, places: &[Vec<IVec2>], attempt: impl Fn(u32) -> Vec<Vec<IVec2>>) -> Error {
     let (mut fitting, mut too_many) = (0, job.copies);
     while too_many - fitting > 1 && places.len() > 1 {

@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::job::Job;
+use super::options::Job;
 use super::placement::Placement;
 use crate::model::mesh::{Bounds3, Bounds3Index, Mesh, Solid};
 use crate::util::advice::OptionName;

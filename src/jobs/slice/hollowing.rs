@@ -2,7 +2,7 @@
 
 use glam::DAffine3;
 
-use super::job::Job;
+use super::options::Job;
 use crate::engine::geometry::Bounds;
 use crate::model::mesh::{Bounds3, Mesh};
 use crate::prepare::hollow::{Bore, HollowingRequest, Wall};

@@ -2,14 +2,10 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::job::Job;
+use super::options::Job;
 use crate::util::error::{Error, Result};
 
 use crate::model::mesh::{Bounds3, Mesh};
-
-/// The largest rotation in degrees, or translation in millimetres. Beyond it a double cannot place
-/// anything to a pixel.
-const LARGEST_MOVE: f64 = 1e12;
 
 /// The heights at which a print is cut.
 #[derive(Clone, Copy)]
@@ -72,16 +68,6 @@ impl Placement {
         let printer = &job.printer;
         if models.is_empty() {
             return Err(Error::usage("the job has no model"));
-        }
-        if !job
-            .rotate
-            .iter()
-            .chain(&job.translate)
-            .all(|value| value.abs() < LARGEST_MOVE)
-        {
-            return Err(Error::usage(
-                "a rotation or translation must be three finite numbers",
-            ));
         }
         for mesh in job.meshes() {
             if let Some(message) = mesh.choice_of_plates() {

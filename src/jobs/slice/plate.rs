@@ -3,7 +3,7 @@
 use glam::{DAffine3, IVec2};
 
 use super::arrange::{self, ModelGroup};
-use super::job::Job;
+use super::options::Job;
 use super::placement::Placement;
 use super::{fit, fused_files, hollowing};
 use crate::model::mesh::{Bounds3, Mesh, Solid};
@@ -28,9 +28,10 @@ pub(super) struct Plate<'a> {
 impl<'a> Plate<'a> {
     pub fn new(job: &'a Job, findings: &mut Vec<Finding>) -> Result<Self> {
         findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
-        arrange::check(job)?;
+        let options = job.options();
+        options.check()?;
         let count = job.models.len();
-        let is_arranged = job.is_arranged() && !job.models.is_empty();
+        let is_arranged = options.is_arranged() && !job.models.is_empty();
         let group = |models: std::ops::Range<usize>| {
             Ok(ModelGroup {
                 placement: Placement::of(job, &job.models[models.clone()])?,

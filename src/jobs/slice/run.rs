@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
-use super::job::Job;
+use super::options::Job;
 use super::plate::Plate;
 use crate::engine::mask::Mask;
 use crate::engine::raster::Rasterizer;
@@ -32,7 +32,7 @@ impl Job {
         let printer = destination.adapt(&self.printer, &[], &mut findings)?;
         let plate = Plate::new(self, &mut findings)?;
         plate.slice(rasterizer, |slicer| {
-            PrintPipeline::new(slicer, self.options(&printer), findings)?
+            PrintPipeline::new(slicer, self.print_options(&printer), findings)?
                 .hollowed(&plate.hollowing, &mut progress)?
                 .save(&destination, &mut progress)
         })
@@ -56,13 +56,13 @@ impl Job {
         };
         let plate = Plate::new(self, &mut findings)?;
         plate.slice(rasterizer, |slicer| {
-            PrintPipeline::new(slicer, self.options(&self.printer), findings)?
+            PrintPipeline::new(slicer, self.print_options(&self.printer), findings)?
                 .hollowed(&plate.hollowing, &mut |_, _| ControlFlow::Continue(()))?
                 .run(None, |stored, _| Ok(stored), visit_each)
         })
     }
 
-    fn options<'a>(&'a self, printer: &'a Printer) -> PrintOptions<'a> {
+    fn print_options<'a>(&'a self, printer: &'a Printer) -> PrintOptions<'a> {
         PrintOptions {
             printer,
             layers: self.layers.clone(),

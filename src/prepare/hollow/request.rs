@@ -1,6 +1,7 @@
 //! What is to be hollowed and bored.
 
 use glam::DVec3;
+use serde::{Deserialize, Serialize};
 
 use super::bore::Bore;
 use crate::engine::geometry::Bounds;
@@ -15,13 +16,15 @@ const THICKEST_WALL: f64 = 30.0;
 const WIDEST_DRAIN: f64 = 50.0;
 
 /// Where to bore a hole.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Drain {
     /// At both ends of each cavity, and at the plate's end of each suction cup.
     Auto,
     /// From the surface nearest a point, which is in millimetres from the plate's near left corner,
     /// into the nearest cavity or cup.
+    #[serde(untagged)]
     At([f64; 3]),
 }
 
