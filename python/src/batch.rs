@@ -1,6 +1,6 @@
 //! Geometries of one kind, as the flat arrays that `_geometry.py` makes.
 
-use boolmask::binding_support::Piece;
+use boolmask::Geometry;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -10,9 +10,9 @@ use crate::work::new_pool;
 
 pub type Ring = [[f64; 2]];
 
-/// Geometries are made into pieces this many at a time.
+/// A thread converts this many geometries at a time.
 const GEOMETRIES_PER_TASK: usize = 1024;
-/// Starting threads would take longer than a batch with no more.
+/// A batch with no more points than this is converted sooner than threads would start.
 const FEW_POINTS: usize = 1024;
 
 /// Whether they are polygons; all their points; the points in each ring; the rings in each
@@ -35,7 +35,8 @@ fn split<'a, T>(mut items: &'a [T], lengths: &[i64]) -> Result<Vec<&'a [T]>> {
         .ok_or_else(|| bad_value("the counts do not match the coordinates"))
 }
 
-/// Those of one band of an image then lie together in memory, and are read with few cache misses.
+/// Sorts geometries by y. Those of one band of an image then lie together in memory, and are read
+/// with few cache misses.
 fn by_height<'a>(geometries: Vec<&'a [&'a Ring]>) -> Vec<(f64, &'a [&'a Ring])> {
     let height = |rings: &[&Ring]| Some(rings.first()?.first()?[1]);
     let mut keyed: Vec<_> = geometries
@@ -46,14 +47,14 @@ fn by_height<'a>(geometries: Vec<&'a [&'a Ring]>) -> Vec<(f64, &'a [&'a Ring])> 
     keyed
 }
 
-/// Calls `add(is_polygon, rings, pieces)` for every geometry. Many are done on all cores, without
+/// Calls `add(is_polygon, rings, list)` for every geometry. Many are done on all cores, without
 /// the GIL.
-pub fn pieces_of(
+pub fn geometries_of(
     py: Python<'_>,
     batches: &[Batch<'_>],
-    add: impl Fn(bool, &[&Ring], &mut Vec<Piece>) + Sync,
-) -> Result<Vec<Vec<Piece>>> {
-    let mut pieces = Vec::new();
+    add: impl Fn(bool, &[&Ring], &mut Vec<Geometry>) + Sync,
+) -> Result<Vec<Vec<Geometry>>> {
+    let mut lists = Vec::new();
     for &Batch(is_polygon, ref points, ref ring_lengths, ref ring_counts) in batches {
         let points = points.as_slice().map_err(PyErr::from)?.as_chunks().0;
         let rings = split(points, ring_lengths.as_slice().map_err(PyErr::from)?)?;
@@ -63,7 +64,7 @@ pub fn pieces_of(
             geometries
                 .iter()
                 .for_each(|rings| add(is_polygon, rings, &mut own));
-            pieces.push(own);
+            lists.push(own);
             continue;
         }
         let pool = new_pool()?;
@@ -76,7 +77,7 @@ pub fn pieces_of(
         };
         py.detach(|| {
             pool.install(|| {
-                pieces.par_extend(
+                lists.par_extend(
                     by_height(geometries)
                         .par_chunks(GEOMETRIES_PER_TASK)
                         .map(make),
@@ -85,5 +86,5 @@ pub fn pieces_of(
         });
         py.check_signals()?;
     }
-    Ok(pieces)
+    Ok(lists)
 }

@@ -1,10 +1,9 @@
 //! The pixels that rasterio's `geometry_mask` gives, down to its ties and its way with lines.
 
-use boolmask::binding_support::{self, Piece};
-use boolmask::{Path, Size};
+use boolmask::{FillRule, Geometry, Path, Shape, Size};
 use pyo3::prelude::*;
 
-use crate::batch::{Batch, Ring, pieces_of};
+use crate::batch::{Batch, Ring, geometries_of};
 use crate::errors::{Result, bad_value};
 use crate::pixels::{Pixels, Rasterizer};
 use crate::work::run;
@@ -22,8 +21,9 @@ struct Grid {
     inverse: [[f64; 3]; 2],
 }
 
-fn rectangle([left, top]: Point, [right, bottom]: Point) -> Piece {
-    Piece::polygon(Path::new().ring([[left, top], [right, top], [right, bottom], [left, bottom]]))
+fn rectangle([left, top]: Point, [right, bottom]: Point) -> Geometry {
+    let ring = [[left, top], [right, top], [right, bottom], [left, bottom]];
+    Geometry::polygon(Path::new().ring(ring), FillRule::EvenOdd)
 }
 
 fn sides(ring: &Ring) -> impl Iterator<Item = (Point, Point)> {
@@ -57,20 +57,22 @@ impl Grid {
             .map(|[origin, along_x, along_y]| origin + x * along_x + y * along_y)
     }
 
-    fn add_polygon(&self, rings: &[&Ring], pieces: &mut Vec<Piece>) {
+    fn add_polygon(&self, rings: &[&Ring], geometries: &mut Vec<Geometry>) {
         let add = |path: Path, ring: &&Ring| path.ring(ring.iter().map(|&point| self.place(point)));
-        pieces.push(Piece::polygon(rings.iter().fold(Path::new(), add)));
+        geometries.push(Geometry::polygon(
+            rings.iter().fold(Path::new(), add),
+            FillRule::EvenOdd,
+        ));
     }
 
     /// A level side through the centres of a row takes them if it runs left, with its ring
     /// clockwise.
-    fn add_level_sides(&self, ring: &Ring, pieces: &mut Vec<Piece>) {
-        let (mut from, mut turn) = (
-            ring.last()
-                .map(|&last| self.place(last))
-                .unwrap_or_default(),
-            None,
-        );
+    fn add_level_sides(&self, ring: &Ring, geometries: &mut Vec<Geometry>) {
+        let mut from = ring
+            .last()
+            .map(|&last| self.place(last))
+            .unwrap_or_default();
+        let mut turn = None;
         for to in ring.iter().map(|&point| self.place(point)) {
             let [x, y] = std::mem::replace(&mut from, to);
             if y == to[1]
@@ -79,18 +81,19 @@ impl Grid {
                 && (x > to[0]) == *turn.get_or_insert_with(|| is_clockwise(ring))
             {
                 let [first, end] = [x.min(to[0]), x.max(to[0])].map(|x| (x + 0.5).floor());
-                pieces.push(rectangle([first, y - 0.5], [end, y + 0.5]));
+                geometries.push(rectangle([first, y - 0.5], [end, y + 0.5]));
             }
         }
     }
 
     /// Bresenham's line between the pixels of two points. A tie stays on the side of `to`.
-    fn add_thin_line(&self, from: Point, to: Point, pieces: &mut Vec<Piece>) {
+    fn add_thin_line(&self, from: Point, to: Point, geometries: &mut Vec<Geometry>) {
         let [start, end] = [to, from]
             .map(|point| point.map(|along| along.clamp(-FARTHEST, FARTHEST).floor() as i64));
         let lengths = [0, 1].map(|axis| i128::from((end[axis] - start[axis]).abs()));
         let major = usize::from(lengths[1] > lengths[0]);
-        let (minor, steps) = (1 - major, lengths[major].max(1));
+        let minor = 1 - major;
+        let steps = lengths[major].max(1);
         let across = |along: i64| {
             let taken = i128::from((along - start[major]).abs());
             let shift = ((2 * taken * lengths[minor] + steps - 1) / (2 * steps)) as i64;
@@ -106,7 +109,7 @@ impl Grid {
                     pixel[minor] = across(along);
                     pixel.map(|index| index as f64)
                 };
-                pieces.push(rectangle(
+                geometries.push(rectangle(
                     corner(first),
                     corner(along).map(|index| index + 1.0),
                 ));
@@ -115,31 +118,31 @@ impl Grid {
         }
     }
 
-    fn add_line(&self, line: &Ring, all_touched: bool, pieces: &mut Vec<Piece>) {
+    fn add_line(&self, line: &Ring, all_touched: bool, geometries: &mut Vec<Geometry>) {
         let points: Vec<Point> = line.iter().map(|&point| self.place(point)).collect();
         let is_finite = points.as_flattened().iter().all(|along| along.is_finite());
         match points[..] {
-            [point] if is_finite => self.add_thin_line(point, point, pieces),
+            [point] if is_finite => self.add_thin_line(point, point, geometries),
             _ if is_finite && !all_touched => {
                 points
                     .windows(2)
-                    .for_each(|ends| self.add_thin_line(ends[0], ends[1], pieces));
+                    .for_each(|ends| self.add_thin_line(ends[0], ends[1], geometries));
             }
             _ => {
-                pieces.extend(
+                geometries.extend(
                     points
                         .windows(2)
                         .filter_map(|ends| off_border([ends[0], ends[1]])),
                 );
                 // The shape refuses what is not finite.
-                pieces.push(Piece::line(Path::new().ring(points)));
+                geometries.push(Geometry::line(points));
             }
         }
     }
 }
 
 /// If a side lies along a border between pixels, the same side in the pixels after that.
-fn off_border(mut ends: [Point; 2]) -> Option<Piece> {
+fn off_border(mut ends: [Point; 2]) -> Option<Geometry> {
     let mut is_moved = false;
     for axis in 0..2 {
         let border = ends[0][axis].round();
@@ -151,7 +154,7 @@ fn off_border(mut ends: [Point; 2]) -> Option<Piece> {
             is_moved = true;
         }
     }
-    is_moved.then(|| Piece::line(Path::new().ring(ends)))
+    is_moved.then(|| Geometry::line(ends))
 }
 
 /// Gives 1 for the pixels that are burnt and 0 for the rest, or the other way round if `clears`.
@@ -165,29 +168,31 @@ pub fn burn(
     clears: bool,
     rasterizer: &Rasterizer,
 ) -> Result<Pixels> {
-    let (grid, rasterizer) = (Grid::new(size, transform)?, rasterizer.0.clone());
-    let pieces = pieces_of(py, &batches, |is_polygon, rings, pieces| {
+    let grid = Grid::new(size, transform)?;
+    let rasterizer = rasterizer.0.clone();
+    let geometries = geometries_of(py, &batches, |is_polygon, rings, geometries| {
         if is_polygon {
-            grid.add_polygon(rings, pieces);
+            grid.add_polygon(rings, geometries);
         }
         for ring in rings {
             match (is_polygon, all_touched) {
                 (true, true) => {}
-                (true, false) => grid.add_level_sides(ring, pieces),
-                (false, _) => grid.add_line(ring, all_touched, pieces),
+                (true, false) => grid.add_level_sides(ring, geometries),
+                (false, _) => grid.add_line(ring, all_touched, geometries),
             }
         }
     })?;
     run(py, move |link| {
-        let shape = binding_support::union(pieces.into_iter().flatten(), None)?.with_y_down(true);
-        let (shape, [width, height]) = (if clears { !shape } else { shape }, size);
+        let shape = Shape::from_geometries(geometries.into_iter().flatten())?.with_y_down(true);
+        let shape = if clears { !shape } else { shape };
+        let [width, height] = size;
         let scene = shape.scene(
             Size::Exact(width, height),
             Some([0.0, 0.0, width.into(), height.into()]),
         )?;
         let scene = match all_touched {
             true => scene.with_all_touched(),
-            false => binding_support::with_centres_in_doubles(scene),
+            false => scene.with_gdal_centres(),
         };
         let pixels = Pixels::of_scene(&scene, &rasterizer, 1, link);
         // Nothing need wait while many paths are freed.

@@ -7,6 +7,7 @@ mod pixels;
 mod print;
 mod printer;
 mod shape;
+mod spelling;
 mod work;
 
 #[pyo3::pymodule]
@@ -15,7 +16,7 @@ mod _native {
     use super::{
         burn::burn,
         pixels::Rasterizer,
-        print::{Job, Layers, Mesh, PrintFile, discard_unfinished_outputs},
+        print::{Job, Layers, Mesh, PrintFile, discard_unfinished_outputs, job_option_names},
         printer::Printer,
         shape::{Locator, Scene, Shape},
     };

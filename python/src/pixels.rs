@@ -2,21 +2,13 @@
 
 use std::sync::Arc;
 
-use boolmask::{Backend, Mask, binding_support};
+use boolmask::{Mask, Paint};
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
-use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
-use crate::errors::{Result, choose, to_json};
+use crate::errors::{Result, choose};
+use crate::spelling::findings_json;
 use crate::work::{Link, run};
-
-const BACKENDS: &[(&str, Backend)] = &[
-    ("auto", Backend::Auto),
-    ("cpu", Backend::Cpu),
-    ("gpu", Backend::Gpu),
-    ("gpu-direct", Backend::GpuDirect),
-    ("reference", Backend::Reference),
-];
 
 #[pyclass(frozen, module = "boolmask._native")]
 pub struct Rasterizer(pub Arc<boolmask::Rasterizer>);
@@ -25,7 +17,7 @@ pub struct Rasterizer(pub Arc<boolmask::Rasterizer>);
 impl Rasterizer {
     #[new]
     fn new(py: Python<'_>, backend: &str, adapter: Option<String>) -> Result<Self> {
-        let backend = choose("backend", backend, BACKENDS)?;
+        let backend = choose("backend", backend)?;
         run(py, move |_| {
             Ok(Self(Arc::new(match adapter {
                 Some(adapter) => boolmask::Rasterizer::on_adapter(backend, &adapter)?,
@@ -35,7 +27,7 @@ impl Rasterizer {
     }
 
     fn findings(&self) -> String {
-        to_json(&self.0.findings())
+        findings_json(&self.0.findings())
     }
 }
 
@@ -46,33 +38,27 @@ pub struct Pixels {
 }
 
 impl Pixels {
-    fn clear(size @ [width, height]: [u32; 2]) -> Result<Self> {
-        let bytes = binding_support::clear_pixels(size).ok_or_else(|| {
-            PyMemoryError::new_err(format!(
-                "there is no room for {width}x{height} pixels; `to_dask` makes them in chunks"
-            ))
-        })?;
-        Ok(Self { bytes, size })
+    pub fn of_mask(mask: &Mask) -> Self {
+        Self {
+            bytes: mask.to_image().into_raw(),
+            size: [mask.width(), mask.height()],
+        }
     }
 
-    pub fn of_mask(mask: &Mask) -> Result<Self> {
-        let mut pixels = Self::clear([mask.width(), mask.height()])?;
-        mask.paint(&mut pixels.bytes);
-        Ok(pixels)
-    }
-
-    /// No grey is above `brightest`.
+    /// Renders a scene, with no grey above `max_value`.
     pub fn of_scene(
         scene: &boolmask::Scene,
         rasterizer: &boolmask::Rasterizer,
-        brightest: u8,
+        max_value: u8,
         link: &Link<Self>,
     ) -> Result<Self> {
-        let mut pixels = Self::clear(scene.size())?;
-        binding_support::paint(scene, rasterizer, brightest, &mut pixels.bytes, || {
-            link.proceed()
-        })?;
-        Ok(pixels)
+        let paint = Paint::new(scene)
+            .with_max_value(max_value)
+            .with_cancellation(|| link.proceed());
+        Ok(Self {
+            bytes: paint.to_vec(rasterizer)?,
+            size: scene.size(),
+        })
     }
 }
 

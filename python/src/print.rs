@@ -1,16 +1,19 @@
 //! Slicing, and reading printer files.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use boolmask::slice::{self, Drain, Summary};
+use boolmask::slice::{self, JobOptions};
 use numpy::PyReadonlyArray3;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
-use crate::errors::{Result, with_keywords};
+use crate::errors::{Result, bad_value};
 use crate::pixels::{Pixels, Rasterizer};
 use crate::printer::Printer;
+use crate::spelling::summary_json;
 use crate::work::{Work, run};
 
 #[pyclass(frozen, module = "boolmask._native")]
@@ -36,35 +39,38 @@ impl Mesh {
     }
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Options {
-    models: Vec<Py<Mesh>>,
-    subtract: Vec<Py<Mesh>>,
-    intersect: Vec<Py<Mesh>>,
-    rotate: [f64; 3],
-    translate: [f64; 3],
-    keep_position: bool,
-    arrange: bool,
-    copies: u32,
-    spacing: Option<f64>,
-    hollow: Option<f64>,
-    /// With `None` for `auto`.
-    drains: Vec<Option<[f64; 3]>>,
-    drain_diameter: Option<f64>,
-    layers: Option<[u32; 2]>,
-    strict: bool,
-    report: Option<PathBuf>,
+/// The keywords of `Job` that are options of the library's job.
+#[pyfunction]
+pub fn job_option_names() -> Vec<String> {
+    let defaults = json!(JobOptions::default());
+    let names = defaults.as_object().into_iter().flat_map(Map::keys);
+    names.cloned().collect()
 }
 
-/// For when Python exits while cancelled work is still ending.
+/// Reads options that are each given as JSON. They are tried one by one, so that an error can name
+/// its keyword.
+fn job_options(given: BTreeMap<String, String>) -> Result<JobOptions> {
+    let mut all = Map::new();
+    let mut options = JobOptions::default();
+    for (name, text) in given {
+        let value: Value = serde_json::from_str(&text)
+            .map_err(|_| bad_value(format!("{name} is {text}; its numbers must be finite")))?;
+        all.insert(name.clone(), value);
+        options = serde_json::from_value(Value::Object(all.clone())).map_err(|error| {
+            let message = format!("{name} is {text}: {error}");
+            match error.to_string().starts_with("invalid type") {
+                true => PyTypeError::new_err(message).into(),
+                false => bad_value(message),
+            }
+        })?;
+    }
+    Ok(options)
+}
+
+/// Removes temporary files when Python exits while cancelled work is still ending.
 #[pyfunction]
 pub fn discard_unfinished_outputs() {
     boolmask::discard_unfinished_outputs(|| ());
-}
-
-fn describe(summary: &Summary) -> String {
-    with_keywords(&json!(summary).to_string())
 }
 
 #[pyclass(frozen, module = "boolmask._native")]
@@ -73,32 +79,33 @@ pub struct Job(Arc<slice::Job>);
 #[pymethods]
 impl Job {
     #[new]
-    fn new(py: Python<'_>, printer: &Printer, options: Options) -> Self {
-        let meshes = |list: &[Py<Mesh>]| {
-            py.detach(|| list.iter().map(|mesh| mesh.get().0.clone()).collect())
-        };
-        let mut job = slice::Job::new(printer.0.clone(), meshes(&options.models));
-        (job.subtract, job.intersect) = (meshes(&options.subtract), meshes(&options.intersect));
-        (job.rotate, job.translate) = (options.rotate, options.translate);
-        (job.keep_position, job.arrange) = (options.keep_position, options.arrange);
-        (job.copies, job.hollow) = (options.copies, options.hollow);
-        job.spacing = options.spacing.unwrap_or(job.spacing);
-        job.drains = options
-            .drains
-            .iter()
-            .map(|place| place.map_or(Drain::Auto, Drain::At))
-            .collect();
-        job.drain_diameter = options.drain_diameter.unwrap_or(job.drain_diameter);
-        job.layers = options.layers.map(|[start, end]| start..end);
-        (job.strict, job.report) = (options.strict, options.report);
-        Self(job.into())
+    fn new(
+        py: Python<'_>,
+        printer: &Printer,
+        meshes: [Vec<Py<Mesh>>; 3],
+        options: BTreeMap<String, String>,
+        report: Option<PathBuf>,
+    ) -> Result<Self> {
+        let mut options = job_options(options)?;
+        // A path need not be Unicode, so it does not travel as JSON.
+        options.report = report;
+        let [models, subtract, intersect] = py.detach(|| {
+            let copy =
+                |list: &Vec<Py<Mesh>>| list.iter().map(|mesh| mesh.get().0.clone()).collect();
+            meshes.each_ref().map(copy)
+        });
+        let mut job = slice::Job::with_options(printer.0.clone(), models, options);
+        job.subtract = subtract;
+        job.intersect = intersect;
+        Ok(Self(job.into()))
     }
 
     /// Returns the summary as JSON.
     fn save(&self, py: Python<'_>, path: PathBuf, rasterizer: &Rasterizer) -> Result<String> {
-        let (job, rasterizer) = (self.0.clone(), rasterizer.0.clone());
+        let job = self.0.clone();
+        let rasterizer = rasterizer.0.clone();
         run(py, move |link| {
-            Ok(describe(&job.save_with_progress(
+            Ok(summary_json(job.save_with_progress(
                 path,
                 &rasterizer,
                 |_, _| link.proceed(),
@@ -107,12 +114,13 @@ impl Job {
     }
 
     fn layers(&self, rasterizer: &Rasterizer) -> Result<Layers> {
-        let (job, rasterizer) = (self.0.clone(), rasterizer.0.clone());
+        let job = self.0.clone();
+        let rasterizer = rasterizer.0.clone();
         let work = Work::start(move |link| {
             let summary = job.for_each_layer(&rasterizer, |_, mask| {
-                link.send(Step::Layer(Pixels::of_mask(&mask)?))
+                link.send(Step::Layer(Pixels::of_mask(&mask)))
             })?;
-            Ok(Step::Summary(describe(&summary)))
+            Ok(Step::Summary(summary_json(summary)))
         });
         work.map(Layers)
     }
@@ -151,6 +159,6 @@ impl PrintFile {
 
     fn layer(&self, py: Python<'_>, index: u32) -> Result<Pixels> {
         let file = self.0.clone();
-        run(py, move |_| Pixels::of_mask(&file.layer(index)?))
+        run(py, move |_| Ok(Pixels::of_mask(&file.layer(index)?)))
     }
 }

@@ -2,33 +2,23 @@
 
 use std::path::PathBuf;
 
-use boolmask::binding_support::{self, Piece};
 use boolmask::locate::Location;
-use boolmask::{Align, FillRule, Ink, Path, ShapeOptions, Size};
+use boolmask::{FillRule, Geometry, Path, ShapeOptions, Size};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::batch::{Batch, pieces_of};
-use crate::errors::{Result, bad_value, choose, to_json};
+use crate::batch::{Batch, geometries_of};
+use crate::errors::{Result, bad_value, choose};
 use crate::pixels::{Pixels, Rasterizer};
+use crate::spelling::findings_json;
 use crate::work::{new_pool, run};
 
-const INKS: &[(&str, Ink)] = &[
-    ("all", Ink::All),
-    ("dark", Ink::Dark),
-    ("fills", Ink::Fills),
-];
-const ALIGNMENTS: &[(&str, Align)] = &[("page", Align::Page), ("origin", Align::Origin)];
-const FILL_RULES: &[(&str, FillRule)] = &[
-    ("even-odd", FillRule::EvenOdd),
-    ("nonzero", FillRule::NonZero),
-];
-/// Signals are looked for after each so many points.
+/// The number of points that are located between two checks for Ctrl-C.
 const POINTS_PER_STEP: usize = 1 << 18;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Reading {
+struct ReadOptions {
     layer: Option<String>,
     cell: Option<String>,
     ink: String,
@@ -76,36 +66,39 @@ pub struct Shape(boolmask::Shape);
 impl Shape {
     #[new]
     fn new(py: Python<'_>, batches: Vec<Batch<'_>>, system: Option<String>) -> Result<Self> {
-        let pieces = pieces_of(py, &batches, |is_polygon, rings, pieces| {
-            let path = rings
-                .iter()
-                .fold(Path::new(), |path, ring| path.ring(ring.iter().copied()));
-            pieces.push(if is_polygon {
-                Piece::polygon(path)
+        let geometries = geometries_of(py, &batches, |is_polygon, rings, geometries| {
+            let points = rings.iter().map(|ring| ring.iter().copied());
+            geometries.push(if is_polygon {
+                Geometry::polygon(points.fold(Path::new(), Path::ring), FillRule::EvenOdd)
             } else {
-                Piece::line(path)
+                Geometry::line(points.flatten())
             });
         })?;
-        let unite = || binding_support::union(pieces.into_iter().flatten(), system.as_deref());
-        Ok(Self(py.detach(unite)?))
+        let unite = || boolmask::Shape::from_geometries(geometries.into_iter().flatten());
+        let shape = py.detach(unite)?;
+        Ok(Self(match system {
+            Some(wkt) => shape.with_coordinate_system(&wkt),
+            None => shape,
+        }))
     }
 
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf, reading: Reading) -> Result<Self> {
+    fn open(py: Python<'_>, path: PathBuf, reading: ReadOptions) -> Result<Self> {
         run(py, move |_| {
             let mut options = ShapeOptions::default();
-            options.ink = choose("ink", &reading.ink, INKS)?;
+            options.ink = choose("ink", &reading.ink)?;
             options.align = reading
                 .align
-                .map(|word| choose("align", &word, ALIGNMENTS))
+                .map(|word| choose("align", &word))
                 .transpose()?;
             options.drill_format = reading
                 .drill_format
                 .map(|text| text.parse())
                 .transpose()?
                 .unwrap_or_default();
-            (options.cell, options.svg_dpi, options.lines_and_points) =
-                (reading.cell, reading.svg_dpi, true);
+            options.cell = reading.cell;
+            options.svg_dpi = reading.svg_dpi;
+            options.lines_and_points = true;
             let shape = match reading.layer {
                 Some(layer) => {
                     boolmask::Shape::open_layers(path, &[layer.parse()?], &options)?.remove(0)
@@ -113,7 +106,7 @@ impl Shape {
                 None => boolmask::Shape::open_with(path, &options)?,
             };
             Ok(Self(match reading.fill_rule {
-                Some(word) => shape.with_fill_rule(choose("fill_rule", &word, FILL_RULES)?),
+                Some(word) => shape.with_fill_rule(choose("fill_rule", &word)?),
                 None => shape,
             }))
         })
@@ -158,13 +151,13 @@ impl Shape {
     }
 
     fn findings(&self) -> String {
-        to_json(self.0.findings())
+        findings_json(self.0.findings())
     }
 
     fn scene(&self, view: View) -> Result<Scene> {
         let bounds = view
             .bounds
-            .or_else(|| binding_support::bounds_with_margin(&self.0, view.offset));
+            .or_else(|| self.0.bounds_with_margin(view.offset));
         let scene = self
             .0
             .scene(view.size()?, bounds)?
@@ -200,11 +193,12 @@ impl Scene {
 
     fn findings(&self, py: Python<'_>) -> Result<String> {
         let scene = self.0.clone();
-        run(py, move |_| Ok(to_json(scene.findings())))
+        run(py, move |_| Ok(findings_json(scene.findings())))
     }
 
     fn render(&self, py: Python<'_>, rasterizer: &Rasterizer) -> Result<Pixels> {
-        let (scene, rasterizer) = (self.0.clone(), rasterizer.0.clone());
+        let scene = self.0.clone();
+        let rasterizer = rasterizer.0.clone();
         run(py, move |link| {
             Pixels::of_scene(&scene, &rasterizer, u8::MAX, link)
         })
@@ -222,7 +216,8 @@ impl Locator {
         py: Python<'py>,
         points: PyReadonlyArray2<'py, f64>,
     ) -> PyResult<Bound<'py, PyArray1<u8>>> {
-        let (points, pool) = (points.as_slice()?.as_chunks().0, new_pool()?);
+        let points = points.as_slice()?.as_chunks().0;
+        let pool = new_pool()?;
         let mut values = Vec::with_capacity(points.len());
         for step in points.chunks(POINTS_PER_STEP) {
             let locations = py.detach(|| pool.install(|| self.0.locate_all(step)));

@@ -18,7 +18,7 @@ const GRACE: Duration = Duration::from_millis(500);
 /// The results that may wait to be taken.
 const BACKLOG: usize = 2;
 
-/// The work's side.
+/// The working thread's end of some [`Work`]: it sends results, and learns of cancellation.
 pub struct Link<T> {
     results: SyncSender<Result<T>>,
     is_cancelled: Arc<AtomicBool>,
@@ -40,7 +40,7 @@ impl<T> Link<T> {
     }
 }
 
-/// Python's side. Dropping it cancels the work.
+/// Work on another thread, as Python holds it. Dropping it cancels the work.
 pub struct Work<T> {
     results: Mutex<Receiver<Result<T>>>,
     is_cancelled: Arc<AtomicBool>,
@@ -55,7 +55,8 @@ pub fn new_pool() -> PyResult<rayon::ThreadPool> {
 
 impl<T: Send + 'static> Work<T> {
     pub fn start(work: impl FnOnce(&Link<T>) -> Result<T> + Send + 'static) -> Result<Self> {
-        let ((sender, receiver), is_cancelled) = (sync_channel(BACKLOG), Arc::default());
+        let (sender, receiver) = sync_channel(BACKLOG);
+        let is_cancelled = Arc::default();
         let link = Link {
             results: sender,
             is_cancelled: Arc::clone(&is_cancelled),

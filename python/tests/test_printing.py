@@ -48,6 +48,25 @@ def test_loops_over_layers_can_be_left_or_interleaved():
     assert [np.count_nonzero(next(loop)) for loop in loops] == [10_000] * 9
 
 
+def test_options_may_be_numpy_values():
+    options = {"translate": np.array([1, 0, 0]), "copies": np.int64(2), "arrange": np.True_}
+    assert np.count_nonzero(next(Job(cube(10), **options, **PLATE).layers())) == 20_000
+
+
+def test_advice_is_spelt_as_keywords_that_can_be_followed(tmp_path):
+    with pytest.raises(ValueError, match=r"try `scale=0\.6` to fit it"):
+        next(Job(cube(50), **PLATE).layers())
+    assert np.count_nonzero(next(Job(cube(50), scale=0.6, **PLATE).layers())) == 90_000
+    with pytest.warns(Finding, match='add `drain="auto"`'):
+        summary = Job(cube(10), hollow=2, **PLATE).save(tmp_path / "x.zip")
+    assert summary["warnings"] == [summary["findings"][0]["message"]]
+
+
+def test_a_name_that_looks_like_a_flag_is_not_respelt():
+    with pytest.raises(FileNotFoundError, match="`--my-model.stl"):
+        Mesh.open("`--my-model.stl`")
+
+
 def test_errors_are_ordinary(samples):
     model = samples / "mirror-test.stl"
     for kind, words, call in [
@@ -56,6 +75,10 @@ def test_errors_are_ordinary(samples):
         (ValueError, "fit", lambda: next(Job(cube(50), **PLATE).layers())),
         (ValueError, "is an input", lambda: Job(model, **PLATE).save(model)),
         (TypeError, "Mesh\\(vertices", lambda: Job((np.eye(3), [[0, 1, 2]]), **PLATE)),
+        (TypeError, "copies is", lambda: Job(model, copies="2", **PLATE)),
+        (ValueError, "rotate is", lambda: Job(model, rotate=(1, 2), **PLATE)),
+        (ValueError, "hollow is NaN", lambda: Job(model, hollow=np.nan, **PLATE)),
+        (ValueError, "a drain is", lambda: Job(model, drain=(1, 2, 3), **PLATE)),
         (ValueError, "mirror-test.stl", lambda: PrintFile(model)),
     ]:
         with pytest.raises(kind, match=words):

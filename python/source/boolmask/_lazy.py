@@ -3,7 +3,7 @@
 import json
 import threading
 import uuid
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import dask.array
 import numpy as np
@@ -12,16 +12,14 @@ from numpy.typing import NDArray
 
 from ._backends import Backend, using
 from ._findings import warn
-
-if TYPE_CHECKING:
-    from ._shape import Shape
+from ._sources import Source
 
 # A worker's threads all start on the shape that it has just received, which one alone should build.
 _BUILDING = threading.Lock()
 
 
 def _chunk(
-    shape: "Shape",
+    source: Source,
     view: tuple[tuple[str, Any], ...],
     backend: Backend,
     adapter: str | None,
@@ -29,22 +27,22 @@ def _chunk(
 ) -> NDArray[np.uint8]:
     (top, bottom), (left, right) = block_info[None]["array-location"]
     with _BUILDING:
-        scene = shape._source.native.scene(dict(view))
+        scene = source.native.scene(dict(view))
     with using(backend, adapter) as rasterizer:
         return scene.window((left, top, right - left, bottom - top)).render(rasterizer)
 
 
 def to_dask(
-    shape: "Shape", view: dict[str, Any], chunks: Any, backend: Backend, adapter: str | None
+    source: Source, view: dict[str, Any], chunks: Any, backend: Backend, adapter: str | None
 ) -> dask.array.Array:
-    scene = shape._source.native.scene(view)
+    scene = source.native.scene(view)
     warn(json.loads(scene.findings()))
     width, height = scene.size()
     if np.isscalar(chunks) and chunks == 0:
         raise ValueError("chunks is 0; a chunk needs at least one pixel")
     token = uuid.uuid4().hex
     # The shape is one key of the graph, which every chunk depends on.
-    shared = delayed(shape, name=f"shape-{token}", traverse=False)
+    shared = delayed(source, name=f"shape-{token}", traverse=False)
     array: dask.array.Array = dask.array.map_blocks(
         _chunk,
         shared,

@@ -70,12 +70,37 @@ def _printer(name: FileName | None, settings: dict[str, Any]) -> _native.Printer
     return _native.Printer(base, json.dumps(plain))
 
 
-def _place(drain: Drain) -> Sequence[float] | None:
-    if isinstance(drain, str) or np.shape(drain) != (3,):
-        if not isinstance(drain, str) or drain != "auto":
-            raise ValueError(f"a drain is {drain!r}; give 'auto', or a list of (x, y, z)")
-        return None
+def _drain(drain: Drain) -> Drain:
+    if not (drain == "auto" if isinstance(drain, str) else np.shape(drain) == (3,)):
+        raise ValueError(f"a drain is {drain!r}; give 'auto', or a list of (x, y, z)")
     return drain
+
+
+def _layer_range(layers: range) -> dict[str, int]:
+    if not (isinstance(layers, range) and layers and layers.step == 1 and layers.start >= 0):
+        raise ValueError(f"layers is {layers}; it must be a range(a, b) with 0 <= a < b")
+    return {"start": layers.start, "end": layers.stop}
+
+
+def _plain(value: Any) -> Any:
+    """A form that JSON has, for NumPy's values, other sequences and other kinds of number."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, Iterable) else float(value)
+
+
+def _job_options(arguments: dict[str, Any]) -> dict[str, str]:
+    """The library's options among the arguments of `Job`, each as JSON, if they were given."""
+    given = {name: arguments[name] for name in _native.job_option_names() if name != "report"}
+    if (drain := given["drain"]) is not None:
+        given["drain"] = list(map(_drain, [drain] if isinstance(drain, str) else drain))
+    if given["layers"] is not None:
+        given["layers"] = _layer_range(given["layers"])
+    return {
+        name: json.dumps(value, default=_plain)
+        for name, value in given.items()
+        if value is not None
+    }
 
 
 def _summary(text: str) -> dict[str, Any]:
@@ -87,8 +112,9 @@ def _summary(text: str) -> dict[str, Any]:
 class Job:
     """Models to slice for a printer, which is a built-in one's name or the path of a profile.
 
-    The options are the flags of `boolmask slice`. Any other keyword is a key of a profile, such as
-    `exposure` or `aa`. With no printer, `resolution` and `display` are needed.
+    The options are the flags of `boolmask slice`, and `None` is each flag's default. Any other
+    keyword is a key of a profile, such as `exposure` or `aa`. With no printer, `resolution` and
+    `display` are needed.
     """
 
     def __init__(
@@ -98,49 +124,29 @@ class Job:
         *,
         subtract: Models = (),
         intersect: Models = (),
-        rotate: Sequence[float] = (0, 0, 0),
-        translate: Sequence[float] = (0, 0, 0),
-        keep_position: bool = False,
-        arrange: bool = False,
-        copies: int = 1,
+        rotate: Sequence[float] | None = None,
+        translate: Sequence[float] | None = None,
+        keep_position: bool | None = None,
+        arrange: bool | None = None,
+        copies: int | None = None,
         spacing: float | None = None,
         hollow: float | None = None,
-        drain: Literal["auto"] | Sequence[Drain] = (),
+        drain: Literal["auto"] | Sequence[Drain] | None = None,
         drain_diameter: float | None = None,
         layers: range | None = None,
-        strict: bool = False,
+        strict: bool | None = None,
         report: FileName | None = None,
         **settings: Any,
     ) -> None:
-        if layers is not None and not (
-            isinstance(layers, range) and layers and layers.step == 1 and layers.start >= 0
-        ):
-            raise ValueError(f"layers is {layers}; it must be a range(a, b) with 0 <= a < b")
+        options = _job_options(locals())
         machine = _printer(printer, settings)
-        meshes = {
-            "models": _meshes(models),
-            "subtract": _meshes(subtract),
-            "intersect": _meshes(intersect),
-        }
-        self._inputs = [mesh._path for own in meshes.values() for mesh in own if mesh._path]
+        meshes = [_meshes(models), _meshes(subtract), _meshes(intersect)]
+        self._inputs = [mesh._path for own in meshes for mesh in own if mesh._path]
         self._report = report
         if report is not None:
             self._protect_inputs(report)
-        options = {role: [mesh._mesh for mesh in own] for role, own in meshes.items()} | {
-            "rotate": rotate,
-            "translate": translate,
-            "keep_position": keep_position,
-            "arrange": arrange,
-            "copies": copies,
-            "spacing": spacing,
-            "hollow": hollow,
-            "drains": [_place(each) for each in ([drain] if isinstance(drain, str) else drain)],
-            "drain_diameter": drain_diameter,
-            "layers": layers and (layers.start, layers.stop),
-            "strict": strict,
-            "report": report,
-        }
-        self._job = _native.Job(machine, options)
+        native_meshes = [[mesh._mesh for mesh in own] for own in meshes]
+        self._job = _native.Job(machine, native_meshes, options, report)
 
     def _protect_inputs(self, output: FileName) -> None:
         if any(Path(output).resolve() == Path(file).resolve() for file in self._inputs):

@@ -192,7 +192,7 @@ class Shape:
             from ._lazy import to_dask
         except ModuleNotFoundError as error:
             raise ImportError("`to_dask` needs Dask: pip install 'dask[array]'") from error
-        return to_dask(self, _completed(view), chunks, backend, adapter)
+        return to_dask(self._source, _completed(view), chunks, backend, adapter)
 
     @cached_property
     def _locator(self) -> _native.Locator:
