@@ -6,7 +6,7 @@ use super::foreign;
 use super::mesh;
 use super::print::PrintFile;
 use super::shape::{self, Ink, Layer, ShapeOptions};
-use super::source::{GZIP_MAGIC, Source};
+use super::source::{GZIP_MAGIC, InputFile};
 use crate::model::mesh::Mesh;
 use crate::model::shape::Shape;
 use crate::util::error::{Error, InFile, Result};
@@ -14,17 +14,17 @@ use crate::util::limits;
 
 /// The kind of content that a readable file holds.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Family {
+pub(crate) enum FileFamily {
     Print,
     Mesh,
     Shape,
 }
 
-impl Family {
+impl FileFamily {
     /// Opens a file, unpacks it if it is gzipped, and tells its family by its content. A format
     /// listed in `foreign` is an error, and `None` is a file that nothing recognises.
-    pub fn open(path: &Path) -> Result<(Source, Option<Self>)> {
-        let source = Source::open(path).in_file(path)?;
+    pub fn open(path: &Path) -> Result<(InputFile, Option<Self>)> {
+        let source = InputFile::open(path).in_file(path)?;
         let is_gzipped = source.head.starts_with(GZIP_MAGIC);
         let source = source.gunzipped().in_file(path)?;
         let family = if PrintFile::recognises(&source) {
@@ -42,14 +42,14 @@ impl Family {
         } else {
             Self::of_content(&source)
         };
-        if is_gzipped && family != Some(Self::Mesh) && !shape::is_layout(&source) {
+        if is_gzipped && family != Some(Self::Mesh) && !shape::is_gdsii(&source) {
             limits::check(source.length, limits::UNPACKED_BYTES, "unpacked bytes").in_file(path)?;
         }
         Ok((source, family))
     }
 
     /// The family of a file that has no printer file's or mesh's signature.
-    fn of_content(source: &Source) -> Option<Self> {
+    fn of_content(source: &InputFile) -> Option<Self> {
         if shape::recognises(source) {
             Some(Self::Shape)
         } else {
@@ -59,7 +59,7 @@ impl Family {
 
     /// Opens a file that is of this family, or of none that is known: the family's own readers then
     /// have the better message.
-    fn open_expecting(self, path: &Path) -> Result<Source> {
+    fn open_expecting(self, path: &Path) -> Result<InputFile> {
         let (source, family) = Self::open(path)?;
         let instead = match family.filter(|&family| family != self) {
             None => return Ok(source),
@@ -79,7 +79,7 @@ impl Mesh {
     /// the content, not the name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(Family::Mesh.open_expecting(path)?, path)
+        Self::read(FileFamily::Mesh.open_expecting(path)?, path)
     }
 }
 
@@ -107,7 +107,7 @@ impl Shape {
     /// As [`open`](Self::open), with every choice.
     pub fn open_with(path: impl AsRef<Path>, options: &ShapeOptions) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(Family::Shape.open_expecting(path)?, path, options)
+        Self::read(FileFamily::Shape.open_expecting(path)?, path, options)
     }
 
     /// Reads a GDSII file once, and gives a shape for each layer, in micrometres.
@@ -119,6 +119,11 @@ impl Shape {
         options: &ShapeOptions,
     ) -> Result<Vec<Self>> {
         let path = path.as_ref();
-        Self::read_layers(Family::Shape.open_expecting(path)?, path, layers, options)
+        Self::read_layers(
+            FileFamily::Shape.open_expecting(path)?,
+            path,
+            layers,
+            options,
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::source::Source;
+use super::source::InputFile;
 use super::text;
 use crate::model::printer::Printer;
 use crate::util::error::{Error, InFile, Result};
@@ -25,8 +25,8 @@ impl Printer {
                 ))
             }
         };
-        Source::open(path)
-            .and_then(Source::read_all)
+        InputFile::open(path)
+            .and_then(InputFile::read_all)
             .and_then(parse)
             .in_file(path)
     }

@@ -17,7 +17,7 @@ pub(super) const HEAD_BYTES: u64 = 4096;
 pub(super) const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 0x08];
 
 /// An open input file, with its first [`HEAD_BYTES`] in `head` for formats to recognise.
-pub(crate) struct Source {
+pub(crate) struct InputFile {
     pub file: File,
     pub length: u64,
     pub head: Vec<u8>,
@@ -31,7 +31,7 @@ pub(crate) struct Archive {
     pub names: Vec<String>,
 }
 
-impl Source {
+impl InputFile {
     pub fn open(path: &Path) -> Result<Self> {
         if path.is_dir() {
             return Err(Error::input("this is a folder; name a file in it"));
@@ -205,7 +205,7 @@ pub(super) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
 
 /// Reads a small text file in any of the usual encodings.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    Ok(text::decode(&Source::open(path)?.read_all()?).into_owned())
+    Ok(text::decode(&InputFile::open(path)?.read_all()?).into_owned())
 }
 
 /// Converts the zip crate's error. A `From` would make that crate's version a part of our

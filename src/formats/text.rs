@@ -180,7 +180,7 @@ impl MeshCoordinateParser {
 }
 
 /// The `f64` nearest to the shortest decimal of an `f32`: most likely the number that was typed.
-pub(super) fn widen(single: f32) -> f64 {
+pub(super) fn shortest_decimal_f64(single: f32) -> f64 {
     if single.fract() == 0.0 {
         single.into()
     } else {

@@ -103,7 +103,7 @@ impl Error {
     }
 
     /// As [`in_file`](Self::in_file), if there is a path.
-    pub(crate) fn in_any_file(self, path: Option<&PathBuf>) -> Self {
+    pub(crate) fn in_optional_file(self, path: Option<&PathBuf>) -> Self {
         path.into_iter()
             .fold(self, |error, path| error.in_file(path))
     }

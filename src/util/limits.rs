@@ -54,7 +54,7 @@ pub(crate) fn check(count: u64, limit: u64, what: impl Into<Message>) -> Result<
     if count <= limit {
         Ok(())
     } else {
-        Err(passed(limit, what))
+        Err(exceeded(limit, what))
     }
 }
 
@@ -67,7 +67,7 @@ pub(crate) fn check_display([width, height]: [u32; 2]) -> Result<()> {
 }
 
 /// The error for a limit that was exceeded.
-pub(crate) fn passed(limit: u64, what: impl Into<Message>) -> Error {
+pub(crate) fn exceeded(limit: u64, what: impl Into<Message>) -> Error {
     Error::new(
         ErrorKind::Limit,
         message!("past the limit of {} {}", limit, what.into()),

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::args::word;
 use crate::printers;
-use crate::settings::{OutputArgs, Settings, describe, source_date};
+use crate::settings::{OutputArgs, PrintSettingsArgs, describe, source_date};
 use crate::terminal::{Failure, Terminal, print_json, warn};
 
 /// Turn one printer file into another, or change its settings without the model
@@ -29,7 +29,7 @@ pub struct Args {
     #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
-    settings: Settings,
+    settings: PrintSettingsArgs,
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {

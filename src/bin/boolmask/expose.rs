@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::args::{BackendArgs, list, word};
 use crate::operands::BooleanArgs;
-use crate::settings::{DEFAULT_OUTPUT, Screen, output_path, source_date};
+use crate::settings::{DEFAULT_OUTPUT, ScreenArgs, output_path, source_date};
 use crate::terminal::{Failure, Terminal, warn};
 
 /// Put a circuit board, a layout or an SVG on a resin printer's screen, at its true size
@@ -67,7 +67,7 @@ pub struct Args {
     keep_position: bool,
 
     #[command(flatten)]
-    screen: Screen,
+    screen: ScreenArgs,
     #[command(flatten)]
     backend: BackendArgs,
 }

@@ -41,7 +41,7 @@ pub struct Args {
     strict: bool,
 }
 
-type Facts = Vec<(&'static str, Option<String>)>;
+type FactTable = Vec<(&'static str, Option<String>)>;
 
 fn joined(values: &[f64], separator: &str) -> String {
     values
@@ -51,7 +51,7 @@ fn joined(values: &[f64], separator: &str) -> String {
         .join(separator)
 }
 
-fn print_facts(report: &PrintReport) -> Facts {
+fn print_facts(report: &PrintReport) -> FactTable {
     let info = &report.info;
     vec![
         ("format", Some(info.format.clone())),
@@ -129,7 +129,7 @@ fn print_facts(report: &PrintReport) -> Facts {
     ]
 }
 
-fn mesh_facts(report: &MeshReport) -> Facts {
+fn mesh_facts(report: &MeshReport) -> FactTable {
     let faults: Vec<String> = report
         .faults
         .iter()
@@ -171,7 +171,7 @@ fn mesh_facts(report: &MeshReport) -> Facts {
     ]
 }
 
-fn shape_facts(report: &ShapeReport) -> Facts {
+fn shape_facts(report: &ShapeReport) -> FactTable {
     vec![
         ("paths", Some(report.paths.to_string())),
         ("vertices", Some(report.vertices.to_string())),
@@ -184,7 +184,7 @@ fn shape_facts(report: &ShapeReport) -> Facts {
     ]
 }
 
-fn board_facts(report: &BoardReport) -> Facts {
+fn board_facts(report: &BoardReport) -> FactTable {
     let millimetres = |sizes: &[f64]| format!("{} mm", joined(sizes, " x "));
     let apertures = report.apertures.iter().map(|aperture| {
         let (code, shape, size) = (
@@ -219,7 +219,7 @@ fn board_facts(report: &BoardReport) -> Facts {
     apertures.chain(summary).collect()
 }
 
-fn layout_facts(report: &LayoutReport) -> Facts {
+fn layout_facts(report: &LayoutReport) -> FactTable {
     let line = |name: &str, width: usize, shapes: u64, bounds: Option<[f64; 4]>| {
         let place = bounds.map_or(String::new(), |bounds| {
             format!(" in {} µm", joined(&bounds, ","))
@@ -273,7 +273,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     inspector.report = args.report;
     let inspection = inspector.inspect_with_progress(&args.file, terminal.progress("layers"))?;
     let facts = match &inspection {
-        _ if terminal.json => print_json(&inspection).map(|()| Facts::new())?,
+        _ if terminal.json => print_json(&inspection).map(|()| FactTable::new())?,
         Inspection::Print(report) => print_facts(report),
         Inspection::Mesh(report) => mesh_facts(report),
         Inspection::Shape(report) => {
@@ -281,7 +281,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
             of_board.chain(shape_facts(report)).collect()
         }
         Inspection::Layout(report) => layout_facts(report),
-        _ => Facts::new(),
+        _ => FactTable::new(),
     };
     facts
         .into_iter()

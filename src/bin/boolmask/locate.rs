@@ -35,12 +35,12 @@ pub struct Args {
 }
 
 /// Remembers a failure to write, so that it is not blamed on the table.
-struct Output {
+struct ErrorRecordingWriter {
     sink: Box<dyn Write>,
     failed: bool,
 }
 
-impl Write for Output {
+impl Write for ErrorRecordingWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.sink.write(bytes).inspect_err(|_| self.failed = true)
     }
@@ -70,7 +70,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         ),
     };
     let input = input.map_err(|error| Failure::about(&name, error.into()))?;
-    let mut output = Output {
+    let mut output = ErrorRecordingWriter {
         sink: if terminal.json {
             Box::new(io::sink())
         } else {

@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use crate::args::{choice, word};
 use crate::terminal::Failure;
 
-type Join = fn(Expr, Expr) -> Expr;
+type Operation = fn(Expr, Expr) -> Expr;
 
-const OPERATIONS: &[(&str, Join)] = &[
+const OPERATIONS: &[(&str, Operation)] = &[
     ("union", |a, b| a | b),
     ("intersection", |a, b| a & b),
     ("difference", |a, b| a - b),
@@ -117,7 +117,7 @@ pub struct BooleanArgs {
     files: Vec<OsString>,
     /// The operation, folded from left to right
     #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
-    op: Join,
+    op: Operation,
     /// Any expression of the operands, with | & - ^ ! and parentheses
     #[arg(long, conflicts_with = "op", allow_hyphen_values = true)]
     expr: Option<String>,

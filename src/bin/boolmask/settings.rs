@@ -75,7 +75,7 @@ pub fn output_path(
 /// What decides a layer's pixels.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Printer (each flag overrides the profile or the file)")]
-pub struct Screen {
+pub struct ScreenArgs {
     /// A name from `boolmask printers` or a part of one, or a profile of your own
     #[arg(long, value_name = "NAME|FILE.toml")]
     pub printer: Option<PathBuf>,
@@ -113,7 +113,7 @@ macro_rules! override_with {
 }
 pub(crate) use override_with;
 
-impl Screen {
+impl ScreenArgs {
     /// The printer that the flags or the output's name ask for, before the flags change it.
     pub fn find(&self, output: Option<&Path>) -> Result<Printer, Failure> {
         let extension = output.and_then(Path::extension).unwrap_or_default();
@@ -140,9 +140,9 @@ impl Screen {
 }
 
 #[derive(clap::Args)]
-pub struct Settings {
+pub struct PrintSettingsArgs {
     #[command(flatten)]
-    pub screen: Screen,
+    pub screen: ScreenArgs,
     /// The thickness of a layer [default: 0.05]
     #[arg(long, value_name = "MM")]
     layer_height: Option<f64>,
@@ -184,7 +184,7 @@ pub struct Settings {
     elephant_foot: Option<f64>,
 }
 
-impl Settings {
+impl PrintSettingsArgs {
     pub fn apply(&self, printer: &mut Printer) {
         self.screen.apply(printer);
         override_with!(self, printer: layer_height, exposure, bottom_exposure, elephant_foot);

@@ -7,7 +7,7 @@ use boolmask::cli_support::mesh_formats;
 use boolmask::slice::{Drain, Job, JobOptions, Mesh, Printer};
 
 use crate::args::{self, BackendArgs, list};
-use crate::settings::{OutputArgs, Settings, describe, override_with, source_date};
+use crate::settings::{OutputArgs, PrintSettingsArgs, describe, override_with, source_date};
 use crate::terminal::{Failure, Terminal, warn};
 
 /// Slice models into a resin printer's file
@@ -76,7 +76,7 @@ pub struct Args {
     drain_diameter: Option<f64>,
 
     #[command(flatten)]
-    settings: Settings,
+    settings: PrintSettingsArgs,
     /// Sample M planes in each layer, so that gentle slopes lose their steps
     #[arg(long, value_name = "M", value_parser = args::aa())]
     aa_z: Option<u32>,

@@ -30,7 +30,7 @@ impl Mirror {
     }
 
     /// Whether a part becomes its mirror image. Reversing both axes only rotates it.
-    pub(crate) fn changes_hand(self) -> bool {
+    pub(crate) fn changes_handedness(self) -> bool {
         matches!(self, Self::X | Self::Y)
     }
 

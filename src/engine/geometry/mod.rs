@@ -22,5 +22,7 @@ pub use mirror::Mirror;
 pub use path::{FillRule, Path};
 pub(crate) use path::{LARGEST_COORDINATE, out_of_range};
 pub(crate) use pose::{Pose, heading};
-pub(crate) use snap::{COORDINATE_LIMIT, Edge, SHIFTER, SUBPIXEL_BITS, push_clipped, snap_clamped};
+pub(crate) use snap::{
+    COORDINATE_LIMIT, Edge, ROUNDING_BIAS, SUBPIXEL_BITS, push_clipped, snap_clamped,
+};
 pub(crate) use viewport::{SNAPPING_REACH, Viewport};

@@ -21,7 +21,7 @@ pub(crate) fn heading(degrees: f64) -> DVec2 {
 }
 
 impl Pose {
-    pub const UPRIGHT: Self = Self {
+    pub const IDENTITY: Self = Self {
         is_mirrored: false,
         degrees: 0.0,
         magnification: 1.0,

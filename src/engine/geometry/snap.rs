@@ -12,7 +12,7 @@ const PIXEL_LIMIT: f64 = COORDINATE_LIMIT as f64 / UNITS_PER_PIXEL;
 
 /// Adding this constant rounds a double to the nearest integer, and leaves the integer in the sum's
 /// low bits.
-pub(crate) const SHIFTER: f64 = (3u64 << 51) as f64;
+pub(crate) const ROUNDING_BIAS: f64 = (3u64 << 51) as f64;
 
 /// A directed edge between snapped points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -40,8 +40,8 @@ pub(crate) fn snap(pixels: DVec2) -> [i32; 2] {
     // where it rounded up.
     let snap_one = |v: f64| {
         let scaled = v * UNITS_PER_PIXEL + 0.5;
-        let shifted = scaled + SHIFTER;
-        (shifted.to_bits() as i32).wrapping_sub(i32::from(shifted - SHIFTER > scaled))
+        let shifted = scaled + ROUNDING_BIAS;
+        (shifted.to_bits() as i32).wrapping_sub(i32::from(shifted - ROUNDING_BIAS > scaled))
     };
     [snap_one(pixels.x), snap_one(pixels.y)]
 }

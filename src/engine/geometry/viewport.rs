@@ -15,7 +15,7 @@ pub(crate) struct Viewport {
 
 impl Viewport {
     /// A viewport in which every point of a box counts as a sample.
-    pub fn of_all(bounds: Bounds) -> Self {
+    pub fn continuous(bounds: Bounds) -> Self {
         Self {
             bounds,
             density: None,

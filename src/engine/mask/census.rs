@@ -73,7 +73,7 @@ impl Mask {
         let mut next_y = 0;
         for (y, row) in self.lit_rows() {
             let mut near = if y == next_y { &above[..] } else { &[] };
-            row.for_each_stretch(|start, end| {
+            row.for_each_lit_range(|start, end| {
                 while near.first().is_some_and(|other| other[1] < start) {
                     near = &near[1..];
                 }

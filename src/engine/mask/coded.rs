@@ -29,7 +29,7 @@ pub(crate) struct Coded {
 }
 
 /// A row's runs from its first lit pixel to its last, with its columns already mirrored.
-pub(crate) struct CodedRow<'a> {
+pub(crate) struct EncodedRow<'a> {
     pub y: u32,
     pub lit: Range<u32>,
     pub bytes: &'a [u8],
@@ -76,7 +76,7 @@ impl Coded {
         coding: RunCoding,
         [width, height]: [u32; 2],
         most_bytes: usize,
-        mut rows: impl DoubleEndedIterator<Item = CodedRow<'a>>,
+        mut rows: impl DoubleEndedIterator<Item = EncodedRow<'a>>,
     ) -> Self {
         let mut bytes = Vec::with_capacity(coding.code.room + most_bytes);
         bytes.resize(coding.code.room, 0);

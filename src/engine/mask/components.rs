@@ -41,7 +41,7 @@ impl ConnectedComponents {
 
     /// The filter for the parts that `keeps` accepts, given each one's count of pixels and whether
     /// any of it is marked.
-    pub fn into_sieve(self, keeps: impl Fn(u64, bool) -> bool) -> ComponentFilter {
+    pub fn into_filter(self, keeps: impl Fn(u64, bool) -> bool) -> ComponentFilter {
         let (numbers, count) = self.sets.numbered();
         let mut parts = vec![(0, false); count];
         for (&number, (pixels, is_marked)) in numbers.iter().zip(self.regions) {

@@ -116,7 +116,7 @@ fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
 impl Mask {
     /// The anti-aliased mask whose samples are `planes`, which have only clear and set pixels. The
     /// number of planes is a power of two.
-    pub(crate) fn resolved(mut planes: Vec<Self>, sample_bits: u32) -> Self {
+    pub(crate) fn from_sample_planes(mut planes: Vec<Self>, sample_bits: u32) -> Self {
         if sample_bits == 0 && planes.len() == 1 {
             return planes.remove(0);
         }

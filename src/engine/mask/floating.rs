@@ -9,7 +9,7 @@ use crate::util::union_find::DisjointSets;
 pub(crate) struct FloatingPart {
     pub first_layer: u32,
     pub last_layer: u32,
-    pub mass: Moments,
+    pub moments: Moments,
 }
 
 /// The lit regions of one layer. They can be found on any thread.
@@ -72,20 +72,20 @@ impl FloatingPartFinder {
         let new = FloatingPart {
             first_layer: layer,
             last_layer: layer,
-            mass: Moments::default(),
+            moments: Moments::default(),
         };
         let mut parts = [&[new], &self.open[..], &vec![new; lit.count]].concat();
         for run in &lit.runs {
             let root = roots[first_region + run.region as usize];
             if root != 0 {
-                parts[root].mass.add(lit.moments_of(run));
+                parts[root].moments.add(lit.moments_of(run));
                 parts[root].last_layer = layer;
             }
         }
         // A set is named by its smallest member, which is its oldest part.
         for member in (1..first_region).filter(|&member| roots[member] != member) {
-            let mass = parts[member].mass;
-            parts[roots[member]].mass.add(mass);
+            let moments = parts[member].moments;
+            parts[roots[member]].moments.add(moments);
         }
         self.open.clear();
         let mut numbers = vec![None; parts.len()];

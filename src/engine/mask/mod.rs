@@ -17,7 +17,7 @@ mod spilled;
 mod tone;
 
 pub(crate) use census::{LayerCensus, PixelBox};
-pub(crate) use coded::{Coded, CodedRow, Rendered, RunCode, RunCoding};
+pub(crate) use coded::{Coded, EncodedRow, Rendered, RunCode, RunCoding};
 pub(crate) use components::ConnectedComponents;
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{FloatingPart, FloatingPartFinder, LitRegions};
@@ -25,7 +25,7 @@ pub use islands::{Island, Survey};
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
-pub(crate) use run_stream::{BATCH, LONGEST_RUN};
+pub(crate) use run_stream::{LONGEST_RUN, RUNS_PER_BATCH};
 pub use spaces::{Cavity, Cup};
 pub(crate) use spaces::{LayerRegions, VentSite};
 pub(crate) use spilled::SpilledMasks;
@@ -182,7 +182,7 @@ impl Mask {
     }
 
     /// Fills a clear mask with rows from `top` on, given by where each ends in `steps`.
-    pub(crate) fn adopt(
+    pub(crate) fn fill_from_steps(
         &mut self,
         top: u32,
         ends: impl ExactSizeIterator<Item = u32>,

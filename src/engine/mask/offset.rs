@@ -215,7 +215,7 @@ impl Mask {
                 chains.begin_row(y);
                 let mut gap_start = -1;
                 if let Some((_, row)) = lit_rows.next_if(|row| row.0 as i32 == y) {
-                    row.for_each_stretch(|start, end| {
+                    row.for_each_lit_range(|start, end| {
                         chains.push(std::mem::replace(&mut gap_start, end as i32), start as i32)
                     });
                 }
@@ -225,7 +225,7 @@ impl Mask {
         } else {
             for (y, row) in self.lit_rows() {
                 chains.begin_row(y as i32);
-                row.for_each_stretch(|start, end| chains.push(start as i32, end as i32));
+                row.for_each_lit_range(|start, end| chains.push(start as i32, end as i32));
             }
             let radius = reach.len() as i32 / 2;
             (top - radius).max(0)..(bottom + radius).min(self.height as i32)

@@ -67,7 +67,7 @@ impl Mask {
     }
 
     /// The mask without this many pixels on each side.
-    pub(crate) fn without_rim(&self, rim: u32) -> Self {
+    pub(crate) fn without_margin(&self, rim: u32) -> Self {
         let mut inner = Self::clear(self.width - 2 * rim, self.height - 2 * rim);
         inner.reserve(self.rows.len(), self.steps.len());
         for (y, row) in self

@@ -65,7 +65,7 @@ impl Regions {
     fn of_lit(mask: &Mask, reach: u32) -> Self {
         let mut runs = Vec::with_capacity(mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
-            row.for_each_stretch(|start, end| {
+            row.for_each_lit_range(|start, end| {
                 runs.push(RegionRun {
                     y,
                     start,

@@ -27,11 +27,11 @@ impl Mask {
 
     /// Downsamples the mask: each square of `side` by `side` pixels becomes one, which is set if
     /// any of them is lit.
-    pub(crate) fn reduced(&self, side: u32) -> Self {
+    pub(crate) fn downsampled(&self, side: u32) -> Self {
         let mut narrow = Self::clear(self.width.div_ceil(side), self.height);
         for (y, row) in self.lit_rows() {
             let mut reached = 0;
-            row.for_each_stretch(|start, end| {
+            row.for_each_lit_range(|start, end| {
                 narrow.step_to((start / side).max(reached), u8::MAX);
                 reached = end.div_ceil(side);
                 narrow.step_to(reached, 0);

@@ -77,7 +77,7 @@ impl<'a> Row<'a> {
 
     /// Calls `visit(start, end)` for each longest stretch of pixels that are not clear.
     #[inline]
-    pub(crate) fn for_each_stretch(self, mut visit: impl FnMut(u32, u32)) {
+    pub(crate) fn for_each_lit_range(self, mut visit: impl FnMut(u32, u32)) {
         let mut start = None;
         for step in self.steps {
             if step.value() != 0 {

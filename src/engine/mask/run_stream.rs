@@ -5,7 +5,7 @@ use super::{Mask, Row, Step};
 /// The longest run in a batch, and in the codes of GOO and CTB.
 pub(crate) const LONGEST_RUN: u32 = (1 << 28) - 1;
 /// Runs are coded this many at a time, in loops with no branch.
-pub(crate) const BATCH: usize = 512;
+pub(crate) const RUNS_PER_BATCH: usize = 512;
 
 impl Mask {
     /// Calls `emit(value, length)` for the whole image as one stream, in which runs cross row
@@ -69,10 +69,13 @@ impl Mask {
             put(&[0], &[lead]);
         }
         // All steps are taken as one row, and the length of each row's last run is then corrected.
-        let mut values = [0; BATCH];
-        let mut lengths = [0; BATCH];
+        let mut values = [0; RUNS_PER_BATCH];
+        let mut lengths = [0; RUNS_PER_BATCH];
         let mut row = 0;
-        for (batch, first) in steps.chunks(BATCH).zip((0..).step_by(BATCH)) {
+        for (batch, first) in steps
+            .chunks(RUNS_PER_BATCH)
+            .zip((0..).step_by(RUNS_PER_BATCH))
+        {
             for ((value, length), step) in values.iter_mut().zip(&mut lengths).zip(batch) {
                 *value = step.value();
                 *length = step.x().wrapping_neg();
@@ -80,7 +83,8 @@ impl Mask {
             for (length, next) in lengths.iter_mut().zip(&steps[first + 1..]) {
                 *length = length.wrapping_add(next.x());
             }
-            while let Some(&(y, end)) = rows.get(row).filter(|row| row.1 <= first + BATCH) {
+            while let Some(&(y, end)) = rows.get(row).filter(|row| row.1 <= first + RUNS_PER_BATCH)
+            {
                 row += 1;
                 let next = rows
                     .get(row)

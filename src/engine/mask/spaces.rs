@@ -67,7 +67,7 @@ pub(crate) struct HoleRun {
 /// A place in a sealed space that needs a hole.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VentSite {
-    pub spot: HoleRun,
+    pub hole_run: HoleRun,
     /// Whether the site is at the end that is farthest from the plate, where resin gathers as the
     /// part hangs.
     pub is_far_end: bool,
@@ -104,7 +104,7 @@ impl EnclosedSpace {
     fn merge(&mut self, other: Self) {
         self.moments.add(other.moments);
         self.leaks |= other.leaks;
-        let length = |spot: HoleRun| spot.end - spot.start;
+        let length = |hole_run: HoleRun| hole_run.end - hole_run.start;
         if (other.lowest.layer, length(self.lowest)) < (self.lowest.layer, length(other.lowest)) {
             self.lowest = other.lowest;
         }
@@ -174,7 +174,7 @@ impl SpaceTracker {
         );
         self.rows = holes.height();
         for run in &holes.runs {
-            let spot = HoleRun {
+            let hole_run = HoleRun {
                 layer,
                 y: run.y,
                 start: run.start,
@@ -182,8 +182,8 @@ impl SpaceTracker {
             };
             let own = EnclosedSpace {
                 moments: holes.moments_of(run),
-                lowest: spot,
-                highest: spot,
+                lowest: hole_run,
+                highest: hole_run,
                 leaks: false,
             };
             spaces[old.len() + run.region as usize].merge(own);
@@ -223,7 +223,10 @@ impl SpaceTracker {
 
     /// Notes what has become of a space that was sealed up to the layer before.
     fn record_outcome(&mut self, before: &EnclosedSpace, after: &EnclosedSpace, goes_on: bool) {
-        let vent_site = |spot, is_far_end| VentSite { spot, is_far_end };
+        let vent_site = |hole_run, is_far_end| VentSite {
+            hole_run,
+            is_far_end,
+        };
         let cup = self.cup_of(before);
         let is_cup = self.is_cup(before);
         let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
@@ -300,7 +303,7 @@ impl SpaceTracker {
     /// The vent sites of a print that ends with the last layer.
     pub fn vent_sites(&self) -> Vec<VentSite> {
         let of_open = self.still_sealed().map(|space| VentSite {
-            spot: space.lowest,
+            hole_run: space.lowest,
             is_far_end: false,
         });
         self.vent_sites.iter().copied().chain(of_open).collect()

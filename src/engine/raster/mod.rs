@@ -42,16 +42,16 @@
 //! regions, and encodes the masks. The calling thread receives the results in order.
 
 mod backend;
+mod boundary_rules;
 mod cpu;
 mod gpu;
 mod rasterizer;
 mod reference;
-mod rules;
 mod schedule;
 mod verify;
 
 pub use backend::Backend;
 pub use gpu::Adapter;
-pub(crate) use gpu::{Gpu, Traffic};
+pub(crate) use gpu::{Gpu, GpuStatistics};
 pub use rasterizer::Rasterizer;
-pub(crate) use schedule::{Bands, Print, Section};
+pub(crate) use schedule::{Bands, LayerSection, StackRenderer};

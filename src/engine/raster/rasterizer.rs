@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::backend::Backend;
 use super::gpu::{Adapter, Gpu};
-use super::schedule::{self, Bands, Layers, OpenBackend, Print, Section, UnitRenderer, WorkUnits};
+use super::schedule::{
+    self, Bands, LayerSection, Layers, OpenBackend, StackRenderer, UnitRenderer, WorkUnits,
+};
 use crate::engine::mask::{Mask, Rendered, Row, RunCoding};
 use crate::engine::scene::Scene;
 use crate::util::error::{Error, Result};
@@ -182,10 +184,10 @@ impl Rasterizer {
     /// Renders sections of a print, finishes each on its worker, and consumes them in order.
     pub(crate) fn for_each_section<Done: Send, E: From<Error>>(
         &self,
-        print: &Print<'_>,
-        sections: &[Section],
+        print: &StackRenderer<'_>,
+        sections: &[LayerSection],
         coding: Option<RunCoding>,
-        finish: impl Fn(&Section, Rendered) -> Result<Done> + Sync,
+        finish: impl Fn(&LayerSection, Rendered) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {
         self.run(
@@ -259,7 +261,7 @@ mod tests {
                 .render(&scribble(40))
                 .unwrap()
         );
-        assert!(small.device().unwrap().take_traffic().submissions > 16);
+        assert!(small.device().unwrap().take_statistics().submissions > 16);
     }
 
     fn on_cpu(scene: &Scene) -> Mask {

@@ -1,6 +1,6 @@
 //! Checks one backend's masks against an independent one's.
 
-use super::cpu::Sweep;
+use super::cpu::CpuSweep;
 use super::reference;
 use crate::engine::mask::Mask;
 use crate::engine::scene::Region;
@@ -9,7 +9,7 @@ use crate::util::error::{Error, ErrorKind, Result};
 const SAMPLED_ROWS: u32 = 2;
 
 pub(super) fn against_cpu(
-    sweep: &mut Sweep,
+    sweep: &mut CpuSweep,
     region: Region<'_>,
     mask: &Mask,
     name: &str,
@@ -77,7 +77,8 @@ mod tests {
             [if x == 5 { 7 } else { 255 }].into()
         }))
         .unwrap();
-        let error = against_cpu(&mut Sweep::default(), scene.whole(), &wrong, "gpu").unwrap_err();
+        let error =
+            against_cpu(&mut CpuSweep::default(), scene.whole(), &wrong, "gpu").unwrap_err();
         assert!(
             error
                 .to_string()

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use super::spans::lies_on_border;
 use super::trace::trace;
-use super::walk::{Collector, OperandGroup, walk};
+use super::walk::{OperandGroup, ShapeCollector, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Projection, SNAPPING_REACH, Viewport};
 use crate::util::advice::OptionName;
@@ -19,7 +19,7 @@ pub(super) fn finding(drawing: &Drawing, projection: Projection, view: Bounds) -
     if flat_size.lines == 0 || flat_size.vertices > limits::VERTICES {
         return None;
     }
-    let viewport = Viewport::of_all(view);
+    let viewport = Viewport::continuous(view);
     let mut search = BorderLineSearch {
         projection,
         viewport,
@@ -46,7 +46,7 @@ struct BorderLineSearch {
     count: usize,
 }
 
-impl Collector for BorderLineSearch {
+impl ShapeCollector for BorderLineSearch {
     type Stop = Infallible;
 
     fn step(&mut self) -> Result<(), Infallible> {

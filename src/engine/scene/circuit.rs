@@ -6,14 +6,14 @@
 //! input then touches one short path, and a region's absent inputs can be cut away.
 
 /// The function `(x & keep) ^ flip`, as `keep << 1 | flip`.
-pub(crate) type State = u8;
+pub(crate) type KeepFlip = u8;
 
-const KEEP: State = 2;
-const FLIP: State = 1;
+const KEEP: KeepFlip = 2;
+const FLIP: KeepFlip = 1;
 
 /// `outer` applied after `inner`.
 #[inline]
-pub(crate) fn compose(inner: State, outer: State) -> State {
+pub(crate) fn compose(inner: KeepFlip, outer: KeepFlip) -> KeepFlip {
     if outer & KEEP == 0 {
         outer
     } else {
@@ -23,12 +23,12 @@ pub(crate) fn compose(inner: State, outer: State) -> State {
 
 /// What a gate does to its state before passing it up: a table with two bits for each state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Map(u8);
+pub(crate) struct GateMap(u8);
 
-impl Map {
+impl GateMap {
     pub const IDENTITY: Self = Self(0b11_10_01_00);
 
-    fn from_fn(map: impl Fn(State) -> State) -> Self {
+    fn from_fn(map: impl Fn(KeepFlip) -> KeepFlip) -> Self {
         Self((0..4).map(|state| map(state) << (2 * state)).sum())
     }
 
@@ -41,7 +41,7 @@ impl Map {
     }
 
     #[inline]
-    pub fn apply(self, state: State) -> State {
+    pub fn apply(self, state: KeepFlip) -> KeepFlip {
         (self.0 >> (2 * state)) & 3
     }
 
@@ -61,9 +61,9 @@ pub(crate) struct Gate {
     pub children: Option<[u32; 2]>,
     /// The inputs under a gate are consecutive, those of the inner gate first.
     pub first_input: u32,
-    pub map: Map,
+    pub map: GateMap,
     /// The state while every input is clear. It never has `flip` set.
-    pub idle: State,
+    pub idle: KeepFlip,
 }
 
 /// Gates in an order with children before their parent, so the last is the root.
@@ -85,7 +85,7 @@ impl Circuit {
         self.push(Gate {
             children: None,
             first_input: input,
-            map: Map::IDENTITY,
+            map: GateMap::IDENTITY,
             idle: 0,
         })
     }
@@ -96,7 +96,7 @@ impl Circuit {
         self.push(Gate {
             children: Some([inner, outer]),
             first_input,
-            map: Map::IDENTITY,
+            map: GateMap::IDENTITY,
             idle,
         })
     }
@@ -106,7 +106,7 @@ impl Circuit {
         self.gates.len() as u32 - 1
     }
 
-    pub fn append_map(&mut self, index: u32, map: Map) -> u32 {
+    pub fn append_map(&mut self, index: u32, map: GateMap) -> u32 {
         let gate = &mut self.gates[index as usize];
         gate.map = gate.map.then(map);
         gate.idle = map.apply(gate.idle);
@@ -119,7 +119,7 @@ impl Circuit {
             .is_some_and(|root| self.state(root, set) & FLIP != 0)
     }
 
-    fn state(&self, index: u32, set: &[u32]) -> State {
+    fn state(&self, index: u32, set: &[u32]) -> KeepFlip {
         let gate = self.gate(index);
         match gate.children {
             _ if set.is_empty() => gate.idle,
@@ -156,14 +156,14 @@ impl Circuit {
                     let copy = self.copy_into(pruned, inner, low, first);
                     pruned.append_map(
                         copy,
-                        Map::from_fn(|state| compose(state, self.gate(outer).idle)),
+                        GateMap::from_fn(|state| compose(state, self.gate(outer).idle)),
                     )
                 }
                 ([], high) => {
                     let copy = self.copy_into(pruned, outer, high, first);
                     pruned.append_map(
                         copy,
-                        Map::from_fn(|state| compose(self.gate(inner).idle, state)),
+                        GateMap::from_fn(|state| compose(self.gate(inner).idle, state)),
                     )
                 }
                 (low, high) => {

@@ -11,7 +11,7 @@ use super::region::{Lattice, Region};
 use super::snapped::{Boundary, SnappedScene};
 use super::spans::{PixelRule, ScanConverter};
 use super::trace::trace;
-use super::walk::{Collector, OperandGroup, walk};
+use super::walk::{OperandGroup, ShapeCollector, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{
     Bounds, Edge, FillRule, Projection, SUBPIXEL_BITS, Viewport, push_clipped, snap_clamped,
@@ -268,7 +268,7 @@ impl RegionExpansion {
     }
 }
 
-impl Collector for RegionExpansion {
+impl ShapeCollector for RegionExpansion {
     type Stop = ExpansionStop;
 
     #[inline]

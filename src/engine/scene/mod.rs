@@ -25,7 +25,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use expand::Culling;
-pub(crate) use walk::{Collector, OperandGroup, walk};
+pub(crate) use walk::{OperandGroup, ShapeCollector, walk};
 use work_estimate::WorkEstimate;
 
 pub use expr::Expr;
@@ -39,14 +39,14 @@ pub(crate) use region::{Lattice, Region, SelectedTerm, Selection};
 pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, SnappedScene, check_size, sample_bits};
 pub(crate) use spans::PixelRule;
-pub(crate) use stack::{Body, Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, side_at};
+pub(crate) use stack::{Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, SliceableBody, side_at};
 pub(crate) use stamp::Stamp;
 
 use crate::engine::drawing::{CellTransform, Drawing};
 use crate::engine::geometry::{Mirror, Projection};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 use crate::util::message::message;
 
 /// Everything that decides a mask, in integers. Every backend gives the same bytes for it.
@@ -80,7 +80,7 @@ pub struct Scene {
     /// The findings that do not depend on the scene's settings.
     notes: Vec<Finding>,
     /// A cache of all findings: the notes, and those that depend on the samples and the window.
-    findings: OnceLock<Findings>,
+    findings: OnceLock<FindingList>,
 }
 
 // A scene only reads the curves that it shares with its shape, so a panic leaves nothing half done.
@@ -304,7 +304,7 @@ impl Scene {
         }))
     }
 
-    fn all_findings(&self) -> &Findings {
+    fn all_findings(&self) -> &FindingList {
         self.findings.get_or_init(|| {
             let sampled = self
                 .projected_drawing()

@@ -37,7 +37,7 @@ impl Offset {
     }
 
     /// The canvas: the scene with a pixel for each sample, and its origin moved out by the halo.
-    pub fn canvas(&self, scene: &SnappedScene, width: u32) -> Result<SnappedScene> {
+    pub fn sample_scene(&self, scene: &SnappedScene, width: u32) -> Result<SnappedScene> {
         if scene.classes {
             return Err(Error::usage(message!(
                 "an offset has no edges for {} to mark",
@@ -69,7 +69,7 @@ impl Offset {
     }
 
     /// The part of the canvas that decides some pixels.
-    pub fn on_canvas(&self, pixels: Rect) -> Rect {
+    pub fn samples_with_halo(&self, pixels: Rect) -> Rect {
         let bits = self.sample_bits;
         let both_sides = 2 * self.halo();
         Rect {

@@ -20,7 +20,7 @@ impl PatchFinder {
     pub fn new(rule: PixelRule, projection: Projection, region: Region<'_>) -> Self {
         let converter = ScanConverter::new(rule, region.lattice());
         Self {
-            viewport: Viewport::of_all(converter.bounds()),
+            viewport: Viewport::continuous(converter.bounds()),
             converter,
             projection,
         }

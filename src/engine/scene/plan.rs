@@ -3,7 +3,7 @@
 //! Complements are moved to the root, so that empty operands give an empty result everywhere
 //! below it. A union of plain operands becomes one input of the [`Circuit`].
 
-use super::circuit::{Circuit, Map};
+use super::circuit::{Circuit, GateMap};
 use super::{Expr, Op};
 
 /// One appearance of an operand in the expression.
@@ -129,7 +129,7 @@ impl ExpressionPlan {
         while let PlanNode::Binary(table, [heavy, light]) = tree.nodes[node] {
             chain.push((
                 light,
-                Map::lift(|x, value| table[usize::from(x) << 1 | usize::from(value)]),
+                GateMap::lift(|x, value| table[usize::from(x) << 1 | usize::from(value)]),
             ));
             node = heavy;
         }
@@ -141,13 +141,13 @@ impl ExpressionPlan {
                 .extend(operands.iter().map(|&operand| Term { operand, input }));
             return self.circuit.push_input(input);
         }
-        chain.push((node, Map::IDENTITY));
+        chain.push((node, GateMap::IDENTITY));
         chain.reverse();
         self.balance(tree, &chain)
     }
 
     /// Composes a chain, innermost link first, halving it by weight.
-    fn balance(&mut self, tree: &PlanTree, chain: &[(usize, Map)]) -> u32 {
+    fn balance(&mut self, tree: &PlanTree, chain: &[(usize, GateMap)]) -> u32 {
         if let [(node, map)] = *chain {
             let gate = self.compile(tree, node);
             return self.circuit.append_map(gate, map);

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use super::region::Lattice;
-use crate::engine::geometry::{Bounds, Edge, FillRule, SHIFTER, SUBPIXEL_BITS, push_clipped};
+use crate::engine::geometry::{Bounds, Edge, FillRule, ROUNDING_BIAS, SUBPIXEL_BITS, push_clipped};
 use crate::util::counting_sort::counts_to_starts;
 
 /// The all-touched rule is exact for points on a fine grid of this many bits to a pixel. The grid
@@ -68,10 +68,10 @@ fn to_fine(pixels: DVec2) -> [i64; 2] {
         DVec2::splat(-LARGEST_PIXEL_COORDINATE),
         DVec2::splat(LARGEST_PIXEL_COORDINATE),
     ) * FINE_PER_PIXEL as f64
-        + SHIFTER;
+        + ROUNDING_BIAS;
     shifted
         .to_array()
-        .map(|value| value.to_bits() as i64 - SHIFTER.to_bits() as i64)
+        .map(|value| value.to_bits() as i64 - ROUNDING_BIAS.to_bits() as i64)
 }
 
 /// Whether a side, or a point, lies wholly on one border between pixels.

@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::operand::Extent;
 use super::plan::ExpressionPlan;
 use super::snapped::SnappedScene;
-use crate::engine::geometry::{Edge, SHIFTER};
+use crate::engine::geometry::{Edge, ROUNDING_BIAS};
 
 /// What the pixels of a layer stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +37,7 @@ pub(crate) const LARGEST_SIDE_PRODUCT: f64 = (1u64 << 51) as f64;
 pub(crate) fn side_at(low: DVec3, high: DVec3, z: f64) -> [i32; 2] {
     let (run, rise) = ((high - low).truncate(), high.z - low.z);
     // The dividend is exact, and too small for the quotient to be rounded onto a half.
-    let point = run * (z - low.z) / rise + (low.truncate() + SHIFTER);
+    let point = run * (z - low.z) / rise + (low.truncate() + ROUNDING_BIAS);
     point.to_array().map(|shifted| shifted.to_bits() as i32)
 }
 
@@ -58,7 +58,7 @@ impl Face {
 
 /// A surface that makes one nonzero operand in each plane. A method that takes `sections` appends
 /// to them: one list of edges for each of `planes`.
-pub(crate) trait Body: Sync {
+pub(crate) trait SliceableBody: Sync {
     /// A box that holds all the body's edges, and the planes outside of which it has none.
     fn reach(&self) -> (Extent, Range<u32>);
 
@@ -82,7 +82,7 @@ pub(crate) trait Body: Sync {
 /// A print as bodies, an expression over them, and the planes of its layers.
 pub(crate) struct LayerStack<'a> {
     /// The operands of the plan.
-    pub bodies: Vec<&'a dyn Body>,
+    pub bodies: Vec<&'a dyn SliceableBody>,
     pub plan: Arc<ExpressionPlan>,
     pub resolution: [u32; 2],
     pub sample_bits: u32,
@@ -99,7 +99,7 @@ impl LayerStack<'_> {
     }
 
     /// The scene that every plane shares, with no operands yet.
-    pub fn frame(&self, sampling: Sampling) -> SnappedScene {
+    pub fn empty_scene(&self, sampling: Sampling) -> SnappedScene {
         let mut frame = SnappedScene::new(self.resolution, Vec::new(), Arc::clone(&self.plan));
         frame.sample_bits = self.sample_bits;
         match sampling {

@@ -4,7 +4,7 @@ use super::Scene;
 use super::patches::PatchFinder;
 use super::snapped::{Rect, SnappedScene};
 use super::spans::{PixelPatch, PixelRule};
-use super::walk::{Collector, OperandGroup, walk};
+use super::walk::{OperandGroup, ShapeCollector, walk};
 use crate::engine::drawing::{CellTransform, Drawing, Figure};
 use crate::engine::geometry::{Bounds, Mirror, Projection};
 
@@ -94,7 +94,7 @@ struct Stamper<'a> {
     buffer: PixelBuffer<'a>,
 }
 
-impl Collector for Stamper<'_> {
+impl ShapeCollector for Stamper<'_> {
     type Stop = TooMuchOverdraw;
 
     fn step(&mut self) -> Result<(), TooMuchOverdraw> {

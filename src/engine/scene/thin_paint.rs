@@ -31,7 +31,7 @@ pub(super) fn finding(
     aa: u32,
 ) -> Option<Finding> {
     let mut search = ThinPaintSearch {
-        viewport: Viewport::of_all(view),
+        viewport: Viewport::continuous(view),
         aa: aa.into(),
         seen_whole: HashSet::new(),
         steps: 0,

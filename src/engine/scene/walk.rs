@@ -13,7 +13,7 @@ pub(crate) struct OperandGroup {
 }
 
 /// Makes operands of the shapes that a walk meets. It may leave out one that holds no sample.
-pub(crate) trait Collector {
+pub(crate) trait ShapeCollector {
     /// The reason for which the collector ends a walk early.
     type Stop;
 
@@ -36,7 +36,7 @@ pub(crate) trait Collector {
 }
 
 /// The expression over the collector's operands that decides the samples as the drawing does.
-pub(crate) fn walk<C: Collector>(
+pub(crate) fn walk<C: ShapeCollector>(
     drawing: &Drawing,
     transform: &CellTransform,
     viewport: &Viewport,
@@ -118,7 +118,7 @@ impl CellFold {
     }
 }
 
-impl<C: Collector> TreeWalk<'_, C> {
+impl<C: ShapeCollector> TreeWalk<'_, C> {
     /// Puts a cell's value on the stack, unless none of it is in the viewport. Returns whether it
     /// did.
     fn value_of(&mut self, cell: &Cell, transform: &CellTransform) -> Result<bool, C::Stop> {

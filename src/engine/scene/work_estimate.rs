@@ -34,7 +34,7 @@ impl WorkEstimate {
     /// Estimates the work in `view`, which is in pixels.
     pub fn of(cell: &Cell, transform: &CellTransform, view: Bounds) -> Self {
         let mut work = Self::default();
-        work.add_cell(cell, transform, &Viewport::of_all(view));
+        work.add_cell(cell, transform, &Viewport::continuous(view));
         work
     }
 

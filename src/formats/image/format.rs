@@ -10,7 +10,7 @@ use crate::util::finding::Finding;
 
 /// The bits of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Depth {
+pub(crate) enum BitDepth {
     One = 1,
     Eight = 8,
 }
@@ -22,10 +22,10 @@ pub(crate) struct ImageKind {
     /// The extensions that select the format, in lower case and with the usual one first.
     pub extensions: &'static [&'static str],
     /// The bit depths that the format can hold, with the usual one first.
-    pub depths: &'static [Depth],
+    pub depths: &'static [BitDepth],
     /// Warns of whatever the format cannot record of an image.
     pub check: fn(&ImageHeader<'_>) -> Option<Finding>,
-    pub writing: Writing,
+    pub writing: ImageWriteFn,
 }
 
 pub(crate) trait WriteAndSeek: Write + Seek {}
@@ -33,7 +33,7 @@ pub(crate) trait WriteAndSeek: Write + Seek {}
 impl<T: Write + Seek> WriteAndSeek for T {}
 
 /// A format's function for writing an image, which takes the bands from the top down.
-pub(crate) enum Writing {
+pub(crate) enum ImageWriteFn {
     Streamed(fn(&mut dyn Write, &ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>),
     /// For a format whose header points to its end.
     Seeking(fn(&mut dyn WriteAndSeek, &ImageHeader<'_>, MaskStream<'_, ()>) -> Result<()>),
@@ -43,7 +43,7 @@ pub(crate) enum Writing {
 pub(crate) struct ImageHeader<'a> {
     /// The pixels to write, within the full image that the provenance describes.
     pub window: Rect,
-    pub depth: Depth,
+    pub depth: BitDepth,
     /// The rows in a band, which are a power of two.
     pub band_height: u32,
     pub provenance: Option<&'a Provenance>,
@@ -63,8 +63,8 @@ impl ImageHeader<'_> {
 /// Calls `emit(byte, count)` for the rows of a mask at 8 bits a pixel or at 1, each row after
 /// `padding` zero bytes.
 #[inline]
-pub(super) fn byte_runs(mask: &Mask, depth: Depth, padding: u32, mut emit: impl FnMut(u8, u64)) {
-    if depth == Depth::Eight {
+pub(super) fn byte_runs(mask: &Mask, depth: BitDepth, padding: u32, mut emit: impl FnMut(u8, u64)) {
+    if depth == BitDepth::Eight {
         return mask.stream(padding, padding + mask.width(), emit);
     }
     let mut byte = 0u8;

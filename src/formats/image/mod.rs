@@ -9,5 +9,5 @@ mod pnm;
 mod table;
 mod tiff;
 
-pub(crate) use format::{Depth, ImageHeader, Writing};
+pub(crate) use format::{BitDepth, ImageHeader, ImageWriteFn};
 pub use table::ImageFormat;

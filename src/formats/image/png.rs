@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Write};
 
 use super::deflate::{Adler32Sums, DeflateBlock, ZLIB_HEADER};
-use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
+use super::format::{BitDepth, ImageHeader, ImageKind, ImageWriteFn, byte_runs};
 use crate::engine::mask::Mask;
 use crate::formats::mask_stream::MaskStream;
 use crate::util::error::{Error, Result};
@@ -13,9 +13,9 @@ use crate::util::picture::BACKGROUND;
 pub(super) const KIND: ImageKind = ImageKind {
     name: "PNG",
     extensions: &["png"],
-    depths: &[Depth::Eight, Depth::One],
+    depths: &[BitDepth::Eight, BitDepth::One],
     check: |_| None,
-    writing: Writing::Streamed(write),
+    writing: ImageWriteFn::Streamed(write),
 };
 
 /// The keyword of the text chunk in which a layer describes its job.
@@ -62,11 +62,11 @@ fn write_chunk(out: &mut impl Write, kind: &[u8; 4], parts: &[&[u8]]) -> io::Res
 }
 
 impl EncodedBand {
-    pub fn of(mask: &Mask, depth: Depth) -> Self {
+    pub fn of(mask: &Mask, depth: BitDepth) -> Self {
         let mut block = DeflateBlock::with_capacity(mask.step_count() + 1);
         // Each row's filter byte is 0, so black runs carry on through it.
         let push_all = |bytes: &[u8], counts: &[u32]| block.push_all(bytes, counts);
-        if depth != Depth::Eight || !mask.stream_in_batches(1, push_all) {
+        if depth != BitDepth::Eight || !mask.stream_in_batches(1, push_all) {
             byte_runs(mask, depth, 1, |byte, count| block.push(byte, count));
         }
         let (chunk, checksum) = chunk(b"IDAT", |chunk| block.write(chunk));
@@ -164,11 +164,11 @@ fn encode_as(
     pixels_per_inch: Option<[f64; 2]>,
     note: Option<&str>,
 ) -> Result<Vec<u8>> {
-    let band = EncodedBand::of(mask, Depth::Eight);
+    let band = EncodedBand::of(mask, BitDepth::Eight);
     let mut writer = PngWriter::new(
         Vec::with_capacity(band.chunk.len() + 256),
         [width, mask.height()],
-        [Depth::Eight as u8, colour],
+        [BitDepth::Eight as u8, colour],
         pixels_per_inch,
         note,
     )?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::format::{Depth, ImageHeader, ImageKind, Writing, byte_runs};
+use super::format::{BitDepth, ImageHeader, ImageKind, ImageWriteFn, byte_runs};
 use crate::engine::mask::Mask;
 use crate::formats::mask_stream::MaskStream;
 use crate::util::error::Result;
@@ -10,15 +10,15 @@ use crate::util::error::Result;
 pub(super) const PGM: ImageKind = ImageKind {
     name: "PGM",
     extensions: &["pgm"],
-    depths: &[Depth::Eight],
+    depths: &[BitDepth::Eight],
     check: |_| None,
-    writing: Writing::Streamed(write),
+    writing: ImageWriteFn::Streamed(write),
 };
 
 pub(super) const PBM: ImageKind = ImageKind {
     name: "PBM",
     extensions: &["pbm"],
-    depths: &[Depth::One],
+    depths: &[BitDepth::One],
     ..PGM
 };
 
@@ -27,8 +27,8 @@ const BUFFER_BYTES: usize = 1 << 18;
 fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()>) -> Result<()> {
     let [width, height] = header.size();
     match header.depth {
-        Depth::One => write!(out, "P4\n{width} {height}\n")?,
-        Depth::Eight => write!(out, "P5\n{width} {height}\n255\n")?,
+        BitDepth::One => write!(out, "P4\n{width} {height}\n")?,
+        BitDepth::Eight => write!(out, "P5\n{width} {height}\n255\n")?,
     }
     // A band stays as runs until it is written, since its pixels could take gigabytes.
     bands.run(
@@ -37,7 +37,7 @@ fn write(out: &mut dyn Write, header: &ImageHeader<'_>, bands: MaskStream<'_, ()
     )
 }
 
-fn write_band(out: &mut dyn Write, mask: &Mask, depth: Depth) -> io::Result<()> {
+fn write_band(out: &mut dyn Write, mask: &Mask, depth: BitDepth) -> io::Result<()> {
     let mut buffer = Vec::with_capacity(BUFFER_BYTES);
     let mut result = Ok(());
     byte_runs(mask, depth, 0, |byte, mut count| {
@@ -46,7 +46,7 @@ fn write_band(out: &mut dyn Write, mask: &Mask, depth: Depth) -> io::Result<()> 
             // In PBM a 1 is black, and set pixels are white in every format.
             buffer.resize(
                 buffer.len() + taken as usize,
-                if depth == Depth::One { !byte } else { byte },
+                if depth == BitDepth::One { !byte } else { byte },
             );
             count -= taken;
             if buffer.len() == BUFFER_BYTES {

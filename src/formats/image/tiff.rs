@@ -5,7 +5,7 @@
 use std::io::{self, Seek, SeekFrom, Write};
 
 use super::deflate::{DeflateBlock, ZLIB_HEADER};
-use super::format::{Depth, ImageHeader, ImageKind, WriteAndSeek, Writing, byte_runs};
+use super::format::{BitDepth, ImageHeader, ImageKind, ImageWriteFn, WriteAndSeek, byte_runs};
 use super::geokeys;
 use crate::engine::mask::Mask;
 use crate::formats::mask_stream::MaskStream;
@@ -14,9 +14,9 @@ use crate::util::error::Result;
 pub(super) const KIND: ImageKind = ImageKind {
     name: "TIFF",
     extensions: &["tif", "tiff"],
-    depths: &[Depth::Eight, Depth::One],
+    depths: &[BitDepth::Eight, BitDepth::One],
     check: geokeys::check,
-    writing: Writing::Seeking(write),
+    writing: ImageWriteFn::Seeking(write),
 };
 
 /// An upper bound on the directory's size, apart from its lists of strips.
@@ -254,7 +254,7 @@ mod tests {
                 width: 9,
                 height: 7,
             },
-            depth: Depth::Eight,
+            depth: BitDepth::Eight,
             band_height: 2,
             provenance: None,
             is_mirrored: false,

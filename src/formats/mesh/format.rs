@@ -1,6 +1,6 @@
 //! What a mesh format provides.
 
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::model::mesh::Mesh;
 use crate::util::error::Result;
 
@@ -16,8 +16,8 @@ pub(super) struct MeshFormat {
 
 /// A variant of a format that is recognised by the file's first bytes.
 pub(super) struct BinaryForm {
-    pub recognises: fn(&Source) -> bool,
-    pub read: fn(Source) -> Result<Mesh>,
+    pub recognises: fn(&InputFile) -> bool,
+    pub read: fn(InputFile) -> Result<Mesh>,
 }
 
 /// A variant of a format that is recognised by the first line that starts with any format's

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::format::{BinaryForm, MeshFormat};
 use super::polygons::Polygons;
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::formats::text::{self, quoted};
 use crate::model::mesh::Mesh;
 use crate::util::error::{Error, Result};
@@ -17,7 +17,7 @@ pub(super) const FORMAT: MeshFormat = MeshFormat {
     text: None,
 };
 
-fn recognises(source: &Source) -> bool {
+fn recognises(source: &InputFile) -> bool {
     let start = text::decode(&source.head).to_ascii_lowercase();
     let mut words = start.split_whitespace();
     words.next() == Some("ply") && words.any(|word| word == "format")
@@ -113,7 +113,7 @@ impl BodyReader<'_> {
     }
 }
 
-fn read(source: Source) -> Result<Mesh> {
+fn read(source: InputFile) -> Result<Mesh> {
     let is_text = text::is_text(&source.head)
         && text::decode(&source.head)
             .to_ascii_lowercase()

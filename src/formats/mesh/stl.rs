@@ -7,9 +7,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::format::{BinaryForm, MeshFormat, TextForm};
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::formats::text;
-use crate::model::mesh::{Faces, Measures, Mesh, Part};
+use crate::model::mesh::{Faces, Mesh, MeshMeasures, MeshPart};
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
 use crate::util::huge_pages::prefer_large_pages;
@@ -37,19 +37,19 @@ const LEAST_EXTENT: f64 = 1e-9;
 /// Other trailing bytes read as faces more than this many times the mesh's size away.
 const FARTHEST_FACE: f64 = 1e3;
 
-fn stated_count(source: &Source) -> Option<u64> {
+fn stated_count(source: &InputFile) -> Option<u64> {
     Some(u32::from_le_bytes(*source.head.get(80..)?.first_chunk()?).into())
 }
 
 /// Whether the file is exactly as long as its face count says, whatever its first word.
-fn fits_its_count(source: &Source) -> bool {
+fn fits_its_count(source: &InputFile) -> bool {
     stated_count(source)
         .is_some_and(|count| HEADER_BYTES + count * FACE_BYTES as u64 == source.length)
 }
 
 /// Whether a file whose length is wrong still starts as an STL does. The format has no signature,
 /// so this is all that tells a damaged one from any other binary file.
-fn starts_with_faces(Source { head, .. }: &Source) -> bool {
+fn starts_with_faces(InputFile { head, .. }: &InputFile) -> bool {
     /// The sizes that a model's coordinates could have in any unit. Most bit patterns are far
     /// outside.
     const LIKELY_MAGNITUDES: std::ops::Range<f32> = 1e-20..1e9;
@@ -79,7 +79,7 @@ fn starts_with_faces(Source { head, .. }: &Source) -> bool {
     }
 }
 
-fn read_binary(source: Source) -> Result<Mesh> {
+fn read_binary(source: InputFile) -> Result<Mesh> {
     let stated = stated_count(&source).ok_or_else(|| {
         Error::input(
             "the file is truncated, or no mesh: it is shorter than the header of a binary STL",
@@ -100,14 +100,14 @@ fn read_binary(source: Source) -> Result<Mesh> {
     }
     limits::check(present, limits::TRIANGLES, "triangles")?;
     let mut faces = read_faces(source, present as usize)?;
-    let mut measures = Measures::of(&faces);
+    let mut measures = MeshMeasures::of(&faces);
     let mut used = present;
     if stated > present && !measures.is_closed() && stated != u64::from(u32::MAX) {
         return Err(truncated());
     }
     if 0 < stated && stated < present {
         let [head, rest] = [0..stated as usize, stated as usize..present as usize]
-            .map(|range| Measures::of_range(&faces, range));
+            .map(|range| MeshMeasures::of_range(&faces, range));
         if !is_more_faces(&head, &rest, spare_bytes) {
             measures = head;
             used = stated;
@@ -130,11 +130,11 @@ fn read_binary(source: Source) -> Result<Mesh> {
         );
         findings.push(Finding::new(Code::TrailingBytes, message));
     }
-    Mesh::from_parts(vec![Part::measured(measures, faces)], findings)
+    Mesh::from_parts(vec![MeshPart::measured(measures, faces)], findings)
 }
 
 /// Whether the data after the counted faces is more faces, and not trailing bytes.
-fn is_more_faces(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
+fn is_more_faces(head: &MeshMeasures, rest: &MeshMeasures, spare_bytes: u64) -> bool {
     let whole = head.plus(*rest);
     let has_extent =
         rest.bounds.size().max_element() > LEAST_EXTENT * head.bounds.size().max_element();
@@ -143,7 +143,7 @@ fn is_more_faces(head: &Measures, rest: &Measures, spare_bytes: u64) -> bool {
     rest.volume.is_finite() && has_extent && (whole.is_closed() || (spare_bytes == 0 && is_nearby))
 }
 
-fn read_faces(source: Source, count: usize) -> Result<Faces> {
+fn read_faces(source: InputFile, count: usize) -> Result<Faces> {
     let mut faces = vec![[[0.0; 3]; 3]; count];
     prefer_large_pages(&mut faces);
     let file = Mutex::new(source.file);

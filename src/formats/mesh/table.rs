@@ -5,7 +5,7 @@ use std::path::Path;
 use super::format::{BinaryForm, MeshFormat, TextForm};
 use super::{obj, ply, stl, three_mf};
 use crate::formats::names::one_of;
-use crate::formats::source::{Source, members_ending_in};
+use crate::formats::source::{InputFile, members_ending_in};
 use crate::formats::text;
 use crate::model::mesh::Mesh;
 use crate::util::error::{Error, InFile, Result};
@@ -22,18 +22,18 @@ fn extensions() -> Vec<&'static str> {
     FORMATS.iter().map(|format| format.extension).collect()
 }
 
-fn binary_form(source: &Source) -> Option<&'static BinaryForm> {
+fn binary_form(source: &InputFile) -> Option<&'static BinaryForm> {
     let mut forms = FORMATS.iter().filter_map(|format| format.binary.as_ref());
     forms.find(|form| (form.recognises)(source))
 }
 
 /// Whether a file is certainly a mesh.
-pub(crate) fn has_signature(source: &Source) -> bool {
+pub(crate) fn has_signature(source: &InputFile) -> bool {
     binary_form(source).is_some()
 }
 
 /// Whether a file with no signature seems to be a mesh, or to hold one.
-pub(crate) fn recognises(source: &Source) -> bool {
+pub(crate) fn recognises(source: &InputFile) -> bool {
     let is_text_mesh = text::is_text(&source.head)
         && text::decode(&source.head)
             .lines()
@@ -42,7 +42,7 @@ pub(crate) fn recognises(source: &Source) -> bool {
 }
 
 impl Mesh {
-    pub(crate) fn read(source: Source, path: &Path) -> Result<Self> {
+    pub(crate) fn read(source: InputFile, path: &Path) -> Result<Self> {
         let mut mesh = read_maybe_zipped(source).in_file(path)?;
         mesh.findings = mesh.findings.in_file(path);
         mesh.path = Some(path.to_owned());
@@ -50,18 +50,18 @@ impl Mesh {
     }
 }
 
-fn read_maybe_zipped(source: Source) -> Result<Mesh> {
+fn read_maybe_zipped(source: InputFile) -> Result<Mesh> {
     if !source.is_zip() || has_signature(&source) {
         return read_plain(source);
     }
     let mut archive = source.into_archive()?;
     let index = archive.only(&extensions(), &format!("{} mesh", readable()))?;
     let name = text::quoted(&archive.names[index]);
-    let member = Source::unpacked(archive.member(index)?);
+    let member = InputFile::unpacked(archive.member(index)?);
     member.and_then(read_plain).map_err(|error| error.at(name))
 }
 
-fn read_plain(source: Source) -> Result<Mesh> {
+fn read_plain(source: InputFile) -> Result<Mesh> {
     if let Some(form) = binary_form(&source) {
         return (form.read)(source);
     }

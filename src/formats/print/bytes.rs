@@ -98,7 +98,7 @@ impl<const IS_BIG_ENDIAN: bool> FieldReader<IS_BIG_ENDIAN> {
 
     /// The shortest decimal that the single-precision field stands for, so 0.05 reads as 0.05.
     pub fn float(&self, at: usize) -> f64 {
-        crate::formats::text::widen(f32::from_bits(self.word(at)))
+        crate::formats::text::shortest_decimal_f64(f32::from_bits(self.word(at)))
     }
 
     pub fn text(&self, at: usize, length: usize) -> String {

@@ -5,11 +5,11 @@ use image::RgbImage;
 use super::bytes::{self, LITTLE_ENDIAN, pack_565, unpack_565};
 use super::contents::FileReader;
 use super::details::{
-    Details, LARGEST_PREVIEW_SIDE, LayerRecord, light_power, round_to_thousandths, wait_within,
+    LARGEST_PREVIEW_SIDE, LayerRecord, PrintDetails, light_power, round_to_thousandths, wait_within,
 };
 use super::runs::{self, MaskBuilder, take};
 use crate::engine::mask::Mask;
-use crate::model::printer::{Cycle, Stage};
+use crate::model::printer::{LayerCycle, MotionStage};
 use crate::util::error::{Error, Result};
 
 pub(super) type FieldWriter = bytes::FieldWriter<LITTLE_ENDIAN>;
@@ -143,7 +143,7 @@ pub(super) fn read_preview(file: &mut FileReader, offset: u32) -> Option<RgbImag
 }
 
 /// A lift as it is stored: the distance of both stages together, and the first stage's speed.
-pub(super) fn lift(cycle: &Cycle) -> [f64; 2] {
+pub(super) fn lift(cycle: &LayerCycle) -> [f64; 2] {
     [cycle.total_lift(), cycle.lift.speed]
 }
 
@@ -153,12 +153,12 @@ pub(super) fn cycle_of_stages(
     second_lift: [f64; 2],
     retract_speed: f64,
     second_retract: [f64; 2],
-) -> Cycle {
-    let second_lift = Stage::second(second_lift);
-    Cycle {
+) -> LayerCycle {
+    let second_lift = MotionStage::second(second_lift);
+    LayerCycle {
         second_lift,
-        second_retract: Stage::second(second_retract),
-        ..Cycle::plain(
+        second_retract: MotionStage::second(second_retract),
+        ..LayerCycle::plain(
             [round_to_thousandths(total - second_lift.distance), speed],
             retract_speed,
         )
@@ -166,7 +166,7 @@ pub(super) fn cycle_of_stages(
 }
 
 /// The floats of the motion block that comes before a layer's runs.
-pub(super) fn motion(cycle: &Cycle) -> Vec<f64> {
+pub(super) fn motion(cycle: &LayerCycle) -> Vec<f64> {
     let waits = [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait];
     let parts: [&[f64]; 6] = [
         &lift(cycle),
@@ -183,10 +183,10 @@ pub(super) fn motion(cycle: &Cycle) -> Vec<f64> {
 /// waits, they get them from `light_offs`. The entries of `table` start with a layer's top,
 /// exposure and light-off time, and `cycle_of` gives the rest.
 pub(super) fn read_records(
-    details: &mut Details,
+    details: &mut PrintDetails,
     light_offs: [f64; 2],
     (table, entry_bytes): (&FieldReader, u32),
-    mut cycle_of: impl FnMut(usize) -> Result<Cycle>,
+    mut cycle_of: impl FnMut(usize) -> Result<LayerCycle>,
 ) -> Result<()> {
     /// The seconds by which a light-off time may pass a wait. Writers that give both differ in how
     /// they add up.
@@ -197,7 +197,7 @@ pub(super) fn read_records(
         .flatten()
         .all(|cycle| cycle.wait == 0.0);
     let is_longer =
-        |light_off: f64, cycle: &Cycle| wait_within(light_off, cycle) > cycle.wait + TOLERANCE;
+        |light_off: f64, cycle: &LayerCycle| wait_within(light_off, cycle) > cycle.wait + TOLERANCE;
     if uses_light_off {
         details.take_light_offs(light_offs);
     } else if details
@@ -227,14 +227,14 @@ pub(super) fn read_records(
 }
 
 /// Reads the motion block that ends at the offset `end`.
-pub(super) fn read_motion(file: &mut FileReader, end: u64) -> Result<Cycle> {
+pub(super) fn read_motion(file: &mut FileReader, end: u64) -> Result<LayerCycle> {
     let block = FieldReader::read(
         file,
         end.saturating_sub(MOTION_BYTES.into()),
         MOTION_BYTES as usize,
     )?;
     let [wait_after_exposure, wait_after_lift, wait, power] = block.floats(28);
-    Ok(Cycle {
+    Ok(LayerCycle {
         wait,
         wait_after_exposure,
         wait_after_lift,

@@ -9,9 +9,9 @@ use std::sync::Mutex;
 
 use serde::Serialize;
 
-use super::details::Details;
+use super::details::PrintDetails;
 use crate::engine::mask::Mask;
-use crate::formats::source::{Archive, Source, read_limited};
+use crate::formats::source::{Archive, InputFile, read_limited};
 use crate::model::printer::Mirror;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -123,7 +123,7 @@ impl LayerStore {
 }
 
 /// Reads the rest of a file whose header has been read.
-pub(super) type ReadDetails = fn(&mut LayerStore, &PrintInfo) -> Result<Details>;
+pub(super) type ReadDetails = fn(&mut LayerStore, &PrintInfo) -> Result<PrintDetails>;
 
 /// An open printer file: its header, and the means to read its layers and details on demand.
 #[derive(Debug)]
@@ -150,7 +150,7 @@ impl PrintContents {
         }
     }
 
-    pub fn details(&self) -> Result<Details> {
+    pub fn details(&self) -> Result<PrintDetails> {
         (self.read_details)(&mut lock(&self.store), &self.info)
     }
 
@@ -171,7 +171,7 @@ pub(super) struct FileReader {
 }
 
 impl FileReader {
-    pub fn new(source: Source) -> Self {
+    pub fn new(source: InputFile) -> Self {
         Self {
             file: source.file,
             length: source.length,

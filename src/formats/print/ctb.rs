@@ -5,12 +5,12 @@ use std::path::Path;
 use super::chitu::{self, FieldReader, FieldWriter};
 use super::contents::{ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo};
 use super::deferred_head::DeferredHeadFile;
-use super::details::{Details, light_power};
+use super::details::{PrintDetails, light_power};
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
-use crate::formats::source::Source;
-use crate::model::printer::{Cycle, Feature, Mirror, Printer};
+use crate::formats::source::InputFile;
+use crate::model::printer::{Feature, LayerCycle, Mirror, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::Finding;
 
@@ -44,7 +44,7 @@ const ENTRY_BYTES: u32 = 36;
 const RECORD_BYTES: u32 = 84;
 const PREVIEWS: [[u32; 2]; 2] = [[400, 300], [200, 125]];
 
-fn recognises(Source { head, .. }: &Source) -> bool {
+fn recognises(InputFile { head, .. }: &InputFile) -> bool {
     let is_ctb_family = head.get(2..4) == Some(&MAGIC_V3.to_le_bytes()[2..]) && head[1] <= 1;
     is_ctb_family || head.starts_with(&MAGIC_GKTWO.to_le_bytes())
 }
@@ -77,7 +77,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
 }
 
 /// A cycle's light-off time, which the lift counts towards. Version 3 has that in place of a wait.
-fn light_off(cycle: &Cycle) -> f64 {
+fn light_off(cycle: &LayerCycle) -> f64 {
     if cycle.wait > 0.0 {
         cycle.wait + cycle.travel_time()
     } else {
@@ -141,7 +141,7 @@ impl PrintWriter for CtbWriter {
         record.words([offset, runs.len() as u32, 0, RECORD_BYTES, 0, 0]);
         self.table.bytes(&record.0);
         record.words([RECORD_BYTES + runs.len() as u32]);
-        record.floats(chitu::motion(&Cycle { wait: 0.0, ..cycle }));
+        record.floats(chitu::motion(&LayerCycle { wait: 0.0, ..cycle }));
         self.file.append(&record.0)?;
         self.file.append(&runs)
     }
@@ -175,7 +175,10 @@ impl PrintWriter for CtbWriter {
             header.layer_count(),
             small_preview,
         ]);
-        head.words([header.print_time(), printer.mirror.changes_hand().into()]);
+        head.words([
+            header.print_time(),
+            printer.mirror.changes_handedness().into(),
+        ]);
         head.words([print_block, PRINT_BLOCK_BYTES, 1]);
         head.shorts([normal.light_power.into(), bottom.light_power.into()]);
         head.words([KEY, slicer_block, SLICER_BLOCK_BYTES]);
@@ -206,7 +209,7 @@ fn read_table(file: &mut FileReader, head: &FieldReader, layers: u32) -> Result<
     FieldReader::read(file, head.word(64).into(), (layers * ENTRY_BYTES) as usize)
 }
 
-fn read(source: Source) -> Result<PrintContents> {
+fn read(source: InputFile) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     let refusal = |what: &str| {
         Err(Error::input(format!(
@@ -264,8 +267,8 @@ fn read_cycles(
     head: &FieldReader,
     block: &FieldReader,
     slicer: &FieldReader,
-) -> Result<[Cycle; 2]> {
-    let mut cycles = [0, 8].map(|at| Cycle::plain(block.floats(at), block.float(16)));
+) -> Result<[LayerCycle; 2]> {
+    let mut cycles = [0, 8].map(|at| LayerCycle::plain(block.floats(at), block.float(16)));
     if head.word(4) >= 4 {
         let more = FieldReader::read(file, slicer.word(64).into(), 40)?;
         let bottom_second_retract = [more.float(36), more.float(4)];
@@ -293,14 +296,14 @@ fn read_cycles(
     Ok(cycles)
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let (file, places) = store.file();
     let head = FieldReader::read(file, 0, HEADER_BYTES as usize)?;
     let block = FieldReader::read(file, head.word(84).into(), 40)?;
     let slicer = FieldReader::read(file, head.word(104).into(), 68)?;
     let version = head.word(4);
     let cycles = read_cycles(file, &head, &block, &slicer)?;
-    let mut details = Details {
+    let mut details = PrintDetails {
         version,
         aa: slicer.word(44),
         max_height: head.float(16),
@@ -312,7 +315,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
             .iter()
             .filter_map(|&at| chitu::read_preview(file, head.word(at)))
             .collect(),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     let table = read_table(file, &head, info.layers)?;
     let cycle_of = |layer: usize| match version {

@@ -3,7 +3,7 @@
 
 use image::RgbImage;
 
-use crate::model::printer::{Cycle, Feature};
+use crate::model::printer::{Feature, LayerCycle};
 use crate::util::finding::{Code, Finding};
 
 /// A limit on a preview's side, larger than any printer's screen. It is checked before pixels are
@@ -16,13 +16,13 @@ pub(crate) struct LayerRecord {
     /// The height of the layer's top. Only differences between layers have a meaning.
     pub top: f64,
     pub exposure: f64,
-    pub cycle: Cycle,
+    pub cycle: LayerCycle,
     pub pauses: bool,
 }
 
 /// A file's motion, previews and per-layer settings.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Details {
+pub(crate) struct PrintDetails {
     /// The format's version, or 0 if it has none.
     pub version: u32,
     /// The level of anti-aliasing that the file states.
@@ -30,7 +30,7 @@ pub(crate) struct Details {
     pub max_height: f64,
     pub transition_layers: u32,
     /// The cycle of the bottom layers, and that of the others.
-    pub cycles: Option<[Cycle; 2]>,
+    pub cycles: Option<[LayerCycle; 2]>,
     /// The features that the file's format has no place for.
     pub lacks: &'static [Feature],
     pub rgb_packed: Option<bool>,
@@ -44,9 +44,9 @@ pub(crate) struct Details {
     pub extras: Vec<Finding>,
 }
 
-impl Details {
+impl PrintDetails {
     /// The header's cycle for a layer. `cycles` must be set.
-    pub(super) fn cycle_of(&self, layer: usize, bottom_layers: Option<u32>) -> Cycle {
+    pub(super) fn cycle_of(&self, layer: usize, bottom_layers: Option<u32>) -> LayerCycle {
         let is_normal = layer >= bottom_layers.unwrap_or(0) as usize;
         self.cycles.expect("its reader has set them")[usize::from(is_normal)]
     }
@@ -62,12 +62,12 @@ impl Details {
     /// Sets the cycles' waits from the light-off delays, for a file that has no waits.
     pub(super) fn take_light_offs(&mut self, light_offs: [f64; 2]) {
         let cycles = self.cycles.iter_mut().flatten().zip(light_offs);
-        let mut is_idle = false;
+        let mut is_empty = false;
         for (cycle, light_off) in cycles {
             cycle.wait = wait_within(light_off, cycle);
-            is_idle |= light_off > 0.0 && cycle.wait == 0.0;
+            is_empty |= light_off > 0.0 && cycle.wait == 0.0;
         }
-        if is_idle {
+        if is_empty {
             self.note_extra("a light-off delay that is over before the lift is");
         }
     }
@@ -79,7 +79,7 @@ pub(super) fn round_to_thousandths(value: f64) -> f64 {
 }
 
 /// The wait that is left of a light-off delay, which also runs during the lift.
-pub(super) fn wait_within(light_off: f64, cycle: &Cycle) -> f64 {
+pub(super) fn wait_within(light_off: f64, cycle: &LayerCycle) -> f64 {
     round_to_thousandths(light_off - cycle.travel_time()).max(0.0)
 }
 

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::contents::{PrintContents, PrintInfo};
-use super::details::Details;
+use super::details::PrintDetails;
 use super::{layers, table};
 use crate::engine::mask::Mask;
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::model::printer::Mirror;
 use crate::util::error::{Error, InFile, Result};
 
@@ -25,7 +25,7 @@ impl PrintFile {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if !path.is_dir() {
-            return Self::read(Source::open(path).in_file(path)?, path);
+            return Self::read(InputFile::open(path).in_file(path)?, path);
         }
         let contents = layers::read_folder(path).in_file(path)?;
         Ok(Self {
@@ -35,13 +35,13 @@ impl PrintFile {
         })
     }
 
-    pub(crate) fn recognises(source: &Source) -> bool {
+    pub(crate) fn recognises(source: &InputFile) -> bool {
         table::FORMATS
             .iter()
             .any(|format| (format.recognises)(source))
     }
 
-    pub(crate) fn read(source: Source, path: &Path) -> Result<Self> {
+    pub(crate) fn read(source: InputFile, path: &Path) -> Result<Self> {
         let Some(format) = table::FORMATS
             .iter()
             .find(|format| (format.recognises)(&source))
@@ -59,7 +59,7 @@ impl PrintFile {
         &self.path
     }
 
-    pub(crate) fn details(&self) -> Result<Details> {
+    pub(crate) fn details(&self) -> Result<PrintDetails> {
         self.contents.details().in_file(&self.path)
     }
 
@@ -87,7 +87,7 @@ impl PrintFile {
 }
 
 /// The error for a file that no format recognises: a zip's damage, or else the formats we read.
-fn refusal(source: Source) -> Error {
+fn refusal(source: InputFile) -> Error {
     let damage = source
         .is_zip()
         .then(|| source.into_archive().err())

@@ -7,7 +7,7 @@ use super::contents::PrintContents;
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::{Mask, RunCode};
 use crate::formats::mask_stream::MaskStream;
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::model::printer::{Feature, Mirror, Printer};
 use crate::util::error::{InFile, Result};
 use crate::util::finding::Finding;
@@ -27,8 +27,8 @@ pub(super) struct PrintFormat {
     pub extensions: &'static [&'static str],
     pub purpose: FormatPurpose,
     /// Whether a file is of this format, by its content.
-    pub recognises: fn(&Source) -> bool,
-    pub read: fn(Source) -> Result<PrintContents>,
+    pub recognises: fn(&InputFile) -> bool,
+    pub read: fn(InputFile) -> Result<PrintContents>,
     /// The versions that can be written for an extension, with the usual one first.
     pub versions: fn(&str) -> &'static [u32],
     /// The features that a version has no place for, in the order in which to remove them.

@@ -5,15 +5,15 @@ use std::path::Path;
 use super::bytes::{self, BIG_ENDIAN};
 use super::contents::{ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo};
 use super::deferred_head::DeferredHeadFile;
-use super::details::{Details, LayerRecord, light_power, wait_within};
+use super::details::{LayerRecord, PrintDetails, light_power, wait_within};
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, accept_any_settings, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use super::runs::{self, MaskBuilder, take};
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::util::error::{Error, Result};
 
 use crate::engine::mask::{Mask, RunCode};
-use crate::model::printer::{Cycle, Mirror, Stage};
+use crate::model::printer::{LayerCycle, Mirror, MotionStage};
 
 pub(super) const FORMAT: PrintFormat = PrintFormat {
     name: "GOO",
@@ -44,7 +44,7 @@ const RUNS_MARK: u8 = 0x55;
 /// The offset and side of each square preview.
 const PREVIEWS: [(usize, u32); 2] = [(194, 116), (27_108, 290)];
 
-fn recognises(Source { head, .. }: &Source) -> bool {
+fn recognises(InputFile { head, .. }: &InputFile) -> bool {
     head.get(4..12) == Some(MAGIC) || (head.starts_with(b"V5") && head.contains(&0))
 }
 
@@ -78,7 +78,7 @@ fn checksum(runs: &[u8]) -> u8 {
 }
 
 /// A cycle's waits, in the order in which the header and a layer's record hold them.
-fn waits(cycle: &Cycle) -> [f64; 3] {
+fn waits(cycle: &LayerCycle) -> [f64; 3] {
     [cycle.wait_after_exposure, cycle.wait_after_lift, cycle.wait]
 }
 
@@ -102,7 +102,7 @@ impl PrintWriter for GooWriter {
             .shorts([0])
             .floats([z, z, printer.exposure_of(index), 0.0])
             .floats(waits(&cycle));
-        record.floats(cycle.stages().into_iter().flat_map(Stage::to_array));
+        record.floats(cycle.stages().into_iter().flat_map(MotionStage::to_array));
         record.shorts([cycle.light_power.into()]).bytes(DELIMITER);
         image[..record.0.len()].copy_from_slice(&record.0);
         Ok(image)
@@ -116,7 +116,7 @@ impl PrintWriter for GooWriter {
         layer[RECORD_BYTES] = RUNS_MARK;
         layer.push(checksum(&layer[RECORD_BYTES + 1..]));
         let length = u32::try_from(layer.len() - RECORD_BYTES)
-            .map_err(|_| crate::util::limits::passed(u32::MAX.into(), "bytes in a GOO layer"))?;
+            .map_err(|_| crate::util::limits::exceeded(u32::MAX.into(), "bytes in a GOO layer"))?;
         layer[RECORD_BYTES - 4..RECORD_BYTES].copy_from_slice(&length.to_be_bytes());
         layer.extend(DELIMITER);
         Ok(layer)
@@ -174,7 +174,7 @@ impl PrintWriter for GooWriter {
     }
 }
 
-fn read(source: Source) -> Result<PrintContents> {
+fn read(source: InputFile) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     let version = FieldReader::read(&mut file, 0, 4)?.text(0, 4);
     if version != "V3.0" {
@@ -230,26 +230,26 @@ fn read(source: Source) -> Result<PrintContents> {
 
 /// Reads a cycle, given the offsets of its waits, of its four stages in their order, and of its
 /// light power.
-fn read_cycle(fields: &FieldReader, waits: usize, stages: [usize; 4], power: usize) -> Cycle {
+fn read_cycle(fields: &FieldReader, waits: usize, stages: [usize; 4], power: usize) -> LayerCycle {
     let [wait_after_exposure, wait_after_lift, wait] = fields.floats(waits);
     let [lift, second_lift, [_, retract_speed], second_retract] =
         stages.map(|at| fields.floats(at));
-    Cycle {
+    LayerCycle {
         wait,
         wait_after_exposure,
         wait_after_lift,
-        second_lift: Stage::second(second_lift),
-        second_retract: Stage::second(second_retract),
+        second_lift: MotionStage::second(second_lift),
+        second_retract: MotionStage::second(second_retract),
         light_power: light_power(fields.short(power).into()),
-        ..Cycle::plain(lift, retract_speed)
+        ..LayerCycle::plain(lift, retract_speed)
     }
 }
 
-fn read_details(store: &mut LayerStore, _: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, _: &PrintInfo) -> Result<PrintDetails> {
     let (file, places) = store.file();
     let head = FieldReader::read(file, 0, HEADER_BYTES)?;
     let uses_waits = head.0[195_340] != 0;
-    let with_effective_waits = |mut cycle: Cycle, light_off: f64| {
+    let with_effective_waits = |mut cycle: LayerCycle, light_off: f64| {
         if !uses_waits {
             (cycle.wait_after_exposure, cycle.wait_after_lift) = (0.0, 0.0);
             cycle.wait = wait_within(light_off, &cycle);
@@ -273,7 +273,7 @@ fn read_details(store: &mut LayerStore, _: &PrintInfo) -> Result<Details> {
             pauses: record.short(0) != 0,
         })
     };
-    Ok(Details {
+    Ok(PrintDetails {
         version: 3,
         aa: head.short(188).into(),
         max_height: head.float(195_328),
@@ -284,7 +284,7 @@ fn read_details(store: &mut LayerStore, _: &PrintInfo) -> Result<Details> {
         previews: PREVIEWS
             .map(|(at, side)| head.picture(at, [side; 2]))
             .into(),
-        ..Details::default()
+        ..PrintDetails::default()
     })
 }
 

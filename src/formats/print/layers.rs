@@ -7,13 +7,13 @@ use zip::write::PreparedZipFile;
 
 use super::archive::{ArchiveWriter, Compression, member};
 use super::contents::{LayerDecoder, LayerStore, PrintContents, PrintInfo};
-use super::details::Details;
+use super::details::PrintDetails;
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, accept_any_settings, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::{StagedFolder, layer_index, layer_name};
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::model::printer::{Feature, Mirror};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -151,7 +151,7 @@ pub(super) fn in_order<Place>(mut numbered: Vec<(u32, Place)>) -> Result<(u32, V
     Ok((first, numbered.into_iter().map(|layer| layer.1).collect()))
 }
 
-fn read_zip(source: Source) -> Result<PrintContents> {
+fn read_zip(source: InputFile) -> Result<PrintContents> {
     let archive = source.into_archive()?;
     let members = archive.names.iter().zip(0..);
     let numbered = members.filter_map(|(name, member)| Some((layer_index(name)?, member)));
@@ -193,9 +193,9 @@ fn read(
         };
     }
     let details = |_: &mut LayerStore, _: &PrintInfo| {
-        Ok(Details {
+        Ok(PrintDetails {
             lacks: LACKS,
-            ..Details::default()
+            ..PrintDetails::default()
         })
     };
     Ok(PrintContents::new(info, store, PngDecoder, details))

@@ -24,7 +24,7 @@ mod sl1;
 mod table;
 
 pub use contents::PrintInfo;
-pub(crate) use details::Details;
+pub(crate) use details::PrintDetails;
 pub use file::PrintFile;
 pub(crate) use format::StoredLayer;
 pub(crate) use header::{PrintHeader, PrintTotals};

@@ -6,14 +6,14 @@ use serde_json::{Map, Value, json};
 use super::archive::{ArchiveWriter, members_named, number, read_json, read_previews};
 use super::census_zip::{CensusZipFormat, CensusZipWriter};
 use super::contents::{LayerStore, PrintContents, PrintInfo};
-use super::details::Details;
+use super::details::PrintDetails;
 use super::format::{FormatPurpose, PrintFormat, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use super::layers::PngDecoder;
 use crate::engine::mask::{LayerCensus, Mask, PixelBox};
 use crate::formats::image::png;
-use crate::formats::source::{Archive, Source};
-use crate::model::printer::{Cycle, Feature, Mirror, Printer};
+use crate::formats::source::{Archive, InputFile};
+use crate::model::printer::{Feature, LayerCycle, Mirror, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
 
@@ -177,7 +177,7 @@ fn options(header: &PrintHeader<'_>) -> Value {
         "Thickness": micrometres,
         "SupportDepth": micrometres,
         "SupportLayerNumber": header.bottom_layers(),
-        "ImageMirror": u8::from(header.printer.mirror.changes_hand()),
+        "ImageMirror": u8::from(header.printer.mirror.changes_handedness()),
         "DisplayController": 1,
         "FillColor": "#ffffff",
         "BlankColor": "#000000",
@@ -249,18 +249,18 @@ impl Profile {
             .or_else(|| value.as_str()?.trim().parse().ok())
     }
 
-    fn cycle(&self, prefix: &str) -> Option<Cycle> {
+    fn cycle(&self, prefix: &str) -> Option<LayerCycle> {
         let number = |key: &str| self.number(&format!("{prefix}{key}"));
-        Some(Cycle {
+        Some(LayerCycle {
             wait: number("WaitBeforePrint").unwrap_or(0.0),
             wait_after_exposure: number("WaitAfterPrint").unwrap_or(0.0),
             wait_after_lift: number("TopWait").unwrap_or(0.0),
-            ..Cycle::plain([number("WaitHeight")?, 0.0], 0.0)
+            ..LayerCycle::plain([number("WaitHeight")?, 0.0], 0.0)
         })
     }
 }
 
-fn read(source: Source) -> Result<PrintContents> {
+fn read(source: InputFile) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     let has_options = archive.names.iter().any(|name| name == "options.json");
     let options: Options = read_json(
@@ -301,19 +301,19 @@ fn read(source: Source) -> Result<PrintContents> {
     ))
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let ([first_width, _], _) = png::size_and_note(&store.fetch(0)?)?;
     let archive = store.archive();
     let plate: Plate = read_json(archive, "plate.json")?;
     let profile = Profile::read(archive)?;
     let [bottom, normal] = PREFIXES.map(|prefix| profile.cycle(prefix));
-    let mut details = Details {
+    let mut details = PrintDetails {
         transition_layers: profile.number("TransitionalLayer").unwrap_or(0.0) as u32,
         cycles: normal.map(|normal| [bottom.unwrap_or(normal), normal]),
         lacks: LACKS,
         rgb_packed: Some(first_width != info.resolution[0]),
         previews: read_previews(archive, "3d."),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     let is_script = |(key, value): (&String, &Value)| {
         let has_text = value.as_str().is_some_and(|text| !text.trim().is_empty());

@@ -106,7 +106,8 @@ impl<'a> PrintOutput<'a> {
             known.name,
             OptionName::FromMirror
         );
-        (usual.changes_hand() != printer.mirror.changes_hand()).then(|| self.not_stored(fault))
+        (usual.changes_handedness() != printer.mirror.changes_handedness())
+            .then(|| self.not_stored(fault))
     }
 
     /// Whether the file can be written in a version.

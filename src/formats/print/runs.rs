@@ -1,7 +1,7 @@
 //! Run-length encoding of a layer as one stream that crosses row ends, as most printer formats hold
 //! it.
 
-use crate::engine::mask::{BATCH, LONGEST_RUN, Mask};
+use crate::engine::mask::{LONGEST_RUN, Mask, RUNS_PER_BATCH};
 use crate::util::error::{Error, Result};
 use crate::util::simd::vectorised;
 
@@ -25,12 +25,12 @@ pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     if mask.stream_in_batches(0, &mut put) {
         return;
     }
-    let mut values = [0; BATCH];
-    let mut lengths = [0; BATCH];
+    let mut values = [0; RUNS_PER_BATCH];
+    let mut lengths = [0; RUNS_PER_BATCH];
     let mut count = 0;
     mask.stream(0, mask.width(), |value, mut left| {
         while left > 0 {
-            if count == BATCH {
+            if count == RUNS_PER_BATCH {
                 put(&values, &lengths);
                 count = 0;
             }
@@ -51,8 +51,8 @@ pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u
     const WORD: usize = size_of::<u64>();
     let mut bytes = Vec::with_capacity(room + USUAL_BYTES_PER_RUN * (mask.step_count() + WORD));
     bytes.resize(room, 0);
-    let mut words = [[0; WORD]; BATCH];
-    let mut packed = [0; WORD * (BATCH + 1)];
+    let mut words = [[0; WORD]; RUNS_PER_BATCH];
+    let mut packed = [0; WORD * (RUNS_PER_BATCH + 1)];
     vectorised(
         #[inline(always)]
         || {
@@ -66,7 +66,7 @@ pub(super) fn encode(mask: &Mask, room: usize, code: impl Fn(u8, u32) -> (u64, u
                     }
                     let mut end = 0;
                     for word in &words[..values.len()] {
-                        packed[end % (WORD * BATCH)..][..WORD].copy_from_slice(word);
+                        packed[end % (WORD * RUNS_PER_BATCH)..][..WORD].copy_from_slice(word);
                         end += usize::from(word[WORD - 1]);
                     }
                     bytes.extend_from_slice(&packed[..end]);

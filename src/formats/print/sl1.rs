@@ -7,14 +7,14 @@ use zip::write::PreparedZipFile;
 
 use super::archive::{ArchiveWriter, Compression, member, read_previews};
 use super::contents::{LayerStore, PrintContents, PrintInfo};
-use super::details::Details;
+use super::details::PrintDetails;
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use super::layers::{self, PngDecoder};
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
-use crate::formats::source::{Archive, Source, read_limited};
+use crate::formats::source::{Archive, InputFile, read_limited};
 use crate::formats::text;
 use crate::model::printer::{Feature, Mirror, Printer};
 use crate::util::error::{Error, Result};
@@ -204,7 +204,7 @@ fn read_settings(archive: &mut Archive) -> Result<HashMap<String, String>> {
     Ok(settings)
 }
 
-fn read(source: Source) -> Result<PrintContents> {
+fn read(source: InputFile) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     let settings = read_settings(&mut archive)?;
     let word = |key: &str| settings.get(key).map_or("", String::as_str);
@@ -261,15 +261,15 @@ fn read(source: Source) -> Result<PrintContents> {
     Ok(PrintContents::new(info, store, PngDecoder, read_details))
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let settings = read_settings(store.archive())?;
     let number = |key: &str| settings.get(key)?.parse::<f64>().ok();
-    let mut details = Details {
+    let mut details = PrintDetails {
         max_height: number("max_print_height").unwrap_or(0.0),
         transition_layers: number("numFade").unwrap_or(0.0) as u32,
         lacks: LACKS,
         previews: read_previews(store.archive(), "thumbnail/"),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     if let Some(first) =
         number("initial_layer_height").filter(|&first| Some(first) != info.layer_height_mm)

@@ -3,9 +3,9 @@
 use super::numbers::BoardUnits;
 use crate::engine::drawing::Drawing;
 use crate::engine::geometry::Bounds;
-use crate::model::shape::{Aperture, Board, BoardReport, MILLIMETRES_PER_INCH, Shape};
+use crate::model::shape::{Aperture, BoardFiles, BoardReport, MILLIMETRES_PER_INCH, Shape};
 use crate::util::error::Result;
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 
 /// The name that a report gives to the shape of a block aperture.
 pub(super) const BLOCK: &str = "block";
@@ -34,7 +34,7 @@ impl BoardMetadata {
         mut self,
         drawing: Drawing,
         extent: Bounds,
-        mut findings: Findings,
+        mut findings: FindingList,
     ) -> Result<Shape> {
         drawing.cell.check()?;
         if drawing.cell.flat_size.shapes == 0 {
@@ -65,9 +65,9 @@ impl BoardMetadata {
         Ok(Shape {
             extent,
             units_per_inch: Some(MILLIMETRES_PER_INCH),
-            board: Board {
+            board: BoardFiles {
                 report: Some(report.into()),
-                ..Board::default()
+                ..BoardFiles::default()
             },
             findings,
             ..Shape::of_drawing(drawing)

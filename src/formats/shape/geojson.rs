@@ -136,7 +136,7 @@ fn explain(text: &str, error: &serde_json::Error) -> Error {
         () if here.starts_with("NaN") || here.starts_with("Inf") => {
             Error::input("a number is NaN or infinite; each must be finite")
         }
-        () if cause.contains("recursion") => limits::passed(limits::NESTING, "levels of nesting"),
+        () if cause.contains("recursion") => limits::exceeded(limits::NESTING, "levels of nesting"),
         () => Error::input(format!(
             "this is not valid GeoJSON: {}",
             cause.chars().take(160).collect::<String>()
@@ -159,7 +159,7 @@ impl<'de> DeserializeSeed<'de> for ObjectSeed<'_> {
         if self.depth > 2 * limits::NESTING + 3 {
             return Err(self
                 .reader
-                .fail(limits::passed(limits::NESTING, "levels of nesting")));
+                .fail(limits::exceeded(limits::NESTING, "levels of nesting")));
         }
         json.deserialize_any(self)
     }

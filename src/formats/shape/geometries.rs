@@ -7,7 +7,7 @@ use crate::engine::geometry::{CoordinateSystem, FillRule, Path};
 use crate::model::shape::Shape;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 use crate::util::limits;
 use crate::util::message::message;
 
@@ -87,7 +87,7 @@ impl Geometries {
     }
 
     pub fn into_shape(self) -> Shape {
-        let mut findings = Findings::default();
+        let mut findings = FindingList::default();
         if self.points + self.lines > 0 {
             let message = message!(
                 "left out {} and {}, which have no area; {} shows them",

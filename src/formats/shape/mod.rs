@@ -21,4 +21,4 @@ pub use format::{Ink, ShapeOptions};
 pub use gds::{Layer, LayoutCell, LayoutLayer, LayoutReport};
 #[cfg(feature = "cli")]
 pub(crate) use table::readable;
-pub(crate) use table::{is_layout, recognises};
+pub(crate) use table::{is_gdsii, recognises};

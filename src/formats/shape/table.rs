@@ -6,7 +6,7 @@ use super::format::{Ink, ShapeEncoding, ShapeFormat, ShapeOptions, SidecarReader
 use super::gds::{self, Layer};
 use super::{drill, geojson, gerber, shapefile, svg, wkt, wkt_column};
 use crate::formats::names::one_of;
-use crate::formats::source::{GZIP_MAGIC, HEAD_BYTES, Source, members_ending_in, read_limited};
+use crate::formats::source::{GZIP_MAGIC, HEAD_BYTES, InputFile, members_ending_in, read_limited};
 use crate::formats::{foreign, text};
 use crate::model::shape::Shape;
 use crate::util::error::{Error, InFile, Result};
@@ -53,13 +53,13 @@ fn extensions() -> Vec<&'static str> {
 }
 
 /// Whether a file seems to be a shape, or to hold one.
-pub(crate) fn recognises(source: &Source) -> bool {
+pub(crate) fn recognises(source: &InputFile) -> bool {
     encoding_of(&source.head).is_some()
         || !members_ending_in(source.members(), &extensions()).is_empty()
 }
 
 /// Whether a file is a GDSII layout.
-pub(crate) fn is_layout(source: &Source) -> bool {
+pub(crate) fn is_gdsii(source: &InputFile) -> bool {
     source.head.starts_with(gds::MAGIC)
 }
 
@@ -79,7 +79,7 @@ impl Shape {
         })
     }
 
-    pub(crate) fn read(source: Source, path: &Path, options: &ShapeOptions) -> Result<Self> {
+    pub(crate) fn read(source: InputFile, path: &Path, options: &ShapeOptions) -> Result<Self> {
         let mut read_sidecar = |extension: &str| {
             let spellings = [extension.to_owned(), extension.to_uppercase()];
             let found = spellings
@@ -100,33 +100,35 @@ impl Shape {
                 .and_then(|bytes| read_bytes(&bytes, options, &mut read_sidecar)),
         };
         let mut shape = shape.in_file(path)?;
-        shape.name_file(path);
+        shape.set_source_file(path);
         Ok(shape)
     }
 
     pub(crate) fn read_layers(
-        source: Source,
+        source: InputFile,
         path: &Path,
         layers: &[Layer],
         options: &ShapeOptions,
     ) -> Result<Vec<Self>> {
-        if !is_layout(&source) {
+        if !is_gdsii(&source) {
             return Err(Error::usage("only a GDSII file has layers to choose from").in_file(path));
         }
         let shapes = source
             .into_reader()
             .and_then(|reader| gds::read_layers(reader, layers, options));
         let mut shapes = shapes.in_file(path)?;
-        shapes.iter_mut().for_each(|shape| shape.name_file(path));
+        shapes
+            .iter_mut()
+            .for_each(|shape| shape.set_source_file(path));
         Ok(shapes)
     }
 }
 
-fn read_archive(source: Source, options: &ShapeOptions) -> Result<Shape> {
+fn read_archive(source: InputFile, options: &ShapeOptions) -> Result<Shape> {
     let mut archive = source.into_archive()?;
     let index = archive.only(&extensions(), "Shapefile")?;
     let name = archive.names[index].clone();
-    let bytes = Source::unpacked(archive.member(index)?)?.read_all()?;
+    let bytes = InputFile::unpacked(archive.member(index)?)?.read_all()?;
     let mut read_sidecar = |extension: &str| {
         let wanted = Path::new(&name).with_extension(extension);
         let is_wanted = |other: &String| other.eq_ignore_ascii_case(&wanted.to_string_lossy());

@@ -6,7 +6,7 @@ use super::results::{Measurement, Stage, describe_device};
 use super::scalable::ScalableWorkload;
 use super::workloads::Workload;
 use crate::engine::mask::Mask;
-use crate::engine::raster::{Gpu, Rasterizer, Traffic};
+use crate::engine::raster::{Gpu, GpuStatistics, Rasterizer};
 use crate::util::error::{Error, ErrorKind, Result};
 
 /// A scalable workload doubles until one run takes this long, so no run takes much over twice as
@@ -48,8 +48,8 @@ pub(super) fn measure_scalable(
     })
 }
 
-fn stages(traffic: &Traffic) -> Vec<Stage> {
-    let stages = traffic.stages().map(|(name, stage)| {
+fn stages(statistics: &GpuStatistics) -> Vec<Stage> {
+    let stages = statistics.stages().map(|(name, stage)| {
         let mut workgroups = stage.workgroups.clone();
         workgroups.sort_unstable();
         Stage {
@@ -84,14 +84,14 @@ pub(super) fn measure(
                 ),
             ));
         }
-        Ok((time, rasterizer.device().map(Gpu::take_traffic)))
+        Ok((time, rasterizer.device().map(Gpu::take_statistics)))
     };
     let warm_up = run()?.0;
-    let mut runs: Vec<(Duration, Option<Traffic>)> =
+    let mut runs: Vec<(Duration, Option<GpuStatistics>)> =
         (0..repeats).map(|_| run()).collect::<Result<_>>()?;
     runs.sort_by_key(|run| run.0);
     let median = (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2;
-    let traffic = runs[runs.len() / 2].1.as_ref();
+    let statistics = runs[runs.len() / 2].1.as_ref();
     // Timing each dispatch slows the kernels, so profiling has a run of its own.
     let profile = rasterizer.device().map(|gpu| {
         gpu.profile(true);
@@ -100,7 +100,8 @@ pub(super) fn measure(
         outcome
     });
     let profile = profile.transpose()?.and_then(|run| run.1);
-    let is_timed = |traffic: &Traffic| traffic.timed_submissions == traffic.submissions;
+    let is_timed =
+        |statistics: &GpuStatistics| statistics.timed_submissions == statistics.submissions;
     let pixels: f64 = expected
         .iter()
         .map(|mask| f64::from(mask.width()) * f64::from(mask.height()))
@@ -116,19 +117,19 @@ pub(super) fn measure(
         median_ms: milliseconds(median),
         min_ms: milliseconds(runs[0].0),
         max_ms: milliseconds(runs[runs.len() - 1].0),
-        upload_ms: traffic.map(|traffic| milliseconds(traffic.upload)),
-        kernel_ms: traffic.map(|traffic| {
-            milliseconds(if is_timed(traffic) {
-                traffic.kernel
+        upload_ms: statistics.map(|statistics| milliseconds(statistics.upload)),
+        kernel_ms: statistics.map(|statistics| {
+            milliseconds(if is_timed(statistics) {
+                statistics.kernel
             } else {
-                traffic.wait
+                statistics.wait
             })
         }),
-        kernel_from_timestamps: traffic.is_some_and(is_timed),
-        wait_ms: traffic.map(|traffic| milliseconds(traffic.wait)),
-        readback_ms: traffic.map(|traffic| milliseconds(traffic.readback)),
-        bytes_read: traffic.map(|traffic| traffic.bytes_read),
-        submissions: traffic.map(|traffic| traffic.submissions),
+        kernel_from_timestamps: statistics.is_some_and(is_timed),
+        wait_ms: statistics.map(|statistics| milliseconds(statistics.wait)),
+        readback_ms: statistics.map(|statistics| milliseconds(statistics.readback)),
+        bytes_read: statistics.map(|statistics| statistics.bytes_read),
+        submissions: statistics.map(|statistics| statistics.submissions),
         pixels_per_second: pixels / median.as_secs_f64(),
         edge_tests_per_second: workload
             .edge_tests()

@@ -1,7 +1,7 @@
 //! Finds the layers that have settings of their own. Every writer follows the header alone.
 
-use crate::formats::print::Details;
-use crate::model::printer::{Cycle, Printer};
+use crate::formats::print::PrintDetails;
+use crate::model::printer::{LayerCycle, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, LayerSet};
 
@@ -17,7 +17,7 @@ fn differ(ours: &[f64], theirs: &[f64]) -> bool {
 }
 
 /// The distance and speed of every move in a cycle.
-fn moves(cycle: &Cycle) -> Vec<f64> {
+fn moves(cycle: &LayerCycle) -> Vec<f64> {
     cycle
         .stages()
         .iter()
@@ -25,13 +25,13 @@ fn moves(cycle: &Cycle) -> Vec<f64> {
         .collect()
 }
 
-fn waits(cycle: &Cycle) -> [f64; 3] {
+fn waits(cycle: &LayerCycle) -> [f64; 3] {
     [cycle.wait, cycle.wait_after_exposure, cycle.wait_after_lift]
 }
 
 /// Warns of the per-layer settings that are lost. Uneven layer heights are an error, since the part
 /// would be another shape.
-pub(super) fn losses(details: &Details, header: &Printer) -> Result<Vec<Finding>> {
+pub(super) fn losses(details: &PrintDetails, header: &Printer) -> Result<Vec<Finding>> {
     let records = &details.records;
     let thickness = header.layer_height;
     let fade = header.bottom_layers

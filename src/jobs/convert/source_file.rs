@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::formats::names::extension;
-use crate::formats::print::{Details, PrintFile};
-use crate::model::printer::{Cycle, Feature, Mirror, Orientation, Printer};
+use crate::formats::print::{PrintDetails, PrintFile};
+use crate::model::printer::{Feature, LayerCycle, Mirror, Orientation, Printer};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
@@ -14,7 +14,7 @@ use crate::util::message::message;
 #[derive(Debug)]
 pub(super) struct SourceFile {
     pub file: PrintFile,
-    pub details: Details,
+    pub details: PrintDetails,
     /// The file's settings. Any that it lacks are as in [`Printer::new`], but an unknown display is
     /// 0 by 0.
     pub printer: Printer,
@@ -67,7 +67,7 @@ impl SourceFile {
         if let Some(known) = Printer::known_as(&printer.name).filter(|known| known.tilting_vat) {
             printer.tilting_vat = true;
             printer.format = known.format;
-            if printer.cycles().iter().all(Cycle::has_token_lift) {
+            if printer.cycles().iter().all(LayerCycle::has_token_lift) {
                 printer.take_token_lift();
             }
         }
@@ -85,7 +85,7 @@ impl SourceFile {
     }
 
     pub fn has_token_lift(&self) -> bool {
-        self.printer.cycles().iter().all(Cycle::has_token_lift)
+        self.printer.cycles().iter().all(LayerCycle::has_token_lift)
     }
 
     /// How the file stores its layers. `mirror` replaces what the file says.
@@ -132,8 +132,8 @@ impl SourceFile {
     pub fn assumed_mirror_warning(&self, target: Mirror) -> Option<Finding> {
         let info = self.file.info();
         let likely = self.printer.mirror;
-        let is_flipped = likely.changes_hand() != target.changes_hand();
-        let taken = if likely.changes_hand() {
+        let is_flipped = likely.changes_handedness() != target.changes_handedness();
+        let taken = if likely.changes_handedness() {
             "mirrored"
         } else {
             "not mirrored"

@@ -36,10 +36,14 @@ impl ConversionWarnings<'_> {
     /// Warns if the new format's printers would make a mirror image of layers that were kept.
     pub fn unusual_mirror_warning(&self) -> Option<Finding> {
         let output = self.output;
-        let is_mirrored = self.printer.mirror.changes_hand();
+        let is_mirrored = self.printer.mirror.changes_handedness();
         let is_new =
             output.is_for_printing() && extension(self.source_file.file.path()) != output.extension;
-        let is_unusual = output.assumed_mirror().unwrap_or(Mirror::X).changes_hand() != is_mirrored;
+        let is_unusual = output
+            .assumed_mirror()
+            .unwrap_or(Mirror::X)
+            .changes_handedness()
+            != is_mirrored;
         let message = message!(
             "these layers are {}mirrored, unlike those that most printers need in a .{}; \
              give {}, so that the part keeps its hand",

@@ -10,7 +10,7 @@ use self::tiles::TileGrid;
 use crate::engine::geometry::Mirror;
 use crate::engine::raster::{Bands, Rasterizer};
 use crate::engine::scene::{Rect, Scene};
-use crate::formats::image::{Depth, ImageFormat, ImageHeader, Writing};
+use crate::formats::image::{BitDepth, ImageFormat, ImageHeader, ImageWriteFn};
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::util::advice::OptionName;
@@ -35,7 +35,7 @@ use crate::util::parallel;
 pub struct Export<'a> {
     scene: &'a Scene,
     format: ImageFormat,
-    depth: Depth,
+    depth: BitDepth,
     progress: Box<dyn FnMut(u32, u32) -> ControlFlow<()> + 'a>,
 }
 
@@ -62,7 +62,7 @@ impl<'a> Export<'a> {
     /// Writes a PNG or TIFF with 1 bit a pixel. The scene must then have no greys.
     pub fn with_one_bit(self, one_bit: bool) -> Self {
         let depth = if one_bit {
-            Depth::One
+            BitDepth::One
         } else {
             self.format.kind().depths[0]
         };
@@ -147,8 +147,8 @@ impl<'a> Export<'a> {
             tiles_done,
             rasterizer,
             |header, feed| match writing {
-                Writing::Streamed(write) => write(file, header, feed),
-                Writing::Seeking(write) => write(file, header, feed),
+                ImageWriteFn::Streamed(write) => write(file, header, feed),
+                ImageWriteFn::Seeking(write) => write(file, header, feed),
             },
         )
     }
@@ -160,8 +160,8 @@ impl<'a> Export<'a> {
         let writing = &self.format.kind().writing;
         let bands = Bands::new(self.scene, self.scene.snapped.window)?;
         let area = self.feed_writer(&bands, None, rasterizer, |header, bands| match writing {
-            Writing::Streamed(write) => write(&mut out, header, bands),
-            Writing::Seeking(write) => {
+            ImageWriteFn::Streamed(write) => write(&mut out, header, bands),
+            ImageWriteFn::Seeking(write) => {
                 let mut spool = BufWriter::new(tempfile::tempfile()?);
                 write(&mut spool, header, bands)?;
                 spool.rewind()?;
@@ -181,7 +181,7 @@ impl<'a> Export<'a> {
                 "{name} has 8 bits a pixel; write a .pbm for 1"
             )));
         }
-        if self.depth == Depth::One && self.scene.snapped.has_greys() {
+        if self.depth == BitDepth::One && self.scene.snapped.has_greys() {
             return Err(Error::usage(message!(
                 "an image of 1 bit a pixel cannot hold the greys of {} or {}; \
                  write 8 bits",
@@ -222,7 +222,7 @@ impl<'a> Export<'a> {
     }
 }
 
-fn header(scene: &Scene, window: Rect, depth: Depth, band_height: u32) -> ImageHeader<'_> {
+fn header(scene: &Scene, window: Rect, depth: BitDepth, band_height: u32) -> ImageHeader<'_> {
     ImageHeader {
         window,
         is_mirrored: scene.mirror != Mirror::None,

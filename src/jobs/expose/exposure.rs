@@ -174,7 +174,7 @@ impl Exposure {
     fn place(&self, findings: &mut Vec<Finding>) -> Result<PlacedShape> {
         let shape = &self.shape;
         let display = DVec2::from(self.printer.display);
-        let units_per_inch = shape.true_scale().ok_or_else(|| {
+        let units_per_inch = shape.physical_units_per_inch().ok_or_else(|| {
             Error::usage("only a board, a layout or an SVG has a physical size to expose at")
         })?;
         findings.extend(shape.page.iter().flat_map(|page| page.assumptions.clone()));
@@ -220,7 +220,7 @@ impl Exposure {
         let turned = DAffine2::from_scale(scale)
             * Pose {
                 degrees: self.rotate,
-                ..Pose::UPRIGHT
+                ..Pose::IDENTITY
             }
             .at(DVec2::ZERO)
             * DAffine2::from_scale(upright);

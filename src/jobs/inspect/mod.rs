@@ -20,9 +20,9 @@ use print::PrintInspection;
 pub use print::PrintReport;
 
 use crate::engine::geometry::CoordinateSystem;
-use crate::formats::family::Family;
+use crate::formats::family::FileFamily;
 use crate::formats::print::PrintFile;
-use crate::formats::shape::{DrillFormat, ShapeOptions, is_layout};
+use crate::formats::shape::{DrillFormat, ShapeOptions, is_gdsii};
 pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
 use crate::model::mesh::Mesh;
 use crate::model::shape::Shape;
@@ -166,13 +166,13 @@ impl Inspector {
         if path.is_dir() {
             return report_on(PrintFile::open(path)?);
         }
-        let inspection = match Family::open(path)? {
-            (source, Some(Family::Print)) => return report_on(PrintFile::read(source, path)?),
-            (source, _) if is_layout(&source) => {
+        let inspection = match FileFamily::open(path)? {
+            (source, Some(FileFamily::Print)) => return report_on(PrintFile::read(source, path)?),
+            (source, _) if is_gdsii(&source) => {
                 let read = |reader| LayoutReport::read(reader, self.cell.as_deref(), path);
                 Inspection::Layout(source.into_reader().and_then(read).in_file(path)?)
             }
-            (source, Some(Family::Shape)) => Inspection::Shape(shape_report(Shape::read(
+            (source, Some(FileFamily::Shape)) => Inspection::Shape(shape_report(Shape::read(
                 source,
                 path,
                 &ShapeOptions {

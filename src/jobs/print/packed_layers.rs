@@ -50,7 +50,7 @@ fn pack(mask: &Mask) -> Vec<u8> {
     let mut columns = Vec::new();
     for (y, row) in mask.lit_rows() {
         columns.clear();
-        row.for_each_stretch(|start, end| columns.extend([start, end]));
+        row.for_each_lit_range(|start, end| columns.extend([start, end]));
         push_number(&mut bytes, y - std::mem::replace(&mut last_y, y));
         push_number(&mut bytes, columns.len() as u32);
         for (index, &column) in columns.iter().enumerate() {
@@ -82,7 +82,7 @@ impl PackedLayer {
                     return Self { coarseness, bytes };
                 }
             }
-            coarse = Some(mask.reduced(2));
+            coarse = Some(mask.downsampled(2));
             coarseness *= 2;
         }
     }

@@ -76,7 +76,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         hollowing: &HollowingRequest,
         progress: Progress<'_>,
     ) -> Result<Self> {
-        if hollowing.is_idle() {
+        if hollowing.is_empty() {
             return Ok(self);
         }
         let printer = self.options.printer;
@@ -373,7 +373,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
                 _ => "the inset removes them all".into(),
             };
             let error = Error::input(message!("every layer is empty: {}", cause));
-            return Err(error.in_any_file(source_info.files.first()));
+            return Err(error.in_optional_file(source_info.files.first()));
         }
         let mut doubts = summary.findings.clone();
         doubts.retain(Finding::may_change_result);

@@ -120,7 +120,7 @@ impl<'a> PostProcess<'a> {
                 let planes = masks
                     .into_iter()
                     .map(|plane| self.offset(plane, layers.start));
-                Mask::resolved(planes.collect::<Result<_>>()?, self.printer.aa.ilog2())
+                Mask::from_sample_planes(planes.collect::<Result<_>>()?, self.printer.aa.ilog2())
             }
         };
         Ok(self

@@ -222,7 +222,7 @@ impl PrintStatistics {
         } else {
             &[]
         };
-        let volume = |part: &&FloatingPart| part.mass.volume(self.voxel);
+        let volume = |part: &&FloatingPart| part.moments.volume(self.voxel);
         let parts = self
             .floating_part_finder
             .ended()
@@ -233,7 +233,7 @@ impl PrintStatistics {
             .clone()
             .max_by(|a, b| volume(a).total_cmp(&volume(b)))?;
         let layers = largest.first_layer..largest.last_layer + 1;
-        let [x, y] = largest.mass.centroid(self.voxel);
+        let [x, y] = largest.moments.centroid(self.voxel);
         let mut message = format!(
             "a part of {:.2} mm³ on {} at ({x:.2}, {y:.2}) mm floats: \
              it touches neither the plate nor anything that does",

@@ -141,7 +141,7 @@ fn refusal(job: &Job, places: &[Vec<IVec2>], attempt: impl Fn(u32) -> Vec<Vec<IV
             job.copies,
             only.len()
         ))
-        .in_any_file(job.models[0].path.as_ref()),
+        .in_optional_file(job.models[0].path.as_ref()),
         _ if fitting > 0 => Error::input(format!(
             "{} copies of each file do not {apart}; {fitting} would",
             job.copies

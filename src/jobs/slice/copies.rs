@@ -5,12 +5,12 @@ use std::ops::Range;
 use glam::IVec2;
 
 use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
-use crate::engine::scene::{Body, Extent, Face};
+use crate::engine::scene::{Extent, Face, SliceableBody};
 
 /// A surface at several places on the plate. It is cut once for all its copies, on the host. The
 /// copies must not overlap.
 pub(super) struct CopiedBody<'a> {
-    original: &'a dyn Body,
+    original: &'a dyn SliceableBody,
     /// The shift of each copy, in snapped units with y down.
     shifts: Vec<IVec2>,
 }
@@ -21,7 +21,7 @@ fn moved(point: [i32; 2], shift: IVec2) -> [i32; 2] {
 
 impl<'a> CopiedBody<'a> {
     /// `shifts` are in pixels along the plate's x and y.
-    pub fn new(original: &'a dyn Body, shifts: &[IVec2]) -> Self {
+    pub fn new(original: &'a dyn SliceableBody, shifts: &[IVec2]) -> Self {
         let snapped = |shift: &IVec2| IVec2::new(shift.x, -shift.y) << SUBPIXEL_BITS;
         Self {
             original,
@@ -52,7 +52,7 @@ impl<'a> CopiedBody<'a> {
     }
 }
 
-impl Body for CopiedBody<'_> {
+impl SliceableBody for CopiedBody<'_> {
     fn reach(&self) -> (Extent, Range<u32>) {
         let (Extent { min, max }, planes) = self.original.reach();
         let extents = self.shifts.iter().map(|&shift| Extent {

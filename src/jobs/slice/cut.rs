@@ -10,7 +10,7 @@ use super::height_index::{FacePlanes, HeightIndex};
 use super::repeats::SectionChanges;
 use super::snap_grid::SnapGrid;
 use crate::engine::geometry::{Edge, push_clipped, snap_clamped};
-use crate::engine::scene::{Body, Extent, Face, side_at};
+use crate::engine::scene::{Extent, Face, SliceableBody, side_at};
 use crate::model::mesh::{FACES_PER_TASK, OpenSide, OperandFaces, Triangle};
 use crate::util::simd::vectorised;
 
@@ -156,7 +156,7 @@ impl<'a> FaceCutter<'a> {
     }
 }
 
-impl Body for FaceCutter<'_> {
+impl SliceableBody for FaceCutter<'_> {
     fn reach(&self) -> (Extent, Range<u32>) {
         self.grid.reach(self.operand.bounds)
     }

@@ -164,12 +164,12 @@ impl FitCheck<'_> {
             dimensions(&printer_size[..if printer.max_height > 0.0 { 3 } else { 2 }]),
             advice
         ));
-        error.in_any_file(model.path.as_ref())
+        error.in_optional_file(model.path.as_ref())
     }
 
     /// Advice for one file that is too large as it stands.
     fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> Message {
-        let clusters = clusters(&solid.bodies);
+        let clusters = clusters(&solid.shell_bounds);
         let fits = |cluster: &Bounds3| {
             self.fitting_scale(cluster.transformed(&self.placement.map).size()) >= 1.0
         };
@@ -251,7 +251,9 @@ impl FitCheck<'_> {
                     OptionName::Translate,
                     OptionName::KeepPosition
                 );
-                return Err(Error::input(message!("{}; {}", cause, advice)).in_any_file(lowest));
+                return Err(
+                    Error::input(message!("{}; {}", cause, advice)).in_optional_file(lowest)
+                );
             }
             let finding = Finding::new(
                 Code::BelowPlate,
@@ -285,23 +287,23 @@ impl FitCheck<'_> {
                 ),
             ),
         };
-        outcome.map_err(|error| error.in_any_file(file_of(|bounds| bounds.max.z)))?;
+        outcome.map_err(|error| error.in_optional_file(file_of(|bounds| bounds.max.z)))?;
         Ok(findings)
     }
 }
 
 /// The boxes of the groups of shells that touch, or nearly do.
-fn clusters(bodies: &[Bounds3]) -> Vec<Bounds3> {
-    let index = Bounds3Index::new(bodies.iter().copied().zip(0..));
-    let mut joined = DisjointSets::new(bodies.len());
-    for (body, number) in bodies.iter().zip(0..) {
+fn clusters(shell_bounds: &[Bounds3]) -> Vec<Bounds3> {
+    let index = Bounds3Index::new(shell_bounds.iter().copied().zip(0..));
+    let mut joined = DisjointSets::new(shell_bounds.len());
+    for (body, number) in shell_bounds.iter().zip(0..) {
         for other in index.touching(body.grown(CLUSTER_GAP_RATIO * body.size().length())) {
             joined.join(number, other as u32);
         }
     }
     let (numbers, count) = joined.numbered();
     let mut clusters = vec![Bounds3::EMPTY; count];
-    for (&body, number) in bodies.iter().zip(numbers) {
+    for (&body, number) in shell_bounds.iter().zip(numbers) {
         clusters[number as usize] = clusters[number as usize].union(body);
     }
     clusters

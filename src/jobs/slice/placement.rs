@@ -71,7 +71,7 @@ impl Placement {
         }
         for mesh in job.meshes() {
             if let Some(message) = mesh.choice_of_plates() {
-                return Err(Error::input(message).in_any_file(mesh.path.as_ref()));
+                return Err(Error::input(message).in_optional_file(mesh.path.as_ref()));
             }
         }
         let turned =

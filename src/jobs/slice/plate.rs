@@ -100,22 +100,22 @@ impl<'a> Plate<'a> {
                           models, placement, ..
                       }: &ModelGroup| {
             let stands = |bounds: Bounds3| bounds.min.z < placement.first_layer_middle();
-            let bodies: Vec<&Bounds3> = self.solids[models.clone()]
+            let shell_bounds: Vec<&Bounds3> = self.solids[models.clone()]
                 .iter()
-                .flat_map(|solid| &solid.bodies)
+                .flat_map(|solid| &solid.shell_bounds)
                 .collect();
-            match bodies[..] {
+            match shell_bounds[..] {
                 [_] => stands(placement.bounds),
                 _ => {
-                    Bounds3::stays_tight(&placement.map)
-                        && bodies
+                    Bounds3::keeps_axes(&placement.map)
+                        && shell_bounds
                             .iter()
                             .all(|body| stands(body.transformed(&placement.map)))
                 }
             }
         };
         self.has_cutters()
-            || self.solids.iter().any(|solid| solid.is_cut)
+            || self.solids.iter().any(|solid| solid.has_cutouts)
             || !self.groups.iter().all(stands)
     }
 

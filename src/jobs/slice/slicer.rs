@@ -7,8 +7,8 @@ use super::placement::Placement;
 use super::plate::Plate;
 use super::snap_grid::SnapGrid;
 use super::surfaces::PlateSurfaces;
-use crate::engine::raster::{Print, Rasterizer, Section};
-use crate::engine::scene::{Body, ExpressionPlan, LayerStack, Sampling};
+use crate::engine::raster::{LayerSection, Rasterizer, StackRenderer};
+use crate::engine::scene::{ExpressionPlan, LayerStack, Sampling, SliceableBody};
 use crate::jobs::print::{
     LayerRequirements, LayerSource, RawLayer, SourceInfo, picture_from_layers,
 };
@@ -31,7 +31,7 @@ const MOST_LAYERS_PER_BATCH: u32 = 32;
 pub(super) struct Slicer<'a> {
     plate: &'a Plate<'a>,
     rasterizer: &'a Rasterizer,
-    print: Print<'a>,
+    print: StackRenderer<'a>,
     /// For each layer, the lowest layer that it is known to equal.
     sources: Vec<u32>,
     source_info: SourceInfo,
@@ -56,7 +56,10 @@ impl Plate<'_> {
         let by_size = WORK_PER_FACE * (faces / rasterizer.threads()) as f64;
         let batch = (WORK_PER_BATCH.max(by_size) * f64::from(layer_count) / (work + 1.0)) as u32;
         let stack = LayerStack {
-            bodies: bodies.iter().map(|body| body as &dyn Body).collect(),
+            bodies: bodies
+                .iter()
+                .map(|body| body as &dyn SliceableBody)
+                .collect(),
             plan: Arc::new(ExpressionPlan::new(expr)),
             resolution: printer.resolution,
             sample_bits: printer.aa.ilog2(),
@@ -67,7 +70,7 @@ impl Plate<'_> {
         run(&Slicer {
             plate: self,
             rasterizer,
-            print: Print::new(&stack, batch.clamp(1, MOST_LAYERS_PER_BATCH)),
+            print: StackRenderer::new(&stack, batch.clamp(1, MOST_LAYERS_PER_BATCH)),
             sources: surfaces.changes.sources(),
             source_info: SourceInfo {
                 files: job
@@ -87,8 +90,8 @@ impl Plate<'_> {
 
 impl Slicer<'_> {
     /// Gathers the layers that are known to be the same.
-    fn sections(&self, layers: Range<u32>, requirements: LayerRequirements) -> Vec<Section> {
-        let mut sections: Vec<Section> = Vec::new();
+    fn sections(&self, layers: Range<u32>, requirements: LayerRequirements) -> Vec<LayerSection> {
+        let mut sections: Vec<LayerSection> = Vec::new();
         for layer in layers {
             let source = self.sources[layer as usize];
             let sampling = if layer < requirements.samples_below {
@@ -96,13 +99,13 @@ impl Slicer<'_> {
             } else {
                 Sampling::Pixels
             };
-            let can_extend = |last: &&mut Section| {
+            let can_extend = |last: &&mut LayerSection| {
                 let has_room = last.layers.len() < MOST_LAYERS_PER_BATCH as usize;
                 last.source == source && last.layers.start >= requirements.singly_below && has_room
             };
             match sections.last_mut().filter(can_extend) {
                 Some(last) => last.layers.end += 1,
-                None => sections.push(Section {
+                None => sections.push(LayerSection {
                     source,
                     layers: layer..layer + 1,
                     sampling,
@@ -129,7 +132,7 @@ impl LayerSource for Slicer<'_> {
         if self.plate.has_cutters() || job.models.iter().any(has_negative) {
             // A boolean's result has no mesh of its own, so it is drawn from its layers.
             return picture_from_layers(*layer_count, job.printer.voxel(), |layer| {
-                Some(self.print.glimpse(layer))
+                Some(self.print.preview_layer(layer))
             });
         }
         let models = self.plate.placed_models().into_iter();
@@ -153,7 +156,7 @@ impl LayerSource for Slicer<'_> {
         work: impl Fn(RawLayer) -> Result<Done> + Sync,
         sink: impl FnMut(Done) -> Result<(), E>,
     ) -> Result<(), E> {
-        let finish = |section: &Section, rendered| {
+        let finish = |section: &LayerSection, rendered| {
             work(RawLayer {
                 layers: section.layers.clone(),
                 rendered,

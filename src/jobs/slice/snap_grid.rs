@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{BVec3, DAffine3, DVec2, DVec3};
 
 use super::placement::CuttingPlanes;
-use crate::engine::geometry::{COORDINATE_LIMIT, SHIFTER, SUBPIXEL_BITS};
+use crate::engine::geometry::{COORDINATE_LIMIT, ROUNDING_BIAS, SUBPIXEL_BITS};
 use crate::engine::scene::{Extent, Face, LARGEST_SIDE_PRODUCT};
 use crate::model::mesh::{Bounds3, Triangle};
 use crate::model::printer::Printer;
@@ -64,8 +64,9 @@ impl SnapGrid {
     pub fn snap(&self, placed: DVec3) -> DVec3 {
         /// Sends a tie up, as the snapping of shapes does, with no branch.
         const TIE_BREAK: f64 = 1.0 / (1 << 20) as f64;
-        let nearest = placed.truncate() * UNITS_PER_PIXEL + TIE_BREAK + SHIFTER - SHIFTER;
-        let shifted = (placed.z - self.planes.z(0)) * self.units_per_millimetre_up + SHIFTER;
+        let nearest =
+            placed.truncate() * UNITS_PER_PIXEL + TIE_BREAK + ROUNDING_BIAS - ROUNDING_BIAS;
+        let shifted = (placed.z - self.planes.z(0)) * self.units_per_millimetre_up + ROUNDING_BIAS;
         let height = shifted.to_bits() as i32;
         let plane = shifted.to_bits() as u32 >> self.height_bits;
         let is_on_plane = (height >= 0) & (height == (plane << self.height_bits) as i32);

@@ -139,7 +139,7 @@ impl<'a> PlateSurfaces<'a> {
             work.sum(),
             self.face_cutters
                 .iter()
-                .filter_map(crate::engine::scene::Body::face_count)
+                .filter_map(crate::engine::scene::SliceableBody::face_count)
                 .sum(),
         )
     }

@@ -80,7 +80,7 @@ impl Bounds3 {
     }
 
     /// Whether a transform keeps the axes along axes, so that a transformed box is still the least.
-    pub fn stays_tight(map: &DAffine3) -> bool {
+    pub fn keeps_axes(map: &DAffine3) -> bool {
         map.matrix3
             .to_cols_array()
             .iter()

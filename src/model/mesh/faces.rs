@@ -50,9 +50,14 @@ impl Faces {
     pub fn get(&self, index: usize) -> Triangle {
         match self {
             Self::Single(faces) => {
-                let widen = |[x, y, z]: [f32; 3]| DVec3::new(x.into(), y.into(), z.into());
+                let shortest_decimal_f64 =
+                    |[x, y, z]: [f32; 3]| DVec3::new(x.into(), y.into(), z.into());
                 let [a, b, c] = faces[index];
-                [widen(a), widen(b), widen(c)]
+                [
+                    shortest_decimal_f64(a),
+                    shortest_decimal_f64(b),
+                    shortest_decimal_f64(c),
+                ]
             }
             Self::Double(faces) => faces[index],
             Self::Indexed { vertices, corners } => {

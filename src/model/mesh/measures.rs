@@ -17,7 +17,7 @@ const GROUP_SHIFT: u32 = u64::BITS - HASH_GROUPS.ilog2();
 
 /// The size and volume of some faces, and the signs that they need repair.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Measures {
+pub(crate) struct MeshMeasures {
     pub bounds: Bounds3,
     /// The signed volume: negative if the mesh is inside out, and not finite if any coordinate is
     /// not.
@@ -33,7 +33,7 @@ pub(crate) struct Measures {
     bad_imbalance: u64,
 }
 
-impl Measures {
+impl MeshMeasures {
     const EMPTY: Self = Self {
         bounds: Bounds3::EMPTY,
         volume: 0.0,

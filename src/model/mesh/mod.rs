@@ -10,12 +10,13 @@
 //! | what a file holds | `model`, `part`, `faces`, `object` |
 //! | tell whether a part is sound | `measures` |
 //! | repair it if not | `repair`, with `weld`, `junctions`, `patches`, `rims` and `bands` |
-//! | split it into shells | `shells`, with `seams` for a sound part |
+//! | split it into shells | `shells`, with `edge_pairing` for a sound part |
 //! | tell voids from solids | `voids`, with `probes` |
 //! | gather the operands | `solid` |
 
 mod bands;
 mod bounds;
+mod edge_pairing;
 mod faces;
 mod junctions;
 mod measures;
@@ -27,7 +28,6 @@ mod picture;
 mod probes;
 mod repair;
 mod rims;
-mod seams;
 mod shells;
 mod solid;
 mod voids;
@@ -35,11 +35,11 @@ mod weld;
 
 pub(crate) use bounds::{Bounds3, Bounds3Index};
 pub(crate) use faces::{FACES_PER_TASK, Faces, Triangle};
-pub(crate) use measures::Measures;
+pub(crate) use measures::MeshMeasures;
 pub use model::Mesh;
 pub(crate) use model::ProjectPlate;
 pub(crate) use object::{DrainHole, ProjectObject};
-pub(crate) use part::{Part, PartRole};
+pub(crate) use part::{MeshPart, PartRole};
 pub(crate) use repair::CRACK_WIDTH;
 pub(crate) use rims::OpenSide;
 pub(crate) use solid::{OperandFaces, Solid};

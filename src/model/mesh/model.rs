@@ -7,10 +7,10 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::bounds::Bounds3;
 use super::faces::Faces;
 use super::object::ProjectObject;
-use super::part::{DroppedFaces, Part, PartRole};
+use super::part::{DroppedFaces, MeshPart, PartRole};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
-use crate::util::finding::{Finding, Findings};
+use crate::util::finding::{Finding, FindingList};
 use crate::util::limits;
 use crate::util::message::{Message, message};
 
@@ -29,13 +29,13 @@ pub(crate) struct ProjectPlate {
 #[derive(Clone, Debug)]
 pub struct Mesh {
     /// At least one part is solid, and each part has a face.
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: Vec<MeshPart>,
     /// The plates that hold anything; empty if the file has no plates.
     pub(crate) plates: Vec<ProjectPlate>,
     /// The objects of a 3MF project.
     pub(crate) objects: Vec<ProjectObject>,
     pub(crate) path: Option<PathBuf>,
-    pub(crate) findings: Findings,
+    pub(crate) findings: FindingList,
 }
 
 impl Mesh {
@@ -46,10 +46,10 @@ impl Mesh {
     }
 
     pub(crate) fn from_faces(faces: Faces, findings: Vec<Finding>) -> Result<Self> {
-        Self::from_parts(vec![Part::new(faces)], findings)
+        Self::from_parts(vec![MeshPart::new(faces)], findings)
     }
 
-    pub(crate) fn from_parts(mut parts: Vec<Part>, findings: Vec<Finding>) -> Result<Self> {
+    pub(crate) fn from_parts(mut parts: Vec<MeshPart>, findings: Vec<Finding>) -> Result<Self> {
         let triangles = parts.iter().map(|part| part.faces.len() as u64).sum();
         limits::check(triangles, limits::TRIANGLES, "triangles")?;
         let mut dropped = DroppedFaces::default();
@@ -112,7 +112,7 @@ impl Mesh {
                     self.plates_in_words()
                 ),
             };
-            return Err(Error::usage(message).in_any_file(self.path.as_ref()));
+            return Err(Error::usage(message).in_optional_file(self.path.as_ref()));
         }
         self.parts.retain(|part| part.plate == number);
         self.objects.retain(|object| object.plate == number);
@@ -150,7 +150,7 @@ impl Mesh {
             .map_or_else(|| "a mesh".to_owned(), |path| path.display().to_string())
     }
 
-    pub(crate) fn solid_parts(&self) -> impl Iterator<Item = &Part> {
+    pub(crate) fn solid_parts(&self) -> impl Iterator<Item = &MeshPart> {
         self.parts
             .iter()
             .filter(|part| part.role == PartRole::Solid)
@@ -162,8 +162,8 @@ impl Mesh {
 
     /// The box around the solid parts after a transform.
     pub(crate) fn bounds_after(&self, map: &DAffine3) -> Bounds3 {
-        let of_part = |part: &Part| {
-            if Bounds3::stays_tight(map) {
+        let of_part = |part: &MeshPart| {
+            if Bounds3::keeps_axes(map) {
                 return vec![part.measures.bounds.transformed(map)];
             }
             part.faces.in_tasks(|range| {

@@ -1,7 +1,7 @@
 //! Faces that are mended and judged together: all of an STL, or one object of a 3MF.
 
 use super::faces::{Faces, Triangle, normal};
-use super::measures::{Measures, has_area};
+use super::measures::{MeshMeasures, has_area};
 use super::repair::Repair;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
@@ -17,9 +17,9 @@ pub(crate) enum PartRole {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Part {
+pub(crate) struct MeshPart {
     pub faces: Faces,
-    pub measures: Measures,
+    pub measures: MeshMeasures,
     pub role: PartRole,
     /// The number of the item on the plate that the part belongs to.
     pub item: usize,
@@ -43,13 +43,13 @@ fn is_finite(face: Triangle) -> bool {
     })
 }
 
-impl Part {
+impl MeshPart {
     /// A solid part of the first item on the first plate.
     pub fn new(faces: Faces) -> Self {
-        Self::measured(Measures::of(&faces), faces)
+        Self::measured(MeshMeasures::of(&faces), faces)
     }
 
-    pub fn measured(measures: Measures, faces: Faces) -> Self {
+    pub fn measured(measures: MeshMeasures, faces: Faces) -> Self {
         Self {
             faces,
             measures,
@@ -95,7 +95,7 @@ impl Part {
         if self.faces.len() == before {
             return Ok(());
         }
-        self.measures = Measures::of(&self.faces);
+        self.measures = MeshMeasures::of(&self.faces);
         dropped.not_finite += not_finite.len();
         dropped.with_no_area += before - self.faces.len() - not_finite.len();
         match not_finite.first() {

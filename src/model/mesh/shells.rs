@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::bounds::Bounds3;
+use super::edge_pairing::first_faces;
 use super::faces::{Faces, Triangle, normal};
 use super::junctions::EdgeIndex;
-use super::part::Part;
+use super::part::MeshPart;
 use super::repair::{MendedFault, Repair};
 use super::rims::{OpenSide, Rim};
-use super::seams::first_faces;
 use crate::util::union_find::DisjointSets;
 
 /// A shell whose caps have less than this share of its own area is plainly a solid with holes. A
@@ -70,7 +70,7 @@ pub(super) struct PartSurface<'a> {
 impl<'a> PartSurface<'a> {
     /// Repairs a part and finds its shells. `scale` is the printed millimetres per unit of the
     /// part.
-    pub fn of(part: &'a Part, scale: f64) -> Self {
+    pub fn of(part: &'a MeshPart, scale: f64) -> Self {
         let Some(repair) = part.repair(scale) else {
             let first_faces = first_faces(&part.faces);
             let shells = match first_faces.iter().all(|&first| first == 0) {

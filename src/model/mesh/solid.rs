@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::bounds::Bounds3;
 use super::faces::{Faces, Triangle, reversed};
 use super::model::Mesh;
-use super::part::{Part, PartRole};
+use super::part::{MeshPart, PartRole};
 use super::probes::{ProbeLines, line_places, volume_share};
 use super::repair::{FaultPlace, MendedFault};
 use super::rims::OpenSide;
@@ -32,9 +32,9 @@ pub(crate) struct Solid<'a> {
     /// The repairs, with one entry for each kind of fault that was found.
     pub mended: Vec<MendedFault>,
     /// The boxes of the shells that are solid.
-    pub bodies: Vec<Bounds3>,
+    pub shell_bounds: Vec<Bounds3>,
     /// Whether any void or negative part is cut out of the solid shells.
-    pub is_cut: bool,
+    pub has_cutouts: bool,
     /// The solid shells' volumes less their voids', with overlaps counted twice.
     pub volume: f64,
     /// Whether every solid shell faces inwards.
@@ -206,17 +206,17 @@ impl<'a> SolidBuilder<'a> {
         Expr::operand(self.operands.len() - 1)
     }
 
-    fn finish(mut self, parts: &[Part], expr: Expr) -> Solid<'a> {
-        let mut bodies = Vec::new();
+    fn finish(mut self, parts: &[MeshPart], expr: Expr) -> Solid<'a> {
+        let mut shell_bounds = Vec::new();
         let mut inward = Vec::new();
         let mut volume = 0.0;
-        let mut is_cut = false;
+        let mut has_cutouts = false;
         for (index, surface) in self.surfaces.iter().enumerate() {
             for (shell, hosts) in surface.shells.iter().zip(&self.hosts[index]) {
                 let is_solid = parts[index].role == PartRole::Solid && hosts.is_empty();
-                is_cut |= !is_solid;
+                has_cutouts |= !is_solid;
                 if is_solid {
-                    bodies.push(shell.bounds);
+                    shell_bounds.push(shell.bounds);
                     volume += shell.volume.abs();
                     inward.extend(
                         shell
@@ -228,7 +228,7 @@ impl<'a> SolidBuilder<'a> {
                 }
             }
         }
-        let is_inside_out = inward.len() == bodies.len();
+        let is_inside_out = inward.len() == shell_bounds.len();
         let mut mended: Vec<MendedFault> = Vec::new();
         // A mesh that is inside out as a whole leaves nothing to guess.
         let turned = (!is_inside_out).then_some(MendedFault {
@@ -255,8 +255,8 @@ impl<'a> SolidBuilder<'a> {
             operand_faces: self.into_operand_faces(),
             expr,
             mended,
-            bodies,
-            is_cut,
+            shell_bounds,
+            has_cutouts,
             volume,
             is_inside_out,
         }

@@ -1,7 +1,7 @@
 //! Checks that a printer's settings are in range.
 
 use super::Printer;
-use super::cycle::Cycle;
+use super::cycle::LayerCycle;
 use crate::engine::mask::Tone;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -70,7 +70,7 @@ impl Printer {
             .try_for_each(|cycle| self.check_cycle(cycle))
     }
 
-    fn check_cycle(&self, cycle: &Cycle) -> Result<()> {
+    fn check_cycle(&self, cycle: &LayerCycle) -> Result<()> {
         let mut speeds = vec![cycle.lift.speed, cycle.retract_speed];
         let second_stages = [cycle.second_lift, cycle.second_retract];
         let in_use = second_stages.iter().filter(|stage| stage.distance > 0.0);

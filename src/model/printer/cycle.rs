@@ -14,12 +14,12 @@ const TILT_SECONDS: f64 = 4.0;
 
 /// A move at one speed, in millimetres and millimetres a minute.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Stage {
+pub(crate) struct MotionStage {
     pub distance: f64,
     pub speed: f64,
 }
 
-impl Stage {
+impl MotionStage {
     /// The second stage of a lift or a retract. A stage with no distance has no speed either.
     pub fn second([distance, speed]: [f64; 2]) -> Self {
         if distance > 0.0 {
@@ -44,29 +44,29 @@ impl Stage {
 
 /// A layer's waits, moves and light power: every setting but its exposure time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Cycle {
+pub(crate) struct LayerCycle {
     pub wait: f64,
     pub wait_after_exposure: f64,
     pub wait_after_lift: f64,
-    pub lift: Stage,
-    pub second_lift: Stage,
+    pub lift: MotionStage,
+    pub second_lift: MotionStage,
     /// The speed of the way down, until its second stage.
     pub retract_speed: f64,
-    pub second_retract: Stage,
+    pub second_retract: MotionStage,
     pub light_power: u8,
 }
 
-impl Cycle {
+impl LayerCycle {
     /// A cycle with one stage each way at full power, with no wait.
     pub fn plain([distance, speed]: [f64; 2], retract_speed: f64) -> Self {
         Self {
             wait: 0.0,
             wait_after_exposure: 0.0,
             wait_after_lift: 0.0,
-            lift: Stage { distance, speed },
-            second_lift: Stage::default(),
+            lift: MotionStage { distance, speed },
+            second_lift: MotionStage::default(),
             retract_speed,
-            second_retract: Stage::default(),
+            second_retract: MotionStage::default(),
             light_power: u8::MAX,
         }
     }
@@ -87,15 +87,15 @@ impl Cycle {
     }
 
     /// The first stage of the way down.
-    pub fn retract(&self) -> Stage {
-        Stage {
+    pub fn retract(&self) -> MotionStage {
+        MotionStage {
             distance: self.total_lift() - self.second_retract.distance,
             speed: self.retract_speed,
         }
     }
 
     /// The cycle's moves in order, including any of no distance.
-    pub fn stages(&self) -> [Stage; 4] {
+    pub fn stages(&self) -> [MotionStage; 4] {
         [
             self.lift,
             self.second_lift,
@@ -106,7 +106,7 @@ impl Cycle {
 
     /// Seconds to lift and come back down.
     pub fn travel_time(&self) -> f64 {
-        self.stages().map(Stage::seconds).iter().sum()
+        self.stages().map(MotionStage::seconds).iter().sum()
     }
 
     pub fn has_token_lift(&self) -> bool {
@@ -116,17 +116,17 @@ impl Cycle {
 
 impl Printer {
     /// The cycle of the bottom layers, and the cycle of the normal layers.
-    pub(crate) fn cycles(&self) -> [Cycle; 2] {
-        let normal = Cycle {
+    pub(crate) fn cycles(&self) -> [LayerCycle; 2] {
+        let normal = LayerCycle {
             wait: self.wait,
             wait_after_exposure: self.wait_after_exposure,
             wait_after_lift: self.wait_after_lift,
-            second_lift: Stage::second(self.second_lift),
-            second_retract: Stage::second(self.second_retract),
+            second_lift: MotionStage::second(self.second_lift),
+            second_retract: MotionStage::second(self.second_retract),
             light_power: self.light_power,
-            ..Cycle::plain([self.lift_distance, self.lift_speed], self.retract_speed)
+            ..LayerCycle::plain([self.lift_distance, self.lift_speed], self.retract_speed)
         };
-        let bottom = Cycle {
+        let bottom = LayerCycle {
             wait: self.bottom_wait.unwrap_or(normal.wait),
             wait_after_exposure: self
                 .bottom_wait_after_exposure
@@ -134,10 +134,10 @@ impl Printer {
             wait_after_lift: self
                 .bottom_wait_after_lift
                 .unwrap_or(normal.wait_after_lift),
-            second_lift: Stage::second(self.bottom_second_lift),
-            second_retract: Stage::second(self.bottom_second_retract),
+            second_lift: MotionStage::second(self.bottom_second_lift),
+            second_retract: MotionStage::second(self.bottom_second_retract),
             light_power: self.bottom_light_power,
-            ..Cycle::plain(
+            ..LayerCycle::plain(
                 [self.bottom_lift_distance, self.bottom_lift_speed],
                 self.bottom_retract_speed.unwrap_or(normal.retract_speed),
             )
@@ -145,9 +145,10 @@ impl Printer {
         [bottom, normal]
     }
 
-    pub(crate) fn set_cycles(&mut self, [bottom, normal]: [Cycle; 2]) {
-        let own =
-            |value: fn(&Cycle) -> f64| Some(value(&bottom)).filter(|&own| own != value(&normal));
+    pub(crate) fn set_cycles(&mut self, [bottom, normal]: [LayerCycle; 2]) {
+        let own = |value: fn(&LayerCycle) -> f64| {
+            Some(value(&bottom)).filter(|&own| own != value(&normal))
+        };
         self.wait = normal.wait;
         self.wait_after_exposure = normal.wait_after_exposure;
         self.wait_after_lift = normal.wait_after_lift;
@@ -167,7 +168,7 @@ impl Printer {
     }
 
     /// Changes the cycle of the bottom layers, and the cycle of the normal layers.
-    pub(crate) fn change_cycles(&mut self, change: impl Fn(&mut Cycle)) {
+    pub(crate) fn change_cycles(&mut self, change: impl Fn(&mut LayerCycle)) {
         let mut cycles = self.cycles();
         cycles.iter_mut().for_each(change);
         self.set_cycles(cycles);
@@ -176,11 +177,11 @@ impl Printer {
     /// Replaces every move with a tilting vat's token move.
     pub(crate) fn take_token_lift(&mut self) {
         self.change_cycles(|cycle| {
-            *cycle = cycle.moving_as(Cycle::plain([TOKEN_MOVE; 2], TOKEN_MOVE))
+            *cycle = cycle.moving_as(LayerCycle::plain([TOKEN_MOVE; 2], TOKEN_MOVE))
         });
     }
 
-    pub(crate) fn cycle_of(&self, layer: u32) -> Cycle {
+    pub(crate) fn cycle_of(&self, layer: u32) -> LayerCycle {
         self.cycles()[usize::from(layer >= self.bottom_layers)]
     }
 

@@ -1,7 +1,7 @@
 //! The settings that some formats have no place for.
 
 use super::Printer;
-use super::cycle::{Cycle, Stage};
+use super::cycle::{LayerCycle, MotionStage};
 
 /// A group of a printer's settings that a file format may lack.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +48,7 @@ impl Feature {
     /// Removes this feature from a printer's settings, unless it is essential.
     pub fn remove(self, printer: &mut Printer) {
         let [mut bottom, mut normal] = printer.cycles();
-        let mut both = |change: fn(&mut Cycle)| [&mut bottom, &mut normal].map(change);
+        let mut both = |change: fn(&mut LayerCycle)| [&mut bottom, &mut normal].map(change);
         match self {
             Self::Exposures | Self::Motion | Self::Speeds => {}
             Self::Transition => printer.transition_layers = 0,
@@ -104,11 +104,11 @@ impl Feature {
 
 /// Joins two stages into one each way, at the speeds next to the vat, which are the speeds that
 /// affect a print.
-fn join_stages(cycle: &mut Cycle) {
+fn join_stages(cycle: &mut LayerCycle) {
     cycle.lift.distance = cycle.total_lift();
     if cycle.second_retract.distance > 0.0 {
         cycle.retract_speed = cycle.second_retract.speed;
     }
-    cycle.second_lift = Stage::default();
-    cycle.second_retract = Stage::default();
+    cycle.second_lift = MotionStage::default();
+    cycle.second_retract = MotionStage::default();
 }

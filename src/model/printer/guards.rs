@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::cycle::Cycle;
+use super::cycle::LayerCycle;
 use super::{Mirror, Printer};
 use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
@@ -39,7 +39,7 @@ impl Printer {
         findings.flatten().collect()
     }
 
-    fn cycles_in_use(&self) -> impl Iterator<Item = Cycle> + use<> {
+    fn cycles_in_use(&self) -> impl Iterator<Item = LayerCycle> + use<> {
         self.cycles()
             .into_iter()
             .skip(usize::from(self.bottom_layers == 0))

@@ -12,7 +12,7 @@ mod profile;
 use serde::{Deserialize, Serialize};
 
 pub use crate::engine::geometry::Mirror;
-pub(crate) use cycle::{Cycle, Stage};
+pub(crate) use cycle::{LayerCycle, MotionStage};
 pub(crate) use feature::Feature;
 pub(crate) use orientation::Orientation;
 

@@ -50,18 +50,18 @@ pub struct Aperture {
 /// What a shape keeps of its Gerber and drill files. Lengths are in millimetres, whatever the
 /// shape's own units have become.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Board {
+pub(crate) struct BoardFiles {
     /// The file's report, if the shape comes from just one file.
     pub report: Option<Box<BoardReport>>,
     /// The box around the Gerber files.
     pub extent: Option<Bounds>,
     /// The drill files that have not yet been checked against `extent`.
-    pub drills: Vec<Drill>,
+    pub drills: Vec<DrillFile>,
 }
 
 /// Where the holes of one drill file lie.
 #[derive(Clone, Debug)]
-pub(crate) struct Drill {
+pub(crate) struct DrillFile {
     pub file: Option<PathBuf>,
     /// The box around the centres of the holes.
     pub centres: Bounds,
@@ -69,7 +69,7 @@ pub(crate) struct Drill {
     pub alternatives: Vec<(String, Bounds)>,
 }
 
-impl Board {
+impl BoardFiles {
     pub(super) fn absorb(&mut self, other: Self) {
         self.report = None;
         self.extent = self
@@ -92,7 +92,7 @@ impl Board {
     }
 }
 
-impl Drill {
+impl DrillFile {
     /// A finding if the holes lie off the board, or if another number format would fit it better.
     fn check_fit(self, board: Bounds) -> Option<Finding> {
         let room = board.grown(MARGIN_SHARE * board.size().max_element() + MARGIN_MM);

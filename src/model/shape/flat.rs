@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Shape;
 use crate::engine::drawing::{CellTransform, Figure};
 use crate::engine::geometry::{Bounds, FillRule, Path, Projection, Viewport};
-use crate::engine::scene::{Collector, Expr, OperandGroup, walk};
+use crate::engine::scene::{Expr, OperandGroup, ShapeCollector, walk};
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
@@ -26,7 +26,7 @@ impl PathCollector {
     }
 }
 
-impl Collector for PathCollector {
+impl ShapeCollector for PathCollector {
     type Stop = Error;
 
     fn step(&mut self) -> Result<()> {
@@ -85,7 +85,7 @@ impl Shape {
                 scale: DVec2::ONE,
             },
         );
-        let viewport = Viewport::of_all(transform.reach(cell.bounds));
+        let viewport = Viewport::continuous(transform.reach(cell.bounds));
         let mut paths = PathCollector(Vec::new());
         let expr = walk(&self.drawing, &transform, &viewport, &mut paths)?;
         Ok((paths.0, expr))

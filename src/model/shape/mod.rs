@@ -13,7 +13,7 @@ use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 use glam::{DAffine2, DVec2};
 
 pub use board::{Aperture, BoardReport};
-pub(crate) use board::{Board, Drill};
+pub(crate) use board::{BoardFiles, DrillFile};
 pub use geometry::Geometry;
 pub use page::Align;
 pub(crate) use page::Page;
@@ -25,7 +25,7 @@ use crate::engine::drawing::{Cell, Content, Copies, Drawing};
 use crate::engine::geometry::{Bounds, CoordinateSystem, FillRule, Path};
 use crate::engine::scene::{Expr, Op, boolean_operators};
 use crate::util::error::{Error, Result};
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 
 /// A region of the plane: filled paths, combined with `|`, `&`, `-`, `^` and `!`.
 ///
@@ -54,8 +54,8 @@ pub struct Shape {
     pub(crate) units_per_inch: Option<f64>,
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
-    pub(crate) board: Board,
-    pub(crate) findings: Findings,
+    pub(crate) board: BoardFiles,
+    pub(crate) findings: FindingList,
 }
 
 impl Default for Shape {
@@ -136,9 +136,9 @@ impl Shape {
         Ok(Self {
             extent: drawing.cell.bounds,
             drawing,
-            board: Board::default(),
+            board: BoardFiles::default(),
             page: None,
-            units_per_inch: self.true_scale().map(|scale| scale.x),
+            units_per_inch: self.physical_units_per_inch().map(|scale| scale.x),
             ..self.clone()
         })
     }
@@ -192,13 +192,13 @@ impl Shape {
             units_per_inch: None,
             y_down: false,
             system: None,
-            board: Board::default(),
-            findings: Findings::default(),
+            board: BoardFiles::default(),
+            findings: FindingList::default(),
         }
     }
 
     /// Names the shape's file in its findings, including those that may arise later.
-    pub(crate) fn name_file(&mut self, path: &std::path::Path) {
+    pub(crate) fn set_source_file(&mut self, path: &std::path::Path) {
         self.findings = std::mem::take(&mut self.findings).in_file(path);
         self.board
             .drills

@@ -65,7 +65,9 @@ impl Shape {
         let provenance = Provenance {
             projection,
             system: self.system.clone(),
-            pixels_per_inch: self.true_scale().map(|units| (scale * units).into()),
+            pixels_per_inch: self
+                .physical_units_per_inch()
+                .map(|units| (scale * units).into()),
         };
         let mut scene = Scene::of_drawing(image_size, self.drawing.clone(), provenance);
         let rounding = |page: &Page| {
@@ -131,7 +133,7 @@ impl Shape {
     /// The image's size, and its pixels per source unit.
     fn grid(&self, size: Size, bounds: Bounds) -> Result<([u32; 2], DVec2)> {
         let extent = bounds.size();
-        let units_per_inch = self.true_scale();
+        let units_per_inch = self.physical_units_per_inch();
         let true_extent = extent / units_per_inch.unwrap_or(DVec2::ONE);
         let in_proportion = |pixels: u32, side: f64| {
             let least = f64::from(pixels.min(1));

@@ -14,7 +14,7 @@ pub(crate) const MILLIMETRES_PER_INCH: f64 = 25.4;
 
 impl Shape {
     /// The shape's units per inch, if it has a physical size.
-    pub(crate) fn true_scale(&self) -> Option<DVec2> {
+    pub(crate) fn physical_units_per_inch(&self) -> Option<DVec2> {
         let of_page = self.page.as_ref().map(|page| page.units_per_inch);
         of_page.or(self.units_per_inch.map(DVec2::splat))
     }
@@ -25,7 +25,7 @@ impl Shape {
             .page
             .as_ref()
             .is_some_and(|page| page.assumed_dpi.is_some());
-        match self.true_scale().filter(|_| !is_assumed) {
+        match self.physical_units_per_inch().filter(|_| !is_assumed) {
             Some(scale) => Some(Unit::Metres(MILLIMETRES_PER_INCH / 1000.0 / scale.x)),
             None => self.system.as_ref()?.unit(),
         }
@@ -34,8 +34,11 @@ impl Shape {
     /// Brings another shape to this one's units, if both have a physical size. If only the other
     /// has, this one is taken to be in its units.
     pub(super) fn match_units(&mut self, other: &mut Self) {
-        let (Some(own), Some(theirs)) = (self.true_scale(), other.true_scale()) else {
-            if self.true_scale().is_none() {
+        let (Some(own), Some(theirs)) = (
+            self.physical_units_per_inch(),
+            other.physical_units_per_inch(),
+        ) else {
+            if self.physical_units_per_inch().is_none() {
                 self.page = other.page.take();
                 self.units_per_inch = other.units_per_inch;
             }

@@ -265,13 +265,20 @@ fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
 
 /// The middle of each vent site in millimetres, and whether it is at the end far from the plate.
 fn vent_centres(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
-    vent_sites
-        .into_iter()
-        .map(move |VentSite { spot, is_far_end }| {
-            let indices = [(spot.start + spot.end - 1) / 2, spot.y, spot.layer];
+    vent_sites.into_iter().map(
+        move |VentSite {
+                  hole_run,
+                  is_far_end,
+              }| {
+            let indices = [
+                (hole_run.start + hole_run.end - 1) / 2,
+                hole_run.y,
+                hole_run.layer,
+            ];
             (
                 (DVec3::from(indices.map(f64::from)) + 0.5) * cell,
                 is_far_end,
             )
-        })
+        },
+    )
 }

@@ -46,7 +46,7 @@ pub(crate) struct HollowingRequest {
 
 impl HollowingRequest {
     /// Whether nothing is to be hollowed or bored.
-    pub fn is_idle(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.walls.is_empty() && !self.has_holes()
     }
 

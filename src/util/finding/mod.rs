@@ -9,4 +9,4 @@ pub(crate) use code::Code;
 pub use fault::{Fault, Mended};
 pub(crate) use layer_set::LayerSet;
 pub use value::{Finding, Place};
-pub(crate) use value::{Findings, warnings_of};
+pub(crate) use value::{FindingList, warnings_of};

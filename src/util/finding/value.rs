@@ -150,12 +150,12 @@ pub(crate) fn warnings_of(findings: &[Finding]) -> Vec<String> {
 
 /// Findings with their warnings, for the types that lend out both as slices.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Findings {
+pub(crate) struct FindingList {
     values: Vec<Finding>,
     warnings: Vec<String>,
 }
 
-impl Findings {
+impl FindingList {
     pub fn values(&self) -> &[Finding] {
         &self.values
     }
@@ -176,7 +176,7 @@ impl Findings {
     }
 }
 
-impl Extend<Finding> for Findings {
+impl Extend<Finding> for FindingList {
     fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
         for finding in findings {
             self.push(finding);
@@ -184,7 +184,7 @@ impl Extend<Finding> for Findings {
     }
 }
 
-impl FromIterator<Finding> for Findings {
+impl FromIterator<Finding> for FindingList {
     fn from_iter<I: IntoIterator<Item = Finding>>(findings: I) -> Self {
         let mut list = Self::default();
         list.extend(findings);
@@ -192,7 +192,7 @@ impl FromIterator<Finding> for Findings {
     }
 }
 
-impl IntoIterator for Findings {
+impl IntoIterator for FindingList {
     type Item = Finding;
     type IntoIter = std::vec::IntoIter<Finding>;
 

@@ -1,7 +1,7 @@
 //! From a row's sorted events to the columns at which the expression changes.
 
 use super::crossings::Event;
-use crate::engine::scene::circuit::{Map, State, compose};
+use crate::engine::scene::circuit::{GateMap, KeepFlip, compose};
 use crate::engine::scene::{Boundary, Selection};
 
 /// One term at the current column of a row.
@@ -21,8 +21,8 @@ struct GateState {
     children: [u32; 2],
     /// The parent gate's index. The root is its own parent.
     parent: u32,
-    map: Map,
-    state: State,
+    map: GateMap,
+    state: KeepFlip,
 }
 
 /// Keeps the winding numbers and the circuit up to date as a row's events go by.
@@ -141,7 +141,7 @@ impl RowEvaluator {
         let count = count + u32::from(inside) - u32::from(was_inside);
         self.inputs[term.input as usize].0 = count;
         self.terms_inside = self.terms_inside + usize::from(inside) - usize::from(was_inside);
-        let mut state = State::from(count > 0);
+        let mut state = KeepFlip::from(count > 0);
         loop {
             let gate = &mut self.gates[index as usize];
             let state_before = std::mem::replace(&mut gate.state, gate.map.apply(state));

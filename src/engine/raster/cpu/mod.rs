@@ -17,7 +17,7 @@ use crate::engine::scene::{Region, Selection};
 
 /// The CPU backend: one thread's buffers, reused from region to region.
 #[derive(Default)]
-pub(crate) struct Sweep {
+pub(crate) struct CpuSweep {
     stream: StreamSweep,
     upright: UprightSweep,
     crossings: Crossings,
@@ -25,7 +25,7 @@ pub(crate) struct Sweep {
     toggles: Vec<u32>,
 }
 
-impl Sweep {
+impl CpuSweep {
     /// Renders a region by the first sweep that can: stream, upright, then general.
     pub fn render(&mut self, region: Region<'_>) -> Mask {
         let streamed = self.stream.render(region, &mut self.coverages[0]);
@@ -63,7 +63,7 @@ impl Sweep {
                 coverage.add(row, evaluator.toggles(events, &mut self.toggles), mask);
             }
         });
-        super::rules::merge_rules(outputs.into_iter().map(|(_, coverage, mut mask)| {
+        super::boundary_rules::merge_rules(outputs.into_iter().map(|(_, coverage, mut mask)| {
             coverage.finish_row(&mut mask);
             mask
         }))

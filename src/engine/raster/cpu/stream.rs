@@ -4,7 +4,7 @@
 //! ends with a row or with a short edge, which is where the general sweep mispredicts.
 
 use super::sorting::sort_nearly_sorted;
-use crate::engine::geometry::{Edge, SHIFTER};
+use crate::engine::geometry::{Edge, ROUNDING_BIAS};
 use crate::engine::mask::{Coverage, Mask, Step};
 use crate::engine::scene::{Boundary, Extent, Lattice, Operand, Region};
 use crate::util::counting_sort::counts_to_starts;
@@ -89,7 +89,9 @@ fn fits(edges: &[Edge], extent: &Extent, lattice: Lattice, column_bits: u32) -> 
 /// A whole number a little above a value that is under 2^51 in size.
 #[inline(always)]
 fn just_above(value: f64) -> u64 {
-    let nearest = (value + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits());
+    let nearest = (value + ROUNDING_BIAS)
+        .to_bits()
+        .wrapping_sub(ROUNDING_BIAS.to_bits());
     nearest.wrapping_add(1)
 }
 
@@ -356,7 +358,7 @@ impl DownwardEdges {
 mod tests {
     use super::*;
     use crate::engine::geometry::FillRule;
-    use crate::engine::raster::cpu::Sweep;
+    use crate::engine::raster::cpu::CpuSweep;
     use crate::engine::scene::{Expr, ExpressionPlan, SnappedScene};
 
     #[test]
@@ -364,7 +366,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(9);
         let mut streamed = 0;
         let mut stream = StreamSweep::default();
-        let mut sweep = Sweep::default();
+        let mut sweep = CpuSweep::default();
         for round in 0..3000 {
             let size = [[1, 1], [9, 7], [64, 32], [16_000, 2500]][round % 4];
             // On a coarse grid, many crossings fall exactly on samples and on each other.

@@ -189,14 +189,14 @@ impl UprightSweep {
 mod tests {
     use super::*;
     use crate::engine::geometry::FillRule;
-    use crate::engine::raster::cpu::Sweep;
+    use crate::engine::raster::cpu::CpuSweep;
     use crate::engine::scene::{Expr, ExpressionPlan, Operand, SnappedScene};
 
     #[test]
     fn upright_edges_give_the_general_sweep_s_masks() {
         let mut rng = fastrand::Rng::with_seed(15);
         let mut upright = UprightSweep::default();
-        let mut sweep = Sweep::default();
+        let mut sweep = CpuSweep::default();
         for round in 0..2000 {
             let text = ["a", "a - b", "a | b | c", "!(a ^ b) & c | b", "a & b ^ !c"][round % 5];
             let size = [rng.u32(1..90), rng.u32(1..12)];

@@ -6,7 +6,7 @@ use super::device_mesh::DeviceMesh;
 use super::forecast::{Counts, OutlineSize};
 use super::layout::{ADDS, COMPOSES, FaceRange, Leaf, Node, Piece, TILE, UNITES, boundary_code};
 use crate::engine::geometry::{Edge, FillRule};
-use crate::engine::scene::circuit::{Map, State};
+use crate::engine::scene::circuit::{GateMap, KeepFlip};
 use crate::engine::scene::{
     Boundary, Extent, Lattice, LayerStack, Region, SelectedTerm, Selection,
 };
@@ -326,14 +326,14 @@ impl Batch {
             end_word,
             depth,
             piece,
-            table: Map::IDENTITY.table().into(),
+            table: GateMap::IDENTITY.table().into(),
             ..Node::default()
         });
         self.depth = self.depth.max(depth);
         self.nodes.len() as u32 - 1
     }
 
-    fn set_map(&mut self, node: u32, map: Map, idle: State) {
+    fn set_map(&mut self, node: u32, map: GateMap, idle: KeepFlip) {
         let node = &mut self.nodes[node as usize];
         node.table = map.table().into();
         node.idle = idle.into();

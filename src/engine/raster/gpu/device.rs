@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::adapter::Adapter;
 use super::kernel::Kernel;
-use super::statistics::Traffic;
+use super::statistics::GpuStatistics;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::message::message;
@@ -47,7 +47,7 @@ pub(super) struct Device {
     pub profiles: AtomicBool,
     /// Held around all work on GL, where wgpu panics if a thread waits long for the one context.
     context: Option<Mutex<()>>,
-    pub traffic: Mutex<Traffic>,
+    pub statistics: Mutex<GpuStatistics>,
 }
 
 impl Device {
@@ -96,7 +96,7 @@ impl Device {
             memory_words: u32::MAX.into(),
             tests_per_submission: FIRST_TESTS_PER_SUBMISSION.into(),
             profiles: false.into(),
-            traffic: Mutex::default(),
+            statistics: Mutex::default(),
         })
     }
 

@@ -119,7 +119,7 @@ impl Gpu {
         for plane in 1..outlines.len() {
             outlines[plane] = outlines[plane].plus(outlines[plane - 1], 1.0);
         }
-        lock(&device.traffic).upload += started.elapsed();
+        lock(&device.statistics).upload += started.elapsed();
         DeviceMesh {
             device: Arc::clone(device),
             buffer,

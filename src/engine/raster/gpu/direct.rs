@@ -9,7 +9,7 @@ use super::layout::{COMBINE, COMPLEMENT, INSTRUCTION, PUSH_OPERAND, Params, boun
 use super::program::ProgramPass;
 use crate::engine::geometry::Edge;
 use crate::engine::mask::{Coverage, Mask};
-use crate::engine::raster::rules::merge_rules;
+use crate::engine::raster::boundary_rules::merge_rules;
 use crate::engine::scene::{Boundary, Operand, Region, SnappedScene, Token};
 use crate::util::error::Result;
 

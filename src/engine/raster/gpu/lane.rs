@@ -125,7 +125,7 @@ impl Lane {
                 offset += part.len();
             }
         }
-        lock(&self.device.traffic).upload += started.elapsed();
+        lock(&self.device.statistics).upload += started.elapsed();
     }
 
     /// Submits the commands, and does not wait.
@@ -180,7 +180,7 @@ impl Lane {
             },
             profile,
         });
-        lock(&device.traffic).upload += submitted - started;
+        lock(&device.statistics).upload += submitted - started;
         device.check()
     }
 
@@ -328,11 +328,11 @@ impl PendingSubmission {
 
     /// Adds the submission to the device's statistics. `clock` starts with its timestamps.
     fn record(&self, device: &Device, clock: &[u32], arrived: Instant) {
-        let mut traffic = lock(&device.traffic);
-        traffic.submissions += 1;
-        traffic.bytes_read += bytes(STATUS_WORDS + self.result_words);
-        traffic.wait += arrived - self.submitted;
-        traffic.readback += arrived.elapsed();
+        let mut statistics = lock(&device.statistics);
+        statistics.submissions += 1;
+        statistics.bytes_read += bytes(STATUS_WORDS + self.result_words);
+        statistics.wait += arrived - self.submitted;
+        statistics.readback += arrived.elapsed();
         let time_of = |stamps: &[u32]| {
             let [begin, end]: [u64; 2] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(stamps));
             let nanoseconds =
@@ -344,10 +344,10 @@ impl PendingSubmission {
             .take(self.timed_passes as usize)
             .map(time_of)
             .collect();
-        traffic.kernel += times.iter().sum::<Duration>();
-        traffic.timed_submissions += u64::from(times.iter().any(|time| !time.is_zero()));
+        statistics.kernel += times.iter().sum::<Duration>();
+        statistics.timed_submissions += u64::from(times.iter().any(|time| !time.is_zero()));
         for (index, &(kernel, workgroups)) in self.profile.iter().enumerate() {
-            let stage = traffic.stages.entry(kernel).or_default();
+            let stage = statistics.stages.entry(kernel).or_default();
             stage.workgroups.push(workgroups);
             stage.time += times.get(index).copied().unwrap_or_default();
         }

@@ -33,7 +33,7 @@ pub(super) use forecast::Forecast;
 use kernel::Kernel;
 use lane::Lane;
 pub(super) use results::Results;
-pub(crate) use statistics::Traffic;
+pub(crate) use statistics::GpuStatistics;
 pub(super) use tiled::{OVERFULL, Offer, Submission};
 
 use crate::util::error::Result;
@@ -128,8 +128,8 @@ impl Gpu {
     }
 
     /// The statistics since the last call.
-    pub fn take_traffic(&self) -> Traffic {
-        std::mem::take(&mut lock(&self.device.traffic))
+    pub fn take_statistics(&self) -> GpuStatistics {
+        std::mem::take(&mut lock(&self.device.statistics))
     }
 
     #[cfg(test)]

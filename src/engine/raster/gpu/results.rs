@@ -6,7 +6,7 @@ use bytemuck::cast_slice;
 
 use super::layout::{ROW_FACT_WORDS, TILE};
 use super::stages::Stages;
-use crate::engine::mask::{Coded, CodedRow, Mask};
+use crate::engine::mask::{Coded, EncodedRow, Mask};
 
 /// A mask's size, and its strips that may be lit.
 pub(super) struct MaskShape {
@@ -53,7 +53,7 @@ impl Results {
                 let mut mask = Mask::clear(width, height);
                 let steps = start_of(rows.start)..start_of(rows.end);
                 let ends = row_ends[rows].iter().map(|end| end - steps.start as u32);
-                mask.adopt(top, ends, cast_slice(&rest[steps.clone()]));
+                mask.fill_from_steps(top, ends, cast_slice(&rest[steps.clone()]));
                 mask
             };
             return Self::Masks(shapes.map(mask).collect());
@@ -68,7 +68,7 @@ impl Results {
                 .map(|row| {
                     let [byte_count, lit, grey_sum] = facts[row];
                     let bytes = &codes[4 * start_of(row)..][..byte_count as usize];
-                    CodedRow {
+                    EncodedRow {
                         y: top + (row - rows.start) as u32,
                         lit: lit & 0xffff..lit >> 16,
                         bytes,

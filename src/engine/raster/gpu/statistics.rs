@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::kernel::Kernel;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Traffic {
+pub(crate) struct GpuStatistics {
     pub submissions: u64,
     pub bytes_read: u64,
     /// The time spent writing buffers and recording commands.
@@ -19,20 +19,20 @@ pub(crate) struct Traffic {
     /// The time spent copying results out of mapped memory.
     pub readback: Duration,
     /// Statistics for each kernel, kept only while the device profiles.
-    pub(super) stages: BTreeMap<Kernel, Stage>,
+    pub(super) stages: BTreeMap<Kernel, KernelStatistics>,
 }
 
 /// The dispatches of one kernel.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stage {
+pub(crate) struct KernelStatistics {
     pub workgroups: Vec<u32>,
     /// Their time by the device's clock; zero if it has none.
     pub time: Duration,
 }
 
-impl Traffic {
+impl GpuStatistics {
     /// Each kernel's statistics with the name of its file in `shaders/`, in the order in which they run.
-    pub fn stages(&self) -> impl Iterator<Item = (&'static str, &Stage)> {
+    pub fn stages(&self) -> impl Iterator<Item = (&'static str, &KernelStatistics)> {
         self.stages
             .iter()
             .map(|(kernel, stage)| (kernel.name(), stage))

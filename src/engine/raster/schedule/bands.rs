@@ -7,9 +7,9 @@ use super::open_backend::OpenBackend;
 use super::region_renderer::RegionRenderer;
 use super::units::{EmitMasks, WorkUnits};
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::raster::cpu::Sweep;
+use crate::engine::raster::boundary_rules::merge_rules;
+use crate::engine::raster::cpu::CpuSweep;
 use crate::engine::raster::gpu::{Gpu, MaskRequest};
-use crate::engine::raster::rules::merge_rules;
 use crate::engine::scene::{Culling, Offset, Rect, Region, Scene, SnappedScene};
 use crate::util::error::{Error, Result};
 
@@ -33,7 +33,7 @@ impl<'a> Bands<'a> {
         let offset = scene.offset();
         let mut target = Cow::Borrowed(&scene.snapped);
         if let Some(offset) = offset {
-            target = Cow::Owned(offset.canvas(&scene.snapped, window.width)?);
+            target = Cow::Owned(offset.sample_scene(&scene.snapped, window.width)?);
             // No more than half of a band's work goes on its halo.
             height = height.max(((2 * offset.halo()) >> offset.sample_bits).next_power_of_two());
         }
@@ -50,7 +50,10 @@ impl<'a> Bands<'a> {
     pub(crate) fn finish(&self, mut mask: Mask) -> Result<Mask> {
         if let Some(offset) = self.offset {
             let samples = mask.offset(offset.distance, offset.sample_size)?;
-            mask = Mask::resolved(vec![samples.without_rim(offset.halo())], offset.sample_bits);
+            mask = Mask::from_sample_planes(
+                vec![samples.without_margin(offset.halo())],
+                offset.sample_bits,
+            );
         }
         Ok(mask.mirrored(self.scene.mirror.axes()))
     }
@@ -64,7 +67,7 @@ impl<'a> Bands<'a> {
     fn render_region(
         &self,
         renderer: RegionRenderer<'_>,
-        sweep: &mut Sweep,
+        sweep: &mut CpuSweep,
         region: Region<'_>,
     ) -> Result<Mask> {
         let culling = match renderer.backend {
@@ -86,7 +89,7 @@ impl<'a> Bands<'a> {
 }
 
 impl WorkUnits for Bands<'_> {
-    type Scratch = Sweep;
+    type Scratch = CpuSweep;
 
     fn count(&self) -> u32 {
         self.window.height.div_ceil(self.height)
@@ -104,7 +107,7 @@ impl WorkUnits for Bands<'_> {
     fn render(
         &self,
         renderer: RegionRenderer<'_>,
-        sweep: &mut Sweep,
+        sweep: &mut CpuSweep,
         mut bands: Range<u32>,
         emit: EmitMasks<'_>,
     ) -> Result<()> {
@@ -154,7 +157,7 @@ impl WorkUnits for Bands<'_> {
         let pixels = self.scene.unmirrored(self.window.rows(self.rows(band)));
         self.target.region(
             self.offset
-                .map_or(pixels, |offset| offset.on_canvas(pixels)),
+                .map_or(pixels, |offset| offset.samples_with_halo(pixels)),
         )
     }
 

@@ -7,13 +7,15 @@ use super::region_renderer::RegionRenderer;
 use super::units::{EmitMasks, WorkUnits};
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::raster::cpu::Sweep;
+use crate::engine::raster::cpu::CpuSweep;
 use crate::engine::raster::gpu::{DeviceMesh, Gpu, MaskRequest, PlaneCut};
-use crate::engine::scene::{Body, Boundary, LayerStack, Operand, Region, Sampling, SnappedScene};
+use crate::engine::scene::{
+    Boundary, LayerStack, Operand, Region, Sampling, SliceableBody, SnappedScene,
+};
 use crate::util::error::{Error, Result};
 
 /// One cut through the meshes, which serves for some consecutive layers that are all the same.
-pub(crate) struct Section {
+pub(crate) struct LayerSection {
     /// The layer whose planes are cut.
     pub source: u32,
     pub layers: Range<u32>,
@@ -21,7 +23,7 @@ pub(crate) struct Section {
 }
 
 /// A print's layer stack, with what is kept from one pass over it to the next.
-pub(crate) struct Print<'a> {
+pub(crate) struct StackRenderer<'a> {
     stack: &'a LayerStack<'a>,
     /// The number of layers that the host best cuts at a time.
     host_batch: u32,
@@ -32,28 +34,28 @@ pub(crate) struct Print<'a> {
     device_mesh: OnceLock<DeviceMesh>,
 }
 
-impl<'a> Print<'a> {
+impl<'a> StackRenderer<'a> {
     pub fn new(stack: &'a LayerStack<'a>, host_batch: u32) -> Self {
         Self {
             stack,
             host_batch,
-            pixels: stack.frame(Sampling::Pixels),
-            samples: stack.frame(Sampling::Samples),
+            pixels: stack.empty_scene(Sampling::Pixels),
+            samples: stack.empty_scene(Sampling::Samples),
             device_mesh: OnceLock::new(),
         }
     }
 
     /// A layer's lowest plane with one sample in each pixel, made on this thread.
-    pub fn glimpse(&self, layer: u32) -> Mask {
+    pub fn preview_layer(&self, layer: u32) -> Mask {
         let plane = self.stack.planes_of(layer..layer + 1).start;
-        let operand = |body: &&dyn Body| {
+        let operand = |body: &&dyn SliceableBody| {
             let mut section = [Vec::new()];
             body.cut(plane..plane + 1, &mut section);
             body.bridge(plane..plane + 1, &mut section);
             Operand::of_rings(std::mem::take(&mut section[0]), FillRule::NonZero)
         };
         let operands = self.stack.bodies.iter().map(operand).collect();
-        Sweep::default().render(
+        CpuSweep::default().render(
             SnappedScene {
                 operands,
                 sample_bits: 0,
@@ -73,15 +75,15 @@ impl<'a> Print<'a> {
 
 /// One pass over some sections of a print. Each section is a unit.
 pub(crate) struct Layers<'a> {
-    pub print: &'a Print<'a>,
-    pub sections: &'a [Section],
+    pub print: &'a StackRenderer<'a>,
+    pub sections: &'a [LayerSection],
     /// The run-length code that the GPU may use for the sections that are wanted as pixels.
     pub coding: Option<RunCoding>,
 }
 
 #[derive(Default)]
 pub(crate) struct Scratch {
-    sweep: Sweep,
+    sweep: CpuSweep,
     /// For each body, its edges in each plane of a batch.
     edges: Vec<Vec<Vec<Edge>>>,
 }
@@ -132,7 +134,7 @@ impl WorkUnits for Layers<'_> {
     /// written.
     fn batch_end(&self, first: u32, most: u32) -> u32 {
         let rest = &self.sections[first as usize..];
-        let goes_on = |pair: &&[Section]| {
+        let goes_on = |pair: &&[LayerSection]| {
             let is_alike =
                 pair[1].source == pair[0].source + 1 && pair[1].sampling == pair[0].sampling;
             is_alike && pair[0].layers.end - rest[0].layers.start < most
@@ -170,7 +172,7 @@ impl WorkUnits for Layers<'_> {
                 if sampling == wanted {
                     masks
                 } else {
-                    vec![Mask::resolved(masks, stack.sample_bits)]
+                    vec![Mask::from_sample_planes(masks, stack.sample_bits)]
                 },
             )?;
         }

@@ -25,7 +25,7 @@ mod units;
 pub(super) use auto_gpu::AutoGpu;
 pub(crate) use bands::Bands;
 pub(super) use layers::Layers;
-pub(crate) use layers::{Print, Section};
+pub(crate) use layers::{LayerSection, StackRenderer};
 pub(super) use open_backend::OpenBackend;
 pub(super) use queue::run;
 pub(super) use unit_renderer::UnitRenderer;

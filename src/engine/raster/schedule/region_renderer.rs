@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use super::open_backend::OpenBackend;
 use crate::engine::mask::Mask;
 use crate::engine::raster::backend::Backend;
-use crate::engine::raster::cpu::Sweep;
+use crate::engine::raster::boundary_rules::merge_rules;
+use crate::engine::raster::cpu::CpuSweep;
 use crate::engine::raster::gpu::{Forecast, MaskRequest};
-use crate::engine::raster::rules::merge_rules;
 use crate::engine::raster::{reference, verify};
 use crate::engine::scene::Region;
 use crate::util::error::Result;
@@ -23,7 +23,7 @@ pub(crate) struct RegionRenderer<'a> {
 impl RegionRenderer<'_> {
     /// The `gpu` backend comes this way only for a region that could not be part of a batch, and
     /// `auto` only for the host's share.
-    pub fn render(self, sweep: &mut Sweep, region: Region<'_>) -> Result<Mask> {
+    pub fn render(self, sweep: &mut CpuSweep, region: Region<'_>) -> Result<Mask> {
         let mask = match self.backend {
             OpenBackend::Cpu | OpenBackend::Auto(_) => sweep.render(region),
             OpenBackend::Reference => reference::render(region),

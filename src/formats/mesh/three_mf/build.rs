@@ -11,9 +11,9 @@ use super::part::ObjectReference;
 use super::plates::PlateLayout;
 use super::project::{ObjectMetadata, Project, VolumePurpose};
 use super::settings;
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::formats::text::quoted;
-use crate::model::mesh::{Bounds3, Faces, Mesh, Part, PartRole, ProjectObject, ProjectPlate};
+use crate::model::mesh::{Bounds3, Faces, Mesh, MeshPart, PartRole, ProjectObject, ProjectPlate};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding};
@@ -38,13 +38,13 @@ struct MeshBuilder<'a> {
     layout: PlateLayout<'a>,
     holes: DrainHoles,
     mesh_ids: Vec<(usize, &'a str)>,
-    parts: Vec<Part>,
+    parts: Vec<MeshPart>,
     objects: Vec<ProjectObject>,
     /// The plates that have an item, by their numbers.
     plates: BTreeMap<u32, ProjectPlate>,
     /// The number of triangles in `parts`.
     triangles: u64,
-    /// The number that the next group of solids and its negative volumes gets as `Part::item`.
+    /// The number that the next group of solids and its negative volumes gets as `MeshPart::item`.
     items: usize,
     /// The slicer's metadata on the objects that are printed, by id.
     printed: BTreeMap<&'a str, Option<&'a ObjectMetadata>>,
@@ -53,7 +53,7 @@ struct MeshBuilder<'a> {
     findings: Vec<Finding>,
 }
 
-pub(super) fn read(source: Source) -> Result<Mesh> {
+pub(super) fn read(source: InputFile) -> Result<Mesh> {
     let mut package = Package::open(source)?;
     let project = Project::read(&mut package)?;
     let holes = DrainHoles::read(&mut package, &project)?;
@@ -358,11 +358,11 @@ impl<'a> MeshBuilder<'a> {
             self.triangles += volume.triangles.len() as u64;
             limits::check(self.triangles, limits::TRIANGLES, "triangles")?;
             let faces = Faces::Double(volume.faces().collect());
-            self.parts.push(Part {
+            self.parts.push(MeshPart {
                 role,
                 item: self.items,
                 plate,
-                ..Part::new(faces)
+                ..MeshPart::new(faces)
             });
         }
         Ok(())
@@ -371,23 +371,24 @@ impl<'a> MeshBuilder<'a> {
 
 /// Joins the open parts of each item, and of each plate if they close each other: some CAD programs
 /// write each face of a solid as an object of its own.
-fn join_open_parts(parts: Vec<Part>) -> Vec<Part> {
+fn join_open_parts(parts: Vec<MeshPart>) -> Vec<MeshPart> {
     let cut: std::collections::HashSet<usize> = parts
         .iter()
         .filter(|part| part.role == PartRole::Negative)
         .map(|part| part.item)
         .collect();
-    let is_open =
-        |part: &Part| !part.measures.is_closed() && !part.measures.is_closed_without_bad_faces();
-    let (open, mut parts): (Vec<Part>, Vec<Part>) = parts.into_iter().partition(is_open);
-    let mut by_plate: BTreeMap<u32, crate::model::mesh::Measures> = BTreeMap::new();
+    let is_open = |part: &MeshPart| {
+        !part.measures.is_closed() && !part.measures.is_closed_without_bad_faces()
+    };
+    let (open, mut parts): (Vec<MeshPart>, Vec<MeshPart>) = parts.into_iter().partition(is_open);
+    let mut by_plate: BTreeMap<u32, crate::model::mesh::MeshMeasures> = BTreeMap::new();
     for part in open.iter().filter(|part| !cut.contains(&part.item)) {
         by_plate
             .entry(part.plate)
             .and_modify(|sum| *sum = sum.plus(part.measures))
             .or_insert(part.measures);
     }
-    let mut pools: BTreeMap<_, Vec<Part>> = BTreeMap::new();
+    let mut pools: BTreeMap<_, Vec<MeshPart>> = BTreeMap::new();
     for part in open {
         let is_shared = !cut.contains(&part.item) && by_plate[&part.plate].is_closed();
         let key = (
@@ -399,18 +400,18 @@ fn join_open_parts(parts: Vec<Part>) -> Vec<Part> {
     }
     parts.extend(pools.into_values().map(|mut pool| match pool[..] {
         [
-            Part {
+            MeshPart {
                 role, item, plate, ..
             },
             _,
             ..,
         ] => {
             let faces = pool.iter().flat_map(|part| part.faces.iter());
-            Part {
+            MeshPart {
                 role,
                 item,
                 plate,
-                ..Part::new(Faces::Double(faces.collect()))
+                ..MeshPart::new(Faces::Double(faces.collect()))
             }
         }
         _ => pool.remove(0),

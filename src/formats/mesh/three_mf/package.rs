@@ -6,7 +6,7 @@ use glam::DAffine3;
 
 use super::part::{ModelObject, ModelPart, ObjectReference};
 use super::xml::{attributes, walk_xml};
-use crate::formats::source::{Archive, Source, read_limited};
+use crate::formats::source::{Archive, InputFile, read_limited};
 use crate::formats::text::{self, quoted};
 use crate::util::error::{Error, Result};
 use crate::util::finding::Finding;
@@ -53,7 +53,7 @@ fn part_key(name: &str) -> String {
     String::from_utf8_lossy(&bytes).to_lowercase()
 }
 
-pub(super) fn recognises(source: &Source) -> bool {
+pub(super) fn recognises(source: &InputFile) -> bool {
     let has = |ending: &str| {
         source
             .members()
@@ -65,7 +65,7 @@ pub(super) fn recognises(source: &Source) -> bool {
 }
 
 impl Package {
-    pub fn open(source: Source) -> Result<Self> {
+    pub fn open(source: InputFile) -> Result<Self> {
         let archive = source.into_archive()?;
         Ok(Self {
             members: archive

@@ -25,13 +25,13 @@ pub(super) fn walk_xml(
         xml.get_mut().get_mut().set_limit(limits::UNPACKED_BYTES);
         let event = xml.read_event_into(&mut buffer);
         if xml.get_ref().get_ref().limit() == 0 {
-            return Err(limits::passed(
+            return Err(limits::exceeded(
                 limits::UNPACKED_BYTES,
                 "unpacked bytes in one XML tag or text",
             ));
         }
         if xml.buffer_position() > *budget {
-            return Err(limits::passed(
+            return Err(limits::exceeded(
                 limits::UNPACKED_MODEL_BYTES,
                 "unpacked bytes of 3MF models",
             ));

@@ -11,8 +11,8 @@ use super::runs::AnycubicDecoder;
 use crate::formats::print::contents::{
     ByteRange, FileReader, LayerStore, PrintContents, PrintInfo,
 };
-use crate::formats::print::details::{Details, LARGEST_PREVIEW_SIDE, LayerRecord};
-use crate::formats::source::Source;
+use crate::formats::print::details::{LARGEST_PREVIEW_SIDE, LayerRecord, PrintDetails};
+use crate::formats::source::InputFile;
 use crate::util::error::{Error, Result};
 
 /// Where the file's head has the offset of each table.
@@ -45,7 +45,7 @@ fn entries(
     ))
 }
 
-pub(super) fn read(source: Source) -> Result<PrintContents> {
+pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     let version = FieldReader::read(&mut file, 12, 4)?.word(0);
     if !VERSIONS.contains(&version) {
@@ -93,7 +93,7 @@ fn read_preview(file: &mut FileReader, slot: u64) -> Option<RgbImage> {
     Some(exchange_red_and_blue(pixels.picture(12, [width, height])))
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let (file, _) = store.file();
     let version = FieldReader::read(file, 12, 4)?.word(0);
     let settings = body(file, SETTINGS, 96)?;
@@ -106,7 +106,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
         .iter_mut()
         .for_each(|cycle| cycle.wait = settings.float(12));
     let slots = [Some(PREVIEW), (version >= 518).then_some(SECOND_PREVIEW)];
-    let mut details = Details {
+    let mut details = PrintDetails {
         version,
         aa: settings.word(40),
         max_height: if version >= 516 {
@@ -122,7 +122,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
             .iter()
             .filter_map(|&slot| read_preview(file, slot?))
             .collect(),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     if version >= 518 && settings.word(92) != 0 {
         details.note_extra("the mode in which the printer chooses its exposures");

@@ -7,9 +7,9 @@ use super::runs::AnycubicDecoder;
 use super::zip_settings::{LACKS, LAYER_LIST, SETTINGS_MEMBER, TOTALS, layer_name};
 use crate::formats::print::archive::{members_named, read_json, read_previews};
 use crate::formats::print::contents::{LayerStore, PrintContents, PrintInfo};
-use crate::formats::print::details::{Details, LayerRecord};
-use crate::formats::source::{Archive, Source};
-use crate::model::printer::Cycle;
+use crate::formats::print::details::{LayerRecord, PrintDetails};
+use crate::formats::source::{Archive, InputFile};
+use crate::model::printer::LayerCycle;
 use crate::util::error::{Error, Result};
 
 #[derive(Deserialize)]
@@ -137,7 +137,7 @@ fn read_settings(archive: &mut Archive) -> Result<(Machine, Resin)> {
     }
 }
 
-pub(super) fn read(source: Source) -> Result<PrintContents> {
+pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
     if archive.names.contains(&layer_name(0, "pwszImg")) {
         return Err(Error::input(
@@ -177,7 +177,7 @@ impl Resin {
             .filter(|_| more.multi_state_used != 0.0)
     }
 
-    fn cycles(&self) -> [Cycle; 2] {
+    fn cycles(&self) -> [LayerCycle; 2] {
         let values = &self.slicepara;
         let numbers = |segment: &Stretch| [segment.height, segment.up_speed, segment.down_speed];
         let [mut bottom, mut normal] = match self.lift_segments() {
@@ -201,10 +201,10 @@ impl Resin {
     }
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let archive = store.archive();
     let (machine, resin) = read_settings(archive)?;
-    let mut details = Details {
+    let mut details = PrintDetails {
         aa: resin.slicepara.anti_count.unwrap_or(1.0) as u32,
         max_height: machine.print_zsize,
         transition_layers: resin.slice_extpara.transition_layercount as u32,
@@ -215,7 +215,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
             .is_some_and(|flag| flag != 0.0),
         lacks: LACKS,
         previews: read_previews(archive, "preview_images/"),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     if resin.slice_extpara.intelli_mode != 0.0 {
         details.note_extra("the mode in which the printer chooses its exposures");

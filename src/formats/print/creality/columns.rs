@@ -58,6 +58,6 @@ impl LayerDecoder for ColumnDecoder {
             columns.end_row(lines[0].0);
         }
         let rows = columns.transposed_within(limits::TURNED_RUNS as usize);
-        rows.ok_or_else(|| limits::passed(limits::TURNED_RUNS, "runs in a layer"))
+        rows.ok_or_else(|| limits::exceeded(limits::TURNED_RUNS, "runs in a layer"))
     }
 }

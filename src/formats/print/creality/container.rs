@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 use crate::formats::print::bytes::{self, BIG_ENDIAN};
 use crate::formats::print::contents::FileReader;
 use crate::formats::print::deferred_head::DeferredHeadFile;
-use crate::formats::source::Source;
+use crate::formats::source::InputFile;
 use crate::model::printer::Printer;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -23,7 +23,7 @@ pub(super) const MAGIC_STEM: &str = "CXSW3D";
 const BYTES_PER_READ: u64 = 1 << 20;
 
 /// The version of a Creality file; `None` for any other file.
-pub(super) fn version(Source { head, .. }: &Source) -> Option<u16> {
+pub(super) fn version(InputFile { head, .. }: &InputFile) -> Option<u16> {
     let (length, rest) = head.split_first_chunk()?;
     let version = rest
         .get(u32::from_be_bytes(*length) as usize..)?

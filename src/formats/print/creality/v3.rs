@@ -12,11 +12,11 @@ use crate::engine::mask::Mask;
 use crate::formats::print::contents::{
     ByteRange, FileReader, LayerStore, PrintContents, PrintInfo,
 };
-use crate::formats::print::details::{Details, light_power};
+use crate::formats::print::details::{PrintDetails, light_power};
 use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
-use crate::formats::source::Source;
-use crate::model::printer::{Cycle, Feature, Printer};
+use crate::formats::source::InputFile;
+use crate::model::printer::{Feature, LayerCycle, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::Finding;
 use crate::util::limits;
@@ -196,7 +196,7 @@ fn read_decimal(reader: &mut SequentialReader<'_>) -> Result<f64> {
 }
 
 /// Reads everything that comes before the layers, and gives the offset at which they start.
-fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
+fn read_head(file: &mut FileReader) -> Result<(PrintInfo, PrintDetails, u64)> {
     let (mut reader, version, model) = SequentialReader::start(file)?;
     let sizes = reader.take(70)?;
     let [layers, width, height] = [0, 2, 4].map(|at| u32::from(sizes.short(at)));
@@ -215,18 +215,18 @@ fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
     let value = |index: usize| f64::from(values.short(2 * index));
     reader.offset += 4 * u64::from(layers);
     skip_delimiter(&mut reader)?;
-    let cycle = |lift: usize, power: usize| Cycle {
+    let cycle = |lift: usize, power: usize| LayerCycle {
         wait: value(1),
         light_power: light_power(value(power)),
-        ..Cycle::plain([value(lift), 60.0 * value(lift + 1)], 60.0 * value(8))
+        ..LayerCycle::plain([value(lift), 60.0 * value(lift + 1)], 60.0 * value(8))
     };
-    let mut details = Details {
+    let mut details = PrintDetails {
         version: version.into(),
         max_height: sizes.word(6).into(),
         cycles: Some([cycle(4, 9), cycle(6, 10)]),
         lacks: LACKS,
         previews,
-        ..Details::default()
+        ..PrintDetails::default()
     };
     if version >= 3 {
         let _program_and_resin = [reader.length_prefixed()?, reader.length_prefixed()?];
@@ -246,7 +246,7 @@ fn read_head(file: &mut FileReader) -> Result<(PrintInfo, Details, u64)> {
     Ok((info, details, reader.offset))
 }
 
-pub(super) fn read(source: Source) -> Result<PrintContents> {
+pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     let (_, version, _) = SequentialReader::start(&mut file)?;
     if !(2..=3).contains(&version) {

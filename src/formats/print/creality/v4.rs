@@ -9,12 +9,12 @@ use crate::formats::print::chitu::{self, FieldReader, FieldWriter, MOTION_BYTES}
 use crate::formats::print::contents::{
     ByteRange, FileReader, LayerDecoder, LayerStore, PrintContents, PrintInfo,
 };
-use crate::formats::print::details::{Details, light_power};
+use crate::formats::print::details::{PrintDetails, light_power};
 use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
 use crate::formats::print::runs::MaskBuilder;
-use crate::formats::source::Source;
-use crate::model::printer::{Cycle, Feature, Mirror};
+use crate::formats::source::InputFile;
+use crate::model::printer::{Feature, LayerCycle, Mirror};
 use crate::util::error::{Error, Result};
 
 pub(super) const LACKS: &[Feature] = &[Feature::BottomRetract, Feature::BottomWaits];
@@ -113,7 +113,7 @@ impl PrintWriter for CxdlpV4Writer {
         ]);
         head.words([header.layer_count(), large_preview, header.print_time()]);
         head.words([
-            printer.mirror.changes_hand().into(),
+            printer.mirror.changes_handedness().into(),
             print_block,
             PRINT_BLOCK_BYTES,
             1,
@@ -182,7 +182,7 @@ impl FileHead {
     }
 }
 
-pub(super) fn read(source: Source) -> Result<PrintContents> {
+pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     let mut file = FileReader::new(source);
     container::verify(&mut file, 4)?;
     let head = FileHead::read(&mut file)?;
@@ -226,12 +226,12 @@ pub(super) fn read(source: Source) -> Result<PrintContents> {
     ))
 }
 
-fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
+fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails> {
     let (file, places) = store.file();
     let head = FileHead::read(file)?;
     let FileHead { header, block, .. } = &head;
     let slicer = FieldReader::read(file, header.word(72).into(), 68)?;
-    let cycle = |lift: usize, power: usize| Cycle {
+    let cycle = |lift: usize, power: usize| LayerCycle {
         wait: slicer.float(44),
         wait_after_exposure: slicer.float(48),
         wait_after_lift: slicer.float(60),
@@ -243,7 +243,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
             slicer.floats(16),
         )
     };
-    let mut details = Details {
+    let mut details = PrintDetails {
         version: 4,
         aa: slicer.word(36),
         max_height: header.float(12),
@@ -255,7 +255,7 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<Details> {
             .iter()
             .filter_map(|&at| chitu::read_preview(file, header.word(at)))
             .collect(),
-        ..Details::default()
+        ..PrintDetails::default()
     };
     let table = head.table(file, info.layers)?;
     let cycle_of = |layer: usize| chitu::read_motion(file, places[layer].offset);

@@ -35,7 +35,7 @@ pub(super) struct Tool {
 /// What a move to new coordinates does.
 #[derive(Clone, Copy, PartialEq)]
 enum Motion {
-    Drill,
+    DrillFile,
     Move,
     Line,
     Arc { is_clockwise: bool },
@@ -79,7 +79,7 @@ impl DrillMachine {
             origin: DVec2::ZERO,
             point: DVec2::ZERO,
             tool: None,
-            motion: Motion::Drill,
+            motion: Motion::DrillFile,
             radius: None,
             is_down: None,
         }
@@ -158,7 +158,7 @@ impl DrillMachine {
                         && !line.contains('C')
                         && !self.tools.contains_key(&code);
                     self.tool = Some(if has_index { code / 100 } else { code });
-                    self.motion = Motion::Drill;
+                    self.motion = Motion::DrillFile;
                 }
                 ('C', _) if line.starts_with('T') => {
                     self.define(self.tool.unwrap_or(0), self.diameter(value)?)?;
@@ -223,7 +223,7 @@ impl DrillMachine {
                     is_clockwise: code == 2,
                 }
             }
-            ('G', 5 | 81) => self.motion = Motion::Drill,
+            ('G', 5 | 81) => self.motion = Motion::DrillFile,
             ('G', 90 | 91) => self.is_incremental = code == 91,
             ('M', 14 | 15) => {
                 self.is_down = Some(true);
@@ -257,7 +257,7 @@ impl DrillMachine {
         self.go_to(coordinates);
         let to = self.point;
         match self.motion {
-            Motion::Drill => self.drill(Copies::one(DAffine2::from_translation(to))),
+            Motion::DrillFile => self.drill(Copies::one(DAffine2::from_translation(to))),
             Motion::Move => Ok(()),
             _ if self.is_down == Some(false) => Ok(()),
             Motion::Line => self.cut(ToolSegment::line(from, to)),

@@ -11,10 +11,10 @@ use super::numbers::{
     BoardUnits, NumberFormat, OmittedZeros, count, decimal, has_coordinate, words,
 };
 use crate::engine::geometry::Bounds;
-use crate::model::shape::{Aperture, Drill, MILLIMETRES_PER_INCH, Shape};
+use crate::model::shape::{Aperture, DrillFile, MILLIMETRES_PER_INCH, Shape};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 use crate::util::message::message;
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
@@ -211,7 +211,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
         DrillMachine::new(format, units, given.units.is_some()),
     )?;
 
-    let mut findings = Findings::default();
+    let mut findings = FindingList::default();
     let centres = machine.centres;
     if (is_guess || known.units.is_none()) && !centres.is_empty() {
         let message = message!(
@@ -250,7 +250,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     shape
         .board
         .drills
-        .extend((!centres.is_empty()).then_some(Drill {
+        .extend((!centres.is_empty()).then_some(DrillFile {
             file: None,
             centres,
             alternatives,

@@ -190,7 +190,7 @@ impl TreeBuilder<'_> {
     pub fn tree_of(&mut self, index: usize) -> Result<Cell> {
         let to_micrometres = DAffine2::from_scale([self.hierarchy.library.micrometres; 2].into());
         let root = Content::placed(
-            self.build(index, Pose::UPRIGHT)?,
+            self.build(index, Pose::IDENTITY)?,
             Copies::in_other_units(to_micrometres),
         );
         let tree = Cell::from_iter([root]);
@@ -202,7 +202,7 @@ impl TreeBuilder<'_> {
         let hierarchy = self.hierarchy;
         let structures = &self.hierarchy.library.structures;
         let depends = hierarchy.subtrees[index].is_some_and(|subtree| subtree.depends_on_pose);
-        let pose = if depends { pose } else { Pose::UPRIGHT };
+        let pose = if depends { pose } else { Pose::IDENTITY };
         let key = (
             index,
             [pose.hand(), pose.degrees, pose.magnification].map(f64::to_bits),

@@ -20,7 +20,7 @@ use crate::formats::names::listed;
 use crate::formats::text::quoted;
 use crate::model::shape::Shape;
 use crate::util::error::{Error, Result, counted};
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 
 /// The head of the record that gives the format's version.
 pub(super) const MAGIC: &[u8] = b"\0\x06\0\x02";
@@ -111,8 +111,8 @@ fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Resu
     })
 }
 
-fn findings(library: &Library, shows: impl Fn(LayerKey) -> bool) -> Findings {
-    let mut findings = Findings::default();
+fn findings(library: &Library, shows: impl Fn(LayerKey) -> bool) -> FindingList {
+    let mut findings = FindingList::default();
     let shown = library.layers.iter().filter(|(key, _)| shows(**key));
     if let count @ 1.. = shown.map(|(_, without_area)| without_area).sum() {
         let message = format!(

@@ -121,7 +121,7 @@ fn run(statement: &str, variables: &mut Variables, unit: f64, cell: &mut Cell) -
     let map = Pose {
         degrees,
         magnification: unit,
-        ..Pose::UPRIGHT
+        ..Pose::IDENTITY
     }
     .at(DVec2::ZERO);
     for mut path in paths {

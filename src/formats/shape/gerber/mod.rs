@@ -27,7 +27,7 @@ use crate::engine::geometry::Pose;
 use crate::formats::text::{line_at, line_number};
 use crate::model::shape::{Aperture, Shape};
 use crate::util::error::Result;
-use crate::util::finding::{Code, Finding, Findings};
+use crate::util::finding::{Code, Finding, FindingList};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
     name: "Gerber",
@@ -87,7 +87,7 @@ fn first_units(mut commands: CommandReader<'_>) -> Option<BoardUnits> {
 
 fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
     let mut commands = CommandReader::of(text);
-    let mut findings = Findings::default();
+    let mut findings = FindingList::default();
     let units = first_units(commands.clone()).unwrap_or_else(|| {
         findings.push(Finding::new(
             Code::SizeAssumed,
@@ -141,7 +141,7 @@ fn read(text: &str, _: &ShapeOptions) -> Result<Shape> {
     into_shape(plotter, findings)
 }
 
-fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
+fn into_shape(mut plotter: Plotter<'_>, findings: FindingList) -> Result<Shape> {
     let ObjectBlock {
         cell, mut extent, ..
     } = plotter.blocks.finish()?;
@@ -149,7 +149,7 @@ fn into_shape(mut plotter: Plotter<'_>, findings: Findings) -> Result<Shape> {
     let mut drawing = Drawing::from(cell);
     let turn = Pose {
         degrees: image.degrees,
-        ..Pose::UPRIGHT
+        ..Pose::IDENTITY
     }
     .at(DVec2::ZERO);
     let map = turn * DAffine2::from_translation(image.offset);

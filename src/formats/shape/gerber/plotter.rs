@@ -82,7 +82,7 @@ impl<'a> Plotter<'a> {
             blocks: BlockStack::new(),
             is_clear: false,
             mirror: Mirror::None,
-            pose: Pose::UPRIGHT,
+            pose: Pose::IDENTITY,
             function: None,
             warnings: Vec::new(),
             has_ended: false,

@@ -11,7 +11,7 @@ use crate::util::finding::{Code, Finding};
 use crate::util::limits;
 
 fn too_deep() -> Error {
-    limits::passed(limits::SVG_NESTING, "levels of SVG elements")
+    limits::exceeded(limits::SVG_NESTING, "levels of SVG elements")
 }
 
 /// Limits the XML's nesting before the tree is built, which takes stack for each level.

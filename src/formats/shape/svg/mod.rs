@@ -20,7 +20,7 @@ use usvg::roxmltree;
 
 use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use crate::engine::geometry::Bounds;
-use crate::formats::text::{quoted, widen};
+use crate::formats::text::{quoted, shortest_decimal_f64};
 use crate::model::shape::{Page, Shape};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -122,7 +122,7 @@ fn build_tree(
         },
     )
     .map_err(|error| match error {
-        usvg::Error::ElementsLimitReached => limits::passed(
+        usvg::Error::ElementsLimitReached => limits::exceeded(
             limits::SVG_ELEMENTS,
             "SVG elements, with every `use` expanded",
         ),
@@ -162,7 +162,10 @@ fn convert(text: &str, options: &ShapeOptions) -> Result<Shape> {
     let tree = build_tree(&document, dpi, &mut findings)?;
     findings.extend(producer::further_pages(&document));
 
-    let size = DVec2::new(widen(tree.size().width()), widen(tree.size().height()));
+    let size = DVec2::new(
+        shortest_decimal_f64(tree.size().width()),
+        shortest_decimal_f64(tree.size().height()),
+    );
     let (bounds, to_pixels) = page(document.root_element(), size);
     let pixels_per_unit = DVec2::new(to_pixels.x_axis.x, to_pixels.y_axis.y);
     let units_per_inch = dpi / pixels_per_unit;

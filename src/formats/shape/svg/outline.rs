@@ -14,7 +14,7 @@ use usvg::roxmltree::Document;
 use usvg::tiny_skia_path::{self, PathSegment as SkiaSegment};
 
 use crate::engine::geometry::{EllipticArc, Path, Segment};
-use crate::formats::text::widen;
+use crate::formats::text::shortest_decimal_f64;
 
 /// The tolerance with which usvg and svgtypes make cubics of an arc.
 const USVG_ARC_TOLERANCE: f64 = 0.1;
@@ -162,7 +162,9 @@ impl OriginalArcs {
 
     /// The segments of a path, with arcs in place of the cubics that stand for them.
     pub fn segments(&self, path: &tiny_skia_path::Path, origin: PathOrigin) -> Vec<OutlineSegment> {
-        let point = |p: tiny_skia_path::Point| DVec2::new(widen(p.x), widen(p.y));
+        let point = |p: tiny_skia_path::Point| {
+            DVec2::new(shortest_decimal_f64(p.x), shortest_decimal_f64(p.y))
+        };
         let mut segments = Vec::new();
         let (mut start, mut current) = (DVec2::ZERO, DVec2::ZERO);
         // The start, first heading and first segment index of the quarter ellipse being gathered.

@@ -13,7 +13,7 @@ use crate::engine::drawing::{Cell, Content};
 use crate::engine::geometry::{Bounds, FillRule, Path};
 use crate::engine::scene::{Expr, Op};
 use crate::formats::shape::format::Ink;
-use crate::formats::text::widen;
+use crate::formats::text::shortest_decimal_f64;
 use crate::model::shape::Shape;
 use crate::util::advice::OptionName;
 use crate::util::error::Result;
@@ -75,7 +75,7 @@ pub(super) fn affine(transform: usvg::Transform) -> DAffine2 {
         tx,
         ty,
     } = transform;
-    DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(widen))
+    DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(shortest_decimal_f64))
 }
 
 /// Whether a fill would paint anything: a path of straight lines often has one by default.
@@ -265,7 +265,7 @@ impl Painter {
         };
         let rect = mask.rect();
         let [left, top, right, bottom] =
-            [rect.left(), rect.top(), rect.right(), rect.bottom()].map(widen);
+            [rect.left(), rect.top(), rect.right(), rect.bottom()].map(shortest_decimal_f64);
         let mask_rect =
             Path::new().ring([[left, top], [right, top], [right, bottom], [left, bottom]]);
         let own = self.clip_region(mask.root(), map, purpose)?
@@ -327,7 +327,7 @@ impl Painter {
     /// The paths whose union is a stroke.
     fn outline(&mut self, line: &PathStroke<'_>, map: DAffine2) -> Result<Vec<Path>> {
         let magnification = map.matrix2.determinant().abs().sqrt();
-        let width = widen(line.stroke.width().get());
+        let width = shortest_decimal_f64(line.stroke.width().get());
         let is_hairline =
             |hairline: f64| (width * magnification / hairline - 1.0).abs() < HAIRLINE_TOLERANCE;
         if line.is_on_its_fill

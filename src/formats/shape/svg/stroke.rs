@@ -6,7 +6,7 @@ use kurbo::{BezPath, Cap, Join, PathEl, Shape as _};
 use super::outline::OutlineSegment;
 use super::stroke_holes;
 use crate::engine::geometry::{EllipticArc, Path, Segment};
-use crate::formats::text::widen;
+use crate::formats::text::shortest_decimal_f64;
 use crate::util::error::Result;
 use crate::util::limits;
 
@@ -29,7 +29,7 @@ pub(super) fn outline(
     room: u64,
 ) -> Result<[Path; 2]> {
     let centre_line = centre_line(segments, tolerance);
-    let scaled = |length: f32| widen(length) * scale;
+    let scaled = |length: f32| shortest_decimal_f64(length) * scale;
     let width = scaled(stroke.width().get());
     let dashes: Vec<f64> = stroke
         .dasharray()
@@ -45,7 +45,7 @@ pub(super) fn outline(
             + scaled(stroke.dashoffset()).abs())
             / dashes.iter().sum::<f64>();
         if 8.0 * periods * dashes.len() as f64 > room as f64 {
-            return Err(limits::passed(
+            return Err(limits::exceeded(
                 limits::VERTICES,
                 "vertices, with strokes dashed",
             ));
@@ -64,7 +64,7 @@ pub(super) fn outline(
     let style = kurbo::Stroke::new(width)
         .with_caps(cap)
         .with_join(join)
-        .with_miter_limit(widen(stroke.miterlimit().get()));
+        .with_miter_limit(shortest_decimal_f64(stroke.miterlimit().get()));
     let dashed = if dashes.is_empty() {
         centre_line
     } else {
