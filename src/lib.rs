@@ -29,6 +29,15 @@
 //!
 //! The library never prints or exits. Results carry [`Finding`]s to show to the user.
 
+// The source, from the bottom up. Each folder imports only from those before it, and its `mod.rs`
+// says what is where.
+//
+// util      errors, findings, advice and other small shared parts
+// engine    geometry to masks; `engine/raster` decides pixels and schedules batches
+// model     shapes, meshes and printers
+// formats   reading and writing files
+// prepare   what is done to a print before its layers are final: packing, hollowing and drains
+// jobs      what a user runs: export, slice, convert and the rest
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli_support;

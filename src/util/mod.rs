@@ -1,4 +1,4 @@
-//! Small parts that every other folder may use, and that know nothing of geometry.
+//! Small parts that every other folder may use.
 
 pub(crate) mod advice;
 pub(crate) mod chart;
