@@ -1,8 +1,8 @@
-//! Advice as data: the library names options, and only a front end spells them.
+//! Options and advice as data: the library names them, and only a front end spells them.
 
 use std::path::Path;
 
-use boolmask::slice::{Job, Mesh, Printer};
+use boolmask::slice::{Drain, Job, JobOptions, Mesh, Printer};
 use boolmask::{Advice, ErrorKind, OptionValue, Rasterizer, cli_support};
 
 fn job() -> Job {
@@ -32,7 +32,8 @@ fn the_scale_that_an_error_advises_makes_the_model_fit() {
 fn a_strict_refusal_keeps_the_advice_of_its_findings() {
     let mut job = job();
     job.printer.scale = [2.0; 3];
-    (job.hollow, job.strict) = (Some(0.5), true);
+    job.hollow = Some(1.0);
+    job.strict = true;
     let error = slice(&job).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Strict);
     let spell = |advice: &Advice| match advice.value() {
@@ -45,18 +46,22 @@ fn a_strict_refusal_keeps_the_advice_of_its_findings() {
     assert!(!message.contains("--"), "{message}");
 }
 
-#[test]
-fn every_option_that_can_be_advised_is_a_flag_of_the_command() {
+fn assert_are_flags<'a>(options: impl Iterator<Item = &'a str>) {
     let output = std::process::Command::new(env!("CARGO_BIN_EXE_boolmask"))
         .args(["completions", "bash"])
         .output()
         .unwrap();
     let script = String::from_utf8(output.stdout).unwrap();
     let words: Vec<&str> = script.split([' ', '"']).collect();
-    for option in cli_support::advised_options() {
+    for option in options {
         let flag = format!("--{}", option.replace('_', "-"));
         assert!(words.contains(&flag.as_str()), "{flag}");
     }
+}
+
+#[test]
+fn every_option_that_can_be_advised_is_a_flag_of_the_command() {
+    assert_are_flags(cli_support::advised_options());
 }
 
 /// The lines of code under a folder that have a flag in backticks, leaving out tests.
@@ -79,4 +84,22 @@ fn lines_with_flags(folder: &Path) -> Vec<String> {
 #[test]
 fn the_library_spells_no_flag_in_its_messages() {
     assert_eq!(lines_with_flags(Path::new("src")), [""; 0]);
+}
+
+#[test]
+fn a_jobs_options_are_flags_of_the_command_and_survive_json() {
+    let mut job = job();
+    job.drains = vec![Drain::Auto, Drain::At([1.0, 2.0, 3.0])];
+    job.layers = Some(2..5);
+    let stored = serde_json::to_value(job.options()).unwrap();
+    assert_eq!(
+        stored["drain"],
+        serde_json::json!(["auto", [1.0, 2.0, 3.0]])
+    );
+    assert_are_flags(stored.as_object().unwrap().keys().map(String::as_str));
+    assert_eq!(
+        serde_json::from_value::<JobOptions>(stored).unwrap(),
+        job.options()
+    );
+    assert!(serde_json::from_str::<JobOptions>(r#"{"holow": 2}"#).is_err());
 }
