@@ -20,7 +20,8 @@ fn corner_at(at: u32) -> vec3<i32> {
 
 fn candidate_face(candidate: u32) -> Face {
     let range = read_face_ranges(find_record(
-        params.face_ranges, FACE_RANGE_WORDS, FACE_RANGE_FIRST_CANDIDATE, params.face_range_count, candidate,
+        params.face_ranges, FACE_RANGE_WORDS, FACE_RANGE_FIRST_CANDIDATE, params.face_range_count,
+        candidate,
     ));
     let at = (range.first_face + candidate - range.first_candidate) * FACE_WORDS;
     // The highest corner's height is positive, and has the flag as its lowest bit.

@@ -60,7 +60,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     #[arg(conflicts_with = "keep_position", help_heading = "Placement")]
     copies: Option<u32>,
-    #[arg(help = format!("The least gap between them [default: {}]", JobOptions::default().spacing))]
+    #[arg(help = format!(
+        "The least gap between them [default: {}]",
+        JobOptions::default().spacing
+    ))]
     #[arg(long, value_name = "MM", help_heading = "Placement")]
     spacing: Option<f64>,
 

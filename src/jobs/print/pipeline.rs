@@ -69,8 +69,8 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         })
     }
 
-    /// Plans the hollowing and the drains from all the layers, whichever of them are wanted. `progress` is told
-    /// that none is done yet, and can cancel.
+    /// Plans the hollowing and the drains from all the layers, whichever of them are wanted.
+    /// `progress` is told that none is done yet, and can cancel.
     pub fn hollowed(
         mut self,
         hollowing: &HollowingRequest,

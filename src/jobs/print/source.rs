@@ -20,7 +20,8 @@ pub(crate) struct RawLayer {
 /// The form in which a source must deliver its layers.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerRequirements {
-    /// Layers below this index must arrive as samples, not pixels. Higher layers may arrive as either.
+    /// Layers below this index must arrive as samples, not pixels. Higher layers may arrive as
+    /// either.
     pub samples_below: u32,
     /// Layers below this index must arrive one at a time, since each is post-processed differently.
     pub singly_below: u32,

@@ -13,7 +13,8 @@ use crate::util::error::counted;
 use crate::util::finding::{Code, Finding, LayerSet};
 use crate::util::message::message;
 
-/// The number of islands, cavities or cups that get a finding each. A model with no supports can have thousands.
+/// The number of islands, cavities or cups that get a finding each. A model with no supports can
+/// have thousands.
 const LARGEST_NAMED: usize = 10;
 
 /// The smallest floating part that is reported, in cubic millimetres. Less is a speck where a sharp
@@ -171,8 +172,8 @@ impl PrintStatistics {
             .map(|survey| survey.cavities().to_vec())
     }
 
-    /// The suction cups. A partial job leaves out those that are still sealed at its top, since they
-    /// may yet close.
+    /// The suction cups. A partial job leaves out those that are still sealed at its top, since
+    /// they may yet close.
     pub fn cups(&self) -> Option<Vec<Cup>> {
         let is_whole = self.layers.end == self.top;
         self.survey.as_ref().map(|survey| {

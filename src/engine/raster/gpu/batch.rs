@@ -17,8 +17,8 @@ use crate::engine::scene::{
 pub(crate) struct MaskRequest<'a> {
     pub region: Region<'a>,
     pub rule: Boundary,
-    /// The planes that give the region its edges, if its scene does not. Such requests of a batch have one
-    /// region, and consecutive planes.
+    /// The planes that give the region its edges, if its scene does not. Such requests of a batch
+    /// have one region, and consecutive planes.
     pub cut: Option<PlaneCut<'a>>,
 }
 

@@ -104,8 +104,8 @@ impl LaneBuffers {
             .fold(of_budget, f64::max)
     }
 
-    /// Grows the buffers to sizes that fit the budget, and says whether there was the memory. A buffer that changes
-    /// its size loses its contents.
+    /// Grows the buffers to sizes that fit the budget, and says whether there was the memory. A
+    /// buffer that changes its size loses its contents.
     pub fn reserve(&mut self, device: &Device, sizes: BufferSizes) -> bool {
         let needed = sizes.words();
         let held = GROWING.map(|slot| self.buffer(slot).size() / 4);

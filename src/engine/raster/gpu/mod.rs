@@ -53,7 +53,8 @@ pub(crate) struct Gpu {
     pub start_up: Duration,
 }
 
-/// A borrowed lane, which is returned when this is dropped, even if the device is still at work in it.
+/// A borrowed lane, which is returned when this is dropped, even if the device is still at work in
+/// it.
 struct LaneLease<'a> {
     gpu: &'a Gpu,
     lane: Option<Lane>,

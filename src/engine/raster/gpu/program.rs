@@ -76,7 +76,8 @@ impl Gpu {
                 let started = Instant::now();
                 lane.start(commands)?;
                 results = lane.finish(|reply| Ok(reply.results.to_vec()))?;
-                // A short part of the program says little of the device's speed, unless it was slow.
+                // A short part of the program says little of the device's speed, unless it was
+                // slow.
                 if part.len() == length || started.elapsed() > SUBMISSION_TIME {
                     let factor = SUBMISSION_TIME
                         .div_duration_f64(started.elapsed())

@@ -31,7 +31,8 @@ pub(crate) struct KernelStatistics {
 }
 
 impl GpuStatistics {
-    /// Each kernel's statistics with the name of its file in `shaders/`, in the order in which they run.
+    /// Each kernel's statistics with the name of its file in `shaders/`, in the order in which they
+    /// run.
     pub fn stages(&self) -> impl Iterator<Item = (&'static str, &KernelStatistics)> {
         self.stages
             .iter()

@@ -73,7 +73,8 @@ impl Submission<'_> {
         self.lease.lane().is_ready()
     }
 
-    /// Waits for the batch's masks. `None` if it overflowed, which the forecast has then learnt from.
+    /// Waits for the batch's masks. `None` if it overflowed, which the forecast has then learnt
+    /// from.
     pub fn fetch(self, forecast: &Mutex<Forecast>) -> Result<Option<Results>> {
         let Self {
             mut lease,

@@ -1,4 +1,5 @@
-//! The graphics card of the `auto` backend. It is opened on a thread of its own, while the CPU works on.
+//! The graphics card of the `auto` backend. It is opened on a thread of its own, while the CPU
+//! works on.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};

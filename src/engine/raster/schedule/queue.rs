@@ -63,8 +63,8 @@ struct Queue<'a, X: BatchExecutor> {
     changed: Condvar,
 }
 
-/// Works through an executor's units on `workers` threads, and gives the results to `sink` in order, on
-/// the calling thread. With one worker, that is the calling thread too.
+/// Works through an executor's units on `workers` threads, and gives the results to `sink` in
+/// order, on the calling thread. With one worker, that is the calling thread too.
 pub(crate) fn run<X: BatchExecutor, E: From<Error>>(
     executor: &X,
     workers: usize,
