@@ -38,11 +38,11 @@ pub struct Pixels {
 }
 
 impl Pixels {
-    pub fn of_mask(mask: &Mask) -> Self {
-        Self {
-            bytes: mask.to_image().into_raw(),
+    pub fn of_mask(mask: &Mask) -> Result<Self> {
+        Ok(Self {
+            bytes: mask.to_vec()?,
             size: [mask.width(), mask.height()],
-        }
+        })
     }
 
     /// Renders a scene, with no grey above `max_value`.

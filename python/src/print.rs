@@ -47,15 +47,33 @@ pub fn job_option_names() -> Vec<String> {
     names.cloned().collect()
 }
 
+/// Python's `True` and `False` are numbers too, as in `hollow=False`.
+fn bools_as_numbers(value: Value) -> Value {
+    match value {
+        Value::Bool(is_true) => u8::from(is_true).into(),
+        Value::Array(items) => items.into_iter().map(bools_as_numbers).collect(),
+        other => other,
+    }
+}
+
 /// Reads options that are each given as JSON. They are tried one by one, so that an error can name
 /// its keyword.
 fn job_options(given: BTreeMap<String, String>) -> Result<JobOptions> {
+    let defaults = json!(JobOptions::default());
     let mut all = Map::new();
     let mut options = JobOptions::default();
     for (name, text) in given {
         let value: Value = serde_json::from_str(&text)
             .map_err(|_| bad_value(format!("{name} is {text}; its numbers must be finite")))?;
-        all.insert(name.clone(), value);
+        let is_switch = defaults[&name].is_boolean();
+        all.insert(
+            name.clone(),
+            if is_switch {
+                value
+            } else {
+                bools_as_numbers(value)
+            },
+        );
         options = serde_json::from_value(Value::Object(all.clone())).map_err(|error| {
             let message = format!("{name} is {text}: {error}");
             match error.to_string().starts_with("invalid type") {
@@ -118,7 +136,7 @@ impl Job {
         let rasterizer = rasterizer.0.clone();
         let work = Work::start(move |link| {
             let summary = job.for_each_layer(&rasterizer, |_, mask| {
-                link.send(Step::Layer(Pixels::of_mask(&mask)))
+                link.send(Step::Layer(Pixels::of_mask(&mask)?))
             })?;
             Ok(Step::Summary(summary_json(summary)))
         });
@@ -159,6 +177,6 @@ impl PrintFile {
 
     fn layer(&self, py: Python<'_>, index: u32) -> Result<Pixels> {
         let file = self.0.clone();
-        run(py, move |_| Ok(Pixels::of_mask(&file.layer(index)?)))
+        run(py, move |_| Pixels::of_mask(&file.layer(index)?))
     }
 }

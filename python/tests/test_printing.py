@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -48,8 +50,9 @@ def test_loops_over_layers_can_be_left_or_interleaved():
     assert [np.count_nonzero(next(loop)) for loop in loops] == [10_000] * 9
 
 
-def test_options_may_be_numpy_values():
+def test_options_may_be_any_kind_of_number():
     options = {"translate": np.array([1, 0, 0]), "copies": np.int64(2), "arrange": np.True_}
+    options |= {"hollow": False, "spacing": np.longdouble(2), "rotate": (False, 0, Fraction(90))}
     assert np.count_nonzero(next(Job(cube(10), **options, **PLATE).layers())) == 20_000
 
 

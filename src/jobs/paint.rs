@@ -1,14 +1,13 @@
 //! Rendering a scene into an array with a byte for each pixel.
 
-use std::io;
 use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
+use crate::engine::mask::clear_pixels;
 use crate::engine::raster::{Backend, Bands, Rasterizer};
 use crate::engine::scene::{Scene, Stamp};
 use crate::util::error::{Error, Result};
-use crate::util::huge_pages::prefer_large_pages;
 use crate::util::parallel;
 
 /// Renders a scene into a byte for each pixel, row after row from the top, without holding its
@@ -85,7 +84,7 @@ impl<'a> Paint<'a> {
     }
 
     /// The pixels in a new array. If the system has no room for it, the error's source is
-    /// [`io::ErrorKind::OutOfMemory`].
+    /// [`std::io::ErrorKind::OutOfMemory`].
     pub fn to_vec(&self, rasterizer: &Rasterizer) -> Result<Vec<u8>> {
         let mut pixels = clear_pixels(self.scene.size())?;
         let bands = Bands::new(self.scene, self.scene.snapped.window)?;
@@ -145,14 +144,4 @@ impl<'a> Paint<'a> {
     fn stop_if_cancelled(&self) -> Result<()> {
         parallel::stop_on_break((self.check_cancelled)())
     }
-}
-
-fn clear_pixels([width, height]: [u32; 2]) -> Result<Vec<u8>> {
-    let count = (width as usize).checked_mul(height as usize);
-    let Some(mut pixels) = count.and_then(|count| bytemuck::try_zeroed_vec(count).ok()) else {
-        let message = format!("there is no room for {width}x{height} pixels");
-        return Err(io::Error::new(io::ErrorKind::OutOfMemory, message).into());
-    };
-    prefer_large_pages(&mut pixels);
-    Ok(pixels)
 }

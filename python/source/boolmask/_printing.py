@@ -84,9 +84,11 @@ def _layer_range(layers: range) -> dict[str, int]:
 
 def _plain(value: Any) -> Any:
     """A form that JSON has, for NumPy's values, other sequences and other kinds of number."""
-    if hasattr(value, "tolist"):
+    if hasattr(value, "tolist") and not isinstance(value, np.floating):
         return value.tolist()
-    return list(value) if isinstance(value, Iterable) else float(value)
+    if isinstance(value, Iterable):
+        return list(value)
+    return operator.index(value) if hasattr(value, "__index__") else float(value)
 
 
 def _job_options(arguments: dict[str, Any]) -> dict[str, str]:

@@ -1,4 +1,5 @@
-//! Joining the masks that a region has under its boundary rules.
+//! A boundary rule says whether a sample exactly on an edge is inside. A scene with classes is
+//! rendered under two rules, whose masks are joined here.
 
 use crate::engine::mask::Mask;
 

@@ -16,7 +16,7 @@
 //! | `gpu` | [`gpu`], `shaders/` | A compute pipeline that works only where edges pass. |
 //! | `gpu-direct` | [`gpu`], `shaders/` | One shader that tests every sample against every edge. |
 //!
-//! [`verify`] checks one backend's masks against another's.
+//! `shaders/` is beside `src/`. [`verify`] checks one backend's masks against another's.
 //!
 //! # Where work is scheduled
 //!
@@ -30,6 +30,7 @@
 //! |---|---|
 //! | region | A rectangle of a scene's pixels: what a backend renders in one go. |
 //! | band | Some whole rows of an image. |
+//! | stack | A print's meshes, with the planes that cut them. |
 //! | plane | One level cut through a print's meshes. A layer is the mean of one or more planes. |
 //! | unit | A band or a layer: the smallest thing that is scheduled. |
 //! | batch | Consecutive units that one worker or one GPU submission renders together. |

@@ -1,5 +1,6 @@
-//! The sweep: each edge steps down its rows by differential coding and leaves the first sample
-//! past it in each; a row's crossings, sorted, then give its runs. No sample is ever visited.
+//! The `cpu` backend: a scanline sweep. Each edge steps down the rows that it crosses, and records
+//! in each a *crossing*: the column of the first sample at or past the edge. A row's crossings,
+//! sorted, then give its runs. No sample is ever visited.
 
 mod crossings;
 mod evaluate;
