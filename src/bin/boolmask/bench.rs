@@ -35,7 +35,7 @@ pub struct Args {
     /// Also run gpu-direct where it is slow, which can take many minutes
     #[arg(long)]
     full: bool,
-    /// Show each kernel's time and workgroups
+    /// Show each kernel's time, bytes of global memory, threads, atomics and workgroups
     #[arg(long)]
     stages: bool,
     /// Show how many times faster each result is than in an earlier --json
@@ -76,16 +76,12 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     } else {
         ' '
     };
-    let (pixels, tests) = (
-        measurement.pixels_per_second / 1e6,
-        shown(measurement.edge_tests_per_second.map(|tests| tests / 1e9)),
-    );
-    let (spread, speedup) = (
-        100.0 * (max_ms - min_ms) / median_ms,
-        speedup.map_or_else(String::new, |speedup| {
-            format!("  {speedup:.2}x the old speed")
-        }),
-    );
+    let pixels = measurement.pixels_per_second / 1e6;
+    let tests = shown(measurement.edge_tests_per_second.map(|tests| tests / 1e9));
+    let spread = 100.0 * (max_ms - min_ms) / median_ms;
+    let speedup = speedup.map_or_else(String::new, |speedup| {
+        format!("  {speedup:.2}x the old speed")
+    });
     let workload = measurement
         .size
         .map_or_else(|| workload.clone(), |size| format!("{workload} x{size}"));
@@ -103,9 +99,11 @@ fn stage_rows(measurement: &Measurement) -> impl Iterator<Item = String> {
         let time = stage
             .ms
             .map_or_else(|| "-".to_owned(), |ms| format!("{ms:.2}"));
+        let [megabytes, invocations, atomics] =
+            [stage.bytes, stage.invocations, stage.atomics].map(|count| count.unwrap_or(0) as f64 / 1e6);
         format!(
-            "    {name:<16}{time:>10}  {count} dispatches of {median} workgroups ({fewest} \
-            to {most})"
+            "    {name:<16}{time:>10}{megabytes:>10.2} MB{invocations:>8.2} M threads{atomics:>8.2} M atomics  \
+             {count} dispatches of {median} workgroups ({fewest} to {most})"
         )
     })
 }
@@ -157,8 +155,10 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         )));
     }
     let mut bench = Bench::default();
-    (bench.adapter, bench.workload, bench.repeats, bench.full) =
-        (args.adapter, args.workload, args.repeats, args.full);
+    bench.adapter = args.adapter;
+    bench.workload = args.workload;
+    bench.repeats = args.repeats;
+    bench.full = args.full;
     bench.model = args.model;
     if !args.backend.is_empty() {
         bench.backends = args.backend;

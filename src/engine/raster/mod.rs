@@ -53,6 +53,6 @@ mod verify;
 
 pub use backend::Backend;
 pub use gpu::Adapter;
-pub(crate) use gpu::{Gpu, GpuStatistics};
+pub(crate) use gpu::{Gpu, GpuStatistics, Profiling};
 pub use rasterizer::Rasterizer;
 pub(crate) use schedule::{Bands, LayerSection, StackRenderer};

@@ -6,7 +6,7 @@ use super::results::{Measurement, Stage, describe_device};
 use super::scalable::ScalableWorkload;
 use super::workloads::Workload;
 use crate::engine::mask::Mask;
-use crate::engine::raster::{Gpu, GpuStatistics, Rasterizer};
+use crate::engine::raster::{Gpu, GpuStatistics, Profiling, Rasterizer};
 use crate::util::error::{Error, ErrorKind, Result};
 
 /// A scalable workload doubles until one run takes this long, so no run takes much over twice as
@@ -48,19 +48,31 @@ pub(super) fn measure_scalable(
     })
 }
 
-fn stages(statistics: &GpuStatistics) -> Vec<Stage> {
-    let stages = statistics.stages().map(|(name, stage)| {
+/// Each kernel's figures, from one run that timed the kernels and one that counted their work.
+fn stages(timed: &GpuStatistics, counted: &GpuStatistics) -> Vec<Stage> {
+    let stages = timed.stages().map(|(name, stage)| {
         let mut workgroups = stage.workgroups.clone();
         workgroups.sort_unstable();
+        let work = counted
+            .stages()
+            .find(|other| other.0 == name)
+            .map(|other| other.1);
         Stage {
             name: name.to_owned(),
             dispatches: workgroups.len() as u64,
             workgroups: [0, workgroups.len() / 2, workgroups.len() - 1]
                 .map(|place| workgroups[place]),
             ms: (!stage.time.is_zero()).then(|| milliseconds(stage.time)),
+            invocations: Some(stage.invocations),
+            bytes: work.map(|work| work.bytes),
+            atomics: work.map(|work| work.atomics),
         }
     });
     stages.collect()
+}
+
+fn global_bytes(counted: &GpuStatistics) -> u64 {
+    counted.transfer_bytes + counted.stages().map(|(_, stage)| stage.bytes).sum::<u64>()
 }
 
 /// Times a workload after one run to warm up. It fails if any run's masks are not `expected`.
@@ -92,14 +104,17 @@ pub(super) fn measure(
     runs.sort_by_key(|run| run.0);
     let median = (runs[(runs.len() - 1) / 2].0 + runs[runs.len() / 2].0) / 2;
     let statistics = runs[runs.len() / 2].1.as_ref();
-    // Timing each dispatch slows the kernels, so profiling has a run of its own.
-    let profile = rasterizer.device().map(|gpu| {
-        gpu.profile(true);
+    let profile = |profiling: Profiling| {
+        let Some(gpu) = rasterizer.device() else {
+            return Ok(None);
+        };
+        gpu.profile(profiling);
         let outcome = run();
-        gpu.profile(false);
-        outcome
-    });
-    let profile = profile.transpose()?.and_then(|run| run.1);
+        gpu.profile(Profiling::Off);
+        outcome.map(|(_, statistics)| statistics)
+    };
+    let timed = profile(Profiling::Time)?;
+    let counted = profile(Profiling::Work)?;
     let is_timed =
         |statistics: &GpuStatistics| statistics.timed_submissions == statistics.submissions;
     let pixels: f64 = expected
@@ -113,7 +128,11 @@ pub(super) fn measure(
         size: None,
         repeats,
         warm_up_ms: Some(milliseconds(warm_up)),
-        stages: profile.as_ref().map(stages).unwrap_or_default(),
+        stages: timed
+            .as_ref()
+            .zip(counted.as_ref())
+            .map_or_else(Vec::new, |(timed, counted)| stages(timed, counted)),
+        global_bytes: counted.as_ref().map(global_bytes),
         median_ms: milliseconds(median),
         min_ms: milliseconds(runs[0].0),
         max_ms: milliseconds(runs[runs.len() - 1].0),

@@ -12,8 +12,9 @@ use crate::util::chart;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::{Code, Finding};
 
-/// The version of the stored results. Version 1 is the same without the fields that have defaults.
-const FORMAT_VERSION: u32 = 2;
+/// The version of the stored results. Versions 1 and 2 are the same without some of the fields
+/// that have defaults.
+const FORMAT_VERSION: u32 = 3;
 /// How the warning for an adapter that failed starts.
 pub(super) const LEFT_OUT_PREFIX: &str = "an adapter is left out";
 /// How the warning for a machine with no adapter starts. Stored results have no codes.
@@ -69,6 +70,9 @@ pub struct Measurement {
     /// The kernels of one more run, in which each dispatch was timed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<Stage>,
+    /// The bytes of the device's global memory that one run reads, writes, clears and copies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub global_bytes: Option<u64>,
 }
 
 /// The dispatches of one kernel in one run.
@@ -83,6 +87,16 @@ pub struct Stage {
     pub workgroups: [u32; 3],
     /// The total time of the dispatches, if the device has timestamps.
     pub ms: Option<f64>,
+    /// The threads that the dispatches start.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub invocations: Option<u64>,
+    /// The bytes of global memory that those threads read and write, as they count them in another
+    /// run. The batch's small tables, which neighbouring threads share, are left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bytes: Option<u64>,
+    /// The atomic operations among those accesses. Each also counts as 8 bytes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub atomics: Option<u64>,
 }
 
 /// The CPU, or an adapter.

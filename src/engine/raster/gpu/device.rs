@@ -1,11 +1,11 @@
 //! An open device, with what all its lanes share.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::adapter::Adapter;
 use super::kernel::Kernel;
-use super::statistics::GpuStatistics;
+use super::statistics::{GpuStatistics, Profiling};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::message::message;
@@ -32,7 +32,8 @@ pub(super) struct Device {
     pub handle: wgpu::Device,
     pub queue: wgpu::Queue,
     pub bindings: wgpu::BindGroupLayout,
-    pipelines: Vec<OnceLock<wgpu::ComputePipeline>>,
+    /// Each kernel as it is and as it counts its work, compiled when it is first dispatched.
+    pipelines: Vec<[OnceLock<wgpu::ComputePipeline>; 2]>,
     /// The first error that the device reported. Nothing is trusted after it.
     fault: Arc<OnceLock<String>>,
     /// The most words in one of a lane's buffers, in the mesh's, and in all of a lane's.
@@ -43,8 +44,7 @@ pub(super) struct Device {
     pub memory_words: AtomicU32,
     /// The edge tests that the plain kernels make in one submission.
     pub tests_per_submission: AtomicU64,
-    /// Whether each dispatch is timed on its own.
-    pub profiles: AtomicBool,
+    pub profiling: Mutex<Profiling>,
     /// Held around all work on GL, where wgpu panics if a thread waits long for the one context.
     context: Option<Mutex<()>>,
     pub statistics: Mutex<GpuStatistics>,
@@ -83,7 +83,7 @@ impl Device {
         });
         Ok(Self {
             bindings: bind_group_layout(&handle),
-            pipelines: Kernel::ALL.iter().map(|_| OnceLock::new()).collect(),
+            pipelines: Kernel::ALL.iter().map(|_| Default::default()).collect(),
             context: (adapter.api == "gl").then(Mutex::default),
             adapter,
             handle,
@@ -95,7 +95,7 @@ impl Device {
             #[cfg(test)]
             memory_words: u32::MAX.into(),
             tests_per_submission: FIRST_TESTS_PER_SUBMISSION.into(),
-            profiles: false.into(),
+            profiling: Mutex::default(),
             statistics: Mutex::default(),
         })
     }
@@ -157,14 +157,14 @@ impl Device {
         })
     }
 
-    pub fn pipeline(&self, kernel: Kernel) -> &wgpu::ComputePipeline {
-        self.pipelines[kernel as usize].get_or_init(|| {
+    pub fn pipeline(&self, kernel: Kernel, counts_work: bool) -> &wgpu::ComputePipeline {
+        self.pipelines[kernel as usize][usize::from(counts_work)].get_or_init(|| {
             let label = kernel.name();
             let module = self
                 .handle
                 .create_shader_module(wgpu::ShaderModuleDescriptor {
                     label: Some(label),
-                    source: wgpu::ShaderSource::Wgsl(kernel.source().into()),
+                    source: wgpu::ShaderSource::Wgsl(kernel.source(counts_work).into()),
                 });
             let layout = self
                 .handle

@@ -1,6 +1,7 @@
 //! The kernels, and how each is put together from the files in `shaders/`.
 
-use super::prelude;
+use super::layout::MOST_KERNELS;
+use super::{prelude, work_count};
 
 macro_rules! shader {
     ($file:literal) => {
@@ -60,12 +61,15 @@ kernels! {
     Finish: "common" "finish",
 }
 
+const _: () = assert!(Kernel::ALL.len() <= MOST_KERNELS as usize);
+
 const THREAD_ENTRY: &str = "
     @compute @workgroup_size(WORKGROUP_SIZE)
     fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         if thread_index(id) < thread_count() {
             run(thread_index(id));
             check_loop_budget();
+            report_work();
         }
     }";
 
@@ -75,6 +79,7 @@ const GROUP_ENTRY: &str = "
     fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) member: u32) {
         run(id.x, member);
         check_loop_budget();
+        report_work();
     }";
 
 impl Kernel {
@@ -83,14 +88,20 @@ impl Kernel {
         matches!(self, Self::CountCuts | Self::Cut)
     }
 
-    pub fn source(self) -> String {
+    /// The kernel's WGSL. With `counts_work` it counts its own accesses, and is slower.
+    pub fn source(self, counts_work: bool) -> String {
         // The two kernels that scatter see the tiles as atomic, and never read them.
         let prelude = prelude::wgsl(matches!(self, Self::Bin | Self::Cross));
         let entry = match self {
             Self::ScanReduce | Self::ScanSpread => GROUP_ENTRY,
             _ => THREAD_ENTRY,
         };
-        prelude.expect("writing to a string cannot fail") + &self.files().concat() + entry
+        let source =
+            prelude.expect("writing to a string cannot fail") + &self.files().concat() + entry;
+        match counts_work {
+            true => work_count::with_counting(source, self as usize),
+            false => work_count::without_counting(source),
+        }
     }
 }
 
@@ -157,7 +168,7 @@ mod tests {
     #[test]
     fn every_kernel_is_valid_with_no_optional_capability_and_becomes_hlsl_and_msl() {
         for kernel in Kernel::ALL {
-            let source = kernel.source();
+            let source = kernel.source(false);
             let module = front::wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
             let mut validator =

@@ -1,6 +1,5 @@
 //! A lane: the buffers for one batch, and the checked submission that all kernels go through.
 
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
@@ -13,6 +12,8 @@ use super::lane_buffers::{BufferSizes, CLOCK_WORDS, LaneBuffers, MOST_DISPATCHES
 use super::layout::{
     Params, STATUS_LOOP_CUT, STATUS_TICKET, STATUS_WORDS, THREADS_PER_GRID_ROW, WORKGROUP_SIZE,
 };
+use super::statistics::Profiling;
+use super::work_count::counts_index;
 use crate::util::error::Result;
 use crate::util::parallel::lock;
 
@@ -35,6 +36,7 @@ struct PendingSubmission {
     mapping: Option<Mapping>,
     submitted: Instant,
     result_words: u32,
+    cleared_words: u32,
     /// The passes that have timestamps.
     timed_passes: u32,
     /// Each dispatch with its workgroups, if the device profiles.
@@ -149,15 +151,16 @@ impl Lane {
         let device = Arc::clone(&self.device);
         let _context = device.enter();
         let started = Instant::now();
+        let profiling = *lock(&device.profiling);
         let profiled = commands
             .dispatches
             .iter()
-            .filter(|_| device.profiles.load(Relaxed));
+            .filter(|_| profiling != Profiling::Off);
         let profile: Vec<_> = profiled
             .map(|(kernel, params)| (*kernel, workgroups(params.threads).iter().product()))
             .collect();
         let passes = profile.len().max(1);
-        let encoded = self.encode(&commands, passes);
+        let encoded = self.encode(&commands, passes, profiling == Profiling::Work);
         device.check()?;
         let submitted = Instant::now();
         let index = device.queue.submit([encoded]);
@@ -173,6 +176,11 @@ impl Lane {
             mapping: None,
             submitted,
             result_words: commands.results.len() as u32,
+            cleared_words: commands
+                .clears
+                .iter()
+                .map(|clear| clear.1.len() as u32)
+                .sum(),
             timed_passes: if self.clock.is_some() {
                 passes as u32
             } else {
@@ -225,14 +233,19 @@ impl Lane {
         } else {
             read(Readback { status, results })
         };
-        pending.record(device, clock, arrived);
+        pending.record(device, status, clock, arrived);
         drop(view);
         readback.unmap();
         device.check().and(outcome)
     }
 
     /// Records the commands as one pass, or as a pass to each dispatch.
-    fn encode(&mut self, commands: &Commands<'_>, passes: usize) -> wgpu::CommandBuffer {
+    fn encode(
+        &mut self,
+        commands: &Commands<'_>,
+        passes: usize,
+        counts_work: bool,
+    ) -> wgpu::CommandBuffer {
         let usual = self.buffers.bind_group(&self.device);
         let device = &*self.device;
         let buffers = &self.buffers;
@@ -265,7 +278,7 @@ impl Lane {
             });
             for (&(kernel, params), offset) in dispatches.iter().zip(&mut offsets) {
                 let [across, down] = workgroups(params.threads);
-                pass.set_pipeline(device.pipeline(kernel));
+                pass.set_pipeline(device.pipeline(kernel, counts_work));
                 pass.set_bind_group(
                     0,
                     with_mesh
@@ -327,10 +340,11 @@ impl PendingSubmission {
     }
 
     /// Adds the submission to the device's statistics. `clock` starts with its timestamps.
-    fn record(&self, device: &Device, clock: &[u32], arrived: Instant) {
+    fn record(&self, device: &Device, status: &[u32], clock: &[u32], arrived: Instant) {
         let mut statistics = lock(&device.statistics);
         statistics.submissions += 1;
         statistics.bytes_read += bytes(STATUS_WORDS + self.result_words);
+        statistics.transfer_bytes += bytes(self.cleared_words) + 2 * bytes(self.result_words);
         statistics.wait += arrived - self.submitted;
         statistics.readback += arrived.elapsed();
         let time_of = |stamps: &[u32]| {
@@ -350,6 +364,12 @@ impl PendingSubmission {
             let stage = statistics.stages.entry(kernel).or_default();
             stage.workgroups.push(workgroups);
             stage.time += times.get(index).copied().unwrap_or_default();
+            stage.invocations += u64::from(workgroups) * u64::from(WORKGROUP_SIZE);
+        }
+        for (&kernel, stage) in &mut statistics.stages {
+            let counts = &status[counts_index(kernel as usize)..];
+            stage.bytes += bytes(counts[0]);
+            stage.atomics += u64::from(counts[1]);
         }
     }
 }

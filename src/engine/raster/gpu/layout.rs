@@ -24,7 +24,10 @@ constants! {
     ROW_SCAN_CHUNK = 64;
     ROOT_DEPTH = 0;
     FACE_WORDS = 9;
-    STATUS_WORDS = 8;
+    /// The status has flags and totals, and then two counts of work for each kernel.
+    STATUS_FLAG_WORDS = 8;
+    MOST_KERNELS = 28;
+    STATUS_WORDS = STATUS_FLAG_WORDS + 2 * MOST_KERNELS;
     STATUS_TICKET = 0;
     /// What the device counts. Each is the index of a word of the status and of the totals.
     TOTAL_EDGES = 1;

@@ -20,7 +20,9 @@ mod results;
 mod stages;
 mod statistics;
 mod tiled;
+mod work_count;
 
+#[cfg(test)]
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -33,7 +35,7 @@ pub(super) use forecast::Forecast;
 use kernel::Kernel;
 use lane::Lane;
 pub(super) use results::Results;
-pub(crate) use statistics::GpuStatistics;
+pub(crate) use statistics::{GpuStatistics, Profiling};
 pub(super) use tiled::{OVERFULL, Offer, Submission};
 
 use crate::util::error::Result;
@@ -116,12 +118,12 @@ impl Gpu {
         let _context = self.device.enter();
         Kernel::ALL
             .iter()
-            .for_each(|&kernel| _ = self.device.pipeline(kernel));
+            .for_each(|&kernel| _ = self.device.pipeline(kernel, false));
     }
 
-    /// Sets whether each dispatch is timed on its own, which slows them.
-    pub fn profile(&self, profiles: bool) {
-        self.device.profiles.store(profiles, Relaxed);
+    /// Sets what later submissions record of each kernel.
+    pub fn profile(&self, profiling: Profiling) {
+        *lock(&self.device.profiling) = profiling;
     }
 
     pub fn adapter(&self) -> &Adapter {

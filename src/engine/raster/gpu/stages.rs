@@ -9,8 +9,8 @@ use super::forecast::{Counts, Forecast};
 use super::kernel::Kernel;
 use super::lane_buffers::BufferSizes;
 use super::layout::{
-    COMPOSES, Params, ROW_FACT_WORDS, STATUS_WORDS, TILE, TOTAL_CELLS, TOTAL_EDGES, TOTAL_SPANS,
-    TOTAL_STEPS,
+    COMPOSES, Params, ROW_FACT_WORDS, STATUS_FLAG_WORDS, TILE, TOTAL_CELLS, TOTAL_EDGES,
+    TOTAL_SPANS, TOTAL_STEPS,
 };
 use crate::engine::mask::RunCoding;
 
@@ -131,7 +131,7 @@ impl Stages {
         let mut bins = OffsetAllocator::default();
         self.params = Params {
             edges: bins.take(4 * edges),
-            totals: bins.take(STATUS_WORDS.into()),
+            totals: bins.take(STATUS_FLAG_WORDS.into()),
             cut_starts: bins.take(scan_words(u64::from(batch.candidate_count) + 1)),
             edge_leaves: bins.take(edges),
             span_starts: bins.take(scan_words(edges + 1)),
