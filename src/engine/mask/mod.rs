@@ -18,7 +18,7 @@ mod spilled;
 mod tone;
 
 pub(crate) use census::{LayerCensus, PixelBox};
-pub(crate) use coded::{Coded, EncodedRow, Rendered, RunCode, RunCoding};
+pub(crate) use coded::{Coded, Rendered, RunCode, RunCoding};
 pub(crate) use components::ConnectedComponents;
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{FloatingPart, FloatingPartFinder, LitRegions};

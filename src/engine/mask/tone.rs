@@ -23,6 +23,11 @@ impl Tone {
                 as u8,
         })))
     }
+
+    /// The grey that each grey becomes.
+    pub(crate) fn table(&self) -> [u8; 256] {
+        self.0
+    }
 }
 
 impl Mask {

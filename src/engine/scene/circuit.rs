@@ -48,10 +48,6 @@ impl GateMap {
     pub fn then(self, next: Self) -> Self {
         Self::from_fn(|state| next.apply(self.apply(state)))
     }
-
-    pub fn table(self) -> u8 {
-        self.0
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

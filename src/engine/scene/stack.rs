@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, IVec2};
 
 use super::operand::Extent;
 use super::plan::ExpressionPlan;
@@ -70,6 +70,17 @@ pub(crate) trait SliceableBody: Sync {
 
     /// The number of faces that any plane cuts; `None` if only [`cut`](Self::cut) can cut them.
     fn face_count(&self) -> Option<usize>;
+
+    /// The shift of each copy of the faces, in snapped units. [`cut`](Self::cut) and
+    /// [`bridge`](Self::bridge) apply them, and [`for_each_face`](Self::for_each_face) does not.
+    fn copy_shifts(&self) -> &[IVec2] {
+        &[IVec2::ZERO]
+    }
+
+    /// A number that is the same for just those bodies that have the same faces.
+    fn faces_id(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
 
     /// Visits the faces that any plane cuts, in order, each with the planes that cut it.
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>));

@@ -27,7 +27,8 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     stored_grey: |grey| grey,
     assumed_mirror: None,
     run_code: Some(RunCode {
-        room: RECORD_BYTES + 1,
+        prefix_bytes: RECORD_BYTES + 1,
+        suffix_bytes: 1 + DELIMITER.len(),
         of_mask: runs_of,
     }),
     write: write_with::<GooWriter>,

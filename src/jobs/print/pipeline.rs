@@ -10,7 +10,7 @@ use super::report::{Report, ViewerMarker};
 use super::source::{LayerRequirements, LayerSource, RawLayer};
 use super::statistics::{LayerChecks, LayerMeasures, PrintStatistics};
 use super::summary::Summary;
-use crate::engine::mask::{LONGEST_RUN, Mask, Rendered, RunCode, RunCoding};
+use crate::engine::mask::{LONGEST_RUN, Mask, Rendered, RunCode, RunCoding, Tone};
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
@@ -243,6 +243,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         run_code.filter(|_| is_codable).map(|code| RunCoding {
             code,
             mirror: printer.mirror.axes(),
+            tone: self.post_process.tone.as_ref().map(Tone::table),
         })
     }
 

@@ -16,7 +16,7 @@ const ROUNDING: f64 = 1e-9;
 pub(super) struct PostProcess<'a> {
     printer: &'a Printer,
     sample_size: [f64; 2],
-    tone: Option<Tone>,
+    pub tone: Option<Tone>,
 }
 
 impl<'a> PostProcess<'a> {
@@ -91,7 +91,7 @@ impl<'a> PostProcess<'a> {
         LayerRequirements {
             samples_below,
             singly_below,
-            coding: coding.filter(|_| self.tone.is_none()),
+            coding,
         }
     }
 

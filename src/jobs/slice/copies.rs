@@ -7,8 +7,8 @@ use glam::IVec2;
 use crate::engine::geometry::{Edge, SUBPIXEL_BITS};
 use crate::engine::scene::{Extent, Face, SliceableBody};
 
-/// A surface at several places on the plate. It is cut once for all its copies, on the host. The
-/// copies must not overlap.
+/// A surface at several places on the plate. The host cuts it once for all its copies, and a GPU
+/// holds its faces once. The copies must not overlap.
 pub(super) struct CopiedBody<'a> {
     original: &'a dyn SliceableBody,
     /// The shift of each copy, in snapped units with y down.
@@ -71,7 +71,15 @@ impl SliceableBody for CopiedBody<'_> {
     }
 
     fn face_count(&self) -> Option<usize> {
-        self.original.face_count().filter(|_| self.is_original())
+        self.original.face_count()
+    }
+
+    fn copy_shifts(&self) -> &[IVec2] {
+        &self.shifts
+    }
+
+    fn faces_id(&self) -> usize {
+        self.original.faces_id()
     }
 
     fn for_each_face(&self, visit: &mut dyn FnMut(Face, Range<u32>)) {

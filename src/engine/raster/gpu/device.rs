@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::adapter::Adapter;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Variant};
 use super::statistics::{GpuStatistics, Profiling};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -32,8 +32,8 @@ pub(super) struct Device {
     pub handle: wgpu::Device,
     pub queue: wgpu::Queue,
     pub bindings: wgpu::BindGroupLayout,
-    /// Each kernel as it is and as it counts its work, compiled when it is first dispatched.
-    pipelines: Vec<[OnceLock<wgpu::ComputePipeline>; 2]>,
+    /// Each kernel's variants, each compiled when it is first dispatched.
+    pipelines: Vec<[OnceLock<wgpu::ComputePipeline>; Variant::COUNT]>,
     /// The first error that the device reported. Nothing is trusted after it.
     fault: Arc<OnceLock<String>>,
     /// The most words in one of a lane's buffers, in the mesh's, and in all of a lane's.
@@ -157,14 +157,14 @@ impl Device {
         })
     }
 
-    pub fn pipeline(&self, kernel: Kernel, counts_work: bool) -> &wgpu::ComputePipeline {
-        self.pipelines[kernel as usize][usize::from(counts_work)].get_or_init(|| {
+    pub fn pipeline(&self, kernel: Kernel, variant: Variant) -> &wgpu::ComputePipeline {
+        self.pipelines[kernel as usize][variant.index_for(kernel)].get_or_init(|| {
             let label = kernel.name();
             let module = self
                 .handle
                 .create_shader_module(wgpu::ShaderModuleDescriptor {
                     label: Some(label),
-                    source: wgpu::ShaderSource::Wgsl(kernel.source(counts_work).into()),
+                    source: wgpu::ShaderSource::Wgsl(kernel.source(variant).into()),
                 });
             let layout = self
                 .handle

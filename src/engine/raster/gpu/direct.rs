@@ -169,8 +169,8 @@ impl Gpu {
         let samples = 32 * words;
         let sizes = BufferSizes {
             input: 0,
-            bins: words.into(),
-            tiles: 2 * u64::from(samples),
+            counts: words.into(),
+            lists: 2 * u64::from(samples),
             results: words.into(),
         };
         let pass = ProgramPass {

@@ -1,9 +1,9 @@
 //! How much room a batch will need. Only the device finds that out, so the host estimates it from
 //! the length of the outline, and corrects that by how the last batch turned out.
 
-/// Bits in the count of crossings at one sample: each is used once the one before has overflowed.
-/// The last holds more than the edges that fit a buffer.
-const DIGITS: [u32; 3] = [2, 6, 24];
+use crate::engine::geometry::Edge;
+use crate::engine::scene::Lattice;
+
 /// Room beyond the forecast. Neighbouring batches differ by less, as a rule.
 const MARGIN: f64 = 1.25;
 /// Added to each estimate, so that a nearly empty batch says little about the next.
@@ -18,6 +18,24 @@ pub(super) struct OutlineSize {
 }
 
 impl OutlineSize {
+    /// The size of some edges, each cut down to the width and the height of the samples.
+    pub fn of(edges: &[Edge], lattice: Lattice) -> Self {
+        let [width, height] = lattice
+            .count
+            .map(|count| (count << lattice.pitch_bits) as f32);
+        let (mut across, mut down) = (0.0, 0.0);
+        for edge in edges {
+            let [run, drop] = [0, 1].map(|axis| edge.from[axis].abs_diff(edge.to[axis]) as f32);
+            across += (run * (height / drop).min(1.0)).min(width);
+            down += drop.min(height);
+        }
+        Self {
+            edges: edges.len() as f64,
+            across: across.into(),
+            down: down.into(),
+        }
+    }
+
     pub fn plus(self, other: Self, times: f64) -> Self {
         Self {
             edges: self.edges + times * other.edges,
@@ -27,7 +45,7 @@ impl OutlineSize {
     }
 }
 
-/// Spans, cells and steps, in the order in which the device counts them.
+/// Further spans, events and words of results, in the order in which the device counts them.
 pub(super) type Counts<T> = [T; 3];
 
 /// What a job's batches have taught so far.
@@ -35,40 +53,36 @@ pub(super) type Counts<T> = [T; 3];
 pub(crate) struct Forecast {
     /// The ratio of what the device counted to what the host estimated.
     ratios: Counts<f64>,
-    digit_level: usize,
-    /// Whether a row has had too many steps for the device to code.
-    pub(super) has_long_rows: bool,
+    /// Whether a row has had too many events to sort, so that batches need sums for its columns.
+    pub(super) has_crowded_rows: bool,
+    /// Whether a list has been too long for one thread, so that regions may have to be split.
+    pub(super) has_long_lists: bool,
 }
 
 impl Default for Forecast {
     fn default() -> Self {
         Self {
             ratios: [1.2; 3],
-            digit_level: 0,
-            has_long_rows: false,
+            has_crowded_rows: false,
+            has_long_lists: false,
         }
     }
 }
 
-/// How a batch turned out.
+/// How a batch turned out. The counts after one that halted the batch are 0.
 pub(super) struct BatchOutcome {
     pub estimates: Counts<f64>,
     pub capacities: Counts<u64>,
     pub counts: Counts<u64>,
-    /// The number of digits that the batch had, if that was too few.
-    pub overflowed_digits: Option<u32>,
-    pub has_long_row: bool,
+    /// Whether it met a crowded row, and had no sums for its columns.
+    pub has_crowded_row: bool,
+    pub has_long_list: bool,
 }
 
 impl BatchOutcome {
     pub fn has_fitted(&self) -> bool {
-        self.overflowed_digits.is_none()
-            && !self.has_long_row
-            && self
-                .counts
-                .iter()
-                .zip(self.capacities)
-                .all(|(&count, buffers)| count <= buffers)
+        let mut pairs = self.counts.iter().zip(self.capacities);
+        !self.has_crowded_row && !self.has_long_list && pairs.all(|(&count, room)| count <= room)
     }
 }
 
@@ -79,15 +93,9 @@ impl Forecast {
         })
     }
 
-    pub(super) fn digits(&self) -> u32 {
-        DIGITS[self.digit_level]
-    }
-
     pub(super) fn learn(&mut self, outcome: &BatchOutcome) {
-        self.has_long_rows |= outcome.has_long_row;
-        if outcome.overflowed_digits == Some(self.digits()) {
-            self.digit_level = (self.digit_level + 1).min(DIGITS.len() - 1);
-        }
+        self.has_crowded_rows |= outcome.has_crowded_row;
+        self.has_long_lists |= outcome.has_long_list;
         for (index, ratio) in self.ratios.iter_mut().enumerate() {
             let seen = outcome.counts[index] as f64 / (outcome.estimates[index] + SLACK);
             // Too little room costs a second submission, so the ratio falls slowly, and only after

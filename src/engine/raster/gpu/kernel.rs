@@ -19,9 +19,10 @@ macro_rules! kernels {
 
             /// The name of the kernel's own file.
             pub fn name(self) -> &'static str {
-                match self {
+                let path = match self {
                     $(Self::$name => [$($file),*][self.files().len() - 1]),*
-                }
+                };
+                path.rsplit('/').next().unwrap_or(path)
             }
 
             /// The texts of the shared files that the kernel needs, and then of its own.
@@ -35,30 +36,47 @@ macro_rules! kernels {
 }
 
 kernels! {
-    CountCuts: "common" "faces" "count_cuts",
-    Cut: "common" "predicate" "faces" "cut",
-    CountSpans: "common" "predicate" "span" "count_spans",
-    Bin: "common" "predicate" "span" "bin",
-    CountCells: "common" "count_cells",
-    ListCells: "common" "cells" "list_cells",
-    Cross: "common" "predicate" "span" "cross",
-    RowsReduce: "common" "rows_reduce",
-    RowsSpread: "common" "rows_spread",
-    Classify: "common" "predicate" "cells" "classify",
-    PlaceCells: "common" "cells" "place_cells",
-    MergeRows: "common" "cells" "merge_rows",
-    FindStrips: "common" "cells" "find_strips",
-    CountSteps: "common" "cells" "pixels" "count_steps",
-    WriteSteps: "common" "cells" "pixels" "write_steps",
-    WriteRows: "common" "write_rows",
-    CodeRows: "common" "code_rows",
-    ScanReduce: "common" "scan_reduce",
-    ScanSpread: "common" "scan_spread",
-    Settle: "common" "settle",
-    Direct: "common" "predicate" "direct",
-    Pack: "common" "pack",
-    Locate: "common" "predicate" "locate",
-    Finish: "common" "finish",
+    CountCuts: "shared/common" "rows/faces" "rows/count_cuts",
+    Cut: "shared/common" "shared/predicate" "rows/batch" "rows/faces" "rows/cut",
+    CountEvents: "shared/common" "rows/batch" "rows/edge_rows" "rows/count_events",
+    SizeLists: "shared/common" "rows/batch" "rows/size_lists",
+    PlaceLists: "shared/common" "rows/batch" "rows/place_lists",
+    Scatter: "shared/common" "shared/predicate" "rows/batch" "rows/edge_rows" "rows/scatter",
+    SortRows: "shared/common" "shared/predicate" "rows/batch" "rows/steps" "rows/sort_rows",
+    MergeRows: "shared/common" "rows/batch" "rows/steps" "rows/merge_rows",
+    SumRows: "shared/common" "rows/batch" "rows/steps" "rows/sum_rows",
+    CountSteps: "shared/common" "rows/batch" "rows/count_steps",
+    WriteSteps: "shared/common" "rows/batch" "rows/write_steps",
+    CountCodes: "shared/common" "rows/batch" "rows/steps" "rows/runs" "rows/count_codes",
+    WriteCodes: "shared/common" "rows/batch" "rows/steps" "rows/runs" "rows/write_codes",
+    JoinCodes: "shared/common" "rows/batch" "rows/join_codes",
+    ScanReduce: "shared/common" "rows/scan_reduce",
+    ScanSpread: "shared/common" "rows/scan_spread",
+    Settle: "shared/common" "rows/batch" "rows/settle",
+    Direct: "shared/common" "shared/predicate" "direct/program" "direct/direct",
+    Pack: "shared/common" "direct/pack",
+    Locate: "shared/common" "shared/predicate" "direct/program" "direct/locate",
+    Finish: "shared/common" "shared/finish",
+}
+
+/// The choices that are compiled into a kernel, so that one which is not taken costs nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Variant {
+    /// Whether samples that lie exactly on an edge may matter.
+    pub has_touches: bool,
+    /// Whether the kernel counts its own accesses, which makes it slower.
+    pub counts_work: bool,
+}
+
+impl Variant {
+    pub const COUNT: usize = 4;
+
+    /// A number below [`COUNT`](Self::COUNT), which is the same for variants that a kernel does not
+    /// tell apart.
+    pub fn index_for(self, kernel: Kernel) -> usize {
+        let has_touches = self.has_touches && matches!(kernel, Kernel::Scatter | Kernel::SortRows);
+        usize::from(has_touches) + 2 * usize::from(self.counts_work)
+    }
 }
 
 const _: () = assert!(Kernel::ALL.len() <= MOST_KERNELS as usize);
@@ -66,7 +84,7 @@ const _: () = assert!(Kernel::ALL.len() <= MOST_KERNELS as usize);
 const THREAD_ENTRY: &str = "
     @compute @workgroup_size(WORKGROUP_SIZE)
     fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-        if thread_index(id) < thread_count() {
+        if thread_index(id) < params.threads {
             run(thread_index(id));
             check_loop_budget();
             report_work();
@@ -83,22 +101,25 @@ const GROUP_ENTRY: &str = "
     }";
 
 impl Kernel {
-    /// Whether the kernel is bound to the mesh in place of the tiles.
+    /// Whether the kernel is bound to the mesh in place of the input.
     pub fn reads_mesh(self) -> bool {
         matches!(self, Self::CountCuts | Self::Cut)
     }
 
-    /// The kernel's WGSL. With `counts_work` it counts its own accesses, and is slower.
-    pub fn source(self, counts_work: bool) -> String {
-        // The two kernels that scatter see the tiles as atomic, and never read them.
-        let prelude = prelude::wgsl(matches!(self, Self::Bin | Self::Cross));
-        let entry = match self {
+    /// Whether the kernel sees the counts as atomic. It then never merely reads them.
+    fn has_atomic_counts(self) -> bool {
+        matches!(self, Self::CountEvents | Self::Scatter | Self::JoinCodes)
+    }
+
+    pub fn source(self, variant: Variant) -> String {
+        let mut source = prelude::wgsl(self.has_atomic_counts()).expect("a string takes any text");
+        source += &format!("const HAS_TOUCHES = {};\n", variant.has_touches);
+        source += &self.files().concat();
+        source += match self {
             Self::ScanReduce | Self::ScanSpread => GROUP_ENTRY,
             _ => THREAD_ENTRY,
         };
-        let source =
-            prelude.expect("writing to a string cannot fail") + &self.files().concat() + entry;
-        match counts_work {
+        match variant.counts_work {
             true => work_count::with_counting(source, self as usize),
             false => work_count::without_counting(source),
         }
@@ -130,7 +151,7 @@ mod tests {
     /// The array that a function is an accessor of, and whether it reads it.
     fn access(function: &str) -> Option<(&str, bool)> {
         let (verb, array) = function.split_once('_')?;
-        let is_accessor = ["read", "write", "or", "xor", "add"].contains(&verb) && array != "field";
+        let is_accessor = ["read", "write", "or", "add"].contains(&verb);
         is_accessor.then_some((array, verb == "read"))
     }
 
@@ -167,8 +188,15 @@ mod tests {
 
     #[test]
     fn every_kernel_is_valid_with_no_optional_capability_and_becomes_hlsl_and_msl() {
-        for kernel in Kernel::ALL {
-            let source = kernel.source(false);
+        let variants = [false, true].map(|is_on| Variant {
+            has_touches: is_on,
+            counts_work: is_on,
+        });
+        for (kernel, variant) in Kernel::ALL
+            .iter()
+            .flat_map(|kernel| variants.map(|variant| (kernel, variant)))
+        {
+            let source = kernel.source(variant);
             let module = front::wgsl::parse_str(&source)
                 .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
             let mut validator =
@@ -189,12 +217,15 @@ mod tests {
             assert!(text.contains("[numthreads(64, 1, 1)]"), "{kernel:?}");
             // On DX12 a read of an atomic word is a write, which every thread contends for.
             assert!(
-                !source.contains("atomicLoad") && !text.contains("bins.Interlocked"),
+                !source.contains("atomicLoad") && !text.contains("lists.Interlocked"),
                 "{kernel:?}"
             );
             assert_eq!(
-                text.contains("tiles.Interlocked"),
-                matches!(kernel, Kernel::Bin | Kernel::Cross)
+                text.contains("counts.Interlocked"),
+                matches!(
+                    kernel,
+                    Kernel::CountEvents | Kernel::Scatter | Kernel::JoinCodes
+                )
             );
         }
     }

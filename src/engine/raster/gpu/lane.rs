@@ -7,7 +7,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::commands::{BufferId, Commands};
 use super::device::Device;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Variant};
 use super::lane_buffers::{BufferSizes, CLOCK_WORDS, LaneBuffers, MOST_DISPATCHES, PARAMS_WORDS};
 use super::layout::{
     Params, STATUS_LOOP_CUT, STATUS_TICKET, STATUS_WORDS, THREADS_PER_GRID_ROW, WORKGROUP_SIZE,
@@ -160,7 +160,11 @@ impl Lane {
             .map(|(kernel, params)| (*kernel, workgroups(params.threads).iter().product()))
             .collect();
         let passes = profile.len().max(1);
-        let encoded = self.encode(&commands, passes, profiling == Profiling::Work);
+        let variant = Variant {
+            has_touches: commands.has_touches,
+            counts_work: profiling == Profiling::Work,
+        };
+        let encoded = self.encode(&commands, passes, variant);
         device.check()?;
         let submitted = Instant::now();
         let index = device.queue.submit([encoded]);
@@ -244,7 +248,7 @@ impl Lane {
         &mut self,
         commands: &Commands<'_>,
         passes: usize,
-        counts_work: bool,
+        variant: Variant,
     ) -> wgpu::CommandBuffer {
         let usual = self.buffers.bind_group(&self.device);
         let device = &*self.device;
@@ -278,7 +282,7 @@ impl Lane {
             });
             for (&(kernel, params), offset) in dispatches.iter().zip(&mut offsets) {
                 let [across, down] = workgroups(params.threads);
-                pass.set_pipeline(device.pipeline(kernel, counts_work));
+                pass.set_pipeline(device.pipeline(kernel, variant));
                 pass.set_bind_group(
                     0,
                     with_mesh
@@ -302,7 +306,7 @@ impl Lane {
         );
         if result_bytes > 0 {
             encoder.copy_buffer_to_buffer(
-                buffers.buffer(BufferId::Bins),
+                buffers.buffer(BufferId::Counts),
                 bytes(results.start),
                 readback,
                 status_bytes,
@@ -388,9 +392,9 @@ mod tests {
             let crossings = Gpu::open(api).unwrap().with_lane(|lane| {
                 assert!(lane.reserve(BufferSizes {
                     input: 800_002,
-                    bins: 1,
+                    counts: 1,
                     results: 1,
-                    tiles: 0
+                    lists: 0
                 }));
                 lane.upload(BufferId::Input, &[&[9, 9], &[0, 0, 0, 20].repeat(200_000)]);
                 let mut commands = Commands {

@@ -19,8 +19,8 @@ const HEADROOM: f64 = 1.4;
 /// The buffers that grow, in the order of [`BufferSizes::words`].
 const GROWING: [BufferId; 4] = [
     BufferId::Input,
-    BufferId::Bins,
-    BufferId::Tiles,
+    BufferId::Counts,
+    BufferId::Lists,
     BufferId::Readback,
 ];
 
@@ -28,8 +28,8 @@ const GROWING: [BufferId; 4] = [
 #[derive(Clone, Copy, Default)]
 pub(super) struct BufferSizes {
     pub input: u64,
-    pub bins: u64,
-    pub tiles: u64,
+    pub counts: u64,
+    pub lists: u64,
     pub results: u64,
 }
 
@@ -37,8 +37,8 @@ impl BufferSizes {
     fn words(self) -> [u64; 4] {
         [
             self.input,
-            self.bins,
-            self.tiles,
+            self.counts,
+            self.lists,
             self.results + u64::from(STATUS_WORDS + CLOCK_WORDS),
         ]
     }
@@ -66,8 +66,8 @@ impl LaneBuffers {
         let slots = [
             BufferId::Params,
             BufferId::Input,
-            BufferId::Bins,
-            BufferId::Tiles,
+            BufferId::Counts,
+            BufferId::Lists,
             BufferId::Status,
             BufferId::Readback,
         ];
@@ -151,15 +151,15 @@ impl LaneBuffers {
         let group = self
             .bind_group
             .take()
-            .unwrap_or_else(|| self.bind_with(device, self.buffer(BufferId::Tiles)));
+            .unwrap_or_else(|| self.bind_with(device, self.buffer(BufferId::Input)));
         self.bind_group.insert(group).clone()
     }
 
-    /// The bindings, with any buffer as the tiles.
-    pub fn bind_with(&self, device: &Device, tiles: &wgpu::Buffer) -> wgpu::BindGroup {
+    /// The bindings, with any buffer as the input.
+    pub fn bind_with(&self, device: &Device, input: &wgpu::Buffer) -> wgpu::BindGroup {
         let entries: [_; 5] = std::array::from_fn(|binding| {
-            let buffer = if binding == BufferId::Tiles as usize {
-                tiles
+            let buffer = if binding == BufferId::Input as usize {
+                input
             } else {
                 &self.buffers[binding]
             };

@@ -3,6 +3,7 @@
 //! `docs/architecture.md` explains the tiled pipeline's words with a worked example.
 
 mod adapter;
+mod arrays;
 mod batch;
 mod commands;
 mod device;
@@ -16,10 +17,12 @@ mod layout;
 mod points;
 mod prelude;
 mod program;
+mod request;
 mod results;
 mod stages;
 mod statistics;
-mod tiled;
+mod submission;
+mod tables;
 mod work_count;
 
 #[cfg(test)]
@@ -28,15 +31,15 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub use adapter::Adapter;
-pub(super) use batch::{MaskRequest, PlaneCut};
 use device::{Device, Timing};
 pub(super) use device_mesh::DeviceMesh;
 pub(super) use forecast::Forecast;
-use kernel::Kernel;
+use kernel::{Kernel, Variant};
 use lane::Lane;
+pub(super) use request::{MaskRequest, PlaneCut};
 pub(super) use results::Results;
 pub(crate) use statistics::{GpuStatistics, Profiling};
-pub(super) use tiled::{OVERFULL, Offer, Submission};
+pub(super) use submission::{OVERFULL, Offer, Submission};
 
 use crate::util::error::Result;
 use crate::util::parallel::lock;
@@ -118,7 +121,7 @@ impl Gpu {
         let _context = self.device.enter();
         Kernel::ALL
             .iter()
-            .for_each(|&kernel| _ = self.device.pipeline(kernel, false));
+            .for_each(|&kernel| _ = self.device.pipeline(kernel, Variant::default()));
     }
 
     /// Sets what later submissions record of each kernel.

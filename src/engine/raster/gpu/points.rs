@@ -24,7 +24,7 @@ impl Gpu {
                 threads: count as u32,
                 params: Params::default(),
                 sizes: BufferSizes {
-                    bins: count,
+                    counts: count,
                     results: count,
                     ..BufferSizes::default()
                 },

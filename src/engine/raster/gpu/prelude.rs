@@ -5,7 +5,7 @@ use std::fmt::{Error, Write};
 use super::layout::{ARRAYS, CONSTANTS, RECORDS, TABLES};
 
 /// The constants, records, bindings and accessors.
-pub(super) fn wgsl(has_atomic_tiles: bool) -> Result<String, Error> {
+pub(super) fn wgsl(has_atomic_counts: bool) -> Result<String, Error> {
     let mut text = String::new();
     for (name, value) in CONSTANTS {
         writeln!(text, "const {name} = {value}u;")?;
@@ -16,8 +16,12 @@ pub(super) fn wgsl(has_atomic_tiles: bool) -> Result<String, Error> {
             "struct {record} {{ {}: u32 }}",
             fields.join(": u32, ")
         )?;
-        if let Some((table, _)) = TABLES.iter().find(|table| table.1 == record) {
-            table_accessor(&mut text, table, record, fields)?;
+        let is_readable = |buffer: &str| !(has_atomic_counts && buffer == "counts");
+        let table = TABLES
+            .iter()
+            .find(|table| table.2 == record && is_readable(table.1));
+        if let Some((table, buffer, _)) = table {
+            table_accessor(&mut text, table, buffer, record, fields)?;
         }
     }
     writeln!(text, "@group(0) @binding(0) var<uniform> params: Params;")?;
@@ -25,7 +29,7 @@ pub(super) fn wgsl(has_atomic_tiles: bool) -> Result<String, Error> {
         let (access, word, accessors) = match buffer {
             "input" => ("read", "u32", &PLAIN[..1]),
             "status" => ("read_write", "atomic<u32>", ATOMIC),
-            "tiles" if has_atomic_tiles => ("read_write", "atomic<u32>", ATOMIC),
+            "counts" if has_atomic_counts => ("read_write", "atomic<u32>", ATOMIC),
             _ => ("read_write", "u32", PLAIN),
         };
         write!(text, "@group(0) @binding({binding}) ")?;
@@ -51,8 +55,7 @@ const PLAIN: &[&str] = &[
 
 const ATOMIC: &[&str] = &[
     "fn or_ARRAY(index: u32, value: u32) { atomicOr(&PLACE, value); }",
-    "fn add_ARRAY(index: u32, value: u32) { atomicAdd(&PLACE, value); }",
-    "fn xor_ARRAY(index: u32, value: u32) -> u32 { return atomicXor(&PLACE, value); }",
+    "fn add_ARRAY(index: u32, value: u32) -> u32 { return atomicAdd(&PLACE, value); }",
 ];
 
 /// `FaceRange` as `FACE_RANGE`.
@@ -68,6 +71,7 @@ fn constant_case(name: &str) -> String {
 fn table_accessor(
     text: &mut String,
     table: &str,
+    buffer: &str,
     record: &str,
     fields: &[&str],
 ) -> Result<(), Error> {
@@ -78,7 +82,7 @@ fn table_accessor(
         writeln!(text, "const {prefix}_{} = {offset}u;", field.to_uppercase())?;
     }
     let loads: Vec<String> = (0..words)
-        .map(|offset| format!("input[at + {offset}u]"))
+        .map(|offset| format!("{buffer}[at + {offset}u]"))
         .collect();
     writeln!(text, "fn read_{table}(index: u32) -> {record} {{")?;
     writeln!(text, "let at = params.{table} + index * {words}u;")?;

@@ -1,18 +1,13 @@
 //! From the words that a batch brings back to each request's mask, or its code.
 
-use std::ops::Range;
-
 use bytemuck::cast_slice;
 
-use super::layout::{ROW_FACT_WORDS, TILE};
-use super::stages::Stages;
-use crate::engine::mask::{Coded, EncodedRow, Mask};
+use super::arrays::Arrays;
+use super::layout::Piece;
+use crate::engine::mask::{Coded, Mask};
 
-/// A mask's size, and its strips that may be lit.
-pub(super) struct MaskShape {
-    pub size: [u32; 2],
-    pub strips: Range<u32>,
-}
+/// A request's width and height in pixels, and its piece if any edge reaches it.
+pub(super) type MaskShape = ([u32; 2], Option<Piece>);
 
 /// A mask, or its run-length code, for each request of a batch.
 pub(crate) enum Results {
@@ -21,67 +16,60 @@ pub(crate) enum Results {
 }
 
 impl Results {
+    /// The results of a batch that no edge reaches.
     pub(super) fn clear(shapes: &[MaskShape]) -> Self {
-        Self::Masks(
-            shapes
-                .iter()
-                .map(|shape| Mask::clear(shape.size[0], shape.size[1]))
-                .collect(),
-        )
+        let clear = |&([width, height], _): &MaskShape| Mask::clear(width, height);
+        Self::Masks(shapes.iter().map(clear).collect())
     }
 
-    /// The rows' ends must rise, and be within the steps.
-    pub(super) fn read(shapes: &[MaskShape], stages: &Stages, words: &[u32]) -> Self {
-        let (row_ends, rest) = words.split_at(stages.result_rows as usize);
-        let rows_per_strip = TILE >> stages.params.sample_bits;
-        let mut next_row = 0;
-        let start_of = |row: usize| {
-            row.checked_sub(1)
-                .map_or(0, |above| row_ends[above] as usize)
+    /// `total` is the steps or the bytes that the device counted. `None` if its rows are out of
+    /// order, or do not add up to that.
+    pub(super) fn read(
+        shapes: &[MaskShape],
+        arrays: &Arrays,
+        words: &[u32],
+        total: u32,
+    ) -> Option<Self> {
+        let pieces = shapes.iter().filter_map(|shape| shape.1);
+        let rows: usize = pieces.map(|piece| piece.row_count as usize + 1).sum();
+        let from = |array: u32| &words[(array - arrays.params.grey_sums) as usize..];
+        let row_starts = &from(arrays.params.row_starts)[..=rows];
+        let results = from(arrays.params.results);
+        // Unlike `is_sorted`, this has no branch for each row.
+        let pairs = row_starts.iter().zip(&row_starts[1..]);
+        let is_sorted = pairs.fold(true, |is_sorted, (start, end)| is_sorted & (start <= end));
+        if !is_sorted || row_starts[rows] != total {
+            return None;
+        }
+        let starts_of = |piece: Piece| {
+            &row_starts[piece.first_thread as usize..][..piece.row_count as usize + 2]
         };
-        let shapes = shapes.iter().map(|shape| {
-            let first = next_row;
-            next_row += shape.strips.len() * rows_per_strip as usize;
-            (
-                shape.size,
-                shape.strips.start * rows_per_strip,
-                first..next_row,
-            )
-        });
-        let Some(coding) = stages.coding else {
-            let mask = |([width, height], top, rows): ([u32; 2], u32, Range<usize>)| {
+        let Some(coding) = arrays.coding else {
+            let mask = |&([width, height], piece): &MaskShape| {
                 let mut mask = Mask::clear(width, height);
-                let steps = start_of(rows.start)..start_of(rows.end);
-                let ends = row_ends[rows].iter().map(|end| end - steps.start as u32);
-                mask.fill_from_steps(top, ends, cast_slice(&rest[steps.clone()]));
+                if let Some(piece) = piece {
+                    let starts = starts_of(piece);
+                    let steps = &results[starts[0] as usize..starts[starts.len() - 1] as usize];
+                    let ends = starts[1..].iter().map(|end| end - starts[0]);
+                    mask.fill_from_steps(piece.first_row, ends, cast_slice(steps));
+                }
                 mask
             };
-            return Self::Masks(shapes.map(mask).collect());
+            return Some(Self::Masks(shapes.iter().map(mask).collect()));
         };
-        let (facts, codes) = rest.split_at(ROW_FACT_WORDS as usize * row_ends.len());
-        let facts = facts.as_chunks::<{ ROW_FACT_WORDS as usize }>().0;
-        let codes = cast_slice::<u32, u8>(codes);
-        let coded = |(size, top, rows): ([u32; 2], u32, Range<usize>)| {
-            let lit_rows = rows
-                .clone()
-                .filter(|&row| start_of(row) < start_of(row + 1))
-                .map(|row| {
-                    let [byte_count, lit, grey_sum] = facts[row];
-                    let bytes = &codes[4 * start_of(row)..][..byte_count as usize];
-                    EncodedRow {
-                        y: top + (row - rows.start) as u32,
-                        lit: lit & 0xffff..lit >> 16,
-                        bytes,
-                        grey_sum,
-                    }
-                });
-            Coded::join(
+        let coded = |&([width, height], piece): &MaskShape| {
+            let Some(piece) = piece else {
+                return Coded::of_mask(coding, &Mask::clear(width, height));
+            };
+            let starts = starts_of(piece);
+            let runs = &cast_slice(results)[starts[0] as usize..starts[starts.len() - 1] as usize];
+            let grey_sums = &words[piece.first_thread as usize..][..piece.row_count as usize];
+            Coded::of_runs(
                 coding,
-                size,
-                4 * (start_of(rows.end) - start_of(rows.start)),
-                lit_rows,
+                runs,
+                grey_sums.iter().map(|&sum| u64::from(sum)).sum(),
             )
         };
-        Self::Coded(shapes.map(coded).collect())
+        Some(Self::Coded(shapes.iter().map(coded).collect()))
     }
 }

@@ -8,7 +8,7 @@
 use super::layout::STATUS_FLAG_WORDS;
 
 /// The buffers whose accesses are counted.
-const COUNTED_BUFFERS: [&str; 2] = ["bins", "tiles"];
+const COUNTED_BUFFERS: [&str; 2] = ["counts", "lists"];
 
 /// Where the status holds a kernel's count of words. Its count of atomics follows.
 pub(super) fn counts_index(kernel: usize) -> usize {
@@ -32,6 +32,7 @@ pub(super) fn with_counting(mut source: String, kernel: usize) -> String {
                 &format!("&{buffer}[count_atomic() + "),
             );
     }
+    source = source.replace("input[params.faces", "input[count_word() + params.faces");
     let index = counts_index(kernel);
     source
         + &format!(

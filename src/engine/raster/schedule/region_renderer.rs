@@ -30,7 +30,7 @@ impl RegionRenderer<'_> {
             OpenBackend::GpuDirect(gpu) => gpu.render_direct(region)?,
             OpenBackend::Gpu(gpu) => {
                 let requests = Vec::from_iter(MaskRequest::of_region(region));
-                merge_rules(gpu.render_tiled(&requests, self.forecast)?.into_iter())
+                merge_rules(gpu.render_rows(&requests, self.forecast)?.into_iter())
             }
         };
         if self.verifies {

@@ -120,7 +120,7 @@ where
 
     fn render_blocking(&self, scratch: &mut U::Scratch, units: Range<u32>) -> Result<Vec<Done>> {
         if let OpenBackend::Gpu(gpu) = self.backend {
-            let render = |requests: &[MaskRequest<'_>]| gpu.render_tiled(requests, &self.forecast);
+            let render = |requests: &[MaskRequest<'_>]| gpu.render_rows(requests, &self.forecast);
             let masks = self.units.with_requests(gpu, units.clone(), render);
             if let Some(masks) =
                 masks.map_err(|error| self.units.locate_error(units.start, error))?

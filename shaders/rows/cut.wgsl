@@ -1,6 +1,6 @@
-// Stage 2, a thread to an edge: finds its face and its plane, and cuts the one with the other.
+// Stage 2, a thread to an edge: finds its face, its plane and its copy, and cuts the face.
 //
-// Reads: cut_starts, face_ranges, faces
+// Reads: copy_shifts, cut_starts, face_ranges, faces, totals
 // Writes: edge_leaves, edges
 
 // The part `climb / rise` of the way from one coordinate to another, with a tie going to even.
@@ -19,9 +19,18 @@ fn side_at(low: vec3<i32>, high: vec3<i32>, z: i32) -> vec2<i32> {
 }
 
 fn run(index: u32) {
-    let candidate = find_owner(params.cut_starts, params.candidate_count, index);
+    if is_halted() {
+        return;
+    }
+    let candidate = find_owner(params.cut_starts, 1u, params.candidate_count, index);
     let face = candidate_face(candidate);
-    let plane = plane_from(face.low.z) + index - read_cut_starts(candidate);
+    let of_face = index - read_cut_starts(candidate);
+    let planes_up = of_face / face.range.copy_count;
+    let copy = face.range.first_copy + of_face - planes_up * face.range.copy_count;
+    let shift = bitcast<vec2<i32>>(
+        vec2(read_copy_shifts(2u * copy), read_copy_shifts(2u * copy + 1u)),
+    );
+    let plane = plane_from(face.low.z) + planes_up;
     let z = i32(plane << params.height_bits);
     let is_above_middle = face.middle.z <= z;
     let on_long = side_at(face.low, face.high, z);
@@ -32,7 +41,7 @@ fn run(index: u32) {
     );
     let start = select(on_long, on_short, face.is_reversed);
     let end = select(on_short, on_long, face.is_reversed);
-    write_edges(params.host_edge_count + index, Edge(start, end));
-    let leaf = face.leaf + (plane - params.first_plane) * params.leaves_per_plane;
+    write_edges(params.host_edge_count + index, Edge(start + shift, end + shift));
+    let leaf = face.range.leaf + (plane - params.first_plane) * params.leaves_per_plane;
     write_edge_leaves(params.host_edge_count + index, leaf);
 }

@@ -10,8 +10,23 @@ struct Face {
     high: vec3<i32>,
     // Whether that order is the mirror of the face's own.
     is_reversed: bool,
-    // Its leaf in the batch's first plane.
-    leaf: u32,
+    range: FaceRange,
+}
+
+// Which of `count` owners an item belongs to. Their first items rise, and lie `stride` words apart
+// in the counts, from `first_items` on.
+fn find_owner(first_items: u32, stride: u32, count: u32, item: u32) -> u32 {
+    var low = 0u;
+    var high = count;
+    while high - low > 1u {
+        let middle = (low + high) >> 1u;
+        if counts[first_items + middle * stride] <= item {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
 }
 
 fn corner_at(at: u32) -> vec3<i32> {
@@ -19,15 +34,14 @@ fn corner_at(at: u32) -> vec3<i32> {
 }
 
 fn candidate_face(candidate: u32) -> Face {
-    let range = read_face_ranges(find_record(
-        params.face_ranges, FACE_RANGE_WORDS, FACE_RANGE_FIRST_CANDIDATE, params.face_range_count,
-        candidate,
-    ));
+    let range = read_face_ranges(
+        find_owner(params.face_ranges, FACE_RANGE_WORDS, params.face_range_count, candidate),
+    );
     let at = (range.first_face + candidate - range.first_candidate) * FACE_WORDS;
     // The highest corner's height is positive, and has the flag as its lowest bit.
     let high = corner_at(at + 6u);
     let top = vec3(high.xy, high.z >> 1u);
-    return Face(corner_at(at), corner_at(at + 3u), top, (high.z & 1) != 0, range.leaf);
+    return Face(corner_at(at), corner_at(at + 3u), top, (high.z & 1) != 0, range);
 }
 
 // The first of the batch's planes at or above a height. A vertex on a plane counts as below it.
