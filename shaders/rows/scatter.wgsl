@@ -10,7 +10,7 @@ fn emit_event(leaf: Leaf, row: u32, column: u32, kind: u32) {
     }
     let list = list_of_row(leaf, row);
     let cursor = add_cursors(list, 1u);
-    if cursor < CROWDED {
+    if !HAS_CROWDED_ROWS || cursor < CROWDED {
         write_entries(cursor, (column << EVENT_KIND_BITS) | kind);
     } else {
         let sums = select(0u, params.event_capacity, kind >= TOUCH_STARTS);

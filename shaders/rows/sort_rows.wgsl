@@ -64,13 +64,9 @@ fn merge_runs(runs: Range, middle: u32, goal: u32) {
     }
 }
 
-// A bottom-up merge sort between the two sides. Returns where the sorted events start.
-fn sort_long_list(first: u32, count: u32) -> u32 {
-    for (var at = first; at < first + count; at += RUN) {
-        let sorted = sorted_run(at, first + count);
-        store_four(at, first + count, sorted.low);
-        store_four(at + 4u, first + count, sorted.high);
-    }
+// Merges a list's sorted runs in pairs, back and forth between the two sides. Returns where the
+// sorted events start.
+fn merge_all_runs(first: u32, count: u32) -> u32 {
     var sides = vec2(first, first + params.second_side);
     for (var length = RUN; length < count; length *= 2u) {
         for (var done = 0u; done < count; done += 2u * length) {
@@ -115,22 +111,25 @@ fn pass_event(before: Walk, leaf: Leaf, event: u32) -> Walk {
     return walk;
 }
 
-fn walk_short_list(start: Walk, leaf: Leaf, events: Range) -> StepWriter {
-    var walk = start;
-    var sorted = sorted_run(events.first, events.end);
-    for (var at = events.first; at <= events.end; at++) {
-        walk = pass_event(walk, leaf, sorted.low.x);
-        sorted = Run(vec4(sorted.low.yzw, sorted.high.x), vec4(sorted.high.yzw, END_OF_LIST));
-    }
-    return walk.writer;
-}
-
-fn walk_long_list(start: Walk, leaf: Leaf, events: Range) -> StepWriter {
+fn walk_events(start: Walk, leaf: Leaf, events: Range) -> StepWriter {
     var walk = start;
     let count = events.end - events.first;
-    let first = sort_long_list(events.first, count);
-    for (var at = first; at <= first + count; at++) {
-        walk = pass_event(walk, leaf, entry_or_end(at, first + count));
+    var sorted = Run(vec4(END_OF_LIST), vec4(END_OF_LIST));
+    // A list of one run stays in registers, and a longer one goes back to memory to be merged.
+    let stored_end = select(0u, events.end, count > RUN);
+    for (var at = events.first; at < events.end; at += RUN) {
+        sorted = sorted_run(at, events.end);
+        store_four(at, stored_end, sorted.low);
+        store_four(at + 4u, stored_end, sorted.high);
+    }
+    let first = merge_all_runs(events.first, count);
+    for (var i = 0u; i <= count; i++) {
+        var event = sorted.low.x;
+        if count > RUN {
+            event = entry_or_end(first + i, first + count);
+        }
+        walk = pass_event(walk, leaf, event);
+        sorted = Run(vec4(sorted.low.yzw, sorted.high.x), vec4(sorted.high.yzw, END_OF_LIST));
     }
     return walk.writer;
 }
@@ -163,12 +162,10 @@ fn run(list: u32) {
     }
     let events = Range(start + params.has_backdrops, read_cursors(list));
     var writer = walk.writer;
-    if events.end >= CROWDED {
+    if HAS_CROWDED_ROWS && events.end >= CROWDED {
         writer = walk_columns(walk, leaf, start);
-    } else if events.end - events.first > RUN {
-        writer = walk_long_list(walk, leaf, events);
     } else {
-        writer = walk_short_list(walk, leaf, events);
+        writer = walk_events(walk, leaf, events);
     }
     write_list_lengths(list, writer.at - goal);
 }

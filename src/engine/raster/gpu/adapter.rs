@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::blocking::wait_for;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::message::{Message, message};
@@ -97,8 +98,7 @@ pub(super) fn enumerate(backends: wgpu::Backends) -> Vec<(Adapter, wgpu::Adapter
     descriptor.flags = wgpu::InstanceFlags::empty();
     descriptor = descriptor.with_env();
     descriptor.backends &= backends;
-    let mut adapters =
-        pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+    let mut adapters = wait_for(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     adapters.retain(|adapter| {
         adapter
             .get_downlevel_capabilities()

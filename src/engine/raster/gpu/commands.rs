@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, ScanShape, Variant};
 use super::layout::{Params, SCAN_CHUNK, WORKGROUP_SIZE};
 
 /// One of a lane's buffers. The first five are in the order of their bindings.
@@ -26,7 +26,8 @@ pub(super) struct Commands<'a> {
     pub results: Range<u32>,
     /// The mesh's buffer, which the kernels that cut are bound to in place of the input.
     pub mesh: Option<&'a wgpu::Buffer>,
-    pub has_touches: bool,
+    pub variant: Variant,
+    pub scan_shape: ScanShape,
 }
 
 impl Commands<'_> {
@@ -53,11 +54,19 @@ impl Commands<'_> {
             scan_totals: totals,
             ..Params::default()
         };
+        let (reduce, spread, threads) = match self.scan_shape {
+            ScanShape::Workgroups => (
+                Kernel::ScanReduce,
+                Kernel::ScanSpread,
+                chunks * WORKGROUP_SIZE,
+            ),
+            ScanShape::Serial => (Kernel::SerialReduce, Kernel::SerialSpread, chunks),
+        };
         if chunks > 1 {
-            self.dispatch(Kernel::ScanReduce, chunks * WORKGROUP_SIZE, params);
+            self.dispatch(reduce, threads, params);
             self.scan(totals, chunks);
         }
-        self.dispatch(Kernel::ScanSpread, chunks * WORKGROUP_SIZE, params);
+        self.dispatch(spread, threads, params);
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::adapter::Adapter;
+use super::blocking::wait_for;
 use super::kernel::{Kernel, Variant};
 use super::statistics::{GpuStatistics, Profiling};
 use crate::util::advice::OptionName;
@@ -17,6 +18,10 @@ pub(super) const LANE_WORDS: u32 = 1 << 25;
 const LEAST_LANE_WORDS: u32 = 1 << 16;
 /// The largest mesh that is kept on a device that can bind it: 1 GiB, or 29 million faces.
 const MOST_MESH_BYTES: u64 = 1 << 30;
+/// On Vulkan and DX12, wgpu takes small buffers from blocks of this size, and gives a larger buffer
+/// memory of its own. By default its blocks are 128 to 256 MiB, so a device that is short of memory
+/// would refuse the block however far the lanes were halved.
+const MEMORY_BLOCK_BYTES: u64 = 8 << 20;
 /// The edge tests in a first submission of the plain kernels: a moment's work on any device.
 const FIRST_TESTS_PER_SUBMISSION: u64 = 1 << 25;
 
@@ -69,9 +74,12 @@ impl Device {
         let descriptor = wgpu::DeviceDescriptor {
             required_features: found.features() & wanted,
             required_limits: limits,
+            memory_hints: wgpu::MemoryHints::Manual {
+                suballocated_device_memory_block_size: MEMORY_BLOCK_BYTES..MEMORY_BLOCK_BYTES,
+            },
             ..Default::default()
         };
-        let (handle, queue) = pollster::block_on(found.request_device(&descriptor))
+        let (handle, queue) = wait_for(found.request_device(&descriptor))
             .map_err(|error| Error::gpu(format!("{adapter} did not start: {error}")))?;
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
@@ -118,7 +126,7 @@ impl Device {
         }
         let scope = self.handle.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let buffer = self.create_buffer(usage, words);
-        pollster::block_on(scope.pop()).is_none().then_some(buffer)
+        wait_for(scope.pop()).is_none().then_some(buffer)
     }
 
     /// Limits later batches to half of the memory that one failed to get.

@@ -1,5 +1,6 @@
 //! The kernels, and how each is put together from the files in `shaders/`.
 
+use super::adapter::Adapter;
 use super::layout::MOST_KERNELS;
 use super::{prelude, work_count};
 
@@ -52,6 +53,8 @@ kernels! {
     JoinCodes: "shared/common" "rows/batch" "rows/join_codes",
     ScanReduce: "shared/common" "rows/scan_reduce",
     ScanSpread: "shared/common" "rows/scan_spread",
+    SerialReduce: "shared/common" "rows/serial_reduce",
+    SerialSpread: "shared/common" "rows/serial_spread",
     Settle: "shared/common" "rows/batch" "rows/settle",
     Direct: "shared/common" "shared/predicate" "direct/program" "direct/direct",
     Pack: "shared/common" "direct/pack",
@@ -59,23 +62,60 @@ kernels! {
     Finish: "shared/common" "shared/finish",
 }
 
+/// How the chunks of a prefix sum are shared out. Both read and write each word equally often.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum ScanShape {
+    /// A workgroup to a chunk, so that neighbouring threads read neighbouring words.
+    #[default]
+    Workgroups,
+    /// A thread to a chunk, for a software adapter, which pays dearly for barriers.
+    Serial,
+}
+
+impl ScanShape {
+    /// GL's software adapter keeps a card's shape, so that both shapes run where there is no card.
+    pub fn of(adapter: &Adapter) -> Self {
+        match adapter.software && adapter.api != "gl" {
+            true => Self::Serial,
+            false => Self::Workgroups,
+        }
+    }
+}
+
+/// Which of the row pipeline's optional stages a job has.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OptionalStages {
+    pub cuts: bool,
+    pub merges: bool,
+    pub sums: bool,
+    /// Whether the results are run-length codes, and not masks.
+    pub codes: bool,
+}
+
 /// The choices that are compiled into a kernel, so that one which is not taken costs nothing.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Variant {
     /// Whether samples that lie exactly on an edge may matter.
     pub has_touches: bool,
+    /// Whether a row may have too many events to sort.
+    pub has_crowded_rows: bool,
     /// Whether the kernel counts its own accesses, which makes it slower.
     pub counts_work: bool,
 }
 
 impl Variant {
-    pub const COUNT: usize = 4;
+    pub const COUNT: usize = 8;
 
     /// A number below [`COUNT`](Self::COUNT), which is the same for variants that a kernel does not
     /// tell apart.
     pub fn index_for(self, kernel: Kernel) -> usize {
-        let has_touches = self.has_touches && matches!(kernel, Kernel::Scatter | Kernel::SortRows);
-        usize::from(has_touches) + 2 * usize::from(self.counts_work)
+        let of_events = match kernel {
+            Kernel::Scatter | Kernel::SortRows => {
+                usize::from(self.has_touches) + 2 * usize::from(self.has_crowded_rows)
+            }
+            _ => 0,
+        };
+        of_events + 4 * usize::from(self.counts_work)
     }
 }
 
@@ -101,6 +141,21 @@ const GROUP_ENTRY: &str = "
     }";
 
 impl Kernel {
+    /// Whether a job on the row pipeline dispatches the kernel.
+    pub fn is_needed(self, stages: OptionalStages, scan_shape: ScanShape) -> bool {
+        match self {
+            Self::CountCuts | Self::Cut => stages.cuts,
+            Self::MergeRows => stages.merges,
+            Self::SumRows => stages.sums,
+            Self::CountSteps | Self::WriteSteps => !stages.codes,
+            Self::CountCodes | Self::WriteCodes | Self::JoinCodes => stages.codes,
+            Self::ScanReduce | Self::ScanSpread => scan_shape == ScanShape::Workgroups,
+            Self::SerialReduce | Self::SerialSpread => scan_shape == ScanShape::Serial,
+            Self::Direct | Self::Pack | Self::Locate => false,
+            _ => true,
+        }
+    }
+
     /// Whether the kernel is bound to the mesh in place of the input.
     pub fn reads_mesh(self) -> bool {
         matches!(self, Self::CountCuts | Self::Cut)
@@ -114,6 +169,7 @@ impl Kernel {
     pub fn source(self, variant: Variant) -> String {
         let mut source = prelude::wgsl(self.has_atomic_counts()).expect("a string takes any text");
         source += &format!("const HAS_TOUCHES = {};\n", variant.has_touches);
+        source += &format!("const HAS_CROWDED_ROWS = {};\n", variant.has_crowded_rows);
         source += &self.files().concat();
         source += match self {
             Self::ScanReduce | Self::ScanSpread => GROUP_ENTRY,
@@ -190,6 +246,7 @@ mod tests {
     fn every_kernel_is_valid_with_no_optional_capability_and_becomes_hlsl_and_msl() {
         let variants = [false, true].map(|is_on| Variant {
             has_touches: is_on,
+            has_crowded_rows: is_on,
             counts_work: is_on,
         });
         for (kernel, variant) in Kernel::ALL

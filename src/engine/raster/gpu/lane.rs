@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use wgpu::BufferUsages as Usage;
 
+use super::blocking::{wait_for_callback, wait_for_submission};
 use super::commands::{BufferId, Commands};
 use super::device::Device;
-use super::kernel::{Kernel, Variant};
+use super::kernel::{Kernel, ScanShape, Variant};
 use super::lane_buffers::{BufferSizes, CLOCK_WORDS, LaneBuffers, MOST_DISPATCHES, PARAMS_WORDS};
 use super::layout::{
     Params, STATUS_LOOP_CUT, STATUS_TICKET, STATUS_WORDS, THREADS_PER_GRID_ROW, WORKGROUP_SIZE,
@@ -16,10 +17,6 @@ use super::statistics::Profiling;
 use super::work_count::counts_index;
 use crate::util::error::Result;
 use crate::util::parallel::lock;
-
-/// A submission is sized for a small part of a second, so by then even a software adapter that
-/// shares its cores has finished, unless its driver has hung.
-const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// What a submission brought back.
 pub(super) struct Readback<'a> {
@@ -105,6 +102,10 @@ impl Lane {
         self.buffers.reserve(&self.device, sizes)
     }
 
+    pub fn scan_shape(&self) -> ScanShape {
+        ScanShape::of(&self.device.adapter)
+    }
+
     /// Fills a buffer from its start.
     pub fn upload(&mut self, slot: BufferId, parts: &[&[u32]]) {
         let _context = self.device.enter();
@@ -161,8 +162,8 @@ impl Lane {
             .collect();
         let passes = profile.len().max(1);
         let variant = Variant {
-            has_touches: commands.has_touches,
             counts_work: profiling == Profiling::Work,
+            ..commands.variant
         };
         let encoded = self.encode(&commands, passes, variant);
         device.check()?;
@@ -329,18 +330,9 @@ impl Lane {
 
 impl PendingSubmission {
     fn wait(&self, device: &Device) -> Result<Mapping> {
-        let waiting = wgpu::PollType::Wait {
-            submission_index: self.index.clone(),
-            timeout: Some(TIMEOUT),
-        };
-        device
-            .handle
-            .poll(waiting)
+        wait_for_submission(&device.handle, self.index.clone())
             .map_err(|error| device.abandon(error))?;
-        // Another lane's poll may be the one that runs the callback, a moment from now.
-        self.receiver
-            .recv_timeout(TIMEOUT)
-            .map_err(|_| device.abandon("the results never arrived"))
+        wait_for_callback(&self.receiver).ok_or_else(|| device.abandon("the results never arrived"))
     }
 
     /// Adds the submission to the device's statistics. `clock` starts with its timestamps.

@@ -4,7 +4,9 @@
 
 mod adapter;
 mod arrays;
+mod bandwidth;
 mod batch;
+mod blocking;
 mod commands;
 mod device;
 mod device_mesh;
@@ -34,7 +36,8 @@ pub use adapter::Adapter;
 use device::{Device, Timing};
 pub(super) use device_mesh::DeviceMesh;
 pub(super) use forecast::Forecast;
-use kernel::{Kernel, Variant};
+pub(super) use kernel::OptionalStages;
+use kernel::{Kernel, ScanShape, Variant};
 use lane::Lane;
 pub(super) use request::{MaskRequest, PlaneCut};
 pub(super) use results::Results;
@@ -117,11 +120,24 @@ impl Gpu {
     }
 
     /// Compiles every kernel now, and not when it is first needed.
-    pub fn compile(&self) {
+    pub fn compile_all(&self) {
+        self.compile(Kernel::ALL.iter().copied());
+    }
+
+    /// Compiles now just the kernels that a job on the row pipeline needs.
+    pub(super) fn compile_for(&self, stages: OptionalStages) {
+        let scan_shape = ScanShape::of(self.adapter());
+        self.compile(
+            Kernel::ALL
+                .iter()
+                .copied()
+                .filter(|kernel| kernel.is_needed(stages, scan_shape)),
+        );
+    }
+
+    fn compile(&self, kernels: impl Iterator<Item = Kernel>) {
         let _context = self.device.enter();
-        Kernel::ALL
-            .iter()
-            .for_each(|&kernel| _ = self.device.pipeline(kernel, Variant::default()));
+        kernels.for_each(|kernel| _ = self.device.pipeline(kernel, Variant::default()));
     }
 
     /// Sets what later submissions record of each kernel.

@@ -9,7 +9,7 @@ use bytemuck::cast_slice;
 use super::arrays::Arrays;
 use super::batch::Batch;
 use super::commands::{BufferId, Commands};
-use super::kernel::Kernel;
+use super::kernel::{Kernel, ScanShape, Variant};
 use super::layout::{
     Params, STATUS_FLAG_WORDS, TOTAL_EDGES, TOTAL_EVENTS, TOTAL_RESULTS, TOTAL_SPANS, VALUE_BITS,
 };
@@ -23,7 +23,7 @@ struct Stages<'a, 'm> {
 }
 
 /// The commands that render a batch whose arrays fit a lane.
-pub(super) fn commands<'m>(batch: &Batch, arrays: &Arrays) -> Commands<'m> {
+pub(super) fn commands<'m>(batch: &Batch, arrays: &Arrays, scan_shape: ScanShape) -> Commands<'m> {
     let params = arrays.params;
     let counted_lists = (batch.tables.leaves.threads << params.has_backdrops) + 1;
     let mut stages = Stages {
@@ -39,7 +39,12 @@ pub(super) fn commands<'m>(batch: &Batch, arrays: &Arrays) -> Commands<'m> {
                 ),
             ],
             results: params.grey_sums..arrays.sizes.counts as u32,
-            has_touches: batch.tables.has_touches,
+            variant: Variant {
+                has_touches: batch.tables.has_touches,
+                has_crowded_rows: params.has_crowded_rows != 0,
+                counts_work: false,
+            },
+            scan_shape,
             ..Commands::default()
         },
         batch,

@@ -245,7 +245,7 @@ fn start(
         return Ok((None, OVERFULL));
     }
     upload(lane, &batch, coding);
-    let mut commands = stages::commands(&batch, &arrays);
+    let mut commands = stages::commands(&batch, &arrays, lane.scan_shape());
     commands.mesh = requests[0].cut.and_then(|cut| cut.mesh.buffer.as_ref());
     lane.start(commands)?;
     let arrays = Some(arrays);

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use crate::engine::raster::gpu::Gpu;
+use crate::engine::raster::gpu::{Gpu, OptionalStages};
 use crate::util::error::Error;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::{Message, message};
@@ -47,8 +47,8 @@ impl AutoGpu {
         auto
     }
 
-    /// Starts to open a card, if the work that remains is worth one.
-    pub fn open_if_worthwhile(&self, remaining: Duration) {
+    /// Starts to open a card and to compile a job's kernels, if the work that remains is worth it.
+    pub fn open_if_worthwhile(&self, remaining: Duration, stages: OptionalStages) {
         if remaining < SHORTEST_JOB_FOR_A_GPU {
             return;
         }
@@ -58,7 +58,7 @@ impl AutoGpu {
             let open = move || match Gpu::open_hardware(adapter.as_deref()) {
                 Ok(None) => {}
                 Ok(Some(gpu)) => {
-                    gpu.compile();
+                    gpu.compile_for(stages);
                     opened.gpu.get_or_init(|| gpu);
                 }
                 Err(error) => _ = opened.failure.set(error.to_message()),
@@ -115,9 +115,9 @@ mod tests {
     #[test]
     fn only_a_long_job_looks_for_a_card() {
         let auto = AutoGpu::default();
-        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU / 2);
+        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU / 2, OptionalStages::default());
         assert!(auto.opener.get().is_none());
-        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU);
+        auto.open_if_worthwhile(SHORTEST_JOB_FOR_A_GPU, OptionalStages::default());
         assert!(auto.opener.get().is_some());
     }
 }

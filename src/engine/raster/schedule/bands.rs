@@ -9,7 +9,7 @@ use super::units::{EmitMasks, WorkUnits};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::boundary_rules::merge_rules;
 use crate::engine::raster::cpu::CpuSweep;
-use crate::engine::raster::gpu::{Gpu, MaskRequest};
+use crate::engine::raster::gpu::{Gpu, MaskRequest, OptionalStages};
 use crate::engine::scene::{Culling, Offset, Rect, Region, Scene, SnappedScene};
 use crate::util::error::{Error, Result};
 
@@ -143,6 +143,15 @@ impl WorkUnits for Bands<'_> {
             .iter()
             .flat_map(|(scene, rect)| MaskRequest::of_region(scene.region(*rect)));
         work(&Vec::from_iter(requests)).map(Some)
+    }
+
+    fn gpu_stages(&self) -> OptionalStages {
+        OptionalStages {
+            // Only a band's own edges tell whether it has several operands.
+            merges: true,
+            sums: self.target.sample_bits > 0,
+            ..OptionalStages::default()
+        }
     }
 
     fn coding(&self, _: u32) -> Option<RunCoding> {

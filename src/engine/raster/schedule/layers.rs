@@ -8,7 +8,7 @@ use super::units::{EmitMasks, WorkUnits};
 use crate::engine::geometry::{Edge, FillRule};
 use crate::engine::mask::{Mask, RunCoding};
 use crate::engine::raster::cpu::CpuSweep;
-use crate::engine::raster::gpu::{DeviceMesh, Gpu, MaskRequest, PlaneCut};
+use crate::engine::raster::gpu::{DeviceMesh, Gpu, MaskRequest, OptionalStages, PlaneCut};
 use crate::engine::scene::{
     Boundary, LayerStack, Operand, Region, Sampling, SliceableBody, SnappedScene,
 };
@@ -204,6 +204,20 @@ impl WorkUnits for Layers<'_> {
         };
         let requests = self.planes(units).step_by(1 << plane_bits).map(request);
         work(&Vec::from_iter(requests)).map(Some)
+    }
+
+    fn gpu_stages(&self) -> OptionalStages {
+        let stack = self.print.stack;
+        let has_pixels = self
+            .sections
+            .last()
+            .is_some_and(|last| last.sampling == Sampling::Pixels);
+        OptionalStages {
+            cuts: true,
+            merges: stack.plan.terms.len() > 1,
+            sums: has_pixels && stack.sample_bits + stack.plane_bits > 0,
+            codes: has_pixels && self.coding.is_some(),
+        }
     }
 
     fn coding(&self, unit: u32) -> Option<RunCoding> {

@@ -143,7 +143,7 @@ where
 
     fn has_gpu(&self, remaining: Duration) -> bool {
         if let OpenBackend::Auto(auto) = self.backend {
-            auto.open_if_worthwhile(remaining);
+            auto.open_if_worthwhile(remaining, self.units.gpu_stages());
         }
         self.gpu().is_some()
     }

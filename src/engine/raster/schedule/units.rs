@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::region_renderer::RegionRenderer;
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::raster::gpu::{Gpu, MaskRequest};
+use crate::engine::raster::gpu::{Gpu, MaskRequest, OptionalStages};
 use crate::engine::scene::Region;
 use crate::util::error::{Error, Result};
 
@@ -40,6 +40,9 @@ pub(crate) trait WorkUnits: Sync {
         units: Range<u32>,
         work: impl FnOnce(&[MaskRequest<'_>]) -> Result<T>,
     ) -> Result<Option<T>>;
+
+    /// The stages that the job is likely to need on a GPU.
+    fn gpu_stages(&self) -> OptionalStages;
 
     /// The run-length code that the GPU may return a unit in, in place of its mask.
     fn coding(&self, unit: u32) -> Option<RunCoding>;
