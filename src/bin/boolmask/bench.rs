@@ -12,7 +12,7 @@ use crate::terminal::{Failure, Terminal, print, print_json, warn};
 /// Measure this machine's adapters and backends, checking every result
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  boolmask bench
+  boolmask bench --quick
   boolmask bench --json > before.json
   boolmask bench --compare before.json --plot times.svg
   boolmask bench --adapter vulkan --workload hao-6021 --full")]
@@ -32,6 +32,9 @@ pub struct Args {
     /// Timed runs of each, after one to warm up
     #[arg(long, value_name = "N", default_value_t = 5)]
     repeats: u32,
+    /// Only cpu and gpu, on the best adapter and four workloads
+    #[arg(long, conflicts_with = "full")]
+    quick: bool,
     /// Also run gpu-direct where it is slow, which can take many minutes
     #[arg(long)]
     full: bool,
@@ -115,6 +118,12 @@ fn device_row(device: &Device) -> String {
     );
     let facts = [
         device.score.map(|score| format!("score {score:.0}")),
+        device
+            .copy_bytes_per_second
+            .map(|rate| format!("copies {:.1} GB/s", rate / 1e9)),
+        device
+            .bandwidth_share
+            .map(|share| format!("load-slice reaches {:.0}% of that", 100.0 * share)),
         device.start_ms.map(|ms| format!("started in {ms:.0} ms")),
         device
             .compile_ms
@@ -133,6 +142,54 @@ fn speedup(old: &Measurement, new: &Measurement) -> Option<f64> {
         (None, _) => old.median_ms / new.median_ms,
         (_, Backend::GpuDirect) => new.edge_tests_per_second? / old.edge_tests_per_second?,
         _ => new.pixels_per_second / old.pixels_per_second,
+    })
+}
+
+/// How many times as fast as the CPU an adapter's `gpu` backend is: by their scores, or else by the
+/// geometric mean over the workloads that both ran.
+fn speed_against_cpu(results: &Results, device: &Device) -> Option<f64> {
+    let cpu = results
+        .devices
+        .iter()
+        .find(|other| other.adapter.is_none())?;
+    let rows = |backend: Backend| {
+        results
+            .measurements
+            .iter()
+            .filter(move |row| row.backend == backend)
+    };
+    let log_ratios: Vec<f64> = rows(Backend::Gpu)
+        .filter(|row| row.adapter == device.adapter)
+        .filter_map(|row| {
+            let on_cpu = rows(Backend::Cpu).find(|other| other.workload == row.workload)?;
+            Some((row.pixels_per_second / on_cpu.pixels_per_second).ln())
+        })
+        .collect();
+    let mean = (log_ratios.iter().sum::<f64>() / log_ratios.len() as f64).exp();
+    let by_score = device.score.zip(cpu.score).map(|(own, cpu)| own / cpu);
+    (!log_ratios.is_empty()).then(|| by_score.unwrap_or(mean))
+}
+
+/// One line on whether the best GPU that was measured beats the CPU.
+fn verdict(results: &Results) -> Option<String> {
+    let speeds = results.devices.iter().filter_map(|device| {
+        Some((
+            device.adapter.as_ref()?,
+            speed_against_cpu(results, device)?,
+        ))
+    });
+    let (adapter, speed) =
+        speeds.max_by(|a, b| b.0.software.cmp(&a.0.software).then(a.1.total_cmp(&b.1)))?;
+    let name = &adapter.name;
+    let plural = if results.threads == 1 { "" } else { "s" };
+    let ratio = format!(
+        "{speed:.2}x the speed of the CPU on {} thread{plural}",
+        results.threads
+    );
+    Some(match (adapter.software, speed > 1.0) {
+        (true, _) => format!("No graphics card was measured: {name} is software, and has {ratio}."),
+        (false, true) => format!("This GPU beats this CPU: {name} has {ratio}."),
+        (false, false) => format!("This GPU does not beat this CPU: {name} has {ratio}."),
     })
 }
 
@@ -160,8 +217,11 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     bench.repeats = args.repeats;
     bench.full = args.full;
     bench.model = args.model;
+    bench.quick = args.quick;
     if !args.backend.is_empty() {
         bench.backends = args.backend;
+    } else if args.quick {
+        bench.backends = vec![Backend::Cpu, Backend::Gpu];
     }
     let speedup = |new: &Measurement| speedup(old.as_ref()?.counterpart(new)?, new);
     let mut printed = Ok(());
@@ -213,8 +273,12 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
                 summary["measurements"][index]["speedup"] = json!(speedup(measurement))
             });
     }
-    if terminal.json {
-        print_json(&summary)?;
+    match (terminal.json, verdict(&results)) {
+        (true, line) => {
+            line.into_iter().for_each(|line| terminal.note(line));
+            print_json(&summary)?;
+        }
+        (false, line) => line.into_iter().try_for_each(print)?,
     }
     match results.devices.iter().any(|device| device.gave_wrong_mask) {
         true => Err(Failure::other("an adapter gave a wrong mask")),

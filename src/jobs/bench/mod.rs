@@ -31,6 +31,13 @@ const FULL_EDGE_TEST_BUDGET: f64 = 3e10;
 /// A graphics card is taken to be this many times faster than a software adapter.
 const HARDWARE_FACTOR: f64 = 100.0;
 const BRUTE_FORCE_REPEATS: u32 = 2;
+/// The workloads of a quick run: a large image, many operands, a print, and the one that is scored.
+const QUICK_WORKLOADS: [&str; 4] = [
+    "resolution-4096",
+    "operands-10000",
+    "slice-torus",
+    scalable::SCORED_WORKLOAD,
+];
 
 /// What to measure. Start from the default, then set its fields.
 #[derive(Clone, Debug)]
@@ -49,6 +56,8 @@ pub struct Bench {
     /// Gives the brute-force backends more than two timed runs, and workloads that take them a
     /// minute on a software adapter.
     pub full: bool,
+    /// Measures only the best adapter, and unless one is named, only one workload of each kind.
+    pub quick: bool,
 }
 
 impl Default for Bench {
@@ -60,6 +69,7 @@ impl Default for Bench {
             model: None,
             repeats: 5,
             full: false,
+            quick: false,
         }
     }
 }
@@ -110,6 +120,7 @@ impl Bench {
             .first()
             .into_iter()
             .flat_map(|_| Gpu::open_each_timed(query))
+            .take(if self.quick { 1 } else { usize::MAX })
         {
             let outcome =
                 self.measure_adapter(&suite, &on_device, adapter, gpu, &mut results, &mut each);
@@ -144,9 +155,10 @@ impl Bench {
         let outcome = gpu.and_then(|gpu| {
             let gpu = Arc::new(gpu);
             let started = Instant::now();
-            gpu.compile();
+            gpu.compile_all();
             device.start_ms = Some(milliseconds(gpu.start_up));
             device.compile_ms = Some(milliseconds(started.elapsed()));
+            device.copy_bytes_per_second = gpu.copy_bandwidth()?;
             let on_it = |&backend: &Backend| Rasterizer::on_device(backend, Arc::clone(&gpu));
             device.score = self.measure_all(
                 suite,
@@ -154,6 +166,13 @@ impl Bench {
                 results,
                 each,
             )?;
+            let mut own = results.measurements[rows_before..].iter();
+            let scored = own.find(|row| row.workload == scalable::SCORED_WORKLOAD);
+            let bytes_per_second =
+                scored.and_then(|row| Some(row.global_bytes? as f64 * 1e3 / row.median_ms));
+            device.bandwidth_share = bytes_per_second
+                .zip(device.copy_bytes_per_second)
+                .map(|(reached, copied)| reached / copied);
             Ok(())
         });
         if let Err(error) = &outcome {
@@ -230,9 +249,10 @@ impl Bench {
     fn suite(&self) -> Result<Suite> {
         let is_wanted = |name: &str| {
             let in_family = |wanted: &String| name.starts_with(&format!("{wanted}-"));
-            self.workload
-                .as_ref()
-                .is_none_or(|wanted| name == wanted || in_family(wanted))
+            match &self.workload {
+                Some(wanted) => name == wanted || in_family(wanted),
+                None => !self.quick || self.model.is_some() || QUICK_WORKLOADS.contains(&name),
+            }
         };
         let (mut workloads, scalable) = match &self.model {
             Some(path) => (vec![Workload::of_model(path)?], Vec::new()),

@@ -116,6 +116,13 @@ pub struct Device {
     pub failure: Option<String>,
     /// Whether the failure is a mask which differed from the CPU's.
     pub gave_wrong_mask: bool,
+    /// The bytes that a copy within the adapter's memory reads and writes in a second.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copy_bytes_per_second: Option<f64>,
+    /// The bytes of global memory that `load-slice` moves in a second, as a share of that. Caches can
+    /// take it past 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bandwidth_share: Option<f64>,
 }
 
 pub(super) fn describe_device(backend: Backend, adapter: Option<&Adapter>) -> String {
