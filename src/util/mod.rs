@@ -1,6 +1,7 @@
 //! Small parts that every other folder may use.
 
 pub(crate) mod advice;
+pub(crate) mod bits;
 pub(crate) mod chart;
 pub(crate) mod counting_sort;
 pub(crate) mod error;

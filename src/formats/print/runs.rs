@@ -22,7 +22,14 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
 /// [`LONGEST_RUN`] are split.
 #[inline(always)]
 pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
-    if mask.stream_in_batches(0, &mut put) {
+    // `&mut put` would be called through a function that is not inlined, and so not vectorised.
+    #[expect(clippy::redundant_closure)]
+    let is_done = mask.stream_in_batches(
+        0,
+        #[inline(always)]
+        |values, lengths| put(values, lengths),
+    );
+    if is_done {
         return;
     }
     let mut values = [0; RUNS_PER_BATCH];

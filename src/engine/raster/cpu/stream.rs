@@ -45,7 +45,7 @@ pub(super) struct StreamSweep {
     /// The indices of the edges that cross a row, roughly from the left.
     order: Vec<u32>,
     bucket_cursors: Vec<u32>,
-    /// For each row, where its next crossing goes.
+    /// For each row, where its next crossing goes; and spare entries for the lanes past the last.
     cursors: Vec<u32>,
     /// Each crossing as a row, a column, and a bit that is set if the winding number falls there.
     crossings: Vec<u32>,
@@ -125,7 +125,7 @@ impl StreamSweep {
         let rows = lattice.within(1, &extent);
         self.top_row = rows.start;
         self.cursors.clear();
-        self.cursors.resize(rows.len() + 1, 0);
+        self.cursors.resize(rows.len() + LANES, 0);
         self.bucket_cursors.clear();
         self.bucket_cursors.resize(bucket_count + 1, 0);
         let downward = &self.downward;
@@ -170,38 +170,46 @@ impl StreamSweep {
         }
         let crossings = &mut self.crossings[..total];
         let cursors = &mut self.cursors[..];
-        let row_shift = self.column_bits + 1;
-        let top_row = self.top_row;
-        let mut scatter_to_rows = |pending: &[u32]| {
-            for &crossing in pending {
-                let cursor = &mut cursors[((crossing >> row_shift) - top_row) as usize];
-                crossings[std::mem::replace(cursor, *cursor + 1) as usize] = crossing;
+        let row_shift = FRACTION_BITS + self.column_bits;
+        // Stores to scattered places have a loop of their own, where no load waits for them.
+        let mut scatter = |goals: &[u32], pending: &[u32]| {
+            for (&goal, &crossing) in goals.iter().zip(pending) {
+                crossings[goal as usize] = crossing;
             }
         };
+        let mut goals = [0; PENDING_CROSSINGS + LANES];
         let mut pending = [0; PENDING_CROSSINGS + LANES];
         let mut count = 0;
         for edge in self.order.iter().map(|&edge| edge as usize) {
             let stride = self.downward.strides[edge];
             let length = self.downward.lengths[edge];
             let mut place = self.downward.places[edge];
-            let mut left = length as usize / 2;
+            let mut row = ((place >> row_shift) as u32 - self.top_row) as usize;
+            let mut left = length / 2;
             loop {
                 if count >= PENDING_CROSSINGS {
-                    scatter_to_rows(&pending[..std::mem::take(&mut count)]);
+                    scatter(&goals[..std::mem::take(&mut count)], &pending);
                 }
+                let row_cursors = &mut cursors[row..][..LANES];
+                let before: [u32; LANES] = std::array::from_fn(|lane| row_cursors[lane]);
+                let after: [u32; LANES] =
+                    std::array::from_fn(|lane| before[lane] + u32::from((lane as u32) < left));
+                row_cursors.copy_from_slice(&after);
+                goals[count..][..LANES].copy_from_slice(&before);
                 for (crossing, lane) in pending[count..][..LANES].iter_mut().zip(0..) {
                     let place = place.wrapping_add(stride.wrapping_mul(lane));
                     *crossing = (place >> (FRACTION_BITS - 1)) as u32 & !1 | length & 1;
                 }
-                count += left.min(LANES);
-                if left <= LANES {
+                count += LANES.min(left as usize);
+                if left <= LANES as u32 {
                     break;
                 }
                 place += stride * LANES as u64;
-                left -= LANES;
+                row += LANES;
+                left -= LANES as u32;
             }
         }
-        scatter_to_rows(&pending[..count]);
+        scatter(&goals[..count], &pending);
         let mut start = 0;
         for rows in self.cursors.chunks(ROWS_PER_SORT) {
             let end = rows[rows.len() - 1] as usize;
