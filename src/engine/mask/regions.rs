@@ -3,7 +3,11 @@
 use std::ops::Range;
 
 use super::Mask;
+use crate::util::bits::set_bits;
 use crate::util::union_find::DisjointSets;
+
+/// The top row of a leaning part overhangs the layer below, and a row this far down seldom does.
+const ROWS_BELOW_TOP: u32 = 4;
 
 /// Neighbouring pixels of one row that belong to one region, with `end` excluded.
 #[derive(Clone, Copy, Debug)]
@@ -46,9 +50,93 @@ pub(super) struct Regions {
     pub runs: Vec<RegionRun>,
     /// The number of regions. They are numbered in the order of their first pixels.
     pub count: usize,
-    /// Whether any region closes a loop, without which there can be no hole.
-    has_loop: bool,
+    /// For each row and one more, the index of its first run.
+    row_starts: Vec<u32>,
+    /// The indices of the runs that join none in the row above. Every region has one.
+    top_runs: Vec<u32>,
+    /// For each loop that a run closes, the index of a run in the row above with the inside of the
+    /// loop on its left.
+    loop_sides: Vec<u32>,
     size: [u32; 2],
+}
+
+/// Numbers runs by region as they come, a row at a time, with union-find.
+struct Labeller {
+    regions: Regions,
+    sets: DisjointSets,
+    /// Runs in neighbouring rows join if they overlap once one is lengthened by this each way.
+    reach: u32,
+}
+
+impl Labeller {
+    fn new(size: [u32; 2], reach: u32, capacity: usize) -> Self {
+        Self {
+            regions: Regions {
+                runs: Vec::with_capacity(capacity),
+                count: 0,
+                row_starts: Vec::with_capacity(size[1] as usize + 1),
+                top_runs: Vec::new(),
+                loop_sides: Vec::new(),
+                size,
+            },
+            sets: DisjointSets::default(),
+            reach,
+        }
+    }
+
+    /// Labels the runs that `add_runs` adds for a row.
+    #[inline(always)]
+    fn push_row(&mut self, y: u32, add_runs: impl FnOnce(&mut Vec<RegionRun>)) {
+        let Regions {
+            runs,
+            row_starts,
+            top_runs,
+            loop_sides,
+            ..
+        } = &mut self.regions;
+        let first = runs.len();
+        row_starts.resize(y as usize + 1, first as u32);
+        add_runs(runs);
+        let (earlier, row) = runs.split_at_mut(first);
+        let mut above = &earlier[row_starts[y.saturating_sub(1) as usize] as usize..];
+        for (run, index) in row.iter_mut().zip(first as u32..) {
+            while let [other, rest @ ..] = above
+                && other.end + self.reach <= run.start
+            {
+                above = rest;
+            }
+            let end = run.end + self.reach;
+            match above.first().filter(|other| other.start < end) {
+                Some(other) => run.region = other.region,
+                None => {
+                    run.region = self.sets.add();
+                    top_runs.push(index);
+                }
+            }
+            while let [_, other, ..] = above
+                && other.start < end
+            {
+                above = &above[1..];
+                if !self.sets.join(run.region, other.region) {
+                    loop_sides.push((first - above.len()) as u32);
+                }
+            }
+        }
+    }
+
+    fn finish(mut self) -> Regions {
+        let regions = &mut self.regions;
+        let rows = regions.size[1] as usize;
+        regions
+            .row_starts
+            .resize(rows + 1, regions.runs.len() as u32);
+        let (numbers, count) = self.sets.numbered();
+        regions.count = count;
+        for run in &mut regions.runs {
+            run.region = numbers[run.region as usize];
+        }
+        self.regions
+    }
 }
 
 impl Regions {
@@ -63,18 +151,32 @@ impl Regions {
     }
 
     fn of_lit(mask: &Mask, reach: u32) -> Self {
-        let mut runs = Vec::with_capacity(mask.steps.len().div_ceil(2));
+        let size = [mask.width, mask.height];
+        let mut labeller = Labeller::new(size, reach, mask.steps.len().div_ceil(2));
         for (y, row) in mask.lit_rows() {
-            row.for_each_lit_range(|start, end| {
-                runs.push(RegionRun {
-                    y,
-                    start,
-                    end,
-                    region: 0,
-                })
+            let run = |start, end| RegionRun {
+                y,
+                start,
+                end,
+                region: 0,
+            };
+            labeller.push_row(y, |runs| match row.steps.as_chunks::<2>() {
+                // Without greys each pair of steps is a run, which is faster.
+                (pairs, []) if pairs.iter().all(|[_, off]| off.value() == 0) => {
+                    runs.extend(pairs.iter().map(|[on, off]| run(on.x(), off.x())));
+                }
+                _ => row.for_each_lit_range(|start, end| runs.push(run(start, end))),
             });
         }
-        Self::label(runs, reach, [mask.width, mask.height])
+        labeller.finish()
+    }
+
+    /// The indices of a row's runs.
+    fn row_range(&self, y: u32) -> Range<usize> {
+        match self.row_starts.get(y as usize..y as usize + 2) {
+            Some(starts) => starts[0] as usize..starts[1] as usize,
+            None => 0..0,
+        }
     }
 
     pub fn moments_of(&self, run: &RegionRun) -> Moments {
@@ -84,111 +186,86 @@ impl Regions {
         Moments([length, length * x, length * y])
     }
 
-    /// The regions of clear pixels, joined at sides only, that these lit regions enclose.
+    /// The regions of clear pixels, joined at sides only, that the regions of [`lit`](Self::lit)
+    /// enclose.
+    ///
+    /// Each hole is inside a loop, and is flooded from there. A gap between two runs of a row goes
+    /// by the index of the second.
     pub fn holes(&self) -> Self {
-        let mut gaps = Vec::new();
-        if self.has_loop {
-            let between = self.runs.windows(2).filter(|pair| pair[0].y == pair[1].y);
-            gaps.extend(between.map(|pair| RegionRun {
-                start: pair[0].end,
-                end: pair[1].start,
-                ..pair[0]
-            }));
-        }
-        let mut gaps = Self::label(gaps, 0, self.size);
-        // A gap is open if the row above or below does not span it.
-        let mut open = vec![false; gaps.count];
-        let mut spans = vec![
-            0..0;
-            if gaps.count == 0 {
-                0
-            } else {
-                self.size[1] as usize + 2
+        let gap_before = |index: usize| RegionRun {
+            start: self.runs[index - 1].end,
+            end: self.runs[index].start,
+            ..self.runs[index]
+        };
+        let mut is_flooded = vec![0u64; self.runs.len().div_ceil(64)];
+        let mut pending: Vec<usize> = self.loop_sides.iter().map(|&run| run as usize).collect();
+        while let Some(index) = pending.pop() {
+            if is_flooded[index / 64] >> (index % 64) & 1 != 0 {
+                continue;
             }
-        ];
-        for row in self
-            .runs
-            .chunk_by(|a, b| a.y == b.y)
-            .filter(|_| gaps.count > 0)
-        {
-            spans[row[0].y as usize + 1] = row[0].start..row[row.len() - 1].end;
-        }
-        for gap in &gaps.runs {
-            let leaks = |span: &Range<u32>| gap.start < span.start || gap.end > span.end;
-            open[gap.region as usize] |=
-                leaks(&spans[gap.y as usize]) || leaks(&spans[gap.y as usize + 2]);
-        }
-        gaps.runs.retain(|gap| !open[gap.region as usize]);
-        Self::label(gaps.runs, 0, self.size)
-    }
-
-    /// Numbers runs by region, with union-find. Runs in neighbouring rows join if they overlap once
-    /// one is lengthened by `reach` each way.
-    fn label(mut runs: Vec<RegionRun>, reach: u32, size: [u32; 2]) -> Self {
-        let mut sets = DisjointSets::default();
-        let mut has_loop = false;
-        let mut above = 0;
-        for index in 0..runs.len() {
-            let RegionRun { y, start, end, .. } = runs[index];
-            while runs[above].y + 1 < y
-                || (runs[above].y + 1 == y && runs[above].end + reach <= start)
-            {
-                above += 1;
+            is_flooded[index / 64] |= 1 << (index % 64);
+            let gap = gap_before(index);
+            // A hole has runs above and below it, and on both sides of each of its gaps.
+            for row in [gap.y - 1, gap.y + 1].map(|y| self.row_range(y)) {
+                let passed = self.runs[row.clone()].partition_point(|run| run.start <= gap.start);
+                let gaps = row.start + passed..row.end;
+                pending.extend(gaps.take_while(|&next| self.runs[next - 1].end < gap.end));
             }
-            let mut region = None;
-            for other in runs[above..]
-                .iter()
-                .take_while(|other| other.y + 1 == y && other.start < end + reach)
-            {
-                match region {
-                    None => region = Some(other.region),
-                    Some(region) => has_loop |= !sets.join(region, other.region),
-                }
-            }
-            runs[index].region = region.unwrap_or_else(|| sets.add());
         }
-        let (numbers, count) = sets.numbered();
-        runs.iter_mut()
-            .for_each(|run| run.region = numbers[run.region as usize]);
-        Self {
-            runs,
-            count,
-            has_loop,
-            size,
+        let flooded = is_flooded.into_iter().enumerate();
+        let gaps: Vec<_> = flooded
+            .flat_map(|(word, bits)| set_bits(bits).map(move |bit| gap_before(64 * word + bit)))
+            .collect();
+        let mut labeller = Labeller::new(self.size, 0, gaps.len());
+        for row in gaps.chunk_by(|a, b| a.y == b.y) {
+            labeller.push_row(row[0].y, |runs| runs.extend_from_slice(row));
         }
+        labeller.finish()
     }
 
     /// Calls `visit(own region, other region, pixels)` for each overlap of two runs.
     pub fn for_each_overlap(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
-        let (mut own, mut others) = (&self.runs[..], &other.runs[..]);
-        while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
-            if a.y == b.y && a.start.max(b.start) < a.end.min(b.end) {
-                visit(
-                    a.region as usize,
-                    b.region as usize,
-                    a.end.min(b.end) - a.start.max(b.start),
-                );
-            }
-            if (a.y, a.end) <= (b.y, b.end) {
-                own = own_rest
-            } else {
-                others = other_rest
+        for mut own in self.runs.chunk_by(|a, b| a.y == b.y) {
+            let mut others = &other.runs[other.row_range(own[0].y)];
+            while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
+                if let pixels @ 1.. = a.end.min(b.end).saturating_sub(a.start.max(b.start)) {
+                    visit(a.region as usize, b.region as usize, pixels);
+                }
+                if a.end <= b.end {
+                    own = own_rest
+                } else {
+                    others = other_rest
+                }
             }
         }
+    }
+
+    /// Whether any region shares a pixel with a run.
+    fn overlaps(&self, run: &RegionRun) -> bool {
+        let row = &self.runs[self.row_range(run.y)];
+        let next = row.get(row.partition_point(|own| own.end <= run.start));
+        next.is_some_and(|own| own.start < run.end)
     }
 
     /// For each region, whether it shares a pixel with any of `other`.
     pub fn touching(&self, other: &Self) -> Vec<bool> {
         let mut touches = vec![false; self.count];
-        let mut rest = &other.runs[..];
-        for own in &self.runs {
-            if !touches[own.region as usize] {
-                // Most regions are settled by their first run, so search instead of walking.
-                rest = &rest
-                    [rest.partition_point(|other| (other.y, other.end) <= (own.y, own.start))..];
-                touches[own.region as usize] = rest
-                    .first()
-                    .is_some_and(|other| other.y == own.y && other.start < own.end);
+        // Most regions are settled by a run near their top, so that few layers need a full walk.
+        for top in self.top_runs.iter().map(|&run| &self.runs[run as usize]) {
+            let touch = &mut touches[top.region as usize];
+            *touch = *touch || other.overlaps(top);
+            if !*touch {
+                let row = &self.runs[self.row_range(top.y + ROWS_BELOW_TOP)];
+                if let Some(below) = row.get(row.partition_point(|run| run.end <= top.start)) {
+                    touches[below.region as usize] |= other.overlaps(below);
+                }
+            }
+        }
+        if touches.contains(&false) {
+            for run in &self.runs {
+                if !touches[run.region as usize] && other.overlaps(run) {
+                    touches[run.region as usize] = true;
+                }
             }
         }
         touches
