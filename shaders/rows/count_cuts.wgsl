@@ -1,5 +1,5 @@
-// Stage 1, a thread to a face that the batch may cut: counts its edges, one for each plane that cuts
-// it and each copy. A prefix sum then turns the counts into the number of each face's first edge.
+// Stage 1, a thread to a face that the batch may cut: counts its edges, one for each plane that
+// cuts it and each copy. A prefix sum then turns the counts into each face's first edge.
 //
 // Reads: face_ranges, faces
 // Writes: cut_starts

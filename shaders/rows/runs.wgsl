@@ -28,7 +28,8 @@ fn file_row(piece: Piece, row: u32) -> Row {
     let first = params.source_side + read_list_starts(list);
     let last = read_entries(first + count - 1u);
     let ends_lit = (last & VALUE_MASK) != 0u;
-    let lit = vec2(read_entries(first) >> VALUE_BITS, select(last >> VALUE_BITS, piece.width, ends_lit));
+    let lit_end = select(last >> VALUE_BITS, piece.width, ends_lit);
+    let lit = vec2(read_entries(first) >> VALUE_BITS, lit_end);
     let shown = select(lit, vec2(piece.width) - lit.yx, params.mirrors_columns != 0u);
     return Row(Range(first, first + count), count - u32(!ends_lit), Range(shown.x, shown.y));
 }

@@ -52,7 +52,8 @@ fn first_equal(values: vec4<u32>, value: u32) -> vec4<bool> {
 }
 
 fn component(values: vec4<u32>, which: vec4<bool>) -> u32 {
-    return select(select(values.w, values.z, which.z), select(values.y, values.x, which.x), any(which.xy));
+    let of_first_two = select(values.y, values.x, which.x);
+    return select(select(values.w, values.z, which.z), of_first_two, any(which.xy));
 }
 
 // Merges the four lists between `starts` and `ends`, and writes their sum from `goal` on.

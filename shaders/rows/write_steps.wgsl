@@ -9,7 +9,8 @@ fn run(index: u32) {
         return;
     }
     let piece = read_pieces(record_of_thread(params.pieces, PIECE_WORDS, index));
-    let first = params.source_side + read_list_starts(piece.first_list + index - piece.first_thread);
+    let list = piece.first_list + index - piece.first_thread;
+    let first = params.source_side + read_list_starts(list);
     let goal = Range(read_row_starts(index), read_row_starts(index + 1u));
     for (var i = 0u; i < goal.end - goal.first; i++) {
         write_results(goal.first + i, read_entries(first + i));

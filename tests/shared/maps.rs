@@ -35,8 +35,7 @@ fn masks_match_gdal_rasterize_away_from_edges() {
                 .unwrap(),
         );
         let ours = CPU.render(&scene).unwrap();
-        TILED
-            .iter()
+        GPUS.iter()
             .for_each(|rasterizer| assert_same(&rasterizer.render(&scene).unwrap(), &ours, &path));
         let in_pixels = |[x, y]: [f64; 2]| {
             [

@@ -197,7 +197,7 @@ fn very_wide_and_very_tall_images_are_right() {
 }
 
 #[test]
-fn two_hundred_thousand_edges_through_one_tile() {
+fn two_hundred_thousand_edges_through_sixteen_rows() {
     let mut rng = Rng::with_seed(6);
     let ring: Vec<[i32; 2]> = (0..200_000)
         .map(|_| [rng.i32(0..128) * 32, rng.i32(0..128) * 32])

@@ -210,11 +210,28 @@ fn bench_loads_a_device_and_scores_it() {
         let measurements = results["measurements"].as_array().unwrap().iter();
         let mut stages = measurements
             .flat_map(|measurement| measurement["stages"].as_array().into_iter().flatten());
-        stages.find(|stage| stage["name"] == name).unwrap()["workgroups"][2]
-            .as_u64()
-            .unwrap()
+        stages.find(|stage| stage["name"] == name).unwrap()
     };
-    assert!(stage("cut") > 0 && stage("classify") > 1000 && stage("direct") > 1000);
+    let workgroups = |name| stage(name)["workgroups"][2].as_u64().unwrap();
+    assert!(workgroups("cut") > 0 && workgroups("sort_rows") > 100 && workgroups("direct") > 1000);
+    let count = |name, what: &str| stage(name)[what].as_u64().unwrap();
+    // Each event is one atomic addition, which counts as two words, and one word stored.
+    assert!(count("scatter", "atomics") > 0);
+    assert!(count("scatter", "bytes") > 12 * count("scatter", "atomics"));
+    assert_eq!(count("sort_rows", "atomics"), 0);
+    assert!(count("sort_rows", "invocations") >= 64 * workgroups("sort_rows"));
+    assert!(adapter["copy_bytes_per_second"].as_f64() > Some(0.0));
+    assert!(adapter["bandwidth_share"].as_f64() > Some(0.0));
+}
+
+#[test]
+fn a_quick_bench_takes_one_adapter_and_ends_with_a_verdict() {
+    let printed = succeeds(&Folder::new(), "bench --quick --repeats 1");
+    let printed = String::from_utf8_lossy(printed.as_ref());
+    let headings = printed.lines().filter(|line| line.contains("median ms"));
+    assert_eq!(headings.count(), 2, "{printed}");
+    let last = printed.lines().last().unwrap();
+    assert!(last.contains("x the speed of the CPU on"), "{last}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use boolmask::{Backend, FillRule, Mask, Operand, Rasterizer, Scene};
 pub static REFERENCE: LazyLock<Rasterizer> =
     LazyLock::new(|| Rasterizer::new(Backend::Reference).unwrap());
 pub static CPU: LazyLock<Rasterizer> = LazyLock::new(|| Rasterizer::new(Backend::Cpu).unwrap());
-pub static TILED: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backend::Gpu));
+pub static GPUS: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backend::Gpu));
 pub static DIRECT: LazyLock<Vec<Rasterizer>> = LazyLock::new(|| on_each_api(Backend::GpuDirect));
 
 /// Linux must have both adapters. Elsewhere the one that the system prefers is tested.
@@ -26,7 +26,7 @@ fn on_each_api(backend: Backend) -> Vec<Rasterizer> {
 }
 
 pub fn tuned() -> impl Iterator<Item = &'static Rasterizer> {
-    [&*CPU].into_iter().chain(TILED.iter())
+    [&*CPU].into_iter().chain(GPUS.iter())
 }
 
 pub fn assert_same(ours: &Mask, expected: &Mask, context: impl std::fmt::Debug) {

@@ -192,7 +192,7 @@ fn random_polygons_up_to_the_limit_agree_with_the_gpu_too() {
             .chain([[i32::MAX, 0], [i32::MIN; 2]])
             .collect();
         let expected = located(&rings, &points);
-        for rasterizer in TILED.iter() {
+        for rasterizer in GPUS.iter() {
             assert_eq!(
                 Polygon::new(&rings)
                     .unwrap()
@@ -220,7 +220,7 @@ fn a_large_batch_on_the_gpu_is_split() {
         .collect();
     assert!(
         polygon
-            .locate_on_gpu(&points, FillRule::NonZero, &TILED[0])
+            .locate_on_gpu(&points, FillRule::NonZero, &GPUS[0])
             .unwrap()
             == expected
     );

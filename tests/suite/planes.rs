@@ -220,7 +220,7 @@ fn the_device_codes_the_same_goo_file_as_the_host() {
     let verifying = Rasterizer::new(Backend::Gpu)
         .unwrap()
         .with_verification(true);
-    // Runs of every length, from edge to edge, and in the last case rows too long to be coded.
+    // Runs of every length, from edge to edge, and in the last case rows too crowded to sort.
     for (mirror, aa, teeth) in [
         (Mirror::None, 1, 3),
         (Mirror::X, 4, 40),
@@ -251,6 +251,9 @@ fn the_device_codes_the_same_goo_file_as_the_host() {
             printer.aa_z,
             printer.layer_height,
         ) = (mirror, aa, aa, 0.5);
+        if aa == 4 {
+            (printer.gamma, printer.min_grey) = (2.2, 90);
+        }
         let mut job = Job::new(printer, vec![Mesh::new(faces).unwrap()]);
         job.keep_position = true;
         let saved = |rasterizer| {
@@ -261,11 +264,35 @@ fn the_device_codes_the_same_goo_file_as_the_host() {
         };
         let expected = saved(&CPU);
         assert!(
-            TILED
-                .iter()
+            GPUS.iter()
                 .chain([&verifying])
                 .all(|rasterizer| saved(rasterizer) == expected),
             "{mirror:?}"
         );
+    }
+}
+
+#[test]
+fn the_device_codes_clear_runs_of_every_length_of_code() {
+    let folder = Folder::new();
+    for (mirror, aa) in [(Mirror::None, 1), (Mirror::Xy, 2)] {
+        // Pixels of 10 µm: clear runs of under 2^4, 2^12, 2^20 and 2^28 pixels.
+        let faces = [
+            cuboid([10.0, 1.0, 0.0], [11.0, 1.5, 2.0]),
+            cuboid([11.1, 1.0, 0.0], [12.0, 1.5, 1.0]),
+            cuboid([20.0, 1.0, 0.0], [21.0, 1.5, 1.0]),
+            cuboid([30.0, 2.0, 0.0], [31.0, 3.0, 1.0]),
+            cuboid([99.0, 99.0, 0.0], [100.0, 100.0, 1.5]),
+        ];
+        let mut printer = Printer::new([10_000; 2], [100.0; 2]);
+        (printer.mirror, printer.aa, printer.layer_height) = (mirror, aa, 0.5);
+        let mut job = Job::new(printer, vec![Mesh::new(faces.concat()).unwrap()]);
+        job.keep_position = true;
+        let saved = |rasterizer| {
+            job.save(folder.path("x.goo"), rasterizer).unwrap();
+            folder.read("x.goo")
+        };
+        let expected = saved(&CPU);
+        assert!(GPUS.iter().all(|gpu| saved(gpu) == expected), "{mirror:?}");
     }
 }

@@ -242,7 +242,7 @@ fn the_same_job_gives_the_same_bytes() {
     let (folder, job) = (Folder::new(), print());
     for (name, _) in FORMATS.into_iter().filter(|format| format.0 != "x/") {
         job.save(folder.path(name), &CPU).unwrap();
-        job.save(folder.path(&format!("other-{name}")), &TILED[0])
+        job.save(folder.path(&format!("other-{name}")), &GPUS[0])
             .unwrap();
         assert!(
             folder.read(name) == folder.read(&format!("other-{name}")),
@@ -387,22 +387,26 @@ fn profiles_round_trip_and_suggest() {
 /// These files are what releases stored. They must open whole for good: never edit them.
 #[test]
 fn stored_files_of_every_version_open_whole() {
-    (1..=2).for_each(stored_files_open_whole);
+    (1..=2).for_each(stored_profile_opens_whole);
+    (1..=3).for_each(stored_results_open_whole);
 }
 
-fn stored_files_open_whole(version: u32) {
-    let (profile, bench) = (
-        &format!("profile-{version}.toml"),
-        &format!("bench-{version}.json"),
-    );
-    let stored = |name: &str| format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"));
-    let text = |name: &str| std::fs::read_to_string(stored(name)).unwrap();
-    let written: toml::Table = Printer::open(stored(profile))
+fn stored_path(name: &str) -> String {
+    format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn stored_text(name: &str) -> String {
+    std::fs::read_to_string(stored_path(name)).unwrap()
+}
+
+fn stored_profile_opens_whole(version: u32) {
+    let profile = &format!("profile-{version}.toml");
+    let written: toml::Table = Printer::open(stored_path(profile))
         .unwrap()
         .to_toml()
         .parse()
         .unwrap();
-    for (key, value) in text(profile)
+    for (key, value) in stored_text(profile)
         .parse::<toml::Table>()
         .unwrap()
         .into_iter()
@@ -410,9 +414,13 @@ fn stored_files_open_whole(version: u32) {
     {
         assert_eq!(written[&key], value);
     }
+}
+
+fn stored_results_open_whole(version: u32) {
+    let bench = &format!("bench-{version}.json");
     let results =
-        serde_json::to_value(boolmask::bench::Results::open(stored(bench)).unwrap()).unwrap();
-    let mut expected: serde_json::Value = serde_json::from_str(&text(bench)).unwrap();
+        serde_json::to_value(boolmask::bench::Results::open(stored_path(bench)).unwrap()).unwrap();
+    let mut expected: serde_json::Value = serde_json::from_str(&stored_text(bench)).unwrap();
     // The command adds these to what it prints, from the warnings.
     expected.as_object_mut().unwrap().remove("findings");
     assert!(results == expected, "{bench}");

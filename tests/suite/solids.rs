@@ -163,8 +163,7 @@ pub fn layers(job: &Job) -> (Vec<Mask>, Summary) {
 /// The layers, after checking that both tuned backends give them.
 pub fn agreed_layers(job: &Job) -> (Vec<Mask>, Summary) {
     let expected = layers(job);
-    TILED
-        .iter()
+    GPUS.iter()
         .for_each(|rasterizer| assert!(layers_on(job, rasterizer) == expected, "{rasterizer:?}"));
     expected
 }

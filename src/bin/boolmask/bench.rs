@@ -102,11 +102,12 @@ fn stage_rows(measurement: &Measurement) -> impl Iterator<Item = String> {
         let time = stage
             .ms
             .map_or_else(|| "-".to_owned(), |ms| format!("{ms:.2}"));
-        let [megabytes, invocations, atomics] =
-            [stage.bytes, stage.invocations, stage.atomics].map(|count| count.unwrap_or(0) as f64 / 1e6);
+        let [megabytes, invocations, atomics] = [stage.bytes, stage.invocations, stage.atomics]
+            .map(|count| count.unwrap_or(0) as f64 / 1e6);
         format!(
-            "    {name:<16}{time:>10}{megabytes:>10.2} MB{invocations:>8.2} M threads{atomics:>8.2} M atomics  \
-             {count} dispatches of {median} workgroups ({fewest} to {most})"
+            "    {name:<16}{time:>10}{megabytes:>10.2} MB{invocations:>8.2} M threads\
+             {atomics:>8.2} M atomics  {count} dispatches of {median} workgroups \
+             ({fewest} to {most})"
         )
     })
 }
@@ -180,17 +181,22 @@ fn verdict(results: &Results) -> Option<String> {
     });
     let (adapter, speed) =
         speeds.max_by(|a, b| b.0.software.cmp(&a.0.software).then(a.1.total_cmp(&b.1)))?;
-    let name = &adapter.name;
-    let plural = if results.threads == 1 { "" } else { "s" };
-    let ratio = format!(
-        "{speed:.2}x the speed of the CPU on {} thread{plural}",
-        results.threads
-    );
-    Some(match (adapter.software, speed > 1.0) {
+    Some(verdict_line(
+        &adapter.name,
+        adapter.software,
+        speed,
+        results.threads,
+    ))
+}
+
+fn verdict_line(name: &str, is_software: bool, speed: f64, threads: usize) -> String {
+    let plural = if threads == 1 { "" } else { "s" };
+    let ratio = format!("{speed:.2}x the speed of the CPU on {threads} thread{plural}");
+    match (is_software, speed > 1.0) {
         (true, _) => format!("No graphics card was measured: {name} is software, and has {ratio}."),
         (false, true) => format!("This GPU beats this CPU: {name} has {ratio}."),
         (false, false) => format!("This GPU does not beat this CPU: {name} has {ratio}."),
-    })
+    }
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
@@ -283,5 +289,20 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     match results.devices.iter().any(|device| device.gave_wrong_mask) {
         true => Err(Failure::other("an adapter gave a wrong mask")),
         false => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_faster_card_is_said_to_beat_the_cpu() {
+        assert_eq!(
+            verdict_line("A", false, 2.5, 8),
+            "This GPU beats this CPU: A has 2.50x the speed of the CPU on 8 threads."
+        );
+        assert!(verdict_line("A", false, 0.9, 8).starts_with("This GPU does not beat"));
+        assert!(verdict_line("A", true, 2.5, 8).starts_with("No graphics card was measured"));
     }
 }

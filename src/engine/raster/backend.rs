@@ -12,7 +12,7 @@ pub enum Backend {
     /// `Cpu`, which on a long job shares the work with a graphics card, if there is one.
     #[default]
     Auto,
-    /// The tiled compute pipeline. It accepts a software adapter.
+    /// The compute pipeline, which works on lists of crossings. It accepts a software adapter.
     Gpu,
     /// The plain shader: every sample of the bounding box against every edge.
     GpuDirect,

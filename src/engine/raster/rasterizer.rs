@@ -252,7 +252,7 @@ mod tests {
     fn work_too_big_for_a_buffer_is_split_both_ways() {
         let small = Rasterizer::on_device(
             Backend::Gpu,
-            Gpu::open(None).unwrap().with_buffer_words(12_000).into(),
+            Gpu::open(None).unwrap().with_buffer_words(2500).into(),
         );
         assert_eq!(
             small.render(&scribble(40)).unwrap(),

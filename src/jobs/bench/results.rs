@@ -119,8 +119,8 @@ pub struct Device {
     /// The bytes that a copy within the adapter's memory reads and writes in a second.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub copy_bytes_per_second: Option<f64>,
-    /// The bytes of global memory that `load-slice` moves in a second, as a share of that. Caches can
-    /// take it past 1.
+    /// The bytes of global memory that `load-slice` moves in a second, as a share of that. Caches
+    /// can take it past 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bandwidth_share: Option<f64>,
 }

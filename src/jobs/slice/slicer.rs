@@ -180,3 +180,34 @@ impl LayerSource for Slicer<'_> {
         self.rasterizer.findings()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::engine::raster::{Gpu, Profiling};
+    use crate::slice::{Job, Mesh, Printer};
+    use crate::{Backend, Rasterizer};
+
+    #[test]
+    fn copies_with_a_gamma_are_cut_and_coded_on_the_device() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut printer = Printer::new([1200, 800], [120.0, 80.0]);
+        (printer.aa, printer.gamma, printer.layer_height) = (4, 1.8, 0.5);
+        let [a, b, c] = [[0.0, 0.0, 0.0], [20.0, 3.0, 0.0], [5.0, 20.0, 0.0]];
+        let top = [9.0, 8.0, 20.0];
+        let mesh = Mesh::new(vec![[a, c, b], [a, b, top], [b, c, top], [c, a, top]]).unwrap();
+        let mut job = Job::new(printer, vec![mesh]);
+        job.copies = 3;
+        let on_gpu = Rasterizer::on_device(Backend::Gpu, Gpu::open(None).unwrap().into());
+        let gpu = on_gpu.device().unwrap();
+        gpu.profile(Profiling::Work);
+        let files = [&on_gpu, &Rasterizer::new(Backend::Cpu).unwrap()].map(|rasterizer| {
+            let path = folder.path().join("x.goo");
+            job.save(&path, rasterizer).unwrap();
+            std::fs::read(path).unwrap()
+        });
+        assert!(files[0] == files[1]);
+        let statistics = gpu.take_statistics();
+        let ran = |kernel: &str| statistics.stages().any(|stage| stage.0 == kernel);
+        assert!(ran("cut") && ran("write_codes"));
+    }
+}

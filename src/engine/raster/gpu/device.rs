@@ -165,6 +165,12 @@ impl Device {
         })
     }
 
+    #[cfg(test)]
+    pub fn has_compiled(&self, kernel: Kernel) -> bool {
+        let variants = &self.pipelines[kernel as usize];
+        variants.iter().any(|pipeline| pipeline.get().is_some())
+    }
+
     pub fn pipeline(&self, kernel: Kernel, variant: Variant) -> &wgpu::ComputePipeline {
         self.pipelines[kernel as usize][variant.index_for(kernel)].get_or_init(|| {
             let label = kernel.name();

@@ -1,6 +1,6 @@
 //! The GPU backends. A [`Gpu`] lives as long as the device; a `Lane` is one batch's buffers on it.
 //!
-//! `docs/architecture.md` explains the tiled pipeline's words with a worked example.
+//! `docs/architecture.md` explains the row pipeline's words with a worked example.
 
 mod adapter;
 mod arrays;
@@ -190,5 +190,34 @@ impl Gpu {
     fn with_lane<T>(&self, work: impl FnOnce(&mut Lane) -> Result<T>) -> Result<T> {
         self.device.check()?;
         work(&mut lock(&self.spare_lane))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Backend, FillRule, Path, Rasterizer, Shape, Size};
+
+    #[test]
+    fn a_job_compiles_only_the_kernels_that_it_runs() {
+        let gpu = Arc::new(Gpu::open(None).unwrap());
+        gpu.profile(Profiling::Time);
+        let triangle = Path::new().ring([[0.0, 0.0], [9.0, 1.0], [3.0, 7.0]]);
+        let scene = Shape::new(triangle, FillRule::NonZero).scene(Size::Exact(90, 70), None);
+        let rasterizer = Rasterizer::on_device(Backend::Gpu, Arc::clone(&gpu));
+        rasterizer.render(&scene.unwrap()).unwrap();
+        let all = Kernel::ALL.iter().copied();
+        let compiled: Vec<_> = all
+            .filter(|&kernel| gpu.device.has_compiled(kernel))
+            .collect();
+        assert!(compiled.iter().eq(gpu.take_statistics().stages.keys()));
+        let unused = [
+            Kernel::Cut,
+            Kernel::MergeRows,
+            Kernel::SumRows,
+            Kernel::Direct,
+        ];
+        assert!(compiled.contains(&Kernel::SortRows));
+        assert!(unused.iter().all(|kernel| !compiled.contains(kernel)));
     }
 }

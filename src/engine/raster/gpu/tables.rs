@@ -111,8 +111,8 @@ fn is_reached(request: &MaskRequest<'_>, selection: &Selection<'_>) -> bool {
 }
 
 impl Tables {
-    /// `selections` has the same number of planes for each request. A request's planes have the same
-    /// terms, with the same boxes.
+    /// `selections` has the same number of planes for each request. A request's planes have the
+    /// same terms, with the same boxes.
     pub fn of(requests: &[MaskRequest<'_>], selections: &[Selection<'_>]) -> Self {
         let planes_per_request = selections.len() / requests.len();
         let each = || requests.iter().zip(selections.chunks(planes_per_request));
