@@ -14,6 +14,9 @@ from pathlib import Path
 from timing import Command, duration, row
 from workloads import PLATE
 
+# Thin layers make the job long beside start-up, whose time varies.
+LAYER_HEIGHT = "0.025"
+
 
 def calling_thread_seconds(command: Command) -> float:
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -29,26 +32,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("boolmask", type=Path, help="our release binary")
     parser.add_argument("model", type=Path)
-    parser.add_argument("--samples", nargs="+", default=["4x1", "4x4"], help="each as AAxAA_Z")
+    parser.add_argument("--baseline", type=Path, help="another binary, to take `cpu`'s time from")
+    parser.add_argument("--job", action="append", help="a job's flags, as --job='--aa 4'")
     args = parser.parse_args()
     # On one core, the software adapter's threads cannot slow this one by running beside it.
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     tiny = Path(__file__).parent.parent / "examples/data/mirror-test.stl"
-    row("samples", "`cpu`", "host on `gpu`", "start-up", "ceiling")
+    row("job", "`cpu`", "host on `gpu`", "start-up", "ceiling")
     row("---", "--:", "--:", "--:", "--:")
     with tempfile.TemporaryDirectory() as scratch:
-        for samples in args.samples:
-            aa, aa_z = samples.split("x")
-            job: Command = [args.boolmask, "slice", *PLATE, "--aa", aa, "--aa-z", aa_z]
+        for flags in args.job or ["--aa 4", "--aa 4 --aa-z 4"]:
+            job: Command = ["slice", *PLATE, *flags.split(), "--layer-height", LAYER_HEIGHT]
             job += ["--threads", "1", "-o", Path(scratch) / "x.goo"]
-            on_cpu: Command = [*job, args.model, "--backend", "cpu"]
-            least: Command = [*job, tiny, "--backend", "gpu", "--layers", "0..1"]
+            on_cpu: Command = [args.baseline or args.boolmask, *job, args.model, "--backend", "cpu"]
+            on_gpu: Command = [args.boolmask, *job, "--backend", "gpu"]
+            least: Command = [*on_gpu, tiny, "--layers", "0..1"]
             before = [calling_thread_seconds(on_cpu) for _ in range(2)]
             start_up = statistics.median(calling_thread_seconds(least) for _ in range(3))
-            host = calling_thread_seconds([*job, args.model, "--backend", "gpu"]) - start_up
+            host = calling_thread_seconds([*on_gpu, args.model]) - start_up
             cpu = statistics.median([*before, calling_thread_seconds(on_cpu)])
-            times = map(duration, (cpu, host, start_up))
-            row(f"`--aa {aa} --aa-z {aa_z}`", *times, f"{cpu / host:.1f}x")
+            row(f"`{flags}`", *map(duration, (cpu, host, start_up)), f"{cpu / host:.1f}x")
 
 
 if __name__ == "__main__":
