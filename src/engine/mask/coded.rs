@@ -27,7 +27,7 @@ pub(crate) struct RunCoding {
 pub(crate) struct Coded {
     pub bytes: Vec<u8>,
     pub grey_sum: u64,
-    coding: RunCoding,
+    coding: Box<RunCoding>,
 }
 
 /// What a backend makes of a band or a layer.
@@ -61,7 +61,7 @@ impl Coded {
         Self {
             bytes,
             grey_sum,
-            coding,
+            coding: Box::new(coding),
         }
     }
 
@@ -74,13 +74,13 @@ impl Coded {
         Self {
             grey_sum: toned.grey_sum(),
             bytes: (coding.code.of_mask)(&toned.mirrored(coding.mirror)),
-            coding,
+            coding: Box::new(coding),
         }
     }
 
     /// Whether the host's encoder makes the same bytes and grey sum of a mask.
     pub fn is_of(&self, mask: &Mask) -> bool {
-        let expected = Self::of_mask(self.coding, mask);
+        let expected = Self::of_mask(*self.coding, mask);
         self.grey_sum == expected.grey_sum && self.bytes == expected.bytes
     }
 }

@@ -230,6 +230,8 @@ impl Rasterizer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::raster::gpu::MaskRequest;
+    use crate::engine::raster::reference;
     use crate::engine::raster::schedule::AutoGpu;
     use crate::{ErrorKind, FillRule, Path, Shape, Size};
 
@@ -262,6 +264,39 @@ mod tests {
                 .unwrap()
         );
         assert!(small.device().unwrap().take_statistics().submissions > 16);
+    }
+
+    #[test]
+    fn overlapping_operands_are_split_by_rows() {
+        let triangle = |index: u32| {
+            let ring = [[1.0, 1.0], [30.0, 2.0], [f64::from(index % 30), 14.0]];
+            Shape::new(Path::new().ring(ring), FillRule::NonZero)
+        };
+        let stack = (1..200)
+            .map(triangle)
+            .fold(triangle(0), |all, next| all ^ next);
+        let scene = stack.scene(Size::Exact(64, 32), None).unwrap();
+        let gpu = Gpu::open(None).unwrap().with_buffer_words(20_000);
+        let small = Rasterizer::on_device(Backend::Gpu, gpu.into());
+        assert_eq!(small.render(&scene).unwrap(), on_cpu(&scene));
+        // Splitting columns first would take at least one for each of the 64.
+        let submissions = small.device().unwrap().take_statistics().submissions;
+        assert!((2..32).contains(&submissions), "{submissions}");
+    }
+
+    #[test]
+    fn the_outline_left_of_a_region_is_not_sent_edge_by_edge() {
+        let teeth = (0..=20_000).map(|x| [f64::from(x), f64::from(x % 2) * 4.0]);
+        let comb = Path::new().ring(teeth.chain([[20_000.0, -1.0], [0.0, -1.0]]));
+        let scene = Shape::new(comb, FillRule::NonZero).scene(Size::Exact(60_000, 5), None);
+        let scene = scene.unwrap();
+        let rect = scene.snapped.window.columns(59_900..60_000);
+        let whole = scene.expanded().unwrap();
+        let region = whole.snapped.region(rect);
+        let gpu = Gpu::open(None).unwrap().with_buffer_words(20_000);
+        let requests = Vec::from_iter(MaskRequest::of_region(region));
+        let masks = gpu.render_rows(&requests, &Default::default()).unwrap();
+        assert_eq!(masks[0], reference::render(region));
     }
 
     fn on_cpu(scene: &Scene) -> Mask {

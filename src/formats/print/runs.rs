@@ -23,7 +23,6 @@ pub(super) fn take(bytes: &mut &[u8], count: usize) -> Result<u32> {
 #[inline(always)]
 pub(super) fn for_each_batch(mask: &Mask, mut put: impl FnMut(&[u8], &[u32])) {
     // `&mut put` would be called through a function that is not inlined, and so not vectorised.
-    #[expect(clippy::redundant_closure)]
     let is_done = mask.stream_in_batches(
         0,
         #[inline(always)]

@@ -19,7 +19,7 @@ use super::request::MaskRequest;
 use super::results::{MaskShape, Results};
 use super::{Gpu, LaneLease, stages};
 use crate::engine::mask::{Mask, RunCoding};
-use crate::engine::scene::{Rect, Region};
+use crate::engine::scene::{Rect, Region, SelectedTerm};
 use crate::util::error::Result;
 use crate::util::parallel::lock;
 
@@ -60,6 +60,18 @@ fn is_too_wide(request: &MaskRequest<'_>) -> bool {
 /// Whether a region is so low that halving its rows would not halve its spans.
 fn is_one_span_high(request: &MaskRequest<'_>) -> bool {
     request.region.lattice().count[1] <= SPAN_ROWS
+}
+
+/// Whether a region's leaves have more lists than edges, as when very many operands overlap. Only
+/// fewer rows then make it smaller.
+fn is_mostly_lists(request: &MaskRequest<'_>) -> bool {
+    if request.cut.is_some() {
+        return false;
+    }
+    let selection = request.region.select();
+    let rows = |term: &SelectedTerm| request.region.lattice().within(1, &term.extent).len();
+    let lists: usize = selection.terms.iter().map(rows).sum();
+    lists > selection.chunks.iter().map(|chunk| chunk.len()).sum()
 }
 
 /// What is needed to read a batch's reply.
@@ -145,7 +157,9 @@ impl Gpu {
                 .remove(0))
         };
         let needs_fewer_columns = matches!(refusal, Refusal::TooWide) || is_too_wide(&request);
-        if rect.width > 1 && (needs_fewer_columns || is_one_span_high(&request)) {
+        let rows_help =
+            || rect.height > 1 && (!is_one_span_high(&request) || is_mostly_lists(&request));
+        if rect.width > 1 && (needs_fewer_columns || !rows_help()) {
             let left = part(rect.columns(0..rect.width / 2))?;
             Ok(vec![
                 left.beside(&part(rect.columns(rect.width / 2..rect.width))?),

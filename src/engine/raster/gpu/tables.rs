@@ -16,6 +16,9 @@ use crate::engine::geometry::Edge;
 use crate::engine::scene::circuit::{GateMap, KeepFlip, compose};
 use crate::engine::scene::{Boundary, Lattice, SelectedTerm, Selection};
 
+/// Edges are measured this many at a time, which keeps sums in single precision accurate.
+const EDGES_PER_MEASURE: usize = 4096;
+
 /// The records that one dispatch works on, and its threads: one for each of their lists.
 #[derive(Default)]
 pub(super) struct Level<Record> {
@@ -325,15 +328,44 @@ impl Tables {
         });
         let longest_list = column_count.max(MOST_SORTED_EVENTS + 1);
         self.most_events += (rows.len() as u64 + 1) * u64::from(longest_list);
-        self.has_backdrops |= term.extent.min[0] < lattice.origin[0];
-        for chunk in &plane.selection.chunks[term.chunks.clone()] {
-            self.outline = self.outline.plus(OutlineSize::of(chunk, lattice), 1.0);
-            self.edges.extend_from_slice(chunk);
-        }
+        self.add_edges(plane, term);
         Node {
             first_list,
             rows,
             idle: map.apply(0),
+        }
+    }
+
+    /// Adds a term's edges. A stretch of outline that is left of all samples becomes its chord,
+    /// which winds round them alike. Otherwise each part of a region that is split into many would
+    /// take every edge on its left.
+    fn add_edges(&mut self, plane: &Plane<'_>, term: &SelectedTerm) {
+        let left = plane.lattice.origin[0];
+        let is_left = |edge: &Edge| edge.from[0].max(edge.to[0]) < left;
+        let first = self.edges.len();
+        let chunks = &plane.selection.chunks[term.chunks.clone()];
+        if term.extent.min[0] >= left {
+            for chunk in chunks {
+                self.edges.extend_from_slice(chunk);
+            }
+        } else {
+            self.has_backdrops = true;
+            let mut edges = chunks.iter().copied().flatten().peekable();
+            while let Some(&(mut edge)) = edges.next() {
+                if is_left(&edge) {
+                    while let Some(next) =
+                        edges.next_if(|next| next.from == edge.to && is_left(next))
+                    {
+                        edge.to = next.to;
+                    }
+                }
+                self.edges.push(edge);
+            }
+        }
+        for edges in self.edges[first..].chunks(EDGES_PER_MEASURE) {
+            self.outline = self
+                .outline
+                .plus(OutlineSize::of(edges, plane.lattice), 1.0);
         }
     }
 
