@@ -225,6 +225,22 @@ fn bench_loads_a_device_and_scores_it() {
 }
 
 #[test]
+fn bench_says_what_it_could_not_compare_or_plot() {
+    let folder = Folder::new();
+    let small = "bench --workload hao-522 --backend cpu --repeats 1";
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/bench-1.json");
+    let compared = command(&folder, &format!("{small} --compare '{stored}'"))
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&compared.stderr).contains("Nothing was compared"));
+    let plotted = command(&folder, &format!("{small} --plot no/x.svg"))
+        .output()
+        .unwrap();
+    assert!(plotted.stdout.is_empty());
+    assert_refused(plotted, 1, "no/x.svg: its folder does not exist");
+}
+
+#[test]
 fn a_quick_bench_takes_one_adapter_and_ends_with_a_verdict() {
     let printed = succeeds(&Folder::new(), "bench --quick --repeats 1");
     let printed = String::from_utf8_lossy(printed.as_ref());

@@ -38,13 +38,13 @@ pub struct Args {
     /// Also run gpu-direct where it is slow, which can take many minutes
     #[arg(long)]
     full: bool,
-    /// Show each kernel's time, bytes of global memory, threads, atomics and workgroups
+    /// Show each GPU kernel's time, bytes of global memory, threads, atomics and workgroups
     #[arg(long)]
     stages: bool,
     /// Show how many times faster each result is than in an earlier --json
     #[arg(long, value_name = "OLD.json")]
     compare: Option<PathBuf>,
-    /// Write a chart
+    /// Chart this run's times, but not the loads', whose sizes differ
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 }
@@ -55,10 +55,14 @@ const HEADING: &str =
 const LEGEND: &str = "
 Every mask was checked. Spread is (longest - shortest) / median. Upload, kernel and readback
 are ms summed over the workers; * marks a kernel time by the wall clock. Gtests/s counts the edge
-tests that gpu-direct needs. A load doubles until a run takes 0.25 s, and the score is the planes of
-load-slice in a second.";
+tests that gpu-direct needs. A load doubles until a run takes 0.25 s, so compare loads by their
+rates, not their times. The score is the planes of load-slice in a second. A pipeline that reaches
+little of the memory's bandwidth is held back by its arithmetic, or by waiting.";
 
-fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
+const STAGE_HEADING: &str = "    stage                 ms        bytes    threads    atomics  dispatches  median workgroups";
+
+/// A measurement's line, compared with an `old` one if there is one.
+fn row(measurement: &Measurement, old: Option<&Measurement>) -> String {
     let shown =
         |value: Option<f64>| value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"));
     let Measurement {
@@ -82,9 +86,14 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
     let pixels = measurement.pixels_per_second / 1e6;
     let tests = shown(measurement.edge_tests_per_second.map(|tests| tests / 1e9));
     let spread = 100.0 * (max_ms - min_ms) / median_ms;
-    let speedup = speedup.map_or_else(String::new, |speedup| {
-        format!("  {speedup:.2}x the old speed")
-    });
+    let compared = |old: &Measurement| {
+        let speedup = speedup(old, measurement)?;
+        Some(match old.device() == measurement.device() {
+            true => format!("  {speedup:.2}x the old speed"),
+            false => format!("  {speedup:.2}x the old speed of {}", old.device()),
+        })
+    };
+    let speedup = old.and_then(compared).unwrap_or_default();
     let workload = measurement
         .size
         .map_or_else(|| workload.clone(), |size| format!("{workload} x{size}"));
@@ -95,21 +104,23 @@ fn row(measurement: &Measurement, speedup: Option<f64>) -> String {
 }
 
 fn stage_rows(measurement: &Measurement) -> impl Iterator<Item = String> {
-    measurement.stages.iter().map(|stage| {
-        let name = &stage.name;
-        let count = stage.dispatches;
-        let [fewest, median, most] = stage.workgroups;
-        let time = stage
-            .ms
-            .map_or_else(|| "-".to_owned(), |ms| format!("{ms:.2}"));
-        let [megabytes, invocations, atomics] = [stage.bytes, stage.invocations, stage.atomics]
-            .map(|count| count.unwrap_or(0) as f64 / 1e6);
-        format!(
-            "    {name:<16}{time:>10}{megabytes:>10.2} MB{invocations:>8.2} M threads\
-             {atomics:>8.2} M atomics  {count} dispatches of {median} workgroups \
-             ({fewest} to {most})"
-        )
-    })
+    let heading = (!measurement.stages.is_empty()).then(|| STAGE_HEADING.to_owned());
+    heading
+        .into_iter()
+        .chain(measurement.stages.iter().map(|stage| {
+            let name = &stage.name;
+            let dispatches = stage.dispatches;
+            let [_, median, _] = stage.workgroups;
+            let time = stage
+                .ms
+                .map_or_else(|| "-".to_owned(), |ms| format!("{ms:.2}"));
+            let [bytes, threads, atomics] =
+                [stage.bytes, stage.invocations, stage.atomics].map(|count| count.unwrap_or(0));
+            format!(
+                "    {name:<14}{time:>10}{bytes:>13}{threads:>11}{atomics:>11}{dispatches:>12}\
+             {median:>19}"
+            )
+        }))
 }
 
 fn device_row(device: &Device) -> String {
@@ -121,7 +132,7 @@ fn device_row(device: &Device) -> String {
         device.score.map(|score| format!("score {score:.0}")),
         device
             .copy_bytes_per_second
-            .map(|rate| format!("copies {:.1} GB/s", rate / 1e9)),
+            .map(|rate| format!("memory bandwidth {:.1} GB/s", rate / 1e9)),
         device
             .bandwidth_share
             .map(|share| format!("load-slice reaches {:.0}% of that", 100.0 * share)),
@@ -146,9 +157,9 @@ fn speedup(old: &Measurement, new: &Measurement) -> Option<f64> {
     })
 }
 
-/// How many times as fast as the CPU an adapter's `gpu` backend is: by their scores, or else by the
-/// geometric mean over the workloads that both ran.
-fn speed_against_cpu(results: &Results, device: &Device) -> Option<f64> {
+/// How many times as fast as the CPU an adapter's `gpu` backend is, and on what: `load-slice`, or
+/// else the geometric mean over the workloads that both ran.
+fn speed_against_cpu(results: &Results, device: &Device) -> Option<(f64, &'static str)> {
     let cpu = results
         .devices
         .iter()
@@ -168,7 +179,10 @@ fn speed_against_cpu(results: &Results, device: &Device) -> Option<f64> {
         .collect();
     let mean = (log_ratios.iter().sum::<f64>() / log_ratios.len() as f64).exp();
     let by_score = device.score.zip(cpu.score).map(|(own, cpu)| own / cpu);
-    (!log_ratios.is_empty()).then(|| by_score.unwrap_or(mean))
+    (!log_ratios.is_empty()).then_some(match by_score {
+        Some(speed) => (speed, "at load-slice"),
+        None => (mean, "over these workloads"),
+    })
 }
 
 /// One line on whether the best GPU that was measured beats the CPU.
@@ -179,19 +193,18 @@ fn verdict(results: &Results) -> Option<String> {
             speed_against_cpu(results, device)?,
         ))
     });
-    let (adapter, speed) =
-        speeds.max_by(|a, b| b.0.software.cmp(&a.0.software).then(a.1.total_cmp(&b.1)))?;
-    Some(verdict_line(
-        &adapter.name,
-        adapter.software,
-        speed,
-        results.threads,
-    ))
+    let (adapter, (speed, basis)) = speeds.max_by(|a, b| {
+        b.0.software
+            .cmp(&a.0.software)
+            .then(a.1.0.total_cmp(&b.1.0))
+    })?;
+    let threads = results.threads;
+    let plural = if threads == 1 { "" } else { "s" };
+    let ratio = format!("{speed:.2}x the speed of the CPU on {threads} thread{plural}, {basis}");
+    Some(verdict_line(&adapter.name, adapter.software, speed, &ratio))
 }
 
-fn verdict_line(name: &str, is_software: bool, speed: f64, threads: usize) -> String {
-    let plural = if threads == 1 { "" } else { "s" };
-    let ratio = format!("{speed:.2}x the speed of the CPU on {threads} thread{plural}");
+fn verdict_line(name: &str, is_software: bool, speed: f64, ratio: &str) -> String {
     match (is_software, speed > 1.0) {
         (true, _) => format!("No graphics card was measured: {name} is software, and has {ratio}."),
         (false, true) => format!("This GPU beats this CPU: {name} has {ratio}."),
@@ -206,6 +219,17 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
             plot,
         )
     })?;
+    if let Some(plot) = &args.plot
+        && let Some(folder) = plot
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+        && !folder.is_dir()
+    {
+        return Err(Failure::other(format!(
+            "{}: its folder does not exist",
+            plot.display()
+        )));
+    }
     let old = args.compare.as_ref().map(Results::open).transpose()?;
     if let Some(old) = old
         .as_ref()
@@ -229,7 +253,8 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     } else if args.quick {
         bench.backends = vec![Backend::Cpu, Backend::Gpu];
     }
-    let speedup = |new: &Measurement| speedup(old.as_ref()?.counterpart(new)?, new);
+    let counterpart = |new: &Measurement| old.as_ref()?.counterpart(new);
+    let speedup = |new: &Measurement| speedup(counterpart(new)?, new);
     let mut printed = Ok(());
     let mut show = |line: String| match terminal.json {
         true => terminal.note(line),
@@ -240,7 +265,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
         if std::mem::replace(&mut device, measurement.device()) != device {
             show(format!("{device}\n{HEADING}"));
         }
-        show(row(measurement, speedup(measurement)));
+        show(row(measurement, counterpart(measurement)));
         stage_rows(measurement)
             .filter(|_| args.stages)
             .for_each(&mut show);
@@ -259,10 +284,24 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     show(LEGEND.to_owned());
     printed?;
     if !results.skipped.is_empty() {
+        let instead = if args.quick {
+            ", in place of `--quick`,"
+        } else {
+            ""
+        };
         terminal.note(format!(
-            "Left out {} that would be slow by brute force; `--full` runs more of them.",
+            "Left out {} that would be slow by brute force; `--full`{instead} runs more of them.",
             results.skipped.len()
         ));
+    }
+    if old.is_some()
+        && results
+            .measurements
+            .iter()
+            .all(|new| counterpart(new).is_none())
+    {
+        terminal
+            .note("Nothing was compared: the old results have none of these workloads.".to_owned());
     }
     warn(&results.findings());
     args.plot
@@ -299,10 +338,10 @@ mod tests {
     #[test]
     fn only_a_faster_card_is_said_to_beat_the_cpu() {
         assert_eq!(
-            verdict_line("A", false, 2.5, 8),
-            "This GPU beats this CPU: A has 2.50x the speed of the CPU on 8 threads."
+            verdict_line("A", false, 2.5, "more"),
+            "This GPU beats this CPU: A has more."
         );
-        assert!(verdict_line("A", false, 0.9, 8).starts_with("This GPU does not beat"));
-        assert!(verdict_line("A", true, 2.5, 8).starts_with("No graphics card was measured"));
+        assert!(verdict_line("A", false, 0.9, "less").starts_with("This GPU does not beat"));
+        assert!(verdict_line("A", true, 2.5, "more").starts_with("No graphics card was measured"));
     }
 }
