@@ -127,6 +127,12 @@ fn a_model_that_does_not_fit_gives_both_sizes() {
     assert_fails(save(20_000.0), "--scale 0.001");
     assert_fails(save(0.02), "--scale 1000");
     assert_warns(&save(1.0).unwrap().warnings, "--scale 25.4");
+    let mut shrunk = job(cube([0.0; 3], 20.0));
+    shrunk.printer.scale = [0.001; 3];
+    assert_fails(
+        shrunk.save(Folder::new().path("x.goo"), &CPU),
+        "raise `--scale`",
+    );
     assert_fails(
         job(cube([35.0, 0.0, 0.0], 10.0)).save(Folder::new().path("x.goo"), &CPU),
         "it would fit",

@@ -25,7 +25,11 @@ const INCHES_PER_MILLIMETRE: f64 = 0.03937;
 /// Shells that are closer than this fraction of their size belong to one cluster.
 const CLUSTER_GAP_RATIO: f64 = 0.05;
 
-fn units_hint() -> Message {
+/// Why a model whose longest side has these millimetres, at this scale, may be so small.
+fn units_hint(longest: f64, scale: f64) -> Message {
+    if longest < SMALLEST_LIKELY_MODEL && longest / scale >= SMALLEST_LIKELY_MODEL {
+        return message!("raise {}, which made it so small", OptionName::Scale);
+    }
     message!(
         "if it is in inches use {}, and if in metres {}",
         OptionName::Scale.with_number(25.4),
@@ -261,8 +265,10 @@ impl FitCheck<'_> {
             );
             findings.push(finding.about_file(lowest.map(AsRef::as_ref)));
         }
-        if bounds.size().max_element() < SMALLEST_LIKELY_MODEL {
-            let message = message!("the model is only {}; {}", &size, units_hint());
+        let longest = bounds.size().max_element();
+        let hint = || units_hint(longest, self.job.printer.scale[0]);
+        if longest < SMALLEST_LIKELY_MODEL {
+            let message = message!("the model is only {}; {}", &size, hint());
             findings.push(Finding::new(Code::TinyModel, message));
         }
         let outcome = match layer_count {
@@ -275,7 +281,7 @@ impl FitCheck<'_> {
             0 => Err(Error::input(message!(
                 "the model is {}, too low for one layer; {}",
                 size,
-                units_hint()
+                hint()
             ))),
             _ => limits::check(
                 (*layer_count).into(),
