@@ -11,6 +11,7 @@ mod operands;
 mod printers;
 mod render;
 mod settings;
+mod signals;
 mod slice;
 mod terminal;
 
@@ -74,8 +75,7 @@ fn main() -> ExitCode {
         json: cli.json,
         quiet: cli.quiet,
     };
-    // Without a handler an interrupt leaves a temporary file, which is no reason not to run.
-    let _ = ctrlc::set_handler(|| boolmask::discard_unfinished_outputs(|| std::process::exit(130)));
+    signals::install();
     run(cli, &terminal).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }
 
