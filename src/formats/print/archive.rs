@@ -11,6 +11,7 @@ use serde_json::Value;
 use zip::CompressionMethod;
 use zip::write::{PreparedZipFile, SimpleFileOptions, ZipFileBuilder};
 
+use super::abandonable_file::{AbandonOnDrop, AbandonableFile};
 use super::details::LARGEST_PREVIEW_SIDE;
 use super::header::PrintHeader;
 use crate::formats::image::png;
@@ -78,15 +79,21 @@ pub(super) fn number(value: f64) -> Value {
     }
 }
 
-pub(super) struct ArchiveWriter(zip::ZipWriter<StagedFile>);
+pub(super) struct ArchiveWriter {
+    /// Declared first, so that it is dropped before the zip, which then writes nothing.
+    _abandon: AbandonOnDrop,
+    zip: zip::ZipWriter<AbandonableFile>,
+}
 
 impl ArchiveWriter {
     pub fn create(path: &Path) -> Result<Self> {
-        Ok(Self(zip::ZipWriter::new(StagedFile::create(path)?)))
+        let (file, _abandon) = AbandonableFile::new(StagedFile::create(path)?);
+        let zip = zip::ZipWriter::new(file);
+        Ok(Self { _abandon, zip })
     }
 
     pub fn push(&mut self, member: PreparedZipFile) -> Result<()> {
-        self.0.add_prepared_file(member).map_err(zip_error)
+        self.zip.add_prepared_file(member).map_err(zip_error)
     }
 
     pub fn add(&mut self, header: &PrintHeader<'_>, name: &str, bytes: &[u8]) -> Result<()> {
@@ -117,7 +124,7 @@ impl ArchiveWriter {
 
     /// Finishes the zip and moves it to its destination.
     pub fn commit(self) -> Result<()> {
-        self.0.finish().map_err(zip_error)?.commit()
+        self.zip.finish().map_err(zip_error)?.commit()
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! [`PrintFile`] reads any of them and `PrintOutput` writes any, through the formats in `table`.
 
+mod abandonable_file;
 mod anycubic;
 mod archive;
 mod bytes;
