@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::formats::{self, image::ImageFormat};
+use crate::formats::{self, image::ImageFormat, overwrite};
 use crate::util::advice::OptionName;
+use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
@@ -56,4 +57,16 @@ pub fn in_file(finding: Finding, file: &Path) -> Finding {
 /// The name of every option that the library's messages can advise.
 pub fn advised_options() -> impl Iterator<Item = &'static str> {
     OptionName::ALL.iter().map(|option| option.name())
+}
+
+/// Refuses an output or a report that would replace what it should not. The jobs check this too,
+/// but only once their inputs are read, and they know nothing of a profile's file.
+pub fn check_outputs(inputs: &[&Path], output: Option<&Path>, report: Option<&Path>) -> Result<()> {
+    overwrite::check_job(inputs, output, report)
+}
+
+/// Refuses a chart that would replace what it should not.
+pub fn check_chart(inputs: &[&Path], chart: &Path) -> Result<()> {
+    overwrite::check_distinct(chart, inputs)?;
+    overwrite::CHART.check(chart)
 }

@@ -76,7 +76,7 @@ def test_errors_are_ordinary(samples):
         (ValueError, "did you mean `exposure`", lambda: Job(model, "elegoo-mars-5", exposur=2)),
         (ValueError, "from 0 to 2", lambda: Mesh(np.eye(3), [[0, 1, -1]])),
         (ValueError, "fit", lambda: next(Job(cube(50), **PLATE).layers())),
-        (ValueError, "is an input", lambda: Job(model, **PLATE).save(model)),
+        (ValueError, "overwrite an input", lambda: Job(model, **PLATE).save(model)),
         (TypeError, "Mesh\\(vertices", lambda: Job((np.eye(3), [[0, 1, 2]]), **PLATE)),
         (TypeError, "copies is", lambda: Job(model, copies="2", **PLATE)),
         (ValueError, "rotate is", lambda: Job(model, rotate=(1, 2), **PLATE)),

@@ -7,8 +7,8 @@
 //! recognises formats that we do not read, to say what will convert them.
 //!
 //! Two readers belong to no family and have no table: `csv` for tables of points, and `profile` for
-//! a printer's TOML file. The other modules are shared: `source` and `text` for reading, `output`
-//! and `mask_stream` for writing, and `names` for extensions and lists in messages.
+//! a printer's TOML file. The other modules are shared: `source` and `text` for reading, `output`,
+//! `overwrite` and `mask_stream` for writing, and `names` for extensions and lists in messages.
 
 pub(crate) mod csv;
 pub(crate) mod family;
@@ -18,6 +18,7 @@ pub(crate) mod mask_stream;
 pub(crate) mod mesh;
 pub(crate) mod names;
 pub(crate) mod output;
+pub(crate) mod overwrite;
 pub(crate) mod print;
 mod profile;
 pub(crate) mod shape;

@@ -6,6 +6,7 @@ use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::overwrite::check_writable;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::parallel::lock;
 
@@ -84,6 +85,7 @@ impl StagedFile {
                 "this is a folder or a device; name a file to write",
             ));
         }
+        check_writable(&destination)?;
         let (temporary, file) =
             TemporaryPath::create(destination.parent().unwrap_or(Path::new("")), |path| {
                 File::create_new(path)
@@ -213,9 +215,11 @@ impl StagedFolder {
                         "a folder named {name} is in the way of that file"
                     )));
                 }
+                (false, true) => {}
                 (false, false) if is_stale(&name) => stale.push(entry.path()),
-                _ => {}
+                _ => continue,
             }
+            check_writable(&entry.path()).in_file(&entry.path())?;
         }
         for name in &self.names {
             fs::rename(self.temporary.0.join(name), self.destination.join(name))?;

@@ -5,7 +5,6 @@ import json
 import operator
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -30,8 +29,6 @@ def _clean_up(importer: int = os.getpid()) -> None:
 class Mesh:
     """Triangles in millimetres, with z up. A broken mesh is mended when it is sliced."""
 
-    _path: FileName | None = None
-
     def __init__(self, vertices: ArrayLike, faces: ArrayLike) -> None:
         """`vertices` is rows of x, y and z, and `faces` is rows of three indices, from 0."""
         points, indices = np.asarray(vertices, np.float64), np.asarray(faces)
@@ -46,7 +43,7 @@ class Mesh:
     def open(cls, path: FileName, plate: int | None = None) -> "Mesh":
         """Reads any file that `boolmask slice` does. `plate` chooses one of a slicer's project."""
         mesh = cls.__new__(cls)
-        mesh._mesh, mesh._path = _native.Mesh.open(path, plate), os.path.abspath(path)
+        mesh._mesh = _native.Mesh.open(path, plate)
         return mesh
 
 
@@ -143,24 +140,13 @@ class Job:
         options = _job_options(locals())
         machine = _printer(printer, settings)
         meshes = [_meshes(models), _meshes(subtract), _meshes(intersect)]
-        self._inputs = [mesh._path for own in meshes for mesh in own if mesh._path]
-        self._report = report
-        if report is not None:
-            self._protect_inputs(report)
         native_meshes = [[mesh._mesh for mesh in own] for own in meshes]
         self._job = _native.Job(machine, native_meshes, options, report)
-
-    def _protect_inputs(self, output: FileName) -> None:
-        if any(Path(output).resolve() == Path(file).resolve() for file in self._inputs):
-            raise ValueError(f"{output}: it is an input, and is not overwritten")
 
     def save(
         self, path: FileName, *, backend: Backend = "auto", adapter: str | None = None
     ) -> dict[str, Any]:
         """Writes the format that the name ends in, and returns the summary of `slice --json`."""
-        self._protect_inputs(path)
-        if self._report is not None and Path(self._report).resolve() == Path(path).resolve():
-            raise ValueError(f"{path}: the print and its report need different names")
         with using(backend, adapter) as rasterizer:
             return _summary(self._job.save(path, rasterizer))
 

@@ -1,7 +1,6 @@
 //! Arguments that several subcommands share.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::str::FromStr;
 use std::time::Instant;
 
@@ -98,34 +97,4 @@ impl BackendArgs {
             Ok(())
         }
     }
-}
-
-/// Refuses an output that is one of the inputs, by whatever name.
-pub fn protect<'a>(
-    inputs: impl IntoIterator<Item = &'a Path>,
-    output: &Path,
-) -> Result<(), Failure> {
-    let resolve = |path: &Path| {
-        path.canonicalize()
-            .or_else(|_| std::path::absolute(path))
-            .ok()
-    };
-    let target = resolve(output);
-    // A folder's layers are named by five digits.
-    let is_layer = |input: &Path| {
-        input.parent() == target.as_deref()
-            && input.extension().is_some_and(|kind| kind == "png")
-            && input.file_stem().is_some_and(|stem| stem.len() == 5)
-    };
-    if inputs
-        .into_iter()
-        .filter_map(resolve)
-        .any(|input| Some(&input) == target.as_ref() || is_layer(&input))
-    {
-        return Err(Failure::usage(format!(
-            "{}: this would overwrite an input or another output; choose another name",
-            output.display()
-        )));
-    }
-    Ok(())
 }

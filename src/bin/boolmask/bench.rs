@@ -6,7 +6,7 @@ use boolmask::Backend;
 use boolmask::bench::{Bench, Device, Measurement, Results};
 use serde_json::json;
 
-use crate::args::{self, protect};
+use crate::args::{self};
 use crate::terminal::{Failure, Terminal, print, print_json, warn};
 
 /// Measure this machine's adapters and backends, checking every result
@@ -213,12 +213,11 @@ fn verdict_line(name: &str, is_software: bool, speed: f64, ratio: &str) -> Strin
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
-    args.plot.iter().try_for_each(|plot| {
-        protect(
-            args.compare.iter().chain(&args.model).map(PathBuf::as_path),
-            plot,
-        )
-    })?;
+    let inputs = args.compare.iter().chain(&args.model);
+    let inputs = Vec::from_iter(inputs.map(PathBuf::as_path));
+    args.plot
+        .iter()
+        .try_for_each(|plot| boolmask::cli_support::check_chart(&inputs, plot))?;
     if let Some(plot) = &args.plot
         && let Some(folder) = plot
             .parent()

@@ -7,7 +7,6 @@ use boolmask::inspect::{
     BoardReport, Inspection, Inspector, LayoutReport, MeshReport, PrintReport, ShapeReport,
 };
 
-use crate::args::protect;
 use crate::operands::DRILL_FORMAT_HELP;
 use crate::terminal::{Failure, Terminal, print, print_json, warn};
 
@@ -261,10 +260,6 @@ fn layout_facts(report: &LayoutReport) -> FactTable {
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
-    args.extract
-        .iter()
-        .chain(&args.report)
-        .try_for_each(|output| protect([args.file.as_path()], output))?;
     let mut inspector = Inspector::default();
     inspector.islands = args.islands;
     inspector.extract = args.extract;

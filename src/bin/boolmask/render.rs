@@ -7,7 +7,7 @@ use std::time::Instant;
 use boolmask::{Boundary, Export, ImageFormat, Mirror, Scene, Shape, Size, cli_support};
 use serde_json::json;
 
-use crate::args::{self, BackendArgs, choice, list, pair, protect, word};
+use crate::args::{self, BackendArgs, choice, list, pair, word};
 use crate::operands::BooleanArgs;
 use crate::terminal::{Failure, Terminal, in_words, warn};
 
@@ -149,7 +149,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let mut operands = args.boolean.operands()?;
     operands.keeps_lines = args.all_touched;
     let files = operands.files();
-    protect(files.iter().copied(), &args.output)?;
+    cli_support::check_outputs(&files, Some(&args.output), None)?;
     let (shape, mut findings) = operands.read()?;
     let shape = if args.invert { !shape } else { shape };
     findings.extend_from_slice(shape.findings());

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use boolmask::cli_support::print_endings;
+use boolmask::cli_support::{check_outputs, print_endings};
 use boolmask::slice::{Mirror, Printer, Summary};
 use serde_json::{Value, json};
 
-use crate::args::{self, pair, protect, word};
+use crate::args::{self, pair, word};
 use crate::printers;
 use crate::terminal::Failure;
 
@@ -65,10 +65,7 @@ pub fn output_path(
         }
         (None, _) => return Err(Failure::usage("give `-o`, or a `format` in the profile")),
     };
-    protect(inputs.iter().copied(), &path)?;
-    if let Some(report) = report {
-        protect(inputs.iter().copied().chain([&*path]), report)?;
-    }
+    check_outputs(inputs, Some(&path), report)?;
     Ok(path)
 }
 

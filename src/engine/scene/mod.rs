@@ -34,7 +34,7 @@ pub(crate) use offset::Offset;
 pub use operand::Operand;
 pub(crate) use operand::{Extent, check_coordinates};
 pub(crate) use plan::ExpressionPlan;
-pub(crate) use provenance::Provenance;
+pub(crate) use provenance::{Provenance, SourceFiles};
 pub(crate) use region::{Lattice, Region, SelectedTerm, Selection};
 pub use snapped::Boundary;
 pub(crate) use snapped::{Rect, SnappedScene, check_size, sample_bits};
@@ -247,6 +247,11 @@ impl Scene {
         Some((self.drawing.as_ref()?, self.provenance.as_ref()?.projection))
     }
 
+    fn blame_source(&self, error: Error) -> Error {
+        let provenance = self.provenance.iter();
+        provenance.fold(error, |error, own| own.sources.blame(error))
+    }
+
     /// A snapped scene with the edges that affect a region; `None` if they are too many to hold.
     pub(crate) fn edges_in<'a>(
         &self,
@@ -255,7 +260,8 @@ impl Scene {
     ) -> Result<Option<Cow<'a, SnappedScene>>> {
         Ok(match self.projected_drawing() {
             Some((drawing, projection)) => {
-                expand::expand(drawing, projection, region, culling, self.pixel_rule)?
+                expand::expand(drawing, projection, region, culling, self.pixel_rule)
+                    .map_err(|error| self.blame_source(error))?
                     .map(Cow::Owned)
             }
             None if self.pixel_rule.is_some() => Some(Cow::Owned(expand::touch_operands(region))),
@@ -297,7 +303,7 @@ impl Scene {
             &CellTransform::root(&drawing.cell, projection),
             window.bounds(),
         );
-        work.check(aa)?;
+        work.check(aa).map_err(|error| self.blame_source(error))?;
         Ok(region.band_height(match self.pixel_rule {
             Some(_) => work.bands_of_spans(),
             None => work.bands(aa),

@@ -262,6 +262,7 @@ impl Results {
             "boolmask bench, workloads version {}: median time, less is better",
             self.workload_version
         );
+        crate::formats::overwrite::CHART.check(path.as_ref())?;
         output::save(
             path.as_ref(),
             chart::times(&title, &devices, &rows).as_bytes(),

@@ -9,6 +9,7 @@ use super::plate_mapping::PlateMapping;
 use super::source_file::SourceFile;
 use super::warnings::ConversionWarnings;
 use crate::formats::names::extension;
+use crate::formats::overwrite;
 use crate::formats::print::PrintInfo;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::{Mirror, Printer};
@@ -87,7 +88,7 @@ impl Conversion {
     }
 
     /// Writes the format that the path names, as [`Job::save`](crate::slice::Job::save) does. The
-    /// summary's findings name whatever is lost.
+    /// summary's findings name whatever is lost. The path may be that of the file that is read.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
         self.save_with_progress(path, |_, _| ControlFlow::Continue(()))
     }
@@ -100,6 +101,8 @@ impl Conversion {
     ) -> Result<Summary> {
         let source_file = &self.source_file;
         let source = self.source_file.file.path();
+        // A file may be converted in place, so only the report must be none of the others.
+        overwrite::check_job(&[source, path.as_ref()], None, self.report.as_deref())?;
         let destination = Destination::new(path.as_ref(), self.date)?;
         let output = &destination.output;
         self.check().in_file(source)?;

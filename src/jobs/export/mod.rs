@@ -13,6 +13,7 @@ use crate::engine::scene::{Rect, Scene};
 use crate::formats::image::{BitDepth, ImageFormat, ImageHeader, ImageWriteFn};
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::{StagedFile, StagedFolder};
+use crate::formats::overwrite;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::finding::Finding;
@@ -87,6 +88,9 @@ impl<'a> Export<'a> {
     pub fn save(mut self, path: impl AsRef<Path>, rasterizer: &Rasterizer) -> Result<f64> {
         let path = path.as_ref();
         self.check()?;
+        let provenance = self.scene.provenance.iter();
+        overwrite::check_distinct(path, provenance.flat_map(|own| own.sources.paths()))?;
+        overwrite::IMAGE.check(path)?;
         let bands = Bands::new(self.scene, self.scene.snapped.window)?;
         let mut file = StagedFile::create(path).in_file(path)?;
         let area = self.write_file(&mut file, &bands, None, rasterizer);

@@ -9,6 +9,7 @@ use super::layer::{ExposureLayer, PlacedShape};
 use crate::engine::drawing::{Cell, Content, Copies};
 use crate::engine::geometry::{Bounds, Mirror, Pose};
 use crate::engine::raster::Rasterizer;
+use crate::formats::overwrite;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::Printer;
 use crate::model::shape::{MILLIMETRES_PER_INCH, Shape};
@@ -108,6 +109,8 @@ impl Exposure {
         let asked = self.exposure_settings();
         let mut findings = self.shape.findings().to_vec();
         asked.check()?;
+        let inputs = self.shape.sources.paths();
+        overwrite::check_job(&inputs, Some(path.as_ref()), self.report.as_deref())?;
         let destination = Destination::new(path.as_ref(), self.date)?;
         let mut printer = destination.adapt(&asked, &[], &mut findings)?;
         // Photoresist takes exposures that would burn resin, so those warnings are dropped.
@@ -244,7 +247,10 @@ impl Exposure {
             .grown(self.printer.xy_offset.max(0.0));
         check_fit(lit_bounds, display)?;
         Ok(PlacedShape {
-            shape: Shape::of_drawing(lit.placed(Copies::in_other_units(map))),
+            shape: Shape {
+                sources: shape.sources.clone(),
+                ..Shape::of_drawing(lit.placed(Copies::in_other_units(map)))
+            },
             lit_bounds,
             mirror: Mirror::of_flag(self.side == Side::Bottom),
             is_inverted: self.invert,

@@ -21,6 +21,7 @@ pub use print::PrintReport;
 
 use crate::engine::geometry::CoordinateSystem;
 use crate::formats::family::FileFamily;
+use crate::formats::overwrite;
 use crate::formats::print::PrintFile;
 use crate::formats::shape::{DrillFormat, ShapeOptions, is_gdsii};
 pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
@@ -153,6 +154,7 @@ impl Inspector {
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Inspection> {
         let path = path.as_ref();
+        overwrite::check_job(&[path], self.extract.as_deref(), self.report.as_deref())?;
         let mut report_on = |file: PrintFile| {
             let print_inspection = PrintInspection {
                 file: &file,

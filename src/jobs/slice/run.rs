@@ -7,6 +7,7 @@ use super::options::Job;
 use super::plate::Plate;
 use crate::engine::mask::Mask;
 use crate::engine::raster::Rasterizer;
+use crate::formats::overwrite;
 use crate::formats::print::StoredLayer;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::Printer;
@@ -27,6 +28,7 @@ impl Job {
         mut progress: impl FnMut(u32, u32) -> ControlFlow<()>,
     ) -> Result<Summary> {
         self.printer.check()?;
+        self.check_outputs(Some(path.as_ref()))?;
         let mut findings = Vec::new();
         let destination = Destination::new(path.as_ref(), self.date)?;
         let printer = destination.adapt(&self.printer, &[], &mut findings)?;
@@ -46,6 +48,7 @@ impl Job {
         mut visit: impl FnMut(u32, Mask) -> Result<(), E>,
     ) -> Result<Summary, E> {
         self.printer.check()?;
+        self.check_outputs(None)?;
         let mut findings = Vec::new();
         let visit_each = |stored, layers: Range<u32>| {
             let StoredLayer::Mask(mask) = stored else {
@@ -60,6 +63,11 @@ impl Job {
                 .hollowed(&plate.hollowing, &mut |_, _| ControlFlow::Continue(()))?
                 .run(None, |stored, _| Ok(stored), visit_each)
         })
+    }
+
+    fn check_outputs(&self, output: Option<&Path>) -> Result<()> {
+        let inputs = Vec::from_iter(self.meshes().filter_map(|mesh| mesh.path.as_deref()));
+        overwrite::check_job(&inputs, output, self.report.as_deref())
     }
 
     fn print_options<'a>(&'a self, printer: &'a Printer) -> PrintOptions<'a> {

@@ -77,7 +77,8 @@ impl Shape {
             cell.flat_size.vertices,
             limits::VERTICES,
             "vertices, with every cell expanded",
-        )?;
+        )
+        .map_err(|error| self.sources.blame(error))?;
         let transform = CellTransform::root(
             cell,
             Projection {

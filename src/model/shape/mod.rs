@@ -23,7 +23,7 @@ pub use pixel_grid::Size;
 
 use crate::engine::drawing::{Cell, Content, Copies, Drawing};
 use crate::engine::geometry::{Bounds, CoordinateSystem, FillRule, Path};
-use crate::engine::scene::{Expr, Op, boolean_operators};
+use crate::engine::scene::{Expr, Op, SourceFiles, boolean_operators};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, FindingList};
 
@@ -55,6 +55,7 @@ pub struct Shape {
     pub(crate) y_down: bool,
     pub(crate) system: Option<CoordinateSystem>,
     pub(crate) board: BoardFiles,
+    pub(crate) sources: SourceFiles,
     pub(crate) findings: FindingList,
 }
 
@@ -193,6 +194,7 @@ impl Shape {
             y_down: false,
             system: None,
             board: BoardFiles::default(),
+            sources: SourceFiles::default(),
             findings: FindingList::default(),
         }
     }
@@ -200,6 +202,7 @@ impl Shape {
     /// Names the shape's file in its findings, including those that may arise later.
     pub(crate) fn set_source_file(&mut self, path: &std::path::Path) {
         self.findings = std::mem::take(&mut self.findings).in_file(path);
+        self.sources.0 = vec![(path.to_owned(), self.drawing.cell.flat_size.vertices)];
         self.board
             .drills
             .iter_mut()
@@ -254,6 +257,7 @@ impl Shape {
         }
         self.findings.extend(other.findings);
         self.board.absorb(other.board);
+        self.sources.0.extend(other.sources.0);
         self.extent = self.extent.union(other.extent);
         other.drawing
     }

@@ -68,6 +68,7 @@ impl Shape {
             pixels_per_inch: self
                 .physical_units_per_inch()
                 .map(|units| (scale * units).into()),
+            sources: self.sources.clone(),
         };
         let mut scene = Scene::of_drawing(image_size, self.drawing.clone(), provenance);
         let rounding = |page: &Page| {
