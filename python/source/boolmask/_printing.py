@@ -92,7 +92,8 @@ def _job_options(arguments: dict[str, Any]) -> dict[str, str]:
     """The library's options among the arguments of `Job`, each as JSON, if they were given."""
     given = {name: arguments[name] for name in _native.job_option_names() if name != "report"}
     if (drain := given["drain"]) is not None:
-        given["drain"] = list(map(_drain, [drain] if isinstance(drain, str) else drain))
+        drains: Iterable[Any] = [drain] if isinstance(drain, str) else drain
+        given["drain"] = list(map(_drain, drains))
     if given["layers"] is not None:
         given["layers"] = _layer_range(given["layers"])
     return {

@@ -254,13 +254,13 @@ mod tests {
     fn work_too_big_for_a_buffer_is_split_both_ways() {
         let small = Rasterizer::on_device(
             Backend::Gpu,
-            Gpu::open(None).unwrap().with_buffer_words(2500).into(),
+            Gpu::open(None).unwrap().with_buffer_words(10_000).into(),
         );
         assert_eq!(
-            small.render(&scribble(40)).unwrap(),
+            small.render(&scribble(200)).unwrap(),
             Rasterizer::new(Backend::Reference)
                 .unwrap()
-                .render(&scribble(40))
+                .render(&scribble(200))
                 .unwrap()
         );
         assert!(small.device().unwrap().take_statistics().submissions > 16);
