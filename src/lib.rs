@@ -52,7 +52,7 @@ pub use jobs::{bench, inspect, locate, slice};
 pub use util::limits;
 
 pub use engine::geometry::{Curve, FillRule, Mirror, Path};
-pub use engine::mask::{Cavity, Cup, Island, Mask, Row, Run, Survey, Tone};
+pub use engine::mask::{Cavity, Cup, Island, Mask, Overhang, Row, Run, Survey, Tone, WeakHold};
 pub use engine::raster::{Adapter, Backend, Rasterizer};
 pub use engine::scene::{Boundary, Expr, Operand, Scene};
 pub use formats::image::ImageFormat;

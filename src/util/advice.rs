@@ -118,6 +118,7 @@ option_names! {
     Display = "display",
     Dpi = "dpi",
     Drain = "drain",
+    DrainDiameter = "drain_diameter",
     DrillFormat = "drill_format",
     ElephantFoot = "elephant_foot",
     Exposure = "exposure",

@@ -100,8 +100,9 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
     print(serde_json::to_string_pretty(value).map_err(Failure::other)?)
 }
 
+/// Prints a line for each kind of finding, with the worst first.
 pub fn warn(findings: &[Finding]) {
-    for finding in findings {
+    for finding in Finding::digest(findings) {
         labelled("warning", YELLOW, &finding.to_string());
     }
 }

@@ -23,12 +23,10 @@ impl ConnectedComponents {
     pub fn push(&mut self, mask: &Mask, marks: &Mask) {
         let regions = Regions::by_sides(mask);
         let first = self.regions.len();
-        for is_marked in regions.touching(&Regions::lit(marks)) {
+        let is_marked = regions.touching(&Regions::lit(marks));
+        for (&pixels, is_marked) in regions.areas.iter().zip(is_marked) {
             self.sets.add();
-            self.regions.push((0, is_marked));
-        }
-        for run in &regions.runs {
-            self.regions[first + run.region as usize].0 += u64::from(run.end - run.start);
+            self.regions.push((pixels, is_marked));
         }
         if let Some(below) = &self.below {
             regions.for_each_overlap(below, |own, under, _| {
@@ -39,17 +37,34 @@ impl ConnectedComponents {
         self.below = Some(regions);
     }
 
-    /// The filter for the parts that `keeps` accepts, given each one's count of pixels and whether
-    /// any of it is marked.
-    pub fn into_filter(self, keeps: impl Fn(u64, bool) -> bool) -> ComponentFilter {
+    /// Each region's part, and each part's count of pixels and whether any of it is marked.
+    fn into_parts(self) -> (Vec<u32>, Vec<(u64, bool)>) {
         let (numbers, count) = self.sets.numbered();
         let mut parts = vec![(0, false); count];
         for (&number, (pixels, is_marked)) in numbers.iter().zip(self.regions) {
             let part = &mut parts[number as usize];
             *part = (part.0 + pixels, part.1 | is_marked);
         }
-        let is_kept = |number: u32| keeps(parts[number as usize].0, parts[number as usize].1);
-        ComponentFilter(Vec::from_iter(numbers.into_iter().map(is_kept)).into_iter())
+        (numbers, parts)
+    }
+
+    /// The number of parts that `counts` accepts, given each one's count of pixels and whether any
+    /// of it is marked.
+    pub fn count(self, counts: impl Fn(u64, bool) -> bool) -> usize {
+        let parts = self.into_parts().1.into_iter();
+        parts
+            .filter(|&(pixels, is_marked)| counts(pixels, is_marked))
+            .count()
+    }
+
+    /// The filter for the parts that `keeps` accepts, given the same as in [`count`](Self::count).
+    /// Also gives the number of those parts.
+    pub fn into_filter(self, keeps: impl Fn(u64, bool) -> bool) -> (ComponentFilter, usize) {
+        let (numbers, parts) = self.into_parts();
+        let is_kept = Vec::from_iter(parts.iter().map(|part| keeps(part.0, part.1)));
+        let flags = Vec::from_iter(numbers.iter().map(|&number| is_kept[number as usize]));
+        let count = is_kept.iter().filter(|&&is_kept| is_kept).count();
+        (ComponentFilter(flags.into_iter()), count)
     }
 }
 

@@ -4,8 +4,9 @@ use serde::Serialize;
 
 use super::Mask;
 use super::floating::LitRegions;
+use super::holds::HoldTracker;
 use super::regions::{Moments, RegionRun};
-use super::spaces::{Cavity, Cup, LayerRegions, SpaceTracker, VentSite};
+use super::spaces::{Cavity, Cup, LayerRegions, SpaceLimits, SpaceTracker, VentSite};
 
 /// A region of a layer with nothing under it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -62,22 +63,22 @@ pub struct Survey {
 impl Survey {
     /// Takes a pixel's width and height and the layer height, in millimetres.
     pub fn new(voxel_mm: [f64; 3]) -> Self {
-        Self::starting_at(0, voxel_mm)
+        Self::starting_at(0, voxel_mm, SpaceLimits::REPORTED)
     }
 
-    pub(crate) fn starting_at(layer: u32, voxel: [f64; 3]) -> Self {
+    pub(crate) fn starting_at(layer: u32, voxel: [f64; 3], limits: SpaceLimits) -> Self {
         Self {
             voxel,
             layer,
             below: None,
-            spaces: SpaceTracker::new(voxel),
+            spaces: SpaceTracker::new(voxel, limits),
             islands: Vec::new(),
         }
     }
 
     /// Adds the next layer up.
     pub fn push(&mut self, layer: &Mask) {
-        self.push_regions(LayerRegions::of(layer));
+        self.push_regions(LayerRegions::of(layer), None);
     }
 
     /// The islands so far, from the lowest layer up.
@@ -85,7 +86,7 @@ impl Survey {
         &self.islands
     }
 
-    /// The cavities that have closed so far, in the order in which they did.
+    /// The cavities of at least 0.1 mm³ that have closed so far, in the order in which they did.
     pub fn cavities(&self) -> &[Cavity] {
         &self.spaces.cavities
     }
@@ -120,17 +121,25 @@ impl Survey {
         Some(self.spaces.sealed(self.below.as_ref()?))
     }
 
-    pub(crate) fn push_regions(&mut self, layer_regions: LayerRegions) {
-        self.find_islands(&layer_regions);
+    /// Adds the next layer up, to `holds` too if there are any.
+    pub(crate) fn push_regions(
+        &mut self,
+        layer_regions: LayerRegions,
+        holds: Option<&mut HoldTracker>,
+    ) {
+        let below = self.below.as_ref().map(|below| &below.lit);
+        let supported = match holds {
+            Some(holds) => holds.push(self.layer, &layer_regions.lit, below),
+            None => below.map_or_else(Vec::new, |below| layer_regions.lit.touching(below)),
+        };
+        self.record_islands(&layer_regions, &supported);
         self.spaces
             .extend(self.layer, &layer_regions, self.below.as_ref());
         self.below = Some(layer_regions);
         self.layer += 1;
     }
 
-    fn find_islands(&mut self, layer_regions: &LayerRegions) {
-        let Some(below) = &self.below else { return };
-        let supported = layer_regions.lit.touching(&below.lit);
+    fn record_islands(&mut self, layer_regions: &LayerRegions, supported: &[bool]) {
         if !supported.contains(&false) {
             return;
         }

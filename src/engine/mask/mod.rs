@@ -1,13 +1,17 @@
 //! Masks as runs, and operations on them whose cost follows the outline.
 
+mod cells;
 mod census;
 mod coded;
 mod components;
 mod coverage;
 mod floating;
+mod holds;
 mod islands;
 mod offset;
 mod orient;
+mod outlets;
+mod overhangs;
 mod pixels;
 mod regions;
 mod resample;
@@ -17,19 +21,25 @@ mod spaces;
 mod spilled;
 mod tone;
 
+pub(crate) use cells::CellGrid;
 pub(crate) use census::{LayerCensus, PixelBox};
 pub(crate) use coded::{Coded, Rendered, RunCode, RunCoding};
 pub(crate) use components::ConnectedComponents;
 pub(crate) use coverage::Coverage;
 pub(crate) use floating::{FloatingPart, FloatingPartFinder, LitRegions};
+pub(crate) use holds::HoldTracker;
+pub use holds::WeakHold;
 pub use islands::{Island, Survey};
+pub(crate) use outlets::OutletSurvey;
+pub use overhangs::Overhang;
+pub(crate) use overhangs::OverhangTracker;
 pub(crate) use pixels::clear_pixels;
 pub(crate) use regions::region_at;
 pub(crate) use row::Step;
 pub use row::{Row, Run};
 pub(crate) use run_stream::{LONGEST_RUN, RUNS_PER_BATCH};
 pub use spaces::{Cavity, Cup};
-pub(crate) use spaces::{LayerRegions, VentSite};
+pub(crate) use spaces::{LayerRegions, SpaceLimits, VentSite};
 pub(crate) use spilled::SpilledMasks;
 pub use tone::Tone;
 
@@ -298,6 +308,15 @@ impl Mask {
                 self.steps_of(index).iter().copied(),
             )
         });
+        part
+    }
+
+    /// The mask with only those rows that are lit in another.
+    pub(crate) fn on_rows_of(&self, other: &Self) -> Self {
+        let mut part = Self::clear(self.width, self.height);
+        for &(y, _) in &other.rows {
+            part.push_row(y, self.row(y).steps.iter().copied());
+        }
         part
     }
 

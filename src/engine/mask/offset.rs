@@ -180,7 +180,8 @@ impl Mask {
         Ok(kept.mapped(|grey| if grey == 0 { 0 } else { 255 }))
     }
 
-    fn offset_by(&self, distance: f64, pixel_size: [f64; 2]) -> Self {
+    /// As [`offset`](Self::offset), for a distance and a size that need no check.
+    pub(crate) fn offset_by(&self, distance: f64, pixel_size: [f64; 2]) -> Self {
         self.offset_by_disc(
             &disc(distance.abs(), pixel_size, self.height),
             distance < 0.0,

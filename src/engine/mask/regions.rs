@@ -50,6 +50,8 @@ pub(super) struct Regions {
     pub runs: Vec<RegionRun>,
     /// The number of regions. They are numbered in the order of their first pixels.
     pub count: usize,
+    /// The pixels of each region.
+    pub areas: Vec<u64>,
     /// For each row and one more, the index of its first run.
     row_starts: Vec<u32>,
     /// The indices of the runs that join none in the row above. Every region has one.
@@ -74,6 +76,7 @@ impl Labeller {
             regions: Regions {
                 runs: Vec::with_capacity(capacity),
                 count: 0,
+                areas: Vec::new(),
                 row_starts: Vec::with_capacity(size[1] as usize + 1),
                 top_runs: Vec::new(),
                 loop_sides: Vec::new(),
@@ -132,8 +135,10 @@ impl Labeller {
             .resize(rows + 1, regions.runs.len() as u32);
         let (numbers, count) = self.sets.numbered();
         regions.count = count;
+        regions.areas = vec![0; count];
         for run in &mut regions.runs {
             run.region = numbers[run.region as usize];
+            regions.areas[run.region as usize] += u64::from(run.end - run.start);
         }
         self.regions
     }
@@ -225,17 +230,28 @@ impl Regions {
 
     /// Calls `visit(own region, other region, pixels)` for each overlap of two runs.
     pub fn for_each_overlap(&self, other: &Self, mut visit: impl FnMut(usize, usize, u32)) {
-        for mut own in self.runs.chunk_by(|a, b| a.y == b.y) {
-            let mut others = &other.runs[other.row_range(own[0].y)];
-            while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
-                if let pixels @ 1.. = a.end.min(b.end).saturating_sub(a.start.max(b.start)) {
-                    visit(a.region as usize, b.region as usize, pixels);
-                }
-                if a.end <= b.end {
-                    own = own_rest
-                } else {
-                    others = other_rest
-                }
+        self.for_each_shared_run(other, |shared, other| {
+            visit(shared.region as usize, other, shared.end - shared.start)
+        });
+    }
+
+    /// Calls `visit(shared, other region)` with each part of a run that lies on a run of `other`.
+    #[inline]
+    pub fn for_each_shared_run(&self, other: &Self, mut visit: impl FnMut(RegionRun, usize)) {
+        let mut row = u32::MAX;
+        let mut others: &[RegionRun] = &[];
+        for run in &self.runs {
+            if std::mem::replace(&mut row, run.y) != run.y {
+                others = &other.runs[other.row_range(run.y)];
+            }
+            while let [passed, rest @ ..] = others
+                && passed.end <= run.start
+            {
+                others = rest;
+            }
+            for under in others.iter().take_while(|under| under.start < run.end) {
+                let (start, end) = (run.start.max(under.start), run.end.min(under.end));
+                visit(RegionRun { start, end, ..*run }, under.region as usize);
             }
         }
     }

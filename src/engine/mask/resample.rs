@@ -40,4 +40,16 @@ impl Mask {
         }
         narrow.pooled_rows(side, u8::max)
     }
+
+    /// The mask with each pixel made a block of `[columns, rows]`, and cut off at another's size.
+    pub(crate) fn stretched(&self, [columns, rows]: [u32; 2], size_of: &Self) -> Self {
+        let mut wide = Self::clear(size_of.width, self.height);
+        for (y, row) in self.lit_rows() {
+            row.steps
+                .iter()
+                .for_each(|step| wide.step_to(step.x() * columns, step.value()));
+            wide.end_row(y);
+        }
+        wide.with_rows_repeated(rows, size_of.height)
+    }
 }

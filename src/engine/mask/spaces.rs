@@ -4,20 +4,34 @@
 //! until it first meets the open air. One that ends while sealed is a cavity, and one that opens
 //! was a cup.
 
+use glam::DVec3;
 use serde::Serialize;
 
 use super::Mask;
+use super::census::PixelBox;
 use super::regions::{Moments, Regions};
 use crate::util::union_find::DisjointSets;
 
-/// The least depth of a cup, in millimetres. A shallower pocket is a dent, or what lies under a
-/// vent.
-const SHALLOWEST_CUP: f64 = 2.0;
-/// The least volume of a cup, in cubic millimetres, for the same reason as its least depth.
-const SMALLEST_CUP: f64 = 10.0;
-/// The least volume of a cavity that gets holes, in cubic millimetres. A smaller cavity is a
-/// bubble, which any hole would only enlarge.
-const SMALLEST_DRAINED_CAVITY: f64 = 1.0;
+/// The least sizes of the spaces that count, in millimetres and cubic millimetres.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SpaceLimits {
+    pub cup_depth: f64,
+    pub cup_volume: f64,
+    pub cavity_volume: f64,
+}
+
+impl SpaceLimits {
+    /// A smaller pocket is a dent, or what lies under a vent. A smaller cavity is a speck, such as
+    /// a crevice leaves where it tapers to less than a pixel.
+    pub const REPORTED: Self = Self {
+        cup_depth: 2.0,
+        cup_volume: 10.0,
+        cavity_volume: 0.1,
+    };
+}
+
+/// A vent is advised at least this many millimetres above the plate, which would seal it.
+const LOWEST_VENT: f64 = 1.4;
 /// A tolerance that lets layers which add up to a limit reach it, whatever the rounding.
 const ROUNDING: f64 = 1e-9;
 
@@ -35,6 +49,10 @@ pub struct Cavity {
     pub y_mm: f64,
     /// The volume of its clear pixels.
     pub volume_mm3: f64,
+    /// Whether it has a way out, but one that is too narrow for resin. Its sizes are then rough.
+    pub has_narrow_outlet: bool,
+    #[serde(skip)]
+    pub(crate) extent: SpaceExtent,
 }
 
 /// A pocket that is sealed towards the plate and open to the vat, so that each lift pulls a vacuum.
@@ -51,33 +69,78 @@ pub struct Cup {
     pub y_mm: f64,
     /// The volume of its clear pixels on those layers.
     pub volume_mm3: f64,
-    /// Where a vent would go: on its wall, at the end that is nearest the plate.
+    /// Where a vent would go: on its wall, as near the plate as lets air in.
     pub vent_mm: [f64; 3],
+    /// Whether it has a vent, but one that is too narrow. Its sizes are then rough.
+    pub has_narrow_outlet: bool,
+    #[serde(skip)]
+    pub(crate) extent: SpaceExtent,
+}
+
+/// Where a space is, in millimetres along the columns, down the rows and up the layers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SpaceExtent {
+    min: DVec3,
+    max: DVec3,
+    /// The middle of its lowest layer's longest run.
+    pub lowest: DVec3,
+    /// The middle of its highest layer's longest run.
+    pub highest: DVec3,
+}
+
+impl SpaceExtent {
+    /// Whether a point is in the box around the space, or within `margin` of it.
+    pub fn holds(&self, point: DVec3, margin: f64) -> bool {
+        point.cmpge(self.min - margin).all() && point.cmple(self.max + margin).all()
+    }
 }
 
 /// The longest run of clear pixels of a hole in one layer.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct HoleRun {
-    pub layer: u32,
-    pub y: u32,
-    pub start: u32,
-    pub end: u32,
+struct HoleRun {
+    layer: u32,
+    y: u32,
+    start: u32,
+    end: u32,
+}
+
+impl HoleRun {
+    /// The run that lies lower, or else the longer.
+    fn lower(self, other: Self) -> Self {
+        match (other.layer, self.length()) < (self.layer, other.length()) {
+            true => other,
+            false => self,
+        }
+    }
+
+    fn length(self) -> u32 {
+        self.end - self.start
+    }
 }
 
 /// A place in a sealed space that needs a hole.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VentSite {
-    pub hole_run: HoleRun,
+    pub extent: SpaceExtent,
     /// Whether the site is at the end that is farthest from the plate, where resin gathers as the
     /// part hangs.
     pub is_far_end: bool,
+}
+
+impl VentSite {
+    pub fn point(&self) -> DVec3 {
+        match self.is_far_end {
+            true => self.extent.highest,
+            false => self.extent.lowest,
+        }
+    }
 }
 
 /// The lit regions of one layer, and the holes that they enclose.
 #[derive(Clone, Debug)]
 pub(crate) struct LayerRegions {
     pub(super) lit: Regions,
-    holes: Regions,
+    pub(super) holes: Regions,
 }
 
 impl LayerRegions {
@@ -91,10 +154,13 @@ impl LayerRegions {
 }
 
 /// Holes that are connected from layer to layer.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct EnclosedSpace {
     moments: Moments,
+    pixel_box: PixelBox,
     lowest: HoleRun,
+    /// The lowest run that is clear of the plate.
+    vent: Option<HoleRun>,
     highest: HoleRun,
     /// Whether the space has met the open air.
     leaks: bool,
@@ -104,11 +170,15 @@ impl EnclosedSpace {
     fn merge(&mut self, other: Self) {
         self.moments.add(other.moments);
         self.leaks |= other.leaks;
-        let length = |hole_run: HoleRun| hole_run.end - hole_run.start;
-        if (other.lowest.layer, length(self.lowest)) < (self.lowest.layer, length(other.lowest)) {
-            self.lowest = other.lowest;
-        }
-        if (other.highest.layer, length(other.highest)) > (self.highest.layer, length(self.highest))
+        self.pixel_box = self.pixel_box.union(other.pixel_box);
+        self.lowest = self.lowest.lower(other.lowest);
+        self.vent = self
+            .vent
+            .into_iter()
+            .chain(other.vent)
+            .reduce(HoleRun::lower);
+        if (other.highest.layer, other.highest.length())
+            > (self.highest.layer, self.highest.length())
         {
             self.highest = other.highest;
         }
@@ -119,6 +189,7 @@ impl EnclosedSpace {
 #[derive(Debug)]
 pub(super) struct SpaceTracker {
     voxel: [f64; 3],
+    limits: SpaceLimits,
     rows: u32,
     /// The spaces that reach the last layer.
     open: Vec<EnclosedSpace>,
@@ -133,9 +204,10 @@ pub(super) struct SpaceTracker {
 }
 
 impl SpaceTracker {
-    pub fn new(voxel: [f64; 3]) -> Self {
+    pub fn new(voxel: [f64; 3], limits: SpaceLimits) -> Self {
         Self {
             voxel,
+            limits,
             rows: 0,
             open: Vec::new(),
             space_of_hole: Vec::new(),
@@ -167,12 +239,15 @@ impl SpaceTracker {
             old.len() + holes.count,
             EnclosedSpace {
                 moments: Moments::default(),
+                pixel_box: PixelBox::EMPTY,
+                vent: None,
                 lowest: blank,
                 highest: blank,
                 leaks,
             },
         );
         self.rows = holes.height();
+        let is_clear_of_plate = f64::from(layer) * self.voxel[2] + ROUNDING >= LOWEST_VENT;
         for run in &holes.runs {
             let hole_run = HoleRun {
                 layer,
@@ -182,6 +257,11 @@ impl SpaceTracker {
             };
             let own = EnclosedSpace {
                 moments: holes.moments_of(run),
+                pixel_box: PixelBox {
+                    start: [run.start, run.y],
+                    end: [run.end, run.y + 1],
+                },
+                vent: is_clear_of_plate.then_some(hole_run),
                 lowest: hole_run,
                 highest: hole_run,
                 leaks: false,
@@ -223,11 +303,12 @@ impl SpaceTracker {
 
     /// Notes what has become of a space that was sealed up to the layer before.
     fn record_outcome(&mut self, before: &EnclosedSpace, after: &EnclosedSpace, goes_on: bool) {
-        let vent_site = |hole_run, is_far_end| VentSite {
-            hole_run,
+        let cup = self.cup_of(before);
+        let vent_site = |is_far_end| VentSite {
+            extent: cup.extent,
             is_far_end,
         };
-        let cup = self.cup_of(before);
+        let sites = [false, true].map(vent_site);
         let is_cup = self.is_cup(before);
         let is_deepest = (before.lowest.layer, before.lowest.y, before.lowest.start)
             == (after.lowest.layer, after.lowest.y, after.lowest.start);
@@ -241,53 +322,59 @@ impl SpaceTracker {
         } else if before.lowest.layer == 0 {
             self.under_plate.extend(is_cup.then_some(cup));
         } else {
-            let Cup {
-                first_layer,
-                last_layer,
-                x_mm,
-                y_mm,
-                volume_mm3,
-                ..
-            } = cup;
-            self.cavities.push(Cavity {
-                first_layer,
-                last_layer,
-                x_mm,
-                y_mm,
-                volume_mm3,
-            });
-            if volume_mm3 >= SMALLEST_DRAINED_CAVITY {
-                self.vent_sites.extend([
-                    vent_site(before.lowest, false),
-                    vent_site(before.highest, true),
-                ]);
+            if cup.volume_mm3 >= self.limits.cavity_volume {
+                self.cavities.push(Cavity {
+                    first_layer: cup.first_layer,
+                    last_layer: cup.last_layer,
+                    x_mm: cup.x_mm,
+                    y_mm: cup.y_mm,
+                    volume_mm3: cup.volume_mm3,
+                    has_narrow_outlet: false,
+                    extent: cup.extent,
+                });
+                self.vent_sites.extend(sites);
             }
             return;
         }
-        self.vent_sites
-            .extend(is_cup.then_some(vent_site(before.lowest, false)));
+        self.vent_sites.extend(is_cup.then_some(sites[0]));
     }
 
     fn is_cup(&self, space: &EnclosedSpace) -> bool {
         let depth = f64::from(space.highest.layer + 1 - space.lowest.layer) * self.voxel[2];
         !space.leaks
-            && depth + ROUNDING >= SHALLOWEST_CUP
-            && space.moments.volume(self.voxel) >= SMALLEST_CUP
+            && depth + ROUNDING >= self.limits.cup_depth
+            && space.moments.volume(self.voxel) >= self.limits.cup_volume
+    }
+
+    fn extent_of(&self, space: &EnclosedSpace) -> SpaceExtent {
+        let voxel = DVec3::from(self.voxel);
+        let corner =
+            |[x, y]: [u32; 2], layer: u32| DVec3::from([x, y, layer].map(f64::from)) * voxel;
+        let middle =
+            |run: HoleRun| corner([(run.start + run.end - 1) / 2, run.y], run.layer) + 0.5 * voxel;
+        SpaceExtent {
+            min: corner(space.pixel_box.start, space.lowest.layer),
+            max: corner(space.pixel_box.end, space.highest.layer + 1),
+            lowest: middle(space.lowest),
+            highest: middle(space.highest),
+        }
     }
 
     fn cup_of(&self, space: &EnclosedSpace) -> Cup {
         let [x_mm, y_mm] = space.moments.centroid(self.voxel);
         let HoleRun {
             layer, y, start, ..
-        } = space.lowest;
+        } = space.vent.unwrap_or(space.lowest);
         let vent = [start, self.rows - 1 - y, layer];
         Cup {
-            first_layer: layer,
+            first_layer: space.lowest.layer,
             last_layer: space.highest.layer,
             x_mm,
             y_mm,
             volume_mm3: space.moments.volume(self.voxel),
             vent_mm: std::array::from_fn(|axis| (f64::from(vent[axis]) + 0.5) * self.voxel[axis]),
+            has_narrow_outlet: false,
+            extent: self.extent_of(space),
         }
     }
 
@@ -303,7 +390,7 @@ impl SpaceTracker {
     /// The vent sites of a print that ends with the last layer.
     pub fn vent_sites(&self) -> Vec<VentSite> {
         let of_open = self.still_sealed().map(|space| VentSite {
-            hole_run: space.lowest,
+            extent: self.extent_of(space),
             is_far_end: false,
         });
         self.vent_sites.iter().copied().chain(of_open).collect()
@@ -318,10 +405,7 @@ impl SpaceTracker {
 
 /// The holes that face the open air somewhere in a neighbouring layer.
 fn leaking_holes(holes: &Regions, neighbour: &LayerRegions) -> impl Iterator<Item = usize> {
-    let mut uncovered = vec![0u64; holes.count];
-    for run in &holes.runs {
-        uncovered[run.region as usize] += u64::from(run.end - run.start);
-    }
+    let mut uncovered = holes.areas.clone();
     for cover in [&neighbour.lit, &neighbour.holes] {
         holes.for_each_overlap(cover, |hole, _, pixels| {
             uncovered[hole] -= u64::from(pixels)

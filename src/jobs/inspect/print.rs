@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::engine::mask::{Cavity, Cup, Island, Mask};
+use crate::engine::mask::{Cavity, CellGrid, Cup, Island, Mask, Overhang, WeakHold};
 use crate::formats::image::png;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::formats::print::{PrintFile, PrintInfo};
-use crate::jobs::print::{LayerChecks, PrintStatistics, Report, picture_from_layers};
+use crate::jobs::print::{DrainAdvice, LayerChecks, PrintStatistics, Report, picture_from_layers};
 use crate::model::printer::Orientation;
 use crate::util::error::{InFile, Result};
 use crate::util::finding::{Code, Finding, warnings_of};
@@ -33,6 +33,10 @@ pub struct PrintReport {
     pub cavities: Option<Vec<Cavity>>,
     /// The suction cups, if they were looked for, in the same coordinates as the islands.
     pub cups: Option<Vec<Cup>>,
+    /// The holds that are far too small for their load, if they were looked for.
+    pub weak_holds: Option<Vec<WeakHold>>,
+    /// The ledges and roofs that reach too far, if they were looked for.
+    pub overhangs: Option<Vec<Overhang>>,
     /// What is wrong.
     pub findings: Vec<Finding>,
     /// The findings, in words.
@@ -82,7 +86,8 @@ impl PrintInspection<'_> {
             .transpose()?;
         let statistics = self.statistics(progress)?;
         let voxel = self.voxel();
-        let mut findings = statistics.findings();
+        let mut findings = statistics.findings(DrainAdvice::SliceAgain);
+        let faults = statistics.faults();
         if voxel.is_none() && self.finds_islands && !findings.is_empty() {
             let message = "the file records no physical size, \
                 so these figures count pixels and layers as millimetres";
@@ -95,9 +100,11 @@ impl PrintInspection<'_> {
             info: self.file.info().clone(),
             volume_ml: voxel.map(millilitres),
             empty_layers: statistics.empty_layers(),
-            islands: statistics.islands(),
-            cavities: statistics.cavities(),
-            cups: statistics.cups(),
+            islands: faults.as_ref().map(|faults| faults.islands.clone()),
+            cavities: faults.as_ref().map(|faults| faults.cavities.clone()),
+            cups: faults.as_ref().map(|faults| faults.cups.clone()),
+            weak_holds: faults.as_ref().and_then(|faults| faults.weak_holds.clone()),
+            overhangs: faults.and_then(|faults| faults.overhangs),
             warnings: warnings_of(&findings),
             findings,
         };
@@ -120,18 +127,17 @@ impl PrintInspection<'_> {
             })
             .transpose()?;
         let layers = info.first_layer..info.first_layer + info.layers;
+        let voxel = self.voxel().unwrap_or([1.0; 3]);
         let checks = LayerChecks {
-            survey: self.finds_islands,
+            survey: self.finds_islands.then(|| CellGrid::new(voxel)),
             floating_parts: false,
             packed_layers: self.page.map(|_| layers.len()),
         };
         let survey_from = self.finds_islands.then_some(layers.start);
-        let mut statistics = PrintStatistics::new(
-            layers.clone(),
-            layers.end,
-            self.voxel().unwrap_or([1.0; 3]),
-            survey_from,
-        );
+        let mut statistics = PrintStatistics::new(layers.clone(), layers.end, voxel, survey_from);
+        if self.voxel().is_none() {
+            statistics.forget_physical_size();
+        }
         let pixels_per_inch = self.pixel_size().map(|size| size.map(|side| 25.4 / side));
         let work = |(): &mut (), index: u32| {
             let mask = self.file.layer(index)?;
@@ -144,7 +150,7 @@ impl PrintInspection<'_> {
             } else {
                 mask
             };
-            Ok((index, checks.measure(&mask), image))
+            Ok((index, checks.measure(&(index..index + 1), &mask), image))
         };
         let threads = rayon::current_num_threads();
         parallel::in_order(threads, layers.clone(), work, |(index, measured, image)| {

@@ -4,6 +4,7 @@
 //! [`PrintPipeline`] takes them through every step, so start there.
 
 mod close_up;
+mod faults;
 mod layer_picture;
 mod options;
 mod packed_layers;
@@ -14,6 +15,7 @@ mod source;
 mod statistics;
 mod summary;
 
+pub(crate) use faults::DrainAdvice;
 pub(crate) use layer_picture::picture_from_layers;
 pub(crate) use options::{Destination, PrintOptions};
 pub(crate) use pipeline::PrintPipeline;

@@ -4,17 +4,18 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::faults::DrainAdvice;
 use super::options::{Destination, PrintOptions};
 use super::post_process::PostProcess;
 use super::report::{Report, ViewerMarker};
 use super::source::{LayerRequirements, LayerSource, RawLayer};
 use super::statistics::{LayerChecks, LayerMeasures, PrintStatistics};
 use super::summary::Summary;
-use crate::engine::mask::{LONGEST_RUN, Mask, Rendered, RunCode, RunCoding, Tone};
+use crate::engine::mask::{CellGrid, LONGEST_RUN, Mask, Rendered, RunCode, RunCoding, Tone};
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
-use crate::prepare::hollow::{Hole, HollowingPlan, HollowingRequest};
+use crate::prepare::hollow::{Drain, Hole, HollowingPlan, HollowingRequest};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, ErrorKind, InFile, Result};
 use crate::util::finding::{Code, Finding, LayerSet, warnings_of};
@@ -30,6 +31,7 @@ pub(crate) struct PrintPipeline<'a, Source> {
     hollowing_plan: Option<HollowingPlan>,
     /// Whether drains were asked for, so that any cavity or cup that they miss must be looked for.
     has_drains: bool,
+    drain_advice: DrainAdvice,
     picture: OnceLock<Picture>,
     /// The findings that were made before the first layer.
     findings: Vec<Finding>,
@@ -64,6 +66,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             options,
             hollowing_plan: None,
             has_drains: false,
+            drain_advice: DrainAdvice::SliceAgain,
             picture: OnceLock::new(),
             findings,
         })
@@ -76,6 +79,10 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         hollowing: &HollowingRequest,
         progress: Progress<'_>,
     ) -> Result<Self> {
+        self.drain_advice = match hollowing.drains.contains(&Drain::Auto) {
+            true => DrainAdvice::AutoWasTried,
+            false => DrainAdvice::AddAuto,
+        };
         if hollowing.is_empty() {
             return Ok(self);
         }
@@ -116,6 +123,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         let Some(plan) = &self.hollowing_plan else {
             return Ok((solid, 0));
         };
+        let solid = plan.fill_bubbles(layer, solid)?;
         let solid_sum = solid.grey_sum();
         let hollowed = plan.apply(layer, solid)?;
         let taken = solid_sum - hollowed.grey_sum();
@@ -190,7 +198,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             self.layers.clone(),
             self.source.source_info().layer_count,
             self.options.printer.voxel(),
-            checks.survey.then_some(first),
+            checks.survey.map(|_| first),
         );
         let mut removals = Removals::default();
         let requirements = self.requirements(self.run_coding(run_code, checks));
@@ -227,8 +235,9 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
     fn checks(&self) -> LayerChecks {
         let options = &self.options;
         let has_report = options.report.is_some();
+        let has_survey = options.printer.islands || has_report || options.strict || self.has_drains;
         LayerChecks {
-            survey: options.printer.islands || has_report || options.strict || self.has_drains,
+            survey: has_survey.then(|| CellGrid::new(options.printer.voxel())),
             floating_parts: self.source.source_info().may_float || self.hollowing_plan.is_some(),
             packed_layers: has_report.then_some(self.layers.len()),
         }
@@ -275,8 +284,8 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         let (mask, hollowed_grey_sum) = self.final_mask(raw)?;
         let has_inset = printer.xy_offset < 0.0 || printer.elephant_foot > 0.0;
         let processed = ProcessedLayers {
+            measures: checks.measure(&layers, &mask),
             layers,
-            measures: checks.measure(&mask),
             erased_by_inset: has_inset && was_lit && mask.is_clear() && hollowed_grey_sum == 0,
             hollowed_grey_sum,
         };
@@ -312,7 +321,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             of_layers
                 .push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0.clone()));
         }
-        of_layers.extend(statistics.findings());
+        of_layers.extend(statistics.findings(self.drain_advice));
         let findings = [
             self.findings.clone(),
             self.source.late_findings(),
@@ -321,6 +330,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         .concat();
         let voxel_ml = printer.voxel().iter().product::<f64>() / 1000.0;
         let hollowing_plan = self.hollowing_plan.as_ref();
+        let faults = statistics.faults();
         Summary {
             layers: self.layers.len() as u32,
             first_layer: self.layers.start,
@@ -334,9 +344,11 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             print_time_s: printer.print_time(self.layers.clone()).round(),
             mended,
             empty_layers: statistics.empty_layers(),
-            islands: statistics.islands(),
-            cavities: statistics.cavities(),
-            cups: statistics.cups(),
+            islands: faults.as_ref().map(|faults| faults.islands.clone()),
+            cavities: faults.as_ref().map(|faults| faults.cavities.clone()),
+            cups: faults.as_ref().map(|faults| faults.cups.clone()),
+            weak_holds: faults.as_ref().and_then(|faults| faults.weak_holds.clone()),
+            overhangs: faults.and_then(|faults| faults.overhangs),
             warnings: warnings_of(&findings),
             findings,
         }
@@ -376,7 +388,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             let error = Error::input(message!("every layer is empty: {}", cause));
             return Err(error.in_optional_file(source_info.files.first()));
         }
-        let mut doubts = summary.findings.clone();
+        let mut doubts = Finding::digest(&summary.findings);
         doubts.retain(Finding::may_change_result);
         if self.options.strict && !doubts.is_empty() {
             let reasons = Message::joined(doubts.into_iter().map(Finding::into_message), "; ");

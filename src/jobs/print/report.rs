@@ -8,8 +8,9 @@ use image::RgbImage;
 use serde_json::{Value, json};
 
 use super::close_up;
-use super::statistics::{PrintStatistics, by_size};
-use crate::engine::mask::{Cavity, Cup, Island, Mask};
+use super::faults::{PrintFaults, by_size};
+use super::statistics::PrintStatistics;
+use crate::engine::mask::{Island, Mask};
 use crate::formats::image::png;
 use crate::util::chart::{self, escape};
 use crate::util::error::Result;
@@ -111,9 +112,13 @@ fn spaces(mut all: Vec<(f64, [u32; 2], [f64; 2])>) -> String {
 impl Report<'_> {
     pub fn to_html(&self) -> Result<String> {
         let statistics = self.statistics;
-        let islands = statistics.islands().unwrap_or_default();
-        let cups = statistics.cups().unwrap_or_default();
-        let cavities = statistics.cavities().unwrap_or_default();
+        let faults = statistics.faults().unwrap_or_default();
+        let PrintFaults {
+            islands,
+            cups,
+            cavities,
+            ..
+        } = &faults;
         let areas = statistics
             .areas()
             .into_iter()
@@ -137,7 +142,7 @@ impl Report<'_> {
             warnings = self.warnings(),
             resolution = self.resolution(),
             chart = chart::area_under(&areas, "layer", &format!("{}²", self.unit)),
-            islands = self.islands(&islands)?,
+            islands = self.islands(islands)?,
             cups = spaces(
                 cups.iter()
                     .map(|cup| (
@@ -163,7 +168,7 @@ impl Report<'_> {
                     .filter(|[_, value, _]| !value.is_empty())
                     .cloned()
             ),
-            stack = self.stack(&islands, &cups, &cavities),
+            stack = self.stack(&faults),
             packed_layers = statistics.packed_layers.to_text(),
             viewer = include_str!("viewer.js"),
         ))
@@ -224,7 +229,13 @@ impl Report<'_> {
     }
 
     /// What the viewer needs beside the packed layers.
-    fn stack(&self, islands: &[Island], cups: &[Cup], cavities: &[Cavity]) -> Value {
+    fn stack(&self, faults: &PrintFaults) -> Value {
+        let PrintFaults {
+            islands,
+            cups,
+            cavities,
+            ..
+        } = faults;
         let mark = |kind, layers: [u32; 2], at: [f64; 2]| {
             let at = at.map(|mm| (mm * 1e3).round() / 1e3);
             json!({"kind": kind, "layers": layers, "at": at})
@@ -232,11 +243,7 @@ impl Report<'_> {
         let islands = by_size(islands, |island| island.area_mm2).take(MOST_MARKS);
         let mut marks =
             Vec::from_iter(islands.map(|own| mark("island", [own.layer; 2], [own.x_mm, own.y_mm])));
-        for cup in cups
-            .iter()
-            .chain(self.statistics.under_plate())
-            .take(MOST_MARKS)
-        {
+        for cup in cups.iter().chain(&faults.under_plate).take(MOST_MARKS) {
             marks.push(mark(
                 "cup",
                 [cup.first_layer, cup.last_layer],

@@ -1,21 +1,16 @@
 //! What is gathered from a print's layers as they pass: their lit areas, the empty layers, floating
-//! parts, the survey of islands, cavities and suction cups, and the packed layers for a report.
+//! parts, the faults that a survey finds, and the packed layers for a report.
 
 use std::ops::Range;
 
+use super::faults::{DrainAdvice, PrintFaults};
 use super::packed_layers::{PackedLayer, PackedLayers};
 use crate::engine::mask::{
-    Cavity, Cup, FloatingPart, FloatingPartFinder, Island, LayerRegions, LitRegions, Mask,
-    PixelBox, Survey,
+    CellGrid, FloatingPart, FloatingPartFinder, HoldTracker, LayerRegions, LitRegions, Mask,
+    OutletSurvey, OverhangTracker, PixelBox, SpaceLimits,
 };
-use crate::util::advice::OptionName;
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding, LayerSet};
-use crate::util::message::message;
-
-/// The number of islands, cavities or cups that get a finding each. A model with no supports can
-/// have thousands.
-const LARGEST_NAMED: usize = 10;
 
 /// The smallest floating part that is reported, in cubic millimetres. Less is a speck where a sharp
 /// tip falls between pixels.
@@ -24,8 +19,8 @@ const SMALLEST_PART: f64 = 0.1;
 /// What is looked for in the layers, beyond their lit areas.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerChecks {
-    /// Whether to look for islands, closed cavities and suction cups.
-    pub survey: bool,
+    /// The grid of the survey for islands, cavities, cups and weak holds, if there is to be one.
+    pub survey: Option<CellGrid>,
     pub floating_parts: bool,
     /// The number of layers to pack for a report, if there is to be one.
     pub packed_layers: Option<usize>,
@@ -35,6 +30,7 @@ pub(crate) struct LayerChecks {
 pub(crate) struct LayerMeasures {
     grey_sum: u64,
     layer_regions: Option<LayerRegions>,
+    cells: Option<Mask>,
     lit: Option<LitRegions>,
     /// The packed layer, the box of its lit pixels, and its number of rows.
     packed: Option<(PackedLayer, PixelBox, u32)>,
@@ -46,6 +42,7 @@ impl LayerMeasures {
         Self {
             grey_sum,
             layer_regions: None,
+            cells: None,
             lit: None,
             packed: None,
         }
@@ -56,11 +53,12 @@ impl LayerChecks {
     /// Whether layers are compared, so that they must be as the plate is seen from above, and the
     /// one below the first is needed too.
     pub fn compares_layers(self) -> bool {
-        self.survey || self.floating_parts
+        self.survey.is_some() || self.floating_parts
     }
 
-    pub fn measure(self, layer: &Mask) -> LayerMeasures {
-        let layer_regions = self.survey.then(|| LayerRegions::of(layer));
+    /// Measures the mask that all of `layers` have.
+    pub fn measure(self, layers: &Range<u32>, layer: &Mask) -> LayerMeasures {
+        let layer_regions = self.survey.map(|_| LayerRegions::of(layer));
         let lit = || {
             layer_regions
                 .as_ref()
@@ -69,6 +67,7 @@ impl LayerChecks {
         LayerMeasures {
             grey_sum: layer.grey_sum(),
             lit: self.floating_parts.then(lit),
+            cells: self.survey.and_then(|grid| grid.pool(layers, layer)),
             packed: self.packed_layers.map(|layers| {
                 (
                     PackedLayer::of(layer, layers),
@@ -94,7 +93,35 @@ pub(crate) struct PrintStatistics {
     /// The sum of the greys of each layer so far.
     pub grey_sums: Vec<u64>,
     empty: LayerSet,
-    survey: Option<Survey>,
+    survey: Option<PrintSurvey>,
+}
+
+struct PrintSurvey {
+    spaces: OutletSurvey,
+    /// These two are left out for a file with no physical size.
+    holds: Option<HoldTracker>,
+    overhangs: Option<OverhangTracker>,
+}
+
+impl PrintSurvey {
+    fn starting_at(layer: u32, voxel: [f64; 3]) -> Self {
+        let grid = CellGrid::new(voxel);
+        let limits = [SpaceLimits::REPORTED, SpaceLimits::REPORTED_IF_NARROW];
+        Self {
+            spaces: OutletSurvey::starting_at(layer, grid, limits),
+            holds: Some(HoldTracker::new(voxel)),
+            overhangs: Some(OverhangTracker::new(grid)),
+        }
+    }
+
+    fn push(&mut self, layer: u32, regions: LayerRegions, cells: Option<&Mask>, is_top: bool) {
+        let slab = self
+            .spaces
+            .push(regions, cells, is_top, self.holds.as_mut());
+        if let Some((overhangs, slab)) = self.overhangs.as_mut().zip(slab) {
+            overhangs.push(layer, slab, self.spaces.overhang_of_cells());
+        }
+    }
 }
 
 impl PrintStatistics {
@@ -110,7 +137,14 @@ impl PrintStatistics {
             top,
             grey_sums: Vec::new(),
             empty: LayerSet::default(),
-            survey: survey_from.map(|first| Survey::starting_at(first, voxel)),
+            survey: survey_from.map(|first| PrintSurvey::starting_at(first, voxel)),
+        }
+    }
+
+    /// Leaves out the checks that mean nothing unless the voxel is in millimetres.
+    pub fn forget_physical_size(&mut self) {
+        if let Some(survey) = &mut self.survey {
+            (survey.holds, survey.overhangs) = (None, None);
         }
     }
 
@@ -118,8 +152,15 @@ impl PrintStatistics {
     /// only for the survey.
     pub fn add(&mut self, layers: Range<u32>, measures: LayerMeasures) {
         if let Some((survey, layer_regions)) = self.survey.as_mut().zip(measures.layer_regions) {
-            std::iter::repeat_n(layer_regions, layers.len())
-                .for_each(|layer_regions| survey.push_regions(layer_regions));
+            let copies = std::iter::repeat_n(layer_regions, layers.len());
+            for (layer, regions) in layers.clone().zip(copies) {
+                survey.push(
+                    layer,
+                    regions,
+                    measures.cells.as_ref(),
+                    layer + 1 == self.top,
+                );
+            }
         }
         if let Some(lit) = measures.lit {
             self.floating_part_finder.push(layers.start, lit);
@@ -162,34 +203,24 @@ impl PrintStatistics {
         self.empty.0.iter().filter(matters).cloned().collect()
     }
 
-    pub fn islands(&self) -> Option<Vec<Island>> {
-        self.survey.as_ref().map(|survey| survey.islands().to_vec())
-    }
-
-    pub fn cavities(&self) -> Option<Vec<Cavity>> {
-        self.survey
-            .as_ref()
-            .map(|survey| survey.cavities().to_vec())
-    }
-
-    /// The suction cups. A partial job leaves out those that are still sealed at its top, since
-    /// they may yet close.
-    pub fn cups(&self) -> Option<Vec<Cup>> {
-        let is_whole = self.layers.end == self.top;
-        self.survey.as_ref().map(|survey| {
-            if is_whole {
-                survey.cups()
-            } else {
-                survey.opened_cups().to_vec()
-            }
+    /// What the survey found, if there was one.
+    pub fn faults(&self) -> Option<PrintFaults> {
+        let PrintSurvey {
+            spaces,
+            holds,
+            overhangs,
+        } = self.survey.as_ref()?;
+        Some(PrintFaults {
+            islands: spaces.exact.islands().to_vec(),
+            cavities: spaces.cavities(),
+            cups: spaces.cups(self.layers.end == self.top),
+            under_plate: spaces.under_plate(),
+            weak_holds: holds.as_ref().map(|own| own.weak_holds.clone()),
+            overhangs: overhangs.as_ref().map(|own| own.overhangs.clone()),
         })
     }
 
-    pub(super) fn under_plate(&self) -> &[Cup] {
-        self.survey.as_ref().map_or(&[], Survey::under_plate)
-    }
-
-    pub fn findings(&self) -> Vec<Finding> {
+    pub fn findings(&self, drain_advice: DrainAdvice) -> Vec<Finding> {
         let mut findings = Vec::new();
         let empty = LayerSet(self.empty_layers());
         if empty.count() > 0 {
@@ -197,21 +228,11 @@ impl PrintStatistics {
             let message = format!("{count}, which nothing above can rest on: {empty}");
             findings.push(Finding::new(Code::EmptyLayers, message).on_layers(empty.0));
         }
-        if let Some(survey) = &self.survey {
-            let islands = survey.islands();
-            let cavities = survey.cavities();
-            findings.extend(largest(islands, |island| island.area_mm2).map(island_finding));
-            findings.extend(the_rest(islands.len(), Code::MoreIslands, "islands"));
-            findings.extend(largest(cavities, |cavity| cavity.volume_mm3).map(cavity_finding));
-            findings.extend(the_rest(cavities.len(), Code::MoreCavities, "cavities"));
-            let cups = self.cups().unwrap_or_default();
-            findings.extend(
-                largest(&cups, |cup| cup.volume_mm3).map(|cup| cup_finding(cup, Code::SuctionCup)),
-            );
-            findings.extend(the_rest(cups.len(), Code::MoreCups, "suction cups"));
-            let under_plate = largest(survey.under_plate(), |cup| cup.volume_mm3);
-            findings.extend(under_plate.map(|cup| cup_finding(cup, Code::SealedByPlate)));
-        }
+        findings.extend(
+            self.faults()
+                .iter()
+                .flat_map(|faults| faults.findings(drain_advice)),
+        );
         findings.extend(self.floating_parts());
         findings
     }
@@ -244,94 +265,11 @@ impl PrintStatistics {
         if let others @ 1.. = parts.count() - 1 {
             message += &format!(", like {}", counted(others, "smaller one"));
         }
+        message += "; it needs supports";
         Some(
             Finding::new(Code::FloatingPart, message)
                 .on_layers(Some(layers))
                 .at_position([x, y]),
         )
     }
-}
-
-/// Some items, sorted from the largest down.
-pub(super) fn by_size<T>(all: &[T], size: fn(&T) -> f64) -> impl ExactSizeIterator<Item = &T> {
-    let mut sorted: Vec<&T> = all.iter().collect();
-    sorted.sort_by(|a, b| size(b).total_cmp(&size(a)));
-    sorted.into_iter()
-}
-
-fn largest<T>(all: &[T], size: fn(&T) -> f64) -> impl Iterator<Item = &T> {
-    by_size(all, size).take(LARGEST_NAMED)
-}
-
-fn the_rest(count: usize, code: Code, plural: &str) -> Option<Finding> {
-    let message = message!(
-        "{} {} in all; {} lists each",
-        count,
-        plural,
-        OptionName::Json
-    );
-    (count > LARGEST_NAMED).then(|| Finding::new(code, message))
-}
-
-fn island_finding(island: &Island) -> Finding {
-    let &Island {
-        layer,
-        x_mm,
-        y_mm,
-        area_mm2,
-        ..
-    } = island;
-    let message = format!(
-        "an island of {area_mm2:.4} mm² on layer {layer} at ({x_mm:.2}, {y_mm:.2}) mm \
-         has nothing under it"
-    );
-    Finding::new(Code::Island, message)
-        .on_layers(Some(layer..layer + 1))
-        .at_position([x_mm, y_mm])
-}
-
-fn cavity_finding(cavity: &Cavity) -> Finding {
-    let &Cavity {
-        first_layer,
-        last_layer,
-        x_mm,
-        y_mm,
-        volume_mm3,
-    } = cavity;
-    let message = format!(
-        "a closed cavity of {volume_mm3:.4} mm³ on layers {first_layer}-{last_layer} \
-         at ({x_mm:.2}, {y_mm:.2}) mm would trap resin"
-    );
-    Finding::new(Code::Cavity, message)
-        .on_layers(Some(first_layer..last_layer + 1))
-        .at_position([x_mm, y_mm])
-}
-
-fn cup_finding(cup: &Cup, code: Code) -> Finding {
-    let &Cup {
-        first_layer,
-        last_layer,
-        x_mm,
-        y_mm,
-        volume_mm3,
-        vent_mm: [x, y, z],
-    } = cup;
-    let (kind, fault) = match code {
-        Code::SuctionCup => (
-            "a suction cup",
-            "is sealed towards the plate, and may tear the print off",
-        ),
-        _ => (
-            "a pocket",
-            "is open only to the plate, which seals it while it prints",
-        ),
-    };
-    let message = format!(
-        "{kind} of {volume_mm3:.1} mm³ on layers {first_layer}-{last_layer} \
-         at ({x_mm:.2}, {y_mm:.2}) mm \
-         {fault}; a vent would go at {x:.2},{y:.2},{z:.2}"
-    );
-    Finding::new(code, message)
-        .on_layers(Some(first_layer..last_layer + 1))
-        .at_position([x_mm, y_mm])
 }

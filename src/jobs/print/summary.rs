@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use crate::engine::mask::{Cavity, Cup, Island};
+use crate::engine::mask::{Cavity, Cup, Island, Overhang, WeakHold};
 use crate::prepare::hollow::Hole;
 use crate::util::finding::{Finding, Mended};
 
@@ -42,6 +42,10 @@ pub struct Summary {
     pub cavities: Option<Vec<Cavity>>,
     /// The suction cups, if they were looked for.
     pub cups: Option<Vec<Cup>>,
+    /// The holds that are far too small for their load, if they were looked for.
+    pub weak_holds: Option<Vec<WeakHold>>,
+    /// The ledges and roofs that reach too far, if they were looked for.
+    pub overhangs: Option<Vec<Overhang>>,
     /// All that the user should be told, what is listed above included.
     pub findings: Vec<Finding>,
     /// The messages of the findings.

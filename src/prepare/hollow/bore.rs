@@ -3,6 +3,7 @@
 use glam::DVec3;
 use serde::Serialize;
 
+use super::slabs::SlabGrid;
 use crate::engine::mask::Mask;
 
 /// A hole that was bored. Points are in millimetres from the plate's near left corner.
@@ -104,8 +105,33 @@ impl Bore {
         Some([low.max(near), high.min(far)]).filter(|[low, high]| low <= high)
     }
 
+    /// The same hole with a larger radius. It goes on no farther past its mouth.
+    pub(super) fn widened(self, by: f64) -> Self {
+        Self {
+            radius: self.radius + by,
+            ..self
+        }
+    }
+
+    /// The union of the holes' sections; `None` if no hole reaches that height.
+    pub(super) fn sections(
+        bores: impl Iterator<Item = Self>,
+        z: f64,
+        voxel: DVec3,
+        size: [u32; 2],
+    ) -> Option<Mask> {
+        let passing = bores.filter(|bore| bore.span(2)[0] <= z && z <= bore.span(2)[1]);
+        let mut sections = Vec::from_iter(passing.map(|bore| bore.section(z, voxel, size)));
+        // Joining them in pairs keeps the cost low for hundreds of holes.
+        while sections.len() > 1 {
+            let join = |pair: &[Mask]| pair[0].combine(&pair[pair.len() - 1], u8::max);
+            sections = sections.chunks(2).map(join).collect();
+        }
+        sections.pop()
+    }
+
     /// The pixels whose centres are in the hole at height `z`. The hole's y runs down the rows.
-    pub(super) fn section(&self, z: f64, voxel: DVec3, [width, height]: [u32; 2]) -> Mask {
+    fn section(&self, z: f64, voxel: DVec3, [width, height]: [u32; 2]) -> Mask {
         let first_from =
             |axis: usize, at: f64, count: u32| ((at / voxel[axis] - 0.5).ceil() as u32).min(count);
         let mut mask = Mask::clear(width, height);
@@ -118,6 +144,24 @@ impl Bore {
             }
         }
         mask
+    }
+}
+
+impl SlabGrid {
+    /// The cells of a slab whose centres are in any of some holes; `None` if no hole reaches it.
+    pub(super) fn section_of(
+        &self,
+        bores: impl Iterator<Item = Bore>,
+        slab: usize,
+    ) -> Option<Mask> {
+        let cell = self.cell_size();
+        let clear = self.empty_slab();
+        Bore::sections(
+            bores,
+            (slab as f64 + 0.5) * cell.z,
+            cell,
+            [clear.width(), clear.height()],
+        )
     }
 }
 

@@ -1,18 +1,19 @@
 //! Routing a drain: choosing a straight hole from sealed air to open air.
 //!
 //! `route_from` serves automatic drains. It tries many starts and directions, and takes the hole of
-//! least cost, which is its length plus the penalties below. `route_near` serves a drain at a point
-//! that the user gave.
+//! least cost, which is its length plus the penalties below. A hole that would part anything is
+//! never taken. `route_near` serves a drain at a point that the user gave.
 
 use glam::DVec3;
 
 use super::bore::Bore;
 use super::voxel_map::{Material, VoxelMap};
 use crate::engine::geometry::heading;
+use crate::engine::mask::VentSite;
 use crate::util::error::Result;
 
 /// Nothing flows through a mouth that is nearer the plate than this many millimetres.
-const PLATE_CLEARANCE: f64 = 1.0;
+pub(super) const PLATE_CLEARANCE: f64 = 1.0;
 /// The depth in millimetres that may stay sealed beyond a hole, which is too shallow to be a cup.
 const MOST_SEALED_DEPTH: f64 = 1.2;
 /// A level hole counts as longer by this share than one that points straight to its end of the
@@ -26,13 +27,20 @@ const OFF_TOP_COST: f64 = 0.2;
 const BREAKOUT_COST: f64 = 0.5;
 /// The width in millimetres of the resin that should stay around a hole.
 const RIM_WIDTH: f64 = 0.6;
+/// A hole counts as longer if it would part something were its radius larger, and so passes close
+/// by a stem or a support. Each is the radius added and the length, in millimetres.
+const NEAR_MISS_COSTS: [(f64, f64); 2] = [(1.5, 1.0), (0.3, 4.0)];
+/// Holes whose mouths are within this many millimetres are taken to do the same harm.
+const SAME_MOUTH: f64 = 0.7;
+/// The most holes that are checked for harm, for one drain.
+const MOST_CHECKED: usize = 80;
 /// The slopes that are tried for a hole, in degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The number of directions that are tried at each slope.
 const HEADINGS: u32 = 16;
 /// A point that is given within this many millimetres of the plate asks for a hole through the
 /// base.
-const ON_PLATE_HEIGHT: f64 = 0.25;
+pub(super) const ON_PLATE_HEIGHT: f64 = 0.25;
 
 /// The directions to try for a hole, the level ones first. `towards_end` is -1 for the plate's
 /// side, and 1 for the vat's.
@@ -49,6 +57,10 @@ fn directions(towards_end: f64) -> Vec<DVec3> {
         .flat_map(at_slope)
         .chain([DVec3::Z * towards_end])
         .collect()
+}
+
+fn towards_end(site: &VentSite) -> f64 {
+    if site.is_far_end { 1.0 } else { -1.0 }
 }
 
 /// The offsets to `count` evenly spaced points on a circle around an axis.
@@ -86,6 +98,14 @@ impl VoxelMap<'_> {
         most: f64,
         radius: f64,
     ) -> Result<Option<DVec3>> {
+        // An exit has `radius` of open air before it, so a few probes rule out most directions.
+        let mut probe = most;
+        while probe.is_finite() && self.at(start + direction * probe)? != Material::OpenAir {
+            probe -= radius;
+            if probe <= 0.0 {
+                return Ok(None);
+            }
+        }
         let mut distance = self.step_length();
         while distance < most && self.at(start + direction * distance)? != Material::OpenAir {
             distance += self.step_length();
@@ -105,7 +125,7 @@ impl VoxelMap<'_> {
     }
 
     /// The eighths of a hole's rim that are in open air, half way through the wall.
-    fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
+    pub fn breakouts(&mut self, outer: DVec3, inner: DVec3, radius: f64) -> Result<u32> {
         let mut count = 0;
         for step in circle_offsets((outer - inner).normalize(), radius + RIM_WIDTH, 8) {
             count += u32::from(self.at(outer.midpoint(inner) + step)? == Material::OpenAir);
@@ -126,6 +146,24 @@ impl VoxelMap<'_> {
             } else if let Some(opened) = opened.take().filter(|first| distance - first > narrowest)
             {
                 return Ok(Some(0.5 * (opened + distance)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first point of sealed air on a hole's axis; `None` if the hole ends within the wall.
+    pub fn first_sealed_air(&mut self, bore: &Bore) -> Result<Option<DVec3>> {
+        let (inwards, length) = (bore.inner - bore.outer).normalize_and_length();
+        let depth = length
+            + if bore.has_round_ends {
+                bore.radius
+            } else {
+                0.0
+            };
+        for step in 0..=(depth / self.step_length()) as u32 {
+            let point = bore.outer + inwards * self.step_length() * f64::from(step);
+            if self.at(point)? == Material::SealedAir {
+                return Ok(Some(point));
             }
         }
         Ok(None)
@@ -153,17 +191,10 @@ impl VoxelMap<'_> {
         })
     }
 
-    /// The best hole out of the end of a sealed space, which is at `end`. It never runs back from
-    /// there, so what passes through it does so from the first layers of a cup.
-    pub fn route_from(
-        &mut self,
-        end: DVec3,
-        is_far_end: bool,
-        radius: f64,
-    ) -> Result<Option<Bore>> {
-        let towards_end = if is_far_end { 1.0 } else { -1.0 };
+    /// The points of sealed air near the end of a space at which a hole may start.
+    fn starts_near(&mut self, end: DVec3, towards_end: f64, radius: f64) -> Result<Vec<DVec3>> {
         let mut starts = Vec::new();
-        let directions = directions(towards_end);
+        let levels = directions(towards_end);
         for depth in [
             radius - self.grid.cell_size().z,
             MOST_SEALED_DEPTH,
@@ -171,7 +202,7 @@ impl VoxelMap<'_> {
             0.0,
         ] {
             let middle = self.wall_from(end, DVec3::Z * -towards_end, depth)?;
-            for &level in directions[..HEADINGS as usize].iter().step_by(2) {
+            for &level in levels[..HEADINGS as usize].iter().step_by(2) {
                 starts.push(self.wall_from(middle, level, f64::INFINITY)?);
                 // The very end of a cavity is often right over a support, with floor beside it.
                 let aside = self.wall_from(middle, level, 2.0 * radius)?;
@@ -179,16 +210,29 @@ impl VoxelMap<'_> {
             }
             starts.push(middle);
         }
+        Ok(starts)
+    }
+
+    /// The cheapest hole from any of `starts` that costs less than `least`, as its cost, its outer
+    /// point and its inner one. No hole is taken whose mouth is near any that is `tried`.
+    fn cheapest(
+        &mut self,
+        site: &VentSite,
+        starts: &[DVec3],
+        radius: f64,
+        mut least: f64,
+        tried: &[DVec3],
+    ) -> Result<Option<(f64, DVec3, DVec3)>> {
+        let end = site.point();
         let mut best = None;
-        let mut least = f64::INFINITY;
         // The level directions come first, since they are the cheapest to follow.
-        for &direction in &directions {
-            for &inner in &starts {
+        for direction in directions(towards_end(site)) {
+            let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
+            for &inner in starts {
                 // The depth left sealed beyond the hole; if negative, how far the hole cuts into
                 // the space's end.
                 let sealed_depth = (inner.z - end.z).abs() - radius * direction.truncate().length();
-                let factor = 1.0 + SIDEWAYS_COST * (1.0 - direction.z.abs());
-                let off_top = if is_far_end {
+                let off_top = if site.is_far_end {
                     OFF_TOP_COST * inner.distance(end)
                 } else {
                     0.0
@@ -196,19 +240,57 @@ impl VoxelMap<'_> {
                 let penalty = sealed_depth.abs() + off_top;
                 let most = (least - penalty) / factor;
                 if sealed_depth <= MOST_SEALED_DEPTH
+                    && most > 0.0
                     && let Some(outer) = self.exit_from(inner, direction, most, radius)?
+                    && tried.iter().all(|mouth| mouth.distance(outer) > SAME_MOUTH)
                 {
                     let breakouts = f64::from(self.breakouts(outer, inner, radius)?);
                     let cost = outer.distance(inner) * factor + penalty + BREAKOUT_COST * breakouts;
                     if cost < least {
-                        best = Some((outer, inner));
+                        best = Some((cost, outer, inner));
                         least = cost;
                     }
                 }
             }
         }
-        best.map(|(outer, inner)| self.bore(outer, inner, radius))
-            .transpose()
+        Ok(best)
+    }
+
+    /// What a hole costs for passing close to a stem or a support; `None` if it would part one.
+    fn harm_cost(&mut self, bore: Bore) -> Result<Option<f64>> {
+        let mut cost = 0.0;
+        for (wider, penalty) in NEAR_MISS_COSTS {
+            if !self.is_parted_by(bore.widened(wider))? {
+                break;
+            }
+            cost = penalty;
+        }
+        Ok((!self.is_parted_by(bore)?).then_some(cost))
+    }
+
+    /// The best hole out of the end of a sealed space that parts nothing. It never runs back from
+    /// that end, so what passes through it does so from the first layers of a cup.
+    pub fn route_from(&mut self, site: &VentSite, radius: f64) -> Result<Option<Bore>> {
+        let starts = self.starts_near(site.point(), towards_end(site), radius)?;
+        let mut best = None;
+        let mut least = f64::INFINITY;
+        let mut tried = Vec::new();
+        while tried.len() < MOST_CHECKED
+            && let Some((cost, outer, inner)) =
+                self.cheapest(site, &starts, radius, least, &tried)?
+        {
+            let bore = self.bore(outer, inner, radius)?;
+            let harm = self.harm_cost(bore)?;
+            if let Some(cost) = harm.map(|harm| cost + harm).filter(|&cost| cost < least) {
+                best = Some(bore);
+                least = cost;
+            }
+            if harm == Some(0.0) {
+                break;
+            }
+            tried.push(outer);
+        }
+        Ok(best)
     }
 
     /// The hole from the outer surface nearest a point to the sealed air nearest that. The base,

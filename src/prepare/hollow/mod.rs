@@ -6,25 +6,31 @@
 //! files, so memory does not grow with the print. The second pass takes the cavity and the holes
 //! out of each layer.
 //!
-//! Drains are planned at the end of the first pass, in `HollowingPlanner::finish`. It takes the
-//! ends of cavities and suction cups from a [`Survey`](crate::engine::mask::Survey), and
-//! `drain_routes` chooses the way out of each.
+//! Drains are planned at the end of the first pass, on the slabs of the hollowed print. `drains`
+//! takes the ends of cavities and suction cups from a survey, and `drain_routes` chooses the way out
+//! of each.
 //!
 //! | file | job |
 //! |---|---|
 //! | `request` | the walls and drains that are asked for |
-//! | `planner` | the first pass, and which spaces get a drain |
+//! | `planner` | the first pass |
 //! | `slabs` | the coarse grid |
+//! | `bubbles` | fills the voids that are too small to drain |
 //! | `erosion` | the cavity: what lies deeper than the wall |
 //! | `pockets` | leaves solid what is too small to drain |
+//! | `drains` | which spaces get a drain |
 //! | `drain_routes` | the position and direction of each drain |
+//! | `harm` | whether a hole would part anything |
 //! | `voxel_map` | resin, open air or sealed air at a point, for routing |
 //! | `bore` | the shape of one hole |
 //! | `plan` | the second pass |
 
 mod bore;
+mod bubbles;
 mod drain_routes;
+mod drains;
 mod erosion;
+mod harm;
 mod plan;
 mod planner;
 mod pockets;

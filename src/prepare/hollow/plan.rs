@@ -12,14 +12,33 @@ const FRAGMENT_REACH: f64 = 0.15;
 /// The cavity and the holes of a whole print.
 pub(crate) struct HollowingPlan {
     pub(super) grid: SlabGrid,
+    /// The voids that are filled.
+    pub(super) bubbles: SpilledMasks,
     pub(super) cavity: SpilledMasks,
     /// The holes, in the grid's coordinates.
     pub(super) bores: Vec<Bore>,
 }
 
 impl HollowingPlan {
-    /// Removes the cavity and the holes from a layer, which is given as the plate is seen from
-    /// above.
+    /// Fills the bubbles of a layer, which is given as the plate is seen from above.
+    pub fn fill_bubbles(&self, layer: u32, plate: Mask) -> Result<Mask> {
+        let SlabGrid {
+            resolution,
+            rows_per_cell,
+            layers_per_slab,
+            ..
+        } = self.grid;
+        let bubbles = self.bubbles.get((layer / layers_per_slab) as usize)?;
+        Ok(match bubbles.is_clear() {
+            true => plate,
+            false => plate.combine(
+                &bubbles.with_rows_repeated(rows_per_cell, resolution[1]),
+                u8::max,
+            ),
+        })
+    }
+
+    /// Removes the cavity and the holes from a layer whose bubbles are filled.
     pub fn apply(&self, layer: u32, mut plate: Mask) -> Result<Mask> {
         let SlabGrid {
             voxel,
@@ -32,22 +51,14 @@ impl HollowingPlan {
             plate = plate.without(&cavity.with_rows_repeated(rows_per_cell, resolution[1]));
         }
         let z = (f64::from(layer) + 0.5) * voxel.z;
-        let passing = self
-            .bores
-            .iter()
-            .filter(|bore| bore.span(2)[0] <= z && z <= bore.span(2)[1]);
-        let union = |bores: &mut dyn Iterator<Item = Bore>| {
-            let sections = bores.map(|bore| bore.section(z, voxel, resolution));
-            sections.reduce(|all, own| all.combine(&own, u8::max))
-        };
-        if let Some(holes) = union(&mut passing.clone().copied()) {
+        let bores = self.bores.iter().copied();
+        if let Some(holes) = Bore::sections(bores.clone(), z, voxel, resolution) {
             plate = plate.without(&holes);
         }
-        let widened = |bore: &Bore| Bore {
-            radius: bore.radius + FRAGMENT_REACH,
-            ..*bore
-        };
-        if let Some(rims) = union(&mut passing.filter(|bore| bore.has_round_ends).map(widened)) {
+        let is_passing = |bore: &Bore| bore.span(2)[0] <= z && z <= bore.span(2)[1];
+        let routed = bores.filter(|bore| bore.has_round_ends && is_passing(bore));
+        let widened = routed.map(|bore| bore.widened(FRAGMENT_REACH));
+        if let Some(rims) = Bore::sections(widened, z, voxel, resolution) {
             let fragments = plate.parts_clear_of(&plate.without(&rims));
             plate = plate.without(&fragments);
         }

@@ -3,47 +3,36 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
+use super::drains::DrainPlanner;
 use super::erosion::Erosion;
 use super::plan::HollowingPlan;
-use super::pockets;
-use super::request::{Drain, HollowingRequest, Wall};
+use super::request::{Drain, HollowingRequest};
 use super::slabs::{SlabBuilder, SlabGrid};
-use super::voxel_map::VoxelMap;
+use super::{bubbles, pockets};
 use crate::engine::geometry::Bounds;
-use crate::engine::mask::{LayerRegions, Mask, SpilledMasks, Survey, VentSite};
-use crate::util::advice::OptionName;
-use crate::util::error::{Error, Result};
+use crate::engine::mask::{Mask, SpilledMasks};
+use crate::util::error::{Result, counted};
 use crate::util::finding::{Code, Finding};
-use crate::util::message::message;
+
+/// No larger void is filled, however wide the drains are: a ball of 3 mm, in cubic millimetres.
+const LARGEST_BUBBLE: f64 = 14.137;
 
 /// What the planner needs of a layer. It can be made on any thread.
 pub(crate) struct LayerSample {
     /// The cells that are wholly lit.
     solid: Mask,
-    /// If drains are to be routed: the pixels with any light, and the layer's regions.
-    for_routes: Option<(Mask, LayerRegions)>,
-}
-
-/// The model's own cavities and cups, gathered layer by layer for routing drains.
-struct DrainSurvey {
-    survey: Survey,
-    /// Two stacks of slabs: the cells with no open air, and the cells with only sealed air.
-    stacks: [(SlabBuilder, SpilledMasks); 2],
+    /// The cells with any light, if drains are to be routed.
+    lit: Option<Mask>,
 }
 
 /// Takes a print's layers in order, and makes its [`HollowingPlan`].
 pub(crate) struct HollowingPlanner<'a> {
     request: &'a HollowingRequest,
     grid: SlabGrid,
-    slab_builder: SlabBuilder,
-    /// For each wall: its erosion, the cells of its zones, and its eroded slabs that wait for the
-    /// other walls' slabs.
-    erosions: Vec<(Erosion, Option<Mask>, Vec<Mask>)>,
-    /// The cells that are deeper than their wall: the cavity, before small pockets are left out.
-    eroded: SpilledMasks,
-    drain_survey: Option<DrainSurvey>,
+    solid: SlabBuilder,
+    lit: SlabBuilder,
 }
 
 impl HollowingRequest {
@@ -56,39 +45,17 @@ impl HollowingRequest {
     ) -> Result<(HollowingPlanner<'_>, impl Fn(&Mask) -> LayerSample + Sync)> {
         let grid = SlabGrid::new(voxel, resolution);
         let routes = !self.drains.is_empty();
-        let erosion = |wall: &Wall| {
-            let zones = wall.zones.as_ref().map(|zones| cells_of(zones, &grid));
-            (
-                Erosion::new(grid.ball(wall.thickness), grid.empty_slab()),
-                zones,
-                Vec::new(),
-            )
-        };
-        let stack = || {
-            Ok::<_, Error>((
-                SlabBuilder::new(&grid),
-                SpilledMasks::new(grid.empty_slab())?,
-            ))
-        };
         let planner = HollowingPlanner {
             request: self,
             grid,
-            slab_builder: SlabBuilder::new(&grid),
-            erosions: self.walls.iter().map(erosion).collect(),
-            eroded: SpilledMasks::new(grid.empty_slab())?,
-            drain_survey: match routes {
-                true => Some(DrainSurvey {
-                    survey: Survey::new(voxel),
-                    stacks: [stack()?, stack()?],
-                }),
-                false => None,
-            },
+            solid: SlabBuilder::new(&grid, u8::min)?,
+            lit: SlabBuilder::new(&grid, u8::max)?,
         };
         let sample = move |layer: &Mask| {
             let from = |least: u8| layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 });
             LayerSample {
                 solid: from(u8::MAX).pooled_rows(grid.rows_per_cell, u8::min),
-                for_routes: routes.then(|| (from(1), LayerRegions::of(layer))),
+                lit: routes.then(|| from(1).pooled_rows(grid.rows_per_cell, u8::max)),
             }
         };
         Ok((planner, sample))
@@ -122,87 +89,43 @@ impl HollowingPlanner<'_> {
     /// Takes the next layers up, which are all the same.
     pub fn push(&mut self, layers: Range<u32>, sample: &LayerSample) -> Result<()> {
         for _ in layers {
-            if let Some(slab) = self.slab_builder.push(&sample.solid) {
-                for (erosion, zones, waiting) in &mut self.erosions {
-                    waiting.extend(
-                        erosion.push(
-                            zones
-                                .as_ref()
-                                .map_or_else(|| slab.clone(), |zones| slab.intersected(zones)),
-                        ),
-                    );
-                }
-                self.store_eroded()?;
-            }
-            if let Some((drain_survey, (lit, layer_regions))) =
-                self.drain_survey.as_mut().zip(sample.for_routes.as_ref())
-            {
-                drain_survey.survey.push_regions(layer_regions.clone());
-                let sealed = drain_survey
-                    .survey
-                    .sealed()
-                    .expect("it has just been given a layer");
-                let closed = lit.combine(&sealed, u8::max);
-                for ((slab_builder, spill), layer) in
-                    drain_survey.stacks.iter_mut().zip([closed, sealed])
-                {
-                    let slab =
-                        slab_builder.push(&layer.pooled_rows(self.grid.rows_per_cell, u8::min));
-                    slab.iter().try_for_each(|slab| spill.push(slab))?;
-                }
-            }
+            self.solid.push(&sample.solid)?;
+            sample.lit.iter().try_for_each(|lit| self.lit.push(lit))?;
         }
         Ok(())
     }
 
-    /// Stores the slabs that every wall's erosion has finished.
-    fn store_eroded(&mut self) -> Result<()> {
-        for _ in 0..self
-            .erosions
-            .iter()
-            .map(|(_, _, waiting)| waiting.len())
-            .min()
-            .unwrap_or(0)
-        {
-            let cores = self
-                .erosions
-                .iter_mut()
-                .map(|(_, _, waiting)| waiting.remove(0));
-            let eroded = cores.reduce(|all, core| all.combine(&core, u8::max));
-            eroded
-                .iter()
-                .try_for_each(|eroded| self.eroded.push(eroded))?;
-        }
-        Ok(())
-    }
-
-    /// Settles the cavity, and routes the drains: for `Drain::Auto` one from each vent site of the
-    /// model or of the cavity, and for `Drain::At` one near the point.
-    pub fn finish(mut self, findings: &mut Vec<Finding>) -> Result<HollowingPlan> {
-        self.erosions
-            .iter_mut()
-            .for_each(|(erosion, _, waiting)| waiting.extend(erosion.finish()));
-        self.store_eroded()?;
-        let Self { request, grid, .. } = &self;
-        let radius = 0.5 * self.request.drain_diameter;
-        let mut cavity = SpilledMasks::new(grid.empty_slab())?;
-        let mut survey = Survey::new(grid.cell_size().into());
-        let mut is_hollow = false;
-        let everywhere = cells_of(&[Bounds::between(DVec2::ZERO, DVec2::MAX)], grid);
-        // A pocket that is smaller than the hole to it is not worth one.
-        pockets::for_each_drainable(
-            &self.eroded,
+    /// Fills the bubbles, settles the cavity, and routes the drains.
+    pub fn finish(self, findings: &mut Vec<Finding>) -> Result<HollowingPlan> {
+        let Self {
+            request,
             grid,
-            4.0 / 3.0 * PI * radius.powi(3),
-            |slab| {
-                is_hollow |= !slab.is_clear();
-                if request.drains.contains(&Drain::Auto) {
-                    survey.push(&everywhere.without(&slab));
-                }
-                cavity.push(&slab)
-            },
-        )?;
-        survey.push(&everywhere);
+            solid,
+            lit,
+        } = self;
+        let solid = solid.finish()?;
+        // A pocket that is smaller than the hole to it is not worth one.
+        let drain_ball = PI / 6.0 * request.drain_diameter.powi(3);
+        let largest_bubble = drain_ball.min(LARGEST_BUBBLE);
+        let (bubbles, bubble_count) =
+            match !request.walls.is_empty() || request.drains.contains(&Drain::Auto) {
+                true => bubbles::find(&solid, &grid, largest_bubble)?,
+                false => (SpilledMasks::new(grid.empty_slab())?, 0),
+            };
+        if bubble_count > 0 {
+            let count = counted(bubble_count, "closed void");
+            let message =
+                format!("filled {count} under {largest_bubble:.1} mm³, too small to drain");
+            findings.push(Finding::new(Code::BubblesFilled, message));
+        }
+
+        let eroded = erode(request, &grid, [&solid, &bubbles])?;
+        let mut cavity = SpilledMasks::new(grid.empty_slab())?;
+        let mut is_hollow = false;
+        pockets::for_each_drainable(&eroded, &grid, drain_ball, |slab| {
+            is_hollow |= !slab.is_clear();
+            cavity.push(&slab)
+        })?;
         findings.extend(request.outcome_finding(is_hollow));
 
         let given = request
@@ -210,75 +133,62 @@ impl HollowingPlanner<'_> {
             .iter()
             .map(|bore| bore.mapped(|point| grid.flip_y(point)));
         let mut bores = Vec::from_iter(given);
-        if let Some(DrainSurvey {
-            survey: own,
-            stacks: [(_, closed), (_, sealed)],
-        }) = &self.drain_survey
-        {
-            let ends = vent_centres(own.vent_sites(), grid.voxel)
-                .chain(vent_centres(survey.vent_sites(), grid.cell_size()));
-            let mut voxel_map = VoxelMap::new(*grid, closed, sealed, &cavity);
-            for (end, is_far_end) in ends.filter(|_| request.drains.contains(&Drain::Auto)) {
-                bores.extend(voxel_map.route_from(end, is_far_end, radius)?);
+        if !request.drains.is_empty() {
+            let lit = lit.finish()?;
+            let mut resin = SpilledMasks::new(grid.empty_slab())?;
+            for index in 0..lit.len() {
+                resin.push(&filled([&lit, &bubbles], index)?.without(&cavity.get(index)?))?;
             }
-            for drain in &request.drains {
-                if let &Drain::At(point) = drain {
-                    let bore = voxel_map.route_near(grid.flip_y(point.into()), radius)?;
-                    let bore = bore.ok_or_else(|| nothing_to_drain(point))?;
-                    findings.extend(note_if_far(point, grid.flip_y(bore.outer)));
-                    bores.push(bore);
-                }
-            }
+            DrainPlanner::new(request, grid, &resin, largest_bubble)
+                .add_drains(&mut bores, findings)?;
         }
         Ok(HollowingPlan {
-            grid: *grid,
+            grid,
+            bubbles,
             cavity,
             bores,
         })
     }
 }
 
-fn nothing_to_drain([x, y, z]: [f64; 3]) -> Error {
-    Error::input(message!(
-        "the drain at {},{},{} has no cavity or cup behind the nearest wall; see {}",
-        x,
-        y,
-        z,
-        OptionName::Hollow
-    ))
+/// A slab with its bubbles filled.
+fn filled([slabs, bubbles]: [&SpilledMasks; 2], index: usize) -> Result<Mask> {
+    let (slab, bubbles) = (slabs.get(index)?, bubbles.get(index)?);
+    Ok(if bubbles.is_clear() {
+        slab
+    } else {
+        slab.combine(&bubbles, u8::max)
+    })
 }
 
-/// Warns of a drain that is bored far from its given point. A point in the model's own coordinates,
-/// and not the plate's, would bore a hole anywhere.
-fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
-    /// A distance in millimetres that is more than a guess by eye is off.
-    const FAR: f64 = 10.0;
-    let [x, y, z] = point;
-    let distance = mouth.distance(point.into());
-    let message = format!(
-        "the drain at {x},{y},{z} is {distance:.1} mm from the surface, and is bored at \
-         {:.1},{:.1},{:.1}; its place counts from the plate's near left corner",
-        mouth.x, mouth.y, mouth.z
-    );
-    (distance > FAR).then(|| Finding::new(Code::DrainMoved, message))
-}
-
-/// The middle of each vent site in millimetres, and whether it is at the end far from the plate.
-fn vent_centres(vent_sites: Vec<VentSite>, cell: DVec3) -> impl Iterator<Item = (DVec3, bool)> {
-    vent_sites.into_iter().map(
-        move |VentSite {
-                  hole_run,
-                  is_far_end,
-              }| {
-            let indices = [
-                (hole_run.start + hole_run.end - 1) / 2,
-                hole_run.y,
-                hole_run.layer,
-            ];
-            (
-                (DVec3::from(indices.map(f64::from)) + 0.5) * cell,
-                is_far_end,
-            )
-        },
-    )
+/// The cells that are deeper than their wall: the cavity, before small pockets are left out.
+fn erode(
+    request: &HollowingRequest,
+    grid: &SlabGrid,
+    solid_and_bubbles: [&SpilledMasks; 2],
+) -> Result<SpilledMasks> {
+    let mut eroded = SpilledMasks::new(grid.empty_slab())?;
+    for wall in &request.walls {
+        let zones = wall.zones.as_ref().map(|zones| cells_of(zones, grid));
+        let mut erosion = Erosion::new(grid.ball(wall.thickness), grid.empty_slab());
+        let earlier = std::mem::replace(&mut eroded, SpilledMasks::new(grid.empty_slab())?);
+        let mut store = |cores: Vec<Mask>| {
+            let mut cores = cores.into_iter();
+            cores.try_for_each(|core| {
+                eroded.push(&core.combine(&earlier.get(eroded.len())?, u8::max))
+            })
+        };
+        for index in 0..solid_and_bubbles[0].len() {
+            let slab = filled(solid_and_bubbles, index)?;
+            store(
+                erosion.push(
+                    zones
+                        .iter()
+                        .fold(slab, |slab, zones| slab.intersected(zones)),
+                ),
+            )?;
+        }
+        store(erosion.finish())?;
+    }
+    Ok(eroded)
 }

@@ -31,6 +31,7 @@ pub(super) fn for_each_drainable(
         }
     }
     let least_cells = least_volume / grid.cell_size().element_product();
-    let mut sieve = parts.into_filter(|cells, has_room| has_room && cells as f64 >= least_cells);
+    let (mut sieve, _) =
+        parts.into_filter(|cells, has_room| has_room && cells as f64 >= least_cells);
     (0..cavity.len()).try_for_each(|index| visit(sieve.next(cavity.get(index)?)))
 }

@@ -3,7 +3,8 @@
 
 use glam::DVec3;
 
-use crate::engine::mask::Mask;
+use crate::engine::mask::{Mask, SpilledMasks};
+use crate::util::error::Result;
 
 /// How many millimetres apart the first and the last row of a cell may be, and its first and last
 /// layer. A wall can be too thick by twice their diagonal, which is 0.19 mm.
@@ -45,6 +46,12 @@ impl SlabGrid {
         )
     }
 
+    pub fn full_slab(&self) -> Mask {
+        let mut slab = self.empty_slab();
+        (0..slab.height()).for_each(|y| slab.push_toggles(y, &[0]));
+        slab
+    }
+
     /// Maps a point from the plate's coordinates to the grid's, or back.
     pub fn flip_y(&self, point: DVec3) -> DVec3 {
         point.with_y(f64::from(self.resolution[1]) * self.voxel.y - point.y)
@@ -74,31 +81,45 @@ impl SlabGrid {
     }
 }
 
-/// Joins the layers of each slab, as they come. Layers left over at the top make no slab.
+/// Joins the layers of each slab as they come, and keeps the slabs in a temporary file.
 pub(super) struct SlabBuilder {
     layers_per_slab: u32,
+    /// Joins the greys of a cell's voxels.
+    merge: fn(u8, u8) -> u8,
     taken: u32,
     slab: Option<Mask>,
+    slabs: SpilledMasks,
 }
 
 impl SlabBuilder {
-    pub fn new(grid: &SlabGrid) -> Self {
-        Self {
+    pub fn new(grid: &SlabGrid, merge: fn(u8, u8) -> u8) -> Result<Self> {
+        Ok(Self {
             layers_per_slab: grid.layers_per_slab,
+            merge,
             taken: 0,
             slab: None,
-        }
+            slabs: SpilledMasks::new(grid.empty_slab())?,
+        })
     }
 
-    /// Takes a layer whose rows are pooled. Returns a slab once it is complete, lit where all its
-    /// layers are.
-    pub fn push(&mut self, layer: &Mask) -> Option<Mask> {
+    /// Takes a layer whose rows are pooled.
+    pub fn push(&mut self, layer: &Mask) -> Result<()> {
         self.slab = Some(match self.slab.take() {
-            Some(slab) if slab != *layer => slab.combine(layer, u8::min),
+            Some(slab) if slab != *layer => slab.combine(layer, self.merge),
             same => same.unwrap_or_else(|| layer.clone()),
         });
         self.taken += 1;
-        self.slab
-            .take_if(|_| self.taken.is_multiple_of(self.layers_per_slab))
+        let slab = self
+            .slab
+            .take_if(|_| self.taken.is_multiple_of(self.layers_per_slab));
+        slab.map_or(Ok(()), |slab| self.slabs.push(&slab))
+    }
+
+    /// The slabs. All is air above the last layer.
+    pub fn finish(mut self) -> Result<SpilledMasks> {
+        while let Some(slab) = &self.slab {
+            self.push(&Mask::clear(slab.width(), slab.height()))?;
+        }
+        Ok(self.slabs)
     }
 }

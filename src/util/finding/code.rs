@@ -74,10 +74,15 @@ codes! {
     MoreCavities "more-cavities" MayChangeResult,
     NotDrained "not-drained" MayChangeResult,
     DrainMoved "drain-moved" MayChangeResult,
+    DrainCutsPart "drain-cuts-part" MayChangeResult,
+    DrainNotBored "drain-not-bored" MayChangeResult,
+    BubblesFilled "bubbles-filled" Harmless,
     SuctionCup "suction-cup" MayChangeResult,
     MoreCups "more-cups" MayChangeResult,
     SealedByPlate "sealed-by-plate" Harmless,
     FloatingPart "floating-part" MayChangeResult,
+    WeakHold "weak-hold" MayChangeResult,
+    Overhang "overhang" MayChangeResult,
     NoPhysicalSize "no-physical-size" Harmless,
     // Shapes.
     NoArea "no-area" MayChangeResult,
@@ -117,7 +122,35 @@ codes! {
     SoftwareAdapter "software-adapter" Harmless,
 }
 
+/// The kinds that ruin a print, from the worst down.
+const WORST_FIRST: &[Code] = &[
+    Code::EmptyLayers,
+    Code::FloatingPart,
+    Code::WeakHold,
+    Code::Island,
+    Code::Overhang,
+    Code::DrainCutsPart,
+    Code::DrainNotBored,
+    Code::NotDrained,
+    Code::Cavity,
+    Code::SuctionCup,
+];
+
 impl Code {
+    /// A number that is lower for a worse kind.
+    pub fn rank(self) -> usize {
+        let listed = WORST_FIRST.iter().position(|&code| code == self);
+        listed.unwrap_or(WORST_FIRST.len() + usize::from(!self.may_change_result()))
+    }
+
+    /// Whether a finding of this kind only counts those of another.
+    pub fn is_count(self) -> bool {
+        matches!(
+            self,
+            Self::MoreIslands | Self::MoreCavities | Self::MoreCups
+        )
+    }
+
     pub fn name(self) -> &'static str {
         CODES[self as usize].0
     }

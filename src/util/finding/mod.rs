@@ -1,6 +1,7 @@
 //! What a user should be told of an input or a job, as values.
 
 mod code;
+mod digest;
 mod fault;
 mod layer_set;
 mod value;

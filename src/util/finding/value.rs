@@ -20,10 +20,12 @@ use crate::util::message::{Message, message};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
-    code: Code,
-    message: Message,
+    pub(super) code: Code,
+    pub(super) message: Message,
     file: Option<PathBuf>,
     place: Place,
+    /// For a fault that is listed with others of its kind, worst first: their count in words.
+    pub(super) count_of_kind: Option<String>,
 }
 
 /// Where a [`Finding`] is, as far as that is known.
@@ -86,7 +88,14 @@ impl Finding {
             message: message.into(),
             file: None,
             place: Place::default(),
+            count_of_kind: None,
         }
+    }
+
+    /// Records how many faults of its kind there are, such as `12 islands`.
+    pub(crate) fn one_of(mut self, count: &str) -> Self {
+        self.count_of_kind = Some(count.to_owned());
+        self
     }
 
     /// Records the file, and starts the message with its name.
