@@ -45,7 +45,7 @@ impl<'a> PostProcess<'a> {
                 findings.push(Finding::new(Code::OffsetBelowSample, message));
             }
         }
-        if printer.elephant_foot > 0.0 && printer.bottom_layers == 0 {
+        if printer.elephant_foot > 0.0 && printer.overexposed_layers() == 0 {
             let message = message!(
                 "the elephant foot inset has no bottom layer to act on; set {}",
                 OptionName::BottomLayers
@@ -69,17 +69,18 @@ impl<'a> PostProcess<'a> {
         })
     }
 
+    /// The inset fades out over the layers that get more light than the rest.
     fn foot_inset(&self, layer: u32) -> f64 {
-        let bottom = self.printer.bottom_layers;
-        self.printer.elephant_foot * f64::from(bottom.saturating_sub(layer))
-            / f64::from(bottom.max(1))
+        let count = self.printer.overexposed_layers();
+        self.printer.elephant_foot * f64::from(count.saturating_sub(layer))
+            / f64::from(count.max(1))
     }
 
     /// What the offsets and greys require of the layers. `coding` is the file's run-length code, if
     /// nothing else needs the masks.
     pub fn requirements(&self, coding: Option<RunCoding>) -> LayerRequirements {
         let singly_below = if self.printer.elephant_foot > 0.0 {
-            self.printer.bottom_layers
+            self.printer.overexposed_layers()
         } else {
             0
         };

@@ -181,6 +181,11 @@ impl Printer {
         });
     }
 
+    /// The number of bottom and transition layers.
+    pub(crate) fn overexposed_layers(&self) -> u32 {
+        self.bottom_layers.saturating_add(self.transition_layers)
+    }
+
     pub(crate) fn cycle_of(&self, layer: u32) -> LayerCycle {
         self.cycles()[usize::from(layer >= self.bottom_layers)]
     }

@@ -81,7 +81,7 @@ const KEYS: &[(&str, &str)] = &[
     ("xy_offset", "mm outwards; negative for inwards"),
     (
         "elephant_foot",
-        "mm inwards, fading out over the bottom layers",
+        "mm inwards, fading out with the bottom exposure",
     ),
     ("gamma", "above 1 brightens grey pixels"),
     ("min_grey", "the lowest grey, 0 to 255"),
