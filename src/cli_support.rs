@@ -70,3 +70,8 @@ pub fn check_chart(inputs: &[&Path], chart: &Path) -> Result<()> {
     overwrite::check_distinct(chart, inputs)?;
     overwrite::CHART.check(chart)
 }
+
+/// A file's motion, as names and values.
+pub fn motion_in_words(motion: &crate::inspect::Motion) -> Vec<(&'static str, String)> {
+    motion.in_words()
+}

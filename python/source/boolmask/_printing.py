@@ -61,8 +61,6 @@ def _printer(name: FileName | None, settings: dict[str, Any]) -> _native.Printer
         base = _native.Printer.named(name)
     else:
         base = _native.Printer.open(name)
-    if np.isscalar(settings.get("scale")):
-        settings["scale"] = [settings["scale"]] * 3
     plain = {key: np.asarray(value).tolist() for key, value in settings.items()}
     return _native.Printer(base, json.dumps(plain))
 
@@ -94,6 +92,8 @@ def _job_options(arguments: dict[str, Any]) -> dict[str, str]:
     if (drain := given["drain"]) is not None:
         drains: Iterable[Any] = [drain] if isinstance(drain, str) else drain
         given["drain"] = list(map(_drain, drains))
+    if np.isscalar(given["scale"]):
+        given["scale"] = [given["scale"]] * 3
     if given["layers"] is not None:
         given["layers"] = _layer_range(given["layers"])
     return {
@@ -125,9 +125,12 @@ class Job:
         subtract: Models = (),
         intersect: Models = (),
         rotate: Sequence[float] | None = None,
+        scale: float | Sequence[float] | None = None,
+        resize: float | None = None,
         translate: Sequence[float] | None = None,
         keep_position: bool | None = None,
         arrange: bool | None = None,
+        keep_together: bool | None = None,
         copies: int | None = None,
         spacing: float | None = None,
         hollow: float | None = None,

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use boolmask::DrillFormat;
 use boolmask::inspect::{
     BoardReport, Inspection, Inspector, LayoutReport, MeshReport, PrintReport, ShapeReport,
 };
+use boolmask::{DrillFormat, cli_support};
 
 use crate::operands::DRILL_FORMAT_HELP;
 use crate::terminal::{Failure, Terminal, print, print_json, warn};
@@ -24,7 +24,7 @@ pub struct Args {
     /// Write a printer file's layers into this folder, as PNGs
     #[arg(long, value_name = "DIR")]
     extract: Option<PathBuf>,
-    /// Look for regions with nothing under them, closed cavities and suction cups
+    /// Look for islands, weak holds, long overhangs, closed cavities and suction cups
     #[arg(long)]
     islands: bool,
     /// Write a page that shows every layer of a printer file; implies --islands
@@ -52,7 +52,7 @@ fn joined(values: &[f64], separator: &str) -> String {
 
 fn print_facts(report: &PrintReport) -> FactTable {
     let info = &report.info;
-    vec![
+    let mut facts = vec![
         ("format", Some(info.format.clone())),
         (
             "printer",
@@ -98,6 +98,10 @@ fn print_facts(report: &PrintReport) -> FactTable {
                 .zip(info.bottom_exposure_s)
                 .map(|(layers, seconds)| format!("{layers} layers of {seconds} s")),
         ),
+    ];
+    let motion = report.motion.iter().flat_map(cli_support::motion_in_words);
+    facts.extend(motion.map(|(name, value)| (name, Some(value))));
+    facts.extend([
         (
             "print time",
             info.print_time_s
@@ -125,7 +129,19 @@ fn print_facts(report: &PrintReport) -> FactTable {
             "suction cups",
             report.cups.as_ref().map(|cups| cups.len().to_string()),
         ),
-    ]
+        (
+            "weak holds",
+            report
+                .weak_holds
+                .as_ref()
+                .map(|holds| holds.len().to_string()),
+        ),
+        (
+            "overhangs",
+            report.overhangs.as_ref().map(|all| all.len().to_string()),
+        ),
+    ]);
+    facts
 }
 
 fn mesh_facts(report: &MeshReport) -> FactTable {
@@ -280,7 +296,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<(), Failure> {
     };
     facts
         .into_iter()
-        .filter_map(|(name, value)| Some(format!("{name:<13} {}", value?)))
+        .filter_map(|(name, value)| Some(format!("{:<13} {}", name.to_lowercase(), value?)))
         .try_for_each(print)?;
     warn(inspection.findings());
     if args.strict && !inspection.warnings().is_empty() {

@@ -20,7 +20,7 @@ pub struct OutputArgs {
     #[arg(long, value_name = "A..B", value_parser = layer_range)]
     pub layers: Option<Range<u32>>,
 
-    /// Look for regions with nothing under them, closed cavities and suction cups
+    /// Look for islands, weak holds, long overhangs, closed cavities and suction cups
     #[arg(long, help_heading = "Checks", num_args = 0..=1)]
     #[arg(require_equals = true, default_missing_value = "true")]
     #[arg(value_name = "BOOL", hide_possible_values = true)]
@@ -176,7 +176,7 @@ pub struct PrintSettingsArgs {
     /// How fast it comes back
     #[arg(long, value_name = "MM/MIN")]
     retract_speed: Option<f64>,
-    /// Inset the bottom layers, fading out over them and sparing thin parts
+    /// Inset the bottom layers, fading out with their exposure and sparing thin parts
     #[arg(long, value_name = "MM")]
     elephant_foot: Option<f64>,
 }

@@ -39,9 +39,12 @@ pub struct Args {
     #[command(flatten)]
     out: OutputArgs,
 
-    /// One factor, or one for each of the plate's axes to allow for shrinkage
+    /// One factor, or one for each of the plate's axes, in place of the profile's for shrinkage
     #[arg(long, value_name = "S|X,Y,Z", value_parser = factors, help_heading = "Placement")]
     scale: Option<[f64; 3]>,
+    /// One factor, on top of the profile's for shrinkage
+    #[arg(long, value_name = "S", help_heading = "Placement")]
+    resize: Option<f64>,
     /// Degrees about x, then y, then z
     #[arg(long, value_name = "X,Y,Z", value_parser = list::<f64, 3>)]
     #[arg(allow_hyphen_values = true, help_heading = "Placement")]
@@ -60,6 +63,9 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     #[arg(conflicts_with = "keep_position", help_heading = "Placement")]
     copies: Option<u32>,
+    /// Arrange and copy all the files as one, as a model and its supports need
+    #[arg(long, help_heading = "Placement")]
+    keep_together: bool,
     #[arg(help = format!(
         "The least gap between them [default: {}]",
         JobOptions::default().spacing
@@ -107,7 +113,6 @@ impl Args {
         let mut printer = self.settings.screen.find(self.out.output.as_deref())?;
         self.settings.apply(&mut printer);
         printer.aa_z = self.aa_z.unwrap_or(printer.aa_z);
-        printer.scale = self.scale.unwrap_or(printer.scale);
         printer.islands = self.out.islands.unwrap_or(printer.islands);
         // The job would refuse these too, but only after the models have been read.
         printer.check()?;
@@ -117,9 +122,11 @@ impl Args {
     /// The library's defaults, with the flags that were given laid over them.
     fn options(&self) -> JobOptions {
         let mut options = JobOptions::default();
-        override_with!(self, options: rotate, translate, copies, spacing, drain_diameter);
+        override_with!(self, options: resize, rotate, translate, copies, spacing, drain_diameter);
         options.keep_position = self.keep_position;
-        options.arrange = self.arrange || self.copies.is_some();
+        options.scale = self.scale;
+        options.keep_together = self.keep_together;
+        options.arrange = self.arrange || self.copies == Some(1);
         options.hollow = self.hollow;
         options.drains = self.drain.clone();
         options.layers = self.out.layers.clone();
@@ -154,6 +161,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         ));
     }
     let printer = args.printer()?;
+    args.options().check()?;
     let date = source_date()?;
     let output = args
         .out

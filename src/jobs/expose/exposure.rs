@@ -11,7 +11,7 @@ use crate::engine::geometry::{Bounds, Mirror, Pose};
 use crate::engine::raster::Rasterizer;
 use crate::formats::overwrite;
 use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
-use crate::model::printer::Printer;
+use crate::model::printer::{Printer, SettingRow};
 use crate::model::shape::{MILLIMETRES_PER_INCH, Shape};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -156,21 +156,26 @@ impl Exposure {
         printer
     }
 
-    /// What the report shows beside the printer's settings: each as its name, value and unit.
-    fn report_rows(&self) -> Vec<[String; 3]> {
-        let rows = [
-            ["side", &format!("{:?}", self.side).to_lowercase(), ""],
-            ["invert", &self.invert.to_string(), ""],
-            ["margin", &self.margin.to_string(), "mm"],
-            [
-                "offset of the shape",
-                &self.printer.xy_offset.to_string(),
-                "mm",
-            ],
-            ["rotate", &self.rotate.to_string(), "degrees"],
-            ["translate", &format!("{:?}", self.translate), "mm"],
-        ];
-        rows.map(|row| row.map(str::to_owned)).into()
+    /// What the report shows beside the printer's settings.
+    fn report_rows(&self) -> Vec<SettingRow> {
+        let ([x, y], [scale_x, scale_y, _]) = (self.translate, self.printer.scale);
+        let lit = if self.invert {
+            "what is not in the shape"
+        } else {
+            "the shape"
+        };
+        vec![
+            ("Side", format!("{:?}", self.side).to_lowercase()),
+            ("Lit", lit.to_owned()),
+            ("Margin", format!("{} mm", self.margin)),
+            (
+                "Offset of the shape",
+                format!("{} mm", self.printer.xy_offset),
+            ),
+            ("Scale", format!("{scale_x} and {scale_y} along x and y")),
+            ("Rotation", format!("{} degrees", self.rotate)),
+            ("Moved by", format!("{x} and {y} mm along x and y")),
+        ]
     }
 
     /// Inverts and clips the shape as asked, and moves it onto the screen at its true size.

@@ -9,7 +9,7 @@ use crate::engine::mask::{Mask, Rendered};
 use crate::engine::raster::Rasterizer;
 use crate::engine::scene::Sampling;
 use crate::jobs::print::{LayerRequirements, LayerSource, RawLayer, SourceInfo};
-use crate::model::printer::Printer;
+use crate::model::printer::{Printer, SettingRow};
 use crate::model::shape::{Shape, Size};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -48,7 +48,7 @@ impl ExposureLayer {
             mirror,
             is_inverted,
         }: PlacedShape,
-        settings: Vec<[String; 3]>,
+        settings: Vec<SettingRow>,
         rasterizer: &Rasterizer,
         findings: &mut Vec<Finding>,
     ) -> Result<Self> {

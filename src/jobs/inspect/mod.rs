@@ -9,6 +9,7 @@
 //! # Ok::<(), boolmask::Error>(())
 //! ```
 
+mod motion;
 mod print;
 
 use std::ops::ControlFlow;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+pub use motion::{LayerMotion, Motion};
 use print::PrintInspection;
 pub use print::PrintReport;
 

@@ -5,12 +5,13 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::motion::Motion;
 use crate::engine::mask::{Cavity, CellGrid, Cup, Island, Mask, Overhang, WeakHold};
 use crate::formats::image::png;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::formats::print::{PrintFile, PrintInfo};
 use crate::jobs::print::{DrainAdvice, LayerChecks, PrintStatistics, Report, picture_from_layers};
-use crate::model::printer::Orientation;
+use crate::model::printer::{Orientation, SettingRow};
 use crate::util::error::{InFile, Result};
 use crate::util::finding::{Code, Finding, warnings_of};
 use crate::util::parallel::{self, Progress};
@@ -23,6 +24,8 @@ pub struct PrintReport {
     /// The file's header.
     #[serde(flatten)]
     pub info: PrintInfo,
+    /// The plate's motion, if the file records it.
+    pub motion: Option<Motion>,
     /// The resin in its layers, if it records their size.
     pub volume_ml: Option<f64>,
     /// The layers with no lit pixel, apart from any at the very top.
@@ -41,6 +44,48 @@ pub struct PrintReport {
     pub findings: Vec<Finding>,
     /// The findings, in words.
     pub warnings: Vec<String>,
+}
+
+impl PrintReport {
+    /// The file's settings in users' words.
+    fn settings(&self) -> Vec<SettingRow> {
+        let info = &self.info;
+        let [columns, rows] = info.resolution;
+        let size = info
+            .display_mm
+            .map(|[width, depth]| format!(", {width} × {depth} mm"));
+        let bottom = info.bottom_layers.zip(info.bottom_exposure_s);
+        let header = [
+            (
+                "Screen",
+                Some(format!(
+                    "{columns} × {rows} pixels{}",
+                    size.unwrap_or_default()
+                )),
+            ),
+            (
+                "Mirroring",
+                info.mirror.map(|mirror| mirror.in_words().to_owned()),
+            ),
+            (
+                "Layer height",
+                info.layer_height_mm.map(|height| format!("{height} mm")),
+            ),
+            (
+                "Exposure",
+                info.exposure_s.map(|seconds| format!("{seconds} s")),
+            ),
+            (
+                "Bottom layers",
+                bottom.map(|(count, seconds)| format!("{count} of {seconds} s")),
+            ),
+        ];
+        let header = header.map(|(name, value)| (name, value.unwrap_or_default()));
+        header
+            .into_iter()
+            .chain(self.motion.iter().flat_map(Motion::in_words))
+            .collect()
+    }
 }
 
 /// One pass over a printer file's layers, and what to make from it.
@@ -96,8 +141,10 @@ impl PrintInspection<'_> {
         let grey_sum: u128 = statistics.grey_sums.iter().copied().map(u128::from).sum();
         let millilitres =
             |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
+        let details = self.file.details().ok();
         let report = PrintReport {
             info: self.file.info().clone(),
+            motion: details.and_then(|own| Some(Motion::new(own.cycles?, own.transition_layers))),
             volume_ml: voxel.map(millilitres),
             empty_layers: statistics.empty_layers(),
             islands: faults.as_ref().map(|faults| faults.islands.clone()),
@@ -192,21 +239,6 @@ impl PrintInspection<'_> {
                 report.volume_ml.map(|volume| format!("{volume:.2} ml")),
             ),
         ];
-        let header = serde_json::to_value(info).unwrap_or_default();
-        let settings = header
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(_, value)| !value.is_null());
-        let setting = |(key, value): (&String, &serde_json::Value)| {
-            [
-                key.clone(),
-                value
-                    .as_str()
-                    .map_or_else(|| value.to_string(), str::to_owned),
-                String::new(),
-            ]
-        };
         Report {
             files: &[self.file.path().to_owned()],
             facts: facts
@@ -216,8 +248,8 @@ impl PrintInspection<'_> {
             findings: &report.findings,
             statistics,
             unit: if voxel.is_some() { "mm" } else { "pixels" },
-            marks: Vec::new(),
-            settings: settings.map(setting).collect(),
+            drains: &[],
+            settings: report.settings(),
             picture: &picture,
             make_again: &|layers| layers.map(plate).collect(),
         }

@@ -14,6 +14,7 @@ mod report;
 mod source;
 mod statistics;
 mod summary;
+mod verdict;
 
 pub(crate) use faults::DrainAdvice;
 pub(crate) use layer_picture::picture_from_layers;

@@ -1,10 +1,10 @@
 //! Every layer of a print, packed small enough for the report's viewer.
 //!
-//! A packed layer is a deflated list of numbers, in seven bits to a byte. For each lit row it has
-//! the rows since the last, the number of columns at which the row switches, and those columns. If
-//! the row before had as many, each is given by its change from that row's, with the sign in the
-//! lowest bit; otherwise by its distance from the column before. `viewer.js` reads them as the
-//! frames of a film.
+//! A packed layer is one plane of lit pixels, or a plane for each of four greys. A plane is a
+//! deflated list of numbers, in seven bits to a byte. For each lit row it has the rows since the
+//! last, the number of columns at which the row switches, and those columns. If the row before had
+//! as many, each is given by its change from that row's, with the sign in the lowest bit; otherwise
+//! by its distance from the column before. `viewer.js` reads them as frames.
 
 use std::io::Write;
 
@@ -21,12 +21,16 @@ const FEWEST_BYTES: usize = 64;
 /// A layer with more steps than this for each byte of its budget is coarsened without trying to
 /// pack it.
 const HOPEFUL_STEPS_PER_BYTE: usize = 8;
+/// The least grey in each plane of a layer that has greys.
+const PLANE_GREYS: [u8; 4] = [1, 96, 176, u8::MAX];
 
 /// One layer, or several that are the same.
 pub(crate) struct PackedLayer {
     /// Each packed pixel stands for a square of this many of the layer's pixels a side.
     coarseness: u32,
-    bytes: Vec<u8>,
+    planes: Vec<Vec<u8>>,
+    /// Whether the layer has greys that the planes do not show.
+    lacks_greys: bool,
 }
 
 #[derive(Default)]
@@ -72,6 +76,19 @@ impl PackedLayer {
     /// Packs a layer as finely as its share of the budget for `layer_count` layers allows.
     pub(super) fn of(layer: &Mask, layer_count: usize) -> Self {
         let share = (MOST_BYTES / layer_count).max(FEWEST_BYTES);
+        let lacks_greys = layer.has_grey(|grey| grey != 0 && grey != u8::MAX);
+        if lacks_greys && layer.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
+            let plane =
+                |least: u8| pack(&layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 }));
+            let planes = Vec::from(PLANE_GREYS.map(plane));
+            if planes.iter().map(Vec::len).sum::<usize>() <= share {
+                return Self {
+                    coarseness: 1,
+                    planes,
+                    lacks_greys: false,
+                };
+            }
+        }
         let mut coarseness = 1;
         let mut coarse = None;
         loop {
@@ -79,7 +96,11 @@ impl PackedLayer {
             if mask.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
                 let bytes = pack(mask);
                 if bytes.len() <= share {
-                    return Self { coarseness, bytes };
+                    return Self {
+                        coarseness,
+                        planes: vec![bytes],
+                        lacks_greys,
+                    };
                 }
             }
             coarse = Some(mask.downsampled(2));
@@ -99,10 +120,19 @@ impl PackedLayers {
         [all().min(), all().max()].map(|found| found.unwrap_or(1))
     }
 
-    /// A line for each packed layer: its count of layers, its coarseness and its bytes.
+    /// Whether any layer's greys are not shown.
+    pub fn lack_greys(&self) -> bool {
+        self.frames.iter().any(|(_, packed)| packed.lacks_greys)
+    }
+
+    /// A line for each packed layer: its count of layers, its coarseness and its planes.
     pub fn to_text(&self) -> String {
         let line = |(layers, packed): &(usize, PackedLayer)| {
-            let data = base64::engine::general_purpose::STANDARD.encode(&packed.bytes);
+            let planes = packed
+                .planes
+                .iter()
+                .map(|plane| base64::engine::general_purpose::STANDARD.encode(plane));
+            let data = Vec::from_iter(planes).join(" ");
             format!("{layers} {} {data}\n", packed.coarseness)
         };
         self.frames.iter().map(line).collect()

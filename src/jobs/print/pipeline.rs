@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use super::faults::DrainAdvice;
 use super::options::{Destination, PrintOptions};
 use super::post_process::PostProcess;
-use super::report::{Report, ViewerMarker};
+use super::report::Report;
 use super::source::{LayerRequirements, LayerSource, RawLayer};
 use super::statistics::{LayerChecks, LayerMeasures, PrintStatistics};
 use super::summary::Summary;
@@ -15,7 +15,7 @@ use crate::engine::mask::{CellGrid, LONGEST_RUN, Mask, Rendered, RunCode, RunCod
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
-use crate::prepare::hollow::{Drain, Hole, HollowingPlan, HollowingRequest};
+use crate::prepare::hollow::{Drain, HollowingPlan, HollowingRequest};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, ErrorKind, InFile, Result};
 use crate::util::finding::{Code, Finding, LayerSet, warnings_of};
@@ -357,15 +357,14 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
     fn report_html(&self, summary: &Summary, statistics: &PrintStatistics) -> Result<String> {
         let printer = self.options.printer;
         let source_info = self.source.source_info();
-        let marker = |hole| drain_marker(hole, printer.layer_height);
         let report = Report {
             files: &source_info.files,
             facts: summary.facts(&printer.name),
             findings: &summary.findings,
             statistics,
             unit: "mm",
-            marks: summary.drains.iter().map(marker).collect(),
-            settings: [printer.settings(), source_info.settings.clone()].concat(),
+            drains: &summary.drains,
+            settings: [printer.in_words(), source_info.settings.clone()].concat(),
             picture: self.picture(),
             make_again: &|layers| self.final_masks(layers),
         };
@@ -396,16 +395,6 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             return Err(Error::new(ErrorKind::Strict, message));
         }
         Ok(())
-    }
-}
-
-fn drain_marker(hole: &Hole, layer_height: f64) -> ViewerMarker {
-    let [x, y, z] = hole.outer_mm;
-    let radius = 0.5 * hole.diameter_mm;
-    ViewerMarker {
-        kind: "drain",
-        layers: [z - radius, z + radius].map(|z| (z / layer_height) as u32),
-        at: [x, y],
     }
 }
 

@@ -10,8 +10,11 @@ use serde_json::{Value, json};
 use super::close_up;
 use super::faults::{PrintFaults, by_size};
 use super::statistics::PrintStatistics;
+use super::verdict;
 use crate::engine::mask::{Island, Mask};
 use crate::formats::image::png;
+use crate::model::printer::SettingRow;
+use crate::prepare::hollow::Hole;
 use crate::util::chart::{self, escape};
 use crate::util::error::Result;
 use crate::util::finding::Finding;
@@ -25,14 +28,6 @@ const MOST_MARKS: usize = 20_000;
 const WIDTH_AROUND_FINDING: f64 = 40.0;
 const NONE: &str = "<p>None.</p>";
 
-/// Something that the viewer points out on some layers.
-pub(crate) struct ViewerMarker {
-    pub kind: &'static str,
-    /// The first layer and the last.
-    pub layers: [u32; 2],
-    pub at: [f64; 2],
-}
-
 pub(crate) struct Report<'a> {
     pub files: &'a [PathBuf],
     /// The facts that head the page, each as a name and a value. The counts of faults follow them.
@@ -42,10 +37,8 @@ pub(crate) struct Report<'a> {
     pub statistics: &'a PrintStatistics,
     /// The unit of the statistics' lengths.
     pub unit: &'static str,
-    /// Markers beyond those of the survey, such as drains.
-    pub marks: Vec<ViewerMarker>,
-    /// The settings, each as its name, value and unit.
-    pub settings: Vec<[String; 3]>,
+    pub drains: &'a [Hole],
+    pub settings: Vec<SettingRow>,
     pub picture: &'a Picture,
     /// Gives layers as the plate is seen from above. None was kept, so they are made again.
     pub make_again: &'a dyn Fn(Range<u32>) -> Result<Vec<Mask>>,
@@ -139,7 +132,9 @@ impl Report<'_> {
             title = escape(&self.title()),
             picture = embedded(&self.picture.fitted(400, 400), "The model")?,
             facts = table(facts.map(|(name, value)| [name.to_owned(), value])),
+            verdict = verdict::html(self.findings),
             warnings = self.warnings(),
+            drains = self.drain_links(),
             resolution = self.resolution(),
             chart = chart::area_under(&areas, "layer", &format!("{}²", self.unit)),
             islands = self.islands(islands)?,
@@ -165,8 +160,8 @@ impl Report<'_> {
             settings = table(
                 self.settings
                     .iter()
-                    .filter(|[_, value, _]| !value.is_empty())
-                    .cloned()
+                    .filter(|(_, value)| !value.is_empty())
+                    .map(|(name, value)| [(*name).to_owned(), value.clone()])
             ),
             stack = self.stack(&faults),
             packed_layers = statistics.packed_layers.to_text(),
@@ -200,8 +195,60 @@ impl Report<'_> {
         };
         format!(
             "<ul>\n{}</ul>",
-            String::from_iter(self.findings.iter().map(item))
+            String::from_iter(Finding::digest(self.findings).iter().map(item))
         )
+    }
+
+    fn layer_at(&self, height: f64) -> u32 {
+        (height / self.statistics.voxel[2]) as u32
+    }
+
+    fn drain_links(&self) -> String {
+        if self.drains.is_empty() {
+            return NONE.to_owned();
+        }
+        let line = |hole: &Hole| {
+            let [x, y, z] = hole.outer_mm;
+            let middle = self.layer_at(z.midpoint(hole.inner_mm[2]));
+            let text = format!(
+                "{} mm wide, at ({x:.2}, {y:.2}) mm and {z:.2} mm above the plate",
+                hole.diameter_mm
+            );
+            link(&text, middle, Some([x, y, WIDTH_AROUND_FINDING])) + "<br>\n"
+        };
+        format!(
+            "<p>{}</p>",
+            String::from_iter(self.drains.iter().take(SPACES_SHOWN).map(line))
+        )
+    }
+
+    /// The layer that the viewer starts on: the middle one of the worst fault, or else the largest.
+    fn first_shown(&self) -> u32 {
+        let statistics = self.statistics;
+        let is_lit = |layer: &u32| {
+            let position = layer.checked_sub(statistics.layers.start);
+            position
+                .and_then(|at| statistics.grey_sums.get(at as usize))
+                .is_some_and(|&sum| sum > 0)
+        };
+        let middle = |finding: &Finding| {
+            let place = finding.place();
+            let layers = place.position_mm.and(place.layers.first())?;
+            Some(layers.start.midpoint(layers.end - 1)).filter(is_lit)
+        };
+        let largest = || {
+            let sums = statistics.grey_sums.iter().zip(statistics.layers.clone());
+            // Of equal layers the middle one is taken, which is clear of any foot and roof.
+            let most = statistics.grey_sums.iter().max();
+            let equal = Vec::from_iter(sums.filter(|(sum, _)| Some(*sum) == most));
+            equal
+                .get(equal.len() / 2)
+                .map_or(statistics.layers.start, |(_, layer)| *layer)
+        };
+        Finding::digest(self.findings)
+            .iter()
+            .find_map(middle)
+            .unwrap_or_else(largest)
     }
 
     fn resolution(&self) -> String {
@@ -213,7 +260,13 @@ impl Report<'_> {
             }
         };
         match self.statistics.packed_layers.coarseness() {
-            [_, 1] => "Layers are shown at full resolution.".to_owned(),
+            [_, 1] => format!(
+                "Layers are shown at full resolution{}.",
+                match self.statistics.packed_layers.lack_greys() {
+                    true => ", but to keep this page small some show any grey as lit",
+                    false => "",
+                }
+            ),
             [finest, coarsest] => format!(
                 "To keep this page small, layers are shown at {}{} resolution, \
                  where a pixel is lit if \
@@ -263,11 +316,16 @@ impl Report<'_> {
                 [own.x_mm, own.y_mm],
             )
         }));
-        marks.extend(
-            self.marks
-                .iter()
-                .map(|own| mark(own.kind, own.layers, own.at)),
-        );
+        for hole in self.drains.iter().take(MOST_MARKS) {
+            let ([x, y, z], inner) = (hole.outer_mm, hole.inner_mm[2]);
+            let radius = 0.5 * hole.diameter_mm;
+            let layers = [z.min(inner) - radius, z.max(inner) + radius].map(|z| self.layer_at(z));
+            marks.push(mark("drain", layers, [x, y]));
+        }
+        let holds = faults.weak_holds.iter().flatten().take(MOST_MARKS);
+        marks.extend(holds.map(|own| mark("weak hold", [own.layer; 2], [own.x_mm, own.y_mm])));
+        let overhangs = faults.overhangs.iter().flatten().take(MOST_MARKS);
+        marks.extend(overhangs.map(|own| mark("overhang", [own.layer; 2], [own.x_mm, own.y_mm])));
         let PrintStatistics {
             voxel,
             rows,
@@ -290,6 +348,7 @@ impl Report<'_> {
             std::array::from_fn(|side| f64::from(pixels[side]) * voxel[side % 2]);
         json!({
             "first": first,
+            "start": self.first_shown(),
             "pixel": voxel[..2],
             "rows": rows,
             "unit": self.unit,

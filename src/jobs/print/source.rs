@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::engine::mask::{Rendered, RunCoding};
 use crate::engine::scene::Sampling;
+use crate::model::printer::SettingRow;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
 use crate::util::message::Message;
@@ -34,8 +35,8 @@ pub(crate) struct SourceInfo {
     /// The files that the print comes from. An error about the whole print names the first.
     pub files: Vec<PathBuf>,
     pub layer_count: u32,
-    /// The source's own settings, each as its name, value and unit.
-    pub settings: Vec<[String; 3]>,
+    /// The source's own settings for the report.
+    pub settings: Vec<SettingRow>,
     /// Whether any part might touch nothing. Looking costs time, so a source that knows says no.
     pub may_float: bool,
     /// Whether its layers may have greys, whatever the printer's `aa`.

@@ -1,12 +1,12 @@
-// The report's viewer. film.rs describes the frames, and report.rs the marks.
+// The report's viewer. packed_layers.rs describes the frames, and report.rs the marks.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
 const [canvas, slider, status] = ["view", "layer", "status"].map(byId);
-const { first, pixel, rows, unit, box, marks } = JSON.parse(byId("stack").textContent);
-const frames = byId("film").textContent.trim().split("\n").flatMap((line) => {
-  const [layers, coarseness, data] = line.split(" ");
-  return Array(Number(layers)).fill({ coarseness: Number(coarseness), data });
+const { first, start, pixel, rows, unit, box, marks } = JSON.parse(byId("stack").textContent);
+const frames = byId("frames").textContent.trim().split("\n").flatMap((line) => {
+  const [layers, coarseness, ...planes] = line.split(" ");
+  return Array(Number(layers)).fill({ coarseness: Number(coarseness), planes });
 });
 const COLOURS = {
   island: "#ff4b3e",
@@ -14,7 +14,11 @@ const COLOURS = {
   vent: "#ffb02e",
   cavity: "#c77dff",
   drain: "#3ddc84",
+  "weak hold": "#ff4b3e",
+  overhang: "#ff7ad9",
 };
+// A frame with greys has a plane for each of these, from the faintest up. Any other has the last.
+const PLANE_COLOURS = ["#5d6169", "#898d93", "#b5b8be", "#e1e4e8"];
 const MARK_RADIUS = 14;
 const ZOOM_STEP = 1.4;
 // A finding is shown with at least this many of the print's pixels across.
@@ -22,12 +26,11 @@ const LEAST_PIXELS_SHOWN = 300;
 
 // The centre of the view on the plate, and the screen's pixels to one of the plate's units.
 const view = { x: 0, y: 0, scale: 1 };
-let shown = { layer: first, own: new Path2D(), below: new Path2D() };
+let shown = { layer: first, own: [], below: [] };
 
-async function outline(frame) {
+async function outline(data, side) {
   const path = new Path2D();
-  if (!frame) return path;
-  const packed = Uint8Array.from(atob(frame.data), (letter) => letter.charCodeAt(0));
+  const packed = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate-raw"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   let at = 0;
@@ -38,7 +41,6 @@ async function outline(frame) {
       if (bytes[at++] < 0x80) return number;
     }
   };
-  const side = frame.coarseness;
   for (let y = 0, above = []; at < bytes.length; ) {
     y += next();
     const columns = Array(next());
@@ -56,6 +58,9 @@ async function outline(frame) {
   return path;
 }
 
+const outlines = (frame) =>
+  Promise.all((frame?.planes ?? []).map((data) => outline(data, frame.coarseness)));
+
 const toScreen = (x, y) => [
   canvas.width / 2 + (x - view.x) * view.scale,
   canvas.height / 2 - (y - view.y) * view.scale,
@@ -67,10 +72,12 @@ function draw() {
   pen.fillStyle = "#181b22";
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.setTransform(pixel[0] * view.scale, 0, 0, pixel[1] * view.scale, ...toScreen(0, rows * pixel[1]));
-  for (const [path, colour] of [[shown.below, "#3c6ebe"], [shown.own, "#e1e4e8"]]) {
-    pen.fillStyle = colour;
+  pen.fillStyle = "#3c6ebe";
+  if (shown.below.length) pen.fill(shown.below[0]);
+  shown.own.forEach((path, plane) => {
+    pen.fillStyle = PLANE_COLOURS.at(plane - shown.own.length);
     pen.fill(path);
-  }
+  });
   pen.resetTransform();
   pen.font = "13px system-ui, sans-serif";
   pen.lineWidth = 2;
@@ -94,7 +101,7 @@ function draw() {
 async function show(wanted) {
   slider.value = wanted;
   const layer = Number(slider.value);
-  const [below, own] = await Promise.all([1, 0].map((back) => outline(frames[layer - first - back])));
+  const [below, own] = await Promise.all([1, 0].map((back) => outlines(frames[layer - first - back])));
   // A later request may have overtaken this one.
   if (layer === Number(slider.value)) {
     shown = { layer, own, below };
@@ -166,4 +173,4 @@ for (const link of document.querySelectorAll("[data-layer]")) {
   link.addEventListener("click", () => goTo(link.dataset));
 }
 fit();
-show(first);
+show(start);

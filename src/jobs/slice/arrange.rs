@@ -49,7 +49,7 @@ impl ModelGroup {
     }
 }
 
-/// Moves groups of one model each, which are known to fit alone, so that all are centred together.
+/// Moves groups, which are known to fit alone, so that all are centred together.
 pub(super) fn side_by_side(
     job: &Job,
     groups: &mut [ModelGroup],
@@ -66,20 +66,20 @@ pub(super) fn side_by_side(
     let pixels_per_cell = (LARGEST_CELL / pixel).as_ivec2().max(fewest);
     let cell = pixel * pixels_per_cell.as_dvec2();
     let growth = 2.0 * printer.xy_offset.max(0.0);
-    let footprint = |(group, solid): (&ModelGroup, &Solid<'_>)| {
-        let is_open = solid
-            .operand_faces
+    let footprint = |group: &ModelGroup| {
+        let is_open = solids[group.models.clone()]
             .iter()
+            .flat_map(|solid| &solid.operand_faces)
             .any(|operand| !operand.open_sides.is_empty());
         Footprint::of(
-            &job.models[group.models.start],
+            &job.models[group.models.clone()],
             &group.placement.map,
             group.placement.bounds,
             cell,
             is_open,
         )
     };
-    let footprints: Vec<Footprint> = groups.iter().zip(solids).map(footprint).collect();
+    let footprints: Vec<Footprint> = groups.iter().map(footprint).collect();
     // A model that fits by less than a cell must not be refused for the grid.
     let size = footprints
         .iter()

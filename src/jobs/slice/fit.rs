@@ -1,10 +1,10 @@
 //! Whether the placed models fit the printer, and if not, which file is at fault and what would
 //! help.
 
-use glam::DVec3;
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::options::Job;
-use super::placement::Placement;
+use super::placement::{Placement, rotation};
 use crate::model::mesh::{Bounds3, Bounds3Index, Mesh, Solid};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
@@ -24,6 +24,15 @@ const LEAST_LIKELY_SHRINKING: f64 = 0.25;
 const INCHES_PER_MILLIMETRE: f64 = 0.03937;
 /// Shells that are closer than this fraction of their size belong to one cluster.
 const CLUSTER_GAP_RATIO: f64 = 0.05;
+/// The rotations that lay a box on each of its sides.
+const QUARTER_TURNS: [[f64; 3]; 6] = [
+    [0.0, 0.0, 0.0],
+    [0.0, 0.0, 90.0],
+    [90.0, 0.0, 0.0],
+    [0.0, 90.0, 0.0],
+    [90.0, 0.0, 90.0],
+    [90.0, 90.0, 0.0],
+];
 
 /// Why a model whose longest side has these millimetres, at this scale, may be so small.
 fn units_hint(longest: f64, scale: f64) -> Message {
@@ -136,7 +145,7 @@ impl FitCheck<'_> {
         let size = whole.size();
         let own = self.placed(largest).size();
         let (model, size, advice) = if self.fitting_scale(own) < 1.0 {
-            (largest, own, self.advice_on_size(own, &solids[index]))
+            (largest, own, self.advice_on_size(largest, &solids[index]))
         } else if self.fitting_scale(size) < 1.0 {
             let (_, main) = self.model_with_greatest(|bounds| bounds.size().length());
             let centre = self.placed(main).centre();
@@ -171,8 +180,46 @@ impl FitCheck<'_> {
         error.in_optional_file(model.path.as_ref())
     }
 
+    /// A rotation with which a model fits. Turns about z come first, since they keep its underside
+    /// and its supports as they are.
+    fn fitting_rotation(&self, model: &Mesh) -> Option<[f64; 3]> {
+        let room = |degrees: &[f64; 3]| {
+            let map = DMat3::from_diagonal(self.job.factors().into()) * rotation(*degrees);
+            self.fitting_scale(model.bounds_after(&DAffine3::from_mat3(map)).size())
+        };
+        let fits = |degrees: &[f64; 3]| room(degrees) >= 1.0;
+        let [x, y, z] = self.job.rotate;
+        let about_z = |degrees: u32| [x, y, (z + f64::from(degrees)) % 360.0];
+        // No turn about z helps a model that is too tall, or longer than the plate's diagonal.
+        let (size, space) = (self.placed(model).size(), self.build_volume.size());
+        let may_fit_aslant = size.z <= space.z + FIT_TOLERANCE
+            && size.truncate().max_element() <= space.truncate().length();
+        let aslant = || {
+            let turns = (1..180).filter(|_| may_fit_aslant).map(about_z);
+            let best = turns
+                .map(|turn| (room(&turn), turn))
+                .max_by(|a, b| a.0.total_cmp(&b.0));
+            best.map(|(_, turn)| turn).filter(fits)
+        };
+        Some(about_z(90))
+            .filter(fits)
+            .or_else(aslant)
+            .or_else(|| QUARTER_TURNS.into_iter().find(fits))
+    }
+
+    /// The option that multiplies the models' size by a factor, with its value. It keeps any
+    /// allowance for shrinkage.
+    fn scaling_by(&self, factor: f64) -> (OptionName, f64) {
+        match self.job.scale.unwrap_or(self.job.printer.scale) {
+            scale @ [x, ..] if scale == [x; 3] && self.job.resize == 1.0 => {
+                (OptionName::Scale, factor * x)
+            }
+            _ => (OptionName::Resize, factor * self.job.resize),
+        }
+    }
+
     /// Advice for one file that is too large as it stands.
-    fn advice_on_size(&self, size: DVec3, solid: &Solid<'_>) -> Message {
+    fn advice_on_size(&self, model: &Mesh, solid: &Solid<'_>) -> Message {
         let clusters = clusters(&solid.shell_bounds);
         let fits = |cluster: &Bounds3| {
             self.fitting_scale(cluster.transformed(&self.placement.map).size()) >= 1.0
@@ -184,52 +231,34 @@ impl FitCheck<'_> {
                 clusters.len()
             );
         }
-        let DVec3 { x, y, z } = size;
-        let turns = [
-            ([0.0, 0.0, 90.0], [y, x, z]),
-            ([90.0, 0.0, 0.0], [x, z, y]),
-            ([0.0, 90.0, 0.0], [z, y, x]),
-            ([90.0, 0.0, 90.0], [z, x, y]),
-            ([90.0, 90.0, 0.0], [y, z, x]),
-        ];
-        if let Some(&(turn, _)) = turns
-            .iter()
-            .find(|turn| self.fitting_scale(turn.1.into()) >= 1.0)
-        {
+        if let Some(turn) = self.fitting_rotation(model) {
             let moving = if self.job.keep_position {
                 message!(", and without {}", OptionName::KeepPosition)
             } else {
                 Message::default()
             };
-            return match self.job.rotate == [0.0; 3] {
-                true => message!(
-                    "it would fit with {}{}",
-                    OptionName::Rotate.with_numbers(turn),
-                    moving
-                ),
-                false => message!("it would fit with another {}{}", OptionName::Rotate, moving),
-            };
+            return message!(
+                "it would fit with {}{}",
+                OptionName::Rotate.with_numbers(turn),
+                moving
+            );
         }
-        let fitting_scale = self.fitting_scale(size);
-        let scale = fitting_scale * self.job.printer.scale[0];
+        let fitting_scale = self.fitting_scale(self.placed(model).size());
+        let (option, scale) = self.scaling_by(fitting_scale);
         let three_digits = 10f64.powi(2 - scale.log10().floor() as i32);
         let units = match fitting_scale {
             LEAST_LIKELY_SHRINKING.. => Message::default(),
             INCHES_PER_MILLIMETRE.. => message!(
                 ", or {} if it was wrongly taken for inches",
-                OptionName::Scale.with_number(0.03937)
+                option.with_number(0.03937)
             ),
             _ => message!(
                 ", or {} if it is in micrometres or was wrongly taken for metres",
-                OptionName::Scale.with_number(0.001)
+                option.with_number(0.001)
             ),
         };
         let scale = (scale * three_digits).floor() / three_digits;
-        message!(
-            "try {} to fit it{}",
-            OptionName::Scale.with_number(scale),
-            units
-        )
+        message!("try {} to fit it{}", option.with_number(scale), units)
     }
 
     /// Checks for models that reach below the plate, are tiny, or have no layers or too many.
@@ -266,7 +295,7 @@ impl FitCheck<'_> {
             findings.push(finding.about_file(lowest.map(AsRef::as_ref)));
         }
         let longest = bounds.size().max_element();
-        let hint = || units_hint(longest, self.job.printer.scale[0]);
+        let hint = || units_hint(longest, self.job.factors()[0]);
         if longest < SMALLEST_LIKELY_MODEL {
             let message = message!("the model is only {}; {}", &size, hint());
             findings.push(Finding::new(Code::TinyModel, message));

@@ -94,12 +94,18 @@ macro_rules! job_options {
 job_options! {
     /// The rotation, in degrees about x, then y, then z.
     rotate: [f64; 3] = [0.0; 3],
+    /// Factors along the plate's axes, in place of the printer's allowance for shrinkage.
+    scale: Option<[f64; 3]> = None,
+    /// A factor for the models' size, on top of any allowance for shrinkage.
+    resize: f64 = 1.0,
     /// The move after centring, in millimetres along the plate's axes.
     translate: [f64; 3] = [0.0; 3],
     /// Skips the centring: the meshes' origin is the plate's near left corner.
     keep_position: bool = false,
     /// Sets each model on the plate, and all side by side. The cutters go with each.
     arrange: bool = false,
+    /// Arranges and copies all the models as one, as a model and its supports need.
+    keep_together: bool = false,
     /// How many there are of each model. Two or more are arranged.
     copies: u32 = 1,
     /// The least millimetres between arranged models, as seen from above.
@@ -125,6 +131,8 @@ job_options! {
 /// The largest rotation or translation, in degrees or millimetres. Beyond it a double cannot place
 /// anything to a pixel.
 const LARGEST_MOVE: f64 = 1e12;
+/// The factors that a profile may hold too.
+const SCALES: std::ops::RangeInclusive<f64> = 1e-9..=1e9;
 
 impl JobOptions {
     /// Refuses values that no job could use. Running a job checks these too, and then the ranges
@@ -149,6 +157,14 @@ impl JobOptions {
                 OptionName::KeepPosition,
                 OptionName::Arrange,
                 OptionName::Copies
+            )));
+        }
+        let mut factors = self.scale.iter().flatten().chain([&self.resize]);
+        if let Some(factor) = factors.find(|factor| !SCALES.contains(factor)) {
+            return Err(Error::usage(format!(
+                "the scale is {factor}; it must be from {:e} to {:e}",
+                SCALES.start(),
+                SCALES.end()
             )));
         }
         limits::check(self.copies.into(), limits::COPIES, "copies")?;

@@ -50,7 +50,7 @@ pub(super) struct Placement {
 }
 
 /// Turns about x, then y, then z. Quarter turns are exact, so flat faces stay flat.
-fn rotation(degrees: [f64; 3]) -> DMat3 {
+pub(super) fn rotation(degrees: [f64; 3]) -> DMat3 {
     (0..3).fold(DMat3::IDENTITY, |so_far, axis| {
         let turn = DMat3::from_axis_angle(DVec3::AXES[axis], (degrees[axis] % 360.0).to_radians());
         let exact = DMat3::from_cols_array(&turn.to_cols_array().map(f64::round));
@@ -75,7 +75,7 @@ impl Placement {
             }
         }
         let turned =
-            DAffine3::from_mat3(DMat3::from_diagonal(printer.scale.into()) * rotation(job.rotate));
+            DAffine3::from_mat3(DMat3::from_diagonal(job.factors().into()) * rotation(job.rotate));
         let bounds = models
             .iter()
             .map(|model| model.bounds_after(&turned))

@@ -5,7 +5,7 @@ use glam::{DAffine3, IVec2};
 use super::arrange::{self, ModelGroup};
 use super::options::Job;
 use super::placement::Placement;
-use super::{fit, fused_files, hollowing};
+use super::{fit, hollowing, related_files};
 use crate::model::mesh::{Bounds3, Mesh, Solid};
 use crate::prepare::hollow::HollowingRequest;
 use crate::util::error::Result;
@@ -30,6 +30,7 @@ impl<'a> Plate<'a> {
         findings.extend(job.meshes().flat_map(Mesh::findings).cloned());
         let options = job.options();
         options.check()?;
+        findings.extend(job.dropped_shrinkage());
         let count = job.models.len();
         let is_arranged = options.is_arranged() && !job.models.is_empty();
         let group = |models: std::ops::Range<usize>| {
@@ -39,13 +40,13 @@ impl<'a> Plate<'a> {
                 shifts: vec![IVec2::ZERO],
             })
         };
-        let mut groups: Vec<ModelGroup> = match is_arranged {
+        let mut groups: Vec<ModelGroup> = match is_arranged && !job.keep_together {
             true => (0..count)
                 .map(|model| group(model..model + 1))
                 .collect::<Result<_>>()?,
             false => vec![group(0..count)?],
         };
-        let scale = job.printer.scale.into_iter().fold(0.0, f64::max);
+        let scale = job.factors().into_iter().fold(0.0, f64::max);
         let solids: Vec<Solid<'a>> = job.meshes().map(|mesh| mesh.solid(scale)).collect();
         for ModelGroup {
             models, placement, ..
@@ -65,8 +66,11 @@ impl<'a> Plate<'a> {
         );
         if is_arranged {
             arrange::side_by_side(job, &mut groups, &solids)?;
+        }
+        if groups.len() > 1 {
+            findings.extend(related_files::check_parted(job, &solids));
         } else {
-            findings.extend(fused_files::check(&job.models));
+            findings.extend(related_files::check_fused(&job.models));
         }
         Ok(Self {
             job,

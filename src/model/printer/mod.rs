@@ -3,6 +3,7 @@
 mod catalogue;
 mod check;
 mod cycle;
+mod description;
 mod feature;
 mod guards;
 mod migration;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::engine::geometry::Mirror;
 pub(crate) use cycle::{LayerCycle, MotionStage};
+pub(crate) use description::SettingRow;
 pub(crate) use feature::Feature;
 pub(crate) use orientation::Orientation;
 
@@ -137,7 +139,7 @@ pub struct Printer {
     pub scale: [f64; 3],
     /// How far each layer's outline moves outwards; negative for inwards.
     pub xy_offset: f64,
-    /// A further inset of the first layer, which fades out over the bottom layers.
+    /// A further inset of the first layer, which fades out over the bottom and transition layers.
     pub elephant_foot: f64,
     /// The gamma of grey pixels; see [`Tone`](crate::Tone).
     pub gamma: f64,

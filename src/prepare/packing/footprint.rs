@@ -43,14 +43,24 @@ fn x_range_between(corners: [DVec2; 3], low: f64, high: f64) -> [f64; 2] {
 }
 
 impl Footprint {
-    /// Cell (0, 0) is at the least corner of `bounds`, which is the model's box under `map`. The
+    /// Cell (0, 0) is at the least corner of `bounds`, which is the models' box under `map`. The
     /// holes of a model that `is_open` may be closed anywhere between its sides.
-    pub fn of(model: &Mesh, map: &DAffine3, bounds: Bounds3, cell: DVec2, is_open: bool) -> Self {
+    pub fn of(
+        models: &[Mesh],
+        map: &DAffine3,
+        bounds: Bounds3,
+        cell: DVec2,
+        is_open: bool,
+    ) -> Self {
         let [width, height] = (bounds.size().truncate() / cell)
             .to_array()
             .map(|side| cells(0.0, side, usize::MAX).end);
         let mut covered = vec![false; width * height];
-        for face in model.solid_parts().flat_map(|part| part.faces.iter()) {
+        for face in models
+            .iter()
+            .flat_map(Mesh::solid_parts)
+            .flat_map(|part| part.faces.iter())
+        {
             let corners =
                 face.map(|corner| (map.transform_point3(corner) - bounds.min).truncate() / cell);
             let (min, max) = (

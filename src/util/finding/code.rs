@@ -44,6 +44,8 @@ codes! {
     CutterMisses "cutter-misses" MayChangeResult,
     TinyModel "tiny-model" MayChangeResult,
     FusedFiles "fused-files" MayChangeResult,
+    FilesParted "files-parted" MayChangeResult,
+    ShrinkageDropped "shrinkage-dropped" MayChangeResult,
     // The settings of a print.
     OffsetBelowSample "offset-below-sample" MayChangeResult,
     SettingWithoutEffect "setting-without-effect" Harmless,
