@@ -46,7 +46,7 @@ pub const UNPACKED_BYTES: u64 = 256 << 20;
 
 /// Bytes of one JSON member of a printer file. A list of [`LAYERS`] layers takes a third of it.
 pub(crate) const SETTINGS_BYTES: u64 = 64 << 20;
-/// Runs in a layer that is stored by columns, once it is turned into rows.
+/// Runs in a layer that is stored by columns or as outlines, once it is turned into rows.
 pub(crate) const TURNED_RUNS: u64 = 1 << 25;
 
 /// Refuses a count past its limit, naming both.

@@ -9,7 +9,7 @@ use crate::solids::*;
 #[test]
 fn every_printer_gets_its_file_with_no_warning_but_of_conversion() {
     let (folder, mut to_convert) = (Folder::new(), 0);
-    assert_eq!(Printer::names().len(), 103);
+    assert_eq!(Printer::names().len(), 110);
     for name in Printer::names() {
         let mut job = Job::new(
             Printer::named(&name).unwrap(),
@@ -32,12 +32,12 @@ fn every_printer_gets_its_file_with_no_warning_but_of_conversion() {
         let layer = PrintFile::open(&path).unwrap().layer(0).unwrap();
         assert_eq!(
             keeps_its_hand(&layer),
-            job.printer.format == "cxdlp",
+            job.printer.format == "cxdlp" || name == "phrozen-sonic-mega-8k-s",
             "{name}"
         );
         to_convert += usize::from(needs_conversion);
     }
-    assert_eq!(to_convert, 20);
+    assert_eq!(to_convert, 19);
 }
 
 #[test]

@@ -50,6 +50,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     args.settings.apply(&mut conversion.printer);
     conversion.printer.islands = args.out.islands.unwrap_or(false);
     conversion.source_mirror = args.from_mirror;
+    conversion.black_and_white = args.settings.screen.aa == Some(1);
     conversion.layers = args.out.layers.clone();
     conversion.report = args.out.report.clone();
     conversion.strict = args.out.strict;

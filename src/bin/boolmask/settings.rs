@@ -90,7 +90,7 @@ pub struct ScreenArgs {
     format_version: Option<u32>,
     /// Anti-alias with N x N samples in each pixel
     #[arg(long, value_name = "N", value_parser = args::aa())]
-    aa: Option<u32>,
+    pub aa: Option<u32>,
     /// Move the outline of what is lit outwards, or inwards if negative
     #[arg(long, value_name = "MM")]
     xy_offset: Option<f64>,

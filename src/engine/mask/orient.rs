@@ -100,6 +100,10 @@ impl Mask {
         self.transposed().mirrored_y()
     }
 
+    pub(crate) fn turned_clockwise(&self) -> Self {
+        self.mirrored_y().transposed()
+    }
+
     /// The mask with rows and columns exchanged.
     pub(crate) fn transposed(&self) -> Self {
         self.transposed_within(usize::MAX)

@@ -23,7 +23,8 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     versions: |_| &[3],
     lacks,
     check,
-    stored_grey: chitu::stored_grey,
+    stored_grey: |_, grey| chitu::stored_grey(grey),
+    has_layer_records: true,
     assumed_mirror: None,
     run_code: None,
     write: write_with::<CtbWriter>,
@@ -129,13 +130,12 @@ impl PrintWriter for CtbWriter {
     }
 
     fn push(&mut self, header: &PrintHeader<'_>, index: u32, runs: Vec<u8>) -> Result<()> {
-        let printer = header.printer;
         let cycle = header.printer.cycle_of(index);
         let offset = self.file.offset_for(RECORD_BYTES as usize + runs.len())? + RECORD_BYTES;
         let mut record = FieldWriter::default();
         record.floats([
             header.top_of(index),
-            printer.exposure_of(index),
+            header.exposure_of(index),
             light_off(&cycle),
         ]);
         record.words([offset, runs.len() as u32, 0, RECORD_BYTES, 0, 0]);
@@ -148,6 +148,7 @@ impl PrintWriter for CtbWriter {
 
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const HAS_GREYS: u8 = 0x0f;
+        const FOLLOWS_RECORDS: u8 = 0x30;
         const SLICER_VERSION: u32 = 0x0106_0501;
         let printer = header.printer;
         let [bottom, normal] = header.printer.cycles();
@@ -195,9 +196,12 @@ impl PrintWriter for CtbWriter {
         head.floats([light_off(&bottom), light_off(&normal)]);
         head.words([header.bottom_layers()]).zeros(16);
 
-        head.zeros(28)
-            .words([name, name_bytes])
-            .bytes(&[HAS_GREYS, 0, 0, 0]);
+        head.zeros(28).words([name, name_bytes]).bytes(&[
+            HAS_GREYS,
+            0,
+            0,
+            FOLLOWS_RECORDS * u8::from(header.kept.follows_records),
+        ]);
         head.words([header.minutes_since_1970(), totals.aa, SLICER_VERSION]);
         head.zeros(8).words([header.transition_layers()]).zeros(12);
         head.bytes(&self.name).bytes(&self.table.0);

@@ -38,6 +38,8 @@ pub(crate) struct PrintDetails {
     pub records: Vec<LayerRecord>,
     /// Whether the printer is told to follow the records, and not the header.
     pub follows_records: bool,
+    /// As in [`KeptSettings`](super::KeptSettings).
+    pub resin_mode: u32,
     /// The previews that are not damaged.
     pub previews: Vec<RgbImage>,
     /// Warnings for what the file holds and none of our writers can keep.

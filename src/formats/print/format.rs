@@ -36,8 +36,10 @@ pub(super) struct PrintFormat {
     /// Given the extension, rounds a printer's remaining settings to what the format holds. Fails
     /// on settings that it cannot hold, and warns of any fault but the rounding.
     pub check: fn(&mut Printer, &str) -> Result<Vec<Finding>>,
-    /// The grey that is read back for one that is written.
-    pub stored_grey: fn(u8) -> u8,
+    /// Given the printer's name, the grey that is read back for one that is written.
+    pub stored_grey: fn(&str, u8) -> u8,
+    /// Whether each layer has an exposure and a height of its own.
+    pub has_layer_records: bool,
     /// How the format's printers need layers mirrored, if the format does not record that.
     pub assumed_mirror: Option<Mirror>,
     /// Set if the format holds the run-length encoding that a GPU can write. Its writer must then

@@ -24,7 +24,8 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     versions: |_| &[3],
     lacks: |_| &[],
     check: accept_any_settings,
-    stored_grey: |grey| grey,
+    stored_grey: |_, grey| grey,
+    has_layer_records: true,
     assumed_mirror: None,
     run_code: Some(RunCode {
         prefix_bytes: RECORD_BYTES + 1,
@@ -101,7 +102,7 @@ impl PrintWriter for GooWriter {
         let mut record = FieldWriter::default();
         record
             .shorts([0])
-            .floats([z, z, printer.exposure_of(index), 0.0])
+            .floats([z, z, header.exposure_of(index), 0.0])
             .floats(waits(&cycle));
         record.floats(cycle.stages().into_iter().flat_map(MotionStage::to_array));
         record.shorts([cycle.light_power.into()]).bytes(DELIMITER);
@@ -129,7 +130,6 @@ impl PrintWriter for GooWriter {
 
     fn finish(mut self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const USES_WAITS: u8 = 1;
-        const FOLLOWS_HEADER: u8 = 0;
         const EIGHT_BIT_GREYS: u8 = 1;
         let printer = header.printer;
         let [bottom, normal] = header.printer.cycles();
@@ -163,7 +163,7 @@ impl PrintWriter for GooWriter {
                 .floats(normal.stages()[stage].to_array());
         }
         head.shorts([bottom.light_power.into(), normal.light_power.into()])
-            .bytes(&[FOLLOWS_HEADER])
+            .bytes(&[header.kept.follows_records.into()])
             .words([header.print_time()]);
         head.floats([1000.0 * totals.millilitres, totals.grams(), 0.0])
             .text("$", 8)

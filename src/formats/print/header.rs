@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::kept_settings::KeptSettings;
 use crate::engine::mask::PixelBox;
 use crate::model::printer::Printer;
 use crate::util::picture::Picture;
@@ -15,6 +16,7 @@ pub(crate) struct PrintHeader<'a> {
     pub extension: &'a str,
     /// The printer, with its settings as the format holds them, and the version to write.
     pub printer: &'a Printer,
+    pub kept: &'a KeptSettings,
     /// The layers in this file, of `job_layers` in all.
     pub layers: Range<u32>,
     pub job_layers: u32,
@@ -39,7 +41,15 @@ impl PrintHeader<'_> {
     }
 
     pub(super) fn top_of(&self, layer: u32) -> f64 {
-        f64::from(layer + 1) * self.printer.layer_height
+        self.kept.top_of(layer, self.printer)
+    }
+
+    pub(super) fn thickness_of(&self, layer: u32) -> f64 {
+        self.kept.thickness_of(layer, self.printer)
+    }
+
+    pub(super) fn exposure_of(&self, layer: u32) -> f64 {
+        self.kept.exposure_of(layer, self.printer)
     }
 
     /// Width, height and the tallest print, with the first two as the layers are stored.
@@ -111,7 +121,9 @@ impl PrintHeader<'_> {
     }
 
     pub(super) fn print_time(&self) -> u32 {
-        self.printer.print_time(self.layers.clone()).round() as u32
+        self.printer
+            .print_time(self.layers.clone(), |layer| self.exposure_of(layer))
+            .round() as u32
     }
 }
 

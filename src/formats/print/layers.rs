@@ -10,9 +10,10 @@ use super::contents::{LayerDecoder, LayerStore, PrintContents, PrintInfo};
 use super::details::PrintDetails;
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, accept_any_settings, write_with};
 use super::header::{PrintHeader, PrintTotals};
+use super::layer_names::numbered_layers;
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
-use crate::formats::output::{StagedFolder, layer_index, layer_name};
+use crate::formats::output::{StagedFolder, layer_name};
 use crate::formats::source::InputFile;
 use crate::model::printer::{Feature, Mirror};
 use crate::util::error::{Error, Result};
@@ -22,17 +23,13 @@ pub(super) const ZIP: PrintFormat = PrintFormat {
     name: "zipped PNG",
     extensions: &["zip"],
     purpose: FormatPurpose::Layers,
-    recognises: |source| {
-        source
-            .members()
-            .iter()
-            .any(|name| layer_index(name).is_some())
-    },
+    recognises: |source| !numbered_layers(source.members()).is_empty(),
     read: read_zip,
     versions: |_| &[],
     lacks: |_| LACKS,
     check: accept_any_settings,
-    stored_grey: |grey| grey,
+    stored_grey: |_, grey| grey,
+    has_layer_records: false,
     assumed_mirror: None,
     run_code: None,
     write: write_with::<PngZipWriter>,
@@ -153,22 +150,18 @@ pub(super) fn in_order<Place>(mut numbered: Vec<(u32, Place)>) -> Result<(u32, V
 
 fn read_zip(source: InputFile) -> Result<PrintContents> {
     let archive = source.into_archive()?;
-    let members = archive.names.iter().zip(0..);
-    let numbered = members.filter_map(|(name, member)| Some((layer_index(name)?, member)));
-    let (first_layer, members) = in_order(numbered.collect())?;
+    let (first_layer, members) = in_order(numbered_layers(&archive.names))?;
     let layers = first_layer..first_layer + members.len() as u32;
     read("PNG zip", layers, LayerStore::Archive(archive, members))
 }
 
 pub(super) fn read_folder(path: &Path) -> Result<PrintContents> {
-    let mut numbered = Vec::new();
+    let mut names = Vec::new();
     for entry in std::fs::read_dir(path)? {
-        let entry = entry?;
-        if let Some(index) = entry.file_name().to_str().and_then(layer_index) {
-            numbered.push((index, entry.path()));
-        }
+        names.extend(entry?.file_name().into_string());
     }
-    let (first_layer, paths) = in_order(numbered)?;
+    let (first_layer, indices) = in_order(numbered_layers(&names))?;
+    let paths = Vec::from_iter(indices.into_iter().map(|index| path.join(&names[index])));
     let layers = first_layer..first_layer + paths.len() as u32;
     read("PNG folder", layers, LayerStore::Folder(paths))
 }
@@ -191,6 +184,9 @@ fn read(
             portrait: note.portrait,
             ..info
         };
+    } else if info.first_layer == 1 {
+        // Many programs count from 1. Only ours makes pieces of a job, and it leaves a note.
+        info.first_layer = 0;
     }
     let details = |_: &mut LayerStore, _: &PrintInfo| {
         Ok(PrintDetails {

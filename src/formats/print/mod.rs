@@ -17,11 +17,14 @@ mod file;
 mod format;
 mod goo;
 mod header;
+mod kept_settings;
+mod layer_names;
 mod layers;
 mod nanodlp;
 mod output;
 mod runs;
 mod sl1;
+mod sl1_notes;
 mod table;
 
 pub use contents::PrintInfo;
@@ -29,6 +32,7 @@ pub(crate) use details::PrintDetails;
 pub use file::PrintFile;
 pub(crate) use format::StoredLayer;
 pub(crate) use header::{PrintHeader, PrintTotals};
+pub(crate) use kept_settings::KeptSettings;
 pub(crate) use output::PrintOutput;
 #[cfg(feature = "cli")]
 pub(crate) use table::writable;

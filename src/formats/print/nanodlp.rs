@@ -26,7 +26,8 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     versions: |_| &[],
     lacks: |_| LACKS,
     check,
-    stored_grey: |grey| grey,
+    stored_grey: |_, grey| grey,
+    has_layer_records: false,
     assumed_mirror: None,
     run_code: None,
     write: write_with::<CensusZipWriter<NanoDlp>>,
@@ -125,7 +126,8 @@ impl CensusZipFormat for NanoDlp {
             "Version": env!("CARGO_PKG_VERSION"),
             "OS": "",
             "Arch": "",
-            "Profile": true,
+            // Our profile has no speeds and no G-code, so the printer must use its own.
+            "Profile": false,
         });
         let info: Vec<_> = layers
             .iter()

@@ -177,9 +177,14 @@ impl<'a> PrintOutput<'a> {
             || feature == Feature::Speeds && lacks.contains(&Feature::Motion))
     }
 
-    /// The grey that is read back for one that is written.
-    pub fn stored_grey(&self) -> fn(u8) -> u8 {
-        self.format.stored_grey
+    /// For each grey that is written, the one that is read back.
+    pub fn stored_greys(&self, printer: &Printer) -> [u8; 256] {
+        std::array::from_fn(|grey| (self.format.stored_grey)(&printer.name, grey as u8))
+    }
+
+    /// Whether each layer has an exposure and a height of its own.
+    pub fn has_layer_records(&self) -> bool {
+        self.format.has_layer_records
     }
 
     /// How a reader takes the layers to be mirrored, if the file does not say.

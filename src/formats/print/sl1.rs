@@ -11,6 +11,7 @@ use super::details::PrintDetails;
 use super::format::{FormatPurpose, PrintFormat, PrintWriter, write_with};
 use super::header::{PrintHeader, PrintTotals};
 use super::layers::{self, PngDecoder};
+use super::sl1_notes;
 use crate::engine::mask::Mask;
 use crate::formats::image::png;
 use crate::formats::output::layer_name;
@@ -29,7 +30,8 @@ pub(super) const FORMAT: PrintFormat = PrintFormat {
     versions: |_| &[],
     lacks: |_| LACKS,
     check,
-    stored_grey: |grey| grey,
+    stored_grey: |_, grey| grey,
+    has_layer_records: false,
     assumed_mirror: None,
     run_code: None,
     write: write_with::<Sl1Writer>,
@@ -271,6 +273,11 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails
         previews: read_previews(store.archive(), "thumbnail/"),
         ..PrintDetails::default()
     };
+    let notes = ["printer_notes", "material_notes"].map(|key| settings.get(key));
+    sl1_notes::apply(
+        notes.into_iter().flatten().map(String::as_str),
+        &mut details,
+    );
     if let Some(first) =
         number("initial_layer_height").filter(|&first| Some(first) != info.layer_height_mm)
     {

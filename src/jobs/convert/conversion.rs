@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 
 use super::layer_settings;
-use super::layers::FileLayers;
+use super::layers::{FileLayers, GreyHandling};
 use super::plate_mapping::PlateMapping;
 use super::source_file::SourceFile;
 use super::warnings::ConversionWarnings;
@@ -15,7 +15,7 @@ use crate::jobs::print::{Destination, PrintOptions, PrintPipeline, Summary};
 use crate::model::printer::{Mirror, Printer};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
-use crate::util::finding::Finding;
+use crate::util::finding::{Code, Finding};
 use crate::util::message::message;
 
 /// A printer file to write again, in any format. Its layers stream through, pixel for pixel.
@@ -42,6 +42,8 @@ pub struct Conversion {
     pub printer: Printer,
     /// How the file's layers are really mirrored, if it does not say or is wrong.
     pub source_mirror: Option<Mirror>,
+    /// Makes each grey black or white, at half way, for a printer that shows none.
+    pub black_and_white: bool,
     /// Writes only these layers. The end may be past the top.
     pub layers: Option<Range<u32>>,
     /// As [`Job::strict`](crate::slice::Job::strict).
@@ -62,6 +64,7 @@ impl Conversion {
         Ok(Self {
             printer: source_file.printer.clone(),
             source_mirror: None,
+            black_and_white: false,
             layers: None,
             strict: false,
             report: None,
@@ -106,8 +109,16 @@ impl Conversion {
         let destination = Destination::new(path.as_ref(), self.date)?;
         let output = &destination.output;
         self.check().in_file(source)?;
-        let mut source_findings =
-            layer_settings::losses(&source_file.details, &source_file.printer).in_file(source)?;
+        let (mut kept, mut source_findings) = layer_settings::sort_out(
+            &source_file.details,
+            &source_file.printer,
+            output.has_layer_records(),
+        )
+        .in_file(source)?;
+        // A resin's mode goes with its exposure.
+        if self.printer.exposure == source_file.printer.exposure {
+            kept.resin_mode = source_file.details.resin_mode;
+        }
         let mapping = PlateMapping::new(
             source_file,
             self.source_mirror,
@@ -136,6 +147,15 @@ impl Conversion {
         findings.extend(warnings.png_settings_warning());
 
         let mut printer = self.printer.clone();
+        if printer.aa > 1 && printer.xy_offset == 0.0 && printer.elephant_foot == 0.0 {
+            printer.aa = 1;
+            let message = message!(
+                "{} only refines an offset here, and layers cannot be anti-aliased afterwards; \
+                 slice the model again",
+                OptionName::Aa
+            );
+            findings.push(Finding::new(Code::SettingWithoutEffect, message));
+        }
         let version = source_file.details.version;
         let can_keep_version = extension(source) == output.extension || output.has_version(version);
         if printer.format_version == 0 && can_keep_version {
@@ -149,7 +169,11 @@ impl Conversion {
             strict: self.strict,
             report: self.report.as_deref(),
         };
-        let layers = FileLayers::new(source_file, mapping, &printer, output.stored_grey());
+        let greys = GreyHandling {
+            stored: output.stored_greys(&printer),
+            black_and_white: self.black_and_white,
+        };
+        let layers = FileLayers::new(source_file, mapping, &printer, kept, greys);
         PrintPipeline::new(&layers, options, findings)?.save(&destination, &mut progress)
     }
 

@@ -1,6 +1,7 @@
-//! Finds the layers that have settings of their own. Every writer follows the header alone.
+//! Finds the layers that have settings of their own. Exposures and heights are kept where the new
+//! format has a record for each layer, and the rest follow the header.
 
-use crate::formats::print::PrintDetails;
+use crate::formats::print::{KeptSettings, PrintDetails};
 use crate::model::printer::{LayerCycle, Printer};
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding, LayerSet};
@@ -29,9 +30,33 @@ fn waits(cycle: &LayerCycle) -> [f64; 3] {
     [cycle.wait, cycle.wait_after_exposure, cycle.wait_after_lift]
 }
 
-/// Warns of the per-layer settings that are lost. Uneven layer heights are an error, since the part
-/// would be another shape.
-pub(super) fn losses(details: &PrintDetails, header: &Printer) -> Result<Vec<Finding>> {
+/// The height of each layer's top, from the plate.
+fn tops(details: &PrintDetails, thickness: f64) -> Vec<f64> {
+    /// A first layer that seems this many times thicker is the first of a piece of a job.
+    const THICKEST_FIRST: f64 = 10.0;
+    let first = details.records[0].top;
+    let is_from_plate = first > 0.0 && first <= THICKEST_FIRST * thickness;
+    let shift = if is_from_plate {
+        0.0
+    } else {
+        thickness - first
+    };
+    details
+        .records
+        .iter()
+        .map(|record| record.top + shift)
+        .collect()
+}
+
+/// The per-layer settings to keep, if the new format `has_records`, and findings for what is kept
+/// and lost. Uneven heights that cannot be kept are an error, since the part would be another shape.
+pub(super) fn sort_out(
+    details: &PrintDetails,
+    header: &Printer,
+    has_records: bool,
+) -> Result<(KeptSettings, Vec<Finding>)> {
+    let mut kept = KeptSettings::default();
+    let mut has_drifted = false;
     let records = &details.records;
     let thickness = header.layer_height;
     let fade = header.bottom_layers
@@ -49,16 +74,23 @@ pub(super) fn losses(details: &PrintDetails, header: &Printer) -> Result<Vec<Fin
     .map(|what| (what, LayerSet::default()));
     for (record, layer) in records.iter().zip(0u32..) {
         let drift = record.top - records[0].top - f64::from(layer) * thickness;
-        if drift.abs() > thickness / 2.0 {
+        has_drifted |= drift.abs() > thickness / 2.0;
+        if has_drifted && !has_records {
             return Err(Error::input(format!(
-                "its layers are not all {thickness} mm thick, and such per-layer settings cannot \
-                 be kept: layer {layer} would be {:.3} mm from its place",
+                "its layers are not all {thickness} mm thick, and the new format has no \
+                 per-layer settings: layer {layer} would be {:.3} mm from its place; \
+                 a .goo, a .ctb or an Anycubic file keeps them",
                 drift.abs()
             )));
         }
         let step = layer
             .checked_sub(1)
             .map_or(thickness, |below| record.top - records[below as usize].top);
+        if !(step >= 0.0 && record.exposure >= 0.0 && (step + record.exposure).is_finite()) {
+            return Err(Error::input(format!(
+                "the file is damaged: layer {layer} has an impossible height or exposure"
+            )));
+        }
         let mut own = record.cycle;
         let usual = header.cycle_of(layer);
         // ChiTuBox leaves the retract speed out of some records.
@@ -78,18 +110,35 @@ pub(super) fn losses(details: &PrintDetails, header: &Printer) -> Result<Vec<Fin
             record.pauses,
             (step / thickness - 1.0).abs() > THICKNESS_ROUNDING,
         ];
+        kept.exposures
+            .push(differences[0].then_some(record.exposure));
         for ((_, layers), _) in lost.iter_mut().zip(differences).filter(|pair| pair.1) {
             layers.add(layer..layer + 1);
         }
     }
+    let [has_exposures, has_heights] =
+        [&lost[0], &lost[5]].map(|(_, layers)| has_records && layers.count() > 0);
+    if !has_exposures {
+        kept.exposures.clear();
+    }
+    if has_heights || has_drifted {
+        kept.tops = tops(details, thickness);
+    }
+    kept.follows_records = details.follows_records && (has_exposures || !kept.tops.is_empty());
     let finding = |(what, layers): (&str, LayerSet)| {
-        let message =
-            format!("the per-layer {what} of {layers} are lost: every layer follows the header");
-        Finding::new(Code::LayerSettingsLost, message).on_layers(layers.0)
+        let (code, outcome) = match has_records && ["exposures", "thicknesses"].contains(&what) {
+            true => (
+                Code::LayerSettingsKept,
+                "are kept, whatever the header says",
+            ),
+            false => (
+                Code::LayerSettingsLost,
+                "are lost: every layer follows the header",
+            ),
+        };
+        Finding::new(code, format!("the per-layer {what} of {layers} {outcome}"))
+            .on_layers(layers.0)
     };
-    Ok(lost
-        .into_iter()
-        .filter(|(_, layers)| layers.count() > 0)
-        .map(finding)
-        .collect())
+    let differing = lost.into_iter().filter(|(_, layers)| layers.count() > 0);
+    Ok((kept, differing.map(finding).collect()))
 }

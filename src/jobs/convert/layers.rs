@@ -7,6 +7,7 @@ use super::plate_mapping::PlateMapping;
 use super::source_file::SourceFile;
 use crate::engine::mask::{Mask, PixelBox, Rendered};
 use crate::engine::scene::Sampling;
+use crate::formats::print::KeptSettings;
 use crate::jobs::print::{
     LayerRequirements, LayerSource, RawLayer, SourceInfo, picture_from_layers,
 };
@@ -29,30 +30,38 @@ struct LayersSeen {
     has_rounded_greys: bool,
 }
 
+/// What becomes of the source's greys.
+pub(super) struct GreyHandling {
+    /// What the new format makes of each.
+    pub stored: [u8; 256],
+    pub black_and_white: bool,
+}
+
 /// The layers of a printer file, decoded and placed on the target printer's plate.
 pub(super) struct FileLayers<'a> {
     source_file: &'a SourceFile,
     mapping: PlateMapping,
     printer: &'a Printer,
-    stored_grey: fn(u8) -> u8,
+    kept: KeptSettings,
+    greys: GreyHandling,
     source_info: SourceInfo,
     seen: Mutex<LayersSeen>,
 }
 
 impl<'a> FileLayers<'a> {
-    /// `stored_grey` is what the new format makes of each grey.
     pub fn new(
         source_file: &'a SourceFile,
         mapping: PlateMapping,
         printer: &'a Printer,
-        stored_grey: fn(u8) -> u8,
+        kept: KeptSettings,
+        greys: GreyHandling,
     ) -> Self {
         let source_info = SourceInfo {
             files: vec![source_file.file.path().to_owned()],
             layer_count: source_file.layer_count(),
             settings: Vec::new(),
             may_float: false,
-            may_be_grey: true,
+            may_be_grey: !greys.black_and_white,
             cause_of_blank: "the file has no lit pixel".into(),
         };
         let seen = LayersSeen {
@@ -64,7 +73,8 @@ impl<'a> FileLayers<'a> {
             source_file,
             mapping,
             printer,
-            stored_grey,
+            kept,
+            greys,
             source_info,
             seen: Mutex::new(seen),
         }
@@ -82,9 +92,13 @@ impl<'a> FileLayers<'a> {
     }
 
     fn raw_layer(&self, index: u32, requirements: LayerRequirements) -> Result<RawLayer> {
-        let plate = self.layer_on_plate(index)?;
+        let mut plate = self.layer_on_plate(index)?;
+        if self.greys.black_and_white {
+            plate = plate.mapped(|grey| (grey >> 7) * u8::MAX);
+        }
         let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
-        let is_rounded = has_greys && plate.has_grey(|grey| (self.stored_grey)(grey) != grey);
+        let is_rounded =
+            has_greys && plate.has_grey(|grey| self.greys.stored[usize::from(grey)] != grey);
         let extent = plate.extent();
         let mut seen = lock(&self.seen);
         seen.extent = seen.extent.union(extent);
@@ -144,13 +158,20 @@ impl LayerSource for FileLayers<'_> {
 
     fn size_mm(&self) -> [f64; 3] {
         let [columns, rows] = lock(&self.seen).extent.size();
-        let counts = [columns, rows, self.source_info.layer_count];
-        let voxel = self.printer.voxel();
-        std::array::from_fn(|axis| f64::from(counts[axis]) * voxel[axis])
+        let [across, down] = self.printer.pixel_size();
+        let top = self
+            .kept
+            .top_of(self.source_info.layer_count - 1, self.printer);
+        [f64::from(columns) * across, f64::from(rows) * down, top]
+    }
+
+    fn kept_settings(&self) -> &KeptSettings {
+        &self.kept
     }
 
     fn own_aa(&self) -> u32 {
         match self.source_file.details.aa {
+            _ if self.greys.black_and_white => 1,
             stated @ 2..=16 => stated,
             _ if lock(&self.seen).has_greys => USUAL_AA,
             _ => 1,
@@ -159,7 +180,7 @@ impl LayerSource for FileLayers<'_> {
 
     fn late_findings(&self) -> Vec<Finding> {
         let levels = (0..=u8::MAX)
-            .filter(|&grey| (self.stored_grey)(grey) == grey)
+            .filter(|&grey| self.greys.stored[usize::from(grey)] == grey)
             .count();
         let message =
             format!("the greys are rounded to the {levels} levels that the new format has");

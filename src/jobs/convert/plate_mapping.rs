@@ -57,10 +57,11 @@ impl PlateMapping {
     /// Maps a stored layer to the new plate as it is seen from above.
     pub fn place(&self, stored: Mask) -> Result<Mask> {
         let plate = self.source_orientation.to_plate(stored);
-        let plate = if self.is_turned {
-            plate.turned()
-        } else {
-            plate
+        // The two turns undo each other, so a part that goes there and back is as it was.
+        let plate = match (self.is_turned, plate.width() > plate.height()) {
+            (false, _) => plate,
+            (true, true) => plate.turned(),
+            (true, false) => plate.turned_clockwise(),
         };
         if [plate.width(), plate.height()] == self.resolution {
             return Ok(plate);

@@ -11,7 +11,7 @@ use crate::formats::image::png;
 use crate::formats::output::{StagedFile, StagedFolder};
 use crate::formats::print::{PrintFile, PrintInfo};
 use crate::jobs::print::{DrainAdvice, LayerChecks, PrintStatistics, Report, picture_from_layers};
-use crate::model::printer::{Orientation, SettingRow};
+use crate::model::printer::{Feature, Orientation, SettingRow};
 use crate::util::error::{InFile, Result};
 use crate::util::finding::{Code, Finding, warnings_of};
 use crate::util::parallel::{self, Progress};
@@ -141,7 +141,11 @@ impl PrintInspection<'_> {
         let grey_sum: u128 = statistics.grey_sums.iter().copied().map(u128::from).sum();
         let millilitres =
             |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
-        let details = self.file.details().ok();
+        let details = self
+            .file
+            .details()
+            .ok()
+            .filter(|own| !own.lacks.contains(&Feature::Motion));
         let report = PrintReport {
             info: self.file.info().clone(),
             motion: details.and_then(|own| Some(Motion::new(own.cycles?, own.transition_layers))),

@@ -23,6 +23,9 @@ use crate::util::message::{Message, message};
 use crate::util::parallel::{self, Progress};
 use crate::util::picture::Picture;
 
+/// The preview is drawn beside the layers, so a few threads finish it in time.
+const PICTURE_THREADS: usize = 4;
+
 pub(crate) struct PrintPipeline<'a, Source> {
     source: &'a Source,
     options: PrintOptions<'a>,
@@ -146,6 +149,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         let header = PrintHeader {
             extension: &output.extension,
             printer: self.options.printer,
+            kept: self.source.kept_settings(),
             layers: self.layers.clone(),
             job_layers: self.source.source_info().layer_count,
             date: *date,
@@ -153,9 +157,16 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         };
         let mut summary = Summary::default();
         std::thread::scope(|scope| {
-            if output.is_for_printing() && self.source.threads() > 1 {
+            let threads = self.source.threads();
+            if output.is_for_printing() && threads > 1 {
+                // A new thread would use rayon's global pool, which is dead in a forked process.
+                let draw = move || {
+                    let pool = rayon::ThreadPoolBuilder::new();
+                    let pool = pool.num_threads(threads.min(PICTURE_THREADS)).build();
+                    pool.map(|pool| pool.install(picture))
+                };
                 // If no thread can be had, the picture is drawn when it is needed.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, picture);
+                let _ = std::thread::Builder::new().spawn_scoped(scope, draw);
             }
             let layers = MaskStream(&mut |encode, deliver| {
                 summary = self.run(output.run_code(), encode, |encoded, layers| {
@@ -330,6 +341,11 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         .concat();
         let voxel_ml = printer.voxel().iter().product::<f64>() / 1000.0;
         let hollowing_plan = self.hollowing_plan.as_ref();
+        let kept = self.source.kept_settings();
+        // Each area counts by its layer's share of the usual thickness.
+        let share = |layer| kept.thickness_of(layer, printer) / printer.layer_height;
+        let areas = statistics.areas().into_iter().zip(self.layers.clone());
+        let area_sum: f64 = areas.map(|(area, layer)| area * share(layer)).sum();
         let faults = statistics.faults();
         Summary {
             layers: self.layers.len() as u32,
@@ -338,10 +354,14 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             resolution: printer.resolution,
             layer_height_mm: printer.layer_height,
             size_mm: self.source.size_mm(),
-            volume_ml: statistics.areas().iter().sum::<f64>() * printer.layer_height / 1000.0,
+            volume_ml: area_sum * printer.layer_height / 1000.0,
             saved_ml: hollowing_plan.map(|_| removals.hollowed_grey_sum as f64 / 255.0 * voxel_ml),
             drains: hollowing_plan.map_or_else(Vec::new, HollowingPlan::holes),
-            print_time_s: printer.print_time(self.layers.clone()).round(),
+            print_time_s: printer
+                .print_time(self.layers.clone(), |layer| {
+                    kept.exposure_of(layer, printer)
+                })
+                .round(),
             mended,
             empty_layers: statistics.empty_layers(),
             islands: faults.as_ref().map(|faults| faults.islands.clone()),

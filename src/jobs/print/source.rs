@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use crate::engine::mask::{Rendered, RunCoding};
 use crate::engine::scene::Sampling;
+use crate::formats::print::KeptSettings;
 use crate::model::printer::SettingRow;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Finding, Mended};
@@ -70,6 +71,11 @@ pub(crate) trait LayerSource: Sync {
 
     /// The size of what is printed, once it has been streamed.
     fn size_mm(&self) -> [f64; 3];
+
+    /// What the source's file held that no profile does.
+    fn kept_settings(&self) -> &KeptSettings {
+        KeptSettings::NONE
+    }
 
     /// The level of anti-aliasing that the streamed layers had of their own.
     fn own_aa(&self) -> u32 {

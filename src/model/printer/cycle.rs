@@ -200,7 +200,7 @@ impl Printer {
     }
 
     /// The seconds to print some layers, as an estimate that leaves out acceleration.
-    pub(crate) fn print_time(&self, layers: Range<u32>) -> f64 {
+    pub(crate) fn print_time(&self, layers: Range<u32>, exposure_of: impl Fn(u32) -> f64) -> f64 {
         let time_of = |layer| {
             let cycle = self.cycle_of(layer);
             let tilts = self.tilting_vat || cycle.has_token_lift();
@@ -210,7 +210,7 @@ impl Printer {
                 cycle.travel_time()
             };
             let waits = cycle.wait + cycle.wait_after_exposure + cycle.wait_after_lift;
-            self.exposure_of(layer) + waits + motion
+            exposure_of(layer) + waits + motion
         };
         layers.map(time_of).sum()
     }

@@ -27,7 +27,7 @@ impl Orientation {
     pub fn to_plate(self, stored: Mask) -> Mask {
         let upright = self.mirror.apply(stored);
         if self.portrait {
-            upright.mirrored_y().transposed()
+            upright.turned_clockwise()
         } else {
             upright
         }

@@ -66,6 +66,7 @@ codes! {
     MirrorAssumed "mirror-assumed" MayChangeResult,
     PixelSizeDiffers "pixel-size-differs" MayChangeResult,
     LayerSettingsLost "layer-settings-lost" MayChangeResult,
+    LayerSettingsKept "layer-settings-kept" Harmless,
     GreysRounded "greys-rounded" Harmless,
     // The layers of a print.
     EmptyLayers "empty-layers" MayChangeResult,

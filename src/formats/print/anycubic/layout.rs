@@ -25,6 +25,15 @@ pub(super) fn lacks(version: u32) -> &'static [Feature] {
     }
 }
 
+/// The panel's sides in millimetres, from its pitch in micrometres. The area that a file gives is
+/// what may be printed on, which can be smaller, so it serves only where the pitch is missing.
+pub(super) fn panel_size(resolution: [u32; 2], pitch: [f64; 2], area: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|axis| match pitch[axis] > 0.0 {
+        true => (f64::from(resolution[axis]) * pitch[axis] * 10.0).round() / 1e4,
+        false => area[axis],
+    })
+}
+
 /// Previews have blue where other formats have red.
 pub(super) fn exchange_red_and_blue(mut picture: RgbImage) -> RgbImage {
     picture.pixels_mut().for_each(|pixel| pixel.0.reverse());

@@ -2,6 +2,7 @@
 
 mod layout;
 mod motion;
+mod outlines;
 mod read;
 mod runs;
 mod write;
@@ -27,7 +28,8 @@ pub(super) const TABLES: PrintFormat = PrintFormat {
     versions,
     lacks: layout::lacks,
     check: check_tables,
-    stored_grey: runs::stored_grey,
+    stored_grey: |_, grey| runs::stored_grey(grey),
+    has_layer_records: true,
     assumed_mirror: Some(Mirror::X),
     run_code: None,
     write: write_with::<write::TablesWriter>,

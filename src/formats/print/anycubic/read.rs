@@ -4,7 +4,7 @@
 use image::RgbImage;
 
 use super::layout::{
-    ENTRY_BYTES, FieldReader, TABLE_HEAD_BYTES, VERSIONS, exchange_red_and_blue, lacks,
+    ENTRY_BYTES, FieldReader, TABLE_HEAD_BYTES, VERSIONS, exchange_red_and_blue, lacks, panel_size,
 };
 use super::motion;
 use super::runs::AnycubicDecoder;
@@ -68,7 +68,12 @@ pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     if version >= 516 {
         let machine = body(&mut file, MACHINE, 128)?;
         info.printer = machine.text(0, 96);
-        info.display_mm = Some(machine.floats(120));
+        let area: [f64; 2] = machine.floats(120);
+        let pitch = match version {
+            518.. => body(&mut file, MACHINE, 148)?.floats(140),
+            _ => square_pitch(settings.float(0), resolution, area),
+        };
+        info.display_mm = Some(panel_size(resolution, pitch, area));
     }
     let (table, entries) = entries(&mut file, layers)?;
     let places = entries.map(|at| ByteRange {
@@ -81,6 +86,18 @@ pub(super) fn read(source: InputFile) -> Result<PrintContents> {
         AnycubicDecoder,
         read_details,
     ))
+}
+
+/// The pitch of a file that records only one, if that shows the area to be less than the panel; or
+/// else zeros, since the area is then what tells whether the pixels are square.
+fn square_pitch(pitch: f64, resolution: [u32; 2], area: [f64; 2]) -> [f64; 2] {
+    /// The share of a panel's side that may be printed on, if that is not all of it.
+    const PRINTABLE_SHARE: std::ops::Range<f64> = 0.98..0.999;
+    let panel = panel_size(resolution, [pitch; 2], area);
+    let [across, down] = [0, 1].map(|axis| area[axis] / panel[axis]);
+    let is_less =
+        PRINTABLE_SHARE.contains(&across) && (PRINTABLE_SHARE.start..=1.0).contains(&down);
+    [if is_less { pitch } else { 0.0 }; 2]
 }
 
 fn read_preview(file: &mut FileReader, slot: u64) -> Option<RgbImage> {
@@ -124,8 +141,8 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails
             .collect(),
         ..PrintDetails::default()
     };
-    if version >= 518 && settings.word(92) != 0 {
-        details.note_extra("the mode in which the printer chooses its exposures");
+    if version >= 518 {
+        details.resin_mode = settings.word(92);
     }
     let (table, entries) = entries(file, info.layers)?;
     let mut top = 0.0;

@@ -145,11 +145,7 @@ impl TablesWriter {
     }
 
     fn settings(&self, head: &mut FieldWriter, header: &PrintHeader<'_>, totals: &PrintTotals) {
-        /// Some firmware gives layers no light when told to follow their own values.
-        const FOLLOWS_HEADER: u32 = 0;
         const PLAIN_RESIN: u32 = 10;
-        /// With 1 the printer would choose the exposure.
-        const NOT_INTELLIGENT: u32 = 0;
         let printer = header.printer;
         let cycles = header.printer.cycles();
         let normal = cycles[1];
@@ -166,7 +162,8 @@ impl TablesWriter {
             .floats([totals.grams(), 0.0])
             .text("$", 4);
         head.words([
-            FOLLOWS_HEADER,
+            // Some firmware gives no light with this set, so only a source that had it gets it.
+            header.kept.follows_records.into(),
             header.print_time(),
             header.transition_layers(),
             0,
@@ -178,7 +175,7 @@ impl TablesWriter {
             head.words([0, PLAIN_RESIN]);
         }
         if version >= 518 {
-            head.words([NOT_INTELLIGENT]);
+            head.words([header.kept.resin_mode]);
         }
     }
 
@@ -192,7 +189,7 @@ impl TablesWriter {
             let cycle = printer.cycle_of(index);
             head.words([offset, length])
                 .floats([cycle.total_lift(), per_second(cycle.lift.speed)]);
-            head.floats([printer.exposure_of(index), printer.layer_height])
+            head.floats([header.exposure_of(index), header.thickness_of(index)])
                 .words([lit_pixels, 0]);
         }
     }
@@ -216,7 +213,13 @@ fn preview(
 
 fn machine(head: &mut FieldWriter, header: &PrintHeader<'_>) {
     let version = header.printer.format_version;
-    let (length, properties) = if version >= 518 { (224, 15) } else { (156, 7) };
+    let length = if version >= 518 { 224 } else { 156 };
+    // The properties are the machine's, and the M5s Pro has those of the older ones.
+    let properties = if version >= 518 && header.extension != "m5sp" {
+        15
+    } else {
+        7
+    };
     head.text("MACHINE", 12)
         .words([length])
         .text(&header.printer.name, 96);

@@ -1,8 +1,10 @@
-//! Reading Anycubic's zip, if its layers are bitmaps.
+//! Reading Anycubic's zip.
 
 use serde::Deserialize;
 
+use super::layout::panel_size;
 use super::motion;
+use super::outlines::OutlineDecoder;
 use super::runs::AnycubicDecoder;
 use super::zip_settings::{LACKS, LAYER_LIST, SETTINGS_MEMBER, TOTALS, layer_name};
 use crate::formats::print::archive::{members_named, read_json, read_previews};
@@ -28,6 +30,10 @@ struct Machine {
     print_ysize: f64,
     #[serde(default)]
     print_zsize: f64,
+    /// The pitch in micrometres.
+    xy_pixel: Option<f64>,
+    xy_pixel_y: Option<f64>,
+    rotate_z: Option<f64>,
 }
 
 #[derive(Default, Deserialize)]
@@ -72,7 +78,7 @@ struct Values {
     use_indivi_layerpara: Option<f64>,
 }
 
-/// A resin's transition layers, two-stage motion and automatic exposure.
+/// A resin's transition layers, two-stage motion and mode.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct MoreValues {
@@ -139,18 +145,19 @@ fn read_settings(archive: &mut Archive) -> Result<(Machine, Resin)> {
 
 pub(super) fn read(source: InputFile) -> Result<PrintContents> {
     let mut archive = source.into_archive()?;
-    if archive.names.contains(&layer_name(0, "pwszImg")) {
-        return Err(Error::input(
-            "this Anycubic zip has outlines for layers, and boolmask reads only bitmaps; \
-             save it again with UVtools",
-        ));
-    }
     let (machine, resin) = read_settings(&mut archive)?;
     let values = resin.slicepara;
     let LayerCount { count } = read_json(&mut archive, LAYER_LIST)?;
+    let resolution = [machine.res_x, machine.res_y];
+    let pitch = [machine.xy_pixel, machine.xy_pixel_y].map(Option::unwrap_or_default);
+    let display = panel_size(
+        resolution,
+        pitch,
+        [machine.print_xsize, machine.print_ysize],
+    );
     let info = PrintInfo {
         printer: machine.name.replace(char::is_control, " "),
-        display_mm: Some([machine.print_xsize, machine.print_ysize]),
+        display_mm: Some(display),
         layer_height_mm: Some(values.zthick),
         exposure_s: Some(values.exposure_time),
         bottom_exposure_s: Some(values.bott_time),
@@ -158,15 +165,26 @@ pub(super) fn read(source: InputFile) -> Result<PrintContents> {
         print_time_s: read_json(&mut archive, TOTALS)
             .ok()
             .and_then(|totals: Totals| totals.print_time),
-        ..PrintInfo::new("Anycubic zip", [machine.res_x, machine.res_y], count)?
+        ..PrintInfo::new("Anycubic zip", resolution, count)?
     };
-    let members = members_named(&archive, count, |position| layer_name(position, "pw0Img"))?;
-    Ok(PrintContents::new(
-        info,
-        LayerStore::Archive(archive, members),
-        AnycubicDecoder,
-        read_details,
-    ))
+    // Writers of bitmaps leave `key_image_format` at outlines, so the members' names decide.
+    let has_bitmaps = archive.names.contains(&layer_name(0, "pw0Img"));
+    let extension = if has_bitmaps { "pw0Img" } else { "pwszImg" };
+    let members = members_named(&archive, count, |position| layer_name(position, extension))?;
+    let store = LayerStore::Archive(archive, members);
+    if has_bitmaps {
+        return Ok(PrintContents::new(
+            info,
+            store,
+            AnycubicDecoder,
+            read_details,
+        ));
+    }
+    let decoder = OutlineDecoder {
+        display,
+        is_turned: machine.rotate_z == Some(180.0),
+    };
+    Ok(PrintContents::new(info, store, decoder, read_details))
 }
 
 impl Resin {
@@ -213,13 +231,11 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails
             .slicepara
             .use_indivi_layerpara
             .is_some_and(|flag| flag != 0.0),
+        resin_mode: resin.slice_extpara.intelli_mode as u32,
         lacks: LACKS,
         previews: read_previews(archive, "preview_images/"),
         ..PrintDetails::default()
     };
-    if resin.slice_extpara.intelli_mode != 0.0 {
-        details.note_extra("the mode in which the printer chooses its exposures");
-    }
     let LayerList { paras } = read_json(archive, LAYER_LIST)?;
     let mut top = 0.0;
     for (layer, entry) in paras.iter().take(info.layers as usize).enumerate() {

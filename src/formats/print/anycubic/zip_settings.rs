@@ -86,10 +86,31 @@ fn machine(header: &PrintHeader<'_>) -> Value {
         "prev_model_color": [0.8046875, 0.8046875, 0.8046875],
         "prev_supports_color": [0.07421875, 0.92578125, 0.9296875],
     });
-    if ["pm4u", "pp1", "pp1m"].contains(&header.extension) {
-        machine["rotate_z"] = json!(180);
+    for (key, value) in machine_differences(header) {
+        machine[key] = value;
     }
     machine
+}
+
+/// What Photon Workshop writes for some machines alone.
+fn machine_differences(header: &PrintHeader<'_>) -> Vec<(&'static str, Value)> {
+    const P1_RESOLUTION: [u32; 2] = [13_312, 5120];
+    let turned = ("rotate_z", json!(180));
+    let platforms = ("print_platform_zheights", json!([0.0, 35.0]));
+    let calibration = |function: u32| ("print_exposure_calibration_func", json!(function));
+    let screen = |x: u32| json!({ "x": x, "y": 0, "width": 3928, "height": P1_RESOLUTION[1] });
+    let screens = (header.resolution() == P1_RESOLUTION)
+        .then(|| ("child_screen", json!([screen(420), screen(8966)])));
+    match header.extension {
+        "pm4u" => vec![turned],
+        "pm7m" => vec![turned, calibration(3)],
+        "pp1" => [turned, platforms, calibration(1)]
+            .into_iter()
+            .chain(screens)
+            .collect(),
+        "pp1m" => vec![turned, platforms],
+        _ => Vec::new(),
+    }
 }
 
 /// The firmware's motion parameters, from which it estimates the print's time.
@@ -163,7 +184,7 @@ fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
             "anti_count": if totals.aa == 1 { 1 } else { 16 },
             "gray_level": 0,
             "blur_level": 0,
-            "use_indivi_layerpara": 0,
+            "use_indivi_layerpara": u8::from(header.kept.follows_records),
             "use_random_erode": 0,
         },
         "slice_extpara": {
@@ -180,7 +201,7 @@ fn resin(header: &PrintHeader<'_>, totals: &PrintTotals) -> Value {
             "exposure_compensate": 0,
             "max_acceleration": 2,
             "separate_support_exposure_delayed": 0,
-            "intelli_mode": 0,
+            "intelli_mode": header.kept.resin_mode,
         },
         "depth_penetration_curve": cure_curve(),
     })

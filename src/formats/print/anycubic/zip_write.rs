@@ -82,9 +82,9 @@ fn layer_list(header: &PrintHeader<'_>) -> LayerList {
     let printer = header.printer;
     let entry = |index: u32| LayerEntry {
         layer_index: index - header.layers.start,
-        exposure_time: number(printer.exposure_of(index)),
-        layer_minheight: number(f64::from(index) * printer.layer_height),
-        layer_thickness: number(printer.layer_height),
+        exposure_time: number(header.exposure_of(index)),
+        layer_minheight: number(header.kept.underside_of(index, printer)),
+        layer_thickness: number(header.thickness_of(index)),
         zup_height: number(printer.cycle_of(index).lift.distance),
         zup_speed: number(per_second(printer.cycle_of(index).lift.speed)),
     };

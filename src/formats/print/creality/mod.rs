@@ -3,10 +3,10 @@
 
 mod columns;
 mod container;
+mod runs;
 mod v3;
 mod v4;
 
-use super::chitu;
 use super::format::{FormatPurpose, PrintFormat, write_with};
 use crate::model::printer::Mirror;
 
@@ -19,7 +19,8 @@ pub(super) const COLUMNS: PrintFormat = PrintFormat {
     versions: |_| &[3],
     lacks: |_| v3::LACKS,
     check: v3::check,
-    stored_grey: |grey| grey,
+    stored_grey: |_, grey| grey,
+    has_layer_records: false,
     assumed_mirror: Some(Mirror::None),
     run_code: None,
     write: write_with::<v3::CxdlpWriter>,
@@ -32,12 +33,9 @@ pub(super) const RUNS: PrintFormat = PrintFormat {
     read: v4::read,
     versions: |_| &[4],
     lacks: |_| v4::LACKS,
-    check: |printer, extension| {
-        Ok(container::unknown_model(printer, extension)
-            .into_iter()
-            .collect())
-    },
-    stored_grey: chitu::stored_grey,
+    check: v4::check,
+    stored_grey: |model, grey| runs::RunKind::of_model(model).stored_grey(grey),
+    has_layer_records: true,
     // The format has a mirror flag, which the vendor's slicer is reported to leave clear.
     assumed_mirror: Some(Mirror::X),
     write: write_with::<v4::CxdlpV4Writer>,

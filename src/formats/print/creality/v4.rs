@@ -4,6 +4,7 @@
 use std::path::Path;
 
 use super::container::{self, ChecksummedFile, SequentialReader};
+use super::runs::RunKind;
 use crate::engine::mask::Mask;
 use crate::formats::print::chitu::{self, FieldReader, FieldWriter, MOTION_BYTES};
 use crate::formats::print::contents::{
@@ -12,10 +13,10 @@ use crate::formats::print::contents::{
 use crate::formats::print::details::{PrintDetails, light_power};
 use crate::formats::print::format::PrintWriter;
 use crate::formats::print::header::{PrintHeader, PrintTotals};
-use crate::formats::print::runs::MaskBuilder;
 use crate::formats::source::InputFile;
-use crate::model::printer::{Feature, LayerCycle, Mirror};
+use crate::model::printer::{Feature, LayerCycle, Mirror, Printer};
 use crate::util::error::{Error, Result};
+use crate::util::finding::{Code, Finding};
 
 pub(super) const LACKS: &[Feature] = &[Feature::BottomRetract, Feature::BottomWaits];
 
@@ -24,6 +25,22 @@ const PRINT_BLOCK_BYTES: u32 = 68;
 const SLICER_BLOCK_BYTES: u32 = 76;
 const ENTRY_BYTES: u32 = 40;
 const PREVIEW_SIDES: [u32; 2] = [120, 300];
+
+pub(super) fn check(printer: &mut Printer, extension: &str) -> Result<Vec<Finding>> {
+    let kind = RunKind::of_model(&printer.name);
+    if kind == RunKind::Pairs && !printer.as_stored(printer.resolution)[0].is_multiple_of(2) {
+        return Err(Error::usage(
+            "the Halot X1 stores pairs of pixels, so it needs an even number of columns",
+        ));
+    }
+    let message = "the Halot X1 Max shows no greys, so each becomes black or white";
+    let loses_greys = kind == RunKind::SixBit && printer.stated_aa() > 1;
+    let greys = loses_greys.then(|| Finding::new(Code::GreysRounded, message));
+    Ok(container::unknown_model(printer, extension)
+        .into_iter()
+        .chain(greys)
+        .collect())
+}
 
 pub(super) struct CxdlpV4Writer {
     file: ChecksummedFile,
@@ -56,9 +73,9 @@ impl PrintWriter for CxdlpV4Writer {
         })
     }
 
-    fn encode(_: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
+    fn encode(header: &PrintHeader<'_>, mask: &Mask) -> Result<Self::Image> {
         Ok((
-            chitu::encode(mask, MOTION_BYTES as usize),
+            RunKind::of_model(&header.printer.name).encode(mask, MOTION_BYTES as usize),
             mask.census().largest,
         ))
     }
@@ -83,7 +100,7 @@ impl PrintWriter for CxdlpV4Writer {
         let offset = self.file.file.offset_for(layer.len())?;
         let area = (1000.0 * header.square_millimetres(largest)).round() as u32;
         self.table
-            .floats([header.top_of(index), header.printer.exposure_of(index), 0.0]);
+            .floats([header.top_of(index), header.exposure_of(index), 0.0]);
         self.table
             .words([offset, layer.len() as u32, 0, 0, area])
             .zeros(8);
@@ -92,7 +109,6 @@ impl PrintWriter for CxdlpV4Writer {
 
     fn finish(self, header: &PrintHeader<'_>, totals: &PrintTotals) -> Result<()> {
         const NOT_SCRAMBLED: u32 = 0;
-        const FOLLOWS_HEADER: u32 = 0;
         let printer = header.printer;
         let [bottom, normal] = header.printer.cycles();
         let exposures = [printer.exposure, printer.bottom_exposure];
@@ -143,7 +159,12 @@ impl PrintWriter for CxdlpV4Writer {
             head.floats(stage.to_array());
         }
         head.floats([normal.wait_after_lift]);
-        head.words([FOLLOWS_HEADER, header.minutes_since_1970(), totals.aa, 0]);
+        head.words([
+            header.kept.follows_records.into(),
+            header.minutes_since_1970(),
+            totals.aa,
+            0,
+        ]);
         head.floats([normal.wait, normal.wait_after_exposure])
             .floats(exposures);
         head.floats([normal.wait_after_lift])
@@ -217,6 +238,7 @@ pub(super) fn read(source: InputFile) -> Result<PrintContents> {
         .collect();
     let decoder = CxdlpV4Decoder {
         key: header.word(68),
+        likely_kind: RunKind::of_model(model),
     };
     Ok(PrintContents::new(
         info,
@@ -271,47 +293,21 @@ fn read_details(store: &mut LayerStore, info: &PrintInfo) -> Result<PrintDetails
 #[derive(Debug)]
 struct CxdlpV4Decoder {
     key: u32,
+    /// The kind of run that the file's machine has.
+    likely_kind: RunKind,
 }
 
 impl LayerDecoder for CxdlpV4Decoder {
-    /// The Halot Mage has CTB's runs, and later machines are reported to have others.
+    /// Only one kind of run adds up to the layer's pixels.
     fn decode(&self, mut data: Vec<u8>, position: u32, resolution: [u32; 2]) -> Result<Mask> {
         chitu::scramble(&mut data, self.key, position);
-        chitu::decode(&data, resolution)
-            .or_else(|error| decode_six_bit(&data, resolution).map_err(|_| error))
-    }
-}
-
-/// Decodes the runs of later machines. A run is 0x80 and six bits of grey, then its length less one
-/// in bytes of seven bits.
-fn decode_six_bit(data: &[u8], resolution: [u32; 2]) -> Result<Mask> {
-    const MOST_LENGTH_BYTES: usize = 4;
-    let mut builder = MaskBuilder::new(resolution);
-    for run in data.chunk_by(|_, &next| next < 0x80) {
-        let level = run[0] & 0x3f;
-        let digits = &run[1..];
-        if run[0] >> 6 != 2 || digits.len() > MOST_LENGTH_BYTES {
-            return Err(Error::input("a run is malformed"));
-        }
-        let further = digits
-            .iter()
-            .fold(0, |number, &digit| number << 7 | u32::from(digit));
-        builder.push_run(level << 2 | level >> 4, further + 1)?;
-    }
-    builder.finish()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_six_bit_runs_are_read_too() {
-        let dark_row = [0x80, 0x76, 0x0f];
-        let data = [&dark_row[..], &[0xbf, 0xa0, 0x01, 0x80, 0x76, 0x0c]].concat();
-        let mask = CxdlpV4Decoder { key: 0 }
-            .decode(data, 0, [15_120, 2])
-            .unwrap();
-        assert_eq!([0, 1, 2, 3].map(|x| mask.get(x, 1)), [255, 130, 130, 0]);
+        self.likely_kind.decode(&data, resolution).or_else(|error| {
+            let mut others = RunKind::ALL
+                .into_iter()
+                .filter(|&kind| kind != self.likely_kind);
+            others
+                .find_map(|kind| kind.decode(&data, resolution).ok())
+                .ok_or(error)
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! The built-in printers, and finding one by its name.
 //!
-//! Each table is a profile with a `title`, which is also its `name` unless that is given.
+//! Each table is a profile with a `title`, which is also its `name` unless that is given. A
+//! printer that was added after the second release has the number of its `release`.
 
 use std::sync::LazyLock;
 
@@ -25,6 +26,7 @@ const MOST_MATCHES_LISTED: usize = 8;
 struct CatalogueEntry {
     key: String,
     title: String,
+    release: i64,
     profile: Table,
 }
 
@@ -69,7 +71,9 @@ impl CatalogueEntry {
         let title = profile.remove("title").expect("each printer has a title");
         profile.entry("name").or_insert(title.clone());
         let title = title.as_str().unwrap_or_default().to_owned();
+        let release = profile.remove("release").and_then(|own| own.as_integer());
         Self {
+            release: release.unwrap_or_default(),
             key,
             title,
             profile,
@@ -156,8 +160,14 @@ impl Printer {
                 .any(|own| is_token_sequence(&part, own))
         };
         let matches: Vec<&CatalogueEntry> = CATALOGUE.iter().filter(has_part).collect();
+        // A part that named one printer in some release goes on naming it.
+        let oldest = matches.iter().map(|entry| entry.release).min();
+        if let [only] =
+            Vec::from_iter(matches.iter().filter(|entry| Some(entry.release) == oldest))[..]
+        {
+            return only.printer();
+        }
         let message = match matches[..] {
-            [only] => return only.printer(),
             [] => {
                 let hint = suggestion(
                     &tokens(name).join("-"),
