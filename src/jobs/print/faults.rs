@@ -150,7 +150,7 @@ fn hold_finding(hold: &WeakHold) -> Finding {
     };
     let message = format!(
         "a hold of {hold_mm2:.4} mm² on {on} at ({x_mm:.2}, {y_mm:.2}) mm must carry \
-         {carried_mm2:.1} mm² on layer {carried_layer}, {:.0} times as much, and will tear; \
+         {carried_mm2:.1} mm² on layer {carried_layer}, {:.0} times as much, and is likely to tear; \
          it needs supports",
         hold.load()
     );
@@ -170,7 +170,7 @@ fn overhang_finding(overhang: &Overhang) -> Finding {
     let kind = if is_roof { "a level roof" } else { "a ledge" };
     let message = format!(
         "{kind} on layer {layer} reaches {reach_mm:.0} mm from what holds it, to \
-         ({x_mm:.2}, {y_mm:.2}) mm, and will sag; it needs supports, or to be tilted"
+         ({x_mm:.2}, {y_mm:.2}) mm, and is likely to sag; it needs supports, or to be tilted"
     );
     Finding::new(Code::Overhang, message)
         .on_layers(Some(layer..layer + 1))

@@ -34,6 +34,8 @@ const NEAR_MISS_COSTS: [(f64, f64); 2] = [(1.5, 1.0), (0.3, 4.0)];
 const SAME_MOUTH: f64 = 0.7;
 /// The most holes that are checked for harm, for one drain.
 const MOST_CHECKED: usize = 80;
+/// The air that a hole ends in must be clear for this many millimetres around its axis.
+const LEAST_EXIT_RADIUS: f64 = 0.4;
 /// The slopes that are tried for a hole, in degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The number of directions that are tried at each slope.
@@ -118,6 +120,12 @@ impl VoxelMap<'_> {
             if self.at(exit + direction * self.step_length() * f64::from(step))?
                 != Material::OpenAir
             {
+                return Ok(None);
+            }
+        }
+        // A hairline channel or a crevice is open air too, but no way out.
+        for offset in circle_offsets(direction, LEAST_EXIT_RADIUS, 4) {
+            if self.at(exit + direction * radius.max(LEAST_EXIT_RADIUS) + offset)? != Material::OpenAir {
                 return Ok(None);
             }
         }
