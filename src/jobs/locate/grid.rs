@@ -9,6 +9,7 @@ use glam::DVec2;
 
 use super::location::Location;
 use super::piece::{MonotonePiece, MonotonePieces};
+use super::strip_tree::{Strip, StripTree};
 use crate::engine::geometry::Bounds;
 use crate::util::counting_sort::counts_to_starts;
 
@@ -20,12 +21,12 @@ const OUTSIDE: u8 = 2;
 const INSIDE: u8 = 3;
 /// A safety margin in cells, far more than rounding can move a coordinate.
 const MARGIN: f64 = 1e-6;
+/// A piece that rises by less of a row is too level for a strip to follow.
+const LEAST_SLANTED_HEIGHT: f64 = 0.25;
 
-/// The pieces of one path in one row.
+/// The pieces of one ring in one row, as a range of the grid's entries.
 #[derive(Debug)]
-struct PathInRow {
-    left: f64,
-    right: f64,
+struct RingInRow {
     path: u32,
     pieces: std::ops::Range<usize>,
 }
@@ -40,9 +41,8 @@ pub(super) struct LocatorGrid {
     cells: Vec<AtomicU8>,
     /// For one row after another, the indices of the pieces that reach the row.
     entries: Vec<u32>,
-    groups: Vec<PathInRow>,
-    /// Each row's first group, and the end of the last.
-    row_groups: Vec<usize>,
+    /// The rings of each row.
+    rings: Vec<StripTree<RingInRow>>,
 }
 
 /// The cell that a coordinate in cells falls in.
@@ -73,8 +73,7 @@ impl LocatorGrid {
             rows,
             cells: Vec::new(),
             entries: Vec::new(),
-            groups: Vec::new(),
-            row_groups: vec![0],
+            rings: Vec::new(),
         };
         grid.cells.resize_with(columns * rows, AtomicU8::default);
         let mut ends = vec![0; rows];
@@ -88,7 +87,7 @@ impl LocatorGrid {
                 ends[row] += 1;
             }
         }
-        grid.group_by_path(pieces, &ends);
+        grid.index_rings(pieces, &ends);
         grid
     }
 
@@ -124,38 +123,92 @@ impl LocatorGrid {
         }
     }
 
-    /// Splits each row's entries into one group for each path.
-    fn group_by_path(&mut self, pieces: &MonotonePieces, row_ends: &[usize]) {
-        let piece = |index: &u32| &pieces.all[*index as usize];
+    /// Splits each row's entries by their rings, and indexes those.
+    fn index_rings(&mut self, pieces: &MonotonePieces, row_ends: &[usize]) {
+        let ring_of = |index: &u32| pieces.all[*index as usize].ring;
         let mut start = 0;
-        for &row_end in row_ends {
-            for members in
-                self.entries[start..row_end].chunk_by(|a, b| piece(a).path == piece(b).path)
-            {
-                let reach = members
-                    .iter()
-                    .map(|index| pieces.bounds_of(piece(index)))
-                    .fold(Bounds::EMPTY, Bounds::union);
-                self.groups.push(PathInRow {
-                    left: reach.min.x,
-                    right: reach.max.x,
-                    path: piece(&members[0]).path,
-                    pieces: start..start + members.len(),
-                });
+        for (row, &row_end) in row_ends.iter().enumerate() {
+            let mut rings = Vec::new();
+            for members in self.entries[start..row_end].chunk_by(|a, b| ring_of(a) == ring_of(b)) {
+                let path = pieces.path_of_ring[ring_of(&members[0]) as usize];
+                rings.push((
+                    self.strip_around(pieces, members, row),
+                    RingInRow {
+                        path,
+                        pieces: start..start + members.len(),
+                    },
+                ));
                 start += members.len();
             }
-            self.row_groups.push(self.groups.len());
+            self.rings.push(StripTree::over(rings));
         }
     }
 
-    /// The paths that have pieces on both sides of `x` in a row, with those pieces. Paths are
-    /// closed, so the point is outside any other.
+    /// The narrower of two strips around some pieces in a row: the upright one, and one that runs
+    /// along the tallest piece.
+    fn strip_around(&self, pieces: &MonotonePieces, members: &[u32], row: usize) -> Strip {
+        let (bottom, top) = (row as f64, row as f64 + 1.0);
+        let members = members.iter().map(|&index| &pieces.all[index as usize]);
+        // A piece that crosses the row is steep enough for its slope to be accurate.
+        let crossing = |piece: &MonotonePiece| {
+            let [from, to] = [piece.from, piece.to].map(|end| self.in_cells(end));
+            let crosses = piece.is_straight()
+                && from.y.min(to.y) <= bottom + MARGIN
+                && top - MARGIN <= from.y.max(to.y);
+            crosses.then(|| (from, (to.x - from.x) / (to.y - from.y)))
+        };
+        let with_slope = |slope: f64| {
+            let (mut left, mut right) = (f64::INFINITY, f64::NEG_INFINITY);
+            let mut take = |point: DVec2| {
+                let x = point.x - slope * (point.y - bottom);
+                (left, right) = (left.min(x), right.max(x));
+            };
+            for piece in members.clone() {
+                match crossing(piece) {
+                    Some((from, own)) => [bottom, top]
+                        .into_iter()
+                        .for_each(|y| take(DVec2::new(from.x + own * (y - from.y), y))),
+                    None if piece.is_straight() => [piece.from, piece.to]
+                        .into_iter()
+                        .for_each(|end| take(self.in_cells(end))),
+                    None => pieces
+                        .bounds_of(piece)
+                        .corners()
+                        .into_iter()
+                        .for_each(|corner| take(self.in_cells(corner))),
+                }
+            }
+            let [left, right] = [left - MARGIN, right + MARGIN].map(|x| [x, x + slope]);
+            Strip { left, right }
+        };
+        let height = |piece: &&MonotonePiece| (piece.to.y - piece.from.y).abs();
+        let tallest = members
+            .clone()
+            .max_by(|a, b| height(a).total_cmp(&height(b)));
+        let run = tallest.map_or(DVec2::ZERO, |piece| {
+            (piece.to - piece.from) * self.cells_per_unit
+        });
+        let slanted = (run.y.abs() >= LEAST_SLANTED_HEIGHT).then(|| with_slope(run.x / run.y));
+        let width = |strip: &Strip| strip.right[0] - strip.left[0];
+        let upright = with_slope(0.0);
+        slanted
+            .filter(|strip| width(strip) < width(&upright))
+            .unwrap_or(upright)
+    }
+
+    /// Calls `visit(path, pieces)` for each ring that has pieces on both sides of a point, with its
+    /// pieces in the point's row. Rings are closed, so the point is outside any other.
     #[inline]
-    pub fn paths_around(&self, row: usize, x: f64) -> impl Iterator<Item = (usize, &[u32])> {
-        let groups = self.groups[self.row_groups[row]..self.row_groups[row + 1]].iter();
-        groups
-            .filter(move |group| (group.left <= x) & (x <= group.right))
-            .map(|group| (group.path as usize, &self.entries[group.pieces.clone()]))
+    pub fn for_each_ring_around(
+        &self,
+        point: DVec2,
+        row: usize,
+        mut visit: impl FnMut(usize, &[u32]),
+    ) {
+        let place = self.in_cells(point);
+        self.rings[row].search(place.x, place.y - row as f64, &mut |ring| {
+            visit(ring.path as usize, &self.entries[ring.pieces.clone()])
+        });
     }
 
     /// The point's location, from its cell or else from `exactly(row)`; `None` if off the grid.

@@ -15,6 +15,7 @@ mod grid;
 mod hints;
 mod location;
 mod piece;
+mod strip_tree;
 mod table;
 
 use glam::DVec2;
@@ -102,12 +103,22 @@ impl Locator {
         // The inputs that are set if outlines count as outside, and those that outlines add.
         let mut strictly = self.constant_inputs.clone();
         let mut touched = Vec::new();
-        for (path, pieces) in self.grid.paths_around(row, point.x) {
+        // Each ring's path, and its winding number unless the point is on it.
+        let mut windings: Vec<(usize, Option<i32>)> = Vec::new();
+        self.grid.for_each_ring_around(point, row, |path, pieces| {
             let crossing = |&index: &u32| {
                 self.pieces
                     .crossing(&self.pieces.all[index as usize], point)
             };
-            match Location::of(pieces.iter().map(crossing).sum(), self.fills[path]) {
+            match pieces.iter().map(crossing).sum() {
+                Some(0) => {}
+                winding => windings.push((path, winding)),
+            }
+        });
+        windings.sort_unstable();
+        for rings in windings.chunk_by(|a, b| a.0 == b.0) {
+            let path = rings[0].0;
+            match Location::of(rings.iter().map(|ring| ring.1).sum(), self.fills[path]) {
                 Location::Outside => {}
                 Location::Inside => strictly.extend(&self.inputs[path]),
                 Location::Boundary => touched.extend(&self.inputs[path]),

@@ -18,7 +18,8 @@ const STRAIGHT: u32 = u32::MAX;
 pub(super) struct MonotonePiece {
     pub from: DVec2,
     pub to: DVec2,
-    pub path: u32,
+    /// An index into `MonotonePieces::path_of_ring`.
+    pub ring: u32,
     /// An index into `MonotonePieces::curve_spans`, or `STRAIGHT`.
     curve_span: u32,
 }
@@ -36,6 +37,7 @@ struct CurveSpan {
 pub(super) struct MonotonePieces {
     /// The pieces, in the order of their paths.
     pub all: Vec<MonotonePiece>,
+    pub path_of_ring: Vec<u32>,
     curve_spans: Vec<CurveSpan>,
 }
 
@@ -49,15 +51,22 @@ impl MonotonePieces {
     pub fn of(paths: &[(Path, FillRule)]) -> Self {
         let mut pieces = Self {
             all: Vec::with_capacity(paths.iter().map(|(path, _)| path.vertex_count()).sum()),
+            path_of_ring: Vec::new(),
             curve_spans: Vec::new(),
         };
-        for ((outline, _), path) in paths.iter().zip(0..) {
-            outline.for_each_side(|side| {
+        let rings = paths.iter().zip(0..).flat_map(|((outline, _), path)| {
+            outline
+                .rings_of(0..outline.vertex_count())
+                .map(move |sides| (outline, sides, path))
+        });
+        for ((outline, sides, path), ring) in rings.zip(0..) {
+            pieces.path_of_ring.push(path);
+            outline.for_each_side_of(sides, |side| {
                 let Some(curve) = side.curve else {
                     return pieces.all.push(MonotonePiece {
                         from: side.from,
                         to: side.to,
-                        path,
+                        ring,
                         curve_span: STRAIGHT,
                     });
                 };
@@ -76,7 +85,7 @@ impl MonotonePieces {
                     pieces.all.push(MonotonePiece {
                         from: pair[0].1,
                         to: pair[1].1,
-                        path,
+                        ring,
                         curve_span: pieces.curve_spans.len() as u32,
                     });
                     pieces.curve_spans.push(CurveSpan {
