@@ -13,11 +13,11 @@ const POINTS_PER_LINE: usize = 8;
 /// the inverse of the plastic number.
 const R2_STEPS: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_3);
 
-/// A point inside the surface that was probed.
+/// Some points inside the surface that was probed, which lie in the same other surfaces.
 pub(super) struct VolumeSample {
-    /// The share of the probed surface's volume that the point stands for.
+    /// The share of the probed surface's volume that the points stand for.
     pub weight: f64,
-    /// The numbers of the other surfaces that contain the point.
+    /// The numbers of the other surfaces that contain the points.
     pub within: Vec<usize>,
 }
 
@@ -78,12 +78,22 @@ impl ProbeLines {
     }
 
     /// Crosses the lines with a closed surface. Each probed surface must be among those given.
-    pub fn cross(&mut self, surface: usize, faces: impl Iterator<Item = Triangle>) {
+    /// `is_near` says whether the surface can reach a probed one, so that a line need keep only the
+    /// crossings that bear on it.
+    pub fn cross(
+        &mut self,
+        surface: usize,
+        faces: impl Iterator<Item = Triangle>,
+        is_near: impl Fn(usize) -> bool,
+    ) {
         for face @ [a, b, c] in faces {
             let bounds = Bounds3::of(face);
             let shadow =
                 AABB::from_corners(bounds.min.truncate().into(), bounds.max.truncate().into());
             for line in self.index.locate_in_envelope(shadow) {
+                if !is_near(self.lines[line.data].0) {
+                    continue;
+                }
                 let point = DVec2::from(*line.geom());
                 let [p, q, r] = face.map(|corner| corner.truncate() - point);
                 // Two faces work out the same number for their shared edge, so the line crosses
@@ -106,7 +116,7 @@ impl ProbeLines {
             let mut samples = Vec::new();
             for (own, crossings) in lines.iter_mut() {
                 crossings.sort_by(|a, b| a.z.total_cmp(&b.z));
-                sample_line(*own, crossings, &mut samples);
+                sample_line(*own, &std::mem::take(crossings), &mut samples);
             }
             let total: f64 = samples.iter().map(|sample| sample.weight).sum();
             samples.iter_mut().for_each(|sample| sample.weight /= total);
@@ -162,10 +172,15 @@ fn sample_line(own: usize, crossings: &[ProbeCrossing], samples: &mut Vec<Volume
                 .iter()
                 .map(|entry| entry.0)
                 .filter(|&surface| surface != own);
-            samples.push(VolumeSample {
-                weight,
-                within: within.collect(),
-            });
+            match samples.last_mut() {
+                Some(last) if last.within.iter().copied().eq(within.clone()) => {
+                    last.weight += weight
+                }
+                _ => samples.push(VolumeSample {
+                    weight,
+                    within: within.collect(),
+                }),
+            }
             taken += 1;
         }
     }

@@ -114,7 +114,7 @@ impl Mesh {
                 .map(|place| (place, 0)),
         );
         for (mesh, number) in [self].iter().chain(others).zip(0..) {
-            probes.cross(number, faces(mesh));
+            probes.cross(number, faces(mesh), |_| true);
         }
         let samples = probes.into_samples().pop().unwrap_or_default().1;
         volume_share(&samples, |sample| !sample.within.is_empty())

@@ -101,7 +101,12 @@ fn probe(
             .for_each(|other| is_near[other] = true);
     }
     for shell in (0..shells.len()).filter(|&shell| is_near[shell]) {
-        probes.cross(shell, surface.capped_faces(&shells[shell]));
+        let bounds = shells[shell].bounds;
+        let is_level_with = |probed: usize| {
+            let other = shells[probed].bounds;
+            other.min.z <= bounds.max.z && bounds.min.z <= other.max.z
+        };
+        probes.cross(shell, surface.capped_faces(&shells[shell]), is_level_with);
     }
     probes.into_samples().into_iter().collect()
 }
