@@ -39,6 +39,8 @@ pub const NESTING: u64 = 50;
 pub const SVG_NESTING: u64 = 512;
 /// Elements in an SVG, with every `use` expanded.
 pub const SVG_ELEMENTS: u64 = 1_000_000;
+/// Elements that an SVG's markers, masks and clip paths are copied as. Each takes over a kilobyte.
+pub(crate) const SVG_COPIED_ELEMENTS: u64 = 1_500_000;
 /// Bytes that a 3MF's model parts unpack to.
 pub const UNPACKED_MODEL_BYTES: u64 = 4 << 30;
 /// Bytes that anything else unpacks to: an `.svgz`, a layer, or one XML tag or CSV record.

@@ -11,6 +11,7 @@ use usvg::roxmltree::{Document, Node, NodeId};
 use super::css::{self, Declaration};
 use super::elements::is_shape;
 use super::properties::{self, Validity};
+use super::selector_index::SelectorIndex;
 use crate::formats::text::quoted;
 use crate::util::finding::{Code, Finding};
 
@@ -104,8 +105,16 @@ struct StyleSheets {
 impl StyleSheets {
     fn of(document: &Document<'_>) -> Self {
         let mut sheets = Self::default();
+        // Lines are counted on from the last, since a file may have a sheet for each element.
+        let (mut counted_to, mut row) = (0, 1);
         for node in document.descendants() {
-            let line = || u64::from(document.text_pos_at(node.range().start).row);
+            let mut line = || {
+                let start = node.range().start.max(counted_to);
+                let passed =
+                    &document.input_text()[std::mem::replace(&mut counted_to, start)..start];
+                row += passed.matches('\n').count() as u64;
+                row
+            };
             let is_link =
                 node.tag_name().name() == "link" && node.attribute("rel") == Some("stylesheet");
             if is_link
@@ -203,7 +212,7 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
     let mut selectors = Vec::new();
     for ((original, declarations, line), text) in rules.iter().zip(&texts) {
         match Selector::parse(text).filter(|_| !text.contains(":lang")) {
-            Some(selector) => selectors.push((selector, declarations)),
+            Some(selector) => selectors.push((selector, declarations, &**text)),
             // A mask has no pointer or focus, so these selectors would never match.
             None if [":hover", ":focus", ":active"]
                 .iter()
@@ -214,7 +223,8 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
             }
         }
     }
-    selectors.sort_by_key(|(selector, _)| selector.specificity());
+    selectors.sort_by_key(|(selector, ..)| selector.specificity());
+    let index = SelectorIndex::of(&Vec::from_iter(selectors.iter().map(|rule| rule.2)));
 
     let mut styles = Styles::new();
     for node in document.descendants().filter(Node::is_element) {
@@ -227,9 +237,11 @@ pub(super) fn cascade(document: &Document<'_>) -> (Styles, Vec<Finding>) {
         }
         let inline = css::without_comments(node.attribute("style").unwrap_or_default());
         let inline: Vec<Declaration> = css::declarations(&inline).collect();
-        let matching = selectors
-            .iter()
-            .filter(|(selector, _)| selector.matches(&SelectorElement(node)));
+        let matching = index
+            .candidates(node)
+            .into_iter()
+            .map(|candidate| &selectors[candidate])
+            .filter(|(selector, ..)| selector.matches(&SelectorElement(node)));
         let mut declared: Vec<&Declaration> =
             matching.flat_map(|rule| rule.1).chain(&inline).collect();
         declared.sort_by_key(|declaration| declaration.is_important);

@@ -15,7 +15,56 @@ use crate::util::parallel::lock;
 #[derive(Default)]
 pub(super) struct SystemFonts {
     system: OnceLock<(Arc<Database>, FontdbResolver)>,
-    warnings: Mutex<BTreeSet<String>>,
+    warnings: Mutex<BTreeSet<(String, Cause)>>,
+}
+
+/// The text that a warning is about, so that text which is not painted gets none.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Cause {
+    Family(String),
+    Character(char),
+    /// The text is not in the tree, so nothing is known of it.
+    LeftOut,
+}
+
+/// Adds the first family and the characters of each span of text that paints anything.
+fn find_painted_text(group: &usvg::Group, causes: &mut BTreeSet<Cause>) {
+    for node in group.children() {
+        match node {
+            usvg::Node::Group(inner) if inner.opacity().get() == 0.0 => continue,
+            usvg::Node::Group(inner) => find_painted_text(inner, causes),
+            usvg::Node::Text(text) => {
+                for chunk in text.chunks() {
+                    for span in chunk.spans().iter().filter(|span| paints(span)) {
+                        if let Some(FontFamily::Named(name)) = span.font().families().first() {
+                            causes.insert(Cause::Family(name.clone()));
+                        }
+                        let letters = chunk
+                            .text()
+                            .get(span.start()..span.end())
+                            .unwrap_or(chunk.text());
+                        causes.extend(letters.chars().map(Cause::Character));
+                    }
+                }
+            }
+            _ => {}
+        }
+        if let usvg::Node::Group(_) = node {
+            node.subroots(|root| find_painted_text(root, causes));
+        }
+    }
+}
+
+fn paints(span: &usvg::TextSpan) -> bool {
+    let opacities = [
+        span.fill().map(usvg::Fill::opacity),
+        span.stroke().map(usvg::Stroke::opacity),
+    ];
+    span.is_visible()
+        && opacities
+            .into_iter()
+            .flatten()
+            .any(|opacity| opacity.get() > 0.0)
 }
 
 fn is_installed(database: &Database, family: Family<'_>) -> bool {
@@ -28,11 +77,17 @@ fn is_installed(database: &Database, family: Family<'_>) -> bool {
 }
 
 impl SystemFonts {
-    pub fn into_findings(self) -> impl Iterator<Item = Finding> {
+    /// The findings for the text that a tree paints.
+    pub fn into_findings(self, tree: &usvg::Tree) -> impl Iterator<Item = Finding> + use<> {
         let warnings = std::mem::take(&mut *lock(&self.warnings));
-        warnings
+        let mut painted = BTreeSet::from([Cause::LeftOut]);
+        if !warnings.is_empty() {
+            find_painted_text(tree.root(), &mut painted);
+        }
+        let shown = warnings
             .into_iter()
-            .map(|message| Finding::new(Code::FontMissing, message))
+            .filter(move |(_, cause)| painted.contains(cause));
+        shown.map(|(message, _)| Finding::new(Code::FontMissing, message))
     }
 
     fn system(&self) -> &(Arc<Database>, FontdbResolver) {
@@ -78,13 +133,13 @@ impl FontResolver for SystemFonts {
         };
         match font.families().first() {
             Some(FontFamily::Named(name)) if !is_installed(database, Family::Name(name)) => {
-                lock(&self.warnings).insert(format!(
-                    "the font {} is not installed; {outcome}",
-                    quoted(name)
-                ));
+                let message = format!("the font {} is not installed; {outcome}", quoted(name));
+                let cause = key.map_or(Cause::LeftOut, |_| Cause::Family(name.clone()));
+                lock(&self.warnings).insert((message, cause));
             }
             _ if key.is_none() => {
-                lock(&self.warnings).extend([format!("no font is installed; {outcome}")])
+                lock(&self.warnings)
+                    .insert((format!("no font is installed; {outcome}"), Cause::LeftOut));
             }
             _ => {}
         }
@@ -94,10 +149,11 @@ impl FontResolver for SystemFonts {
     fn select_fallback(&self, character: char, font: &Font, used: &[FontKey]) -> Option<FontKey> {
         let key = self.system().1.select_fallback(character, font, used);
         if key.is_none() {
-            lock(&self.warnings).insert(format!(
+            let message = format!(
                 "no installed font has {}; its text shows a box or is left out",
                 quoted(&character.to_string())
-            ));
+            );
+            lock(&self.warnings).insert((message, Cause::Character(character)));
         }
         key
     }

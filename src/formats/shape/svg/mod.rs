@@ -11,7 +11,9 @@ mod outline;
 mod paint;
 mod producer;
 mod properties;
+mod regions;
 mod restyle;
+mod selector_index;
 mod stroke;
 mod stroke_holes;
 
@@ -95,8 +97,8 @@ fn build_tree(
     findings: &mut Vec<Finding>,
 ) -> Result<usvg::Tree> {
     let targets = elements::LinkTargets::of(document);
-    let cycle = expansion::check_uses(document.root_element(), &targets)?;
     let (styles, unapplied) = cascade::cascade(document);
+    let cycle = expansion::check_links(document.root_element(), &targets, &styles)?;
     findings.extend(audit::audit(document, &styles, &targets));
     findings.extend(unapplied.into_iter().chain(cycle));
     let restyled = restyle::restyled(document.root_element(), &styles)?;
@@ -129,7 +131,7 @@ fn build_tree(
         usvg::Error::InvalidSize => Error::input("the SVG's width, height or viewBox has no area"),
         other => Error::input(other.to_string()),
     })?;
-    findings.extend(fonts.into_findings());
+    findings.extend(fonts.into_findings(&tree));
     Ok(tree)
 }
 

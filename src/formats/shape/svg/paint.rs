@@ -1,12 +1,13 @@
 //! Turns usvg's tree into paths and a boolean expression, in paint order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use glam::DAffine2;
 use usvg::{Group, Node, Paint};
 
 use super::luma::{Luma, LumaSummary};
 use super::outline::{OriginalArcs, OutlineSegment, PathOrigin, to_path};
+use super::regions::{PaintedRegion, composite};
 use super::restyle::HAIRLINE;
 use super::stroke;
 use crate::engine::drawing::{Cell, Content};
@@ -25,11 +26,19 @@ use crate::util::message::{Message, message};
 const STROKE_TOLERANCE: f64 = 1e-8;
 /// A width within this fraction of a program's hairline is that hairline, after rounding.
 const HAIRLINE_TOLERANCE: f64 = 0.02;
+/// The most paths in all masks and clip paths, with one that is nested counted at each level.
+const MOST_STENCIL_OPERANDS: u64 = 3_000_000;
 /// In a mask, paint that is more opaque than this counts, and the rest does not.
 const HALF_OPAQUE: f32 = 0.5;
 
-/// The painted regions in paint order, each with whether it sets or erases.
-type PaintedRegions = Vec<(Op, Expr)>;
+/// The painted regions in paint order.
+type PaintedRegions = Vec<PaintedRegion>;
+/// A clip path, a mask, and the bits of the map that they are drawn under.
+type StencilKey = (
+    Option<*const usvg::ClipPath>,
+    Option<*const usvg::Mask>,
+    [u64; 6],
+);
 
 /// What the paint being read is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +65,11 @@ pub(super) struct Painter {
     settings: PageSettings,
     original_arcs: OriginalArcs,
     paths: Vec<(Path, FillRule)>,
+    /// The regions that clip paths and masks let paint through, and the index of each.
+    stencils: Vec<Expr>,
+    stencil_indices: HashMap<StencilKey, usize>,
+    /// The operands in all the stencils.
+    stencil_operands: u64,
     vertices: u64,
     /// The largest translation of any path, with which the rounding of its coordinates grows.
     pub farthest_origin: f64,
@@ -100,21 +114,15 @@ fn has_area(data: &usvg::tiny_skia_path::Path) -> bool {
     })
 }
 
-/// The region that is left set after painting all the regions in order.
-fn composite(regions: PaintedRegions) -> Expr {
-    regions
-        .into_iter()
-        .fold(Expr::nothing(), |below, (op, region)| {
-            below.join(op, region)
-        })
-}
-
 impl Painter {
     pub fn new(settings: PageSettings, original_arcs: OriginalArcs) -> Self {
         Self {
             settings,
             original_arcs,
             paths: Vec::new(),
+            stencils: Vec::new(),
+            stencil_indices: HashMap::new(),
+            stencil_operands: 0,
             vertices: 0,
             farthest_origin: 0.0,
             lumas: LumaSummary::default(),
@@ -135,7 +143,7 @@ impl Painter {
         {
             self.warn(Code::LightPaint, advice);
         }
-        if regions.iter().all(|region| region.0 != Op::Union) {
+        if regions.iter().all(|region| region.op != Op::Union) {
             self.warn(Code::NothingToDraw, "it paints nothing that counts");
         }
         let warnings = self
@@ -146,7 +154,7 @@ impl Painter {
         let parts = self.paths.drain(..).map(part).collect();
         Ok(Shape {
             findings: findings.into_iter().chain(warnings).collect(),
-            ..Shape::of_drawing(composite(regions).drawing_of(parts))
+            ..Shape::of_drawing(composite(regions, &self.stencils).drawing_of(parts))
         })
     }
 
@@ -204,32 +212,63 @@ impl Painter {
         if group.blend_mode() != usvg::BlendMode::Normal {
             self.warn(Code::StyleNotApplied, "a blend mode is not applied");
         }
+        let Some(stencil) = self.stencil_of(group, map)? else {
+            return Ok(());
+        };
+        let clipped = |op, region| PaintedRegion {
+            op,
+            region,
+            stencil: Some(stencil),
+        };
+        let inner = regions.split_off(first);
+        let erases = |region: &PaintedRegion| region.op == Op::Difference;
+        if inner.iter().any(erases) {
+            // Within the clip or mask, whatever the group paints replaces what was below it.
+            let as_setting = |region: &PaintedRegion| PaintedRegion {
+                op: Op::Union,
+                ..region.clone()
+            };
+            let painted = composite(inner.iter().map(as_setting).collect(), &self.stencils);
+            limits::check(
+                (painted.operands().count() + self.stencils[stencil].operands().count()) as u64,
+                limits::SVG_ELEMENTS,
+                "SVG elements, counting each inside a clip path twice",
+            )?;
+            regions.push(clipped(Op::Difference, painted));
+        }
+        if !inner.iter().all(erases) {
+            regions.push(clipped(Op::Union, composite(inner, &self.stencils)));
+        }
+        Ok(())
+    }
+
+    /// The index of the region that a group's clip path and mask let through, if it has either.
+    fn stencil_of(&mut self, group: &Group, map: DAffine2) -> Result<Option<usize>> {
+        let key = (
+            group.clip_path().map(std::ptr::from_ref),
+            group.mask().map(std::ptr::from_ref),
+            map.to_cols_array().map(f64::to_bits),
+        );
+        if let Some(&index) = self.stencil_indices.get(&key) {
+            return Ok(Some(index));
+        }
         let clip = group
             .clip_path()
             .map(|clip| self.clip(clip, map))
             .transpose()?;
         let mask = group.mask().map(|mask| self.mask(mask, map)).transpose()?;
-        let Some(clip_region) = clip.into_iter().chain(mask).reduce(|a, b| a & b) else {
-            return Ok(());
+        let Some(region) = clip.into_iter().chain(mask).reduce(|a, b| a & b) else {
+            return Ok(None);
         };
-        let inner = regions.split_off(first);
-        if inner.iter().any(|region| region.0 == Op::Difference) {
-            // Within the clip or mask, whatever the group paints replaces what was below it.
-            let painted = composite(
-                inner
-                    .iter()
-                    .map(|(_, region)| (Op::Union, region.clone()))
-                    .collect(),
-            );
-            limits::check(
-                (painted.operands().count() + clip_region.operands().count()) as u64,
-                limits::SVG_ELEMENTS,
-                "SVG elements, counting each inside a clip path twice",
-            )?;
-            regions.push((Op::Difference, painted & clip_region.clone()));
-        }
-        regions.push((Op::Union, composite(inner) & clip_region));
-        Ok(())
+        self.stencil_operands += region.operands().count() as u64;
+        limits::check(
+            self.stencil_operands,
+            MOST_STENCIL_OPERANDS,
+            "SVG elements in the copies of masks and clip paths",
+        )?;
+        self.stencil_indices.insert(key, self.stencils.len());
+        self.stencils.push(region);
+        Ok(Some(self.stencils.len() - 1))
     }
 
     /// The region in which the content of a clip path or a mask lets paint through.
@@ -243,7 +282,7 @@ impl Painter {
         let outer = std::mem::replace(&mut self.purpose, purpose);
         self.children(content, map, &mut regions)?;
         self.purpose = outer;
-        Ok(composite(regions))
+        Ok(composite(regions, &self.stencils))
     }
 
     fn clip(&mut self, clip: &usvg::ClipPath, map: DAffine2) -> Result<Expr> {
@@ -305,7 +344,10 @@ impl Painter {
                 usvg::FillRule::EvenOdd => FillRule::EvenOdd,
                 usvg::FillRule::NonZero => FillRule::NonZero,
             };
-            regions.push((op, self.operand(to_path(&segments), rule, map)?));
+            regions.push(PaintedRegion::new(
+                op,
+                self.operand(to_path(&segments), rule, map)?,
+            ));
         }
         if let Some((stroke, op)) = stroke.zip(stroke_op) {
             let line = PathStroke {
@@ -315,7 +357,10 @@ impl Painter {
                 is_on_its_fill: fill_op == stroke_op,
             };
             for part in self.outline(&line, map)? {
-                regions.push((op, self.operand(part, FillRule::NonZero, map)?));
+                regions.push(PaintedRegion::new(
+                    op,
+                    self.operand(part, FillRule::NonZero, map)?,
+                ));
             }
         }
         if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
