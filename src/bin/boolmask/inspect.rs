@@ -261,6 +261,16 @@ fn layout_facts(report: &LayoutReport) -> FactTable {
             line(&name, width, layer.shapes, Some(layer.bounds)),
         )
     });
+    let texts = report.texts.iter().map(|own| {
+        let name = format!("{}/{}", own.layer, own.datatype);
+        (
+            "texts",
+            Some(format!(
+                "{name:<width$} {:>12} texts, which are not drawn",
+                own.count
+            )),
+        )
+    });
     let head = [
         ("format", Some("GDSII".to_owned())),
         ("unit", Some(format!("{} µm", report.database_unit_um))),
@@ -272,6 +282,7 @@ fn layout_facts(report: &LayoutReport) -> FactTable {
         .chain(others)
         .chain(tops)
         .chain(layers)
+        .chain(texts)
         .collect()
 }
 

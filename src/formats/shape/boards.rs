@@ -1,12 +1,13 @@
 //! The last step of reading a Gerber or drill file: making its shape and its report.
 
 use super::numbers::BoardUnits;
-use crate::engine::drawing::Drawing;
+use crate::engine::drawing::{Content, Drawing};
 use crate::engine::geometry::Bounds;
 use crate::model::shape::{Aperture, BoardFiles, BoardReport, MILLIMETRES_PER_INCH, Shape};
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding, FindingList};
 
+pub(super) const GERBER: &str = "Gerber";
 /// The name that a report gives to the shape of a block aperture.
 pub(super) const BLOCK: &str = "block";
 
@@ -53,6 +54,13 @@ impl BoardMetadata {
             .iter()
             .filter(|aperture| aperture.uses > 0 && aperture.shape != BLOCK);
         let widths = in_use.map(|aperture| aperture.size_mm[0].min(aperture.size_mm[1]));
+        // A file of nothing but strokes, such as a board's outline, has no pads.
+        let is_flashed = drawing.cell.items().iter().any(|(_, item)| !matches!(item, Content::Figure(figure) if figure.path.stroke_width.is_some()));
+        let may_be_copper = self.format == GERBER
+            && self
+                .function
+                .as_ref()
+                .map_or(is_flashed, |own| own.starts_with("Copper"));
         let report = BoardReport {
             format: self.format.to_owned(),
             units: self.units.name().to_owned(),
@@ -67,6 +75,7 @@ impl BoardMetadata {
             units_per_inch: Some(MILLIMETRES_PER_INCH),
             board: BoardFiles {
                 report: Some(report.into()),
+                copper: Vec::from_iter(may_be_copper.then(|| drawing.cell.clone())),
                 ..BoardFiles::default()
             },
             findings,

@@ -6,10 +6,16 @@ use crate::formats::shape::numbers::{BoardUnits, NumberFormat, OmittedZeros, uns
 use crate::formats::text::quoted;
 use crate::util::error::{Error, Result};
 
+/// No format in use has fewer digits, so shorter numbers have lost some zeros.
+const FEWEST_FORMAT_DIGITS: u8 = 5;
+/// No board is a metre long.
+const MOST_WHOLE_DIGITS: u8 = 3;
+
 /// How the numbers of a drill file are written, as far as that is known.
 ///
 /// As text it is any of these, with commas between them: the digits before and after the point, as
-/// `2.4`; `mm` or `inch`; and `lz` or `tz` for the zeros that are kept, leading or trailing.
+/// `2.4`, or `3.0` for whole numbers; `mm` or `inch`; and `lz` or `tz` for the zeros that are kept,
+/// leading or trailing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DrillFormat {
     pub(super) units: Option<BoardUnits>,
@@ -39,13 +45,15 @@ impl FromStr for DrillFormat {
 /// The digits before and after the point, from `2.4`, `2:4` or `00.0000`.
 fn digits_of(text: &str) -> Option<[u8; 2]> {
     let (before, after) = text.split_once(['.', ':'])?;
-    let is_pattern = before.bytes().chain(after.bytes()).all(|byte| byte == b'0');
+    let is_pattern =
+        !after.is_empty() && before.bytes().chain(after.bytes()).all(|byte| byte == b'0');
     let count = |part: &str| match is_pattern {
         true => u8::try_from(part.len()).ok(),
         false => part.parse().ok(),
     };
+    // With no digits after the point, a number that has none is whole.
     Some([count(before)?, count(after)?])
-        .filter(|digits| digits.iter().all(|count| (1..=9).contains(count)))
+        .filter(|[before, after]| (1..=9).contains(before) && *after <= 9)
 }
 
 impl DrillFormat {
@@ -99,11 +107,19 @@ impl DrillFormat {
         units: BoardUnits,
         seen: &CoordinateDigits,
     ) -> (NumberFormat, bool) {
+        if self.digits.is_none() && seen.are_whole_numbers(self.omitted) {
+            let format = NumberFormat {
+                digits: [MOST_WHOLE_DIGITS, 0],
+                omitted: OmittedZeros::Leading,
+            };
+            return (format, !seen.has_point);
+        }
+        let shortest_format = self
+            .digits
+            .map_or(FEWEST_FORMAT_DIGITS, |[before, after]| before + after);
         let is_fixed = seen.shortest == seen.longest
             && seen.has_leading_zero
-            && self
-                .digits
-                .is_none_or(|[before, after]| before + after <= seen.longest);
+            && shortest_format <= seen.longest;
         let omitted = self
             .omitted
             .unwrap_or(match seen.has_leading_zero && !is_fixed {
@@ -128,7 +144,10 @@ impl DrillFormat {
         let digits = self.digits.or(like_tools).unwrap_or(usual);
         let is_full = seen.shortest == digits[0] + digits[1] && seen.longest == seen.shortest;
         // A leading zero beside shorter numbers shows which zeros are left out.
-        let knows_zeros = self.omitted.is_some() || is_full || omitted == OmittedZeros::Trailing;
+        let knows_zeros = self.omitted.is_some()
+            || is_full
+            || digits[1] == 0
+            || omitted == OmittedZeros::Trailing;
         (
             NumberFormat { digits, omitted },
             seen.longest > 0 && !(self.digits.is_some() && knows_zeros),
@@ -161,6 +180,8 @@ pub(super) struct CoordinateDigits {
     pub longest: u8,
     shortest: u8,
     has_leading_zero: bool,
+    /// Whether any other coordinate has a decimal point.
+    has_point: bool,
     /// The digits of a tool's size that is padded to the coordinates' format, as `000.50000` is.
     tool_digits: Option<[u8; 2]>,
 }
@@ -171,10 +192,12 @@ impl CoordinateDigits {
             longest: 0,
             shortest: u8::MAX,
             has_leading_zero: false,
+            has_point: false,
             tool_digits: None,
         };
         for (letter, value) in commands.flat_map(words) {
             let digits = unsigned(value);
+            seen.has_point |= "XY".contains(letter) && digits.contains('.');
             if letter == 'C' && digits.starts_with("00") {
                 seen.tool_digits = digits_of(&digits.replace(|c: char| c.is_ascii_digit(), "0"));
             } else if "XY".contains(letter)
@@ -188,5 +211,12 @@ impl CoordinateDigits {
             }
         }
         seen
+    }
+
+    /// Whether these are whole units, as XNC allows beside decimals. With no decimals it is a guess,
+    /// where the file names no zeros and any format would put all the holes on one spot.
+    fn are_whole_numbers(&self, omitted: Option<OmittedZeros>) -> bool {
+        let are_short = (1..=MOST_WHOLE_DIGITS).contains(&self.longest) && !self.has_leading_zero;
+        are_short && (self.has_point || omitted.is_none())
     }
 }

@@ -30,6 +30,8 @@ pub struct ShapeOptions {
     pub align: Option<Align>,
     /// The cell of a GDSII file to draw. The default is its top cell, if it has just one.
     pub cell: Option<String>,
+    /// Takes a layer that a GDSII file lacks as empty, with a finding, and not as an error.
+    pub missing_layer_is_empty: bool,
     /// How a drill file's numbers are written, in place of what it says or seems to.
     pub drill_format: DrillFormat,
     /// Keeps a map's lines and points, which then count in its bounds. They show only in a scene

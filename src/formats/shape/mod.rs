@@ -18,7 +18,7 @@ mod wkt_column;
 
 pub use drill_format::DrillFormat;
 pub use format::{Ink, ShapeOptions};
-pub use gds::{Layer, LayoutCell, LayoutLayer, LayoutReport};
+pub use gds::{Layer, LayoutCell, LayoutLayer, LayoutReport, LayoutTexts};
 #[cfg(feature = "cli")]
 pub(crate) use table::readable;
 pub(crate) use table::{is_gdsii, recognises};

@@ -26,7 +26,7 @@ use crate::formats::family::FileFamily;
 use crate::formats::overwrite;
 use crate::formats::print::PrintFile;
 use crate::formats::shape::{DrillFormat, ShapeOptions, is_gdsii};
-pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport};
+pub use crate::formats::shape::{LayoutCell, LayoutLayer, LayoutReport, LayoutTexts};
 use crate::model::mesh::Mesh;
 use crate::model::shape::Shape;
 pub use crate::model::shape::{Aperture, BoardReport};

@@ -1,9 +1,12 @@
 //! What is known of a circuit board's files, and whether its holes fit it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use glam::DVec2;
 use serde::Serialize;
 
+use crate::engine::drawing::{Cell, Content};
 use crate::engine::geometry::Bounds;
 use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
@@ -55,6 +58,8 @@ pub(crate) struct BoardFiles {
     pub report: Option<Box<BoardReport>>,
     /// The box around the Gerber files.
     pub extent: Option<Bounds>,
+    /// The drawings of those Gerber files that may be copper.
+    pub copper: Vec<Arc<Cell>>,
     /// The drill files that have not yet been checked against `extent`.
     pub drills: Vec<DrillFile>,
 }
@@ -65,6 +70,8 @@ pub(crate) struct DrillFile {
     pub file: Option<PathBuf>,
     /// The box around the centres of the holes.
     pub centres: Bounds,
+    /// The centres of some of the holes, unless the file says that they are not plated.
+    pub plated_holes: Vec<DVec2>,
     /// If the number format was guessed: the other formats, each with where it would put the holes.
     pub alternatives: Vec<(String, Bounds)>,
 }
@@ -77,6 +84,7 @@ impl BoardFiles {
             .into_iter()
             .chain(other.extent)
             .reduce(Bounds::union);
+        self.copper.extend(other.copper);
         self.drills.extend(other.drills);
     }
 
@@ -87,14 +95,43 @@ impl BoardFiles {
         };
         self.drills
             .drain(..)
-            .filter_map(|drill| drill.check_fit(extent))
+            .filter_map(|drill| drill.check_fit(extent, &self.copper))
             .collect()
     }
 }
 
+/// Whether the box of any item of a cell holds a point. An array counts as one item.
+fn may_cover(cell: &Cell, point: DVec2) -> bool {
+    let stop_at_point = |_, content: &Content| match content.bounds().contains(point) {
+        true => Err(()),
+        false => Ok(()),
+    };
+    cell.search(|bounds| bounds.contains(point), stop_at_point)
+        .is_err()
+}
+
 impl DrillFile {
-    /// A finding if the holes lie off the board, or if another number format would fit it better.
-    fn check_fit(self, board: Bounds) -> Option<Finding> {
+    /// This many holes are enough to tell whether a file's holes lie in their pads.
+    pub const MOST_HOLES_KEPT: usize = 256;
+
+    /// Whether the file has plated holes, and the copper has a pad for none of them.
+    fn misses(&self, copper: &[Arc<Cell>]) -> bool {
+        let name = self
+            .file
+            .as_ref()
+            .and_then(|file| file.file_name())
+            .unwrap_or_default();
+        let is_unplated = name.to_string_lossy().to_uppercase().contains("NPTH");
+        let is_in_copper = |&hole: &DVec2| copper.iter().any(|cell| may_cover(cell, hole));
+        !(is_unplated
+            || copper.is_empty()
+            || self.plated_holes.is_empty()
+            || self.plated_holes.iter().any(is_in_copper))
+    }
+
+    /// A finding if the holes lie off the board or its pads, or if another number format would fit
+    /// it better.
+    fn check_fit(self, board: Bounds, copper: &[Arc<Cell>]) -> Option<Finding> {
         let room = board.grown(MARGIN_SHARE * board.size().max_element() + MARGIN_MM);
         let span = |bounds: Bounds| bounds.size().element_sum();
         let fits = room.covers(self.centres);
@@ -111,6 +148,10 @@ impl DrillFile {
             Some((format, _)) => message!(
                 "with {} they would fit it better",
                 OptionName::DrillFormat.with_text(format)
+            ),
+            None if fits && self.misses(copper) => message!(
+                "no hole meets any copper, so check that both were exported with one origin, and {}",
+                OptionName::DrillFormat
             ),
             None if fits => return None,
             None => {

@@ -100,6 +100,8 @@ codes! {
     FurtherPages "further-pages" MayChangeResult,
     Hairline "hairline" MayChangeResult,
     ThinPaint "thin-paint" MayChangeResult,
+    GapClosed "gap-closed" MayChangeResult,
+    NeckBroken "neck-broken" MayChangeResult,
     OffsetRounded "offset-rounded" MayChangeResult,
     BlankResult "blank-result" MayChangeResult,
     UnusedOperand "unused-operand" MayChangeResult,
@@ -112,6 +114,8 @@ codes! {
     PrecisionLost "precision-lost" MayChangeResult,
     NumberFormatGuessed "number-format-guessed" MayChangeResult,
     HolesOffBoard "holes-off-board" MayChangeResult,
+    HolesAdded "holes-added" MayChangeResult,
+    TextLeftOut "text-left-out" MayChangeResult,
     // Tables of points.
     TitleLeftOut "title-left-out" Harmless,
     NoCoordinates "no-coordinates" Harmless,
@@ -125,7 +129,7 @@ codes! {
     SoftwareAdapter "software-adapter" Harmless,
 }
 
-/// The kinds that ruin a print, from the worst down.
+/// The kinds that ruin a print or a mask, from the worst down.
 const WORST_FIRST: &[Code] = &[
     Code::EmptyLayers,
     Code::FloatingPart,
@@ -137,6 +141,8 @@ const WORST_FIRST: &[Code] = &[
     Code::NotDrained,
     Code::Cavity,
     Code::SuctionCup,
+    Code::GapClosed,
+    Code::NeckBroken,
 ];
 
 impl Code {

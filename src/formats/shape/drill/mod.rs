@@ -105,21 +105,72 @@ fn guess_units(lines: &[DrillLine]) -> BoardUnits {
 }
 
 /// A tool's code and diameter in millimetres, from a comment such as Allegro's
-/// `T01 HOLESIZE 1. = 13.0 TOLERANCE = +0.0/-0.0 PLATED MILS QUANTITY = 8`.
+/// `T01 HOLESIZE 1. = 13.0 TOLERANCE = +0.0/-0.0 PLATED MILS QUANTITY = 8`. Its plainer files have
+/// no `T01`, and the code is then the size's number.
 fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
     let parts: Vec<&str> = comment.split_whitespace().collect();
-    let [tool, "HOLESIZE", _, "=", size, ref rest @ ..] = parts[..] else {
-        return None;
+    let (code, size, rest) = match &parts[..] {
+        [tool, "HOLESIZE", _, "=", size, rest @ ..] => (tool.strip_prefix('T')?, size, rest),
+        ["HOLESIZE", number, "=", size, rest @ ..] => (number.trim_end_matches('.'), size, rest),
+        _ => return None,
     };
     let unit = rest.iter().find_map(|&part| match part {
         "MM" => Some(1.0),
         "MILS" => Some(MILLIMETRES_PER_INCH / 1000.0),
         _ => None,
     });
-    Some((
-        count(tool.strip_prefix('T')?).ok()?,
-        decimal(size).ok()? * unit?,
-    ))
+    Some((count(code).ok()?, decimal(size).ok()? * unit?))
+}
+
+/// Spells out the tools of a file that lists their sizes and chooses none: it starts with the first,
+/// and each stop is for changing to the next.
+fn choose_tools_in_turn(lines: &mut Vec<DrillLine>) {
+    let mut codes = Vec::from_iter(
+        lines
+            .iter()
+            .filter_map(|line| Some(tool_in_comment(&line.comment)?.0)),
+    )
+    .into_iter();
+    let first_hole = lines.iter().position(|line| has_coordinate(&line.command));
+    let Some(first_hole) = first_hole
+        .filter(|_| codes.len() > 0 && !lines.iter().any(|line| line.command.starts_with('T')))
+    else {
+        return;
+    };
+    let stop = DrillLine {
+        number: lines[first_hole].number,
+        opens_header: false,
+        command: "M00".to_owned(),
+        comment: String::new(),
+    };
+    lines.insert(first_hole, stop);
+    let stops = lines[first_hole..]
+        .iter_mut()
+        .filter(|line| line.command == "M00");
+    stops
+        .zip(&mut codes)
+        .for_each(|(line, code)| line.command = format!("T{code}"));
+}
+
+/// Puts the machine back to drilling where a file goes on to plain holes after a routed slot, with
+/// no `G05`. Those would be moves with the tool up that lead to no cut. Returns the first such line.
+fn drill_after_routes(lines: &mut [DrillLine]) -> Option<u64> {
+    let mut commands = Vec::from_iter(lines.iter_mut().filter(|line| !line.command.is_empty()));
+    let mut first = None;
+    let mut is_lifted = false;
+    for index in 0..commands.len() {
+        let is_bare = commands[index].command.starts_with(['X', 'Y']);
+        let plunges_next = commands
+            .get(index + 1)
+            .is_some_and(|next| next.command.starts_with("M15") || next.command.starts_with("M14"));
+        let line = &mut commands[index];
+        if is_lifted && is_bare && !plunges_next {
+            line.command.insert_str(0, "G05");
+            first.get_or_insert(line.number);
+        }
+        is_lifted = ["M16", "M17"].contains(&&*line.command);
+    }
+    first
 }
 
 fn run(lines: &[DrillLine], mut machine: DrillMachine) -> Result<DrillMachine> {
@@ -201,6 +252,8 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
             .filter(|line| line.command == "M70")
             .for_each(|line| "M72".clone_into(&mut line.command));
     }
+    choose_tools_in_turn(&mut lines);
+    let first_stray_hole = drill_after_routes(&mut lines);
     let given = options.drill_format;
     let seen = CoordinateDigits::of(lines.iter().map(|line| &*line.command));
     let known = given.or(stated_format(&lines));
@@ -212,6 +265,9 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     )?;
 
     let mut findings = FindingList::default();
+    let message = "these places follow a routed slot with no `G05`, and are taken as holes";
+    findings
+        .extend(first_stray_hole.map(|line| Finding::new(Code::Malformed, message).at_line(line)));
     let centres = machine.centres;
     if (is_guess || known.units.is_none()) && !centres.is_empty() {
         let message = message!(
@@ -241,6 +297,19 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
         apertures: tools.collect(),
     };
     let extent = machine.cell.bounds;
+    let is_unplated = ["NonPlated", "NON_PLATED", "NPTH"]
+        .iter()
+        .any(|word| text.contains(word))
+        && !text.contains("TYPE=PLATED");
+    let holes = machine.cell.items().iter().map(|(_, hole)| hole.bounds());
+    let step = machine
+        .cell
+        .items()
+        .len()
+        .div_ceil(DrillFile::MOST_HOLES_KEPT)
+        .max(1);
+    let plated_holes = holes.step_by(step).filter(|_| !is_unplated);
+    let plated_holes = Vec::from_iter(plated_holes.map(Bounds::centre));
     let mut shape = metadata.into_shape(machine.cell.into(), extent, findings)?;
     let alternatives = if is_guess {
         alternatives(&lines, units, format)
@@ -253,6 +322,7 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
         .extend((!centres.is_empty()).then_some(DrillFile {
             file: None,
             centres,
+            plated_holes,
             alternatives,
         }));
     Ok(shape)

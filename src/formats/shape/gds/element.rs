@@ -63,7 +63,9 @@ impl Element {
                 // A long outline may go on in further records.
                 kind::XY => self.points.extend(records.points()?),
                 kind::LAYER => fields.layer = Some(records.shorts::<1>()?[0]),
-                kind::DATATYPE | kind::BOXTYPE => [fields.datatype] = records.shorts()?,
+                kind::DATATYPE | kind::BOXTYPE | kind::TEXTTYPE => {
+                    [fields.datatype] = records.shorts()?
+                }
                 kind::WIDTH => fields.width = records.length()?,
                 kind::PATHTYPE => [fields.path_type] = records.shorts()?,
                 kind::BGNEXTN => fields.extensions[0] = records.length()?,

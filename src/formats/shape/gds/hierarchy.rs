@@ -147,6 +147,11 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
+    /// Whether anything under a structure has an absolute size or angle.
+    pub fn depends_on_pose(&self, index: usize) -> bool {
+        self.subtrees[index].is_some_and(|subtree| subtree.depends_on_pose)
+    }
+
     pub fn tree_builder<'b>(&'b self, content_shown: TreeContent<'b>) -> TreeBuilder<'b> {
         TreeBuilder {
             hierarchy: self,
@@ -201,7 +206,7 @@ impl TreeBuilder<'_> {
     fn build(&mut self, index: usize, pose: Pose) -> Result<Arc<Cell>> {
         let hierarchy = self.hierarchy;
         let structures = &self.hierarchy.library.structures;
-        let depends = hierarchy.subtrees[index].is_some_and(|subtree| subtree.depends_on_pose);
+        let depends = hierarchy.depends_on_pose(index);
         let pose = if depends { pose } else { Pose::IDENTITY };
         let key = (
             index,

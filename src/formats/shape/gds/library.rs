@@ -34,6 +34,8 @@ pub(super) struct Structure {
     /// The bounds of the structure's own shapes on every layer, wanted or not.
     pub bounds: Bounds,
     pub absolute_wires: Vec<AbsoluteWire>,
+    /// The number of its own texts on each layer, wanted or not.
+    pub texts: BTreeMap<LayerKey, usize>,
     /// Each reference, with the index of the structure that it places.
     pub references: Vec<(usize, Placement)>,
 }
@@ -106,6 +108,7 @@ impl Library {
             shapes: BTreeMap::new(),
             bounds: Bounds::EMPTY,
             absolute_wires: Vec::new(),
+            texts: BTreeMap::new(),
             references: Vec::new(),
         });
         self.structures.len() - 1
@@ -125,7 +128,13 @@ impl Library {
         loop {
             match records.advance()? {
                 kind::ENDSTR => break,
-                kind::TEXT | kind::NODE => element.read(records)?,
+                kind::NODE => element.read(records)?,
+                kind::TEXT => {
+                    element.read(records)?;
+                    if let Ok(key) = element.layer() {
+                        *self.structures[index].texts.entry(key).or_default() += 1;
+                    }
+                }
                 first @ (kind::SREF | kind::AREF) => {
                     element.read(records)?;
                     let reference = (

@@ -6,6 +6,7 @@ mod layer;
 mod library;
 mod records;
 mod report;
+mod totals;
 mod wire;
 
 use std::io::Read;
@@ -13,7 +14,7 @@ use std::io::Read;
 use hierarchy::{Hierarchy, TreeContent};
 pub use layer::Layer;
 use library::{LayerKey, Library};
-pub use report::{LayoutCell, LayoutLayer, LayoutReport};
+pub use report::{LayoutCell, LayoutLayer, LayoutReport, LayoutTexts};
 
 use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use crate::formats::names::listed;
@@ -39,13 +40,12 @@ fn read_sole_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shap
     let library = Library::read(reader, |_| true)?;
     let hierarchy = Hierarchy::of(&library)?;
     let top = hierarchy.choose(options.cell.as_deref())?;
-    let mut drawn = Vec::new();
-    for &key in library.layers.keys() {
-        let tree = hierarchy
-            .tree_builder(TreeContent::Layers(&|other| other == key))
-            .tree_of(top)?;
-        drawn.extend((tree.flat_size.shapes > 0).then(|| Layer::of_key(key)));
-    }
+    let drawn = Vec::from_iter(
+        hierarchy
+            .layer_totals(&[top])?
+            .into_keys()
+            .map(Layer::of_key),
+    );
     if drawn.len() > 1 {
         return Err(Error::usage(format!(
             "it has {} layers, so choose one, as FILE:{}; they are {}",
@@ -68,7 +68,7 @@ pub(super) fn read_layers(
     let keys = || library.layers.keys().copied();
     if let Some(absent) = layers
         .iter()
-        .find(|layer| !keys().any(|key| layer.holds(key)))
+        .find(|layer| !options.missing_layer_is_empty && !keys().any(|key| layer.holds(key)))
     {
         let present = match library.layers.len() {
             0 => "nor on any other".to_owned(),
@@ -92,6 +92,22 @@ fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Resu
         .tree_builder(TreeContent::Layers(&shows))
         .tree_of(top)?;
     let mut findings = findings(hierarchy.library, shows);
+    let texts = hierarchy.texts_under(&[top]).into_iter();
+    let is_drawn = |key: &LayerKey| {
+        shows(*key) && (layer.is_some() || hierarchy.library.layers.contains_key(key))
+    };
+    if let count @ 1.. = texts
+        .filter(|(key, _)| is_drawn(key))
+        .map(|(_, count)| count)
+        .sum()
+    {
+        let place = layer.map_or(String::new(), |layer| format!(" on layer {layer}"));
+        let message = format!(
+            "left out {}{place}, since a text has no outline; to have one drawn, convert it to polygons",
+            counted(count, "text")
+        );
+        findings.push(Finding::new(Code::TextLeftOut, message));
+    }
     if tree.flat_size.shapes == 0 {
         let name = quoted(&hierarchy.library.structures[top].name);
         let place = layer.map_or(String::new(), |layer| format!(" on layer {layer}"));

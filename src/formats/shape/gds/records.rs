@@ -24,6 +24,7 @@ pub(super) const ENDEL: u8 = 0x11;
 pub(super) const SNAME: u8 = 0x12;
 pub(super) const COLROW: u8 = 0x13;
 pub(super) const NODE: u8 = 0x15;
+pub(super) const TEXTTYPE: u8 = 0x16;
 pub(super) const STRANS: u8 = 0x1a;
 pub(super) const MAG: u8 = 0x1b;
 pub(super) const ANGLE: u8 = 0x1c;
@@ -36,7 +37,7 @@ pub(super) const ENDEXTN: u8 = 0x31;
 /// Whether a record says nothing of the image: dates, names of libraries, fonts, text and
 /// properties.
 fn is_ignored(kind: u8) -> bool {
-    matches!(kind, 0x00..=0x02 | 0x16..=0x19 | 0x1f | 0x20 | 0x22..=0x2c | 0x2f | 0x32..=0x3b)
+    matches!(kind, 0x00..=0x02 | 0x17..=0x19 | 0x1f | 0x20 | 0x22..=0x2c | 0x2f | 0x32..=0x3b)
 }
 
 /// Reads a file's records, and holds one at a time.

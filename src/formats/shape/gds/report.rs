@@ -8,7 +8,6 @@ use serde::Serialize;
 
 use super::hierarchy::{Hierarchy, TreeContent};
 use super::library::Library;
-use crate::engine::geometry::Bounds;
 use crate::util::error::Result;
 use crate::util::finding::{Finding, warnings_of};
 
@@ -22,6 +21,8 @@ pub struct LayoutReport {
     pub cells: Vec<LayoutCell>,
     /// The layers that have shapes under the chosen cell, or else under the top ones.
     pub layers: Vec<LayoutLayer>,
+    /// The layers that have texts there. Texts are never drawn.
+    pub texts: Vec<LayoutTexts>,
     /// Findings about what cannot become a mask.
     pub findings: Vec<Finding>,
     /// The findings as text.
@@ -56,6 +57,18 @@ pub struct LayoutLayer {
     pub bounds: [f64; 4],
 }
 
+/// The texts on one type of one layer.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LayoutTexts {
+    /// The layer's number.
+    pub layer: u16,
+    /// The number of the texts' type.
+    pub datatype: u16,
+    /// The number of texts, with each cell counted once.
+    pub count: usize,
+}
+
 impl LayoutReport {
     pub(crate) fn read(reader: impl Read, cell: Option<&str>, file: &Path) -> Result<Self> {
         let library = Library::read(reader, |_| true)?;
@@ -79,25 +92,19 @@ impl LayoutReport {
             Some(_) => vec![hierarchy.choose(cell)?],
             None => hierarchy.tops.clone(),
         };
-        let mut layers = Vec::new();
-        for &key in library.layers.keys() {
-            let is_shown = |other| other == key;
-            let mut tree_builder = hierarchy.tree_builder(TreeContent::Layers(&is_shown));
-            let mut shapes = 0u64;
-            let mut bounds = Bounds::EMPTY;
-            for &root in &roots {
-                let tree = tree_builder.tree_of(root)?;
-                shapes = shapes.saturating_add(tree.flat_size.shapes);
-                bounds = bounds.union(tree.bounds);
-            }
-            let [layer, datatype] = key;
-            layers.extend((shapes > 0).then(|| LayoutLayer {
-                layer,
-                datatype,
-                shapes,
-                bounds: bounds.to_array(),
-            }));
-        }
+        let totals = hierarchy.layer_totals(&roots)?.into_iter();
+        let layers = totals.map(|([layer, datatype], (shapes, bounds))| LayoutLayer {
+            layer,
+            datatype,
+            shapes,
+            bounds: bounds.to_array(),
+        });
+        let texts = hierarchy.texts_under(&roots).into_iter();
+        let texts = texts.map(|([layer, datatype], count)| LayoutTexts {
+            layer,
+            datatype,
+            count,
+        });
         let findings = super::findings(&library, |_| true)
             .in_file(file)
             .values()
@@ -105,7 +112,8 @@ impl LayoutReport {
         Ok(Self {
             database_unit_um: library.micrometres,
             cells,
-            layers,
+            layers: layers.collect(),
+            texts: texts.collect(),
             warnings: warnings_of(&findings),
             findings,
         })

@@ -101,10 +101,11 @@ fn turn_corner(leg: &WireLeg, next: &WireLeg, half: f64, side: &mut Vec<DVec2>) 
         f64::INFINITY
     };
     if sine > 0.0 {
-        if mitre.max(half * sine) <= leg.length().min(next.length()) {
+        // As in KLayout and gdstk, the sides may meet up to half the width behind a short leg.
+        if mitre < leg.length().min(next.length()) + half * (1.0 + MITRE_TOLERANCE) {
             side.push(end - leg.heading * mitre);
         } else {
-            // The sides would meet outside a short leg. Going by the centre covers just the legs.
+            // The sides would meet far outside a short leg. Going by the centre covers just the legs.
             side.extend([end, leg.to, start]);
         }
     } else if mitre > half * (1.0 + MITRE_TOLERANCE) {

@@ -30,7 +30,7 @@ use crate::util::error::Result;
 use crate::util::finding::{Code, Finding, FindingList};
 
 pub(super) const FORMAT: ShapeFormat = ShapeFormat {
-    name: "Gerber",
+    name: super::boards::GERBER,
     encoding: ShapeEncoding::Text { recognises, read },
 };
 
