@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::formats::{self, image::ImageFormat, overwrite};
+use crate::model::shape::Shape;
 use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
@@ -74,4 +75,55 @@ pub fn check_chart(inputs: &[&Path], chart: &Path) -> Result<()> {
 /// A file's motion, as names and values.
 pub fn motion_in_words(motion: &crate::inspect::Motion) -> Vec<(&'static str, String)> {
     motion.in_words()
+}
+
+/// Gives each drill file among some operands a finding, if they are to be united with a Gerber file
+/// only because no operation was chosen.
+pub fn note_united_drills(shapes: &mut [Shape]) {
+    if !shapes.iter().any(|shape| shape.board.extent.is_some()) {
+        return;
+    }
+    for shape in shapes
+        .iter_mut()
+        .filter(|shape| !shape.board.drills.is_empty())
+    {
+        let message = message!(
+            "its holes are drawn as more copper; {} drills them, and {} keeps this",
+            OptionName::Op.with_text("difference"),
+            OptionName::Op.with_text("union")
+        );
+        let finding = Finding::new(Code::HolesAdded, message);
+        let named = shape
+            .sources
+            .paths()
+            .into_iter()
+            .fold(finding, Finding::in_file);
+        shape.findings.push(named);
+    }
+}
+
+/// Whether a shape has nothing to draw.
+pub fn is_empty(shape: &Shape) -> bool {
+    shape.drawing.cell.flat_size.shapes == 0
+}
+
+/// The finding for an exposure whose scale replaces its profile's.
+pub fn replaced_scale([x, y, _]: [f64; 3]) -> Option<Finding> {
+    let message = message!(
+        "{} replaces the profile's scale of {} and {}",
+        OptionName::Scale,
+        x,
+        y
+    );
+    ([x, y] != [1.0; 2]).then(|| Finding::new(Code::SettingWithoutEffect, message))
+}
+
+/// Adds a finding to those of a shape.
+pub fn note(shape: &mut Shape, finding: Finding) {
+    shape.findings.push(finding);
+}
+
+/// Whether a scene has a physical size, and samples decide its pixels.
+pub fn is_sampled_at_true_size(scene: &crate::Scene) -> bool {
+    scene.is_sampled_at_true_size()
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use boolmask::cli_support::print_endings;
+use boolmask::cli_support::{self, print_endings};
 use boolmask::slice::{Exposure, Side};
 use serde_json::json;
 
@@ -99,6 +99,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let started = Instant::now();
     let mut printer = args.screen.find(args.output.as_deref())?;
     args.screen.apply(&mut printer);
+    let replaced_scale = args.scale.and(cli_support::replaced_scale(printer.scale));
     printer.scale = args.scale.map_or(printer.scale, |[x, y]| [x, y, 1.0]);
     let operands = args.boolean.operands()?;
     let mut inputs = operands.files();
@@ -110,7 +111,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         &inputs,
     )?;
     // An operand that is not used, such as the board's outline, is there to set the bounds.
-    let (shape, _) = operands.read()?;
+    let (mut shape, _) = operands.read()?;
+    replaced_scale
+        .into_iter()
+        .for_each(|finding| cli_support::note(&mut shape, finding));
 
     let mut exposure = Exposure::new(printer, shape, args.exposure);
     exposure.invert = args.invert;

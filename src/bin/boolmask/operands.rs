@@ -5,7 +5,8 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use boolmask::{
-    Align, DrillFormat, Expr, FillRule, Finding, Ink, Layer, Shape, ShapeOptions, cli_support,
+    Align, DrillFormat, ErrorKind, Expr, FillRule, Finding, Ink, Layer, Shape, ShapeOptions,
+    cli_support,
 };
 use rayon::prelude::*;
 
@@ -63,6 +64,33 @@ pub struct ShapeArgs {
 }
 
 impl ShapeArgs {
+    /// As [`open`](Self::open), but a layer that several files are asked for need be in only one, as
+    /// when a later revision adds it.
+    fn open_revisions(
+        &self,
+        inputs: &[Input],
+        mut options: ShapeOptions,
+    ) -> boolmask::Result<Vec<Shape>> {
+        let refusal = match self.open(inputs, options.clone()) {
+            Err(error) if error.kind() == ErrorKind::Usage => error,
+            outcome => return outcome,
+        };
+        options.missing_layer_is_empty = true;
+        let shapes = self.open(inputs, options)?;
+        let layers = || {
+            inputs
+                .iter()
+                .zip(&shapes)
+                .filter_map(|(input, shape)| Some((input.layer?, shape)))
+        };
+        let is_drawn =
+            |layer| layers().any(|(other, shape)| other == layer && !cli_support::is_empty(shape));
+        match layers().all(|(layer, _)| is_drawn(layer)) {
+            true => Ok(shapes),
+            false => Err(refusal),
+        }
+    }
+
     /// A shape for each input. All the layers of a file are read in one pass. The flags are laid
     /// over `options`.
     pub fn open(
@@ -115,9 +143,9 @@ pub struct BooleanArgs {
         cli_support::shape_formats()
     ))]
     files: Vec<OsString>,
-    /// The operation, folded from left to right
-    #[arg(long, default_value = "union", value_parser = choice(OPERATIONS))]
-    op: Operation,
+    /// The operation, folded from left to right [default: union]
+    #[arg(long, value_parser = choice(OPERATIONS))]
+    op: Option<Operation>,
     /// Any expression of the operands, with | & - ^ ! and parentheses
     #[arg(long, conflicts_with = "op", allow_hyphen_values = true)]
     expr: Option<String>,
@@ -185,7 +213,7 @@ impl Operands<'_> {
         let Some(text) = &self.args.expr else {
             return Ok((1..self.names.len())
                 .map(Expr::operand)
-                .fold(Expr::operand(0), self.args.op));
+                .fold(Expr::operand(0), self.args.op.unwrap_or(OPERATIONS[0].1)));
         };
         let mut seen = HashSet::new();
         if let Some(twice) = self.names.iter().find(|name| !seen.insert(*name)) {
@@ -206,7 +234,10 @@ impl Operands<'_> {
         let mut options = ShapeOptions::default();
         options.align = self.args.align;
         options.lines_and_points = self.keeps_lines;
-        let shapes = self.args.shape.open(&self.inputs, options)?;
+        let mut shapes = self.args.shape.open_revisions(&self.inputs, options)?;
+        if self.args.op.is_none() && self.args.expr.is_none() {
+            cli_support::note_united_drills(&mut shapes);
+        }
         Ok((Shape::combine(&expr, shapes)?, unused.collect()))
     }
 }

@@ -52,6 +52,15 @@ pub struct Args {
     #[arg(long, value_name = "D", conflicts_with = "classes")]
     offset: Option<f64>,
 
+    /// Look for gaps that close and necks that break [default: for a small job with a physical size]
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(
+        value_name = "BOOL",
+        hide_possible_values = true,
+        conflicts_with = "all_touched"
+    )]
+    topology: Option<bool>,
+
     /// The image's pixels; the bounds fill it [default: 1024 on the longer side]
     #[arg(long, value_name = "WxH", value_parser = pair::<u32>)]
     #[arg(group = "pixels", help_heading = "Image")]
@@ -104,11 +113,8 @@ impl Args {
             .or(self.dpi.map(Size::Dpi))
             .or(self.pixel_size.map(Size::Pixel))
             .unwrap_or(Size::LongerSide(DEFAULT_SIDE));
-        let offset = self.offset.unwrap_or(0.0);
-        let bounds = self.bounds.or_else(|| shape.bounds_with_margin(offset));
         let scene = shape
-            .scene(size, bounds)?
-            .with_offset(offset)?
+            .scene_with_offset(size, self.bounds, self.offset.unwrap_or(0.0))?
             .with_mirror(self.mirror.unwrap_or_default())
             .with_aa(self.aa)?
             .with_boundary(self.boundary);
@@ -157,8 +163,17 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
     let scene = args
         .scene(&shape)
         .map_err(|error| Failure::about(files[0].display(), error))?;
-    warn(scene.findings());
-    findings.extend_from_slice(scene.findings());
+    let checks_topology = args
+        .topology
+        .unwrap_or_else(|| scene.is_topology_check_cheap());
+    let mut of_scene = scene.findings().to_vec();
+    if checks_topology {
+        of_scene.extend(scene.check_topology()?);
+    } else if args.topology.is_none() && cli_support::is_sampled_at_true_size(&scene) {
+        terminal.note("gaps and necks are not checked in so large a job; `--topology` checks them");
+    }
+    warn(&of_scene);
+    findings.extend(of_scene);
 
     let rasterizer = args.backend.open()?;
     let export = Export::new(&scene, format)
@@ -203,6 +218,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<(), Failure> {
         "bounds": bounds,
         "covered_pixels": area,
         "covered_area": bounds.map(covered_area),
+        "topology_checked": checks_topology,
         "warnings": in_words(&findings),
         "findings": findings,
     });

@@ -26,6 +26,8 @@ pub(crate) struct Figure {
     pub is_line: bool,
     /// How far the outline goes along x and along y, in all.
     travel: DVec2,
+    curves: u32,
+    has_slants: bool,
     boxes: Option<Box<BoxHierarchy>>,
 }
 
@@ -35,9 +37,12 @@ impl Figure {
         let boxes = (sides > MOST_UNINDEXED_SIDES).then(|| {
             BoxHierarchy::over(sides, SIDES_PER_BOX, |sides| path.bounds_of(sides)).into()
         });
+        let (travel, curves, has_slants) = measure_sides(&path);
         Self {
             bounds: path.bounds(),
-            travel: travel_of(&path),
+            travel,
+            curves,
+            has_slants,
             plain_winding: path
                 .sole_ring()
                 .filter(|_| boxes.is_none())
@@ -63,10 +68,12 @@ impl Figure {
 
     pub fn flat_size(&self) -> FlatSize {
         let vertices = self.path.vertex_count() as u64;
-        match self.is_line {
+        let mut size = match self.is_line {
             true => FlatSize::of_line(self.bounds, vertices, self.travel),
             false => FlatSize::of_shape(self.bounds, vertices, self.travel),
-        }
+        };
+        (size.curves, size.has_slants) = (self.curves.into(), self.has_slants);
+        size
     }
 
     /// Calls `visit(sides, is_wanted)` with ranges of sides that make up the path. A range that is
@@ -83,10 +90,13 @@ impl Figure {
     }
 }
 
-/// How far a path goes along x and along y, in all. A curve counts as four chords.
-fn travel_of(path: &Path) -> DVec2 {
-    let mut travel = DVec2::ZERO;
+/// How far a path goes along x and along y, in all, with a curve as four chords; its number of
+/// curves; and whether any side is neither upright nor level.
+fn measure_sides(path: &Path) -> (DVec2, u32, bool) {
+    let (mut travel, mut curves, mut has_slants) = (DVec2::ZERO, 0, false);
     path.for_each_side(|side| {
+        curves += u32::from(side.curve.is_some());
+        has_slants |= side.curve.is_some() || side.from.cmpne(side.to).all();
         let mut last = side.from;
         let mut go_to =
             |point: DVec2| travel += (point - std::mem::replace(&mut last, point)).abs();
@@ -97,7 +107,7 @@ fn travel_of(path: &Path) -> DVec2 {
         }
         go_to(side.to);
     });
-    travel
+    (travel, curves, has_slants)
 }
 
 /// The only winding number besides 0 that a ring of axis-aligned sides has, if it is 1 or -1.

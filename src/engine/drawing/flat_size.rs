@@ -14,6 +14,10 @@ pub(crate) struct FlatSize {
     /// How many of the shapes are lines or points.
     pub lines: u64,
     pub vertices: u64,
+    /// How many of the sides are curves.
+    pub curves: u64,
+    /// Whether any side is neither upright nor level.
+    pub has_slants: bool,
     /// How far the outlines go along x and along y, in all.
     pub travel: DVec2,
     /// The sum over shapes of the area of the box times the number of vertices.
@@ -27,6 +31,8 @@ impl FlatSize {
         Self {
             shapes: 1,
             lines: 0,
+            curves: 0,
+            has_slants: false,
             vertices,
             travel,
             vertex_area: area(bounds) * vertices as f64,
@@ -53,6 +59,9 @@ impl FlatSize {
             shapes: self.shapes.saturating_mul(count),
             lines: self.lines.saturating_mul(count),
             vertices: self.vertices.saturating_mul(count),
+            curves: self.curves.saturating_mul(count),
+            has_slants: self.has_slants
+                || (turn.x_axis * turn.y_axis).abs().element_sum() > 0.0 && self.shapes > 0,
             travel: turn.abs() * self.travel * count as f64,
             vertex_area,
             overlapping_vertices: self.overlapping_vertices.max(mean_overlap.unwrap_or(0.0)),
@@ -72,6 +81,8 @@ impl Add for FlatSize {
             shapes: self.shapes.saturating_add(other.shapes),
             lines: self.lines.saturating_add(other.lines),
             vertices: self.vertices.saturating_add(other.vertices),
+            curves: self.curves.saturating_add(other.curves),
+            has_slants: self.has_slants || other.has_slants,
             travel: self.travel + other.travel,
             vertex_area: self.vertex_area + other.vertex_area,
             overlapping_vertices: self.overlapping_vertices.max(other.overlapping_vertices),

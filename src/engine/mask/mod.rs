@@ -20,6 +20,7 @@ mod run_stream;
 mod spaces;
 mod spilled;
 mod tone;
+mod topology;
 
 pub(crate) use cells::CellGrid;
 pub(crate) use census::{LayerCensus, PixelBox};
@@ -42,6 +43,7 @@ pub use spaces::{Cavity, Cup};
 pub(crate) use spaces::{LayerRegions, SpaceLimits, VentSite};
 pub(crate) use spilled::SpilledMasks;
 pub use tone::Tone;
+pub(crate) use topology::{Changes, TopologyChanges};
 
 use crate::util::error::{Error, Result};
 use crate::util::limits;
@@ -309,6 +311,23 @@ impl Mask {
             )
         });
         part
+    }
+
+    /// The mask that is set where this one is clear.
+    pub(crate) fn inverted(&self) -> Self {
+        let mut inverted = Self::clear(self.width, self.height);
+        let mut lit_rows = self.lit_rows().peekable();
+        for y in 0..self.height {
+            inverted.step_to(0, u8::MAX);
+            for step in lit_rows
+                .next_if(|row| row.0 == y)
+                .map_or(&[][..], |row| row.1.steps)
+            {
+                inverted.step_to(step.x(), if step.value() == 0 { u8::MAX } else { 0 });
+            }
+            inverted.end_row(y);
+        }
+        inverted
     }
 
     /// The mask with only those rows that are lit in another.

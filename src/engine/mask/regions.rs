@@ -287,6 +287,42 @@ impl Regions {
         touches
     }
 
+    /// For each region, whether it has a block of two pixels by two.
+    pub fn with_blocks(&self) -> Vec<bool> {
+        let mut has_block = vec![false; self.count];
+        for run in &self.runs {
+            if !has_block[run.region as usize] {
+                let below = &self.runs[self.row_range(run.y + 1)];
+                let below = below[below.partition_point(|other| other.end <= run.start)..].iter();
+                let shared =
+                    |other: &RegionRun| run.end.min(other.end) - run.start.max(other.start);
+                has_block[run.region as usize] = below
+                    .take_while(|other| other.start < run.end)
+                    .any(|other| shared(other) > 1);
+            }
+        }
+        has_block
+    }
+
+    /// The runs of every `step`th pixel of every `step`th row, with the regions that they have here.
+    /// They serve only for finding overlaps.
+    pub fn sampled(&self, step: u32) -> Self {
+        let size = self.size.map(|side| side.div_ceil(step));
+        let mut sampled = Labeller::new(size, 0, 0).regions;
+        for y in 0..=size[1] {
+            sampled.row_starts.push(sampled.runs.len() as u32);
+            let runs = self.runs[self.row_range(y * step)].iter();
+            let runs = runs.map(|run| RegionRun {
+                y,
+                start: run.start.div_ceil(step),
+                end: run.end.div_ceil(step),
+                ..*run
+            });
+            sampled.runs.extend(runs.filter(|run| run.start < run.end));
+        }
+        sampled
+    }
+
     pub fn height(&self) -> u32 {
         self.size[1]
     }

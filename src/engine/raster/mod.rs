@@ -48,6 +48,7 @@ mod cpu;
 mod gpu;
 mod rasterizer;
 mod reference;
+mod scene_checks;
 mod schedule;
 mod verify;
 

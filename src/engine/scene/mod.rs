@@ -41,6 +41,7 @@ pub(crate) use snapped::{Rect, SnappedScene, check_size, sample_bits};
 pub(crate) use spans::PixelRule;
 pub(crate) use stack::{Face, LARGEST_SIDE_PRODUCT, LayerStack, Sampling, SliceableBody, side_at};
 pub(crate) use stamp::Stamp;
+pub(crate) use thin_paint::ThinShape;
 
 use crate::engine::drawing::{CellTransform, Drawing};
 use crate::engine::geometry::{Mirror, Projection};
@@ -238,6 +239,43 @@ impl Scene {
         })
     }
 
+    /// A part of a drawing's scene with `factor` pixels along each of these, and one sample in each.
+    /// `window` is in those pixels, and nothing is mirrored.
+    pub(crate) fn magnified(&self, factor: u32, window: Rect) -> Self {
+        let mut scene = self.clone();
+        if let Some(provenance) = &mut scene.provenance {
+            provenance.projection.scale *= f64::from(factor);
+        }
+        scene.size = self.size.map(|side| side * factor);
+        scene.mirror = Mirror::None;
+        scene.snapped.window = window;
+        scene.snapped.sample_bits = 0;
+        scene.snapped.classes = false;
+        scene
+    }
+
+    /// The largest factor that the scene can be [magnified](Self::magnified) by.
+    pub(crate) fn most_magnification(&self) -> u32 {
+        crate::util::limits::IMAGE_SIDE as u32 / self.size[0].max(self.size[1])
+    }
+
+    /// The same scene, neither grown nor shrunk.
+    pub(crate) fn without_offset(mut self) -> Self {
+        self.offset = 0.0;
+        self
+    }
+
+    /// About how many vertices and crossings of rows the window has, with `rows_per_pixel` rows.
+    /// It is `None` unless samples decide the pixels of a drawing.
+    pub(crate) fn sampled_work(&self, rows_per_pixel: u32) -> Option<f64> {
+        let (drawing, projection) = self
+            .projected_drawing()
+            .filter(|_| self.pixel_rule.is_none())?;
+        let transform = CellTransform::root(&drawing.cell, projection);
+        let view = self.unmirrored(self.snapped.window).bounds();
+        Some(WorkEstimate::of(&drawing.cell, &transform, view).total(rows_per_pixel))
+    }
+
     /// Where some pixels of the result were before it was mirrored.
     pub(crate) fn unmirrored(&self, pixels: Rect) -> Rect {
         pixels.mirrored(self.mirror, self.size)
@@ -310,7 +348,8 @@ impl Scene {
         }))
     }
 
-    fn all_findings(&self) -> &FindingList {
+    /// All the findings. `is_hidden` says whether other paint covers or abuts a thin shape.
+    pub(crate) fn all_findings(&self, is_hidden: impl Fn(&ThinShape) -> bool) -> &FindingList {
         self.findings.get_or_init(|| {
             let sampled = self
                 .projected_drawing()
@@ -326,10 +365,10 @@ impl Scene {
                         ),
                     )
                 });
-            let thin = sampled.and_then(|(Drawing { cell, .. }, projection)| {
+            let thin = sampled.and_then(|(drawing, projection)| {
                 let view = self.unmirrored(self.snapped.window).bounds();
                 let aa = 1 << self.snapped.sample_bits;
-                thin_paint::finding(cell, &CellTransform::root(cell, projection), view, aa)
+                thin_paint::finding(drawing, projection, view, aa, is_hidden)
             });
             let touched = self
                 .projected_drawing()
@@ -341,7 +380,11 @@ impl Scene {
                     self.unmirrored(self.snapped.window).bounds(),
                 )
             });
-            let rounded = self.offset().and_then(|offset| offset.finding());
+            let has_slants = self
+                .drawing
+                .as_ref()
+                .is_none_or(|own| own.cell.flat_size.has_slants);
+            let rounded = self.offset().and_then(|offset| offset.finding(has_slants));
             self.notes
                 .iter()
                 .cloned()
@@ -351,17 +394,6 @@ impl Scene {
                 .chain(rounded)
                 .collect()
         })
-    }
-
-    /// What the scale makes doubtful, such as a zoom past an SVG's precision. Show these to
-    /// the user.
-    pub fn findings(&self) -> &[Finding] {
-        self.all_findings().values()
-    }
-
-    /// The [`findings`](Self::findings) as text.
-    pub fn warnings(&self) -> &[String] {
-        self.all_findings().warnings()
     }
 
     /// The `[width, height]` of the mask: that of the window, if there is one.

@@ -1,6 +1,9 @@
 //! Growing or shrinking a scene's result.
 
+use glam::DVec2;
+
 use super::snapped::{Rect, SnappedScene};
+use crate::engine::geometry::heading;
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result};
 use crate::util::finding::{Code, Finding};
@@ -81,7 +84,38 @@ impl Offset {
     }
 
     /// The warning, if rounding down to whole samples loses much of the offset.
-    pub fn finding(&self) -> Option<Finding> {
+    pub fn finding(&self, has_slants: bool) -> Option<Finding> {
+        self.loss_along_axes()
+            .or_else(|| self.loss_on_slants().filter(|_| has_slants))
+    }
+
+    /// A slanted edge moves only as far as some sample within the distance lies across it.
+    fn loss_on_slants(&self) -> Option<Finding> {
+        /// A disc of more samples than this loses less than a tenth every way.
+        const ROUND_ENOUGH: f64 = 12.0;
+        let [across, down] = self.samples();
+        let rim = (0..=down.min(ROUND_ENOUGH) as u32).map(|row| {
+            let y = f64::from(row) / down;
+            DVec2::new((across * (1.0 - y * y).sqrt()).floor() / across, y)
+        });
+        let kept = |degrees: u32| {
+            rim.clone()
+                .map(|point| point.dot(heading(degrees.into())))
+                .fold(0.0, f64::max)
+        };
+        let lost = 1.0 - (0..=90).map(kept).fold(1.0, f64::min);
+        let message = message!(
+            "the offset of {} is {} samples, and moves some slanted edges by {}% less; raise {} or the size",
+            self.distance,
+            format!("{:.2}", across.min(down)),
+            format!("{:.0}", 100.0 * lost),
+            OptionName::Aa
+        );
+        (down < ROUND_ENOUGH && lost > NOTICEABLE_LOSS)
+            .then(|| Finding::new(Code::OffsetRounded, message))
+    }
+
+    fn loss_along_axes(&self) -> Option<Finding> {
         let lost = |samples: &f64| samples.fract() / samples;
         let [across, down] = self.samples();
         let samples = if lost(&across) > lost(&down) {

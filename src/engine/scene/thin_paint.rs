@@ -5,9 +5,10 @@ use std::convert::Infallible;
 
 use glam::{DMat2, DVec2};
 
+use super::trace::trace;
 use super::work_estimate::MOST_STEPS;
-use crate::engine::drawing::{Cell, CellTransform, Content, Figure};
-use crate::engine::geometry::{Bounds, Viewport};
+use crate::engine::drawing::{Cell, CellTransform, Content, Drawing, Figure, Join};
+use crate::engine::geometry::{Bounds, Projection, Viewport};
 use crate::util::advice::OptionName;
 use crate::util::error::counted;
 use crate::util::finding::{Code, Finding};
@@ -22,23 +23,42 @@ const DEGENERATE_AREA_RATIO: f64 = 1e-13;
 /// A curve is measured as this many chords.
 const CHORDS_PER_CURVE: u32 = 8;
 
-/// The warning, if any paint in `view` is thin. `view` is in pixels, and `aa` is the samples along
-/// a pixel. A cell that is placed many times is counted once for each scale.
+/// The most thin shapes that are each looked at for paint around them. With more there is a warning.
+const MOST_EXAMINED: usize = 2000;
+
+/// A shape that is thinner than a sample.
+pub(crate) struct ThinShape {
+    /// The sides of its outline that are in view, in pixels.
+    pub sides: Vec<[DVec2; 2]>,
+    /// Whether it sets the result, or clears it.
+    pub sets: bool,
+}
+
+/// The warning, if any paint in `view` is thin and not `is_hidden`. `view` is in pixels, and `aa` is
+/// the samples along a pixel. A cell that is placed many times is counted once for each scale.
 pub(super) fn finding(
-    cell: &Cell,
-    transform: &CellTransform,
+    drawing: &Drawing,
+    projection: Projection,
     view: Bounds,
     aa: u32,
+    is_hidden: impl Fn(&ThinShape) -> bool,
 ) -> Option<Finding> {
-    let mut search = ThinPaintSearch {
-        viewport: Viewport::continuous(view),
-        aa: aa.into(),
-        seen_whole: HashSet::new(),
-        steps: 0,
-        count: 0,
-        thinnest: THIN_BELOW_SAMPLES,
+    let transform = CellTransform::root(&drawing.cell, projection);
+    let mut search = ThinPaintSearch::new(view, aa);
+    search.search_cell(&drawing.cell, &transform);
+    let mut examination = Examination {
+        search: ThinPaintSearch::new(view, aa),
+        projection,
+        is_hidden,
+        examined: 0,
     };
-    search.search_cell(cell, transform);
+    if search.count == 0
+        || examination
+            .examine(&drawing.cell, &transform, Some(!drawing.is_complement))
+            .is_ok()
+    {
+        return None;
+    }
     let message = message!(
         "the paint of {} is thinner than a sample, down to {} of one, and may vanish or break \
          up; raise {} or the size",
@@ -46,7 +66,94 @@ pub(super) fn finding(
         format!("{:.2}", search.thinnest),
         OptionName::Aa
     );
-    (search.count > 0).then(|| Finding::new(Code::ThinPaint, message))
+    Some(Finding::new(Code::ThinPaint, message))
+}
+
+/// A walk over every copy of every thin shape, which stops at the first that shows.
+struct Examination<IsHidden> {
+    search: ThinPaintSearch,
+    projection: Projection,
+    is_hidden: IsHidden,
+    examined: usize,
+}
+
+/// A thin shape may show in the result.
+struct MayShow;
+
+impl<IsHidden: Fn(&ThinShape) -> bool> Examination<IsHidden> {
+    /// `sets` says whether what the cell adds sets the result; it is `None` under an XOR.
+    fn examine(
+        &mut self,
+        cell: &Cell,
+        transform: &CellTransform,
+        sets: Option<bool>,
+    ) -> Result<(), MayShow> {
+        let viewport = self.search.viewport;
+        let holds_sample = |bounds| viewport.holds_sample(transform.reach(bounds));
+        let reverses_earlier =
+            |(join, _): &(Join, Content)| matches!(join, Join::Toggle | Join::CutFrom);
+        let sets = sets.filter(|_| cell.is_union || !cell.items().iter().any(reverses_earlier));
+        cell.search(holds_sample, |join, content| {
+            self.search.steps += 1;
+            if self.search.steps > MOST_STEPS {
+                return Err(MayShow);
+            }
+            let sets = match join {
+                Join::Cut | Join::Replay { reversed: true } => sets.map(|sets| !sets),
+                Join::Clip => None,
+                _ => sets,
+            };
+            if let Content::Placed(placed) = content {
+                let (cell, copies) = &**placed;
+                return transform.for_each_copy(cell, copies, &viewport, |transform| {
+                    self.examine(cell, transform, sets)
+                });
+            }
+            self.search.count = 0;
+            self.search.measure_item(content, transform);
+            if self.search.count == 0 {
+                return Ok(());
+            }
+            self.examined += 1;
+            let shape = self
+                .thin_shape(content, transform, sets)
+                .filter(|_| self.examined <= MOST_EXAMINED);
+            shape.filter(&self.is_hidden).map(drop).ok_or(MayShow)
+        })
+    }
+
+    /// A thin item's outline; `None` if it has several rings, of which the thin one may be a hole.
+    fn thin_shape(
+        &self,
+        content: &Content,
+        transform: &CellTransform,
+        sets: Option<bool>,
+    ) -> Option<ThinShape> {
+        let mut sides = Vec::new();
+        match content {
+            Content::Figure(figure) => {
+                let path = &figure.path;
+                if path.stroke_width.is_none() && path.rings_of(0..path.vertex_count()).count() > 1
+                {
+                    return None;
+                }
+                trace(
+                    figure,
+                    transform,
+                    self.projection,
+                    &self.search.viewport,
+                    |from, to| sides.push([from, to]),
+                );
+            }
+            _ => {
+                let corners = content.bounds().corners();
+                let corners =
+                    corners.map(|corner| self.projection.to_image(transform.to_source(corner)));
+                sides.extend((0..4).map(|side| [corners[side], corners[(side + 1) % 4]]));
+            }
+        }
+        Some(ThinShape { sides, sets: sets? })
+    }
 }
 
 struct ThinPaintSearch {
@@ -79,6 +186,34 @@ fn is_plainly_wide(figure: &Figure, to_samples: DMat2) -> bool {
 }
 
 impl ThinPaintSearch {
+    fn new(view: Bounds, aa: u32) -> Self {
+        Self {
+            viewport: Viewport::continuous(view),
+            aa: aa.into(),
+            seen_whole: HashSet::new(),
+            steps: 0,
+            count: 0,
+            thinnest: THIN_BELOW_SAMPLES,
+        }
+    }
+
+    /// Measures a rectangle or a figure, if it is in view.
+    fn measure_item(&mut self, content: &Content, transform: &CellTransform) {
+        let holds_sample = |bounds| self.viewport.holds_sample(transform.reach(bounds));
+        match content {
+            Content::Rect(rect, _) if holds_sample(*rect) => {
+                let to_samples = transform.to_pixels() * self.aa;
+                self.record_width(least_stretch(
+                    to_samples * DMat2::from_diagonal(rect.size()),
+                ));
+            }
+            Content::Figure(figure) if !figure.is_line && holds_sample(figure.bounds) => {
+                self.measure(figure, transform)
+            }
+            _ => {}
+        }
+    }
+
     /// Measures the shapes of a cell. Returns whether other copies of it can show nothing new.
     fn search_cell(&mut self, cell: &Cell, transform: &CellTransform) -> bool {
         let viewport = self.viewport;
@@ -103,13 +238,6 @@ impl ThinPaintSearch {
         let holds_sample = |bounds| viewport.holds_sample(transform.reach(bounds));
         let mut look_at = |_, content: &Content| {
             match content {
-                Content::Rect(rect, _) if holds_sample(*rect) => {
-                    let size = rect.size();
-                    self.record_width(least_stretch(to_samples * DMat2::from_diagonal(size)));
-                }
-                Content::Figure(figure) if !figure.is_line && holds_sample(figure.bounds) => {
-                    self.measure(figure, transform)
-                }
                 Content::Placed(placed) => {
                     let (cell, copies) = &**placed;
                     let _done = transform.for_each_copy(cell, copies, &viewport, |transform| {
@@ -120,7 +248,7 @@ impl ThinPaintSearch {
                         }
                     });
                 }
-                _ => {}
+                _ => self.measure_item(content, transform),
             }
             Ok::<(), Infallible>(())
         };

@@ -14,6 +14,11 @@ pub(super) const MOST_VISITED_COPIES: f64 = 16.0;
 /// After this many items, a cell is taken to be filled evenly.
 pub(super) const MOST_STEPS: u32 = 1 << 18;
 
+/// An arc that travels n pixels is flattened to about this many chords times the root of n.
+const CHORDS_PER_ROOT_PIXEL: f64 = 12.0;
+/// A larger curve is mostly out of any one band, where it is not flattened.
+const MOST_CHORDS_COUNTED: f64 = 500.0;
+
 /// How far a cell may overhang the view and still be counted whole, as a fraction of the view's
 /// shorter side.
 const OVERHANG_FRACTION: f64 = 0.05;
@@ -61,6 +66,11 @@ impl WorkEstimate {
             limits::VERTICES,
             "vertices that lie over each other; check the steps of the source's repeats",
         )
+    }
+
+    /// The vertices, and the crossings of rows when a pixel has `rows_per_pixel` of those.
+    pub fn total(&self, rows_per_pixel: u32) -> f64 {
+        self.crossings * f64::from(rows_per_pixel) + self.vertices
     }
 
     /// The best number of bands. Each finds and snaps its shapes again, so they are as few as
@@ -112,9 +122,7 @@ impl WorkEstimate {
             let count = transform.count_copies(cell, copies, viewport);
             if count > MOST_VISITED_COPIES {
                 let first = transform.enter(cell, copies);
-                self.overlapping_vertices = self
-                    .overlapping_vertices
-                    .max(content.flat_size().overlapping_vertices);
+                self.note_overlap(content.flat_size(), transform);
                 self.add(
                     cell.flat_size,
                     count,
@@ -131,6 +139,18 @@ impl WorkEstimate {
         });
     }
 
+    /// Notes the vertices that lie over each other, with about as many for each curve as flattening
+    /// will give it.
+    fn note_overlap(&mut self, flat_size: FlatSize, transform: &CellTransform) {
+        let travel = (transform.to_pixels().abs() * flat_size.travel).element_sum();
+        let vertices = flat_size.vertices.max(1) as f64;
+        let curves = flat_size.curves as f64;
+        let chords =
+            (CHORDS_PER_ROOT_PIXEL * (curves * travel).sqrt()).min(MOST_CHORDS_COUNTED * curves);
+        let flattened = flat_size.overlapping_vertices * (1.0 + chords / vertices);
+        self.overlapping_vertices = self.overlapping_vertices.max(flattened);
+    }
+
     /// Counts as much of each copy as could fit the view.
     fn add(
         &mut self,
@@ -145,9 +165,7 @@ impl WorkEstimate {
         }
         let fitting = (viewport.bounds.size() / reach.size()).min(glam::DVec2::ONE);
         let share = copies * fitting.element_product();
-        self.overlapping_vertices = self
-            .overlapping_vertices
-            .max(flat_size.overlapping_vertices);
+        self.note_overlap(flat_size, transform);
         self.vertices += share * flat_size.vertices as f64;
         self.crossings += share * (transform.to_pixels().abs() * flat_size.travel).y;
     }

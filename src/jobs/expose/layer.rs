@@ -12,7 +12,7 @@ use crate::jobs::print::{LayerRequirements, LayerSource, RawLayer, SourceInfo};
 use crate::model::printer::{Printer, SettingRow};
 use crate::model::shape::{Shape, Size};
 use crate::util::advice::OptionName;
-use crate::util::error::{Error, Result};
+use crate::util::error::{Error, ErrorKind, Result};
 use crate::util::finding::{Finding, Mended};
 use crate::util::message::message;
 use crate::util::picture::{Picture, SIDE};
@@ -69,6 +69,18 @@ impl ExposureLayer {
                 .cloned()
                 .chain(rasterizer.findings()),
         );
+        let changes = match scene.check_topology() {
+            // An exposure that is too large to check can still be made.
+            Err(error) if error.kind() == ErrorKind::Limit => Vec::new(),
+            outcome => outcome?,
+        };
+        findings.extend(changes.into_iter().map(|finding| {
+            let on_plate = finding.place().position.map(|[x, y]| match mirror {
+                Mirror::None => [x, y],
+                _ => [printer.display[0] - x, y],
+            });
+            on_plate.into_iter().fold(finding, Finding::at_position)
+        }));
         Ok(Self {
             mask,
             preview,

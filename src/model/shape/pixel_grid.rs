@@ -104,6 +104,27 @@ impl Shape {
         is_needed.then(|| self.extent.grown(margin).to_array())
     }
 
+    /// A [`scene`](Self::scene) that is grown by `offset`, or shrunk if that is negative. Default
+    /// bounds grow to make room for it. With a pixel size or a dpi they grow by whole pixels, so the
+    /// image lies on the same grid as one with no offset.
+    pub fn scene_with_offset(
+        &self,
+        size: Size,
+        bounds: Option<[f64; 4]>,
+        offset: f64,
+    ) -> Result<Scene> {
+        let mut grown = self.bounds_with_margin(offset);
+        if let (Size::Pixel(_) | Size::Dpi(_), None, Some(_)) = (size, bounds, grown) {
+            let (_, scale) = self.grid(size, self.extent)?;
+            let margin = (offset * scale * (1.0 - F64_ROUNDING)).ceil() / scale;
+            grown = Some(
+                Bounds::between(self.extent.min - margin, self.extent.max + margin).to_array(),
+            );
+        }
+        self.scene(size, bounds.or(grown.filter(|_| offset.is_finite())))?
+            .with_offset(offset)
+    }
+
     /// The bounds that an image shows: those given, or else the page's, or else the paths'.
     pub(crate) fn view_bounds(&self, given: Option<[f64; 4]>) -> Result<Bounds> {
         let has_area = |bounds: &Bounds| {

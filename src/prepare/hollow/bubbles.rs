@@ -14,7 +14,7 @@ pub(super) fn find(
 ) -> Result<(SpilledMasks, usize)> {
     let everywhere = grid.full_slab();
     let frame = everywhere.without(&everywhere.offset_by(-1.0, [1.0; 2]));
-    let air = |index| solid.get(index).map(|slab| everywhere.without(&slab));
+    let air = |index| solid.get(index).map(|slab| slab.inverted());
     let mut parts = ConnectedComponents::default();
     for index in 0..solid.len() {
         let is_end = index == 0 || index + 1 == solid.len();

@@ -125,7 +125,9 @@ impl VoxelMap<'_> {
         }
         // A hairline channel or a crevice is open air too, but no way out.
         for offset in circle_offsets(direction, LEAST_EXIT_RADIUS, 4) {
-            if self.at(exit + direction * radius.max(LEAST_EXIT_RADIUS) + offset)? != Material::OpenAir {
+            if self.at(exit + direction * radius.max(LEAST_EXIT_RADIUS) + offset)?
+                != Material::OpenAir
+            {
                 return Ok(None);
             }
         }

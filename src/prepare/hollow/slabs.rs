@@ -47,9 +47,7 @@ impl SlabGrid {
     }
 
     pub fn full_slab(&self) -> Mask {
-        let mut slab = self.empty_slab();
-        (0..slab.height()).for_each(|y| slab.push_toggles(y, &[0]));
-        slab
+        self.empty_slab().inverted()
     }
 
     /// Maps a point from the plate's coordinates to the grid's, or back.

@@ -38,6 +38,8 @@ pub struct Place {
     pub layers: Vec<Range<u32>>,
     /// The finding's distances from the plate's left and near edges.
     pub position_mm: Option<[f64; 2]>,
+    /// The finding's point in a shape's own coordinates.
+    pub position: Option<[f64; 2]>,
 }
 
 // A position that is not finite is never stored.
@@ -126,6 +128,11 @@ impl Finding {
 
     pub(crate) fn on_layers(mut self, layers: impl IntoIterator<Item = Range<u32>>) -> Self {
         self.place.layers = layers.into_iter().collect();
+        self
+    }
+
+    pub(crate) fn at_source_point(mut self, point: [f64; 2]) -> Self {
+        self.place.position = Some(point).filter(|[x, y]| x.is_finite() && y.is_finite());
         self
     }
 
