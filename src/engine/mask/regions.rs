@@ -87,6 +87,27 @@ impl Labeller {
         }
     }
 
+    fn of_lit(mask: &Mask, reach: u32) -> Self {
+        let size = [mask.width, mask.height];
+        let mut labeller = Self::new(size, reach, mask.steps.len().div_ceil(2));
+        for (y, row) in mask.lit_rows() {
+            let run = |start, end| RegionRun {
+                y,
+                start,
+                end,
+                region: 0,
+            };
+            labeller.push_row(y, |runs| match row.steps.as_chunks::<2>() {
+                // Without greys each pair of steps is a run, which is faster.
+                (pairs, []) if pairs.iter().all(|[_, off]| off.value() == 0) => {
+                    runs.extend(pairs.iter().map(|[on, off]| run(on.x(), off.x())));
+                }
+                _ => row.for_each_lit_range(|start, end| runs.push(run(start, end))),
+            });
+        }
+        labeller
+    }
+
     /// Labels the runs that `add_runs` adds for a row.
     #[inline(always)]
     fn push_row(&mut self, y: u32, add_runs: impl FnOnce(&mut Vec<RegionRun>)) {
@@ -147,31 +168,25 @@ impl Labeller {
 impl Regions {
     /// The regions of lit pixels, which join at sides and corners.
     pub fn lit(mask: &Mask) -> Self {
-        Self::of_lit(mask, 1)
+        Labeller::of_lit(mask, 1).finish()
     }
 
     /// The regions of lit pixels, joined at sides only.
     pub fn by_sides(mask: &Mask) -> Self {
-        Self::of_lit(mask, 0)
+        Labeller::of_lit(mask, 0).finish()
     }
 
-    fn of_lit(mask: &Mask, reach: u32) -> Self {
-        let size = [mask.width, mask.height];
-        let mut labeller = Labeller::new(size, reach, mask.steps.len().div_ceil(2));
-        for (y, row) in mask.lit_rows() {
-            let run = |start, end| RegionRun {
-                y,
-                start,
-                end,
-                region: 0,
-            };
-            labeller.push_row(y, |runs| match row.steps.as_chunks::<2>() {
-                // Without greys each pair of steps is a run, which is faster.
-                (pairs, []) if pairs.iter().all(|[_, off]| off.value() == 0) => {
-                    runs.extend(pairs.iter().map(|[on, off]| run(on.x(), off.x())));
-                }
-                _ => row.for_each_lit_range(|start, end| runs.push(run(start, end))),
-            });
+    /// As [`by_sides`](Self::by_sides), but all that reach the mask's border are one region.
+    pub fn by_sides_and_border(mask: &Mask) -> Self {
+        let mut labeller = Labeller::of_lit(mask, 0);
+        let is_at_border = |run: &&RegionRun| {
+            run.start == 0 || run.end == mask.width || run.y == 0 || run.y + 1 == mask.height
+        };
+        let mut at_border = labeller.regions.runs.iter().filter(is_at_border);
+        if let Some(first) = at_border.next() {
+            for run in at_border {
+                labeller.sets.join(first.region, run.region);
+            }
         }
         labeller.finish()
     }

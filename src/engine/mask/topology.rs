@@ -2,6 +2,7 @@
 //!
 //! Lit pixels join at sides and corners, and clear ones at sides only. Both are compared: a gap that
 //! closes between two turns of one track joins no two lit parts, but cuts the clear space in two.
+//! Clear space joins beyond the border too, so a shape that just touches the bounds changes nothing.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -37,7 +38,7 @@ impl TopologyChanges {
             &coarse.inverted(),
             &fine.inverted(),
             factor,
-            Regions::by_sides,
+            Regions::by_sides_and_border,
         );
         // One change may show both ways, so the clear parts count only where the lit ones show none.
         let or = |lit: Changes, clear: Changes| if lit.count > 0 { lit } else { clear };
