@@ -55,9 +55,13 @@ pub fn in_file(finding: Finding, file: &Path) -> Finding {
     finding.in_file(file)
 }
 
-/// The name of every option that the library's messages can advise.
+/// The name of every flag that the library's messages can advise.
 pub fn advised_options() -> impl Iterator<Item = &'static str> {
-    OptionName::ALL.iter().map(|option| option.name())
+    let is_flag = |option: &&OptionName| ![OptionName::Command, OptionName::Layer].contains(option);
+    OptionName::ALL
+        .iter()
+        .filter(is_flag)
+        .map(|option| option.name())
 }
 
 /// Refuses an output or a report that would replace what it should not. The jobs check this too,

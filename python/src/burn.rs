@@ -129,19 +129,27 @@ impl Grid {
                     .for_each(|ends| self.add_thin_line(ends[0], ends[1], geometries));
             }
             _ => {
-                geometries.extend(
-                    points
-                        .windows(2)
-                        .filter_map(|ends| off_border([ends[0], ends[1]])),
-                );
-                // The shape refuses what is not finite.
-                geometries.push(Geometry::line(points));
+                if points.len() < 2 || !is_finite {
+                    // The shape refuses what is not finite.
+                    return geometries.push(Geometry::line(points));
+                }
+                let mut unmoved = vec![points[0]];
+                for ends in points.windows(2) {
+                    if let Some(moved) = off_border([ends[0], ends[1]]) {
+                        geometries.push(moved);
+                        let before = std::mem::take(&mut unmoved);
+                        geometries.extend((before.len() > 1).then(|| Geometry::line(before)));
+                    }
+                    unmoved.push(ends[1]);
+                }
+                geometries.extend((unmoved.len() > 1).then(|| Geometry::line(unmoved)));
             }
         }
     }
 }
 
-/// If a side lies along a border between pixels, the same side in the pixels after that.
+/// If a side lies along a border between pixels, the same side through the middle of the pixels that
+/// it is in. A side right on the border is in those after it.
 fn off_border(mut ends: [Point; 2]) -> Option<Geometry> {
     let mut is_moved = false;
     for axis in 0..2 {
@@ -150,7 +158,8 @@ fn off_border(mut ends: [Point; 2]) -> Option<Geometry> {
             .iter()
             .all(|end| (end[axis] - border).abs() < ON_BORDER)
         {
-            ends.iter_mut().for_each(|end| end[axis] = border + 0.5);
+            let middle = ends[0][axis].max(ends[1][axis]).floor() + 0.5;
+            ends.iter_mut().for_each(|end| end[axis] = middle);
             is_moved = true;
         }
     }

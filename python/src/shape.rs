@@ -155,14 +155,10 @@ impl Shape {
     }
 
     fn scene(&self, view: View) -> Result<Scene> {
-        let bounds = view
-            .bounds
-            .or_else(|| self.0.bounds_with_margin(view.offset));
         let scene = self
             .0
-            .scene(view.size()?, bounds)?
-            .with_aa(view.aa)?
-            .with_offset(view.offset)?;
+            .scene_with_offset(view.size()?, view.bounds, view.offset)?
+            .with_aa(view.aa)?;
         Ok(Scene(if view.all_touched {
             scene.with_all_touched()
         } else {
@@ -191,9 +187,17 @@ impl Scene {
         Ok(Self(self.0.clone().with_window(window)?))
     }
 
-    fn findings(&self, py: Python<'_>) -> Result<String> {
+    /// With no choice of `topology`, that is checked where it is cheap.
+    fn findings(&self, py: Python<'_>, topology: Option<bool>) -> Result<String> {
         let scene = self.0.clone();
-        run(py, move |_| Ok(findings_json(scene.findings())))
+        run(py, move |_| {
+            let mut findings = scene.findings().to_vec();
+            if topology.unwrap_or_else(|| scene.is_topology_check_cheap()) {
+                findings.extend(scene.check_topology()?);
+            }
+            findings.extend(scene.check_bounds());
+            Ok(findings_json(&findings))
+        })
     }
 
     fn render(&self, py: Python<'_>, rasterizer: &Rasterizer) -> Result<Pixels> {

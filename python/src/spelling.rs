@@ -10,6 +10,12 @@ pub fn keyword(advice: &Advice) -> String {
     match advice.value() {
         // What the command prints for this flag is what `Job.save` returns.
         None if name == "json" => "the summary".to_owned(),
+        Some(command) if name == "command" => match &*command.to_string() {
+            "slice" => "`Job`".to_owned(),
+            "render" => "`Shape.open`".to_owned(),
+            "inspect" => "`PrintFile`".to_owned(),
+            _ => format!("the command `{advice}`"),
+        },
         None => format!("`{name}`"),
         Some(OptionValue::Number(number)) => format!("`{name}={number}`"),
         Some(OptionValue::Numbers(numbers)) => {
@@ -29,8 +35,12 @@ pub fn findings_json(findings: &[Finding]) -> String {
     json!(with_keywords(findings)).to_string()
 }
 
+/// The summary has one more key, `digest`, which is what to warn of.
 pub fn summary_json(mut summary: Summary) -> String {
+    let digest = with_keywords(&Finding::digest(&summary.findings));
     summary.findings = with_keywords(&summary.findings);
     summary.warnings = summary.findings.iter().map(Finding::to_string).collect();
-    json!(summary).to_string()
+    let mut fields = json!(summary);
+    fields["digest"] = json!(digest);
+    fields.to_string()
 }

@@ -9,8 +9,10 @@ use super::shape::{self, Ink, Layer, ShapeOptions};
 use super::source::{GZIP_MAGIC, InputFile};
 use crate::model::mesh::Mesh;
 use crate::model::shape::Shape;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, InFile, Result};
 use crate::util::limits;
+use crate::util::message::message;
 
 /// The kind of content that a readable file holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,16 +63,18 @@ impl FileFamily {
     /// have the better message.
     fn open_expecting(self, path: &Path) -> Result<InputFile> {
         let (source, family) = Self::open(path)?;
-        let instead = match family.filter(|&family| family != self) {
+        let command = |name| OptionName::Command.with_text(name);
+        let message = match family.filter(|&family| family != self) {
             None => return Ok(source),
-            Some(Self::Print) => {
-                "a printer file, which is sliced already; `boolmask inspect` reads it, and \
-                 `boolmask convert` converts it"
-            }
-            Some(Self::Mesh) => "a mesh; `boolmask slice` takes it",
-            Some(Self::Shape) => "a flat shape; `boolmask render` takes it",
+            Some(Self::Print) => message!(
+                "this is a printer file, which is sliced already; {} reads it, and {} converts it",
+                command("inspect"),
+                command("convert")
+            ),
+            Some(Self::Mesh) => message!("this is a mesh; {} takes it", command("slice")),
+            Some(Self::Shape) => message!("this is a flat shape; {} takes it", command("render")),
         };
-        Err(Error::input(format!("this is {instead}")).in_file(path))
+        Err(Error::input(message).in_file(path))
     }
 }
 

@@ -49,6 +49,7 @@ impl Eq for OptionValue {}
 
 impl Advice {
     /// The option's name, such as `drain_diameter`. Names stay the same in later releases.
+    /// Two are no flags: `command` has a subcommand for its value, and `layer` a layout's layer.
     pub fn option(&self) -> &str {
         self.option.name()
     }
@@ -61,6 +62,12 @@ impl Advice {
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (OptionName::Command, Some(value)) = (self.option, &self.value) {
+            return write!(f, "boolmask {value}");
+        }
+        if let (OptionName::Layer, Some(value)) = (self.option, &self.value) {
+            return write!(f, "FILE:{value}");
+        }
         if let Some(subcommand) = self.subcommand {
             write!(f, "{subcommand} ")?;
         }
@@ -114,6 +121,7 @@ option_names! {
     Bounds = "bounds",
     Cell = "cell",
     Classes = "classes",
+    Command = "command",
     Copies = "copies",
     Display = "display",
     Dpi = "dpi",
@@ -131,6 +139,7 @@ option_names! {
     Json = "json",
     KeepPosition = "keep_position",
     KeepTogether = "keep_together",
+    Layer = "layer",
     LayerHeight = "layer_height",
     Margin = "margin",
     Mirror = "mirror",

@@ -4,10 +4,13 @@ import sys
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._batch import Batch
+from ._nesting import nested_groups
 
 # Shapely's numbers for kinds of geometry. Those above a polygon's are collections.
 _MISSING, _POLYGON = -1, 3
@@ -19,20 +22,6 @@ _TYPES = {
     "polygon": (True, False),
     "multipolygon": (True, True),
 }
-
-
-class Batch(NamedTuple):
-    """Polygons, or else lines, of which each is one ring. A line of one point is a point."""
-
-    is_polygon: bool
-    points: NDArray[np.float64]
-    ring_lengths: NDArray[np.int64]
-    ring_counts: NDArray[np.int64]
-
-    def aligned(self) -> "Batch":
-        """An array that came over a network may start at any byte."""
-        arrays: list[Any] = [np.require(array, requirements=["C", "A"]) for array in self[1:]]
-        return Batch(self.is_polygon, *arrays)
 
 
 def gather(geometry: object) -> tuple[list[Batch], str | None]:
@@ -62,8 +51,18 @@ def _points(positions: ArrayLike) -> NDArray[np.float64]:
     return points[:, :2]
 
 
+def _looks_like_boxes(rows: NDArray[np.float64]) -> bool:
+    """Whether rows of four numbers are more likely xmin, ymin, xmax and ymax than x, y, z and m."""
+    return rows.ndim == 2 and rows.shape[1] == 4 and bool((rows[:, :2] < rows[:, 2:]).all())
+
+
 def _ring(positions: ArrayLike) -> NDArray[np.float64]:
     points = _points(positions)
+    if len(points) and _looks_like_boxes(np.asarray(positions, np.float64)):
+        raise ValueError(
+            "these rows of four numbers look like boxes; pass them through `shapely.box`, or give"
+            " only the first two columns of a ring"
+        )
     if len(points) in (1, 2):
         raise ValueError("a ring needs three rows of x and y; is the array transposed?")
     return points
@@ -142,16 +141,20 @@ class _Gatherer:
     def note_system(self, system: Any) -> None:
         if self.system is None:
             self.system = system
-        elif system is not None and system != self.system:
+        elif system is not None and not system.equals(self.system, ignore_axis_order=True):
             raise ValueError(f"geometries in {self.system} and {system} are mixed; use `to_crs`")
 
     def add_all(self, members: list[Any]) -> None:
         if all(issubclass(kind, self.shapely_type) for kind in set(map(type, members))):
             self.shapely_geometries += members
+        elif (
+            len(members) == 2 and isinstance(members[1], Real) and not isinstance(members[0], Real)
+        ):
+            raise TypeError("this is a pair of a geometry and a value; give only the geometries")
         elif _is_position(members[0]):
             self.polygons.append([_ring(members)])
         elif all(map(_is_ring, members)):
-            self.polygons.append([_ring(ring) for ring in members])
+            self.polygons += nested_groups([_ring(ring) for ring in members])
         else:
             for member in members:
                 self.add(member)

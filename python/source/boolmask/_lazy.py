@@ -36,7 +36,10 @@ def to_dask(
     source: Source, view: dict[str, Any], chunks: Any, backend: Backend, adapter: str | None
 ) -> dask.array.Array:
     scene = source.native.scene(view)
-    warn(json.loads(scene.findings()))
+    # What would fail in every chunk is refused now.
+    with using(backend, adapter) as rasterizer:
+        scene.window((0, 0, 1, 1)).render(rasterizer)
+    warn(json.loads(scene.findings(view["topology"])))
     width, height = scene.size()
     if np.isscalar(chunks) and chunks == 0:
         raise ValueError("chunks is 0; a chunk needs at least one pixel")

@@ -105,7 +105,7 @@ def _job_options(arguments: dict[str, Any]) -> dict[str, str]:
 
 def _summary(text: str) -> dict[str, Any]:
     summary: dict[str, Any] = json.loads(text)
-    warn(summary["findings"])
+    warn(summary.pop("digest"))
     return summary
 
 

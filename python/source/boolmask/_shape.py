@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from ._backends import Backend, using
 from ._findings import warn
 from ._geometry import gather
 from ._sources import Combination, File, Geometries, Source
+from ._view import View, checked, completed
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -32,26 +33,6 @@ class Location(enum.IntEnum):
     BOUNDARY = 2
 
 
-class View(TypedDict, total=False):
-    """The flags of `boolmask render` with these names. One of the first four is needed."""
-
-    size: Sequence[int] | None
-    width: int | None
-    pixel_size: float | None
-    dpi: float | None
-    bounds: Sequence[float] | NDArray[Any] | None
-    aa: int
-    all_touched: bool
-    offset: float
-
-
-def _completed(view: View) -> dict[str, Any]:
-    if unknown := sorted(view.keys() - View.__optional_keys__):
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    defaults = dict.fromkeys(View.__optional_keys__) | {"aa": 1, "all_touched": False, "offset": 0}
-    return defaults | dict(view)
-
-
 class Shape:
     """A region of the plane. Combine shapes with `|`, `&`, `-`, `^` and `~`."""
 
@@ -62,7 +43,7 @@ class Shape:
     def __init__(self, geometry: object = None) -> None:
         """The union of Shapely geometries, a GeoSeries, GeoJSON, rings, or any list of those.
 
-        A ring is an array of x and y. A list of rings is one polygon, whose inner rings are holes.
+        A ring is an array of x and y. In a list of rings, one that lies within another is a hole.
         """
         self._node = source = Geometries(*gather(geometry))
         source.native = source.build()
@@ -171,12 +152,13 @@ class Shape:
 
         `size` is `(width, height)`, and `window` is the `(x, y, width, height)` of a part to make.
         """
-        scene = self._source.native.scene(_completed(view))
+        keywords = completed(view)
+        scene = self._source.native.scene(keywords)
         if window is not None:
-            scene = scene.window(window)
+            scene = scene.window(checked("window", window))
         with using(backend, adapter) as rasterizer:
             pixels = scene.render(rasterizer)
-        warn(json.loads(scene.findings()))
+        warn(json.loads(scene.findings(keywords["topology"])))
         return pixels
 
     def to_dask(
@@ -192,7 +174,7 @@ class Shape:
             from ._lazy import to_dask
         except ModuleNotFoundError as error:
             raise ImportError("`to_dask` needs Dask: pip install 'dask[array]'") from error
-        return to_dask(self._source, _completed(view), chunks, backend, adapter)
+        return to_dask(self._source, completed(view), chunks, backend, adapter)
 
     @cached_property
     def _locator(self) -> _native.Locator:

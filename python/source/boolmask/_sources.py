@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._geometry import Batch
+from ._batch import Batch
 
 
 @dataclass

@@ -82,7 +82,8 @@ impl CoordinateSystem {
         let is_wgs_84 = squeezed.starts_with("GEOGCS[\"GCS_WGS_1984\",DATUM[\"D_WGS_1984\"")
             && squeezed.contains("PRIMEM[\"Greenwich\"")
             && squeezed.contains("UNIT[\"Degree\"");
-        match code.or(is_wgs_84.then_some(WGS_84)) {
+        let is_crs_84 = squeezed.ends_with("ID[\"OGC\",\"CRS84\"]]");
+        match code.or((is_wgs_84 || is_crs_84).then_some(WGS_84)) {
             Some(code) => Self::from_code(code),
             None => Self::Wkt(text.to_owned()),
         }
@@ -97,7 +98,43 @@ impl CoordinateSystem {
     }
 
     pub fn agrees_with(&self, other: &Self) -> bool {
-        self == other || self.epsg().is_some_and(|code| Some(code) == other.epsg())
+        if let (Some(own), Some(theirs)) = (self.epsg(), other.epsg()) {
+            return own == theirs;
+        }
+        let has_code = self.epsg().or(other.epsg()).is_some();
+        self == other
+            || has_code
+                && self
+                    .plain_name()
+                    .is_some_and(|own| Some(own) == other.plain_name())
+    }
+
+    /// The system's name without what ESRI and EPSG spell differently, so that a `.prj`, which has no
+    /// code, can be matched: both `WGS_1984_UTM_Zone_33N` and `WGS 84 / UTM zone 33N` give
+    /// `wgs 84 utm zone 33 n`.
+    fn plain_name(&self) -> Option<Vec<String>> {
+        let text = match self {
+            Self::Wkt(text) => text,
+            _ => self.definition()?,
+        };
+        let letters = Vec::from_iter(text.split('"').nth(1)?.to_lowercase().chars());
+        let kind = |letter: &char| (letter.is_alphanumeric(), letter.is_numeric());
+        let words = letters
+            .chunk_by(|a, b| kind(a) == kind(b))
+            .filter(|word| word[0].is_alphanumeric());
+        let is_year = |word: &str| word.len() == 4 && word.starts_with("19");
+        let words = words.map(String::from_iter).filter(|word| word != "gcs");
+        Some(
+            words
+                .map(|word| {
+                    if is_year(&word) {
+                        word[2..].to_owned()
+                    } else {
+                        word
+                    }
+                })
+                .collect(),
+        )
     }
 
     fn definition(&self) -> Option<&'static str> {

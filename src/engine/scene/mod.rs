@@ -396,6 +396,33 @@ impl Scene {
         })
     }
 
+    /// A finding if the full image shows none of the shape's box, as when its bounds are in other
+    /// units than the shape.
+    pub fn check_bounds(&self) -> Option<Finding> {
+        let (drawing, provenance) = self.drawing.as_ref().zip(self.provenance.as_ref())?;
+        let [width, height] = self.size;
+        let view = provenance.bounds(Rect {
+            x: 0,
+            y: 0,
+            width,
+            height,
+        });
+        let shape = drawing.cell.bounds;
+        let [left, low, right, high] = shape.to_array();
+        let message = message!(
+            "the result is blank: the shape lies from ({}, {}) to ({}, {}), outside the {}",
+            left,
+            low,
+            right,
+            high,
+            OptionName::Bounds
+        );
+        let is_missed = !drawing.is_complement
+            && !shape.is_empty()
+            && !shape.grown(self.offset.max(0.0)).meets(view);
+        is_missed.then(|| Finding::new(Code::BlankResult, message))
+    }
+
     /// The `[width, height]` of the mask: that of the window, if there is one.
     pub fn size(&self) -> [u32; 2] {
         [self.snapped.window.width, self.snapped.window.height]

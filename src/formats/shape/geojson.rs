@@ -60,11 +60,48 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     // A sequence of texts may put a record separator before each.
     let spaced = text.contains('\u{1e}').then(|| text.replace('\u{1e}', " "));
     let text = spaced.as_deref().unwrap_or(text);
+    read_json(text, text, options).or_else(|error| match without_non_finite_numbers(text) {
+        Some(json) => read_json(&json, text, options),
+        None => Err(error),
+    })
+}
+
+/// Python's `json` writes a missing value as a bare `NaN`, which is not JSON. Each such word, if
+/// there is any, becomes an empty object of its length: a property may be one, a coordinate may not.
+fn without_non_finite_numbers(text: &str) -> Option<String> {
+    let mut json = String::new();
+    let (mut copied, mut is_in_string, mut is_escaped) = (0, false, false);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            _ if is_escaped => is_escaped = false,
+            b'\\' => is_escaped = is_in_string,
+            b'"' => is_in_string = !is_in_string,
+            b'N' | b'I' | b'-' if !is_in_string && at >= copied => {
+                if let Some(word) = non_finite_word(&text[at..]) {
+                    json += &text[copied..at];
+                    json += &format!("{{{}}}", " ".repeat(word.len() - 2));
+                    copied = at + word.len();
+                }
+            }
+            _ => {}
+        }
+    }
+    (copied > 0).then(|| json + &text[copied..])
+}
+
+fn non_finite_word(text: &str) -> Option<&'static str> {
+    ["NaN", "Infinity", "-Infinity"]
+        .into_iter()
+        .find(|word| text.starts_with(word))
+}
+
+/// Reads `json`. An error is explained from `text`, which has the same lines and columns.
+fn read_json(json: &str, text: &str, options: &ShapeOptions) -> Result<Shape> {
     let mut reader = GeoJsonReader {
         found: Geometries::new(options),
         ..GeoJsonReader::default()
     };
-    let mut json = serde_json::Deserializer::from_str(text);
+    let mut json = serde_json::Deserializer::from_str(json);
     while json.end().is_err() {
         if let Err(error) = (ObjectSeed {
             reader: &mut reader,
@@ -126,14 +163,14 @@ fn explain(text: &str, error: &serde_json::Error) -> Error {
         .lines()
         .nth(error.line().saturating_sub(1))
         .unwrap_or_default();
-    let here = line
-        .get(error.column().saturating_sub(1)..)
-        .unwrap_or_default();
+    // serde names the column before an object that it did not expect, or the object's first.
+    let is_at_non_finite_number = (error.column().saturating_sub(1)..=error.column())
+        .any(|column| line.get(column..).and_then(non_finite_word).is_some());
     match () {
         () if error.is_eof() => {
             Error::input("the file is truncated: it ends in the middle of the JSON")
         }
-        () if here.starts_with("NaN") || here.starts_with("Inf") => {
+        () if is_at_non_finite_number => {
             Error::input("a number is NaN or infinite; each must be finite")
         }
         () if cause.contains("recursion") => limits::exceeded(limits::NESTING, "levels of nesting"),

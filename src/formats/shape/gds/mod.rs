@@ -20,8 +20,10 @@ use super::format::{ShapeEncoding, ShapeFormat, ShapeOptions};
 use crate::formats::names::listed;
 use crate::formats::text::quoted;
 use crate::model::shape::Shape;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, counted};
 use crate::util::finding::{Code, Finding, FindingList};
+use crate::util::message::message;
 
 /// The head of the record that gives the format's version.
 pub(super) const MAGIC: &[u8] = b"\0\x06\0\x02";
@@ -47,10 +49,10 @@ fn read_sole_layer(reader: &mut dyn Read, options: &ShapeOptions) -> Result<Shap
             .map(Layer::of_key),
     );
     if drawn.len() > 1 {
-        return Err(Error::usage(format!(
-            "it has {} layers, so choose one, as FILE:{}; they are {}",
+        return Err(Error::usage(message!(
+            "it has {} layers, so choose one, as {}; they are {}",
             drawn.len(),
-            drawn[0],
+            OptionName::Layer.with_text(drawn[0].to_string()),
             listed(drawn.iter())
         )));
     }

@@ -8,7 +8,9 @@ use std::sync::LazyLock;
 use toml::{Table, Value};
 
 use super::Printer;
+use crate::util::advice::OptionName;
 use crate::util::error::{Error, Result, suggestion};
+use crate::util::message::message;
 
 const FILES: &[&str] = &[
     include_str!("anycubic.toml"),
@@ -173,7 +175,13 @@ impl Printer {
                     &tokens(name).join("-"),
                     CATALOGUE.iter().map(|entry| &*entry.key),
                 );
-                format!("no printer is named `{name}`{hint} (`boolmask printers` lists them)")
+                let list = OptionName::Command.with_text("printers");
+                message!(
+                    "no printer is named `{}`{} ({} lists them)",
+                    name,
+                    hint,
+                    list
+                )
             }
             _ => {
                 let keys = matches
@@ -190,6 +198,7 @@ impl Printer {
                     matches.len(),
                     keys.collect::<Vec<_>>().join(", ")
                 )
+                .into()
             }
         };
         Err(Error::usage(message))
