@@ -331,3 +331,69 @@ fn the_command_says_what_it_saved_and_inspect_finds_the_same_cups() {
         "{said}"
     );
 }
+
+#[test]
+fn a_void_deep_in_a_model_leaves_no_loose_wall() {
+    let block = cube([8.0, 3.0, 0.0], 24.0);
+    let void = inside_out(cube([17.0, 12.0, 9.0], 6.0));
+    let [plain, with_void] = [block.clone(), [block, void].concat()]
+        .map(|triangles| layers(&hollowed(triangles, &[Drain::Auto])));
+    assert!(plain.0 == with_void.0, "{:?}", with_void.1.warnings);
+}
+
+#[test]
+fn a_hairline_is_not_one_of_a_cavitys_two_holes() {
+    let void = inside_out(cube([12.0, 7.0, 2.0], 12.0));
+    let mut job = hollowed(
+        [cube([10.0, 5.0, 0.0], 16.0), void].concat(),
+        &[Drain::Auto],
+    );
+    job.hollow = None;
+    let hairline = cuboid([18.0, 13.0, 13.0], [18.1, 13.1, 17.0]);
+    job.subtract.push(Mesh::new(hairline).unwrap());
+    assert_eq!(layers(&job).1.drains.len(), 2);
+}
+
+#[test]
+fn a_drain_that_severs_a_stem_or_takes_most_of_it_is_reported() {
+    let stem = lathe(
+        [20.0, 15.0],
+        &[[0.0, 0.0], [1.0, 0.0], [1.0, 12.0], [0.0, 12.0]],
+        48,
+    );
+    let parts = [stem, sphere([20.0, 15.0, 20.0], 10.0)].concat();
+    for z in [8.0, 10.0] {
+        let summary = layers(&hollowed(parts.clone(), &[Drain::At([21.0, 15.0, z])])).1;
+        assert!(found(&summary).contains(&"drain-cuts-part"), "{summary:?}");
+    }
+}
+
+#[test]
+fn a_vent_goes_where_it_is_advised_and_opens_what_an_earlier_hole_left() {
+    let dome = [
+        [9.0, 0.0],
+        [11.0, 0.0],
+        [11.0, 15.0],
+        [0.0, 15.0],
+        [0.0, 13.0],
+        [9.0, 13.0],
+        [9.0, 0.0],
+    ];
+    let mut dome = hollowed(lathe([20.0, 15.0], &dome, 48), &[]);
+    dome.hollow = None;
+    let through_base = Drain::At([20.0, 15.0, 0.0]);
+    for mut job in [
+        dome,
+        hollowed(cube([10.0, 5.0, 0.0], 20.0), &[through_base]),
+    ] {
+        let summary = layers(&job).1;
+        let vent = vent_in(&summary.warnings[0]).split(',');
+        let point = Vec::from_iter(vent.map(|number| number.parse().unwrap()));
+        let point: [f64; 3] = point.try_into().unwrap();
+        job.drains.push(Drain::At(point));
+        let vented = layers(&job).1;
+        assert!(vented.findings.is_empty(), "{:?}", vented.warnings);
+        let [x, y, _] = vented.drains.last().unwrap().inner_mm;
+        assert!((x - point[0]).hypot(y - point[1]) < 4.0);
+    }
+}

@@ -132,3 +132,26 @@ fn advice_on_fitting_blames_the_right_file_and_the_right_cause() {
         );
     }
 }
+
+#[test]
+fn a_ledge_may_reach_less_far_than_a_roof() {
+    let overhangs = |parts: &[Triangles]| {
+        let mut job = job(parts.concat());
+        (job.printer.layer_height, job.printer.islands) = (0.1, true);
+        layers(&job).1.overhangs.unwrap()
+    };
+    let wall = |left: f64| cuboid([left, 2.0, 0.0], [left + 3.0, 28.0, 4.0]);
+    let slab = |right: f64| cuboid([2.0, 2.0, 4.0], [right, 28.0, 6.0]);
+    assert!(overhangs(&[wall(2.0), slab(10.0)]).is_empty());
+    let ledge = overhangs(&[wall(2.0), slab(20.0)]);
+    assert_eq!((ledge.len(), ledge[0].is_roof), (1, false));
+    assert_near(ledge[0].reach_mm, 15.0, 1.5);
+
+    assert!(overhangs(&[wall(2.0), wall(21.0), slab(24.0)]).is_empty());
+    assert_eq!(overhangs(&[wall(2.0), wall(33.0), slab(36.0)]).len(), 1);
+
+    let room = inside_out(cuboid([4.0, 4.0, 1.0], [36.0, 26.0, 4.0]));
+    assert!(overhangs(&[cuboid([2.0, 2.0, 0.0], [38.0, 28.0, 6.0]), room]).is_empty());
+    let funnel = [[0.0, 0.0], [3.0, 0.0], [14.0, 4.0], [0.0, 4.0]];
+    assert!(overhangs(&[lathe([20.0, 15.0], &funnel, 48)]).is_empty());
+}

@@ -84,10 +84,13 @@ impl Mask {
 
     /// One row; a clear one below the mask.
     pub fn row(&self, y: u32) -> Row<'_> {
-        let steps = self
-            .rows
-            .binary_search_by_key(&y, |row| row.0)
-            .map_or(&[][..], |index| self.steps_of(index));
+        // Where no row above it is clear but those at the top, a row needs no search.
+        let guess = self.rows.first().map_or(0, |top| y.wrapping_sub(top.0)) as usize;
+        let index = match self.rows.get(guess) {
+            Some(row) if row.0 == y => Ok(guess),
+            _ => self.rows.binary_search_by_key(&y, |row| row.0),
+        };
+        let steps = index.map_or(&[][..], |index| self.steps_of(index));
         Row {
             steps,
             width: self.width,

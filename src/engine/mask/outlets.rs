@@ -140,9 +140,13 @@ impl OutletSurvey {
     /// narrow way out that are no part of those.
     pub fn vent_sites(&self) -> [Vec<VentSite>; 2] {
         let exact = self.exact.vent_sites();
-        let known = Vec::from_iter(exact.iter().map(|site| site.extent));
+        // A cup whose mouth is too narrow is a cavity, and lacks the site at its far end.
+        let known = [false, true].map(|is_far_end| {
+            let at_end = exact.iter().filter(|site| site.is_far_end == is_far_end);
+            Vec::from_iter(at_end.map(|site| site.extent))
+        });
         let mut narrow = self.narrow.vent_sites();
-        narrow.retain(|site| is_new(&site.extent, &known));
+        narrow.retain(|site| is_new(&site.extent, &known[usize::from(site.is_far_end)]));
         [exact, narrow]
     }
 }

@@ -14,8 +14,10 @@ use super::spaces::LayerRegions;
 /// An underside holds itself if it runs no more than this far for each unit of height: 11 degrees.
 const RUN_PER_RISE: f64 = 5.0;
 /// The farthest that a free edge may be from its hold, in millimetres. Makers advise 1 to 3 for a
-/// clean edge, and PrusaSlicer's supports leave up to 5.
+/// clean edge, and PrusaSlicer's supports stay within this.
 const LONGEST_LEDGE: f64 = 7.0;
+/// The same for the middle of a bridge, which is held from two sides or more.
+const LONGEST_BRIDGE: f64 = 10.0;
 /// The same for a roof that is held all round, as that of a hollow print is.
 const LONGEST_ROOF: f64 = 20.0;
 
@@ -123,6 +125,13 @@ impl OverhangTracker {
         let filled = lit.combine(&LayerRegions::of(lit).holes.mask_of(|_| true), u8::max);
         let outer_edge = filled.without(&filled.offset_by(-1.0, [1.0; 2]));
         let has_free_edge = parts.touching(&Regions::lit(&outer_edge));
+        // The holds that reach a part from different sides have not met yet.
+        let fronts = Regions::lit(&spread.grown(1.5).without(&spread.reached));
+        let mut first_front = vec![None; parts.count];
+        let mut is_bridge = vec![false; parts.count];
+        parts.for_each_overlap(&fronts, |part, front, _| {
+            is_bridge[part] |= *first_front[part].get_or_insert(front) != front;
+        });
         let mut farthest = vec![None; parts.count];
         let mut before = spread.reached.clone();
         while spread.advance() {
@@ -132,17 +141,22 @@ impl OverhangTracker {
             });
             before = spread.reached.clone();
         }
-        for (found, has_free_edge) in farthest.into_iter().zip(has_free_edge) {
+        for (part, found) in farthest.into_iter().enumerate() {
             let Some((steps, run)) = found else { continue };
             let reach_mm = f64::from(steps) * self.step_length();
             let [x_mm, y_mm] = parts.moments_of(&run).centroid(self.grid.cell_size());
-            if has_free_edge || reach_mm > LONGEST_ROOF {
+            let longest = match (has_free_edge[part], is_bridge[part]) {
+                (false, _) => LONGEST_ROOF,
+                (true, true) => LONGEST_BRIDGE,
+                (true, false) => LONGEST_LEDGE,
+            };
+            if reach_mm > longest {
                 self.overhangs.push(Overhang {
                     layer,
                     x_mm,
                     y_mm: y_mm - past_edge,
                     reach_mm,
-                    is_roof: !has_free_edge,
+                    is_roof: !has_free_edge[part],
                 });
             }
         }

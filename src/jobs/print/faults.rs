@@ -1,6 +1,7 @@
 //! What a survey finds in a print's layers, and how that is told.
 
 use crate::engine::mask::{Cavity, Cup, Island, Overhang, WeakHold};
+use crate::prepare::hollow::NARROWEST_DRAIN;
 use crate::util::advice::OptionName;
 use crate::util::finding::{Code, Finding};
 use crate::util::message::{Message, message};
@@ -27,6 +28,8 @@ pub(crate) enum DrainAdvice {
     AddAuto,
     /// Automatic drains have been asked for already.
     AutoWasTried,
+    /// The same, but they are narrow ways out themselves.
+    WidenDrains,
     /// The layers do not come from a model.
     SliceAgain,
 }
@@ -37,6 +40,10 @@ impl DrainAdvice {
         match self {
             Self::AddAuto => message!("add {}", auto),
             Self::AutoWasTried => "no drain was bored for it".into(),
+            Self::WidenDrains => message!(
+                "resin does not pass drains so narrow; give {} or more",
+                OptionName::DrainDiameter.with_number(NARROWEST_DRAIN)
+            ),
             Self::SliceAgain => message!("slice the model again with {}", auto),
         }
     }
@@ -70,7 +77,7 @@ fn of_kind<T>(
 }
 
 impl PrintFaults {
-    pub fn findings(&self, drain_advice: DrainAdvice) -> Vec<Finding> {
+    pub fn findings(&self, drain_advice: DrainAdvice, is_hollowed: bool) -> Vec<Finding> {
         let advice = &drain_advice.message();
         let cups = |all: &[Cup], plural, code, more| {
             of_kind(
@@ -88,7 +95,7 @@ impl PrintFaults {
                 &self.islands,
                 "islands",
                 |island| island.area_mm2,
-                island_finding,
+                |island| island_finding(island, is_hollowed),
                 Some(Code::MoreIslands),
             ),
             of_kind(
@@ -118,7 +125,7 @@ impl PrintFaults {
     }
 }
 
-fn island_finding(island: &Island) -> Finding {
+fn island_finding(island: &Island, is_hollowed: bool) -> Finding {
     let &Island {
         layer,
         x_mm,
@@ -130,6 +137,15 @@ fn island_finding(island: &Island) -> Finding {
         "an island of {area_mm2:.4} mm² on layer {layer} at ({x_mm:.2}, {y_mm:.2}) mm \
          has nothing under it; it needs supports"
     );
+    let message = match is_hollowed {
+        true => message!(
+            "{}, or if it hangs inside the hollow, a thicker {} or another {}",
+            message,
+            OptionName::Hollow,
+            OptionName::Rotate
+        ),
+        false => message.into(),
+    };
     Finding::new(Code::Island, message)
         .on_layers(Some(layer..layer + 1))
         .at_position([x_mm, y_mm])

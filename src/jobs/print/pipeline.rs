@@ -15,6 +15,7 @@ use crate::engine::mask::{CellGrid, LONGEST_RUN, Mask, Rendered, RunCode, RunCod
 use crate::formats::mask_stream::MaskStream;
 use crate::formats::output::StagedFile;
 use crate::formats::print::{PrintHeader, PrintTotals, StoredLayer};
+use crate::prepare::hollow::NARROWEST_DRAIN;
 use crate::prepare::hollow::{Drain, HollowingPlan, HollowingRequest};
 use crate::util::advice::OptionName;
 use crate::util::error::{Error, ErrorKind, InFile, Result};
@@ -35,6 +36,8 @@ pub(crate) struct PrintPipeline<'a, Source> {
     /// Whether drains were asked for, so that any cavity or cup that they miss must be looked for.
     has_drains: bool,
     drain_advice: DrainAdvice,
+    /// Whether the model is given a cavity.
+    is_hollowed: bool,
     picture: OnceLock<Picture>,
     /// The findings that were made before the first layer.
     findings: Vec<Finding>,
@@ -70,6 +73,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             hollowing_plan: None,
             has_drains: false,
             drain_advice: DrainAdvice::SliceAgain,
+            is_hollowed: false,
             picture: OnceLock::new(),
             findings,
         })
@@ -83,9 +87,11 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
         progress: Progress<'_>,
     ) -> Result<Self> {
         self.drain_advice = match hollowing.drains.contains(&Drain::Auto) {
+            true if hollowing.drain_diameter < NARROWEST_DRAIN => DrainAdvice::WidenDrains,
             true => DrainAdvice::AutoWasTried,
             false => DrainAdvice::AddAuto,
         };
+        self.is_hollowed = !hollowing.walls.is_empty();
         if hollowing.is_empty() {
             return Ok(self);
         }
@@ -332,7 +338,7 @@ impl<'a, Source: LayerSource> PrintPipeline<'a, Source> {
             of_layers
                 .push(Finding::new(Code::InsetErasesLayers, message).on_layers(erased.0.clone()));
         }
-        of_layers.extend(statistics.findings(self.drain_advice));
+        of_layers.extend(statistics.findings(self.drain_advice, self.is_hollowed));
         let findings = [
             self.findings.clone(),
             self.source.late_findings(),

@@ -220,7 +220,7 @@ impl PrintStatistics {
         })
     }
 
-    pub fn findings(&self, drain_advice: DrainAdvice) -> Vec<Finding> {
+    pub fn findings(&self, drain_advice: DrainAdvice, is_hollowed: bool) -> Vec<Finding> {
         let mut findings = Vec::new();
         let empty = LayerSet(self.empty_layers());
         if empty.count() > 0 {
@@ -231,7 +231,7 @@ impl PrintStatistics {
         findings.extend(
             self.faults()
                 .iter()
-                .flat_map(|faults| faults.findings(drain_advice)),
+                .flat_map(|faults| faults.findings(drain_advice, is_hollowed)),
         );
         findings.extend(self.floating_parts());
         findings

@@ -82,7 +82,10 @@ impl Plate<'_> {
                 layer_count,
                 settings: job.settings(),
                 may_float: self.may_float(),
-                cause_of_blank: "the model encloses no pixel, or the cutters leave none".into(),
+                cause_of_blank:
+                    "the model encloses no pixel, as when its unit is not the millimetre, or \
+                    the cutters leave none"
+                        .into(),
             },
         })
     }

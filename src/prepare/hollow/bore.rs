@@ -113,6 +113,14 @@ impl Bore {
         }
     }
 
+    /// The part of the hole that is within some distance of its mouth.
+    pub(super) fn outermost(self, length: f64) -> Self {
+        Self {
+            inner: self.outer.move_towards(self.inner, length),
+            ..self
+        }
+    }
+
     /// The union of the holes' sections; `None` if no hole reaches that height.
     pub(super) fn sections(
         bores: impl Iterator<Item = Self>,

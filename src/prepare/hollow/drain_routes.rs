@@ -29,13 +29,18 @@ const BREAKOUT_COST: f64 = 0.5;
 const RIM_WIDTH: f64 = 0.6;
 /// A hole counts as longer if it would part something were its radius larger, and so passes close
 /// by a stem or a support. Each is the radius added and the length, in millimetres.
-const NEAR_MISS_COSTS: [(f64, f64); 2] = [(1.5, 1.0), (0.3, 4.0)];
+const NEAR_MISS_COSTS: [(f64, f64); 2] = [(1.5, 1.0), (0.5, 4.0)];
+/// Stems and supports stand outside a part, so near misses are looked for only within this many
+/// millimetres of a hole's mouth.
+const NEAR_MISS_DEPTH: f64 = 3.0;
 /// Holes whose mouths are within this many millimetres are taken to do the same harm.
 const SAME_MOUTH: f64 = 0.7;
 /// The most holes that are checked for harm, for one drain.
 const MOST_CHECKED: usize = 80;
 /// The air that a hole ends in must be clear for this many millimetres around its axis.
 const LEAST_EXIT_RADIUS: f64 = 0.4;
+/// A hole for a given point starts with its rim within this many millimetres of it.
+const BESIDE_POINT: f64 = 2.0;
 /// The slopes that are tried for a hole, in degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The number of directions that are tried at each slope.
@@ -266,37 +271,61 @@ impl VoxelMap<'_> {
         Ok(best)
     }
 
-    /// What a hole costs for passing close to a stem or a support; `None` if it would part one.
-    fn harm_cost(&mut self, bore: Bore) -> Result<Option<f64>> {
+    /// What a hole costs for passing close to a stem or a support.
+    fn near_miss_cost(&mut self, bore: Bore) -> Result<f64> {
         let mut cost = 0.0;
         for (wider, penalty) in NEAR_MISS_COSTS {
-            if !self.is_parted_by(bore.widened(wider))? {
+            if !self.is_parted_by(bore.outermost(NEAR_MISS_DEPTH).widened(wider))? {
                 break;
             }
             cost = penalty;
         }
-        Ok((!self.is_parted_by(bore)?).then_some(cost))
+        Ok(cost)
     }
 
     /// The best hole out of the end of a sealed space that parts nothing. It never runs back from
     /// that end, so what passes through it does so from the first layers of a cup.
     pub fn route_from(&mut self, site: &VentSite, radius: f64) -> Result<Option<Bore>> {
         let starts = self.starts_near(site.point(), towards_end(site), radius)?;
+        self.best_route(site, &starts, radius)
+    }
+
+    /// The same from the bottom of a cup, for a hole that starts beside a point in it.
+    pub fn route_beside(
+        &mut self,
+        point: DVec3,
+        site: &VentSite,
+        radius: f64,
+    ) -> Result<Option<Bore>> {
+        let mut starts = self.starts_near(site.point(), towards_end(site), radius)?;
+        starts.extend(self.starts_near(point, towards_end(site), radius)?);
+        starts.retain(|start| start.distance(point) <= BESIDE_POINT + radius);
+        self.best_route(site, &starts, radius)
+    }
+
+    fn best_route(
+        &mut self,
+        site: &VentSite,
+        starts: &[DVec3],
+        radius: f64,
+    ) -> Result<Option<Bore>> {
         let mut best = None;
         let mut least = f64::INFINITY;
         let mut tried = Vec::new();
         while tried.len() < MOST_CHECKED
             && let Some((cost, outer, inner)) =
-                self.cheapest(site, &starts, radius, least, &tried)?
+                self.cheapest(site, starts, radius, least, &tried)?
         {
             let bore = self.bore(outer, inner, radius)?;
-            let harm = self.harm_cost(bore)?;
-            if let Some(cost) = harm.map(|harm| cost + harm).filter(|&cost| cost < least) {
+            let near_miss = self.near_miss_cost(bore)?;
+            if cost + near_miss < least
+                && !(self.is_harmed_by(bore)? || near_miss > 0.0 && self.is_weakened_by(bore)?)
+            {
                 best = Some(bore);
-                least = cost;
-            }
-            if harm == Some(0.0) {
-                break;
+                least = cost + near_miss;
+                if near_miss == 0.0 {
+                    break;
+                }
             }
             tried.push(outer);
         }

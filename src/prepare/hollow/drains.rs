@@ -20,7 +20,7 @@ use crate::util::message::message;
 /// what those holes leave as cups.
 const MOST_ROUNDS: usize = 3;
 /// A hole of a smaller diameter, in millimetres, is a narrow way out itself.
-const NARROWEST_DRAIN: f64 = 1.0;
+pub(crate) const NARROWEST_DRAIN: f64 = 1.0;
 /// Slabs make a space a little smaller than its layers do, so it gets a drain at this share of the
 /// size at which it would be reported.
 const SHARE_OF_REPORTED: f64 = 0.9;
@@ -81,7 +81,7 @@ impl<'a> DrainPlanner<'a> {
         let mut map = unbored.map();
         for drain in &self.request.drains {
             if let &Drain::At(point) = drain {
-                bores.push(self.place(point, &unbored, &mut map, findings)?);
+                bores.push(self.place(point, bores, &unbored, &mut map, findings)?);
             }
         }
         if !self.request.drains.contains(&Drain::Auto) {
@@ -147,13 +147,17 @@ impl<'a> DrainPlanner<'a> {
     fn place(
         &self,
         point: [f64; 3],
+        earlier: &[Bore],
         print: &BoredPrint,
         map: &mut VoxelMap<'_>,
         findings: &mut Vec<Finding>,
     ) -> Result<Bore> {
         let inside = self.grid.flip_y(point.into());
         let nearest = map.route_near(inside, self.radius)?;
-        let is_parting = nearest.map(|bore| map.is_parted_by(bore)).transpose()? == Some(true);
+        let is_parting = match nearest {
+            Some(bore) => map.is_harmed_by(bore)? || map.is_weakened_by(bore)?,
+            None => false,
+        };
         let is_good = match nearest {
             Some(Bore { outer, inner, .. }) => {
                 !is_parting
@@ -163,11 +167,18 @@ impl<'a> DrainPlanner<'a> {
             }
             None => false,
         };
-        if !is_good
-            && let Some(site) = cup_at(inside, print, map)?
-            && let Some(bore) = map.route_from(&site, self.radius)?
-        {
-            return Ok(bore);
+        if !is_good {
+            // An earlier hole through the base makes a cup that reaches lower than the cavity.
+            let is_near = |bore: &Bore| bore.outer.distance(inside) <= 2.0 * bore.radius + NEAR_CUP;
+            let bored = earlier.iter().any(is_near).then(|| self.survey(earlier));
+            let vent = match bored.transpose()? {
+                Some(print) => self.vent_at(inside, &print, &mut print.map())?,
+                None => self.vent_at(inside, print, map)?,
+            };
+            if let Some(bore) = vent {
+                findings.extend(note_if_far(point, self.grid.flip_y(bore.outer)));
+                return Ok(bore);
+            }
         }
         let [x, y, z] = point;
         let bore = nearest.ok_or_else(|| {
@@ -181,7 +192,7 @@ impl<'a> DrainPlanner<'a> {
         })?;
         if is_parting {
             let message = message!(
-                "the drain at {},{},{} cuts through a support or a thin part; move it, or use {}",
+                "the drain at {},{},{} cuts through a support or a thin part, or most of one; move it, or use {}",
                 x,
                 y,
                 z,
@@ -191,6 +202,22 @@ impl<'a> DrainPlanner<'a> {
         }
         findings.extend(note_if_far(point, self.grid.flip_y(bore.outer)));
         Ok(bore)
+    }
+
+    /// A hole that vents the cup whose bottom is at a point, if there is one.
+    fn vent_at(
+        &self,
+        point: DVec3,
+        print: &BoredPrint,
+        map: &mut VoxelMap<'_>,
+    ) -> Result<Option<Bore>> {
+        let Some(site) = cup_at(point, print, map)? else {
+            return Ok(None);
+        };
+        match map.route_beside(point, &site, self.radius)? {
+            Some(bore) => Ok(Some(bore)),
+            None => map.route_from(&site, self.radius),
+        }
     }
 
     fn located(&self, finding: Finding, point: DVec3) -> Finding {
@@ -268,7 +295,7 @@ fn note_if_far(point: [f64; 3], mouth: DVec3) -> Option<Finding> {
     let [x, y, z] = point;
     let distance = mouth.distance(point.into());
     let message = format!(
-        "the drain at {x},{y},{z} is {distance:.1} mm from the surface, and is bored at \
+        "the drain at {x},{y},{z} is bored {distance:.1} mm from there, at \
          {:.1},{:.1},{:.1}; its place counts from the plate's near left corner",
         mouth.x, mouth.y, mouth.z
     );

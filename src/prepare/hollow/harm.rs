@@ -13,8 +13,40 @@ const SURROUNDINGS: f64 = 0.6;
 /// A smaller piece, in cubic millimetres, is where the surroundings graze a surface. The thinnest
 /// support has twice as much there.
 const LEAST_PIECE: f64 = 0.02;
+/// What is left of a stem beside a hole counts if it reaches no farther than this, in millimetres.
+const STEM_REACH: f64 = 1.2;
+/// The most that a hole is widened by for the size of the cells, in millimetres.
+const MOST_MARGIN: f64 = 0.25;
 
 impl VoxelMap<'_> {
+    /// Whether a hole does harm. A cell is resin if any of it is, so a hole that leaves one cell of
+    /// a stem may leave none of its pixels, and is tried a little wider as well.
+    pub fn is_harmed_by(&mut self, bore: Bore) -> Result<bool> {
+        let margin = self.grid.cell_size().length().min(MOST_MARGIN);
+        Ok(self.is_parted_by(bore.widened(margin))? || self.is_parted_by(bore)?)
+    }
+
+    /// Whether a hole takes over half of a stem's section in some slab. The cap of a dome is such a
+    /// section too, but a wider hole parts nothing there.
+    pub fn is_weakened_by(&mut self, bore: Bore) -> Result<bool> {
+        let grid = self.grid;
+        let [first, last] = bore.span(2).map(|z| (z / grid.cell_size().z) as usize);
+        for slab in first..=last {
+            let [hole, around, wider] = [0.0, STEM_REACH, STEM_REACH + SURROUNDINGS]
+                .map(|by| grid.section_of([bore.widened(by)].into_iter(), slab));
+            let (Some(hole), Some(around), Some(wider)) = (hole, around, wider) else {
+                continue;
+            };
+            let resin = self.resin_within(slab, &wider)?;
+            let stems = resin.parts_clear_of(&resin.without(&around));
+            let stems = stems.parts_that_hold(&hole);
+            if stems.without(&hole).area() < 0.5 * stems.area() {
+                return self.is_parted_by(bore.widened(STEM_REACH));
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether boring a hole leaves any piece of the resin around it in several.
     pub fn is_parted_by(&mut self, bore: Bore) -> Result<bool> {
         let grid = self.grid;

@@ -40,6 +40,7 @@ mod voxel_map;
 
 pub(crate) use bore::Bore;
 pub use bore::Hole;
+pub(crate) use drains::NARROWEST_DRAIN;
 pub(crate) use plan::HollowingPlan;
 pub use request::Drain;
 pub(crate) use request::{HollowingRequest, Wall};

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use glam::DVec2;
 
+use super::bubbles::Bubbles;
 use super::drains::DrainPlanner;
 use super::erosion::Erosion;
 use super::plan::HollowingPlan;
@@ -107,11 +108,14 @@ impl HollowingPlanner<'_> {
         // A pocket that is smaller than the hole to it is not worth one.
         let drain_ball = PI / 6.0 * request.drain_diameter.powi(3);
         let largest_bubble = drain_ball.min(LARGEST_BUBBLE);
-        let (bubbles, bubble_count) =
-            match !request.walls.is_empty() || request.drains.contains(&Drain::Auto) {
-                true => bubbles::find(&solid, &grid, largest_bubble)?,
-                false => (SpilledMasks::new(grid.empty_slab())?, 0),
-            };
+        let Bubbles {
+            slabs: bubbles,
+            count: bubble_count,
+            has_larger: has_voids,
+        } = match !request.walls.is_empty() || request.drains.contains(&Drain::Auto) {
+            true => bubbles::find(&solid, &grid, largest_bubble)?,
+            false => Bubbles::none(&grid)?,
+        };
         if bubble_count > 0 {
             let count = counted(bubble_count, "closed void");
             let message =
@@ -127,6 +131,9 @@ impl HollowingPlanner<'_> {
             cavity.push(&slab)
         })?;
         findings.extend(request.outcome_finding(is_hollow));
+        if is_hollow && has_voids {
+            cavity = with_what_it_encloses(&cavity, &grid)?;
+        }
 
         let given = request
             .bores
@@ -149,6 +156,16 @@ impl HollowingPlanner<'_> {
             bores,
         })
     }
+}
+
+/// A cavity with all that it surrounds. The wall of a void deep in a model would lie loose in it.
+fn with_what_it_encloses(cavity: &SpilledMasks, grid: &SlabGrid) -> Result<SpilledMasks> {
+    let enclosed = bubbles::find(cavity, grid, f64::INFINITY)?.slabs;
+    let mut whole = SpilledMasks::new(grid.empty_slab())?;
+    for index in 0..cavity.len() {
+        whole.push(&filled([cavity, &enclosed], index)?)?;
+    }
+    Ok(whole)
 }
 
 /// A slab with its bubbles filled.
