@@ -12,7 +12,7 @@ use crate::util::advice::OptionName;
 use crate::util::error::Result;
 use crate::util::finding::{Code, Finding};
 use crate::util::limits;
-use crate::util::message::message;
+use crate::util::message::{Message, message};
 
 /// The topology is compared with a render that is so many times finer, by choice the first. Each is
 /// odd, so that the samples are among the finer ones.
@@ -153,7 +153,8 @@ impl Scene {
 
     /// Looks for gaps that close and necks that break at this size, which are shorts and open
     /// circuits on a board. It compares the samples' connected parts with those of a render that is
-    /// up to nine times finer, so it takes up to thirty times as long as a render.
+    /// up to nine times finer, so it takes up to thirty times as long as a render. With an offset
+    /// they are compared with the samples that have none, too.
     ///
     /// ```
     /// use boolmask::{Shape, Size};
@@ -196,32 +197,46 @@ impl Scene {
                 height,
             },
         ))?;
-        let changes = TopologyChanges::between(&coarse, &fine, factor);
-        let finding =
-            |(code, Changes { count, place }, what, outcome): (Code, Changes, &str, &str)| {
-                let pixel = (place + samples.bounds().min) / f64::from(self.aa());
-                let point = provenance.projection.origin + pixel / provenance.projection.scale;
-                let decimals = provenance
-                    .projection
-                    .scale
-                    .abs()
-                    .max_element()
-                    .log10()
-                    .ceil()
-                    .max(0.0) as usize
-                    + 1;
-                let others = if count > 1 {
-                    format!(", like {} more", count - 1)
-                } else {
-                    String::new()
-                };
-                let text = format!(
-                    "{what} at ({:.decimals$}, {:.decimals$}) at this size, {outcome}{others}",
-                    point.x, point.y
-                );
-                let message = message!("{}; raise {} or the size", text, OptionName::Aa);
-                (count > 0).then(|| Finding::new(code, message).at_source_point(point.into()))
+        let sampling = TopologyChanges::between(&coarse, &fine, factor);
+        let advice = message!(
+            "raise the size, or {}, which keeps it as grey",
+            OptionName::Aa
+        );
+        let mut findings = self.topology_findings(sampling, "at this size", advice);
+        if self.offset().is_some() {
+            let unbiased = self.clone().without_offset().magnified(self.aa(), samples);
+            let bias = TopologyChanges::between(&coarse, &render_on_cpu(&unbiased)?, 1);
+            let advice = "if that is not meant, make the offset smaller".into();
+            findings.extend(self.topology_findings(bias, "under the offset", advice));
+        }
+        Ok(findings)
+    }
+
+    /// The findings for changes whose places are in samples.
+    fn topology_findings(
+        &self,
+        changes: TopologyChanges,
+        cause: &str,
+        advice: Message,
+    ) -> Vec<Finding> {
+        let Some(provenance) = &self.provenance else {
+            return Vec::new();
+        };
+        let (origin, scale) = (provenance.projection.origin, provenance.projection.scale);
+        let decimals = scale.abs().max_element().log10().ceil().max(0.0) as usize + 1;
+        let finding = |(code, changes, what, outcome): (Code, Changes, &str, &str)| {
+            let pixel = (changes.place + self.sample_window().bounds().min) / f64::from(self.aa());
+            let point = origin + pixel / scale;
+            let others = match changes.count {
+                0 => return None,
+                1 => String::new(),
+                count => format!("; there are {count} in all"),
             };
+            let place = format!("({:.decimals$}, {:.decimals$})", point.x, point.y);
+            let text = format!("{what} at {place} {cause}, {outcome}{others}");
+            let message = message!("{}; {}", text, advice.clone());
+            Some(Finding::new(code, message).at_source_point(point.into()))
+        };
         let kinds = [
             (
                 Code::GapClosed,
@@ -236,6 +251,6 @@ impl Scene {
                 "which parts what should be joined",
             ),
         ];
-        Ok(kinds.into_iter().filter_map(finding).collect())
+        kinds.into_iter().filter_map(finding).collect()
     }
 }
