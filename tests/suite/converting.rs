@@ -310,12 +310,12 @@ fn a_tilting_vat_s_token_lift_does_not_follow_the_file() {
 }
 
 #[test]
-fn per_layer_settings_are_named() {
+fn per_layer_settings_are_kept_or_named() {
     let folder = Folder::new();
     job(cube([1.0; 3], 5.0))
         .save(folder.path("x.goo"), &CPU)
         .unwrap();
-    let patched = |field: usize, value: f32| {
+    let patched = |field: usize, value: f32, output: &str| {
         let (mut bytes, mut record) = (folder.read("x.goo"), 195_477);
         for _ in 0..7 {
             record +=
@@ -324,15 +324,46 @@ fn per_layer_settings_are_named() {
         bytes[record + field..][..4].copy_from_slice(&value.to_be_bytes());
         Conversion::open(folder.write("own.goo", bytes))
             .unwrap()
-            .save(folder.path("y.ctb"))
+            .save(folder.path(output))
     };
-    for (field, what) in [(10, "exposures"), (30, "lifts"), (26, "waits")] {
+    let (height, exposure) = (6, 10);
+    for (field, what) in [(exposure, "exposures"), (30, "lifts"), (26, "waits")] {
         assert_warns(
-            &patched(field, 9.0).unwrap().warnings,
-            &format!("per-layer {what} of layer 7"),
+            &patched(field, 9.0, "y.sl1").unwrap().warnings,
+            &format!("per-layer {what} of layer 7 are lost"),
         );
     }
-    assert_fails(patched(6, 9.0), "not all 0.5 mm thick");
+    assert_fails(patched(height, 4.4, "y.sl1"), "not all 0.5 mm thick");
+    // The goo crate reads what comes back from each format that has a record for each layer.
+    for format in ["goo", "ctb", "pm3", "cxdlpv4"] {
+        let seventh = |field: usize, value: f32| {
+            let name = format!("y.{format}");
+            assert!(codes(&patched(field, value, &name).unwrap()).contains(&"layer-settings-kept"));
+            let back = Conversion::open(folder.path(&name)).unwrap();
+            back.save(folder.path("z.goo")).unwrap();
+            let mut file = goo::GooFile::deserialize(&folder.read("z.goo")).unwrap();
+            file.layers.swap_remove(7)
+        };
+        assert_eq!(seventh(exposure, 9.0).layer_exposure_time, 9.0, "{format}");
+        assert_near(seventh(height, 4.4).layer_position_z.into(), 4.4, 1e-4);
+    }
+}
+
+#[test]
+fn there_and_back_through_a_crossways_plate_turns_nothing() {
+    let folder = Folder::new();
+    let convert = |conversion: Conversion, printer: &str, name: &str| {
+        let machine = Printer::named(printer).unwrap();
+        let path = folder.path(&format!("{name}.{}", machine.format));
+        conversion.for_printer(&machine).save(&path).unwrap();
+        path
+    };
+    for [from, to] in [["elegoo-saturn", "cl-60"], ["cl-60", "elegoo-saturn"]] {
+        let start = convert(sliced_for(&folder, from), from, "start");
+        let there = convert(Conversion::open(&start).unwrap(), to, "there");
+        let back = convert(Conversion::open(there).unwrap(), from, "back");
+        assert!(masks(start) == masks(back), "{from} to {to}");
+    }
 }
 
 #[test]

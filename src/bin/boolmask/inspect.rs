@@ -96,7 +96,10 @@ fn print_facts(report: &PrintReport) -> FactTable {
             "bottom",
             info.bottom_layers
                 .zip(info.bottom_exposure_s)
-                .map(|(layers, seconds)| format!("{layers} layers of {seconds} s")),
+                .map(|(layers, seconds)| match layers {
+                    1 => format!("1 layer of {seconds} s"),
+                    _ => format!("{layers} layers of {seconds} s"),
+                }),
         ),
     ];
     let motion = report.motion.iter().flat_map(cli_support::motion_in_words);

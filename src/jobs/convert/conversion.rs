@@ -111,7 +111,7 @@ impl Conversion {
         self.check().in_file(source)?;
         let (mut kept, mut source_findings) = layer_settings::sort_out(
             &source_file.details,
-            &source_file.printer,
+            [&source_file.printer, &self.printer],
             output.has_layer_records(),
         )
         .in_file(source)?;

@@ -30,29 +30,11 @@ fn waits(cycle: &LayerCycle) -> [f64; 3] {
     [cycle.wait, cycle.wait_after_exposure, cycle.wait_after_lift]
 }
 
-/// The height of each layer's top, from the plate.
-fn tops(details: &PrintDetails, thickness: f64) -> Vec<f64> {
-    /// A first layer that seems this many times thicker is the first of a piece of a job.
-    const THICKEST_FIRST: f64 = 10.0;
-    let first = details.records[0].top;
-    let is_from_plate = first > 0.0 && first <= THICKEST_FIRST * thickness;
-    let shift = if is_from_plate {
-        0.0
-    } else {
-        thickness - first
-    };
-    details
-        .records
-        .iter()
-        .map(|record| record.top + shift)
-        .collect()
-}
-
 /// The per-layer settings to keep, if the new format `has_records`, and findings for what is kept
 /// and lost. Uneven heights that cannot be kept are an error, since the part would be another shape.
 pub(super) fn sort_out(
     details: &PrintDetails,
-    header: &Printer,
+    [header, new_header]: [&Printer; 2],
     has_records: bool,
 ) -> Result<(KeptSettings, Vec<Finding>)> {
     let mut kept = KeptSettings::default();
@@ -63,6 +45,20 @@ pub(super) fn sort_out(
         ..header
             .bottom_layers
             .saturating_add(header.transition_layers);
+    // A new exposure for the bottom layers is meant for all of them.
+    let bottom = |printer: &Printer| {
+        (
+            printer.bottom_layers,
+            printer.transition_layers,
+            printer.bottom_exposure,
+        )
+    };
+    let replaced_layers = match bottom(header) == bottom(new_header) {
+        true => 0,
+        false => header
+            .overexposed_layers()
+            .max(new_header.overexposed_layers()),
+    };
     let mut lost = [
         "exposures",
         "lifts",
@@ -103,15 +99,22 @@ pub(super) fn sort_out(
         let is_ignored_fade = !details.follows_records && fade.contains(&layer) && is_between;
         let are_token_lifts = own.has_token_lift() && usual.has_token_lift();
         let differences = [
-            differ(&[record.exposure], &[header.exposure_of(layer)]) && !is_ignored_fade,
+            differ(&[record.exposure], &[header.exposure_of(layer)])
+                && !is_ignored_fade
+                && layer >= replaced_layers,
             differ(&moves(own), &moves(usual)) && !are_token_lifts,
             differ(&waits(own), &waits(usual)),
             own.light_power != usual.light_power,
             record.pauses,
             (step / thickness - 1.0).abs() > THICKNESS_ROUNDING,
         ];
-        kept.exposures
-            .push(differences[0].then_some(record.exposure));
+        // A layer that only starts the normal exposure early, or late, follows a change to it.
+        let exposure = match record.exposure {
+            own if !differ(&[own], &[header.exposure]) => new_header.exposure,
+            own if !differ(&[own], &[header.bottom_exposure]) => new_header.bottom_exposure,
+            own => own,
+        };
+        kept.exposures.push(differences[0].then_some(exposure));
         for ((_, layers), _) in lost.iter_mut().zip(differences).filter(|pair| pair.1) {
             layers.add(layer..layer + 1);
         }
@@ -122,7 +125,7 @@ pub(super) fn sort_out(
         kept.exposures.clear();
     }
     if has_heights || has_drifted {
-        kept.tops = tops(details, thickness);
+        kept.tops = details.tops(thickness);
     }
     kept.follows_records = details.follows_records && (has_exposures || !kept.tops.is_empty());
     let finding = |(what, layers): (&str, LayerSet)| {

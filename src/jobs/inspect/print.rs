@@ -131,25 +131,31 @@ impl PrintInspection<'_> {
             .transpose()?;
         let statistics = self.statistics(progress)?;
         let voxel = self.voxel();
-        let mut findings = statistics.findings(DrainAdvice::SliceAgain);
+        let mut findings = statistics.findings(DrainAdvice::SliceAgain, false);
         let faults = statistics.faults();
         if voxel.is_none() && self.finds_islands && !findings.is_empty() {
             let message = "the file records no physical size, \
                 so these figures count pixels and layers as millimetres";
             findings.push(Finding::new(Code::NoPhysicalSize, message));
         }
-        let grey_sum: u128 = statistics.grey_sums.iter().copied().map(u128::from).sum();
-        let millilitres =
-            |voxel: [f64; 3]| grey_sum as f64 / 255.0 * voxel.iter().product::<f64>() / 1000.0;
-        let details = self
-            .file
-            .details()
-            .ok()
-            .filter(|own| !own.lacks.contains(&Feature::Motion));
+        let details = self.file.details().ok();
+        let millilitres = |[x, y, z]: [f64; 3]| {
+            let grey_sums = statistics.grey_sums.iter().copied();
+            let voxels = match details.as_ref().and_then(|own| own.uneven_thicknesses(z)) {
+                Some(steps) => grey_sums
+                    .zip(steps)
+                    .map(|(sum, step)| sum as f64 * step / z)
+                    .sum(),
+                None => grey_sums.map(u128::from).sum::<u128>() as f64,
+            };
+            voxels / 255.0 * (x * y * z) / 1000.0
+        };
+        let volume_ml = voxel.map(millilitres);
+        let details = details.filter(|own| !own.lacks.contains(&Feature::Motion));
         let report = PrintReport {
             info: self.file.info().clone(),
             motion: details.and_then(|own| Some(Motion::new(own.cycles?, own.transition_layers))),
-            volume_ml: voxel.map(millilitres),
+            volume_ml,
             empty_layers: statistics.empty_layers(),
             islands: faults.as_ref().map(|faults| faults.islands.clone()),
             cavities: faults.as_ref().map(|faults| faults.cavities.clone()),

@@ -55,7 +55,7 @@ impl Printer {
         self.take_token_lift();
         let message = format!(
             "the {} has a tilting vat, and a real lift spoils its prints: \
-             it keeps its token lift, and the distances and speeds given are not used",
+             it keeps its token lift, in place of any other distances and speeds",
             self.name
         );
         (self.cycles() != requested).then(|| Finding::new(Code::LiftNotUsed, message))
