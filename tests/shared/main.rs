@@ -21,6 +21,7 @@ mod projects;
 #[expect(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/solids.rs"]
 mod solids;
+mod supports;
 mod svg;
 #[path = "../suite/winding.rs"]
 mod winding;

@@ -5,22 +5,6 @@ use serde_json::Value;
 use crate::common::*;
 use crate::program::*;
 
-/// A scratch folder that holds every case of one kind.
-fn folder_of(kind: &str) -> Folder {
-    let folder = Folder::new();
-    for entry in
-        std::fs::read_dir(format!("{}/tests/cases/{kind}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-    {
-        let entry = entry.unwrap();
-        std::fs::copy(
-            entry.path(),
-            folder.path(entry.file_name().to_str().unwrap()),
-        )
-        .unwrap();
-    }
-    folder
-}
-
 const SLICE: &str = "slice --resolution 400x400 --display 40x40 --layer-height 1 -o out/";
 
 fn sliced(arguments: &str) -> (Vec<image::GrayImage>, Value) {

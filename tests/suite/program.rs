@@ -85,3 +85,51 @@ pub fn codes(summary: &Value) -> Vec<&str> {
         .map(|finding| finding["code"].as_str().unwrap())
         .collect()
 }
+
+/// A scratch folder that holds every case of one kind.
+pub fn folder_of(kind: &str) -> Folder {
+    let folder = Folder::new();
+    for entry in
+        std::fs::read_dir(format!("{}/tests/cases/{kind}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    {
+        let entry = entry.unwrap();
+        std::fs::copy(
+            entry.path(),
+            folder.path(entry.file_name().to_str().unwrap()),
+        )
+        .unwrap();
+    }
+    folder
+}
+
+/// The message of a summary's first finding with a code.
+#[track_caller]
+pub fn message<'a>(summary: &'a Value, code: &str) -> &'a str {
+    let index = codes(summary).iter().position(|own| *own == code);
+    let index = index.unwrap_or_else(|| panic!("no {code} in {}", summary["findings"]));
+    summary["findings"][index]["message"].as_str().unwrap()
+}
+
+/// The first flag that a message advises with a value, such as `--drain 1,2,3`.
+#[track_caller]
+pub fn advised<'a>(message: &'a str, flag: &str) -> &'a str {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    quoted
+        .find(|words| words.starts_with(&format!("{flag} ")))
+        .unwrap_or_else(|| panic!("no {flag} in: {message}"))
+}
+
+/// What a command that fails prints.
+#[track_caller]
+pub fn refusal(folder: &Folder, line: &str) -> String {
+    let output = command(folder, line).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1), "{line}: {message}");
+    message
+}
+
+/// The place that a message gives for a vent, as `--drain` takes it.
+#[track_caller]
+pub fn vent_in(message: &str) -> &str {
+    message.split_once("a vent would go at ").unwrap().1
+}
