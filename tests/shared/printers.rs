@@ -156,3 +156,27 @@ fn a_vendor_s_file_converts_to_every_format_that_the_other_reader_knows() {
         );
     }
 }
+
+#[test]
+fn new_exposures_reach_a_layer_that_chitubox_started_early() {
+    let folder = Folder::new();
+    let exposures = |change: fn(&mut Printer)| {
+        let mut conversion = Conversion::open(data("printer-files/stairs.ctb")).unwrap();
+        conversion.printer.exposure = 2.0;
+        change(&mut conversion.printer);
+        conversion.save(folder.path("x.goo")).unwrap();
+        let file = goo::GooFile::deserialize(&folder.read("x.goo")).unwrap();
+        Vec::from_iter(
+            file.layers[3..9]
+                .iter()
+                .map(|layer| layer.layer_exposure_time),
+        )
+    };
+    assert_eq!(exposures(|_| {})[1..], [2.0; 5]);
+    let more_bottom_layers =
+        |printer: &mut Printer| (printer.bottom_layers, printer.bottom_exposure) = (8, 30.0);
+    assert_eq!(
+        exposures(more_bottom_layers),
+        [30.0, 30.0, 30.0, 30.0, 30.0, 2.0]
+    );
+}

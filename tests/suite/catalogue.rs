@@ -75,7 +75,7 @@ fn the_command_searches_and_names_the_output() {
     };
     assert_eq!(
         ["", "m7", "M7 anycubic", "saturn 4", "nanodlp"].map(found),
-        [103, 3, 3, 3, 2]
+        [110, 3, 3, 3, 4]
     );
     assert_eq!(
         json(&folder, "printers 'QIDI Shadow6.0 Pro'")["format"],

@@ -164,8 +164,11 @@ fn after_auto_no_cavity_or_cup_remains() {
         let mut job = hollowed(triangles, &[Drain::Auto]);
         job.hollow = Some(wall);
         let summary = layers(&job).1;
+        // The raised cube stands on one thin leg.
+        let mut faults = found(&summary);
+        faults.retain(|&code| (name, code) != ("raised", "overhang"));
         assert_eq!(
-            (found(&summary), summary.drains.len()),
+            (faults, summary.drains.len()),
             (vec![], holes),
             "{name}: {:?}",
             summary.drains

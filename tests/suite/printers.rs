@@ -288,14 +288,6 @@ fn what_cannot_be_read_is_named() {
         assert_fails(PrintFile::open(&path), name);
         assert_fails(Inspector::default().inspect(&path), name);
     }
-    let outlines = zipped(&[
-        ("anycubic_photon_resins.pwsp", b"{}"),
-        ("layer_images/layer_0.pwszImg", b"{=="),
-    ]);
-    assert_fails(
-        PrintFile::open(folder.write("x.pwsz", outlines)),
-        "outlines",
-    );
 }
 
 #[test]

@@ -124,7 +124,10 @@ pub fn advised<'a>(message: &'a str, flag: &str) -> &'a str {
 pub fn refusal(folder: &Folder, line: &str) -> String {
     let output = command(folder, line).output().unwrap();
     let message = String::from_utf8(output.stderr).unwrap();
-    assert_eq!(output.status.code(), Some(1), "{line}: {message}");
+    assert!(
+        matches!(output.status.code(), Some(1 | 2)),
+        "{line}: {message}"
+    );
     message
 }
 

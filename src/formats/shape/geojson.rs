@@ -27,6 +27,8 @@ pub(super) const FORMAT: ShapeFormat = ShapeFormat {
 
 /// The largest longitude and latitude, with room for what a reprojection leaves.
 const MAX_DEGREES: [f64; 2] = [360.5, 90.5];
+/// What Python's `json` writes for numbers that JSON does not have.
+const NON_FINITE_WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
 /// The members of an object that are read. All others are skipped.
 const MEMBERS: [&str; 6] = [
     "type",
@@ -66,8 +68,8 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     })
 }
 
-/// Python's `json` writes a missing value as a bare `NaN`, which is not JSON. Each such word, if
-/// there is any, becomes an empty object of its length: a property may be one, a coordinate may not.
+/// The text with each of the [`NON_FINITE_WORDS`] made an empty object of its length, if it has any.
+/// A property may be such an object, and a coordinate may not.
 fn without_non_finite_numbers(text: &str) -> Option<String> {
     let mut json = String::new();
     let (mut copied, mut is_in_string, mut is_escaped) = (0, false, false);
@@ -90,7 +92,7 @@ fn without_non_finite_numbers(text: &str) -> Option<String> {
 }
 
 fn non_finite_word(text: &str) -> Option<&'static str> {
-    ["NaN", "Infinity", "-Infinity"]
+    NON_FINITE_WORDS
         .into_iter()
         .find(|word| text.starts_with(word))
 }
@@ -163,9 +165,13 @@ fn explain(text: &str, error: &serde_json::Error) -> Error {
         .lines()
         .nth(error.line().saturating_sub(1))
         .unwrap_or_default();
-    // serde names the column before an object that it did not expect, or the object's first.
-    let is_at_non_finite_number = (error.column().saturating_sub(1)..=error.column())
-        .any(|column| line.get(column..).and_then(non_finite_word).is_some());
+    // serde's column is a bare word's first, or the last of the object that stands for one.
+    let starts_word = line
+        .get(error.column().saturating_sub(1)..)
+        .and_then(non_finite_word)
+        .is_some();
+    let ends_word = |before: &str| NON_FINITE_WORDS.iter().any(|word| before.ends_with(word));
+    let is_at_non_finite_number = starts_word || line.get(..error.column()).is_some_and(ends_word);
     match () {
         () if error.is_eof() => {
             Error::input("the file is truncated: it ends in the middle of the JSON")

@@ -39,8 +39,6 @@ const SAME_MOUTH: f64 = 0.7;
 const MOST_CHECKED: usize = 80;
 /// The air that a hole ends in must be clear for this many millimetres around its axis.
 const LEAST_EXIT_RADIUS: f64 = 0.4;
-/// A hole for a given point starts with its rim within this many millimetres of it.
-const BESIDE_POINT: f64 = 2.0;
 /// The slopes that are tried for a hole, in degrees from the level.
 const SLOPES: [f64; 4] = [0.0, 22.5, 45.0, 67.5];
 /// The number of directions that are tried at each slope.
@@ -290,7 +288,7 @@ impl VoxelMap<'_> {
         self.best_route(site, &starts, radius)
     }
 
-    /// The same from the bottom of a cup, for a hole that starts beside a point in it.
+    /// The same from the bottom of a cup, for a hole whose round end takes in a point of it.
     pub fn route_beside(
         &mut self,
         point: DVec3,
@@ -299,7 +297,7 @@ impl VoxelMap<'_> {
     ) -> Result<Option<Bore>> {
         let mut starts = self.starts_near(site.point(), towards_end(site), radius)?;
         starts.extend(self.starts_near(point, towards_end(site), radius)?);
-        starts.retain(|start| start.distance(point) <= BESIDE_POINT + radius);
+        starts.retain(|start| start.distance(point) <= radius);
         self.best_route(site, &starts, radius)
     }
 

@@ -16,7 +16,7 @@ impl Finding {
     ///
     /// let points: Shape = "POINT (1 1)".parse()?;
     /// let both = points.clone() | points;
-    /// assert_eq!((both.findings().len(), Finding::digest(both.findings()).len()), (2, 1));
+    /// assert_eq!((both.findings().len(), Finding::digest(both.findings()).len()), (4, 2));
     /// # Ok::<(), boolmask::Error>(())
     /// ```
     pub fn digest(findings: &[Self]) -> Vec<Self> {

@@ -39,6 +39,7 @@ pub struct Place {
     /// The finding's distances from the plate's left and near edges.
     pub position_mm: Option<[f64; 2]>,
     /// The finding's point in a shape's own coordinates.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<[f64; 2]>,
 }
 
