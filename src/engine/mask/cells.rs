@@ -28,6 +28,18 @@ impl CellGrid {
         Self { voxel, sides }
     }
 
+    /// A grid on larger voxels, whose cells are no smaller than these.
+    pub fn on_larger(&self, voxel: [f64; 3]) -> Self {
+        /// A share that keeps rounding from adding a voxel where the sizes divide evenly.
+        const ROUNDING: f64 = 1e-6;
+        let side =
+            |axis: usize| (self.cell_size()[axis] / voxel[axis] * (1.0 - ROUNDING)).ceil() as u32;
+        Self {
+            voxel,
+            sides: std::array::from_fn(side),
+        }
+    }
+
     pub fn voxel(&self) -> [f64; 3] {
         self.voxel
     }

@@ -50,7 +50,8 @@ impl BoredPrint {
         bores: &[Bore],
         limits: [SpaceLimits; 2],
     ) -> Result<Self> {
-        let cells = CellGrid::new(grid.cell_size().into());
+        // With smaller cells a gap could pass here, and be too narrow for the print's own check.
+        let cells = CellGrid::new(grid.voxel.into()).on_larger(grid.cell_size().into());
         let mut survey = OutletSurvey::starting_at(0, cells, limits);
         let mut materials = SpilledMasks::new(grid.empty_slab())?;
         // These slabs wait for the level of coarse cells that they belong to.
