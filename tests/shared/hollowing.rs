@@ -171,7 +171,8 @@ fn the_viewer_steps_zooms_and_goes_to_findings_in_chromium() {
     let mut inspector = Inspector::default();
     inspector.report = Some(folder.path("inspected.html"));
     inspector.inspect(folder.path("x.goo")).unwrap();
-    for page in ["sliced.html", "inspected.html"] {
+    // The worst fault is the cube: a floating part to `slice`, and an island to `inspect`.
+    for (page, worst) in [("sliced.html", "Layer 10 "), ("inspected.html", "Layer 8 ")] {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/shared/viewer.py");
         let seen: serde_json::Value = serde_json::from_str(&run(Command::new("python3")
             .arg(script)
@@ -184,8 +185,9 @@ fn the_viewer_steps_zooms_and_goes_to_findings_in_chromium() {
             )
         };
         let count = |step: &str, colour: &str| seen[step][colour].as_f64().unwrap();
+        says("start", worst);
         says(
-            "start",
+            "home",
             "Layer 0 of 0–19, at full resolution (0.1 × 0.05 mm)",
         );
         says("right", "Layer 1 ");
@@ -195,12 +197,12 @@ fn the_viewer_steps_zooms_and_goes_to_findings_in_chromium() {
         // The floor is a disc of 8 mm in radius, and the rim a ring from 6 to 8. The view is 16 mm
         // high.
         assert_near(
-            count("start", "lit"),
+            count("home", "lit"),
             201.0 * (0.92 * 600.0 / 16f64).powi(2),
             4000.0,
         );
         assert_near(
-            count("end", "lit") / count("start", "lit"),
+            count("end", "lit") / count("home", "lit"),
             28.0 / 64.0,
             0.02,
         );
@@ -208,7 +210,7 @@ fn the_viewer_steps_zooms_and_goes_to_findings_in_chromium() {
         assert!(
             count("island", "island") > 20.0
                 && count("cup", "cup") > 40.0
-                && count("start", "cup") == 0.0
+                && count("home", "cup") == 0.0
         );
         assert_eq!(
             [&seen["fetched"], &seen["errors"]],

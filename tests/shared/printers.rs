@@ -74,7 +74,11 @@ fn every_printer_s_file_has_the_right_size_area_and_hand() {
     let keys: Vec<&str> = table.lines().next().unwrap().split(',').collect();
     assert_eq!(table.lines().count(), 104);
     for line in table.lines().skip(1) {
-        let row: HashMap<&str, &str> = keys.iter().copied().zip(line.split(',')).collect();
+        let mut row: HashMap<&str, &str> = keys.iter().copied().zip(line.split(',')).collect();
+        // This one is reported to take more than the table's encrypted CTB.
+        if row["name"] == "Phrozen Sonic Mighty Revo" {
+            row.extend([("write", "native"), ("extension", "prz")]);
+        }
         let (name, number) = (row["name"], |key: &str| row[key].parse::<f64>().unwrap());
         let mut job = Job::new(
             Printer::named(name).unwrap(),

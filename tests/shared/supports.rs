@@ -10,7 +10,8 @@ const SETTINGS: &str = "--printer-technology SLA --bed-shape 0x0,80x0,80x80,0x80
     --display-width 80 --display-height 80 --display-pixels-x 800 --display-pixels-y 800 \
     --display-orientation landscape --layer-height 0.05 --initial-layer-height 0.05 \
     --support-head-front-diameter 0.5 --support-head-penetration 0.5 --support-head-width 3 \
-    --support-base-diameter 3 --support-max-bridge-length 10 --pad-wall-slope 45";
+    --support-base-diameter 3 --support-max-bridge-length 10 --pad-wall-slope 45 \
+    --pad-wall-thickness 1";
 
 #[test]
 fn a_supported_print_raises_no_alarm_and_a_bare_one_does() {

@@ -51,6 +51,7 @@ with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedrive
         browser.find_element(By.XPATH, f"//li/button[contains(., '{text}')]").click()
 
     look("start", lambda: browser.get(Path(sys.argv[1]).resolve().as_uri()))
+    look("home", lambda: browser.find_element(By.ID, "layer").send_keys(Keys.HOME))
     look("right", lambda: browser.find_element(By.TAG_NAME, "body").send_keys(Keys.ARROW_RIGHT))
     look("end", lambda: browser.find_element(By.ID, "layer").send_keys(Keys.END))
     look("zoomed", lambda: browser.find_element(By.ID, "out").click())
