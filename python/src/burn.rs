@@ -148,8 +148,8 @@ impl Grid {
     }
 }
 
-/// If a side lies along a border between pixels, the same side through the middle of the pixels that
-/// it is in. A side right on the border is in those after it.
+/// If a side lies along a border between pixels, the same side through the middle of the pixels
+/// that it is in. A side right on the border is in those after it.
 fn off_border(mut ends: [Point; 2]) -> Option<Geometry> {
     let mut is_moved = false;
     for axis in 0..2 {

@@ -64,8 +64,8 @@ pub struct ShapeArgs {
 }
 
 impl ShapeArgs {
-    /// As [`open`](Self::open), but a layer that several files are asked for need be in only one, as
-    /// when a later revision adds it.
+    /// As [`open`](Self::open), but a layer that several files are asked for need be in only one,
+    /// as when a later revision adds it.
     fn open_revisions(
         &self,
         inputs: &[Input],

@@ -52,7 +52,8 @@ pub struct Args {
     #[arg(long, value_name = "D", conflicts_with = "classes")]
     offset: Option<f64>,
 
-    /// Look for gaps that close and necks that break [default: for a small job with a physical size]
+    /// Look for gaps that close and necks that break [default: for a small job with a physical
+    /// size]
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(
         value_name = "BOOL",

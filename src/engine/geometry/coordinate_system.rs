@@ -109,8 +109,8 @@ impl CoordinateSystem {
                     .is_some_and(|own| Some(own) == other.plain_name())
     }
 
-    /// The system's name without what ESRI and EPSG spell differently, so that a `.prj`, which has no
-    /// code, can be matched: both `WGS_1984_UTM_Zone_33N` and `WGS 84 / UTM zone 33N` give
+    /// The system's name without what ESRI and EPSG spell differently, so that a `.prj`, which has
+    /// no code, can be matched: both `WGS_1984_UTM_Zone_33N` and `WGS 84 / UTM zone 33N` give
     /// `wgs 84 utm zone 33 n`.
     fn plain_name(&self) -> Option<Vec<String>> {
         let text = match self {

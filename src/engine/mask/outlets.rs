@@ -1,7 +1,8 @@
 //! Cavities and suction cups, judged by the width of their way out.
 //!
 //! One survey follows the pixels, and finds what is closed exactly. A second follows the print's
-//! [cells](super::cells), in which narrow gaps are closed too, and adds what the first did not find.
+//! [cells](super::cells), in which narrow gaps are closed too, and adds what the first did not
+//! find.
 
 use super::Mask;
 use super::cells::CellGrid;

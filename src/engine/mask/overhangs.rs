@@ -1,8 +1,9 @@
 //! Ledges and roofs that reach too far from what holds them.
 //!
 //! This works on a print's [cells](super::cells). In each slab, what rests on held material is
-//! held, and the hold spreads through the slab a cell at a time. What it has not reached by a gentle
-//! slope's run stays unheld, so the reach of an almost level underside adds up from slab to slab.
+//! held, and the hold spreads through the slab a cell at a time. What it has not reached by a
+//! gentle slope's run stays unheld, so the reach of an almost level underside adds up from slab to
+//! slab.
 
 use serde::Serialize;
 

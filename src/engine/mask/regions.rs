@@ -319,8 +319,8 @@ impl Regions {
         has_block
     }
 
-    /// The runs of every `step`th pixel of every `step`th row, with the regions that they have here.
-    /// They serve only for finding overlaps.
+    /// The runs of every `step`th pixel of every `step`th row, with the regions that they have
+    /// here. They serve only for finding overlaps.
     pub fn sampled(&self, step: u32) -> Self {
         let size = self.size.map(|side| side.div_ceil(step));
         let mut sampled = Labeller::new(size, 0, 0).regions;

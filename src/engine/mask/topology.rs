@@ -1,8 +1,9 @@
 //! Whether a mask has the same connected parts as a finer one of the same shape.
 //!
-//! Lit pixels join at sides and corners, and clear ones at sides only. Both are compared: a gap that
-//! closes between two turns of one track joins no two lit parts, but cuts the clear space in two.
-//! Clear space joins beyond the border too, so a shape that just touches the bounds changes nothing.
+//! Lit pixels join at sides and corners, and clear ones at sides only. Both are compared: a gap
+//! that closes between two turns of one track joins no two lit parts, but cuts the clear space in
+//! two. Clear space joins beyond the border too, so a shape that just touches the bounds changes
+//! nothing.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -40,7 +41,8 @@ impl TopologyChanges {
             factor,
             Regions::by_sides_and_border,
         );
-        // One change may show both ways, so the clear parts count only where the lit ones show none.
+        // One change may show both ways, so the clear parts count only where the lit ones show
+        // none.
         let or = |lit: Changes, clear: Changes| if lit.count > 0 { lit } else { clear };
         Self {
             closed_gaps: or(merged, clear_split),

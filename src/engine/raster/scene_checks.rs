@@ -145,8 +145,8 @@ impl Scene {
         factors.iter().copied().find(is_affordable)
     }
 
-    /// Whether the scene is of a board, a layout or an SVG, and [`check_topology`](Self::check_topology)
-    /// would take only a moment.
+    /// Whether the scene is of a board, a layout or an SVG, and
+    /// [`check_topology`](Self::check_topology) would take only a moment.
     pub fn is_topology_check_cheap(&self) -> bool {
         self.is_sampled_at_true_size() && self.finer_by(&FINER_BY, CHEAP_WORK).is_some()
     }

@@ -239,8 +239,8 @@ impl Scene {
         })
     }
 
-    /// A part of a drawing's scene with `factor` pixels along each of these, and one sample in each.
-    /// `window` is in those pixels, and nothing is mirrored.
+    /// A part of a drawing's scene with `factor` pixels along each of these, and one sample in
+    /// each. `window` is in those pixels, and nothing is mirrored.
     pub(crate) fn magnified(&self, factor: u32, window: Rect) -> Self {
         let mut scene = self.clone();
         if let Some(provenance) = &mut scene.provenance {

@@ -105,7 +105,8 @@ impl Offset {
         };
         let lost = 1.0 - (0..=90).map(kept).fold(1.0, f64::min);
         let message = message!(
-            "the offset of {} is {} samples, and moves some slanted edges by {}% less; raise {} or the size",
+            "the offset of {} is {} samples, and moves some slanted edges by {}% less; \
+             raise {} or the size",
             self.distance,
             format!("{:.2}", across.min(down)),
             format!("{:.0}", 100.0 * lost),

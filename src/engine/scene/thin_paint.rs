@@ -23,7 +23,8 @@ const DEGENERATE_AREA_RATIO: f64 = 1e-13;
 /// A curve is measured as this many chords.
 const CHORDS_PER_CURVE: u32 = 8;
 
-/// The most thin shapes that are each looked at for paint around them. With more there is a warning.
+/// The most thin shapes that are each looked at for paint around them. With more there is a
+/// warning.
 const MOST_EXAMINED: usize = 2000;
 
 /// A shape that is thinner than a sample.
@@ -34,8 +35,8 @@ pub(crate) struct ThinShape {
     pub sets: bool,
 }
 
-/// The warning, if any paint in `view` is thin and not `is_hidden`. `view` is in pixels, and `aa` is
-/// the samples along a pixel. A cell that is placed many times is counted once for each scale.
+/// The warning, if any paint in `view` is thin and not `is_hidden`. `view` is in pixels, and `aa`
+/// is the samples along a pixel. A cell that is placed many times is counted once for each scale.
 pub(super) fn finding(
     drawing: &Drawing,
     projection: Projection,

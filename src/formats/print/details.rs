@@ -108,7 +108,8 @@ impl PrintDetails {
             .collect()
     }
 
-    /// Each layer's thickness, if the records put any layer half a `thickness` from its usual place.
+    /// Each layer's thickness, if the records put any layer half a `thickness` from its usual
+    /// place.
     pub fn uneven_thicknesses(&self, thickness: f64) -> Option<Vec<f64>> {
         self.records.first()?;
         let tops = self.tops(thickness);

@@ -55,7 +55,11 @@ impl BoardMetadata {
             .filter(|aperture| aperture.uses > 0 && aperture.shape != BLOCK);
         let widths = in_use.map(|aperture| aperture.size_mm[0].min(aperture.size_mm[1]));
         // A file of nothing but strokes, such as a board's outline, has no pads.
-        let is_flashed = drawing.cell.items().iter().any(|(_, item)| !matches!(item, Content::Figure(figure) if figure.path.stroke_width.is_some()));
+        let is_stroke = |item: &Content| match item {
+            Content::Figure(figure) => figure.path.stroke_width.is_some(),
+            _ => false,
+        };
+        let is_flashed = !drawing.cell.items().iter().all(|(_, item)| is_stroke(item));
         let may_be_copper = self.format == GERBER
             && self
                 .function

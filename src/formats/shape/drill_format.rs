@@ -213,8 +213,8 @@ impl CoordinateDigits {
         seen
     }
 
-    /// Whether these are whole units, as XNC allows beside decimals. With no decimals it is a guess,
-    /// where the file names no zeros and any format would put all the holes on one spot.
+    /// Whether these are whole units, as XNC allows beside decimals. With no decimals it is a
+    /// guess, where the file names no zeros and any format would put all the holes on one spot.
     fn are_whole_numbers(&self, omitted: Option<OmittedZeros>) -> bool {
         let are_short = (1..=MOST_WHOLE_DIGITS).contains(&self.longest) && !self.has_leading_zero;
         are_short && (self.has_point || omitted.is_none())

@@ -68,8 +68,8 @@ fn read(text: &str, options: &ShapeOptions) -> Result<Shape> {
     })
 }
 
-/// The text with each of the [`NON_FINITE_WORDS`] made an empty object of its length, if it has any.
-/// A property may be such an object, and a coordinate may not.
+/// The text with each of the [`NON_FINITE_WORDS`] made an empty object of its length, if it has
+/// any. A property may be such an object, and a coordinate may not.
 fn without_non_finite_numbers(text: &str) -> Option<String> {
     let mut json = String::new();
     let (mut copied, mut is_in_string, mut is_escaped) = (0, false, false);

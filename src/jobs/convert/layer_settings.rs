@@ -31,7 +31,8 @@ fn waits(cycle: &LayerCycle) -> [f64; 3] {
 }
 
 /// The per-layer settings to keep, if the new format `has_records`, and findings for what is kept
-/// and lost. Uneven heights that cannot be kept are an error, since the part would be another shape.
+/// and lost. Uneven heights that cannot be kept are an error, since the part would be another
+/// shape.
 pub(super) fn sort_out(
     details: &PrintDetails,
     [header, new_header]: [&Printer; 2],

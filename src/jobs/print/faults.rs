@@ -166,8 +166,8 @@ fn hold_finding(hold: &WeakHold) -> Finding {
     };
     let message = format!(
         "a hold of {hold_mm2:.4} mm² on {on} at ({x_mm:.2}, {y_mm:.2}) mm must carry \
-         {carried_mm2:.1} mm² on layer {carried_layer}, {:.0} times as much, and is likely to tear; \
-         it needs supports",
+         {carried_mm2:.1} mm² on layer {carried_layer}, {:.0} times as much, \
+         and is likely to tear; it needs supports",
         hold.load()
     );
     Finding::new(Code::WeakHold, message)

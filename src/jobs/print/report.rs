@@ -222,24 +222,27 @@ impl Report<'_> {
         )
     }
 
-    /// The layer that the viewer starts on: the middle one of the worst fault, or else the largest.
+    /// The layer that the viewer starts on: the middle one of the worst fault that is on a layer
+    /// worth seeing, or else the largest.
     fn first_shown(&self) -> u32 {
+        /// A layer that is so many times smaller than the largest looks blank.
+        const MOST_TIMES_SMALLER: u64 = 20;
         let statistics = self.statistics;
-        let is_lit = |layer: &u32| {
+        let most = statistics.grey_sums.iter().max();
+        let is_worth_seeing = |layer: &u32| {
             let position = layer.checked_sub(statistics.layers.start);
             position
                 .and_then(|at| statistics.grey_sums.get(at as usize))
-                .is_some_and(|&sum| sum > 0)
+                .is_some_and(|&sum| sum > most.unwrap_or(&0) / MOST_TIMES_SMALLER)
         };
         let middle = |finding: &Finding| {
             let place = finding.place();
             let layers = place.position_mm.and(place.layers.first())?;
-            Some(layers.start.midpoint(layers.end - 1)).filter(is_lit)
+            Some(layers.start.midpoint(layers.end - 1)).filter(is_worth_seeing)
         };
         let largest = || {
             let sums = statistics.grey_sums.iter().zip(statistics.layers.clone());
             // Of equal layers the middle one is taken, which is clear of any foot and roof.
-            let most = statistics.grey_sums.iter().max();
             let equal = Vec::from_iter(sums.filter(|(sum, _)| Some(*sum) == most));
             equal
                 .get(equal.len() / 2)

@@ -150,7 +150,8 @@ impl DrillFile {
                 OptionName::DrillFormat.with_text(format)
             ),
             None if fits && self.misses(copper) => message!(
-                "no hole meets any copper, so check that both were exported with one origin, and {}",
+                "no hole meets any copper, so check that both were exported with one origin, \
+                 and {}",
                 OptionName::DrillFormat
             ),
             None if fits => return None,

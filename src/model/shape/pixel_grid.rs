@@ -105,8 +105,8 @@ impl Shape {
     }
 
     /// A [`scene`](Self::scene) that is grown by `offset`, or shrunk if that is negative. Default
-    /// bounds grow to make room for it. With a pixel size or a dpi they grow by whole pixels, so the
-    /// image lies on the same grid as one with no offset.
+    /// bounds grow to make room for it. With a pixel size or a dpi they grow by whole pixels, so
+    /// the image lies on the same grid as one with no offset.
     pub fn scene_with_offset(
         &self,
         size: Size,

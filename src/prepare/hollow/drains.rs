@@ -192,7 +192,8 @@ impl<'a> DrainPlanner<'a> {
         })?;
         if is_parting {
             let message = message!(
-                "the drain at {},{},{} cuts through a support or a thin part, or most of one; move it, or use {}",
+                "the drain at {},{},{} cuts through a support or a thin part, or most of one; \
+                 move it, or use {}",
                 x,
                 y,
                 z,

@@ -7,8 +7,8 @@
 //! out of each layer.
 //!
 //! Drains are planned at the end of the first pass, on the slabs of the hollowed print. `drains`
-//! takes the ends of cavities and suction cups from a survey, and `drain_routes` chooses the way out
-//! of each.
+//! takes the ends of cavities and suction cups from a survey, and `drain_routes` chooses the way
+//! out of each.
 //!
 //! | file | job |
 //! |---|---|

@@ -122,8 +122,8 @@ fn tool_in_comment(comment: &str) -> Option<(u32, f64)> {
     Some((count(code).ok()?, decimal(size).ok()? * unit?))
 }
 
-/// Spells out the tools of a file that lists their sizes and chooses none: it starts with the first,
-/// and each stop is for changing to the next.
+/// Spells out the tools of a file that lists their sizes and chooses none: it starts with the
+/// first, and each stop is for changing to the next.
 fn choose_tools_in_turn(lines: &mut Vec<DrillLine>) {
     let mut codes = Vec::from_iter(
         lines
@@ -153,7 +153,8 @@ fn choose_tools_in_turn(lines: &mut Vec<DrillLine>) {
 }
 
 /// Puts the machine back to drilling where a file goes on to plain holes after a routed slot, with
-/// no `G05`. Those would be moves with the tool up that lead to no cut. Returns the first such line.
+/// no `G05`. Those would be moves with the tool up that lead to no cut. Returns the first such
+/// line.
 fn drill_after_routes(lines: &mut [DrillLine]) -> Option<u64> {
     let mut commands = Vec::from_iter(lines.iter_mut().filter(|line| !line.command.is_empty()));
     let mut first = None;

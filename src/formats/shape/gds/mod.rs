@@ -105,7 +105,8 @@ fn shape_of(hierarchy: &Hierarchy<'_>, top: usize, layer: Option<Layer>) -> Resu
     {
         let place = layer.map_or(String::new(), |layer| format!(" on layer {layer}"));
         let message = format!(
-            "left out {}{place}, since a text has no outline; to have one drawn, convert it to polygons",
+            "left out {}{place}, since a text has no outline; \
+             to have one drawn, convert it to polygons",
             counted(count, "text")
         );
         findings.push(Finding::new(Code::TextLeftOut, message));

@@ -105,7 +105,8 @@ fn turn_corner(leg: &WireLeg, next: &WireLeg, half: f64, side: &mut Vec<DVec2>) 
         if mitre < leg.length().min(next.length()) + half * (1.0 + MITRE_TOLERANCE) {
             side.push(end - leg.heading * mitre);
         } else {
-            // The sides would meet far outside a short leg. Going by the centre covers just the legs.
+            // The sides would meet far outside a short leg. Going by the centre covers just the
+            // legs.
             side.extend([end, leg.to, start]);
         }
     } else if mitre > half * (1.0 + MITRE_TOLERANCE) {
