@@ -67,11 +67,14 @@ impl CellGrid {
         let [columns, rows, _] = self.sides;
         let mut cells = Mask::clear(mask.width.div_ceil(columns), mask.height.div_ceil(rows));
         let mut words = vec![0u64; cells.width as usize / 64 + 1];
+        // Multiplying is faster than dividing, and as exact for these sizes.
+        let reciprocal = (1u64 << 40).div_ceil(columns.into());
+        let cell_of = |x: u32| ((u64::from(x) * reciprocal) >> 40) as u32;
         let sampled = mask.lit_rows().filter(|(y, _)| self.is_sampled(1, *y));
         let mut sampled = sampled.peekable();
         while let Some((y, row)) = sampled.next() {
             row.for_each_lit_range(|start, end| {
-                set_range(&mut words, start / columns, (end - 1) / columns)
+                set_range(&mut words, cell_of(start), cell_of(end - 1))
             });
             if sampled
                 .peek()

@@ -68,11 +68,10 @@ impl Bore {
         [a.min(b) - self.radius, a.max(b) + self.radius]
     }
 
-    /// Where the hole starts and ends along a line that runs in x.
-    fn x_range_at(&self, y: f64, z: f64) -> Option<[f64; 2]> {
+    /// Where the hole starts and ends along a line that runs in x, given its direction and length.
+    fn x_range_at(&self, y: f64, z: f64, (axis, length): (DVec3, f64)) -> Option<[f64; 2]> {
         let start = DVec3::new(0.0, y, z);
         let square = self.radius * self.radius;
-        let (axis, length) = (self.inner - self.outer).normalize_and_length();
         let from_outer = start - self.outer;
         let height = from_outer.dot(axis);
         let in_tube = not_above_zero(
@@ -121,6 +120,23 @@ impl Bore {
         }
     }
 
+    /// The part of the hole whose axis is within its radius of a height.
+    fn near_height(self, z: f64) -> Self {
+        let rise = self.inner.z - self.outer.z;
+        if rise.abs() <= self.radius {
+            return self;
+        }
+        let at = |z: f64| {
+            self.outer
+                .lerp(self.inner, ((z - self.outer.z) / rise).clamp(0.0, 1.0))
+        };
+        Self {
+            outer: at(z - self.radius),
+            inner: at(z + self.radius),
+            ..self
+        }
+    }
+
     /// The union of the holes' sections; `None` if no hole reaches that height.
     pub(super) fn sections(
         bores: impl Iterator<Item = Self>,
@@ -143,9 +159,10 @@ impl Bore {
         let first_from =
             |axis: usize, at: f64, count: u32| ((at / voxel[axis] - 0.5).ceil() as u32).min(count);
         let mut mask = Mask::clear(width, height);
-        let [top, bottom] = self.span(1);
+        let axis = (self.inner - self.outer).normalize_and_length();
+        let [top, bottom] = self.near_height(z).span(1);
         for y in first_from(1, top, height)..first_from(1, bottom, height) {
-            if let Some(ends) = self.x_range_at((f64::from(y) + 0.5) * voxel.y, z) {
+            if let Some(ends) = self.x_range_at((f64::from(y) + 0.5) * voxel.y, z, axis) {
                 mask.step_to(first_from(0, ends[0], width), u8::MAX);
                 mask.step_to(first_from(0, ends[1], width), 0);
                 mask.end_row(y);
