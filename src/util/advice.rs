@@ -94,10 +94,10 @@ impl fmt::Display for OptionValue {
 }
 
 macro_rules! option_names {
-    ($($variant:ident = $name:literal,)*) => {
+    ($($(#[$attribute:meta])* $variant:ident = $name:literal,)*) => {
         /// The options that a message can name.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum OptionName { $($variant),* }
+        pub(crate) enum OptionName { $($(#[$attribute])* $variant),* }
 
         impl OptionName {
             #[cfg(feature = "cli")]
@@ -144,6 +144,7 @@ option_names! {
     Margin = "margin",
     Mirror = "mirror",
     Offset = "offset",
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command advises it"))]
     Op = "op",
     PixelSize = "pixel_size",
     Plate = "plate",

@@ -401,3 +401,18 @@ fn flags_change_a_file_as_they_would_a_slice() {
     );
     assert!(converted[5..] == grey[5..]);
 }
+
+#[test]
+fn the_library_converts_a_file_in_place() {
+    let folder = Folder::new();
+    let mut conversion = sliced_for(&folder, "elegoo-saturn");
+    let path = folder.path("old.ctb");
+    let before = masks(&path);
+    conversion.printer.exposure = 2.75;
+    conversion.save(&path).unwrap();
+    assert_eq!(
+        PrintFile::open(&path).unwrap().info().exposure_s,
+        Some(2.75)
+    );
+    assert!(masks(&path) == before);
+}

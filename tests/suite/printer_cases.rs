@@ -98,3 +98,23 @@ fn a_resins_mode_is_kept_unless_its_exposure_changes() {
     );
     assert!(mode("kept.pwsz") > 0.0 && mode("changed.pwsz") == 0.0);
 }
+
+#[test]
+fn each_new_halots_runs_read_back() {
+    let folder = Folder::new();
+    for printer in [
+        "creality-halot-x1",
+        "creality-halot-x1-max",
+        "creality-halot-r6",
+    ] {
+        slice_for(&folder, printer, "a.cxdlpv4");
+        slice_for(&folder, printer, "a.zip");
+        let [coded, plain] =
+            ["a.cxdlpv4", "a.zip"].map(|name| PrintFile::open(folder.path(name)).unwrap());
+        assert!(
+            coded.layer(9).unwrap() == plain.layer(9).unwrap(),
+            "{printer}"
+        );
+        assert!(plain.layer(9).unwrap().area() > 0.0);
+    }
+}
