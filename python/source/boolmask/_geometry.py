@@ -57,8 +57,9 @@ def _looks_like_boxes(rows: NDArray[np.float64]) -> bool:
 
 
 def _ring(positions: ArrayLike) -> NDArray[np.float64]:
-    points = _points(positions)
-    if len(points) and _looks_like_boxes(np.asarray(positions, np.float64)):
+    rows = np.asarray(positions, np.float64)
+    points = _points(rows)
+    if len(points) and _looks_like_boxes(rows):
         raise ValueError(
             "these rows of four numbers look like boxes; pass them through `shapely.box`, or give"
             " only the first two columns of a ring"

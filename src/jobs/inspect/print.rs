@@ -151,10 +151,13 @@ impl PrintInspection<'_> {
             voxels / 255.0 * (x * y * z) / 1000.0
         };
         let volume_ml = voxel.map(millilitres);
-        let details = details.filter(|own| !own.lacks.contains(&Feature::Motion));
+        let with_motion = details
+            .as_ref()
+            .filter(|own| !own.lacks.contains(&Feature::Motion));
         let report = PrintReport {
             info: self.file.info().clone(),
-            motion: details.and_then(|own| Some(Motion::new(own.cycles?, own.transition_layers))),
+            motion: with_motion
+                .and_then(|own| Some(Motion::new(own.cycles?, own.transition_layers))),
             volume_ml,
             empty_layers: statistics.empty_layers(),
             islands: faults.as_ref().map(|faults| faults.islands.clone()),
@@ -166,7 +169,8 @@ impl PrintInspection<'_> {
             findings,
         };
         if let Some((page, path)) = page.zip(self.page) {
-            page.write_whole(self.to_html(&report, &statistics)?.as_bytes())
+            let previews = details.map(|own| own.previews).unwrap_or_default();
+            page.write_whole(self.to_html(&report, &statistics, previews)?.as_bytes())
                 .in_file(path)?;
         }
         Ok(report)
@@ -223,15 +227,15 @@ impl PrintInspection<'_> {
         Ok(statistics)
     }
 
-    fn to_html(&self, report: &PrintReport, statistics: &PrintStatistics) -> Result<String> {
+    fn to_html(
+        &self,
+        report: &PrintReport,
+        statistics: &PrintStatistics,
+        previews: Vec<image::RgbImage>,
+    ) -> Result<String> {
         let info = &report.info;
         let voxel = self.voxel();
         let plate = |index: u32| self.file.layer(index).map(|stored| self.to_plate(stored));
-        let previews = self
-            .file
-            .details()
-            .map(|details| details.previews)
-            .unwrap_or_default();
         let picture = Picture::of_images(previews).unwrap_or_else(|| {
             picture_from_layers(info.layers, voxel.unwrap_or([1.0; 3]), |position| {
                 plate(info.first_layer + position).ok()
