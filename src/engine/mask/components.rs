@@ -59,7 +59,7 @@ impl ConnectedComponents {
 
     /// The filter for the parts that `keeps` accepts, given the same as in [`count`](Self::count).
     /// Also gives the number of those parts.
-    pub fn into_filter(self, keeps: impl Fn(u64, bool) -> bool) -> (ComponentFilter, usize) {
+    pub fn into_filter(self, mut keeps: impl FnMut(u64, bool) -> bool) -> (ComponentFilter, usize) {
         let (numbers, parts) = self.into_parts();
         let is_kept = Vec::from_iter(parts.iter().map(|part| keeps(part.0, part.1)));
         let flags = Vec::from_iter(numbers.iter().map(|&number| is_kept[number as usize]));

@@ -37,6 +37,11 @@ impl Mask {
         self.mapped(|grey| tone.0[usize::from(grey)])
     }
 
+    /// The mask that is white where this one's grey is at least `least`, which must not be 0.
+    pub(crate) fn thresholded(&self, least: u8) -> Self {
+        self.mapped(|grey| if grey >= least { u8::MAX } else { 0 })
+    }
+
     /// The mask with each grey put through `map`. `map(0)` must be 0.
     pub(crate) fn mapped(&self, map: impl Fn(u8) -> u8) -> Self {
         let mut mapped = Self::clear(self.width, self.height);

@@ -40,10 +40,6 @@ impl Scene {
         self.all_findings(|shape| self.hides(shape)).warnings()
     }
 
-    fn aa(&self) -> u32 {
-        1 << self.snapped.sample_bits
-    }
-
     /// The window with a pixel for each sample, before it is mirrored.
     fn sample_window(&self) -> Rect {
         let Rect {

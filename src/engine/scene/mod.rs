@@ -259,6 +259,11 @@ impl Scene {
         crate::util::limits::IMAGE_SIDE as u32 / self.size[0].max(self.size[1])
     }
 
+    /// The samples along each side of a pixel.
+    pub(crate) fn aa(&self) -> u32 {
+        1 << self.snapped.sample_bits
+    }
+
     /// The same scene, neither grown nor shrunk.
     pub(crate) fn without_offset(mut self) -> Self {
         self.offset = 0.0;
@@ -324,7 +329,7 @@ impl Scene {
     pub(crate) fn band_height(&self, window: Rect) -> Result<u32> {
         let window = self.unmirrored(window);
         let region = self.snapped.region(window);
-        let aa = 1 << self.snapped.sample_bits;
+        let aa = self.aa();
         if self.pixel_rule.is_some() && (aa > 1 || region.rules() != [Boundary::HalfOpen]) {
             return Err(Error::usage(message!(
                 "{} decides whole pixels, so it cannot go with {} \
@@ -367,7 +372,7 @@ impl Scene {
                 });
             let thin = sampled.and_then(|(drawing, projection)| {
                 let view = self.unmirrored(self.snapped.window).bounds();
-                let aa = 1 << self.snapped.sample_bits;
+                let aa = self.aa();
                 thin_paint::finding(drawing, projection, view, aa, is_hidden)
             });
             let touched = self

@@ -47,6 +47,42 @@ pub(crate) struct PrintDetails {
 }
 
 impl PrintDetails {
+    /// The height of each layer's top, from the plate, in a file that has a record for each.
+    pub fn tops(&self, thickness: f64) -> Vec<f64> {
+        /// A first layer that seems this many times thicker is the first of a piece of a job.
+        const THICKEST_FIRST: f64 = 10.0;
+        let first = self.records[0].top;
+        let is_from_plate = first > 0.0 && first <= THICKEST_FIRST * thickness;
+        let shift = if is_from_plate {
+            0.0
+        } else {
+            thickness - first
+        };
+        self.records
+            .iter()
+            .map(|record| record.top + shift)
+            .collect()
+    }
+
+    /// How far a layer is from where even layers would put it, if that is over half a `thickness`.
+    pub fn drift_of(&self, layer: u32, thickness: f64) -> Option<f64> {
+        let rise = self.records[layer as usize].top - self.records[0].top;
+        Some((rise - f64::from(layer) * thickness).abs()).filter(|&drift| drift > thickness / 2.0)
+    }
+
+    /// Each layer's thickness, if any layer has [drifted](Self::drift_of).
+    pub fn uneven_thicknesses(&self, thickness: f64) -> Option<Vec<f64>> {
+        (0..self.records.len() as u32).find_map(|layer| self.drift_of(layer, thickness))?;
+        let tops = self.tops(thickness);
+        let undersides = [0.0].iter().chain(&tops);
+        Some(
+            tops.iter()
+                .zip(undersides)
+                .map(|(top, under)| top - under)
+                .collect(),
+        )
+    }
+
     /// The header's cycle for a layer. `cycles` must be set.
     pub(super) fn cycle_of(&self, layer: usize, bottom_layers: Option<u32>) -> LayerCycle {
         let is_normal = layer >= bottom_layers.unwrap_or(0) as usize;
@@ -88,37 +124,4 @@ pub(super) fn wait_within(light_off: f64, cycle: &LayerCycle) -> f64 {
 /// The light power in a field. Writers that know of none leave 0, which is taken as full power.
 pub(super) fn light_power(field: f64) -> u8 {
     if field >= 1.0 { field as u8 } else { u8::MAX }
-}
-
-impl PrintDetails {
-    /// The height of each layer's top, from the plate, in a file that has a record for each.
-    pub fn tops(&self, thickness: f64) -> Vec<f64> {
-        /// A first layer that seems this many times thicker is the first of a piece of a job.
-        const THICKEST_FIRST: f64 = 10.0;
-        let first = self.records[0].top;
-        let is_from_plate = first > 0.0 && first <= THICKEST_FIRST * thickness;
-        let shift = if is_from_plate {
-            0.0
-        } else {
-            thickness - first
-        };
-        self.records
-            .iter()
-            .map(|record| record.top + shift)
-            .collect()
-    }
-
-    /// Each layer's thickness, if the records put any layer half a `thickness` from its usual
-    /// place.
-    pub fn uneven_thicknesses(&self, thickness: f64) -> Option<Vec<f64>> {
-        self.records.first()?;
-        let tops = self.tops(thickness);
-        let drift = |(top, layer): (&f64, u32)| top - tops[0] - f64::from(layer) * thickness;
-        let mut drifts = tops.iter().zip(0..).map(drift);
-        let undersides = [0.0].iter().chain(&tops);
-        let steps = tops.iter().zip(undersides).map(|(top, under)| top - under);
-        drifts
-            .any(|drift| drift.abs() > thickness / 2.0)
-            .then(|| steps.collect())
-    }
 }

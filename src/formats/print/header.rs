@@ -35,7 +35,8 @@ impl PrintHeader<'_> {
     }
 
     pub(super) fn transition_layers(&self) -> u32 {
-        (self.printer.bottom_layers + self.printer.transition_layers)
+        self.printer
+            .overexposed_layers()
             .saturating_sub(self.layers.start)
             - self.bottom_layers()
     }

@@ -57,7 +57,7 @@ fn check(printer: &mut Printer, _: &str) -> Result<Vec<Finding>> {
         let message = format!("an SL1 printer takes no layer thinner than {THINNEST_LAYER} mm");
         return Err(Error::usage(message));
     }
-    if printer.bottom_layers + printer.transition_layers > BOTTOM_LAYERS + MOST_FADED {
+    if printer.overexposed_layers() > BOTTOM_LAYERS + MOST_FADED {
         let message = format!("an SL1 printer fades over at most {MOST_FADED} layers");
         return Err(Error::usage(message));
     }

@@ -42,10 +42,7 @@ pub(super) fn sort_out(
     let mut has_drifted = false;
     let records = &details.records;
     let thickness = header.layer_height;
-    let fade = header.bottom_layers
-        ..header
-            .bottom_layers
-            .saturating_add(header.transition_layers);
+    let fade = header.bottom_layers..header.overexposed_layers();
     // A new exposure for the bottom layers is meant for all of them.
     let bottom = |printer: &Printer| {
         (
@@ -70,14 +67,13 @@ pub(super) fn sort_out(
     ]
     .map(|what| (what, LayerSet::default()));
     for (record, layer) in records.iter().zip(0u32..) {
-        let drift = record.top - records[0].top - f64::from(layer) * thickness;
-        has_drifted |= drift.abs() > thickness / 2.0;
-        if has_drifted && !has_records {
+        let drift = details.drift_of(layer, thickness);
+        has_drifted |= drift.is_some();
+        if let Some(drift) = drift.filter(|_| !has_records) {
             return Err(Error::input(format!(
                 "its layers are not all {thickness} mm thick, and the new format has no \
-                 per-layer settings: layer {layer} would be {:.3} mm from its place; \
-                 a .goo, a .ctb or an Anycubic file keeps them",
-                drift.abs()
+                 per-layer settings: layer {layer} would be {drift:.3} mm from its place; \
+                 a .goo, a .ctb or an Anycubic file keeps them"
             )));
         }
         let step = layer

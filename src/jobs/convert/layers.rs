@@ -94,7 +94,7 @@ impl<'a> FileLayers<'a> {
     fn raw_layer(&self, index: u32, requirements: LayerRequirements) -> Result<RawLayer> {
         let mut plate = self.layer_on_plate(index)?;
         if self.greys.black_and_white {
-            plate = plate.mapped(|grey| (grey >> 7) * u8::MAX);
+            plate = plate.thresholded(128);
         }
         let has_greys = plate.has_grey(|grey| grey != 0 && grey != u8::MAX);
         let is_rounded =

@@ -78,8 +78,7 @@ impl PackedLayer {
         let share = (MOST_BYTES / layer_count).max(FEWEST_BYTES);
         let lacks_greys = layer.has_grey(|grey| grey != 0 && grey != u8::MAX);
         if lacks_greys && layer.step_count() <= HOPEFUL_STEPS_PER_BYTE * share {
-            let plane =
-                |least: u8| pack(&layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 }));
+            let plane = |least: u8| pack(&layer.thresholded(least));
             let planes = Vec::from(PLANE_GREYS.map(plane));
             if planes.iter().map(Vec::len).sum::<usize>() <= share {
                 return Self {

@@ -68,6 +68,12 @@ impl Bore {
         [a.min(b) - self.radius, a.max(b) + self.radius]
     }
 
+    /// Whether the hole may reach a height.
+    pub(super) fn reaches(&self, z: f64) -> bool {
+        let [low, high] = self.span(2);
+        low <= z && z <= high
+    }
+
     /// Where the hole starts and ends along a line that runs in x, given its direction and length.
     fn x_range_at(&self, y: f64, z: f64, (axis, length): (DVec3, f64)) -> Option<[f64; 2]> {
         let start = DVec3::new(0.0, y, z);
@@ -144,7 +150,7 @@ impl Bore {
         voxel: DVec3,
         size: [u32; 2],
     ) -> Option<Mask> {
-        let passing = bores.filter(|bore| bore.span(2)[0] <= z && z <= bore.span(2)[1]);
+        let passing = bores.filter(|bore| bore.reaches(z));
         let mut sections = Vec::from_iter(passing.map(|bore| bore.section(z, voxel, size)));
         // Joining them in pairs keeps the cost low for hundreds of holes.
         while sections.len() > 1 {

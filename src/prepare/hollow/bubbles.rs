@@ -1,8 +1,6 @@
 //! Filling the model's own voids that are too small to drain. Hollowing would put a wall around
 //! each, and a drain would take far more than it lets out.
 
-use std::cell::Cell;
-
 use super::slabs::SlabGrid;
 use crate::engine::mask::{ConnectedComponents, SpilledMasks};
 use crate::util::error::Result;
@@ -38,10 +36,10 @@ pub(super) fn find(solid: &SpilledMasks, grid: &SlabGrid, largest_volume: f64) -
         parts.push(&air(index)?, if is_end { &everywhere } else { &frame });
     }
     let most_cells = largest_volume / grid.cell_size().element_product();
-    let has_larger = Cell::new(false);
+    let mut has_larger = false;
     let (mut filter, count) = parts.into_filter(|cells, is_outside| {
         let is_small = (cells as f64) < most_cells;
-        has_larger.set(has_larger.get() || !(is_outside || is_small));
+        has_larger |= !(is_outside || is_small);
         is_small && !is_outside
     });
     let mut bubbles = SpilledMasks::new(grid.empty_slab())?;
@@ -51,6 +49,6 @@ pub(super) fn find(solid: &SpilledMasks, grid: &SlabGrid, largest_volume: f64) -
     Ok(Bubbles {
         slabs: bubbles,
         count,
-        has_larger: has_larger.get(),
+        has_larger,
     })
 }

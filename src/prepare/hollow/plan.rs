@@ -55,8 +55,7 @@ impl HollowingPlan {
         if let Some(holes) = Bore::sections(bores.clone(), z, voxel, resolution) {
             plate = plate.without(&holes);
         }
-        let is_passing = |bore: &Bore| bore.span(2)[0] <= z && z <= bore.span(2)[1];
-        let routed = bores.filter(|bore| bore.has_round_ends && is_passing(bore));
+        let routed = bores.filter(|bore| bore.has_round_ends && bore.reaches(z));
         let widened = routed.map(|bore| bore.widened(FRAGMENT_REACH));
         if let Some(rims) = Bore::sections(widened, z, voxel, resolution) {
             let fragments = plate.parts_clear_of(&plate.without(&rims));

@@ -52,12 +52,15 @@ impl HollowingRequest {
             solid: SlabBuilder::new(&grid, u8::min)?,
             lit: SlabBuilder::new(&grid, u8::max)?,
         };
-        let sample = move |layer: &Mask| {
-            let from = |least: u8| layer.mapped(|grey| if grey >= least { u8::MAX } else { 0 });
-            LayerSample {
-                solid: from(u8::MAX).pooled_rows(grid.rows_per_cell, u8::min),
-                lit: routes.then(|| from(1).pooled_rows(grid.rows_per_cell, u8::max)),
-            }
+        let sample = move |layer: &Mask| LayerSample {
+            solid: layer
+                .thresholded(u8::MAX)
+                .pooled_rows(grid.rows_per_cell, u8::min),
+            lit: routes.then(|| {
+                layer
+                    .thresholded(1)
+                    .pooled_rows(grid.rows_per_cell, u8::max)
+            }),
         };
         Ok((planner, sample))
     }
